@@ -1,0 +1,20 @@
+"""Array types shared by every stage."""
+
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+Times = NDArray[np.datetime64]
+Symbols = NDArray[np.int8]
+
+_Array = TypeVar("_Array", bound=NDArray[Any])
+
+
+def frozen(array: _Array) -> _Array:
+    """Make an array read-only: cached results are shared between threads and visitors."""
+    array.flags.writeable = False
+    return array

@@ -1,0 +1,1 @@
+"""Results in, Plotly figures out; shared by the pages and the report."""

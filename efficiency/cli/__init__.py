@@ -1,0 +1,58 @@
+"""The command line: one module per command, each with ``configure`` and ``run``."""
+
+import argparse
+import importlib
+import os
+import sys
+from collections.abc import Sequence
+
+from efficiency import __version__
+from efficiency.errors import EfficiencyError
+
+COMMANDS = {
+    "app": "open the dashboard",
+    "analyze": "judge each stock and month",
+    "distances": "give the distances between stocks",
+    "inspect": "show how price files are understood",
+    "download": "fill the local store from a provider",
+    "report": "write one self-contained HTML report",
+    "simulate": "run the paper's simulation study (Tables 2 and 3)",
+    "validate": "measure both tests' false alarms and detections on simulated markets",
+}
+
+
+def build_parser(only: str | None = None) -> argparse.ArgumentParser:
+    """Only the named command's module is imported, which keeps a start quick."""
+    parser = argparse.ArgumentParser(
+        prog="efficiency", description="Measure how efficient a market is."
+    )
+    parser.add_argument("--version", action="version", version=f"efficiency {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, summary in COMMANDS.items():
+        # Abbreviated flags would become part of the interface, and break when one is added.
+        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        if name == only:
+            module = importlib.import_module(f"efficiency.cli.{name}")
+            module.configure(command)
+            command.set_defaults(run=module.run)
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command and give its exit status."""
+    arguments = sys.argv[1:] if arguments is None else list(arguments)
+    try:
+        options = build_parser(arguments[0] if arguments else None).parse_args(arguments)
+        status: int = options.run(options)
+        sys.stdout.flush()
+        return status
+    except BrokenPipeError:
+        # The reader (such as `head`) has had enough; stop Python from complaining at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except (EfficiencyError, OSError) as error:
+        print(f"efficiency: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("efficiency: interrupted", file=sys.stderr)
+        return 130

@@ -1,0 +1,31 @@
+"""Results go to standard output; progress and notes go to standard error."""
+
+import argparse
+import sys
+
+import pandas as pd
+
+from efficiency.export import csv_text, json_text
+
+
+def add_format_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--format", choices=["table", "csv", "json"], default="table")
+
+
+def write_table(table: pd.DataFrame, form: str) -> None:
+    if form == "csv":
+        sys.stdout.write(csv_text(table))
+    elif form == "json":
+        sys.stdout.write(json_text(table))
+    else:
+        print(table.astype(object).map(_readable).to_string(index=False))
+
+
+def _readable(cell: object) -> str:
+    if pd.isna(cell):
+        return "-"
+    return f"{cell:.5f}" if isinstance(cell, float) else str(cell)
+
+
+def note(text: object) -> None:
+    print(text, file=sys.stderr, flush=True)

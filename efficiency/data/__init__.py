@@ -1,0 +1,1 @@
+"""Prices: their files, providers, trading hours and grid, and the simulated market."""

@@ -1,0 +1,54 @@
+"""One stock's bars: what every source gives, and what the analysis starts from."""
+
+import hashlib
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from efficiency.arrays import Floats, Times, frozen
+from efficiency.data.hours import MOEX, TradingHours
+from efficiency.errors import NotIntradayError, PriceDataError
+
+LONGEST_BAR_MINUTES = 60
+
+
+@dataclass(frozen=True, eq=False)
+class Prices:
+    """Closing prices of bars, stamped with the bar's start on the market's wall clock.
+
+    Stamps rise strictly, and a bar without a trade is absent. Bars outside ``hours`` may be
+    present: the grid leaves them out and counts them.
+    """
+
+    ticker: str
+    times: Times = field(repr=False)
+    close: Floats = field(repr=False)
+    bar_minutes: int = 1
+    hours: TradingHours = MOEX
+    simulated: bool = False
+
+    def __post_init__(self) -> None:
+        times = np.array(self.times, dtype="datetime64[m]")
+        close = np.array(self.close, dtype=np.float64)
+        if times.ndim != 1 or times.shape != close.shape or not times.size:
+            raise PriceDataError(f"{self.ticker} needs at least one price, and a time for each.")
+        if np.isnat(times).any() or (np.diff(times.view(np.int64)) <= 0).any():
+            raise PriceDataError(f"The times of {self.ticker} must rise from minute to minute.")
+        if not (np.isfinite(close) & (close > 0)).all():
+            raise PriceDataError(f"The prices of {self.ticker} must be positive numbers.")
+        if not 1 <= self.bar_minutes <= LONGEST_BAR_MINUTES:
+            raise NotIntradayError(
+                f"{self.ticker} has bars of {self.bar_minutes} minutes. "
+                f"The method needs intraday prices: bars of 1 to {LONGEST_BAR_MINUTES} minutes."
+            )
+        object.__setattr__(self, "times", frozen(times))
+        object.__setattr__(self, "close", frozen(close))
+
+    @cached_property
+    def digest(self) -> str:
+        """SHA-256 of everything that results depend on, which the ticker is not."""
+        content = hashlib.sha256(f"{self.bar_minutes} {self.hours.name} {self.hours}".encode())
+        content.update(self.times.view(np.int64).data)
+        content.update(self.close.data)
+        return content.hexdigest()

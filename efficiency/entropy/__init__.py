@@ -1,0 +1,1 @@
+"""Symbols, blocks, their entropy, and what chance alone would give."""

@@ -1,0 +1,30 @@
+"""Tables as CSV and JSON text."""
+
+import json
+import re
+from typing import Any
+
+import pandas as pd
+
+_FORMULA_START = re.compile(r"[\t\r\n]|\s*[=+\-@]")
+
+
+def _as_text(cell: Any) -> Any:
+    """A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first."""
+    return f"'{cell}" if isinstance(cell, str) and _FORMULA_START.match(cell) else cell
+
+
+def csv_text(table: pd.DataFrame) -> str:
+    """CSV without the index, in which no cell is a formula."""
+    safe = table.copy()
+    for position, dtype in enumerate(table.dtypes):
+        if not pd.api.types.is_numeric_dtype(dtype):
+            safe.isetitem(position, table.iloc[:, position].map(_as_text))
+    safe.columns = pd.Index([_as_text(name) for name in table.columns])
+    return safe.to_csv(index=False, lineterminator="\n")
+
+
+def json_text(table: pd.DataFrame) -> str:
+    """A list with one object per row, and null for what is missing."""
+    rows = table.astype(object).where(table.notna(), None).to_dict("records")
+    return json.dumps(rows, indent=1, ensure_ascii=False, allow_nan=False) + "\n"

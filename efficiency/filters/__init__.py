@@ -1,0 +1,1 @@
+"""The steps that clean returns of regularities that nobody could trade on."""

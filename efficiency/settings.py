@@ -1,0 +1,105 @@
+"""What a user can choose about the analysis."""
+
+import math
+from dataclasses import dataclass
+from enum import StrEnum
+from numbers import Integral, Real
+from typing import Any, Literal
+
+from efficiency.errors import SettingsError
+
+ARMA_TERMS_AT_MOST = 5
+
+
+class Estimator(StrEnum):
+    """How volatility follows returns."""
+
+    SIG1 = "sig1"  # absolute returns (Eq. 1), the paper's choice
+    SIG2 = "sig2"  # squared returns (Eq. 2)
+
+
+class Period(StrEnum):
+    """The length of the windows that are judged one by one."""
+
+    WEEK = "week"
+    MONTH = "month"
+    QUARTER = "quarter"
+    YEAR = "year"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """The defaults are the paper's.
+
+    alpha: the weight of the newest return in the volatility, or "best" to fit it per stock.
+    estimator: "sig1" or "sig2".
+    staleness: False gives the plain EWMA, which removes no zero return.
+    arma: a fixed order (P, Q), or None for the previous year's choice by BIC.
+    bar_minutes: longer bars to make from the loaded ones, or None to keep them.
+    window: "week", "month", "quarter" or "year".
+    draws: fresh Monte Carlo draws for each bound, or None for the shipped table.
+    seed: of those draws and of the direction test.
+    """
+
+    alpha: float | Literal["best"] = 0.05
+    estimator: Estimator = Estimator.SIG1
+    staleness: bool = True
+    arma: tuple[int, int] | None = None
+    bar_minutes: int | None = None
+    window: Period = Period.MONTH
+    draws: int | None = None
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        if self.alpha != "best" and not _is_number_between(self.alpha, 0, 1):
+            raise SettingsError(f"alpha must lie between 0 and 1 or be 'best', not {self.alpha!r}.")
+        object.__setattr__(self, "estimator", _choice(Estimator, self.estimator, "estimator"))
+        object.__setattr__(self, "window", _choice(Period, self.window, "window"))
+        if self.arma is not None:
+            object.__setattr__(self, "arma", _arma_order(self.arma))
+        if self.bar_minutes is not None and not _is_whole(self.bar_minutes, 1, 60):
+            raise SettingsError(f"Bars last 1 to 60 whole minutes, not {self.bar_minutes!r}.")
+        if self.draws is not None and not _is_whole(self.draws, 100, 1_000_000):
+            raise SettingsError(f"draws must be from 100 to 1,000,000, not {self.draws!r}.")
+        if not _is_whole(self.seed, 0, math.inf):
+            raise SettingsError(f"The seed must be a whole number from 0 up, not {self.seed!r}.")
+
+
+def parse_arma(text: str) -> tuple[int, int] | None:
+    """Read ``P,Q``. ``auto`` gives None."""
+    if text.strip().lower() == "auto":
+        return None
+    try:
+        order = tuple(int(part) for part in text.split(","))
+    except ValueError:
+        raise SettingsError(f"The ARMA order is 'auto' or P,Q such as 0,1, not {text!r}.") from None
+    return _arma_order(order)
+
+
+def _arma_order(order: Any) -> tuple[int, int]:
+    if not (
+        isinstance(order, tuple | list)
+        and len(order) == 2
+        and all(_is_whole(terms, 0, ARMA_TERMS_AT_MOST) for terms in order)
+        and sum(order) <= ARMA_TERMS_AT_MOST
+    ):
+        raise SettingsError(
+            f"The ARMA order is two whole numbers P,Q with P + Q at most {ARMA_TERMS_AT_MOST}, "
+            f"not {order!r}."
+        )
+    return int(order[0]), int(order[1])
+
+
+def _is_number_between(value: Any, low: float, high: float) -> bool:
+    return isinstance(value, Real) and low < float(value) < high
+
+
+def _is_whole(value: Any, low: float, high: float) -> bool:
+    return isinstance(value, Integral) and low <= int(value) <= high
+
+
+def _choice(choices: type[StrEnum], value: str, name: str) -> StrEnum:
+    try:
+        return choices(value)
+    except ValueError:
+        raise SettingsError(f"The {name} is one of {', '.join(choices)}, not {value!r}.") from None

@@ -1,0 +1,1 @@
+"""Tests that judge one window of filtered returns."""

@@ -1,0 +1,25 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from tests.support import skip_or_fail
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def real_data():
+    """The folder of real prices, which the project may not ship."""
+    folder = os.environ.get("EFFICIENCY_TEST_DATA")
+    if not folder or not Path(folder, "moex-2015").is_dir():
+        skip_or_fail("real prices are needed: set EFFICIENCY_TEST_DATA to their folder")
+    return Path(folder).resolve()
+
+
+@pytest.fixture(autouse=True)
+def private_store(tmp_path_factory, monkeypatch):
+    """No test may touch the user's own store."""
+    monkeypatch.setenv("EFFICIENCY_STORE", str(tmp_path_factory.mktemp("store")))
