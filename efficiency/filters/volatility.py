@@ -31,6 +31,7 @@ class Fate(IntEnum):
 
 
 _NO_RETURN, _KEPT, _ROUNDING_ZERO, _STALE_ZERO, _AFTER_GAP, _LEADING_ZERO = map(int, Fate)
+_NAN_UNLESS_KEPT = np.array([1 if fate in (_KEPT, _ROUNDING_ZERO) else np.nan for fate in Fate])
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,9 +49,9 @@ class Volatility:
     def kept(self) -> NDArray[np.bool_]:
         return (self.fate == _KEPT) | (self.fate == _ROUNDING_ZERO)
 
-    def standardize(self, returns: Floats) -> Floats:
-        """The kept returns over σ̄, and NaN for the others."""
-        return np.where(self.kept, returns / self.sigma, np.nan)
+    def standardize(self, returns: Floats, steps: slice = slice(None)) -> Floats:
+        """The kept returns of those steps over σ̄, and NaN for the others."""
+        return returns / self.sigma[steps] * _NAN_UNLESS_KEPT.take(self.fate[steps])
 
 
 @kernel

@@ -1,0 +1,120 @@
+"""Trading days by bars of the trading hours, as one series with its gaps in place."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from efficiency.arrays import Floats, Ints, Times, frozen
+from efficiency.data.hours import MINUTES_PER_DAY, TradingHours
+from efficiency.data.prices import Prices
+from efficiency.errors import NotEnoughDataError, SettingsError
+from efficiency.settings import Period
+
+CLOSURE_MINUTES = 120
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """One step per bar, with NaN for a bar without a trade.
+
+    The night is no step, and neither is a pause of over two hours. Day ``i`` has the steps
+    ``day_edges[i]:day_edges[i + 1]``, and ``slot`` counts bars from the opening.
+    """
+
+    price: Floats
+    slot: NDArray[np.int16]
+    days: Times
+    day_edges: Ints
+    hours: TradingHours
+    bar_minutes: int
+    rows_in_hours: int
+
+    @property
+    def slots_per_day(self) -> int:
+        return -(-self.hours.length // self.bar_minutes)
+
+    @property
+    def times(self) -> Times:
+        """The start of each step's bar on the market's wall clock."""
+        midnight = np.repeat(self.days.astype("datetime64[m]"), np.diff(self.day_edges))
+        return midnight + (self.hours.opens + self.slot.astype(np.int64) * self.bar_minutes)
+
+    def spans(self, period: Period) -> dict[str, slice]:
+        """The steps of each week, month, quarter or year that has a trading day, by its label."""
+        starts = period_starts(self.days, period)
+        first_days = np.flatnonzero(np.r_[True, starts[1:] != starts[:-1]])
+        edges = [*self.day_edges[first_days].tolist(), len(self.price)]
+        return {
+            period_label(starts[day], period): slice(edges[index], edges[index + 1])
+            for index, day in enumerate(first_days)
+        }
+
+    def between(self, first_month: str | None, last_month: str | None) -> slice:
+        """The steps of a range of months (YYYY-MM), both ends included; None leaves an end open."""
+        months = self.days.astype("datetime64[M]")
+        start = np.searchsorted(months, np.datetime64(first_month)) if first_month else 0
+        stop = np.searchsorted(months, np.datetime64(last_month), "right") if last_month else -1
+        return slice(int(self.day_edges[start]), int(self.day_edges[stop]))
+
+
+def period_starts(days: Times, period: Period) -> Times:
+    """The first calendar day of the period that holds each day."""
+    if period is Period.WEEK:
+        # Day 0 of the epoch was a Thursday.
+        return days - (days.view(np.int64) + 3) % 7
+    months = days.astype("datetime64[M]")
+    length = {Period.MONTH: 1, Period.QUARTER: 3, Period.YEAR: 12}[period]
+    return (months - months.view(np.int64) % length).astype("datetime64[D]")
+
+
+def period_label(start: np.datetime64, period: Period) -> str:
+    """2015-W07 (ISO), 2015-02, 2015-Q1 or 2015."""
+    day = start.astype("datetime64[D]").item()
+    if period is Period.WEEK:
+        year, week, _ = day.isocalendar()
+        return f"{year}-W{week:02}"
+    if period is Period.QUARTER:
+        return f"{day.year}-Q{(day.month + 2) // 3}"
+    return str(day.year) if period is Period.YEAR else f"{day.year}-{day.month:02}"
+
+
+def build_grid(prices: Prices, bar_minutes: int | None = None) -> Grid:
+    """Lay prices on the grid. A longer bar takes the last price of the shorter ones in it."""
+    bar = bar_minutes or prices.bar_minutes
+    if bar % prices.bar_minutes:
+        raise SettingsError(
+            f"Bars of {bar} minutes cannot be made from its bars of {prices.bar_minutes} minutes."
+        )
+    hours = prices.hours
+    since_opening = prices.times.view(np.int64) - hours.opens
+    day = since_opening // MINUTES_PER_DAY
+    minute = since_opening - day * MINUTES_PER_DAY
+    inside = minute < hours.length
+    if not inside.any():
+        raise NotEnoughDataError(f"No price lies within the trading hours {hours}.")
+    day, slot, close = day[inside], minute[inside] // bar, prices.close[inside]
+
+    slots = -(-hours.length // bar)
+    opens_day = np.r_[True, day[1:] != day[:-1]]
+    cell = (np.cumsum(opens_day) - 1) * slots + slot
+    closes_bar = np.r_[cell[1:] != cell[:-1], True]
+    cell, close = cell[closes_bar], close[closes_bar]
+
+    steps = np.diff(cell, prepend=cell[0] - 1)
+    steps[(steps - 1) * bar > CLOSURE_MINUTES] = 1
+    position = np.cumsum(steps) - 1
+    price = np.full(position[-1] + 1, np.nan)
+    price[position] = close
+    # Each trade is preceded by its own run of missing bars, so their cells count back from it.
+    cells = np.repeat(cell - position, steps) + np.arange(price.size)
+    days = day[opens_day].astype("datetime64[D]")
+    return Grid(
+        price=frozen(price),
+        slot=frozen((cells % slots).astype(np.int16)),
+        days=frozen(days),
+        day_edges=frozen(np.searchsorted(cells, np.arange(days.size + 1) * slots)),
+        hours=hours,
+        bar_minutes=bar,
+        rows_in_hours=int(np.count_nonzero(inside)),
+    )

@@ -1,0 +1,66 @@
+"""The 99% bound: the entropy that pure chance stays above in 99 windows of 100."""
+
+import json
+import math
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from importlib import resources
+
+import numpy as np
+
+from efficiency.arrays import Floats
+from efficiency.entropy.monte_carlo import PAPER_DRAWS, draw_chance
+
+LEVEL = 0.01
+TABLE_FILE = "bound_table.json"
+
+
+@dataclass(frozen=True)
+class Chance:
+    """How the entropy per symbol is distributed under pure chance."""
+
+    bound: float
+    mean: float
+    spread: float
+    skew: float
+
+    def p_value(self, entropy: float) -> float:
+        """The chance of an entropy this low, from a gamma law with the same three moments.
+
+        It serves to rank alarms for the false discovery rate. Verdicts use ``bound`` itself.
+        """
+        skew = max(-self.skew, 1e-6)
+        shortfall = (self.mean - entropy) / self.spread
+        # Wilson and Hilferty: the cube root of a gamma variable is close to normal.
+        normal = (math.cbrt(1 + skew * shortfall / 2) - 1 + skew**2 / 36) * 6 / skew
+        return math.erfc(normal / math.sqrt(2)) / 2
+
+
+def summarize(entropy: Floats) -> Chance:
+    mean, spread = float(entropy.mean()), float(entropy.std())
+    skew = float(np.mean((entropy - mean) ** 3)) / spread**3
+    return Chance(float(np.quantile(entropy, LEVEL)), mean, spread, skew)
+
+
+def chance(alphabet: int, k: int, blocks: int, draws: int | None = None, seed: int = 0) -> Chance:
+    """From the shipped table, unless ``draws`` is given or the table does not reach this size."""
+    curves = _table().get(f"{alphabet},{k}")
+    if draws is not None or curves is None or not curves["from"] <= blocks <= curves["to"]:
+        return _drawn(alphabet, k, blocks, draws or PAPER_DRAWS, seed)
+    sparsity = alphabet**k / blocks
+    bound, mean, spread, skew = (
+        sum(factor * sparsity**power for power, factor in enumerate(curves[name]))
+        for name in ("bound", "mean", "spread", "skew")
+    )
+    return Chance(1 - bound / blocks, 1 - mean / blocks, spread / blocks, skew)
+
+
+@lru_cache(maxsize=4096)
+def _drawn(alphabet: int, k: int, blocks: int, draws: int, seed: int) -> Chance:
+    return summarize(draw_chance(alphabet, k, blocks, draws, seed).entropy)
+
+
+@cache
+def _table() -> dict[str, dict]:
+    text = resources.files("efficiency.entropy").joinpath(TABLE_FILE).read_text(encoding="utf-8")
+    return json.loads(text)["curves"]

@@ -1,0 +1,77 @@
+"""The entropy of pure chance, drawn afresh.
+
+Gaussian noise cut at its own quantiles is a shuffle of equally frequent symbols, so shuffles
+stand in for the paper's Brownian motions, exactly and at a fraction of the cost.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from efficiency.arrays import Floats, Ints, Symbols, frozen
+from efficiency.compiled import kernel, kernel_input
+from efficiency.entropy.estimator import grassberger_terms
+
+PAPER_DRAWS = 10_000
+_RANDOM_NUMBERS_AT_ONCE = 1 << 18
+
+
+@dataclass(frozen=True, eq=False)
+class ChanceDraws:
+    """For each draw: the entropy per symbol, and the count of its most frequent block."""
+
+    entropy: Floats
+    top_count: Ints
+
+
+@kernel
+def _shuffle_and_count(
+    symbols: Symbols,
+    random: NDArray[np.uint32],
+    alphabet: int,
+    k: int,
+    terms: Floats,
+    counts: Ints,
+    weighted: Floats,
+    top_count: Ints,
+) -> None:
+    length, leading = symbols.size, alphabet ** (k - 1)
+    for draw in range(weighted.size):
+        code = 0
+        for t in range(length):
+            # Fisher and Yates: position t is final once it is swapped.
+            other = t + (np.int64(random[draw * length + t]) * (length - t) >> 32)
+            symbol = symbols[other]
+            symbols[other] = symbols[t]
+            symbols[t] = symbol
+            code = code * alphabet + symbol
+            if t >= k - 1:
+                counts[code] += 1
+                code -= leading * symbols[t - k + 1]
+        total, top = 0.0, 0
+        for block in range(counts.size):
+            total += terms[counts[block]]
+            top = max(top, counts[block])
+            counts[block] = 0
+        weighted[draw], top_count[draw] = total, top
+
+
+def draw_chance(alphabet: int, k: int, blocks: int, draws: int, seed: int = 0) -> ChanceDraws:
+    """Shuffle ``blocks + k − 1`` symbols ``draws`` times."""
+    length = blocks + k - 1
+    symbols = (np.arange(length) % alphabet).astype(np.int8)
+    bits = np.random.PCG64([seed, alphabet, k, blocks])
+    terms = kernel_input(grassberger_terms(blocks))
+    counts = np.zeros(alphabet**k, dtype=np.int64)
+    weighted, top_count = np.empty(draws), np.empty(draws, dtype=np.int64)
+    batch = max(_RANDOM_NUMBERS_AT_ONCE // length, 1)
+    for start in range(0, draws, batch):
+        part = slice(start, start + batch)
+        random = bits.random_raw(batch * length // 2 + 1).view(np.uint32)
+        _shuffle_and_count(
+            symbols, random, alphabet, k, terms, counts, weighted[part], top_count[part]
+        )
+    entropy = (math.log(blocks) - weighted / blocks) / (k * math.log(alphabet))
+    return ChanceDraws(frozen(entropy), frozen(top_count))

@@ -1,0 +1,57 @@
+"""ARMA residuals year by year, the order chosen a year ahead (the paper's Appendix A.6)."""
+
+import contextlib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+
+from efficiency.arrays import Floats
+from efficiency.errors import NotEnoughDataError
+from efficiency.filters.arma import ArmaFit, arma_residuals, choose_order, fit_arma
+
+FIRST_YEAR_ORDER = (0, 1)
+
+
+class OrderSource(StrEnum):
+    FIXED = "fixed by the user"
+    PREVIOUS_YEAR = "the previous year's choice by BIC"
+    FIRST_YEAR = "MA(1), for want of a previous year"
+
+
+@dataclass(frozen=True)
+class YearModel:
+    """``fit`` is None when the year has too few returns; it then has no residuals."""
+
+    year: int
+    order: tuple[int, int]
+    source: OrderSource
+    fit: ArmaFit | None
+
+
+def whiten_by_year(
+    values: Floats, years: Mapping[str, slice], fixed_order: tuple[int, int] | None
+) -> tuple[tuple[YearModel, ...], Floats]:
+    """Each year's model, fitted on the year itself, and the residuals of all years."""
+    residuals = np.full(values.size, np.nan)
+    models = []
+    for label, steps in years.items():
+        order, source = _order(values, years.get(str(int(label) - 1)), fixed_order)
+        fit = None
+        with contextlib.suppress(NotEnoughDataError):
+            fit = fit_arma(values[steps], order)
+            residuals[steps] = arma_residuals(values[steps], fit)
+        models.append(YearModel(int(label), order, source, fit))
+    return tuple(models), residuals
+
+
+def _order(
+    values: Floats, previous_year: slice | None, fixed_order: tuple[int, int] | None
+) -> tuple[tuple[int, int], OrderSource]:
+    if fixed_order is not None:
+        return fixed_order, OrderSource.FIXED
+    if previous_year is not None:
+        with contextlib.suppress(NotEnoughDataError):
+            return choose_order(values[previous_year]).best.order, OrderSource.PREVIOUS_YEAR
+    return FIRST_YEAR_ORDER, OrderSource.FIRST_YEAR

@@ -1,0 +1,111 @@
+"""What an analysis gives: frozen results per window, stock and market."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
+
+from efficiency.errors import Problem, SettingsError
+from efficiency.filters.yearly import YearModel
+from efficiency.settings import Settings
+from efficiency.verdicts.direction import DirectionResult
+from efficiency.verdicts.entropy_test import EntropyTest, Verdict
+from efficiency.verdicts.strategy import StrategyResult
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class WindowResult:
+    """One month (or week, quarter, year) of one stock. A part is None for want of data.
+
+    ``months`` are the first and last month with a trading day in it. ``tick`` is one tick in
+    basis points of the price.
+    """
+
+    label: str
+    months: tuple[str, str]
+    three: EntropyTest | None
+    four: EntropyTest | None
+    filtered: StrategyResult | None
+    raw: StrategyResult | None
+    direction: DirectionResult | None
+    tick: float
+
+    @property
+    def tests(self) -> tuple[EntropyTest, ...]:
+        """Both alphabets' tests, or neither: the paper's verdict needs both."""
+        return (self.three, self.four) if self.three and self.four else ()
+
+    @property
+    def rate(self) -> float | None:
+        """The lower of the two efficiency rates."""
+        return min((test.rate for test in self.tests), default=None)
+
+    @property
+    def verdict(self) -> Verdict:
+        if self.rate is None:
+            return Verdict.NOT_ENOUGH_DATA
+        return Verdict.INEFFICIENT if self.rate < 1 else Verdict.EFFICIENT
+
+    @property
+    def borderline(self) -> bool:
+        """Whether moving the entropies by chance's own standard deviation flips the verdict."""
+        return bool(self.tests) and abs(min(test.margin for test in self.tests)) < 1
+
+
+@dataclass(frozen=True)
+class StockResult:
+    """``alpha`` is the one used, and ``notes`` say what the filters removed or lacked."""
+
+    ticker: str
+    simulated: bool
+    digest: str
+    alpha: float
+    models: tuple[YearModel, ...] = field(repr=False)
+    notes: tuple[str, ...] = field(repr=False)
+    windows: tuple[WindowResult, ...] = field(repr=False)
+
+    def between(self, first_month: str | None, last_month: str | None) -> "StockResult":
+        """Only the windows that touch these months (YYYY-MM). No number changes."""
+        first, last = first_month or "0000", last_month or "9999-99"
+        kept = (each for each in self.windows if each.months[1] >= first and each.months[0] <= last)
+        return replace(self, windows=tuple(kept))
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """Every stock that could be analysed, and the problems of those that could not."""
+
+    settings: Settings
+    stocks: tuple[StockResult, ...]
+    problems: tuple[Problem, ...] = ()
+    notes: tuple[str, ...] = field(default=(), repr=False)
+
+    def table(self) -> "pd.DataFrame":
+        """A row per ticker and window, as `efficiency analyze` prints it."""
+        from efficiency.tables import window_table
+
+        return window_table(self.stocks)
+
+    def degrees(self) -> "pd.DataFrame":
+        """A row per ticker: the share of inefficient windows and the lowest rates (Table 4)."""
+        from efficiency.tables import degree_table
+
+        return degree_table(self.stocks)
+
+    def degree(self, alphabet: int | None = None) -> float:
+        """The market's degree of inefficiency, by one alphabet or by either."""
+        return degree((each for stock in self.stocks for each in stock.windows), alphabet)
+
+
+def degree(windows: Iterable[WindowResult], alphabet: int | None = None) -> float:
+    """The share of judged windows that are inefficient; NaN when none is judged."""
+    if alphabet not in (None, 3, 4):
+        raise SettingsError(f"The alphabet has 3 or 4 symbols, not {alphabet!r}.")
+    flags = [
+        any(test.rate < 1 for test in window.tests if alphabet in (None, test.alphabet))
+        for window in windows
+        if window.tests
+    ]
+    return sum(flags) / len(flags) if flags else float("nan")

@@ -1,0 +1,57 @@
+"""Make efficiency/entropy/bound_table.json from seeded shuffles (about ten CPU-minutes).
+
+Within one block length k, (1 − bound) × blocks hardly moves. So it is drawn at several sizes and
+fitted as a parabola in A^k / blocks, which pools the draws of all of them.
+"""
+
+import json
+import sys
+from pathlib import Path
+
+import numpy as np
+
+from efficiency import entropy
+from efficiency.entropy.bound import TABLE_FILE, summarize
+from efficiency.entropy.monte_carlo import draw_chance
+
+SEED = 2022
+# Below these lengths the distribution is too lumpy to smooth, and fresh draws are cheap.
+BLOCK_LENGTHS = {3: range(4, 10), 4: range(3, 8)}
+SIZES_PER_LENGTH = 9
+SYMBOLS_PER_SIZE = 1_000_000_000
+
+
+def curves(alphabet: int, k: int) -> dict[str, object]:
+    # Gaps can leave many blocks of k and few of k + 1, so sizes reach past the next length's.
+    fewest, most = alphabet ** (k + 1), alphabet ** (k + 2) * (4 if k < 6 else 2)
+    sizes = np.geomspace(fewest, most, SIZES_PER_LENGTH).round().astype(int)
+    draws = np.clip(SYMBOLS_PER_SIZE // sizes, 10_000, 200_000)
+    found = [
+        summarize(draw_chance(alphabet, k, int(size), int(count), SEED).entropy)
+        for size, count in zip(sizes, draws, strict=True)
+    ]
+    scaled = {
+        "bound": (1 - np.array([each.bound for each in found])) * sizes,
+        "mean": (1 - np.array([each.mean for each in found])) * sizes,
+        "spread": np.array([each.spread for each in found]) * sizes,
+        "skew": np.array([each.skew for each in found]),
+    }
+    result: dict[str, object] = {"from": fewest, "to": most, "draws": int(draws.sum())}
+    for name, values in scaled.items():
+        fit = np.polynomial.polynomial.polyfit(alphabet**k / sizes, values, 2, w=np.sqrt(draws))
+        result[name] = [float(f"{factor:.6g}") for factor in fit]
+    error = np.polynomial.polynomial.polyval(alphabet**k / sizes, result["bound"]) - scaled["bound"]  # type: ignore[call-overload]
+    print(
+        f"A={alphabet} k={k}: misfit in sd {(error / scaled['spread']).round(3)}", file=sys.stderr
+    )
+    return result
+
+
+def main() -> None:
+    table = {f"{a},{k}": curves(a, k) for a, lengths in BLOCK_LENGTHS.items() for k in lengths}
+    text = json.dumps({"made_by": "scripts/make_bound_table.py", "curves": table}, indent=1)
+    Path(entropy.__file__).with_name(TABLE_FILE).write_text(text + "\n", encoding="utf-8")
+
+
+if __name__ == "__main__":
+    main()
