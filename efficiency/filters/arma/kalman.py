@@ -10,16 +10,18 @@ import numpy as np
 
 from efficiency.arrays import Floats
 from efficiency.compiled import kernel, kernel_with
-from efficiency.filters.arma.lanes import NUDGE, WIDTH, LaneBuffer, buffer, lane, spread, with_lane
+from efficiency.filters.arma.lanes import NUDGE, LaneBuffer, buffer, lane, spread
 from efficiency.filters.arma.model import MAX_TERMS
 from efficiency.filters.arma.parameters import SLOTS, expand
 
 _SQUARE = SLOTS * SLOTS
 
-# Where a pass leaves its sums. Two matrices follow, with a row of lanes for each parameter.
-_SQUARES, _LOGS, _COUNT, _BY_ERROR = 0, 1, 2, 3
-_BY_VARIANCE = _BY_ERROR + MAX_TERMS
-_SUMS = _BY_VARIANCE + MAX_TERMS
+# Where a pass leaves its sums. The last is a matrix, with a row of lanes for each parameter.
+_SQUARES, _PRODUCT, _RESCALED, _ALONG_ERROR, _INFORMATION = range(5)
+_SUMS = _INFORMATION + MAX_TERMS
+
+_HUGE = 2.0**600
+_ROOT_HALF = math.sqrt(0.5)
 
 
 @kernel_with(forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)
@@ -31,56 +33,55 @@ def _filter(
     start: LaneBuffer,
     sums: LaneBuffer,
     errors: Floats,
-) -> None:
-    """One pass. It is inlined for each state size, so that the state stays in registers."""
+) -> int:
+    """One pass; returns the number of values.
+
+    It is inlined once for each state size. Its inner loops have fixed bounds and test ``size``
+    inside, because only then does the compiler unroll them and keep the state in registers.
+    """
     state, cross, cov = buffer(SLOTS), buffer(SLOTS), buffer(_SQUARE)
     for i in range(_SQUARE):
         cov[i] = start[i]
-    product = spread(1.0)
+    sums[_PRODUCT] = spread(1.0)
+    count = 0
     for t in range(len(x)):
-        variance, forecast = cov[0] + 1.0, state[0]
-        for i in range(size):
+        value, variance, forecast = x[t], cov[0] + 1.0, state[0]
+        for i in range(MAX_TERMS):
             cross[i] = cov[i + 1] + ma[i + 1]
-        if math.isnan(x[t]):
-            for i in range(size):
-                state[i] = state[i + 1] + ar[i] * forecast
-                cross[i] += 0.5 * ar[i] * variance
-            for i in range(size):
-                for j in range(size):
-                    if j >= i:
-                        moved = cov[(i + 1) * SLOTS + j + 1] + ma[i + 1] * ma[j + 1]
-                        cov[i * SLOTS + j] = moved + ar[i] * cross[j] + ar[j] * cross[i]
+        if math.isnan(value):
+            for j in range(MAX_TERMS):
+                if j < size:
+                    state[j] = state[j + 1] + ar[j] * forecast
+                    cross[j] += 0.5 * ar[j] * variance
+                    for i in range(MAX_TERMS):
+                        if i <= j:
+                            moved = cov[(i + 1) * SLOTS + j + 1] + ma[i + 1] * ma[j + 1]
+                            cov[i * SLOTS + j] = moved + ar[i] * cross[j] + ar[j] * cross[i]
             continue
-        precision, error = 1.0 / variance, x[t] - forecast
+        precision, error = 1.0 / variance, value - forecast
         weighted = error * precision
-        for i in range(size):
-            state[i] = state[i + 1] + ar[i] * x[t] + cross[i] * weighted
-            for j in range(size):
-                if j >= i:
-                    moved = cov[(i + 1) * SLOTS + j + 1] + ma[i + 1] * ma[j + 1]
-                    cov[i * SLOTS + j] = moved - cross[i] * precision * cross[j]
+        # Its outer product has the Fisher information as its mean.
+        shift = error - lane(error, 0) + _ROOT_HALF * (lane(variance, 0) * weighted - error)
+        for j in range(MAX_TERMS):
+            if j < size:
+                state[j] = state[j + 1] + ar[j] * value + cross[j] * weighted
+                for i in range(MAX_TERMS):
+                    if i <= j:
+                        moved = cov[(i + 1) * SLOTS + j + 1] + ma[i + 1] * ma[j + 1]
+                        cov[i * SLOTS + j] = moved - cross[i] * (cross[j] * precision)
+            if j < 2 * size:
+                sums[_INFORMATION + j] += shift * precision * lane(shift, j + 1)
+        sums[_ALONG_ERROR] += shift * weighted
+        sums[_SQUARES] += error * weighted
+        count += 1
         if len(errors):
             errors[t] = lane(error, 0)
-        sums[_SQUARES] += error * weighted
-        sums[_COUNT] += 1.0
-        # Multiplying is far cheaper than a logarithm at every step.
-        product *= variance
-        if lane(product, 0) > 1e200:
-            sums[_LOGS] += _log(product)
-            product = spread(1.0)
-        error_shift = error - lane(error, 0)
-        variance_shift = variance * lane(precision, 0) - 1.0
-        for i in range(min(2 * size, MAX_TERMS)):
-            sums[_BY_ERROR + i] += error_shift * precision * lane(error_shift, i + 1)
-            sums[_BY_VARIANCE + i] += variance_shift * lane(variance_shift, i + 1)
-    sums[_LOGS] += _log(product)
-
-
-@kernel_with(no_cpython_wrapper=True, no_cfunc_wrapper=True)
-def _log(values: LaneBuffer) -> LaneBuffer:
-    for i in range(WIDTH):
-        values = with_lane(values, i, math.log(lane(values, i)))
-    return values
+        # Multiplying the variances is far cheaper than adding their logarithms.
+        sums[_PRODUCT] *= variance
+        if lane(sums[_PRODUCT], 0) > _HUGE:
+            sums[_PRODUCT] *= 1 / _HUGE
+            sums[_RESCALED] += 1.0
+    return count
 
 
 @kernel
@@ -108,21 +109,23 @@ def exact_deviance(
             step += ar[i] * (start[j + 1] + ma[j + 1]) + ar[j] * (start[i + 1] + ma[i + 1])
             start[(i + 1) * SLOTS + j + 1] = start[i * SLOTS + j] - step
     if size <= 1:
-        _filter(x, np.int64(1), ar, ma, start, sums, errors)
+        count = _filter(x, np.int64(1), ar, ma, start, sums, errors)
     elif size == 2:
-        _filter(x, np.int64(2), ar, ma, start, sums, errors)
+        count = _filter(x, np.int64(2), ar, ma, start, sums, errors)
     elif size == 3:
-        _filter(x, np.int64(3), ar, ma, start, sums, errors)
+        count = _filter(x, np.int64(3), ar, ma, start, sums, errors)
+    elif size == 4:
+        count = _filter(x, np.int64(4), ar, ma, start, sums, errors)
     else:
-        _filter(x, np.int64(5), ar, ma, start, sums, errors)
-    count = lane(sums[_COUNT], 0)
-    variance = lane(sums[_SQUARES], 0) / count
-    log_shift = sums[_LOGS] - lane(sums[_LOGS], 0)
-    shift = count * _log(sums[_SQUARES] / lane(sums[_SQUARES], 0)) + log_shift
+        count = _filter(x, np.int64(5), ar, ma, start, sums, errors)
+    squares, product, along = lane(sums[_SQUARES], 0), lane(sums[_PRODUCT], 0), sums[_ALONG_ERROR]
+    variance = squares / count
     for i in range(p + q):
-        slopes[MAX_TERMS, i] = lane(shift, i + 1) / NUDGE
-        row = sums[_BY_ERROR + i] * (2.0 / variance) + sums[_BY_VARIANCE + i]
-        row -= log_shift * (lane(log_shift, i + 1) / count)
+        rise = count * math.log(lane(sums[_SQUARES], i + 1) / squares)
+        slopes[MAX_TERMS, i] = (rise + math.log(lane(sums[_PRODUCT], i + 1) / product)) / NUDGE
+        # What merely rescales the errors is absorbed by the variance, and is no information.
+        row = sums[_INFORMATION + i] - along * (lane(along, i + 1) / squares)
         for j in range(p + q):
-            slopes[i, j] = lane(row, j + 1) / (NUDGE * NUDGE)
-    return count * (math.log(2 * math.pi * variance) + 1) + lane(sums[_LOGS], 0), variance
+            slopes[i, j] = 2 * lane(row, j + 1) / (variance * NUDGE * NUDGE)
+    logs = math.log(product) + lane(sums[_RESCALED], 0) * math.log(_HUGE)
+    return count * (math.log(2 * math.pi * variance) + 1) + logs, variance
