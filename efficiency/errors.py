@@ -51,6 +51,10 @@ class StoreError(EfficiencyError):
     """The local store cannot be read or written."""
 
 
+class ClusterError(EfficiencyError):
+    """The Dask cluster cannot do the work."""
+
+
 @dataclass(frozen=True)
 class Problem:
     """One file or stock that failed while the others went on."""

@@ -94,6 +94,11 @@ class Analysis:
 
         return degree_table(self.stocks)
 
+    def all_notes(self) -> list[str]:
+        """Everything that reading and filtering assumed or removed."""
+        of_stocks = [f"{stock.ticker}: {note}" for stock in self.stocks for note in stock.notes]
+        return [*self.notes, *of_stocks]
+
     def degree(self, alphabet: int | None = None) -> float:
         """The market's degree of inefficiency, by one alphabet or by either."""
         return degree((each for stock in self.stocks for each in stock.windows), alphabet)

@@ -4,11 +4,12 @@ import math
 from dataclasses import dataclass
 from enum import StrEnum
 from numbers import Integral, Real
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 from efficiency.errors import SettingsError
 
 ARMA_TERMS_AT_MOST = 5
+_Choice = TypeVar("_Choice", bound=StrEnum)
 
 
 class Estimator(StrEnum):
@@ -53,8 +54,8 @@ class Settings:
     def __post_init__(self) -> None:
         if self.alpha != "best" and not _is_number_between(self.alpha, 0, 1):
             raise SettingsError(f"alpha must lie between 0 and 1 or be 'best', not {self.alpha!r}.")
-        object.__setattr__(self, "estimator", _choice(Estimator, self.estimator, "estimator"))
-        object.__setattr__(self, "window", _choice(Period, self.window, "window"))
+        object.__setattr__(self, "estimator", choice(Estimator, self.estimator, "estimator"))
+        object.__setattr__(self, "window", choice(Period, self.window, "window"))
         if self.arma is not None:
             object.__setattr__(self, "arma", _arma_order(self.arma))
         if self.bar_minutes is not None and not _is_whole(self.bar_minutes, 1, 60):
@@ -98,7 +99,7 @@ def _is_whole(value: Any, low: float, high: float) -> bool:
     return isinstance(value, Integral) and low <= int(value) <= high
 
 
-def _choice(choices: type[StrEnum], value: str, name: str) -> StrEnum:
+def choice(choices: type[_Choice], value: str, name: str) -> _Choice:
     try:
         return choices(value)
     except ValueError:

@@ -2,9 +2,11 @@
 
 import argparse
 import sys
+from collections.abc import Sequence
 
 import pandas as pd
 
+from efficiency.errors import Problem
 from efficiency.export import csv_text, json_text
 
 
@@ -29,3 +31,17 @@ def _readable(cell: object) -> str:
 
 def note(text: object) -> None:
     print(text, file=sys.stderr, flush=True)
+
+
+def show_progress(done: int, total: int) -> None:
+    """A counter that rewrites itself, on a terminal only."""
+    if sys.stderr.isatty():
+        end = "\r\033[K" if done == total else ""
+        print(f"\rAnalysed {done} of {total}", end=end, file=sys.stderr, flush=True)
+
+
+def report_problems(problems: Sequence[Problem]) -> int:
+    """Name what failed, and give the exit status: the results printed are then incomplete."""
+    for problem in problems:
+        note(f"efficiency: {problem}")
+    return 1 if problems else 0

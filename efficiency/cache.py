@@ -1,0 +1,68 @@
+"""A cache in memory that is bounded in bytes and shared between threads."""
+
+import dataclasses
+import sys
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar
+
+import numpy as np
+
+_Value = TypeVar("_Value")
+MEGABYTE = 1 << 20
+_ENTRY_OVERHEAD = 1024
+
+
+def size_of(value: Any) -> int:
+    """Roughly the bytes that a result holds."""
+    if isinstance(value, np.ndarray):
+        return value.nbytes
+    if dataclasses.is_dataclass(value) and not isinstance(value, type):
+        return 200 + sum(map(size_of, vars(value).values()))
+    if isinstance(value, tuple | list):
+        return sys.getsizeof(value) + sum(map(size_of, value))
+    return sys.getsizeof(value)
+
+
+class Cache:
+    """The least recently used entries go first. Threads that want one entry compute it once."""
+
+    def __init__(self, budget: int, measure: Callable[[Any], int] = size_of) -> None:
+        self._budget, self._measure = budget, measure
+        self._entries: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
+        self._computing: dict[Hashable, threading.Event] = {}
+        self._lock = threading.Lock()
+        self.size = 0
+
+    def __contains__(self, key: Hashable) -> bool:
+        return key in self._entries
+
+    def get(self, key: Hashable, compute: Callable[[], _Value]) -> _Value:
+        while True:
+            with self._lock:
+                if key in self._entries:
+                    self._entries.move_to_end(key)
+                    return self._entries[key][0]
+                done = self._computing.get(key)
+                if done is None:
+                    done = self._computing[key] = threading.Event()
+                    break
+            done.wait()
+        try:
+            value = compute()
+            self._keep(key, value)
+            return value
+        finally:
+            with self._lock:
+                del self._computing[key]
+            done.set()
+
+    def _keep(self, key: Hashable, value: Any) -> None:
+        size = self._measure(value) + _ENTRY_OVERHEAD
+        with self._lock:
+            self._entries[key] = (value, size)
+            self.size += size
+            # The newest entry always stays: its caller holds it anyway, and will ask again.
+            while self.size > self._budget and len(self._entries) > 1:
+                self.size -= self._entries.popitem(last=False)[1][1]

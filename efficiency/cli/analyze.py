@@ -1,0 +1,34 @@
+"""``efficiency analyze``: a row per ticker and month."""
+
+import argparse
+
+from efficiency.alarms import count_alarms
+from efficiency.api import analyze
+from efficiency.cli.method import add_method_options, method_arguments
+from efficiency.cli.output import add_format_option, note, report_problems, write_table
+from efficiency.findings import headline
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_method_options(parser)
+    add_format_option(parser)
+    parser.add_argument("--paper-only", action="store_true", help="leave out the direction test")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+
+
+def run(args: argparse.Namespace) -> int:
+    analysis = analyze(
+        args.paths,
+        direction=not args.paper_only,
+        scheduler=args.scheduler,
+        **method_arguments(args),
+    )
+    table = analysis.table()
+    if args.format == "table":
+        # The later columns are for programs, and would not fit a terminal.
+        table = table.loc[:, : "success_raw" if args.paper_only else "direction"]
+    write_table(table, args.format)
+    for text in analysis.all_notes():
+        note(text)
+    note(headline(count_alarms(analysis.stocks), analysis.settings.window))
+    return report_problems(analysis.problems)
