@@ -54,7 +54,7 @@ def table3() -> pd.DataFrame:
 
 
 def table4() -> pd.DataFrame:
-    """Shares of months: ``ticker, inefficient`` (either alphabet), ``inefficient3, inefficient4``."""
+    """Shares of months by ``ticker``: ``inefficient`` (either), ``inefficient3, inefficient4``."""
     return _read(4)
 
 

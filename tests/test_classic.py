@@ -1,0 +1,128 @@
+import itertools
+
+import numpy as np
+import pytest
+from arch.unitroot import VarianceRatio
+from statsmodels.sandbox.stats.runs import runstest_1samp
+from statsmodels.stats.diagnostic import acorr_ljungbox
+
+from efficiency.errors import NotEnoughDataError, PriceDataError, SettingsError
+from efficiency.verdicts import classic
+from efficiency.verdicts.classic import ljung_box, runs, second_opinions, variance_ratio
+
+
+def moving_average(seed, weight, size=1500):
+    noise = np.random.default_rng(seed).standard_t(5, size + 1)
+    return 1e-3 * (0.05 + noise[1:] + weight * noise[:-1])
+
+
+SERIES = [moving_average(1, 0), moving_average(2, -0.1), moving_average(3, 0.08, 200)]
+
+
+@pytest.mark.parametrize("returns", SERIES)
+@pytest.mark.parametrize("steps", [2, 5, 16])
+def test_variance_ratio_matches_arch(returns, steps):
+    theirs = VarianceRatio(np.append(0, returns.cumsum()), lags=steps, robust=True)
+    ours = variance_ratio(returns, steps)
+    assert (ours.statistic, ours.p_value) == pytest.approx((theirs.stat, theirs.pvalue))
+
+
+@pytest.mark.parametrize("returns", SERIES)
+@pytest.mark.parametrize("lags", [1, 10])
+def test_ljung_box_matches_statsmodels(returns, lags):
+    theirs = acorr_ljungbox(returns, lags=[lags]).iloc[0]
+    ours = ljung_box(returns, lags)
+    assert (ours.statistic, ours.p_value) == pytest.approx((theirs.lb_stat, theirs.lb_pvalue))
+
+
+@pytest.mark.parametrize("returns", SERIES)
+def test_runs_match_statsmodels(returns):
+    ours = runs(returns)
+    theirs = runstest_1samp(returns, cutoff=0, correction=False)
+    assert (ours.statistic, ours.p_value) == pytest.approx(tuple(theirs))
+
+
+def test_runs_with_gaps_are_standardised_over_all_shuffles(monkeypatch):
+    monkeypatch.setattr(classic, "PAIRS_AT_LEAST", 1)
+    places = [0, 1, 2, 3, 5, 7, 8, 10, 11, 12]
+    statistics = []
+    for ups in itertools.combinations(places, 4):
+        returns = np.full(13, np.nan)
+        returns[6] = 0
+        returns[places] = -1
+        returns[list(ups)] = 1
+        statistics.append(runs(returns).statistic)
+    assert (np.mean(statistics), np.var(statistics)) == pytest.approx((0, 1))
+
+
+GAPS = {
+    "scattered": lambda random, size: random.random(size) < 0.5,
+    "in stretches": lambda random, size: np.repeat(random.random(size // 20) < 0.4, 20),
+    "every third": lambda random, size: np.arange(size) % 3 == 0,
+    "only lone pairs": lambda random, size: np.arange(size) % 20 > 1,
+}
+
+
+@pytest.mark.parametrize("gaps", GAPS)
+def test_size_with_gaps(gaps):
+    random = np.random.default_rng(0)
+    p_values = []
+    for _ in range(1500):
+        returns = 0.1 + random.standard_normal(3000)
+        returns[GAPS[gaps](random, 3000)] = np.nan
+        p_values.append([opinion.p_value for opinion in second_opinions(returns)])
+    # Three standard errors of 1,500 draws.
+    assert np.mean(np.array(p_values) < 0.05, axis=0) == pytest.approx([0.05] * 3, abs=0.017)
+
+
+def test_variance_ratio_and_runs_keep_their_size_when_volatility_moves():
+    random = np.random.default_rng(1)
+    p_values = []
+    for _ in range(1500):
+        returns = random.standard_normal(3000) * np.repeat(random.lognormal(0, 0.5, 60), 50)
+        returns[random.random(3000) < 0.3] = np.nan
+        p_values.append([variance_ratio(returns).p_value, runs(returns).p_value])
+    assert np.mean(np.array(p_values) < 0.05, axis=0) == pytest.approx([0.05] * 2, abs=0.017)
+
+
+@pytest.mark.parametrize("weight", [-0.2, 0.2])
+def test_a_pattern_is_found_through_gaps(weight):
+    returns = moving_average(4, weight, 10_000)
+    returns[np.random.default_rng(5).random(10_000) < 0.4] = np.nan
+    ratio, box, signs = second_opinions(returns)
+    assert max(ratio.p_value, box.p_value, signs.p_value) < 1e-4
+    assert np.sign(ratio.statistic) == np.sign(weight) == -np.sign(signs.statistic)
+    assert ratio.observations == box.observations == np.isfinite(returns).sum()
+
+
+def test_returns_on_two_sides_of_a_long_gap_are_not_neighbours():
+    returns = np.random.default_rng(6).standard_normal((500, 14))
+    returns[1:, 0] = returns[:-1, 2]
+    returns[:, 3:] = np.nan
+    returns = returns.ravel()
+    assert min(opinion.p_value for opinion in second_opinions(returns)) > 0.05
+    assert max(opinion.p_value for opinion in second_opinions(returns[~np.isnan(returns)])) < 1e-6
+
+
+@pytest.mark.parametrize("test", [variance_ratio, ljung_box, runs])
+@pytest.mark.parametrize(
+    "returns",
+    [[], [np.nan] * 500, [0.0] * 500, [0.1] * 500, [1, -1] * 10, [1, np.nan, -1, np.nan] * 200],
+)
+def test_too_little_data(test, returns):
+    with pytest.raises(NotEnoughDataError):
+        test(returns)
+
+
+def test_lone_moves_among_zeros():
+    with pytest.raises(NotEnoughDataError, match="less than 5 steps apart"):
+        variance_ratio(([1] + [0] * 9 + [-1] + [0] * 9) * 20)
+
+
+def test_bad_arguments():
+    with pytest.raises(PriceDataError):
+        second_opinions([np.inf, *SERIES[0]])
+    with pytest.raises(SettingsError):
+        variance_ratio(SERIES[0], 1)
+    with pytest.raises(NotEnoughDataError):
+        ljung_box(SERIES[0], 1000)
