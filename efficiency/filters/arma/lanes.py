@@ -121,3 +121,13 @@ def buffer(typing: Any, size: Any) -> Any:
         return first
 
     return types.CPointer(_LANES)(size), emit
+
+
+@intrinsic
+def count_bits(typing: Any, word: Any) -> Any:
+    """``count_bits(word)``: how many of its 64 bits are set."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.ctpop(arguments[0])
+
+    return types.int64(types.uint64), emit

@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 
+from efficiency.settings import ARMA_TERMS_AT_MOST
+
 Order = tuple[int, int]
 
-MAX_TERMS = 5
+MAX_TERMS = ARMA_TERMS_AT_MOST
 
 # Smaller models come first: they win ties, and larger ones start from them.
 ORDERS: tuple[Order, ...] = tuple(

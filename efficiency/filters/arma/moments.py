@@ -8,45 +8,27 @@ import numpy as np
 
 from efficiency.arrays import Floats
 from efficiency.compiled import kernel, kernel_input
-from efficiency.filters.arma.lanes import NUDGE, WIDTH, buffer, lane, load, spread
+from efficiency.filters.arma.lags import LAG_BLOCK, LagSums
+from efficiency.filters.arma.lanes import NUDGE, buffer, lane, spread
 from efficiency.filters.arma.model import MAX_TERMS
 from efficiency.filters.arma.parameters import SLOTS, expand
 
-MAX_LAGS = 128
-LAG_BLOCK = 4 * WIDTH
+MAX_BLOCKS = 4
+_MAX_LAGS = MAX_BLOCKS * LAG_BLOCK
+
 # The decorrelating filter reaches this many lags to either side.
 REACH = 8
+_NEAR = np.arange(REACH + 1)
+_DISTANCES = abs(_NEAR[:, None] - _NEAR)
 
 
-@kernel
-def lagged_products(padded: Floats, sums: Floats) -> None:
-    """sums[k] = Σ x[t] x[t+k], for whole blocks of lags. ``padded`` ends in len(sums) zeros."""
-    for first in range(0, len(sums), LAG_BLOCK):
-        block = buffer(4)
-        for t in range(len(padded) - len(sums)):
-            for i in range(4):
-                block[i] += padded[t] * load(padded, t + first + i * WIDTH)
-        for i in range(4):
-            for j in range(WIDTH):
-                sums[first + i * WIDTH + j] = lane(block[i], j)
-
-
-def summarize(x: Floats, lags: int) -> Floats:
-    """End to end: the autocorrelations, their weights, and the decorrelating filter."""
-    present = ~np.isnan(x)
-    padded = np.zeros(len(x) + lags)
-    products, pairs = np.empty(lags), np.empty(lags)
-    padded[: len(x)] = present
-    lagged_products(padded, pairs)
-    padded[: len(x)] = np.where(present, x, 0.0)
-    lagged_products(padded, products)
-    products /= products[0]
-    correlations = products * pairs[0] / np.maximum(pairs, 1)
+def summarize(sums: LagSums) -> Floats:
+    """End to end: the autocorrelations, their weights, and one side of the filter."""
     # The filter is the inverse spectrum of the series with zeros in its gaps, by Yule-Walker.
-    near = np.arange(REACH + 1)
-    whitener = np.linalg.solve(products[abs(near[:, None] - near)], near == 0)
+    matrix = sums.products[_DISTANCES] / sums.products[0] + 1e-9 * (_DISTANCES == 0)
+    whitener = np.linalg.solve(matrix, _NEAR == 0)
     taps = np.correlate(whitener, whitener, "full")[REACH:] / whitener[0]
-    summary: Floats = kernel_input(np.concatenate([correlations, np.sqrt(pairs), taps]))
+    summary: Floats = kernel_input(np.concatenate([sums.correlations, np.sqrt(sums.pairs), taps]))
     return summary
 
 
@@ -54,7 +36,7 @@ def summarize(x: Floats, lags: int) -> Floats:
 def rough_deviance(summary: Floats, point: Floats, p: int, q: int, slopes: Floats) -> float:
     """The misfit at a point. ``slopes`` is filled as by ``exact_deviance``."""
     lags = (len(summary) - REACH - 1) // 2
-    ar, ma, model, misfit = buffer(SLOTS), buffer(SLOTS), buffer(MAX_LAGS), buffer(MAX_LAGS)
+    ar, ma, model, misfit = buffer(SLOTS), buffer(SLOTS), buffer(_MAX_LAGS), buffer(_MAX_LAGS)
     expand(point, p, q, ar, ma, model)
     scale = 1.0 / model[0]
     for k in range(1, lags):
