@@ -1,4 +1,10 @@
-"""Can the direction of the next move be told from the moves before it?"""
+"""Can the direction of the next move be told from the moves before it, frictions apart?
+
+Ticks, stale prices and bid-ask bounce all make a recorded price turn back on its last move. The
+test scores a fixed list of guesses, takes from each score what that reversal could have lent it,
+and asks whether the best is better than luck. It reads only the raw returns, so no setting of
+the filters changes it, and it draws no random numbers.
+"""
 
 import math
 from dataclasses import dataclass
@@ -6,11 +12,24 @@ from enum import StrEnum
 
 import numpy as np
 
+from efficiency.arrays import Floats
+from efficiency.verdicts.direction_patterns import PATTERNS, facts_of, stretch_scores
 from efficiency.verdicts.window import Window
 
 LEVEL = 0.01
-_STRETCH = 60
-_FEWEST_MOVES = 500
+FEWEST_MOVES = 100
+# Of runs of three moves, discounted for noise. With fewer, simulations find next to no pattern.
+_FEWEST_CLEAR_RUNS = 64
+_AMPLE_CLEAR_RUNS = 700
+_LASTING_BARS = 10
+# From this reversal up, the allowances hide some patterns that would otherwise show.
+_NOTABLE_REVERSAL = 0.05
+
+# Rows are patterns. The columns are for following the guess, and for going against it.
+_SIDES = np.array([1.0, -1.0])
+_ALLOWANCES = np.array([pattern.allowance for pattern in PATTERNS], dtype=float)
+_WEIGHTS = np.array([[pattern.weight] for pattern in PATTERNS]) * ~np.isnan(_ALLOWANCES)
+_SHARES = _WEIGHTS / _WEIGHTS.sum()
 
 
 class Direction(StrEnum):
@@ -21,21 +40,100 @@ class Direction(StrEnum):
 
 @dataclass(frozen=True)
 class DirectionResult:
-    """``p_value`` is NaN when the verdict is "cannot tell". ``reason`` is for laypeople."""
+    """``reason`` is for laypeople. ``p_value`` is NaN when there are too few moves for one.
+
+    A window that is too noisy for a pattern to show is "cannot tell" and keeps its p-value.
+    ``moves`` counts the returns that are not zero. ``reversal`` is minus the correlation of
+    neighbouring signs: the part of predictability that the test puts down to frictions.
+    """
 
     verdict: Direction
     p_value: float
     reason: str
+    moves: int = 0
+    reversal: float = math.nan
 
 
-def judge_direction(window: Window, seed: int) -> DirectionResult:
-    """Test whether products of three signs in a row lean to one side."""
-    signs = np.sign(window.returns[np.abs(window.returns) > 0])
-    if len(signs) < _FEWEST_MOVES:
-        return DirectionResult(Direction.CANNOT_TELL, math.nan, "The price moved too seldom.")
-    products = signs[2:] * signs[1:-1] * signs[:-2]
-    sums = np.add.reduceat(products, np.arange(0, len(products), _STRETCH))
-    p_value = math.erfc(abs(sums.sum()) / math.sqrt(2 * max(sums @ sums, 1)))
+def judge_direction(window: Window, seed: int = 0) -> DirectionResult:
+    """Judge one window at the 1% level. The result is the same for every ``seed``."""
+    returns = window.returns[~np.isnan(window.returns)]
+    moves = int(np.count_nonzero(returns))
+    if moves < FEWEST_MOVES:
+        reason = f"The test needs {FEWEST_MOVES} changes of price, and there were {moves}."
+        return DirectionResult(Direction.CANNOT_TELL, math.nan, reason, moves)
+    scores = stretch_scores(facts_of(returns))
+    chances = _chances(scores)
+    pattern, side = np.unravel_index(chances.argmin(), chances.shape)
+    p_value = float(chances[pattern, side])
+    reversal = -float(scores[0].sum()) / moves
     if p_value < LEVEL:
-        return DirectionResult(Direction.PREDICTABLE, p_value, "Two moves foretold the next one.")
-    return DirectionResult(Direction.NO_EVIDENCE, p_value, "Past moves did not foretell the next.")
+        verdict = Direction.PREDICTABLE
+        reason = (
+            f"Whether the price rose or fell next could be told from {PATTERNS[pattern].words}, "
+            "more often than luck, ticks, stale prices or bid-ask bounce explain."
+        )
+    else:
+        verdict, reason = _without_evidence(returns, reversal)
+    return DirectionResult(verdict, p_value, reason, moves, reversal)
+
+
+def _chances(scores: Floats) -> Floats:
+    """The p-value of each pattern and side, raised for the number of tries (weighted Šidák)."""
+    from scipy.special import log_ndtr
+
+    # Sums over their own root mean square have tails no heavier than the normal's, whatever
+    # the clustering of volatility. The first pattern's score is minus the reversal.
+    totals = scores.sum(axis=1, keepdims=True) * _SIDES
+    squares = np.einsum("ps,ps->p", scores, scores)[:, None]
+    crossed = np.einsum("ps,s->p", scores, scores[0])[:, None] * _SIDES
+    allowances = np.nan_to_num(_ALLOWANCES)
+    net_totals = totals + allowances * totals[0, 0]
+    net_squares = squares + 2 * allowances * crossed + allowances**2 * squares[0]
+    # A score must stand out both as it is and net of its allowance.
+    z = np.minimum(_standardize(totals, squares), _standardize(net_totals, net_squares))
+    tried = _SHARES > 0
+    chances = np.ones(z.shape)
+    chances[tried] = -np.expm1(log_ndtr(z[tried]) / _SHARES[tried])
+    return chances
+
+
+def _standardize(totals: Floats, squares: Floats) -> Floats:
+    # The floor keeps a score of nothing but rounding error from looking like evidence.
+    return totals / np.sqrt(np.maximum(squares, 1e-6))
+
+
+def _lasting_share(returns: Floats) -> float:
+    """How much of a return's variance is not undone within a few bars (a variance ratio)."""
+    limit = 5 * np.abs(returns).sum() / np.count_nonzero(returns)
+    tamed = np.clip(returns, -limit, limit)
+    path = np.cumsum(tamed)
+    longer = path[_LASTING_BARS:] - path[:-_LASTING_BARS]
+    return min(float(np.mean(longer**2) / np.mean(tamed**2)) / _LASTING_BARS, 1.0)
+
+
+def _without_evidence(returns: Floats, reversal: float) -> tuple[Direction, str]:
+    """Tell a window that showed no pattern from one that could not have shown any."""
+    moved = returns != 0
+    runs = int(np.count_nonzero(moved[2:] & moved[1:-1] & moved[:-2]))
+    lasting = _lasting_share(returns)
+    clear_runs = runs * lasting**4
+    if runs < _FEWEST_CLEAR_RUNS:
+        return Direction.CANNOT_TELL, (
+            f"The price changed in three bars in a row too seldom ({runs} times) for a pattern to "
+            "show. Longer bars or a longer window may help."
+        )
+    if clear_runs < _FEWEST_CLEAR_RUNS:
+        return Direction.CANNOT_TELL, (
+            f"About {1 - lasting:.0%} of the price's movement was undone within {_LASTING_BARS} "
+            "bars, as coarse ticks and bid-ask bounce do. With so few clear moves even a strong "
+            "pattern would not show."
+        )
+    reason = "No pattern in the latest moves told the next one's direction better than luck."
+    if reversal >= _NOTABLE_REVERSAL:
+        reason += (
+            " The price did tend to turn back on its last move, but ticks and bid-ask bounce do"
+            " that too, so that and any weaker pattern like it are not counted."
+        )
+    if clear_runs < _AMPLE_CLEAR_RUNS:
+        reason += " Clear moves were few, so even a strong pattern could have been missed."
+    return Direction.NO_EVIDENCE, reason
