@@ -1,6 +1,7 @@
 """Levenberg-Marquardt descent on the rough or the exact deviance, wholly outside the GIL."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -15,6 +16,13 @@ _SCRATCH = (4, SLOTS, MAX_TERMS)
 
 # A descent is given up when even this many times its promised fall would not be enough.
 _BENEFIT_OF_DOUBT = 3.0
+
+
+@dataclass(frozen=True, eq=False)
+class Optimum:
+    point: Floats
+    deviance: float
+    variance: float
 
 
 @inner_kernel
@@ -88,7 +96,7 @@ def _descend(
             else:
                 found, found_variance = rough_deviance(data, trial, p, q, trial_slopes), 1.0
             fall = deviance - found
-            if fall > 0:
+            if fall > 0 and found > -math.inf:
                 if done:
                     _learn_curvature(trial_slopes, slopes, size, work)
                 deviance, variance = found, found_variance
@@ -126,10 +134,8 @@ def descend_roughly(summary: Floats, points: Floats, order: Order) -> Floats:
     return results[:, 0]
 
 
-def descend_exactly(
-    x: Floats, start: Floats, order: Order, rival: float = math.inf
-) -> tuple[Floats, float, float]:
-    """The nearest maximum of the likelihood: its point, deviance and variance.
+def descend_exactly(x: Floats, start: Floats, order: Order, rival: float = math.inf) -> Optimum:
+    """The nearest maximum of the likelihood.
 
     The deviance is infinite if the descent was given up, for having no prospect of ``rival``.
     """
@@ -138,4 +144,4 @@ def descend_exactly(
     # where the last digits cost many passes and hardly change the residuals.
     tolerance = 2e-2 if min(order) > 0 and sum(order) > 2 else 1e-3
     _descend(x, True, points, *order, tolerance, 60, rival, np.zeros(_SCRATCH), results)
-    return points[0], float(results[0, 0]), float(results[0, 1])
+    return Optimum(points[0], *results[0].tolist())

@@ -5,7 +5,7 @@ polynomial, then of the MA polynomial, so every point is a stationary and invert
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -13,10 +13,11 @@ from efficiency.arrays import Floats
 from efficiency.compiled import kernel_with
 from efficiency.errors import SettingsError
 from efficiency.filters.arma.lanes import NUDGE, LaneBuffer, buffer, spread, with_lane
-from efficiency.filters.arma.model import MAX_TERMS
+from efficiency.filters.arma.model import MAX_TERMS, Order
 
 # tanh(7) = 0.999998. Closer to a unit root, the stationary variance drowns in rounding.
 LIMIT = 7.0
+NEARLY_ONE = math.tanh(LIMIT)
 
 # Room for a polynomial with its leading 1, and for the lags from 0 to MAX_TERMS.
 SLOTS = MAX_TERMS + 1
@@ -26,7 +27,7 @@ _LONG_SLOTS = 2 * SLOTS
 inner_kernel = kernel_with(no_cpython_wrapper=True, no_cfunc_wrapper=True)
 
 
-def to_coefficients(free: Floats) -> list[float]:
+def to_coefficients(free: Iterable[float]) -> list[float]:
     """The c of the polynomial 1 − Σ c[i] B^(i+1), by the Durbin-Levinson recursion."""
     terms: list[float] = []
     for partial in map(math.tanh, free):
@@ -36,16 +37,21 @@ def to_coefficients(free: Floats) -> list[float]:
 
 def to_point(ar: Sequence[float], ma: Sequence[float]) -> Floats:
     """The point of a model that is given by its coefficients."""
-    point: list[float] = []
-    for terms in ([-term for term in ma], list(ar)):
-        while terms:
-            partial = terms.pop()
-            if not abs(partial) < 1:
-                raise SettingsError("The ARMA coefficients are not stationary and invertible.")
-            point.append(math.atanh(partial))
-            pairs = zip(terms, terms[::-1], strict=True)
-            terms = [(a + partial * b) / (1 - partial**2) for a, b in pairs]
-    return np.array(point[::-1], dtype=np.float64)
+    return np.array([*_to_free(list(ar)), *_to_free([-term for term in ma])], dtype=np.float64)
+
+
+def _to_free(coefficients: list[float]) -> list[float]:
+    free: list[float] = []
+    terms = coefficients.copy()
+    while terms:
+        # Next to a unit root, rounding alone can push a partial autocorrelation past 1.
+        partial = min(max(terms.pop(), -NEARLY_ONE), NEARLY_ONE)
+        free.insert(0, math.atanh(partial))
+        pairs = zip(terms, terms[::-1], strict=True)
+        terms = [(a + partial * b) / (1 - partial**2) for a, b in pairs]
+    if not all(abs(a - b) < 1e-3 for a, b in zip(to_coefficients(free), coefficients, strict=True)):
+        raise SettingsError("The ARMA coefficients are not stationary and invertible.")
+    return free
 
 
 @inner_kernel

@@ -5,7 +5,7 @@ order starts from the smaller ones, both as they are and with a factor added to 
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,7 +16,7 @@ from efficiency.filters.arma.descent import descend_roughly
 from efficiency.filters.arma.lags import LagSums
 from efficiency.filters.arma.model import Order
 from efficiency.filters.arma.moments import summarize
-from efficiency.filters.arma.parameters import LIMIT, SLOTS
+from efficiency.filters.arma.parameters import NEARLY_ONE, SLOTS
 
 # A row (a, b) is the factor 1 + aB + bB².
 _REAL_FACTORS = np.array([[-root, 0.0] for root in (0.99, 0.9, 0.5, -0.7, -0.97)])
@@ -30,8 +30,6 @@ _FREQUENCIES = 256
 _OPTIMA_KEPT = 3
 _DISTINCT = 0.5
 
-_NEARLY_ONE = math.tanh(LIMIT)
-
 
 @dataclass(frozen=True, eq=False)
 class RoughFit:
@@ -44,16 +42,13 @@ def screen(sums: LagSums, orders: Iterable[Order]) -> dict[Order, list[RoughFit]
     """The best few optima of each order, best first. An order must follow those inside it."""
     summary = summarize(sums)
     found: dict[Order, list[RoughFit]] = {}
+    best: dict[Order, Floats] = {}
     cycles = None
     for p, q in orders:
-        starts = [np.zeros((1, 0))] if p == q == 0 else []
-        if p:
-            inner = found[p - 1, q][0].point.tolist()
-            # Where no two values are adjacent, zero is a saddle point of AR(1).
-            added = (0.0, -0.5) if (p, q) == (1, 0) else (0.0,)
-            starts.append(np.array([[*inner[: p - 1], new, *inner[p - 1 :]] for new in added]))
-        if q:
-            starts.append(np.array([[*found[p, q - 1][0].point.tolist(), 0.0]]))
+        starts = [inner_starts((p, q), best)]
+        if (p, q) == (1, 0):
+            # Where no two values are adjacent, zero is a saddle point.
+            starts.append(np.array([[-0.5]]))
         if min(p, q) >= 1:
             starts.append(with_factors(found[p - 1, q - 1][0], _REAL_FACTORS, 1))
         if min(p, q) >= 2:
@@ -61,7 +56,20 @@ def screen(sums: LagSums, orders: Iterable[Order]) -> dict[Order, list[RoughFit]
             starts.append(with_factors(found[p - 2, q - 2][0], cycles, 2))
         points = np.concatenate(starts)
         found[p, q] = _distinct((p, q), points, descend_roughly(summary, points, (p, q)).tolist())
+        best[p, q] = found[p, q][0].point
     return found
+
+
+def inner_starts(order: Order, best: Mapping[Order, Floats]) -> Floats:
+    """The best points of the orders with one term fewer, with a zero for that term."""
+    p, q = order
+    starts = []
+    if p:
+        inner = best[p - 1, q].tolist()
+        starts.append([*inner[: p - 1], 0.0, *inner[p - 1 :]])
+    if q:
+        starts.append([*best[p, q - 1].tolist(), 0.0])
+    return np.array(starts or [[]], dtype=np.float64)
 
 
 def _distinct(order: Order, points: Floats, deviances: list[float]) -> list[RoughFit]:
@@ -115,7 +123,7 @@ def _multiply(
                 for j in range(min(degree, i)):
                     work[0, i] += factors[row, j] * work[0, i - 1 - j]
             for k in range(count + degree, 0, -1):
-                partial = min(max(-work[0, k], -_NEARLY_ONE), _NEARLY_ONE)
+                partial = min(max(-work[0, k], -NEARLY_ONE), NEARLY_ONE)
                 points[row, side * (p + degree) + k - 1] = math.atanh(partial)
                 for i in range(k + 1):
                     work[1, i] = work[0, k - i]
