@@ -1,0 +1,1 @@
+"""Downloads of one-minute prices: ``plan.plan_download``, then ``download.download``."""

@@ -1,0 +1,125 @@
+"""Binance's monthly archives of one-minute spot prices."""
+
+import hashlib
+import io
+import re
+import zipfile
+import zlib
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from efficiency.data.providers.bars import Bars
+from efficiency.data.providers.client import BadReply, Client
+from efficiency.data.providers.names import Provider, describe_months, month_range
+from efficiency.data.providers.plan import last_finished_month
+from efficiency.errors import DownloadError, NoDataInRangeError, UnknownTickerError
+from efficiency.workers import map_in_order
+
+# A real month is about 2 MB packed and 8 MB unpacked.
+ARCHIVE_BYTES_AT_MOST = 16_000_000
+UNPACKED_BYTES_AT_MOST = 32_000_000
+_CHECKSUM_BYTES_AT_MOST = 4096
+# Stamps went from milliseconds to microseconds in 2025. This lies far between the two.
+_SMALLEST_MICROSECONDS = 10**14
+
+
+class BinanceFeed:
+    def __init__(self, client: Client, ticker: str, months: tuple[str, ...]) -> None:
+        self._client, self._ticker = client, ticker
+
+    def fetch(self, month: str, advance: Callable[[float], None]) -> Bars | None:
+        archive = self._client.persist(self._ticker, partial(self._verified_archive, month))
+        if archive is None:
+            return None
+        bars = parse_archive(archive)
+        if not bars.lie_in(month):
+            raise DownloadError("Binance's archive holds other dates than its name says.")
+        return bars or None
+
+    def explain_absence(self, months: tuple[str, ...]) -> DownloadError:
+        """The archives have no index, so the only sign of a symbol is some other month of it."""
+        provider = Provider.BINANCE
+        newest_first = month_range(provider.first_month, last_finished_month(provider))[::-1]
+        # A coarse pass first finds most symbols that are no longer traded in a few requests.
+        ordered = dict.fromkeys(newest_first[:2] + newest_first[::12] + newest_first)
+        others = [month for month in ordered if month not in months]
+        exists = map_in_order(self._is_published, others, self._client.manners.parallel)
+        found = next((month for month, yes in zip(others, exists, strict=True) if yes), None)
+        if found is None:
+            return UnknownTickerError(
+                f"Binance has no spot archives of {self._ticker} for any month. "
+                "A symbol names both currencies, such as BTCUSDT."
+            )
+        return NoDataInRangeError(
+            " ".join(
+                [
+                    f"Binance has no minutes of {self._ticker} in {describe_months(months)}, "
+                    f"though it has {found}.",
+                    *self.notes((), months),
+                ]
+            )
+        )
+
+    def notes(self, fetched: tuple[str, ...], absent: tuple[str, ...]) -> list[str]:
+        latest = last_finished_month(Provider.BINANCE)
+        if latest not in absent:
+            return []
+        return [f"{latest} may not be published yet: a month comes out early in the next one."]
+
+    def price_ratio(self, month: str, stored: Bars) -> float:
+        return 1.0  # archives are never adjusted
+
+    def _is_published(self, month: str) -> bool:
+        return self._client.persist(self._ticker, partial(self._checksum, month)) is not None
+
+    def _verified_archive(self, month: str) -> bytes | None:
+        archive = self._client.get(self._path(month), ARCHIVE_BYTES_AT_MOST)
+        if archive is None:
+            return None
+        checksum = self._checksum(month)
+        if checksum is None:
+            raise BadReply("has no checksum for the archive")
+        if hashlib.sha256(archive).hexdigest() != checksum:
+            raise BadReply("sent an archive that does not match its checksum")
+        return archive
+
+    def _checksum(self, month: str) -> str | None:
+        body = self._client.get(f"{self._path(month)}.CHECKSUM", _CHECKSUM_BYTES_AT_MOST)
+        if body is None:
+            return None
+        digits = re.match(rb"\s*([0-9a-fA-F]{64})\b", body)
+        if digits is None:
+            raise BadReply("sent something other than a checksum, such as an error page")
+        return digits[1].decode().lower()
+
+    def _path(self, month: str) -> str:
+        return f"/data/spot/monthly/klines/{self._ticker}/1m/{self._ticker}-1m-{month}.zip"
+
+
+def parse_archive(archive: bytes) -> Bars:
+    """Nothing is unpacked to disk, so the names inside the archive do not matter."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(archive)) as packed:
+            (member,) = (entry for entry in packed.infolist() if entry.filename.endswith(".csv"))
+            # Only deflate is unpacked piece by piece, which is what lets the limit hold.
+            if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                raise ValueError("an unusual compression")
+            with packed.open(member) as file:
+                text = file.read(UNPACKED_BYTES_AT_MOST + 1)
+        if len(text) > UNPACKED_BYTES_AT_MOST:
+            raise DownloadError("Binance's archive unpacks to more than a month can hold.")
+        table = pd.read_csv(
+            io.BytesIO(text),
+            header=None,
+            skiprows=0 if text[:1].isdigit() else 1,
+            usecols=[0, 4, 5],
+            dtype={0: np.int64, 4: np.float64, 5: np.float64},
+        )
+    except (zipfile.BadZipFile, zlib.error, ValueError, OverflowError, RuntimeError) as error:
+        raise DownloadError("Binance's archive is not one table of candles.") from error
+    stamps = table[0].to_numpy()
+    minutes = stamps // np.where(stamps >= _SMALLEST_MICROSECONDS, 60_000_000, 60_000)
+    return Bars(minutes.astype("datetime64[m]"), table[4].to_numpy(), table[5].to_numpy())

@@ -1,0 +1,214 @@
+"""Polite, patient and bounded HTTP requests to one provider, from several threads."""
+
+import os
+import threading
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, TypeVar
+from urllib.parse import urlsplit
+
+from efficiency import __version__
+from efficiency.data.providers.names import Provider
+from efficiency.errors import DownloadError, NetworkError, SettingsError
+
+if TYPE_CHECKING:
+    import requests
+
+_Result = TypeVar("_Result")
+DEFAULT_URLS = {
+    Provider.MOEX: "https://iss.moex.com",
+    Provider.BINANCE: "https://data.binance.vision",
+}
+_LONGEST_RETRY_AFTER = 120
+# A host that has never let us connect is most likely out of reach, and the user should know soon.
+_ATTEMPTS_TO_CONNECT = 3
+# When this many tickers in a row get no good reply at all, the fault is not theirs.
+_TICKERS_BEFORE_GIVING_UP = 3
+
+
+@dataclass(frozen=True, kw_only=True)
+class Manners:
+    """How a provider is asked. Times are in seconds.
+
+    pause: between the starts of any two requests.
+    first_wait: before the second attempt; it doubles with each further one.
+    timeout: of silence; a whole reply may take ten times as long.
+    """
+
+    parallel: int = 4
+    pause: float = 0.05
+    attempts: int = 6
+    first_wait: float = 0.5
+    timeout: float = 30
+
+
+class BadReply(Exception):
+    """Another attempt may do better. The text completes "The provider …"."""
+
+
+class Stopped(Exception):
+    """The download was cancelled."""
+
+
+class _NoReply(BadReply):
+    pass
+
+
+class _NoConnection(_NoReply):
+    pass
+
+
+def base_url(provider: Provider) -> str:
+    """The operator's address for the provider. A visitor of the dashboard cannot set it."""
+    variable = f"EFFICIENCY_{provider.name}_URL"
+    url = os.environ.get(variable, "").strip() or DEFAULT_URLS[provider]
+    try:
+        parts = urlsplit(url)
+        usable = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
+    except ValueError:
+        usable = False
+    if not usable or "?" in url or "#" in url:
+        raise SettingsError(f"{variable} must be an address such as {DEFAULT_URLS[provider]}.")
+    return url.rstrip("/")
+
+
+class Client:
+    def __init__(self, provider: Provider, manners: Manners) -> None:
+        self.manners = manners
+        self._base = base_url(provider)
+        self._name = f"{provider.label} ({urlsplit(self._base).hostname})"
+        self._stop = threading.Event()
+        self._guard = threading.Lock()
+        self._idle: list[requests.Session] = []
+        self._next_start = 0.0
+        self._connected = False
+        self._successes = 0
+        self._unanswered: dict[str, DownloadError] = {}
+
+    def close(self) -> None:
+        """Every thread gets ``Stopped`` from its next wait or request."""
+        self._stop.set()
+        with self._guard:
+            while self._idle:
+                self._idle.pop().close()
+
+    def wait(self, seconds: float) -> None:
+        if self._stop.wait(seconds):
+            raise Stopped
+
+    def persist(self, ticker: str, attempt: Callable[[], _Result]) -> _Result:
+        """Repeat ``attempt`` while it raises ``BadReply``, with growing waits."""
+        with self._guard:
+            if len(self._unanswered) >= _TICKERS_BEFORE_GIVING_UP:
+                raise list(self._unanswered.values())[-1]
+            successes_before = self._successes
+        tries = 0
+        while True:
+            tries += 1
+            try:
+                result = attempt()
+            except BadReply as fault:
+                out_of_reach = isinstance(fault, _NoConnection) and not self._connected
+                if tries >= self.manners.attempts or (
+                    out_of_reach and tries >= _ATTEMPTS_TO_CONNECT
+                ):
+                    raise self._give_up(ticker, fault, tries, successes_before) from fault
+                self.wait(self.manners.first_wait * 2 ** (tries - 1))
+            else:
+                with self._guard:
+                    self._successes += 1
+                    self._unanswered.clear()
+                return result
+
+    def get(self, path: str, limit: int, query: Mapping[str, str] | None = None) -> bytes | None:
+        """One attempt at a body of at most ``limit`` bytes. None stands for 404."""
+        import requests
+        from urllib3.exceptions import MaxRetryError
+
+        self._take_turn()
+        with self._guard:
+            session = self._idle.pop() if self._idle else _new_session()
+        timeouts = (self.manners.timeout / 3, self.manners.timeout)
+        try:
+            with session.get(
+                self._base + path, params=query, timeout=timeouts, stream=True
+            ) as reply:
+                self._connected = True
+                return self._body(reply, limit) if self._has_body(reply) else None
+        except requests.exceptions.SSLError as error:
+            raise _NoReply("no secure connection could be made") from error
+        except requests.RequestException as error:
+            if error.args and isinstance(error.args[0], MaxRetryError):
+                raise _NoConnection("no connection could be made") from error
+            raise _NoReply("the connection broke or timed out") from error
+        finally:
+            with self._guard:
+                if self._stop.is_set():
+                    session.close()
+                else:
+                    self._idle.append(session)
+
+    def _take_turn(self) -> None:
+        while True:
+            with self._guard:
+                early = self._next_start - time.monotonic()
+                if early <= 0:
+                    self._next_start = time.monotonic() + self.manners.pause
+            self.wait(max(early, 0))
+            if early <= 0:
+                return
+
+    def _has_body(self, reply: "requests.Response") -> bool:
+        status = reply.status_code
+        if status in (200, 404):
+            return status == 200
+        if status in (408, 429) or status >= 500:
+            asked = reply.headers.get("Retry-After", "")
+            if asked.isdecimal():
+                if float(asked) > _LONGEST_RETRY_AFTER:
+                    raise DownloadError(f"{self._name} asks for a pause of {asked[:9]} seconds.")
+                with self._guard:  # the pause is for all threads
+                    self._next_start = max(self._next_start, time.monotonic() + float(asked))
+            raise BadReply(f"is busy or out of order (HTTP {status})")
+        if 300 <= status < 400:
+            raise DownloadError(f"{self._name} sent a redirect, and those are not followed.")
+        raise DownloadError(f"{self._name} refused the request (HTTP {status}).")
+
+    def _body(self, reply: "requests.Response", limit: int) -> bytes:
+        deadline = time.monotonic() + 10 * self.manners.timeout
+        body = bytearray()
+        for chunk in reply.iter_content(16_384):
+            body += chunk
+            self.wait(0)
+            if len(body) > limit:
+                raise BadReply(f"sent more than the {limit:,} bytes that such a reply may have")
+            if time.monotonic() > deadline:
+                raise _NoReply("the reply came too slowly")
+        return bytes(body)
+
+    def _give_up(
+        self, ticker: str, fault: BadReply, tries: int, successes_before: int
+    ) -> DownloadError:
+        error = DownloadError(f"{self._name} {fault}, after {tries} attempts.")
+        if isinstance(fault, _NoReply):
+            error = NetworkError(
+                f"{self._name} cannot be reached: {fault}. Check the network and try again."
+            )
+        with self._guard:
+            if self._successes == successes_before:
+                self._unanswered[ticker] = error
+        return error
+
+
+def _new_session() -> "requests.Session":
+    import requests
+
+    class Session(requests.Session):
+        # Stronger than allow_redirects=False, which still reads a redirect's body without limit.
+        def get_redirect_target(self, resp: requests.Response) -> None:
+            return None
+
+    session = Session()
+    session.headers["User-Agent"] = f"market-efficiency/{__version__}"
+    return session

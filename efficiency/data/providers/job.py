@@ -1,0 +1,183 @@
+"""One ticker's part of a download: look it up, fetch each missing month, and sum up."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from efficiency.data.providers.binance import BinanceFeed
+from efficiency.data.providers.client import Client
+from efficiency.data.providers.feed import Feed
+from efficiency.data.providers.moex import MoexFeed
+from efficiency.data.providers.names import Provider, describe_months
+from efficiency.data.providers.plan import DownloadPlan
+from efficiency.data.store import DamagedMonthError
+from efficiency.errors import (
+    DownloadError,
+    EfficiencyError,
+    NetworkError,
+    NoDataInRangeError,
+    StoreError,
+)
+
+_FEEDS: dict[Provider, Callable[[Client, str, tuple[str, ...]], Feed]] = {
+    Provider.MOEX: MoexFeed,
+    Provider.BINANCE: BinanceFeed,
+}
+_FAILED_MONTHS_BEFORE_GIVING_UP = 3
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Each month of the plan is in exactly one of the four groups.
+
+    ``error`` is None when nothing failed and at least one of the months is in the store. Otherwise
+    it is an ``UnknownTickerError``, a ``NoDataInRangeError``, a ``NetworkError``, another
+    ``DownloadError`` or a ``StoreError``.
+    """
+
+    ticker: str
+    fetched: tuple[str, ...]
+    already_stored: tuple[str, ...]
+    without_data: tuple[str, ...]
+    failed: tuple[str, ...]
+    notes: tuple[str, ...]
+    error: EfficiencyError | None
+
+
+class TickerJob:
+    """``prepare`` runs first, then ``fetch`` for each month in ``missing``, then ``conclude``."""
+
+    def __init__(self, plan: DownloadPlan, ticker: str, client: Client) -> None:
+        self.ticker = ticker
+        self.missing: tuple[str, ...] = ()
+        self.fetched: list[str] = []
+        self.under_way: dict[str, float] = {}
+        self._plan, self._client = plan, client
+        self._store, self._place = plan.store, (plan.provider, ticker)
+        self._feed: Feed | None = None
+        self._stored: list[str] = []
+        self._absent: list[str] = []
+        self._damaged: set[str] = set()
+        self._left_out: list[int] = []
+        self._notes: list[str] = []
+        self._errors: dict[str, EfficiencyError] = {}  # by month; "" is for the whole ticker
+
+    def prepare(self) -> None:
+        try:
+            missing = tuple(month for month in self._plan.months if not self._is_settled(month))
+            if missing:
+                self._feed = _FEEDS[self._plan.provider](self._client, self.ticker, missing)
+                self._check_for_adjustment(self._feed)
+            self.missing = missing
+        except EfficiencyError as error:
+            self._errors[""] = error
+
+    def fetch(self, month: str) -> None:
+        errors = list(self._errors.values())
+        if len(errors) >= _FAILED_MONTHS_BEFORE_GIVING_UP or any(
+            isinstance(error, NetworkError | StoreError) for error in errors
+        ):
+            return
+        try:
+            with self._store.lock(*self._place, month, self._client.wait):
+                # Another process may have fetched it in the meantime.
+                if not self._is_settled(month):
+                    self._fetch_and_store(month)
+        except EfficiencyError as error:
+            self._errors[month] = error
+        finally:
+            self.under_way.pop(month, None)
+
+    def conclude(self) -> None:
+        if self._errors or self.fetched or self._stored:
+            return
+        months = self._plan.months
+        try:
+            if self._feed and not self._store.months(*self._place):
+                self._errors[""] = self._feed.explain_absence(months)
+            else:
+                self._errors[""] = NoDataInRangeError(
+                    f"{self._plan.provider.label} has no minutes of {self.ticker} "
+                    f"in {describe_months(months)}."
+                )
+        except EfficiencyError as error:
+            self._errors[""] = error
+
+    def outcome(self) -> Outcome:
+        fetched, stored, absent = (
+            tuple(sorted(months)) for months in (self.fetched, self._stored, self._absent)
+        )
+        failed = tuple(sorted(set(self._plan.months).difference(fetched, stored, absent)))
+        notes = list(self._notes)
+        for month in sorted(self._damaged):
+            result = "has been" if month in fetched + stored else "could not be"
+            notes.append(f"The stored file of {month} was damaged, and {result} fetched again.")
+        if absent and (fetched or stored):
+            notes.append(f"There are no minutes in {describe_months(absent)}.")
+        if left_out := sum(self._left_out):
+            notes.append(f"Bars left out for having no trade or repeating a minute: {left_out:,}.")
+        error = self._errors[min(self._errors)] if self._errors else None
+        if self._feed:
+            notes += [
+                note for note in self._feed.notes(fetched, absent) if note not in str(error or "")
+            ]
+        if error and "" not in self._errors:
+            error = type(error)(f"{error} Still missing: {describe_months(failed)}.")
+        return Outcome(self.ticker, fetched, stored, absent, failed, tuple(notes), error)
+
+    def _is_settled(self, month: str) -> bool:
+        """Whether the store answers for the month; it is then counted as stored or absent."""
+        if month in self._store.months(*self._place):
+            try:
+                self._store.read(*self._place, month)
+            except DamagedMonthError:
+                self._damaged.add(month)
+                return False
+            group = self._stored
+        elif month in self._store.empty_months(*self._place):
+            group = self._absent
+        else:
+            return False
+        if not self._plan.refresh:
+            group.append(month)
+        return not self._plan.refresh
+
+    def _fetch_and_store(self, month: str) -> None:
+        assert self._feed is not None
+        self.under_way[month] = 0.0
+        sent = self._feed.fetch(month, lambda share: self.under_way.update({month: share}))
+        self._client.wait(0)  # a cancelled download writes nothing more
+        if sent and (bars := sent.tidy()):
+            self._store.write(*self._place, month, bars)
+            self._left_out.append(len(sent) - len(bars))
+            self.fetched.append(month)
+        elif month in self._damaged:
+            raise DownloadError(f"{self._plan.provider.label} no longer has {month}.")
+        elif month in self._store.months(*self._place):
+            self._stored.append(month)
+            self._notes.append(f"{month} is no longer served, so the stored copy was kept.")
+        else:
+            if sent is not None and not sent:
+                self._store.mark_empty(*self._place, month)
+            self._left_out.append(len(sent or ()))
+            self._absent.append(month)
+
+    def _check_for_adjustment(self, feed: Feed) -> None:
+        """Old months that were stored before a split would not fit those fetched after it."""
+        stored = self._store.months(*self._place)
+        replaced = self._plan.months if self._plan.refresh else ()
+        staying = [month for month in stored if month not in self._damaged.union(replaced)]
+        if not staying:
+            return
+        try:
+            ratio = feed.price_ratio(staying[0], self._store.read(*self._place, staying[0]))
+        except DamagedMonthError as error:
+            self._notes.append(str(error))
+            return
+        if not math.isclose(ratio, 1, rel_tol=1e-3):
+            self._notes.append(
+                f"The prices of {staying[0]} are now {ratio:.4g} times the stored ones, probably "
+                "adjusted for a split, so old and new months do not fit together. To renew the old "
+                f"ones: efficiency download {self._plan.provider} {self.ticker} "
+                f"--from {staying[0]} --to {staying[-1]} --refresh"
+            )

@@ -1,0 +1,184 @@
+"""One-minute candles from the Moscow Exchange's ISS."""
+
+import json
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from efficiency.data.providers.bars import NO_BARS, Bars, join_bars
+from efficiency.data.providers.client import BadReply, Client
+from efficiency.data.providers.names import check_month, describe_months, shift_month
+from efficiency.errors import DownloadError, NoDataInRangeError, UnknownTickerError
+
+# The market's path, not a board's: some shares changed their board in 2014.
+_SHARES = "/iss/engines/stock/markets/shares/securities"
+_REPLY_BYTES_AT_MOST = 2_000_000
+_MONTH_ROWS_AT_MOST = 4 * 31 * 1440  # every minute, on four boards
+_FAR_FUTURE = "2099-12"
+# A ticker's earlier code, and the last month that may be filed under it.
+FORMER_CODES = {"RSTI": ("MRKH", "2014-01")}
+
+
+@dataclass(frozen=True)
+class _Security:
+    """``span`` is the first and last month with minutes, when the exchange tells them."""
+
+    code: str
+    span: tuple[str, str] | None
+
+
+class MoexFeed:
+    def __init__(self, client: Client, ticker: str, months: tuple[str, ...]) -> None:
+        self._client, self._ticker = client, ticker
+        self._own = self._look_up(ticker)
+        code, self._former_until = FORMER_CODES.get(ticker, ("", ""))
+        self._former = self._look_up(code) if min(months) <= self._former_until else None
+        self._from_former: list[str] = []
+        if self._own is None and self._former is None:
+            raise UnknownTickerError(f"Moscow Exchange has no ticker {ticker}. Check its spelling.")
+
+    def fetch(self, month: str, advance: Callable[[float], None]) -> Bars | None:
+        parts = [self._month(self._own, month, advance)]
+        if month <= self._former_until:
+            parts.append(self._month(self._former, month, advance))
+            if parts[-1]:
+                self._from_former.append(month)
+        bars = join_bars([part for part in parts if part])
+        return None if not bars and None in parts else bars
+
+    def explain_absence(self, months: tuple[str, ...]) -> DownloadError:
+        span = self._own.span if self._own else None
+        served = "It lists none for other months either: the share may have left the exchange."
+        if span:
+            served = f"Its minutes run from {span[0]} to {span[1]}."
+        return NoDataInRangeError(
+            f"Moscow Exchange has no minutes of {self._ticker} in {describe_months(months)}. "
+            + served
+        )
+
+    def notes(self, fetched: tuple[str, ...], absent: tuple[str, ...]) -> list[str]:
+        months = tuple(month for month in fetched if month in self._from_former)
+        if not (months and self._former):
+            return []
+        return [f"{describe_months(months)} came from its former code, {self._former.code}."]
+
+    def price_ratio(self, month: str, stored: Bars) -> float:
+        code = self._former.code if self._former and month < self._former_until else self._ticker
+        fresh = self._client.persist(self._ticker, partial(self._page, code, month, month, 0))
+        fresh = fresh.tidy()
+        _, new, old = np.intersect1d(fresh.begin, stored.begin, return_indices=True)
+        return float(np.median(fresh.close[new] / stored.close[old])) if len(new) else 1.0
+
+    def _look_up(self, code: str) -> _Security | None:
+        span = self._client.persist(self._ticker, partial(self._span, code))
+        describe = partial(self._table, f"/iss/securities/{code}.json", "description", {})
+        if span is None and not self._client.persist(self._ticker, describe):
+            return None
+        return _Security(code, span)
+
+    def _span(self, code: str) -> tuple[str, str] | None:
+        rows = self._table(f"{_SHARES}/{code}/candleborders.json", "borders", {}) or []
+        try:
+            ends = [
+                check_month(row[end][:7])
+                for row in rows
+                if row["interval"] == 1
+                for end in ("begin", "end")
+            ]
+        except (KeyError, TypeError, ValueError) as error:
+            raise BadReply("sent a range of dates that cannot be read") from error
+        return (min(ends), max(ends)) if ends else None
+
+    def _month(
+        self, security: _Security | None, month: str, advance: Callable[[float], None]
+    ) -> Bars | None:
+        if security is None or (security.span and month > security.span[1]):
+            return None
+        if security.span and month < security.span[0]:
+            return NO_BARS
+        page = self._client.persist(self._ticker, partial(self._first_page, security, month))
+        if not page:
+            return page
+        pages, rows = [], 0
+        while page:
+            pages.append(page)
+            rows += len(page)
+            if rows > _MONTH_ROWS_AT_MOST:
+                raise DownloadError("Moscow Exchange sent more candles than a month can hold.")
+            last = page.begin[-1]
+            advance(float((last - np.datetime64(month, "m")) / np.timedelta64(31, "D")))
+            following = partial(self._next_page, security.code, month, rows, last)
+            page = self._client.persist(self._ticker, following)
+        return join_bars(pages)
+
+    def _first_page(self, security: _Security, month: str) -> Bars | None:
+        page = self._page(security.code, month, month, 0)
+        if page:
+            return page
+        # An empty reply proves nothing. The first candle from this month on does.
+        later = self._page(security.code, month, _FAR_FUTURE, 0)
+        if later and later.begin.min() >= np.datetime64(shift_month(month, 1)):
+            return NO_BARS
+        if later or security.span:
+            raise BadReply("sent an empty page where it has candles")
+        return None
+
+    def _next_page(self, code: str, month: str, rows: int, last: np.datetime64) -> Bars:
+        """The rows after the first ``rows``, asked for together with the last of those.
+
+        Pages have no total, and the service can send an empty one by mistake. With the overlap a
+        true page is never empty, so the month's end (the old row alone) cannot be mistaken.
+        """
+        page = self._page(code, month, month, rows - 1)
+        if not page:
+            raise BadReply("sent an empty page in the middle of a month")
+        if page.begin[0] != last:
+            raise BadReply("sent a page that does not follow the one before")
+        return Bars(page.begin[1:], page.close[1:], page.volume[1:])
+
+    def _page(self, code: str, first_month: str, last_month: str, start: int) -> Bars:
+        since = np.datetime64(first_month, "D")
+        until = np.datetime64(shift_month(last_month, 1), "D")
+        query = {
+            "interval": "1",
+            "from": str(since),
+            "till": str(until - np.timedelta64(1, "D")),
+            "start": str(start),
+            "candles.columns": "begin,close,volume",
+        }
+        rows = self._table(f"{_SHARES}/{code}/candles.json", "candles", query)
+        if rows is None:
+            raise BadReply("has no candles at their usual address (HTTP 404)")
+        page = parse_candles(rows)
+        # ISS answers a date that it cannot read with candles from 2011, and no error.
+        if not ((page.begin >= since) & (page.begin < until)).all():
+            raise BadReply("sent candles for other dates than those asked for")
+        return page
+
+    def _table(self, path: str, name: str, query: Mapping[str, str]) -> list[dict[str, Any]] | None:
+        query = {"iss.meta": "off", "iss.only": name, **query}
+        body = self._client.get(path, _REPLY_BYTES_AT_MOST, query)
+        return None if body is None else parse_table(body, name)
+
+
+def parse_table(body: bytes, name: str) -> list[dict[str, Any]]:
+    """The rows of one table of an ISS reply."""
+    try:
+        table = json.loads(body)[name]
+        return [dict(zip(table["columns"], row, strict=True)) for row in table["data"]]
+    except (ValueError, KeyError, TypeError, RecursionError) as error:
+        raise BadReply("sent something other than its data, such as an error page") from error
+
+
+def parse_candles(rows: list[dict[str, Any]]) -> Bars:
+    try:
+        return Bars(
+            np.array([str(row["begin"]) for row in rows], dtype="datetime64[m]"),
+            np.fromiter((row["close"] for row in rows), dtype=np.float64),
+            np.fromiter((row["volume"] for row in rows), dtype=np.float64),
+        )
+    except (ValueError, KeyError, TypeError, OverflowError) as error:
+        raise BadReply("sent candles that cannot be read") from error

@@ -1,0 +1,246 @@
+"""Downloaded months on disk: ``ROOT/<provider>/<TICKER>/<YYYY-MM>.parquet``.
+
+A month's file appears whole or not at all. Everything else in the folder is hidden (dot-named), so
+that the folder can also be read as ordinary price files.
+"""
+
+import contextlib
+import hashlib
+import os
+import shutil
+import uuid
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import platformdirs
+
+from efficiency.data.prices import Prices
+from efficiency.data.providers.bars import Bars, join_bars
+from efficiency.data.providers.names import (
+    MONTH,
+    TICKER,
+    Provider,
+    check_month,
+    check_provider,
+    check_ticker,
+)
+from efficiency.errors import StoreError
+
+FORMAT_VERSION = 1
+VERSION_KEY = b"efficiency.format_version"
+_SECONDS_BETWEEN_LOCK_TRIES = 0.1
+
+
+class DamagedMonthError(StoreError):
+    """A month's file is not what the store wrote."""
+
+
+@dataclass(frozen=True)
+class StoredTicker:
+    """``fingerprint`` changes whenever one of the months is added, replaced or removed."""
+
+    provider: Provider
+    ticker: str
+    months: tuple[str, ...]
+    fingerprint: str
+
+
+class Store:
+    """``root`` defaults to ``EFFICIENCY_STORE``, and then to the user's data folder."""
+
+    def __init__(self, root: str | os.PathLike[str] | None = None) -> None:
+        root = root or os.environ.get("EFFICIENCY_STORE")
+        root = root or platformdirs.user_data_path("market-efficiency", appauthor=False) / "store"
+        self.root = Path(root).expanduser().absolute()
+
+    def folder(self, provider: str, ticker: str) -> Path:
+        return self.root / check_provider(provider) / check_ticker(ticker)
+
+    def listing(self) -> tuple[StoredTicker, ...]:
+        """Every ticker that has a month. It opens no file."""
+        with self._naming_failures("read"):
+            found = [
+                self._describe(provider, name)
+                for provider in Provider
+                for name in _names(self.root / provider)
+                if TICKER.fullmatch(name)
+            ]
+        return tuple(stored for stored in found if stored.months)
+
+    def months(self, provider: str, ticker: str) -> tuple[str, ...]:
+        return self._months_named(self.folder(provider, ticker), "", ".parquet")
+
+    def empty_months(self, provider: str, ticker: str) -> tuple[str, ...]:
+        """The months that are known to have had no trade."""
+        return self._months_named(self.folder(provider, ticker), ".", ".empty")
+
+    def load(self, provider: str, ticker: str) -> Prices:
+        """All stored months of one ticker."""
+        provider, ticker = check_provider(provider), check_ticker(ticker)
+        months = self.months(provider, ticker)
+        if not months:
+            raise StoreError(f"No month of {ticker} from {provider.label} is stored.")
+        bars = join_bars([self.read(provider, ticker, month) for month in months])
+        return Prices(ticker, bars.begin, bars.close, hours=provider.hours)
+
+    def read(self, provider: str, ticker: str, month: str) -> Bars:
+        import pyarrow as pa
+        import pyarrow.parquet as pq
+
+        path = self._path(provider, ticker, month)
+        with self._naming_failures("read"):
+            content = path.read_bytes()
+        try:
+            file = pq.ParquetFile(pa.BufferReader(content), page_checksum_verification=True)
+            version = int(file.metadata.metadata[VERSION_KEY])
+            if version > FORMAT_VERSION:
+                raise StoreError(
+                    f"{path} has format version {version}, and this release reads version "
+                    f"{FORMAT_VERSION}. Upgrade market-efficiency; the file was left as it is."
+                )
+            table = file.read(use_threads=False)
+            begin = table["begin"].to_pandas().dt.tz_convert(Provider(provider).hours.zone)
+            bars = Bars(
+                begin.dt.tz_localize(None).to_numpy().astype("datetime64[m]"),
+                np.asarray(table["close"], dtype=np.float64),
+                np.asarray(table["volume"], dtype=np.float64),
+            )
+            if not (len(bars) and bars.lie_in(month) and _is_tidy(bars)):
+                raise ValueError("not this month's minutes")
+            if table["ticker"].unique().to_pylist() != [path.parent.name]:
+                raise ValueError("another ticker's minutes")
+        except (pa.ArrowException, OSError, ValueError, TypeError, KeyError, AttributeError) as bad:
+            raise DamagedMonthError(
+                f"{path} is damaged. To fetch it again: efficiency download "
+                f"{provider} {path.parent.name} --from {month} --to {month}"
+            ) from bad
+        return bars
+
+    def write(self, provider: str, ticker: str, month: str, bars: Bars) -> None:
+        """Store a whole month. A damaged file in its place is kept beside it, hidden."""
+        path = self._path(provider, ticker, month)
+        if not (len(bars) and bars.lie_in(month) and _is_tidy(bars)):
+            raise StoreError(f"Only tidy bars of {month} can be stored as {path.name}.")
+        content = _parquet(Provider(provider), path.parent.name, bars)
+        temporary = path.with_name(f".{month}.{uuid.uuid4().hex}.tmp")
+        with self._naming_failures("written"):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            if path.exists():
+                try:
+                    self.read(provider, ticker, month)  # refuses a newer version
+                except DamagedMonthError:
+                    shutil.copyfile(path, path.with_name(f".{month}.damaged"))
+            try:
+                with temporary.open("xb") as file:
+                    file.write(content)
+                    file.flush()
+                    os.fsync(file.fileno())
+                temporary.replace(path)
+            finally:
+                temporary.unlink(missing_ok=True)
+            path.with_name(f".{month}.empty").unlink(missing_ok=True)
+
+    def mark_empty(self, provider: str, ticker: str, month: str) -> None:
+        marker = self._path(provider, ticker, month).with_name(f".{month}.empty")
+        with self._naming_failures("written"):
+            marker.parent.mkdir(parents=True, exist_ok=True)
+            marker.touch()
+
+    @contextlib.contextmanager
+    def lock(
+        self, provider: str, ticker: str, month: str, wait: Callable[[float], None]
+    ) -> Iterator[None]:
+        """Hold a month against other threads and processes. The lock ends with its process.
+
+        While someone else has it, ``wait(seconds)`` is called, and may raise to give up.
+        """
+        from filelock import FileLock, Timeout
+
+        folder = self._path(provider, ticker, month).parent
+        lock = FileLock(self.root / ".locks" / f".{provider}-{folder.name}-{month}.lock")
+        with contextlib.ExitStack() as held:
+            with self._naming_failures("written"):
+                (self.root / ".locks").mkdir(parents=True, exist_ok=True)
+                while not lock.is_locked:
+                    try:
+                        held.enter_context(lock.acquire(blocking=False))
+                    except Timeout:
+                        wait(_SECONDS_BETWEEN_LOCK_TRIES)
+                for left_by_a_killed_writer in folder.glob(f".{month}.*.tmp"):
+                    left_by_a_killed_writer.unlink(missing_ok=True)
+            yield
+
+    def _path(self, provider: str, ticker: str, month: str) -> Path:
+        return self.folder(provider, ticker) / f"{check_month(month)}.parquet"
+
+    def _months_named(self, folder: Path, prefix: str, suffix: str) -> tuple[str, ...]:
+        with self._naming_failures("read"):
+            names = _names(folder)
+        stems = ((name, name.removeprefix(prefix).removesuffix(suffix)) for name in names)
+        return tuple(
+            stem for name, stem in stems if MONTH.fullmatch(stem) and name == prefix + stem + suffix
+        )
+
+    def _describe(self, provider: Provider, ticker: str) -> StoredTicker:
+        folder = self.root / provider / ticker
+        files = {}
+        for month in self._months_named(folder, "", ".parquet"):
+            with contextlib.suppress(FileNotFoundError):
+                status = (folder / f"{month}.parquet").stat()
+                files[month] = (status.st_size, status.st_mtime_ns, status.st_ino)
+        fingerprint = hashlib.sha256(ascii((str(folder), files)).encode()).hexdigest()
+        return StoredTicker(provider, ticker, tuple(files), fingerprint)
+
+    @contextlib.contextmanager
+    def _naming_failures(self, verb: str) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            raise StoreError(
+                f"The store in {self.root} cannot be {verb}: {error.strerror or error}. "
+                "EFFICIENCY_STORE can name another folder."
+            ) from error
+
+
+def _names(folder: Path) -> list[str]:
+    try:
+        return sorted(path.name for path in folder.iterdir())
+    except (FileNotFoundError, NotADirectoryError):
+        return []
+
+
+def _is_tidy(bars: Bars) -> bool:
+    rising = (bars.begin[1:] > bars.begin[:-1]).all()
+    return bool(rising and (np.isfinite(bars.close) & (bars.close > 0)).all())
+
+
+def _parquet(provider: Provider, ticker: str, bars: Bars) -> bytes:
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    # The one hour that Moscow's clocks repeated fell on a Sunday night: either reading will do.
+    begin = pd.DatetimeIndex(bars.begin.astype("datetime64[ms]")).tz_localize(
+        provider.hours.zone, ambiguous=np.ones(len(bars), dtype=bool)
+    )
+    table = pa.table(
+        {
+            "ticker": pa.repeat(ticker, len(bars)),
+            "begin": pa.array(begin),
+            "close": bars.close,
+            "volume": bars.volume,
+        },
+        metadata={VERSION_KEY: str(FORMAT_VERSION)},
+    )
+    sink = pa.BufferOutputStream()
+    pq.write_table(
+        table,
+        sink,
+        compression="zstd",
+        use_dictionary=["ticker", "close"],
+        column_encoding={"begin": "DELTA_BINARY_PACKED"},
+        write_page_checksum=True,
+    )
+    return bytes(sink.getvalue())
