@@ -1,31 +1,74 @@
-"""Files in batches."""
+"""Many files in batches that can be read one at a time, or on different machines."""
 
+import os
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
+from efficiency.data.files.opening import list_tickers
 from efficiency.data.files.options import ReadOptions
-from efficiency.data.files.reading import read_prices
+from efficiency.data.files.reading import read_sources
 from efficiency.data.files.reports import Loaded
-from efficiency.data.files.sources import list_files
+from efficiency.data.files.sources import Source, list_files
+from efficiency.data.files.tickers import ticker_key
 from efficiency.errors import Problem
 
 
 @dataclass(frozen=True)
 class Batch:
+    """All the files of some tickers. A ticker none of whose rows prove usable will not load."""
+
     tickers: tuple[str, ...]
-    paths: tuple[Path, ...]
-    options: ReadOptions | None = None
+    files: tuple[Source, ...]
+    options: ReadOptions
+
+    @property
+    def paths(self) -> tuple[Path, ...]:
+        return tuple(Path(source.path) for source in self.files)
 
     def load(self) -> Loaded:
-        return read_prices(self.paths, self.options)
+        return read_sources(self.files, self.options, {})
 
 
 @dataclass(frozen=True)
 class Plan:
+    """Batches in order of their first ticker. Loading one may bring further problems."""
+
     batches: tuple[Batch, ...]
     problems: tuple[Problem, ...] = ()
     notes: tuple[str, ...] = ()
 
 
-def plan_reading(paths, options=None) -> Plan:  # type: ignore[no-untyped-def]
-    return Plan(tuple(Batch((p.name.split(".")[0],), (p.absolute(),), options) for p in list_files(paths)))
+def plan_reading(
+    paths: str | os.PathLike[str] | Iterable[str | os.PathLike[str]],
+    options: ReadOptions | None = None,
+) -> Plan:
+    """Group files so that each ticker lies wholly in one batch, without parsing any prices."""
+    options = options or ReadOptions()
+    files, problems, notes = list_files(paths)
+    spelling: dict[str, str] = {}
+    leader: dict[str, str] = {}
+
+    def group_of(key: str) -> str:
+        while leader.setdefault(key, key) != key:
+            leader[key] = key = leader[leader[key]]
+        return key
+
+    placed = []
+    for source in files:
+        contents = list_tickers(source, options)
+        if not contents.tickers:
+            problems += contents.problems
+            continue
+        keys = [ticker_key(ticker) for ticker in contents.tickers]
+        for key, ticker in zip(keys, contents.tickers, strict=True):
+            spelling[key] = min(ticker, spelling.get(key, ticker))
+            leader[group_of(key)] = group_of(keys[0])
+        placed.append((keys[0], source))
+    groups: dict[str, tuple[list[str], list[Source]]] = {}
+    for key in sorted(spelling, key=spelling.__getitem__):
+        groups.setdefault(group_of(key), ([], []))[0].append(spelling[key])
+    for key, source in placed:
+        groups[group_of(key)][1].append(source)
+    batches = (Batch(tuple(names), tuple(members), options) for names, members in groups.values())
+    return Plan(tuple(batches), tuple(problems), tuple(notes))

@@ -1,29 +1,90 @@
-"""Finam's layout, stamped with bar ends."""
+"""Reading files and frames into prices."""
 
-import numpy as np
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from pathlib import PurePath
+
 import pandas as pd
 
-from efficiency.data.files.reports import Loaded, TickerReport
-from efficiency.data.files.sources import list_files
-from efficiency.data.hours import MOEX
-from efficiency.data.prices import Prices
+from efficiency.data.files import limits
+from efficiency.data.files.columns import find_columns
+from efficiency.data.files.frames import frame_table
+from efficiency.data.files.opening import read_file, renamed
+from efficiency.data.files.options import ReadOptions
+from efficiency.data.files.reports import Loaded
+from efficiency.data.files.rows import Piece, read_pieces
+from efficiency.data.files.sources import Source, Sources, list_files
+from efficiency.data.files.stocks import build_stock
+from efficiency.data.files.tickers import ticker_key
+from efficiency.errors import LimitError, PriceDataError, Problem
+
+_FRAME = "prices"
 
 
-def read_prices(sources, options=None, per_file=None) -> Loaded:  # type: ignore[no-untyped-def]
-    found = {}
-    for path in list_files(sources):
-        t = pd.read_csv(path)
-        minutes = t["<TIME>"] // 10000 * 60 + t["<TIME>"] // 100 % 100 - 1
-        days = pd.to_datetime(t["<DATE>"], format="%Y%m%d").to_numpy("datetime64[m]")
-        p = Prices(t["<TICKER>"][0], days + np.asarray(minutes), t["<CLOSE>"].to_numpy())
-        found[p.ticker] = p, TickerReport(
-            ticker=p.ticker, files=(), rows=len(t), bars=len(t), dropped=(), interval_seconds=60,
-            hours=MOEX, first=str(p.times[0] + 1), last=str(p.times[-1] + 1),
-            first_close=p.close[0], last_close=p.close[-1], notes=(),
+def read_prices(
+    sources: Sources,
+    options: ReadOptions | None = None,
+    per_file: Mapping[str, ReadOptions] | None = None,
+) -> Loaded:
+    """Read files, folders and uploads. A bad file becomes a problem, and the others still load.
+
+    ``per_file`` holds corrections for single files, by the names that reports and problems give
+    them. What a correction leaves unset comes from ``options``.
+    """
+    files, problems, notes = list_files(sources)
+    loaded = read_sources(files, options or ReadOptions(), per_file or {})
+    return replace(loaded, problems=(*problems, *loaded.problems), notes=(*notes, *loaded.notes))
+
+
+def read_sources(
+    files: Iterable[Source], options: ReadOptions, per_file: Mapping[str, ReadOptions]
+) -> Loaded:
+    pieces: list[Piece] = []
+    problems: list[Problem] = []
+    notes: list[str] = []
+    rows = 0
+    for source in files:
+        if rows > limits.MAX_ROWS_AT_ONCE:
+            raise LimitError(
+                f"The files have more than {limits.MAX_ROWS_AT_ONCE:,} rows, which is the limit "
+                "for one reading. Read fewer at a time; `efficiency analyze` does so by itself."
+            )
+        contents = read_file(source, options.overridden_by(per_file.get(source.name)))
+        rows += sum(piece.rows for piece in contents.pieces)
+        pieces += contents.pieces
+        problems += contents.problems
+        notes += contents.notes
+    return _assemble(pieces, problems, notes)
+
+
+def prices_from_frame(
+    data: pd.DataFrame | pd.Series, ticker: str | None = None, options: ReadOptions | None = None
+) -> Loaded:
+    """Read a pandas object as if it were a file. Times may be in the index or in columns."""
+    options = (options or ReadOptions()).overridden_by(ReadOptions(ticker=ticker))
+    try:
+        table = frame_table(data)
+        pieces = read_pieces(table, find_columns(table, options), _FRAME, "", options)
+        tickers = renamed(
+            [one.ticker or _FRAME for one in pieces], options.ticker, PurePath(_FRAME)
         )
-    pairs = [found[t] for t in sorted(found)]
-    return Loaded(tuple(p for p, _ in pairs), tuple(r for _, r in pairs))
+    except (PriceDataError, LimitError) as error:
+        return Loaded(problems=(Problem(_FRAME, str(error)),))
+    for piece, name in zip(pieces, tickers, strict=True):
+        piece.ticker = name
+    return _assemble(pieces, [], [])
 
 
-def prices_from_frame(frame, ticker=None, options=None) -> Loaded:  # type: ignore[no-untyped-def]
-    raise NotImplementedError
+def _assemble(pieces: list[Piece], problems: list[Problem], notes: list[str]) -> Loaded:
+    by_ticker: dict[str, list[Piece]] = {}
+    for piece in pieces:
+        by_ticker.setdefault(ticker_key(piece.ticker), []).append(piece)
+    pieces.clear()  # so that each stock's rows are freed once its prices are made
+    built = [build_stock(by_ticker.pop(key), problems) for key in list(by_ticker)]
+    stocks = sorted(filter(None, built), key=lambda stock: stock[0].ticker)
+    return Loaded(
+        tuple(prices for prices, _ in stocks),
+        tuple(report for _, report in stocks),
+        tuple(dict.fromkeys(problems)),
+        tuple(notes),
+    )

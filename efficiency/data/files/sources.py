@@ -1,15 +1,119 @@
-"""The files that a user names."""
+"""The files behind the paths and uploads that a user gives."""
 
-from dataclasses import dataclass, field
-from pathlib import Path
+import io
+import os
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from pathlib import Path, PurePath
+from typing import IO
+
+from efficiency.data.files import limits
+from efficiency.data.files.wording import listed
+from efficiency.errors import Problem
+
+_COMPANION = re.compile(
+    r"(readme|licen[cs]e)(\..*)?|sectors\.csv|thumbs\.db|.*\.(md|rst|json|checksum|sha256|md5|lock"
+    r"|tmp|part|log|ini|toml|ya?ml|py|ipynb|r|sh|pdf|docx?|html?|png|jpe?g|svg)",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
 class Upload:
+    """A file in memory, which is never written to disk."""
+
     name: str
     content: bytes = field(repr=False)
 
 
-def list_files(sources):  # type: ignore[no-untyped-def]
-    for s in [sources] if isinstance(sources, str | Path | Upload) else sources:
-        yield from sorted(Path(s).rglob("*.csv*")) if Path(s).is_dir() else [Path(s)]
+Sources = str | os.PathLike[str] | Upload | Iterable[str | os.PathLike[str] | Upload]
+
+
+@dataclass(frozen=True)
+class Source:
+    """One file. ``name`` is what reports and problems call it."""
+
+    name: str
+    origin: Path | Upload
+
+    @property
+    def path(self) -> PurePath:
+        """Where a ticker may be named."""
+        if isinstance(self.origin, Path):
+            return self.origin
+        return PurePath(self.origin.name.replace("\\", "/"))
+
+    def open(self) -> IO[bytes]:
+        if isinstance(self.origin, Path):
+            return self.origin.open("rb")
+        limits.check_size(len(self.origin.content), limits.MAX_UPLOAD_BYTES, "The upload")
+        return io.BytesIO(self.origin.content)
+
+
+def is_hidden(name: str) -> bool:
+    return name.startswith((".", "~$", "__MACOSX", "__pycache__"))
+
+
+def is_companion(name: str) -> bool:
+    """Whether a file that lies among price files evidently is not one."""
+    return _COMPANION.fullmatch(PurePath(name).name) is not None
+
+
+def list_files(sources: Sources) -> tuple[list[Source], list[Problem], list[str]]:
+    """The files to read, the paths that lead to none, and notes on what was passed over."""
+    given = [sources] if isinstance(sources, str | os.PathLike | Upload) else list(sources)
+    files: dict[Path | int, Source] = {}
+    problems: list[Problem] = []
+    companions: list[str] = []
+    for position, item in enumerate(given):
+        if isinstance(item, Upload):
+            files[position] = Source(item.name, item)
+            continue
+        path = Path(os.path.abspath(os.path.expanduser(item)))  # noqa: PTH100, PTH111
+        if os.path.isdir(path):  # noqa: PTH112 (these two never raise)
+            inside = list(_walk(path, problems))
+            companions += [source.name for source in inside if is_companion(source.name)]
+            found = [source for source in inside if not is_companion(source.name)]
+            if not found:
+                problems.append(Problem(str(item), "The folder has no price files."))
+            for source in found:
+                files.setdefault(Path(source.path), source)
+        elif os.path.isfile(path):  # noqa: PTH113
+            files.setdefault(path, Source(path.name, path))
+        else:
+            problems.append(Problem(str(item), "There is no such file or folder."))
+    chosen = [source for source in files.values() if not is_companion(source.name)]
+    if chosen:
+        companions += [source.name for source in files.values() if is_companion(source.name)]
+    return _with_distinct_names(chosen or [*files.values()]), problems, passed_over(companions)
+
+
+def passed_over(names: list[str]) -> list[str]:
+    return [f"Passed over as holding no prices: {listed(names)}."] if names else []
+
+
+def _walk(folder: Path, problems: list[Problem]) -> Iterator[Source]:
+    def unreadable(error: OSError) -> None:
+        problems.append(Problem(str(error.filename), f"{error.strerror}."))
+
+    seen = set()
+    for parent, folders, names in os.walk(folder, onerror=unreadable, followlinks=True):
+        if (real := Path(parent).resolve()) in seen:
+            folders.clear()
+            continue
+        seen.add(real)
+        folders[:] = sorted(name for name in folders if not is_hidden(name))
+        for path in (Path(parent, name) for name in sorted(names) if not is_hidden(name)):
+            # A broken link is kept, to be reported; a pipe would block for ever.
+            if path.is_file() or not path.exists():
+                yield Source(path.relative_to(folder).as_posix(), path)
+
+
+def _with_distinct_names(files: list[Source]) -> list[Source]:
+    uses = Counter(source.name for source in files)
+    return [
+        replace(source, name=str(source.path)) if uses[source.name] > 1 else source
+        for source in files
+    ]

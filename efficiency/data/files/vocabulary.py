@@ -1,0 +1,100 @@
+"""What columns are called. Within a role, the names are in order of preference."""
+
+import re
+import unicodedata
+from enum import Enum, auto
+from functools import lru_cache
+
+
+class Role(Enum):
+    START = auto()
+    DATE = auto()
+    TIME = auto()
+    END = auto()
+    PRICE = auto()
+    OPEN_HIGH_LOW = auto()
+    VOLUME = auto()
+    TICKER = auto()
+    PERIOD = auto()
+    OTHER = auto()
+
+
+TIME_ROLES = (Role.START, Role.DATE, Role.TIME, Role.END)
+
+_NAMES = {
+    Role.START: """begin start opentime starttime timestart timeopen begintime windowstart barstart
+        periodstart timeperiodstart начало времяначала времяоткрытия""",
+    Role.DATE: """datetime timestamp date tradedate dateandtime dtyyyymmdd yyyymmdd day dt ts unix
+        unixtime unixtimestamp epoch tsevent датаивремя датавремя дата датасделки дататоргов datum
+        data fecha zeitstempel 日期 日付""",
+    Role.TIME: """time tradetime gmttime utctime localtime timeutc hhmmss minute время времясделки
+        zeit uhrzeit heure hora czas 时间 時間 時刻""",
+    Role.END: "end closetime endtime timeend timeclose barend конец окончание времязакрытия",
+    Role.PRICE: """close closeprice closingprice priceclose closing closelast pxlast last lastprice
+        закрытие ценазакрытия закр ценазакр ценапоследнейсделки ценапосл последняя schluss
+        schlusskurs clôture dernier cierre último fechamento chiusura zamknięcie 收盘 收盘价 終値
+        price tradeprice цена ценасделки kurs preis prix cours precio preço adjclose adjustedclose
+        mid midclose closemid midprice bid bidclose closebid bidprice ask askclose closeask
+        askprice""",
+    Role.OPEN_HIGH_LOW: """open high low openprice highprice lowprice priceopen pricehigh pricelow
+        max min открытие максимум минимум откр макс мин ценаоткрытия eröffnung hoch tief ouverture
+        haut bas apertura abertura máximo mínimo otwarcie najwyższy najniższy 开盘 最高 最低 始値
+        高値 安値""",
+    Role.VOLUME: """tickvol tickvolume volume vol totalvolume basevolume volumefrom realvolume qty
+        quantity size shares объём количество колво volumen wolumen 成交量 出来高""",
+    Role.TICKER: """ticker symbol secid sym seccode tickersymbol тикер кодинструмента кодбумаги
+        символ код instrument инструмент бумага security stock pair asset ric code tscode figi isin
+        uid instrumentid instrumentuid permno name 代码""",
+    Role.PERIOD: "per period interval период интервал",
+    Role.OTHER: """value vwap amount turnover оборот count trades transactions spread openint oi id
+        index ignore dividends stocksplits change return returns""",
+}
+# Single letters are tickers too, so they count only in a header that has all of o, h, l and c.
+_LETTERS = {"t": "timestamp", "o": "open", "h": "high", "l": "low", "c": "close", "v": "volume"}
+_UNIT_OR_NUMBERING = re.compile(r"(?<=\w)\W*[(\[].*[)\]]\W*$|^\d+[a-z]?\.\s|,\s*\w{1,4}\.?$")
+_FIELD = r"adj[ _.]?close|adjusted|close|last|price|open|high|low|volume|vol"
+_FIELD_AND_TICKER = [
+    re.compile(rf"\W*(?P<field>{_FIELD})[\W_]+(?P<ticker>[\w^].*?)['\")\]]*", re.IGNORECASE),
+    re.compile(rf"[('\"]*(?P<ticker>.*?\w)[\W_]+(?P<field>{_FIELD})\W*", re.IGNORECASE),
+]
+
+
+@lru_cache(maxsize=4096)
+def plain(name: str) -> str:
+    """Lower-case letters and digits, without accents, numbering or a unit."""
+    text = unicodedata.normalize("NFKD", name[:200]).casefold().strip()
+    return "".join(filter(str.isalnum, _UNIT_OR_NUMBERING.sub("", text)))
+
+
+_MEANINGS = {
+    plain(name): (role, rank)
+    for role, names in _NAMES.items()
+    for rank, name in enumerate(names.split())
+}
+
+
+def role_of(name: str) -> Role | None:
+    return _MEANINGS.get(plain(name), (None, 0))[0]
+
+
+def named(names: list[str], role: Role) -> list[int]:
+    """The columns of a role, best first."""
+    found = [column for column, name in enumerate(names) if role_of(name) is role]
+    return sorted(found, key=lambda column: _MEANINGS[plain(names[column])][1])
+
+
+def spelled_out(names: list[str]) -> list[str]:
+    if {"o", "h", "l", "c"} <= set(map(plain, names)):
+        return [
+            "ticker" if name == "T" and "t" in names else _LETTERS.get(plain(name), name)
+            for name in names
+        ]
+    return names
+
+
+def field_and_ticker(name: str) -> tuple[str, str] | None:
+    """The parts of a name such as ``Close_AAPL``, ``AAPL.Close`` or ``('Close', 'AAPL')``."""
+    for pattern in _FIELD_AND_TICKER:
+        if role_of(name) is None and (match := pattern.fullmatch(name[:200])):
+            return match["field"], match["ticker"]
+    return None

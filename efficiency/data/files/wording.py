@@ -1,0 +1,18 @@
+"""Pieces of messages that quote the user's own text."""
+
+from collections.abc import Sequence
+
+
+def quoted(value: object) -> str:
+    """Short, and with control characters spelled out."""
+    text = str(value)
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def listed(names: Sequence[str], at_most: int = 8) -> str:
+    shown = ", ".join(map(quoted, names[:at_most]))
+    return shown if len(names) <= at_most else f"{shown} and {len(names) - at_most:,} more"
+
+
+def counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}" + ("" if count == 1 else "s")
