@@ -14,9 +14,6 @@ from efficiency.filters.arma.parameters import LIMIT, SLOTS, inner_kernel
 
 _SCRATCH = (4, SLOTS, MAX_TERMS)
 
-# A descent is given up when even this many times its promised fall would not be enough.
-_BENEFIT_OF_DOUBT = 3.0
-
 
 @dataclass(frozen=True, eq=False)
 class Optimum:
@@ -111,7 +108,9 @@ def _descend(
                 for i in range(size):
                     length += work[MAX_TERMS, i] ** 2
                 damping = max(2 * damping, promised / length)
-            if deviance - _BENEFIT_OF_DOUBT * _newton_step(slopes, size, 1.0, work) > rival:
+            # Give up when even a generous multiple of the promised fall would not be enough.
+            hope = _newton_step(slopes, size, 1.0, work)
+            if deviance - min(3 * hope, 1.2 * hope + 5) > rival:
                 deviance = math.inf
                 break
             while True:
@@ -142,6 +141,6 @@ def descend_exactly(x: Floats, start: Floats, order: Order, rival: float = math.
     points, results = np.array([start]), np.empty((1, 2))
     # A tolerance of 0.001 is a thirtieth of a standard error. Only mixed models have ridges,
     # where the last digits cost many passes and hardly change the residuals.
-    tolerance = 2e-2 if min(order) > 0 and sum(order) > 2 else 1e-3
+    tolerance = 5e-2 if min(order) > 0 and sum(order) > 2 else 1e-3
     _descend(x, True, points, *order, tolerance, 60, rival, np.zeros(_SCRATCH), results)
     return Optimum(points[0], *results[0].tolist())

@@ -16,19 +16,40 @@ MIN_VALUES = 20
 # Lags are summed this many at a time.
 LAG_BLOCK = 4 * WIDTH
 
+_STRETCH = 64
+
 
 @dataclass(frozen=True, eq=False)
 class LagSums:
-    """For each lag k from 0: Σ x[t] x[t+k], and the number of its terms."""
+    """For each lag k from 0: Σ x[t] x[t+k], and the number of its terms.
+
+    ``stretches`` has the sum of each _STRETCH steps, for what lies beyond the last lag.
+    """
 
     products: Floats
     pairs: Floats
+    stretches: Floats
 
     @property
     def correlations(self) -> Floats:
         """Zero at a lag that has no pairs."""
         result: Floats = self.products / self.products[0] * self.pairs[0]
         return result / np.maximum(self.pairs, 1)
+
+    def slow_drift(self) -> tuple[float, int]:
+        """The deviance that a slowly moving mean could explain, and its time scale in steps.
+
+        Without one, the variance of a sum grows in proportion to its length.
+        """
+        short = float(np.square(self.stretches).sum())
+        found = [(0.0, _STRETCH)]
+        for count in (8, 64, len(self.stretches)):
+            sums = np.add.reduceat(self.stretches, np.arange(0, len(self.stretches), count))
+            long = float(np.square(sums).sum())
+            if long > short:
+                ratio = long / short
+                found.append((len(sums) * (ratio - 1 - math.log(ratio)), count * _STRETCH))
+        return max(found)
 
 
 @kernel
@@ -88,4 +109,4 @@ def lag_sums(x: Floats, blocks: int) -> LagSums:
         raise PriceDataError("An ARMA model cannot be fitted: a return is infinite or enormous.")
     if lowest == highest or products[0] < 1e-200:
         raise NotEnoughDataError("An ARMA model cannot be fitted: the returns do not vary.")
-    return LagSums(products, pairs)
+    return LagSums(products, pairs, np.add.reduceat(filled, np.arange(0, len(x), _STRETCH)))

@@ -10,9 +10,9 @@ import operator
 from typing import Any
 
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.extending import lower_builtin, models, register_model, type_callable
 
 WIDTH = 8
 NUDGE = 1e-6
@@ -20,6 +20,9 @@ NUDGE = 1e-6
 # What annotations call the two types that have no Python counterpart.
 Lanes = Any
 LaneBuffer = Any
+
+# Callers leave out an intrinsic's first argument, which a type checker cannot know.
+intrinsic: Any = extending.intrinsic
 
 _VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
 

@@ -13,7 +13,7 @@ from efficiency.arrays import Floats
 from efficiency.compiled import kernel_with
 from efficiency.errors import SettingsError
 from efficiency.filters.arma.lanes import NUDGE, LaneBuffer, buffer, spread, with_lane
-from efficiency.filters.arma.model import MAX_TERMS, Order
+from efficiency.filters.arma.model import MAX_TERMS
 
 # tanh(7) = 0.999998. Closer to a unit root, the stationary variance drowns in rounding.
 LIMIT = 7.0

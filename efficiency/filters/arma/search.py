@@ -1,7 +1,7 @@
 """Fit one ARMA order exactly, choose among all of them, and take a model's residuals."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from efficiency.filters.arma.lags import lag_sums
 from efficiency.filters.arma.model import MAX_TERMS, ORDERS, ArmaFit, Order, OrderChoice
 from efficiency.filters.arma.moments import MAX_BLOCKS
 from efficiency.filters.arma.parameters import SLOTS, to_coefficients, to_point
-from efficiency.filters.arma.screen import inner_starts, screen
+from efficiency.filters.arma.screen import RoughFit, inner_starts, screen, with_factors
 
 # An order is fitted to the end if its BIC may come this close to the best.
 _CLOSE = 2.0
@@ -23,6 +23,10 @@ _CLOSE = 2.0
 # share of the variance unexplained. Bid-ask bounce at its worst leaves one half.
 _SHORT = 4000
 _PREDICTABLE = 0.4
+
+# The deviance from which a drift is followed up, and in how many orders at most.
+_CLEAR_DRIFT = 8.0
+_DRIFTS_TRIED = 3
 
 
 def fit_arma(x: Floats, order: Order) -> ArmaFit:
@@ -87,24 +91,17 @@ class _Search:
 
     def fit_contenders(self, orders: Sequence[Order], margin: float) -> tuple[ArmaFit, ...]:
         """Go down the rough ranking until it is ``margin`` behind the best exact fit."""
-        starts = [
-            (start.deviance + self._penalty(order), start)
-            for order in orders
-            for start in self.rough[order]
-        ]
         fits: dict[Order, ArmaFit] = {}
-        best_bic = rough_limit = math.inf
-        for rough_bic, start in sorted(starts, key=lambda pair: pair[0]):
-            if rough_bic > rough_limit:
+        limit = math.inf
+        starts = [start for order in orders for start in self.rough[order]]
+        for start in sorted(starts, key=self._rough_bic):
+            if self._rough_bic(start) > limit:
                 break
-            order = start.order
-            earlier = fits[order].bic if order in fits else math.inf
-            rival = min(best_bic + _CLOSE, earlier) - self._penalty(order)
-            fit = self._describe(order, descend_exactly(self.x, start.point, order, rival))
-            if fit.bic < earlier:
-                fits[order] = fit
-            if fit.bic < best_bic:
-                best_bic, rough_limit = fit.bic, rough_bic + margin
+            if self._takes_the_lead(start, fits):
+                limit = self._rough_bic(start) + margin
+        for start in sorted(self._drift_starts(orders), key=self._rough_bic)[:_DRIFTS_TRIED]:
+            if self._rough_bic(start) <= limit:
+                self._takes_the_lead(start, fits)
         return _ranked(fits)
 
     def is_trusted(self, fits: Sequence[ArmaFit]) -> bool:
@@ -122,6 +119,30 @@ class _Search:
             optimum = min(found, key=lambda each: each.deviance)
             best[order], fits[order] = optimum.point, self._describe(order, optimum)
         return fits
+
+    def _takes_the_lead(self, start: RoughFit, fits: dict[Order, ArmaFit]) -> bool:
+        """Fit exactly, and put the result in ``fits`` if it is the best of its order."""
+        order = start.order
+        best = min((fit.bic for fit in fits.values()), default=math.inf)
+        earlier = fits[order].bic if order in fits else math.inf
+        rival = min(best + _CLOSE, earlier) - self._penalty(order)
+        fit = self._describe(order, descend_exactly(self.x, start.point, order, rival))
+        if fit.bic < earlier:
+            fits[order] = fit
+        return fit.bic < best
+
+    def _drift_starts(self, orders: Sequence[Order]) -> Iterator[RoughFit]:
+        """A model has no constant, so it follows a drift with two roots that are nearly 1."""
+        mixed = [(p, q) for p, q in orders if p and q]
+        gain, steps = self.sums.slow_drift() if mixed else (0.0, 0)
+        if gain > _CLEAR_DRIFT:
+            for p, q in mixed:
+                inner = self.rough[p - 1, q - 1][0]
+                point = with_factors(inner, np.array([[1 / steps - 1, 0.0]]), 1)[0]
+                yield RoughFit((p, q), point, inner.deviance - 2 * gain)
+
+    def _rough_bic(self, start: RoughFit) -> float:
+        return start.deviance + self._penalty(start.order)
 
     def _penalty(self, order: Order) -> float:
         return (sum(order) + 1) * math.log(len(self.x))
