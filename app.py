@@ -1,0 +1,5 @@
+"""The dashboard's entry point."""
+
+from efficiency.ui import router
+
+router.run()

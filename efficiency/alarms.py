@@ -2,12 +2,13 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 
 import numpy as np
 
 from efficiency.arrays import Floats
+from efficiency.data.simulated import Spell
 from efficiency.entropy import bound
 from efficiency.results import StockResult, WindowResult
 from efficiency.verdicts import direction
@@ -53,6 +54,13 @@ class Alarm:
             return Agreement.BOTH if self.direction else Agreement.PAPER_ONLY
         return Agreement.DIRECTION_ONLY if self.direction else Agreement.NEITHER
 
+    def planted(self, spells: Sequence[Spell]) -> bool:
+        first, last = self.window.months
+        return any(
+            spell.ticker == self.ticker and spell.first <= last and first <= spell.last
+            for spell in spells
+        )
+
     @property
     def direction_borderline(self) -> bool:
         ratio = _direction_p(self.window) / direction.LEVEL
@@ -76,7 +84,6 @@ class Count:
 class Alarms:
     each: tuple[Alarm, ...]
     simulated: bool
-    fdr: bool
 
     @property
     def paper(self) -> Count:
@@ -94,9 +101,20 @@ class Alarms:
     def tickers(self) -> list[str]:
         return list(dict.fromkeys(alarm.ticker for alarm in self.each))
 
-    def of(self, ticker: str) -> "Alarms":
-        own = tuple(alarm for alarm in self.each if alarm.ticker == ticker)
-        return Alarms(own, self.simulated, self.fdr)
+    def of(self, *tickers: str) -> "Alarms":
+        own = tuple(alarm for ticker in tickers for alarm in self.each if alarm.ticker == ticker)
+        return replace(self, each=own)
+
+    def at(self, label: str) -> Alarm:
+        """The first stock's window of that label."""
+        return next(alarm for alarm in self.each if alarm.window.label == label)
+
+    def outside(self, spells: Sequence[Spell]) -> "Alarms":
+        """The windows that no planted pattern touches."""
+        return replace(self, each=tuple(alarm for alarm in self.each if not alarm.planted(spells)))
+
+    def inside(self, spells: Sequence[Spell]) -> "Alarms":
+        return replace(self, each=tuple(alarm for alarm in self.each if alarm.planted(spells)))
 
     def least_efficient(self, agreement: Agreement | None = None) -> Alarm | None:
         """The judged window with the lowest efficiency rate, among those of that agreement."""
@@ -119,7 +137,7 @@ def count_alarms(stocks: Sequence[StockResult], fdr: bool = False) -> Alarms:
     each = tuple(
         Alarm(*where, *flags) for where, *flags in zip(windows, paper, turning, strict=True)
     )
-    return Alarms(each, any(stock.simulated for stock in stocks), fdr)
+    return Alarms(each, any(stock.simulated for stock in stocks))
 
 
 def adjusted_p_values(p_values: Floats) -> Floats:

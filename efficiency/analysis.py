@@ -17,23 +17,24 @@ _SPLITS_NAMED = 5
 
 def analyze_stock(prices: Prices, settings: Settings, direction: bool = True) -> StockResult:
     """The whole method for one stock. ``direction`` adds the direction test."""
-    return judge_stock(prices, filter_stock(prices, settings), settings, direction)
+    return judge_stock(filter_stock(prices, settings), settings, direction)
 
 
-def judge_stock(
-    prices: Prices, filtered: Filtered, settings: Settings, direction: bool = True
-) -> StockResult:
-    grid = filtered.grid
+def judge_stock(filtered: Filtered, settings: Settings, direction: bool = True) -> StockResult:
+    prepared, grid = filtered.prepared, filtered.grid
     windows = []
     for label, steps in grid.spans(settings.window).items():
         days = np.searchsorted(grid.day_edges, [steps.start, steps.stop - 1], "right") - 1
         first, last = grid.days[days].astype("datetime64[M]").astype(str).tolist()
         windows.append(_judge(filtered.window(label, steps), (first, last), settings, direction))
     return StockResult(
-        ticker=prices.ticker,
-        simulated=prices.simulated,
-        digest=prices.digest,
+        ticker=prepared.ticker,
+        simulated=prepared.simulated,
+        digest=prepared.digest,
         alpha=filtered.volatility.alpha,
+        moves=filtered.volatility.started,
+        bars=grid.rows_in_hours,
+        outliers=prepared.outlier_steps.size,
         models=filtered.models,
         notes=_notes(filtered),
         windows=tuple(windows),
@@ -69,7 +70,7 @@ def _notes(filtered: Filtered) -> tuple[str, ...]:
             f"Returns beyond ±{SPLIT_THRESHOLD}, taken for splits and set missing: {splits:,} "
             f"({named}{', …' if splits > _SPLITS_NAMED else ''})."
         )
-    if np.isnan(filtered.volatility.sigma[-1]):
+    if not filtered.volatility.started:
         return (*notes, "The price never changes, so there is nothing to test.")
     if borrowed := prepared.pattern.borrowed:
         notes.append(

@@ -1,16 +1,17 @@
 """The whole method in one call, for notebooks and the command line."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-from efficiency.analysis import analyze_stock
+from efficiency.analysis import analyze_stock, judge_stock
 from efficiency.batch import Outcome, Progress, Source, Value, for_each_stock
 from efficiency.data.files import ReadOptions
 from efficiency.data.prices import Prices
 from efficiency.errors import NotEnoughDataError, PriceDataError, SettingsError
 from efficiency.pipeline import filter_stock
-from efficiency.results import Analysis
+from efficiency.results import Analysis, StockResult
 from efficiency.settings import Settings, choice
 from efficiency.similarity import Distances, Measure, Residuals, distance_matrix
 
@@ -37,10 +38,41 @@ def analyze(
     check_months(first_month, last_month)
     work = partial(analyze_stock, settings=settings, direction=direction)
     outcome = for_each_stock(work, source, options, jobs, scheduler, progress)
-    stocks = tuple(stock.between(first_month, last_month) for stock in succeeded(outcome))
-    if not any(stock.windows for stock in stocks):
+    return _analysis(settings, succeeded(outcome), outcome, first_month, last_month)
+
+
+def analyze_with_residuals(
+    source: Source,
+    settings: Settings,
+    options: ReadOptions | None,
+    first_month: str | None,
+    last_month: str | None,
+    jobs: int | None,
+    progress: Progress | None,
+) -> tuple[Analysis, list[Residuals]]:
+    """Verdicts, and all that distances need, from one pass over the files."""
+    check_months(first_month, last_month)
+
+    def work(prices: Prices) -> tuple[StockResult, Residuals]:
+        filtered = filter_stock(prices, settings)
+        return judge_stock(filtered, settings), Residuals.of(filtered, first_month, last_month)
+
+    outcome = for_each_stock(work, source, options, jobs, progress=progress)
+    stocks, residuals = zip(*succeeded(outcome), strict=True)
+    return _analysis(settings, stocks, outcome, first_month, last_month), list(residuals)
+
+
+def _analysis(
+    settings: Settings,
+    stocks: Sequence[StockResult],
+    outcome: Outcome[Value],
+    first_month: str | None,
+    last_month: str | None,
+) -> Analysis:
+    chosen = tuple(stock.between(first_month, last_month) for stock in stocks)
+    if not any(stock.windows for stock in chosen):
         raise NotEnoughDataError("No stock has prices in the months chosen.")
-    return Analysis(settings, stocks, tuple(outcome.problems), tuple(outcome.notes))
+    return Analysis(settings, chosen, tuple(outcome.problems), tuple(outcome.notes))
 
 
 def distances(
@@ -73,7 +105,7 @@ def distances(
 def _residuals(
     settings: Settings, first: str | None, last: str | None, prices: Prices
 ) -> Residuals:
-    return Residuals.of(prices.ticker, filter_stock(prices, settings), first, last)
+    return Residuals.of(filter_stock(prices, settings), first, last)
 
 
 def succeeded(outcome: Outcome[Value]) -> list[Value]:

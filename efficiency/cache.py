@@ -20,6 +20,8 @@ def size_of(value: Any) -> int:
         return value.nbytes
     if dataclasses.is_dataclass(value) and not isinstance(value, type):
         return 200 + sum(map(size_of, vars(value).values()))
+    if isinstance(value, dict):
+        return sys.getsizeof(value) + sum(map(size_of, value.values()))
     if isinstance(value, tuple | list):
         return sys.getsizeof(value) + sum(map(size_of, value))
     return sys.getsizeof(value)
@@ -28,8 +30,8 @@ def size_of(value: Any) -> int:
 class Cache:
     """The least recently used entries go first. Threads that want one entry compute it once."""
 
-    def __init__(self, budget: int, measure: Callable[[Any], int] = size_of) -> None:
-        self._budget, self._measure = budget, measure
+    def __init__(self, budget: int) -> None:
+        self._budget = budget
         self._entries: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
         self._computing: dict[Hashable, threading.Event] = {}
         self._lock = threading.Lock()
@@ -59,7 +61,7 @@ class Cache:
             done.set()
 
     def _keep(self, key: Hashable, value: Any) -> None:
-        size = self._measure(value) + _ENTRY_OVERHEAD
+        size = size_of(value) + _ENTRY_OVERHEAD
         with self._lock:
             self._entries[key] = (value, size)
             self.size += size

@@ -8,6 +8,8 @@ import numpy as np
 from efficiency.arrays import Floats, frozen
 from efficiency.similarity import Distances
 
+_MAP_ROUNDS = 40
+
 
 @dataclass(frozen=True, eq=False)
 class Tree:
@@ -81,13 +83,17 @@ def build_tree(distances: Distances) -> Tree:
 
 
 def stock_map(distances: Distances) -> Floats:
-    """Two coordinates per stock by classical scaling, which has no random start."""
-    from sklearn.manifold import ClassicalMDS
+    """Two coordinates per stock by metric scaling, from a start that involves no chance."""
+    from sklearn.manifold import ClassicalMDS, smacof
 
     pairs = distances.matrix[np.triu_indices(len(distances.tickers), 1)]
     # What every pair shares (noise, or the ½ of a stock with itself) would flatten the map.
-    shared = max(pairs.min() - np.ptp(pairs) / 4, 0) if pairs.size > 1 else 0
+    shared = max(pairs.min() - np.ptp(pairs) / 6, 0) if np.ptp(pairs) else 0
     unlike = np.maximum(distances.matrix - shared, 0)
+    if not unlike.any():
+        return np.zeros((len(unlike), 2))
     # Few stocks can leave the second axis with an eigenvalue just below zero.
     with np.errstate(invalid="ignore"):
-        return np.nan_to_num(ClassicalMDS(2, metric="precomputed").fit_transform(unlike))
+        start = np.nan_to_num(ClassicalMDS(2, metric="precomputed").fit_transform(unlike))
+    # Classical scaling alone puts the stocks of a tight group on one spot.
+    return smacof(unlike, init=start, n_init=1, max_iter=_MAP_ROUNDS)[0]

@@ -1,18 +1,19 @@
 """Results in plain sentences, for the pages, the report and the command line."""
 
+import calendar
 import math
+from collections.abc import Sequence
 from itertools import groupby
 
 import numpy as np
 
 from efficiency.alarms import Agreement, Alarm, Alarms, Count, Lens
+from efficiency.data.simulated import Spell
+from efficiency.results import Analysis, WindowResult
 from efficiency.settings import Period
 from efficiency.similarity import Distances, Measure
 
-_MONTH_NAMES = (
-    "January February March April May June July August September October November December"
-).split()
-_NUMBERS = "no one two three four five six seven eight nine ten".split()
+_NUMBERS = ["no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten"]
 MOVE_WORDS = {
     3: {"1": "fall", "0": "flat", "2": "rise"},
     4: {"0": "big fall", "1": "small fall", "2": "small rise", "3": "big rise"},
@@ -26,7 +27,7 @@ def counted(number: int, noun: str) -> str:
 def window_name(label: str) -> str:
     """2015-03 as "March 2015". Other windows keep their label."""
     year, _, month = label.partition("-")
-    return f"{_MONTH_NAMES[int(month) - 1]} {year}" if month.isdigit() else label
+    return f"{calendar.month_name[int(month)]} {year}" if month.isdigit() else label
 
 
 def block_in_words(block: str, alphabet: int) -> str:
@@ -73,6 +74,57 @@ def how_sure(alarms: Alarms, period: Period) -> str:
     )
 
 
+def degrees(analysis: Analysis) -> str:
+    either, three, four = (analysis.degree(alphabet) for alphabet in (None, 3, 4))
+    if math.isnan(either):
+        return "The market has no degree of inefficiency, for want of data."
+    return (
+        f"The market's degree of inefficiency is {either:.3f}: {three:.3f} with 3 symbols alone, "
+        f"and {four:.3f} with 4."
+    )
+
+
+def against_truth(alarms: Alarms, spells: Sequence[Spell], period: Period) -> str:
+    """Both tests' hits and false alarms, in a simulated market."""
+    planted, efficient = alarms.inside(spells), alarms.outside(spells)
+    return (
+        f"A pattern was planted in {counted(len(planted.each), period)}: the paper's test finds "
+        f"{planted.paper.flagged:,}, and the direction test {planted.direction.flagged:,}. In the "
+        f"other {len(efficient.each):,} nothing can be foretold: there the paper's test raises "
+        f"{counted(efficient.paper.flagged, 'false alarm')}, and the direction test "
+        f"{efficient.direction.flagged:,}."
+    )
+
+
+def experiment(alarms: Alarms, planted: bool) -> str:
+    """The Lab's headline."""
+    paper, direction, months = alarms.paper.flagged, alarms.direction.flagged, len(alarms.each)
+    if planted:
+        return (
+            f"This simulated market has a pattern. The paper's test finds it in {paper} of {months} "
+            f"months, and the direction test in {direction}."
+        )
+    return (
+        f"This simulated market is efficient. The paper's test raises {counted(paper, 'false alarm')}"
+        f" in {months} months, and the direction test {direction or 'none'}."
+    )
+
+
+def placebo(own: Alarms, twins: Alarms, period: Period) -> str:
+    """What the paper's test says of a stock, beside what it says of efficient look-alikes."""
+    if not (own.paper.judged and twins.paper.judged):
+        return f"Too few {period}s have a verdict to compare with the twins."
+    rates = [
+        [alarm.window.rate for alarm in each.each if alarm.window.rate] for each in (own, twins)
+    ]
+    deeper = sum(rate < min(1, *rates[1]) for rate in rates[0])
+    return (
+        f"The paper's test flags {_share(own.paper)} of this stock's {period}s, and "
+        f"{_share(twins.paper)} of those of {len(twins.tickers)} simulated twins that nobody could "
+        f"predict. In {counted(deeper, period)} the stock dips lower than any twin ever does."
+    )
+
+
 def by_chance(count: Count) -> str:
     return "fewer than 1" if count.by_chance < 0.95 else f"about {count.by_chance:,.0f}"
 
@@ -100,6 +152,14 @@ def paper_verdict(alarm: Alarm) -> str:
         return "not enough data"
     word = "inefficient" if rate < 1 else "efficient"
     return word + _qualifiers(alarm.window.borderline, rate < 1 and not alarm.paper)
+
+
+def paper_reason(window: WindowResult, period: Period) -> str:
+    if not window.tests:
+        return f"This {period} has too few price moves in a row to count blocks."
+    rates = " and ".join(f"{test.rate:.4f} with {test.alphabet} symbols" for test in window.tests)
+    fragile = " So near the bound, a day more or less of data could flip this verdict."
+    return f"The efficiency rate is {rates}; below 1 is inefficient.{fragile * window.borderline}"
 
 
 def direction_verdict(alarm: Alarm) -> str:

@@ -28,6 +28,9 @@ class Prepared:
     raw return at each step, and ``ticks`` the tick of each month in price units.
     """
 
+    ticker: str
+    simulated: bool
+    digest: str
     grid: Grid
     returns: Floats
     tick: Floats
@@ -75,6 +78,9 @@ class Filtered:
             residuals=self.residuals[steps],
         )
 
+    def labelled(self, label: str, period: Period) -> Window:
+        return self.window(label, self.grid.spans(period)[label])
+
     def windows(self, period: Period = Period.MONTH) -> Iterator[Window]:
         for label, steps in self.grid.spans(period).items():
             yield self.window(label, steps)
@@ -93,6 +99,9 @@ def prepare(prices: Prices, bar_minutes: int | None = None) -> Prepared:
 
     ticks, per_step = _monthly_ticks(grid)
     return Prepared(
+        ticker=prices.ticker,
+        simulated=prices.simulated,
+        digest=prices.digest,
         grid=grid,
         returns=frozen(returns),
         # A month at one price has no tick, so rounding explains none of its zeros.

@@ -56,12 +56,19 @@ class WindowResult:
 
 @dataclass(frozen=True)
 class StockResult:
-    """``alpha`` is the one used, and ``notes`` say what the filters removed or lacked."""
+    """One stock's verdicts.
+
+    ``alpha`` is the one used, ``moves`` is false for a price that never changes, ``bars`` counts
+    the prices within trading hours, and ``notes`` say what the filters removed or lacked.
+    """
 
     ticker: str
     simulated: bool
     digest: str
     alpha: float
+    moves: bool
+    bars: int
+    outliers: int
     models: tuple[YearModel, ...] = field(repr=False)
     notes: tuple[str, ...] = field(repr=False)
     windows: tuple[WindowResult, ...] = field(repr=False)

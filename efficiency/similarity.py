@@ -1,6 +1,7 @@
 """The distances between all chosen stocks, as a matrix."""
 
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from datetime import datetime, time, timedelta
 from enum import StrEnum
@@ -41,9 +42,9 @@ class Residuals:
 
     @classmethod
     def of(
-        cls, ticker: str, filtered: Filtered, first: str | None = None, last: str | None = None
+        cls, filtered: Filtered, first: str | None = None, last: str | None = None
     ) -> "Residuals":
-        grid = filtered.grid
+        ticker, grid = filtered.prepared.ticker, filtered.grid
         steps = grid.between(first, last)
         times = grid.times[steps].view(np.int64)
         return cls(ticker, times, filtered.residuals[steps], grid.hours.zone, grid.bar_minutes)
@@ -79,6 +80,7 @@ def distance_matrix(
     per_pair_k: bool = False,
     jobs: int | None = None,
     progress: Callable[[int, int], None] | None = None,
+    shared_pool: ThreadPoolExecutor | None = None,
 ) -> Distances:
     """``per_pair_k`` is the paper's rule for KL, which mostly measures sample size."""
     if len({stock.bar_minutes for stock in stocks}) > 1:
@@ -86,7 +88,7 @@ def distance_matrix(
     pair = _kl_pairs(stocks, per_pair_k) if measure is Measure.KL else _comovement_pairs(stocks)
     pairs = list(combinations(range(len(stocks)), 2))
     found = np.zeros((3, len(stocks), len(stocks)))
-    for done, values in enumerate(map_in_order(lambda both: pair(*both), pairs, jobs)):
+    for done, values in enumerate(map_in_order(lambda both: pair(*both), pairs, jobs, shared_pool)):
         i, j = pairs[done]
         found[:, i, j] = found[:, j, i] = values
         if progress:

@@ -1,12 +1,18 @@
-"""Results as tables. The columns are a public interface."""
+"""Results as tables. The columns of the first three are a public interface."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
 
+from efficiency.diagnostics import Loss
+from efficiency.entropy.bound import LEVEL
 from efficiency.entropy.symbols import ALPHABETS
+from efficiency.errors import NotEnoughDataError
 from efficiency.results import StockResult, WindowResult, degree
+from efficiency.similarity import Distances
+from efficiency.verdicts import classic
+from efficiency.verdicts.window import Window
 
 _TEST_COLUMNS = {"k": "Int64", "blocks": "Int64", "entropy": float, "bound": float, "rate": float}
 _STRATEGY_COLUMNS = {"trades": "Int64", "success_low": float, "success_high": float, "gain": float}
@@ -83,3 +89,57 @@ def degree_table(stocks: Iterable[StockResult]) -> pd.DataFrame:
         lowest = [min((tests[i].rate for tests in judged), default=float("nan")) for i in (0, 1)]
         rows.append([stock.ticker, len(judged), *degrees, *lowest, stock.simulated])
     return pd.DataFrame(rows, columns=[*columns, "simulated"])
+
+
+def distance_table(distances: Distances) -> pd.DataFrame:
+    """The matrix, with the tickers as its first column."""
+    return distances.table().reset_index(allow_duplicates=True)
+
+
+def model_table(stock: StockResult) -> pd.DataFrame:
+    def listed(values: tuple[float, ...]) -> str | None:
+        return f"({', '.join(f'{value:.3f}' for value in values)})" if values else None
+
+    rows = [
+        (
+            str(model.year),
+            *model.order,
+            *map(listed, (model.fit.ar, model.fit.ma) if model.fit else ((), ())),
+            model.source.value,
+        )
+        for model in stock.models
+    ]
+    return pd.DataFrame(rows, columns=["year", "P", "Q", "AR", "MA", "order"])
+
+
+def loss_table(losses: Sequence[Loss]) -> pd.DataFrame:
+    return pd.DataFrame(map(vars, losses))
+
+
+def tick_table(ticks: Mapping[str, float]) -> pd.DataFrame:
+    return pd.DataFrame(ticks.items(), columns=["month", "tick"])
+
+
+def opinion_table(window: Window) -> pd.DataFrame:
+    """The three classic tests, before and after the ARMA step."""
+    rows = []
+    for stage, values in (("before ARMA", window.standardized), ("after ARMA", window.residuals)):
+        for test in (classic.variance_ratio, classic.ljung_box, classic.runs):
+            try:
+                found = test(values)
+            except NotEnoughDataError as error:
+                rows.append({"returns": stage, "result": "cannot tell", "claim": str(error)})
+                continue
+            rows.append(
+                {
+                    "test": found.name,
+                    "returns": stage,
+                    "result": "rejected" if found.p_value < LEVEL else "not rejected",
+                    "p_value": found.p_value,
+                    "statistic": found.statistic,
+                    "claim": found.null,
+                }
+            )
+    return pd.DataFrame(
+        rows, columns=["test", "returns", "result", "p_value", "statistic", "claim"]
+    )

@@ -25,11 +25,14 @@ def worker_count(jobs: int | None) -> int:
 
 
 def map_in_order(
-    function: Callable[[_Job], _Result], items: Iterable[_Job], jobs: int | None = None
+    function: Callable[[_Job], _Result],
+    items: Iterable[_Job],
+    jobs: int | None = None,
+    shared_pool: ThreadPoolExecutor | None = None,
 ) -> Iterator[_Result]:
     """Results in the order of ``items``. A caller that stops early leaves little work behind."""
     workers = worker_count(jobs)
-    pool = ThreadPoolExecutor(workers)
+    pool = shared_pool or ThreadPoolExecutor(workers)
     waiting: deque[Future[_Result]] = deque()
     try:
         for item in items:
@@ -39,4 +42,7 @@ def map_in_order(
         while waiting:
             yield waiting.popleft().result()
     finally:
-        pool.shutdown(wait=False, cancel_futures=True)
+        for future in waiting:
+            future.cancel()
+        if pool is not shared_pool:
+            pool.shutdown(wait=False)

@@ -4,7 +4,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
-from tests.support import skip_or_fail
+from efficiency.data.simulated import simulated_market
+from tests.support import skip_or_fail, write_finam
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
@@ -23,3 +24,12 @@ def real_data():
 def private_store(tmp_path_factory, monkeypatch):
     """No test may touch the user's own store."""
     monkeypatch.setenv("EFFICIENCY_STORE", str(tmp_path_factory.mktemp("store")))
+
+
+@pytest.fixture(scope="session")
+def price_folder(tmp_path_factory):
+    """Four simulated stocks over three months, as Finam files."""
+    folder = tmp_path_factory.mktemp("prices")
+    for prices in simulated_market(seed=7, stocks=4, months=3).prices:
+        write_finam(prices, folder / f"{prices.ticker}.csv")
+    return folder

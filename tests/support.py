@@ -1,7 +1,13 @@
 """Helpers that several test modules share."""
 
 import os
+import socket
+import subprocess
+import sys
+import time
 
+import numpy as np
+import pandas as pd
 import pytest
 
 
@@ -10,3 +16,39 @@ def skip_or_fail(reason):
     if os.environ.get("EFFICIENCY_TEST_STRICT"):
         pytest.fail(reason)
     pytest.skip(reason)
+
+
+def write_finam(prices, path, ticker=None):
+    """Save bars as Finam exports them, stamped with the bar's end."""
+    stamps = pd.DatetimeIndex(prices.times + np.timedelta64(prices.bar_minutes, "m"))
+    table = {
+        "<TICKER>": ticker or prices.ticker,
+        "<PER>": prices.bar_minutes,
+        "<DATE>": stamps.year * 10000 + stamps.month * 100 + stamps.day,
+        "<TIME>": stamps.hour * 10000 + stamps.minute * 100,
+        "<CLOSE>": prices.close,
+        "<VOL>": 10,
+    }
+    pd.DataFrame(table).to_csv(path, index=False)
+    return path
+
+
+def run_cli(*arguments, **options):
+    """The real command line, in a process of its own."""
+    command = [sys.executable, "-m", "efficiency", *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, encoding="utf-8", **options)
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def wait_until(condition, what, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not (found := condition()):
+        if time.monotonic() > deadline:
+            raise TimeoutError(f"gave up waiting for {what}")
+        time.sleep(0.02)
+    return found

@@ -7,6 +7,7 @@ from efficiency.cli.method import add_method_options, method_arguments
 from efficiency.cli.output import add_format_option, note, report_problems, write_table
 from efficiency.findings import noise_floor
 from efficiency.similarity import Measure
+from efficiency.tables import distance_table
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -22,7 +23,7 @@ def run(args: argparse.Namespace) -> int:
     found = distances(
         args.paths, args.measure, per_pair_k=args.per_pair_k, **method_arguments(args)
     )
-    write_table(found.table().reset_index(allow_duplicates=True), args.format)
+    write_table(distance_table(found), args.format)
     for text in (*found.notes, noise_floor(found)):
         note(text)
     return report_problems(found.problems)

@@ -46,6 +46,11 @@ class Volatility:
     zeros_expected: float
 
     @property
+    def started(self) -> bool:
+        """Whether the price has moved at all."""
+        return not math.isnan(self.sigma[-1])
+
+    @property
     def kept(self) -> NDArray[np.bool_]:
         return (self.fate == _KEPT) | (self.fate == _ROUNDING_ZERO)
 

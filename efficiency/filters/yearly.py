@@ -15,9 +15,9 @@ FIRST_YEAR_ORDER = (0, 1)
 
 
 class OrderSource(StrEnum):
-    FIXED = "fixed by the user"
-    PREVIOUS_YEAR = "the previous year's choice by BIC"
-    FIRST_YEAR = "MA(1), for want of a previous year"
+    FIXED = "fixed"
+    PREVIOUS_YEAR = "last year's BIC"
+    FIRST_YEAR = "first year"
 
 
 @dataclass(frozen=True)

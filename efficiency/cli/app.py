@@ -1,0 +1,52 @@
+"""``efficiency app``: the dashboard, on localhost unless told otherwise."""
+
+import argparse
+import os
+import threading
+from pathlib import Path
+
+import efficiency
+from efficiency.errors import SettingsError
+from efficiency.hosting import LOCAL_LIMITS, Hosting
+
+_THIS_MACHINE_ONLY = ("localhost", "127.0.0.1", "::1")
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--data", type=Path, metavar="DIR", help="a folder of price files to offer")
+    parser.add_argument("--port", type=int, help="default: 8501, or the next free one")
+    parser.add_argument("--host", default="localhost", help="0.0.0.0 serves other machines too")
+    parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
+
+
+def run(args: argparse.Namespace) -> int:
+    if args.data:
+        os.environ["EFFICIENCY_DATA"] = str(args.data.absolute())
+    if args.host in _THIS_MACHINE_ONLY:
+        for name, value in LOCAL_LIMITS.items():
+            os.environ.setdefault(name, value)
+    folder = Hosting.from_environment().data
+    if folder and not folder.is_dir():
+        raise SettingsError(f"{folder} is not a folder.")
+
+    from streamlit.web.cli import main as streamlit
+
+    flags = ["--server.address", args.host, "--browser.gatherUsageStats", "false"]
+    flags += ["--server.port", str(args.port)] if args.port else []
+    flags += ["--server.headless", "true"] if args.no_browser else []
+    threading.Thread(target=_prepare_first_view, daemon=True).start()
+    streamlit(["run", str(_entry_script()), *flags], prog_name="streamlit")
+    return 0
+
+
+def _entry_script() -> Path:
+    """Inside the package when it came from a wheel, and beside it in a checkout."""
+    package = Path(efficiency.__file__).parent
+    installed = package / "_dashboard" / "app.py"
+    return installed if installed.is_file() else package.parent / "app.py"
+
+
+def _prepare_first_view() -> None:
+    from efficiency.ui.server import prepare_first_view
+
+    prepare_first_view()

@@ -1,0 +1,47 @@
+"""The paper's tables with a user's own results beside them."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from efficiency.paper import quoted
+from efficiency.paper.stocks import FIRST_MONTH, LAST_MONTH
+from efficiency.results import StockResult
+from efficiency.tables import degree_table, window_table
+
+
+def beside(table: pd.DataFrame, own: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    """Each shared column twice, quoted and then the user's. Without a match, quoted only."""
+    shared = [name for name in table if name in own and name not in keys]
+    own = own.merge(table[keys], on=keys)
+    both = table.merge(own, on=keys, how="left", suffixes=("_quoted", "_yours"))
+    sides = ("quoted", "yours") if len(own) else ("quoted",)
+    columns = [name for name in table if name not in shared]
+    columns += [f"{name}_{side}" for name in shared for side in sides]
+    extra = [name for name in own if name not in table and len(own)]
+    return both[columns + extra]
+
+
+def in_paper_years(stocks: Sequence[StockResult]) -> list[StockResult]:
+    """Only these can be set against the paper's figures."""
+    return [each for stock in stocks if (each := stock.between(FIRST_MONTH, LAST_MONTH)).windows]
+
+
+def stocks_table(stocks: Sequence[StockResult]) -> pd.DataFrame:
+    """Table 1."""
+    rows = [(stock.ticker, stock.bars, stock.outliers) for stock in stocks]
+    own = pd.DataFrame(rows, columns=["ticker", "size", "outliers"]).convert_dtypes()
+    return beside(quoted.table1(), own.astype({"ticker": "str"}), ["ticker"])
+
+
+def degrees_table(stocks: Sequence[StockResult]) -> pd.DataFrame:
+    """Table 4."""
+    own = degree_table(stocks).rename(columns={"months": "months_yours"})
+    table = quoted.table4().rename(columns=lambda name: name.replace("inefficient", "degree"))
+    own = own[[*table.columns, "months_yours"]].astype({"ticker": "str", "months_yours": "Int64"})
+    return beside(table, own, ["ticker"])
+
+
+def blocks_table(table: pd.DataFrame, stocks: Sequence[StockResult]) -> pd.DataFrame:
+    """Table 5 or 6."""
+    return beside(table, window_table(stocks)[list(table.columns)], ["ticker", "month"])

@@ -1,0 +1,147 @@
+"""One self-contained HTML file with the findings. It holds results, and no provider's prices."""
+
+import hashlib
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from html import escape
+from importlib import resources
+from string import Template
+from urllib.parse import quote
+
+import pandas as pd
+
+from efficiency import __version__, findings
+from efficiency.alarms import Lens, count_alarms
+from efficiency.charts import clusters, market, style
+from efficiency.charts.style import Chart
+from efficiency.charts.timeline import timeline
+from efficiency.clustering import build_tree
+from efficiency.errors import EfficiencyError
+from efficiency.export import csv_text
+from efficiency.paper.stocks import CITATION
+from efficiency.results import Analysis
+from efficiency.similarity import Distances, Measure
+from efficiency.tables import distance_table
+
+_LIMITS = (
+    "The paper's test raises false alarms on efficient prices that move in ticks and often stand "
+    "still. Its verdict alone is no evidence that a price could be foretold.",
+    "The direction test looks at the last few moves only. “No evidence” is no proof of efficiency.",
+    "The filters look ahead, and no cost of trading is counted: predictable is not profitable.",
+)
+
+
+@dataclass(frozen=True)
+class ReportChoices:
+    sectors: Mapping[str, str]
+    fdr: bool = False
+
+
+def render_report(
+    analysis: Analysis, distances: Callable[[Measure], Distances], choices: ReportChoices
+) -> str:
+    from plotly.offline import get_plotlyjs
+
+    simulated = any(stock.simulated for stock in analysis.stocks)
+    sections = (
+        *_findings(analysis, choices),
+        *_clusters(analysis, distances, choices, simulated),
+        *_provenance(analysis, choices),
+    )
+    page = resources.files("efficiency").joinpath("report.html").read_text(encoding="utf-8")
+    return Template(page).substitute(
+        plotly=get_plotlyjs(),
+        source=style.source_line(simulated),
+        version=__version__,
+        citation=escape(CITATION),
+        body="\n".join(sections),
+    )
+
+
+def _findings(analysis: Analysis, choices: ReportChoices) -> Iterator[str]:
+    alarms, period = count_alarms(analysis.stocks, choices.fdr), analysis.settings.window
+    yield _tag("h1", findings.headline(alarms, period))
+    if analysis.problems:
+        yield _tag("h2", "Left out") + _list(analysis.problems)
+    if not alarms.paper.judged:
+        return
+    yield _tag("p", findings.how_sure(alarms, period))
+    yield _chart(market.verdict_map(alarms, Lens.PAPER, period))
+    if alarms.direction.judged:
+        yield _chart(market.verdict_map(alarms, Lens.BOTH, period))
+    yield _chart(market.degree_chart(alarms, period))
+    yield _chart(market.lowest_rate_chart(analysis.stocks, period))
+    yield _tag("p", findings.degrees(analysis)) + _table(analysis.degrees(), "degrees")
+    yield _download(analysis.table(), "verdicts", f"Download every {period}'s numbers as CSV")
+    yield _tag("h2", "Limits") + _list(_LIMITS)
+    yield _tag("h2", "Each stock over time")
+    for ticker in alarms.tickers:
+        yield _chart(timeline(alarms.of(ticker), Lens.BOTH, period))
+
+
+def _clusters(
+    analysis: Analysis,
+    distances: Callable[[Measure], Distances],
+    choices: ReportChoices,
+    simulated: bool,
+) -> Iterator[str]:
+    if len(analysis.stocks) < 2:
+        return
+    yield _tag("h2", "Which stocks behave alike")
+    for measure, name in clusters.MEASURE_NAMES.items():
+        try:
+            tree = build_tree(distances(measure))
+        except EfficiencyError as error:
+            yield _tag("p", f"{name}: {error}")
+            continue
+        yield _chart(clusters.tree_chart(tree, tree.best_count(), choices.sectors, simulated))
+        yield _tag("p", findings.noise_floor(tree.distances)) + _list(tree.distances.problems)
+        yield _download(distance_table(tree.distances), f"distances-{measure}")
+
+
+def _provenance(analysis: Analysis, choices: ReportChoices) -> Iterator[str]:
+    labels = [window.label for stock in analysis.stocks for window in stock.windows]
+    settings = {
+        name: "default" if value is None else value
+        for name, value in vars(analysis.settings).items()
+    }
+    settings |= {"from": min(labels, default=""), "to": max(labels, default=""), "fdr": choices.fdr}
+    rows = [(name, str(value)) for name, value in settings.items()]
+    yield _tag("h2", "Settings") + _table(
+        pd.DataFrame(rows, columns=["setting", "value"]), "settings"
+    )
+    digests = pd.DataFrame(
+        [(stock.ticker, stock.simulated, stock.alpha, stock.digest) for stock in analysis.stocks],
+        columns=["ticker", "simulated", "alpha", "digest (SHA-256 of the bars)"],
+    )
+    yield _tag("h2", "Data") + _table(digests, "digests") + _list(analysis.all_notes())
+
+
+def _tag(name: str, text: object) -> str:
+    return f"<{name}>{escape(str(text))}</{name}>"
+
+
+def _list(items: Iterable[object]) -> str:
+    return f"<ul>{''.join(_tag('li', item) for item in items)}</ul>"
+
+
+def _chart(chart: Chart) -> str:
+    plot = chart.figure.to_html(
+        include_plotlyjs=False,
+        full_html=False,
+        config=style.CONFIG,
+        default_height=chart.figure.layout.height,
+        # Plotly would make up a random name, and the same input must give the same file.
+        div_id="chart-" + hashlib.sha256(chart.figure.to_json().encode()).hexdigest()[:16],
+    )
+    return f"<figure>{_tag('h3', chart.title)}{_tag('figcaption', chart.subtitle)}{plot}</figure>"
+
+
+def _table(rows: pd.DataFrame, name: str) -> str:
+    cells = rows.to_html(index=False, border=0, na_rep="–", float_format="{:.4f}".format)
+    return f'<div class="table">{cells}</div>{_download(rows, name)}'
+
+
+def _download(rows: pd.DataFrame, name: str, label: str = "Download as CSV") -> str:
+    address = "data:text/csv;charset=utf-8," + quote("\ufeff" + csv_text(rows))
+    return f'<p><a download="{name}.csv" href="{address}">{escape(label)}</a></p>'

@@ -1,0 +1,120 @@
+"""Controls and blocks that several pages share."""
+
+import streamlit as st
+
+from efficiency import findings
+from efficiency.alarms import Alarm, Alarms, Lens
+from efficiency.errors import NotEnoughDataError
+from efficiency.results import StockResult, WindowResult
+from efficiency.settings import Period
+from efficiency.ui import params, router, show, state
+from efficiency.ui.view import View
+
+_LENS_NAMES = {Lens.PAPER: "Paper's test", Lens.DIRECTION: "Direction test", Lens.BOTH: "Compare"}
+
+
+def choose_lens() -> None:
+    st.segmented_control(
+        "Verdict",
+        list(Lens),
+        format_func=_LENS_NAMES.__getitem__,
+        required=True,
+        label_visibility="collapsed",
+        **state.bind(params.LENS),
+    )
+    st.toggle(
+        "Discount luck",
+        help="Among many tests, some raise an alarm by luck. This keeps only those that survive a "
+        "false discovery rate of 5%: at most 1 in 20 of them should be luck.",
+        **state.bind(params.FDR),
+    )
+
+
+def explain_tests(alarms: Alarms, period: Period) -> None:
+    """What each test asks, and how many alarms chance alone would give."""
+    tests = (
+        ("paper's test", "any pattern in the cleaned moves", alarms.paper),
+        ("stricter direction test", "patterns that foretell up or down", alarms.direction),
+    )
+    st.caption(
+        " ".join(
+            f"The **{name}** looks for {what}: it flags {count.flagged:,} of "
+            f"{findings.counted(count.judged, period)}, where chance alone would flag "
+            f"{findings.by_chance(count)}."
+            for name, what, count in tests
+        )
+    )
+
+
+def select(ticker: str, window: str) -> None:
+    state.put(params.STOCK, ticker)
+    state.put(params.MONTH, window)
+
+
+def open_stock(ticker: str, window: str, placebo: bool = False) -> None:
+    select(ticker, window)
+    state.put(params.PLACEBO, placebo)
+    router.go_to("stock")
+
+
+def chosen_stock(view: View) -> str:
+    view.require_stocks()
+    spells = [spell.ticker for spell in view.catalog.spells if spell.ticker in view.tickers]
+    # In the simulated market, start at a stock with something to find.
+    return state.one_of(
+        params.STOCK, view.tickers, spells[len(spells) // 2] if spells else view.tickers[0]
+    )
+
+
+def stock_and_window(view: View) -> tuple[StockResult, WindowResult]:
+    """Two pickers. Only this stock is analysed, so a new α shows here without waiting for all."""
+    ticker = chosen_stock(view)
+    row = st.container(horizontal=True, wrap=False, width=640)
+    row.selectbox(
+        "Stock",
+        view.tickers,
+        format_func=view.catalog.title,
+        help="One of the stocks chosen in the sidebar.",
+        **state.bind(params.STOCK, params.MONTH, shown=ticker),
+    )
+    stocks = view.analysis([ticker]).stocks
+    if not stocks or not stocks[0].windows:
+        raise NotEnoughDataError("Choose another stock, or other months in the sidebar.")
+    windows = {window.label: window for window in stocks[0].windows}
+    lowest = min(windows.values(), key=lambda window: window.rate if window.tests else 9).label
+    label = state.one_of(params.MONTH, windows, lowest)
+    row.selectbox(
+        view.period.capitalize(),
+        list(windows),
+        format_func=findings.window_name,
+        help=f"The {view.period} to look into. It starts at this stock's least efficient one.",
+        **state.bind(params.MONTH, shown=label),
+    )
+    return stocks[0], windows[label]
+
+
+def require_verdict(window: WindowResult) -> None:
+    if not window.tests:
+        raise NotEnoughDataError(
+            f"{findings.window_name(window.label)} has too few price moves in a row for a verdict. "
+            "Choose another, or a longer window under Advanced settings."
+        )
+
+
+def verdict_cards(alarm: Alarm, period: Period) -> None:
+    window = alarm.window
+    paper, direction = st.columns(2, border=True, gap="small")
+    paper.markdown(
+        f"The paper's test  \n{_badge(findings.paper_verdict(alarm), alarm.paper, 'orange')}"
+    )
+    paper.caption(findings.paper_reason(window, period))
+    verdict = _badge(findings.direction_verdict(alarm), alarm.direction, "violet")
+    direction.markdown(f"The stricter direction test  \n{verdict}")
+    if window.direction:
+        p_value = findings.p_value_text(window.direction.p_value)
+        direction.caption(show.plain(f"{window.direction.reason} ({p_value})"))
+
+
+def _badge(verdict: str, flagged: bool | None, color: str) -> str:
+    text = f"**{verdict.capitalize()}**"
+    return f":{color}[:material/notifications_active: {text}]" if flagged else text

@@ -1,0 +1,111 @@
+"""The Data page's part for downloads. Visitors name tickers and months, never an address."""
+
+import threading
+
+import streamlit as st
+
+from efficiency.catalog import SourceName
+from efficiency.data.providers.download import download
+from efficiency.data.providers.names import Provider, month_range, shift_month
+from efficiency.data.providers.plan import DownloadPlan, last_finished_month, plan_download
+from efficiency.errors import EfficiencyError, LimitError
+from efficiency.findings import counted
+from efficiency.paper.stocks import LAST_MONTH, PAPER_STOCKS
+from efficiency.ui import show, sources
+from efficiency.ui.server import HOSTING
+
+_EXAMPLES = {Provider.MOEX: "SBER, GAZP", Provider.BINANCE: "BTCUSDT, ETHUSDT"}
+_TICKERS, _USED, _MESSAGES = "download_tickers", "download_months_used", "download_messages"
+# The provider sees one client, however many visitors there are.
+_ONE_AT_A_TIME = threading.Lock()
+_SECONDS_TO_WAIT_FOR_A_TURN = 3
+
+
+def form() -> None:
+    provider = st.segmented_control(
+        "Provider",
+        list(Provider),
+        default=Provider.MOEX,
+        required=True,
+        format_func=lambda each: each.label,
+        help="Moscow Exchange has shares, and Binance has coins. Neither needs an account.",
+    )
+    text = st.text_input(
+        "Tickers",
+        key=_TICKERS,
+        placeholder=_EXAMPLES[provider],
+        max_chars=2000,
+        help="The provider's short names, with commas or spaces between them.",
+    )
+    if provider is Provider.MOEX:
+        st.button(
+            "Use the paper's 18 stocks",
+            type="tertiary",
+            icon=":material/playlist_add:",
+            on_click=st.session_state.update,
+            args=({_TICKERS: ", ".join(PAPER_STOCKS)},),
+        )
+    months = month_range(provider.first_month, last_finished_month(provider))
+    last = LAST_MONTH if provider is Provider.MOEX else months[-1]
+    row = st.container(horizontal=True, wrap=False)
+    first = row.selectbox(
+        "From", months, months.index(shift_month(last, -1)), help="The first month to fetch."
+    )
+    last = row.selectbox("To", months, months.index(last), help="The last month to fetch.")
+
+    plan = _plan(provider, text, first, last) if text.strip() else None
+    if (
+        st.button("Download", type="primary", icon=":material/download:", disabled=not plan)
+        and plan
+    ):
+        _run(plan)
+    for failed, message in st.session_state.pop(_MESSAGES, []):
+        (st.error if failed else st.success)(show.plain(message))
+
+
+def _plan(provider: Provider, text: str, first: str, last: str) -> DownloadPlan | None:
+    try:
+        plan = plan_download(provider, text.replace(",", " ").split(), first, last)
+        left = HOSTING.download_months - st.session_state.get(_USED, 0)
+        if plan.months_to_fetch > left:
+            raise LimitError(
+                f"That is {plan.months_to_fetch:,} ticker-months. This server fetches up to "
+                f"{HOSTING.download_months:,} in a visit, and you have {left:,} left."
+            )
+    except EfficiencyError as error:
+        show.warnings([error])
+        return None
+    st.caption(show.plain(" ".join([*plan.notes, str(plan)])))
+    return plan
+
+
+def _run(plan: DownloadPlan) -> None:
+    if not _ONE_AT_A_TIME.acquire(timeout=_SECONDS_TO_WAIT_FOR_A_TURN):
+        show.warnings(["Another download is running on this server. Try again in a moment."])
+        return
+    try:
+        st.session_state[_USED] = st.session_state.get(_USED, 0) + plan.months_to_fetch
+        bar = st.progress(0.0)
+        # Any click starts the page anew, which ends the download from within its callback.
+        st.button("Stop", help="Finished months stay stored, and the next download goes on there.")
+        outcomes = download(plan, lambda now: bar.progress(now.fraction, str(now)) and None)
+    finally:
+        _ONE_AT_A_TIME.release()
+
+    tickers_by_message: dict[tuple[bool, str], list[str]] = {}
+    for outcome in outcomes:
+        stored = len(outcome.fetched) + len(outcome.already_stored)
+        messages = [(True, str(outcome.error))] if outcome.error else []
+        if stored:
+            messages.append(
+                (False, " ".join([f"{counted(stored, 'month')} ready.", *outcome.notes]))
+            )
+        for message in messages:
+            tickers_by_message.setdefault(message, []).append(outcome.ticker)
+    st.session_state[_MESSAGES] = [
+        (failed, f"{', '.join(tickers)}: {text}")
+        for (failed, text), tickers in tickers_by_message.items()
+    ]
+    if any(not failed for failed, _ in tickers_by_message):
+        sources.switch_to(SourceName(plan.provider))
+    st.rerun()

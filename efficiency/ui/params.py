@@ -1,0 +1,181 @@
+"""The whole view as URL parameters. Their names and values are a public interface."""
+
+import json
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Any, Generic, TypeVar
+from urllib.parse import unquote
+
+from efficiency.alarms import Lens
+from efficiency.catalog import SourceName
+from efficiency.data.files import ReadOptions
+from efficiency.data.hours import NAMED_HOURS, parse_hours
+from efficiency.data.simulated import VolatilityModel
+from efficiency.errors import EfficiencyError
+from efficiency.settings import Estimator, Period, Settings, parse_arma
+
+T = TypeVar("T")
+_Enum = TypeVar("_Enum", bound=StrEnum)
+_LONGEST_VALUE = 20_000
+
+
+@dataclass(frozen=True)
+class Param(Generic[T]):
+    """``parse`` raises ValueError for a bad value. ``limits`` are those of a number."""
+
+    name: str
+    default: T
+    parse: Callable[[str], T]
+    write: Callable[[Any], str] = str
+    limits: tuple[Any, Any] = (None, None)
+
+    def __post_init__(self) -> None:
+        ALL[self.name] = self
+
+
+ALL: dict[str, Param[Any]] = {}
+
+
+def _number(name: str, default: T, low: float, high: float) -> Param[T]:
+    kind = type(low)
+
+    def parse(text: str) -> Any:
+        if not low <= kind(text) <= high:
+            raise ValueError(text)
+        return kind(text)
+
+    return Param(name, default, parse, limits=(low, high))
+
+
+def _switch(name: str, default: bool = False) -> Param[bool]:
+    return Param(name, default, lambda text: bool(("0", "1").index(text)), lambda on: str(int(on)))
+
+
+def _choice(name: str, default: _Enum) -> Param[_Enum]:
+    return Param(name, default, type(default))
+
+
+def _month(text: str) -> str:
+    if not re.fullmatch(r"\d{4}-(0[1-9]|1[0-2])", text, re.ASCII):
+        raise ValueError(text)
+    return text
+
+
+def _read_list(text: str) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(unquote(item) for item in text.split(",") if item))
+
+
+def _write_list(items: tuple[str, ...]) -> str:
+    return ",".join(item.replace("%", "%25").replace(",", "%2C") for item in items)
+
+
+def _read_texts(text: str) -> dict[str, str]:
+    return _texts(json.loads(text))
+
+
+def _texts(value: Any) -> dict[str, str]:
+    if not (isinstance(value, dict) and all(isinstance(each, str) for each in value.values())):
+        raise ValueError(value)
+    return value
+
+
+def _write_json(value: Any) -> str:
+    return json.dumps(value, ensure_ascii=False, separators=(",", ":"), sort_keys=True)
+
+
+def options_from_texts(texts: Mapping[str, str]) -> ReadOptions:
+    given: dict[str, Any] = {name: text for name, text in texts.items() if text}
+    if "hours" in given:
+        given["hours"] = parse_hours(given["hours"])
+    if "bar_minutes" in given:
+        given["bar_minutes"] = int(given["bar_minutes"])
+    return ReadOptions(**given)
+
+
+def options_as_texts(options: ReadOptions) -> dict[str, str]:
+    texts = {name: str(value) for name, value in vars(options).items() if value is not None}
+    if options.hours and options.hours.name in NAMED_HOURS:
+        texts["hours"] = options.hours.name
+    return texts
+
+
+def _read_corrections(text: str) -> dict[str, ReadOptions]:
+    return {name: options_from_texts(_texts(each)) for name, each in json.loads(text).items()}
+
+
+def _write_corrections(corrections: Mapping[str, ReadOptions]) -> str:
+    return _write_json({name: options_as_texts(each) for name, each in corrections.items()})
+
+
+_PAPER = Settings()
+
+SOURCE: Param[SourceName | None] = Param("source", None, SourceName)
+MARKET_SEED = _number("sim_seed", 0, 0, 999_999)
+MARKET_STOCKS = _number("sim_stocks", 12, 2, 50)
+MARKET_MONTHS = _number("sim_months", 24, 1, 120)
+CORRECTIONS: Param[dict[str, ReadOptions]] = Param(
+    "read", {}, _read_corrections, _write_corrections
+)
+SECTORS: Param[dict[str, str]] = Param("sectors", {}, _read_texts, _write_json)
+TICKERS: Param[tuple[str, ...] | None] = Param("tickers", None, _read_list, _write_list)
+FIRST: Param[str | None] = Param("from", None, _month)
+LAST: Param[str | None] = Param("to", None, _month)
+
+ALPHA = _number("alpha", float(_PAPER.alpha), 0.001, 0.5)
+ESTIMATOR = _choice("estimator", Estimator.SIG1)
+STALENESS = _switch("staleness", default=True)
+ARMA = Param("arma", _PAPER.arma, parse_arma, lambda order: "{},{}".format(*order))
+BAR_MINUTES = _number("bars", _PAPER.bar_minutes, 1, 60)
+WINDOW = _choice("window", Period.MONTH)
+
+LENS = _choice("verdict", Lens.PAPER)
+FDR = _switch("fdr")
+REVEAL = _switch("reveal")
+STOCK: Param[str | None] = Param("stock", None, str)
+MONTH: Param[str | None] = Param("month", None, str)
+COMPARE: Param[tuple[str, ...]] = Param("compare", (), _read_list, _write_list)
+PLACEBO = _switch("placebo")
+COST = _number("cost", 2.0, 0.0, 100.0)
+PER_PAIR_K = _switch("per_pair_k")
+GROUPS: dict[str, Param[int | None]] = {
+    measure: _number(f"groups_{measure}", None, 1, 100_000) for measure in ("comovement", "kl")
+}
+
+LAB_VOLATILITY = _choice("lab_volatility", VolatilityModel.GARCH)
+LAB_STALENESS = _number("lab_staleness", 20, 0, 50)
+LAB_TICK = _number("lab_tick", 0.3, 0.0, 2.0)
+LAB_BOUNCE = _number("lab_bounce", 0, 0, 5)
+LAB_PATTERN = _number("lab_pattern", 0, 0, 50)
+LAB_SEED = _number("lab_seed", 0, 0, 999_999)
+
+
+def read_query(query: Mapping[str, str]) -> tuple[dict[str, Any], list[str]]:
+    """The values in a link, and a note for each that is bad. Others' parameters are ignored."""
+    values, notes = {}, []
+    for name, text in query.items():
+        if name not in ALL:
+            continue
+        try:
+            if len(text) > _LONGEST_VALUE:
+                raise ValueError(name)
+            values[name] = ALL[name].parse(text)
+        except (ValueError, TypeError, AttributeError, RecursionError, EfficiencyError):
+            notes.append(fallback_note(ALL[name], text))
+    return values, notes
+
+
+def fallback_note(param: Param[Any], text: str) -> str:
+    shown = text if len(text) <= 40 else text[:40] + "…"
+    allowed = "" if param.limits[0] is None else " (it goes from {} to {})".format(*param.limits)
+    return (
+        f"The link's {param.name} “{shown}” cannot be used here{allowed}, so the default is shown."
+    )
+
+
+def write_query(values: Mapping[str, Any], always: Mapping[str, Any]) -> dict[str, str]:
+    """The values that differ from their defaults, and those of ``always`` in any case."""
+    changed = {name: value for name, value in values.items() if value != ALL[name].default}
+    merged = changed | dict(always)
+    return {name: ALL[name].write(merged[name]) for name in ALL if merged.get(name) is not None}

@@ -1,0 +1,108 @@
+"""How charts, tables, messages and progress appear on every page."""
+
+import re
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from efficiency.batch import Progress
+from efficiency.charts import style
+from efficiency.charts.style import Chart
+from efficiency.export import csv_text
+
+_PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
+# Streamlit makes links, emoji, icons and arrows of these even when they are escaped.
+_ACTIVE = re.compile(r"(?i)(?<=:)(?=[\w/+-]+[:/\[]|//)|(?<=www)(?=\.)|(?=@)|(?<=[-<>~])(?=[-=>])")
+_WORD_JOINER = "\u2060"
+_MESSAGES_SHOWN = 3
+_SECONDS_BETWEEN_UPDATES = 0.15
+
+
+def plain(text: object) -> str:
+    """Text for an element that reads Markdown, such that it stays text."""
+    inert = _ACTIVE.sub(_WORD_JOINER, " ".join(str(text).split()))
+    return _PUNCTUATION.sub(lambda mark: "\\" + mark[0], inert)
+
+
+def heading(title: str, subtitle: str) -> None:
+    with st.container(gap=None):
+        st.subheader(plain(title), anchor=False)
+        st.caption(plain(subtitle))
+
+
+def chart(drawn: Chart, key: str, on_click: Callable[[str, str], None] | None = None) -> None:
+    """``on_click`` gets the ticker and the window of a clicked point."""
+    heading(drawn.title, drawn.subtitle)
+    image = {"toImageButtonOptions": {"filename": key, "scale": 2}}
+
+    def clicked() -> None:
+        for point in st.session_state[key].selection.points[:1]:
+            if on_click and (target := point.get("customdata")):
+                on_click(*(target.values() if isinstance(target, dict) else target))
+
+    selection: dict[str, Any] = (
+        {"on_select": clicked, "selection_mode": "points"} if on_click else {}
+    )
+    st.plotly_chart(
+        drawn.figure, key=key, config=style.CONFIG | image, alt=drawn.title, **selection
+    )
+
+
+def table(rows: pd.DataFrame, name: str, **options: Any) -> None:
+    st.dataframe(rows, hide_index=True, placeholder="–", **options)
+    download(lambda: rows, name)
+
+
+def download(rows: Callable[[], pd.DataFrame], name: str, label: str = "Download as CSV") -> None:
+    st.download_button(
+        label,
+        # The byte-order mark makes Excel read the text as UTF-8.
+        lambda: csv_text(rows()).encode("utf-8-sig"),
+        file_name=f"{name}.csv",
+        mime="text/csv",
+        key=f"csv_{name}",
+        icon=":material/download:",
+        type="tertiary",
+        on_click="ignore",
+        help="Save these numbers for a spreadsheet.",
+    )
+
+
+def folded(label: str, key: str) -> Any:
+    """An expander whose ``open`` is true only when it is: what is hidden need not be computed."""
+    return st.expander(label, key=f"folded_{key}", on_change="rerun")
+
+
+def warnings(messages: Iterable[object]) -> None:
+    texts = [plain(message) for message in dict.fromkeys(messages)]
+    for text in texts[:_MESSAGES_SHOWN]:
+        st.warning(text, icon=":material/warning:")
+    if rest := texts[_MESSAGES_SHOWN:]:
+        st.expander(f"{len(rest)} more").markdown("\n".join(f"- {text}" for text in rest))
+
+
+def notes(texts: Iterable[str]) -> None:
+    if listed := "\n".join(f"- {plain(text)}" for text in texts):
+        st.caption(listed)
+
+
+@contextmanager
+def progress(task: str, hint: str = "") -> Iterator[Progress]:
+    """A bar that appears only when there is something to wait for."""
+    place = st.empty()
+    last_update = 0.0
+
+    def update(done: int, total: int) -> None:
+        nonlocal last_update
+        if time.monotonic() - last_update > _SECONDS_BETWEEN_UPDATES:
+            place.progress(done / total, f"{task}: {done} of {total}. {hint}")
+            last_update = time.monotonic()
+
+    try:
+        yield update
+    finally:
+        place.empty()

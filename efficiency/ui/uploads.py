@@ -1,0 +1,84 @@
+"""A visitor's own files. They live in that visitor's session, and never reach the disk."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+from streamlit.runtime.uploaded_file_manager import UploadedFile
+
+from efficiency.cache import MEGABYTE
+from efficiency.catalog import Catalog, SourceName, loaded_catalog
+from efficiency.data.files import Loaded, ReadOptions, Upload, read_prices
+from efficiency.errors import EfficiencyError, LimitError, Problem
+from efficiency.ui import params, state
+from efficiency.ui.server import BENCH, HOSTING
+
+
+@dataclass
+class _Shelf:
+    files: dict[str, Upload] = field(default_factory=dict)
+    read_with: Mapping[str, ReadOptions] | None = None
+    catalog: Catalog = field(default_factory=lambda: Catalog(SourceName.UPLOAD))
+
+
+def _shelf() -> _Shelf:
+    return st.session_state.setdefault("uploads", _Shelf())
+
+
+def names() -> list[str]:
+    return list(_shelf().files)
+
+
+def add(received: Sequence[UploadedFile]) -> None:
+    """All of the files, or none. A name that is taken by other content gets a number."""
+    shelf = _shelf()
+    try:
+        files = dict(shelf.files)
+        for file in received:
+            name, content, copies = file.name, file.getvalue(), 1
+            while name in files and files[name].content != content:
+                copies += 1
+                name = f"{copies}/{file.name}"
+            files[name] = Upload(name, content)
+        if sum(len(each.content) for each in files.values()) > HOSTING.upload_megabytes * MEGABYTE:
+            raise LimitError(
+                f"Your files together may take {HOSTING.upload_megabytes} MB on this server, so "
+                "these were not added. Compress them with zip or gzip, or forget the earlier ones."
+            )
+        shelf.files, shelf.read_with = files, None
+    finally:
+        _release(received)
+
+
+def forget() -> None:
+    st.session_state["uploads"] = _Shelf()
+
+
+def catalog() -> Catalog:
+    shelf, corrections = _shelf(), state.get(params.CORRECTIONS)
+    if shelf.files and shelf.read_with != corrections:
+        with st.spinner("Reading your files…"):
+            loaded = BENCH.run(lambda: _read(list(shelf.files.values()), corrections))
+            shelf.catalog, shelf.read_with = loaded_catalog(SourceName.UPLOAD, loaded), corrections
+    return shelf.catalog
+
+
+def _read(files: list[Upload], corrections: Mapping[str, ReadOptions]) -> Loaded:
+    try:
+        loaded = read_prices(files, per_file=corrections)
+        # A small archive can hold a great many bars, all of which the session would keep.
+        if (bars := sum(prices.close.size for prices in loaded.prices)) > HOSTING.max_bars:
+            raise LimitError(
+                f"They hold {bars:,} bars, and this server takes {HOSTING.max_bars:,}."
+            )
+    except EfficiencyError as error:
+        return Loaded(problems=(Problem("Your files", str(error)),))
+    return loaded
+
+
+def _release(received: Sequence[UploadedFile]) -> None:
+    """Streamlit would keep its own copy until the session ends, whatever the limit."""
+    if context := get_script_run_ctx():
+        for file in received:
+            context.uploaded_file_mgr.remove_file(context.session_id, file.file_id)  # type: ignore[attr-defined]

@@ -1,0 +1,133 @@
+"""What the sidebar has chosen, and the results for that choice. Pages start from here."""
+
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+from efficiency.alarms import Alarms, count_alarms
+from efficiency.catalog import Catalog
+from efficiency.clustering import Tree, build_tree
+from efficiency.entropy.monte_carlo import ChanceDraws, draw_chance
+from efficiency.errors import NotEnoughDataError
+from efficiency.findings import window_name
+from efficiency.pipeline import Filtered
+from efficiency.placebo import estimate_traits, twin_result
+from efficiency.results import Analysis, StockResult
+from efficiency.settings import Period, Settings
+from efficiency.similarity import Measure
+from efficiency.ui import show
+from efficiency.ui.server import BENCH, warmed_up
+from efficiency.verdicts.entropy_test import EntropyTest
+from efficiency.workbench import Stock
+
+_Value = TypeVar("_Value")
+# Enough draws for a histogram, and fewer of long windows, which would keep the page waiting.
+_DRAWS, _DRAWS_OF_LONG_WINDOWS, _LONG_WINDOW = 1000, 300, 15_000
+_TWINS = 5
+_FIRST_START = "The very first start also compiles the calculations, in up to half a minute."
+
+
+@dataclass(frozen=True)
+class View:
+    catalog: Catalog
+    tickers: tuple[str, ...]
+    months: tuple[str, str]
+    settings: Settings
+    sectors: dict[str, str]
+
+    @property
+    def period(self) -> Period:
+        return self.settings.window
+
+    @property
+    def simulated(self) -> bool:
+        return self.catalog.simulated
+
+    @property
+    def months_in_words(self) -> str:
+        return " to ".join(map(window_name, dict.fromkeys(self.months)))
+
+    def require_stocks(self) -> None:
+        if not self.catalog.stocks:
+            raise NotEnoughDataError("There are no prices here yet. Add some on the Data page.")
+        if not self.tickers:
+            raise NotEnoughDataError("Choose at least one stock in the sidebar.")
+
+    def stocks(self, tickers: Sequence[str] | None = None) -> list[Stock]:
+        self.require_stocks()
+        return [self.catalog.stocks[ticker] for ticker in tickers or self.tickers]
+
+    def analysis(self, tickers: Sequence[str] | None = None) -> Analysis:
+        """Of the chosen months. Stocks that cannot be analysed are named on the page."""
+        stocks = self.stocks(tickers)
+        hint = "" if warmed_up.is_set() else _FIRST_START
+        with show.progress("Analysing stocks", hint) as progress:
+            whole = BENCH.analyze(stocks, self.settings, progress)
+            warmed_up.set()
+        chosen = self.in_chosen_months(whole)
+        show.warnings([*chosen.problems, *map(_why_unjudged, filter(_unjudged, chosen.stocks))])
+        return chosen
+
+    def in_chosen_months(self, whole: Analysis) -> Analysis:
+        return replace(whole, stocks=tuple(stock.between(*self.months) for stock in whole.stocks))
+
+    def filtered(self, ticker: str) -> Filtered:
+        return BENCH.filtered(self.catalog.stocks[ticker], self.settings)
+
+    def derived(self, ticker: str, name: Hashable, compute: Callable[[Filtered], _Value]) -> _Value:
+        """Something small made from a stock's filtered history, remembered under ``name``."""
+        key = (name, self.catalog.stocks[ticker], self.settings)
+        return BENCH.remember(key, lambda: compute(self.filtered(ticker)))
+
+    def alarms(self, stocks: Sequence[StockResult], fdr: bool) -> Alarms:
+        """Of these stocks. Luck is discounted over all that are chosen, as on the Overview."""
+        if not fdr:
+            return count_alarms(stocks)
+        with show.progress("Analysing the other stocks") as progress:
+            market = self.in_chosen_months(BENCH.analyze(self.stocks(), self.settings, progress))
+        return count_alarms(market.stocks, fdr).of(*(stock.ticker for stock in stocks))
+
+    def twins(self, ticker: str) -> list[StockResult]:
+        stock, settings = self.catalog.stocks[ticker], self.settings
+
+        def twin(index: int) -> StockResult:
+            filtered = self.filtered(ticker)
+            key = ("traits", stock, settings.bar_minutes)
+            traits = BENCH.remember(key, lambda: estimate_traits(filtered.prepared))
+            return twin_result(filtered, settings, index, traits).result
+
+        with show.progress("Simulating efficient twins") as progress:
+            twins = BENCH.each(("twin", stock, settings), twin, range(_TWINS), progress)
+        return [each.between(*self.months) for each in twins]
+
+    def tree(self, measure: Measure, per_pair_k: bool) -> Tree:
+        with show.progress("Comparing pairs of stocks") as progress:
+            return build_tree(
+                BENCH.distances(
+                    self.stocks(), self.settings, self.months, measure, per_pair_k, progress
+                )
+            )
+
+
+def chance_draws(tests: Sequence[EntropyTest]) -> list[ChanceDraws]:
+    """Fresh Monte Carlo draws to show beside each test."""
+
+    def draw(size: tuple[int, int, int]) -> ChanceDraws:
+        return draw_chance(*size, _DRAWS if size[2] < _LONG_WINDOW else _DRAWS_OF_LONG_WINDOWS)
+
+    return BENCH.each("chance", draw, [(test.alphabet, test.k, test.blocks) for test in tests])
+
+
+def _unjudged(stock: StockResult) -> bool:
+    return not any(window.tests for window in stock.windows)
+
+
+def _why_unjudged(stock: StockResult) -> str:
+    if not stock.windows:
+        return f"{stock.ticker} has no prices in the months chosen."
+    if not stock.moves:
+        return f"The price of {stock.ticker} never changes, so there is nothing to test."
+    return (
+        f"{stock.ticker} has too few price moves in a row for a verdict. "
+        "A longer window, under Advanced settings, may help."
+    )

@@ -1,0 +1,71 @@
+"""Which stocks behave alike, by both of the paper's measures."""
+
+import math
+
+import streamlit as st
+
+from efficiency import findings
+from efficiency.charts import clusters
+from efficiency.clustering import Tree
+from efficiency.errors import NotEnoughDataError
+from efficiency.similarity import Measure
+from efficiency.tables import distance_table
+from efficiency.ui import params, router, show, state
+
+view = router.enter()
+if len(view.stocks()) < 2:
+    raise NotEnoughDataError("Clusters compare stocks. Choose at least two in the sidebar.")
+view.analysis()
+
+
+def choose_cut(tree: Tree) -> int:
+    param, stocks = params.GROUPS[tree.distances.measure], len(tree.order)
+    return state.one_of(param, range(1, stocks + 1), tree.best_count())
+
+
+def cut_controls(tree: Tree, count: int) -> None:
+    st.slider(
+        "Cut the tree into groups",
+        1,
+        len(tree.order),
+        help="It starts where the silhouette is best: where the groups are most clearly apart.",
+        **state.bind(params.GROUPS[tree.distances.measure], shown=count),
+    )
+    scores = (
+        ("Silhouette", tree.silhouette(count), "the higher, the clearer the groups"),
+        ("Agreement with sectors", tree.agreement(count, view.sectors), "1 is a match, 0 is luck"),
+    )
+    st.caption(
+        " ".join(
+            f"{name}: **{value:.2f}** ({scale})."
+            for name, value, scale in scores
+            if not math.isnan(value)
+        )
+    )
+
+
+for measure in (Measure.COMOVEMENT, Measure.KL):
+    try:
+        tree = view.tree(measure, state.get(params.PER_PAIR_K) and measure is Measure.KL)
+    except NotEnoughDataError as error:
+        st.info(show.plain(f"{clusters.MEASURE_NAMES[measure]}: {error}"), icon=":material/info:")
+        continue
+    show.warnings(tree.distances.problems)
+    count = choose_cut(tree)
+    left, right = st.columns([3, 2], gap="large")
+    with left:
+        show.chart(
+            clusters.tree_chart(tree, count, view.sectors, view.simulated), f"tree-{measure}"
+        )
+        st.caption(findings.noise_floor(tree.distances))
+        if measure is Measure.KL:
+            st.toggle(
+                "The paper's block length for each pair",
+                help="Each pair gets the longest blocks that its data allows. The distance then "
+                "mostly measures how much data there is.",
+                **state.bind(params.PER_PAIR_K),
+            )
+        show.download(lambda found=tree.distances: distance_table(found), f"distances-{measure}")
+    with right:
+        show.chart(clusters.map_chart(tree, count, view.sectors, view.simulated), f"map-{measure}")
+        cut_controls(tree, count)

@@ -1,0 +1,4 @@
+from efficiency.ui import downloads, router
+
+view = router.enter()
+downloads.form()

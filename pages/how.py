@@ -1,0 +1,79 @@
+"""The method in five pictures, on one stretch of the loaded prices."""
+
+import streamlit as st
+
+from efficiency import findings
+from efficiency.charts import month, story
+from efficiency.charts.style import Chart
+from efficiency.diagnostics import telling_stretch
+from efficiency.entropy.symbols import symbolize, thresholds
+from efficiency.ui import controls, router, show
+from efficiency.ui.view import chance_draws
+
+STRETCH = 40
+
+view = router.enter()
+with st.container(width=820):
+    st.title("Can past prices tell you the next move?", anchor=False)
+    st.markdown(
+        "In an **efficient** market they could not: once known habits are taken out, price moves "
+        "look like throws of a die. **Entropy** measures how true that is."
+    )
+    stock, window = controls.stock_and_window(view)
+    controls.require_verdict(window)
+    simulated, test = view.simulated, window.tests[-1]
+    filtered = view.filtered(stock.ticker)
+    whole = filtered.grid.spans(view.period)[window.label]
+    steps = telling_stretch(filtered, whole, STRETCH, test.k)
+    times, residuals = filtered.grid.times[steps], filtered.residuals[steps]
+    cuts = thresholds(filtered.residuals[whole], test.alphabet)
+    symbols = symbolize(residuals, test.alphabet, cuts)
+
+    show.chart(
+        story.price_chart(stock.ticker, times, filtered.grid.price[steps], simulated), "1-price"
+    )
+    show.chart(story.cleaned_chart(times, residuals, cuts, simulated), "2-cleaned")
+    show.chart(story.symbols_chart(times, symbols, test.k, simulated), "3-symbols")
+
+    (draws,) = chance_draws([test])
+    counting = Chart(
+        f"4. Count the words of all {findings.window_name(window.label)}",
+        f"Chance would use all {test.alphabet**test.k:,} possible words about equally often. These "
+        "came most often. A bar well past its cross is more than luck.",
+        month.blocks_chart(test, draws, simulated).figure,
+    )
+    show.chart(counting, "4-blocks")
+    judging = Chart(
+        "5. Compare with pure chance",
+        "Entropy sums up all the counts: it is 1 when every word is equally common, and less when "
+        "some are favourites. Left of the dashed line, the paper's test says “inefficient”. It "
+        "does all this with three symbols too.",
+        month.chance_chart(test, draws, simulated).figure,
+    )
+    show.chart(judging, "5-entropy")
+
+    controls.verdict_cards(view.alarms([stock], fdr=False).at(window.label), view.period)
+    st.markdown(
+        "**Why two tests?** Prices move in steps, and often not at all. That leaves traces which "
+        "the paper's test takes for patterns, even when nobody could foretell a move. The direction "
+        "test asks only whether past moves tell *up from down*, and is built not to be fooled."
+    )
+    router.link("lab", "Fool the paper's test yourself, in the Lab")
+
+    with st.expander("The formulas"):
+        st.markdown("Volatility follows the size of returns $r$, at the speed $\\alpha$:")
+        st.latex(r"\bar\sigma_{t+1}=\alpha\sqrt{\pi/2}\,|r_t|+(1-\alpha)\,\bar\sigma_t")
+        st.markdown(
+            "With a tick $d$ and a price $P$, rounding alone makes a return zero with chance"
+        )
+        st.latex(
+            r"\operatorname{erf}R+\frac{e^{-R^2}-1}{R\sqrt\pi},\quad R=\frac{d}{P\bar\sigma\sqrt2}"
+        )
+        st.markdown(
+            "With $A$ symbols and $n$ blocks of length $k$, of which $f_i$ are block $i$, and with "
+            "Grassberger's correction $G$, the entropy is"
+        )
+        st.latex(r"\hat h=\frac{\ln n-\frac1n\sum_i f_i\,G(f_i)}{k\ln A}")
+        st.markdown(
+            "The efficiency rate is $\\hat h$ over the value that 99% of random series exceed."
+        )

@@ -1,0 +1,87 @@
+"""Build a market whose truth is known, and see whether the tests get it right."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from efficiency import findings
+from efficiency.alarms import Lens, count_alarms
+from efficiency.charts import lab
+from efficiency.charts.timeline import timeline
+from efficiency.data.simulated import MarketModel, VolatilityModel
+from efficiency.lab import run_experiment
+from efficiency.paper.hidden_pattern import hidden_pattern
+from efficiency.settings import Period
+from efficiency.tables import window_table
+from efficiency.ui import params, router, show, state
+from efficiency.ui.server import BENCH
+
+SLIDERS = (
+    (
+        "Staleness",
+        params.LAB_STALENESS,
+        5,
+        "%d%%",
+        "The share of minutes that repeat the last price.",
+    ),
+    ("Tick", params.LAB_TICK, 0.05, "%.2f σ", "The smallest price step, against a usual move σ."),
+    ("Bounce", params.LAB_BOUNCE, 1, "%d ticks", "The gap between buying and selling prices."),
+    (
+        "Planted pattern",
+        params.LAB_PATTERN,
+        5,
+        "%d%%",
+        "The share of minutes whose direction follows from the two before. At 0 nobody can "
+        "foretell a move.",
+    ),
+)
+
+view = router.enter()
+model = MarketModel(
+    volatility=state.get(params.LAB_VOLATILITY),
+    staleness=state.get(params.LAB_STALENESS) / 100,
+    tick=state.get(params.LAB_TICK),
+    bounce=state.get(params.LAB_BOUNCE),
+    planted=state.get(params.LAB_PATTERN) / 100,
+)
+settings = replace(view.settings, bar_minutes=None, window=Period.MONTH)
+with show.progress("Simulating a year") as progress:
+    (experiment,) = BENCH.each(
+        "lab",
+        lambda job: run_experiment(*job),
+        [(model, state.get(params.LAB_SEED), settings)],
+        progress,
+    )
+alarms = count_alarms([experiment.result])
+
+st.title(findings.experiment(alarms, planted=model.planted > 0), anchor=False)
+knobs, results = st.columns([1, 2.6], gap="large")
+with knobs:
+    for label, param, step, form, meaning in SLIDERS:
+        st.slider(label, *param.limits, step=step, format=form, help=meaning, **state.bind(param))
+    st.segmented_control(
+        "Volatility",
+        list(VolatilityModel),
+        format_func=lambda kind: "Constant" if kind is VolatilityModel.CONSTANT else kind.upper(),
+        required=True,
+        help="Whether large moves come in short bursts (ARCH), in long storms (GARCH), or neither.",
+        **state.bind(params.LAB_VOLATILITY),
+    )
+    st.number_input(
+        "Seed",
+        *params.LAB_SEED.limits,
+        help="Another number gives another year of the same market.",
+        **state.bind(params.LAB_SEED),
+    )
+    show.download(lambda: window_table([experiment.result]), "simulated-lab")
+with results:
+    show.chart(timeline(alarms, Lens.BOTH, Period.MONTH), "lab-timeline")
+    show.chart(lab.sigma_chart(experiment), "lab-volatility")
+
+st.header("Why two alphabets?", anchor=False)
+hidden = BENCH.remember("appendix C", hidden_pattern)
+left, right = st.columns(2, gap="large")
+with left:
+    show.chart(lab.hidden_series_chart(hidden), "hidden-series")
+with right:
+    show.chart(lab.hidden_rates_chart(hidden), "hidden-rates")

@@ -1,0 +1,72 @@
+"""The finding, a map of every stock and month, and the paper's Table 4 and Figure 1."""
+
+import streamlit as st
+
+from efficiency import findings
+from efficiency.alarms import Agreement, count_alarms
+from efficiency.charts import market
+from efficiency.ui import controls, params, router, show, state
+
+view = router.enter()
+show.warnings(view.catalog.problems)
+analysis = view.analysis()
+alarms = count_alarms(analysis.stocks, state.get(params.FDR))
+period = view.period
+
+st.title(findings.headline(alarms, period), anchor=False)
+if alarms.paper.judged:
+    st.markdown(findings.how_sure(alarms, period))
+    spells = view.catalog.spells if state.get(params.REVEAL) else ()
+    drawn = market.verdict_map(alarms, state.get(params.LENS), period, spells)
+    show.chart(drawn, "map", on_click=controls.open_stock)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        controls.choose_lens()
+        if view.simulated:
+            st.toggle(
+                "Reveal the truth",
+                help="This market is invented. Outline the only spells in which a pattern was "
+                "planted: every alarm outside them is false.",
+                **state.bind(params.REVEAL),
+            )
+    if spells:
+        st.success(findings.against_truth(alarms, spells, period), icon=":material/fact_check:")
+    controls.explain_tests(alarms, period)
+
+    st.subheader("Have a look at", anchor=False)
+    with st.container(horizontal=True):
+        worst = alarms.least_efficient()
+        doubtful = alarms.outside(view.catalog.spells).least_efficient(Agreement.PAPER_ONLY)
+        examples = (
+            (f"The least efficient {period}", worst, False, "Where the rate is lowest of all."),
+            (
+                "A false alarm" if view.simulated else "A doubtful alarm",
+                doubtful,
+                True,
+                "Only the paper's test fires. Would it also fire on efficient look-alikes?",
+            ),
+        )
+        for label, alarm, placebo, meaning in examples:
+            if alarm:
+                where = (alarm.ticker, alarm.window.label, placebo)
+                st.button(label, help=meaning, on_click=controls.open_stock, args=where)
+        if len(view.tickers) > 2:
+            meaning = "Do stocks of one sector move together?"
+            st.button(
+                "Sectors as clusters", help=meaning, on_click=router.go_to, args=("clusters",)
+            )
+        meaning = router.PAGES["how"].meaning
+        st.button("How it works", help=meaning, on_click=router.go_to, args=("how",))
+
+    left, right = st.columns(2, gap="large")
+    with left:
+        show.chart(market.degree_chart(alarms, period), "degree-of-inefficiency")
+    with right:
+        show.chart(market.lowest_rate_chart(analysis.stocks, period), "lowest-rates")
+
+numbers = show.folded("The numbers", "numbers")
+if numbers.open:
+    with numbers:
+        st.caption(findings.degrees(analysis))
+        show.table(analysis.degrees(), "degrees")
+        show.table(analysis.table(), "verdicts")
+        show.notes(analysis.all_notes())

@@ -1,0 +1,109 @@
+"""One stock over time, and one month of it in detail."""
+
+import streamlit as st
+
+from efficiency import findings
+from efficiency.alarms import count_alarms
+from efficiency.charts import month
+from efficiency.charts.timeline import timeline
+from efficiency.diagnostics import daily_closes
+from efficiency.tables import opinion_table, window_table
+from efficiency.ui import controls, params, router, show, state
+from efficiency.ui.view import chance_draws
+
+MOST_COMPARED = 5
+
+view = router.enter()
+stock, window = controls.stock_and_window(view)
+period, simulated = view.period, view.simulated
+others = [ticker for ticker in view.tickers if ticker != stock.ticker]
+compared = (state.some_of(params.COMPARE, others) or ())[:MOST_COMPARED]
+shown = [stock, *(view.analysis(compared).stocks if compared else ())]
+alarms = view.alarms(shown, state.get(params.FDR))
+own = alarms.of(stock.ticker)
+
+twins = view.twins(stock.ticker) if state.get(params.PLACEBO) else ()
+closes = {
+    each.ticker: view.derived(
+        each.ticker,
+        ("closes", view.months),
+        lambda filtered: daily_closes(filtered, filtered.grid.between(*view.months)),
+    )
+    for each in shown
+    if each.windows
+}
+drawn = timeline(alarms, state.get(params.LENS), period, closes, window.label, twins)
+show.chart(drawn, "timeline", on_click=controls.select)
+if twins:
+    st.info(
+        show.plain(findings.placebo(own, count_alarms(twins), period)), icon=":material/science:"
+    )
+with st.container(horizontal=True, vertical_alignment="center"):
+    controls.choose_lens()
+    st.toggle(
+        "Placebo",
+        help="Simulate efficient twins with this stock's tick, price, volatility, staleness and "
+        "bounce. Any alarm on a twin is false.",
+        **state.bind(params.PLACEBO),
+    )
+    st.multiselect(
+        "Compare with",
+        others,
+        max_selections=MOST_COMPARED,
+        placeholder="Overlay other stocks",
+        label_visibility="collapsed",
+        width=280,
+        **state.bind(params.COMPARE, shown=list(compared)),
+    )
+controls.explain_tests(own, period)
+numbers = show.folded(f"Every {period} in numbers: rates, commonest blocks and strategy", "months")
+if numbers.open:
+    with numbers:
+        show.table(window_table(shown), "verdicts")
+        show.notes(stock.notes)
+
+st.header(show.plain(f"{stock.ticker} in {findings.window_name(window.label)}"), anchor=False)
+controls.verdict_cards(own.at(window.label), period)
+controls.require_verdict(window)
+tests = list(zip(window.tests, chance_draws(window.tests), strict=True))
+for draw, name in ((month.chance_chart, "entropy"), (month.blocks_chart, "blocks")):
+    for column, (test, draws) in zip(st.columns(2, gap="large"), tests, strict=True):
+        with column:
+            show.chart(draw(test, draws, simulated), f"{name}-{test.alphabet}-symbols")
+
+if window.filtered:
+    left, right = st.columns(2, gap="large")
+    with left:
+        show.chart(month.success_chart(window.filtered, window.raw, simulated), "strategy")
+    with right:
+        cost = state.get(params.COST)
+        payoff = month.payoff_chart(window.filtered, window.raw, window.tick, cost, simulated)
+        show.chart(payoff, "payoff")
+        st.number_input(
+            "Your cost per trade (bp)",
+            *params.COST.limits,
+            step=0.5,
+            width=220,
+            help="Fees and spread for buying and selling once, in hundredths of a percent.",
+            **state.bind(params.COST),
+        )
+    st.caption(
+        "**No one could trade this as it stands,** as the paper itself warns. The filters look "
+        "ahead: the daily rhythm uses the whole history, and ARMA the whole year. Bets followed by "
+        "a stale or untraded minute are not counted. And the last price may be on the wrong side "
+        "of the spread."
+    )
+else:
+    st.caption("The simple strategy found no run of moves to bet on.")
+
+show.heading(
+    "Second opinions",
+    "Three classic tests. A p-value below 0.01 rejects the claim beside it. They see straight-line "
+    "links only, which is what the ARMA step takes out.",
+)
+opinions = view.derived(
+    stock.ticker,
+    ("opinions", window.label),
+    lambda filtered: opinion_table(filtered.labelled(window.label, period)),
+)
+show.table(opinions, "second-opinions")

@@ -1,0 +1,122 @@
+"""A real server and a real Chromium, for the browser tests and the browser benchmark."""
+
+import contextlib
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import urllib.request
+from dataclasses import dataclass
+from pathlib import Path
+
+from playwright.sync_api import sync_playwright
+
+from tests.support import free_port, wait_until
+
+PAGES = ["", "how", "stock", "filters", "clusters", "lab", "paper", "data"]
+PATIENCE_MS = 120_000
+_QUIET = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"]
+_QUIET += ["--disable-component-update", "--disable-sync"]
+_SETTLED = """() => {
+    const app = document.querySelector('[data-testid=stApp]');
+    const charts = [...document.querySelectorAll('[data-testid=stPlotlyChart]')];
+    return app?.dataset.testScriptState === 'notRunning' && location.search.includes('source=')
+        && !document.querySelector('[data-stale=true], [data-testid=stSkeleton]')
+        && charts.every(chart => chart.querySelector('.main-svg'));
+}"""
+
+
+def find_chromium():
+    names = (
+        os.environ.get("EFFICIENCY_CHROMIUM", ""),
+        "chromium",
+        "chromium-browser",
+        "google-chrome",
+    )
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+@contextlib.contextmanager
+def chromium():
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=find_chromium(), args=_QUIET)
+        yield browser
+        browser.close()
+
+
+@dataclass
+class Server:
+    url: str
+    process: subprocess.Popen
+    log: Path
+
+
+@contextlib.contextmanager
+def serve(*arguments, environment=None, command=None, cwd=None):
+    """``efficiency app`` on a free port, with a store of its own and no real provider."""
+    port = free_port()
+    url = f"http://127.0.0.1:{port}"
+    nowhere = f"http://127.0.0.1:{free_port()}"
+    command = command or [sys.executable, "-m", "efficiency", "app", "--no-browser", "--port"]
+    with tempfile.TemporaryDirectory() as scratch, Path(scratch, "log").open("w") as log:
+        settings = {
+            "EFFICIENCY_STORE": str(Path(scratch, "store")),
+            "EFFICIENCY_MOEX_URL": nowhere,
+            "EFFICIENCY_BINANCE_URL": nowhere,
+        }
+        process = subprocess.Popen(
+            [*map(str, command), str(port), *map(str, arguments)],
+            env=os.environ | settings | (environment or {}),
+            cwd=cwd,
+            stdout=log,
+            stderr=log,
+        )
+        try:
+            wait_until(lambda: _answers(url) or process.poll() is not None, "the server")
+            assert process.poll() is None, Path(log.name).read_text()
+            yield Server(url, process, Path(log.name))
+        finally:
+            process.kill()
+            process.wait()
+
+
+def _answers(url):
+    try:
+        direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+        return direct.open(f"{url}/_stcore/health", timeout=5).status == 200
+    except OSError:
+        return False
+
+
+def visit(browser, url, width=1440, height=900, theme="light"):
+    """A new visitor, who shares nothing with any other."""
+    context = browser.new_context(viewport={"width": width, "height": height}, color_scheme=theme)
+    page = context.new_page()
+    page.set_default_timeout(PATIENCE_MS)
+    page.goto(url)
+    return settle(page)
+
+
+def settle(page):
+    """Wait until the page has run and drawn its charts, and stays so."""
+    for _ in range(2):
+        page.wait_for_timeout(250)
+        page.wait_for_function(_SETTLED)
+    return page
+
+
+def text(page):
+    return page.get_by_test_id("stMain").inner_text()
+
+
+def errors(page):
+    return page.get_by_test_id("stException").all_inner_texts()
+
+
+def chart(page, key):
+    return page.locator(f".st-key-{key} .js-plotly-plot")
+
+
+def traces(page, key):
+    return chart(page, key).evaluate("plot => plot.data")
