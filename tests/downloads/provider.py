@@ -183,7 +183,7 @@ class Provider:
         start = 0 if fault in ("first_page", "wrong_dates") else int(query.get("start", 0))
         chosen = [month for month in listing.months if first[:7] <= month <= last[:7]]
         if fault == "wrong_dates":
-            chosen, first = ["2011-12"], "2011-12-15"
+            chosen, first = ["2011-12"], "2011-12-01"
         rows = []
         for month in [] if fault == "empty" else chosen:
             stamps, close, volume = share_minutes(ticker, month, listing.days)

@@ -63,7 +63,7 @@ def test_a_month_not_yet_published_is_asked_for_again(provider):
     latest = last_finished_month(Provider.BINANCE)
     before = shift_month(latest, -1)
     provider.coins["NEWUSDT"] = Listing((before,), days=1)
-    assert "may not be published yet" in str(fetch("binance", "NEWUSDT", latest).error)
+    assert "may not be published yet" in fetch("binance", "NEWUSDT", latest).notes[0]
     outcome = fetch("binance", "NEWUSDT", before, latest)
     assert outcome.error is None and "may not be published yet" in outcome.notes[-1]
     provider.coins["NEWUSDT"] = Listing((before, latest), days=1)

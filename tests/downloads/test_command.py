@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 from efficiency.cli import main
+from efficiency.data.files import read_prices
 from tests.downloads.helpers import assert_share_stored
 from tests.downloads.provider import months
 
@@ -121,3 +122,19 @@ def test_a_dry_run_of_the_papers_preset(provider, capsys):
 def test_bad_arguments(line, words, capsys):
     assert main(["download", *shlex.split(line)]) == 1
     assert words in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("name", "ticker", "month"), [("moex", "FAKEA", "2020-01"), ("binance", "FAKEUSDT", "2024-01")]
+)
+def test_the_store_reads_as_price_files_and_the_last_line_runs(
+    provider, store, capsys, name, ticker, month
+):
+    assert main(["download", name, ticker, "--from", "2019-12", "--to", month]) == 0
+    line = capsys.readouterr().err.splitlines()[-1].partition(": efficiency ")[2]
+    (from_files,) = read_prices([store.root]).prices
+    assert (from_files.ticker, from_files.digest) == (ticker, store.load(name, ticker).digest)
+    words = line.split() if sys.platform == "win32" else shlex.split(line)
+    assert main([*words, "--paper-only", "--format", "json"]) == 0
+    (row,) = json.loads(capsys.readouterr().out)
+    assert (row["ticker"], row["month"]) == (ticker, month)

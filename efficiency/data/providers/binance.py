@@ -54,13 +54,8 @@ class BinanceFeed:
                 "A symbol names both currencies, such as BTCUSDT."
             )
         return NoDataInRangeError(
-            " ".join(
-                [
-                    f"Binance has no minutes of {self._ticker} in {describe_months(months)}, "
-                    f"though it has {found}.",
-                    *self.notes((), months),
-                ]
-            )
+            f"Binance has no minutes of {self._ticker} in {describe_months(months)}, "
+            f"though it has {found}."
         )
 
     def notes(self, fetched: tuple[str, ...], absent: tuple[str, ...]) -> list[str]:

@@ -17,6 +17,7 @@ from efficiency.errors import (
     NetworkError,
     NoDataInRangeError,
     StoreError,
+    UnknownTickerError,
 )
 
 _FEEDS: dict[Provider, Callable[[Client, str, tuple[str, ...]], Feed]] = {
@@ -117,10 +118,8 @@ class TickerJob:
         if left_out := sum(self._left_out):
             notes.append(f"Bars left out for having no trade or repeating a minute: {left_out:,}.")
         error = self._errors[min(self._errors)] if self._errors else None
-        if self._feed:
-            notes += [
-                note for note in self._feed.notes(fetched, absent) if note not in str(error or "")
-            ]
+        if self._feed and not isinstance(error, UnknownTickerError):
+            notes += self._feed.notes(fetched, absent)
         if error and "" not in self._errors:
             error = type(error)(f"{error} Still missing: {describe_months(failed)}.")
         return Outcome(self.ticker, fetched, stored, absent, failed, tuple(notes), error)
