@@ -6,7 +6,7 @@ import numpy as np
 
 from efficiency.arrays import Floats, Ints
 from efficiency.data.files.options import Stamp
-from efficiency.data.files.schedules import Schedule, Span, schedule_of
+from efficiency.data.files.schedules import RECENT, Schedule, Span, schedule_of
 from efficiency.data.hours import MINUTES_PER_DAY, TradingHours
 
 _TELLING_BARS = 12  # a stretch that should hold this many is not empty by chance
@@ -98,16 +98,17 @@ def hours_of_span(span: Span, bar: int, stamp: Stamp | None, zone: str | None) -
     return TradingHours("custom", opens % MINUTES_PER_DAY, length, zone)
 
 
-def evidence_for_ends(profile: Floats, hours: TradingHours, bar: int) -> float:
-    """The log of how much likelier the counts are if stamps are ends of bars than starts.
+def evidence_for_ends(minutes: Ints, hours: TradingHours, bar: int) -> float:
+    """The log of how much likelier the stamps are as ends of bars than as starts.
 
     Each part of the day has its own Poisson rate, and none is busier than the main session.
     """
-    schedule = schedule_of(hours)
-    parts = [
-        (hours.opens, hours.opens + hours.length),
-        *(schedule.side_sessions if schedule else ()),
-    ]
+    profile = day_profile(minutes)
+    parts = [(hours.opens, hours.opens + hours.length)]
+    if schedule := schedule_of(hours):
+        parts += schedule.side_sessions
+        if minutes.max(initial=0) >= np.datetime64(RECENT, "m").astype(np.int64):
+            parts += schedule.recent_sessions
     part_of_minute = np.full(MINUTES_PER_DAY, len(parts))
     for part, (start, stop) in reversed(list(enumerate(parts))):
         part_of_minute[np.arange(start, stop) % MINUTES_PER_DAY] = part

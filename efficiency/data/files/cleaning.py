@@ -1,20 +1,15 @@
-"""One piece put in order: stray dates, filler, and the length of its bars."""
+"""One piece put in order: sorted, and rid of stray dates and filler."""
 
 from datetime import datetime, timedelta, timezone
 
 import numpy as np
 
-from efficiency.arrays import Ints
-from efficiency.data.files.options import Stamp, ZeroVolume
+from efficiency.data.files.options import ZeroVolume
 from efficiency.data.files.reports import Dropped
 from efficiency.data.files.rows import Piece
-from efficiency.data.files.stamps import DAY, MINUTE, NEEDS_INTRADAY, SECOND
-from efficiency.data.prices import LONGEST_BAR_MINUTES
-from efficiency.errors import NotIntradayError
+from efficiency.data.files.stamps import DAY
 
 _STRAY_GAP = 366 * DAY
-_OVERNIGHT_MINUTES = 12 * 60
-_ENOUGH_STEPS = 20
 
 
 def put_in_order(piece: Piece) -> None:
@@ -62,60 +57,3 @@ def drop_filler(piece: Piece, has_trades: bool) -> None:
             )
     if choice is ZeroVolume.DROP:
         piece.drop(idle, Dropped.ZERO_VOLUME)
-
-
-def snap_to_minutes(piece: Piece) -> bool:
-    """Whether the rows are bars of whole minutes, which 10:00:59.999 may stand for too."""
-    within = piece.wall % MINUTE
-    if not within.any():
-        return True
-    last_second = within >= MINUTE - SECOND
-    if np.mean(last_second | (within < SECOND)) < 0.95:
-        return False
-    if last_second.mean() > 0.95:
-        piece.stamp = piece.options.stamp or Stamp.END
-    piece.wall = piece.wall - within + MINUTE * last_second
-    return True
-
-
-def seconds_between_rows(piece: Piece) -> int | None:
-    """The length of bars shorter than a minute, or None for single trades."""
-    steps = np.diff(piece.moments)
-    if steps.size < _ENOUGH_STEPS or not steps.all():
-        return None
-    step = int(np.median(steps))
-    regular = step % SECOND == 0 and step <= MINUTE and np.mean(steps == step) > 0.8
-    return step // SECOND if regular and step < MINUTE else None
-
-
-def minutes_between_rows(piece: Piece) -> tuple[int, bool]:
-    """The length of the bars, and whether there are enough rows to be sure of it."""
-    steps = np.diff(piece.moments) // MINUTE
-    steps = steps[steps > 0]
-    near = steps[steps < _OVERNIGHT_MINUTES]
-    sure = near.size >= _ENOUGH_STEPS
-    if not sure and piece.period_minutes:
-        return piece.period_minutes, True
-    if near.size <= 0.1 * steps.size and steps.size:
-        return int(np.median(steps)), steps.size >= _ENOUGH_STEPS
-    return (_common_step(near), sure) if near.size else (1, False)
-
-
-def _common_step(steps: Ints) -> int:
-    """A session's last long bar is often a short one, so long bars get more leeway."""
-    counts = np.bincount(steps)
-    usual = int(counts.argmax())
-    return next(
-        length
-        for length in range(usual, 0, -1)
-        if usual % length == 0
-        and counts[::length].sum() >= (0.8 if length >= 30 else 0.98) * steps.size
-    )
-
-
-def check_intraday(minutes: int) -> None:
-    if minutes > LONGEST_BAR_MINUTES:
-        apart = f"{minutes} minutes"
-        if minutes >= _OVERNIGHT_MINUTES:
-            apart = "a day or more"
-        raise NotIntradayError(f"The rows are {apart} apart. {NEEDS_INTRADAY}")

@@ -101,8 +101,11 @@ def _members(name: str, stream: IO[bytes], allowance: _Allowance, depth: int) ->
     elif start[257:262] == b"ustar":
         with tarfile.open(fileobj=io.BytesIO(read(None))) as archive:
             for entry in archive:
-                if entry.isfile() and _is_shown(entry.name):
-                    inner = archive.extractfile(entry)
+                if (
+                    entry.isfile()
+                    and _is_shown(entry.name)
+                    and (inner := archive.extractfile(entry))
+                ):
                     yield from _members(_joined(name, entry.name), inner, allowance, depth + 1)
     else:
         yield Member(name, read)

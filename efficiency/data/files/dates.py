@@ -27,6 +27,7 @@ _WORD = r"([^\W\d]{3,9})"
 _DAY_FIRST = re.compile(rf"(\d{{1,4}})[-/. ]*{_WORD}[-/., ]*(\d{{1,4}})(?: ?г\.?)?,?")
 _MONTH_FIRST = re.compile(rf"{_WORD}[-/. ]*(\d{{1,2}})(?:st|nd|rd|th)?[-/., ]+(\d{{2,4}}),?")
 _GROUPED_DIGITS = re.compile(r"\d{1,3}([ ,.']\d{3})+", re.ASCII)
+_WHOLE_NUMBER = re.compile(r"(\d+)[.,]0+")
 _RANGE_IN_NAME = re.compile(r"(?<!\d)(\d{6})[_-](\d{6})(?!\d)")
 _DATE_IN_NAME = re.compile(r"(?<!\d)((?:19|20)\d\d)[-_]?([01]\d)[-_]?([0-3]\d)?(?!\d)")
 _EPOCH = date(1970, 1, 1).toordinal()
@@ -46,7 +47,7 @@ def bare_digits(text: str) -> str:
     """Undo what a spreadsheet does to a date or time that it takes for a number."""
     if _GROUPED_DIGITS.fullmatch(text):
         return re.sub(r"\D", "", text)
-    return re.sub(r"^(\d+)[.,]0+$", r"\1", text)
+    return match[1] if (match := _WHOLE_NUMBER.fullmatch(text)) else text
 
 
 @lru_cache(maxsize=16384)
@@ -92,7 +93,7 @@ def parse_dates(texts: list[str], places: Ints, order: DateOrder | None, name: s
     note = None
     if not all(np.array_equal(days[orders[0]], days[o], equal_nan=True) for o in orders):
         orders = _named_orders(orders, days, name) or _plausible_orders(orders, days, example)
-        note = f"Dates such as {quoted(example)} were read as {_spelled(days[orders[0]][differs[0]])} (--date-order changes this)."
+        note = f"Dates were read in the order {orders[0]} (--date-order changes this)."
         if len(orders) > 1:
             place = int(np.nanargmax(np.abs(days[orders[0]] - days[orders[1]]) > 0))
             choices = " or ".join(f"{_spelled(days[o][place])} (--date-order {o})" for o in orders)
@@ -147,6 +148,7 @@ def _plausible_orders(
     orders: list[DateOrder], days: dict[DateOrder, Floats], example: str
 ) -> list[DateOrder]:
     """Sessions follow one another within days, and each spelling has its customary orders."""
+    customary: tuple[DateOrder, ...]
     if "/" in example:
         customary = (DMY, MDY)
     elif "-" in example:

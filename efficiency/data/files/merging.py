@@ -52,9 +52,7 @@ def merge(
             pieces[owners[row]], pieces[owners[row + 1]], minutes[row], close[row : row + 2]
         )
     if differing := int((gaps > 1e-6).sum()):
-        notes.append(
-            f"{counted(differing, 'repeated stamp')} had another price; the later was kept."
-        )
+        notes.append(f"{counted(differing, 'repeated stamp')} differed in price; the later won.")
     return np.delete(minutes, earlier), np.delete(close, earlier)
 
 
@@ -69,7 +67,7 @@ def _clash(one: Piece, other: Piece, minute: int, prices: Floats) -> ClashError:
     return ClashError(
         other,
         f"This file and {quoted(one.member or one.file)} both give {quoted(one.ticker)}, but their "
-        f"prices disagree, such as {seen}. Neither was used. Remove one, or give it another ticker.",
+        f"prices disagree, such as {seen}. Neither was used. Remove one, or rename its stock.",
     )
 
 

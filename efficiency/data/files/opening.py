@@ -21,12 +21,12 @@ from efficiency.data.files.tickers import (
     ticker_from_sheet,
     ticker_key,
 )
-from efficiency.data.files.wording import listed, quoted
+from efficiency.data.files.wording import listed, problem
 from efficiency.data.files.workbooks import workbook_tables
 from efficiency.errors import LimitError, PriceDataError, Problem
 
 _OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "The workbook is in the old .xls format or has a password. Save it as .xlsx.",
+    b"\xd0\xcf\x11\xe0": "The workbook is an old .xls or has a password. Save it as .xlsx.",
     b"Rar!": "RAR archives are not read. Unpack the file first.",
     b"7z\xbc\xaf": "7z archives are not read. Unpack the file first.",
 }
@@ -52,6 +52,8 @@ class _Found:
 
 
 def read_file(source: Source, options: ReadOptions) -> Contents:
+    rows = 0
+
     def take(found: _Found, contents: Contents) -> None:
         nonlocal rows
         columns = find_columns(found.table, options)
@@ -64,7 +66,6 @@ def read_file(source: Source, options: ReadOptions) -> Contents:
         contents.pieces += pieces
         contents.tickers += [piece.ticker or found.ticker for piece in pieces]
 
-    rows = 0
     contents = _visit(source, options, take)
     for piece, ticker in zip(contents.pieces, contents.tickers, strict=True):
         piece.ticker = ticker
@@ -143,10 +144,6 @@ def _take_member(
             take(found, contents)
         except PriceDataError as error:
             contents.problems.append(problem(source.name, found.member, error))
-
-
-def problem(file: str, member: str, error: object) -> Problem:
-    return Problem(file, f"{quoted(member)}: {error}" if member else str(error))
 
 
 def _tables(

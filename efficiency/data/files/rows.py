@@ -67,7 +67,7 @@ class Piece:
             self.select(~rows)
 
 
-def ticker_codes(column: pa.Array) -> tuple[list[str], Ints]:
+def ticker_codes(column: pa.Array) -> tuple[list[str], NDArray[np.int16]]:
     """The tickers of a column, and each row's place among them. A blank cell gives ""."""
     text, places = distinct(column)
     limits.check_count(len(text), limits.MAX_TICKERS_PER_FILE + 1, "tickers")

@@ -20,6 +20,8 @@ class Schedule:
     """opens, closes: the spans within which a day's trading has begun and ended in some year.
 
     side_sessions: auctions and extended hours, each of which a file may have or lack.
+    recent_sessions: those that exist only since RECENT. Allowing for them earlier would make a
+        closing auction stamped 18:50 look like the start of a bar.
     foreign_zones: clocks on which vendors write this market's stamps without saying so.
     """
 
@@ -29,6 +31,7 @@ class Schedule:
     closes: tuple[Span, ...]
     side_sessions: tuple[Span, ...]
     foreign_zones: tuple[str, ...]
+    recent_sessions: tuple[Span, ...] = ()
 
 
 SCHEDULES = (
@@ -42,6 +45,7 @@ SCHEDULES = (
             "06:59-07:00 09:50-09:59"
         ),
         foreign_zones=("UTC",),
+        recent_sessions=_spans("18:50-19:00"),
     ),
     Schedule(
         US,
@@ -53,6 +57,7 @@ SCHEDULES = (
     ),
 )
 
+RECENT = date(2025, 1, 1)
 US_EARLY_CLOSE = 13 * 60
 _FRIDAY = 4
 

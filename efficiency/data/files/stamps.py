@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, replace
 from enum import Enum, auto
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -30,16 +31,19 @@ NO_TIME = np.iinfo(np.int64).min
 NEEDS_INTRADAY = "The method needs intraday prices: bars of 1 to 60 minutes, or single trades."
 
 # Both Python and Arrow read these patterns.
-_SPLIT = (
+_SPLIT = re.compile(
     r"^(?P<date>.{5,40}?)(?:,? +|[Tt_-])"
-    r"(?P<clock>\d{1,2}:\d\d.*|\d\d[.-]\d\d[.-]\d\d|\d{4}(?:\d\d(?:[., ]?\d{3,9})?)?(?:Z|[-+][\d:]+)?)$"
+    r"(?P<clock>\d{1,2}:\d\d.*|\d\d[.-]\d\d[.-]\d\d"
+    r"|\d{4}(?:\d\d(?:[., ]?\d{3,9})?)?(?:Z|[-+][\d:]+)?)$"
 )
-_PACKED = r"^(?P<date>(?:19|20)\d\d[01]\d[0-3]\d)(?P<clock>[0-2]\d[0-5]\d(?:[0-5]\d(?:\d{3})?)?)$"
+_PACKED = re.compile(
+    r"^(?P<date>(?:19|20)\d\d[01]\d[0-3]\d)(?P<clock>[0-2]\d[0-5]\d(?:[0-5]\d(?:\d{3})?)?)$"
+)
 _EPOCH = re.compile(r"[1-9]\d{8,18}([.,]\d+)?|[1-9][.,]\d+[eE]\+?(0?[89]|1\d)", re.ASCII)
 _SERIAL = re.compile(r"[2-7]\d{4}([.,]\d+)?", re.ASCII)
 _SERIAL_OF_1970 = 25569
 _EPOCH_SECONDS = (1e8, 7.3e9)  # 1973 to 2201; the units are a thousand apart, so none overlap
-_SAMPLE = 60
+_SAMPLE = 30
 
 
 class Form(Enum):
@@ -66,15 +70,16 @@ class Stamps:
     note: str | None = None
 
 
+@lru_cache(maxsize=4096)
 def form_of(cell: str) -> Form | None:
     if not 5 <= len(cell) <= 80:
         return None
+    if (match := _SPLIT.match(cell)) and is_date(match["date"]):
+        return Form.DATE_AND_TIME
     if is_date(cell):
         return Form.DATE
-    if (match := re.match(_SPLIT, cell)) and is_date(match["date"]):
-        return Form.DATE_AND_TIME
     digits = bare_digits(cell)
-    if (match := re.match(_PACKED, digits)) and is_date(match["date"]):
+    if (match := _PACKED.match(digits)) and is_date(match["date"]):
         return Form.PACKED
     if _EPOCH.fullmatch(digits):
         return Form.EPOCH
@@ -149,18 +154,18 @@ def _check_intraday(clocks: Clocks | None) -> None:
 
 
 def _split(text: pa.Array, sample: list[str], form: Form) -> tuple[pa.Array, pa.Array]:
-    """The date and the time of each cell. Cutting at a fixed place is far quicker than a pattern."""
+    """The date and the time of each cell. A fixed cut is far quicker than a pattern."""
     pattern = _PACKED if form is Form.PACKED else _SPLIT
     if form is Form.PACKED and not all(cell.isdigit() for cell in sample):
         text = pc.replace_substring_regex(text, r"[.,]0{1,2}$|[ ,.']", "")
-    model = next(filter(None, (re.match(pattern, cell) for cell in sample)), None)
+    model = next(filter(None, map(pattern.match, sample)), None)
     cut, resume = (model.end("date"), model.start("clock")) if model else (8, 8)
     dates, clocks = pc.utf8_slice_codeunits(text, 0, cut), pc.utf8_slice_codeunits(text, resume)
     gap = model.string[cut:resume] if model else ""
     others = pc.not_equal(pc.utf8_slice_codeunits(text, cut, resume), gap)
     if pc.any(others).as_py():
         rest = text.filter(others)
-        rest_dates, rest_clocks = pc.extract_regex(rest, pattern).flatten()
+        rest_dates, rest_clocks = pc.extract_regex(rest, pattern.pattern).flatten()
         dates = pc.replace_with_mask(dates, others, pc.coalesce(rest_dates, rest))
         clocks = pc.replace_with_mask(clocks, others, pc.fill_null(rest_clocks, "00:00"))
     return dates, clocks

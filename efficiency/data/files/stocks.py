@@ -2,24 +2,24 @@
 
 from collections import Counter
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from efficiency.arrays import Floats, Ints
 from efficiency.data.files import activity, cleaning
-from efficiency.data.files.markets import Market, find_market, market_times, on_clock
+from efficiency.data.files.intervals import with_shortest_bars
+from efficiency.data.files.markets import Market, find_market, market_times
 from efficiency.data.files.merging import ClashError, after_early_close, merge
 from efficiency.data.files.numbers import without_noise
-from efficiency.data.files.opening import problem
 from efficiency.data.files.options import Stamp
 from efficiency.data.files.reports import Dropped, FileReport, TickerReport
 from efficiency.data.files.rows import Piece
 from efficiency.data.files.stamps import MINUTE, NO_TIME
-from efficiency.data.files.wording import counted, listed
+from efficiency.data.files.wording import counted, listed, problem
 from efficiency.data.hours import MINUTES_PER_DAY, US, TradingHours
 from efficiency.data.prices import Prices
-from efficiency.errors import NotIntradayError, Problem
+from efficiency.errors import Problem
 
 # In log-likelihood: what lets a file differ from its fellows, and what counts as a sign at all.
 _CONVINCING = 4.0
@@ -45,7 +45,7 @@ def build_stock(pieces: list[Piece], problems: list[Problem]) -> tuple[Prices, T
             _Edge(int(piece.moments[row]), cleaning.iso(piece, row), float(piece.close[row]))
             for row in (0, -1)
         ]
-    pieces = _with_shortest_bars(pieces, problems)
+    pieces = with_shortest_bars(pieces, problems)
     for kind in _kinds(pieces):
         has_trades = any(one.volume is not None and (one.volume > 0).any() for one in kind)
         for piece in kind:
@@ -105,41 +105,6 @@ def _kinds(pieces: list[Piece]) -> list[list[Piece]]:
     return sorted(kinds, key=lambda kind: -sum(piece.wall.size for piece in kind))
 
 
-def _with_shortest_bars(pieces: list[Piece], problems: list[Problem]) -> list[Piece]:
-    """Find each piece's interval. Bars of different lengths cannot be one series."""
-    guesses = []
-    for piece in pieces:
-        given = piece.options.bar_minutes
-        if cleaning.snap_to_minutes(piece):
-            minutes, sure = cleaning.minutes_between_rows(piece)
-            is_daily = sure and minutes >= MINUTES_PER_DAY // 2
-            guesses.append(
-                (piece, given, True) if given and not is_daily else (piece, minutes, sure)
-            )
-        else:
-            piece.interval_seconds = cleaning.seconds_between_rows(piece)
-            piece.stamp = piece.interval_seconds and (piece.stamp or Stamp.START) or None
-            piece.notes.append("The last price of each minute was taken for its close.")
-    has_trades = len(guesses) < len(pieces)
-    certain = [minutes for _, minutes, sure in guesses if sure] + [1] * has_trades
-    shortest = min(certain or [minutes for _, minutes, _ in guesses])
-    refused = set()
-    for piece, minutes, sure in guesses:
-        length = minutes if sure or shortest > 60 or not certain and minutes > 60 else shortest
-        piece.interval_seconds = 60 * length
-        try:
-            cleaning.check_intraday(length)
-            if length != shortest:
-                raise NotIntradayError(
-                    f"Its bars last {length} minutes, while other files of {piece.ticker} have "
-                    f"bars of {shortest}. Only the shortest were used."
-                )
-        except NotIntradayError as error:
-            problems.append(problem(piece.file, piece.member, error))
-            refused.add(id(piece))
-    return [piece for piece in pieces if id(piece) not in refused]
-
-
 def _on_market_clock(pieces: list[Piece], notes: list[str]) -> tuple[TradingHours, dict[int, Ints]]:
     """The hours, and each piece's bar starts in minutes since 1970."""
     hours = next((piece.options.hours for piece in pieces if piece.options.hours), None)
@@ -173,10 +138,9 @@ def _find_stamps(kind: list[Piece], times: dict[int, Ints], hours: TradingHours)
     bar = unsettled[0].bar_minutes
     files = _grouped(unsettled, lambda piece: piece.file)
     minutes = [np.concatenate([times[id(piece)] for piece in file]) // MINUTE for file in files]
-    profiles = [activity.day_profile(stamps) for stamps in minutes]
-    overall = activity.evidence_for_ends(np.sum(profiles, axis=0), hours, bar)
-    for file, profile, stamps in zip(files, profiles, minutes, strict=True):
-        own = activity.evidence_for_ends(profile, hours, bar)
+    overall = activity.evidence_for_ends(np.concatenate(minutes), hours, bar)
+    for file, stamps in zip(files, minutes, strict=True):
+        own = overall if len(files) == 1 else activity.evidence_for_ends(stamps, hours, bar)
         evidence = own if abs(own) > _CONVINCING else overall
         if hours.length == MINUTES_PER_DAY and stamps.size > 1:
             # Without a night, the only sign is a file that runs from 00:01 to 00:00.

@@ -7,7 +7,7 @@ import pyarrow as pa
 
 from efficiency.data.files.reports import Layout
 
-SAMPLE_ROWS = 60
+SAMPLE_ROWS = 40
 
 
 @dataclass(frozen=True)

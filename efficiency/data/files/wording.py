@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from efficiency.errors import Problem
+
 
 def quoted(value: object) -> str:
     """Short, and with control characters spelled out."""
@@ -16,3 +18,8 @@ def listed(names: Sequence[str], at_most: int = 8) -> str:
 
 def counted(count: int, thing: str) -> str:
     return f"{count:,} {thing}" + ("" if count == 1 else "s")
+
+
+def problem(file: str, member: str, error: object) -> Problem:
+    """``member`` is the name of an archive's file or of a sheet, and may be empty."""
+    return Problem(file, f"{quoted(member)}: {error}" if member else str(error))

@@ -1,0 +1,124 @@
+"""How each stock's files were understood, with its tick and its coverage by month."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from efficiency.data.files import FileReport, Loaded, TickerReport
+from efficiency.data.hours import MINUTES_PER_DAY
+from efficiency.data.prices import Prices
+from efficiency.filters.tick import tick_size
+
+
+@dataclass(frozen=True)
+class MonthCoverage:
+    """``share`` is ``bars`` over all the bars that ``days`` full trading days would have."""
+
+    month: str
+    days: int
+    bars: int
+    share: float
+
+
+@dataclass(frozen=True)
+class Inspection:
+    """``tick`` and ``coverage`` are of the bars within trading hours.
+
+    The tick is NaN when the price never moves. Months without a bar are listed, with zeros.
+    """
+
+    report: TickerReport
+    bar_minutes: int
+    bars_outside_hours: int
+    tick: float
+    coverage: tuple[MonthCoverage, ...]
+
+    def record(self) -> dict[str, Any]:
+        """Plain values for JSON."""
+        report = self.report
+        return {
+            "ticker": report.ticker,
+            "rows": report.rows,
+            "interval_seconds": report.interval_seconds,
+            "first": report.first,
+            "last": report.last,
+            "first_close": report.first_close,
+            "last_close": report.last_close,
+            "bars": report.bars,
+            "bar_minutes": self.bar_minutes,
+            "bars_outside_hours": self.bars_outside_hours,
+            "dropped": {reason.name.lower(): count for reason, count in report.dropped},
+            "market": report.hours.name,
+            "hours": str(report.hours),
+            "market_zone": report.hours.zone,
+            "zone": _shared(file.zone for file in report.files),
+            "stamp": _shared(file.stamp for file in report.files),
+            "tick": None if math.isnan(self.tick) else self.tick,
+            "files": [_file_record(file) for file in report.files],
+            "coverage": [asdict(month) for month in self.coverage],
+            "notes": list(report.notes),
+        }
+
+    def files_table(self) -> pd.DataFrame:
+        """A row per file, with its layout."""
+        return pd.DataFrame(map(_file_record, self.report.files))
+
+    def coverage_table(self) -> pd.DataFrame:
+        return pd.DataFrame(map(asdict, self.coverage), columns=["month", "days", "bars", "share"])
+
+
+def inspect_loaded(loaded: Loaded) -> tuple[Inspection, ...]:
+    return tuple(map(inspect_stock, loaded.prices, loaded.reports))
+
+
+def inspect_stock(prices: Prices, report: TickerReport) -> Inspection:
+    day, minute = np.divmod(prices.times.view(np.int64) - prices.hours.opens, MINUTES_PER_DAY)
+    inside = minute < prices.hours.length
+    days, bars = np.unique(day[inside], return_counts=True)
+    months = days.astype("datetime64[D]").astype("datetime64[M]")
+    bars_a_day = math.ceil(prices.hours.length / prices.bar_minutes)
+    coverage = []
+    for month in np.arange(months[0], months[-1] + 1) if months.size else ():
+        daily = bars[months == month]
+        share = float(daily.mean()) / bars_a_day if daily.size else 0.0
+        coverage.append(MonthCoverage(str(month), daily.size, int(daily.sum()), share))
+    return Inspection(
+        report,
+        prices.bar_minutes,
+        int((~inside).sum()),
+        tick_size(prices.close[inside]),
+        tuple(coverage),
+    )
+
+
+def summary_table(inspections: Iterable[Inspection]) -> pd.DataFrame:
+    """A row per ticker, without what is nested."""
+    rows = []
+    for inspection in inspections:
+        row, report = inspection.record(), inspection.report
+        del row["coverage"]
+        rows.append(
+            row
+            | {
+                "dropped": report.rows - report.bars,
+                "files": len(report.files),
+                "notes": " ".join(report.notes),
+            }
+        )
+    table = pd.DataFrame(rows)
+    return table.astype({"interval_seconds": "Int64"}) if rows else table
+
+
+def _shared(values: Iterable[str | None]) -> str | None:
+    distinct = set(values)
+    return distinct.pop() if len(distinct) == 1 else "mixed"
+
+
+def _file_record(file: FileReport) -> dict[str, Any]:
+    record = asdict(file)
+    layout = record.pop("layout")
+    return record | layout
