@@ -10,13 +10,14 @@ import numpy as np
 
 from efficiency.batch import Progress
 from efficiency.cache import Cache
-from efficiency.data.files import Batch, Loaded, ReadOptions, TickerReport, plan_reading
+from efficiency.data.files import Batch, Loaded, ReadOptions, plan_reading
 from efficiency.data.hours import MINUTES_PER_DAY, MOEX
 from efficiency.data.prices import Prices
 from efficiency.data.simulated import Spell, market_companies, market_spells, market_stock
 from efficiency.data.simulated.stock import FIRST_MONTH
 from efficiency.data.store import Store
 from efficiency.errors import PriceDataError, Problem
+from efficiency.inspection import Inspection, inspect_loaded
 from efficiency.paper.stocks import PAPER_STOCKS
 from efficiency.sectors import find_sectors
 from efficiency.workbench import Stock
@@ -38,7 +39,7 @@ class Catalog:
     names: Mapping[str, str] = field(default_factory=dict)
     sectors: dict[str, str] = field(default_factory=dict)
     spells: tuple[Spell, ...] = ()
-    reports: Mapping[str, TickerReport] = field(default_factory=dict)
+    inspections: Mapping[str, Inspection] = field(default_factory=dict)
     problems: tuple[Problem, ...] = ()
     remarks: tuple[str, ...] = ()
 
@@ -51,7 +52,7 @@ class Catalog:
 
     def notes(self, tickers: Sequence[str]) -> tuple[str, ...]:
         """What reading assumed or dropped."""
-        reports = [self.reports[ticker] for ticker in tickers if ticker in self.reports]
+        reports = [self.inspections[each].report for each in tickers if each in self.inspections]
         return (
             *self.remarks,
             *(f"{each.ticker}: {note}" for each in reports for note in each.notes),
@@ -132,7 +133,7 @@ def folder_catalog(
 @dataclass(frozen=True)
 class _Listing:
     stocks: tuple[Stock, ...]
-    reports: tuple[TickerReport, ...]
+    inspections: tuple[Inspection, ...]
     problems: tuple[Problem, ...]
     notes: tuple[str, ...]
 
@@ -148,7 +149,7 @@ def _listed(loaded: Loaded, load: Callable[[], Loaded]) -> _Listing:
         )
         for prices in loaded.prices
     )
-    return _Listing(stocks, loaded.reports, loaded.problems, loaded.notes)
+    return _Listing(stocks, inspect_loaded(loaded), loaded.problems, loaded.notes)
 
 
 def _pick(load: Callable[[], Loaded], ticker: str, digest: str) -> Prices:
@@ -166,7 +167,7 @@ def _real_catalog(source: SourceName, listings: Sequence[_Listing], *folders: Pa
         stocks={stock.ticker: stock for each in listings for stock in each.stocks},
         names={ticker: company.name for ticker, company in PAPER_STOCKS.items()},
         sectors=sectors,
-        reports={report.ticker: report for each in listings for report in each.reports},
+        inspections={one.report.ticker: one for each in listings for one in each.inspections},
         problems=tuple(dict.fromkeys(problems)),
         remarks=tuple(note for each in listings for note in each.notes),
     )

@@ -97,14 +97,14 @@ class Autocorrelation:
 def autocorrelation(values: Floats) -> Autocorrelation:
     """Over the pairs that are really that many steps apart."""
     present = ~np.isnan(values)
-    count = max(np.count_nonzero(present), 1)
+    count = max(_present(values), 1)
     centred = np.where(present, values - np.nansum(values) / count, 0)
     variance = np.sum(centred**2) / count
     lags = range(1, LAGS + 1)
     pairs = np.array([np.count_nonzero(present[lag:] & present[:-lag]) for lag in lags])
     sums = np.array([np.sum(centred[lag:] * centred[:-lag]) for lag in lags])
     with np.errstate(invalid="ignore", divide="ignore"):
-        return Autocorrelation(sums / pairs / variance, 1.96 / np.sqrt(max(pairs[0], 1)))
+        return Autocorrelation(sums / pairs / variance, 1.96 / np.sqrt(max(int(pairs[0]), 1)))
 
 
 @dataclass(frozen=True, eq=False)

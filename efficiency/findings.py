@@ -46,10 +46,10 @@ def headline(alarms: Alarms, period: Period) -> str:
     if not paper.judged:
         return f"No {period} has enough data for a verdict."
     market = "this simulated market" if alarms.simulated else "these prices"
-    first = f"In {market}, the paper's test finds patterns in {_share(paper)} of {period}s"
+    first = f"In {market}, {_share(paper)} of {period}s show a pattern by the paper's test"
     if not direction.judged:
         return f"{first}."
-    return f"{first}; a stricter test finds them in {_share(direction)}."
+    return f"{first}, and {_share(direction)} by a stricter one."
 
 
 def how_sure(alarms: Alarms, period: Period) -> str:
@@ -57,19 +57,19 @@ def how_sure(alarms: Alarms, period: Period) -> str:
     from scipy.special import bdtrc
 
     direction = alarms.direction
-    caution = "The paper's test also fires on prices that are merely sticky"
+    caution = "The paper's test is easily fooled by prices that often stand still"
     if not direction.judged:
         return f"{caution}, and the stricter direction test cannot judge these {period}s."
     level = direction.by_chance / direction.judged
     beyond_luck = bdtrc(direction.flagged - 1, direction.judged, level) < 0.01
     found = f"{direction.flagged:,} of {counted(direction.judged, period)}"
     conclusion = (
-        "so some of the predictability is very likely real"
+        "so some of these patterns are very likely real"
         if beyond_luck
         else "so there is no clear sign that price moves could be foretold"
     )
     return (
-        f"{caution}, so lean on the stricter direction test. It flags {found} where luck alone "
+        f"{caution}, so lean on the stricter one. It flags {found} where luck alone "
         f"would flag {by_chance(direction)}, {conclusion}."
     )
 
@@ -101,12 +101,12 @@ def experiment(alarms: Alarms, planted: bool) -> str:
     paper, direction, months = alarms.paper.flagged, alarms.direction.flagged, len(alarms.each)
     if planted:
         return (
-            f"This simulated market has a pattern. The paper's test finds it in {paper} of {months} "
-            f"months, and the direction test in {direction}."
+            f"This simulated market has a pattern. The paper's test fires in {paper} of "
+            f"{months} months, and the direction test in {direction}."
         )
     return (
-        f"This simulated market is efficient. The paper's test raises {counted(paper, 'false alarm')}"
-        f" in {months} months, and the direction test {direction or 'none'}."
+        f"This simulated market is efficient. The paper's test raises "
+        f"{counted(paper, 'false alarm')} in {months} months, and the direction test {direction or 'none'}."
     )
 
 
@@ -200,7 +200,7 @@ def _span(low: str, high: str) -> str:
 
 
 def _share(count: Count) -> str:
-    """A share that is not none or all never rounds to either."""
+    """A share near none or all gets a decimal, so as not to pass for either."""
     if 0 < count.share < 0.01 or 0.99 < count.share < 1:
         return f"{count.share:.1%}"
-    return f"{count.share:.0%}" if count.flagged else "none"
+    return f"{count.share:.0%}"

@@ -39,7 +39,7 @@ class Settings:
     bar_minutes: longer bars to make from the loaded ones, or None to keep them.
     window: "week", "month", "quarter" or "year".
     draws: fresh Monte Carlo draws for each bound, or None for the shipped table.
-    seed: of those draws and of the direction test.
+    seed: of those draws, and of simulated twins.
     """
 
     alpha: float | Literal["best"] = 0.05

@@ -13,6 +13,7 @@ from efficiency.results import StockResult, WindowResult, degree
 from efficiency.similarity import Distances
 from efficiency.verdicts import classic
 from efficiency.verdicts.window import Window
+from efficiency.workbench import Stock
 
 _TEST_COLUMNS = {"k": "Int64", "blocks": "Int64", "entropy": float, "bound": float, "rate": float}
 _STRATEGY_COLUMNS = {"trades": "Int64", "success_low": float, "success_high": float, "gain": float}
@@ -122,7 +123,7 @@ def tick_table(ticks: Mapping[str, float]) -> pd.DataFrame:
 
 def opinion_table(window: Window) -> pd.DataFrame:
     """The three classic tests, before and after the ARMA step."""
-    rows = []
+    rows: list[dict[str, Any]] = []
     for stage, values in (("before ARMA", window.standardized), ("after ARMA", window.residuals)):
         for test in (classic.variance_ratio, classic.ljung_box, classic.runs):
             try:
@@ -143,3 +144,10 @@ def opinion_table(window: Window) -> pd.DataFrame:
     return pd.DataFrame(
         rows, columns=["test", "returns", "result", "p_value", "statistic", "claim"]
     )
+
+
+def span_table(
+    stocks: Iterable[Stock], names: Mapping[str, str], sectors: Mapping[str, str]
+) -> pd.DataFrame:
+    rows = [(s.ticker, names.get(s.ticker), sectors.get(s.ticker), *s.months) for s in stocks]
+    return pd.DataFrame(rows, columns=["ticker", "name", "sector", "from", "to"])

@@ -1,6 +1,7 @@
 """Which stocks behave alike, by both of the paper's measures."""
 
 import math
+from functools import partial
 
 import streamlit as st
 
@@ -65,7 +66,7 @@ for measure in (Measure.COMOVEMENT, Measure.KL):
                 "mostly measures how much data there is.",
                 **state.bind(params.PER_PAIR_K),
             )
-        show.download(lambda found=tree.distances: distance_table(found), f"distances-{measure}")
+        show.download(partial(distance_table, tree.distances), f"distances-{measure}")
     with right:
         show.chart(clusters.map_chart(tree, count, view.sectors, view.simulated), f"map-{measure}")
         cut_controls(tree, count)

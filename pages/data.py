@@ -1,4 +1,72 @@
-from efficiency.ui import downloads, router
+"""Get real prices in, and check how they were understood."""
+
+import streamlit as st
+
+from efficiency.catalog import SourceName
+from efficiency.charts.coverage import coverage_chart
+from efficiency.findings import counted
+from efficiency.inspection import summary_table
+from efficiency.tables import span_table
+from efficiency.ui import corrections, downloads, router, show, sources, uploads
+from efficiency.ui.server import HOSTING
+
+SUMMARY = ["ticker", "rows", "dropped", "bar_minutes", "first", "last", "hours", "stamp", "tick"]
 
 view = router.enter()
-downloads.form()
+catalog = view.catalog
+st.title("Bring your own prices", anchor=False)
+left, right = st.columns(2, gap="large")
+with left:
+    show.heading(
+        "Upload files",
+        "Intraday prices from any usual program: CSV, text, Excel, Parquet, gzip or zip. Only you "
+        "see them, and they are gone when you close or reload the page.",
+    )
+    if HOSTING.uploads:
+        uploads.form(on_added=lambda: sources.switch_to(SourceName.UPLOAD))
+    else:
+        st.info("Uploads are turned off on this server.")
+with right:
+    show.heading("Download from an exchange", "One-minute prices. Stored months need no network.")
+    if HOSTING.downloads:
+        downloads.form()
+    else:
+        st.info("Downloads are turned off on this server.")
+
+st.header(
+    f"{sources.offered()[catalog.source]}: {counted(len(catalog.stocks), 'stock')}", anchor=False
+)
+show.warnings(catalog.problems)
+show.notes(catalog.remarks)
+if catalog.stocks:
+    router.link("overview", "See the results")
+files = [problem.subject for problem in catalog.problems]
+
+if catalog.inspections:
+    show.table(summary_table(catalog.inspections.values()), "files-summary", column_order=SUMMARY)
+    ticker = st.selectbox(
+        "How the files were understood",
+        list(catalog.inspections),
+        help="Choose a stock to check.",
+        width=320,
+    )
+    inspection = catalog.inspections[ticker]
+    left, right = st.columns(2, gap="large")
+    with left:
+        show.notes([*inspection.facts(), *inspection.report.notes])
+    with right:
+        if inspection.coverage:
+            show.chart(coverage_chart(inspection), "coverage")
+            show.download(inspection.coverage_table, "coverage")
+    show.table(inspection.files_table().dropna(axis=1, how="all"), "files")
+    everything = (inspection, *catalog.inspections.values())
+    files += [file.name for each in everything for file in each.report.files]
+elif catalog.stocks:
+    show.table(span_table(catalog.stocks.values(), catalog.names, view.sectors), "stocks")
+
+if files and catalog.source in (SourceName.UPLOAD, SourceName.FOLDER):
+    with st.expander("Correct how a file is read", expanded=bool(catalog.problems)):
+        corrections.reading_form(files)
+if catalog.stocks:
+    with st.expander("Give tickers their sectors"):
+        corrections.sectors_form(view)

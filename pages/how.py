@@ -16,7 +16,7 @@ view = router.enter()
 with st.container(width=820):
     st.title("Can past prices tell you the next move?", anchor=False)
     st.markdown(
-        "In an **efficient** market they could not: once known habits are taken out, price moves "
+        "In an **efficient** market they cannot: once known habits are taken out, price moves "
         "look like throws of a die. **Entropy** measures how true that is."
     )
     stock, window = controls.stock_and_window(view)
@@ -37,9 +37,9 @@ with st.container(width=820):
 
     (draws,) = chance_draws([test])
     counting = Chart(
-        f"4. Count the words of all {findings.window_name(window.label)}",
-        f"Chance would use all {test.alphabet**test.k:,} possible words about equally often. These "
-        "came most often. A bar well past its cross is more than luck.",
+        f"4. Count the words in all of {findings.window_name(window.label)}",
+        f"Chance would use all {test.alphabet**test.k:,} possible words about equally often. "
+        "These came most often. One word alone proves something only past its cross.",
         month.blocks_chart(test, draws, simulated).figure,
     )
     show.chart(counting, "4-blocks")

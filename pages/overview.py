@@ -13,7 +13,9 @@ analysis = view.analysis()
 alarms = count_alarms(analysis.stocks, state.get(params.FDR))
 period = view.period
 
-st.title(findings.headline(alarms, period), anchor=False)
+with st.container(gap=None):
+    st.markdown(":gray[Can past prices foretell the next move?]")
+    st.title(findings.headline(alarms, period), anchor=False)
 if alarms.paper.judged:
     st.markdown(findings.how_sure(alarms, period))
     spells = view.catalog.spells if state.get(params.REVEAL) else ()

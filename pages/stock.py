@@ -106,4 +106,5 @@ opinions = view.derived(
     ("opinions", window.label),
     lambda filtered: opinion_table(filtered.labelled(window.label, period)),
 )
-show.table(opinions, "second-opinions")
+digits = {name: st.column_config.NumberColumn(format="%.3f") for name in ("p_value", "statistic")}
+show.table(opinions, "second-opinions", column_config=digits)

@@ -5,6 +5,8 @@ import pytest
 from hypothesis import settings
 
 from efficiency.data.simulated import simulated_market
+from tests.browser import driver
+from tests.downloads.provider import no_network
 from tests.support import skip_or_fail, write_finam
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
@@ -33,3 +35,24 @@ def price_folder(tmp_path_factory):
     for prices in simulated_market(seed=7, stocks=4, months=3).prices:
         write_finam(prices, folder / f"{prices.ticker}.csv")
     return folder
+
+
+@pytest.fixture(autouse=True)
+def go_offline(monkeypatch):
+    """Every test starts offline, so none can reach a real provider. Call it to go back there."""
+    with no_network() as environment:
+
+        def switch():
+            for name, value in environment.items():
+                monkeypatch.setenv(name, value)
+
+        switch()
+        yield switch
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not driver.find_chromium():
+        skip_or_fail("Chromium is needed: install it, or name it in EFFICIENCY_CHROMIUM")
+    with driver.chromium() as running:
+        yield running

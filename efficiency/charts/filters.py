@@ -151,8 +151,8 @@ def sigma_chart(stretch: SigmaStretch, simulated: bool) -> Chart:
         yaxis={"title": {"text": "Basis points ÷ ξ"}, "rangemode": "tozero"},
     )
     return Chart(
-        f"At α = {alpha:.3g}, volatility remembers about {findings.counted(round(1 / alpha), 'move')}",
-        "The estimated volatility σ̄. A larger α follows each move; a smaller one is smooth but late.",
+        f"At α = {alpha:.3g}, volatility remembers about {1 / alpha:,.0f} moves",
+        "The estimated volatility σ̄. A large α follows each move; a small one is smooth but late.",
         drawn,
     )
 
@@ -235,7 +235,7 @@ def zeros_chart(zeros: Sequence[Zeros], stale: bool, simulated: bool) -> Chart:
     title = f"{removed:,} of {kept + removed:,} zero returns are removed as stale"
     return Chart(
         title if stale else f"No zero return is taken for stale, so {kept:,} are kept",
-        "Returns of exactly zero, as a share of all. As many are kept as rounding to the tick explains.",
+        "Returns of exactly zero, as a share of all. As many are kept as rounding explains.",
         drawn,
     )
 

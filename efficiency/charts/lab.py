@@ -49,7 +49,7 @@ def hidden_series_chart(found: HiddenPattern) -> Chart:
     ]
     return Chart(
         "A pattern that hides in the small moves",
-        "The series of the paper's Appendix C. Each small move depends on the small move before it, "
+        "The series of the paper's Appendix C. Each small move depends on the last small one, "
         f"and trading on that earns {found.gain:.3f} a step.",
         style.figure(traces, _SIMULATED, 260, barmode="overlay"),
     )
@@ -74,8 +74,8 @@ def hidden_rates_chart(found: HiddenPattern) -> Chart:
     return Chart(
         f"Three symbols {seen[0]} it, and four {seen[1]} it",
         "Three symbols call every small move “flat”. Four tell them apart, with true entropies "
-        f"H₁ = {exact_entropy(4, 1):.3f} and H₂ = {exact_entropy(4, 2):.3f}. But shuffled, they fail "
-        "too: most of that gap comes from the paper's four symbols not being equally common.",
+        f"H₁ = {exact_entropy(4, 1):.3f} and H₂ = {exact_entropy(4, 2):.3f}. But they fail when "
+        "shuffled too: most of the gap comes from these four symbols not being equally common.",
         style.figure(
             [markers],
             _SIMULATED,

@@ -22,8 +22,8 @@ def price_chart(ticker: str, times: Times, price: Floats, simulated: bool) -> Ch
     }
     return Chart(
         "1. Start with the price",
-        f"{len(price)} bars of {ticker}. If the market is efficient, nothing in this path tells "
-        "where it goes next.",
+        f"{len(price)} prices of {ticker} in a row. In an efficient market, nothing "
+        "in this path tells where it goes next.",
         style.figure([line], style.source_line(simulated), _HEIGHT, xaxis=_axis(times)),
     )
 
@@ -44,7 +44,7 @@ def cleaned_chart(times: Times, residuals: Floats, cuts: Floats, simulated: bool
             style.source_line(simulated),
             _HEIGHT,
             xaxis=_axis(times),
-            yaxis={"title": {"text": "Usual moves"}},
+            yaxis={"title": {"text": "Cleaned move"}},
             shapes=[style.level_line("y", float(cut)) for cut in cuts],
         ),
     )

@@ -64,6 +64,8 @@ def timeline(
     )
     if len(tickers) > 1:
         subtitle += " Solid lines use 4 symbols, dotted ones 3."
+    if twins:
+        subtitle += " Grey lines are the lower of each twin's two rates."
     return Chart(findings.tally(own, lens, period, tickers[0]), subtitle, drawn)
 
 
@@ -137,7 +139,7 @@ def _twins(twins: Sequence[StockResult]) -> Spec:
     return {
         "type": "scatter",
         "mode": "lines+markers",
-        "name": "Simulated efficient twins (lower rate)",
+        "name": "Simulated twins",
         "x": times,
         "y": style.stretch_rates(np.array(rates, dtype=float)).tolist(),
         "line": {"color": style.FAINT, "width": 2},

@@ -36,7 +36,7 @@ _NAN_UNLESS_KEPT = np.array([1 if fate in (_KEPT, _ROUNDING_ZERO) else np.nan fo
 
 @dataclass(frozen=True, eq=False)
 class Volatility:
-    """``sigma[t]`` is known before return ``t``, and NaN before the first move."""
+    """``sigma[t]`` is known before return ``t``. The first move starts it, and NaN precedes."""
 
     alpha: float
     sigma: Floats

@@ -1,5 +1,7 @@
 """Controls and blocks that several pages share."""
 
+import math
+
 import streamlit as st
 
 from efficiency import findings
@@ -81,7 +83,9 @@ def stock_and_window(view: View) -> tuple[StockResult, WindowResult]:
     if not stocks or not stocks[0].windows:
         raise NotEnoughDataError("Choose another stock, or other months in the sidebar.")
     windows = {window.label: window for window in stocks[0].windows}
-    lowest = min(windows.values(), key=lambda window: window.rate if window.tests else 9).label
+    lowest = min(
+        windows.values(), key=lambda window: math.inf if window.rate is None else window.rate
+    ).label
     label = state.one_of(params.MONTH, windows, lowest)
     row.selectbox(
         view.period.capitalize(),

@@ -5,7 +5,7 @@ import threading
 import streamlit as st
 
 from efficiency.catalog import SourceName
-from efficiency.data.providers.download import download
+from efficiency.data.providers.download import Progress, download
 from efficiency.data.providers.names import Provider, month_range, shift_month
 from efficiency.data.providers.plan import DownloadPlan, last_finished_month, plan_download
 from efficiency.errors import EfficiencyError, LimitError
@@ -88,7 +88,11 @@ def _run(plan: DownloadPlan) -> None:
         bar = st.progress(0.0)
         # Any click starts the page anew, which ends the download from within its callback.
         st.button("Stop", help="Finished months stay stored, and the next download goes on there.")
-        outcomes = download(plan, lambda now: bar.progress(now.fraction, str(now)) and None)
+
+        def report(now: Progress) -> None:
+            bar.progress(now.fraction, str(now))
+
+        outcomes = download(plan, report)
     finally:
         _ONE_AT_A_TIME.release()
 

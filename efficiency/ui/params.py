@@ -90,7 +90,8 @@ def options_from_texts(texts: Mapping[str, str]) -> ReadOptions:
     if "hours" in given:
         given["hours"] = parse_hours(given["hours"])
     if "bar_minutes" in given:
-        given["bar_minutes"] = int(given["bar_minutes"])
+        minutes = given["bar_minutes"]
+        given["bar_minutes"] = int(minutes) if minutes.isdecimal() else minutes
     return ReadOptions(**given)
 
 

@@ -10,6 +10,11 @@ from efficiency.ui.server import import_the_rest_soon
 from efficiency.ui.view import View
 
 _HANDED_OVER, _DESTINATION = "view_for_page", "go_to"
+# What the theme cannot say: a headline that fits a phone, and a stock picker that shows its stocks.
+_STYLE = """<style>
+@media (max-width: 640px) { .stMain h1 { font-size: 1.3rem; } }
+.st-key-widget_tickers [data-testid=stMultiSelectTagsContainer] { max-height: 22rem; }
+</style>"""
 
 
 class _Entry(NamedTuple):
@@ -51,11 +56,15 @@ def run() -> None:
         for name, (title, icon, _) in PAGES.items()
     ]
     page = st.navigation(pages, position="top")
+    st.html(_STYLE)
     state.begin()
     if destination := st.session_state.pop(_DESTINATION, None):
         st.switch_page(path(destination))
 
-    top_row, link_notes = st.container(horizontal=True, vertical_alignment="center"), st.empty()
+    top_row, link_notes = (
+        st.container(horizontal=True, wrap=False, vertical_alignment="center"),
+        st.empty(),
+    )
     view = sidebar.choose()
     with top_row:
         link_place = share.top_row(view, page.url_path)
@@ -64,6 +73,10 @@ def run() -> None:
         page.run()
     except EfficiencyError as error:
         st.info(show.plain(error), icon=":material/info:")
+    # A phone hides the navigation, so each page leads on to the next.
+    names = list(PAGES)
+    following = names[(names.index(page.url_path or names[0]) + 1) % len(names)]
+    link(following, f"Next: {PAGES[following].title}")
     query, notes = state.finish()
     share.show_link(link_place, query)
     if notes:

@@ -1,6 +1,6 @@
 """A visitor's own files. They live in that visitor's session, and never reach the disk."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import streamlit as st
@@ -10,14 +10,18 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 from efficiency.cache import MEGABYTE
 from efficiency.catalog import Catalog, SourceName, loaded_catalog
 from efficiency.data.files import Loaded, ReadOptions, Upload, read_prices
+from efficiency.data.files.limits import MAX_UPLOAD_BYTES
 from efficiency.errors import EfficiencyError, LimitError, Problem
-from efficiency.ui import params, state
+from efficiency.ui import params, show, state
 from efficiency.ui.server import BENCH, HOSTING
+
+_UPLOADS_SO_FAR = "uploads_so_far"
 
 
 @dataclass
 class _Shelf:
     files: dict[str, Upload] = field(default_factory=dict)
+    refusal: str = ""
     read_with: Mapping[str, ReadOptions] | None = None
     catalog: Catalog = field(default_factory=lambda: Catalog(SourceName.UPLOAD))
 
@@ -26,11 +30,37 @@ def _shelf() -> _Shelf:
     return st.session_state.setdefault("uploads", _Shelf())
 
 
-def names() -> list[str]:
-    return list(_shelf().files)
+def form(on_added: Callable[[], None]) -> None:
+    """The Data page's uploader. It is emptied after each upload, since the shelf has the files."""
+    shelf = _shelf()
+    key = f"uploader_{st.session_state.setdefault(_UPLOADS_SO_FAR, 0)}"
+
+    def receive() -> None:
+        st.session_state[_UPLOADS_SO_FAR] += 1
+        try:
+            _add(st.session_state[key])
+        except LimitError as error:
+            shelf.refusal = str(error)
+        else:
+            on_added()
+
+    st.file_uploader(
+        "Price files",
+        accept_multiple_files=True,
+        key=key,
+        on_change=receive,
+        max_upload_size=min(HOSTING.upload_megabytes, MAX_UPLOAD_BYTES // MEGABYTE),
+        help="One stock may come in several files, and one file may hold several stocks.",
+    )
+    if shelf.refusal:
+        show.warnings([shelf.refusal])
+        shelf.refusal = ""
+    if shelf.files:
+        st.caption(show.plain(f"You have uploaded {', '.join(shelf.files)}"[:400]))
+        st.button("Forget my uploads", on_click=_forget, help="Remove your files from this server.")
 
 
-def add(received: Sequence[UploadedFile]) -> None:
+def _add(received: Sequence[UploadedFile]) -> None:
     """All of the files, or none. A name that is taken by other content gets a number."""
     shelf = _shelf()
     try:
@@ -51,7 +81,7 @@ def add(received: Sequence[UploadedFile]) -> None:
         _release(received)
 
 
-def forget() -> None:
+def _forget() -> None:
     st.session_state["uploads"] = _Shelf()
 
 

@@ -9,6 +9,7 @@ import tempfile
 import urllib.request
 from dataclasses import dataclass
 from pathlib import Path
+from urllib.parse import parse_qsl, urlsplit
 
 from playwright.sync_api import sync_playwright
 
@@ -120,3 +121,23 @@ def chart(page, key):
 
 def traces(page, key):
     return chart(page, key).evaluate("plot => plot.data")
+
+
+def open_page(page, title):
+    page.get_by_test_id("stTopNavLink").filter(has_text=title).last.click()
+
+
+def slider(page, key, thumb=0):
+    return page.locator(f"[class*=st-key-widget_{key}]").get_by_role("slider").nth(thumb)
+
+
+def choose(page, key, option):
+    """Pick from a select box, by the widget's key."""
+    box = page.locator(f".st-key-widget_{key}").get_by_role("combobox")
+    box.click()
+    box.fill(option)
+    page.get_by_role("option", name=option).first.click()
+
+
+def parameters(page):
+    return dict(parse_qsl(urlsplit(page.url).query, keep_blank_values=True))

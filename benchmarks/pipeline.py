@@ -1,0 +1,91 @@
+"""CPU time of the paper's pipeline per stock-year, against the textbook version.
+
+The baseline does one year: filters, all 21 ARMA fits, the residuals and 24 entropies. Only its
+Monte Carlo is scaled, from 200 draws for each month and alphabet to the paper's 10,000.
+The product does ten years, with nothing cached. Those hold nine order searches, so a tenth is
+added before dividing by ten.
+"""
+
+import time
+from collections.abc import Callable
+from typing import TypeVar
+
+import numpy as np
+import pandas as pd
+from threadpoolctl import threadpool_limits
+
+from benchmarks import textbook
+from benchmarks.order_search import statsmodels_bics
+from efficiency.analysis import analyze_stock
+from efficiency.data.prices import Prices
+from efficiency.data.simulated import MarketModel, simulate_prices
+from efficiency.entropy.monte_carlo import PAPER_DRAWS
+from efficiency.filters.arma import choose_order
+from efficiency.pipeline import filter_stock
+from efficiency.settings import Period, Settings
+
+T = TypeVar("T")
+MODEL = MarketModel(staleness=0.05, untraded=0.02, bounce=3, heavy_tails=True)
+YEARS, DRAWS, REPEATS = 10, 200, 5
+
+
+def timed(work: Callable[[], T]) -> tuple[float, T]:
+    started = time.process_time()
+    value = work()
+    return time.process_time() - started, value
+
+
+def median_seconds(work: Callable[[], object]) -> float:
+    work()  # may compile
+    return float(np.median([timed(work)[0] for _ in range(REPEATS)]))
+
+
+def baseline(year: Prices) -> tuple[dict[str, float], list[float]]:
+    """Seconds by step, and the 4-symbol entropies that show both sides to do the same work."""
+    days = np.unique(year.times.astype("datetime64[D]"))
+    grid = (
+        days[:, None] + np.timedelta64(year.hours.opens, "m") + np.arange(year.hours.length)
+    ).ravel()
+    price = pd.Series(year.close, pd.DatetimeIndex(year.times)).reindex(pd.DatetimeIndex(grid))
+    seconds = {}
+    seconds["filters"], values = timed(lambda: textbook.standardized_returns(price))
+    seconds["order search"], _ = timed(lambda: statsmodels_bics(values.to_numpy()))
+    seconds["residuals"], residuals = timed(lambda: textbook.residuals(values, (0, 1)))
+    months = [month.to_numpy() for _, month in residuals.groupby(residuals.index.month)]
+    seconds["entropies"], found = timed(
+        lambda: [(size, *textbook.entropy(month, size)) for size in (3, 4) for month in months]
+    )
+    sample, _ = timed(lambda: [textbook.bound(size, k, n, DRAWS) for size, _, k, n in found])
+    seconds["Monte Carlo"] = sample * PAPER_DRAWS / DRAWS
+    return seconds, [value for size, value, _, _ in found if size == 4]
+
+
+def main() -> None:
+    year, decade = (simulate_prices(MODEL, 12 * years).prices for years in (1, YEARS))
+    filtered = filter_stock(decade, Settings())
+    last_year = filtered.standardized[list(filtered.grid.spans(Period.YEAR).values())[-1]]
+    search = median_seconds(lambda: choose_order(last_year))
+    paper, both, fixed, fixed_both = (
+        median_seconds(lambda: analyze_stock(decade, settings, direction))  # noqa: B023
+        for settings in (Settings(), Settings(arma=(0, 1)))
+        for direction in (False, True)
+    )
+    seconds, entropies = baseline(year)
+    ours = [window.tests[1].entropy for window in analyze_stock(year, Settings()).windows]
+    total, per_year = sum(seconds.values()), (paper + search) / YEARS
+
+    steps = ", ".join(f"{step} {value:.1f}" for step, value in seconds.items())
+    print(f"Baseline: {total:.0f} s per simulated stock-year ({steps})")
+    print(f"Product: {1000 * per_year:.0f} ms per stock-year, {total / per_year:,.0f} times faster")
+    print(
+        f"Largest difference of their entropies: {np.abs(np.subtract(ours, entropies)).max():.1e}"
+    )
+    print(
+        f"With the direction test: {both / paper:.2f} times as long, "
+        f"and {fixed_both / fixed:.2f} times at a fixed MA(1)"
+    )
+
+
+if __name__ == "__main__":
+    with threadpool_limits(1):
+        main()

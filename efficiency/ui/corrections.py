@@ -1,0 +1,112 @@
+"""The Data page's forms for correcting how files are read, and for giving tickers a sector."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from efficiency.data.files import DateOrder, ReadOptions, Stamp, ZeroVolume
+from efficiency.errors import EfficiencyError
+from efficiency.ui import params, show, state
+from efficiency.ui.view import View
+
+_ALL_FILES = "All files"
+_BY_ITSELF = "Found from the file"
+_LONGEST_SECTOR = 40
+# Each field of ReadOptions: its label, its meaning, and its choices if it has a fixed few.
+_FIELDS: dict[str, tuple[str, str, dict[str, str] | None]] = {
+    "date_order": (
+        "Date order",
+        "Whether 01/02/03 starts with the day, the month or the year.",
+        {DateOrder.DMY: "Day first", DateOrder.MDY: "Month first", DateOrder.YMD: "Year first"},
+    ),
+    "stamp": (
+        "A stamp is the bar's",
+        "Whether 10:01 names the minute that starts then, or the one that ends then.",
+        {Stamp.START: "Start", Stamp.END: "End"},
+    ),
+    "hours": ("Trading hours", "One of moex, us and 24h, or times such as 09:00-17:30.", None),
+    "zone": ("Time zone of the stamps", "Such as UTC or Europe/Moscow.", None),
+    "market_zone": (
+        "Time zone of the market",
+        "For hours of your own, such as Europe/Berlin.",
+        None,
+    ),
+    "bar_minutes": ("Minutes per bar", "The length of the file's bars, from 1 to 60.", None),
+    "ticker": ("Ticker", "The name for a file of one stock.", None),
+    "zero_volume": (
+        "Rows of zero volume",
+        "Some programs fill minutes without a trade with a made-up price.",
+        {ZeroVolume.DROP: "Drop as filler", ZeroVolume.KEEP: "Keep"},
+    ),
+    "decimal": ("Decimal mark", "What stands before the cents.", {".": "Point", ",": "Comma"}),
+    "separator": (
+        "Separator",
+        "What stands between columns.",
+        {",": "Comma", ";": "Semicolon", "\t": "Tab", " ": "Space", "|": "Bar"},
+    ),
+    "encoding": ("Text encoding", "Such as utf-8 or cp1251.", None),
+    "sheet": ("Sheet", "The sheet of a workbook.", None),
+    **{
+        f"{role}_column": (f"{role.capitalize()} column", "Its name, or its number from 1.", None)
+        for role in ("date", "time", "price", "volume", "ticker")
+    },
+}
+
+
+def reading_form(files: Sequence[str]) -> None:
+    """The first of ``files`` is offered first."""
+    corrections = state.get(params.CORRECTIONS)
+    names = list(dict.fromkeys([*files, *corrections]))
+    place = st.selectbox(
+        "File",
+        range(len(names) + (len(names) > 1)),
+        format_func=[*names, _ALL_FILES].__getitem__,
+        help="The file to read differently.",
+    )
+    targets = names[place : place + 1] or names
+    current = params.options_as_texts(corrections.get(targets[0], ReadOptions()))
+    with st.form(f"corrections_{targets}", border=False):
+        row, texts = st.container(horizontal=True), {}
+        for name, (label, meaning, choices) in _FIELDS.items():
+            shared: dict[str, Any] = {"help": meaning, "placeholder": _BY_ITSELF, "width": 210}
+            if choices is None:
+                texts[name] = row.text_input(label, current.get(name, ""), 100, **shared).strip()
+                continue
+            index = list(choices).index(current[name]) if current.get(name) in choices else None
+            texts[name] = (
+                row.selectbox(label, list(choices), index, choices.__getitem__, **shared) or ""
+            )
+        submitted = st.form_submit_button("Read again", type="primary")
+    if submitted:
+        try:
+            options = params.options_from_texts(texts)
+        except EfficiencyError as error:
+            show.warnings([error])
+            return
+        changed = corrections | dict.fromkeys(targets, options)
+        state.put(params.CORRECTIONS, {n: o for n, o in changed.items() if o != ReadOptions()})
+        state.reset(params.TICKERS, params.FIRST, params.LAST)
+        st.rerun()
+
+
+def sectors_form(view: View) -> None:
+    tickers = list(view.catalog.stocks)
+    table = pd.DataFrame({"ticker": tickers, "sector": [view.sectors.get(t, "") for t in tickers]})
+    with st.form("sectors", border=False):
+        edited = st.data_editor(
+            table,
+            hide_index=True,
+            disabled=["ticker"],
+            column_config={"sector": st.column_config.TextColumn(max_chars=_LONGEST_SECTOR)},
+        )
+        submitted = st.form_submit_button("Save the sectors", type="primary")
+    if submitted:
+        given = dict(zip(tickers, edited["sector"].fillna("").str.strip(), strict=True))
+        own = {
+            t: sector for t, sector in given.items() if sector != view.catalog.sectors.get(t, "")
+        }
+        others = {t: sector for t, sector in state.get(params.SECTORS).items() if t not in given}
+        state.put(params.SECTORS, others | own)
+        st.rerun()
