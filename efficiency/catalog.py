@@ -122,7 +122,12 @@ def folder_catalog(
         load = partial(files.get, (batch, fingerprint), batch.load)
         return _listed(load(), load)
 
-    listings = [_Listing((), (), plan.problems, plan.notes)]
+    # Visitors need not learn where the folder lies on the server.
+    problems = tuple(
+        Problem(each.subject.replace(str(folder), "The data folder"), each.message)
+        for each in plan.problems
+    )
+    listings = [_Listing((), (), problems, plan.notes)]
     for done, each in enumerate(map_in_order(listing, plan.batches), 1):
         listings.append(each)
         if progress:

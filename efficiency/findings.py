@@ -106,7 +106,8 @@ def experiment(alarms: Alarms, planted: bool) -> str:
         )
     return (
         f"This simulated market is efficient. The paper's test raises "
-        f"{counted(paper, 'false alarm')} in {months} months, and the direction test {direction or 'none'}."
+        f"{counted(paper, 'false alarm')} in {months} months, "
+        f"and the direction test {direction or 'none'}."
     )
 
 

@@ -13,6 +13,9 @@ from efficiency.data.hours import MINUTES_PER_DAY
 from efficiency.data.prices import Prices
 from efficiency.filters.tick import tick_size
 
+_FILES_SHOWN = 5
+_SEPARATOR_NAMES = {"\t": "tabs", " ": "spaces", ",": "commas", ";": "semicolons"}
+
 
 @dataclass(frozen=True)
 class MonthCoverage:
@@ -61,6 +64,25 @@ class Inspection:
             "files": [_file_record(file) for file in report.files],
             "coverage": [asdict(month) for month in self.coverage],
             "notes": list(report.notes),
+        }
+
+    def facts(self) -> dict[str, list[str]]:
+        """In words, by topic."""
+        report, hours = self.report, self.report.hours
+        files = [_file_line(file) for file in report.files[:_FILES_SHOWN]]
+        if len(report.files) > _FILES_SHOWN:
+            files.append(f"and {len(report.files) - _FILES_SHOWN:,} more")
+        return {
+            "files": files,
+            "first": [f"{report.first} at {report.first_close:.10g}"],
+            "last": [f"{report.last} at {report.last_close:.10g}"],
+            "rows": [f"{report.rows:,} read, {report.rows - report.bars:,} dropped"],
+            "bars": [
+                f"{report.bars:,} of {self.bar_minutes} min, "
+                f"{self.bars_outside_hours:,} of them outside the hours"
+            ],
+            "hours": [f"{hours} {hours.zone or 'on the clock of the stamps'} ({hours.name})"],
+            "tick": ["none: no move" if math.isnan(self.tick) else f"{self.tick:g}"],
         }
 
     def files_table(self) -> pd.DataFrame:
@@ -122,3 +144,23 @@ def _file_record(file: FileReport) -> dict[str, Any]:
     record = asdict(file)
     layout = record.pop("layout")
     return record | layout
+
+
+def _file_line(file: FileReport) -> str:
+    layout = file.layout
+    time = " + ".join(filter(None, [layout.date_column, layout.time_column]))
+    parts = [
+        layout.encoding or layout.form,
+        layout.separator and _SEPARATOR_NAMES.get(layout.separator, layout.separator),
+        layout.sheet and f"sheet {layout.sheet}",
+        layout.decimal == "," and "decimal comma",
+        f"time in {time}",
+        layout.date_order and f"dates {layout.date_order}",
+        f"price in {layout.price_column}",
+        layout.volume_column and f"volume in {layout.volume_column}",
+        layout.ticker_column and f"ticker in {layout.ticker_column}",
+        f"zone {file.zone or 'unknown'}",
+        f"bar {file.stamp}s" if file.stamp else "single trades",
+    ]
+    line = f"{file.name}: {', '.join(part for part in parts if part)}"
+    return "".join(filter(str.isprintable, line))

@@ -122,7 +122,9 @@ def twin_prices(prepared: Prepared, traits: Traits, index: int, seed: int = 0) -
         for month, rhythm, change in zip(traits.months, traits.rhythms, changes, strict=True)
     ]
     true_price = np.exp(real[0] + np.cumsum(np.concatenate(bridges) + jumps))
-    ticks = np.array([each.tick if each.tick > 0 else _NO_TICK * each.price for each in traits.months])
+    ticks = np.array(
+        [each.tick if each.tick > 0 else _NO_TICK * each.price for each in traits.months]
+    )
     bounce = np.array([month.bounce for month in traits.months])
     staleness = np.repeat([month.staleness for month in traits.months], lengths)
     stale = draw_minutes(random, len(real), staleness)
@@ -187,7 +189,7 @@ def _rough_traits(returns: Floats) -> Floats:
     Noise of variance v on a share f of fresh prices adds 2fv to the variance of returns, and
     −f²v to their first autocovariance (Roll's estimator). Rounding makes 1/12 of that noise.
     """
-    moved = max(np.count_nonzero(returns), 1) / len(returns)
+    moved = max(int(np.count_nonzero(returns)), 1) / len(returns)
     variance = max(float(np.mean(returns**2)), 1e-12)
     fresh = moved
     for _ in range(5):

@@ -53,7 +53,9 @@ if catalog.inspections:
     inspection = catalog.inspections[ticker]
     left, right = st.columns(2, gap="large")
     with left:
-        show.notes([*inspection.facts(), *inspection.report.notes])
+        facts = inspection.facts().items()
+        show.notes(f"{topic.capitalize()}: {'; '.join(lines)}" for topic, lines in facts)
+        show.notes(inspection.report.notes)
     with right:
         if inspection.coverage:
             show.chart(coverage_chart(inspection), "coverage")

@@ -32,7 +32,18 @@ def _true_returns(shocks, planted, rule, arch, leverage, memory):
             a, b, c = signs[t - 1], signs[t - 2], signs[t - 3]
             large = abs(shocks[t - 1]) > 1.5
             trend = signs[t - 10 : t].sum() + 0.5 * a
-            wanted = (a * b, a * b * c, a, -a, -b, a * c, a + b + c, 1.0 if large else shock, -trend, signs[t - 8])
+            wanted = (
+                a * b,
+                a * b * c,
+                a,
+                -a,
+                -b,
+                a * c,
+                a + b + c,
+                1.0 if large else shock,
+                -trend,
+                signs[t - 8],
+            )
             shock = np.copysign(shock, wanted[rule])
         returns[t], signs[t] = np.sqrt(variance) * shock, np.sign(shock)
         news = (arch + leverage * (shock < 0)) * returns[t] ** 2
@@ -90,4 +101,6 @@ def returns_of(
 
 def window_of(returns):
     unused = np.full(len(returns), np.nan)
-    return Window("2020-01", unused, np.asarray(returns, dtype=float), unused, unused, unused, unused)
+    return Window(
+        "2020-01", unused, np.asarray(returns, dtype=float), unused, unused, unused, unused
+    )

@@ -43,7 +43,7 @@ def bars(
 
 def written(frame, row, header=None, *, zone=None, to=None, ends=False):
     """Text with a line per bar. ``row`` may use t (the stamp), s (its epoch), o, h, l, c and v."""
-    stamps = frame.index + MINUTE * ends
+    stamps = frame.index + MINUTE * int(ends)
     if zone:
         stamps = stamps.tz_localize(zone).tz_convert(to or zone)
     lines = [

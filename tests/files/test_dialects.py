@@ -12,9 +12,9 @@ from hypothesis import strategies as st
 from tests.files.samples import MINUTE, assert_bars, bars, load, only, plain, zipped
 
 DATES = [
-    "%Y-%m-%d", "%Y/%m/%d", "%Y.%m.%d", "%Y%m%d", "%y%m%d", "%d%m%y", "%d%m%Y", "%d.%m.%Y", "%d.%m.%y",
+    "%Y-%m-%d", "%Y/%m/%d", "%Y.%m.%d", "%Y%m%d", "%y%m%d", "%d%m%y", "%d%m%Y", "%d.%m.%Y",
     "%d/%m/%Y", "%m/%d/%Y", "%d/%m/%y", "%m/%d/%y", "%d-%m-%Y", "%d-%b-%Y", "%d %B %Y", "%b %d, %Y",
-    "%a, %d %b %Y", "{month}/{day}/%Y",
+    "%d.%m.%y", "%a, %d %b %Y", "{month}/{day}/%Y",
 ]  # fmt: skip
 TIMES = ["%H:%M", "%H:%M:%S", "%H%M%S", "%H%M", "%I:%M %p", "%I:%M:%S %p", "%H:%M:%S.000"]
 NAMES = [
@@ -30,7 +30,7 @@ PACKINGS = [bytes, gzip.compress, lzma.compress, lambda content: zipped({"SIM.cs
 def stamp_columns(draw, starts):
     """The stamps as one or two columns of text."""
     kind = draw(st.sampled_from(["two", "one", "two", "one", "offset", "epoch", "serial"]))
-    stamps = starts + MINUTE * draw(st.booleans())
+    stamps = starts + MINUTE * draw(st.integers(0, 1))
     aware = stamps.tz_localize("Europe/Moscow")
     if kind == "epoch":
         zeros = draw(st.sampled_from(["", "000", "000000", "000000000", ".0"]))
@@ -76,7 +76,7 @@ def tables(draw):
     columns += [[f"{x:,.{places}f}".translate(marks) for x in frame[c]] for c in frame.columns[:4]]
     columns.append([f"{int(volume):,}".translate(marks) for volume in frame["volume"]])
     # Without a header a serial date is just one more number.
-    has_header = draw(st.booleans()) or columns[0][0][5:6] == "." and len(columns[0][0]) == 14
+    has_header = draw(st.booleans()) or (columns[0][0][5:6] == "." and len(columns[0][0]) == 14)
     order = draw(st.permutations(range(len(names)))) if has_header else range(len(names))
     case = draw(st.sampled_from([str, str.upper, str.lower]))
     rows = list(zip(*(columns[i] for i in order), strict=True))[:: draw(st.sampled_from([1, -1]))]

@@ -9,7 +9,9 @@ import pyarrow.compute as pc
 
 from efficiency.arrays import Bools, Ints
 
-PADDING = " \t\r\n\u00a0\u200b\ufeff\"'="
+PADDING = " \t\r\n\u00a0\u200b\ufeff\"'"
+# Programs write ="0042" to stop a spreadsheet from changing a cell.
+_GUARD = '="'
 CURRENCIES = "$€£¥₽"
 BLANKS = ("", "-", "--", "—", ".", "?", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "<na>")
 
@@ -21,7 +23,8 @@ _NUMBER = re.compile(
 
 
 def tidy(cell: str) -> str:
-    return (cell if cell.isascii() else unicodedata.normalize("NFKC", cell)).strip(PADDING)
+    text = (cell if cell.isascii() else unicodedata.normalize("NFKC", cell)).strip(PADDING)
+    return text.removeprefix(_GUARD).lstrip(PADDING)
 
 
 def is_blank(cell: str) -> bool:
@@ -35,6 +38,8 @@ def is_number(cell: str) -> bool:
 def as_text(column: pa.Array) -> pa.Array:
     """Cells as ``tidy`` leaves them, with empty text for what is missing."""
     text = pc.fill_null(column.cast(pa.string()), "")
+    if pc.any(pc.starts_with(text, _GUARD)).as_py():
+        text = pc.replace_substring_regex(text, f"^{_GUARD}", "")
     if pc.all(pc.string_is_ascii(text)).as_py() is False:
         return pc.utf8_trim(pc.utf8_normalize(text, "NFKC"), PADDING)
     return pc.ascii_trim(text, PADDING.encode("ascii", "ignore").decode())

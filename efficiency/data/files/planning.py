@@ -1,7 +1,7 @@
 """Many files in batches that can be read one at a time, or on different machines."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -21,13 +21,14 @@ class Batch:
     tickers: tuple[str, ...]
     files: tuple[Source, ...]
     options: ReadOptions
+    per_file: tuple[tuple[str, ReadOptions], ...] = ()
 
     @property
     def paths(self) -> tuple[Path, ...]:
         return tuple(Path(source.path) for source in self.files)
 
     def load(self) -> Loaded:
-        return read_sources(self.files, self.options, {})
+        return read_sources(self.files, self.options, dict(self.per_file))
 
 
 @dataclass(frozen=True)
@@ -42,9 +43,10 @@ class Plan:
 def plan_reading(
     paths: str | os.PathLike[str] | Iterable[str | os.PathLike[str]],
     options: ReadOptions | None = None,
+    per_file: Mapping[str, ReadOptions] | None = None,
 ) -> Plan:
     """Group files so that each ticker lies wholly in one batch, without parsing any prices."""
-    options = options or ReadOptions()
+    options, corrections = options or ReadOptions(), per_file or {}
     files, problems, notes = list_files(paths)
     spelling: dict[str, str] = {}
     leader: dict[str, str] = {}
@@ -56,7 +58,7 @@ def plan_reading(
 
     placed = []
     for source in files:
-        contents = list_tickers(source, options)
+        contents = list_tickers(source, options.overridden_by(corrections.get(source.name)))
         if not contents.tickers:
             problems += contents.problems
             continue
@@ -70,5 +72,8 @@ def plan_reading(
         groups.setdefault(group_of(key), ([], []))[0].append(spelling[key])
     for key, source in placed:
         groups[group_of(key)][1].append(source)
-    batches = (Batch(tuple(names), tuple(members), options) for names, members in groups.values())
+    batches = []
+    for names, members in groups.values():
+        own = tuple((one.name, corrections[one.name]) for one in members if one.name in corrections)
+        batches.append(Batch(tuple(names), tuple(members), options, own))
     return Plan(tuple(batches), tuple(problems), tuple(notes))

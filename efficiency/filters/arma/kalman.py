@@ -27,7 +27,7 @@ _ROOT_HALF = math.sqrt(0.5)
 @kernel_with(forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)
 def _filter(
     x: Floats,
-    size: int,
+    size: int | np.int64,
     ar: LaneBuffer,
     ma: LaneBuffer,
     start: LaneBuffer,

@@ -55,7 +55,9 @@ def _to_free(coefficients: list[float]) -> list[float]:
 
 
 @inner_kernel
-def _levinson(point: Floats, first: int, count: int, terms: LaneBuffer, cov: LaneBuffer) -> None:
+def _levinson(
+    point: Floats, first: int | np.int64, count: int, terms: LaneBuffer, cov: LaneBuffer
+) -> None:
     """Fill ``terms``, and the autocovariances of that AR process up to lag ``count``."""
     before = buffer(SLOTS)
     unexplained = spread(1.0)
