@@ -46,12 +46,22 @@ def test_a_fit_applies_to_other_data():
 @pytest.mark.parametrize("missing", [0.03, 0.5])
 @pytest.mark.parametrize(
     ("ar", "ma"),
-    [([], [-0.3]), ([], [-0.97]), ([-0.3, 0.2], []), ([0.6], [0.3]), ([1.2, -0.8], [-0.5, 0.3])],
+    [([], [-0.3]), ([-0.3, 0.2], []), ([0.6], [0.3]), ([1.2, -0.8], [-0.5, 0.3])],
 )
 def test_known_coefficients_are_recovered(ar, ma, missing):
     fit = fit_arma(simulate(ar, ma, 1_000_000, missing), (len(ar), len(ma)))
     assert [*fit.ar, *fit.ma] == pytest.approx([*ar, *ma], abs=0.02)
     assert fit.variance == pytest.approx(1, abs=0.03)
+
+
+def test_a_root_near_one_is_recovered_as_far_as_the_gaps_allow():
+    assert fit_arma(simulate([], [-0.97], 1_000_000, 0.03), (0, 1)).ma == pytest.approx(
+        [-0.97], abs=0.02
+    )
+    # With half missing, runs are short and show only the autocorrelation, which is −0.4998 at
+    # −0.97 and −0.5 at −1. The fit must then be at least as likely as the truth.
+    x = simulate([], [-0.97], 200_000, 0.5)
+    assert fit_arma(x, (0, 1)).log_likelihood >= sarimax(x, (0, 1)).loglike([-0.97, 1.0])
 
 
 def test_with_no_two_values_adjacent_only_ar_terms_can_be_seen():

@@ -1,3 +1,7 @@
+import statistics
+from decimal import Decimal
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -5,6 +9,7 @@ import pytest
 import efficiency
 from efficiency import Settings
 from efficiency.pipeline import prepare
+from efficiency.settings import Period
 
 MA1 = Settings(arma=(0, 1))
 
@@ -50,7 +55,17 @@ def test_ticks_are_those_of_the_exchanges(real_data, moscow):
         prices.ticker: prices
         for prices in (*moscow.prices, *efficiency.read_prices(real_data / "other").prices)
     }
-    for ticker, tick in {"SBER": 0.01, "VTBR": 0.00001, "SPY": 0.01, "FILUSDT": 0.001}.items():
+    for ticker, tick in {"SBER": 0.01, "VTBR": 0.00001, "FILUSDT": 0.001}.items():
         assert np.median(list(prepare(stocks[ticker]).ticks.values())) == pytest.approx(tick), (
             ticker
         )
+
+
+def test_trades_between_the_quotes_halve_the_tick(real_data):
+    """SPY is quoted in cents and also trades at midpoints. The rule counts what trades."""
+    (prices,) = efficiency.read_prices(real_data / "other" / "SPY.csv.gz").prices
+    prepared = prepare(prices)
+    march = prepared.grid.price[prepared.grid.spans(Period.MONTH)["2024-03"]]
+    distinct = sorted({Decimal(str(price)) for price in march.tolist() if price > 0})
+    commonest = statistics.mode(high - low for low, high in pairwise(distinct))
+    assert prepared.ticks["2024-03"] == float(commonest) == 0.005

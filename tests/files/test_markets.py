@@ -31,7 +31,7 @@ AUCTIONS = "09:59-18:40 18:45-18:50"
 def test_known_markets_on_any_clock(sessions, zone, hours, kept, ends):
     # The 45 days take in Moscow's last change of clock, and one of New York's.
     frame = bars(sessions, "2014-09-15", 45, kept=kept)
-    stamps = frame.index + pd.Timedelta(minutes=ends)
+    stamps = frame.index + pd.Timedelta(minutes=int(ends))
     utc = stamps.tz_localize(zone).tz_convert("UTC")
     for index in (stamps, utc, utc.tz_localize(None)):
         prices, _ = only(load(frame.set_axis(index).to_parquet()))

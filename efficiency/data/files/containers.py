@@ -118,6 +118,8 @@ def _zip_members(
         entries = sorted(archive.infolist(), key=lambda entry: entry.filename)
         for entry in entries:
             allowance.claim(_joined(name, entry.filename), entry.file_size)
+            if entry.header_offset < 0:
+                raise zipfile.BadZipFile("bytes are missing")
             if entry.flag_bits & 1:
                 raise PriceDataError("The archive has a password. Unpack it first.")
         names = set(archive.namelist())

@@ -75,11 +75,11 @@ class _Sample:
         return np.where(times == NO_TIME, self.times, times) // MINUTE
 
     def fit(self, schedule: Schedule, source: str | None, lenient: bool = False) -> float:
-        """The share of bars in regular hours if the days look like the market's, else 0."""
+        """How well bars and regular hours overlap if the days look like the market's, else 0."""
         minutes = self.minutes(source, schedule.hours.zone)
         counts = activity.day_profile(minutes)
         volumes = None if self.volumes is None else activity.day_profile(minutes, self.volumes)
-        hours = schedule.hours
+        hours, best = schedule.hours, 0.0
         for stamp in [self.stamp] if self.stamp else Stamp:
             covered = activity.spread(counts, self.bar, stamp)
             if not activity.lies_within(covered, schedule, self.bar):
@@ -91,8 +91,9 @@ class _Sample:
                 or (lenient and activity.hints_at(covered, schedule, self.bar))
             ):
                 regular = activity.between(covered, hours.opens, hours.opens + hours.length)
-                return float(regular.sum() / covered.sum()) + 1e-9
-        return 0.0
+                overlap = float(regular.sum() / covered.sum() * np.mean(regular > 0))
+                best = max(best, overlap, 1e-9)
+        return best
 
 
 def find_market(pieces: list[Piece], given: TradingHours | None, zone: str | None) -> Market:
@@ -120,9 +121,10 @@ def _known_market(sample: _Sample, schedules: list[Schedule]) -> Market | None:
         found = f"Trading hours: {schedule.title}, {schedule.hours} (--hours changes this)."
         return Market(schedule.hours, source, (found, *notes))
 
-    for schedule in schedules:
-        if sample.fit(schedule, sample.zone):
-            return market(schedule, schedule.hours.zone)
+    fits = [sample.fit(schedule, sample.zone) for schedule in schedules]
+    if any(fits):
+        schedule = schedules[int(np.argmax(fits))]
+        return market(schedule, schedule.hours.zone)
     if sample.zone is None and sample.bar <= _LONGEST_BAR_TO_MOVE:
         pairs = [(schedule, zone) for schedule in schedules for zone in schedule.foreign_zones]
         fits = [sample.fit(schedule, zone) for schedule, zone in pairs]
@@ -140,7 +142,8 @@ def _known_market(sample: _Sample, schedules: list[Schedule]) -> Market | None:
 
 
 def _own_hours(sample: _Sample, zone: str | None) -> Market:
-    clock = zone or sample.named_zone
+    in_utc = sample.has_offsets and np.array_equal(sample.wall, sample.times)
+    clock = zone or sample.named_zone or ("UTC" if in_utc else None)
     minutes = sample.minutes(sample.zone, clock) if clock else sample.wall // MINUTE
     span = None
     if not sample.is_partial:

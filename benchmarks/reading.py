@@ -1,0 +1,82 @@
+"""Reading ten simulated years of one stock, against pandas told all the right options."""
+
+import statistics
+import tempfile
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from efficiency.cache import MEGABYTE
+from efficiency.data.files import read_prices
+from efficiency.data.simulated import MarketModel, simulate_prices
+
+REPEATS = 3
+
+
+def bars() -> pd.DataFrame:
+    prices = simulate_prices(MarketModel(), 120).prices
+    columns = dict.fromkeys(("open", "high", "low", "close"), prices.close)
+    volume = np.random.default_rng(0).integers(1, 100_000, prices.close.size)
+    return pd.DataFrame(columns | {"volume": volume}, pd.DatetimeIndex(prices.times, name="time"))
+
+
+def finam(table: pd.DataFrame, path: Path) -> Callable[[], object]:
+    stamps = {"<DATE>": table.index.strftime("%Y%m%d"), "<TIME>": table.index.strftime("%H%M%S")}
+    rest = {f"<{name.upper()}>": table[name].to_numpy() for name in table}
+    pd.DataFrame({"<TICKER>": "SIM", "<PER>": 1} | stamps | rest).to_csv(path, index=False)
+
+    def with_pandas() -> object:
+        read = pd.read_csv(path, dtype={"<DATE>": str, "<TIME>": str})
+        return pd.to_datetime(read["<DATE>"] + read["<TIME>"], format="%Y%m%d%H%M%S")
+
+    return with_pandas
+
+
+def iso(table: pd.DataFrame, path: Path) -> Callable[[], object]:
+    table.to_csv(path)
+    return lambda: pd.to_datetime(pd.read_csv(path)["time"], format="%Y-%m-%d %H:%M:%S")
+
+
+def european(table: pd.DataFrame, path: Path) -> Callable[[], object]:
+    form = "%d.%m.%Y %H:%M"
+    table.to_csv(path, sep=";", decimal=",", date_format=form)
+    return lambda: pd.to_datetime(pd.read_csv(path, sep=";", decimal=",")["time"], format=form)
+
+
+def epoch(table: pd.DataFrame, path: Path) -> Callable[[], object]:
+    stamps = table.index.tz_localize("Europe/Moscow").as_unit("ms").astype("int64")
+    table.set_axis(stamps).to_csv(path)
+    return lambda: pd.to_datetime(pd.read_csv(path)["time"], unit="ms")
+
+
+def median_seconds(work: Callable[[], object]) -> float:
+    seconds = []
+    for _ in range(REPEATS):
+        started = time.perf_counter()
+        work()
+        seconds.append(time.perf_counter() - started)
+    return statistics.median(seconds)
+
+
+def main() -> None:
+    table = bars()
+    with tempfile.TemporaryDirectory() as scratch:
+        for write in (finam, iso, european, epoch):
+            path = Path(scratch, "SIM.csv")
+            with_pandas = write(table, path)
+            if not np.array_equal(read_prices(path).prices[0].close, table["close"]):
+                raise AssertionError(f"The {write.__name__} file was misread.")
+            ours, theirs = median_seconds(partial(read_prices, path)), median_seconds(with_pandas)
+            print(
+                f"{write.__name__}, {path.stat().st_size / MEGABYTE:.0f} MB: {ours:.2f} s, "
+                f"{ours / theirs:.2f} times pandas' {theirs:.2f} s",
+                flush=True,
+            )
+
+
+if __name__ == "__main__":
+    main()
