@@ -14,7 +14,7 @@ from efficiency.cache import MEGABYTE
 from efficiency.data.files import read_prices
 from efficiency.data.simulated import MarketModel, simulate_prices
 
-REPEATS = 3
+REPEATS = 5
 
 
 def bars() -> pd.DataFrame:
@@ -30,8 +30,10 @@ def finam(table: pd.DataFrame, path: Path) -> Callable[[], object]:
     pd.DataFrame({"<TICKER>": "SIM", "<PER>": 1} | stamps | rest).to_csv(path, index=False)
 
     def with_pandas() -> object:
-        read = pd.read_csv(path, dtype={"<DATE>": str, "<TIME>": str})
-        return pd.to_datetime(read["<DATE>"] + read["<TIME>"], format="%Y%m%d%H%M%S")
+        # Several times quicker than joining the two as text, so the harder baseline.
+        read = pd.read_csv(path, dtype={"<DATE>": str})
+        minutes = read["<TIME>"] // 10_000 * 60 + read["<TIME>"] // 100 % 100
+        return pd.to_datetime(read["<DATE>"], format="%Y%m%d") + pd.to_timedelta(minutes, "m")
 
     return with_pandas
 

@@ -2,6 +2,7 @@
 
 import argparse
 import importlib
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -41,6 +42,7 @@ def build_parser(only: str | None = None) -> argparse.ArgumentParser:
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command and give its exit status."""
     arguments = sys.argv[1:] if arguments is None else list(arguments)
+    _make_output_safe()
     try:
         options = build_parser(arguments[0] if arguments else None).parse_args(arguments)
         status: int = options.run(options)
@@ -56,3 +58,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("efficiency: interrupted", file=sys.stderr)
         return 130
+
+
+def _make_output_safe() -> None:
+    """Files and pipes get UTF-8 in any locale, and no terminal fails on a σ or a Russian ticker."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        encoding = None if sys.stdout.isatty() else "utf-8"
+        sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")

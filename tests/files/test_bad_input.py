@@ -225,3 +225,23 @@ def test_options_are_checked(options):
 def test_options_can_key_a_cache_and_cross_processes():
     options = ReadOptions(stamp="end", zone="UTC")
     assert {options: 1}[pickle.loads(pickle.dumps(options))] == 1
+
+
+@pytest.mark.parametrize("end", ["\n", "\r\n"])
+def test_a_large_file_names_its_broken_line_too(end):
+    """Large files first go through a quicker parser that cannot number lines."""
+    frame = bars(days=330)
+    lines = frame.to_csv().splitlines()
+    assert len(end.join(lines)) > 2**22
+    assert_bars(only(load(end.join(lines)))[0], frame)
+    lines[150_000] = lines[150_000][:25]
+    prices, report = only(load(end.join(lines)))
+    assert_bars(prices, frame.drop(frame.index[149_999]))
+    assert any("line 150001" in note for note in report.notes)
+
+
+def test_a_spreadsheets_guard_goes_and_other_equals_signs_stay():
+    rows = [written(FRAME, "{t}," + ticker + ',="{c}"') for ticker in ("=1+1", "EUR=", '="0042"')]
+    loaded = load("time,ticker,close\n" + "".join(rows))
+    assert [prices.ticker for prices in loaded.prices] == ["0042", "=1+1", "EUR="]
+    assert_bars(loaded.prices[0], FRAME)

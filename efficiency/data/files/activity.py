@@ -15,7 +15,8 @@ _SHORTEST_NIGHT = 30
 
 
 def day_profile(minutes: Ints, weights: Floats | None = None) -> Floats:
-    return np.bincount(minutes % MINUTES_PER_DAY, weights, MINUTES_PER_DAY).astype(np.float64)
+    of_day = minutes - minutes // MINUTES_PER_DAY * MINUTES_PER_DAY  # quicker than a remainder
+    return np.bincount(of_day, weights, MINUTES_PER_DAY).astype(np.float64)
 
 
 def spread(profile: Floats, bar: int, stamp: Stamp) -> Floats:

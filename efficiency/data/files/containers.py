@@ -108,7 +108,7 @@ def _members(name: str, stream: IO[bytes], allowance: _Allowance, depth: int) ->
                 ):
                     yield from _members(_joined(name, entry.name), inner, allowance, depth + 1)
     else:
-        yield Member(name, read)
+        yield Member(name, read if depth else partial(_read_plain, stream))
 
 
 def _zip_members(
@@ -142,6 +142,12 @@ def _is_shown(name: str) -> bool:
 
 def _joined(archive: str, member: str) -> str:
     return f"{archive}/{member}" if archive else member
+
+
+def _read_plain(stream: IO[bytes], size: int | None) -> bytes:
+    """Of a file that is not packed, whose size has been checked."""
+    stream.seek(0)
+    return stream.read(-1 if size is None else size)
 
 
 def _read(stream: IO[bytes], claim: Callable[[int], None], size: int | None) -> bytes:

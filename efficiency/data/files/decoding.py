@@ -3,6 +3,8 @@
 import codecs
 import re
 
+import numpy as np
+
 from efficiency.data.files.vocabulary import role_of
 from efficiency.errors import PriceDataError
 
@@ -15,27 +17,42 @@ _MARKS = {
 }
 _CODE_PAGES = ("cp1251", "cp1252", "cp866", "koi8-r", "cp1250", "gbk", "cp932")
 _LOOK = 2**16
+_PIECE = 2**18  # fits the processor's cache
 
 
 def to_utf8(content: bytes, encoding: str | None) -> tuple[bytes, str]:
     """The text, and the encoding that it had. Bytes that make no sense become U+FFFD."""
-    encoding = encoding or _find_encoding(content)
-    if encoding != "utf-8" or not content.isascii():
+    is_ascii = not content or np.frombuffer(content, np.uint8).max() < 128
+    encoding = encoding or _find_encoding(content, is_ascii)
+    if encoding != "utf-8" or not is_ascii:
         try:
             content = content.decode(encoding, "replace").encode("utf-8", "replace")
         except UnicodeError as error:
             raise PriceDataError(f"The file is not {encoding} text ({error}).") from None
     content = content.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
-    if b"\r" in content and content.count(b"\r") != content.count(b"\r\n"):
+    if b"\r" in content and count_bytes(content, b"\r") != count_bytes(content, b"\r\n"):
         content = re.sub(rb"\r+\n|\r", b"\n", content)
     return content, encoding
+
+
+def count_bytes(content: bytes, wanted: bytes, start: int = 0) -> int:
+    """``bytes.count`` for a line's end, several times quicker."""
+    values, total = np.frombuffer(content, np.uint8), 0
+    stop = len(content) - len(wanted) + 1
+    for first in range(start, stop, _PIECE):
+        last = min(first + _PIECE, stop)
+        found = values[first:last] == wanted[0]
+        for shift in range(1, len(wanted)):
+            found &= values[first + shift : last + shift] == wanted[shift]
+        total += int(np.count_nonzero(found))
+    return total
 
 
 def is_guess(encoding: str) -> bool:
     return encoding in _CODE_PAGES
 
 
-def _find_encoding(content: bytes) -> str:
+def _find_encoding(content: bytes, is_ascii: bool) -> str:
     for mark, encoding in _MARKS.items():
         if content.startswith(mark):
             return encoding
@@ -43,7 +60,7 @@ def _find_encoding(content: bytes) -> str:
     for parity, encoding in enumerate(("utf-16-be", "utf-16-le")):
         if start[parity::2].count(0) > len(start) / 4 > start[1 - parity :: 2].count(0):
             return encoding
-    if content.isascii():
+    if is_ascii:
         return "utf-8"
     first = re.search(rb"[\x80-\xff]", content)
     assert first is not None

@@ -56,9 +56,9 @@ def _guess(piece: Piece) -> tuple[int, bool]:
 
 def _snap_to_minutes(piece: Piece) -> bool:
     """Whether the rows are bars of whole minutes, which 10:00:59.999 may stand for too."""
-    within = piece.wall % MINUTE
-    if not within.any():
+    if np.array_equal(piece.wall // MINUTE * MINUTE, piece.wall):
         return True
+    within = piece.wall % MINUTE
     last_second = within >= MINUTE - SECOND
     if np.mean(last_second | (within < SECOND)) < 0.95:
         return False

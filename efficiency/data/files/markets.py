@@ -1,9 +1,11 @@
 """Which market a stock trades on, and its stamps on that market's clock."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from efficiency.arrays import Floats, Ints
 from efficiency.data.files import activity
@@ -48,6 +50,10 @@ def market_times(piece: Piece, market: Market) -> Ints:
     return on_clock(piece.wall, piece.zone or market.stamps_zone, target)
 
 
+def _joined(parts: list[NDArray[Any]]) -> NDArray[Any]:
+    return parts[0] if len(parts) == 1 else np.concatenate(parts)
+
+
 class _Sample:
     """Whole days from pieces of one kind."""
 
@@ -57,17 +63,18 @@ class _Sample:
         self.has_offsets = model.offsets is not None
         self.named_zone = model.zone
         self.zone = "UTC" if self.has_offsets else model.zone
-        wall = np.concatenate([piece.wall for piece in pieces])
+        wall = _joined([piece.wall for piece in pieces])
         stride = wall.size // _SAMPLE_ROWS + 1
         stride += stride % 7 == 0
-        days = wall // DAY
-        rows = np.flatnonzero((days - days[0]) % stride == 0)
+        days = wall // DAY - wall[0] // DAY
+        # NumPy divides by a constant several times quicker than it takes a remainder.
+        rows = np.flatnonzero(days // stride * stride == days)
         self.wall = wall[rows]
-        self.times = np.concatenate([piece.moments for piece in pieces])[rows]
+        self.times = _joined([piece.moments for piece in pieces])[rows]
         self.is_partial = bool(np.ptp(wall) < DAY * 3 // 4)
         self.volumes: Floats | None = None
         if all(piece.volume is not None for piece in pieces):
-            volumes = np.concatenate([np.asarray(piece.volume) for piece in pieces])[rows]
+            volumes = _joined([np.asarray(piece.volume) for piece in pieces])[rows]
             self.volumes = np.nan_to_num(volumes, posinf=0, neginf=0)
 
     def minutes(self, source: str | None, target: str | None) -> Ints:

@@ -18,6 +18,7 @@ _SPELLING = {
 }
 _EITHER_MARK = r"[1-9]\d{0,2}[.,]\d{3}"
 _MOST_DECIMALS = 12
+_SAMPLE = 5000
 
 
 def is_numeric(column: pa.Array) -> bool:
@@ -33,7 +34,7 @@ def parse_numbers(column: pa.Array, decimal: str) -> Floats:
         return _floats(column)
     if decimal == "." and not is_numeric(column):
         with suppress(pa.ArrowInvalid):
-            return _floats(column)
+            return _plain_numbers(column)
     text, places = distinct(column)
     return _parse(_bare(text), "." if is_numeric(column) else decimal)[places]
 
@@ -51,6 +52,10 @@ def find_decimal(column: pa.Array, neighbours: Iterable[str]) -> str:
     """The decimal mark of a column of prices; ``neighbours`` are numbers from the same table."""
     if is_numeric(column):
         return "."
+    if len(column) > _SAMPLE:
+        spread = np.linspace(0, len(column) - 1, _SAMPLE).astype(np.int64)
+        if mark := _evident_mark(_bare(distinct(column.take(spread))[0])):
+            return mark
     text, places = distinct(column)
     text = _bare(text)
     if mark := _evident_mark(text):
@@ -110,6 +115,17 @@ def _parse(text: pa.Array, decimal: str) -> Floats:
     readable = pc.if_else(matches(text, _SPELLING[decimal]), text, None)
     digits = pc.replace_substring_regex(readable, rf"[^-+\deE{decimal}]", "")
     return _floats(pc.replace_substring(digits, ",", "."))
+
+
+def _plain_numbers(text: pa.Array) -> Floats:
+    """Whole numbers, such as epochs and volumes, parse three times quicker as such."""
+    if (
+        len(text) > _SAMPLE
+        and pc.all(pc.ascii_is_decimal(text[:_SAMPLE].cast(pa.string()))).as_py()
+    ):
+        with suppress(pa.ArrowInvalid):
+            return _floats(text.cast(pa.int64()))
+    return _floats(text)
 
 
 def _floats(column: pa.Array) -> Floats:

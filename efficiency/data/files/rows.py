@@ -50,7 +50,9 @@ class Piece:
     @property
     def moments(self) -> Ints:
         """In UTC where the stamps have offsets, so that they sort through a clock change."""
-        return self.wall if self.offsets is None else self.wall - self.offsets * np.int64(SECOND)
+        if self.offsets is None or not self.offsets.any():
+            return self.wall
+        return self.wall - self.offsets * np.int64(SECOND)
 
     @property
     def bar_minutes(self) -> int:

@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 
 import pyarrow as pa
@@ -10,7 +11,7 @@ import pyarrow.csv as arrow_csv
 
 from efficiency.data.files import limits
 from efficiency.data.files.cells import tidy
-from efficiency.data.files.decoding import is_guess, to_utf8
+from efficiency.data.files.decoding import count_bytes, is_guess, to_utf8
 from efficiency.data.files.headers import Header, find_header, looks_like_prices
 from efficiency.data.files.options import ReadOptions
 from efficiency.data.files.reports import Layout
@@ -23,6 +24,7 @@ _SEPARATORS = "\t;|, "
 _OTHER_COMMA = re.compile(r"(?<!\d),|,(?!\d{3}\b)")  # one that cannot mark thousands
 _LOOKS = ((2**14, SAMPLE_ROWS), (2**20, 5000))  # bytes and lines: a glance, then a long look
 _MOST_BROKEN_LINES = 10_000
+_WORTH_THREADS_BYTES = 2**22
 
 
 class NoPricesError(PriceDataError):
@@ -100,10 +102,12 @@ def _read_body(
     start = 0
     for _ in range(header.start):
         start = content.index(b"\n", start) + 1
-    lines = content.count(b"\n", start) + (not content.endswith(b"\n"))
+    lines = count_bytes(content, b"\n", start) + (not content.endswith(b"\n"))
     limits.check_count(lines, limits.MAX_ROWS_PER_FILE, "rows")
     skipped: list[tuple[int, str]] = []
-    table = _parse(pa.py_buffer(content)[start:], separator, header, columns, skipped)
+    table = _parse(
+        pa.py_buffer(content)[start:], separator, header, columns, skipped, b'"' in content
+    )
 
     def where(row: int) -> str:
         for number, _ in skipped:
@@ -131,24 +135,27 @@ def _parse(
     header: Header,
     columns: list[int],
     skipped: list[tuple[int, str]],
+    has_quotes: bool,
 ) -> pa.Table:
     def skip(row: arrow_csv.InvalidRow) -> str:
         skipped.append((row.number, row.text[:100]))
         return "skip" if len(skipped) <= _MOST_BROKEN_LINES else "error"
 
     wanted = [str(column) for column in dict.fromkeys(columns)]
-    try:
+
+    def parse(carefully: bool) -> pa.Table:
         return arrow_csv.read_csv(
             pa.BufferReader(content),
-            # One thread keeps the numbers of lines, and callers read several files at once.
+            # Only a single thread knows the numbers of the lines that it skips.
             arrow_csv.ReadOptions(
-                column_names=[str(column) for column in range(header.width)], use_threads=False
+                column_names=[str(column) for column in range(header.width)],
+                use_threads=not carefully,
             ),
             arrow_csv.ParseOptions(
                 delimiter=separator,
                 ignore_empty_lines=False,
-                newlines_in_values=True,
-                invalid_row_handler=skip,
+                newlines_in_values=has_quotes,
+                invalid_row_handler=skip if carefully else None,
             ),
             arrow_csv.ConvertOptions(
                 include_columns=wanted,
@@ -156,6 +163,12 @@ def _parse(
                 check_utf8=False,
             ),
         )
+
+    if content.size > _WORTH_THREADS_BYTES:
+        with suppress(pa.ArrowInvalid):
+            return parse(carefully=False)
+    try:
+        return parse(carefully=True)
     except pa.ArrowInvalid:
         if not skipped:
             raise PriceDataError(
