@@ -119,10 +119,11 @@ def placebo(own: Alarms, twins: Alarms, period: Period) -> str:
         [alarm.window.rate for alarm in each.each if alarm.window.rate] for each in (own, twins)
     ]
     deeper = sum(rate < min(1, *rates[1]) for rate in rates[0])
+    depth = f"In {counted(deeper, period)} the stock dips" if deeper else "The stock never dips"
     return (
         f"The paper's test flags {_share(own.paper)} of this stock's {period}s, and "
         f"{_share(twins.paper)} of those of {len(twins.tickers)} simulated twins that nobody could "
-        f"predict. In {counted(deeper, period)} the stock dips lower than any twin ever does."
+        f"predict. {depth} lower than the lowest twin."
     )
 
 

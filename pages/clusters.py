@@ -13,6 +13,11 @@ from efficiency.similarity import Measure
 from efficiency.tables import distance_table
 from efficiency.ui import params, router, show, state
 
+QUESTIONS = {
+    Measure.COMOVEMENT: "Which stocks move together?",
+    Measure.KL: "Which stocks show the same patterns?",
+}
+
 view = router.enter()
 if len(view.stocks()) < 2:
     raise NotEnoughDataError("Clusters compare stocks. Choose at least two in the sidebar.")
@@ -45,7 +50,8 @@ def cut_controls(tree: Tree, count: int) -> None:
     )
 
 
-for measure in (Measure.COMOVEMENT, Measure.KL):
+for measure, question in QUESTIONS.items():
+    st.header(question, anchor=False)
     try:
         tree = view.tree(measure, state.get(params.PER_PAIR_K) and measure is Measure.KL)
     except NotEnoughDataError as error:

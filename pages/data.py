@@ -36,14 +36,16 @@ with right:
 st.header(
     f"{sources.offered()[catalog.source]}: {counted(len(catalog.stocks), 'stock')}", anchor=False
 )
-show.warnings(catalog.problems)
+show.reading_problems(catalog.problems)
 show.notes(catalog.remarks)
 if catalog.stocks:
     router.link("overview", "See the results")
 files = [problem.subject for problem in catalog.problems]
 
 if catalog.inspections:
-    show.table(summary_table(catalog.inspections.values()), "files-summary", column_order=SUMMARY)
+    counts = {"rows": "localized", "dropped": "localized"}
+    summary = summary_table(catalog.inspections.values())
+    show.table(summary, "files-summary", counts, column_order=SUMMARY)
     ticker = st.selectbox(
         "How the files were understood",
         list(catalog.inspections),

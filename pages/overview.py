@@ -1,5 +1,7 @@
 """The finding, a map of every stock and month, and the paper's Table 4 and Figure 1."""
 
+from dataclasses import replace
+
 import streamlit as st
 
 from efficiency import findings
@@ -8,7 +10,9 @@ from efficiency.charts import market
 from efficiency.ui import controls, params, router, show, state
 
 view = router.enter()
-show.warnings(view.catalog.problems)
+if view.catalog.problems:
+    show.reading_problems(view.catalog.problems)
+    router.link("data", "Correct how files are read, on the Data page")
 analysis = view.analysis()
 alarms = count_alarms(analysis.stocks, state.get(params.FDR))
 period = view.period
@@ -20,6 +24,7 @@ if alarms.paper.judged:
     st.markdown(findings.how_sure(alarms, period))
     spells = view.catalog.spells if state.get(params.REVEAL) else ()
     drawn = market.verdict_map(alarms, state.get(params.LENS), period, spells)
+    drawn = replace(drawn, subtitle=f"{drawn.subtitle} Click a tile to open it.")
     show.chart(drawn, "map", on_click=controls.open_stock)
     with st.container(horizontal=True, vertical_alignment="center"):
         controls.choose_lens()

@@ -36,7 +36,9 @@ elif view.settings != Settings():
 
 def quote(title: str, meaning: str, table: pd.DataFrame, name: str) -> None:
     show.heading(f"{title} (quoted)", meaning)
-    show.table(table, name, height="content")
+    shares = {column: "%.3f" for column in table if column.startswith("degree")}
+    shares |= {column: "%.2f" for column in table if column.startswith("success")}
+    show.table(table, name, shares, height="content")
 
 
 degrees = comparison.degrees_table(own)

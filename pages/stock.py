@@ -106,5 +106,4 @@ opinions = view.derived(
     ("opinions", window.label),
     lambda filtered: opinion_table(filtered.labelled(window.label, period)),
 )
-digits = {name: st.column_config.NumberColumn(format="%.3f") for name in ("p_value", "statistic")}
-show.table(opinions, "second-opinions", column_config=digits)
+show.table(opinions, "second-opinions", {"p_value": "%.3f", "statistic": "%.2f"})

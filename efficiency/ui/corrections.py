@@ -6,52 +6,39 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from efficiency.data.files import DateOrder, ReadOptions, Stamp, ZeroVolume
+from efficiency.data.files import ReadOptions, Stamp, ZeroVolume
 from efficiency.errors import EfficiencyError
 from efficiency.ui import params, show, state
+from efficiency.ui.labels import DATE_ORDERS, OPTIONS
 from efficiency.ui.view import View
 
 _ALL_FILES = "All files"
 _BY_ITSELF = "Found from the file"
 _LONGEST_SECTOR = 40
-# Each field of ReadOptions: its label, its meaning, and its choices if it has a fixed few.
-_FIELDS: dict[str, tuple[str, str, dict[str, str] | None]] = {
-    "date_order": (
-        "Date order",
-        "Whether 01/02/03 starts with the day, the month or the year.",
-        {DateOrder.DMY: "Day first", DateOrder.MDY: "Month first", DateOrder.YMD: "Year first"},
-    ),
+# Each field of ReadOptions: its meaning, and its choices if it has a fixed few.
+_FIELDS: dict[str, tuple[str, dict[str, str] | None]] = {
+    "date_order": ("Whether 01/02/03 starts with the day, the month or the year.", DATE_ORDERS),
     "stamp": (
-        "A stamp is the bar's",
         "Whether 10:01 names the minute that starts then, or the one that ends then.",
         {Stamp.START: "Start", Stamp.END: "End"},
     ),
-    "hours": ("Trading hours", "One of moex, us and 24h, or times such as 09:00-17:30.", None),
-    "zone": ("Time zone of the stamps", "Such as UTC or Europe/Moscow.", None),
-    "market_zone": (
-        "Time zone of the market",
-        "For hours of your own, such as Europe/Berlin.",
-        None,
-    ),
-    "bar_minutes": ("Minutes per bar", "The length of the file's bars, from 1 to 60.", None),
-    "ticker": ("Ticker", "The name for a file of one stock.", None),
+    "hours": ("One of moex, us and 24h, or times such as 09:00-17:30.", None),
+    "zone": ("Such as UTC or Europe/Moscow.", None),
+    "market_zone": ("For hours of your own, such as Europe/Berlin.", None),
+    "bar_minutes": ("The length of the file's bars, from 1 to 60.", None),
+    "ticker": ("The name for a file of one stock.", None),
     "zero_volume": (
-        "Rows of zero volume",
         "Some programs fill minutes without a trade with a made-up price.",
         {ZeroVolume.DROP: "Drop as filler", ZeroVolume.KEEP: "Keep"},
     ),
-    "decimal": ("Decimal mark", "What stands before the cents.", {".": "Point", ",": "Comma"}),
+    "decimal": ("What stands before the cents.", {".": "Point", ",": "Comma"}),
     "separator": (
-        "Separator",
         "What stands between columns.",
         {",": "Comma", ";": "Semicolon", "\t": "Tab", " ": "Space", "|": "Bar"},
     ),
-    "encoding": ("Text encoding", "Such as utf-8 or cp1251.", None),
-    "sheet": ("Sheet", "The sheet of a workbook.", None),
-    **{
-        f"{role}_column": (f"{role.capitalize()} column", "Its name, or its number from 1.", None)
-        for role in ("date", "time", "price", "volume", "ticker")
-    },
+    "encoding": ("Such as utf-8 or cp1251.", None),
+    "sheet": ("The sheet of a workbook.", None),
+    **{name: ("Its name, or its number from 1.", None) for name in OPTIONS if "_column" in name},
 }
 
 
@@ -69,7 +56,8 @@ def reading_form(files: Sequence[str]) -> None:
     current = params.options_as_texts(corrections.get(targets[0], ReadOptions()))
     with st.form(f"corrections_{targets}", border=False):
         row, texts = st.container(horizontal=True), {}
-        for name, (label, meaning, choices) in _FIELDS.items():
+        for name, (meaning, choices) in _FIELDS.items():
+            label = OPTIONS[name]
             shared: dict[str, Any] = {"help": meaning, "placeholder": _BY_ITSELF, "width": 210}
             if choices is None:
                 texts[name] = row.text_input(label, current.get(name, ""), 100, **shared).strip()

@@ -2,7 +2,7 @@
 
 import re
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
@@ -13,6 +13,7 @@ from efficiency.batch import Progress
 from efficiency.charts import style
 from efficiency.charts.style import Chart
 from efficiency.export import csv_text
+from efficiency.ui.labels import column_headings, without_flags
 
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 # Streamlit makes links, emoji, icons and arrows of these even when they are escaped.
@@ -52,8 +53,17 @@ def chart(drawn: Chart, key: str, on_click: Callable[[str, str], None] | None = 
     )
 
 
-def table(rows: pd.DataFrame, name: str, **options: Any) -> None:
-    st.dataframe(rows, hide_index=True, placeholder="–", **options)
+def table(
+    rows: pd.DataFrame, name: str, formats: Mapping[str, str] | None = None, **options: Any
+) -> None:
+    """The page has headings in words, and the CSV the columns' own names."""
+    columns = {
+        column: st.column_config.NumberColumn(format=formats[column], **heading)
+        if formats and column in formats
+        else st.column_config.Column(**heading)
+        for column, heading in column_headings(rows.columns).items()
+    }
+    st.dataframe(rows, hide_index=True, placeholder="–", column_config=columns, **options)
     download(lambda: rows, name)
 
 
@@ -85,8 +95,12 @@ def warnings(messages: Iterable[object]) -> None:
         st.expander(f"{len(rest)} more").markdown("\n".join(f"- {text}" for text in rest))
 
 
+def reading_problems(problems: Iterable[object]) -> None:
+    warnings(map(without_flags, problems))
+
+
 def notes(texts: Iterable[str]) -> None:
-    if listed := "\n".join(f"- {plain(text)}" for text in texts):
+    if listed := "\n".join(f"- {plain(without_flags(text))}" for text in texts):
         st.caption(listed)
 
 

@@ -59,10 +59,10 @@ def _tickers(catalog: Catalog, sectors: dict[str, str]) -> tuple[str, ...]:
     everything = tuple(
         sorted(catalog.stocks, key=lambda ticker: (sectors.get(ticker, "~"), ticker))
     )
-    picked = state.some_of(params.TICKERS, everything)
-    chosen = everything if picked is None else tuple(t for t in everything if t in picked)
     if not everything:
         return ()
+    picked = state.some_of(params.TICKERS, everything)
+    chosen = everything if picked is None else tuple(t for t in everything if t in picked)
     state.pin(params.TICKERS, chosen)
 
     def members(sector: str) -> set[str]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from efficiency.alarms import Alarms, count_alarms
-from efficiency.catalog import Catalog
+from efficiency.catalog import Catalog, SourceName
 from efficiency.clustering import Tree, build_tree
 from efficiency.entropy.monte_carlo import ChanceDraws, draw_chance
 from efficiency.errors import NotEnoughDataError
@@ -48,6 +48,11 @@ class View:
         return " to ".join(map(window_name, dict.fromkeys(self.months)))
 
     def require_stocks(self) -> None:
+        if self.catalog.source is SourceName.UPLOAD and not self.catalog.stocks:
+            raise NotEnoughDataError(
+                "There are no prices here yet. A link cannot carry uploaded files, and a reload "
+                "forgets them. Add some on the Data page."
+            )
         if not self.catalog.stocks:
             raise NotEnoughDataError("There are no prices here yet. Add some on the Data page.")
         if not self.tickers:

@@ -26,6 +26,14 @@ _SETTLED = """() => {
         && !document.querySelector('[data-stale=true], [data-testid=stSkeleton]')
         && charts.every(chart => chart.querySelector('.main-svg'));
 }"""
+_POSITION = """(plot, target) => {
+    const place = trace => (trace.customdata ?? []).findIndex(each => `${each}` === `${target}`);
+    const trace = plot._fullData.findLast(each => place(each) >= 0), i = place(trace);
+    const {xaxis, yaxis} = plot._fullLayout._plots[trace.xaxis + trace.yaxis];
+    const y = trace.base ? trace.base[i] + trace.y[i] / 2 : trace.y[i];
+    const box = plot.getBoundingClientRect();
+    return [box.x + xaxis._offset + xaxis.d2p(trace.x[i]), box.y + yaxis._offset + yaxis.d2p(y)];
+}"""
 
 
 def find_chromium():
@@ -108,7 +116,8 @@ def settle(page):
 
 
 def text(page):
-    return page.get_by_test_id("stMain").inner_text()
+    # Users' text has invisible word joiners, which keep Markdown from reading it.
+    return page.get_by_test_id("stMain").inner_text().replace("\u2060", "")
 
 
 def errors(page):
@@ -133,7 +142,12 @@ def slider(page, key, thumb=0):
 
 def choose(page, key, option):
     """Pick from a select box, by the widget's key."""
-    box = page.locator(f".st-key-widget_{key}").get_by_role("combobox")
+    pick(page, page.locator(f".st-key-widget_{key}").get_by_role("combobox"), option)
+
+
+def pick(page, box, option):
+    box.scroll_into_view_if_needed()
+    page.wait_for_timeout(300)  # A list closes when the page scrolls.
     box.click()
     box.fill(option)
     page.get_by_role("option", name=option).first.click()
@@ -141,3 +155,18 @@ def choose(page, key, option):
 
 def parameters(page):
     return dict(parse_qsl(urlsplit(page.url).query, keep_blank_values=True))
+
+
+def click_point(page, key, target):
+    """A real click where the chart draws the point of that ticker and window."""
+    chart(page, key).scroll_into_view_if_needed()
+    x, y = chart(page, key).evaluate(_POSITION, target)
+    page.mouse.move(x, y, steps=3)
+    page.wait_for_timeout(200)
+    page.mouse.click(x, y, delay=50)
+
+
+def download(page, button):
+    with page.expect_download() as started:
+        button.click()
+    return started.value.path()

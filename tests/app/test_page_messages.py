@@ -1,0 +1,181 @@
+"""What the pages say about awkward data and links, without a browser."""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import plotly.graph_objects as go
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from efficiency.data.simulated import simulated_market
+from efficiency.ui import params, server
+from efficiency.ui.router import PAGES
+from tests.support import write_finam
+
+APP = Path(__file__).parents[2] / "app.py"
+SMALL = {"sim_stocks": "4", "sim_months": "3"}
+
+
+def open_page(name, **query):
+    app = AppTest.from_file(APP, default_timeout=180)
+    app.query_params.update(SMALL | query)
+    app.switch_page(f"pages/{name}.py").run()
+    assert not app.exception
+    return app
+
+
+def messages(app):
+    shown = [each.value for each in (*app.warning, *app.info, *app.error)]
+    return " ".join(shown).replace("\\", "").replace("\u2060", "")
+
+
+def charts(app):
+    return [json.loads(chart.proto.spec) for chart in app.get("plotly_chart")]
+
+
+@pytest.fixture
+def hosting():
+    """Changes the operator's settings, which every module of the server shares."""
+    before = dict(vars(server.HOSTING))
+    yield vars(server.HOSTING).update
+    vars(server.HOSTING).update(before)
+
+
+@pytest.fixture
+def awkward_folder(tmp_path, hosting):
+    good, other, third = simulated_market(stocks=3, months=2).prices
+    write_finam(good, tmp_path / "a.csv", "GOOD")
+    write_finam(other, tmp_path / "b.csv", "OTHER")
+    write_finam(replace(third, close=np.full(third.close.size, 5.0)), tmp_path / "c.csv", "FLAT")
+    short = replace(third, times=third.times[:30], close=third.close[:30])
+    write_finam(short, tmp_path / "d.csv", "SHORT")
+    (tmp_path / "letter.txt").write_text("Dear reader,")
+    hosting(data=tmp_path)
+    return tmp_path
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        {},
+        {"verdict": "both", "fdr": "1", "reveal": "1", "placebo": "1", "compare": "SIM-OAK"},
+        {"verdict": "direction", "window": "week", "per_pair_k": "1", "lab_pattern": "20"},
+        {"sim_stocks": "2", "sim_months": "1", "staleness": "0", "arma": "0,0"},
+        {"window": "year", "bars": "5", "lab_tick": "2", "lab_bounce": "5"},
+    ],
+)
+@pytest.mark.parametrize("name", [name for name in PAGES if name != "data"])
+def test_every_chart_passes_plotlys_validation(name, query):
+    """The pages skip it for speed."""
+    drawn = charts(open_page(name, **query))
+    assert drawn
+    for figure in drawn:
+        assert go.Figure(figure).data
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_bars_too_long_for_any_verdict_break_no_page(name):
+    app = open_page(name, bars="60", window="week", placebo="1")
+    assert name in ("lab", "paper", "data") or "too few price moves" in messages(app)
+
+
+@pytest.mark.parametrize("name", ["overview", "how", "stock", "filters", "clusters"])
+def test_an_empty_choice(name):
+    assert "Choose at least one stock" in messages(open_page(name, tickers=""))
+
+
+def test_one_stock_has_no_clusters():
+    assert "Choose at least two" in messages(open_page("clusters", tickers="SIM-OAK"))
+
+
+def test_awkward_stocks_are_named_and_the_others_still_show(awkward_folder):
+    app = open_page("overview")
+    assert "letter.txt: No row has both a date and a price" in messages(app)
+    assert "The price of FLAT never changes" in messages(app)
+    assert "SHORT has too few price moves" in messages(app)
+    assert "of 4 months inefficient" in app.subheader[0].value
+    trees = charts(open_page("clusters"))
+    assert sorted(trees[0]["layout"]["yaxis"]["ticktext"]) == ["GOOD", "OTHER"]
+
+
+@pytest.mark.parametrize(("stock", "cause"), [("FLAT", "never changes"), ("SHORT", "too few")])
+@pytest.mark.parametrize("name", ["how", "stock", "filters"])
+def test_an_awkward_stock_on_its_own_pages(awkward_folder, name, stock, cause):
+    assert cause in messages(open_page(name, stock=stock, placebo="1"))
+
+
+def test_a_correction_in_the_link_applies_to_the_folder(awkward_folder):
+    app = open_page("overview", read='{"a.csv": {"ticker": "RENAMED"}}')
+    assert "RENAMED" in app.multiselect(key="widget_tickers").value
+
+
+def test_an_empty_folder_does_not_give_its_path_away(tmp_path, hosting):
+    hosting(data=tmp_path)
+    said = messages(open_page("data"))
+    assert "no price files" in said and tmp_path.name not in said
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        ("alpha", "7"),
+        ("alpha", "nan"),
+        ("arma", "9,9"),
+        ("sim_months", "100000"),
+        ("source", "/etc"),
+        ("source", "folder"),
+        ("from", "1999-01"),
+        ("to", "soon"),
+        ("tickers", "NOSUCH"),
+        ("stock", "NOSUCH"),
+        ("month", "2020-13"),
+        ("read", '{"a": {"path": "x"}}'),
+        ("sectors", "[1]"),
+    ],
+)
+def test_a_bad_value_falls_back_with_a_note(name, value):
+    app = open_page("stock", **{name: value})
+    assert f"The link's {name} “{value}” cannot be used" in messages(app)
+    assert app.query_params.get(name) not in (value, [value])
+    assert charts(app)
+
+
+def test_every_parameter_survives_the_link():
+    query = {
+        **{"source": "moex", "tickers": "A%2CB,100%25", "from": "2015-01", "arma": "1,2"},
+        **{"read": '{"ф.csv":{"hours":"us","stamp":"end"}}', "sectors": '{"A":"Oil & gas"}'},
+        **{"alpha": "0.123", "staleness": "0", "verdict": "both", "groups_kl": "3"},
+    }
+    values, notes = params.read_query(query)
+    assert (values["tickers"], notes) == (("A,B", "100%"), [])
+    assert params.write_query(values, {}) == query
+
+
+def test_what_one_link_can_ask_for_is_capped(hosting):
+    hosting(max_bars=70_000)
+    app = open_page("overview")
+    assert "Only the first 2 of 4 are shown" in messages(app)
+    assert "of 6 months" in app.subheader[0].value
+
+
+def test_downloads_are_capped(hosting):
+    hosting(download_months=3)
+    app = open_page("data")
+    app.text_input(key="download_tickers").set_value("FAKEA FAKEB").run()
+    assert "That is 4 ticker-months. This server fetches up to 3" in messages(app)
+    assert next(button for button in app.button if button.label == "Download").disabled
+
+
+def test_uploads_and_downloads_can_be_turned_off(hosting):
+    hosting(uploads=False, downloads=False)
+    app = open_page("data", source="upload")
+    assert "Uploads are turned off" in messages(app) and "Downloads are turned off" in messages(app)
+    assert app.selectbox(key="widget_source").options == ["Simulated market"]
+
+
+def test_sectors_from_the_link_choose_stocks():
+    app = open_page("overview", sectors='{"SIM-OAK": "Mine", "SIM-FOX": "Mine"}')
+    app.selectbox(key="widget_sector").select("Mine").run()
+    assert sorted(app.multiselect(key="widget_tickers").value) == ["SIM-FOX", "SIM-OAK"]

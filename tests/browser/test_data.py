@@ -1,0 +1,134 @@
+"""Getting prices in through Chromium: uploads, downloads and a folder."""
+
+import pandas as pd
+import pytest
+
+import efficiency
+from tests.browser import driver
+from tests.downloads import provider as providers
+from tests.files.samples import bars, written
+from tests.support import write_finam
+
+MARKUP = "<b>x</b> **y** :red[z] $a$ [l](u)"
+
+
+@pytest.fixture(scope="module")
+def provider():
+    with providers.serve() as running:
+        yield running
+
+
+@pytest.fixture(scope="module")
+def server(provider, tmp_path_factory):
+    store = tmp_path_factory.mktemp("shared-store")
+    with driver.serve(environment=provider.environment | {"EFFICIENCY_STORE": str(store)}) as app:
+        yield app
+        assert "Traceback" not in app.log.read_text()
+    # Only what was downloaded.
+    assert {path.parent.name for path in store.rglob("*.parquet")} <= {"FAKEA", "FAKEUSDT"}
+
+
+def upload(page, *paths):
+    page.locator("input[type=file]").set_input_files(paths)
+    page.get_by_text("You have uploaded").wait_for()
+    return driver.settle(page)
+
+
+def go(page, title):
+    driver.open_page(page, title)
+    page.wait_for_url("**/?*" if title == "Overview" else f"**/{title.split()[0].lower()}?*")
+    return driver.text(driver.settle(page))
+
+
+def test_an_upload_is_analysed_and_a_bad_file_is_named(visit, server, price_folder, tmp_path):
+    files = sorted(price_folder.iterdir())[:2]
+    (tmp_path / "letter.txt").write_text("Dear reader, these are no prices.")
+    page = upload(visit(f"{server.url}/data"), *files, tmp_path / "letter.txt")
+    assert "Your uploads: 2 stocks" in driver.text(page)
+    assert "letter.txt: No row has both a date and a price" in driver.text(page)
+    flagged = (efficiency.analyze(files).table()["verdict"] == "inefficient").sum()
+    assert f"calls {flagged} of 6 months inefficient" in go(page, "Overview")
+    page.get_by_role("button", name="Share").first.click()
+    assert "A link cannot carry" in page.get_by_test_id("stPopoverBody").inner_text()
+
+
+def test_two_visitors_are_kept_apart(visit, server, tmp_path):
+    """Their files have one name and one ticker, and the second even has the first's link."""
+    first, second = visit(f"{server.url}/data"), visit(f"{server.url}/data")
+    market = efficiency.simulated_market(stocks=2, months=2).prices
+    upload(first, write_finam(market[0], tmp_path / "mine.csv", "SECRET"))
+    go(first, "Overview")
+    stranger = visit(first.url)
+    assert "There are no prices here yet" in driver.text(stranger)
+    assert "SECRET" not in stranger.locator("body").inner_text() + go(second, "Overview")
+    go(second, "Data")
+    upload(second, write_finam(market[1], tmp_path / "mine.csv", "SECRET"))
+    for page, prices in zip((first, second), market, strict=True):
+        lowest = min(window.rate for window in efficiency.analyze(prices).stocks[0].windows)
+        assert "The efficiency rate is" in (shown := go(page, "Stock"))
+        assert f"{lowest:.4f} with" in shown
+
+
+def test_an_ambiguous_date_is_settled_with_a_control(visit, server, tmp_path):
+    frame = bars(first="2021-03-04", days=1)
+    (tmp_path / "day.csv").write_text(written(frame, "{t:%d/%m/%Y %H:%M},{c}", "time,close"))
+    page = upload(visit(f"{server.url}/data"), tmp_path / "day.csv")
+    assert "“Day first”" in driver.text(page) and "--date-order" not in driver.text(page)
+    driver.pick(page, page.get_by_role("combobox", name="Date order"), "Day first")
+    page.get_by_role("button", name="Read again").click()
+    page.get_by_text("Your uploads: 1 stock").wait_for()
+    assert "First: 2021-03-04T10:00:00" in driver.text(driver.settle(page))
+    assert page.get_by_test_id("stAlert").count() == 0
+
+
+def test_a_ticker_full_of_markup_stays_text(visit, server, tmp_path):
+    market = efficiency.simulated_market(stocks=3, months=2).prices
+    names = (MARKUP, "=1+1", "007")
+    files = [write_finam(p, tmp_path / f"{i}.csv", names[i]) for i, p in enumerate(market)]
+    page = upload(visit(f"{server.url}/data"), *files)
+    assert "<b>x</b> **y*…" in go(page, "Overview")
+    driver.click_point(page, "map", [MARKUP, "2020-01"])
+    page.wait_for_url("**/stock?*")
+    assert f"{MARKUP} in January 2020" in driver.text(driver.settle(page))
+    for title in ("How it works", "Filters", "Clusters", "Data"):
+        go(page, title)
+        assert driver.errors(page) == []
+        assert page.locator(".katex:visible, a[href=u]").count() == 0
+    path = driver.download(page, page.locator(".st-key-csv_files-summary button").first)
+    assert sorted(pd.read_csv(path, dtype=str)["ticker"]) == ["'=1+1", "007", MARKUP]
+
+
+def test_a_download_fills_the_store_and_an_unknown_ticker_is_named(visit, server):
+    page = visit(f"{server.url}/data")
+    page.get_by_role("textbox", name="Tickers").fill("fakea, NOSUCH")
+    page.keyboard.press("Enter")
+    driver.settle(page).get_by_test_id("stBaseButton-primary").first.click()
+    page.get_by_text("FAKEA: 2 months ready.").wait_for()
+    assert "NOSUCH" in page.get_by_test_id("stAlertContentError").inner_text()
+    assert "1 stock, November 2021 to December 2021" in go(driver.settle(page), "Overview")
+    assert "of 2 months inefficient" in driver.text(visit(page.url))
+
+
+def test_without_a_network_the_app_says_so_and_stays_usable(visit):
+    with driver.serve() as offline:
+        page = visit(f"{offline.url}/data?sim_stocks=2&sim_months=1")
+        page.get_by_role("button", name="Use the paper's 18 stocks").click()
+        driver.settle(page).get_by_test_id("stBaseButton-primary").first.click()
+        assert "reach" in page.get_by_test_id("stAlertContentError").first.inner_text()
+        assert "simulated market" in go(driver.settle(page), "Overview")
+
+
+@pytest.mark.parametrize(
+    ("folder", "expected"),
+    [
+        ("moex-2015", {"clusters": "AFLT joins last", "paper": "with your real prices"}),
+        ("moex-long", {"": "of 42 months inefficient", "clusters": "Choose at least two"}),
+    ],
+)
+def test_every_page_on_real_prices(visit, real_data, folder, expected):
+    with driver.serve("--data", real_data / folder) as real:
+        for name in driver.PAGES:
+            page = visit(f"{real.url}/{name}")
+            assert driver.errors(page) == []
+            assert expected.get(name, "Next: ") in driver.text(page)
+            page.context.close()
