@@ -52,16 +52,20 @@ def until_new_chart(page: Any, action: Callable[[], object]) -> float:
     return seconds
 
 
-def first_chart(browser: Any, environment: dict[str, str]) -> float:
-    """From starting the server until the first chart is drawn."""
+def first_chart(browser: Any, **how: Any) -> float:
+    """From starting the server until a browser with an empty cache has drawn the first chart."""
     page = browser.new_page(viewport={"width": 1440, "height": 900})
     started = time.perf_counter()
-    with driver.serve(environment=environment) as server:
+    with driver.serve(**how) as server:
         page.goto(server.url)
-        page.wait_for_selector(".js-plotly-plot .trace", timeout=driver.PATIENCE_MS)
+        page.wait_for_function(_FIRST_CHART, polling=20, timeout=driver.PATIENCE_MS)
         seconds = time.perf_counter() - started
         page.close()
     return seconds
+
+
+def later_starts(browser: Any, **how: Any) -> float:
+    return statistics.median(first_chart(browser, **how) for _ in range(REPEATS))
 
 
 def nudge(page: Any, key: str) -> Callable[[], object]:
@@ -72,7 +76,8 @@ def repeated(page: Any, action: Callable[[], object]) -> float:
     return statistics.median(until_new_chart(page, action) for _ in range(REPEATS))
 
 
-def bare_page(browser: Any, folder: Path) -> float:
+def bare_page(browser: Any, folder: Path) -> tuple[float, float]:
+    """Its first chart after a start, and its new chart after a move of the slider."""
     (folder / "bare.py").write_text(_BARE_PAGE, encoding="utf-8")
     command = [sys.executable, "-m", "streamlit", "run", "bare.py", "--server.headless=true"]
     command += ["--server.address=localhost", "--browser.gatherUsageStats=false", "--server.port"]
@@ -80,14 +85,14 @@ def bare_page(browser: Any, folder: Path) -> float:
         page = driver.visit(browser, server.url)
         seconds = repeated(page, nudge(page, "alpha"))
         page.context.close()
-    return seconds
+    return later_starts(browser, command=command, cwd=folder), seconds
 
 
 def one_visit(browser: Any) -> tuple[dict[str, float], float]:
     seconds = {}
     with driver.serve() as server:
         page = driver.visit(browser, server.url)
-        page.wait_for_timeout(3000)  # as a visitor reads the headline
+        page.wait_for_timeout(5000)  # as a visitor reads the headline
         for visit in ("first visit", "again"):
             for title in TITLES:
                 seconds[f"Page {title}, {visit}"] = until_new_chart(
@@ -119,14 +124,12 @@ def peak_megabytes(pid: int) -> float:
 
 def main() -> None:
     with driver.chromium() as browser, tempfile.TemporaryDirectory() as scratch:
-        bare = bare_page(browser, Path(scratch))
-        print(f"Baseline, a bare page's slider: {bare:.2f} s", flush=True)
-        empty_cache = {"NUMBA_CACHE_DIR": str(Path(scratch, "machine-code"))}
-        print(
-            f"First chart, very first start: {first_chart(browser, empty_cache):.1f} s", flush=True
-        )
-        later = statistics.median(first_chart(browser, empty_cache) for _ in range(3))
-        print(f"First chart, later starts: {later:.1f} s", flush=True)
+        bare_start, bare = bare_page(browser, Path(scratch))
+        print(f"Baseline, a bare page: first chart {bare_start:.1f} s, slider {bare:.2f} s")
+        caches = dict.fromkeys(("NUMBA_CACHE_DIR", "EFFICIENCY_CACHE_DIR"), scratch)
+        for name, measure in (("very first start", first_chart), ("later starts", later_starts)):
+            wait = measure(browser, environment=caches)
+            print(f"First chart, {name}: {wait:.1f} s, {wait / bare_start:.1f} times the baseline")
         seconds, megabytes = one_visit(browser)
     for name, value in seconds.items():
         print(f"{name}: {value:.2f} s, {value / bare:.1f} times the baseline")

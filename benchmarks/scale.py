@@ -40,6 +40,9 @@ def analyze(files: Sequence[Path], jobs: int) -> Run:
             process = psutil.Popen(
                 [*command, "--jobs", str(jobs)], stdout=output, stderr=subprocess.DEVNULL
             )
+            if hasattr(process, "cpu_affinity"):
+                # One job must mean one core: the CSV parser has threads of its own.
+                process.cpu_affinity(process.cpu_affinity()[:jobs])
             while process.poll() is None:
                 peak = max(peak, resident_bytes(process))
                 time.sleep(0.02)
@@ -72,7 +75,7 @@ def main() -> None:
         folder = Path(scratch)
         decade = write_market(folder, 18, 120)
         two, one = analyze(decade, 2), analyze(decade, 1)
-        compare("18 stocks × 120 months, with 2 jobs and with 1", two, one)
+        compare("18 stocks × 120 months, on 2 cores and on 1", two, one)
         print(f"The same output from both: {two.digest == one.digest}")
         compare("18 stocks × 12 months and × 120", analyze(write_market(folder, 18, 12), 2), two)
         wide = write_market(folder, 180, 24)

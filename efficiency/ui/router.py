@@ -6,7 +6,7 @@ import streamlit as st
 
 from efficiency.errors import EfficiencyError
 from efficiency.ui import share, show, sidebar, state
-from efficiency.ui.server import import_the_rest_soon
+from efficiency.ui.server import prepare_the_rest_soon
 from efficiency.ui.view import View
 
 _HANDED_OVER, _DESTINATION = "view_for_page", "go_to"
@@ -82,7 +82,7 @@ def run() -> None:
     if notes:
         with link_notes.container():
             show.warnings(notes)
-    import_the_rest_soon()
+    prepare_the_rest_soon(view.stocks() if view.tickers else ())
 
 
 def enter() -> View:

@@ -1,34 +1,51 @@
 """What all visitors of one server share: the operator's settings and the cached pipeline."""
 
+import gc
 import importlib
 import threading
-from functools import cache
+from collections.abc import Sequence
 
 from efficiency.catalog import simulated_catalog
+from efficiency.disk_cache import kept_on_disk
 from efficiency.hosting import Hosting
 from efficiency.settings import Settings
+from efficiency.similarity import Measure
 from efficiency.ui import params
-from efficiency.workbench import Workbench
+from efficiency.workbench import Stock, Workbench
 
 HOSTING = Hosting.from_environment()
 BENCH = Workbench(HOSTING.cache_megabytes)
 warmed_up = threading.Event()
+_ONCE = threading.Lock()
+# On a small computer the browser needs the cores first, to draw what it has just been sent.
+_SECONDS_FOR_THE_BROWSER = 1.5
+
+
+def _default_stocks() -> list[Stock]:
+    size = (params.MARKET_SEED, params.MARKET_STOCKS, params.MARKET_MONTHS)
+    return list(simulated_catalog(*(param.default for param in size)).stocks.values())
 
 
 def prepare_first_view() -> None:
-    """Analyse the default market while the browser is still starting."""
+    """Have the default market's verdicts ready while the browser is still starting."""
     if HOSTING.data is None:
-        size = (params.MARKET_SEED, params.MARKET_STOCKS, params.MARKET_MONTHS)
-        catalog = simulated_catalog(*(param.default for param in size))
-        BENCH.analyze(list(catalog.stocks.values()), Settings())
+        stocks, settings = _default_stocks(), Settings()
+        BENCH.adopt(stocks, kept_on_disk("first-view", lambda: BENCH.analyze(stocks, settings)))
 
 
-@cache
-def import_the_rest_soon() -> None:
-    """Once the first page is drawn, load what later pages need, so that they open at once."""
+def prepare_the_rest_soon(stocks: Sequence[Stock]) -> None:
+    """After the server's first page, get ready what later pages need, so that they open at once."""
 
-    def load() -> None:
+    def prepare() -> None:
+        if set(stocks) == set(_default_stocks()):
+            for measure in Measure:
+                BENCH.distances(stocks, Settings(), stocks[0].months, measure)
         for name in ("scipy.cluster.hierarchy", "sklearn.metrics", "sklearn.manifold"):
             importlib.import_module(name)
+        # Otherwise a page waits while each full collection walks through the libraries' objects.
+        gc.freeze()
 
-    threading.Thread(target=load, daemon=True).start()
+    if _ONCE.acquire(blocking=False):
+        timer = threading.Timer(_SECONDS_FOR_THE_BROWSER, prepare)
+        timer.daemon = True
+        timer.start()
