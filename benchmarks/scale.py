@@ -6,6 +6,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -30,7 +31,7 @@ def write_market(folder: Path, stocks: int, months: int) -> list[Path]:
     return [write_finam(each, folder / f"{each.ticker}-{months}.csv") for each in market]
 
 
-def analyze(files: Sequence[Path], jobs: int) -> Run:
+def analyze(files: Sequence[Path], jobs: int, first_core: int = 0) -> Run:
     """The quicker of two runs. Memory is the peak of the resident set."""
     command = [sys.executable, "-m", "efficiency", "analyze", *map(str, files), "--format", "csv"]
     runs = []
@@ -42,7 +43,7 @@ def analyze(files: Sequence[Path], jobs: int) -> Run:
             )
             if hasattr(process, "cpu_affinity"):
                 # One job must mean one core: the CSV parser has threads of its own.
-                process.cpu_affinity(process.cpu_affinity()[:jobs])
+                process.cpu_affinity(process.cpu_affinity()[first_core:][:jobs])
             while process.poll() is None:
                 peak = max(peak, resident_bytes(process))
                 time.sleep(0.02)
@@ -77,6 +78,10 @@ def main() -> None:
         two, one = analyze(decade, 2), analyze(decade, 1)
         compare("18 stocks × 120 months, on 2 cores and on 1", two, one)
         print(f"The same output from both: {two.digest == one.digest}")
+        with ThreadPoolExecutor(2) as pool:
+            halves = pool.map(lambda core: analyze(decade[core::2], 1, core), (0, 1))
+            apart = max(half.seconds for half in halves)
+        print(f"The machine's own ratio, from two commands at once: {one.seconds / apart:.2f}")
         compare("18 stocks × 12 months and × 120", analyze(write_market(folder, 18, 12), 2), two)
         wide = write_market(folder, 180, 24)
         compare("18 stocks and 180, × 24 months", analyze(wide[:18], 2), analyze(wide, 2))

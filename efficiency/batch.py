@@ -75,7 +75,7 @@ def for_each_stock(
 ) -> Outcome[Value]:
     """Run on local threads, or on the Dask cluster whose scheduler has that address."""
     outcome: Outcome[Value] = Outcome()
-    batches = _batches(source, options, outcome)
+    batches = _batches(source, options, jobs, outcome)
     outcomes: Iterator[Outcome[Value]]
     if scheduler is None:
         # One file that holds every stock is one batch, which then gets all the threads.
@@ -103,7 +103,7 @@ def _lost(batch: Batch | Prices, error: BaseException) -> Outcome[Value]:
 
 
 def _batches(
-    source: Source, options: ReadOptions | None, outcome: Outcome[Value]
+    source: Source, options: ReadOptions | None, jobs: int | None, outcome: Outcome[Value]
 ) -> Sequence[Batch | Prices]:
     if isinstance(source, Loaded):
         outcome.absorb(Outcome(problems=list(source.problems), notes=reading_notes(source)))
@@ -116,7 +116,7 @@ def _batches(
     if len(paths) + len(batches) < len(items) or hasattr(source, "columns"):
         raise SettingsError("Give paths or prices. A pandas table goes through prices_from_frame.")
     if paths:
-        plan = plan_reading(paths, options)
+        plan = plan_reading(paths, options, jobs=jobs)
         outcome.absorb(Outcome(problems=list(plan.problems), notes=list(plan.notes)))
         batches += plan.batches
     counts = Counter(ticker for batch in batches for ticker in _tickers(batch))

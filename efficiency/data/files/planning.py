@@ -5,13 +5,14 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from efficiency.data.files.opening import list_tickers
+from efficiency.data.files.opening import Contents, list_tickers
 from efficiency.data.files.options import ReadOptions
 from efficiency.data.files.reading import read_sources
 from efficiency.data.files.reports import Loaded
 from efficiency.data.files.sources import Source, list_files
 from efficiency.data.files.tickers import ticker_key
 from efficiency.errors import Problem
+from efficiency.workers import map_in_order
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,7 @@ def plan_reading(
     paths: str | os.PathLike[str] | Iterable[str | os.PathLike[str]],
     options: ReadOptions | None = None,
     per_file: Mapping[str, ReadOptions] | None = None,
+    jobs: int | None = None,
 ) -> Plan:
     """Group files so that each ticker lies wholly in one batch, without parsing any prices."""
     options, corrections = options or ReadOptions(), per_file or {}
@@ -56,9 +58,11 @@ def plan_reading(
             leader[key] = key = leader[leader[key]]
         return key
 
+    def look(source: Source) -> Contents:
+        return list_tickers(source, options.overridden_by(corrections.get(source.name)))
+
     placed = []
-    for source in files:
-        contents = list_tickers(source, options.overridden_by(corrections.get(source.name)))
+    for source, contents in zip(files, map_in_order(look, files, jobs), strict=True):
         if not contents.tickers:
             problems += contents.problems
             continue
