@@ -12,7 +12,7 @@ import psutil
 from efficiency.cache import MEGABYTE
 from tests.browser import driver
 
-VISITORS, ROUNDS = 10, 8
+VISITORS, ROUNDS = 10, 16
 TITLES = ("Stock", "Clusters", "Filters", "Overview")
 _DONE = """([alpha, path]) => location.pathname === path
     && new URLSearchParams(location.search).get('alpha') === alpha

@@ -94,6 +94,10 @@ class Alarms:
         return _count([alarm.direction for alarm in self.each], direction.LEVEL)
 
     @property
+    def strongest_direction_p(self) -> float:
+        return min((_direction_p(each.window) for each in self.each if each.direction), default=1.0)
+
+    @property
     def agreement(self) -> Counter[Agreement]:
         return Counter(alarm.agreement for alarm in self.each)
 

@@ -57,17 +57,18 @@ def how_sure(alarms: Alarms, period: Period) -> str:
     from scipy.special import bdtrc
 
     direction = alarms.direction
-    caution = "The paper's test is easily fooled by prices that often stand still"
+    caution = "The first test, from a published study, is easily fooled by prices that stand still"
     if not direction.judged:
         return f"{caution}, and the stricter direction test cannot judge these {period}s."
     level = direction.by_chance / direction.judged
-    beyond_luck = bdtrc(direction.flagged - 1, direction.judged, level) < 0.01
+    too_many = bdtrc(direction.flagged - 1, direction.judged, level) < 0.01
     found = f"{direction.flagged:,} of {counted(direction.judged, period)}"
-    conclusion = (
-        "so some of these patterns are very likely real"
-        if beyond_luck
-        else "so there is no clear sign that price moves could be foretold"
-    )
+    if too_many:
+        conclusion = "so some of these patterns are very likely real"
+    elif alarms.strongest_direction_p * direction.judged < 0.01:
+        conclusion = "and the strongest is far beyond luck, so it is very likely real"
+    else:
+        conclusion = "so there is no clear sign that price moves could be foretold"
     return (
         f"{caution}, so lean on the stricter one. It flags {found} where luck alone "
         f"would flag {by_chance(direction)}, {conclusion}."

@@ -4,6 +4,7 @@ Each stage is kept under the stock's identity and the settings that stage depend
 redoes nothing before the volatility filter, and choosing months redoes nothing at all.
 """
 
+import threading
 from collections.abc import Callable, Hashable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
@@ -47,6 +48,8 @@ class Workbench:
         self.files = Cache(budget * 15 // 100)
         self._jobs = worker_count(jobs)
         self._pool = ThreadPoolExecutor(self._jobs, thread_name_prefix="workbench")
+        # Distances hold all their stocks at once. Two turns, so that a large one blocks no one.
+        self._comparing = threading.Semaphore(2)
 
     def prepared(self, stock: Stock, settings: Settings) -> Prepared:
         bar = settings.bar_minutes
@@ -125,8 +128,11 @@ class Workbench:
             return Residuals.of(self.filtered(stock, settings), *months)
 
         def compute() -> Distances:
-            series = _split(self._map(_or_problem(residuals), stocks, None))[0]
-            return distance_matrix(series, measure, per_pair_k, self._jobs, progress, self._pool)
+            with self._comparing:
+                series = _split(self._map(_or_problem(residuals), stocks, None))[0]
+                return distance_matrix(
+                    series, measure, per_pair_k, self._jobs, progress, self._pool
+                )
 
         key = (measure, tuple(stocks), _filter_key(settings), months, per_pair_k)
         return self.remember(key, compute)

@@ -24,7 +24,7 @@ if alarms.paper.judged:
     st.markdown(findings.how_sure(alarms, period))
     spells = view.catalog.spells if state.get(params.REVEAL) else ()
     drawn = market.verdict_map(alarms, state.get(params.LENS), period, spells)
-    drawn = replace(drawn, subtitle=f"{drawn.subtitle} Click a tile to open it.")
+    drawn = replace(drawn, subtitle=f"{drawn.subtitle} Click one to open it.")
     show.chart(drawn, "map", on_click=controls.open_stock)
     with st.container(horizontal=True, vertical_alignment="center"):
         controls.choose_lens()

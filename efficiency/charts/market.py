@@ -24,6 +24,7 @@ class _Tile(NamedTuple):
 
 
 _TALL, _FLAT, _SLIVER = 0.84, 0.36, 0.08
+_MOST_COLUMNS_OUTLINED = 36
 _PALE, _MEDIUM, _STRONG, _DEEP = style.PAPER_ALARM_SHADES
 _UNJUDGED = _Tile("No verdict", style.CHANCE, _SLIVER)
 _DISCOUNTED = _Tile("Could be luck", _PALE, _FLAT)
@@ -116,7 +117,9 @@ def verdict_map(alarms: Alarms, lens: Lens, period: Period, spells: Sequence[Spe
     traces = [tiles(kind, kinds[kind]) for kind in _LEGEND_ORDER if kind in kinds]
     if lens is Lens.PAPER and (confirmed := [alarm for alarm in alarms.each if alarm.direction]):
         mark = tiles(_Tile("Stricter test fires", style.DIRECTION_ALARM, 0.4), confirmed, 0.5)
-        mark["marker"]["line"] = {"width": 1, "color": "white"}
+        # On a phone, an outline would be all that is left of a narrow mark.
+        if len({alarm.window.label for alarm in alarms.each}) <= _MOST_COLUMNS_OUTLINED:
+            mark["marker"]["line"] = {"width": 1, "color": "white"}
         traces.append(mark)
     # Unseen bars fill each cell, so that a flat tile is as easy to tap as a tall one.
     targets = tiles(_Tile("", "rgba(0,0,0,0)", 1), list(alarms.each), 1)

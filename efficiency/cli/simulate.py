@@ -6,9 +6,11 @@ import time
 import pandas as pd
 
 from efficiency.cli.output import add_format_option, note, write_table
+from efficiency.paper.comparison import study_in_words
 from efficiency.paper.study import MEASURES, VARIANTS, run_study
 
 _SECONDS_BETWEEN_NOTES = 5
+_SENTENCES_SHOWN = 6
 _TITLES = ("Table 2, simulated: the error of σ̄", "Table 3, simulated: α and the zeros removed")
 
 
@@ -36,6 +38,8 @@ def run(options: argparse.Namespace) -> int:
         f"Simulated prices, {options.paths} paths per model, seed {options.seed}. Each figure is "
         "the mean, with the middle 95% of the paths. v1 follows absolute returns, v2 squared ones."
     )
+    for sentence in study_in_words(table)[:_SENTENCES_SHOWN]:
+        note(sentence)
     if options.format != "table":
         write_table(table, options.format)
         return 0

@@ -6,6 +6,7 @@ import pandas as pd
 
 from efficiency.paper import quoted
 from efficiency.paper.stocks import FIRST_MONTH, LAST_MONTH
+from efficiency.paper.study import COLUMNS
 from efficiency.results import StockResult
 from efficiency.tables import degree_table, window_table
 
@@ -45,3 +46,26 @@ def degrees_table(stocks: Sequence[StockResult]) -> pd.DataFrame:
 def blocks_table(table: pd.DataFrame, stocks: Sequence[StockResult]) -> pd.DataFrame:
     """Table 5 or 6."""
     return beside(table, window_table(stocks)[list(table.columns)], ["ticker", "month"])
+
+
+def study_in_words(study: pd.DataFrame) -> list[str]:
+    """How far a simulation study lies from Tables 2 and 3."""
+    keys = ["sigma", "staleness"]
+    ours = study.set_index(keys)
+    theirs = quoted.table2().merge(quoted.table3(), on=keys).set_index(keys).loc[ours.index]
+    fixed = ["mape_fixed_v1", "mape_fixed_v2"]
+    gap = (ours[fixed] - theirs[fixed]).abs().to_numpy().max()
+    outside = [
+        f"{column} of model {model[0]},{model[1]} is {mean:.4f}, outside ({low:g}, {high:g})."
+        for column in COLUMNS
+        for model, mean, low, high in zip(
+            ours.index, ours[column], theirs[f"{column}_low"], theirs[f"{column}_high"], strict=True
+        )
+        if not low <= mean <= high
+    ]
+    means = len(ours) * len(COLUMNS)
+    return [
+        f"The fixed-α MAPEs are within {gap:.4f} of the paper's, and {means - len(outside)} of "
+        f"{means} means lie inside its intervals.",
+        *outside,
+    ]

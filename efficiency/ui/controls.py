@@ -71,8 +71,8 @@ def chosen_stock(view: View) -> str:
 def stock_and_window(view: View) -> tuple[StockResult, WindowResult]:
     """Two pickers. Only this stock is analysed, so a new α shows here without waiting for all."""
     ticker = chosen_stock(view)
-    row = st.container(horizontal=True, wrap=False, width=640)
-    row.selectbox(
+    left, right = st.columns(2, width=640)
+    left.selectbox(
         "Stock",
         view.tickers,
         format_func=view.catalog.title,
@@ -87,7 +87,7 @@ def stock_and_window(view: View) -> tuple[StockResult, WindowResult]:
         windows.values(), key=lambda window: math.inf if window.rate is None else window.rate
     ).label
     label = state.one_of(params.MONTH, windows, lowest)
-    row.selectbox(
+    right.selectbox(
         view.period.capitalize(),
         list(windows),
         format_func=findings.window_name,

@@ -11,7 +11,7 @@ from urllib.parse import unquote
 from efficiency.alarms import Lens
 from efficiency.catalog import SourceName
 from efficiency.data.files import ReadOptions
-from efficiency.data.hours import NAMED_HOURS, parse_hours
+from efficiency.data.hours import NAMED_HOURS
 from efficiency.data.simulated import VolatilityModel
 from efficiency.errors import EfficiencyError
 from efficiency.settings import Estimator, Period, Settings, parse_arma
@@ -87,8 +87,6 @@ def _write_json(value: Any) -> str:
 
 def options_from_texts(texts: Mapping[str, str]) -> ReadOptions:
     given: dict[str, Any] = {name: text for name, text in texts.items() if text}
-    if "hours" in given:
-        given["hours"] = parse_hours(given["hours"])
     if "bar_minutes" in given:
         minutes = given["bar_minutes"]
         given["bar_minutes"] = int(minutes) if minutes.isdecimal() else minutes

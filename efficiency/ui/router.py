@@ -13,7 +13,10 @@ _HANDED_OVER, _DESTINATION = "view_for_page", "go_to"
 # What the theme cannot say: a headline that fits a phone, and a stock picker that shows its stocks.
 _STYLE = """<style>
 @media (max-width: 640px) { .stMain h1 { font-size: 1.3rem; } }
-.st-key-widget_tickers [data-testid=stMultiSelectTagsContainer] { max-height: 22rem; }
+.st-key-widget_tickers :is(div[role=group], [data-testid=stMultiSelectTagsContainer]) {
+    max-height: 17rem;
+}
+.st-key-widget_tickers [data-testid=stMultiSelectTagsContainer] * { font-size: 0.72rem; }
 </style>"""
 
 

@@ -175,3 +175,15 @@ def test_diagnostics_agree_with_the_result_and_with_other_libraries(market, anal
     np.testing.assert_allclose(
         autocorrelation(values).values, acf(values, adjusted=True, nlags=15)[1:]
     )
+
+
+@pytest.mark.parametrize(
+    ("planted", "months", "conclusion"),
+    [(0, 2, "no clear sign"), (0.2, 1, "strongest is far beyond"), (0.2, 6, "some of these")],
+)
+def test_how_sure_the_finding_is(planted, months, conclusion):
+    stocks = [
+        simulate_prices(MarketModel(planted=planted), months, ticker="A").prices,
+        simulate_prices(MarketModel(), 6, seed=1, ticker="B").prices,
+    ]
+    assert conclusion in findings.how_sure(count_alarms(efficiency.analyze(stocks).stocks), "month")

@@ -212,7 +212,7 @@ def test_the_limit_on_one_reading(monkeypatch):
 @pytest.mark.parametrize(
     "options",
     [
-        {"zone": "Mars/Olympus"}, {"zone": "../x"}, {"market_zone": "Europe"}, {"hours": "moex"},
+        {"zone": "Mars/Olympus"}, {"zone": "../x"}, {"market_zone": "Europe"}, {"hours": "noon"},
         {"stamp": "middle"}, {"date_order": "ydm"}, {"decimal": ";"}, {"encoding": "hex"},
         {"separator": "ab"}, {"bar_minutes": 61}, {"ticker": " "}, {"price_column": 3},
     ],

@@ -6,7 +6,7 @@ from enum import StrEnum
 from numbers import Integral
 from zoneinfo import ZoneInfo
 
-from efficiency.data.hours import TradingHours
+from efficiency.data.hours import TradingHours, parse_hours
 from efficiency.data.prices import LONGEST_BAR_MINUTES
 from efficiency.errors import SettingsError
 
@@ -37,7 +37,7 @@ class ZeroVolume(StrEnum):
 class ReadOptions:
     """None, the default of every field, means "work it out from the file".
 
-    hours: the market's trading hours.
+    hours: the market's trading hours: "moex", "us", "24h", or such as "09:00-17:30".
     zone: the IANA zone of stamps that carry no offset.
     market_zone: the IANA zone of the market's clock, for hours that have none of their own.
     stamp: "start" or "end" of the bar.
@@ -71,8 +71,10 @@ class ReadOptions:
     zero_volume: ZeroVolume | None = None
 
     def __post_init__(self) -> None:
+        if isinstance(self.hours, str):
+            object.__setattr__(self, "hours", parse_hours(self.hours))
         if not isinstance(self.hours, TradingHours | None):
-            raise SettingsError(f"hours must be TradingHours or None, not {self.hours!r}.")
+            raise SettingsError(f"hours must be text such as 'moex', not {self.hours!r}.")
         for name, choices in _CHOICES.items():
             if (value := getattr(self, name)) is not None:
                 if value not in tuple(choices):
