@@ -11,7 +11,7 @@ from efficiency.ui import router, show
 
 view = router.enter()
 st.title(
-    f"The paper found {quoted.HEADLINES.inefficient_share:.0%} of Moscow's months inefficient",
+    f"The paper found {quoted.INEFFICIENT_SHARE:.0%} of Moscow's months inefficient",
     anchor=False,
 )
 st.markdown(

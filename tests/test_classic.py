@@ -8,7 +8,11 @@ from statsmodels.stats.diagnostic import acorr_ljungbox
 
 from efficiency.errors import NotEnoughDataError, PriceDataError, SettingsError
 from efficiency.verdicts import classic
-from efficiency.verdicts.classic import ljung_box, runs, second_opinions, variance_ratio
+from efficiency.verdicts.classic import ljung_box, runs, variance_ratio
+
+
+def second_opinions(values):
+    return variance_ratio(values), ljung_box(values), runs(values)
 
 
 def moving_average(seed, weight, size=1500):

@@ -42,7 +42,6 @@ class Volatility:
     sigma: Floats
     fate: NDArray[np.int8]
     stale: bool
-    zeros_seen: int
     zeros_expected: float
 
     @property
@@ -170,7 +169,6 @@ class OnlineVolatility:
             sigma=frozen(sigma),
             fate=frozen(fate),
             stale=self._options[2] and self.stale,
-            zeros_seen=int(self._state[6]),
             zeros_expected=float(self._state[4]),
         )
 

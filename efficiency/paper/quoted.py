@@ -4,34 +4,14 @@ Each function gives a new table. Columns that ``efficiency analyze`` or ``effici
 also gives have the same names here, so that the two can be merged.
 """
 
-from dataclasses import dataclass
 from importlib import resources
 
 import pandas as pd
 
 from efficiency.paper.stocks import PAPER_STOCKS
 
-
-@dataclass(frozen=True)
-class Headlines:
-    """The figures in the paper's running text."""
-
-    inefficient_share: float = 0.823  # of all months of the 18 stocks
-    us_etf_inefficient_share: float = 0.11  # the authors' earlier study, with 3 symbols alone
-    months: int = 120
-    trading_days: int = 2520
-    least_efficient: tuple[str, str] = ("MTLR", "RSTI")
-    # The lowest efficiency rates among the other 16 stocks, both of them AFLT's.
-    lowest_other_rate3: float = 0.933
-    lowest_other_rate4: float = 0.964
-    kl_cut: float = 0.035  # where the trees are cut into clusters
-    comovement_cut: float = 0.989
-    simulated_paths: int = 1000
-    hidden_pattern_h1: float = 0.946  # Appendix C
-    hidden_pattern_h2: float = 0.944
-
-
-HEADLINES = Headlines()
+INEFFICIENT_SHARE = 0.823  # of all months of the 18 stocks, in the running text
+MONTHS_PER_STOCK = 120
 
 
 def table1() -> pd.DataFrame:

@@ -3,6 +3,8 @@
 A gap is NaN. Closing the gaps would pair returns that were never neighbours, and filling them would
 add returns that never happened. So each test uses only the pairs that are really the stated number
 of steps apart. Without gaps, each gives its textbook value.
+
+Give standardised returns: Ljung-Box raises false alarms when the volatility moves.
 """
 
 import math
@@ -28,14 +30,6 @@ class SecondOpinion:
     p_value: float
     observations: int
     null: str
-
-
-def second_opinions(values: ArrayLike) -> tuple[SecondOpinion, ...]:
-    """The variance ratio, Ljung-Box and runs tests of one window's returns.
-
-    Give standardised returns: Ljung-Box raises false alarms when the volatility moves.
-    """
-    return variance_ratio(values), ljung_box(values), runs(values)
 
 
 def variance_ratio(values: ArrayLike, steps: int = 5) -> SecondOpinion:

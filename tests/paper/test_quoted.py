@@ -14,13 +14,11 @@ def test_sixteen_of_the_stocks_share_five_sectors():
 
 def test_shares_are_whole_months_and_agree_with_the_headline():
     shares = quoted.table4().set_index("ticker")
-    months = shares.to_numpy() * quoted.HEADLINES.months
+    months = shares.to_numpy() * quoted.MONTHS_PER_STOCK
     assert months == pytest.approx(months.round(), abs=0.06)
     assert (shares["inefficient"] == shares.max(axis=1)).all()
     # The paper's own table averages 0.821, and its text says 0.823.
-    assert shares["inefficient"].mean() == pytest.approx(
-        quoted.HEADLINES.inefficient_share, abs=2e-3
-    )
+    assert shares["inefficient"].mean() == pytest.approx(quoted.INEFFICIENT_SHARE, abs=2e-3)
 
 
 def test_blocks_keep_their_zeros_and_months_their_years():
