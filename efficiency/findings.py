@@ -3,6 +3,7 @@
 import calendar
 import math
 from collections.abc import Sequence
+from datetime import date
 from itertools import groupby
 
 import numpy as np
@@ -25,8 +26,11 @@ def counted(number: int, noun: str) -> str:
 
 
 def window_name(label: str) -> str:
-    """2015-03 as "March 2015". Other windows keep their label."""
+    """2015-03 as "March 2015", and a week by its Monday. Other windows keep their label."""
     year, _, month = label.partition("-")
+    if month.startswith("W"):
+        monday = date.fromisocalendar(int(year), int(month[1:]), 1)
+        return f"the week of {monday.day} {calendar.month_name[monday.month]} {monday.year}"
     return f"{calendar.month_name[int(month)]} {year}" if month.isdigit() else label
 
 
@@ -70,7 +74,7 @@ def how_sure(alarms: Alarms, period: Period) -> str:
     else:
         conclusion = "so there is no clear sign that price moves could be foretold"
     return (
-        f"{caution}, so lean on the stricter one. It flags {found} where luck alone "
+        f"{caution}. The stricter one is not. It flags {found} where luck alone "
         f"would flag {by_chance(direction)}, {conclusion}."
     )
 
@@ -116,15 +120,21 @@ def placebo(own: Alarms, twins: Alarms, period: Period) -> str:
     """What the paper's test says of a stock, beside what it says of efficient look-alikes."""
     if not (own.paper.judged and twins.paper.judged):
         return f"Too few {period}s have a verdict to compare with the twins."
-    rates = [
-        [alarm.window.rate for alarm in each.each if alarm.window.rate] for each in (own, twins)
+    lowest: dict[str, float] = {}
+    for twin in (alarm.window for alarm in twins.each):
+        if twin.rate is not None:
+            lowest[twin.label] = min(twin.rate, lowest.get(twin.label, math.inf))
+    below = [
+        window.rate < lowest[window.label]
+        for window in (alarm.window for alarm in own.each)
+        if window.rate is not None and window.label in lowest
     ]
-    deeper = sum(rate < min(1, *rates[1]) for rate in rates[0])
-    depth = f"In {counted(deeper, period)} the stock dips" if deeper else "The stock never dips"
+    count = len(twins.tickers)
     return (
         f"The paper's test flags {_share(own.paper)} of this stock's {period}s, and "
-        f"{_share(twins.paper)} of those of {len(twins.tickers)} simulated twins that nobody could "
-        f"predict. {depth} lower than the lowest twin."
+        f"{_share(twins.paper)} of those of {count} simulated twins that nobody could predict. The "
+        f"stock lies below every twin in {sum(below):,} of {counted(len(below), period)}; luck "
+        f"alone would put it there one time in {count + 1}."
     )
 
 
@@ -194,7 +204,7 @@ def noise_floor(distances: Distances) -> str:
     return (
         f"With blocks of {_span(f'{lengths.min()}', f'{lengths.max()}')}, two unrelated series of "
         f"pure noise would already lie {_span(f'{noise.min():.2g}', f'{noise.max():.2g}')} apart: "
-        "only what exceeds this noise floor means something."
+        "a distance means something only above its pair's noise floor."
     )
 
 

@@ -11,13 +11,14 @@ from urllib.parse import quote
 import pandas as pd
 
 from efficiency import __version__, findings
-from efficiency.alarms import Lens, count_alarms
+from efficiency.alarms import FALSE_DISCOVERY_RATE, Lens, count_alarms
 from efficiency.charts import clusters, market, style
 from efficiency.charts.style import Chart
 from efficiency.charts.timeline import timeline
 from efficiency.clustering import build_tree
 from efficiency.errors import EfficiencyError
 from efficiency.export import csv_text
+from efficiency.labels import column_headings, merged_notes
 from efficiency.paper.stocks import CITATION
 from efficiency.results import Analysis
 from efficiency.similarity import Distances, Measure
@@ -101,11 +102,20 @@ def _clusters(
 
 def _provenance(analysis: Analysis, choices: ReportChoices) -> Iterator[str]:
     labels = [window.label for stock in analysis.stocks for window in stock.windows]
+    used = analysis.settings
     settings = {
-        name: "default" if value is None else value
-        for name, value in vars(analysis.settings).items()
+        "From": min(labels, default=""),
+        "To": max(labels, default=""),
+        "Judged by the": used.window,
+        "Volatility speed α": used.alpha,
+        "Volatility estimator": used.estimator.capitalize(),
+        "Stale zeros": "removed" if used.staleness else "kept",
+        "ARMA order": used.arma or "by BIC, a year ahead",
+        "Minutes per bar": used.bar_minutes or "as loaded",
+        "Monte Carlo draws": used.draws or "from the shipped table",
+        "Seed": used.seed,
+        "False discovery rate": f"{FALSE_DISCOVERY_RATE:.0%}" if choices.fdr else "not applied",
     }
-    settings |= {"from": min(labels, default=""), "to": max(labels, default=""), "fdr": choices.fdr}
     rows = [(name, str(value)) for name, value in settings.items()]
     yield _tag("h2", "Settings") + _table(
         pd.DataFrame(rows, columns=["setting", "value"]), "settings"
@@ -114,7 +124,8 @@ def _provenance(analysis: Analysis, choices: ReportChoices) -> Iterator[str]:
         [(stock.ticker, stock.simulated, stock.alpha, stock.digest) for stock in analysis.stocks],
         columns=["ticker", "simulated", "alpha", "digest (SHA-256 of the bars)"],
     )
-    yield _tag("h2", "Data") + _table(digests, "digests") + _list(analysis.all_notes())
+    notes = merged_notes(analysis.all_notes(), digests["ticker"])
+    yield _tag("h2", "Data") + _table(digests, "digests") + _list(notes)
 
 
 def _tag(name: str, text: object) -> str:
@@ -138,8 +149,14 @@ def _chart(chart: Chart) -> str:
 
 
 def _table(rows: pd.DataFrame, name: str) -> str:
-    cells = rows.to_html(index=False, border=0, na_rep="–", float_format="{:.4f}".format)
+    headings = {name: heading["label"] for name, heading in column_headings(rows.columns).items()}
+    shown = rows.rename(columns=headings).map(_yes_or_no)
+    cells = shown.to_html(index=False, border=0, na_rep="–", float_format="{:.4f}".format)
     return f'<div class="table">{cells}</div>{_download(rows, name)}'
+
+
+def _yes_or_no(cell: object) -> object:
+    return ("yes" if cell else "no") if isinstance(cell, bool) else cell
 
 
 def _download(rows: pd.DataFrame, name: str, label: str = "Download as CSV") -> str:

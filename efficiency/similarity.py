@@ -103,7 +103,11 @@ def distance_matrix(
     if len(kept) < 2:
         raise NotEnoughDataError(
             "Distances need at least two stocks with enough prices"
-            + (" in the same minutes." if measure is Measure.COMOVEMENT else ".")
+            + (
+                " in the same minutes. Do their months overlap?"
+                if measure is Measure.COMOVEMENT
+                else "."
+            )
         )
     matrix, k, noise = (frozen(each[np.ix_(kept, kept)]) for each in found)
     tickers = tuple(stocks[index].ticker for index in kept)

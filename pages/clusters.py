@@ -64,6 +64,7 @@ for measure, question in QUESTIONS.items():
         show.chart(
             clusters.tree_chart(tree, count, view.sectors, view.simulated), f"tree-{measure}"
         )
+        cut_controls(tree, count)
         st.caption(findings.noise_floor(tree.distances))
         if measure is Measure.KL:
             st.toggle(
@@ -72,7 +73,10 @@ for measure, question in QUESTIONS.items():
                 "mostly measures how much data there is.",
                 **state.bind(params.PER_PAIR_K),
             )
-        show.download(partial(distance_table, tree.distances), f"distances-{measure}")
     with right:
         show.chart(clusters.map_chart(tree, count, view.sectors, view.simulated), f"map-{measure}")
-        cut_controls(tree, count)
+        show.download(
+            partial(distance_table, tree.distances),
+            f"distances-{measure}",
+            "Download the distances as CSV",
+        )

@@ -6,6 +6,7 @@ from efficiency.catalog import SourceName
 from efficiency.charts.coverage import coverage_chart
 from efficiency.findings import counted
 from efficiency.inspection import summary_table
+from efficiency.labels import can_be_corrected
 from efficiency.tables import span_table
 from efficiency.ui import corrections, downloads, router, show, sources, uploads
 from efficiency.ui.server import HOSTING
@@ -56,20 +57,23 @@ if catalog.inspections:
     left, right = st.columns(2, gap="large")
     with left:
         facts = inspection.facts().items()
-        show.notes(f"{topic.capitalize()}: {'; '.join(lines)}" for topic, lines in facts)
-        show.notes(inspection.report.notes)
+        found = [f"{topic.capitalize()}: {'; '.join(lines)}" for topic, lines in facts]
+        show.notes([*found, *inspection.report.notes])
     with right:
         if inspection.coverage:
             show.chart(coverage_chart(inspection), "coverage")
-            show.download(inspection.coverage_table, "coverage")
-    show.table(inspection.files_table().dropna(axis=1, how="all"), "files")
+            show.download(inspection.coverage_table, "coverage", "Download the coverage as CSV")
+    with st.expander("Every file of this stock, with its columns"):
+        show.table(inspection.files_table().dropna(axis=1, how="all"), "files")
     everything = (inspection, *catalog.inspections.values())
     files += [file.name for each in everything for file in each.report.files]
 elif catalog.stocks:
     show.table(span_table(catalog.stocks.values(), catalog.names, view.sectors), "stocks")
 
 if files and catalog.source in (SourceName.UPLOAD, SourceName.FOLDER):
-    with st.expander("Correct how a file is read", expanded=bool(catalog.problems)):
+    with st.expander(
+        "Correct how a file is read", expanded=any(map(can_be_corrected, catalog.problems))
+    ):
         corrections.reading_form(files)
 if catalog.stocks:
     with st.expander("Give tickers their sectors"):

@@ -10,6 +10,7 @@ from efficiency.ui import controls, router, show
 from efficiency.ui.server import BENCH
 
 view = router.enter()
+st.title("What is cleaned away before the test", anchor=False)
 stock, window = controls.stock_and_window(view)
 if not stock.moves:
     raise NotEnoughDataError("The filters have nothing to work on. Choose another stock.")

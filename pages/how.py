@@ -39,7 +39,7 @@ with st.container(width=820):
     counting = Chart(
         f"4. Count the words in all of {findings.window_name(window.label)}",
         f"Chance would use all {test.alphabet**test.k:,} possible words about equally often. "
-        "These came most often. One word alone proves something only past its cross.",
+        "These came most often. A bar must pass the × to be more than luck.",
         month.blocks_chart(test, draws, simulated).figure,
     )
     show.chart(counting, "4-blocks")

@@ -73,9 +73,10 @@ with knobs:
         help="Another number gives another year of the same market.",
         **state.bind(params.LAB_SEED),
     )
-    show.download(lambda: window_table([experiment.result]), "simulated-lab")
+    st.caption("Of the sidebar, only α and the volatility and ARMA settings apply here.")
 with results:
     show.chart(timeline(alarms, Lens.BOTH, Period.MONTH), "lab-timeline")
+    show.download(lambda: window_table([experiment.result]), "simulated-lab")
     show.chart(lab.sigma_chart(experiment), "lab-volatility")
 
 st.header("Why two alphabets?", anchor=False)

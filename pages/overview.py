@@ -7,6 +7,7 @@ import streamlit as st
 from efficiency import findings
 from efficiency.alarms import Agreement, count_alarms
 from efficiency.charts import market
+from efficiency.labels import merged_notes
 from efficiency.ui import controls, params, router, show, state
 
 view = router.enter()
@@ -76,4 +77,6 @@ if numbers.open:
         st.caption(findings.degrees(analysis))
         show.table(analysis.degrees(), "degrees")
         show.table(analysis.table(), "verdicts")
-        show.notes(analysis.all_notes())
+        show.notes(
+            merged_notes([*view.catalog.notes(view.tickers), *analysis.all_notes()], view.tickers)
+        )

@@ -38,7 +38,8 @@ def quote(title: str, meaning: str, table: pd.DataFrame, name: str) -> None:
     show.heading(f"{title} (quoted)", meaning)
     shares = {column: "%.3f" for column in table if column.startswith("degree")}
     shares |= {column: "%.2f" for column in table if column.startswith("success")}
-    show.table(table, name, shares, height="content")
+    counts = {column: "localized" for column in table if column.startswith("size")}
+    show.table(table, name, shares | counts, height="content")
 
 
 degrees = comparison.degrees_table(own)
@@ -53,8 +54,10 @@ quote(
 for number, ticker, table in ((5, "MTLR", quoted.table5()), (6, "RSTI", quoted.table6())):
     quote(
         f"Table {number}: the least efficient months of {ticker}",
-        "The commonest blocks, and how often the simple strategy guessed right."
-        + " The paper spells this ticker MLTR." * (ticker == "MTLR"),
+        "The commonest blocks, and how often the simple strategy guessed right. With 3 symbols, 1 "
+        "is a fall, 0 flat and 2 a rise; with 4, they run from 0 (big fall) to 3 (big rise)."
+        + " The paper spells this ticker MLTR."
+        * (ticker == "MTLR"),
         comparison.blocks_table(table, own),
         f"paper-table-{number}",
     )

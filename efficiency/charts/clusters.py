@@ -37,14 +37,15 @@ def tree_chart(tree: Tree, count: int, sectors: Mapping[str, str], simulated: bo
     heights = tree.linkage[:, 2]
     cut, top = tree.cut_height(count), tree.cut_height(1)
     # Branches start a little below the first join: from 0 they would all look equally long.
-    floor = max(heights[0] - (top - heights[0]) / 4, 0)
+    floor = max(min(heights[0] - (top - heights[0]) / 4, cut - (top - cut) / 10), 0)
     rows = np.arange(len(leaves), dtype=float)
     traces = [_branches(tree, floor), _matrix(tree)]
     traces += _sector_markers(leaves, np.full(len(leaves), floor), rows, sectors)
-    shapes = [style.level_line("x", cut, f"Cut at {cut:.3g}" if cut < 0.5 else f"Cut at {cut:.4f}")]
+    name = f"Cut at {cut:.3g}" if cut < 0.5 else f"Cut at {cut:.4f}"
+    shapes = [style.level_line("x", cut, name)]
     noise = float(np.median(distances.noise[np.triu_indices(len(leaves), 1)]))
     if floor < noise < top:
-        shapes.append(style.level_line("x", noise, "Noise floor", style.SECOND))
+        shapes.append(style.level_line("x", noise, "Usual noise floor", style.SECOND))
         shapes[-1]["line"]["dash"] = "dot"
     labels = [style.label(ticker) for ticker in leaves]
     columns = style.rows_axis(labels, domain=[0.44, 1], tickangle=-90, tickfont={"size": 10})
@@ -57,20 +58,31 @@ def tree_chart(tree: Tree, count: int, sectors: Mapping[str, str], simulated: bo
         style.source_line(simulated),
         height=200 + max(len(leaves) * (24 if len(leaves) <= 20 else 16), 120),
         showlegend=True,
-        xaxis={"domain": [0, 0.42], "range": [floor - (top - floor) / 12, top], "nticks": 3},
+        xaxis={"domain": [0, 0.39], "range": [floor - (top - floor) / 12, top], "nticks": 3},
         xaxis2=columns,
         yaxis=style.rows_axis(labels),
         shapes=shapes + _group_boxes(list(tree.groups(count).values())),
     )
-    first, second = (distances.tickers[int(index)] for index in tree.linkage[0, :2])
-    title = f"{first} and {second} are the closest pair"
-    if len(leaves) > 2 and (last := int(tree.linkage[-1, :2].min())) < len(leaves):
-        title += f", and {distances.tickers[last]} joins last"
     subtitle = (
         f"{MEASURE_NAMES[distances.measure]}: {_MEANING[distances.measure]} Alike stocks join "
         "early in the tree, and have a strong colour in the matrix. Boxes mark the groups."
     )
-    return Chart(title, subtitle, drawn)
+    return Chart(_tree_title(tree), subtitle, drawn)
+
+
+def _tree_title(tree: Tree) -> str:
+    distances, tickers = tree.distances, tree.distances.tickers
+    first, second = (int(index) for index in tree.linkage[0, :2])
+    pair, apart = f"{tickers[first]} and {tickers[second]}", distances.matrix[first, second]
+    if distances.measure is Measure.KL and apart < distances.noise[first, second]:
+        title = f"{pair} are too alike to tell apart"
+    elif len(tickers) == 2:
+        title = f"{pair} lie {apart:.3f} apart"
+    else:
+        title = f"{pair} are the closest pair"
+    if len(tickers) > 2 and (last := int(tree.linkage[-1, :2].min())) < len(tickers):
+        title += f", and {tickers[last]} joins last"
+    return title
 
 
 def _branches(tree: Tree, floor: float) -> Spec:

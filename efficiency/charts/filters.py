@@ -46,7 +46,8 @@ def losses_chart(losses: Sequence[Loss], simulated: bool) -> Chart:
     )
     return Chart(
         f"{losses[-1].left:,} of {losses[0].left:,} bars reach the test",
-        "Bars lost at each step, over the stock's whole history. Nothing is ever filled in.",
+        "Bars lost at each step, over the stock's whole history. A move after a gap goes because "
+        "it spans several bars. Nothing is ever filled in.",
         drawn,
     )
 
@@ -82,7 +83,8 @@ def entropy_steps_chart(
     title = f"Cleaning takes the efficiency rate from {first:.4f} to {last:.4f}"
     return Chart(
         "Too few moves to measure the entropy at every step" if np.isnan(first + last) else title,
-        f"Entropy over its bound in {findings.window_name(window)}, after each step in turn.",
+        f"Entropy over its bound in {findings.window_name(window)}, after each step in turn. "
+        "The scale is stretched near 1.",
         drawn,
     )
 
@@ -148,11 +150,12 @@ def sigma_chart(stretch: SigmaStretch, simulated: bool) -> Chart:
         style.source_line(simulated),
         _HEIGHT + 30,
         xaxis=steps_axis(stretch.times),
-        yaxis={"title": {"text": "Basis points ÷ ξ"}, "rangemode": "tozero"},
+        yaxis={"title": {"text": "Size of a move (bp)"}, "rangemode": "tozero"},
     )
     return Chart(
         f"At α = {alpha:.3g}, volatility remembers about {1 / alpha:,.0f} moves",
-        "The estimated volatility σ̄. A large α follows each move; a small one is smooth but late.",
+        "The usual size of a move (σ̄), without the daily rhythm. A large α follows each move; a "
+        "small one is smooth but late.",
         drawn,
     )
 
@@ -194,8 +197,8 @@ def error_chart(fit: AlphaFit, alpha: float, simulated: bool) -> Chart:
         shapes=[style.level_line("x", alpha, f"In use: {alpha:.3g}")],
     )
     return Chart(
-        f"α = {fit.alpha:.3g} forecasts this stock's volatility best",
-        "The mean squared error of σ̄² as a forecast of the next squared return.",
+        f"An α of about {fit.alpha:.2g} forecasts this stock's volatility best",
+        "How far the estimate misses the size of the next move (the mean squared error of σ̄²).",
         drawn,
     )
 
@@ -266,7 +269,7 @@ def autocorrelation_chart(
         ],
     )
     first, second = before.values[0], after.values[0]
-    title = f"ARMA takes the link between neighbouring moves from {first:+.3f} to {second:+.3f}"
+    title = f"ARMA takes the link between neighbouring moves from {first:+z.3f} to {second:+z.3f}"
     return Chart(
         "Too few neighbouring moves to measure their link" if np.isnan(first + second) else title,
         "Autocorrelation. Below zero, a move tends to be undone, as when trades bounce between "

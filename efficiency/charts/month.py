@@ -93,8 +93,8 @@ def blocks_chart(test: EntropyTest, draws: ChanceDraws, simulated: bool) -> Char
         for row, each in enumerate(words)
     ]
     marks = [
-        (f"Average by chance: {test.expected_count:.0f}", test.expected_count, "line-ns", 18),
-        (f"Most that luck reaches: {luckiest:.0f}", luckiest, "x-thin", 9),
+        (f"Average by chance: {test.expected_count:.0f}", test.expected_count, "line-ns", 26, 0.15),
+        (f"Most that luck reaches: {luckiest:.0f}", luckiest, "x-thin", 8, 0.44),
     ]
     traces += [
         {
@@ -102,11 +102,11 @@ def blocks_chart(test: EntropyTest, draws: ChanceDraws, simulated: bool) -> Char
             "mode": "markers",
             "name": name,
             "x": [at] * len(blocks),
-            "y": traces[0]["y"],
-            "marker": {"symbol": shape, "size": size, "line": {"color": "#59616D", "width": 2}},
+            "y": [row + drop for row in range(len(blocks))],
+            "marker": {"symbol": shape, "size": size, "line": {"color": style.CHANCE, "width": 2}},
             "hoverinfo": "skip",
         }
-        for name, at, shape, size in marks
+        for name, at, shape, size, drop in marks
     ]
     drawn = style.figure(
         traces,
@@ -114,13 +114,13 @@ def blocks_chart(test: EntropyTest, draws: ChanceDraws, simulated: bool) -> Char
         height=90 + 56 * len(blocks),
         xaxis={"domain": [0.2, 1], "range": [0, 1.04 * max(counts[0], luckiest)], "visible": False},
         xaxis2={"domain": [0, 0.17], "visible": False},
-        yaxis={"range": [len(blocks) - 0.5, -0.6], "visible": False},
+        yaxis={"range": [len(blocks) - 0.4, -0.6], "visible": False},
         annotations=captions,
     )
     beyond = "more than luck" if counts[0] > luckiest else "could be luck"
     return Chart(
-        f"One {test.alphabet}-symbol block came {counts[0]} times: {beyond}",
-        f"The commonest blocks, led by {blocks[0]}. Each little path draws {test.k} cleaned moves.",
+        f"With {test.alphabet} symbols, one block came {counts[0]} times: {beyond}",
+        f"The commonest blocks. Each little path draws a run of {test.k} cleaned moves.",
         drawn,
     )
 
@@ -170,11 +170,13 @@ def success_chart(filtered: StrategyResult, raw: StrategyResult | None, simulate
     )
     low, high = filtered.interval
     against = "better than" if low > 0.5 else "worse than" if high < 0.5 else "no different from"
+    catch = ", but it gains nothing" if low > 0.5 and filtered.gain_interval[0] <= 0 else ""
     return Chart(
-        f"A simple strategy guesses {filtered.success:.1%} right: {against} a coin",
+        f"A simple strategy guesses {filtered.success:.1%} of cleaned moves: "
+        f"{against} a coin{catch}",
         "It learns what follows each run of three moves in the first half, and bets on that in the "
-        "second. Lines are 95% intervals. On original returns, an unchanged price counts as a fall "
-        "or a rise, which flatters the guess.",
+        "second. Lines are 95% intervals. An unchanged price counts as a fall or a rise, which "
+        "flatters both guesses when prices are sticky.",
         drawn,
     )
 
@@ -191,7 +193,7 @@ def payoff_chart(
             _intervals(
                 [s.gain for s in rows.values()],
                 [s.gain_interval for s in rows.values()],
-                [f"{s.gain:+.2f} bp" for s in rows.values()],
+                [f"{s.gain:+z.2f} bp" for s in rows.values()],
             )
         ],
         style.source_line(simulated),
@@ -206,7 +208,7 @@ def payoff_chart(
     low, high = filtered.gain_interval
     outcome = "beat" if low > cost else "not cover" if high < cost else "be hard to tell from"
     return Chart(
-        f"Would it pay? {filtered.gain:+.2f} bp a trade would {outcome} a cost of {cost:g} bp",
+        f"Would it pay? {filtered.gain:+z.2f} bp a trade would {outcome} a cost of {cost:g} bp",
         "The mean real price move in the direction of each bet, with 95% intervals. A basis point "
         "(bp) is 0.01% of the price. Buying and selling again usually costs one tick or more.",
         drawn,

@@ -33,7 +33,9 @@ def timeline(
             if len(tickers) > 1:
                 color = style.SERIES[index % len(style.SERIES)]
                 line["line"]["color"] = line["marker"]["color"] = color
-                line["marker"]["symbol"] = style.SHAPES[index % len(style.SHAPES)]
+                shape = style.SHAPES[index % len(style.SHAPES)]
+                hollow = [each.endswith("-open") for each in line["marker"]["symbol"]]
+                line["marker"]["symbol"] = [shape + "-open" * each for each in hollow]
                 line |= {"name": style.label(ticker), "showlegend": alphabet == 4}
             traces.append(line)
     traces += _flags(own.each, lens)

@@ -100,8 +100,9 @@ def stock_and_window(view: View) -> tuple[StockResult, WindowResult]:
 def require_verdict(window: WindowResult) -> None:
     if not window.tests:
         raise NotEnoughDataError(
-            f"{findings.window_name(window.label)} has too few price moves in a row for a verdict. "
-            "Choose another, or a longer window under Advanced settings."
+            f"There are too few price moves in a row for a verdict on "
+            f"{findings.window_name(window.label)}. Choose another, or a longer window under "
+            "Advanced settings."
         )
 
 

@@ -8,8 +8,8 @@ import streamlit as st
 
 from efficiency.data.files import ReadOptions, Stamp, ZeroVolume
 from efficiency.errors import EfficiencyError
+from efficiency.labels import DATE_ORDERS, OPTIONS
 from efficiency.ui import params, show, state
-from efficiency.ui.labels import DATE_ORDERS, OPTIONS
 from efficiency.ui.view import View
 
 _ALL_FILES = "All files"
@@ -53,8 +53,10 @@ def reading_form(files: Sequence[str]) -> None:
         help="The file to read differently.",
     )
     targets = names[place : place + 1] or names
-    current = params.options_as_texts(corrections.get(targets[0], ReadOptions()))
-    with st.form(f"corrections_{targets}", border=False):
+    earlier = {t: params.options_as_texts(corrections.get(t, ReadOptions())) for t in targets}
+    # For several files the form shows what they share, and leaves the rest as it is.
+    current = dict(set.intersection(*(set(texts.items()) for texts in earlier.values())))
+    with st.form(f"corrections_{targets}_{sorted(current.items())}", border=False):
         row, texts = st.container(horizontal=True), {}
         for name, (meaning, choices) in _FIELDS.items():
             label = OPTIONS[name]
@@ -68,12 +70,13 @@ def reading_form(files: Sequence[str]) -> None:
             )
         submitted = st.form_submit_button("Read again", type="primary")
     if submitted:
+        edits = {name: text for name, text in texts.items() if text != current.get(name, "")}
         try:
-            options = params.options_from_texts(texts)
+            edited = {t: params.options_from_texts(own | edits) for t, own in earlier.items()}
         except EfficiencyError as error:
             show.warnings([error])
             return
-        changed = corrections | dict.fromkeys(targets, options)
+        changed = corrections | edited
         state.put(params.CORRECTIONS, {n: o for n, o in changed.items() if o != ReadOptions()})
         state.reset(params.TICKERS, params.FIRST, params.LAST)
         st.rerun()

@@ -32,7 +32,7 @@ def form() -> None:
     )
     text = st.text_input(
         "Tickers",
-        key=_TICKERS,
+        key=f"{_TICKERS}_{provider}",
         placeholder=_EXAMPLES[provider],
         max_chars=2000,
         help="The provider's short names, with commas or spaces between them.",
@@ -43,7 +43,7 @@ def form() -> None:
             type="tertiary",
             icon=":material/playlist_add:",
             on_click=st.session_state.update,
-            args=({_TICKERS: ", ".join(PAPER_STOCKS)},),
+            args=({f"{_TICKERS}_{provider}": ", ".join(PAPER_STOCKS)},),
         )
     months = month_range(provider.first_month, last_finished_month(provider))
     last = LAST_MONTH if provider is Provider.MOEX else months[-1]
@@ -54,11 +54,12 @@ def form() -> None:
     last = row.selectbox("To", months, months.index(last), help="The last month to fetch.")
 
     plan = _plan(provider, text, first, last) if text.strip() else None
-    if (
-        st.button("Download", type="primary", icon=":material/download:", disabled=not plan)
-        and plan
-    ):
-        _run(plan)
+    # Never disabled: the click itself is what sends tickers that have just been typed.
+    if st.button("Download", type="primary", icon=":material/download:"):
+        if plan:
+            _run(plan)
+        elif not text.strip():
+            show.warnings(["Type at least one ticker first."])
     for failed, message in st.session_state.pop(_MESSAGES, []):
         (st.error if failed else st.success)(show.plain(message))
 

@@ -10,13 +10,15 @@ from efficiency.ui.server import prepare_the_rest_soon
 from efficiency.ui.view import View
 
 _HANDED_OVER, _DESTINATION = "view_for_page", "go_to"
-# What the theme cannot say: a headline that fits a phone, and a stock picker that shows its stocks.
+# What the theme cannot say: a headline that fits a phone, a stock picker that shows its stocks, and
+# a copy button that needs no mouse to appear.
 _STYLE = """<style>
 @media (max-width: 640px) { .stMain h1 { font-size: 1.3rem; } }
 .st-key-widget_tickers :is(div[role=group], [data-testid=stMultiSelectTagsContainer]) {
     max-height: 17rem;
 }
 .st-key-widget_tickers [data-testid=stMultiSelectTagsContainer] * { font-size: 0.72rem; }
+[data-testid=stPopoverBody] [data-testid=stCode] > div { opacity: 1; visibility: visible; }
 </style>"""
 
 

@@ -13,7 +13,7 @@ from efficiency.batch import Progress
 from efficiency.charts import style
 from efficiency.charts.style import Chart
 from efficiency.export import csv_text
-from efficiency.ui.labels import column_headings, without_flags
+from efficiency.labels import column_headings, without_flags
 
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 # Streamlit makes links, emoji, icons and arrows of these even when they are escaped.

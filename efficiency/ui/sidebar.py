@@ -49,7 +49,7 @@ def _source() -> SourceName:
         list(offered),
         format_func=offered.__getitem__,
         help="Where the prices come from. Add your own on the Data page.",
-        **state.bind(params.SOURCE, *sources.DEPEND_ON_SOURCE, shown=source),
+        **state.mirror(params.SOURCE.name, source, sources.switch_to),
     )
     return source
 
@@ -68,6 +68,10 @@ def _tickers(catalog: Catalog, sectors: dict[str, str]) -> tuple[str, ...]:
     def members(sector: str) -> set[str]:
         return {ticker for ticker in everything if sectors.get(ticker) == sector}
 
+    def choose_sector(sector: str | None) -> None:
+        state.put(params.TICKERS, tuple(members(sector)) if sector else None)
+        state.reset(*params.GROUPS.values())
+
     if names := sorted(set(sectors.values())):
         current = next((name for name in names if members(name) == set(chosen)), None)
         st.selectbox(
@@ -76,18 +80,18 @@ def _tickers(catalog: Catalog, sectors: dict[str, str]) -> tuple[str, ...]:
             index=None,
             placeholder="All sectors" if chosen == everything else "Any",
             help="Choose all stocks of one sector at once.",
-            **state.mirror(
-                "sector",
-                current,
-                lambda name: state.put(params.TICKERS, tuple(members(name)) if name else None),
-            ),
+            **state.mirror("sector", current, choose_sector),
         )
     st.multiselect(
         "Stocks",
         everything,
         placeholder="Choose stocks",
         help="The stocks to analyse. Each is judged on its own prices alone.",
-        **state.bind(params.TICKERS, shown=list(everything if picked is None else picked)),
+        **state.bind(
+            params.TICKERS,
+            *params.GROUPS.values(),
+            shown=list(everything if picked is None else picked),
+        ),
     )
     return chosen
 
@@ -219,5 +223,5 @@ def _simulated_market() -> None:
         ("Seed", params.MARKET_SEED, "Another number gives another invented market."),
     )
     for label, param, meaning in sizes:
-        resets = (params.TICKERS, params.FIRST, params.LAST)
+        resets = (params.TICKERS, params.FIRST, params.LAST, *params.GROUPS.values())
         st.number_input(label, *param.limits, help=meaning, **state.bind(param, *resets))

@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+import streamlit as st
+
 from efficiency.catalog import (
     Catalog,
     SourceName,
@@ -15,7 +17,6 @@ from efficiency.errors import EfficiencyError, Problem
 from efficiency.ui import params, show, state, uploads
 from efficiency.ui.server import BENCH, HOSTING
 
-DEPEND_ON_SOURCE = (params.TICKERS, params.FIRST, params.LAST, params.CORRECTIONS)
 PROVIDERS = {SourceName.MOEX: "Moscow Exchange", SourceName.BINANCE: "Binance"}
 
 
@@ -31,8 +32,12 @@ def offered() -> dict[SourceName, str]:
 
 
 def switch_to(source: SourceName) -> None:
+    """Each source keeps its own corrections, for when the visitor comes back to it."""
+    kept = st.session_state.setdefault("corrections_by_source", {})
+    kept[state.get(params.SOURCE) or next(iter(offered()))] = state.get(params.CORRECTIONS)
     state.put(params.SOURCE, source)
-    state.reset(*DEPEND_ON_SOURCE)
+    state.put(params.CORRECTIONS, kept.get(source, {}))
+    state.reset(params.TICKERS, params.FIRST, params.LAST, *params.GROUPS.values())
 
 
 def catalog(source: SourceName) -> Catalog:

@@ -45,10 +45,13 @@ class View:
 
     @property
     def months_in_words(self) -> str:
-        return " to ".join(map(window_name, dict.fromkeys(self.months)))
+        span = " to ".join(map(window_name, dict.fromkeys(self.months)))
+        return span if self.period is Period.MONTH else f"the {self.period}s that touch {span}"
 
     def require_stocks(self) -> None:
-        if self.catalog.source is SourceName.UPLOAD and not self.catalog.stocks:
+        if self.catalog.source is SourceName.UPLOAD and not (
+            self.catalog.stocks or self.catalog.problems
+        ):
             raise NotEnoughDataError(
                 "There are no prices here yet. A link cannot carry uploaded files, and a reload "
                 "forgets them. Add some on the Data page."

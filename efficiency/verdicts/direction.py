@@ -131,8 +131,8 @@ def _without_evidence(returns: Floats, reversal: float) -> tuple[Direction, str]
     reason = "No pattern in the latest moves told the next one's direction better than luck."
     if reversal >= _NOTABLE_REVERSAL:
         reason += (
-            " The price did tend to turn back on its last move, but ticks and bid-ask bounce do"
-            " that too, so that and any weaker pattern like it are not counted."
+            " The price did tend to turn back on its last move. That is not counted, because"
+            " ticks and bid-ask bounce do it too."
         )
     if clear_runs < _AMPLE_CLEAR_RUNS:
         reason += " Clear moves were few, so even a strong pattern could have been missed."

@@ -35,7 +35,7 @@ class StrategyResult:
         centre = (self.success + widening / 2) / (1 + widening)
         variance = (self.success * (1 - self.success) + widening / 4) / self.trades
         half = _Z_95 * math.sqrt(variance) / (1 + widening)
-        return centre - half, centre + half
+        return max(centre - half, 0.0), min(centre + half, 1.0)
 
     @property
     def gain_interval(self) -> tuple[float, float]:
@@ -50,7 +50,8 @@ def run_strategy(signal: Floats, returns: Floats) -> StrategyResult | None:
     """
     present = np.isnan(signal).view(np.int8) * np.int8(-1)
     ends = np.flatnonzero(block_codes(present, _ALPHABET, _BLOCK) >= 0)
-    if ends.size < 2:
+    # A price that never moves would be "guessed" every time.
+    if ends.size < 2 or np.nanmin(signal) == np.nanmax(signal):
         return None
     learning, betting = ends[: ends.size // 2], ends[ends.size // 2 :]
     cuts = thresholds(signal[: learning[-1] + 1], _ALPHABET)

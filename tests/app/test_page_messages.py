@@ -163,9 +163,10 @@ def test_what_one_link_can_ask_for_is_capped(hosting):
 def test_downloads_are_capped(hosting):
     hosting(download_months=3)
     app = open_page("data")
-    app.text_input(key="download_tickers").set_value("FAKEA FAKEB").run()
+    app.text_input(key="download_tickers_moex").set_value("FAKEA FAKEB").run()
     assert "That is 4 ticker-months. This server fetches up to 3" in messages(app)
-    assert next(button for button in app.button if button.label == "Download").disabled
+    next(button for button in app.button if button.label == "Download").click().run()
+    assert "you have 3 left" in messages(app) and not app.error
 
 
 def test_uploads_and_downloads_can_be_turned_off(hosting):
@@ -179,3 +180,23 @@ def test_sectors_from_the_link_choose_stocks():
     app = open_page("overview", sectors='{"SIM-OAK": "Mine", "SIM-FOX": "Mine"}')
     app.selectbox(key="widget_sector").select("Mine").run()
     assert sorted(app.multiselect(key="widget_tickers").value) == ["SIM-FOX", "SIM-OAK"]
+
+
+def test_corrections_stay_with_their_source_and_a_cut_does_not(awkward_folder):
+    app = open_page("clusters", read='{"a.csv":{"ticker":"RENAMED"}}', groups_comovement="1")
+    app.selectbox(key="widget_source").select("simulated").run()
+    assert "read" not in app.query_params
+    assert app.slider(key="widget_groups_comovement").value > 1
+    app.selectbox(key="widget_source").select("folder").run()
+    assert "RENAMED" in app.multiselect(key="widget_tickers").value
+
+
+def test_a_correction_for_all_files_leaves_each_files_own(awkward_folder):
+    app = open_page("data", read='{"a.csv":{"ticker":"RENAMED"}}')
+    files = next(box for box in app.selectbox if box.label == "File")
+    files.select(len(files.options) - 1).run()
+    next(box for box in app.text_input if box.label == "Trading hours").set_value("11:00-15:00")
+    next(button for button in app.button if button.label == "Read again").click().run()
+    corrections = app.session_state["visit"].values["read"]
+    assert {str(each.hours) for each in corrections.values()} == {"11:00-15:00"}
+    assert [name for name, each in corrections.items() if each.ticker] == ["a.csv"]

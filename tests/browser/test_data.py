@@ -101,8 +101,7 @@ def test_a_ticker_full_of_markup_stays_text(visit, server, tmp_path):
 def test_a_download_fills_the_store_and_an_unknown_ticker_is_named(visit, server):
     page = visit(f"{server.url}/data")
     page.get_by_role("textbox", name="Tickers").fill("fakea, NOSUCH")
-    page.keyboard.press("Enter")
-    driver.settle(page).get_by_test_id("stBaseButton-primary").first.click()
+    page.get_by_test_id("stBaseButton-primary").first.click()
     page.get_by_text("FAKEA: 2 months ready.").wait_for()
     assert "NOSUCH" in page.get_by_test_id("stAlertContentError").inner_text()
     assert "1 stock, November 2021 to December 2021" in go(driver.settle(page), "Overview")

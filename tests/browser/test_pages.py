@@ -65,6 +65,10 @@ def test_the_shared_link_restores_the_view_on_another_server(visit, server):
     before = driver.text(driver.settle(page))
     page.get_by_role("button", name="Share").first.click()
     link = page.get_by_test_id("stPopoverBody").locator("code").inner_text()
+    copy = page.get_by_test_id("stCode").get_by_role("button")
+    page.wait_for_function(
+        "button => button.checkVisibility({opacityProperty: true})", arg=copy.element_handle()
+    )
     assert "SIM-OWL in" in before and "alpha=0.051" in link
     with driver.serve() as other:
         assert driver.text(visit(link.replace(server.url, other.url))) == before

@@ -45,3 +45,7 @@ def test_a_perfect_pattern_always_wins_and_earns_its_moves():
 def test_no_complete_block_means_no_result():
     values = np.tile([1.0, 2.0, np.nan], 50)
     assert run_strategy(values, values) is None
+
+
+def test_a_price_that_never_moves_wins_nothing():
+    assert run_strategy(np.zeros(500), np.zeros(500)) is None

@@ -81,7 +81,7 @@ def test_a_decimal_comma_that_is_also_the_separator_is_refused(header):
 
 
 def test_stocks_are_not_blended():
-    table = pd.concat({"A": FRAME, "B": bars(level=90)}, names=["which"]).to_csv()
+    table = pd.concat({7203: FRAME, 6758: bars(level=90)}, names=["which"]).to_csv()
     assert "--ticker-column" in refusal(load(table))
     assert len(load(table, ticker_column="which").prices) == 2
     assert "single stock" in refusal(load(table, ticker_column="which", ticker="X"))

@@ -99,12 +99,22 @@ def hours_of_span(span: Span, bar: int, stamp: Stamp | None, zone: str | None) -
     return TradingHours("custom", opens % MINUTES_PER_DAY, length, zone)
 
 
+def has_short_last_bar(profile: Floats, hours: TradingHours, bar: int) -> bool:
+    """Whether stamps run like 10:30, … 15:30, 16:00: ends of bars counted from the open."""
+    at_open, first_end, at_close = profile[
+        np.array([hours.opens, hours.opens + bar, hours.opens + hours.length]) % MINUTES_PER_DAY
+    ]
+    return bool(hours.length % bar and not at_open and at_close > first_end / 2 > 0)
+
+
 def evidence_for_ends(minutes: Ints, hours: TradingHours, bar: int) -> float:
     """The log of how much likelier the stamps are as ends of bars than as starts.
 
     Each part of the day has its own Poisson rate, and none is busier than the main session.
     """
     profile = day_profile(minutes)
+    if has_short_last_bar(profile, hours, bar):
+        return math.inf
     parts = [(hours.opens, hours.opens + hours.length)]
     if schedule := schedule_of(hours):
         parts += schedule.side_sessions

@@ -26,6 +26,7 @@ COMPACT_CLOCK = (
     r"(?P<hour>\d\d)(?P<minute>\d\d)"
     rf"(?:(?P<second>\d\d)[., ]?(?P<fraction>\d{{3,9}})?)?{_AFTER}"
 )
+_FIRST_DAY = r"^((1899|1900|1970)-\d\d-\d\d[ T]|0 days )"
 _OFFSET = re.compile(r"(?:UTC|GMT)? ?([-+])(\d{1,2}?):?(\d\d)?")
 _OFFSET_HOURS = {"Z": 0, "UTC": 0, "GMT": 0, "EST": -5, "EDT": -4, "CST": -6, "CDT": -5}
 _OFFSET_HOURS |= {"PST": -8, "PDT": -7, "BST": 1, "CET": 1, "CEST": 2, "EET": 2, "EEST": 3}
@@ -85,7 +86,7 @@ def parse_clock_column(text: pa.Array) -> Clocks:
         width = 9 if longest > 6 else 6 if longest > 4 or past_midnight else 4
         text = pc.if_else(digits, pc.ascii_lpad(text, width, "0"), text)
     # A workbook keeps a time of day as a moment of its first day.
-    return parse_clocks(pc.replace_substring_regex(text, r"^(1899|1900|1970)-\d\d-\d\d[ T]", ""))
+    return parse_clocks(pc.replace_substring_regex(text, _FIRST_DAY, ""))
 
 
 def zone_in_header(name: str) -> str | None:

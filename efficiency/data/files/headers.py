@@ -54,7 +54,7 @@ def find_header(rows: list[list[str]], spaced: bool) -> Header:
         return Header(start, width, [""] * width)
     names = max(reversed(full), key=_known_names)
     tickers = _ticker_row(names, [row for row in above[-4:] if row is not names])
-    names = _fitted(names, body, spaced)
+    names = _fitted(_unmerged(names) if tickers else names, body, spaced)
     # pandas writes the name of its index on a row of its own, under the other names.
     if above[-1][0] and not any(above[-1][1:]) and role_of(above[-1][0]) in TIME_ROLES:
         names[0] = above[-1][0]
@@ -94,13 +94,19 @@ def _ticker_row(names: list[str], others: list[list[str]]) -> list[str] | None:
     prices = [plain(name) for name in names[1:] if role_of(name) is Role.PRICE]
     repeats = len(set(prices)) < len(prices)
     for row in reversed(others):
-        labelled = plain(row[0]) in _TICKER_ROW_LABELS and all(row[1:])
+        is_label = plain(row[0]) in _TICKER_ROW_LABELS
+        labelled = is_label and all(row[2:])
         if len(row) == len(names) and any(row[1:]) and prices and (labelled or repeats):
-            filled = row.copy()
-            for column in range(2, len(row)):  # merged cells
-                filled[column] = filled[column] or filled[column - 1]
-            return filled
+            return _unmerged(["" if is_label else row[0], *row[1:]])
     return None
+
+
+def _unmerged(row: list[str]) -> list[str]:
+    """A workbook keeps the text of merged cells in the first of them only."""
+    filled = row.copy()
+    for column in range(2, len(row)):
+        filled[column] = filled[column] or filled[column - 1]
+    return filled
 
 
 def _fitted(names: list[str], body: list[list[str]], spaced: bool) -> list[str]:

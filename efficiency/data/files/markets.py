@@ -11,7 +11,7 @@ from efficiency.arrays import Floats, Ints
 from efficiency.data.files import activity
 from efficiency.data.files.options import Stamp
 from efficiency.data.files.rows import Piece
-from efficiency.data.files.schedules import SCHEDULES, Schedule, schedule_of
+from efficiency.data.files.schedules import SCHEDULES, Schedule, Span, schedule_of
 from efficiency.data.files.stamps import DAY, MINUTE, NO_TIME
 from efficiency.data.hours import ROUND_THE_CLOCK, TradingHours
 
@@ -86,6 +86,8 @@ class _Sample:
         minutes = self.minutes(source, schedule.hours.zone)
         counts = activity.day_profile(minutes)
         volumes = None if self.volumes is None else activity.day_profile(minutes, self.volumes)
+        if self.has_offsets and self._is_tighter_as_written(counts):
+            return 0.0
         hours, best = schedule.hours, 0.0
         for stamp in [self.stamp] if self.stamp else Stamp:
             covered = activity.spread(counts, self.bar, stamp)
@@ -101,6 +103,15 @@ class _Sample:
                 overlap = float(regular.sum() / covered.sum() * np.mean(regular > 0))
                 best = max(best, overlap, 1e-9)
         return best
+
+    def _is_tighter_as_written(self, counts: Floats) -> bool:
+        """On another market's clock, summer time smears the day over an extra hour."""
+        own = activity.active_span(activity.day_profile(self.wall // MINUTE), self.bar)
+        return _is_tighter(own, activity.active_span(counts, self.bar))
+
+
+def _is_tighter(span: Span | None, other: Span | None) -> bool:
+    return bool(span and other and (span[1] - span[0]) + 45 <= other[1] - other[0])
 
 
 def find_market(pieces: list[Piece], given: TradingHours | None, zone: str | None) -> Market:
@@ -163,7 +174,7 @@ def _own_hours(sample: _Sample, zone: str | None) -> Market:
         for candidate in _SUMMER_TIME_ZONES:
             profile = activity.day_profile(sample.minutes("UTC", candidate))
             other = activity.active_span(profile, sample.bar)
-            if other and (other[1] - other[0]) + 45 <= span[1] - span[0]:
+            if other and _is_tighter(other, span):
                 span, clock = other, candidate
     hours = activity.hours_of_span(span, sample.bar, sample.stamp, clock)
     note = f"Trading hours: {hours}{f' {clock}' if clock else ''}, found from the data"

@@ -46,7 +46,10 @@ def merge(
     dropped[Dropped.REPEATED] += repeats.size
     gaps = np.abs(np.log(close[repeats + 1] / close[repeats]))
     clashes = repeats[gaps > _ANOTHER_STOCK]
-    if clashes.size >= max(_ENOUGH_CLASHES, 0.3 * repeats.size, 0.02 * minutes.size):
+    # Within one file a few odd rows may repeat. Two files that disagree are on different scales.
+    between_files = np.count_nonzero(owners[clashes] != owners[clashes + 1]) >= _ENOUGH_CLASHES
+    many = between_files or clashes.size >= max(_ENOUGH_CLASHES, 0.02 * minutes.size)
+    if many and clashes.size >= 0.3 * repeats.size:
         row = clashes[0]
         raise _clash(
             pieces[owners[row]], pieces[owners[row + 1]], minutes[row], close[row : row + 2]

@@ -18,12 +18,14 @@ from efficiency.data.files.reports import Dropped, Layout
 from efficiency.data.files.stamps import NO_TIME, SECOND, Stamps, parse_stamps
 from efficiency.data.files.tables import Body, Table
 from efficiency.data.files.tickers import clean_ticker, ticker_key
+from efficiency.data.files.vocabulary import Role, role_of
 from efficiency.data.files.wording import counted, quoted
 from efficiency.errors import AmbiguousDataError, PriceDataError
 
 # More unreadable rows than both of these mean that the table was misunderstood.
 _FEW_ROWS = 5
 _SMALL_SHARE = 0.02
+_HEADERS_CHECKED = 10_000
 
 
 @dataclass
@@ -72,7 +74,8 @@ class Piece:
 def ticker_codes(column: pa.Array) -> tuple[list[str], NDArray[np.int16]]:
     """The tickers of a column, and each row's place among them. A blank cell gives ""."""
     text, places = distinct(column)
-    limits.check_count(len(text), limits.MAX_TICKERS_PER_FILE + 1, "tickers")
+    # One of the cells may be a blank, or a repeated header.
+    limits.check_count(len(text) - 1, limits.MAX_TICKERS_PER_FILE, "tickers")
     spellings = [clean_ticker(cell) for cell in text.to_pylist()]
     tickers = {ticker_key(ticker): ticker for ticker in sorted(spellings, reverse=True)}
     position = {key: index for index, key in enumerate(tickers)}
@@ -175,6 +178,8 @@ def _by_ticker(whole: Piece, columns: Columns, series: Series, body: Body) -> li
     good = timed & priced
     if not good.any() and not priced.any() and len(columns.series) > 1:
         return []
+    if len(columns.series) == 1:
+        _check_repeated_headers(body, series.price, ~timed & ~priced)
     empty, garbled = _without_number(body.columns[series.price], whole.close, timed)
     unreadable = garbled | (priced & ~timed)
     whole.notes += _account_for(unreadable, timed, good, columns, series, body)
@@ -193,6 +198,19 @@ def _by_ticker(whole: Piece, columns: Columns, series: Series, body: Body) -> li
         if piece.wall.size:
             pieces.append(piece)
     return pieces
+
+
+def _check_repeated_headers(body: Body, price: int, wordy: Bools) -> None:
+    """Files that were pasted together may have their columns in different orders."""
+    if is_numeric(body.columns[price]):
+        return
+    rows = np.flatnonzero(wordy)[:_HEADERS_CHECKED]
+    for row, cell in zip(rows, as_text(body.columns[price].take(rows)).to_pylist(), strict=True):
+        if role_of(cell) in (Role.OPEN_HIGH_LOW, Role.VOLUME):
+            raise PriceDataError(
+                f"In {body.where(int(row))}, another header puts {quoted(cell)} in the column of "
+                "prices. Split the file there."
+            )
 
 
 def _groups(

@@ -53,7 +53,10 @@ SCHEDULES = (
         opens=_spans("09:30-09:30 04:00-04:00"),
         closes=_spans("16:00-16:01 20:00-20:01"),
         side_sessions=_spans("16:00-16:01 04:00-09:30 16:01-20:00"),
-        foreign_zones=("UTC", "Europe/Warsaw", "Europe/Moscow", "Europe/Athens", "America/Chicago"),
+        foreign_zones=(
+            *("UTC", "Europe/Warsaw", "Europe/Moscow", "Europe/Athens", "America/Chicago"),
+            "Etc/GMT+5",  # New York's winter time all year
+        ),
     ),
 )
 

@@ -22,7 +22,8 @@ from efficiency.data.files.clocks import (
 from efficiency.data.files.dates import bare_digits, is_date, parse_dates
 from efficiency.data.files.numbers import is_numeric, parse_volumes
 from efficiency.data.files.options import DateOrder
-from efficiency.errors import NotIntradayError
+from efficiency.data.files.wording import quoted
+from efficiency.errors import NotIntradayError, PriceDataError
 
 SECOND = 10**6
 MINUTE = 60 * SECOND
@@ -40,6 +41,7 @@ _PACKED = re.compile(
     r"^(?P<date>(?:19|20)\d\d[01]\d[0-3]\d)(?P<clock>[0-2]\d[0-5]\d(?:[0-5]\d(?:\d{3})?)?)$"
 )
 _EPOCH = re.compile(r"[1-9]\d{8,18}([.,]\d+)?|[1-9][.,]\d+[eE]\+?(0?[89]|1\d)", re.ASCII)
+_ROUNDED_EPOCH = re.compile(r"\d[.,]\d{1,5}[eE]\+?\d+")
 _SERIAL = re.compile(r"[2-7]\d{4}([.,]\d+)?", re.ASCII)
 _SERIAL_OF_1970 = 25569
 _EPOCH_SECONDS = (1e8, 7.3e9)  # 1973 to 2201; the units are a thousand apart, so none overlap
@@ -79,11 +81,15 @@ def form_of(cell: str) -> Form | None:
     if is_date(cell):
         return Form.DATE
     digits = bare_digits(cell)
-    if (match := _PACKED.match(digits)) and is_date(match["date"]):
+    if _is_packed(digits):
         return Form.PACKED
     if _EPOCH.fullmatch(digits):
         return Form.EPOCH
     return Form.SERIAL if _SERIAL.fullmatch(cell) else None
+
+
+def _is_packed(digits: str) -> bool:
+    return bool((match := _PACKED.match(digits)) and is_date(match["date"]))
 
 
 def common_form(cells: list[str]) -> Form | None:
@@ -124,6 +130,15 @@ def _parse_moments(
     spread = np.linspace(0, len(column) - 1, min(len(column), _SAMPLE)).astype(np.int64)
     sample = as_text(column.take(spread)).to_pylist()
     form = common_form(sample)
+    if form is Form.EPOCH and all(map(_ROUNDED_EPOCH.fullmatch, sample)):
+        raise PriceDataError(
+            f"Times such as {quoted(sample[0])} have lost their digits, as in a spreadsheet. "
+            "Use the file as it was exported."
+        )
+    with_century = [f"20{cell}" for cell in sample]
+    if form is Form.EPOCH and len(set(sample)) == _SAMPLE and all(map(_is_packed, with_century)):
+        column = pc.binary_join_element_wise("20", as_text(column), "")
+        sample, form = with_century, Form.PACKED
     if form in (Form.EPOCH, Form.SERIAL):
         return _from_numbers(parse_volumes(column, "."), form)
     clocks = None
@@ -195,7 +210,9 @@ def _microseconds(values: Floats, unit: int) -> Ints:
 def _from_numbers(numbers: Floats, form: Form) -> Stamps:
     if form is Form.SERIAL:
         days = np.where((numbers > 0) & (numbers < 1e5), numbers - _SERIAL_OF_1970, np.nan)
-        return Stamps(_microseconds(np.round(days * SECONDS_PER_DAY), SECOND))
+        # Four decimals of a day tell minutes apart, and no seconds.
+        step = 60 if np.array_equal(numbers.round(4), numbers, equal_nan=True) else 1
+        return Stamps(_microseconds(np.round(days * SECONDS_PER_DAY / step) * step, SECOND))
     microseconds = np.full(numbers.size, np.nan)
     for per_second in (1, 1e3, 1e6, 1e9):
         low, high = (bound * per_second for bound in _EPOCH_SECONDS)

@@ -123,11 +123,20 @@ def _on_market_clock(pieces: list[Piece], notes: list[str]) -> tuple[TradingHour
             if piece.offsets is None:
                 piece.zone = piece.zone or market.stamps_zone
         _find_stamps(kind, starts, market.hours)
-    for piece in pieces:
-        length = (piece.interval_seconds or 0) * MINUTE // 60
-        starts[id(piece)] = (starts[id(piece)] - length * (piece.stamp is Stamp.END)) // MINUTE
     assert first_market is not None
-    return first_market.hours, starts
+    hours = first_market.hours
+    return hours, {id(piece): _bar_starts(piece, starts[id(piece)], hours) for piece in pieces}
+
+
+def _bar_starts(piece: Piece, times: Ints, hours: TradingHours) -> Ints:
+    if piece.stamp is not Stamp.END:
+        return times // MINUTE
+    starts = (times - (piece.interval_seconds or 0) * MINUTE // 60) // MINUTE
+    bar, ends = piece.bar_minutes, times // MINUTE
+    if bar > 1 and activity.has_short_last_bar(activity.day_profile(ends), hours, bar):
+        is_last = (ends - hours.opens) % MINUTES_PER_DAY == hours.length
+        return np.where(is_last, ends - hours.length % bar, starts)
+    return starts
 
 
 def _find_stamps(kind: list[Piece], times: dict[int, Ints], hours: TradingHours) -> None:

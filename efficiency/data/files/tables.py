@@ -1,11 +1,16 @@
 """A table of any origin: a look at its top, and then only the columns that are needed."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import pyarrow as pa
 
+from efficiency.data.files.cells import is_blank, is_number
 from efficiency.data.files.reports import Layout
+from efficiency.data.files.vocabulary import plain
+from efficiency.data.files.wording import listed, quoted
+from efficiency.errors import PriceDataError
 
 SAMPLE_ROWS = 40
 
@@ -43,3 +48,26 @@ class Table:
         """What a user would give as an option to mean this column."""
         name = self.names[column]
         return name if name and self.names.count(name) == 1 else str(column + 1)
+
+
+def given_column(table: Table, choice: str | None) -> int | None:
+    if choice is None:
+        return None
+    for same in (str, plain):
+        found = [column for column, name in enumerate(table.names) if same(name) == same(choice)]
+        if found and same(choice):
+            return found[0]
+    if re.fullmatch(r"[0-9]{1,5}", choice) and 1 <= int(choice) <= len(table.names):
+        return int(choice) - 1
+    raise PriceDataError(f"There is no column {quoted(choice)}. {the_columns(table)}")
+
+
+def the_columns(table: Table) -> str:
+    return f"The columns are {listed([table.label(c) for c in range(len(table.names))], 15)}."
+
+
+def mostly(cells: list[str], test: re.Pattern[str] | None = None) -> bool:
+    """Whether most filled cells match, or without a pattern, are numbers."""
+    filled = [cell for cell in cells if not is_blank(cell)]
+    passes = is_number if test is None else test.fullmatch
+    return sum(bool(passes(cell)) for cell in filled) > 0.7 * len(filled)

@@ -9,6 +9,7 @@ from efficiency.data.files import limits
 _EXTENSIONS = re.compile(
     r"(\.(csv|tsv|txt|dat|prn|asc|xls[xm]?|parquet|pq|gz|bz2|xz|zip|tar|tgz|last))+$", re.IGNORECASE
 )
+_PARTITION = re.compile(r"^(ticker|symbol|secid|date|year)=", re.IGNORECASE)
 _UUID = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}", re.IGNORECASE)
 _DATE = r"""(?:
     \d\d\.\d\d\.\d{4} | \d{6}[_-]\d{6}
@@ -22,7 +23,7 @@ _DETAIL = rf"""(?:
 )"""
 _TRAILING_DETAIL = re.compile(rf"[-_ ,.]+{_DETAIL}(?=$|[-_ ,.])", re.IGNORECASE | re.VERBOSE)
 _LEADING_DETAIL = re.compile(
-    rf"^(?:(?:{_DATE}|intraday|\d+min|dat_(?:ascii|mt|nt|xlsx))(?:$|[-_ ,]+))+",
+    rf"^(?:(?:{_DATE}|part-\d+|intraday|\d+min|dat_(?:ascii|mt|nt|xlsx))(?:$|[-_ ,]+))+",
     re.IGNORECASE | re.VERBOSE,
 )
 # TradingView's "BTCUSDT, 1", Kraken's "XBTUSD_1", and MetaTrader's "EURUSD1" and "EURUSDM15".
@@ -52,7 +53,7 @@ def is_opaque(ticker: str) -> bool:
 def ticker_from_path(path: PurePath) -> str:
     """A file that is named by a date alone takes the name of its folder or archive."""
     for part in reversed(path.parts[1:] if path.anchor else path.parts):
-        stem = _EXTENSIONS.sub("", part)
+        stem = _PARTITION.sub("", _EXTENSIONS.sub("", part))
         if opaque := _UUID.match(stem):
             return opaque[0]
         name = _LEADING_DETAIL.sub("", _TRAILING_DETAIL.sub("", _LEADING_DETAIL.sub("", stem)))

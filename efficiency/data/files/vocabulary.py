@@ -31,12 +31,14 @@ _NAMES = {
         zeit uhrzeit heure hora czas 时间 時間 時刻""",
     Role.END: "end closetime endtime timeend timeclose barend конец окончание времязакрытия",
     Role.PRICE: """close closeprice closingprice priceclose closing closelast pxlast last lastprice
+        closepx lastpx ltp lasttrade lasttradeprice lasttradedprice
         закрытие ценазакрытия закр ценазакр ценапоследнейсделки ценапосл последняя schluss
         schlusskurs clôture dernier cierre último fechamento chiusura zamknięcie 收盘 收盘价 終値
         price tradeprice цена ценасделки kurs preis prix cours precio preço adjclose adjustedclose
         mid midclose closemid midprice bid bidclose closebid bidprice ask askclose closeask
         askprice""",
     Role.OPEN_HIGH_LOW: """open high low openprice highprice lowprice priceopen pricehigh pricelow
+        openpx highpx lowpx
         max min открытие максимум минимум откр макс мин ценаоткрытия eröffnung hoch tief ouverture
         haut bas apertura abertura máximo mínimo otwarcie najwyższy najniższy 开盘 最高 最低 始値
         高値 安値""",
@@ -47,12 +49,14 @@ _NAMES = {
         uid instrumentid instrumentuid permno name 代码""",
     Role.PERIOD: "per period interval период интервал",
     Role.OTHER: """value vwap amount turnover оборот count trades transactions spread openint oi id
-        index ignore dividends stocksplits change return returns""",
+        index ignore dividends stocksplits change return returns prevclose previousclose
+        preclose""",
 }
 # Single letters are tickers too, so they count only in a header that has all of o, h, l and c.
 _LETTERS = {"t": "timestamp", "o": "open", "h": "high", "l": "low", "c": "close", "v": "volume"}
 _UNIT_OR_NUMBERING = re.compile(r"(?<=\w)\W*[(\[].*[)\]]\W*$|^\d+[a-z]?\.\s|,\s*\w{1,4}\.?$")
 _FIELD = r"adj[ _.]?close|adjusted|close|last|price|open|high|low|volume|vol"
+_QUALIFIERS = r"\b(prev|previous|prior|best|trade|traded|price|avg|average)\b"
 _FIELD_AND_TICKER = [
     re.compile(rf"\W*(?P<field>{_FIELD})[\W_]+(?P<ticker>[\w^].*?)['\")\]]*", re.IGNORECASE),
     re.compile(rf"[('\"]*(?P<ticker>.*?\w)[\W_]+(?P<field>{_FIELD})\W*", re.IGNORECASE),
@@ -96,5 +100,6 @@ def field_and_ticker(name: str) -> tuple[str, str] | None:
     """The parts of a name such as ``Close_AAPL``, ``AAPL.Close`` or ``('Close', 'AAPL')``."""
     for pattern in _FIELD_AND_TICKER:
         if role_of(name) is None and (match := pattern.fullmatch(name[:200])):
-            return match["field"], match["ticker"]
+            is_qualifier = re.search(_QUALIFIERS, match["ticker"].lower())
+            return None if is_qualifier else (match["field"], match["ticker"])
     return None

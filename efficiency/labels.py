@@ -1,4 +1,4 @@
-"""What the pages call the columns and options that the command line has short names for."""
+"""Words for the pages and the report, in place of the command line's columns and flags."""
 
 import re
 from collections.abc import Iterable
@@ -20,14 +20,17 @@ _HEADINGS = {
     "p_value": ("p-value", "How often luck alone would give a result as extreme."),
     "size": ("Minutes", "Minutes with a price."),
     "bar_minutes": ("Minutes per bar", None),
-    "stamp": ("A stamp is the bar's", None),
+    "stamp": ("Stamped at", "Whether a row's time is the start or the end of its bar."),
+    "order": ("Chosen by", "A first year has no year before it, and takes MA(1)."),
+    "AR": ("AR", "The weights of the last P moves."),
+    "MA": ("MA", "The weights of the last Q surprises."),
     "alpha": ("α", None),
     "arma": ("ARMA order", None),
 }
 _COLUMN = re.compile(r"(.*?)([34])?(?:_(quoted|yours))?")
 OPTIONS = {
     "date_order": "Date order",
-    "stamp": "A stamp is the bar's",
+    "stamp": "Bars are stamped at their",
     "hours": "Trading hours",
     "zone": "Time zone of the stamps",
     "market_zone": "Time zone of the market",
@@ -63,6 +66,16 @@ def column_headings(names: Iterable[str]) -> dict[str, dict[str, Any]]:
     return headings
 
 
+def merged_notes(notes: Iterable[str], tickers: Iterable[str]) -> list[str]:
+    """Notes that begin with a ticker, said once for all the stocks that share them."""
+    starts = [f"{ticker}: " for ticker in tickers]
+    owners: dict[str, list[str]] = {}
+    for note in notes:
+        start = next((each for each in starts if note.startswith(each)), "")
+        owners.setdefault(without_flags(note[len(start) :]), []).append(start[:-2])
+    return [f"{', '.join(who)}: {text}" if any(who) else text for text, who in owners.items()]
+
+
 def without_flags(message: object) -> str:
     """A message of the reader's, naming the Data page's controls in place of flags."""
 
@@ -71,3 +84,8 @@ def without_flags(message: object) -> str:
         return f"“{DATE_ORDERS.get(flag[2], label)}”" if label else flag[0]
 
     return _FLAG.sub(control, re.sub(r" \(--[a-z-]+ changes this\)", "", str(message)))
+
+
+def can_be_corrected(message: object) -> bool:
+    """Whether a message of the reader's names an option that would help."""
+    return _FLAG.search(str(message)) is not None
