@@ -78,7 +78,7 @@ def reading_form(files: Sequence[str]) -> None:
             return
         changed = corrections | edited
         state.put(params.CORRECTIONS, {n: o for n, o in changed.items() if o != ReadOptions()})
-        state.reset(params.TICKERS, params.FIRST, params.LAST)
+        state.reset(*params.DEPEND_ON_PRICES)
         st.rerun()
 
 

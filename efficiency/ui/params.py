@@ -141,6 +141,7 @@ PER_PAIR_K = _switch("per_pair_k")
 GROUPS: dict[str, Param[int | None]] = {
     measure: _number(f"groups_{measure}", None, 1, 100_000) for measure in ("comovement", "kl")
 }
+DEPEND_ON_PRICES: tuple[Param[Any], ...] = (TICKERS, FIRST, LAST, *GROUPS.values())
 
 LAB_VOLATILITY = _choice("lab_volatility", VolatilityModel.GARCH)
 LAB_STALENESS = _number("lab_staleness", 20, 0, 50)

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
-from urllib.parse import urlencode
+from urllib.parse import urlencode, urlsplit
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -48,7 +48,9 @@ def top_row(view: View, page: str) -> DeltaGenerator:
 
 def show_link(place: DeltaGenerator, query: dict[str, str]) -> None:
     if query.get(params.SOURCE.name) != SourceName.UPLOAD:
-        place.code(f"{st.context.url or ''}?{urlencode(query, safe=',')}", None, wrap_lines=True)
+        address = urlsplit(st.context.url or "")
+        address = address._replace(path=address.path or "/")
+        place.code(f"{address.geturl()}?{urlencode(query, safe=',')}", None, wrap_lines=True)
 
 
 def _report(view: View, choices: ReportChoices, per_pair_k: bool) -> str:

@@ -223,5 +223,5 @@ def _simulated_market() -> None:
         ("Seed", params.MARKET_SEED, "Another number gives another invented market."),
     )
     for label, param, meaning in sizes:
-        resets = (params.TICKERS, params.FIRST, params.LAST, *params.GROUPS.values())
-        st.number_input(label, *param.limits, help=meaning, **state.bind(param, *resets))
+        bound = state.bind(param, *params.DEPEND_ON_PRICES)
+        st.number_input(label, *param.limits, help=meaning, **bound)

@@ -37,7 +37,7 @@ def switch_to(source: SourceName) -> None:
     kept[state.get(params.SOURCE) or next(iter(offered()))] = state.get(params.CORRECTIONS)
     state.put(params.SOURCE, source)
     state.put(params.CORRECTIONS, kept.get(source, {}))
-    state.reset(params.TICKERS, params.FIRST, params.LAST, *params.GROUPS.values())
+    state.reset(*params.DEPEND_ON_PRICES)
 
 
 def catalog(source: SourceName) -> Catalog:

@@ -84,7 +84,7 @@ def _add(received: Sequence[UploadedFile]) -> None:
 def _forget() -> None:
     st.session_state["uploads"] = _Shelf()
     if state.get(params.SOURCE) == SourceName.UPLOAD:
-        state.reset(params.CORRECTIONS, params.TICKERS, params.FIRST, params.LAST)
+        state.reset(params.CORRECTIONS, *params.DEPEND_ON_PRICES)
 
 
 def catalog() -> Catalog:
