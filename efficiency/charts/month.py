@@ -93,7 +93,7 @@ def blocks_chart(test: EntropyTest, draws: ChanceDraws, simulated: bool) -> Char
         for row, each in enumerate(words)
     ]
     marks = [
-        (f"Average by chance: {test.expected_count:.0f}", test.expected_count, "line-ns", 26, 0.15),
+        (f"Average by chance: {test.expected_count:.0f}", test.expected_count, "line-ns", 18, 0.18),
         (f"Most that luck reaches: {luckiest:.0f}", luckiest, "x-thin", 8, 0.44),
     ]
     traces += [
