@@ -3,17 +3,22 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: run test lint benchmark
+.PHONY: run test test-browser lint benchmark
 
 run: $(VENV)/.run
 	$(BIN)/efficiency app $(if $(DATA),--data "$(DATA)") $(ARGS)
 
 test: $(VENV)/.dev
-	$(BIN)/python -m pytest $(ARGS)
+	$(BIN)/python -m pytest -n auto --maxprocesses 8 --dist worksteal --ignore tests/browser $(ARGS)
+
+# One at a time: each has a server and a browser, which take two cores already.
+test-browser: $(VENV)/.dev
+	$(BIN)/python -m pytest tests/browser $(ARGS)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports --no-logo
 	$(BIN)/mypy
 
 benchmark: $(VENV)/.dev

@@ -14,7 +14,7 @@ from typing import Any
 
 import psutil
 
-from efficiency.cache import MEGABYTE
+from efficiency.runtime.memory_cache import MEGABYTE
 from tests.browser import driver
 
 REPEATS = 5

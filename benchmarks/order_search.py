@@ -10,18 +10,17 @@ fits all 21 orders to the whole series, and skips only statsmodels' standard err
 import argparse
 import math
 import os
-import time
 import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from itertools import chain, zip_longest
 from pathlib import Path
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from efficiency.arrays import Floats
-from efficiency.compiled import kernel_input
+from benchmarks.timing import median_seconds, timed
 from efficiency.data.files import read_prices
 from efficiency.data.prices import Prices
 from efficiency.data.simulated import MarketModel, simulate_prices
@@ -29,10 +28,11 @@ from efficiency.filters.arma import ORDERS, choose_order
 from efficiency.filters.arma.descent import descend_exactly
 from efficiency.filters.arma.model import Order
 from efficiency.filters.arma.screen import inner_starts
-from efficiency.pipeline import filter_stock
+from efficiency.filters.pipeline import filter_stock
+from efficiency.runtime.arrays import Floats
+from efficiency.runtime.compiled import kernel_input
 from efficiency.settings import Period, Settings
 
-REPEATS = 5
 RANDOM_STARTS = 3
 
 SIMULATED = {
@@ -126,17 +126,11 @@ def measure(
     results = []
     for label, x in (stock_years(2) if years is None else years).items():
         with threadpool_limits(1):
-            # The first call may compile.
-            best = choose_order(x).best
-            started = time.process_time()
-            for _ in range(REPEATS):
-                choose_order(x)
-            between = time.process_time()
-            bics = baseline(x)
-            ended = time.process_time()
-        theirs = min(bics, key=bics.__getitem__)
-        gap, seconds = best.bic - bics[theirs], (between - started) / REPEATS
-        results.append(Comparison(label, best.order, theirs, gap, seconds, ended - between))
+            seconds = median_seconds(partial(choose_order, x))
+            their_seconds, bics = timed(partial(baseline, x))
+        best, theirs = choose_order(x).best, min(bics, key=bics.__getitem__)
+        gap = best.bic - bics[theirs]
+        results.append(Comparison(label, best.order, theirs, gap, seconds, their_seconds))
     return results
 
 

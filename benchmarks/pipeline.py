@@ -6,38 +6,23 @@ The product does ten years, with nothing cached. Those hold nine order searches,
 added before dividing by ten.
 """
 
-import time
-from collections.abc import Callable
-from typing import TypeVar
-
 import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from benchmarks import textbook
 from benchmarks.order_search import statsmodels_bics
-from efficiency.analysis import analyze_stock
+from benchmarks.timing import median_seconds, timed
+from efficiency.analysis.one_stock import analyze_stock
 from efficiency.data.prices import Prices
 from efficiency.data.simulated import MarketModel, simulate_prices
 from efficiency.entropy.monte_carlo import PAPER_DRAWS
 from efficiency.filters.arma import choose_order
-from efficiency.pipeline import filter_stock
+from efficiency.filters.pipeline import filter_stock
 from efficiency.settings import Period, Settings
 
-T = TypeVar("T")
 MODEL = MarketModel(staleness=0.05, untraded=0.02, bounce=3, heavy_tails=True)
-YEARS, DRAWS, REPEATS = 10, 200, 5
-
-
-def timed(work: Callable[[], T]) -> tuple[float, T]:
-    started = time.process_time()
-    value = work()
-    return time.process_time() - started, value
-
-
-def median_seconds(work: Callable[[], object]) -> float:
-    work()  # may compile
-    return float(np.median([timed(work)[0] for _ in range(REPEATS)]))
+YEARS, DRAWS = 10, 200
 
 
 def baseline(year: Prices) -> tuple[dict[str, float], list[float]]:

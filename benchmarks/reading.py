@@ -1,6 +1,5 @@
 """Reading ten simulated years of one stock, against pandas told all the right options."""
 
-import statistics
 import tempfile
 import time
 from collections.abc import Callable
@@ -10,11 +9,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from efficiency.cache import MEGABYTE
+from benchmarks.timing import median_seconds
 from efficiency.data.files import read_prices
 from efficiency.data.simulated import MarketModel, simulate_prices
-
-REPEATS = 5
+from efficiency.runtime.memory_cache import MEGABYTE
 
 
 def bars() -> pd.DataFrame:
@@ -55,15 +53,6 @@ def epoch(table: pd.DataFrame, path: Path) -> Callable[[], object]:
     return lambda: pd.to_datetime(pd.read_csv(path)["time"], unit="ms")
 
 
-def median_seconds(work: Callable[[], object]) -> float:
-    seconds = []
-    for _ in range(REPEATS):
-        started = time.perf_counter()
-        work()
-        seconds.append(time.perf_counter() - started)
-    return statistics.median(seconds)
-
-
 def main() -> None:
     table = bars()
     with tempfile.TemporaryDirectory() as scratch:
@@ -72,7 +61,8 @@ def main() -> None:
             with_pandas = write(table, path)
             if not np.array_equal(read_prices(path).prices[0].close, table["close"]):
                 raise AssertionError(f"The {write.__name__} file was misread.")
-            ours, theirs = median_seconds(partial(read_prices, path)), median_seconds(with_pandas)
+            ours = median_seconds(partial(read_prices, path), time.perf_counter)
+            theirs = median_seconds(with_pandas, time.perf_counter)
             print(
                 f"{write.__name__}, {path.stat().st_size / MEGABYTE:.0f} MB: {ours:.2f} s, "
                 f"{ours / theirs:.2f} times pandas' {theirs:.2f} s",

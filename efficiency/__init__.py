@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
-    from efficiency.api import analyze, distances
-    from efficiency.clustering import build_tree
+    from efficiency.analysis.trees import build_tree
+    from efficiency.api.analyze import analyze
+    from efficiency.api.distances import distances
     from efficiency.data.files import ReadOptions, prices_from_frame, read_prices
     from efficiency.data.simulated import simulated_market
     from efficiency.errors import EfficiencyError
@@ -36,9 +37,9 @@ _MODULE_OF = {
     "OnlineVolatility": "filters.volatility",
     "ReadOptions": "data.files",
     "Settings": "settings",
-    "analyze": "api",
-    "build_tree": "clustering",
-    "distances": "api",
+    "analyze": "api.analyze",
+    "build_tree": "analysis.trees",
+    "distances": "api.distances",
     "prices_from_frame": "data.files",
     "read_prices": "data.files",
     "simulated_market": "data.simulated",

@@ -5,12 +5,12 @@ from functools import partial
 
 import streamlit as st
 
-from efficiency import findings
-from efficiency.charts import clusters
-from efficiency.clustering import Tree
+from efficiency.analysis.distances import Measure
+from efficiency.analysis.tables import distance_table
+from efficiency.analysis.trees import Tree
 from efficiency.errors import NotEnoughDataError
-from efficiency.similarity import Measure
-from efficiency.tables import distance_table
+from efficiency.present import sentences
+from efficiency.present.charts import clusters
 from efficiency.ui import params, router, show, state
 
 QUESTIONS = {
@@ -65,7 +65,7 @@ for measure, question in QUESTIONS.items():
             clusters.tree_chart(tree, count, view.sectors, view.simulated), f"tree-{measure}"
         )
         cut_controls(tree, count)
-        st.caption(findings.noise_floor(tree.distances))
+        st.caption(sentences.noise_floor(tree.distances))
         if measure is Measure.KL:
             st.toggle(
                 "The paper's block length for each pair",

@@ -2,12 +2,12 @@
 
 import streamlit as st
 
-from efficiency.catalog import SourceName
-from efficiency.charts.coverage import coverage_chart
-from efficiency.findings import counted
-from efficiency.inspection import summary_table
-from efficiency.labels import can_be_corrected
-from efficiency.tables import span_table
+from efficiency.analysis.reading_summary import summary_table
+from efficiency.present.charts.coverage import coverage_chart
+from efficiency.present.page_tables import span_table
+from efficiency.present.reading_labels import can_be_corrected
+from efficiency.runtime.plurals import counted
+from efficiency.serving.catalog import SourceName
 from efficiency.ui import corrections, downloads, router, show, sources, uploads
 from efficiency.ui.server import HOSTING
 

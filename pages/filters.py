@@ -2,10 +2,10 @@
 
 import streamlit as st
 
-from efficiency import diagnostics
-from efficiency.charts import filters
+from efficiency.analysis import filter_effects
 from efficiency.errors import NotEnoughDataError
-from efficiency.tables import loss_table, model_table, tick_table
+from efficiency.present.charts import filters
+from efficiency.present.page_tables import loss_table, model_table, tick_table
 from efficiency.ui import controls, router, show
 from efficiency.ui.server import BENCH
 
@@ -17,14 +17,14 @@ if not stock.moves:
 ticker, simulated = stock.ticker, view.simulated
 filtered = view.filtered(ticker)
 steps = filtered.grid.spans(view.period)[window.label]
-losses = diagnostics.rows_lost(filtered)
+losses = filter_effects.rows_lost(filtered)
 
 left, right = st.columns(2, gap="large")
 with left:
     show.chart(filters.losses_chart(losses, simulated), "bars-lost")
 with right:
     rates = view.derived(
-        ticker, ("steps", window.label), lambda each: diagnostics.entropy_by_step(each, steps)
+        ticker, ("steps", window.label), lambda each: filter_effects.entropy_by_step(each, steps)
     )
     show.chart(filters.entropy_steps_chart(rates, window.label, simulated), "entropy-by-step")
 
@@ -32,7 +32,7 @@ left, right = st.columns(2, gap="large")
 with left:
     show.chart(filters.intraday_chart(filtered.prepared, simulated), "daily-rhythm")
 with right:
-    zeros = diagnostics.zeros_by_window(filtered, view.period)
+    zeros = filter_effects.zeros_by_window(filtered, view.period)
     chosen = [zeros[each.label] for each in stock.windows]
     show.chart(filters.zeros_chart(chosen, filtered.volatility.stale, simulated), "zeros")
 
@@ -41,7 +41,7 @@ with left:
     stretch = view.derived(
         ticker,
         ("sigma", window.label),
-        lambda each: diagnostics.sigma_stretch(each, steps, view.settings),
+        lambda each: filter_effects.sigma_stretch(each, steps, view.settings),
     )
     show.chart(filters.sigma_chart(stretch, simulated), "volatility")
 with right:
@@ -56,7 +56,7 @@ with left:
     before, after = view.derived(
         ticker,
         ("autocorrelation", view.months),
-        lambda _: tuple(map(diagnostics.autocorrelation, (part.standardized, part.residuals))),
+        lambda _: tuple(map(filter_effects.autocorrelation, (part.standardized, part.residuals))),
     )
     show.chart(filters.autocorrelation_chart(before, after, simulated), "autocorrelation")
 with right:

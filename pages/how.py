@@ -2,11 +2,11 @@
 
 import streamlit as st
 
-from efficiency import findings
-from efficiency.charts import month, story
-from efficiency.charts.style import Chart
-from efficiency.diagnostics import telling_stretch
+from efficiency.analysis.filter_effects import telling_stretch
 from efficiency.entropy.symbols import symbolize, thresholds
+from efficiency.present import sentences
+from efficiency.present.charts import month, story
+from efficiency.present.charts.style import Chart
 from efficiency.ui import controls, router, show
 from efficiency.ui.view import chance_draws
 
@@ -37,7 +37,7 @@ with st.container(width=820):
 
     (draws,) = chance_draws([test])
     counting = Chart(
-        f"4. Count the words in all of {findings.window_name(window.label)}",
+        f"4. Count the words in all of {sentences.window_name(window.label)}",
         f"Chance would use all {test.alphabet**test.k:,} possible words about equally often. "
         "These came most often. A bar must pass the × to be more than luck.",
         month.blocks_chart(test, draws, simulated).figure,

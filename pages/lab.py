@@ -4,15 +4,15 @@ from dataclasses import replace
 
 import streamlit as st
 
-from efficiency import findings
-from efficiency.alarms import Lens, count_alarms
-from efficiency.charts import lab
-from efficiency.charts.timeline import timeline
+from efficiency.analysis.alarms import Lens, count_alarms
+from efficiency.analysis.tables import window_table
 from efficiency.data.simulated import MarketModel, VolatilityModel
-from efficiency.lab import run_experiment
+from efficiency.experiments.lab import run_experiment
 from efficiency.paper.hidden_pattern import hidden_pattern
+from efficiency.present import sentences
+from efficiency.present.charts import lab
+from efficiency.present.charts.timeline import timeline
 from efficiency.settings import Period
-from efficiency.tables import window_table
 from efficiency.ui import params, router, show, state
 from efficiency.ui.server import BENCH
 
@@ -54,7 +54,7 @@ with show.progress("Simulating a year") as progress:
     )
 alarms = count_alarms([experiment.result])
 
-st.title(findings.experiment(alarms, planted=model.planted > 0), anchor=False)
+st.title(sentences.experiment(alarms, planted=model.planted > 0), anchor=False)
 knobs, results = st.columns([1, 2.6], gap="large")
 with knobs:
     for label, param, step, form, meaning in SLIDERS:

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import streamlit as st
 
-from efficiency import findings
-from efficiency.alarms import Agreement, count_alarms
-from efficiency.charts import market
-from efficiency.labels import merged_notes
+from efficiency.analysis.alarms import Agreement, count_alarms
+from efficiency.present import sentences
+from efficiency.present.charts import market
+from efficiency.present.reading_labels import merged_notes
 from efficiency.ui import controls, params, router, show, state
 
 view = router.enter()
@@ -20,9 +20,9 @@ period = view.period
 
 with st.container(gap=None):
     st.markdown(":gray[Can past prices foretell the next move?]")
-    st.title(findings.headline(alarms, period), anchor=False)
+    st.title(sentences.headline(alarms, period), anchor=False)
 if alarms.paper.judged:
-    st.markdown(findings.how_sure(alarms, period))
+    st.markdown(sentences.how_sure(alarms, period))
     spells = view.catalog.spells if state.get(params.REVEAL) else ()
     drawn = market.verdict_map(alarms, state.get(params.LENS), period, spells)
     drawn = replace(drawn, subtitle=f"{drawn.subtitle} Click one to open it.")
@@ -37,7 +37,7 @@ if alarms.paper.judged:
                 **state.bind(params.REVEAL),
             )
     if spells:
-        st.success(findings.against_truth(alarms, spells, period), icon=":material/fact_check:")
+        st.success(sentences.against_truth(alarms, spells, period), icon=":material/fact_check:")
     controls.explain_tests(alarms, period)
 
     st.subheader("Have a look at", anchor=False)
@@ -74,7 +74,7 @@ if alarms.paper.judged:
 numbers = show.folded("The numbers", "numbers")
 if numbers.open:
     with numbers:
-        st.caption(findings.degrees(analysis))
+        st.caption(sentences.degrees(analysis))
         show.table(analysis.degrees(), "degrees")
         show.table(analysis.table(), "verdicts")
         show.notes(

@@ -3,9 +3,9 @@
 import pandas as pd
 import streamlit as st
 
-from efficiency.charts.paper import quoted_degrees_chart
 from efficiency.paper import comparison, quoted
 from efficiency.paper.stocks import CITATION, PAPER_STOCKS
+from efficiency.present.charts.paper import quoted_degrees_chart
 from efficiency.settings import Settings
 from efficiency.ui import router, show
 

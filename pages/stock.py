@@ -2,12 +2,13 @@
 
 import streamlit as st
 
-from efficiency import findings
-from efficiency.alarms import count_alarms
-from efficiency.charts import month
-from efficiency.charts.timeline import timeline
-from efficiency.diagnostics import daily_closes
-from efficiency.tables import opinion_table, window_table
+from efficiency.analysis.alarms import count_alarms
+from efficiency.analysis.filter_effects import daily_closes
+from efficiency.analysis.tables import window_table
+from efficiency.present import sentences
+from efficiency.present.charts import month
+from efficiency.present.charts.timeline import timeline
+from efficiency.present.page_tables import opinion_table
 from efficiency.ui import controls, params, router, show, state
 from efficiency.ui.view import chance_draws
 
@@ -36,7 +37,7 @@ drawn = timeline(alarms, state.get(params.LENS), period, closes, window.label, t
 show.chart(drawn, "timeline", on_click=controls.select)
 if twins:
     st.info(
-        show.plain(findings.placebo(own, count_alarms(twins), period)), icon=":material/science:"
+        show.plain(sentences.placebo(own, count_alarms(twins), period)), icon=":material/science:"
     )
 with st.container(horizontal=True, vertical_alignment="center"):
     controls.choose_lens()
@@ -62,7 +63,7 @@ if numbers.open:
         show.table(window_table(shown), "verdicts")
         show.notes(stock.notes)
 
-st.header(show.plain(f"{stock.ticker} in {findings.window_name(window.label)}"), anchor=False)
+st.header(show.plain(f"{stock.ticker} in {sentences.window_name(window.label)}"), anchor=False)
 controls.verdict_cards(own.at(window.label), period)
 controls.require_verdict(window)
 tests = list(zip(window.tests, chance_draws(window.tests), strict=True))

@@ -6,7 +6,7 @@ from hypothesis import settings
 
 from efficiency.data.simulated import simulated_market
 from tests.browser import driver
-from tests.downloads.provider import no_network
+from tests.data.providers.provider import no_network
 from tests.support import skip_or_fail, write_finam
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)

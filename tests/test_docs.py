@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 
 import efficiency
+from efficiency.analysis.tables import window_table
 from efficiency.cli import COMMANDS, main
-from efficiency.tables import window_table
 from efficiency.ui import params
 
 ROOT = Path(__file__).parents[1]

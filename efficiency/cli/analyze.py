@@ -2,11 +2,12 @@
 
 import argparse
 
-from efficiency.alarms import count_alarms
-from efficiency.api import analyze
-from efficiency.cli.method import add_method_options, method_arguments
+from efficiency.analysis.alarms import count_alarms
+from efficiency.api.analyze import analyze
+from efficiency.cli.method_flags import add_method_options, method_arguments
 from efficiency.cli.output import add_format_option, note, report_problems, write_table
-from efficiency.findings import headline
+from efficiency.cli.terminal import progress_bar
+from efficiency.present.sentences import headline
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -17,12 +18,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    analysis = analyze(
-        args.paths,
-        direction=not args.paper_only,
-        scheduler=args.scheduler,
-        **method_arguments(args),
-    )
+    with progress_bar("Analysing stocks") as progress:
+        analysis = analyze(
+            args.paths,
+            direction=not args.paper_only,
+            scheduler=args.scheduler,
+            progress=progress,
+            **method_arguments(args),
+        )
     table = analysis.table()
     if args.format == "table":
         # The later columns are for programs, and would not fit a terminal.

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import efficiency
 from efficiency.errors import SettingsError
-from efficiency.hosting import LOCAL_LIMITS, Hosting
+from efficiency.serving.hosting import LOCAL_LIMITS, Hosting
 
 _THIS_MACHINE_ONLY = ("localhost", "127.0.0.1", "::1")
 

@@ -2,12 +2,13 @@
 
 import argparse
 
-from efficiency.api import distances
-from efficiency.cli.method import add_method_options, method_arguments
+from efficiency.analysis.distances import Measure
+from efficiency.analysis.tables import distance_table
+from efficiency.api.distances import distances
+from efficiency.cli.method_flags import add_method_options, method_arguments
 from efficiency.cli.output import add_format_option, note, report_problems, write_table
-from efficiency.findings import noise_floor
-from efficiency.similarity import Measure
-from efficiency.tables import distance_table
+from efficiency.cli.terminal import progress_bar
+from efficiency.present.sentences import noise_floor
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -20,9 +21,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    found = distances(
-        args.paths, args.measure, per_pair_k=args.per_pair_k, **method_arguments(args)
-    )
+    with progress_bar("Filtering stocks") as progress:
+        found = distances(
+            args.paths,
+            args.measure,
+            per_pair_k=args.per_pair_k,
+            progress=progress,
+            **method_arguments(args),
+        )
     write_table(distance_table(found), args.format)
     for text in (*found.notes, noise_floor(found)):
         note(text)

@@ -4,11 +4,14 @@ import argparse
 import os
 import shlex
 import subprocess
+import sys
 import time
+from functools import partial
 
 import pandas as pd
 
 from efficiency.cli.output import add_format_option, note, write_table
+from efficiency.cli.terminal import progress_bar
 from efficiency.data.providers.download import Progress, download
 from efficiency.data.providers.job import Outcome
 from efficiency.data.providers.names import Provider
@@ -20,6 +23,7 @@ from efficiency.errors import (
     UnknownTickerError,
 )
 from efficiency.paper.stocks import FIRST_MONTH, LAST_MONTH, PAPER_STOCKS
+from efficiency.runtime import threads
 
 _SECONDS_BETWEEN_NOTES = 3
 _STATUSES = {
@@ -53,7 +57,10 @@ def run(options: argparse.Namespace) -> int:
     if options.dry_run:
         return 0
     try:
-        outcomes = download(plan, _ProgressNotes())
+        with progress_bar("Downloading") as bar:
+            outcomes = download(
+                plan, partial(_fill, bar) if sys.stderr.isatty() else _ProgressNotes()
+            )
     except KeyboardInterrupt:
         note("The finished months are stored. Run the same command again to go on.")
         raise
@@ -102,6 +109,11 @@ def _analyze_line(plan: DownloadPlan, tickers: list[str]) -> str:
         folders = [folders[0].parent]
     words = ["efficiency", "analyze", *map(str, folders), "--hours", plan.provider.hours.name]
     return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
+
+
+def _fill(bar: threads.Progress, progress: Progress) -> None:
+    """In thousandths, so that the bar moves within a month too."""
+    bar(round(1000 * progress.fraction), 1000)
 
 
 class _ProgressNotes:

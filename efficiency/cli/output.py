@@ -6,8 +6,9 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from efficiency.cli.terminal import print_fitted
 from efficiency.errors import Problem
-from efficiency.export import csv_text, json_text
+from efficiency.present.export import csv_text, json_text
 
 
 def add_format_option(parser: argparse.ArgumentParser) -> None:
@@ -19,6 +20,8 @@ def write_table(table: pd.DataFrame, form: str) -> None:
         sys.stdout.write(csv_text(table))
     elif form == "json":
         sys.stdout.write(json_text(table))
+    elif sys.stdout.isatty():
+        print_fitted(table.astype(object).map(_readable))
     else:
         print(table.astype(object).map(_readable).to_string(index=False))
 
@@ -31,13 +34,6 @@ def _readable(cell: object) -> str:
 
 def note(text: object) -> None:
     print(text, file=sys.stderr, flush=True)
-
-
-def show_progress(done: int, total: int) -> None:
-    """A counter that rewrites itself, on a terminal only."""
-    if sys.stderr.isatty():
-        end = "\r\033[K" if done == total else ""
-        print(f"\rAnalysed {done} of {total}", end=end, file=sys.stderr, flush=True)
 
 
 def report_problems(problems: Sequence[Problem]) -> int:

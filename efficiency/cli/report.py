@@ -4,13 +4,14 @@ import argparse
 from dataclasses import replace
 from pathlib import Path
 
-from efficiency.api import analyze_with_residuals
-from efficiency.cli.method import add_method_options, method_arguments
+from efficiency.analysis.distances import distance_matrix
+from efficiency.api.analyze import analyze_with_residuals
+from efficiency.cli.method_flags import add_method_options, method_arguments
 from efficiency.cli.output import note, report_problems
+from efficiency.cli.terminal import progress_bar
 from efficiency.errors import SettingsError
-from efficiency.report import ReportChoices, render_report
-from efficiency.sectors import find_sectors
-from efficiency.similarity import distance_matrix
+from efficiency.present.report import ReportChoices, render_report
+from efficiency.serving.sectors import find_sectors
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -29,7 +30,10 @@ def run(args: argparse.Namespace) -> int:
         raise SettingsError(f"The report's name must end in .html, which {args.output} does not.")
     if not args.output.parent.is_dir():
         raise SettingsError(f"The folder {args.output.parent} for the report does not exist.")
-    analysis, residuals = analyze_with_residuals(args.paths, **method_arguments(args))
+    with progress_bar("Analysing stocks") as progress:
+        analysis, residuals = analyze_with_residuals(
+            args.paths, progress=progress, **method_arguments(args)
+        )
     sectors, problems = find_sectors(args.paths)
     analysis = replace(analysis, problems=(*analysis.problems, *problems))
     page = render_report(

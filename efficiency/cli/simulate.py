@@ -5,7 +5,9 @@ import time
 
 import pandas as pd
 
+from efficiency.cli.method_flags import add_run_options
 from efficiency.cli.output import add_format_option, note, write_table
+from efficiency.cli.terminal import progress_bar
 from efficiency.paper.comparison import study_in_words
 from efficiency.paper.study import MEASURES, VARIANTS, run_study
 
@@ -22,18 +24,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="price paths for each of the 16 models (default: 100; the paper has 1000)",
     )
-    parser.add_argument("--seed", type=int, default=0, metavar="S", help="(default: 0)")
-    parser.add_argument(
-        "--jobs",
-        type=int,
-        metavar="N",
-        help="threads, which do not change the numbers (default: one per core)",
-    )
+    add_run_options(parser)
     add_format_option(parser)
 
 
 def run(options: argparse.Namespace) -> int:
-    table = run_study(options.paths, options.seed, options.jobs, _Progress())
+    with progress_bar("Simulating paths", otherwise=_ProgressNotes()) as progress:
+        table = run_study(options.paths, options.seed, options.jobs, progress)
     note(
         f"Simulated prices, {options.paths} paths per model, seed {options.seed}. Each figure is "
         "the mean, with the middle 95% of the paths. v1 follows absolute returns, v2 squared ones."
@@ -67,7 +64,7 @@ def _cell(row: dict[str, float], column: str) -> str:
     return f"{row[column]:.4f} ({row[f'{column}_low']:.4f}, {row[f'{column}_high']:.4f})"
 
 
-class _Progress:
+class _ProgressNotes:
     def __init__(self) -> None:
         self._started = self._noted = time.monotonic()
 

@@ -2,8 +2,10 @@
 
 import argparse
 
-from efficiency.cli.output import add_format_option, note, show_progress, write_table
-from efficiency.validation import MONTHS_PER_STOCK, validate
+from efficiency.cli.method_flags import add_run_options
+from efficiency.cli.output import add_format_option, note, write_table
+from efficiency.cli.terminal import progress_bar
+from efficiency.experiments.validation import MONTHS_PER_STOCK, validate
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -14,13 +16,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help=f"of each market, rounded up to a multiple of {MONTHS_PER_STOCK} (default: 960)",
     )
-    parser.add_argument("--seed", type=int, default=0, metavar="S", help="(default: 0)")
-    parser.add_argument("--jobs", type=int, metavar="N", help="threads (default: one per core)")
+    add_run_options(parser)
     add_format_option(parser)
 
 
 def run(options: argparse.Namespace) -> int:
-    table = validate(options.months, options.seed, options.jobs, show_progress)
+    with progress_bar("Simulating markets") as progress:
+        table = validate(options.months, options.seed, options.jobs, progress)
     note(
         "Simulated prices. Figures are shares of months. Where nothing is planted the market is "
         "efficient, and every alarm is false."

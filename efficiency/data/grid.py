@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from efficiency.arrays import Floats, Ints, Times, frozen
 from efficiency.data.hours import MINUTES_PER_DAY, TradingHours
 from efficiency.data.prices import Prices
 from efficiency.errors import NotEnoughDataError, SettingsError
+from efficiency.runtime.arrays import Floats, Ints, Times, frozen
 from efficiency.settings import Period
 
 CLOSURE_MINUTES = 120

@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from efficiency.arrays import Floats, Times, frozen
 from efficiency.data.hours import MOEX, TradingHours
 from efficiency.errors import NotIntradayError, PriceDataError
+from efficiency.runtime.arrays import Floats, Times, frozen
 
 LONGEST_BAR_MINUTES = 60
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from efficiency.arrays import Ints, Symbols
-from efficiency.compiled import kernel, kernel_input
+from efficiency.runtime.arrays import Ints, Symbols
+from efficiency.runtime.compiled import kernel, kernel_input
 
 # Symbols are equally frequent by construction, so blocks of one say nothing.
 SHORTEST_BLOCK = 2

@@ -8,8 +8,8 @@ from importlib import resources
 
 import numpy as np
 
-from efficiency.arrays import Floats
 from efficiency.entropy.monte_carlo import PAPER_DRAWS, draw_chance
+from efficiency.runtime.arrays import Floats
 
 LEVEL = 0.01
 TABLE_FILE = "bound_table.json"

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from efficiency.arrays import Floats, Ints, frozen
+from efficiency.runtime.arrays import Floats, Ints, frozen
 
 
 @lru_cache(maxsize=8)

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from efficiency.arrays import Floats, Ints, Symbols, frozen
-from efficiency.compiled import kernel, kernel_input
 from efficiency.entropy.estimator import grassberger_terms
+from efficiency.runtime.arrays import Floats, Ints, Symbols, frozen
+from efficiency.runtime.compiled import kernel, kernel_input
 
 PAPER_DRAWS = 10_000
 _RANDOM_NUMBERS_AT_ONCE = 1 << 18

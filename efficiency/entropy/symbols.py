@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from efficiency.arrays import Floats, Symbols
-from efficiency.compiled import kernel, kernel_input
+from efficiency.runtime.arrays import Floats, Symbols
+from efficiency.runtime.compiled import kernel, kernel_input
 
 MISSING = -1
 ALPHABETS = (3, 4)

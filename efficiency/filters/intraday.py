@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from efficiency.arrays import Floats, frozen
 from efficiency.data.grid import Grid
+from efficiency.runtime.arrays import Floats, frozen
 
 # With fewer moves than this, ξ would be little more than the returns that it is to scale.
 FEWEST_MOVES = 5

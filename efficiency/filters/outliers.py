@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from efficiency.arrays import Bools, Floats, Ints
-from efficiency.compiled import kernel, kernel_input
+from efficiency.runtime.arrays import Bools, Floats, Ints
+from efficiency.runtime.compiled import kernel, kernel_input
 
 NEIGHBOURS = 20
 DEVIATIONS = 5.0

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from efficiency.arrays import Floats, Ints
+from efficiency.runtime.arrays import Floats, Ints
 
 SPLIT_THRESHOLD = 0.2
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from efficiency.arrays import Floats
+from efficiency.runtime.arrays import Floats
 
 # Prices that once passed through float32 are off by up to this share.
 _NOISE = 2.0**-23

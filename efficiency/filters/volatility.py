@@ -8,9 +8,9 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
-from efficiency.arrays import Floats, frozen
-from efficiency.compiled import kernel, kernel_input
 from efficiency.errors import NotEnoughDataError
+from efficiency.runtime.arrays import Floats, frozen
+from efficiency.runtime.compiled import kernel, kernel_input
 from efficiency.settings import Estimator, Settings
 
 MEAN_ABSOLUTE_NORMAL = math.sqrt(2 / math.pi)

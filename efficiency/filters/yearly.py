@@ -7,9 +7,9 @@ from enum import StrEnum
 
 import numpy as np
 
-from efficiency.arrays import Floats
 from efficiency.errors import NotEnoughDataError
 from efficiency.filters.arma import ArmaFit, arma_residuals, choose_order, fit_arma
+from efficiency.runtime.arrays import Floats
 
 FIRST_YEAR_ORDER = (0, 1)
 

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from efficiency.analysis.results import StockResult
+from efficiency.analysis.tables import degree_table, window_table
 from efficiency.paper import quoted
 from efficiency.paper.stocks import FIRST_MONTH, LAST_MONTH
 from efficiency.paper.study import COLUMNS
-from efficiency.results import StockResult
-from efficiency.tables import degree_table, window_table
 
 
 def beside(table: pd.DataFrame, own: pd.DataFrame, keys: list[str]) -> pd.DataFrame:

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from efficiency.arrays import Floats, Ints, Symbols, frozen
 from efficiency.errors import NotEnoughDataError, SettingsError
+from efficiency.runtime.arrays import Floats, Ints, Symbols, frozen
 from efficiency.verdicts.entropy_test import EntropyTest, judge_symbols
 
 MONTH_OF_MINUTES = 10_920

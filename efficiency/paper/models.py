@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from efficiency.arrays import Bools, Floats, frozen
-from efficiency.compiled import kernel, kernel_input
+from efficiency.runtime.arrays import Bools, Floats, frozen
+from efficiency.runtime.compiled import kernel, kernel_input
 
 HALF = 100_000  # the paper's N: α is fitted on N returns, and judged on the next N
 START_PRICE = 100.0

@@ -6,12 +6,12 @@ from numbers import Integral
 import numpy as np
 import pandas as pd
 
-from efficiency.arrays import Floats
 from efficiency.errors import SettingsError
 from efficiency.filters.volatility import Volatility, filter_volatility, forecast_error
 from efficiency.paper.models import HALF, MODELS, Model, SimulatedPath, simulate_path
+from efficiency.runtime.arrays import Floats
+from efficiency.runtime.threads import map_in_order
 from efficiency.settings import Estimator
-from efficiency.workers import map_in_order
 
 FIXED_ALPHA = 0.05
 PATHS_AT_MOST = 100_000

@@ -4,10 +4,11 @@ import math
 
 import streamlit as st
 
-from efficiency import findings
-from efficiency.alarms import Alarm, Alarms, Lens
+from efficiency.analysis.alarms import Alarm, Alarms, Lens
+from efficiency.analysis.results import StockResult, WindowResult
 from efficiency.errors import NotEnoughDataError
-from efficiency.results import StockResult, WindowResult
+from efficiency.present import sentences
+from efficiency.runtime.plurals import counted
 from efficiency.settings import Period
 from efficiency.ui import params, router, show, state
 from efficiency.ui.view import View
@@ -41,8 +42,8 @@ def explain_tests(alarms: Alarms, period: Period) -> None:
     st.caption(
         " ".join(
             f"The **{name}** looks for {what}: it flags {count.flagged:,} of "
-            f"{findings.counted(count.judged, period)}, where chance alone would flag "
-            f"{findings.by_chance(count)}."
+            f"{counted(count.judged, period)}, where chance alone would flag "
+            f"{sentences.by_chance(count)}."
             for name, what, count in tests
         )
     )
@@ -90,7 +91,7 @@ def stock_and_window(view: View) -> tuple[StockResult, WindowResult]:
     right.selectbox(
         view.period.capitalize(),
         list(windows),
-        format_func=findings.window_name,
+        format_func=sentences.window_name,
         help=f"The {view.period} to look into. It starts at this stock's least efficient one.",
         **state.bind(params.MONTH, shown=label),
     )
@@ -101,7 +102,7 @@ def require_verdict(window: WindowResult) -> None:
     if not window.tests:
         raise NotEnoughDataError(
             f"There are too few price moves in a row for a verdict on "
-            f"{findings.window_name(window.label)}. Choose another, or a longer window under "
+            f"{sentences.window_name(window.label)}. Choose another, or a longer window under "
             "Advanced settings."
         )
 
@@ -110,13 +111,13 @@ def verdict_cards(alarm: Alarm, period: Period) -> None:
     window = alarm.window
     paper, direction = st.columns(2, border=True, gap="small")
     paper.markdown(
-        f"The paper's test  \n{_badge(findings.paper_verdict(alarm), alarm.paper, 'orange')}"
+        f"The paper's test  \n{_badge(sentences.paper_verdict(alarm), alarm.paper, 'orange')}"
     )
-    paper.caption(findings.paper_reason(window, period))
-    verdict = _badge(findings.direction_verdict(alarm), alarm.direction, "violet")
+    paper.caption(sentences.paper_reason(window, period))
+    verdict = _badge(sentences.direction_verdict(alarm), alarm.direction, "violet")
     direction.markdown(f"The stricter direction test  \n{verdict}")
     if window.direction:
-        p_value = findings.p_value_text(window.direction.p_value)
+        p_value = sentences.p_value_text(window.direction.p_value)
         direction.caption(show.plain(f"{window.direction.reason} ({p_value})"))
 
 

@@ -8,7 +8,7 @@ import streamlit as st
 
 from efficiency.data.files import ReadOptions, Stamp, ZeroVolume
 from efficiency.errors import EfficiencyError
-from efficiency.labels import DATE_ORDERS, OPTIONS
+from efficiency.present.reading_labels import DATE_ORDERS, OPTIONS
 from efficiency.ui import params, show, state
 from efficiency.ui.view import View
 

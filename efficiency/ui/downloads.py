@@ -4,13 +4,13 @@ import threading
 
 import streamlit as st
 
-from efficiency.catalog import SourceName
 from efficiency.data.providers.download import Progress, download
 from efficiency.data.providers.names import Provider, month_range, shift_month
 from efficiency.data.providers.plan import DownloadPlan, last_finished_month, plan_download
 from efficiency.errors import EfficiencyError, LimitError
-from efficiency.findings import counted
 from efficiency.paper.stocks import LAST_MONTH, PAPER_STOCKS
+from efficiency.runtime.plurals import counted
+from efficiency.serving.catalog import SourceName
 from efficiency.ui import show, sources
 from efficiency.ui.server import HOSTING
 

@@ -8,12 +8,12 @@ from enum import StrEnum
 from typing import Any, Generic, TypeVar
 from urllib.parse import unquote
 
-from efficiency.alarms import Lens
-from efficiency.catalog import SourceName
+from efficiency.analysis.alarms import Lens
 from efficiency.data.files import ReadOptions
 from efficiency.data.hours import NAMED_HOURS
 from efficiency.data.simulated import VolatilityModel
 from efficiency.errors import EfficiencyError
+from efficiency.serving.catalog import SourceName
 from efficiency.settings import Estimator, Period, Settings, parse_arma
 
 T = TypeVar("T")

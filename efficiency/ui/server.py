@@ -5,13 +5,13 @@ import importlib
 import threading
 from collections.abc import Sequence
 
-from efficiency.catalog import simulated_catalog
-from efficiency.disk_cache import kept_on_disk
-from efficiency.hosting import Hosting
+from efficiency.analysis.distances import Measure
+from efficiency.runtime.disk_cache import kept_on_disk
+from efficiency.serving.catalog import simulated_catalog
+from efficiency.serving.hosting import Hosting
+from efficiency.serving.workbench import Stock, Workbench
 from efficiency.settings import Settings
-from efficiency.similarity import Measure
 from efficiency.ui import params
-from efficiency.workbench import Stock, Workbench
 
 HOSTING = Hosting.from_environment()
 BENCH = Workbench(HOSTING.cache_megabytes)

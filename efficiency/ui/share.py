@@ -7,10 +7,10 @@ from urllib.parse import urlencode, urlsplit
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from efficiency.catalog import SourceName
-from efficiency.findings import counted
-from efficiency.report import ReportChoices, render_report
-from efficiency.similarity import Measure
+from efficiency.analysis.distances import Measure
+from efficiency.present.report import ReportChoices, render_report
+from efficiency.runtime.plurals import counted
+from efficiency.serving.catalog import SourceName
 from efficiency.ui import params, show, state
 from efficiency.ui.server import BENCH
 from efficiency.ui.view import View

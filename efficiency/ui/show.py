@@ -9,11 +9,12 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from efficiency.batch import Progress
-from efficiency.charts import style
-from efficiency.charts.style import Chart
-from efficiency.export import csv_text
-from efficiency.labels import column_headings, without_flags
+from efficiency.present.charts import style
+from efficiency.present.charts.style import Chart
+from efficiency.present.export import csv_text
+from efficiency.present.labels import column_headings
+from efficiency.present.reading_labels import without_flags
+from efficiency.runtime.threads import Progress
 
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 # Streamlit makes links, emoji, icons and arrows of these even when they are escaped.

@@ -6,9 +6,9 @@ from itertools import accumulate
 import numpy as np
 import streamlit as st
 
-from efficiency.catalog import Catalog, SourceName
 from efficiency.filters.arma import ORDERS
-from efficiency.findings import counted
+from efficiency.runtime.plurals import counted
+from efficiency.serving.catalog import Catalog, SourceName
 from efficiency.settings import Estimator, Period, Settings
 from efficiency.ui import params, show, sources, state
 from efficiency.ui.server import BENCH, HOSTING

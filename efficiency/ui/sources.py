@@ -4,7 +4,9 @@ from pathlib import Path
 
 import streamlit as st
 
-from efficiency.catalog import (
+from efficiency.data.providers.store import Store
+from efficiency.errors import EfficiencyError, Problem
+from efficiency.serving.catalog import (
     Catalog,
     SourceName,
     folder_catalog,
@@ -12,8 +14,6 @@ from efficiency.catalog import (
     simulated_catalog,
     store_catalog,
 )
-from efficiency.data.store import Store
-from efficiency.errors import EfficiencyError, Problem
 from efficiency.ui import params, show, state, uploads
 from efficiency.ui.server import BENCH, HOSTING
 

@@ -7,11 +7,11 @@ import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
-from efficiency.cache import MEGABYTE
-from efficiency.catalog import Catalog, SourceName, loaded_catalog
 from efficiency.data.files import Loaded, ReadOptions, Upload, read_prices
 from efficiency.data.files.limits import MAX_UPLOAD_BYTES
 from efficiency.errors import EfficiencyError, LimitError, Problem
+from efficiency.runtime.memory_cache import MEGABYTE
+from efficiency.serving.catalog import Catalog, SourceName, loaded_catalog
 from efficiency.ui import params, show, state
 from efficiency.ui.server import BENCH, HOSTING
 

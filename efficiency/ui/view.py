@@ -4,21 +4,22 @@ from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
-from efficiency.alarms import Alarms, count_alarms
-from efficiency.catalog import Catalog, SourceName
-from efficiency.clustering import Tree, build_tree
+from efficiency.analysis.alarms import Alarms, count_alarms
+from efficiency.analysis.distances import Measure
+from efficiency.analysis.market import Analysis
+from efficiency.analysis.results import StockResult
+from efficiency.analysis.trees import Tree, build_tree
 from efficiency.entropy.monte_carlo import ChanceDraws, draw_chance
 from efficiency.errors import NotEnoughDataError
-from efficiency.findings import window_name
-from efficiency.pipeline import Filtered
-from efficiency.placebo import estimate_traits, twin_result
-from efficiency.results import Analysis, StockResult
+from efficiency.experiments.twins import estimate_traits, twin_result
+from efficiency.filters.pipeline import Filtered
+from efficiency.present.sentences import window_name
+from efficiency.serving.catalog import Catalog, SourceName
+from efficiency.serving.workbench import Stock
 from efficiency.settings import Period, Settings
-from efficiency.similarity import Measure
 from efficiency.ui import show
 from efficiency.ui.server import BENCH, warmed_up
 from efficiency.verdicts.entropy_test import EntropyTest
-from efficiency.workbench import Stock
 
 _Value = TypeVar("_Value")
 # Enough draws for a histogram, and fewer of long windows, which would keep the page waiting.

@@ -14,8 +14,8 @@ from numbers import Integral
 import numpy as np
 from numpy.typing import ArrayLike
 
-from efficiency.arrays import Bools, Floats
 from efficiency.errors import NotEnoughDataError, PriceDataError, SettingsError
+from efficiency.runtime.arrays import Bools, Floats
 
 # With fewer pairs, the normal and chi-squared laws behind the p-values are not to be trusted.
 PAIRS_AT_LEAST = 50

@@ -12,9 +12,9 @@ from enum import StrEnum
 
 import numpy as np
 
-from efficiency.arrays import Floats
+from efficiency.filters.window import Window
+from efficiency.runtime.arrays import Floats
 from efficiency.verdicts.direction_patterns import PATTERNS, facts_of, stretch_scores
-from efficiency.verdicts.window import Window
 
 LEVEL = 0.01
 FEWEST_MOVES = 100
@@ -54,8 +54,8 @@ class DirectionResult:
     reversal: float = math.nan
 
 
-def judge_direction(window: Window, seed: int = 0) -> DirectionResult:
-    """Judge one window at the 1% level. The result is the same for every ``seed``."""
+def judge_direction(window: Window) -> DirectionResult:
+    """Judge one window at the 1% level."""
     returns = window.returns[~np.isnan(window.returns)]
     moves = int(np.count_nonzero(returns))
     if moves < FEWEST_MOVES:

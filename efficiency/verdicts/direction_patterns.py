@@ -10,8 +10,8 @@ from itertools import combinations
 
 import numpy as np
 
-from efficiency.arrays import Floats, Ints
-from efficiency.compiled import kernel, kernel_input
+from efficiency.runtime.arrays import Floats, Ints
+from efficiency.runtime.compiled import kernel, kernel_input
 
 # Scores are summed in stretches, long enough for frictions to tie one to the next but weakly.
 _SHORTEST_STRETCH, _LONGEST_STRETCH, _STRETCHES_WANTED = 4, 32, 80

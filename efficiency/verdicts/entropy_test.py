@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
-from efficiency.arrays import Floats, Symbols
 from efficiency.entropy.blocks import SHORTEST_BLOCK, block_length, count_blocks, most_frequent
 from efficiency.entropy.bound import Chance, chance
 from efficiency.entropy.estimator import block_entropy
 from efficiency.entropy.symbols import symbolize
+from efficiency.runtime.arrays import Floats, Symbols
 
 TOP_BLOCKS = 6
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from efficiency.arrays import Floats
 from efficiency.entropy.blocks import block_codes
 from efficiency.entropy.symbols import symbolize, thresholds
+from efficiency.runtime.arrays import Floats
 
 _ALPHABET = 4
 _BLOCK = 4
@@ -31,11 +31,10 @@ class StrategyResult:
     @property
     def interval(self) -> tuple[float, float]:
         """Wilson's 95% interval of ``success``."""
-        widening = _Z_95**2 / self.trades
-        centre = (self.success + widening / 2) / (1 + widening)
-        variance = (self.success * (1 - self.success) + widening / 4) / self.trades
-        half = _Z_95 * math.sqrt(variance) / (1 + widening)
-        return max(centre - half, 0.0), min(centre + half, 1.0)
+        from statsmodels.stats.proportion import proportion_confint
+
+        low, high = proportion_confint(self.successes, self.trades, method="wilson")
+        return float(low), float(high)
 
     @property
     def gain_interval(self) -> tuple[float, float]:

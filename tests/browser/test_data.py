@@ -5,8 +5,8 @@ import pytest
 
 import efficiency
 from tests.browser import driver
-from tests.downloads import provider as providers
-from tests.files.samples import bars, written
+from tests.data.files.samples import bars, written
+from tests.data.providers import provider as providers
 from tests.support import write_finam
 
 MARKUP = "<b>x</b> **y** :red[z] $a$ [l](u)"

@@ -7,7 +7,6 @@ import pytest
 from arch.univariate import ARCH, GARCH
 
 from efficiency.cli import main
-from efficiency.compiled import kernel_input
 from efficiency.filters.volatility import filter_volatility
 from efficiency.paper import quoted
 from efficiency.paper.models import (
@@ -19,6 +18,7 @@ from efficiency.paper.models import (
     stale_chance,
 )
 from efficiency.paper.study import COLUMNS, FIXED_ALPHA, VARIANTS, mape, run_study
+from efficiency.runtime.compiled import kernel_input
 
 FOUR_MODELS = (Model(1, 3), Model(2, 2), Model(3, 1), Model(4, 4))
 PAPER = quoted.table2().merge(quoted.table3()).set_index(["sigma", "staleness"])

@@ -4,7 +4,7 @@ from efficiency.data.files.options import DateOrder, ReadOptions, Stamp, ZeroVol
 from efficiency.data.files.planning import Batch, Plan, plan_reading
 from efficiency.data.files.reading import prices_from_frame, read_prices
 from efficiency.data.files.reports import Dropped, FileReport, Layout, Loaded, TickerReport
-from efficiency.data.files.sources import Upload
+from efficiency.data.files.unpack.sources import Upload
 
 __all__ = [
     "Batch",

@@ -5,24 +5,24 @@ from dataclasses import dataclass, field
 from pathlib import PurePath
 
 from efficiency.data.files import limits
-from efficiency.data.files.columns import find_columns
-from efficiency.data.files.containers import Member, unpack
-from efficiency.data.files.frames import parquet_table
-from efficiency.data.files.options import ReadOptions
-from efficiency.data.files.reports import Layout
-from efficiency.data.files.rows import Piece, read_pieces, ticker_codes
-from efficiency.data.files.sources import Source, is_companion, passed_over
-from efficiency.data.files.tables import Table
-from efficiency.data.files.text import text_table
-from efficiency.data.files.tickers import (
+from efficiency.data.files.columns.pieces import Piece, read_pieces, ticker_codes
+from efficiency.data.files.columns.roles import find_columns
+from efficiency.data.files.columns.tickers import (
     clean_ticker,
     is_opaque,
     ticker_from_path,
     ticker_from_sheet,
     ticker_key,
 )
+from efficiency.data.files.options import ReadOptions
+from efficiency.data.files.reports import Layout
+from efficiency.data.files.table.base import Table
+from efficiency.data.files.table.delimited import text_table
+from efficiency.data.files.table.typed_frames import parquet_table
+from efficiency.data.files.table.workbooks import workbook_tables
+from efficiency.data.files.unpack.archives import Member, unpack
+from efficiency.data.files.unpack.sources import Source, is_companion, passed_over
 from efficiency.data.files.wording import listed, problem
-from efficiency.data.files.workbooks import workbook_tables
 from efficiency.errors import LimitError, PriceDataError, Problem
 
 _OTHER_FORMATS = {

@@ -5,14 +5,14 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
+from efficiency.data.files.columns.tickers import ticker_key
 from efficiency.data.files.opening import Contents, list_tickers
 from efficiency.data.files.options import ReadOptions
 from efficiency.data.files.reading import read_sources
 from efficiency.data.files.reports import Loaded
-from efficiency.data.files.sources import Source, list_files
-from efficiency.data.files.tickers import ticker_key
+from efficiency.data.files.unpack.sources import Source, list_files
 from efficiency.errors import Problem
-from efficiency.workers import map_in_order
+from efficiency.runtime.threads import map_in_order
 
 
 @dataclass(frozen=True)

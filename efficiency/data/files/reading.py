@@ -7,15 +7,15 @@ from pathlib import PurePath
 import pandas as pd
 
 from efficiency.data.files import limits
-from efficiency.data.files.columns import find_columns
-from efficiency.data.files.frames import frame_table
+from efficiency.data.files.columns.pieces import Piece, read_pieces
+from efficiency.data.files.columns.roles import find_columns
+from efficiency.data.files.columns.tickers import ticker_key
+from efficiency.data.files.market.assembly import build_stock
 from efficiency.data.files.opening import read_file, renamed
 from efficiency.data.files.options import ReadOptions
 from efficiency.data.files.reports import Loaded
-from efficiency.data.files.rows import Piece, read_pieces
-from efficiency.data.files.sources import Source, Sources, list_files
-from efficiency.data.files.stocks import build_stock
-from efficiency.data.files.tickers import ticker_key
+from efficiency.data.files.table.typed_frames import frame_table
+from efficiency.data.files.unpack.sources import Source, Sources, list_files
 from efficiency.errors import LimitError, PriceDataError, Problem
 
 _FRAME = "prices"

@@ -16,10 +16,6 @@ def listed(names: Sequence[str], at_most: int = 8) -> str:
     return shown if len(names) <= at_most else f"{shown} and {len(names) - at_most:,} more"
 
 
-def counted(count: int, thing: str) -> str:
-    return f"{count:,} {thing}" + ("" if count == 1 else "s")
-
-
 def problem(file: str, member: str, error: object) -> Problem:
     """``member`` is the name of an archive's file or of a sheet, and may be empty."""
     return Problem(file, f"{quoted(member)}: {error}" if member else str(error))

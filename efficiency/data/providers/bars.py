@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from efficiency.arrays import Floats, Times
+from efficiency.runtime.arrays import Floats, Times
 
 
 @dataclass(frozen=True, eq=False)

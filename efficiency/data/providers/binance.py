@@ -16,7 +16,7 @@ from efficiency.data.providers.client import BadReply, Client
 from efficiency.data.providers.names import Provider, describe_months, month_range
 from efficiency.data.providers.plan import last_finished_month
 from efficiency.errors import DownloadError, NoDataInRangeError, UnknownTickerError
-from efficiency.workers import map_in_order
+from efficiency.runtime.threads import map_in_order
 
 # A real month is about 2 MB packed and 8 MB unpacked.
 ARCHIVE_BYTES_AT_MOST = 16_000_000

@@ -10,7 +10,7 @@ from efficiency.data.providers.feed import Feed
 from efficiency.data.providers.moex import MoexFeed
 from efficiency.data.providers.names import Provider, describe_months
 from efficiency.data.providers.plan import DownloadPlan
-from efficiency.data.store import DamagedMonthError
+from efficiency.data.providers.store import DamagedMonthError
 from efficiency.errors import (
     DownloadError,
     EfficiencyError,

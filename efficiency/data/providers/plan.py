@@ -15,7 +15,7 @@ from efficiency.data.providers.names import (
     month_range,
     shift_month,
 )
-from efficiency.data.store import Store
+from efficiency.data.providers.store import Store
 from efficiency.errors import LimitError, NoDataInRangeError, SettingsError
 
 TICKERS_AT_MOST = 500

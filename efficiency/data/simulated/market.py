@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from efficiency.arrays import Floats
 from efficiency.data.prices import Prices
 from efficiency.data.simulated.model import MarketModel, require_whole
 from efficiency.data.simulated.paths import draw_shocks
 from efficiency.data.simulated.stock import FIRST_MONTH, Calendar, trade, weekday_calendar
+from efficiency.runtime.arrays import Floats
 
 # Shares of a stock's variance. The rest is its own.
 _MARKET_SHARE, _SECTOR_SHARE = 0.2, 0.45

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from efficiency.arrays import Bools, Floats, Ints
-from efficiency.compiled import kernel, kernel_input
 from efficiency.data.simulated.model import VolatilityModel
+from efficiency.runtime.arrays import Bools, Floats, Ints
+from efficiency.runtime.compiled import kernel, kernel_input
 
 FINEST_TICK = 0.001
 _TAIL_DEGREES = 4

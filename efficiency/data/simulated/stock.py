@@ -4,7 +4,6 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from efficiency.arrays import Floats, Ints, Times, frozen
 from efficiency.data.hours import MOEX
 from efficiency.data.prices import Prices
 from efficiency.data.simulated.model import MarketModel, require_whole
@@ -17,6 +16,7 @@ from efficiency.data.simulated.paths import (
     true_moves,
 )
 from efficiency.errors import SettingsError
+from efficiency.runtime.arrays import Floats, Ints, Times, frozen
 
 FIRST_MONTH = np.datetime64("2020-01")
 # Past this factor from the first price, prices and ticks lose their digits.

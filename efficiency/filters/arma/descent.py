@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from efficiency.arrays import Floats
-from efficiency.compiled import kernel
 from efficiency.filters.arma.kalman import exact_deviance
 from efficiency.filters.arma.model import MAX_TERMS, Order
 from efficiency.filters.arma.moments import rough_deviance
 from efficiency.filters.arma.parameters import LIMIT, SLOTS, inner_kernel
+from efficiency.runtime.arrays import Floats
+from efficiency.runtime.compiled import kernel
 
 _SCRATCH = (4, SLOTS, MAX_TERMS)
 

@@ -8,11 +8,11 @@ import math
 
 import numpy as np
 
-from efficiency.arrays import Floats
-from efficiency.compiled import kernel, kernel_with
 from efficiency.filters.arma.lanes import NUDGE, LaneBuffer, buffer, lane, spread
 from efficiency.filters.arma.model import MAX_TERMS
 from efficiency.filters.arma.parameters import SLOTS, expand
+from efficiency.runtime.arrays import Floats
+from efficiency.runtime.compiled import kernel, kernel_with
 
 _SQUARE = SLOTS * SLOTS
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from efficiency.arrays import Floats
-from efficiency.compiled import kernel
 from efficiency.errors import NotEnoughDataError, PriceDataError
 from efficiency.filters.arma.lanes import WIDTH, buffer, count_bits, lane, load
+from efficiency.runtime.arrays import Floats
+from efficiency.runtime.compiled import kernel
 
 MIN_VALUES = 20
 

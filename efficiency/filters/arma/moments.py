@@ -6,12 +6,12 @@ misfits are then decorrelated, which puts their sum of squares on the scale of a
 
 import numpy as np
 
-from efficiency.arrays import Floats
-from efficiency.compiled import kernel, kernel_input
 from efficiency.filters.arma.lags import LAG_BLOCK, LagSums
 from efficiency.filters.arma.lanes import NUDGE, buffer, lane, spread
 from efficiency.filters.arma.model import MAX_TERMS
 from efficiency.filters.arma.parameters import SLOTS, expand
+from efficiency.runtime.arrays import Floats
+from efficiency.runtime.compiled import kernel, kernel_input
 
 MAX_BLOCKS = 4
 _MAX_LAGS = MAX_BLOCKS * LAG_BLOCK

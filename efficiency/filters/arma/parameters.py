@@ -9,11 +9,11 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from efficiency.arrays import Floats
-from efficiency.compiled import kernel_with
 from efficiency.errors import SettingsError
 from efficiency.filters.arma.lanes import NUDGE, LaneBuffer, buffer, spread, with_lane
 from efficiency.filters.arma.model import MAX_TERMS
+from efficiency.runtime.arrays import Floats
+from efficiency.runtime.compiled import kernel_with
 
 # tanh(7) = 0.999998. Closer to a unit root, the stationary variance drowns in rounding.
 LIMIT = 7.0

@@ -10,13 +10,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from efficiency.arrays import Floats
-from efficiency.compiled import kernel
 from efficiency.filters.arma.descent import descend_roughly
 from efficiency.filters.arma.lags import LagSums
 from efficiency.filters.arma.model import Order
 from efficiency.filters.arma.moments import summarize
 from efficiency.filters.arma.parameters import NEARLY_ONE, SLOTS
+from efficiency.runtime.arrays import Floats
+from efficiency.runtime.compiled import kernel
 
 # A row (a, b) is the factor 1 + aB + bB².
 _REAL_FACTORS = np.array([[-root, 0.0] for root in (0.99, 0.9, 0.5, -0.7, -0.97)])

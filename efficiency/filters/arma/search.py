@@ -5,8 +5,6 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from efficiency.arrays import Floats
-from efficiency.compiled import kernel_input
 from efficiency.errors import PriceDataError, SettingsError
 from efficiency.filters.arma.descent import Optimum, descend_exactly
 from efficiency.filters.arma.kalman import exact_deviance
@@ -15,6 +13,8 @@ from efficiency.filters.arma.model import MAX_TERMS, ORDERS, ArmaFit, Order, Ord
 from efficiency.filters.arma.moments import MAX_BLOCKS
 from efficiency.filters.arma.parameters import SLOTS, to_coefficients, to_point
 from efficiency.filters.arma.screen import RoughFit, inner_starts, screen, with_factors
+from efficiency.runtime.arrays import Floats
+from efficiency.runtime.compiled import kernel_input
 
 # An order is fitted to the end if its BIC may come this close to the best.
 _CLOSE = 2.0

@@ -1,0 +1,177 @@
+"""Both tests' verdicts over many windows: where they agree, and what chance would give."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from enum import StrEnum
+
+import numpy as np
+
+from efficiency.analysis.results import StockResult, WindowResult
+from efficiency.data.simulated import Spell
+from efficiency.entropy import bound
+from efficiency.runtime.arrays import Floats
+from efficiency.verdicts import direction
+from efficiency.verdicts.direction import Direction
+
+FALSE_DISCOVERY_RATE = 0.05
+# Either of two alphabets raises the paper's alarm, so it promises up to twice their level.
+PAPER_LEVEL = 2 * bound.LEVEL
+# A p-value within this factor of the level could fall either side with other rounding.
+_BORDERLINE_FACTOR = 3
+
+
+class Lens(StrEnum):
+    """Whose verdict is shown."""
+
+    PAPER = "paper"
+    DIRECTION = "direction"
+    BOTH = "both"
+
+
+class Agreement(StrEnum):
+    BOTH = "Both tests"
+    PAPER_ONLY = "Paper's test only"
+    DIRECTION_ONLY = "Direction test only"
+    NEITHER = "Neither test"
+    UNKNOWN = "Cannot compare"
+
+
+@dataclass(frozen=True)
+class Alarm:
+    """Whether each test flags one window. None means that the test gave no verdict."""
+
+    ticker: str
+    window: WindowResult
+    paper: bool | None
+    direction: bool | None
+
+    @property
+    def agreement(self) -> Agreement:
+        if self.paper is None or self.direction is None:
+            return Agreement.UNKNOWN
+        if self.paper:
+            return Agreement.BOTH if self.direction else Agreement.PAPER_ONLY
+        return Agreement.DIRECTION_ONLY if self.direction else Agreement.NEITHER
+
+    def planted(self, spells: Sequence[Spell]) -> bool:
+        first, last = self.window.months
+        return any(
+            spell.ticker == self.ticker and spell.first <= last and first <= spell.last
+            for spell in spells
+        )
+
+    @property
+    def direction_borderline(self) -> bool:
+        ratio = _direction_p(self.window) / direction.LEVEL
+        return 1 / _BORDERLINE_FACTOR < ratio < _BORDERLINE_FACTOR
+
+
+@dataclass(frozen=True)
+class Count:
+    """One test's tally. ``by_chance`` is how many alarms its level allows among ``judged``."""
+
+    flagged: int
+    judged: int
+    by_chance: float
+
+    @property
+    def share(self) -> float:
+        return self.flagged / self.judged if self.judged else float("nan")
+
+
+@dataclass(frozen=True)
+class Alarms:
+    each: tuple[Alarm, ...]
+    simulated: bool
+
+    @property
+    def paper(self) -> Count:
+        return _count([alarm.paper for alarm in self.each], PAPER_LEVEL)
+
+    @property
+    def direction(self) -> Count:
+        return _count([alarm.direction for alarm in self.each], direction.LEVEL)
+
+    @property
+    def strongest_direction_p(self) -> float:
+        return min((_direction_p(each.window) for each in self.each if each.direction), default=1.0)
+
+    @property
+    def agreement(self) -> Counter[Agreement]:
+        return Counter(alarm.agreement for alarm in self.each)
+
+    @property
+    def tickers(self) -> list[str]:
+        return list(dict.fromkeys(alarm.ticker for alarm in self.each))
+
+    def of(self, *tickers: str) -> "Alarms":
+        own = tuple(alarm for ticker in tickers for alarm in self.each if alarm.ticker == ticker)
+        return replace(self, each=own)
+
+    def at(self, label: str) -> Alarm:
+        """The first stock's window of that label."""
+        return next(alarm for alarm in self.each if alarm.window.label == label)
+
+    def outside(self, spells: Sequence[Spell]) -> "Alarms":
+        """The windows that no planted pattern touches."""
+        return replace(self, each=tuple(alarm for alarm in self.each if not alarm.planted(spells)))
+
+    def inside(self, spells: Sequence[Spell]) -> "Alarms":
+        return replace(self, each=tuple(alarm for alarm in self.each if alarm.planted(spells)))
+
+    def least_efficient(self, agreement: Agreement | None = None) -> Alarm | None:
+        """The judged window with the lowest efficiency rate, among those of that agreement."""
+        judged = (
+            alarm
+            for alarm in self.each
+            if alarm.paper is not None and agreement in (None, alarm.agreement)
+        )
+        return min(judged, key=lambda alarm: alarm.window.rate or 0, default=None)
+
+
+def count_alarms(stocks: Sequence[StockResult], fdr: bool = False) -> Alarms:
+    """With ``fdr``, an alarm stays only if it survives a false discovery rate of 5% as well."""
+    windows = [(stock.ticker, window) for stock in stocks for window in stock.windows]
+    paper = [None if window.rate is None else window.rate < 1 for _, window in windows]
+    turning = [_direction_flag(window) for _, window in windows]
+    if fdr:
+        paper = _survivors(paper, [_paper_p(window) for _, window in windows])
+        turning = _survivors(turning, [_direction_p(window) for _, window in windows])
+    each = tuple(
+        Alarm(*where, *flags) for where, *flags in zip(windows, paper, turning, strict=True)
+    )
+    return Alarms(each, any(stock.simulated for stock in stocks))
+
+
+def adjusted_p_values(p_values: Floats) -> Floats:
+    """Benjamini and Hochberg's adjustment."""
+    from statsmodels.stats.multitest import fdrcorrection
+
+    return fdrcorrection(p_values)[1]
+
+
+def _survivors(flags: list[bool | None], p_values: list[float]) -> list[bool | None]:
+    judged = [p for flag, p in zip(flags, p_values, strict=True) if flag is not None]
+    survives = iter((adjusted_p_values(np.array(judged)) <= FALSE_DISCOVERY_RATE).tolist())
+    return [None if flag is None else next(survives) and flag for flag in flags]
+
+
+def _paper_p(window: WindowResult) -> float:
+    lowest = min((test.chance.p_value(test.entropy) for test in window.tests), default=1.0)
+    return min(2 * lowest, 1.0)
+
+
+def _direction_p(window: WindowResult) -> float:
+    return window.direction.p_value if window.direction else float("nan")
+
+
+def _direction_flag(window: WindowResult) -> bool | None:
+    if window.direction is None or window.direction.verdict is Direction.CANNOT_TELL:
+        return None
+    return window.direction.verdict is Direction.PREDICTABLE
+
+
+def _count(flags: list[bool | None], level: float) -> Count:
+    judged = sum(flag is not None for flag in flags)
+    return Count(sum(map(bool, flags)), judged, level * judged)

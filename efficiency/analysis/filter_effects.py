@@ -1,0 +1,150 @@
+"""What each filter did to one stock, for people who want to look inside."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from efficiency.entropy.symbols import ALPHABETS
+from efficiency.filters.pipeline import Filtered
+from efficiency.filters.returns import log_returns
+from efficiency.filters.volatility import Fate, filter_volatility
+from efficiency.runtime.arrays import Floats, Times
+from efficiency.settings import Period, Settings
+from efficiency.verdicts.entropy_test import judge_values
+
+LAGS = 15
+_STEPS_OF_A_STRETCH = 520
+
+
+@dataclass(frozen=True)
+class Loss:
+    step: str
+    lost: int
+    left: int
+
+
+def rows_lost(filtered: Filtered) -> tuple[Loss, ...]:
+    """Every bar of the whole history is either lost at one of these steps or has a residual."""
+    prepared = filtered.prepared
+    fates = np.bincount(filtered.volatility.fate, minlength=len(Fate)).tolist()
+    outliers = prepared.outlier_steps.size
+    on_grid = _present(prepared.grid.price) + outliers
+    kept = fates[Fate.KEPT] + fates[Fate.ROUNDING_ZERO]
+    steps = {
+        "Loaded": 0,
+        "Outside trading hours": prepared.rows - prepared.grid.rows_in_hours,
+        "Merged into longer bars": prepared.grid.rows_in_hours - on_grid,
+        "Outliers": outliers,
+        "Before the first move": 1 + fates[Fate.LEADING_ZERO],
+        "Splits": prepared.split_steps.size,
+        "Stale zeros": fates[Fate.STALE_ZERO],
+        "First move after a gap": fates[Fate.AFTER_GAP],
+        "Years too short for ARMA": kept - _present(filtered.residuals),
+    }
+    left = (prepared.rows - np.cumsum(list(steps.values()))).tolist()
+    return tuple(map(Loss, steps, steps.values(), left))
+
+
+@dataclass(frozen=True)
+class Zeros:
+    """One window's zero returns, and all its returns."""
+
+    label: str
+    kept: int
+    removed: int
+    returns: int
+
+
+def zeros_by_window(filtered: Filtered, period: Period) -> dict[str, Zeros]:
+    found = {}
+    for label, steps in filtered.grid.spans(period).items():
+        fates = np.bincount(filtered.volatility.fate[steps], minlength=len(Fate)).tolist()
+        removed = fates[Fate.STALE_ZERO] + fates[Fate.LEADING_ZERO]
+        returns = sum(fates) - fates[Fate.NO_RETURN]
+        found[label] = Zeros(label, fates[Fate.ROUNDING_ZERO], removed, returns)
+    return found
+
+
+def entropy_by_step(filtered: Filtered, steps: slice) -> dict[str, tuple[float, ...]]:
+    """Both alphabets' efficiency rates of one window after each filter; NaN with too few blocks."""
+    prepared, window = filtered.prepared, filtered.window("", steps)
+    price = filtered.grid.price.copy()
+    price[prepared.outlier_steps] = prepared.outlier_prices
+    stages = {
+        "Raw returns": log_returns(price)[steps],
+        "Outliers and splits": window.returns,
+        "Daily rhythm": window.returns / prepared.pattern.factor[filtered.grid.slot[steps]],
+        "Volatility, staleness": window.standardized,
+        "ARMA": window.residuals,
+    }
+    return {
+        name: tuple(
+            test.rate if (test := judge_values(values, alphabet)) else np.nan
+            for alphabet in ALPHABETS
+        )
+        for name, values in stages.items()
+    }
+
+
+@dataclass(frozen=True, eq=False)
+class Autocorrelation:
+    """At lags 1 to 15. Pure chance stays within ± ``band`` 19 times in 20."""
+
+    values: Floats
+    band: float
+
+
+def autocorrelation(values: Floats) -> Autocorrelation:
+    """Over the pairs that are really that many steps apart."""
+    present = ~np.isnan(values)
+    count = max(_present(values), 1)
+    centred = np.where(present, values - np.nansum(values) / count, 0)
+    variance = np.sum(centred**2) / count
+    lags = range(1, LAGS + 1)
+    pairs = np.array([np.count_nonzero(present[lag:] & present[:-lag]) for lag in lags])
+    sums = np.array([np.sum(centred[lag:] * centred[:-lag]) for lag in lags])
+    with np.errstate(invalid="ignore", divide="ignore"):
+        return Autocorrelation(sums / pairs / variance, 1.96 / np.sqrt(max(int(pairs[0]), 1)))
+
+
+@dataclass(frozen=True, eq=False)
+class SigmaStretch:
+    """A day's worth of returns over ξ, with σ̄ for several α."""
+
+    times: Times
+    returns: Floats
+    sigmas: dict[float, Floats]
+
+
+def sigma_stretch(filtered: Filtered, steps: slice, settings: Settings) -> SigmaStretch:
+    """The start of a window, at the α in use and at a fifth and five times as much."""
+    returns, ticks = filtered.prepared.deseasonalized()
+    shown = slice(steps.start, min(steps.start + _STEPS_OF_A_STRETCH, steps.stop))
+    alpha = filtered.volatility.alpha
+    sigmas = {alpha: filtered.volatility.sigma[shown].copy()}
+    for other in (alpha / 5, min(alpha * 5, (1 + alpha) / 2)):
+        found = filter_volatility(returns, ticks, other, settings.estimator, settings.staleness)
+        sigmas[other] = found.sigma[shown].copy()
+    return SigmaStretch(filtered.grid.times[shown].copy(), returns[shown].copy(), sigmas)
+
+
+def daily_closes(filtered: Filtered, steps: slice) -> tuple[Times, Floats]:
+    """The last price of each trading day within those steps."""
+    grid = filtered.grid
+    traded = steps.start + np.flatnonzero(~np.isnan(grid.price[steps]))
+    day = np.searchsorted(grid.day_edges, traded, "right") - 1
+    closing = np.diff(day, append=grid.days.size) > 0
+    return grid.days[day[closing]], grid.price[traded[closing]]
+
+
+def telling_stretch(filtered: Filtered, steps: slice, length: int, k: int) -> slice:
+    """The first stretch of a window that starts with a block of ``k`` and has the fewest gaps."""
+    present = np.r_[0, np.cumsum(~np.isnan(filtered.residuals[steps]))]
+    starts = np.flatnonzero(present[k:] - present[:-k] == k)
+    filled = present[np.minimum(starts + length, present.size - 1)] - present[starts]
+    start = steps.start + int(starts[np.argmax(filled)])
+    return slice(start, min(start + length, steps.stop))
+
+
+def _present(values: Floats) -> int:
+    return int(np.count_nonzero(~np.isnan(values)))

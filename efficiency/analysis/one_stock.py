@@ -1,0 +1,85 @@
+"""From one stock's residuals to a verdict on each of its windows."""
+
+import numpy as np
+
+from efficiency.analysis.results import StockResult, WindowResult
+from efficiency.data.prices import Prices
+from efficiency.filters.pipeline import Filtered, filter_stock
+from efficiency.filters.returns import SPLIT_THRESHOLD
+from efficiency.filters.window import Window
+from efficiency.settings import Settings
+from efficiency.verdicts.direction import judge_direction
+from efficiency.verdicts.entropy_test import judge_values
+from efficiency.verdicts.strategy import BASIS_POINTS, run_strategy
+
+_SPLITS_NAMED = 5
+
+
+def analyze_stock(prices: Prices, settings: Settings, direction: bool = True) -> StockResult:
+    """The whole method for one stock. ``direction`` adds the direction test."""
+    return judge_stock(filter_stock(prices, settings), settings, direction)
+
+
+def judge_stock(filtered: Filtered, settings: Settings, direction: bool = True) -> StockResult:
+    prepared, grid = filtered.prepared, filtered.grid
+    windows = []
+    for label, steps in grid.spans(settings.window).items():
+        days = np.searchsorted(grid.day_edges, [steps.start, steps.stop - 1], "right") - 1
+        first, last = grid.days[days].astype("datetime64[M]").astype(str).tolist()
+        windows.append(_judge(filtered.window(label, steps), (first, last), settings, direction))
+    return StockResult(
+        ticker=prepared.ticker,
+        simulated=prepared.simulated,
+        digest=prepared.digest,
+        alpha=filtered.volatility.alpha,
+        moves=filtered.volatility.started,
+        bars=grid.rows_in_hours,
+        outliers=prepared.outlier_steps.size,
+        models=filtered.models,
+        notes=_notes(filtered),
+        windows=tuple(windows),
+    )
+
+
+def _judge(
+    window: Window, months: tuple[str, str], settings: Settings, direction: bool
+) -> WindowResult:
+    return WindowResult(
+        label=window.label,
+        months=months,
+        three=judge_values(window.residuals, 3, settings.draws, settings.seed),
+        four=judge_values(window.residuals, 4, settings.draws, settings.seed),
+        filtered=run_strategy(window.residuals, window.returns),
+        raw=run_strategy(window.returns, window.returns),
+        direction=judge_direction(window) if direction else None,
+        tick=float(window.tick.mean()) * BASIS_POINTS,
+    )
+
+
+def _notes(filtered: Filtered) -> tuple[str, ...]:
+    prepared, grid = filtered.prepared, filtered.grid
+    notes = []
+    if outside := prepared.rows - grid.rows_in_hours:
+        notes.append(f"Bars outside the trading hours {grid.hours}, left out: {outside:,}.")
+    if outliers := prepared.outlier_steps.size:
+        notes.append(f"Outliers removed: {outliers:,}.")
+    if splits := prepared.split_steps.size:
+        times = grid.times[prepared.split_steps[:_SPLITS_NAMED]].astype(str)
+        named = ", ".join(time.replace("T", " ") for time in times)
+        notes.append(
+            f"Returns beyond ±{SPLIT_THRESHOLD}, taken for splits and set missing: {splits:,} "
+            f"({named}{', …' if splits > _SPLITS_NAMED else ''})."
+        )
+    if not filtered.volatility.started:
+        return (*notes, "The price never changes, so there is nothing to test.")
+    if borrowed := prepared.pattern.borrowed:
+        notes.append(
+            f"Bars of the day with too few moves for an intraday pattern of their own: {borrowed} "
+            f"of {grid.slots_per_day}."
+        )
+    notes += [
+        f"{model.year} has too few returns to fit an ARMA model, so it is not judged."
+        for model in filtered.models
+        if model.fit is None
+    ]
+    return tuple(notes)

@@ -1,0 +1,87 @@
+"""What an analysis gives: frozen results per window and stock."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+
+from efficiency.errors import SettingsError
+from efficiency.filters.yearly import YearModel
+from efficiency.verdicts.direction import DirectionResult
+from efficiency.verdicts.entropy_test import EntropyTest, Verdict
+from efficiency.verdicts.strategy import StrategyResult
+
+
+@dataclass(frozen=True)
+class WindowResult:
+    """One month (or week, quarter, year) of one stock. A part is None for want of data.
+
+    ``months`` are the first and last month with a trading day in it. ``tick`` is one tick in
+    basis points of the price.
+    """
+
+    label: str
+    months: tuple[str, str]
+    three: EntropyTest | None
+    four: EntropyTest | None
+    filtered: StrategyResult | None
+    raw: StrategyResult | None
+    direction: DirectionResult | None
+    tick: float
+
+    @property
+    def tests(self) -> tuple[EntropyTest, ...]:
+        """Both alphabets' tests, or neither: the paper's verdict needs both."""
+        return (self.three, self.four) if self.three and self.four else ()
+
+    @property
+    def rate(self) -> float | None:
+        """The lower of the two efficiency rates."""
+        return min((test.rate for test in self.tests), default=None)
+
+    @property
+    def verdict(self) -> Verdict:
+        if self.rate is None:
+            return Verdict.NOT_ENOUGH_DATA
+        return Verdict.INEFFICIENT if self.rate < 1 else Verdict.EFFICIENT
+
+    @property
+    def borderline(self) -> bool:
+        """Whether moving the entropies by chance's own standard deviation flips the verdict."""
+        return bool(self.tests) and abs(min(test.margin for test in self.tests)) < 1
+
+
+@dataclass(frozen=True)
+class StockResult:
+    """One stock's verdicts.
+
+    ``alpha`` is the one used, ``moves`` is false for a price that never changes, ``bars`` counts
+    the prices within trading hours, and ``notes`` say what the filters removed or lacked.
+    """
+
+    ticker: str
+    simulated: bool
+    digest: str
+    alpha: float
+    moves: bool
+    bars: int
+    outliers: int
+    models: tuple[YearModel, ...] = field(repr=False)
+    notes: tuple[str, ...] = field(repr=False)
+    windows: tuple[WindowResult, ...] = field(repr=False)
+
+    def between(self, first_month: str | None, last_month: str | None) -> "StockResult":
+        """Only the windows that touch these months (YYYY-MM). No number changes."""
+        first, last = first_month or "0000", last_month or "9999-99"
+        kept = (each for each in self.windows if each.months[1] >= first and each.months[0] <= last)
+        return replace(self, windows=tuple(kept))
+
+
+def degree(windows: Iterable[WindowResult], alphabet: int | None = None) -> float:
+    """The share of judged windows that are inefficient; NaN when none is judged."""
+    if alphabet not in (None, 3, 4):
+        raise SettingsError(f"The alphabet has 3 or 4 symbols, not {alphabet!r}.")
+    flags = [
+        any(test.rate < 1 for test in window.tests if alphabet in (None, test.alphabet))
+        for window in windows
+        if window.tests
+    ]
+    return sum(flags) / len(flags) if flags else float("nan")

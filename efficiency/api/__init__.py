@@ -1,0 +1,1 @@
+"""The public functions, a module each, for notebooks and the command line."""

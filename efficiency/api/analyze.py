@@ -1,0 +1,76 @@
+"""``efficiency.analyze``: the whole method in one call."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from efficiency.analysis.distances import Residuals
+from efficiency.analysis.many_stocks import Outcome, Source, Value, for_each_stock
+from efficiency.analysis.market import Analysis
+from efficiency.analysis.one_stock import analyze_stock, judge_stock
+from efficiency.analysis.results import StockResult
+from efficiency.api.checks import check_months, succeeded
+from efficiency.data.files import ReadOptions
+from efficiency.data.prices import Prices
+from efficiency.errors import NotEnoughDataError
+from efficiency.filters.pipeline import filter_stock
+from efficiency.runtime.threads import Progress
+from efficiency.settings import Settings
+
+
+def analyze(
+    source: Source,
+    settings: Settings | None = None,
+    *,
+    options: ReadOptions | None = None,
+    first_month: str | None = None,
+    last_month: str | None = None,
+    direction: bool = True,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> Analysis:
+    """Judge every month of every stock in ``source``: files, folders or loaded prices.
+
+    Each stock's whole history is filtered, so ``first_month`` and ``last_month`` (YYYY-MM) only
+    choose what is returned. ``direction=False`` gives the paper's test alone. A file or stock that
+    fails is named in the result's ``problems``; if none succeeds, that is an error.
+    """
+    settings = settings or Settings()
+    check_months(first_month, last_month)
+    work = partial(analyze_stock, settings=settings, direction=direction)
+    outcome = for_each_stock(work, source, options, jobs, scheduler, progress)
+    return _analysis(settings, succeeded(outcome), outcome, first_month, last_month)
+
+
+def analyze_with_residuals(
+    source: Source,
+    settings: Settings,
+    options: ReadOptions | None,
+    first_month: str | None,
+    last_month: str | None,
+    jobs: int | None,
+    progress: Progress | None,
+) -> tuple[Analysis, list[Residuals]]:
+    """Verdicts, and all that distances need, from one pass over the files."""
+    check_months(first_month, last_month)
+
+    def work(prices: Prices) -> tuple[StockResult, Residuals]:
+        filtered = filter_stock(prices, settings)
+        return judge_stock(filtered, settings), Residuals.of(filtered, first_month, last_month)
+
+    outcome = for_each_stock(work, source, options, jobs, progress=progress)
+    stocks, residuals = zip(*succeeded(outcome), strict=True)
+    return _analysis(settings, stocks, outcome, first_month, last_month), list(residuals)
+
+
+def _analysis(
+    settings: Settings,
+    stocks: Sequence[StockResult],
+    outcome: Outcome[Value],
+    first_month: str | None,
+    last_month: str | None,
+) -> Analysis:
+    chosen = tuple(stock.between(first_month, last_month) for stock in stocks)
+    if not any(stock.windows for stock in chosen):
+        raise NotEnoughDataError("No stock has prices in the months chosen.")
+    return Analysis(settings, chosen, tuple(outcome.problems), tuple(outcome.notes))

@@ -1,0 +1,280 @@
+"""A table's rows as numbers, one piece for each ticker."""
+
+from collections import Counter
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from efficiency.data.files import limits
+from efficiency.data.files.cells.column_names import Role, role_of
+from efficiency.data.files.cells.numbers import (
+    find_decimal,
+    is_numeric,
+    parse_numbers,
+    parse_volumes,
+)
+from efficiency.data.files.cells.shapes import (
+    AmbiguousCellError,
+    as_text,
+    blank,
+    distinct,
+    is_number,
+)
+from efficiency.data.files.columns.roles import Columns, Series
+from efficiency.data.files.columns.tickers import clean_ticker, ticker_key
+from efficiency.data.files.options import ReadOptions, Stamp
+from efficiency.data.files.reports import Dropped, Layout
+from efficiency.data.files.table.base import Body, Table
+from efficiency.data.files.time.clocks import zone_in_header
+from efficiency.data.files.time.stamps import NO_TIME, SECOND, Stamps, parse_stamps
+from efficiency.data.files.wording import quoted
+from efficiency.errors import AmbiguousDataError, PriceDataError
+from efficiency.runtime.arrays import Bools, Floats, Ints
+from efficiency.runtime.plurals import counted
+
+# More unreadable rows than both of these mean that the table was misunderstood.
+_FEW_ROWS = 5
+_SMALL_SHARE = 0.02
+_HEADERS_CHECKED = 10_000
+
+
+@dataclass
+class Piece:
+    """One ticker's rows from one table. The steps that follow whittle it down in place."""
+
+    ticker: str
+    file: str
+    layout: Layout
+    options: ReadOptions
+    wall: Ints
+    offsets: NDArray[np.int32] | None
+    close: Floats
+    volume: Floats | None
+    zone: str | None
+    stamp: Stamp | None
+    period_minutes: int | None
+    rows: int
+    dropped: Counter[Dropped] = field(default_factory=Counter)
+    notes: list[str] = field(default_factory=list)
+    member: str = ""
+    interval_seconds: int | None = None
+
+    @property
+    def moments(self) -> Ints:
+        """In UTC where the stamps have offsets, so that they sort through a clock change."""
+        if self.offsets is None or not self.offsets.any():
+            return self.wall
+        return self.wall - self.offsets * np.int64(SECOND)
+
+    @property
+    def bar_minutes(self) -> int:
+        return max((self.interval_seconds or 0) // 60, 1)
+
+    def select(self, rows: Ints | Bools | slice) -> None:
+        self.wall, self.close = self.wall[rows], self.close[rows]
+        self.offsets = None if self.offsets is None else self.offsets[rows]
+        self.volume = None if self.volume is None else self.volume[rows]
+
+    def drop(self, rows: Bools, reason: Dropped) -> None:
+        if count := int(rows.sum()):
+            self.dropped[reason] += count
+            self.select(~rows)
+
+
+def ticker_codes(column: pa.Array) -> tuple[list[str], NDArray[np.int16]]:
+    """The tickers of a column, and each row's place among them. A blank cell gives ""."""
+    text, places = distinct(column)
+    # One of the cells may be a blank, or a repeated header.
+    limits.check_count(len(text) - 1, limits.MAX_TICKERS_PER_FILE, "tickers")
+    spellings = [clean_ticker(cell) for cell in text.to_pylist()]
+    tickers = {ticker_key(ticker): ticker for ticker in sorted(spellings, reverse=True)}
+    position = {key: index for index, key in enumerate(tickers)}
+    codes = np.array([position[ticker_key(ticker)] for ticker in spellings], dtype=np.int16)
+    return list(tickers.values()), codes[places]
+
+
+def read_pieces(
+    table: Table, columns: Columns, file: str, name: str, options: ReadOptions
+) -> list[Piece]:
+    """A piece's ticker is empty where the table names none. ``name`` may hold dates."""
+    body = table.read(columns.needed)
+    try:
+        stamps = parse_stamps(
+            body.columns[columns.moment],
+            None if columns.clock is None else body.columns[columns.clock],
+            options.date_order,
+            name,
+        )
+        decimal = options.decimal or _decimal(table, columns, body)
+    except AmbiguousCellError as error:
+        raise AmbiguousDataError(f"In {body.where(error.row)}, {error}") from None
+    pieces = []
+    for series in columns.series:
+        whole = _whole_piece(table, columns, series, body, stamps, decimal, file, options)
+        pieces += _by_ticker(whole, columns, series, body)
+    if not pieces:
+        label = quoted(table.label(columns.series[0].price))
+        raise PriceDataError(f"No row has both a time and a positive price in column {label}.")
+    return pieces
+
+
+def _decimal(table: Table, columns: Columns, body: Body) -> str:
+    prices = [body.columns[series.price] for series in columns.series]
+    texts = [column for column in prices if not is_numeric(column)]
+    if not texts:
+        return "."
+    others = set(range(len(table.sample))) - {columns.moment, columns.clock}
+    neighbours = (cell for c in sorted(others) for cell in table.sample[c] if is_number(cell))
+    try:
+        return find_decimal(texts[0] if len(texts) == 1 else pa.concat_arrays(texts), neighbours)
+    except AmbiguousCellError as error:
+        error.row %= len(texts[0])
+        raise
+
+
+def _whole_piece(
+    table: Table,
+    columns: Columns,
+    series: Series,
+    body: Body,
+    stamps: Stamps,
+    decimal: str,
+    file: str,
+    options: ReadOptions,
+) -> Piece:
+    def label(column: int | None) -> str | None:
+        return None if column is None else table.label(column)
+
+    time = columns.moment if columns.clock is None else columns.clock
+    zone = stamps.zone
+    if stamps.offsets is None:
+        zone = options.zone or zone or zone_in_header(table.names[time])
+    is_text = table.layout.separator is not None
+    layout = replace(
+        table.layout,
+        encoding=body.encoding if is_text else None,
+        decimal=decimal if is_text else None,
+        date_order=stamps.date_order,
+        columns=tuple(map(table.label, range(len(table.names)))),
+        date_column=None if columns.clock is None else label(columns.moment),
+        time_column=label(time),
+        price_column=label(series.price),
+        volume_column=label(series.volume),
+        ticker_column=label(columns.ticker),
+    )
+    notes = [*body.notes, *columns.notes, *filter(None, [stamps.note])]
+    if options.zone and stamps.offsets is not None:
+        notes.append("The stamps give their own offset from UTC, so --zone was not used.")
+    return Piece(
+        clean_ticker(series.ticker or ""),
+        file,
+        layout,
+        options,
+        stamps.wall,
+        stamps.offsets,
+        parse_numbers(body.columns[series.price], decimal),
+        None if series.volume is None else parse_volumes(body.columns[series.volume], decimal),
+        zone,
+        options.stamp or columns.stamp,
+        columns.period_minutes,
+        stamps.wall.size,
+        notes=notes,
+    )
+
+
+def _by_ticker(whole: Piece, columns: Columns, series: Series, body: Body) -> list[Piece]:
+    timed = whole.wall != NO_TIME
+    priced = np.isfinite(whole.close) & (whole.close > 0)
+    good = timed & priced
+    if not good.any() and not priced.any() and len(columns.series) > 1:
+        return []
+    if len(columns.series) == 1:
+        _check_repeated_headers(body, series.price, ~timed & ~priced)
+    empty, garbled = _without_number(body.columns[series.price], whole.close, timed)
+    unreadable = garbled | (priced & ~timed)
+    whole.notes += _account_for(unreadable, timed, good, columns, series, body)
+    # In a wide table an empty cell is simply a minute in which that stock did not trade.
+    is_row = (timed | priced) & ~(empty & (len(columns.series) > 1))
+    pieces = []
+    for ticker, rows in _groups(whole.ticker, columns, body, good):
+        piece = replace(whole, ticker=ticker, dropped=Counter(), notes=whole.notes.copy())
+        piece.select(rows)
+        piece.rows = int(is_row[rows].sum())
+        if not good[rows].all():
+            piece.select(good[rows])
+        lost = int(unreadable[rows].sum())
+        piece.dropped[Dropped.UNREADABLE] = lost
+        piece.dropped[Dropped.NO_PRICE] = piece.rows - piece.wall.size - lost
+        if piece.wall.size:
+            pieces.append(piece)
+    return pieces
+
+
+def _check_repeated_headers(body: Body, price: int, wordy: Bools) -> None:
+    """Files that were pasted together may have their columns in different orders."""
+    if is_numeric(body.columns[price]):
+        return
+    rows = np.flatnonzero(wordy)[:_HEADERS_CHECKED]
+    for row, cell in zip(rows, as_text(body.columns[price].take(rows)).to_pylist(), strict=True):
+        if role_of(cell) in (Role.OPEN_HIGH_LOW, Role.VOLUME):
+            raise PriceDataError(
+                f"In {body.where(int(row))}, another header puts {quoted(cell)} in the column of "
+                "prices. Split the file there."
+            )
+
+
+def _groups(
+    ticker: str, columns: Columns, body: Body, good: Bools
+) -> list[tuple[str, Ints | slice]]:
+    if columns.ticker is None:
+        return [(ticker, slice(None))]
+    tickers, codes = ticker_codes(body.columns[columns.ticker])
+    used = [tickers[code] for code in np.flatnonzero(np.bincount(codes[good]))]
+    if len(names := [name for name in used if name]) <= 1:
+        return [(names[0] if names else "", slice(None))]
+    if "" in used:
+        row = int(np.argmax(good & (codes == tickers.index(""))))
+        raise PriceDataError(f"The table has several stocks, but {body.where(row)} has no ticker.")
+    order = np.argsort(codes, kind="stable")
+    bounds = np.cumsum(np.bincount(codes, minlength=len(tickers)))[:-1]
+    return list(zip(tickers, np.split(order, bounds), strict=True))
+
+
+def _without_number(column: pa.Array, values: Floats, timed: Bools) -> tuple[Bools, Bools]:
+    """Among rows with a time: cells left empty, and cells with something else than a number."""
+    missing = np.isnan(values) & timed
+    empty = missing.copy()
+    if missing.any() and not is_numeric(column):
+        empty[missing] = blank(as_text(column.filter(missing)))
+    return empty, missing & ~empty
+
+
+def _account_for(
+    unreadable: Bools, timed: Bools, good: Bools, columns: Columns, series: Series, body: Body
+) -> list[str]:
+    """Name what could not be read, and refuse the table if it is much."""
+    notes = []
+    if count := int(unreadable.sum()):
+        row = int(np.argmax(unreadable))
+        parts = [series.price] if timed[row] else [columns.moment, columns.clock]
+        value = " ".join(str(body.columns[c][row]) for c in parts if c is not None)
+        what, flags = (
+            ("price", "--price-column and --decimal")
+            if timed[row]
+            else ("time", "--time-column and --date-order")
+        )
+        notes.append(
+            f"{counted(count, 'row')} could not be read. The first is {body.where(row)}, "
+            f"with the {what} {quoted(value)} (see {flags})."
+        )
+    if body.broken_lines:
+        notes.append(
+            f"{counted(body.broken_lines, 'line')} did not split into the table's columns "
+            f"({body.first_broken})."
+        )
+    lost = count + body.broken_lines
+    if lost > max(_FEW_ROWS, _SMALL_SHARE * good.size) or (lost and not good.any()):
+        raise PriceDataError(" ".join(notes))
+    return notes

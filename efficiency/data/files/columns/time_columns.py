@@ -1,0 +1,108 @@
+"""Which columns hold the date and the time."""
+
+import re
+
+import numpy as np
+import pyarrow as pa
+
+from efficiency.data.files.cells.column_names import TIME_ROLES, Role, named, plain, role_of
+from efficiency.data.files.cells.shapes import AmbiguousCellError
+from efficiency.data.files.columns.unnamed_numbers import is_counter
+from efficiency.data.files.options import DateOrder, ReadOptions
+from efficiency.data.files.table.base import Table, given_column, mostly, the_columns
+from efficiency.data.files.time.clocks import CLOCK
+from efficiency.data.files.time.dates import bare_digits
+from efficiency.data.files.time.stamps import NO_TIME, Form, common_form, parse_stamps
+from efficiency.errors import PriceDataError
+
+_TIME_OF_DAY = re.compile(rf"((1899|1900|1970)-\d\d-\d\d[ T])?(?=\d+:){CLOCK}")
+_TIME_AS_NUMBER = re.compile(r"\d{1,9}")
+_MIDNIGHT = re.compile(r".*[ T]0?0:00(:00(\.0+)?)?")
+_DAY_FIRST = ReadOptions(date_order=DateOrder.DMY)
+
+
+def time_columns(table: Table, names: list[str], options: ReadOptions) -> tuple[int, int | None]:
+    date, time = given_column(table, options.date_column), given_column(table, options.time_column)
+    if date is not None and time is not None:
+        return date, None if date == time else time
+    if time is not None and _has_time(table.sample[time]):
+        return time, None
+    unknown = [column for column, name in enumerate(names) if role_of(name) in (None, Role.OTHER)]
+    start, dates, times, end = (named(names, role) for role in TIME_ROLES)
+    ranked = [column for column in start + dates + times + unknown + end if column != time]
+    if date is None:
+        date = _date_column(table, ranked, unknown)
+    if time is not None or _has_time(table.sample[date]):
+        return date, time
+    others = [column for column in ranked if column != date]
+    for column in others:
+        cells = table.sample[column]
+        if mostly(cells, _TIME_OF_DAY):
+            return date, column
+        if column not in unknown and _has_time(cells):
+            return column, None
+        follows = column == date + 1 < len(names) - 1 and not role_of(names[date])
+        if plain(names[column]) == "minute" and "hour" in map(plain, names):
+            raise PriceDataError(
+                "Hours and minutes are in columns of their own. Join them into one, as in 09:30."
+            )
+        if (column in times and any(cells)) or (
+            follows and mostly([*map(bare_digits, cells)], _TIME_AS_NUMBER)
+        ):
+            return date, column
+    return date, None
+
+
+def _date_column(table: Table, ranked: list[int], unknown: list[int]) -> int:
+    """A large number in a column without a telling name may be a volume, so it comes last."""
+    doubtful = []
+    for column in ranked:
+        form = common_form(table.sample[column])
+        if form is Form.EPOCH and column in unknown:
+            doubtful.append(column)
+        elif form is Form.SERIAL and column in unknown:
+            continue
+        elif form and doubtful and mostly(table.sample[column]) and column in unknown:
+            break
+        elif form:
+            return column
+    if doubtful:
+        return max(doubtful, key=lambda column: _likeness_to_epochs(table, column))
+    raise PriceDataError(
+        f"No column holds dates that can be read. {the_columns(table)} "
+        "Name the right one with --time-column."
+    )
+
+
+def _likeness_to_epochs(table: Table, column: int) -> tuple[bool, ...]:
+    """The ids of trades are large rising numbers too."""
+    cells = [cell for cell in table.sample[column] if cell]
+    return (
+        bool(re.search("time|date|stamp", table.names[column], re.IGNORECASE)),
+        cells in (sorted(cells), sorted(cells, reverse=True)),
+        all(cell.isdigit() and len(cell) >= 13 for cell in cells),
+        not is_counter(cells),
+    )
+
+
+def direction_of_time(table: Table, stamp: list[int], options: ReadOptions) -> int:
+    """1 if the first rows run forward in time, -1 if backward, and 0 if that is unclear."""
+    moments, *clocks = (pa.array(table.sample[column], pa.string()) for column in stamp)
+    try:
+        wall = parse_stamps(moments, next(iter(clocks), None), options.date_order, "").wall
+    except AmbiguousCellError:
+        # Either order of day and month tells which way the minutes run.
+        return 0 if options.date_order else direction_of_time(table, stamp, _DAY_FIRST)
+    except PriceDataError:
+        return 0
+    lead = np.sign(np.diff(wall[wall != NO_TIME])).sum()
+    return int(np.sign(lead)) if abs(lead) > 0.7 * (wall.size - 1) else 0
+
+
+def _has_time(cells: list[str]) -> bool:
+    form = common_form(cells)
+    if form is Form.SERIAL:
+        return not mostly([*map(bare_digits, cells)], _TIME_AS_NUMBER)
+    if form is Form.DATE_AND_TIME:
+        return not (mostly(cells, _MIDNIGHT) or mostly(cells, _TIME_OF_DAY))
+    return form in (Form.PACKED, Form.EPOCH)

@@ -1,0 +1,224 @@
+"""From all the pieces of one ticker to its prices and their report."""
+
+from collections import Counter
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+
+import numpy as np
+
+from efficiency.data.files.cells.numbers import without_noise
+from efficiency.data.files.columns.pieces import Piece
+from efficiency.data.files.market import activity, cleaning
+from efficiency.data.files.market.bar_length import with_shortest_bars
+from efficiency.data.files.market.merging import ClashError, after_early_close, merge
+from efficiency.data.files.market.recognition import Market, find_market, market_times
+from efficiency.data.files.options import Stamp
+from efficiency.data.files.reports import Dropped, FileReport, TickerReport
+from efficiency.data.files.time.stamps import MINUTE, NO_TIME
+from efficiency.data.files.wording import listed, problem
+from efficiency.data.hours import MINUTES_PER_DAY, US, TradingHours
+from efficiency.data.prices import Prices
+from efficiency.errors import Problem
+from efficiency.runtime.arrays import Floats, Ints
+from efficiency.runtime.plurals import counted
+
+# In log-likelihood: what lets a file differ from its fellows, and what counts as a sign at all.
+_CONVINCING = 4.0
+_SUGGESTIVE = 0.5
+
+
+@dataclass(frozen=True)
+class _Edge:
+    """A piece's first or last row, before filler and repeats go."""
+
+    moment: int
+    iso: str
+    close: float
+
+
+def build_stock(pieces: list[Piece], problems: list[Problem]) -> tuple[Prices, TickerReport] | None:
+    """Files that cannot be used are added to ``problems``. None means that none was left."""
+    edges = {}
+    for piece in pieces:
+        cleaning.put_in_order(piece)
+        cleaning.drop_stray_dates(piece)
+        edges[id(piece)] = [
+            _Edge(int(piece.moments[row]), cleaning.iso(piece, row), float(piece.close[row]))
+            for row in (0, -1)
+        ]
+    pieces = with_shortest_bars(pieces, problems)
+    for kind in _kinds(pieces):
+        has_trades = any(one.volume is not None and (one.volume > 0).any() for one in kind)
+        for piece in kind:
+            cleaning.drop_filler(piece, has_trades)
+    if not (filled := [piece for piece in pieces if piece.wall.size]):
+        message = "Every row has zero volume. Keep them with --zero-volume keep."
+        problems += [problem(piece.file, piece.member, message) for piece in pieces]
+        return None
+    notes: list[str] = []
+    hours, starts = _on_market_clock(filled, notes)
+    dropped = sum((piece.dropped for piece in pieces), Counter[Dropped]())
+    try:
+        minutes, close = _merged(filled, starts, hours, dropped, notes)
+    except ClashError as error:
+        problems.append(problem(error.piece.file, error.piece.member, error))
+        return None
+    if not minutes.size:
+        problems.append(problem(pieces[0].file, "", "No row is left within a trading day."))
+        return None
+    ticker = min(piece.ticker for piece in pieces)
+    first = min((edges[id(piece)][0] for piece in pieces), key=lambda edge: edge.moment)
+    last = max((edges[id(piece)][1] for piece in pieces), key=lambda edge: edge.moment)
+    reasons = tuple((reason, dropped[reason]) for reason in Dropped if dropped[reason])
+    notes += [f"Dropped {counted(count, 'row')}: {reason}." for reason, count in reasons]
+    intervals = [piece.interval_seconds for piece in pieces if piece.interval_seconds]
+    report = TickerReport(
+        ticker=ticker,
+        files=tuple(map(_file_report, _grouped(pieces, lambda piece: piece.file))),
+        rows=sum(piece.rows for piece in pieces),
+        bars=minutes.size,
+        dropped=reasons,
+        interval_seconds=max(intervals, default=None),
+        hours=hours,
+        first=first.iso,
+        last=last.iso,
+        first_close=first.close,
+        last_close=last.close,
+        notes=(*_piece_notes(pieces), *dict.fromkeys(notes)),
+    )
+    return Prices(
+        ticker, minutes.view("datetime64[m]"), close, filled[0].bar_minutes, hours
+    ), report
+
+
+def _grouped(pieces: list[Piece], key: Callable[[Piece], Hashable]) -> list[list[Piece]]:
+    groups: dict[Hashable, list[Piece]] = {}
+    for piece in pieces:
+        groups.setdefault(key(piece), []).append(piece)
+    return list(groups.values())
+
+
+def _kinds(pieces: list[Piece]) -> list[list[Piece]]:
+    """Pieces that are written alike, and so are judged together; the largest group first."""
+    kinds = _grouped(
+        pieces, lambda one: (one.layout.columns, one.offsets is None, one.zone, one.options)
+    )
+    return sorted(kinds, key=lambda kind: -sum(piece.wall.size for piece in kind))
+
+
+def _on_market_clock(pieces: list[Piece], notes: list[str]) -> tuple[TradingHours, dict[int, Ints]]:
+    """The hours, and each piece's bar starts in minutes since 1970."""
+    hours = next((piece.options.hours for piece in pieces if piece.options.hours), None)
+    zone = next((piece.options.market_zone for piece in pieces if piece.options.market_zone), None)
+    starts = {}
+    first_market: Market | None = None
+    for kind in _kinds(pieces):
+        market = find_market(kind, first_market.hours if first_market else hours, zone)
+        first_market = first_market or market
+        notes += market.notes
+        for piece in kind:
+            times = market_times(piece, market)
+            spoiled = times == NO_TIME
+            piece.drop(spoiled, Dropped.CLOCK_CHANGE)
+            starts[id(piece)] = times[~spoiled]
+            if piece.offsets is None:
+                piece.zone = piece.zone or market.stamps_zone
+        _find_stamps(kind, starts, market.hours)
+    assert first_market is not None
+    hours = first_market.hours
+    return hours, {id(piece): _bar_starts(piece, starts[id(piece)], hours) for piece in pieces}
+
+
+def _bar_starts(piece: Piece, times: Ints, hours: TradingHours) -> Ints:
+    if piece.stamp is not Stamp.END:
+        return times // MINUTE
+    starts = (times - (piece.interval_seconds or 0) * MINUTE // 60) // MINUTE
+    bar, ends = piece.bar_minutes, times // MINUTE
+    if bar > 1 and activity.has_short_last_bar(activity.day_profile(ends), hours, bar):
+        is_last = (ends - hours.opens) % MINUTES_PER_DAY == hours.length
+        return np.where(is_last, ends - hours.length % bar, starts)
+    return starts
+
+
+def _find_stamps(kind: list[Piece], times: dict[int, Ints], hours: TradingHours) -> None:
+    """A file decides for itself if it can, and otherwise goes with the others of its kind."""
+    unsettled = [piece for piece in kind if piece.stamp is None and piece.interval_seconds]
+    if not unsettled:
+        return
+    bar = unsettled[0].bar_minutes
+    files = _grouped(unsettled, lambda piece: piece.file)
+    minutes = [np.concatenate([times[id(piece)] for piece in file]) // MINUTE for file in files]
+    overall = activity.evidence_for_ends(np.concatenate(minutes), hours, bar)
+    for file, stamps in zip(files, minutes, strict=True):
+        own = overall if len(files) == 1 else activity.evidence_for_ends(stamps, hours, bar)
+        evidence = own if abs(own) > _CONVINCING else overall
+        if hours.length == MINUTES_PER_DAY and stamps.size > 1:
+            # Without a night, the only sign is a file that runs from 00:01 to 00:00.
+            evidence = float((stamps[[0, -1]] % MINUTES_PER_DAY == (bar, 0)).all())
+        stamp = Stamp.END if evidence > _SUGGESTIVE else Stamp.START
+        how = "are" if abs(evidence) > _SUGGESTIVE else "were assumed to be"
+        for piece in file:
+            piece.stamp = stamp
+            piece.notes.append(f"The stamps {how} the {stamp}s of bars (--stamp changes this).")
+
+
+def _merged(
+    pieces: list[Piece],
+    starts: dict[int, Ints],
+    hours: TradingHours,
+    dropped: Counter[Dropped],
+    notes: list[str],
+) -> tuple[Ints, Floats]:
+    if not (pieces := [piece for piece in pieces if piece.wall.size]):
+        return np.empty(0, np.int64), np.empty(0)
+    for piece in pieces:
+        piece.close, noisy = without_noise(piece.close)
+        if noisy:
+            piece.notes.append("Single-precision noise was rounded off the prices.")
+    minutes, close = merge(pieces, [starts[id(piece)] for piece in pieces], dropped, notes)
+    if (
+        hours.zone == US.zone
+        and hours.opens >= US.opens
+        and hours.opens + hours.length <= US.opens + US.length
+    ):
+        late = after_early_close(minutes)
+        dropped[Dropped.HALF_DAY] += int(late.sum())
+        minutes, close = minutes[~late], close[~late]
+    top = close[:10_000]
+    if top.size > 20 and np.mean(np.abs(np.diff(np.log(top))) > 0.2) > 0.25:
+        notes.append(
+            "Prices often jump by a fifth or more between bars. "
+            "Check --price-column and --ticker-column."
+        )
+    return minutes, close
+
+
+def _file_report(pieces: list[Piece]) -> FileReport:
+    model = max(pieces, key=lambda piece: piece.wall.size > 0)
+    return FileReport(
+        name=model.file,
+        layout=model.layout,
+        rows=sum(piece.rows for piece in pieces),
+        zone=model.zone or _offsets_zone(model),
+        stamp=model.stamp,
+        interval_seconds=model.interval_seconds,
+    )
+
+
+def _offsets_zone(piece: Piece) -> str | None:
+    if piece.offsets is None:
+        return None
+    return "offsets in the file" if piece.offsets.any() else "UTC"
+
+
+def _piece_notes(pieces: list[Piece]) -> list[str]:
+    """Each note once, with the names of its files unless it holds for all of them."""
+    files: dict[str, dict[str, None]] = {}
+    for piece in pieces:
+        for note in piece.notes:
+            files.setdefault(note, {})[piece.file] = None
+    count = len({piece.file for piece in pieces})
+    return [
+        note if len(names) == count else f"{listed(list(names), 3)}: {note}"
+        for note, names in files.items()
+    ]

@@ -1,0 +1,103 @@
+"""How long a file's bars are."""
+
+import numpy as np
+
+from efficiency.data.files.columns.pieces import Piece
+from efficiency.data.files.options import Stamp
+from efficiency.data.files.time.stamps import MINUTE, NEEDS_INTRADAY, SECOND
+from efficiency.data.files.wording import problem
+from efficiency.data.prices import LONGEST_BAR_MINUTES
+from efficiency.errors import Problem
+from efficiency.runtime.arrays import Ints
+
+_OVERNIGHT_MINUTES = 12 * 60
+_ENOUGH_STEPS = 20
+
+
+def with_shortest_bars(pieces: list[Piece], problems: list[Problem]) -> list[Piece]:
+    """Set the interval of one stock's pieces. Bars of different lengths cannot be one series."""
+    guesses = [_guess(piece) for piece in pieces]
+    certain = [minutes for minutes, sure in guesses if sure and minutes <= LONGEST_BAR_MINUTES]
+    shortest = min(certain or [minutes for minutes, _ in guesses])
+    kept = []
+    for piece, (minutes, sure) in zip(pieces, guesses, strict=True):
+        if not sure:
+            minutes = shortest
+        if minutes > LONGEST_BAR_MINUTES:
+            apart = "a day or more" if minutes >= _OVERNIGHT_MINUTES else f"{minutes} minutes"
+            message = f"The rows of {piece.ticker} are {apart} apart. {NEEDS_INTRADAY}"
+        elif minutes != shortest:
+            message = (
+                f"Its bars last {minutes} minutes, while other files of {piece.ticker} have "
+                f"bars of {shortest}. Only the shortest were used."
+            )
+        else:
+            if piece.interval_seconds == 60:
+                piece.interval_seconds *= minutes
+            kept.append(piece)
+            continue
+        problems.append(problem(piece.file, piece.member, message))
+    return kept
+
+
+def _guess(piece: Piece) -> tuple[int, bool]:
+    """The minutes in each of the bars to be made, and whether that is certain."""
+    if not _snap_to_minutes(piece):
+        piece.interval_seconds = _seconds_between_rows(piece)
+        piece.stamp = (piece.stamp or Stamp.START) if piece.interval_seconds else None
+        piece.notes.append("The last price of each minute was taken for its close.")
+        return 1, True
+    piece.interval_seconds = 60
+    minutes, sure = _minutes_between_rows(piece)
+    if piece.options.bar_minutes and not (sure and minutes >= _OVERNIGHT_MINUTES):
+        return piece.options.bar_minutes, True
+    return minutes, sure
+
+
+def _snap_to_minutes(piece: Piece) -> bool:
+    """Whether the rows are bars of whole minutes, which 10:00:59.999 may stand for too."""
+    if np.array_equal(piece.wall // MINUTE * MINUTE, piece.wall):
+        return True
+    within = piece.wall % MINUTE
+    last_second = within >= MINUTE - SECOND
+    if np.mean(last_second | (within < SECOND)) < 0.95:
+        return False
+    if last_second.mean() > 0.95:
+        piece.stamp = piece.options.stamp or Stamp.END
+    piece.wall = piece.wall - within + MINUTE * last_second
+    return True
+
+
+def _seconds_between_rows(piece: Piece) -> int | None:
+    """The length of bars shorter than a minute, or None for single trades."""
+    steps = np.diff(piece.moments)
+    if steps.size < _ENOUGH_STEPS or not steps.all():
+        return None
+    step = int(np.median(steps))
+    regular = step % SECOND == 0 and np.mean(steps == step) > 0.8
+    return step // SECOND if regular and step < MINUTE else None
+
+
+def _minutes_between_rows(piece: Piece) -> tuple[int, bool]:
+    """The length of the bars, and whether there are enough rows to be sure of it."""
+    steps = np.diff(piece.moments) // MINUTE
+    steps = steps[steps > 0]
+    near = steps[steps < _OVERNIGHT_MINUTES]
+    sure = near.size >= _ENOUGH_STEPS
+    if not sure and piece.period_minutes:
+        return piece.period_minutes, True
+    if near.size <= 0.1 * steps.size and steps.size:
+        return int(np.median(steps)), steps.size >= _ENOUGH_STEPS
+    return (_common_step(near), sure) if near.size else (1, False)
+
+
+def _common_step(steps: Ints) -> int:
+    """A session's last long bar is often a short one, so long bars get more leeway."""
+    counts = np.bincount(steps)
+    usual = int(counts.argmax())
+    return next(
+        length
+        for length in range(usual, 0, -1)
+        if usual % length == 0
+        and counts[::length].sum() >= (0.8 if length >= 30 else 0.98) * steps.size
+    )

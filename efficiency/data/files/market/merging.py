@@ -1,0 +1,96 @@
+"""One stock's bars from all its files: repeats, clashes and early closes."""
+
+from collections import Counter
+
+import numpy as np
+
+from efficiency.data.files.columns.pieces import Piece
+from efficiency.data.files.market.schedules import US_EARLY_CLOSE, us_half_days
+from efficiency.data.files.reports import Dropped
+from efficiency.data.files.wording import quoted
+from efficiency.data.hours import MINUTES_PER_DAY, US
+from efficiency.errors import AmbiguousDataError
+from efficiency.runtime.arrays import Bools, Floats, Ints
+from efficiency.runtime.plurals import counted
+
+_ANOTHER_STOCK = 0.005  # two records of one minute never differ by this much, time after time
+_ENOUGH_CLASHES = 10
+
+
+class ClashError(AmbiguousDataError):
+    """Rows that claim to be one stock are evidently not."""
+
+    def __init__(self, piece: Piece, message: str) -> None:
+        super().__init__(message)
+        self.piece = piece
+
+
+def merge(
+    pieces: list[Piece], starts: list[Ints], dropped: Counter[Dropped], notes: list[str]
+) -> tuple[Ints, Floats]:
+    """The last row of each minute. ``starts`` are each piece's bars, in minutes since 1970.
+
+    Between files, the one that runs later wins, because a file's last bar may be unfinished.
+    """
+    ranking = sorted(range(len(pieces)), key=lambda index: starts[index][-1])
+    minutes = np.concatenate([starts[index] for index in ranking])
+    close = np.concatenate([pieces[index].close for index in ranking])
+    if (np.diff(minutes) > 0).all():
+        return minutes, close
+    order = np.argsort(minutes, kind="stable")
+    minutes, close = minutes[order], close[order]
+    owners = np.repeat(np.array(ranking, np.int32), [starts[i].size for i in ranking])[order]
+    earlier = np.flatnonzero(np.diff(minutes) == 0)
+    is_trades = np.array([(piece.interval_seconds or 0) < 60 for piece in pieces])
+    repeats = earlier[~is_trades[owners[earlier]]]
+    dropped[Dropped.SAME_MINUTE] += earlier.size - repeats.size
+    dropped[Dropped.REPEATED] += repeats.size
+    gaps = np.abs(np.log(close[repeats + 1] / close[repeats]))
+    clashes = repeats[gaps > _ANOTHER_STOCK]
+    # Within one file a few odd rows may repeat. Two files that disagree are on different scales.
+    between_files = np.count_nonzero(owners[clashes] != owners[clashes + 1]) >= _ENOUGH_CLASHES
+    many = between_files or clashes.size >= max(_ENOUGH_CLASHES, 0.02 * minutes.size)
+    if many and clashes.size >= 0.3 * repeats.size:
+        row = clashes[0]
+        raise _clash(
+            pieces[owners[row]], pieces[owners[row + 1]], minutes[row], close[row : row + 2]
+        )
+    if differing := int((gaps > 1e-6).sum()):
+        notes.append(f"{counted(differing, 'repeated stamp')} differed in price; the later won.")
+    return np.delete(minutes, earlier), np.delete(close, earlier)
+
+
+def _clash(one: Piece, other: Piece, minute: int, prices: Floats) -> ClashError:
+    seen = f"{prices[0]:g} and {prices[1]:g} at {np.datetime64(int(minute), 'm')}"
+    if one is other:
+        return ClashError(
+            one,
+            f"Many stamps repeat with other prices, such as {seen}. If the table holds several "
+            "stocks, name the column that tells them apart with --ticker-column.",
+        )
+    return ClashError(
+        other,
+        f"This file and {quoted(one.member or one.file)} both give {quoted(one.ticker)}, but their "
+        f"prices disagree, such as {seen}. Neither was used. Remove one, or rename its stock.",
+    )
+
+
+def after_early_close(minutes: Ints) -> Bools:
+    """Bars of a US half day's afternoon, which are after-hours trades inside the usual hours."""
+    late = np.zeros(minutes.size, dtype=bool)
+    clock = minutes % MINUTES_PER_DAY
+    closes = US.opens + US.length
+    has_extended_hours = bool(((clock < US.opens) | (clock > closes)).any())
+    first, last = (
+        minutes[[0, -1]].astype("datetime64[m]").astype("datetime64[Y]").astype(int) + 1970
+    )
+    for day in (day for year in range(first, last + 1) for day in us_half_days(year)):
+        midnight = np.datetime64(day, "m").astype(np.int64)
+        opens, early, usual = np.searchsorted(
+            minutes, midnight + np.array([US.opens, US_EARLY_CLOSE, closes])
+        )
+        # Without extended hours, an afternoon as busy as its morning is no half day in this data.
+        morning_rate = (early - opens) / (US_EARLY_CLOSE - US.opens)
+        if has_extended_hours or usual - early < 0.95 * morning_rate * (closes - US_EARLY_CLOSE):
+            late[early:usual] = True
+    return late

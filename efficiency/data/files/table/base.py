@@ -1,0 +1,73 @@
+"""A table of any origin: a look at its top, and then only the columns that are needed."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import pyarrow as pa
+
+from efficiency.data.files.cells.column_names import plain
+from efficiency.data.files.cells.shapes import is_blank, is_number
+from efficiency.data.files.reports import Layout
+from efficiency.data.files.wording import listed, quoted
+from efficiency.errors import PriceDataError
+
+SAMPLE_ROWS = 40
+
+
+@dataclass(frozen=True)
+class Body:
+    """Whole columns by position.
+
+    ``where`` names a row's place in the file, as in "line 12". ``broken_lines`` did not split
+    into the table's columns, and ``first_broken`` describes the first of them.
+    """
+
+    columns: dict[int, pa.Array]
+    where: Callable[[int], str]
+    encoding: str | None = None
+    broken_lines: int = 0
+    first_broken: str = ""
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Table:
+    """``names`` are empty without a header. ``sample`` is each column's first cells as text.
+
+    ``tickers`` is a second header row that gives each column's stock, where there is one.
+    """
+
+    layout: Layout
+    names: list[str]
+    sample: list[list[str]]
+    read: Callable[[list[int]], Body]
+    tickers: list[str] | None = None
+
+    def label(self, column: int) -> str:
+        """What a user would give as an option to mean this column."""
+        name = self.names[column]
+        return name if name and self.names.count(name) == 1 else str(column + 1)
+
+
+def given_column(table: Table, choice: str | None) -> int | None:
+    if choice is None:
+        return None
+    for same in (str, plain):
+        found = [column for column, name in enumerate(table.names) if same(name) == same(choice)]
+        if found and same(choice):
+            return found[0]
+    if re.fullmatch(r"[0-9]{1,5}", choice) and 1 <= int(choice) <= len(table.names):
+        return int(choice) - 1
+    raise PriceDataError(f"There is no column {quoted(choice)}. {the_columns(table)}")
+
+
+def the_columns(table: Table) -> str:
+    return f"The columns are {listed([table.label(c) for c in range(len(table.names))], 15)}."
+
+
+def mostly(cells: list[str], test: re.Pattern[str] | None = None) -> bool:
+    """Whether most filled cells match, or without a pattern, are numbers."""
+    filled = [cell for cell in cells if not is_blank(cell)]
+    passes = is_number if test is None else test.fullmatch
+    return sum(bool(passes(cell)) for cell in filled) > 0.7 * len(filled)

@@ -1,0 +1,180 @@
+"""Delimited text."""
+
+import csv
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+
+import pyarrow as pa
+import pyarrow.csv as arrow_csv
+
+from efficiency.data.files import limits
+from efficiency.data.files.cells.shapes import tidy
+from efficiency.data.files.options import ReadOptions
+from efficiency.data.files.reports import Layout
+from efficiency.data.files.table.base import SAMPLE_ROWS, Body, Table
+from efficiency.data.files.table.encodings import count_bytes, is_guess, to_utf8
+from efficiency.data.files.table.headers import Header, find_header, looks_like_prices
+from efficiency.data.files.wording import quoted
+from efficiency.errors import PriceDataError
+
+# A comma may be a decimal mark and a space may be anything, so they come last.
+_SEPARATORS = "\t;|, "
+_OTHER_COMMA = re.compile(r"(?<!\d),|,(?!\d{3}\b)")  # one that cannot mark thousands
+_LOOKS = ((2**14, SAMPLE_ROWS), (2**20, 5000))  # bytes and lines: a glance, then a long look
+_MOST_BROKEN_LINES = 10_000
+_WORTH_THREADS_BYTES = 2**22
+
+
+class NoPricesError(PriceDataError):
+    """Nothing in the text looks like a row of prices."""
+
+
+def text_table(read: Callable[[int | None], bytes], options: ReadOptions, layout: Layout) -> Table:
+    """``read`` gives the first bytes of the text, or all of them for None."""
+    for size, most_lines in _LOOKS:
+        start = read(size)
+        text = to_utf8(start, options.encoding)[0].decode()
+        lines = text.split("\n")
+        lines = (lines[:-1] if len(start) == size else lines)[:most_lines]
+        found = _split_rows(lines, options.separator)
+        is_all = len(start) < size and len(lines) < most_lines
+        if found and (is_all or sum(looks_like_prices([row]) for row in found[1][-15:]) > 10):
+            break
+    if found is None:
+        raise NoPricesError(_why_no_prices(text))
+    separator, rows = found
+    header = find_header(rows, spaced=separator == " ")
+    body = [row for row in rows[header.start :] if len(row) == header.width and any(row)]
+    return Table(
+        layout if layout.sheet else Layout(form=layout.form, separator=separator),
+        header.names,
+        [list(cells) for cells in zip(*body[:SAMPLE_ROWS], strict=True)],
+        partial(_read_body, read, options.encoding, separator, header),
+        header.tickers,
+    )
+
+
+def _split_rows(lines: list[str], given: str | None) -> tuple[str, list[list[str]]] | None:
+    only_thousands = not any(_OTHER_COMMA.search(line) for line in lines)
+    for separator in given or (_SEPARATORS.replace(", ", " ,") if only_thousands else _SEPARATORS):
+        if any(separator in line for line in lines):
+            rows = [_fields(line, separator) for line in lines]
+            if looks_like_prices(rows):
+                return separator, rows
+    return None
+
+
+def _fields(line: str, separator: str) -> list[str]:
+    line = re.sub(" +", " ", line.strip(" \r")) if separator == " " else line.rstrip("\r")
+    try:
+        return [tidy(cell) for cell in next(csv.reader([line], delimiter=separator))]
+    except csv.Error:
+        return []
+
+
+def _why_no_prices(text: str) -> str:
+    start = text.lstrip()
+    if not start:
+        return "The file is empty."
+    if start.count("\0") + start.count("\ufffd") > len(start) / 50 or re.search("[\1-\6]", start):
+        return "The file is not text, a workbook or Parquet, nor a gzip or zip of one."
+    if start.startswith(("{", "[")):
+        return "The file is JSON, which is not read. Export the prices as CSV."
+    if re.match(r"<(!doctype|html|\?xml)", start, re.IGNORECASE):
+        return "The file is a web page or XML, not a table of prices. Did the download fail?"
+    return f"No row has both a date and a price. The file begins {quoted(start.splitlines()[0])}."
+
+
+def _read_body(
+    read: Callable[[int | None], bytes],
+    given_encoding: str | None,
+    separator: str,
+    header: Header,
+    columns: list[int],
+) -> Body:
+    content, encoding = to_utf8(read(None), given_encoding)
+    if separator == " " and any(run in content for run in (b"  ", b"\n ", b" \n", b" \r")):
+        content = re.sub(rb"(?m)^ +| +(?= |\r?$)", b"", content)
+    elif separator == " ":
+        content = content.strip(b" ")
+    start = 0
+    for _ in range(header.start):
+        start = content.index(b"\n", start) + 1
+    lines = count_bytes(content, b"\n", start) + (not content.endswith(b"\n"))
+    limits.check_count(lines, limits.MAX_ROWS_PER_FILE, "rows")
+    skipped: list[tuple[int, str]] = []
+    table = _parse(
+        pa.py_buffer(content)[start:], separator, header, columns, skipped, b'"' in content
+    )
+
+    def where(row: int) -> str:
+        for number, _ in skipped:
+            row += number <= row + 1
+        return f"line {header.start + row + 1}"
+
+    broken = [(number, text) for number, text in skipped if re.search(r"\d", text)]
+    # A quote that is never closed swallows the lines after it.
+    swallowed = lines - table.num_rows - len(skipped)
+    first = f"line {header.start + broken[0][0]}: {quoted(broken[0][1])}" if broken else ""
+    guessed = given_encoding is None and is_guess(encoding)
+    return Body(
+        {column: table[str(column)].combine_chunks() for column in columns},
+        where,
+        encoding,
+        len(broken) + swallowed,
+        first or "inside quotation marks",
+        (f"The text was read as {encoding} (--encoding changes this).",) if guessed else (),
+    )
+
+
+def _parse(
+    content: pa.Buffer,
+    separator: str,
+    header: Header,
+    columns: list[int],
+    skipped: list[tuple[int, str]],
+    has_quotes: bool,
+) -> pa.Table:
+    def skip(row: arrow_csv.InvalidRow) -> str:
+        skipped.append((row.number, row.text[:100]))
+        return "skip" if len(skipped) <= _MOST_BROKEN_LINES else "error"
+
+    wanted = [str(column) for column in dict.fromkeys(columns)]
+
+    def parse(carefully: bool) -> pa.Table:
+        return arrow_csv.read_csv(
+            pa.BufferReader(content),
+            # Only a single thread knows the numbers of the lines that it skips.
+            arrow_csv.ReadOptions(
+                column_names=[str(column) for column in range(header.width)],
+                use_threads=not carefully,
+            ),
+            arrow_csv.ParseOptions(
+                delimiter=separator,
+                ignore_empty_lines=False,
+                newlines_in_values=has_quotes,
+                invalid_row_handler=skip if carefully else None,
+            ),
+            arrow_csv.ConvertOptions(
+                include_columns=wanted,
+                column_types=dict.fromkeys(wanted, pa.string()),
+                check_utf8=False,
+            ),
+        )
+
+    if content.size > _WORTH_THREADS_BYTES:
+        with suppress(pa.ArrowInvalid):
+            return parse(carefully=False)
+    try:
+        return parse(carefully=True)
+    except pa.ArrowInvalid:
+        if not skipped:
+            raise PriceDataError(
+                "A quotation mark is never closed, or a line has no end."
+            ) from None
+        raise PriceDataError(
+            f"Many lines do not have the table's {header.width} fields. The first is line "
+            f"{header.start + skipped[0][0]}: {quoted(skipped[0][1])}."
+        ) from None

@@ -1,0 +1,79 @@
+"""Text in any usual encoding, as UTF-8 with plain line ends."""
+
+import codecs
+import re
+
+import numpy as np
+
+from efficiency.data.files.cells.column_names import role_of
+from efficiency.errors import PriceDataError
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_CODE_PAGES = ("cp1251", "cp1252", "cp866", "koi8-r", "cp1250", "gbk", "cp932")
+_LOOK = 2**16
+_PIECE = 2**18  # fits the processor's cache
+
+
+def to_utf8(content: bytes, encoding: str | None) -> tuple[bytes, str]:
+    """The text, and the encoding that it had. Bytes that make no sense become U+FFFD."""
+    is_ascii = not content or np.frombuffer(content, np.uint8).max() < 128
+    encoding = encoding or _find_encoding(content, is_ascii)
+    if encoding != "utf-8" or not is_ascii:
+        try:
+            content = content.decode(encoding, "replace").encode("utf-8", "replace")
+        except UnicodeError as error:
+            raise PriceDataError(f"The file is not {encoding} text ({error}).") from None
+    content = content.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
+    if b"\r" in content and count_bytes(content, b"\r") != count_bytes(content, b"\r\n"):
+        content = re.sub(rb"\r+\n|\r", b"\n", content)
+    return content, encoding
+
+
+def count_bytes(content: bytes, wanted: bytes, start: int = 0) -> int:
+    """``bytes.count`` for a line's end, several times quicker."""
+    values, total = np.frombuffer(content, np.uint8), 0
+    stop = len(content) - len(wanted) + 1
+    for first in range(start, stop, _PIECE):
+        last = min(first + _PIECE, stop)
+        found = values[first:last] == wanted[0]
+        for shift in range(1, len(wanted)):
+            found &= values[first + shift : last + shift] == wanted[shift]
+        total += int(np.count_nonzero(found))
+    return total
+
+
+def is_guess(encoding: str) -> bool:
+    return encoding in _CODE_PAGES
+
+
+def _find_encoding(content: bytes, is_ascii: bool) -> str:
+    for mark, encoding in _MARKS.items():
+        if content.startswith(mark):
+            return encoding
+    start = content[:2000]
+    for parity, encoding in enumerate(("utf-16-be", "utf-16-le")):
+        if start[parity::2].count(0) > len(start) / 4 > start[1 - parity :: 2].count(0):
+            return encoding
+    if is_ascii:
+        return "utf-8"
+    first = re.search(rb"[\x80-\xff]", content)
+    assert first is not None
+    look = content[max(first.start() - 100, 0) : first.start() + _LOOK]
+    text = codecs.getincrementaldecoder("utf-8")("replace").decode(look)
+    foreign = len(text) - len(text.encode("ascii", "ignore"))
+    if text.count("\ufffd") <= foreign / 3:
+        return "utf-8"
+    # Russian words are runs of high bytes, while a Western accent stands alone.
+    likely = "cp1251" if re.search(rb"[\xc0-\xff]{3}", look) else "cp1252"
+    return max(_CODE_PAGES, key=lambda page: (_known_words(look[:2000], page), page == likely))
+
+
+def _known_words(content: bytes, encoding: str) -> int:
+    words = re.findall(r"[^\W\d_]+", content.decode(encoding, "replace"))
+    return sum(role_of(word) is not None for word in words if not word.isascii())

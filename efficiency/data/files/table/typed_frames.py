@@ -1,0 +1,104 @@
+"""Tables whose columns already have types: Parquet files and pandas objects."""
+
+from collections.abc import Callable
+
+import pandas as pd
+import pyarrow as pa
+
+from efficiency.data.files import limits
+from efficiency.data.files.cells.column_names import Role, role_of
+from efficiency.data.files.cells.shapes import as_text
+from efficiency.data.files.reports import Layout
+from efficiency.data.files.table.base import SAMPLE_ROWS, Body, Table
+from efficiency.data.files.wording import quoted
+from efficiency.errors import PriceDataError
+
+
+def parquet_table(content: bytes) -> Table | None:
+    """None for a file without rows, which is how the store keeps a month without trades."""
+    import pyarrow.parquet as pq
+
+    def read(columns: list[int]) -> list[pa.Array]:
+        wanted = [names[column] for column in columns]
+        limits.check_size(
+            8 * len(wanted) * file.metadata.num_rows,
+            limits.MAX_UNPACKED_BYTES,
+            "Unpacked, the file",
+        )
+        try:
+            table = file.read(list(dict.fromkeys(wanted)), use_threads=False)
+            return [table[name].combine_chunks() for name in wanted]
+        except (pa.ArrowException, OSError, KeyError) as error:
+            raise _damaged(error) from None
+
+    try:
+        file = pq.ParquetFile(pa.BufferReader(content))
+        names = file.schema_arrow.names
+        limits.check_count(file.metadata.num_rows, limits.MAX_ROWS_PER_FILE, "rows")
+        size = sum(file.metadata.row_group(i).total_byte_size for i in range(file.num_row_groups))
+        limits.check_size(size, limits.MAX_UNPACKED_BYTES, "Unpacked, the file")
+        if not file.metadata.num_rows:
+            return None
+        top = next(file.iter_batches(SAMPLE_ROWS, use_threads=False))
+    except (pa.ArrowException, OSError, UnicodeError, StopIteration) as error:
+        raise _damaged(error) from None
+    shown = ["" if name.startswith("__index_level_") else name for name in names]
+    return _typed_table("parquet", shown, top.columns, read)
+
+
+def frame_table(data: pd.DataFrame | pd.Series) -> Table:
+    if not isinstance(data, pd.DataFrame | pd.Series):
+        raise PriceDataError(f"A pandas DataFrame or Series is needed, not {type(data).__name__}.")
+    if data.empty:
+        raise PriceDataError("The table is empty.")
+    frame = data.to_frame(data.name or "close") if isinstance(data, pd.Series) else data
+    levels = [] if isinstance(frame.index, pd.RangeIndex) else range(frame.index.nlevels)
+    series = [frame.index.get_level_values(level).to_series() for level in levels]
+    names = [_name(column.name) for column in series] + [_name(name) for name in frame.columns]
+    series += [frame.iloc[:, column] for column in range(frame.shape[1])]
+    top = [_array(column.iloc[:SAMPLE_ROWS]) for column in series]
+    return _typed_table("frame", names, top, lambda columns: [_array(series[c]) for c in columns])
+
+
+def _name(label: object) -> str:
+    if isinstance(label, tuple):
+        parts = [str(part) for part in label if part != ""]
+        return " ".join(sorted(parts, key=lambda part: role_of(part) is not Role.PRICE))
+    return label if isinstance(label, str) else ""
+
+
+def _array(column: pd.Series) -> pa.Array:
+    # Arrow would move Python's datetimes of mixed offsets onto one clock.
+    array = pa.array(column.astype(str) if column.dtype == object else column, from_pandas=True)
+    return array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array
+
+
+def _typed_table(
+    form: str, names: list[str], top: list[pa.Array], read: Callable[[list[int]], list[pa.Array]]
+) -> Table:
+    def body(columns: list[int]) -> Body:
+        arrays = dict(zip(columns, map(_plain, read(columns)), strict=True))
+        return Body(arrays, lambda row: f"row {row + 1}")
+
+    return Table(Layout(form=form), names, [_sample(_plain(column)) for column in top], body)
+
+
+def _plain(column: pa.Array) -> pa.Array:
+    return column.dictionary_decode() if pa.types.is_dictionary(column.type) else column
+
+
+def _sample(column: pa.Array) -> list[str]:
+    try:
+        if pa.types.is_timestamp(column.type):  # Arrow has no zones of its own on Windows
+            column = column.cast(pa.timestamp(column.type.unit))
+        elif pa.types.is_duration(column.type):
+            return [str(value or "0:00:00").removeprefix("0 days ") for value in column.to_pylist()]
+        elif pa.types.is_floating(column.type):
+            return ["" if value is None else f"{value:.17g}" for value in column.to_pylist()]
+        return list(as_text(column).to_pylist())
+    except pa.ArrowException:
+        return [""] * len(column)
+
+
+def _damaged(error: Exception) -> PriceDataError:
+    return PriceDataError(f"The Parquet file is damaged or cut short ({quoted(error)}).")

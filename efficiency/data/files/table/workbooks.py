@@ -1,0 +1,76 @@
+"""Excel workbooks: each sheet is turned into text, and read as any other."""
+
+import io
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import timedelta
+from functools import partial
+from typing import Any
+
+from efficiency.data.files.options import ReadOptions
+from efficiency.data.files.reports import Layout
+from efficiency.data.files.table.base import Table
+from efficiency.data.files.table.delimited import NoPricesError, text_table
+from efficiency.data.files.wording import listed, quoted
+from efficiency.errors import PriceDataError
+
+warnings.filterwarnings("ignore", category=UserWarning, module="openpyxl")
+
+
+def workbook_tables(content: bytes, options: ReadOptions) -> tuple[list[Table], list[str]]:
+    """The sheets with prices, and the names of those that hold something else."""
+    import openpyxl
+
+    with _naming_damage():
+        book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+    sheets = [sheet for sheet in book.worksheets if options.sheet in (None, sheet.title)]
+    if not sheets:
+        raise PriceDataError(
+            f"There is no sheet {quoted(options.sheet)}. The sheets are {listed(book.sheetnames)}."
+        )
+    tables, others = [], []
+    for sheet in sheets:
+        sheet.reset_dimensions()  # some programs write wrong ones, which would cut rows off
+        layout = Layout(form="xlsx", sheet=sheet.title)
+        try:
+            tables.append(
+                text_table(partial(_as_text, sheet), ReadOptions(encoding="utf-8"), layout)
+            )
+        except NoPricesError:
+            if _as_text(sheet, 1000).strip():
+                others.append(sheet.title)
+    if not tables:
+        raise PriceDataError("No sheet has rows with both a date and a price.")
+    return tables, others
+
+
+@contextmanager
+def _naming_damage() -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:  # openpyxl lets through whatever its parsers raise
+        raise PriceDataError(f"The workbook is damaged ({quoted(error)}).") from None
+
+
+def _as_text(sheet: Any, size: int | None) -> bytes:
+    """Rows end at their last filled cell, so they are padded to the width of the top rows."""
+    text = io.BytesIO()
+    with _naming_damage():
+        width = max(map(len, sheet.iter_rows(max_row=200, values_only=True)), default=0)
+        for row in sheet.iter_rows(max_col=width or None, values_only=True):
+            text.write(("\t".join(map(_cell_text, row)) + "\n").encode("utf-8", "replace"))
+            if size is not None and text.tell() >= size:
+                break
+    return text.getvalue()[:size]
+
+
+def _cell_text(value: Any) -> str:
+    if isinstance(value, str):
+        return re.sub(r'[\t\r\n"]', " ", value)
+    if isinstance(value, timedelta):
+        return str(timedelta(seconds=round(value.total_seconds())))
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value))
+    return "" if value is None else str(value)

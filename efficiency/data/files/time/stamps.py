@@ -1,0 +1,235 @@
+"""Columns of dates and times as moments."""
+
+import re
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from efficiency.data.files.cells.numbers import is_numeric, parse_volumes
+from efficiency.data.files.cells.shapes import as_text, distinct
+from efficiency.data.files.options import DateOrder
+from efficiency.data.files.time.clocks import (
+    SECONDS_PER_DAY,
+    Clocks,
+    parse_clock_column,
+    parse_clocks,
+)
+from efficiency.data.files.time.dates import bare_digits, is_date, parse_dates
+from efficiency.data.files.wording import quoted
+from efficiency.errors import NotIntradayError, PriceDataError
+from efficiency.runtime.arrays import Floats, Ints
+
+SECOND = 10**6
+MINUTE = 60 * SECOND
+DAY = SECONDS_PER_DAY * SECOND
+NO_TIME = np.iinfo(np.int64).min
+NEEDS_INTRADAY = "The method needs intraday prices: bars of 1 to 60 minutes, or single trades."
+
+# Both Python and Arrow read these patterns.
+_SPLIT = re.compile(
+    r"^(?P<date>.{5,40}?)(?:,? +|[Tt_-])"
+    r"(?P<clock>\d{1,2}:\d\d.*|\d\d[.-]\d\d[.-]\d\d"
+    r"|\d{4}(?:\d\d(?:[., ]?\d{3,9})?)?(?:Z|[-+][\d:]+)?)$"
+)
+_PACKED = re.compile(
+    r"^(?P<date>(?:19|20)\d\d[01]\d[0-3]\d)(?P<clock>[0-2]\d[0-5]\d(?:[0-5]\d(?:\d{3})?)?)$"
+)
+_EPOCH = re.compile(r"[1-9]\d{8,18}([.,]\d+)?|[1-9][.,]\d+[eE]\+?(0?[89]|1\d)", re.ASCII)
+_ROUNDED_EPOCH = re.compile(r"\d[.,]\d{1,5}[eE]\+?\d+")
+_SERIAL = re.compile(r"[2-7]\d{4}([.,]\d+)?", re.ASCII)
+_SERIAL_OF_1970 = 25569
+_EPOCH_SECONDS = (1e8, 7.3e9)  # 1973 to 2201; the units are a thousand apart, so none overlap
+_SAMPLE = 30
+
+
+class Form(Enum):
+    """How a cell gives a moment."""
+
+    DATE = auto()
+    DATE_AND_TIME = auto()
+    PACKED = auto()  # 20150105100100
+    EPOCH = auto()
+    SERIAL = auto()  # a spreadsheet's days since 1899, which look like any price
+
+
+@dataclass(frozen=True)
+class Stamps:
+    """``wall``: microseconds since 1970 on the clock as written, or NO_TIME.
+
+    ``offsets`` are that clock's seconds ahead of UTC, and ``zone`` its name, where they are given.
+    """
+
+    wall: Ints
+    offsets: NDArray[np.int32] | None = None
+    zone: str | None = None
+    date_order: DateOrder | None = None
+    note: str | None = None
+
+
+@lru_cache(maxsize=4096)
+def form_of(cell: str) -> Form | None:
+    if not 5 <= len(cell) <= 80:
+        return None
+    if (match := _SPLIT.match(cell)) and is_date(match["date"]):
+        return Form.DATE_AND_TIME
+    if is_date(cell):
+        return Form.DATE
+    digits = bare_digits(cell)
+    if _is_packed(digits):
+        return Form.PACKED
+    if _EPOCH.fullmatch(digits):
+        return Form.EPOCH
+    return Form.SERIAL if _SERIAL.fullmatch(cell) else None
+
+
+def _is_packed(digits: str) -> bool:
+    return bool((match := _PACKED.match(digits)) and is_date(match["date"]))
+
+
+def common_form(cells: list[str]) -> Form | None:
+    """The form of most cells that have a digit."""
+    forms = [form_of(cell) for cell in cells if any(map(str.isdigit, cell))]
+    # Midnight is often written as a bare date, and 42011 is a date as well as a serial number.
+    if Form.DATE_AND_TIME in forms:
+        forms = [Form.DATE_AND_TIME if form is Form.DATE else form for form in forms]
+    elif Form.SERIAL in forms and all(map(_SERIAL.fullmatch, filter(None, cells))):
+        return Form.SERIAL
+    return next((form for form in Form if forms.count(form) > 0.7 * len(forms)), None)
+
+
+def parse_stamps(
+    column: pa.Array, clock_column: pa.Array | None, order: DateOrder | None, name: str
+) -> Stamps:
+    """With a ``clock_column``, ``column`` gives only the day. ``name`` is the file's."""
+    if clock_column is None:
+        return _parse_moments(column, order, name, needs_time=True)
+    if pa.types.is_duration(clock_column.type):
+        clock_column = clock_column.cast(pa.duration("us"), safe=False).cast(pa.int64())
+        clock_column = clock_column.cast(pa.time64("us"))
+    text, places = distinct(clock_column)
+    clocks = parse_clock_column(text)
+    _check_intraday(clocks)
+    days = _parse_moments(column, order, name, needs_time=False)
+    midnights = np.where(days.wall == NO_TIME, NO_TIME, days.wall // DAY * DAY)
+    return _at_times(replace(days, wall=midnights, offsets=None, zone=None), clocks, places)
+
+
+def _parse_moments(
+    column: pa.Array, order: DateOrder | None, name: str, needs_time: bool
+) -> Stamps:
+    if pa.types.is_timestamp(column.type):
+        return _from_timestamps(column)
+    if is_numeric(column):
+        column = _number_text(column)
+    spread = np.linspace(0, len(column) - 1, min(len(column), _SAMPLE)).astype(np.int64)
+    sample = as_text(column.take(spread)).to_pylist()
+    form = common_form(sample)
+    if form is Form.EPOCH and all(map(_ROUNDED_EPOCH.fullmatch, sample)):
+        raise PriceDataError(
+            f"Times such as {quoted(sample[0])} have lost their digits, as in a spreadsheet. "
+            "Use the file as it was exported."
+        )
+    with_century = [f"20{cell}" for cell in sample]
+    if form is Form.EPOCH and len(set(sample)) == _SAMPLE and all(map(_is_packed, with_century)):
+        column = pc.binary_join_element_wise("20", as_text(column), "")
+        sample, form = with_century, Form.PACKED
+    if form in (Form.EPOCH, Form.SERIAL):
+        return _from_numbers(parse_volumes(column, "."), form)
+    clocks = None
+    if form in (Form.DATE_AND_TIME, Form.PACKED):
+        column, clock_text = _split(as_text(column), sample, form)
+        text, clock_places = distinct(clock_text)
+        clocks = parse_clocks(text)
+    if needs_time and form is not None:
+        _check_intraday(clocks)
+    text, places = distinct(column)
+    dates = parse_dates(text.to_pylist(), places, order, name)
+    days = Stamps(_microseconds(dates.days, DAY)[places], None, None, dates.order, dates.note)
+    return days if clocks is None else _at_times(days, clocks, clock_places)
+
+
+def _number_text(column: pa.Array) -> pa.Array:
+    """Whole numbers in floats would be written with an exponent."""
+    try:
+        return column.cast(pa.int64()).cast(pa.string())
+    except pa.ArrowInvalid:
+        return column.cast(pa.string())
+
+
+def _check_intraday(clocks: Clocks | None) -> None:
+    """This comes first, because the order of a daily file's dates is not worth asking about."""
+    if clocks is None or set(clocks.seconds[np.isfinite(clocks.seconds)][:2]) == {0}:
+        raise NotIntradayError(f"The rows have dates but no time of day. {NEEDS_INTRADAY}")
+
+
+def _split(text: pa.Array, sample: list[str], form: Form) -> tuple[pa.Array, pa.Array]:
+    """The date and the time of each cell. A fixed cut is far quicker than a pattern."""
+    pattern = _PACKED if form is Form.PACKED else _SPLIT
+    if form is Form.PACKED and not all(cell.isdigit() for cell in sample):
+        text = pc.replace_substring_regex(text, r"[.,]0{1,2}$|[ ,.']", "")
+    model = next(filter(None, map(pattern.match, sample)), None)
+    cut, resume = (model.end("date"), model.start("clock")) if model else (8, 8)
+    dates, clocks = pc.utf8_slice_codeunits(text, 0, cut), pc.utf8_slice_codeunits(text, resume)
+    gap = model.string[cut:resume] if model else ""
+    others = pc.not_equal(pc.utf8_slice_codeunits(text, cut, resume), gap)
+    if pc.any(others).as_py():
+        rest = text.filter(others)
+        rest_dates, rest_clocks = pc.extract_regex(rest, pattern.pattern).flatten()
+        dates = pc.replace_with_mask(dates, others, pc.coalesce(rest_dates, rest))
+        clocks = pc.replace_with_mask(clocks, others, pc.fill_null(rest_clocks, "00:00"))
+    return dates, clocks
+
+
+def _at_times(days: Stamps, clocks: Clocks, places: Ints) -> Stamps:
+    times = _microseconds(clocks.seconds, SECOND)
+    has_offset = np.isfinite(clocks.offsets)
+    offsets = None
+    if has_offset.any():
+        # Rows that differ from the rest in having an offset are on an unknown clock.
+        aware = bool(has_offset[places].mean() > 0.5)
+        times[has_offset != aware] = NO_TIME
+        offsets = np.nan_to_num(clocks.offsets).astype(np.int32)[places] if aware else None
+    wall = times[places]
+    missing = (wall == NO_TIME) | (days.wall == NO_TIME)
+    wall += days.wall
+    wall[missing] = NO_TIME
+    return replace(days, wall=wall, offsets=offsets, zone=clocks.zone)
+
+
+def _microseconds(values: Floats, unit: int) -> Ints:
+    known = np.isfinite(values)
+    return np.where(known, np.round(np.where(known, values, 0) * unit).astype(np.int64), NO_TIME)
+
+
+def _from_numbers(numbers: Floats, form: Form) -> Stamps:
+    if form is Form.SERIAL:
+        days = np.where((numbers > 0) & (numbers < 1e5), numbers - _SERIAL_OF_1970, np.nan)
+        # Four decimals of a day tell minutes apart, and no seconds.
+        step = 60 if np.array_equal(numbers.round(4), numbers, equal_nan=True) else 1
+        return Stamps(_microseconds(np.round(days * SECONDS_PER_DAY / step) * step, SECOND))
+    microseconds = np.full(numbers.size, np.nan)
+    for per_second in (1, 1e3, 1e6, 1e9):
+        low, high = (bound * per_second for bound in _EPOCH_SECONDS)
+        np.multiply(
+            numbers, SECOND / per_second, out=microseconds, where=(numbers > low) & (numbers < high)
+        )
+    return Stamps(_microseconds(microseconds, 1), np.zeros(numbers.size, np.int32), "UTC")
+
+
+def _from_timestamps(column: pa.Array) -> Stamps:
+    zone = column.type.tz
+    moments = column.cast(pa.timestamp("us", zone), safe=False).cast(pa.int64())
+    utc = pc.fill_null(moments, NO_TIME).to_numpy()
+    utc = np.where((utc > -70 * 366 * DAY) & (utc < 231 * 365 * DAY), utc, NO_TIME)
+    if zone is None:
+        return Stamps(utc)
+    index = pd.DatetimeIndex(utc.view("datetime64[us]"), tz="UTC")
+    wall = index.tz_convert(zone).tz_localize(None).to_numpy().view(np.int64)
+    named = None if zone[0] in "+-" else zone
+    return Stamps(wall, ((wall - utc) // SECOND).astype(np.int32), named)

@@ -1,0 +1,198 @@
+"""Efficient twins of a stock: what the tests say of its frictions when nothing can be predicted.
+
+A twin has the stock's calendar, traded bars, ticks and path of volatility, and meets its price at
+the end of each month. Staleness and bounce are matched month by month. Every move's direction is
+a fresh draw, and the twin goes through the whole pipeline on its own.
+"""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from efficiency.analysis.one_stock import analyze_stock
+from efficiency.analysis.results import StockResult
+from efficiency.data.prices import Prices
+from efficiency.data.simulated.model import require_whole
+from efficiency.data.simulated.paths import draw_minutes, quote
+from efficiency.errors import NotEnoughDataError
+from efficiency.filters.pipeline import Filtered, Prepared
+from efficiency.filters.volatility import rounding_probability
+from efficiency.runtime.arrays import Floats, frozen
+from efficiency.settings import Period, Settings
+
+_MOVES_PER_LEVEL = 60
+_MATCHING_ROUNDS = 6
+_FEWEST_MOVES_TO_MATCH = 30
+_MOST_STALENESS = 0.98
+# A month at one price has no tick. Its twin stands still on a step that rounds nothing away.
+_NO_TICK = 1e-7
+
+
+@dataclass(frozen=True)
+class MonthTraits:
+    """One month of a stock.
+
+    price: the median price. tick: in price units; NaN for a month at one price.
+    sigma: the root mean square of the true price's log return over one bar.
+    staleness: the share of traded bars that repeat the last price, rounding apart.
+    untraded: the share of bars without a trade.
+    bounce: the spread in ticks; 0 when the month's reversal does not clearly show one.
+    """
+
+    month: str
+    price: float
+    tick: float
+    sigma: float
+    staleness: float
+    untraded: float
+    bounce: float
+
+    @property
+    def tick_over_sigma(self) -> float:
+        return self.tick / (self.price * self.sigma) if self.sigma else math.nan
+
+
+@dataclass(frozen=True, eq=False)
+class Traits:
+    """``rhythms`` has, for each month, σ at each traded bar over the month's ``sigma``."""
+
+    months: tuple[MonthTraits, ...]
+    rhythms: tuple[Floats, ...] = field(repr=False)
+
+    def typical(self, trait: str) -> float:
+        """The median of one of ``MonthTraits``' numbers over the months in which prices move."""
+        return float(np.median([getattr(month, trait) for month in self.months if month.sigma]))
+
+
+@dataclass(frozen=True, eq=False)
+class Twin:
+    result: StockResult
+    traits: Traits
+
+
+def twin_result(
+    filtered: Filtered, settings: Settings, index: int, traits: Traits | None = None
+) -> Twin:
+    """Twin number ``index`` (from 0), judged with ``settings``.
+
+    ``traits`` of an earlier twin of the same stock and bar length save estimating them again.
+    """
+    traits = traits or estimate_traits(filtered.prepared)
+    prices = twin_prices(filtered.prepared, traits, index, settings.seed)
+    return Twin(analyze_stock(prices, settings), traits)
+
+
+def estimate_traits(prepared: Prepared) -> Traits:
+    """No setting but the bar length changes them."""
+    if not (np.abs(prepared.returns) > 0).any():
+        raise NotEnoughDataError("The price never changes, so it has no twin.")
+    grid = prepared.grid
+    months, rhythms = [], []
+    for month, steps in grid.spans(Period.MONTH).items():
+        price, factor = grid.price[steps], prepared.pattern.factor[grid.slot[steps]]
+        traded = ~np.isnan(price)
+        returns = np.nan_to_num(prepared.returns[steps][traded])
+        # A return spans the untraded bars before it, and has their variance too.
+        span = np.sqrt(np.diff(np.cumsum(factor**2)[traded], prepend=0))
+        rhythm = span * _local_level(returns / span)
+        rhythm /= math.sqrt(np.sum(rhythm**2) / len(price))
+        level, tick = float(np.median(price[traded])), prepared.ticks[month]
+        sigma, staleness, bounce = _match(returns, span, rhythm, tick / level)
+        untraded = 1 - float(traded.mean())
+        months.append(MonthTraits(month, level, tick, sigma, staleness, untraded, bounce))
+        rhythms.append(frozen(rhythm))
+    return Traits(tuple(months), tuple(rhythms))
+
+
+def twin_prices(prepared: Prepared, traits: Traits, index: int, seed: int = 0) -> Prices:
+    require_whole("The twin's number", index, 0)
+    grid = prepared.grid
+    traded = ~np.isnan(grid.price)
+    real = np.log(grid.price[traded])
+    moves = np.diff(real, prepend=real[0])
+    # A split keeps its jump, which the pipeline then removes as it did the stock's.
+    jumps = np.where(np.isnan(prepared.returns[traded]), moves, 0)
+    lengths = np.array([len(rhythm) for rhythm in traits.rhythms])
+    changes = np.add.reduceat(moves - jumps, np.cumsum(lengths) - lengths)
+
+    random = np.random.default_rng([seed, index])
+    bridges = [
+        _bridge(random, rhythm, month.sigma, change)
+        for month, rhythm, change in zip(traits.months, traits.rhythms, changes, strict=True)
+    ]
+    true_price = np.exp(real[0] + np.cumsum(np.concatenate(bridges) + jumps))
+    ticks = np.array(
+        [each.tick if each.tick > 0 else _NO_TICK * each.price for each in traits.months]
+    )
+    bounce = np.array([month.bounce for month in traits.months])
+    staleness = np.repeat([month.staleness for month in traits.months], lengths)
+    stale = draw_minutes(random, len(real), staleness)
+    close = quote(random, true_price, lengths, ticks, bounce, stale & (jumps == 0))
+    times = grid.times[traded]
+    return Prices(f"SIM-TWIN-{index + 1}", times, close, grid.bar_minutes, grid.hours, True)
+
+
+def _bridge(random: np.random.Generator, rhythm: Floats, sigma: float, change: float) -> Floats:
+    """Gaussian moves that add up to ``change``."""
+    moves = sigma * rhythm * random.standard_normal(len(rhythm))
+    return moves + (change - moves.sum()) * rhythm**2 / np.sum(rhythm**2)
+
+
+def _local_level(returns: Floats) -> Floats:
+    """The mean size of the returns around each one, drawn a little towards the month's."""
+    sizes, moves = np.abs(returns), np.count_nonzero(returns)
+    if not moves:
+        return np.ones(len(returns))
+    reach = _MOVES_PER_LEVEL * len(sizes) // (2 * moves)
+    totals, middle = np.r_[0, np.cumsum(sizes)], np.arange(len(sizes))
+    start, stop = np.maximum(middle - reach, 0), np.minimum(middle + reach + 1, len(sizes))
+    return 0.9 * (totals[stop] - totals[start]) / (stop - start) + 0.1 * sizes.mean()
+
+
+def _match(returns: Floats, span: Floats, rhythm: Floats, tick: float) -> tuple[float, ...]:
+    """σ, staleness and bounce, by indirect inference. ``tick`` is a share of the price.
+
+    Rough formulas give the three from a month's variance, reversal and zeros. They are then moved
+    until a simulated month gives the same rough values as the real one.
+    """
+    moves = np.count_nonzero(returns)
+    if moves < _FEWEST_MOVES_TO_MATCH or not tick > 0:
+        return math.sqrt(np.sum(returns**2) / np.sum(rhythm**2)), 1 - moves / len(returns), 0.0
+    returns = returns / tick
+    weight = np.sqrt(np.mean(span**-2)) * span
+    limit = 5 * np.abs(returns / weight).sum() / moves
+    # The variance that a true σ of one tick gives the weighted returns.
+    unit = np.mean((rhythm / weight) ** 2)
+    wanted = _rough_traits(np.clip(returns / weight, -limit, limit))
+    lowest, highest = (wanted[0] / 10, 0, 0), (math.inf, _MOST_STALENESS, math.inf)
+    guess = np.clip(wanted, lowest, highest)
+    for attempt in range(_MATCHING_ROUNDS):
+        variance, staleness, noise = guess
+        random = np.random.default_rng(attempt)
+        path = np.cumsum(math.sqrt(variance / unit) * rhythm * random.standard_normal(len(rhythm)))
+        stale = draw_minutes(random, len(path), staleness)
+        spread = 2 * math.sqrt(noise)
+        path += spread + 2 - path.min() + random.random()
+        close = quote(random, path, np.array([len(path)]), np.ones(1), spread, stale)
+        found = _rough_traits(np.clip(np.diff(close, prepend=close[0]) / weight, -limit, limit))
+        # Later rounds take smaller steps, which averages the simulations' own noise away.
+        guess = np.clip(guess + (wanted - found) / max(attempt - 2, 1), lowest, highest)
+    variance, staleness, noise = guess.tolist()
+    shown = noise * (1 - staleness) ** 2 > 2 * variance / math.sqrt(len(returns))
+    return tick * math.sqrt(variance / unit), staleness, 2 * math.sqrt(noise) if shown else 0.0
+
+
+def _rough_traits(returns: Floats) -> Floats:
+    """The true variance, the staleness and the bounce's variance, of returns in ticks.
+
+    Noise of variance v on a share f of fresh prices adds 2fv to the variance of returns, and
+    −f²v to their first autocovariance (Roll's estimator). Rounding makes 1/12 of that noise.
+    """
+    moved = max(int(np.count_nonzero(returns)), 1) / len(returns)
+    variance = max(float(np.mean(returns**2)), 1e-12)
+    fresh = moved
+    for _ in range(5):
+        fresh = min(moved / (1 - rounding_probability(math.sqrt(fresh / variance))), 1.5)
+    noise = -float(np.mean(returns[1:] * returns[:-1])) / fresh**2
+    return np.array([max(variance - 2 * fresh * noise, variance / 50), 1 - fresh, noise - 1 / 12])

@@ -1,0 +1,157 @@
+"""From one stock's prices to its residuals, in two stages: before α matters, and after."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from efficiency.data.grid import Grid, build_grid
+from efficiency.data.hours import MOEX
+from efficiency.data.prices import Prices
+from efficiency.errors import NotEnoughDataError
+from efficiency.filters import outliers
+from efficiency.filters.intraday import IntradayPattern, intraday_pattern
+from efficiency.filters.returns import find_splits, log_returns, previous_price
+from efficiency.filters.tick import tick_size
+from efficiency.filters.volatility import AlphaFit, Volatility, best_alpha, filter_volatility
+from efficiency.filters.window import Window
+from efficiency.filters.yearly import YearModel, whiten_by_year
+from efficiency.runtime.arrays import Floats, Ints, frozen
+from efficiency.settings import Period, Settings
+
+
+@dataclass(frozen=True, eq=False)
+class Prepared:
+    """The steps that no setting but the bar length affects.
+
+    ``grid`` is without its outliers, ``returns`` without splits. ``tick`` is one tick as a
+    raw return at each step, and ``ticks`` the tick of each month in price units.
+    """
+
+    ticker: str
+    simulated: bool
+    digest: str
+    grid: Grid
+    returns: Floats
+    tick: Floats
+    ticks: dict[str, float]
+    pattern: IntradayPattern
+    rows: int
+    outlier_steps: Ints
+    outlier_prices: Floats
+    split_steps: Ints
+
+    def deseasonalized(self) -> tuple[Floats, Floats]:
+        """Returns and ticks over ξ: what the volatility filter takes."""
+        factor = self.pattern.factor[self.grid.slot]
+        return self.returns / factor, self.tick / factor
+
+
+@dataclass(frozen=True, eq=False)
+class Filtered:
+    """A stock's whole history after every filter."""
+
+    prepared: Prepared
+    volatility: Volatility
+    models: tuple[YearModel, ...]
+    residuals: Floats
+
+    @property
+    def grid(self) -> Grid:
+        return self.prepared.grid
+
+    @property
+    def standardized(self) -> Floats:
+        return self.window("", slice(None)).standardized
+
+    def window(self, label: str, steps: slice) -> Window:
+        prepared = self.prepared
+        returns, sigma = prepared.returns[steps], self.volatility.sigma[steps]
+        factor = prepared.pattern.factor[self.grid.slot[steps]]
+        return Window(
+            label=label,
+            price=self.grid.price[steps],
+            returns=returns,
+            scale=frozen(sigma * factor),
+            tick=prepared.tick[steps],
+            standardized=frozen(self.volatility.standardize(returns / factor, steps)),
+            residuals=self.residuals[steps],
+        )
+
+    def labelled(self, label: str, period: Period) -> Window:
+        return self.window(label, self.grid.spans(period)[label])
+
+    def windows(self, period: Period = Period.MONTH) -> Iterator[Window]:
+        for label, steps in self.grid.spans(period).items():
+            yield self.window(label, steps)
+
+
+def prepare(prices: Prices, bar_minutes: int | None = None) -> Prepared:
+    """Grid, outliers, splits, intraday pattern and ticks."""
+    grid = build_grid(prices, bar_minutes)
+    flagged = outliers.find_outliers(grid.price, grid.day_edges, _outlier_allowance(grid))
+    outlier_prices = grid.price[flagged]
+    grid = replace(grid, price=frozen(np.where(flagged, np.nan, grid.price)))
+
+    returns = log_returns(grid.price)
+    splits = find_splits(returns)
+    returns[splits] = np.nan
+
+    ticks, per_step = _monthly_ticks(grid)
+    return Prepared(
+        ticker=prices.ticker,
+        simulated=prices.simulated,
+        digest=prices.digest,
+        grid=grid,
+        returns=frozen(returns),
+        # A month at one price has no tick, so rounding explains none of its zeros.
+        tick=frozen(np.fmax(per_step / previous_price(grid.price), 0.0)),
+        ticks=ticks,
+        pattern=intraday_pattern(returns, grid),
+        rows=prices.close.size,
+        outlier_steps=frozen(np.flatnonzero(flagged)),
+        outlier_prices=frozen(outlier_prices),
+        split_steps=frozen(splits),
+    )
+
+
+def fit_alpha(prepared: Prepared, settings: Settings) -> AlphaFit:
+    return best_alpha(*prepared.deseasonalized(), settings.estimator, settings.staleness)
+
+
+def filter_prepared(prepared: Prepared, settings: Settings) -> Filtered:
+    """Volatility and staleness, then ARMA."""
+    returns, ticks = prepared.deseasonalized()
+    alpha = _alpha(prepared, settings)
+    volatility = filter_volatility(returns, ticks, alpha, settings.estimator, settings.staleness)
+    years = prepared.grid.spans(Period.YEAR)
+    models, residuals = whiten_by_year(volatility.standardize(returns), years, settings.arma)
+    return Filtered(prepared, volatility, models, frozen(residuals))
+
+
+def filter_stock(prices: Prices, settings: Settings) -> Filtered:
+    return filter_prepared(prepare(prices, settings.bar_minutes), settings)
+
+
+def _alpha(prepared: Prepared, settings: Settings) -> float:
+    if settings.alpha != "best":
+        return float(settings.alpha)
+    try:
+        return fit_alpha(prepared, settings).alpha
+    except NotEnoughDataError:
+        # No return is kept at any α, so every window will say "not enough data".
+        return float(Settings().alpha)
+
+
+def _monthly_ticks(grid: Grid) -> tuple[dict[str, float], Floats]:
+    months = grid.spans(Period.MONTH)
+    ticks = {month: tick_size(grid.price[steps]) for month, steps in months.items()}
+    lengths = [steps.stop - steps.start for steps in months.values()]
+    return ticks, np.repeat(list(ticks.values()), lengths)
+
+
+def _outlier_allowance(grid: Grid) -> Floats:
+    if grid.hours.name == MOEX.name:
+        return np.full(grid.days.size, outliers.MOSCOW_ALLOWANCE)
+    # A month at one price gets NaN, with which nothing is an outlier.
+    return outliers.ALLOWANCE_IN_TICKS * _monthly_ticks(grid)[1][grid.day_edges[:-1]]

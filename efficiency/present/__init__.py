@@ -1,0 +1,1 @@
+"""Results in; sentences, labels, tables, charts, the report and CSV out."""

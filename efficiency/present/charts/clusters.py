@@ -1,0 +1,221 @@
+"""A dendrogram beside its reordered matrix, and the map of the stocks."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from efficiency.analysis.distances import Measure
+from efficiency.analysis.trees import Tree, stock_map
+from efficiency.present.charts import style
+from efficiency.present.charts.style import Chart, Spec
+from efficiency.runtime.arrays import Floats
+from efficiency.runtime.plurals import counted
+
+NO_SECTOR = "No sector"
+MEASURE_NAMES = {Measure.COMOVEMENT: "Entropy of co-movement", Measure.KL: "KL distance"}
+_MEANING = {
+    Measure.COMOVEMENT: "do two stocks go up and down in the same minutes?",
+    Measure.KL: "do two stocks show the same patterns, whenever they come?",
+}
+_MOST_COLUMN_LABELS = 12
+# Label sizes as shares of a map on a phone, and the places tried for a label around its stock.
+_CHARACTER_WIDTH, _LINE_HEIGHT = 0.027, 0.055
+_PLACES = {
+    "middle right": (1, 0),
+    "middle left": (-1, 0),
+    "top center": (0, 1),
+    "bottom center": (0, -1),
+    "top right": (1, 1),
+    "bottom left": (-1, -1),
+    "top left": (-1, 1),
+    "bottom right": (1, -1),
+}
+
+
+def tree_chart(tree: Tree, count: int, sectors: Mapping[str, str], simulated: bool) -> Chart:
+    distances, leaves = tree.distances, tree.leaves
+    heights = tree.linkage[:, 2]
+    cut, top = tree.cut_height(count), tree.cut_height(1)
+    # Branches start a little below the first join: from 0 they would all look equally long.
+    floor = max(min(heights[0] - (top - heights[0]) / 4, cut - (top - cut) / 10), 0)
+    rows = np.arange(len(leaves), dtype=float)
+    traces = [_branches(tree, floor), _matrix(tree)]
+    traces += _sector_markers(leaves, np.full(len(leaves), floor), rows, sectors)
+    name = f"Cut at {cut:.3g}" if cut < 0.5 else f"Cut at {cut:.4f}"
+    shapes = [style.level_line("x", cut, name)]
+    noise = float(np.median(distances.noise[np.triu_indices(len(leaves), 1)]))
+    if floor < noise < top:
+        shapes.append(style.level_line("x", noise, "Usual noise floor", style.SECOND))
+        shapes[-1]["line"]["dash"] = "dot"
+    labels = [style.label(ticker) for ticker in leaves]
+    columns = style.rows_axis(labels, domain=[0.44, 1], tickangle=-90, tickfont={"size": 10})
+    columns |= {
+        "range": [-0.5, len(leaves) - 0.5],
+        "showticklabels": len(leaves) <= _MOST_COLUMN_LABELS,
+    }
+    drawn = style.figure(
+        traces,
+        style.source_line(simulated),
+        height=200 + max(len(leaves) * (24 if len(leaves) <= 20 else 16), 120),
+        showlegend=True,
+        xaxis={"domain": [0, 0.39], "range": [floor - (top - floor) / 12, top], "nticks": 3},
+        xaxis2=columns,
+        yaxis=style.rows_axis(labels),
+        shapes=shapes + _group_boxes(list(tree.groups(count).values())),
+    )
+    subtitle = (
+        f"{MEASURE_NAMES[distances.measure]}: {_MEANING[distances.measure]} Alike stocks join "
+        "early in the tree, and have a strong colour in the matrix. Boxes mark the groups."
+    )
+    return Chart(_tree_title(tree), subtitle, drawn)
+
+
+def _tree_title(tree: Tree) -> str:
+    distances, tickers = tree.distances, tree.distances.tickers
+    first, second = (int(index) for index in tree.linkage[0, :2])
+    pair, apart = f"{tickers[first]} and {tickers[second]}", distances.matrix[first, second]
+    if distances.measure is Measure.KL and apart < distances.noise[first, second]:
+        title = f"{pair} are too alike to tell apart"
+    elif len(tickers) == 2:
+        title = f"{pair} lie {apart:.3f} apart"
+    else:
+        title = f"{pair} are the closest pair"
+    if len(tickers) > 2 and (last := int(tree.linkage[-1, :2].min())) < len(tickers):
+        title += f", and {tickers[last]} joins last"
+    return title
+
+
+def _branches(tree: Tree, floor: float) -> Spec:
+    at = {stock: (floor, float(row)) for row, stock in enumerate(tree.order)}
+    across: list[float | None] = []
+    down: list[float | None] = []
+    for step, (left, right, height, _) in enumerate(tree.linkage.tolist()):
+        (x1, y1), (x2, y2) = at[int(left)], at[int(right)]
+        across += [x1, height, height, x2, None]
+        down += [y1, y1, y2, y2, None]
+        at[len(tree.order) + step] = (height, (y1 + y2) / 2)
+    return {
+        "type": "scatter",
+        **{"mode": "lines", "x": across, "y": down, "showlegend": False, "hoverinfo": "skip"},
+        "line": {"color": style.CHANCE, "width": 1.5},
+    }
+
+
+def _matrix(tree: Tree) -> Spec:
+    ordered = tree.distances.matrix[np.ix_(tree.order, tree.order)].copy()
+    np.fill_diagonal(ordered, np.nan)
+    names = [style.text(ticker) for ticker in tree.leaves]
+    return {
+        "type": "heatmap",
+        "xaxis": "x2",
+        "z": ordered.tolist(),
+        "text": [[f"{first} and {second}" for second in names] for first in names],
+        "hovertemplate": "%{text}: %{z:.4f}<extra></extra>",
+        "hoverongaps": False,
+        "colorscale": [[0, "rgba(47,128,200,1)"], [1, "rgba(47,128,200,0.07)"]],
+        **{"showscale": False, "xgap": 1, "ygap": 1},
+    }
+
+
+def _group_boxes(groups: list[int]) -> list[Spec]:
+    spans = [(groups.index(group), groups.count(group)) for group in sorted(set(groups))]
+    return [
+        {
+            "type": "rect",
+            **{"xref": "x2", "x0": start - 0.5, "x1": start + size - 0.5},
+            **{"y0": start - 0.5, "y1": start + size - 0.5},
+            "line": {"color": style.CHANCE, "width": 2},
+        }
+        for start, size in spans
+    ]
+
+
+def _sector_markers(
+    tickers: Sequence[str], across: Floats, down: Floats, sectors: Mapping[str, str]
+) -> list[Spec]:
+    of_stock = [sectors.get(ticker, NO_SECTOR) for ticker in tickers]
+    traces = []
+    for index, sector in enumerate(sorted(set(of_stock))):
+        members = [place for place, own in enumerate(of_stock) if own == sector]
+        lap, turn = divmod(index, len(style.SERIES))
+        traces.append(
+            {
+                "type": "scatter",
+                "mode": "markers",
+                "name": style.text(sector[:24]),
+                "x": across[members].tolist(),
+                "y": down[members].tolist(),
+                "marker": {
+                    "color": style.SERIES[turn],
+                    "symbol": style.SHAPES[(turn + lap) % len(style.SHAPES)],
+                    "size": 11,
+                },
+                **style.hover([style.text(f"{tickers[place]} ({sector})") for place in members]),
+            }
+        )
+    return traces
+
+
+def map_chart(tree: Tree, count: int, sectors: Mapping[str, str], simulated: bool) -> Chart:
+    tickers = tree.distances.tickers
+    points = stock_map(tree.distances)
+    points = (points - (points.max(axis=0) + points.min(axis=0)) / 2) / (
+        np.ptp(points, axis=0).max() or 1
+    )
+    names = [style.label(ticker) for ticker in tickers]
+    places = _label_places(points, [len(name) for name in names])
+    labels = {
+        "type": "scatter",
+        "mode": "text",
+        "x": points[:, 0].tolist(),
+        "y": points[:, 1].tolist(),
+        "text": [name if place else "" for name, place in zip(names, places, strict=True)],
+        "textposition": [place or "middle center" for place in places],
+        **{"marker": {"size": 11, "opacity": 0}, "textfont": {"size": 11}},
+        **{"showlegend": False, "hoverinfo": "skip", "cliponaxis": False},
+    }
+    drawn = style.figure(
+        [
+            labels | {"mode": "markers+text"},
+            *_sector_markers(tickers, points[:, 0], points[:, 1], sectors),
+        ],
+        style.source_line(simulated),
+        height=400,
+        showlegend=True,
+        xaxis={"visible": False, "range": [-0.78, 0.78]},
+        yaxis={"visible": False, "range": [-0.62, 0.62], "scaleanchor": "x"},
+    )
+    return Chart(
+        _agreement_title(tree, count, sectors),
+        "A map on which alike stocks lie close together. Its directions mean nothing, and a stock "
+        "without room for its name shows it on hover.",
+        drawn,
+    )
+
+
+def _agreement_title(tree: Tree, count: int, sectors: Mapping[str, str]) -> str:
+    groups, agreement = counted(count, "group"), tree.agreement(count, sectors)
+    if np.isnan(agreement):
+        return f"The cut gives {groups}"
+    steps = ((0.999, "exactly"), (0.6, "closely"), (0.2, "in part"), (-np.inf, "hardly at all"))
+    how = next(word for least, word in steps if agreement >= least)
+    return f"With {groups}, the cut follows the sectors {how}"
+
+
+def _label_places(points: Floats, lengths: list[int]) -> list[str | None]:
+    """The first place around each stock where its name covers no marker and no other name."""
+    taken = [(x, y, 0.02, 0.02) for x, y in points.tolist()]
+    places: list[str | None] = []
+    for (x, y), length in zip(points.tolist(), lengths, strict=True):
+        width, height = _CHARACTER_WIDTH * length / 2, _LINE_HEIGHT / 2
+        places.append(None)
+        for place, (right, up) in _PLACES.items():
+            box = (x + right * (width + 0.035), y + up * (height + 0.035), width, height)
+            if all(
+                abs(box[0] - a) >= width + w or abs(box[1] - b) >= height + h
+                for a, b, w, h in taken
+            ):
+                taken.append(box)
+                places[-1] = place
+                break
+    return places

@@ -1,0 +1,259 @@
+"""Charts of all chosen stocks at once."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from efficiency.analysis.alarms import Agreement, Alarm, Alarms, Lens
+from efficiency.analysis.results import StockResult
+from efficiency.data.simulated import Spell
+from efficiency.entropy.symbols import ALPHABETS
+from efficiency.present import sentences
+from efficiency.present.charts import style
+from efficiency.present.charts.style import Chart, Spec
+from efficiency.runtime.plurals import counted
+from efficiency.settings import Period
+
+
+class _Tile(NamedTuple):
+    """A kind of tile. Height and hatching repeat what the colour says."""
+
+    name: str
+    color: str
+    height: float
+    hatch: str = ""
+
+
+_TALL, _FLAT, _SLIVER = 0.84, 0.36, 0.08
+_MOST_COLUMNS_OUTLINED = 36
+_PALE, _MEDIUM, _STRONG, _DEEP = style.PAPER_ALARM_SHADES
+_UNJUDGED = _Tile("No verdict", style.CHANCE, _SLIVER)
+_DISCOUNTED = _Tile("Could be luck", _PALE, _FLAT)
+_EFFICIENT = _Tile("Efficient", style.NO_ALARM, _FLAT)
+_ONLY_JUST_EFFICIENT = _Tile("Only just efficient", style.NO_ALARM, _FLAT, "/")
+_ONLY_JUST_INEFFICIENT = _Tile("Only just inefficient", _PALE, _TALL, "/")
+_INEFFICIENT = {
+    0.995: _Tile("Inefficient", _MEDIUM, _TALL),
+    0.98: _Tile("Rate below 0.995", _STRONG, _TALL),
+    -1.0: _Tile("Rate below 0.98", _DEEP, _TALL),
+}
+_BY_DIRECTION = {
+    (False, False): _Tile("No evidence", style.NO_ALARM, _FLAT),
+    (False, True): _Tile("No evidence, only just", style.NO_ALARM, _FLAT, "/"),
+    (True, True): _Tile("Only just predictable", style.DIRECTION_ALARM, _TALL, "/"),
+    (True, False): _Tile("Predictable", style.DIRECTION_ALARM, _TALL),
+}
+_BY_AGREEMENT = {
+    Agreement.NEITHER: _Tile(Agreement.NEITHER, style.NO_ALARM, _FLAT),
+    Agreement.PAPER_ONLY: _Tile(Agreement.PAPER_ONLY, style.PAPER_ALARM, _TALL, "x"),
+    Agreement.DIRECTION_ONLY: _Tile(Agreement.DIRECTION_ONLY, style.DIRECTION_ALARM, _TALL, "x"),
+    Agreement.BOTH: _Tile(Agreement.BOTH, style.DIRECTION_ALARM, _TALL),
+    Agreement.UNKNOWN: _Tile(Agreement.UNKNOWN, style.CHANCE, _SLIVER),
+}
+_LEGEND_ORDER = (
+    *(_EFFICIENT, _ONLY_JUST_EFFICIENT, _ONLY_JUST_INEFFICIENT, *_INEFFICIENT.values()),
+    *(*_BY_DIRECTION.values(), *_BY_AGREEMENT.values(), _DISCOUNTED, _UNJUDGED),
+)
+_EXPLANATION = {
+    Lens.PAPER: "Tall tiles have an efficiency rate below 1: less random than chance allows.",
+    Lens.DIRECTION: "In tall tiles, past moves helped to tell whether the next was up or down.",
+    Lens.BOTH: "Cross-hatched tiles are flagged by one test and not by the other.",
+}
+
+
+def _tile(alarm: Alarm, lens: Lens) -> _Tile:
+    if lens is Lens.BOTH:
+        return _BY_AGREEMENT[alarm.agreement]
+    if lens is Lens.DIRECTION:
+        if alarm.direction is None:
+            return _UNJUDGED
+        return _BY_DIRECTION[alarm.direction, alarm.direction_borderline]
+    rate = alarm.window.rate
+    if rate is None:
+        return _UNJUDGED
+    if rate < 1 and not alarm.paper:
+        return _DISCOUNTED
+    if alarm.window.borderline:
+        return _ONLY_JUST_INEFFICIENT if alarm.paper else _ONLY_JUST_EFFICIENT
+    if not alarm.paper:
+        return _EFFICIENT
+    return next((tile for floor, tile in _INEFFICIENT.items() if rate >= floor), _INEFFICIENT[-1])
+
+
+def describe(alarm: Alarm) -> str:
+    """What hovering over a window shows."""
+    rate = "" if alarm.window.rate is None else f" (rate {alarm.window.rate:.4f})"
+    return (
+        f"<b>{style.text(alarm.ticker)}, {sentences.window_name(alarm.window.label)}</b><br>"
+        f"Paper's test: {sentences.paper_verdict(alarm)}{rate}<br>"
+        f"Direction test: {sentences.direction_verdict(alarm)}"
+    )
+
+
+def verdict_map(alarms: Alarms, lens: Lens, period: Period, spells: Sequence[Spell] = ()) -> Chart:
+    """Tiles are bars: unlike a heatmap they report clicks, and unlike markers they scale."""
+    row = {ticker: index for index, ticker in enumerate(alarms.tickers)}
+
+    def tiles(kind: _Tile, members: list[Alarm], width: float = 0.9) -> Spec:
+        labels = [alarm.window.label for alarm in members]
+        marker: Spec = {"color": kind.color, "line": {"width": 0}}
+        if kind.hatch:
+            marker["pattern"] = {"shape": kind.hatch, "fillmode": "overlay", "size": 6}
+            marker["pattern"] |= {"solidity": 0.25, "fgcolor": "white", "fgopacity": 0.9}
+        return {
+            "type": "bar",
+            "name": str(kind.name),
+            "x": [style.window_middle(label) for label in labels],
+            "width": [round(width * style.window_width(label)) for label in labels],
+            "base": [row[alarm.ticker] - kind.height / 2 for alarm in members],
+            "y": [kind.height] * len(members),
+            "marker": marker,
+            "unselected": {"marker": {"opacity": 1}},
+            "hoverinfo": "skip",
+        }
+
+    kinds = defaultdict(list)
+    for alarm in alarms.each:
+        kinds[_tile(alarm, lens)].append(alarm)
+    traces = [tiles(kind, kinds[kind]) for kind in _LEGEND_ORDER if kind in kinds]
+    if lens is Lens.PAPER and (confirmed := [alarm for alarm in alarms.each if alarm.direction]):
+        mark = tiles(_Tile("Stricter test fires", style.DIRECTION_ALARM, 0.4), confirmed, 0.5)
+        # On a phone, an outline would be all that is left of a narrow mark.
+        if len({alarm.window.label for alarm in alarms.each}) <= _MOST_COLUMNS_OUTLINED:
+            mark["marker"]["line"] = {"width": 1, "color": "white"}
+        traces.append(mark)
+    # Unseen bars fill each cell, so that a flat tile is as easy to tap as a tall one.
+    targets = tiles(_Tile("", "rgba(0,0,0,0)", 1), list(alarms.each), 1)
+    targets |= style.hover([describe(alarm) for alarm in alarms.each])
+    targets["customdata"] = [[alarm.ticker, alarm.window.label] for alarm in alarms.each]
+    traces.append(targets | {"showlegend": False, "hoverlabel": {"align": "left"}})
+
+    row_height = 44 if len(row) <= 4 else 26 if len(row) <= 20 else 19
+    drawn = style.figure(
+        traces,
+        style.source_line(alarms.simulated),
+        height=150 + row_height * len(row),
+        barmode="overlay",
+        showlegend=True,
+        xaxis=style.time_axis([alarm.window.label for alarm in alarms.each]),
+        yaxis=style.rows_axis([style.label(ticker) for ticker in row]),
+        shapes=_spell_outlines(spells, row),
+    )
+    subtitle = f"One tile per stock and {period}. {_EXPLANATION[lens]}"
+    return Chart(sentences.tally(alarms, lens, period), subtitle, drawn)
+
+
+def _spell_outlines(spells: Sequence[Spell], row: dict[str, int]) -> list[Spec]:
+    shown = [spell for spell in spells if spell.ticker in row]
+    return [
+        {
+            "type": "rect",
+            "x0": str(style.window_span(spell.first)[0]),
+            "x1": str(style.window_span(spell.last)[1]),
+            "y0": row[spell.ticker] - 0.48,
+            "y1": row[spell.ticker] + 0.48,
+            "line": {"color": style.TRUTH, "width": 3},
+            "name": "Planted pattern",
+            "showlegend": index == 0,
+        }
+        for index, spell in enumerate(shown)
+    ]
+
+
+def degree_chart(alarms: Alarms, period: Period) -> Chart:
+    """The paper's Table 4, with the direction test beside it."""
+    of_stock = {ticker: alarms.of(ticker) for ticker in alarms.tickers}
+    counts = {ticker: (own.paper, own.direction) for ticker, own in of_stock.items()}
+    order = sorted((t for t in counts if counts[t][0].judged), key=lambda t: -counts[t][0].share)
+    tests = (
+        ("Paper's test", style.PAPER_ALARM, 0.8),
+        ("Direction test", style.DIRECTION_ALARM, 0.3),
+    )
+    traces: list[Spec] = [
+        {
+            "type": "bar",
+            "orientation": "h",
+            "name": name,
+            "y": list(range(len(order))),
+            "x": [counts[ticker][index].share for ticker in order],
+            "width": width,
+            "marker": {"color": color},
+            **style.hover(
+                [
+                    f"{style.text(ticker)}: {counts[ticker][index].flagged} of "
+                    f"{counted(counts[ticker][index].judged, period)}"
+                    for ticker in order
+                ]
+            ),
+        }
+        for index, (name, color, width) in enumerate(tests)
+    ]
+    drawn = style.figure(
+        traces,
+        style.source_line(alarms.simulated),
+        height=_ranking_height(order),
+        barmode="overlay",
+        xaxis={"range": [0, 1.04], "tickformat": ".0%", "dtick": 0.25, "showgrid": True},
+        yaxis=style.rows_axis([style.label(ticker) for ticker in order]),
+    )
+    top = counts[order[0]][0]
+    leaders = [ticker for ticker in order if counts[ticker][0].share == top.share]
+    who = f"{order[0]} is" if len(leaders) == 1 else f"{len(leaders)} stocks are"
+    title = f"{who} inefficient in {top.share:.0%} of {period}s"
+    return Chart(
+        title if top.flagged else f"No stock has an inefficient {period}",
+        f"The degree of inefficiency: the share of a stock's {period}s that a test flags.",
+        drawn,
+    )
+
+
+def lowest_rate_chart(stocks: Sequence[StockResult], period: Period) -> Chart:
+    """The paper's Figure 1."""
+    lowest = {
+        stock.ticker: [
+            min((each.tests[i].rate, each.label) for each in stock.windows if each.tests)
+            for i in range(len(ALPHABETS))
+        ]
+        for stock in stocks
+        if any(window.tests for window in stock.windows)
+    }
+    order = sorted(lowest, key=lambda ticker: min(lowest[ticker]))
+    traces = []
+    for index, alphabet in enumerate(ALPHABETS):
+        color, shape, _ = style.ALPHABET_STYLE[alphabet]
+        found = [(ticker, *lowest[ticker][index]) for ticker in order]
+        traces.append(
+            {
+                "type": "scatter",
+                "mode": "markers",
+                "name": f"{alphabet} symbols",
+                "y": list(range(len(order))),
+                "x": style.stretch_rates([rate for _, rate, _ in found]).tolist(),
+                "marker": {"color": color, "symbol": shape, "size": 10},
+                **style.hover(
+                    [
+                        f"{style.text(ticker)}: {rate:.4f} in {sentences.window_name(label)}"
+                        for ticker, rate, label in found
+                    ]
+                ),
+            }
+        )
+    rates = [rate for both in lowest.values() for rate, _ in both]
+    drawn = style.figure(
+        traces,
+        style.source_line(any(stock.simulated for stock in stocks)),
+        height=_ranking_height(order),
+        xaxis=style.rate_axis(rates, most_ticks=6, showgrid=True),
+        yaxis=style.rows_axis([style.label(ticker) for ticker in order], showgrid=True),
+        shapes=[style.level_line("x", 0, "Bound of chance")],
+    )
+    rate, label = min(lowest[order[0]])
+    return Chart(
+        f"{order[0]} dips lowest: {rate:.3f} in {sentences.window_name(label)}",
+        f"Each stock's lowest efficiency rate in any {period}. The scale is stretched near 1.",
+        drawn,
+    )
+
+
+def _ranking_height(rows: Sequence[str]) -> int:
+    return 110 + len(rows) * (22 if len(rows) <= 20 else 17)

@@ -1,0 +1,249 @@
+"""Charts of one window of one stock."""
+
+import textwrap
+
+import numpy as np
+
+from efficiency.entropy.monte_carlo import ChanceDraws
+from efficiency.entropy.symbols import SYMBOLS_BY_RANK
+from efficiency.present import sentences
+from efficiency.present.charts import style
+from efficiency.present.charts.style import Chart, Spec
+from efficiency.verdicts.entropy_test import EntropyTest
+from efficiency.verdicts.strategy import StrategyResult
+
+_WORDS_PER_LINE = 52
+
+
+def chance_chart(test: EntropyTest, draws: ChanceDraws, simulated: bool) -> Chart:
+    """The window's entropy within the Monte Carlo distribution."""
+    counts, edges = np.histogram(draws.entropy, bins=30)
+    color = style.PAPER_ALARM if test.rate < 1 else style.DATA
+    traces: list[Spec] = [
+        {
+            "type": "bar",
+            "name": f"{draws.entropy.size:,} simulated runs of pure chance",
+            "x": ((edges[1:] + edges[:-1]) / 2).tolist(),
+            "y": counts.tolist(),
+            "width": float(edges[1] - edges[0]),
+            "marker": {"color": style.CHANCE, "opacity": 0.6, "line": {"width": 0}},
+            "hoverinfo": "skip",
+        },
+        {
+            "type": "scatter",
+            "mode": "lines+markers",
+            "name": f"Measured: {test.entropy:.4f}",
+            "x": [test.entropy] * 2,
+            "y": [0, int(counts.max())],
+            "line": {"color": color, "width": 3},
+            "marker": {"color": color, "size": [0, 13], "symbol": "diamond", "opacity": 1},
+            "hoverinfo": "name",
+        },
+    ]
+    drawn = style.figure(
+        traces,
+        style.source_line(simulated),
+        height=290,
+        xaxis={"title": {"text": "← more pattern · Entropy · more random →"}, "nticks": 6},
+        yaxis={"visible": False, "range": [0, 1.12 * int(counts.max())]},
+        shapes=[style.level_line("x", test.bound, f"99% bound: {test.bound:.4f}")],
+    )
+    found = "less random than chance allows" if test.rate < 1 else "as random as chance"
+    return Chart(
+        f"With {test.alphabet} symbols: {found}{', only just' if abs(test.margin) < 1 else ''}",
+        f"Efficiency rate {test.rate:.4f}, from {test.blocks:,} blocks of {test.k} moves. Pure "
+        "chance falls left of the dashed line once in 100 runs.",
+        drawn,
+    )
+
+
+def blocks_chart(test: EntropyTest, draws: ChanceDraws, simulated: bool) -> Chart:
+    """The most frequent blocks as little price paths, beside their counts."""
+    blocks, counts = [block for block, _ in test.top_blocks], [n for _, n in test.top_blocks]
+    words = [sentences.block_in_words(block, test.alphabet) for block in blocks]
+    # Among hundreds of blocks some must come first, so the mean count alone would flatter them.
+    luckiest = float(np.quantile(draws.top_count, 0.99))
+    traces: list[Spec] = [
+        {
+            "type": "bar",
+            "orientation": "h",
+            "y": [row + 0.15 for row in range(len(blocks))],
+            "x": counts,
+            "width": 0.36,
+            "text": counts,
+            "textposition": "inside",
+            "insidetextanchor": "start",
+            "textfont": {"color": "white", "weight": 700},
+            "constraintext": "none",
+            "textangle": 0,
+            "marker": {
+                "color": [style.PAPER_ALARM if n > luckiest else style.DATA for n in counts]
+            },
+            "showlegend": False,
+            **style.hover([f"Block {block}: {count} times" for block, count in test.top_blocks]),
+        },
+        _paths(blocks, test.alphabet),
+    ]
+    captions = [
+        {
+            "text": "<br>".join(textwrap.wrap(each, _WORDS_PER_LINE)),
+            **{"x": 0, "xref": "x domain", "xanchor": "left", "align": "left"},
+            **{"y": row - 0.02, "yanchor": "bottom", "showarrow": False, "font": {"size": 12}},
+        }
+        for row, each in enumerate(words)
+    ]
+    marks = [
+        (f"Average by chance: {test.expected_count:.0f}", test.expected_count, "line-ns", 18, 0.18),
+        (f"Most that luck reaches: {luckiest:.0f}", luckiest, "x-thin", 8, 0.44),
+    ]
+    traces += [
+        {
+            "type": "scatter",
+            "mode": "markers",
+            "name": name,
+            "x": [at] * len(blocks),
+            "y": [row + drop for row in range(len(blocks))],
+            "marker": {"symbol": shape, "size": size, "line": {"color": style.CHANCE, "width": 2}},
+            "hoverinfo": "skip",
+        }
+        for name, at, shape, size, drop in marks
+    ]
+    drawn = style.figure(
+        traces,
+        style.source_line(simulated),
+        height=90 + 56 * len(blocks),
+        xaxis={"domain": [0.2, 1], "range": [0, 1.04 * max(counts[0], luckiest)], "visible": False},
+        xaxis2={"domain": [0, 0.17], "visible": False},
+        yaxis={"range": [len(blocks) - 0.4, -0.6], "visible": False},
+        annotations=captions,
+    )
+    beyond = "more than luck" if counts[0] > luckiest else "could be luck"
+    return Chart(
+        f"With {test.alphabet} symbols, one block came {counts[0]} times: {beyond}",
+        f"The commonest blocks. Each little path draws a run of {test.k} cleaned moves.",
+        drawn,
+    )
+
+
+def _paths(blocks: list[str], alphabet: int) -> Spec:
+    size = {
+        str(symbol): rank - (alphabet - 1) / 2
+        for rank, symbol in enumerate(SYMBOLS_BY_RANK[alphabet])
+    }
+    paths = [np.r_[0, np.cumsum([size[symbol] for symbol in block])] for block in blocks]
+    scale = 0.7 / max(2.0, *(float(np.ptp(path)) for path in paths))
+    across: list[float | None] = []
+    down: list[float | None] = []
+    for row, path in enumerate(paths):
+        across += [*range(path.size), None]
+        down += [*(row - scale * (path - (path.max() + path.min()) / 2)).tolist(), None]
+    return {
+        "type": "scatter",
+        "mode": "lines+markers",
+        "xaxis": "x2",
+        "x": across,
+        "y": down,
+        "line": {"color": style.DATA, "width": 2},
+        "marker": {"size": 4},
+        "showlegend": False,
+        "hoverinfo": "skip",
+    }
+
+
+def success_chart(filtered: StrategyResult, raw: StrategyResult | None, simulated: bool) -> Chart:
+    """The last two columns of the paper's Tables 5 and 6, with intervals."""
+    rows = _strategy_rows(filtered, raw)
+    drawn = style.figure(
+        [
+            _intervals(
+                [100 * s.success for s in rows.values()],
+                [(100 * s.interval[0], 100 * s.interval[1]) for s in rows.values()],
+                [f"{s.success:.1%} of {s.trades:,} bets" for s in rows.values()],
+            )
+        ],
+        style.source_line(simulated),
+        height=230,
+        showlegend=True,
+        xaxis=_axis("%", 50, *(100 * end for each in rows.values() for end in each.interval)),
+        yaxis=style.rows_axis(list(rows)),
+        shapes=[style.level_line("x", 50, "A coin toss")],
+    )
+    low, high = filtered.interval
+    against = "better than" if low > 0.5 else "worse than" if high < 0.5 else "no different from"
+    catch = ", but it gains nothing" if low > 0.5 and filtered.gain_interval[0] <= 0 else ""
+    return Chart(
+        f"A simple strategy guesses {filtered.success:.1%} of cleaned moves: "
+        f"{against} a coin{catch}",
+        "It learns what follows each run of three moves in the first half, and bets on that in the "
+        "second. Lines are 95% intervals. An unchanged price counts as a fall or a rise, which "
+        "flatters both guesses when prices are sticky.",
+        drawn,
+    )
+
+
+def payoff_chart(
+    filtered: StrategyResult, raw: StrategyResult | None, tick: float, cost: float, simulated: bool
+) -> Chart:
+    """Mean gain per trade, beside one tick and the user's cost."""
+    rows = _strategy_rows(filtered, raw)
+    cost_line = style.level_line("x", cost, f"Your cost: {cost:g} bp", style.SECOND)
+    cost_line["line"]["dash"] = "solid"
+    drawn = style.figure(
+        [
+            _intervals(
+                [s.gain for s in rows.values()],
+                [s.gain_interval for s in rows.values()],
+                [f"{s.gain:+z.2f} bp" for s in rows.values()],
+            )
+        ],
+        style.source_line(simulated),
+        height=230,
+        showlegend=True,
+        xaxis=_axis(
+            " bp", 0, tick, cost, *(end for each in rows.values() for end in each.gain_interval)
+        ),
+        yaxis=style.rows_axis(list(rows)),
+        shapes=[style.level_line("x", tick, f"One tick: {tick:.2g} bp"), cost_line],
+    )
+    low, high = filtered.gain_interval
+    outcome = "beat" if low > cost else "not cover" if high < cost else "be hard to tell from"
+    return Chart(
+        f"Would it pay? {filtered.gain:+z.2f} bp a trade would {outcome} a cost of {cost:g} bp",
+        "The mean real price move in the direction of each bet, with 95% intervals. A basis point "
+        "(bp) is 0.01% of the price. Buying and selling again usually costs one tick or more.",
+        drawn,
+    )
+
+
+def _strategy_rows(
+    filtered: StrategyResult, raw: StrategyResult | None
+) -> dict[str, StrategyResult]:
+    return {"Filtered<br>returns": filtered} | ({"Original<br>returns": raw} if raw else {})
+
+
+def _axis(unit: str, *shown: float) -> Spec:
+    """With room at both ends for a label."""
+    room = (max(shown) - min(shown)) / 3 or 1
+    span = [min(shown) - room, max(shown) + room]
+    return {"range": span, "ticksuffix": unit, "showgrid": True, "nticks": 6, "tickangle": 0}
+
+
+def _intervals(values: list[float], spans: list[tuple[float, float]], texts: list[str]) -> Spec:
+    return {
+        "type": "scatter",
+        "mode": "markers+text",
+        "x": values,
+        "y": list(range(len(values))),
+        "text": texts,
+        "textposition": "top center",
+        "cliponaxis": False,
+        "error_x": {
+            "array": [high - value for value, (_, high) in zip(values, spans, strict=True)],
+            "arrayminus": [value - low for value, (low, _) in zip(values, spans, strict=True)],
+            "color": style.DATA,
+            "width": 0,
+        },
+        "marker": {"color": style.DATA, "size": 11},
+        "showlegend": False,
+        **style.hover([f"95% interval: {low:.2f} to {high:.2f}" for low, high in spans]),
+    }

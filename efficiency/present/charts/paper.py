@@ -1,0 +1,44 @@
+"""The paper's Table 4 as a chart, with a user's own results on top."""
+
+import pandas as pd
+
+from efficiency.present.charts import style
+from efficiency.present.charts.style import Chart, Spec
+
+
+def quoted_degrees_chart(table: pd.DataFrame) -> Chart:
+    table = table.sort_values("degree_quoted", ascending=False, kind="stable")
+    rows, own = list(range(len(table))), "degree_yours" in table
+    traces: list[Spec] = [
+        {
+            "type": "bar",
+            **{"orientation": "h", "name": style.QUOTED, "y": rows},
+            "x": table["degree_quoted"].tolist(),
+            "marker": {"color": style.PAPER_ALARM},
+            "hovertemplate": "%{x:.1%}",
+        }
+    ]
+    if own:
+        traces.append(
+            {
+                "type": "scatter",
+                **{"mode": "markers", "name": "Yours", "y": rows, "hovertemplate": "%{x:.1%}"},
+                "x": table["degree_yours"].tolist(),
+                "marker": {"color": style.DATA, "size": 12, "symbol": "diamond"}
+                | {"line": {"color": "white", "width": 1}},
+            }
+        )
+    drawn = style.figure(
+        traces,
+        style.QUOTED + ", with your real prices" * own,
+        height=110 + 21 * len(table),
+        xaxis={"range": [-0.02, 1.04], "tickformat": ".0%", "dtick": 0.25, "showgrid": True},
+        yaxis=style.rows_axis(table["ticker"].tolist()),
+    )
+    top, bottom = table.iloc[0], table.iloc[-1]
+    return Chart(
+        f"Quoted: from {bottom['degree_quoted']:.0%} of months for {bottom['ticker']} to "
+        f"{top['degree_quoted']:.0%} for {top['ticker']}",
+        "The share of each stock's 120 months that the paper's test calls inefficient.",
+        drawn,
+    )

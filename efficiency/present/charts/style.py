@@ -1,0 +1,184 @@
+"""What all charts share. A colour means the same everywhere, and reads on light and on dark."""
+
+import html
+from dataclasses import dataclass
+from datetime import date, timedelta
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+from numpy.typing import ArrayLike
+
+from efficiency.runtime.arrays import Floats
+
+Spec = dict[str, Any]
+
+DATA = "#2F80C8"
+SECOND = "#11A08A"
+CHANCE = "#8A929E"
+FAINT = "rgba(138,146,158,0.35)"
+NO_ALARM = "#9DB4C9"
+PAPER_ALARM = "#E8821E"
+PAPER_ALARM_SHADES = ("#F6C177", "#EE9432", "#D4570F", "#A52A0C")
+DIRECTION_ALARM = "#7B45C9"
+TRUTH = "#3FA33F"
+# For stocks and sectors. None is an alarm's colour, and each comes with a shape of its own.
+SERIES = (DATA, SECOND, "#D45FA0", "#B89B12", "#4FB8E6", "#9A6B45", "#6FAF2F", "#6C7686")
+SHAPES = ("circle", "square", "diamond", "triangle-up", "x", "star", "triangle-down", "cross")
+ALPHABET_STYLE = {3: (SECOND, "triangle-up", "dot"), 4: (DATA, "circle", "solid")}
+
+QUOTED = "Quoted from the paper"
+CONFIG = {
+    "displayModeBar": True,
+    "displaylogo": False,
+    "modeBarButtons": [["toImage"]],
+    "scrollZoom": False,
+    "responsive": True,
+}
+_LABEL_LENGTH = 14
+_RATE_UNIT = 0.002
+_RATE_TICKS = (0, 0.5, 0.8, 0.9, 0.95, 0.98, 0.99, 0.995, 0.998, 1, 1.002, 1.005, 1.01, 1.02, 1.05)
+_DAY_IN_MILLISECONDS = 86_400_000
+
+
+@dataclass(frozen=True)
+class Chart:
+    """The title states the finding, and the subtitle defines the measure. Both are plain text."""
+
+    title: str
+    subtitle: str
+    figure: go.Figure
+
+
+def source_line(simulated: bool) -> str:
+    return "Simulated prices" if simulated else "Real prices"
+
+
+def figure(traces: list[Spec], source: str, height: int, **layout: Any) -> go.Figure:
+    """The source line is part of the figure, so that it travels with a saved image."""
+    for name in {"xaxis", "yaxis", *(key for key in layout if key[1:5] == "axis")}:
+        # Without zooming, a finger on a chart still scrolls the page.
+        layout[name] = {"fixedrange": True, "automargin": True, "zeroline": False} | layout.get(
+            name, {}
+        )
+    shared = {
+        "template": {},
+        "height": height,
+        "dragmode": False,
+        "hovermode": "closest",
+        "margin": {"l": 4, "r": 8, "t": 32, "b": 4},
+        "title": {
+            "text": source,
+            "font": {"size": 12, "color": CHANCE, "weight": 400},
+            **{"x": 0, "xref": "container", "xanchor": "left", "pad": {"l": 2, "t": 8}},
+            **{"y": 1, "yref": "container", "yanchor": "top"},
+        },
+        "legend": {
+            "orientation": "h",
+            "itemclick": False,
+            "itemdoubleclick": False,
+            "traceorder": "normal",
+            **{"x": 0, "xref": "container", "y": 0, "yref": "container", "yanchor": "bottom"},
+        },
+    }
+    # Validation takes longer than everything else on a page, so the tests do it instead.
+    return go.Figure({"data": traces, "layout": shared | layout}, _validate=False)
+
+
+def text(value: str) -> str:
+    """Users' text, which Plotly would otherwise read as markup or as a formula."""
+    return html.escape(value, quote=False).replace("$", "&#36;").replace("%{", "%&#123;")
+
+
+def label(value: str) -> str:
+    """Users' text, short enough for an axis on a phone."""
+    return text(value if len(value) <= _LABEL_LENGTH else value[: _LABEL_LENGTH - 1] + "…")
+
+
+def hover(lines: list[str]) -> Spec:
+    return {"hovertext": lines, "hoverinfo": "text"}
+
+
+def rows_axis(labels: list[str], **more: Any) -> Spec:
+    """Rows 0, 1, … from the top. Positions, not categories: a ticker may look like a number."""
+    return {
+        "tickvals": list(range(len(labels))),
+        "ticktext": labels,
+        "range": [len(labels) - 0.5, -0.5],
+        "showgrid": False,
+        **more,
+    }
+
+
+def level_line(axis: str, at: float, name: str = "", color: str = CHANCE, **more: Any) -> Spec:
+    """A dashed line across the plot at ``axis`` = ``at``, with a legend entry if it is named."""
+    across = "y" if axis[0] == "x" else "x"
+    return {
+        "type": "line",
+        **{f"{axis[0]}ref": axis, f"{axis[0]}0": at, f"{axis[0]}1": at},
+        **{f"{across}ref": f"{across} domain", f"{across}0": 0, f"{across}1": 1},
+        "line": {"color": color, "width": 1.5, "dash": "dash"},
+        "name": name,
+        "showlegend": bool(name),
+        **more,
+    }
+
+
+def stretch_rates(rates: ArrayLike) -> Floats:
+    """Linear close to 1 and logarithmic beyond, so that 0.999 and 0.9 both show."""
+    return np.arcsinh((np.asarray(rates, dtype=np.float64) - 1) / _RATE_UNIT)
+
+
+def rate_axis(rates: ArrayLike, most_ticks: int = 9, **more: Any) -> Spec:
+    stretched = stretch_rates(rates)
+    known = np.r_[stretched[~np.isnan(stretched)], -0.9, 0.9]
+    low, high = known.min() - 0.3, known.max() + 0.3
+    ticks = [tick for tick in _RATE_TICKS if low <= stretch_rates(tick) <= high]
+    every = -(-len(ticks) // most_ticks)
+    ticks = ticks[ticks.index(1) % every :: every]
+    return {
+        "range": [float(low), float(high)],
+        "tickvals": stretch_rates(ticks).tolist(),
+        "ticktext": [f"{tick:g}" for tick in ticks],
+        "tickangle": 0,
+        **more,
+    }
+
+
+def window_span(window: str) -> tuple[date, date]:
+    """The first day of a window, and the day after its last."""
+    year, _, part = window.partition("-")
+    if part.startswith("W"):
+        monday = date.fromisocalendar(int(year), int(part[1:]), 1)
+        return monday, monday + timedelta(days=7)
+    if part.startswith("Q"):
+        first, length = 3 * int(part[1:]) - 3, 3
+    else:
+        first, length = (int(part) - 1, 1) if part else (0, 12)
+    years, month = divmod(first + length, 12)
+    return date(int(year), first + 1, 1), date(int(year) + years, month + 1, 1)
+
+
+def window_middle(window: str) -> str:
+    first, after = window_span(window)
+    middle = np.datetime64(first, "h") + 12 * (after - first).days
+    return f"{middle}:00".replace("T", " ")
+
+
+def window_width(window: str) -> int:
+    """In milliseconds, as bars on a date axis want it."""
+    first, after = window_span(window)
+    return (after - first).days * _DAY_IN_MILLISECONDS
+
+
+def time_axis(windows: list[str], **more: Any) -> Spec:
+    """Dates, so that Plotly thins the labels to the width of the screen."""
+    first, after = window_span(min(windows))[0], window_span(max(windows))[1]
+    days = (after - first).days
+    axis: Spec = {"type": "date", "range": [str(first), str(after)], "showgrid": False}
+    if days > 1200:
+        axis |= {"tickformat": "%Y", "dtick": f"M{12 * -(-days // 2200)}"}
+    elif days >= 28:
+        axis |= {"tickformat": "%b\n%Y", "ticklabelmode": "period"}
+        axis |= {"dtick": "M1"} if days < 200 else {}
+    return axis | {"tickangle": 0} | more

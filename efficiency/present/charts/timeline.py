@@ -1,0 +1,178 @@
+"""Efficiency rates over time."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from efficiency.analysis.alarms import Alarm, Alarms, Lens
+from efficiency.analysis.results import StockResult
+from efficiency.entropy.symbols import ALPHABETS
+from efficiency.present import sentences
+from efficiency.present.charts import style
+from efficiency.present.charts.market import describe
+from efficiency.present.charts.style import Chart, Spec
+from efficiency.runtime.arrays import Floats, Times
+from efficiency.settings import Period
+
+
+def timeline(
+    alarms: Alarms,
+    lens: Lens,
+    period: Period,
+    closes: Mapping[str, tuple[Times, Floats]] | None = None,
+    chosen: str | None = None,
+    twins: Sequence[StockResult] = (),
+) -> Chart:
+    """The first ticker of ``alarms`` is the subject, and any others are laid over it."""
+    tickers = alarms.tickers
+    own = alarms.of(tickers[0])
+    traces = [_twins(twins)] if twins else []
+    for index, ticker in enumerate(tickers):
+        for alphabet in ALPHABETS:
+            line = _rates(alarms.of(ticker).each, alphabet)
+            if len(tickers) > 1:
+                color = style.SERIES[index % len(style.SERIES)]
+                line["line"]["color"] = line["marker"]["color"] = color
+                shape = style.SHAPES[index % len(style.SHAPES)]
+                hollow = [each.endswith("-open") for each in line["marker"]["symbol"]]
+                line["marker"]["symbol"] = [shape + "-open" * each for each in hollow]
+                line |= {"name": style.label(ticker), "showlegend": alphabet == 4}
+            traces.append(line)
+    traces += _flags(own.each, lens)
+
+    labels = [alarm.window.label for alarm in alarms.each]
+    windows = [*(alarm.window for alarm in alarms.each), *(w for t in twins for w in t.windows)]
+    rates = [test.rate for window in windows for test in window.tests]
+    layout: Spec = {
+        "xaxis": style.time_axis(labels),
+        "yaxis": style.rate_axis(rates, title={"text": "Efficiency rate"}),
+        "yaxis3": {"domain": [0.95, 1], "range": [-1, 1], "visible": False},
+        "shapes": [style.level_line("y", 0, "Bound of chance")],
+    }
+    layout["yaxis"]["domain"] = [0.28 if closes else 0, 0.94]
+    if closes:
+        traces += _prices(closes)
+        title = "Price" if len(closes) == 1 else "Start = 100"
+        layout["yaxis2"] = {"domain": [0, 0.22], "title": {"text": title}, "nticks": 4}
+        layout["xaxis"]["anchor"] = "y2"
+    if chosen:
+        layout["shapes"].append(_highlight(chosen))
+    drawn = style.figure(
+        traces, style.source_line(alarms.simulated), 480 if closes else 380, **layout
+    )
+    subtitle = (
+        "The efficiency rate is the measured randomness over the least that chance allows: below 1 "
+        "is inefficient. The scale is stretched near 1, and hollow markers are borderline."
+    )
+    if len(tickers) > 1:
+        subtitle += " Solid lines use 4 symbols, dotted ones 3."
+    if twins:
+        subtitle += " Grey lines are the lower of each twin's two rates."
+    return Chart(sentences.tally(own, lens, period, tickers[0]), subtitle, drawn)
+
+
+def _rates(alarms: Sequence[Alarm], alphabet: int) -> Spec:
+    color, shape, dash = style.ALPHABET_STYLE[alphabet]
+    tests = [
+        each.window.tests[ALPHABETS.index(alphabet)] if each.window.tests else None
+        for each in alarms
+    ]
+    return {
+        "type": "scatter",
+        "mode": "lines+markers",
+        "name": f"{alphabet} symbols",
+        "x": [style.window_middle(alarm.window.label) for alarm in alarms],
+        "y": style.stretch_rates([test.rate if test else np.nan for test in tests]).tolist(),
+        "line": {"color": color, "dash": dash, "width": 1.8},
+        "marker": {
+            "color": color,
+            "size": 8 if len(alarms) <= 40 else 5,
+            "symbol": [shape + "-open" * bool(test and abs(test.margin) < 1) for test in tests],
+        },
+        "unselected": {"marker": {"opacity": 1}},
+        "customdata": [[alarm.ticker, alarm.window.label] for alarm in alarms],
+        **style.hover(
+            [
+                f"{describe(alarm)}<br>{alphabet} symbols: {test.rate:.4f}" if test else ""
+                for alarm, test in zip(alarms, tests, strict=True)
+            ]
+        ),
+    }
+
+
+def _flags(alarms: Sequence[Alarm], lens: Lens) -> list[Spec]:
+    """A ribbon above the plot: the paper's alarms in its upper half, the other test's below."""
+    ribbons = {
+        Lens.PAPER: ("Paper's alarm", style.PAPER_ALARM, [a for a in alarms if a.paper], 0.1),
+        Lens.DIRECTION: (
+            "Direction alarm",
+            style.DIRECTION_ALARM,
+            [a for a in alarms if a.direction],
+            -1,
+        ),
+    }
+    return [
+        {
+            "type": "bar",
+            "yaxis": "y3",
+            "name": name,
+            "x": [style.window_middle(alarm.window.label) for alarm in flagged],
+            "width": [round(0.9 * style.window_width(alarm.window.label)) for alarm in flagged],
+            "offsetgroup": "flags",
+            "base": base,
+            "y": [0.9] * len(flagged),
+            "marker": {"color": color},
+            "unselected": {"marker": {"opacity": 1}},
+            "customdata": [[alarm.ticker, alarm.window.label] for alarm in flagged],
+            **style.hover([describe(alarm) for alarm in flagged]),
+        }
+        for test, (name, color, flagged, base) in ribbons.items()
+        if flagged and lens in (test, Lens.BOTH)
+    ]
+
+
+def _twins(twins: Sequence[StockResult]) -> Spec:
+    """One line for all twins, broken between them."""
+    times: list[str | None] = []
+    rates: list[float | None] = []
+    for twin in twins:
+        times += [*(style.window_middle(window.label) for window in twin.windows), None]
+        rates += [*(window.rate for window in twin.windows), None]
+    return {
+        "type": "scatter",
+        "mode": "lines+markers",
+        "name": "Simulated twins",
+        "x": times,
+        "y": style.stretch_rates(np.array(rates, dtype=float)).tolist(),
+        "line": {"color": style.FAINT, "width": 2},
+        "marker": {"color": style.FAINT, "size": 4},
+        "hoverinfo": "skip",
+    }
+
+
+def _prices(closes: Mapping[str, tuple[Times, Floats]]) -> list[Spec]:
+    alone = len(closes) == 1
+    return [
+        {
+            "type": "scatter",
+            "mode": "lines" if len(prices) > 1 else "markers",
+            "yaxis": "y2",
+            "x": days.astype(str).tolist(),
+            "y": (prices if alone else 100 * prices / prices[:1]).tolist(),
+            "line": {"color": style.CHANCE if alone else style.SERIES[index % len(style.SERIES)]},
+            "showlegend": False,
+            "hovertemplate": "%{x|%d %b %Y}: %{y:.6~g}<extra></extra>",
+        }
+        for index, (days, prices) in enumerate(closes.values())
+    ]
+
+
+def _highlight(window: str) -> Spec:
+    first, after = style.window_span(window)
+    return {
+        "type": "rect",
+        **{"x0": str(first), "x1": str(after), "yref": "paper", "y0": 0, "y1": 1},
+        "fillcolor": "rgba(138,146,158,0.16)",
+        "line": {"width": 0},
+        "layer": "below",
+    }

@@ -1,0 +1,46 @@
+"""Words for the pages and the report, in place of the command line's columns."""
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+_HEADINGS = {
+    "degree": ("Inefficient", "The share of windows that the paper's test flags."),
+    "months": ("Judged", "The number of windows with enough data."),
+    "k": ("Block length", "How many moves make a block."),
+    "blocks": ("Blocks", "How many complete blocks were counted."),
+    "entropy": ("Entropy", "1 when all blocks are equally common."),
+    "bound": ("Bound", "The entropy that 99% of random series exceed."),
+    "rate": ("Efficiency rate", "Entropy over its bound: below 1 is inefficient."),
+    "lowest_rate": ("Lowest rate", "The lowest efficiency rate of any window."),
+    "top_block": ("Commonest block", "3 symbols: 1 fall, 0 flat, 2 rise. 4: from 0 up to 3."),
+    "success_filtered": ("Right, filtered", "The strategy's share of wins on filtered returns."),
+    "success_raw": ("Right, original", "The strategy's share of wins on original returns."),
+    "direction_p": ("Direction p-value", "Below 0.01 the direction test says predictable."),
+    "p_value": ("p-value", "How often luck alone would give a result as extreme."),
+    "size": ("Minutes", "Minutes with a price."),
+    "bar_minutes": ("Minutes per bar", None),
+    "stamp": ("Stamped at", "Whether a row's time is the start or the end of its bar."),
+    "order": ("Chosen by", "A first year has no year before it, and takes MA(1)."),
+    "AR": ("AR", "The weights of the last P moves."),
+    "MA": ("MA", "The weights of the last Q surprises."),
+    "alpha": ("α", None),
+    "arma": ("ARMA order", None),
+}
+_COLUMN = re.compile(r"(.*?)([34])?(?:_(quoted|yours))?")
+
+
+def column_headings(names: Iterable[str]) -> dict[str, dict[str, Any]]:
+    """The label and help of each column: ``degree3_quoted`` is "Inefficient (3), quoted"."""
+    headings = {}
+    for name in names:
+        parts = _COLUMN.fullmatch(name)
+        assert parts is not None
+        stem, alphabet, side = parts.groups()
+        label, meaning = _HEADINGS.get(stem, (stem[:1].upper() + stem[1:].replace("_", " "), None))
+        label += f" ({alphabet})" * bool(alphabet) + f", {side}" * bool(side)
+        headings[name] = {
+            "label": label,
+            "help": f"With {alphabet} symbols. {meaning}" if alphabet and meaning else meaning,
+        }
+    return headings

@@ -1,0 +1,70 @@
+"""The tables that only pages show."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from efficiency.analysis.filter_effects import Loss
+from efficiency.analysis.results import StockResult
+from efficiency.entropy.bound import LEVEL
+from efficiency.errors import NotEnoughDataError
+from efficiency.filters.window import Window
+from efficiency.serving.workbench import Stock
+from efficiency.verdicts import classic
+
+
+def model_table(stock: StockResult) -> pd.DataFrame:
+    def listed(values: tuple[float, ...]) -> str | None:
+        return f"({', '.join(f'{value:.3f}' for value in values)})" if values else None
+
+    rows = [
+        (
+            str(model.year),
+            *model.order,
+            *map(listed, (model.fit.ar, model.fit.ma) if model.fit else ((), ())),
+            model.source.value,
+        )
+        for model in stock.models
+    ]
+    return pd.DataFrame(rows, columns=["year", "P", "Q", "AR", "MA", "order"])
+
+
+def loss_table(losses: Sequence[Loss]) -> pd.DataFrame:
+    return pd.DataFrame(map(vars, losses))
+
+
+def tick_table(ticks: Mapping[str, float]) -> pd.DataFrame:
+    return pd.DataFrame(ticks.items(), columns=["month", "tick"])
+
+
+def opinion_table(window: Window) -> pd.DataFrame:
+    """The three classic tests, before and after the ARMA step."""
+    rows: list[dict[str, Any]] = []
+    for stage, values in (("before ARMA", window.standardized), ("after ARMA", window.residuals)):
+        for test in (classic.variance_ratio, classic.ljung_box, classic.runs):
+            try:
+                found = test(values)
+            except NotEnoughDataError as error:
+                rows.append({"returns": stage, "result": "cannot tell", "claim": str(error)})
+                continue
+            rows.append(
+                {
+                    "test": found.name,
+                    "returns": stage,
+                    "result": "rejected" if found.p_value < LEVEL else "not rejected",
+                    "p_value": found.p_value,
+                    "statistic": found.statistic,
+                    "claim": found.null,
+                }
+            )
+    return pd.DataFrame(
+        rows, columns=["test", "returns", "result", "p_value", "statistic", "claim"]
+    )
+
+
+def span_table(
+    stocks: Iterable[Stock], names: Mapping[str, str], sectors: Mapping[str, str]
+) -> pd.DataFrame:
+    rows = [(s.ticker, names.get(s.ticker), sectors.get(s.ticker), *s.months) for s in stocks]
+    return pd.DataFrame(rows, columns=["ticker", "name", "sector", "from", "to"])

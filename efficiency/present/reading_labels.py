@@ -1,0 +1,50 @@
+"""The reader's messages for the pages, which name controls in place of flags."""
+
+import re
+from collections.abc import Iterable
+
+OPTIONS = {
+    "date_order": "Date order",
+    "stamp": "Bars are stamped at their",
+    "hours": "Trading hours",
+    "zone": "Time zone of the stamps",
+    "market_zone": "Time zone of the market",
+    "bar_minutes": "Minutes per bar",
+    "ticker": "Ticker",
+    "zero_volume": "Rows of zero volume",
+    "decimal": "Decimal mark",
+    "separator": "Separator",
+    "encoding": "Text encoding",
+    "sheet": "Sheet",
+    **{
+        f"{role}_column": f"{role.capitalize()} column"
+        for role in ("date", "time", "price", "volume", "ticker")
+    },
+}
+DATE_ORDERS = {"dmy": "Day first", "mdy": "Month first", "ymd": "Year first"}
+_FLAG = re.compile(r"(?<![\w-])--([a-z]+(?:-[a-z]+)?)(?: (dmy|mdy|ymd)\b)?")
+
+
+def merged_notes(notes: Iterable[str], tickers: Iterable[str]) -> list[str]:
+    """Notes that begin with a ticker, said once for all the stocks that share them."""
+    starts = [f"{ticker}: " for ticker in tickers]
+    owners: dict[str, list[str]] = {}
+    for note in notes:
+        start = next((each for each in starts if note.startswith(each)), "")
+        owners.setdefault(without_flags(note[len(start) :]), []).append(start[:-2])
+    return [f"{', '.join(who)}: {text}" if any(who) else text for text, who in owners.items()]
+
+
+def without_flags(message: object) -> str:
+    """A message of the reader's, naming the Data page's controls in place of flags."""
+
+    def control(flag: re.Match[str]) -> str:
+        label = OPTIONS.get(flag[1].replace("-", "_"))
+        return f"“{DATE_ORDERS.get(flag[2], label)}”" if label else flag[0]
+
+    return _FLAG.sub(control, re.sub(r" \(--[a-z-]+ changes this\)", "", str(message)))
+
+
+def can_be_corrected(message: object) -> bool:
+    """Whether a message of the reader's names an option that would help."""
+    return _FLAG.search(str(message)) is not None

@@ -1,0 +1,166 @@
+"""One self-contained HTML file with the findings. It holds results, and no provider's prices."""
+
+import hashlib
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from html import escape
+from importlib import resources
+from string import Template
+from urllib.parse import quote
+
+import pandas as pd
+
+from efficiency import __version__
+from efficiency.analysis.alarms import FALSE_DISCOVERY_RATE, Lens, count_alarms
+from efficiency.analysis.distances import Distances, Measure
+from efficiency.analysis.market import Analysis
+from efficiency.analysis.tables import distance_table
+from efficiency.analysis.trees import build_tree
+from efficiency.errors import EfficiencyError
+from efficiency.paper.stocks import CITATION
+from efficiency.present import sentences
+from efficiency.present.charts import clusters, market, style
+from efficiency.present.charts.style import Chart
+from efficiency.present.charts.timeline import timeline
+from efficiency.present.export import csv_text
+from efficiency.present.labels import column_headings
+from efficiency.present.reading_labels import merged_notes
+
+_LIMITS = (
+    "The paper's test raises false alarms on efficient prices that move in ticks and often stand "
+    "still. Its verdict alone is no evidence that a price could be foretold.",
+    "The direction test looks at the last few moves only. “No evidence” is no proof of efficiency.",
+    "The filters look ahead, and no cost of trading is counted: predictable is not profitable.",
+)
+
+
+@dataclass(frozen=True)
+class ReportChoices:
+    sectors: Mapping[str, str]
+    fdr: bool = False
+
+
+def render_report(
+    analysis: Analysis, distances: Callable[[Measure], Distances], choices: ReportChoices
+) -> str:
+    from plotly.offline import get_plotlyjs
+
+    simulated = any(stock.simulated for stock in analysis.stocks)
+    sections = (
+        *_findings(analysis, choices),
+        *_clusters(analysis, distances, choices, simulated),
+        *_provenance(analysis, choices),
+    )
+    page = resources.files("efficiency.present").joinpath("report.html").read_text(encoding="utf-8")
+    return Template(page).substitute(
+        plotly=get_plotlyjs(),
+        source=style.source_line(simulated),
+        version=__version__,
+        citation=escape(CITATION),
+        body="\n".join(sections),
+    )
+
+
+def _findings(analysis: Analysis, choices: ReportChoices) -> Iterator[str]:
+    alarms, period = count_alarms(analysis.stocks, choices.fdr), analysis.settings.window
+    yield _tag("h1", sentences.headline(alarms, period))
+    if analysis.problems:
+        yield _tag("h2", "Left out") + _list(analysis.problems)
+    if not alarms.paper.judged:
+        return
+    yield _tag("p", sentences.how_sure(alarms, period))
+    yield _chart(market.verdict_map(alarms, Lens.PAPER, period))
+    if alarms.direction.judged:
+        yield _chart(market.verdict_map(alarms, Lens.BOTH, period))
+    yield _chart(market.degree_chart(alarms, period))
+    yield _chart(market.lowest_rate_chart(analysis.stocks, period))
+    yield _tag("p", sentences.degrees(analysis)) + _table(analysis.degrees(), "degrees")
+    yield _download(analysis.table(), "verdicts", f"Download every {period}'s numbers as CSV")
+    yield _tag("h2", "Limits") + _list(_LIMITS)
+    yield _tag("h2", "Each stock over time")
+    for ticker in alarms.tickers:
+        yield _chart(timeline(alarms.of(ticker), Lens.BOTH, period))
+
+
+def _clusters(
+    analysis: Analysis,
+    distances: Callable[[Measure], Distances],
+    choices: ReportChoices,
+    simulated: bool,
+) -> Iterator[str]:
+    if len(analysis.stocks) < 2:
+        return
+    yield _tag("h2", "Which stocks behave alike")
+    for measure, name in clusters.MEASURE_NAMES.items():
+        try:
+            tree = build_tree(distances(measure))
+        except EfficiencyError as error:
+            yield _tag("p", f"{name}: {error}")
+            continue
+        yield _chart(clusters.tree_chart(tree, tree.best_count(), choices.sectors, simulated))
+        yield _tag("p", sentences.noise_floor(tree.distances)) + _list(tree.distances.problems)
+        yield _download(distance_table(tree.distances), f"distances-{measure}")
+
+
+def _provenance(analysis: Analysis, choices: ReportChoices) -> Iterator[str]:
+    labels = [window.label for stock in analysis.stocks for window in stock.windows]
+    used = analysis.settings
+    settings = {
+        "From": min(labels, default=""),
+        "To": max(labels, default=""),
+        "Judged by the": used.window,
+        "Volatility speed α": used.alpha,
+        "Volatility estimator": used.estimator.capitalize(),
+        "Stale zeros": "removed" if used.staleness else "kept",
+        "ARMA order": used.arma or "by BIC, a year ahead",
+        "Minutes per bar": used.bar_minutes or "as loaded",
+        "Monte Carlo draws": used.draws or "from the shipped table",
+        "Seed": used.seed,
+        "False discovery rate": f"{FALSE_DISCOVERY_RATE:.0%}" if choices.fdr else "not applied",
+    }
+    rows = [(name, str(value)) for name, value in settings.items()]
+    yield _tag("h2", "Settings") + _table(
+        pd.DataFrame(rows, columns=["setting", "value"]), "settings"
+    )
+    digests = pd.DataFrame(
+        [(stock.ticker, stock.simulated, stock.alpha, stock.digest) for stock in analysis.stocks],
+        columns=["ticker", "simulated", "alpha", "digest (SHA-256 of the bars)"],
+    )
+    notes = merged_notes(analysis.all_notes(), digests["ticker"])
+    yield _tag("h2", "Data") + _table(digests, "digests") + _list(notes)
+
+
+def _tag(name: str, text: object) -> str:
+    return f"<{name}>{escape(str(text))}</{name}>"
+
+
+def _list(items: Iterable[object]) -> str:
+    return f"<ul>{''.join(_tag('li', item) for item in items)}</ul>"
+
+
+def _chart(chart: Chart) -> str:
+    plot = chart.figure.to_html(
+        include_plotlyjs=False,
+        full_html=False,
+        config=style.CONFIG,
+        default_height=chart.figure.layout.height,
+        # Plotly would make up a random name, and the same input must give the same file.
+        div_id="chart-" + hashlib.sha256(chart.figure.to_json().encode()).hexdigest()[:16],
+    )
+    return f"<figure>{_tag('h3', chart.title)}{_tag('figcaption', chart.subtitle)}{plot}</figure>"
+
+
+def _table(rows: pd.DataFrame, name: str) -> str:
+    headings = {name: heading["label"] for name, heading in column_headings(rows.columns).items()}
+    shown = rows.rename(columns=headings).map(_yes_or_no)
+    cells = shown.to_html(index=False, border=0, na_rep="–", float_format="{:.4f}".format)
+    return f'<div class="table">{cells}</div>{_download(rows, name)}'
+
+
+def _yes_or_no(cell: object) -> object:
+    return ("yes" if cell else "no") if isinstance(cell, bool) else cell
+
+
+def _download(rows: pd.DataFrame, name: str, label: str = "Download as CSV") -> str:
+    address = "data:text/csv;charset=utf-8," + quote("\ufeff" + csv_text(rows))
+    return f'<p><a download="{name}.csv" href="{address}">{escape(label)}</a></p>'

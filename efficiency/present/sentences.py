@@ -1,0 +1,217 @@
+"""Results in plain sentences, for the pages, the report and the command line."""
+
+import calendar
+import math
+from collections.abc import Sequence
+from datetime import date
+from itertools import groupby
+
+import numpy as np
+
+from efficiency.analysis.alarms import Agreement, Alarm, Alarms, Count, Lens
+from efficiency.analysis.distances import Distances, Measure
+from efficiency.analysis.market import Analysis
+from efficiency.analysis.results import WindowResult
+from efficiency.data.simulated import Spell
+from efficiency.runtime.plurals import counted
+from efficiency.settings import Period
+
+_NUMBERS = ["no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten"]
+MOVE_WORDS = {
+    3: {"1": "fall", "0": "flat", "2": "rise"},
+    4: {"0": "big fall", "1": "small fall", "2": "small rise", "3": "big rise"},
+}
+
+
+def window_name(label: str) -> str:
+    """2015-03 as "March 2015", and a week by its Monday. Other windows keep their label."""
+    year, _, month = label.partition("-")
+    if month.startswith("W"):
+        monday = date.fromisocalendar(int(year), int(month[1:]), 1)
+        return f"the week of {monday.day} {calendar.month_name[monday.month]} {monday.year}"
+    return f"{calendar.month_name[int(month)]} {year}" if month.isdigit() else label
+
+
+def block_in_words(block: str, alphabet: int) -> str:
+    """1111 with four symbols is "four small falls in a row"."""
+    runs = [(MOVE_WORDS[alphabet][symbol], len(list(run))) for symbol, run in groupby(block)]
+    parts = [
+        word if length == 1 else f"{_NUMBERS[length] if length <= 10 else length} {word}s"
+        for word, length in runs
+    ]
+    return ", ".join(parts) + (" in a row" if len(runs) == 1 else "")
+
+
+def headline(alarms: Alarms, period: Period) -> str:
+    """The finding in one sentence: the paper's verdict first, then the direction test's."""
+    paper, direction = alarms.paper, alarms.direction
+    if not paper.judged:
+        return f"No {period} has enough data for a verdict."
+    market = "this simulated market" if alarms.simulated else "these prices"
+    first = f"In {market}, {_share(paper)} of {period}s show a pattern by the paper's test"
+    if not direction.judged:
+        return f"{first}."
+    return f"{first}, and {_share(direction)} by a stricter one."
+
+
+def how_sure(alarms: Alarms, period: Period) -> str:
+    """How much of the headline chance and the paper's false alarms could explain."""
+    from scipy.special import bdtrc
+
+    direction = alarms.direction
+    caution = "The first test, from a published study, is easily fooled by prices that stand still"
+    if not direction.judged:
+        return f"{caution}, and the stricter direction test cannot judge these {period}s."
+    level = direction.by_chance / direction.judged
+    too_many = bdtrc(direction.flagged - 1, direction.judged, level) < 0.01
+    found = f"{direction.flagged:,} of {counted(direction.judged, period)}"
+    if too_many:
+        conclusion = "so some of these patterns are very likely real"
+    elif alarms.strongest_direction_p * direction.judged < 0.01:
+        conclusion = "and the strongest is far beyond luck, so it is very likely real"
+    else:
+        conclusion = "so there is no clear sign that price moves could be foretold"
+    return (
+        f"{caution}. The stricter one is not. It flags {found} where luck alone "
+        f"would flag {by_chance(direction)}, {conclusion}."
+    )
+
+
+def degrees(analysis: Analysis) -> str:
+    either, three, four = (analysis.degree(alphabet) for alphabet in (None, 3, 4))
+    if math.isnan(either):
+        return "The market has no degree of inefficiency, for want of data."
+    return (
+        f"The market's degree of inefficiency is {either:.3f}: {three:.3f} with 3 symbols alone, "
+        f"and {four:.3f} with 4."
+    )
+
+
+def against_truth(alarms: Alarms, spells: Sequence[Spell], period: Period) -> str:
+    """Both tests' hits and false alarms, in a simulated market."""
+    planted, efficient = alarms.inside(spells), alarms.outside(spells)
+    return (
+        f"A pattern was planted in {counted(len(planted.each), period)}: the paper's test finds "
+        f"{planted.paper.flagged:,}, and the direction test {planted.direction.flagged:,}. In the "
+        f"other {len(efficient.each):,} nothing can be foretold: there the paper's test raises "
+        f"{counted(efficient.paper.flagged, 'false alarm')}, and the direction test "
+        f"{efficient.direction.flagged:,}."
+    )
+
+
+def experiment(alarms: Alarms, planted: bool) -> str:
+    """The Lab's headline."""
+    paper, direction, months = alarms.paper.flagged, alarms.direction.flagged, len(alarms.each)
+    if planted:
+        return (
+            f"This simulated market has a pattern. The paper's test fires in {paper} of "
+            f"{months} months, and the direction test in {direction}."
+        )
+    return (
+        f"This simulated market is efficient. The paper's test raises "
+        f"{counted(paper, 'false alarm')} in {months} months, "
+        f"and the direction test {direction or 'none'}."
+    )
+
+
+def placebo(own: Alarms, twins: Alarms, period: Period) -> str:
+    """What the paper's test says of a stock, beside what it says of efficient look-alikes."""
+    if not (own.paper.judged and twins.paper.judged):
+        return f"Too few {period}s have a verdict to compare with the twins."
+    lowest: dict[str, float] = {}
+    for twin in (alarm.window for alarm in twins.each):
+        if twin.rate is not None:
+            lowest[twin.label] = min(twin.rate, lowest.get(twin.label, math.inf))
+    below = [
+        window.rate < lowest[window.label]
+        for window in (alarm.window for alarm in own.each)
+        if window.rate is not None and window.label in lowest
+    ]
+    count = len(twins.tickers)
+    return (
+        f"The paper's test flags {_share(own.paper)} of this stock's {period}s, and "
+        f"{_share(twins.paper)} of those of {count} simulated twins that nobody could predict. The "
+        f"stock lies below every twin in {sum(below):,} of {counted(len(below), period)}; luck "
+        f"alone would put it there one time in {count + 1}."
+    )
+
+
+def by_chance(count: Count) -> str:
+    return "fewer than 1" if count.by_chance < 0.95 else f"about {count.by_chance:,.0f}"
+
+
+def tally(alarms: Alarms, lens: Lens, period: Period, subject: str = "") -> str:
+    """A chart's title: how many windows the chosen test flags."""
+    whose = f" of {subject}" if subject else ""
+    if lens is Lens.BOTH:
+        kinds = alarms.agreement
+        compared = len(alarms.each) - kinds[Agreement.UNKNOWN]
+        differing = kinds[Agreement.PAPER_ONLY] + kinds[Agreement.DIRECTION_ONLY]
+        return f"The two tests disagree on {differing:,} of {counted(compared, period)}{whose}"
+    count = alarms.paper if lens is Lens.PAPER else alarms.direction
+    test, word = ("paper's", "inefficient") if lens is Lens.PAPER else ("direction", "predictable")
+    if not count.judged:
+        return f"The {test} test has too little data to judge any {period}{whose}"
+    return (
+        f"The {test} test calls {count.flagged:,} of {counted(count.judged, period)}{whose} {word}"
+    )
+
+
+def paper_verdict(alarm: Alarm) -> str:
+    rate = alarm.window.rate
+    if rate is None:
+        return "not enough data"
+    word = "inefficient" if rate < 1 else "efficient"
+    return word + _qualifiers(alarm.window.borderline, rate < 1 and not alarm.paper)
+
+
+def paper_reason(window: WindowResult, period: Period) -> str:
+    if not window.tests:
+        return f"This {period} has too few price moves in a row to count blocks."
+    rates = " and ".join(f"{test.rate:.4f} with {test.alphabet} symbols" for test in window.tests)
+    fragile = " So near the bound, a day more or less of data could flip this verdict."
+    return f"The efficiency rate is {rates}; below 1 is inefficient.{fragile * window.borderline}"
+
+
+def direction_verdict(alarm: Alarm) -> str:
+    result = alarm.window.direction
+    if result is None:
+        return "not run"
+    discounted = result.verdict == "predictable" and not alarm.direction
+    return result.verdict.replace("_", " ") + _qualifiers(alarm.direction_borderline, discounted)
+
+
+def _qualifiers(borderline: bool, discounted: bool) -> str:
+    if discounted:
+        return ", but could be luck"
+    return ", borderline" if borderline else ""
+
+
+def p_value_text(p_value: float) -> str:
+    if math.isnan(p_value):
+        return "no p-value"
+    return "p < 0.0001" if p_value < 1e-4 else f"p = {p_value:.2g}"
+
+
+def noise_floor(distances: Distances) -> str:
+    """What a distance has to be compared with."""
+    if distances.measure is Measure.COMOVEMENT:
+        return "Unrelated stocks give 1. A stock with itself, or with its mirror image, gives ½."
+    pairs = np.triu_indices(len(distances.tickers), 1)
+    noise, lengths = distances.noise[pairs], distances.k[pairs]
+    return (
+        f"With blocks of {_span(f'{lengths.min()}', f'{lengths.max()}')}, two unrelated series of "
+        f"pure noise would already lie {_span(f'{noise.min():.2g}', f'{noise.max():.2g}')} apart: "
+        "a distance means something only above its pair's noise floor."
+    )
+
+
+def _span(low: str, high: str) -> str:
+    return low if low == high else f"{low} to {high}"
+
+
+def _share(count: Count) -> str:
+    """A share near none or all gets a decimal, so as not to pass for either."""
+    if 0 < count.share < 0.01 or 0.99 < count.share < 1:
+        return f"{count.share:.1%}"
+    return f"{count.share:.0%}"

@@ -1,0 +1,1 @@
+"""Arrays, compiled loops, caches, threads and Dask: nothing here knows of finance."""

@@ -1,0 +1,1 @@
+"""What a server offers its visitors: sources of prices, the cached pipeline, and its limits."""

@@ -1,0 +1,177 @@
+"""What each source of prices has to offer, without holding the prices themselves."""
+
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import StrEnum
+from functools import lru_cache, partial
+from pathlib import Path
+
+import numpy as np
+
+from efficiency.analysis.reading_summary import Inspection, inspect_loaded
+from efficiency.data.files import Batch, Loaded, ReadOptions, plan_reading
+from efficiency.data.hours import MINUTES_PER_DAY, MOEX
+from efficiency.data.prices import Prices
+from efficiency.data.providers.store import Store
+from efficiency.data.simulated import Spell, market_companies, market_spells, market_stock
+from efficiency.data.simulated.stock import FIRST_MONTH
+from efficiency.errors import PriceDataError, Problem
+from efficiency.paper.stocks import PAPER_STOCKS
+from efficiency.runtime.memory_cache import Cache
+from efficiency.runtime.threads import Progress, map_in_order
+from efficiency.serving.sectors import find_sectors
+from efficiency.serving.workbench import Stock
+
+
+class SourceName(StrEnum):
+    SIMULATED = "simulated"
+    FOLDER = "folder"
+    UPLOAD = "upload"
+    MOEX = "moex"
+    BINANCE = "binance"
+
+
+@dataclass(frozen=True, eq=False)
+class Catalog:
+    source: SourceName
+    stocks: Mapping[str, Stock] = field(default_factory=dict)
+    names: Mapping[str, str] = field(default_factory=dict)
+    sectors: dict[str, str] = field(default_factory=dict)
+    spells: tuple[Spell, ...] = ()
+    inspections: Mapping[str, Inspection] = field(default_factory=dict)
+    problems: tuple[Problem, ...] = ()
+    remarks: tuple[str, ...] = ()
+
+    @property
+    def simulated(self) -> bool:
+        return self.source is SourceName.SIMULATED
+
+    def title(self, ticker: str) -> str:
+        return f"{ticker} · {self.names[ticker]}" if ticker in self.names else ticker
+
+    def notes(self, tickers: Sequence[str]) -> tuple[str, ...]:
+        """What reading assumed or dropped."""
+        reports = [self.inspections[each].report for each in tickers if each in self.inspections]
+        return (
+            *self.remarks,
+            *(f"{each.ticker}: {note}" for each in reports for note in each.notes),
+        )
+
+
+@lru_cache(maxsize=16)
+def simulated_catalog(seed: int, stocks: int, months: int) -> Catalog:
+    companies = market_companies(stocks)
+    span = (str(FIRST_MONTH), str(FIRST_MONTH + months - 1))
+    bars = int(np.busday_count(FIRST_MONTH, FIRST_MONTH + months)) * MOEX.length
+    return Catalog(
+        SourceName.SIMULATED,
+        stocks={
+            ticker: Stock(
+                ticker, (seed, months), span, bars, partial(market_stock, number, seed, months)
+            )
+            for number, ticker in enumerate(companies)
+        },
+        names={ticker: company.name for ticker, company in companies.items()},
+        sectors={ticker: company.sector for ticker, company in companies.items()},
+        spells=market_spells(seed, stocks, months),
+    )
+
+
+def loaded_catalog(source: SourceName, loaded: Loaded) -> Catalog:
+    """Of prices that are in memory already."""
+    return _real_catalog(source, [_listed(loaded, lambda: loaded)])
+
+
+def store_catalog(source: SourceName, store: Store) -> Catalog:
+    """Of one provider's downloads. It opens no file, so ``bars`` is an estimate."""
+    stocks = []
+    for each in store.listing():
+        if each.provider == source:
+            hours = each.provider.hours
+            days = 30 if hours.length == MINUTES_PER_DAY else 21
+            load = partial(store.load, each.provider, each.ticker)
+            span, bars = (each.months[0], each.months[-1]), len(each.months) * days * hours.length
+            stocks.append(Stock(each.ticker, each.fingerprint, span, bars, load))
+    return _real_catalog(source, [_Listing(tuple(stocks), (), (), ())])
+
+
+def folder_fingerprint(folder: Path) -> Hashable:
+    """Changes when a file does."""
+    found = []
+    for path in sorted(folder.rglob("[!.]*")):
+        try:
+            status = path.stat()
+        except OSError:
+            continue  # It went away just now, which the next look will show.
+        found.append((path.relative_to(folder).as_posix(), status.st_mtime_ns, status.st_size))
+    return hash(tuple(found))
+
+
+def folder_catalog(
+    folder: Path,
+    corrections: Mapping[str, ReadOptions],
+    files: Cache,
+    progress: Progress | None = None,
+) -> Catalog:
+    """Read every file once, and again whenever ``files`` has had to let go of it."""
+    plan = plan_reading([folder], per_file=corrections)
+    fingerprint = folder_fingerprint(folder)
+
+    def listing(batch: Batch) -> _Listing:
+        load = partial(files.get, (batch, fingerprint), batch.load)
+        return _listed(load(), load)
+
+    # Visitors need not learn where the folder lies on the server.
+    problems = tuple(
+        Problem(each.subject.replace(str(folder), "The data folder"), each.message)
+        for each in plan.problems
+    )
+    listings = [_Listing((), (), problems, plan.notes)]
+    for done, each in enumerate(map_in_order(listing, plan.batches), 1):
+        listings.append(each)
+        if progress:
+            progress(done, len(plan.batches))
+    return _real_catalog(SourceName.FOLDER, listings, folder)
+
+
+@dataclass(frozen=True)
+class _Listing:
+    stocks: tuple[Stock, ...]
+    inspections: tuple[Inspection, ...]
+    problems: tuple[Problem, ...]
+    notes: tuple[str, ...]
+
+
+def _listed(loaded: Loaded, load: Callable[[], Loaded]) -> _Listing:
+    stocks = tuple(
+        Stock(
+            prices.ticker,
+            (prices.digest, prices.hours),
+            (str(prices.times[0])[:7], str(prices.times[-1])[:7]),
+            prices.close.size,
+            partial(_pick, load, prices.ticker, prices.digest),
+        )
+        for prices in loaded.prices
+    )
+    return _Listing(stocks, inspect_loaded(loaded), loaded.problems, loaded.notes)
+
+
+def _pick(load: Callable[[], Loaded], ticker: str, digest: str) -> Prices:
+    for prices in load().prices:
+        if (prices.ticker, prices.digest) == (ticker, digest):
+            return prices
+    raise PriceDataError("Its files changed while they were being read. Load the page again.")
+
+
+def _real_catalog(source: SourceName, listings: Sequence[_Listing], *folders: Path) -> Catalog:
+    sectors, problems = find_sectors(folders)
+    problems += [problem for each in listings for problem in each.problems]
+    return Catalog(
+        source,
+        stocks={stock.ticker: stock for each in listings for stock in each.stocks},
+        names={ticker: company.name for ticker, company in PAPER_STOCKS.items()},
+        sectors=sectors,
+        inspections={one.report.ticker: one for each in listings for one in each.inspections},
+        problems=tuple(dict.fromkeys(problems)),
+        remarks=tuple(note for each in listings for note in each.notes),
+    )

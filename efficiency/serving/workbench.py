@@ -1,0 +1,175 @@
+"""The pipeline with a memory, for a server on which many visitors try many settings.
+
+Each stage is kept under the stock's identity and the settings that stage depends on. So moving α
+redoes nothing before the volatility filter, and choosing months redoes nothing at all.
+"""
+
+import threading
+from collections.abc import Callable, Hashable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+from efficiency.analysis.distances import Distances, Measure, Residuals, distance_matrix
+from efficiency.analysis.market import Analysis
+from efficiency.analysis.one_stock import judge_stock
+from efficiency.analysis.results import StockResult
+from efficiency.data.prices import Prices
+from efficiency.errors import EfficiencyError, Problem
+from efficiency.filters.pipeline import Filtered, Prepared, filter_prepared, fit_alpha, prepare
+from efficiency.filters.volatility import AlphaFit
+from efficiency.runtime.memory_cache import MEGABYTE, Cache
+from efficiency.runtime.threads import Progress, map_in_order, worker_count
+from efficiency.settings import Settings
+
+_Value = TypeVar("_Value")
+_Item = TypeVar("_Item")
+
+
+@dataclass(frozen=True)
+class Stock:
+    """A stock that can be loaded. Equal ``content`` must mean equal prices."""
+
+    ticker: str
+    content: Hashable
+    months: tuple[str, str] = field(compare=False)
+    bars: int = field(compare=False)
+    load: Callable[[], Prices] = field(compare=False, repr=False)
+
+
+class Workbench:
+    """All heavy work runs on one pool, so more visitors mean waiting, not more memory."""
+
+    def __init__(self, megabytes: int, jobs: int | None = None) -> None:
+        budget = megabytes * MEGABYTE
+        self._prepared = Cache(budget * 40 // 100)
+        self._filtered = Cache(budget * 30 // 100)
+        self._results = Cache(budget * 15 // 100)
+        self.files = Cache(budget * 15 // 100)
+        self._jobs = worker_count(jobs)
+        self._pool = ThreadPoolExecutor(self._jobs, thread_name_prefix="workbench")
+        # Distances hold all their stocks at once. Two turns, so that a large one blocks no one.
+        self._comparing = threading.Semaphore(2)
+
+    def prepared(self, stock: Stock, settings: Settings) -> Prepared:
+        bar = settings.bar_minutes
+        return self._prepared.get((stock, bar), lambda: prepare(stock.load(), bar))
+
+    def filtered(self, stock: Stock, settings: Settings) -> Filtered:
+        prepared = self.prepared(stock, settings)
+
+        def stage() -> tuple[Any, ...]:
+            # Without the earlier stage, which would otherwise outlive its own cache's bound.
+            found = filter_prepared(prepared, settings)
+            return found.volatility, found.models, found.residuals
+
+        return Filtered(prepared, *self._filtered.get((stock, _filter_key(settings)), stage))
+
+    def remember(self, key: Hashable, compute: Callable[[], _Value]) -> _Value:
+        """Keep any small result. ``key`` must hold all that it depends on."""
+        return self._results.get(key, compute)
+
+    def run(self, compute: Callable[[], _Value]) -> _Value:
+        """Heavy work whose result is not for other visitors."""
+        return self._pool.submit(compute).result()
+
+    def each(
+        self,
+        name: Hashable,
+        compute: Callable[[_Item], _Value],
+        items: Sequence[_Item],
+        progress: Progress | None = None,
+    ) -> list[_Value]:
+        """``compute`` of each item, remembered under ``name``. What is known waits for no one."""
+
+        def one(item: _Item) -> _Value:
+            return self.remember((name, item), lambda: compute(item))
+
+        missing = [item for item in items if (name, item) not in self._results]
+        found = dict(zip(missing, self._map(one, missing, progress), strict=True))
+        return [found[item] if item in found else one(item) for item in items]
+
+    def analyze(
+        self, stocks: Sequence[Stock], settings: Settings, progress: Progress | None = None
+    ) -> Analysis:
+        def judge(stock: Stock) -> StockResult:
+            return judge_stock(self.filtered(stock, settings), settings)
+
+        found = self.each(("result", settings), _or_problem(judge), stocks, progress)
+        return Analysis(settings, *_split(found))
+
+    def adopt(self, stocks: Sequence[Stock], analysis: Analysis) -> None:
+        """Take up what ``analyze`` gave for these stocks at an earlier start."""
+        results = {result.ticker: result for result in analysis.stocks}
+        known = [stock for stock in stocks if stock.ticker in results]
+        self.each(("result", analysis.settings), lambda stock: results[stock.ticker], known)
+
+    def best_alphas(
+        self, stocks: Sequence[Stock], settings: Settings, progress: Progress | None = None
+    ) -> tuple[AlphaFit, ...]:
+        """Of the stocks that have one."""
+
+        def fit(stock: Stock) -> AlphaFit:
+            return fit_alpha(self.prepared(stock, settings), settings)
+
+        name = ("alpha", settings.bar_minutes, settings.estimator, settings.staleness)
+        return _split(self.each(name, _or_problem(fit), stocks, progress))[0]
+
+    def distances(
+        self,
+        stocks: Sequence[Stock],
+        settings: Settings,
+        months: tuple[str, str],
+        measure: Measure,
+        per_pair_k: bool = False,
+        progress: Progress | None = None,
+    ) -> Distances:
+        def residuals(stock: Stock) -> Residuals:
+            return Residuals.of(self.filtered(stock, settings), *months)
+
+        def compute() -> Distances:
+            with self._comparing:
+                series = _split(self._map(_or_problem(residuals), stocks, None))[0]
+                return distance_matrix(
+                    series, measure, per_pair_k, self._jobs, progress, self._pool
+                )
+
+        key = (measure, tuple(stocks), _filter_key(settings), months, per_pair_k)
+        return self.remember(key, compute)
+
+    def _map(
+        self, function: Callable[[_Item], _Value], items: Sequence[_Item], progress: Progress | None
+    ) -> list[_Value]:
+        values: list[_Value] = []
+        if progress and items:
+            progress(0, len(items))
+        for value in map_in_order(function, items, self._jobs, self._pool):
+            values.append(value)
+            if progress:
+                progress(len(values), len(items))
+        return values
+
+
+def _filter_key(settings: Settings) -> Hashable:
+    return (
+        settings.bar_minutes,
+        settings.alpha,
+        settings.estimator,
+        settings.staleness,
+        settings.arma,
+    )
+
+
+def _or_problem(function: Callable[[Stock], _Value]) -> Callable[[Stock], _Value | Problem]:
+    def guarded(stock: Stock) -> _Value | Problem:
+        try:
+            return function(stock)
+        except EfficiencyError as error:
+            return Problem(stock.ticker, str(error))
+
+    return guarded
+
+
+def _split(found: Sequence[_Value | Problem]) -> tuple[tuple[_Value, ...], tuple[Problem, ...]]:
+    values = tuple(each for each in found if not isinstance(each, Problem))
+    return values, tuple(each for each in found if isinstance(each, Problem))

@@ -1,0 +1,23 @@
+import numpy as np
+
+from efficiency.data.providers.client import Manners
+from efficiency.data.providers.download import download
+from efficiency.data.providers.plan import plan_download
+from efficiency.data.providers.store import Store
+from tests.data.providers.provider import share_minutes
+
+HASTY = Manners(pause=0, attempts=4, first_wait=0.001)
+
+
+def fetch(provider, ticker, first, last=None, manners=HASTY, **options):
+    (outcome,) = download(
+        plan_download(provider, [ticker], first, last or first, **options), manners=manners
+    )
+    return outcome
+
+
+def assert_share_stored(ticker, months, days=5):
+    prices = Store().load("moex", ticker)
+    served = [share_minutes(ticker, month, days) for month in months]
+    assert np.array_equal(prices.times, np.concatenate([month[0] for month in served]))
+    assert np.array_equal(prices.close, np.concatenate([month[1] for month in served]))

@@ -1,0 +1,112 @@
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from efficiency.analysis.filter_effects import rows_lost
+from efficiency.analysis.one_stock import analyze_stock
+from efficiency.data.hours import US
+from efficiency.data.prices import Prices
+from efficiency.data.simulated import MarketModel, simulate_prices
+from efficiency.filters.outliers import find_outliers
+from efficiency.filters.pipeline import filter_stock, prepare
+from efficiency.filters.returns import log_returns
+from efficiency.filters.tick import tick_size
+from efficiency.settings import Settings
+
+
+def literal_outliers(day, allowance):
+    flags = []
+    for i, price in enumerate(day):
+        nearest = sorted((j for j in range(len(day)) if j != i), key=lambda j: abs(j - i))[:20]
+        trimmed = np.sort(day[nearest])[1:-1]
+        flags.append(abs(price - trimmed.mean()) >= 5 * trimmed.std(ddof=1) + allowance)
+    return flags
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_outliers_equal_the_literal_version(seed):
+    random = np.random.default_rng(seed)
+    price = 100 + np.cumsum(random.normal(0, 0.02, 900)) + 0.03 * random.standard_t(1.2, 900)
+    price[random.random(900) < 0.2] = np.nan
+    edges, allowances = np.array([0, 300, 340, 900]), np.array([0.05, 0.0, 0.2])
+    found = find_outliers(price, edges, allowances)
+    assert found.sum() > 5
+    assert not found[np.isnan(price)].any()
+    for start, stop, allowance in zip(edges, edges[1:], allowances, strict=False):
+        traded = ~np.isnan(price[start:stop])
+        assert found[start:stop][traded].tolist() == literal_outliers(
+            price[start:stop][traded], allowance
+        )
+
+
+def test_the_allowance_is_in_roubles_in_moscow_and_in_ticks_elsewhere():
+    times = np.datetime64("2020-01-06T10:00") + np.arange(200)
+    close = 0.06 + 0.00001 * (np.arange(200) % 7)
+    close[100] = 0.065
+    assert prepare(Prices("T", times, close)).outlier_steps.tolist() == []
+    assert prepare(Prices("T", times, close, hours=US)).outlier_steps.tolist() == [100]
+
+
+def test_a_return_spans_the_gap_before_it():
+    returns = log_returns(np.array([np.nan, 2, np.nan, 4, 4]))
+    np.testing.assert_allclose(returns, [np.nan, np.nan, np.nan, np.log(2), 0])
+
+
+def test_a_split_is_reported_and_set_missing():
+    prices = simulate_prices(MarketModel(), months=1).prices
+    halved = Prices(
+        "T", prices.times, prices.close / np.where(np.arange(prices.close.size) < 1040, 1, 2)
+    )
+    prepared = prepare(halved)
+    assert prepared.split_steps.tolist() == [1040]
+    assert np.isnan(prepared.returns[1040])
+    stamp = str(prices.times[1040]).replace("T", " ")
+    assert any(stamp in note for note in analyze_stock(halved, Settings()).notes)
+
+
+@given(
+    st.sampled_from([0.000005, 0.0001, 0.01, 0.05, 0.25, 1, 5]),
+    st.integers(300, 60_000),
+    st.booleans(),
+)
+def test_the_tick_is_found_at_any_level_and_through_float32(tick, level, noisy):
+    steps = level + np.cumsum(np.random.default_rng(level).integers(-3, 4, 2000))
+    prices = np.round(np.abs(steps) * tick + tick, 6)
+    assert tick_size(prices.astype(np.float32).astype(float) if noisy else prices) == pytest.approx(
+        tick
+    )
+
+
+def test_the_tick_is_the_common_step_not_the_smallest():
+    assert tick_size(np.r_[np.arange(10_000, 10_300) / 100, 100.5049, 101.2001]) == 0.01
+    assert np.isnan(tick_size(np.array([3.0, 3.0, np.nan])))
+
+
+def test_the_intraday_pattern_equals_the_papers_formula_in_pandas():
+    prepared = prepare(simulate_prices(MarketModel(untraded=0.2), months=3).prices)
+    times = pd.DatetimeIndex(prepared.grid.times)
+    sizes = pd.Series(np.abs(prepared.returns))
+    expected = (sizes / sizes.groupby(times.date).transform("std")).groupby(times.time).mean()
+    np.testing.assert_allclose(prepared.pattern.factor, expected)
+
+
+def test_a_minute_that_never_moves_borrows_its_neighbours_pattern():
+    prices = simulate_prices(MarketModel(), months=1).prices
+    close = prices.close.copy()
+    close[100::520] = close[99::520]
+    pattern = prepare(Prices("T", prices.times, close)).pattern
+    assert pattern.borrowed == 1
+    assert pattern.factor[100] == pytest.approx(pattern.factor[[99, 101]].mean())
+
+
+@given(st.floats(0, 0.9), st.floats(0, 0.9), st.sampled_from([None, 5]), st.integers(1, 3000))
+def test_every_bar_is_accounted_for(staleness, untraded, bar_minutes, length):
+    whole = simulate_prices(MarketModel(staleness=staleness, untraded=untraded), months=1).prices
+    prices = Prices("T", whole.times[:length], whole.close[:length])
+    filtered = filter_stock(prices, Settings(bar_minutes=bar_minutes))
+    losses = rows_lost(filtered)
+    assert losses[0].left == prices.close.size
+    assert losses[-1].left == np.count_nonzero(~np.isnan(filtered.residuals))
+    assert min(loss.lost for loss in losses) >= 0

@@ -1,0 +1,94 @@
+"""``--scheduler`` against a real Dask scheduler and two workers on loopback."""
+
+import contextlib
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from distributed import Client
+
+from efficiency.errors import ClusterError
+from efficiency.runtime import dask_cluster
+from tests.support import free_port, run_cli, wait_until
+
+LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+
+
+@contextlib.contextmanager
+def dask(*arguments, cwd):
+    command = [sys.executable, "-m", "dask", *map(str, arguments), *LOOPBACK]
+    process = subprocess.Popen(command, cwd=cwd, stderr=subprocess.DEVNULL)
+    try:
+        yield process
+    finally:
+        process.kill()
+        process.wait()
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    port = free_port()
+    address = f"tcp://127.0.0.1:{port}"
+    with contextlib.ExitStack() as stack:
+        stack.enter_context(dask("scheduler", "--port", port, cwd=tmp_path))
+        options = ["--no-nanny", "--nthreads", 1, "--local-directory", tmp_path]
+        workers = {
+            name: stack.enter_context(
+                dask("worker", address, "--name", name, *options, cwd=tmp_path)
+            )
+            for name in ("first", "second")
+        }
+        client = stack.enter_context(Client(address, timeout=120, set_as_default=False))
+        client.wait_for_workers(2, timeout=120)
+        yield address, client, workers
+
+
+def test_the_cluster_gives_the_local_results_and_names_a_stock_that_fails(
+    cluster, price_folder, tmp_path
+):
+    bad = tmp_path / "NIGHT.csv"
+    bad.write_text("time,close\n" + "".join(f"2020-01-06 03:{m:02},1{m}\n" for m in range(30)))
+    arguments = ("analyze", price_folder.name, bad, "--hours", "moex", "--format", "csv")
+    local = run_cli(*arguments, cwd=price_folder.parent)
+    remote = run_cli(*arguments, "--scheduler", cluster[0], cwd=price_folder.parent)
+    assert (remote.returncode, remote.stdout) == (1, local.stdout)
+    assert remote.stdout.count("\n") == 13
+    assert "efficiency: NIGHT" in remote.stderr
+    done = cluster[1].run(lambda dask_worker: dask_worker.state.executed_count)
+    assert sum(done.values()) == 5
+
+
+def test_a_worker_killed_midway_changes_nothing(cluster, price_folder):
+    address, client, workers = cluster
+    # Fresh draws make each stock slow enough to be caught in the act.
+    arguments = ("analyze", price_folder, "--draws", 3000, "--format", "csv")
+    with ThreadPoolExecutor(1) as background:
+        remote = background.submit(run_cli, *arguments, "--scheduler", address)
+
+        def busy():
+            states = client.run(
+                lambda dask_worker: (dask_worker.name, len(dask_worker.state.executing))
+            )
+            return [name for name, running in states.values() if running]
+
+        workers[wait_until(busy, "a worker to start on a stock")[0]].kill()
+    assert remote.result().returncode == 0
+    assert remote.result().stdout == run_cli(*arguments).stdout
+
+
+def test_no_scheduler_is_a_clear_error(monkeypatch):
+    monkeypatch.setattr(dask_cluster, "CONNECT_SECONDS", 0.5)
+    with pytest.raises(ClusterError, match="No Dask scheduler answers"):
+        list(dask_cluster.map_on_cluster(abs, [1], f"tcp://127.0.0.1:{free_port()}", None))
+
+
+def test_a_cluster_without_workers_does_not_wait_for_ever(monkeypatch, tmp_path):
+    monkeypatch.setattr(dask_cluster, "WAIT_FOR_WORKERS_SECONDS", 0.5)
+    monkeypatch.setattr(dask_cluster, "CONNECT_SECONDS", 120)
+    port = free_port()
+    with (
+        dask("scheduler", "--port", port, cwd=tmp_path),
+        pytest.raises(ClusterError, match="no worker"),
+    ):
+        list(dask_cluster.map_on_cluster(abs, [1], f"tcp://127.0.0.1:{port}", None))

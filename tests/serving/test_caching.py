@@ -1,0 +1,133 @@
+import os
+import pickle
+import subprocess
+import sys
+import threading
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import efficiency
+from efficiency import Settings
+from efficiency.analysis.distances import Measure
+from efficiency.runtime import disk_cache
+from efficiency.runtime.memory_cache import MEGABYTE, Cache
+from efficiency.serving import workbench
+from efficiency.serving.catalog import folder_catalog, folder_fingerprint, simulated_catalog
+from tests.support import write_finam
+
+
+def test_the_cache_stays_within_its_budget_and_drops_the_oldest():
+    cache = Cache(int(3.5 * MEGABYTE))
+    for key in "abcad":
+        cache.get(key, lambda: np.zeros(MEGABYTE, np.int8))
+    assert [key in cache for key in "abcd"] == [True, False, True, True]
+    assert cache.size <= 3.5 * MEGABYTE
+
+
+def test_threads_compute_an_entry_once_and_a_failure_is_not_kept():
+    cache, calls, together = Cache(MEGABYTE), [], threading.Barrier(8)
+
+    def compute():
+        calls.append(1)
+        return int(np.sort(np.random.default_rng(0).random(1_000_000)).size)
+
+    def ask(_):
+        together.wait()
+        return cache.get("key", compute)
+
+    with pytest.raises(ZeroDivisionError):
+        cache.get("key", lambda: 1 / 0)
+    assert list(ThreadPoolExecutor(8).map(ask, range(8))) == [1_000_000] * 8
+    assert len(calls) == 1
+
+
+def test_a_change_redoes_only_the_stages_after_it(monkeypatch):
+    calls = Counter()
+
+    def counting(name, function):
+        return lambda *arguments: calls.update([name]) or function(*arguments)
+
+    for name in ("prepare", "filter_prepared", "judge_stock"):
+        monkeypatch.setattr(workbench, name, counting(name, getattr(workbench, name)))
+    bench, stocks = workbench.Workbench(100, 1), list(simulated_catalog(0, 2, 2).stocks.values())
+    for settings in (Settings(), Settings(), Settings(alpha=0.1), Settings(window="week")):
+        bench.analyze(stocks, settings)
+    bench.distances(stocks, Settings(), ("2020-02", "2020-02"), Measure.KL)
+    assert calls == {"prepare": 2, "filter_prepared": 4, "judge_stock": 6}
+
+
+def test_a_cache_too_small_for_anything_gives_the_same_numbers():
+    stocks = list(simulated_catalog(3, 3, 2).stocks.values())
+    expected = efficiency.analyze(efficiency.simulated_market(3, 3, 2).prices).table()
+    found = workbench.Workbench(0).analyze(sorted(stocks, key=lambda each: each.ticker), Settings())
+    pd.testing.assert_frame_equal(found.table(), expected, check_exact=True)
+
+
+def test_one_edited_price_in_a_folder_is_seen(tmp_path):
+    prices = efficiency.simulated_market(stocks=2, months=1).prices[0]
+    bench, seen = workbench.Workbench(100), []
+    for factor in (1, 1.0005):
+        close = prices.close.copy()
+        close[5000] *= factor
+        write_finam(replace(prices, close=close), tmp_path / "a.csv")
+        stocks = folder_catalog(tmp_path, {}, bench.files).stocks.values()
+        (result,) = bench.analyze(list(stocks), Settings()).stocks
+        seen.append(
+            (folder_fingerprint(tmp_path), result.digest, result.models[0].fit.log_likelihood)
+        )
+    assert all(before != after for before, after in zip(*seen, strict=True))
+
+
+@pytest.mark.parametrize("trouble", ["*.nbi", "*.nbc", "unwritable"])
+def test_a_damaged_or_unwritable_store_of_machine_code_costs_only_time(tmp_path, trouble):
+    script = (
+        "from efficiency.filters.volatility import rounding_probability as p\n{}\nprint(p(1.0))"
+    )
+
+    def run(before=""):
+        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+        return subprocess.check_output(
+            [sys.executable, "-c", script.format(before)], env=environment
+        )
+
+    expected = run()
+    if trouble == "unwritable":
+        # A file where the folder was stops even root from writing there.
+        block = "import shutil; d = {!r}; shutil.rmtree(d); open(d, 'w').close()"
+        assert run(block.format(str(tmp_path / "cache"))) == expected
+        return
+    (entry,) = tmp_path.rglob(trouble)
+    entry.write_bytes(entry.read_bytes()[:40])
+    assert run() == expected
+    assert entry.stat().st_size > 40
+
+
+@pytest.mark.parametrize("trouble", [None, "damaged", "cut short", "no folder", "new code"])
+def test_the_result_on_disk_is_reused_only_when_whole_and_current(tmp_path, monkeypatch, trouble):
+    monkeypatch.setenv("EFFICIENCY_CACHE_DIR", str(tmp_path))
+    assert disk_cache.kept_on_disk("entry", lambda: "first") == "first"
+    (path,) = tmp_path.iterdir()
+    if trouble == "damaged":
+        path.write_bytes(path.read_bytes().replace(b"first", b"wrong"))
+    elif trouble == "cut short":
+        path.write_bytes(path.read_bytes()[:-3])
+    elif trouble == "no folder":
+        monkeypatch.setenv("EFFICIENCY_CACHE_DIR", str(path / "inside a file"))
+    elif trouble == "new code":
+        monkeypatch.setattr(disk_cache, "version", lambda name: "99")
+    assert disk_cache.kept_on_disk("entry", lambda: "second") == ("second" if trouble else "first")
+    assert list(tmp_path.iterdir()) == [path]
+
+
+def test_adopted_results_need_no_prices():
+    stocks, settings = list(simulated_catalog(0, 2, 2).stocks.values()), Settings()
+    earlier = workbench.Workbench(50).analyze(stocks, settings)
+    bench = workbench.Workbench(50)
+    bench.adopt(stocks, pickle.loads(pickle.dumps(earlier)))
+    later = bench.analyze([replace(stock, load=None) for stock in stocks], settings)
+    assert later.table().equals(earlier.table())

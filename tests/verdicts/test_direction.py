@@ -1,0 +1,107 @@
+"""The direction test's false alarms and detections, on a simulator of the tests' own."""
+
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import efficiency
+from efficiency.data.simulated import MarketModel
+from efficiency.experiments.validation import EFFICIENT, MARKETS, measure_market, validate
+from efficiency.verdicts.direction import Direction, judge_direction
+from efficiency.verdicts.direction_patterns import DEPTH, PATTERNS, facts_of, stretch_scores
+from tests.verdicts.markets import RULES, returns_of, window_of
+
+REVERSALS = ("reversal", "against the trend of ten")
+FRICTIONS = [
+    {"tick": 0.001},
+    {"tick": 2},
+    {"tick": 0.5, "stale": 0.5},
+    {"tick": 0.5, "stale": 0.3, "stale_run": 5, "untraded": 0.2},
+    {"tick": 0.2, "spread": 5},
+    {"tick": 1, "spread": 1, "floor_and_ceiling": True},
+    {"tick": 0.3, "spread": 3, "same_side": 0.6},
+    {"tick": 0.3, "spread": 3, "buys": 0.7, "stale": 0.2},
+    {"tails": 3},
+    {"skewed": True},
+    {"garch": (0.02, 0.12, 0.9)},
+    {"drift": 0.02},
+]
+
+
+def verdicts(months, **market):
+    return [
+        judge_direction(window_of(returns_of(seed, **market))).verdict for seed in range(months)
+    ]
+
+
+@pytest.mark.parametrize("market", FRICTIONS, ids=str)
+def test_at_most_three_in_a_hundred_efficient_months_are_flagged(market):
+    assert verdicts(200, **market).count(Direction.PREDICTABLE) <= 6
+
+
+@pytest.mark.parametrize("rule", [rule for rule in RULES if rule not in REVERSALS])
+def test_planted_rules_are_found_in_nine_months_of_ten(rule):
+    # That rule acts only after the one move in seven that is large.
+    planted = 0.5 if rule == "up after a large move" else 0.2
+    assert verdicts(30, planted=planted, rule=rule).count(Direction.PREDICTABLE) >= 27
+
+
+@pytest.mark.parametrize("rule", REVERSALS)
+def test_turning_back_is_never_counted_since_frictions_do_that_too(rule):
+    assert verdicts(100, planted=0.2, rule=rule).count(Direction.PREDICTABLE) <= 3
+
+
+def test_the_whole_pipeline_meets_both_rates_and_the_papers_test_does_not():
+    sticky = measure_market(EFFICIENT["tick 0.7σ, 20% stale"], stocks=9)
+    assert sticky["months"] == 216
+    assert sticky["direction_predictable"] <= 0.03
+    assert sticky["paper_inefficient"] >= 0.65
+    assert measure_market(MarketModel(planted=0.2), stocks=2)["direction_predictable"] >= 0.9
+
+
+def test_validation_has_a_row_for_each_market():
+    table = validate(months=1)
+    assert table["market"].tolist() == [name for name, _ in MARKETS]
+    assert set(table["months"]) == {24}
+
+
+def test_nine_in_ten_real_months_get_a_verdict(real_data):
+    directions = efficiency.analyze(real_data / "moex-2015").table()["direction"]
+    assert len(directions) == 80
+    assert (directions != "cannot_tell").sum() >= 72
+
+
+@pytest.mark.parametrize(
+    ("market", "cause"),
+    [
+        ({"count": 80}, "needs 100 changes"),
+        ({"tick": 2, "stale": 0.8}, "too seldom"),
+        ({"tick": 2, "spread": 5}, "undone within"),
+    ],
+)
+def test_cannot_tell_gives_its_reason(market, cause):
+    result = judge_direction(window_of(returns_of(0, **market)))
+    assert result.verdict is Direction.CANNOT_TELL
+    assert cause in result.reason
+
+
+def test_scores_equal_the_literal_version():
+    facts = facts_of(returns_of(3, 700, stale=0.2)[1:])
+    literal = [
+        sum(
+            facts[1, t] * math.prod(facts[fact, t - back] for fact, back in pattern.factors)
+            for t in range(DEPTH, facts.shape[1])
+        )
+        for pattern in PATTERNS
+    ]
+    np.testing.assert_allclose(stretch_scores(facts).sum(axis=1), literal, atol=1e-9)
+
+
+@given(st.integers(0, 999), st.sampled_from([-1, 2.0**-20, -(2.0**20)]))
+def test_units_and_a_mirror_do_not_matter(seed, factor):
+    returns = returns_of(seed, 3000, untraded=0.1, planted=0.05)
+    plain, scaled = (judge_direction(window_of(returns * each)) for each in (1, factor))
+    assert scaled.p_value == pytest.approx(plain.p_value)
