@@ -40,6 +40,7 @@ class Settings:
     window: "week", "month", "quarter" or "year".
     draws: fresh Monte Carlo draws for each bound, or None for the shipped table.
     seed: of those draws, and of simulated twins.
+    weekends: True keeps the weekend prices of a market that has working days.
     """
 
     alpha: float | Literal["best"] = 0.05
@@ -50,6 +51,12 @@ class Settings:
     window: Period = Period.MONTH
     draws: int | None = None
     seed: int = 0
+    weekends: bool = False
+
+    @property
+    def grid(self) -> tuple[int | None, bool]:
+        """All that the grid depends on, as ``build_grid`` and ``prepare`` take it."""
+        return self.bar_minutes, self.weekends
 
     def __post_init__(self) -> None:
         if self.alpha != "best" and not _is_number_between(self.alpha, 0, 1):

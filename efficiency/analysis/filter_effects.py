@@ -25,14 +25,15 @@ class Loss:
 
 def rows_lost(filtered: Filtered) -> tuple[Loss, ...]:
     """Every bar of the whole history is either lost at one of these steps or has a residual."""
-    prepared = filtered.prepared
+    prepared, grid = filtered.prepared, filtered.grid
     fates = np.bincount(filtered.volatility.fate, minlength=len(Fate)).tolist()
     outliers = prepared.outlier_steps.size
     on_grid = _present(prepared.grid.price) + outliers
     kept = fates[Fate.KEPT] + fates[Fate.ROUNDING_ZERO]
     steps = {
         "Loaded": 0,
-        "Outside trading hours": prepared.rows - prepared.grid.rows_in_hours,
+        "Outside trading hours": prepared.rows - grid.rows_in_hours - grid.weekend_rows,
+        "Weekends": grid.weekend_rows,
         "Merged into longer bars": prepared.grid.rows_in_hours - on_grid,
         "Outliers": outliers,
         "Before the first move": 1 + fates[Fate.LEADING_ZERO],

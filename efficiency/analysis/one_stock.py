@@ -59,8 +59,10 @@ def _judge(
 def _notes(filtered: Filtered) -> tuple[str, ...]:
     prepared, grid = filtered.prepared, filtered.grid
     notes = []
-    if outside := prepared.rows - grid.rows_in_hours:
+    if outside := prepared.rows - grid.rows_in_hours - grid.weekend_rows:
         notes.append(f"Bars outside the trading hours {grid.hours}, left out: {outside:,}.")
+    if grid.weekend_rows:
+        notes.append(f"Weekend bars, left out (--weekends changes this): {grid.weekend_rows:,}.")
     if outliers := prepared.outlier_steps.size:
         notes.append(f"Outliers removed: {outliers:,}.")
     if splits := prepared.split_steps.size:

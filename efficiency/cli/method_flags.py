@@ -17,6 +17,7 @@ def add_method_options(parser: argparse.ArgumentParser) -> None:
     add("--estimator", default=default.estimator, choices=[*map(str, Estimator)], help="Eq. 1 or 2")
     add("--plain-ewma", action="store_true", help="remove no zero return as stale")
     add("--bar-minutes", type=int, metavar="N", help="make bars of N minutes from shorter ones")
+    add("--weekends", action="store_true", help="keep the prices of days off")
     add("--window", default=default.window, choices=[*map(str, Period)], help="what is judged")
     add("--draws", type=int, metavar="N", help="fresh Monte Carlo draws instead of the table")
     add("--from", dest="first_month", metavar="YYYY-MM", help="the first month to show")
@@ -46,6 +47,7 @@ def method_arguments(args: argparse.Namespace) -> dict[str, Any]:
         window=args.window,
         draws=args.draws,
         seed=args.seed,
+        weekends=args.weekends,
     )
     return {
         "settings": settings,

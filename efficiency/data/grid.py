@@ -1,6 +1,8 @@
 """Trading days by bars of the trading hours, as one series with its gaps in place."""
 
 from dataclasses import dataclass
+from datetime import datetime, time, timedelta
+from zoneinfo import ZoneInfo
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +22,7 @@ class Grid:
 
     The night is no step, and neither is a pause of over two hours. Day ``i`` has the steps
     ``day_edges[i]:day_edges[i + 1]``, and ``slot`` counts bars from the opening.
+    ``weekend_rows`` lay within the hours of a day off, and were left out.
     """
 
     price: Floats
@@ -29,6 +32,7 @@ class Grid:
     hours: TradingHours
     bar_minutes: int
     rows_in_hours: int
+    weekend_rows: int
 
     @property
     def slots_per_day(self) -> int:
@@ -39,6 +43,17 @@ class Grid:
         """The start of each step's bar on the market's wall clock."""
         midnight = np.repeat(self.days.astype("datetime64[m]"), np.diff(self.day_edges))
         return midnight + (self.hours.opens + self.slot.astype(np.int64) * self.bar_minutes)
+
+    @property
+    def instants(self) -> Ints | None:
+        """The start of each step's bar in minutes of UTC; None when the clock is unknown."""
+        if self.hours.zone is None:
+            return None
+        # Clocks change at night, so noon's offset holds for a day's trading.
+        zone = ZoneInfo(self.hours.zone)
+        noons = (datetime.combine(day, time(12), zone) for day in self.days.tolist())
+        offsets = [(noon.utcoffset() or timedelta()) // timedelta(minutes=1) for noon in noons]
+        return self.times.view(np.int64) - np.repeat(offsets, np.diff(self.day_edges))
 
     def spans(self, period: Period) -> dict[str, slice]:
         """The steps of each week, month, quarter or year that has a trading day, by its label."""
@@ -79,7 +94,7 @@ def period_label(start: np.datetime64, period: Period) -> str:
     return str(day.year) if period is Period.YEAR else f"{day.year}-{day.month:02}"
 
 
-def build_grid(prices: Prices, bar_minutes: int | None = None) -> Grid:
+def build_grid(prices: Prices, bar_minutes: int | None = None, weekends: bool = False) -> Grid:
     """Lay prices on the grid. A longer bar takes the last price of the shorter ones in it."""
     bar = bar_minutes or prices.bar_minutes
     if bar % prices.bar_minutes:
@@ -93,6 +108,12 @@ def build_grid(prices: Prices, bar_minutes: int | None = None) -> Grid:
     inside = minute < hours.length
     if not inside.any():
         raise NotEnoughDataError(f"No price lies within the trading hours {hours}.")
+    weekend_rows = 0
+    if not weekends:
+        on_weekend = inside & hours.weekend_days(day.astype("datetime64[D]"))
+        weekend_rows, inside = int(np.count_nonzero(on_weekend)), inside & ~on_weekend
+        if not inside.any():
+            raise NotEnoughDataError("All prices are of weekends, which count only on request.")
     day, slot, close = day[inside], minute[inside] // bar, prices.close[inside]
 
     slots = -(-hours.length // bar)
@@ -117,4 +138,5 @@ def build_grid(prices: Prices, bar_minutes: int | None = None) -> Grid:
         hours=hours,
         bar_minutes=bar,
         rows_in_hours=int(np.count_nonzero(inside)),
+        weekend_rows=weekend_rows,
     )

@@ -3,7 +3,10 @@
 import re
 from dataclasses import dataclass
 
+import numpy as np
+
 from efficiency.errors import SettingsError
+from efficiency.runtime.arrays import Bools, Times
 
 MINUTES_PER_DAY = 1440
 
@@ -23,6 +26,15 @@ class TradingHours:
     def __post_init__(self) -> None:
         if not (0 <= self.opens < MINUTES_PER_DAY and 0 < self.length <= MINUTES_PER_DAY):
             raise SettingsError("Trading hours must open within a day and last a day at most.")
+
+    @property
+    def in_moscow(self) -> bool:
+        """Whether the market is the paper's, whichever of its hours are chosen."""
+        return self.zone == MOEX.zone
+
+    def weekend_days(self, days: Times) -> Bools:
+        """Which of these trading days are not the market's working days."""
+        return ~np.is_busday(days) & self.in_moscow
 
     def __str__(self) -> str:
         closes = (self.opens + self.length - 1) % MINUTES_PER_DAY + 1

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from efficiency.data.grid import Grid, build_grid
-from efficiency.data.hours import MOEX
 from efficiency.data.prices import Prices
 from efficiency.errors import NotEnoughDataError
 from efficiency.filters import outliers
@@ -22,7 +21,7 @@ from efficiency.settings import Period, Settings
 
 @dataclass(frozen=True, eq=False)
 class Prepared:
-    """The steps that no setting but the bar length affects.
+    """The steps that no setting but the grid's affects.
 
     ``grid`` is without its outliers, ``returns`` without splits. ``tick`` is one tick as a
     raw return at each step, and ``ticks`` the tick of each month in price units.
@@ -86,9 +85,9 @@ class Filtered:
             yield self.window(label, steps)
 
 
-def prepare(prices: Prices, bar_minutes: int | None = None) -> Prepared:
+def prepare(prices: Prices, bar_minutes: int | None = None, weekends: bool = False) -> Prepared:
     """Grid, outliers, splits, intraday pattern and ticks."""
-    grid = build_grid(prices, bar_minutes)
+    grid = build_grid(prices, bar_minutes, weekends)
     flagged = outliers.find_outliers(grid.price, grid.day_edges, _outlier_allowance(grid))
     outlier_prices = grid.price[flagged]
     grid = replace(grid, price=frozen(np.where(flagged, np.nan, grid.price)))
@@ -130,7 +129,7 @@ def filter_prepared(prepared: Prepared, settings: Settings) -> Filtered:
 
 
 def filter_stock(prices: Prices, settings: Settings) -> Filtered:
-    return filter_prepared(prepare(prices, settings.bar_minutes), settings)
+    return filter_prepared(prepare(prices, *settings.grid), settings)
 
 
 def _alpha(prepared: Prepared, settings: Settings) -> float:
@@ -151,7 +150,7 @@ def _monthly_ticks(grid: Grid) -> tuple[dict[str, float], Floats]:
 
 
 def _outlier_allowance(grid: Grid) -> Floats:
-    if grid.hours.name == MOEX.name:
+    if grid.hours.in_moscow:
         return np.full(grid.days.size, outliers.MOSCOW_ALLOWANCE)
     # A month at one price gets NaN, with which nothing is an outlier.
     return outliers.ALLOWANCE_IN_TICKS * _monthly_ticks(grid)[1][grid.day_edges[:-1]]

@@ -114,6 +114,7 @@ def _provenance(analysis: Analysis, choices: ReportChoices) -> Iterator[str]:
         "Stale zeros": "removed" if used.staleness else "kept",
         "ARMA order": used.arma or "by BIC, a year ahead",
         "Minutes per bar": used.bar_minutes or "as loaded",
+        "Weekends": "kept" if used.weekends else "left out",
         "Monte Carlo draws": used.draws or "from the shipped table",
         "Seed": used.seed,
         "False discovery rate": f"{FALSE_DISCOVERY_RATE:.0%}" if choices.fdr else "not applied",

@@ -52,8 +52,8 @@ class Workbench:
         self._comparing = threading.Semaphore(2)
 
     def prepared(self, stock: Stock, settings: Settings) -> Prepared:
-        bar = settings.bar_minutes
-        return self._prepared.get((stock, bar), lambda: prepare(stock.load(), bar))
+        grid = settings.grid
+        return self._prepared.get((stock, grid), lambda: prepare(stock.load(), *grid))
 
     def filtered(self, stock: Stock, settings: Settings) -> Filtered:
         prepared = self.prepared(stock, settings)
@@ -112,7 +112,7 @@ class Workbench:
         def fit(stock: Stock) -> AlphaFit:
             return fit_alpha(self.prepared(stock, settings), settings)
 
-        name = ("alpha", settings.bar_minutes, settings.estimator, settings.staleness)
+        name = ("alpha", settings.grid, settings.estimator, settings.staleness)
         return _split(self.each(name, _or_problem(fit), stocks, progress))[0]
 
     def distances(
@@ -152,7 +152,7 @@ class Workbench:
 
 def _filter_key(settings: Settings) -> Hashable:
     return (
-        settings.bar_minutes,
+        settings.grid,
         settings.alpha,
         settings.estimator,
         settings.staleness,

@@ -127,6 +127,7 @@ ESTIMATOR = _choice("estimator", Estimator.SIG1)
 STALENESS = _switch("staleness", default=True)
 ARMA = Param("arma", _PAPER.arma, parse_arma, lambda order: "{},{}".format(*order))
 BAR_MINUTES = _number("bars", _PAPER.bar_minutes, 1, 60)
+WEEKENDS = _switch("weekends")
 WINDOW = _choice("window", Period.MONTH)
 
 LENS = _choice("verdict", Lens.PAPER)

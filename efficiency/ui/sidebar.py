@@ -142,6 +142,7 @@ def _settings() -> Settings:
         arma=state.get(params.ARMA),
         bar_minutes=state.get(params.BAR_MINUTES),
         window=state.get(params.WINDOW),
+        weekends=state.get(params.WEEKENDS),
     )
 
 
@@ -207,6 +208,12 @@ def _advanced(view: View) -> None:
         placeholder="As loaded",
         help="Longer bars suffer less from sticky prices, and leave fewer moves to test.",
         **state.bind(params.BAR_MINUTES),
+    )
+    st.toggle(
+        "Keep weekends",
+        help="Brokers' weekend quotes and weekend trading are thin, so they are left out. Official "
+        "working Saturdays always count, and so do all days of a round-the-clock market.",
+        **state.bind(params.WEEKENDS),
     )
     st.selectbox(
         "Judge each",

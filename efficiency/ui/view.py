@@ -101,7 +101,7 @@ class View:
 
         def twin(index: int) -> StockResult:
             filtered = self.filtered(ticker)
-            key = ("traits", stock, settings.bar_minutes)
+            key = ("traits", stock, settings.grid)
             traits = BENCH.remember(key, lambda: estimate_traits(filtered.prepared))
             return twin_result(filtered, settings, index, traits).result
 
