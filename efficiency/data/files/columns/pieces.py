@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass, field, replace
+from functools import cache, reduce
 
 import numpy as np
 import pyarrow as pa
@@ -22,7 +23,8 @@ from efficiency.data.files.cells.shapes import (
     distinct,
     is_number,
 )
-from efficiency.data.files.columns.roles import Columns, Series
+from efficiency.data.files.columns.roles import Columns
+from efficiency.data.files.columns.series import Series
 from efficiency.data.files.columns.tickers import clean_ticker, ticker_key
 from efficiency.data.files.options import ReadOptions, Stamp
 from efficiency.data.files.reports import Dropped, Layout
@@ -42,7 +44,11 @@ _HEADERS_CHECKED = 10_000
 
 @dataclass
 class Piece:
-    """One ticker's rows from one table. The steps that follow whittle it down in place."""
+    """One ticker's rows in the order of one table. Later steps whittle it down in place.
+
+    ``moved`` marks the rows whose own open, high, low and close are not all equal. It is None
+    where the table has no such columns, or no row of zero volume.
+    """
 
     ticker: str
     file: str
@@ -60,6 +66,7 @@ class Piece:
     notes: list[str] = field(default_factory=list)
     member: str = ""
     interval_seconds: int | None = None
+    moved: Bools | None = None
 
     @property
     def moments(self) -> Ints:
@@ -76,6 +83,7 @@ class Piece:
         self.wall, self.close = self.wall[rows], self.close[rows]
         self.offsets = None if self.offsets is None else self.offsets[rows]
         self.volume = None if self.volume is None else self.volume[rows]
+        self.moved = None if self.moved is None else self.moved[rows]
 
     def drop(self, rows: Bools, reason: Dropped) -> None:
         if count := int(rows.sum()):
@@ -111,8 +119,12 @@ def read_pieces(
     except AmbiguousCellError as error:
         raise AmbiguousDataError(f"In {body.where(error.row)}, {error}") from None
     pieces = []
+    bars = cache(lambda: table.read([column for one in columns.series for column in one.bar]))
     for series in columns.series:
         whole = _whole_piece(table, columns, series, body, stamps, decimal, file, options)
+        if series.bar and whole.volume is not None and (whole.volume == 0).any():
+            values = [parse_numbers(bars().columns[column], decimal) for column in series.bar]
+            whole.moved = reduce(np.fmax, values) > reduce(np.fmin, values)
         pieces += _by_ticker(whole, columns, series, body)
     if not pieces:
         label = quoted(table.label(columns.series[0].price))

@@ -1,6 +1,7 @@
 """Which columns hold the time, the price, the volume and the ticker."""
 
 import re
+from collections.abc import Container
 from dataclasses import dataclass, replace
 
 from efficiency.data.files import limits
@@ -15,6 +16,7 @@ from efficiency.data.files.cells.column_names import (
 )
 from efficiency.data.files.cells.shapes import is_blank
 from efficiency.data.files.columns import several_stocks
+from efficiency.data.files.columns.series import Series
 from efficiency.data.files.columns.time_columns import direction_of_time, time_columns
 from efficiency.data.files.columns.unnamed_numbers import (
     close_among_four,
@@ -26,15 +28,6 @@ from efficiency.data.files.table.base import Table, given_column, mostly, the_co
 from efficiency.data.files.time.stamps import common_form
 from efficiency.data.files.wording import listed, quoted
 from efficiency.errors import AmbiguousDataError
-
-
-@dataclass(frozen=True)
-class Series:
-    """One stock's columns. Only a wide table's have a ticker of their own."""
-
-    price: int
-    volume: int | None = None
-    ticker: str | None = None
 
 
 @dataclass(frozen=True)
@@ -71,6 +64,8 @@ def find_columns(table: Table, options: ReadOptions) -> Columns:
     series, note = _series(table, names, rest, stamp, ticker, options)
     if len(series) > 1:
         several_stocks.check_shared_stamps(table, stamp, rest)
+    elif not (series[0].bar or table.tickers):
+        series = [replace(series[0], bar=_bar(names, rest))]
     limits.check_count(len(series), limits.MAX_TICKERS_PER_FILE, "tickers")
     if (volume := given_column(table, options.volume_column)) is not None:
         series = [replace(one, volume=volume) for one in series]
@@ -140,15 +135,15 @@ def _series(
             return _wide(names, sorted(free + late))
         lone = free or [column for column in numeric if plain(names[column]) == "value"]
         if not found and len(lone) == 1 and role_of(names[lone[0]]) is not Role.OPEN_HIGH_LOW:
-            found = lone[0], volume
+            found = Series(lone[0])
     if found is None:
         raise AmbiguousDataError(
             f"It is not clear which column holds the closing price. {the_columns(table)} "
             "Name it with --price-column."
         )
-    price, volume = found[0], found[1] if volume is None else volume
+    price, volume = found.price, found.volume if volume is None else volume
     said = "" if volume is None else f" and column {quoted(table.label(volume))} for the volume"
-    return [Series(price, volume)], (
+    return [replace(found, volume=volume)], (
         f"Column {quoted(table.label(price))} was taken for the price{said} "
         "(--price-column changes this)."
     )
@@ -196,8 +191,13 @@ def _paired(pairs: dict[int, tuple[str, str]]) -> list[Series]:
     for ticker, columns in by_ticker.items():
         fields = [pairs[column][0] for column in columns]
         if prices := named(fields, Role.PRICE):
-            volumes = named(fields, Role.VOLUME)
-            series.append(
-                Series(columns[prices[0]], columns[volumes[0]] if volumes else None, ticker)
-            )
+            volume = next((columns[place] for place in named(fields, Role.VOLUME)), None)
+            bar = tuple(columns[place] for place in _bar(fields, range(len(fields))))
+            series.append(Series(columns[prices[0]], volume, ticker, bar))
     return series
+
+
+def _bar(names: list[str], columns: Container[int]) -> tuple[int, ...]:
+    others = [column for column in named(names, Role.OPEN_HIGH_LOW) if column in columns]
+    closes = [column for column in named(names, Role.PRICE) if column in columns]
+    return (*others, *closes[:1]) if others else ()

@@ -6,6 +6,7 @@ import numpy as np
 import pyarrow as pa
 
 from efficiency.data.files.cells.numbers import parse_volumes
+from efficiency.data.files.columns.series import Series
 from efficiency.data.files.table.base import Table
 from efficiency.runtime.arrays import Floats
 
@@ -13,32 +14,28 @@ _NEARLY_ALL = 0.97
 _ROWS_TO_OVERRULE = 8
 
 
-def price_and_volume(
-    table: Table, columns: list[int], onward: int
-) -> tuple[int, int | None] | None:
+def price_and_volume(table: Table, columns: list[int], onward: int) -> Series | None:
     """Bars with open, high and low, or a price (or a bid and an ask) and then a volume."""
     if found := close_among_four(table, columns, onward):
         return found
     if len(columns) < 2:
-        return (columns[0], None) if columns else None
+        return Series(columns[0]) if columns else None
     values = _sample(table, columns)
     if not values.size or (_is_jumpy(values[0]) and not _is_jumpy(values[1])):
         return None
     alike = [np.median(np.abs(other - values[0]) - 0.02 * values[0]) < 0 for other in values[1:]]
     if alike == [True, True, False] and np.all(values[1] <= values[2]):
-        return columns[0], columns[3]  # a trade, a bid, an ask and a volume
+        return Series(columns[0], columns[3])  # a trade, a bid, an ask and a volume
     if len(columns) == 3 and np.allclose(values[0] * values[1], values[2], rtol=1e-3):
-        return columns[0], columns[1]  # a trade's price, quantity and turnover
+        return Series(columns[0], columns[1])  # a trade's price, quantity and turnover
     if alike[0] and not any(alike[1:]) and len(columns) <= 4:
         # A bid and an ask. An open and a close would cross.
-        return (columns[0], None) if np.all(values[1] >= values[0]) else None
+        return Series(columns[0]) if np.all(values[1] >= values[0]) else None
     trade_numbers = len(columns) == 3 and np.all(np.diff(values[2]) > 0) and values[2, 0] > 1e6
-    return (columns[0], columns[1]) if len(columns) == 2 or trade_numbers else None
+    return Series(columns[0], columns[1]) if len(columns) == 2 or trade_numbers else None
 
 
-def close_among_four(
-    table: Table, columns: list[int], onward: int
-) -> tuple[int, int | None] | None:
+def close_among_four(table: Table, columns: list[int], onward: int) -> Series | None:
     """A high and a low enclose the other two, of which the open usually comes first.
 
     ``onward`` is 1 where the rows run forward in time, -1 backward, and 0 if that is unknown.
@@ -55,7 +52,7 @@ def close_among_four(
             closes = closes[-1:]
     if len(closes) != 1:
         return None
-    return four[closes[0]], columns[4] if len(columns) > 4 else None
+    return Series(four[closes[0]], columns[4] if len(columns) > 4 else None, bar=tuple(four))
 
 
 def _possible_closes(values: Floats, onward: int) -> list[int]:
