@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from efficiency.analysis.trees import build_tree
     from efficiency.api.analyze import analyze
     from efficiency.api.distances import distances
+    from efficiency.api.forecast import forecast
     from efficiency.data.files import ReadOptions, prices_from_frame, read_prices
     from efficiency.data.simulated import simulated_market
     from efficiency.errors import EfficiencyError
@@ -26,6 +27,7 @@ __all__ = [
     "analyze",
     "build_tree",
     "distances",
+    "forecast",
     "prices_from_frame",
     "read_prices",
     "simulated_market",
@@ -40,6 +42,7 @@ _MODULE_OF = {
     "analyze": "api.analyze",
     "build_tree": "analysis.trees",
     "distances": "api.distances",
+    "forecast": "api.forecast",
     "prices_from_frame": "data.files",
     "read_prices": "data.files",
     "simulated_market": "data.simulated",

@@ -13,6 +13,7 @@ from efficiency.errors import EfficiencyError
 COMMANDS = {
     "app": "open the dashboard",
     "analyze": "judge each stock and month",
+    "forecast": "find who lags the market, what can be guessed, and whether it would pay",
     "distances": "give the distances between stocks",
     "inspect": "show how price files are understood",
     "download": "fill the local store from a provider",

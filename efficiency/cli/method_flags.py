@@ -1,4 +1,4 @@
-"""The flags of every command that filters prices."""
+"""The flags of every command that works on prices."""
 
 import argparse
 from typing import Any
@@ -8,51 +8,71 @@ from efficiency.errors import SettingsError
 from efficiency.settings import Estimator, Period, Settings, parse_arma
 
 
-def add_method_options(parser: argparse.ArgumentParser) -> None:
+def add_window_options(parser: argparse.ArgumentParser) -> None:
+    """Files, bars, windows and months: all that a command needs if it runs no filter."""
     add_read_options(parser)
+    add = parser.add_argument_group("bars and windows").add_argument
+    add("--bar-minutes", type=int, metavar="N", help="make bars of N minutes from shorter ones")
+    add("--weekends", action="store_true", help="keep the prices of days off")
+    add("--window", default=Settings().window, choices=[*map(str, Period)], help="what is judged")
+    add("--from", dest="first_month", metavar="YYYY-MM", help="the first month to show")
+    add("--to", dest="last_month", metavar="YYYY-MM", help="the last month to show")
+    _add_jobs(parser)
+
+
+def add_method_options(parser: argparse.ArgumentParser) -> None:
+    add_window_options(parser)
     default = Settings()
     add = parser.add_argument_group("the method").add_argument
     add("--alpha", default=default.alpha, metavar="A", help="from 0 to 1, or 'best' per stock")
     add("--arma", default="auto", metavar="auto|P,Q", help="auto: by BIC, a year ahead")
     add("--estimator", default=default.estimator, choices=[*map(str, Estimator)], help="Eq. 1 or 2")
     add("--plain-ewma", action="store_true", help="remove no zero return as stale")
-    add("--bar-minutes", type=int, metavar="N", help="make bars of N minutes from shorter ones")
-    add("--weekends", action="store_true", help="keep the prices of days off")
-    add("--window", default=default.window, choices=[*map(str, Period)], help="what is judged")
     add("--draws", type=int, metavar="N", help="fresh Monte Carlo draws instead of the table")
-    add("--from", dest="first_month", metavar="YYYY-MM", help="the first month to show")
-    add("--to", dest="last_month", metavar="YYYY-MM", help="the last month to show")
-    add_run_options(parser)
+    _add_seed(parser)
 
 
 def add_run_options(parser: argparse.ArgumentParser) -> None:
-    """These two are also for the commands that simulate their prices."""
+    """For the commands that simulate their prices."""
+    _add_seed(parser)
+    _add_jobs(parser)
+
+
+def _add_seed(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--seed", type=int, default=Settings().seed, metavar="S", help="of everything random")
+
+
+def _add_jobs(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
     add("--jobs", type=int, metavar="N", help="threads (default: one per core, up to 8)")
 
 
-def method_arguments(args: argparse.Namespace) -> dict[str, Any]:
-    """The keyword arguments that ``analyze``, ``distances`` and the report share."""
-    try:
-        alpha: Any = args.alpha if args.alpha == "best" else float(args.alpha)
-    except ValueError:
-        raise SettingsError(f"--alpha is a number or 'best', not {args.alpha!r}.") from None
-    settings = Settings(
-        alpha=alpha,
-        estimator=args.estimator,
-        staleness=not args.plain_ewma,
-        arma=parse_arma(args.arma),
-        bar_minutes=args.bar_minutes,
-        window=args.window,
-        draws=args.draws,
-        seed=args.seed,
-        weekends=args.weekends,
-    )
+def window_arguments(args: argparse.Namespace, **method: Any) -> dict[str, Any]:
+    """The keyword arguments that the public functions share. ``method`` has further settings."""
     return {
-        "settings": settings,
+        "settings": Settings(
+            bar_minutes=args.bar_minutes, window=args.window, weekends=args.weekends, **method
+        ),
         "options": read_options(args),
         "first_month": args.first_month,
         "last_month": args.last_month,
         "jobs": args.jobs,
     }
+
+
+def method_arguments(args: argparse.Namespace) -> dict[str, Any]:
+    """Those arguments, with the settings of the filters and the paper's test."""
+    try:
+        alpha: Any = args.alpha if args.alpha == "best" else float(args.alpha)
+    except ValueError:
+        raise SettingsError(f"--alpha is a number or 'best', not {args.alpha!r}.") from None
+    return window_arguments(
+        args,
+        alpha=alpha,
+        estimator=args.estimator,
+        staleness=not args.plain_ewma,
+        arma=parse_arma(args.arma),
+        draws=args.draws,
+        seed=args.seed,
+    )

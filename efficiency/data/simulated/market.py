@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from efficiency.data.prices import Prices
+from efficiency.data.simulated.lagging import postponed
 from efficiency.data.simulated.model import MarketModel, require_whole
 from efficiency.data.simulated.paths import draw_shocks
 from efficiency.data.simulated.stock import FIRST_MONTH, Calendar, trade, weekday_calendar
@@ -18,6 +19,8 @@ _MARKET_SHARE, _SECTOR_SHARE = 0.2, 0.45
 # Seeds are (seed, stream, number), so that a stock does not depend on how many others there are.
 _MARKET, _SECTOR, _TRAITS, _TRADES, _SPELLS = range(5)
 _STOCKS_PER_SPELL = 3
+# The stock that can be made to lag has no spell of another kind.
+_LAGGARD, _LATE_SHARE = 1, 0.4
 
 
 class Company(NamedTuple):
@@ -27,7 +30,10 @@ class Company(NamedTuple):
 
 @dataclass(frozen=True)
 class Spell:
-    """From ``first`` to ``last`` (YYYY-MM), a share ``strength`` of minutes follows the rule."""
+    """From ``first`` to ``last`` (YYYY-MM), a share ``strength`` of minutes follows the rule.
+
+    In a spell of lag, ``strength`` is the share of the common move that arrives late.
+    """
 
     ticker: str
     first: str
@@ -43,6 +49,7 @@ class SimulatedMarket:
     prices: tuple[Prices, ...]
     companies: Mapping[str, Company]
     spells: tuple[Spell, ...]
+    lags: tuple[Spell, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -95,18 +102,30 @@ def market_spells(seed: int = 0, stocks: int = 12, months: int = 24) -> tuple[Sp
     return tuple(filter(None, (_spell(seed, number, months) for number in range(stocks))))
 
 
-def market_stock(number: int, seed: int = 0, months: int = 24) -> Prices:
+def market_lags(stocks: int = 12, months: int = 24) -> tuple[Spell, ...]:
+    """The truth of a market with ``lag``: its second stock lags in the later half of the months."""
+    first, last = FIRST_MONTH + months // 2, FIRST_MONTH + months - 1
+    spell = Spell(_company(_LAGGARD)[0], str(first), str(last), _LATE_SHARE)
+    return (spell,) if stocks > _LAGGARD else ()
+
+
+def market_stock(number: int, seed: int = 0, months: int = 24, *, lag: bool = False) -> Prices:
     """The stock ``simulated_market(seed, stocks, months).prices[number]``, without the others."""
     _check(seed, months)
     require_whole("The stock's number", number, 0)
     calendar = weekday_calendar(months)
     market = _factor(seed, _MARKET, 0, calendar, _MARKET_SHARE)
     common = market + _factor(seed, _SECTOR, number % len(_SECTORS), calendar, _SECTOR_SHARE)
-    return _stock(seed, number, calendar, common)
+    return _stock(seed, number, calendar, common, lag)
 
 
-def simulated_market(seed: int = 0, stocks: int = 12, months: int = 24) -> SimulatedMarket:
-    """All stocks at once. For a market too large to hold, take each from ``market_stock``."""
+def simulated_market(
+    seed: int = 0, stocks: int = 12, months: int = 24, *, lag: bool = False
+) -> SimulatedMarket:
+    """All stocks at once. For a market too large to hold, take each from ``market_stock``.
+
+    ``lag`` makes one stock follow the others late, and leaves their prices as they are.
+    """
     spells = market_spells(seed, stocks, months)
     calendar = weekday_calendar(months)
     market = _factor(seed, _MARKET, 0, calendar, _MARKET_SHARE)
@@ -114,9 +133,12 @@ def simulated_market(seed: int = 0, stocks: int = 12, months: int = 24) -> Simul
     for sector in range(min(len(_SECTORS), stocks)):
         common = market + _factor(seed, _SECTOR, sector, calendar, _SECTOR_SHARE)
         for number in range(sector, stocks, len(_SECTORS)):
-            prices[number] = _stock(seed, number, calendar, common)
+            prices[number] = _stock(seed, number, calendar, common, lag)
     return SimulatedMarket(
-        tuple(map(prices.__getitem__, range(stocks))), market_companies(stocks), spells
+        tuple(map(prices.__getitem__, range(stocks))),
+        market_companies(stocks),
+        spells,
+        market_lags(stocks, months) if lag else (),
     )
 
 
@@ -161,14 +183,21 @@ def _model(seed: int, number: int) -> MarketModel:
     )
 
 
-def _stock(seed: int, number: int, calendar: Calendar, common: Floats) -> Prices:
+def _strengths(spell: Spell, calendar: Calendar) -> Floats:
+    """The spell's strength in each minute."""
+    months = FIRST_MONTH + np.arange(len(calendar.lengths))
+    inside = [spell.covers(spell.ticker, str(month)) for month in months]
+    return np.repeat(np.multiply(inside, spell.strength), calendar.lengths)
+
+
+def _stock(seed: int, number: int, calendar: Calendar, common: Floats, lag: bool) -> Prices:
     random = np.random.default_rng([seed, _TRADES, number])
     shocks = draw_shocks(random, len(common))
     shocks *= math.sqrt(1 - _MARKET_SHARE - _SECTOR_SHARE)
     shocks += common
     ticker, months = _company(number)[0], len(calendar.lengths)
-    planted: float | Floats = 0.0
-    if spell := _spell(seed, number, months):
-        inside = [spell.covers(ticker, str(FIRST_MONTH + month)) for month in range(months)]
-        planted = np.repeat(np.multiply(inside, spell.strength), calendar.lengths)
+    if lag and number == _LAGGARD:
+        shocks += _strengths(market_lags(months=months)[0], calendar) * postponed(common)
+    spell = _spell(seed, number, months)
+    planted = _strengths(spell, calendar) if spell else 0.0
     return trade(_model(seed, number), calendar, shocks, random, ticker, planted).prices

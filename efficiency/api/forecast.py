@@ -1,0 +1,79 @@
+"""``efficiency.forecast``: who lags the market, what can be guessed, and whether it would pay."""
+
+import threading
+from collections.abc import Callable, Iterator
+from functools import partial
+
+from efficiency.analysis.forecasts import Forecast, StockForecast, forecast_windows, heed_clocks
+from efficiency.analysis.many_stocks import Outcome, Source, for_each_stock
+from efficiency.api.checks import check_months, succeeded
+from efficiency.data.files import ReadOptions
+from efficiency.data.hours import TradingHours
+from efficiency.data.prices import Prices
+from efficiency.errors import NotEnoughDataError
+from efficiency.forecasting.market_sum import Basis, MarketSum, common_basis
+from efficiency.runtime.threads import Progress
+from efficiency.settings import Settings
+
+_Layout = tuple[int, TradingHours]
+
+
+def forecast(
+    source: Source,
+    settings: Settings | None = None,
+    *,
+    options: ReadOptions | None = None,
+    first_month: str | None = None,
+    last_month: str | None = None,
+    jobs: int | None = None,
+    progress: Progress | None = None,
+) -> Forecast:
+    """The lag test, the spread and the forecaster's bets, for each stock and window of ``source``.
+
+    Of ``settings``, only ``bar_minutes``, ``weekends`` and ``window`` matter. ``first_month`` and
+    ``last_month`` (YYYY-MM) only choose what is returned. Files are read twice, so that memory
+    does not grow with the number of stocks.
+    """
+    settings = settings or Settings()
+    check_months(first_month, last_month)
+    source = list(source) if isinstance(source, Iterator) else source
+    each_stock = partial(for_each_stock, source=source, options=options, jobs=jobs)
+    market = _sum_market(partial(each_stock, progress=_half(progress, 0)), settings)
+
+    def work(prices: Prices) -> StockForecast:
+        windows = forecast_windows(market.basis.grid(prices), market, settings.window)
+        return StockForecast(prices.ticker, prices.simulated, windows)
+
+    outcome = each_stock(work, progress=_half(progress, 1))
+    stocks = heed_clocks(succeeded(outcome))
+    chosen = tuple(stock.between(first_month, last_month) for stock in stocks)
+    if not any(stock.windows for stock in chosen):
+        raise NotEnoughDataError("No stock has prices in the months chosen.")
+    notes = (*outcome.notes, *market.basis.notes)
+    return Forecast(settings, chosen, tuple(outcome.problems), notes)
+
+
+def _sum_market(each_stock: Callable[..., Outcome[_Layout]], settings: Settings) -> MarketSum:
+    """Each stock is first added on its own basis. Only if those differ is another pass needed."""
+    sums: dict[Basis, MarketSum] = {}
+    adding = threading.Lock()
+
+    def add(common: Basis | None, prices: Prices) -> _Layout:
+        layout = prices.bar_minutes, prices.hours
+        basis = common or common_basis({prices.ticker: layout}, settings)
+        moves = basis.moves(prices)
+        with adding:
+            sums[basis] = sums.get(basis, MarketSum(basis)).plus(moves)
+        return layout
+
+    outcome = each_stock(partial(add, None))
+    succeeded(outcome)
+    basis = common_basis(outcome.values, settings)
+    if len(sums) > 1:
+        sums.clear()
+        succeeded(each_stock(partial(add, basis)))
+    return sums[basis]
+
+
+def _half(progress: Progress | None, passes_done: int) -> Progress | None:
+    return progress and (lambda done, total: progress(passes_done * total + done, 2 * total))

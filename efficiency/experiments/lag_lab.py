@@ -1,0 +1,30 @@
+"""The Lab's stock among efficient companions, with a share of their common move arriving late."""
+
+from collections.abc import Sequence
+
+from efficiency.analysis.forecasts import StockForecast, forecast_windows
+from efficiency.data.simulated import MarketModel, SimulatedPrices
+from efficiency.data.simulated.lagging import late_share, simulate_group
+from efficiency.forecasting.market_sum import MarketSum, common_basis
+from efficiency.settings import Settings
+
+COMPANIONS = 4
+
+
+def lagging_group(
+    model: MarketModel, lag: float, seed: int, months: int = 12
+) -> tuple[SimulatedPrices, ...]:
+    """The stock first. At a lag of 0 it is ``simulate_prices(model, months, seed)``."""
+    companions = [MarketModel()] * COMPANIONS
+    return simulate_group(model, companions, late_share(lag), months, seed, "SIM-LAB")
+
+
+def forecast_first(group: Sequence[SimulatedPrices], settings: Settings) -> StockForecast:
+    """The lag test, spread and bets of a group's first stock."""
+    stock = group[0].prices
+    basis = common_basis({stock.ticker: (stock.bar_minutes, stock.hours)}, settings)
+    market = MarketSum(basis)
+    for each in group:
+        market = market.plus(basis.moves(each.prices))
+    windows = forecast_windows(basis.grid(stock), market, settings.window)
+    return StockForecast(stock.ticker, stock.simulated, windows)

@@ -1,0 +1,175 @@
+"""Does a stock follow the others late?
+
+This is Hou and Moskowitz's price delay (2005), on the disjoint intervals of Anderson, Eom, Hahn
+and Park (2013). The move that is foretold starts at a price struck after the signal was known,
+so a stale price cannot pass for a late one. Nothing is fitted.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+
+from efficiency.forecasting.moves import UNIT, Moves
+from efficiency.runtime.arrays import Bools, Floats
+from efficiency.runtime.compiled import kernel, kernel_input
+from efficiency.runtime.plurals import counted
+
+LEVEL = 0.01
+FEWEST_OTHERS = 2
+FEWEST_CHANGES = 500
+_SIGNAL_BARS, _FADE = 6, 0.6
+_STRETCH_BARS = 20
+# A clock that is off by more than this puts the signal and the move out of each other's reach.
+_SHIFTS = _SIGNAL_BARS + 1
+_CLEAR_ERRORS = 5
+
+
+class Lag(StrEnum):
+    LAGS = "lags"
+    NO_EVIDENCE = "no_evidence"
+    CANNOT_TELL = "cannot_tell"
+
+
+@dataclass(frozen=True)
+class LagTest:
+    """``reason`` is for laypeople. ``z`` and ``p_value`` are NaN when the data are too few.
+
+    ``offset`` is 0 unless the stock's clock seems so many bars behind the others' (or ahead, if
+    negative).
+    """
+
+    verdict: Lag
+    z: float
+    p_value: float
+    reason: str
+    offset: int = 0
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """Sums that can be added over windows, of a follower against a leader.
+
+    changes: the follower's changes of price with a signal before them and a move after the wait.
+    total, squares: of signal times move, and of that total's parts by stretch, squared.
+    links: the follower's move times the leader's, in the same bar and 1, 2, … bars before.
+    link_variance: the variance that chance gives one of the links.
+    """
+
+    changes: int
+    total: float
+    squares: float
+    links: tuple[float, ...]
+    link_variance: float
+
+    @property
+    def z(self) -> float:
+        enough = self.changes >= FEWEST_CHANGES and self.squares
+        return self.total / math.sqrt(self.squares) if enough else math.nan
+
+    @property
+    def p_value(self) -> float:
+        return math.erfc(self.z / math.sqrt(2)) / 2
+
+    @property
+    def offset(self) -> int:
+        """The shift at which the link is clearly stronger than in the same bar, or else 0."""
+        strongest = max(self.links)
+        excess = strongest - max(self.links[0], 0)
+        clear = excess > _CLEAR_ERRORS * math.sqrt(self.link_variance)
+        return self.links.index(strongest) if clear else 0
+
+
+def add_evidence(parts: Sequence[Evidence]) -> Evidence:
+    return Evidence(
+        changes=sum(part.changes for part in parts),
+        total=sum(part.total for part in parts),
+        squares=sum(part.squares for part in parts),
+        links=tuple(sum(part.links[shift] for part in parts) for shift in range(_SHIFTS + 1)),
+        link_variance=sum(part.link_variance for part in parts),
+    )
+
+
+@kernel
+def _weigh(
+    follower: Floats, leader: Floats, opens_run: Bools, links: Floats
+) -> tuple[int, float, float, float]:
+    changes, total, squares, stretch, link_variance = 0, 0.0, 0.0, 0.0, 0.0
+    start, stretch_end, newer, older = 0, 0, 0.0, 0.0
+    for t in range(follower.size):
+        if opens_run[t]:
+            start, stretch_end, newer, older = t, t, 0.0, 0.0
+        move = follower[t]
+        if not move:
+            continue
+        if t >= stretch_end:
+            squares += stretch * stretch
+            stretch, stretch_end = 0.0, t + _STRETCH_BARS - (t - start) % _STRETCH_BARS
+        # This move began at the last change, which came after the signal of the one before.
+        if older:
+            changes += 1
+            stretch += older * move
+            total += older * move
+        signal, weight, energy = 0.0, 1.0, 0.0
+        for shift in range(min(t - start, _SHIFTS) + 1):
+            earlier = leader[t - shift]
+            links[shift] += move * earlier
+            energy += earlier * earlier
+            if shift < _SIGNAL_BARS:
+                signal += weight * earlier
+                weight *= _FADE
+        link_variance += move * move * energy / (_SHIFTS + 1)
+        newer, older = signal, newer
+    return changes, total, squares + stretch * stretch, link_variance
+
+
+def weigh(follower: Floats, leader: Floats, opens_run: Bools) -> Evidence:
+    """From the scaled moves of one window, which begins with a run."""
+    links = np.zeros(_SHIFTS + 1)
+    changes, total, squares, variance = _weigh(
+        kernel_input(follower), kernel_input(leader), kernel_input(opens_run, bool), links
+    )
+    return Evidence(changes, total, squares, tuple(links.tolist()), variance)
+
+
+def judge_lag(stock: Moves, others: Floats, other_stocks: int, steps: slice) -> LagTest:
+    """Judge one window, one-sided, at the 1% level."""
+    if other_stocks < FEWEST_OTHERS:
+        reason = (
+            f"The test needs {FEWEST_OTHERS} other stocks that trade at the same time, "
+            f"and there {'was' if other_stocks == 1 else 'were'} {other_stocks}."
+        )
+        return LagTest(Lag.CANNOT_TELL, math.nan, math.nan, reason)
+    own, opens_run = stock.scaled[steps] / UNIT, stock.opens_run[steps]
+    evidence = weigh(own, others[steps], opens_run)
+    offset = evidence.offset or -weigh(others[steps], own, opens_run).offset
+    if math.isnan(evidence.z):
+        verdict, reason = Lag.CANNOT_TELL, too_few_changes(evidence)
+    elif offset:
+        verdict, reason = Lag.CANNOT_TELL, clock_warning("It and the other stocks", offset)
+    elif evidence.p_value < LEVEL:
+        verdict = Lag.LAGS
+        reason = "After the other stocks moved, it went the same way later, beyond what luck gives."
+    else:
+        verdict = Lag.NO_EVIDENCE
+        reason = (
+            "The other stocks' moves told no more about its later ones than luck would. A delay "
+            f"shorter than {counted(stock.grid.bar_minutes, 'minute')} would not show."
+        )
+    return LagTest(verdict, evidence.z, evidence.p_value, reason, offset)
+
+
+def too_few_changes(evidence: Evidence) -> str:
+    return (
+        f"The test needs {FEWEST_CHANGES} changes of price that follow a move of the others, "
+        f"and there were {evidence.changes}."
+    )
+
+
+def clock_warning(who: str, offset: int) -> str:
+    return (
+        f"{who} move together more {counted(abs(offset), 'bar')} apart than in the same bar. "
+        "The files' clocks may differ, which can fake a lag: check their time stamps."
+    )
