@@ -16,12 +16,7 @@ MU = math.sqrt(2 / math.pi)
 def standardized_returns(price: pd.Series, alpha: float = 0.05) -> pd.Series:
     """From prices on the full grid of minutes. The series is taken to be stale."""
     days, minutes = price.index.date, price.index.time
-    price = (
-        price.dropna()
-        .groupby(lambda time: time.date())
-        .transform(_without_outliers)
-        .reindex(price.index)
-    )
+    price = _without_outliers(price.dropna()).reindex(price.index)
     returns = np.log(price / price.ffill().shift())
     returns = returns.mask(returns.abs() > 0.2)
     sizes = returns.abs()
@@ -33,13 +28,13 @@ def standardized_returns(price: pd.Series, alpha: float = 0.05) -> pd.Series:
     return pd.Series(_filter((returns / pattern).tolist(), ticks.tolist(), alpha), price.index)
 
 
-def _without_outliers(day: pd.Series) -> pd.Series:
-    values, flagged = day.to_numpy(), []
+def _without_outliers(price: pd.Series) -> pd.Series:
+    values, flagged = price.to_numpy(), []
     for i, value in enumerate(values):
-        first = min(max(i - 10, 0), len(values) - 21)
-        near = np.sort(np.delete(values[first : first + 21], i - first))[1:-1]
+        first = min(max(i - 10, 0), len(values) - 20)
+        near = np.sort(values[first : first + 20])[1:-1]
         flagged.append(abs(value - near.mean()) >= 5 * near.std(ddof=1) + 0.05)
-    return day.mask(flagged)
+    return price.mask(flagged)
 
 
 def _filter(returns: list[float], ticks: list[float], alpha: float) -> Floats:

@@ -37,7 +37,8 @@ def rows_lost(filtered: Filtered) -> tuple[Loss, ...]:
         "Merged into longer bars": prepared.grid.rows_in_hours - on_grid,
         "Outliers": outliers,
         "Before the first move": 1 + fates[Fate.LEADING_ZERO],
-        "Splits": prepared.split_steps.size,
+        "Splits or overnight jumps": prepared.split_steps.size,
+        "Jumps within a day": prepared.jump_steps.size,
         "Stale zeros": fates[Fate.STALE_ZERO],
         "First move after a gap": fates[Fate.AFTER_GAP],
         "Years too short for ARMA": kept - _present(filtered.residuals),
@@ -73,7 +74,7 @@ def entropy_by_step(filtered: Filtered, steps: slice) -> dict[str, tuple[float, 
     price[prepared.outlier_steps] = prepared.outlier_prices
     stages = {
         "Raw returns": log_returns(price)[steps],
-        "Outliers and splits": window.returns,
+        "Outliers and jumps": window.returns,
         "Daily rhythm": window.returns / prepared.pattern.factor[filtered.grid.slot[steps]],
         "Volatility, staleness": window.standardized,
         "ARMA": window.residuals,

@@ -3,16 +3,18 @@
 import numpy as np
 
 from efficiency.analysis.results import StockResult, WindowResult
+from efficiency.data.grid import Grid
 from efficiency.data.prices import Prices
 from efficiency.filters.pipeline import Filtered, filter_stock
-from efficiency.filters.returns import SPLIT_THRESHOLD
+from efficiency.filters.returns import JUMP_THRESHOLD
 from efficiency.filters.window import Window
+from efficiency.runtime.arrays import Ints
 from efficiency.settings import Settings
 from efficiency.verdicts.direction import judge_direction
 from efficiency.verdicts.entropy_test import judge_values
 from efficiency.verdicts.strategy import BASIS_POINTS, run_strategy
 
-_SPLITS_NAMED = 5
+_JUMPS_NAMED = 5
 
 
 def analyze_stock(prices: Prices, settings: Settings, direction: bool = True) -> StockResult:
@@ -65,12 +67,17 @@ def _notes(filtered: Filtered) -> tuple[str, ...]:
         notes.append(f"Weekend bars, left out (--weekends changes this): {grid.weekend_rows:,}.")
     if outliers := prepared.outlier_steps.size:
         notes.append(f"Outliers removed: {outliers:,}.")
-    if splits := prepared.split_steps.size:
-        times = grid.times[prepared.split_steps[:_SPLITS_NAMED]].astype(str)
-        named = ", ".join(time.replace("T", " ") for time in times)
+    if prepared.split_steps.size:
         notes.append(
-            f"Returns beyond ±{SPLIT_THRESHOLD}, taken for splits and set missing: {splits:,} "
-            f"({named}{', …' if splits > _SPLITS_NAMED else ''})."
+            f"Overnight returns beyond ±{JUMP_THRESHOLD}, set missing: "
+            f"{_count_and_times(grid, prepared.split_steps)}. Such a gap is a split or a real "
+            "move, and prices alone do not say which."
+        )
+    if prepared.jump_steps.size:
+        notes.append(
+            f"Returns beyond ±{JUMP_THRESHOLD} within a day, set missing: "
+            f"{_count_and_times(grid, prepared.jump_steps)}. Such a jump is a real move or a "
+            "wrong price."
         )
     if not filtered.volatility.started:
         return (*notes, "The price never changes, so there is nothing to test.")
@@ -85,3 +92,9 @@ def _notes(filtered: Filtered) -> tuple[str, ...]:
         if model.fit is None
     ]
     return tuple(notes)
+
+
+def _count_and_times(grid: Grid, steps: Ints) -> str:
+    times = grid.times[steps[:_JUMPS_NAMED]].astype(str)
+    named = ", ".join(time.replace("T", " ") for time in times)
+    return f"{steps.size:,} ({named}{', …' if steps.size > _JUMPS_NAMED else ''})"

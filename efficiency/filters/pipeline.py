@@ -10,8 +10,8 @@ from efficiency.data.prices import Prices
 from efficiency.errors import NotEnoughDataError
 from efficiency.filters import outliers
 from efficiency.filters.intraday import IntradayPattern, intraday_pattern
-from efficiency.filters.returns import find_splits, log_returns, previous_price
-from efficiency.filters.tick import tick_size
+from efficiency.filters.returns import find_jumps, log_returns, previous_price
+from efficiency.filters.tick import find_ticks
 from efficiency.filters.volatility import AlphaFit, Volatility, best_alpha, filter_volatility
 from efficiency.filters.window import Window
 from efficiency.filters.yearly import YearModel, whiten_by_year
@@ -23,8 +23,10 @@ from efficiency.settings import Period, Settings
 class Prepared:
     """The steps that no setting but the grid's affects.
 
-    ``grid`` is without its outliers, ``returns`` without splits. ``tick`` is one tick as a
-    raw return at each step, and ``ticks`` the tick of each month in price units.
+    ``grid`` is without its outliers, and ``returns`` without those beyond ±0.2: ``split_steps``
+    are the overnight ones, which may be splits, and ``jump_steps`` the others. ``tick`` is one
+    tick as a raw return at each step. ``day_ticks`` are in price units, and so are ``ticks``,
+    which has each month's: in a month with a split, that of the side with more prices.
     """
 
     ticker: str
@@ -33,12 +35,14 @@ class Prepared:
     grid: Grid
     returns: Floats
     tick: Floats
+    day_ticks: Floats
     ticks: dict[str, float]
     pattern: IntradayPattern
     rows: int
     outlier_steps: Ints
     outlier_prices: Floats
     split_steps: Ints
+    jump_steps: Ints
 
     def deseasonalized(self) -> tuple[Floats, Floats]:
         """Returns and ticks over ξ: what the volatility filter takes."""
@@ -86,31 +90,34 @@ class Filtered:
 
 
 def prepare(prices: Prices, bar_minutes: int | None = None, weekends: bool = False) -> Prepared:
-    """Grid, outliers, splits, intraday pattern and ticks."""
+    """Grid, ticks, outliers, splits and intraday pattern."""
     grid = build_grid(prices, bar_minutes, weekends)
-    flagged = outliers.find_outliers(grid.price, grid.day_edges, _outlier_allowance(grid))
+    # Longer bars show fewer of the prices, and so wider steps between them.
+    as_loaded = grid.bar_minutes == prices.bar_minutes
+    ticks = find_ticks(grid if as_loaded else build_grid(prices, None, weekends))
+    allowance = _outlier_allowance(grid, ticks.by_day)
+    flagged = outliers.find_outliers(grid.price, grid.day_edges, allowance)
     outlier_prices = grid.price[flagged]
     grid = replace(grid, price=frozen(np.where(flagged, np.nan, grid.price)))
 
     returns = log_returns(grid.price)
-    splits = find_splits(returns)
-    returns[splits] = np.nan
-
-    ticks, per_step = _monthly_ticks(grid)
+    splits, jumps = find_jumps(returns, grid)
+    returns[splits] = returns[jumps] = np.nan
     return Prepared(
         ticker=prices.ticker,
         simulated=prices.simulated,
         digest=prices.digest,
         grid=grid,
         returns=frozen(returns),
-        # A month at one price has no tick, so rounding explains none of its zeros.
-        tick=frozen(np.fmax(per_step / previous_price(grid.price), 0.0)),
-        ticks=ticks,
+        tick=frozen(_tick_as_return(grid, ticks.by_day, splits)),
+        day_ticks=ticks.by_day,
+        ticks=ticks.by_month,
         pattern=intraday_pattern(returns, grid),
         rows=prices.close.size,
         outlier_steps=frozen(np.flatnonzero(flagged)),
         outlier_prices=frozen(outlier_prices),
         split_steps=frozen(splits),
+        jump_steps=frozen(jumps),
     )
 
 
@@ -138,19 +145,22 @@ def _alpha(prepared: Prepared, settings: Settings) -> float:
     try:
         return fit_alpha(prepared, settings).alpha
     except NotEnoughDataError:
-        # No return is kept at any α, so every window will say "not enough data".
+        # The price never moves twice in a row, so there is nothing to choose α by.
         return float(Settings().alpha)
 
 
-def _monthly_ticks(grid: Grid) -> tuple[dict[str, float], Floats]:
-    months = grid.spans(Period.MONTH)
-    ticks = {month: tick_size(grid.price[steps]) for month, steps in months.items()}
-    lengths = [steps.stop - steps.start for steps in months.values()]
-    return ticks, np.repeat(list(ticks.values()), lengths)
+def _tick_as_return(grid: Grid, day_ticks: Floats, splits: Ints) -> Floats:
+    price = previous_price(grid.price)
+    # The day of a split has the new tick from its opening, and the last price is in old units.
+    openings = grid.day_edges[np.searchsorted(grid.day_edges, splits, "right") - 1]
+    for opening, split in zip(openings, splits, strict=True):
+        price[opening : split + 1] = grid.price[split]
+    # A month at one price has no tick, so rounding explains none of its zeros.
+    return np.fmax(np.repeat(day_ticks, np.diff(grid.day_edges)) / price, 0.0)
 
 
-def _outlier_allowance(grid: Grid) -> Floats:
+def _outlier_allowance(grid: Grid, day_ticks: Floats) -> Floats:
     if grid.hours.in_moscow:
         return np.full(grid.days.size, outliers.MOSCOW_ALLOWANCE)
     # A month at one price gets NaN, with which nothing is an outlier.
-    return outliers.ALLOWANCE_IN_TICKS * _monthly_ticks(grid)[1][grid.day_edges[:-1]]
+    return outliers.ALLOWANCE_IN_TICKS * day_ticks

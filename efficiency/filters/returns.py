@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from efficiency.data.grid import Grid
 from efficiency.runtime.arrays import Floats, Ints
 
-SPLIT_THRESHOLD = 0.2
+JUMP_THRESHOLD = 0.2
 
 
 def previous_price(price: Floats) -> Floats:
@@ -18,6 +19,17 @@ def log_returns(price: Floats) -> Floats:
     return np.log(price / previous_price(price))
 
 
-def find_splits(returns: Floats) -> Ints:
-    """The steps whose return is beyond ±0.2."""
-    return np.flatnonzero(np.abs(returns) > SPLIT_THRESHOLD)
+def find_jumps(returns: Floats, grid: Grid) -> tuple[Ints, Ints]:
+    """The steps whose return is beyond ±0.2: those overnight, and those within a day.
+
+    Only the first can be splits, and prices alone do not tell a split from a gap on news.
+    """
+    jumps = np.flatnonzero(np.abs(returns) > JUMP_THRESHOLD)
+    if not jumps.size:
+        return jumps, jumps
+    traded, times = np.flatnonzero(~np.isnan(grid.price)), grid.times.view(np.int64)
+    before = traded[np.searchsorted(traded, jumps) - 1]
+    day_before, day = np.searchsorted(grid.day_edges, [before, jumps], "right")
+    # Midnight is no night on a market that trades through it.
+    overnight = (day > day_before) & (times[jumps] - times[before] > grid.bar_minutes)
+    return jumps[overnight], jumps[~overnight]

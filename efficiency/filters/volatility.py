@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from efficiency.errors import NotEnoughDataError
-from efficiency.runtime.arrays import Floats, frozen
+from efficiency.runtime.arrays import Bools, Floats, frozen
 from efficiency.runtime.compiled import kernel, kernel_input
 from efficiency.settings import Estimator, Settings
 
@@ -192,12 +192,17 @@ def filter_volatility(
     return result
 
 
-def forecast_error(returns: Floats, volatility: Volatility) -> float:
-    """The mean of (σ̄² − r²)² over the kept returns."""
-    kept = volatility.kept
-    if not kept.any():
+def forecast_error(returns: Floats, volatility: Volatility, scored: Bools) -> float:
+    """The mean of (σ̄² − r²)² over the ``scored`` returns."""
+    if not scored.any():
         raise NotEnoughDataError("No return is left to fit alpha on.")
-    return float(np.mean((volatility.sigma[kept] ** 2 - returns[kept] ** 2) ** 2))
+    return float(np.mean((volatility.sigma[scored] ** 2 - returns[scored] ** 2) ** 2))
+
+
+def moves_after_moves(returns: Floats) -> Bools:
+    """The returns that every α keeps. Whether a zero, or the move after it, is kept varies."""
+    moved = np.abs(returns) > 0
+    return moved & np.r_[False, moved[:-1]]
 
 
 @dataclass(frozen=True)
@@ -211,7 +216,7 @@ class AlphaFit:
 
 
 def minimize_over_alpha(error: Callable[[float], float]) -> AlphaFit:
-    """The curve has small jumps that trap Brent's method, so a coarse grid brackets it first."""
+    """The curve can have several dips, so a coarse grid brackets Brent's method."""
     from scipy.optimize import minimize_scalar
 
     errors = tuple(error(alpha) for alpha in ALPHA_GRID)
@@ -230,9 +235,14 @@ def minimize_over_alpha(error: Callable[[float], float]) -> AlphaFit:
 def best_alpha(
     returns: Floats, ticks: Floats, estimator: Estimator = Estimator.SIG1, staleness: bool = True
 ) -> AlphaFit:
-    """The α whose σ̄ forecasts the next squared return best."""
+    """The α whose σ̄ forecasts the next squared return best.
+
+    All are scored on the same returns: a few large ones make most of the error, so a mean over
+    each α's own kept returns would jump with the luck of which are kept.
+    """
+    scored = moves_after_moves(returns)
     return minimize_over_alpha(
         lambda alpha: forecast_error(
-            returns, filter_volatility(returns, ticks, alpha, estimator, staleness)
+            returns, filter_volatility(returns, ticks, alpha, estimator, staleness), scored
         )
     )

@@ -10,7 +10,7 @@ class Window:
     """One window (usually a month) of one stock: read-only arrays, one value per step of the grid.
 
     price: NaN without a trade.
-    returns: log returns from the last traded price; NaN without a trade and at splits.
+    returns: log returns from the last traded price; NaN without a trade and beyond ±0.2.
     scale: σ̄·ξ, the expected size of that raw return.
     tick: one tick as a raw return, d / last price.
     standardized: returns / scale; NaN for what the staleness filter removed.

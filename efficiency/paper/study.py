@@ -92,7 +92,8 @@ def papers_alpha(returns: Floats, ticks: Floats, estimator: Estimator) -> float:
 
     def error(alpha: float) -> float:
         volatility = filter_volatility(returns, ticks, alpha, estimator)
-        return forecast_error(returns, volatility) * np.count_nonzero(volatility.kept)
+        kept = volatility.kept
+        return forecast_error(returns, volatility, kept) * np.count_nonzero(kept)
 
     # The paper gives α to four decimals.
     found = minimize_scalar(error, bounds=(0, 1), method="bounded", options={"xatol": 1e-4})

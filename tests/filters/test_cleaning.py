@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -5,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from efficiency.analysis.filter_effects import rows_lost
-from efficiency.analysis.one_stock import analyze_stock
-from efficiency.data.hours import US
+from efficiency.analysis.one_stock import judge_stock
+from efficiency.data.hours import MOEX, ROUND_THE_CLOCK, US
 from efficiency.data.prices import Prices
 from efficiency.data.simulated import MarketModel, simulate_prices
 from efficiency.filters.outliers import find_outliers
@@ -16,12 +18,12 @@ from efficiency.filters.tick import tick_size
 from efficiency.settings import Settings
 
 
-def literal_outliers(day, allowance):
+def literal_outliers(prices, allowances):
     flags = []
-    for i, price in enumerate(day):
-        nearest = sorted((j for j in range(len(day)) if j != i), key=lambda j: abs(j - i))[:20]
-        trimmed = np.sort(day[nearest])[1:-1]
-        flags.append(abs(price - trimmed.mean()) >= 5 * trimmed.std(ddof=1) + allowance)
+    for i, price in enumerate(prices):
+        nearest = sorted(range(len(prices)), key=lambda j: abs(j - i))[:20]
+        trimmed = np.sort(prices[nearest])[1:-1]
+        flags.append(abs(price - trimmed.mean()) >= 5 * trimmed.std(ddof=1) + allowances[i])
     return flags
 
 
@@ -34,11 +36,9 @@ def test_outliers_equal_the_literal_version(seed):
     found = find_outliers(price, edges, allowances)
     assert found.sum() > 5
     assert not found[np.isnan(price)].any()
-    for start, stop, allowance in zip(edges, edges[1:], allowances, strict=False):
-        traded = ~np.isnan(price[start:stop])
-        assert found[start:stop][traded].tolist() == literal_outliers(
-            price[start:stop][traded], allowance
-        )
+    traded = ~np.isnan(price)
+    expected = literal_outliers(price[traded], np.repeat(allowances, np.diff(edges))[traded])
+    assert found[traded].tolist() == expected
 
 
 def test_the_allowance_is_in_roubles_in_moscow_and_in_ticks_elsewhere():
@@ -54,16 +54,52 @@ def test_a_return_spans_the_gap_before_it():
     np.testing.assert_allclose(returns, [np.nan, np.nan, np.nan, np.log(2), 0])
 
 
-def test_a_split_is_reported_and_set_missing():
+def rescaled(prices, start, factor):
+    close = np.r_[prices.close[:start], prices.close[start:] * factor]
+    return replace(prices, close=close)
+
+
+@pytest.mark.parametrize(
+    ("hours", "step", "overnight"),
+    [(MOEX, 1040, True), (MOEX, 1100, False), (ROUND_THE_CLOCK, 1440, False)],
+)
+def test_only_an_overnight_jump_may_be_a_split(hours, step, overnight):
     prices = simulate_prices(MarketModel(), months=1).prices
-    halved = Prices(
-        "T", prices.times, prices.close / np.where(np.arange(prices.close.size) < 1040, 1, 2)
+    if hours is ROUND_THE_CLOCK:
+        times = np.datetime64("2020-01-01T00:00") + np.arange(prices.close.size)
+        prices = replace(prices, times=times, hours=hours)
+    filtered = filter_stock(rescaled(prices, step, 0.5), Settings())
+    assert filtered.prepared.split_steps.tolist() == [step] * overnight
+    assert np.isnan(filtered.prepared.returns[step])
+    stamp = str(prices.times[step]).replace("T", " ")
+    (note,) = (note for note in judge_stock(filtered, Settings()).notes if stamp in note)
+    assert ("split" in note) == overnight
+    losses = rows_lost(filtered)
+    assert sum(loss.lost for loss in losses if "Split" in loss.step) == overnight
+    assert losses[-1].left == np.count_nonzero(~np.isnan(filtered.residuals))
+
+
+@pytest.mark.parametrize("factor", [5000, 0.5, 0.01])
+@pytest.mark.parametrize("day", [1, 10, 22, 23, 24])
+def test_a_split_leaves_the_tick_the_same_share_of_the_price(day, factor):
+    prices = simulate_prices(MarketModel(), months=3).prices
+    # One tick throughout, and a late first trade on the day of the split.
+    prices = replace(
+        prices,
+        times=np.delete(prices.times, 520 * day + np.arange(5)),
+        close=np.delete(prices.close.round(1), 520 * day + np.arange(5)),
     )
-    prepared = prepare(halved)
-    assert prepared.split_steps.tolist() == [1040]
-    assert np.isnan(prepared.returns[1040])
-    stamp = str(prices.times[1040]).replace("T", " ")
-    assert any(stamp in note for note in analyze_stock(halved, Settings()).notes)
+    plain, split = prepare(prices), prepare(rescaled(prices, 520 * day, factor))
+    np.testing.assert_allclose(split.tick, plain.tick, rtol=0.01)
+    assert split.ticks["2020-01"] == pytest.approx(
+        plain.ticks["2020-01"] * (factor if day < 12 else 1)
+    )
+
+
+def test_longer_bars_keep_the_tick_of_the_finest_prices():
+    simulated = simulate_prices(MarketModel(tick=0.02), months=3)
+    ticks = prepare(simulated.prices, bar_minutes=60).ticks
+    assert list(ticks.values()) == pytest.approx(simulated.ticks)
 
 
 @given(

@@ -12,7 +12,7 @@ from efficiency.filters.returns import log_returns
 from efficiency.filters.volatility import (
     best_alpha,
     filter_volatility,
-    forecast_error,
+    moves_after_moves,
     rounding_probability,
 )
 from efficiency.settings import Estimator
@@ -138,7 +138,18 @@ def test_the_best_alpha_is_that_of_the_process():
     fit = best_alpha(returns, ticks, Estimator.SIG2)
     assert fit.alpha == pytest.approx(alpha, rel=0.5)
     errors = [
-        forecast_error(returns, filter_volatility(returns, ticks, each, Estimator.SIG2))
+        np.mean(
+            (filter_volatility(returns, ticks, each, Estimator.SIG2).sigma ** 2 - returns**2)[1:]
+            ** 2
+        )
         for each in np.geomspace(0.001, 0.5, 200)
     ]
     assert fit.error <= min(errors) * (1 + 1e-6)
+
+
+@given(st.integers(0, 99), st.floats(0.001, 0.9))
+def test_every_alpha_keeps_the_returns_that_it_is_scored_on(seed, alpha):
+    returns, ticks = rounded_walk(seed, 500)
+    scored = moves_after_moves(returns)
+    assert scored.sum() > 100
+    assert filter_volatility(returns, ticks, alpha).kept[scored].all()

@@ -18,7 +18,7 @@ _HEIGHT = 320
 
 
 def losses_chart(losses: Sequence[Loss], simulated: bool) -> Chart:
-    rows = [loss for loss in losses if loss.lost or loss.step in ("Loaded", "Outliers", "Splits")]
+    rows = [loss for loss in losses if loss.lost or loss.step in ("Loaded", "Outliers")]
     bars: Spec = {"type": "bar", "orientation": "h", "y": list(range(len(rows)))}
     traces = [
         bars
@@ -198,7 +198,8 @@ def error_chart(fit: AlphaFit, alpha: float, simulated: bool) -> Chart:
     )
     return Chart(
         f"An α of about {fit.alpha:.2g} forecasts this stock's volatility best",
-        "How far the estimate misses the size of the next move (the mean squared error of σ̄²).",
+        "How far the estimate misses the size of the next move (the mean squared error of σ̄²). "
+        "Every α is scored on the same moves: those that follow a move.",
         drawn,
     )
 
