@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from efficiency.data.files import FileReport, Loaded, TickerReport
-from efficiency.data.hours import MINUTES_PER_DAY
+from efficiency.data.grid import on_days_off
 from efficiency.data.prices import Prices
+from efficiency.data.slots import place_bars
 from efficiency.filters.tick import tick_size
 
 _FILES_SHOWN = 5
@@ -29,7 +30,7 @@ class MonthCoverage:
 
 @dataclass(frozen=True)
 class Inspection:
-    """``tick`` and ``coverage`` are of the bars within trading hours.
+    """``tick`` and ``coverage`` are of the bars within the trading hours of working days.
 
     The tick is NaN when the price never moves. Months without a bar are listed, with zeros.
     """
@@ -37,6 +38,7 @@ class Inspection:
     report: TickerReport
     bar_minutes: int
     bars_outside_hours: int
+    bars_on_days_off: int
     tick: float
     coverage: tuple[MonthCoverage, ...]
 
@@ -80,8 +82,12 @@ class Inspection:
             "bars": [
                 f"{report.bars:,} of {self.bar_minutes} min, "
                 f"{self.bars_outside_hours:,} of them outside the hours"
+                + f" and {self.bars_on_days_off:,} on days off"
+                * bool(self.bars_on_days_off)
             ],
-            "hours": [f"{hours} {hours.zone or 'on the clock of the stamps'} ({hours.name})"],
+            "hours": [
+                f"{hours.with_pauses()} {hours.zone or 'on the clock of the stamps'} ({hours.name})"
+            ],
             "tick": ["none: no move" if math.isnan(self.tick) else f"{self.tick:g}"],
         }
 
@@ -98,11 +104,13 @@ def inspect_loaded(loaded: Loaded) -> tuple[Inspection, ...]:
 
 
 def inspect_stock(prices: Prices, report: TickerReport) -> Inspection:
-    day, minute = np.divmod(prices.times.view(np.int64) - prices.hours.opens, MINUTES_PER_DAY)
-    inside = minute < prices.hours.length
-    days, bars = np.unique(day[inside], return_counts=True)
+    places = place_bars(prices.times.view(np.int64), prices.hours, prices.bar_minutes)
+    inside = places.slot >= 0
+    counted = inside.copy()
+    counted[inside] = ~on_days_off(places.day[inside], prices.hours)
+    days, bars = np.unique(places.day[counted], return_counts=True)
     months = days.astype("datetime64[D]").astype("datetime64[M]")
-    bars_a_day = math.ceil(prices.hours.length / prices.bar_minutes)
+    bars_a_day = places.starts.size
     coverage = []
     for month in np.arange(months[0], months[-1] + 1) if months.size else ():
         daily = bars[months == month]
@@ -112,7 +120,8 @@ def inspect_stock(prices: Prices, report: TickerReport) -> Inspection:
         report,
         prices.bar_minutes,
         int((~inside).sum()),
-        tick_size(prices.close[inside]),
+        int((inside & ~counted).sum()),
+        tick_size(prices.close[counted]),
         tuple(coverage),
     )
 

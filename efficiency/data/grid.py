@@ -1,16 +1,15 @@
 """Trading days by bars of the trading hours, as one series with its gaps in place."""
 
 from dataclasses import dataclass
-from datetime import datetime, time, timedelta
-from zoneinfo import ZoneInfo
 
 import numpy as np
 from numpy.typing import NDArray
 
-from efficiency.data.hours import MINUTES_PER_DAY, TradingHours
+from efficiency.data.hours import TradingHours
 from efficiency.data.prices import Prices
+from efficiency.data.slots import place_bars
 from efficiency.errors import NotEnoughDataError, SettingsError
-from efficiency.runtime.arrays import Floats, Ints, Times, frozen
+from efficiency.runtime.arrays import Bools, Floats, Ints, Times, frozen
 from efficiency.settings import Period
 
 CLOSURE_MINUTES = 120
@@ -20,13 +19,15 @@ CLOSURE_MINUTES = 120
 class Grid:
     """One step per bar, with NaN for a bar without a trade.
 
-    The night is no step, and neither is a pause of over two hours. Day ``i`` has the steps
-    ``day_edges[i]:day_edges[i + 1]``, and ``slot`` counts bars from the opening.
+    The night is no step, and neither is lunch or a pause of over two hours. Day ``i`` has the steps
+    ``day_edges[i]:day_edges[i + 1]``. ``slot`` counts bars from the opening, and ``slot_starts``
+    has the minute after midnight at which each starts.
     ``weekend_rows`` lay within the hours of a day off, and were left out.
     """
 
     price: Floats
     slot: NDArray[np.int16]
+    slot_starts: Ints
     days: Times
     day_edges: Ints
     hours: TradingHours
@@ -36,24 +37,18 @@ class Grid:
 
     @property
     def slots_per_day(self) -> int:
-        return -(-self.hours.length // self.bar_minutes)
+        return self.slot_starts.size
 
     @property
     def times(self) -> Times:
         """The start of each step's bar on the market's wall clock."""
         midnight = np.repeat(self.days.astype("datetime64[m]"), np.diff(self.day_edges))
-        return midnight + (self.hours.opens + self.slot.astype(np.int64) * self.bar_minutes)
+        return midnight + self.slot_starts[self.slot]
 
     @property
     def instants(self) -> Ints | None:
         """The start of each step's bar in minutes of UTC; None when the clock is unknown."""
-        if self.hours.zone is None:
-            return None
-        # Clocks change at night, so noon's offset holds for a day's trading.
-        zone = ZoneInfo(self.hours.zone)
-        noons = (datetime.combine(day, time(12), zone) for day in self.days.tolist())
-        offsets = [(noon.utcoffset() or timedelta()) // timedelta(minutes=1) for noon in noons]
-        return self.times.view(np.int64) - np.repeat(offsets, np.diff(self.day_edges))
+        return self.hours.in_utc(self.times.view(np.int64))
 
     def spans(self, period: Period) -> dict[str, slice]:
         """The steps of each week, month, quarter or year that has a trading day, by its label."""
@@ -102,21 +97,19 @@ def build_grid(prices: Prices, bar_minutes: int | None = None, weekends: bool = 
             f"Bars of {bar} minutes cannot be made from its bars of {prices.bar_minutes} minutes."
         )
     hours = prices.hours
-    since_opening = prices.times.view(np.int64) - hours.opens
-    day = since_opening // MINUTES_PER_DAY
-    minute = since_opening - day * MINUTES_PER_DAY
-    inside = minute < hours.length
+    minutes = prices.times.view(np.int64)
+    places = place_bars(minutes, hours, prices.bar_minutes, bar // prices.bar_minutes)
+    inside = places.slot >= 0
     if not inside.any():
         raise NotEnoughDataError(f"No price lies within the trading hours {hours}.")
-    weekend_rows = 0
-    if not weekends:
-        on_weekend = inside & hours.weekend_days(day.astype("datetime64[D]"))
-        weekend_rows, inside = int(np.count_nonzero(on_weekend)), inside & ~on_weekend
-        if not inside.any():
+    day, slot, close = places.day[inside], places.slot[inside], prices.close[inside]
+    rows = day.size
+    if not weekends and (off := on_days_off(day, hours)).any():
+        if off.all():
             raise NotEnoughDataError("All prices are of weekends, which count only on request.")
-    day, slot, close = day[inside], minute[inside] // bar, prices.close[inside]
+        day, slot, close = day[~off], slot[~off], close[~off]
 
-    slots = -(-hours.length // bar)
+    slots = places.starts.size
     opens_day = np.r_[True, day[1:] != day[:-1]]
     cell = (np.cumsum(opens_day) - 1) * slots + slot
     closes_bar = np.r_[cell[1:] != cell[:-1], True]
@@ -133,10 +126,18 @@ def build_grid(prices: Prices, bar_minutes: int | None = None, weekends: bool = 
     return Grid(
         price=frozen(price),
         slot=frozen((cells % slots).astype(np.int16)),
+        slot_starts=frozen(places.starts),
         days=frozen(days),
         day_edges=frozen(np.searchsorted(cells, np.arange(days.size + 1) * slots)),
         hours=hours,
         bar_minutes=bar,
-        rows_in_hours=int(np.count_nonzero(inside)),
-        weekend_rows=weekend_rows,
+        rows_in_hours=day.size,
+        weekend_rows=rows - day.size,
     )
+
+
+def on_days_off(day: Ints, hours: TradingHours) -> Bools:
+    """Which bars are of the market's days off, from each one's day since 1970."""
+    firsts = np.flatnonzero(np.diff(day, prepend=day[:1] - 1))
+    off = hours.weekend_days(day[firsts].astype("datetime64[D]"))
+    return np.repeat(off, np.diff(firsts, append=day.size))

@@ -48,7 +48,7 @@ class Prices:
     @cached_property
     def digest(self) -> str:
         """SHA-256 of everything that results depend on, which the ticker is not."""
-        content = hashlib.sha256(f"{self.bar_minutes} {self.hours.name} {self.hours}".encode())
+        content = hashlib.sha256(f"{self.bar_minutes} {self.hours!r}".encode())
         content.update(self.times.view(np.int64).data)
         content.update(self.close.data)
         return content.hexdigest()

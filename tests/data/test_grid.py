@@ -67,7 +67,8 @@ def test_bars_equal_pandas_resampling(minutes, length):
 )
 def test_windows(period, labels):
     days = ("2020-12-31", "2021-01-03", "2021-01-04", "2021-04-01")
-    assert list(build_grid(bars(*(f"{day}T10:00" for day in days))).spans(period)) == labels
+    grid = build_grid(bars(*(f"{day}T10:00" for day in days)), weekends=True)
+    assert list(grid.spans(period)) == labels
 
 
 def test_impossible_requests_name_their_cause():

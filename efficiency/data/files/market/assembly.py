@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -126,7 +126,18 @@ def _on_market_clock(pieces: list[Piece], notes: list[str]) -> tuple[TradingHour
         _find_stamps(kind, starts, market.hours)
     assert first_market is not None
     hours = first_market.hours
-    return hours, {id(piece): _bar_starts(piece, starts[id(piece)], hours) for piece in pieces}
+    starts = {id(piece): _bar_starts(piece, starts[id(piece)], hours) for piece in pieces}
+    if hours.zone is None and all(piece.offsets is not None for piece in pieces):
+        hours = replace(hours, offsets=_offset_changes(pieces, starts))
+    return hours, starts
+
+
+def _offset_changes(pieces: list[Piece], starts: dict[int, Ints]) -> tuple[tuple[int, int], ...]:
+    minutes = np.concatenate([starts[id(piece)] for piece in pieces])
+    order = np.argsort(minutes, kind="stable")
+    ahead = np.concatenate([piece.wall - piece.moments for piece in pieces])[order] // MINUTE
+    changes = np.flatnonzero(np.r_[True, ahead[1:] != ahead[:-1]])
+    return tuple(zip(minutes[order[changes]].tolist(), ahead[changes].tolist(), strict=True))
 
 
 def _bar_starts(piece: Piece, times: Ints, hours: TradingHours) -> Ints:

@@ -125,10 +125,13 @@ def find_market(pieces: list[Piece], given: TradingHours | None, zone: str | Non
     if schedule := schedule_of(given):
         known = _known_market(sample, [schedule])
         return replace(known, notes=known.notes[1:]) if known else Market(given, given.zone)
-    if given.zone is not None or sample.zone is None:
+    if given.zone is not None:
         return Market(given)
     # Custom hours are meant on the market's clock, wherever the stamps were written.
     known = _known_market(sample, list(SCHEDULES))
+    given = replace(given, exchange=known.hours.exchange if known else None)
+    if sample.zone is None:
+        return Market(replace(given, zone=known.stamps_zone if known else None))
     clock = known.hours.zone if known else sample.named_zone
     note = f"The hours {given} were taken on the clock of {clock or 'the stamps'}"
     return Market(replace(given, zone=clock), None, (f"{note} (--market-zone changes this).",))
