@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from efficiency.analysis.reading_summary import Inspection, inspect_loaded
-from efficiency.data.files import Batch, Loaded, ReadOptions, plan_reading
+from efficiency.data.files import Batch, Loaded, ReadOptions, Upload, plan_reading
 from efficiency.data.hours import MINUTES_PER_DAY, MOEX
 from efficiency.data.prices import Prices
 from efficiency.data.providers.store import Store
@@ -77,9 +77,9 @@ def simulated_catalog(seed: int, stocks: int, months: int) -> Catalog:
     )
 
 
-def loaded_catalog(source: SourceName, loaded: Loaded) -> Catalog:
-    """Of prices that are in memory already."""
-    return _real_catalog(source, [_listed(loaded, lambda: loaded)])
+def loaded_catalog(source: SourceName, loaded: Loaded, files: Sequence[Upload] = ()) -> Catalog:
+    """Of prices that are in memory already. ``files`` may give their sectors."""
+    return _real_catalog(source, [_listed(loaded, lambda: loaded)], *files)
 
 
 def store_catalog(source: SourceName, store: Store) -> Catalog:
@@ -163,12 +163,15 @@ def _pick(load: Callable[[], Loaded], ticker: str, digest: str) -> Prices:
     raise PriceDataError("Its files changed while they were being read. Load the page again.")
 
 
-def _real_catalog(source: SourceName, listings: Sequence[_Listing], *folders: Path) -> Catalog:
-    sectors, problems = find_sectors(folders)
+def _real_catalog(
+    source: SourceName, listings: Sequence[_Listing], *places: Path | Upload
+) -> Catalog:
+    stocks = {stock.ticker: stock for each in listings for stock in each.stocks}
+    sectors, problems = find_sectors(places, stocks)
     problems += [problem for each in listings for problem in each.problems]
     return Catalog(
         source,
-        stocks={stock.ticker: stock for each in listings for stock in each.stocks},
+        stocks=stocks,
         names={ticker: company.name for ticker, company in PAPER_STOCKS.items()},
         sectors=sectors,
         inspections={one.report.ticker: one for each in listings for one in each.inspections},

@@ -1,19 +1,23 @@
 """A visitor's own files. They live in that visitor's session, and never reach the disk."""
 
+import logging
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import streamlit as st
-from streamlit.runtime.scriptrunner import get_script_run_ctx
-from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from efficiency.data.files import Loaded, ReadOptions, Upload, read_prices
 from efficiency.data.files.limits import MAX_UPLOAD_BYTES
+from efficiency.data.files.unpack.sources import is_sectors_file
 from efficiency.errors import EfficiencyError, LimitError, Problem
 from efficiency.runtime.memory_cache import MEGABYTE
 from efficiency.serving.catalog import Catalog, SourceName, loaded_catalog
 from efficiency.ui import params, show, state
 from efficiency.ui.server import BENCH, HOSTING
+
+if TYPE_CHECKING:
+    from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 _UPLOADS_SO_FAR = "uploads_so_far"
 
@@ -50,7 +54,8 @@ def form(on_added: Callable[[], None]) -> None:
         key=key,
         on_change=receive,
         max_upload_size=min(HOSTING.upload_megabytes, MAX_UPLOAD_BYTES // MEGABYTE),
-        help="One stock may come in several files, and one file may hold several stocks.",
+        help="One stock may come in several files, and one file may hold several stocks. A "
+        "sectors.csv with the columns ticker and sector gives them their sectors.",
     )
     if shelf.refusal:
         show.warnings([shelf.refusal])
@@ -60,7 +65,7 @@ def form(on_added: Callable[[], None]) -> None:
         st.button("Forget my uploads", on_click=_forget, help="Remove your files from this server.")
 
 
-def _add(received: Sequence[UploadedFile]) -> None:
+def _add(received: Sequence["UploadedFile"]) -> None:
     """All of the files, or none. A name that is taken by other content gets a number."""
     shelf = _shelf()
     try:
@@ -91,14 +96,18 @@ def catalog() -> Catalog:
     shelf, corrections = _shelf(), state.get(params.CORRECTIONS)
     if shelf.files and shelf.read_with != corrections:
         with st.spinner("Reading your files…"):
-            loaded = BENCH.run(lambda: _read(list(shelf.files.values()), corrections))
-            shelf.catalog, shelf.read_with = loaded_catalog(SourceName.UPLOAD, loaded), corrections
+            files = list(shelf.files.values())
+            loaded = BENCH.run(lambda: _read(files, corrections))
+            shelf.catalog = loaded_catalog(SourceName.UPLOAD, loaded, files)
+            shelf.read_with = corrections
     return shelf.catalog
 
 
 def _read(files: list[Upload], corrections: Mapping[str, ReadOptions]) -> Loaded:
     try:
-        loaded = read_prices(files, per_file=corrections)
+        loaded = read_prices(
+            [one for one in files if not is_sectors_file(one.name)], None, corrections
+        )
         # A small archive can hold a great many bars, all of which the session would keep.
         if (bars := sum(prices.close.size for prices in loaded.prices)) > HOSTING.max_bars:
             raise LimitError(
@@ -109,8 +118,16 @@ def _read(files: list[Upload], corrections: Mapping[str, ReadOptions]) -> Loaded
     return loaded
 
 
-def _release(received: Sequence[UploadedFile]) -> None:
-    """Streamlit would keep its own copy until the session ends, whatever the limit."""
-    if context := get_script_run_ctx():
-        for file in received:
-            context.uploaded_file_mgr.remove_file(context.session_id, file.file_id)  # type: ignore[attr-defined]
+def _release(received: Sequence["UploadedFile"]) -> None:
+    """Streamlit would keep its own copy until the session ends, whatever the limit.
+
+    Its file manager is internal and may change in any way, which must cost only memory.
+    """
+    try:
+        from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+        if context := get_script_run_ctx():
+            for file in received:
+                context.uploaded_file_mgr.remove_file(context.session_id, file.file_id)  # type: ignore[attr-defined]
+    except Exception:
+        logging.getLogger(__name__).warning("Streamlit keeps its copy of an upload.", exc_info=True)

@@ -20,7 +20,7 @@ from efficiency.data.files.wording import quoted
 from efficiency.errors import PriceDataError
 
 # A comma may be a decimal mark and a space may be anything, so they come last.
-_SEPARATORS = "\t;|, "
+SEPARATORS = "\t;|, "
 _OTHER_COMMA = re.compile(r"(?<!\d),|,(?!\d{3}\b)")  # one that cannot mark thousands
 _LOOKS = ((2**14, SAMPLE_ROWS), (2**20, 5000))  # bytes and lines: a glance, then a long look
 _MOST_BROKEN_LINES = 10_000
@@ -58,7 +58,7 @@ def text_table(read: Callable[[int | None], bytes], options: ReadOptions, layout
 
 def _split_rows(lines: list[str], given: str | None) -> tuple[str, list[list[str]]] | None:
     only_thousands = not any(_OTHER_COMMA.search(line) for line in lines)
-    for separator in given or (_SEPARATORS.replace(", ", " ,") if only_thousands else _SEPARATORS):
+    for separator in given or (SEPARATORS.replace(", ", " ,") if only_thousands else SEPARATORS):
         if any(separator in line for line in lines):
             rows = [_fields(line, separator) for line in lines]
             if looks_like_prices(rows):

@@ -13,8 +13,9 @@ from efficiency.data.files import limits
 from efficiency.data.files.wording import listed
 from efficiency.errors import Problem
 
+_SECTORS = re.compile(r"sectors( ?\(\d+\))?\.(csv|tsv|txt)", re.IGNORECASE)
 _COMPANION = re.compile(
-    r"(readme|licen[cs]e)(\..*)?|sectors\.csv|thumbs\.db|.*\.(md|rst|json|checksum|sha256|md5|lock"
+    r"(readme|licen[cs]e)(\..*)?|thumbs\.db|.*\.(md|rst|json|checksum|sha256|md5|lock"
     r"|tmp|part|log|ini|toml|ya?ml|py|ipynb|r|sh|pdf|docx?|html?|png|jpe?g|svg)",
     re.IGNORECASE,
 )
@@ -58,7 +59,11 @@ def is_hidden(name: str) -> bool:
 
 def is_companion(name: str) -> bool:
     """Whether a file that lies among price files evidently is not one."""
-    return _COMPANION.fullmatch(PurePath(name).name) is not None
+    return is_sectors_file(name) or _COMPANION.fullmatch(PurePath(name).name) is not None
+
+
+def is_sectors_file(name: str) -> bool:
+    return _SECTORS.fullmatch(PurePath(name).name) is not None
 
 
 def list_files(sources: Sources) -> tuple[list[Source], list[Problem], list[str]]:
