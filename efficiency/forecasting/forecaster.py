@@ -18,7 +18,10 @@ WAITS = (0, 1, 2, 5)
 _DAILY_FADE = 0.98
 _PENALTY = 2000.0
 _SPANS = (5, 15, 60)
-_INPUTS = 15
+_INPUTS = 18
+# Learning from moves clipped this hard keeps the few largest from deciding the direction.
+_TARGET_CLIP = 2.0
+_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True)
@@ -51,7 +54,8 @@ def _describe(
     own: Floats, others: Floats, returns: Floats, opens_run: Bools
 ) -> tuple[Floats, Floats, Floats]:
     """At each change of one day: the inputs, and after each wait the scaled move and the return."""
-    count = np.count_nonzero(returns)
+    changes = returns[returns != 0]
+    count = changes.size
     inputs = np.zeros((count, _INPUTS))
     targets, outcomes = np.zeros((count, len(WAITS))), np.zeros((count, len(WAITS)))
     own_sum, others_sum = np.zeros(own.size + 1), np.zeros(own.size + 1)
@@ -64,7 +68,7 @@ def _describe(
             continue
         for column, wait in enumerate(WAITS):
             if row - 1 - wait >= first_row:
-                targets[row - 1 - wait, column] = own[t]
+                targets[row - 1 - wait, column] = min(max(own[t], -_TARGET_CLIP), _TARGET_CLIP)
                 outcomes[row - 1 - wait, column] = returns[t]
         x = inputs[row]
         for back in range(min(3, t - start + 1)):
@@ -76,6 +80,12 @@ def _describe(
         x[12] = math.copysign(1.0, returns[t])
         x[13] = x[12] * inputs[row - 1, 12] if row > first_row else 0.0
         x[14] = own[t] if abs(own[t]) > CLIP / 2 else 0.0
+        x[15] = min(max(own[t], -1.0), 1.0)
+        # Whether the price is above or below where it stood two and three changes ago.
+        net = returns[t]
+        for back in range(1, min(3, row - first_row + 1)):
+            net += changes[row - back]
+            x[15 + back] = math.copysign(1.0, net) if abs(net) > _ROUNDING else 0.0
         row += 1
     return inputs, targets, outcomes
 

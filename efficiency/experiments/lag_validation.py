@@ -1,0 +1,105 @@
+"""How often the lag test is right, in simulated markets whose truth is known."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from efficiency.analysis.forecasts import StockForecast
+from efficiency.data.simulated import MarketModel
+from efficiency.data.simulated.lagging import (
+    COMMON_SHARE,
+    Delay,
+    late_share,
+    postponed,
+    simulate_group,
+)
+from efficiency.data.simulated.model import require_whole
+from efficiency.experiments.lag_lab import forecast_first
+from efficiency.experiments.validation import EFFICIENT, MONTHS_PER_STOCK
+from efficiency.forecasting.forecaster import WAITS
+from efficiency.runtime.arrays import Floats
+from efficiency.runtime.threads import Progress, map_in_order
+from efficiency.settings import Settings
+
+_SHARE = 0.4
+_PLAIN = "tick 0.15σ"
+
+
+def _one_leader(common: Floats, companions: Sequence[Floats]) -> Floats:
+    """As much arrives late as in the usual form, but it is one companion's own news."""
+    news = companions[0] * (common.std() / companions[0].std())
+    return _SHARE * (news + postponed(news))
+
+
+def _after_large_moves(common: Floats, companions: Sequence[Floats]) -> Floats:
+    return _SHARE * postponed(common * (np.abs(common) > 2 * common.std()))
+
+
+def _arriving(weights: Floats) -> Delay:
+    return lambda common, companions: _SHARE * postponed(common, weights)
+
+
+FORMS: Mapping[str, Delay] = {
+    "none": late_share(0),
+    "40%": late_share(_SHARE),
+    "20%": late_share(0.2),
+    "10%": late_share(0.1),
+    "40%, from one leader": _one_leader,
+    "40%, after large moves only": _after_large_moves,
+    "40%, spread over ten minutes": _arriving(np.full(10, 0.1)),
+    "40%, exactly ten minutes late": _arriving(np.eye(10)[-1]),
+    "40%, exactly one minute late": _arriving(np.ones(1)),
+}
+MARKETS = (
+    *((name, form) for form in ("none", "40%") for name in EFFICIENT),
+    *((_PLAIN, form) for form in list(FORMS)[2:]),
+)
+
+
+def measure_lag(
+    model: MarketModel,
+    delay: Delay,
+    groups: int,
+    seed: tuple[int, ...] = (0,),
+    jobs: int | None = None,
+    common_share: float = COMMON_SHARE,
+) -> Mapping[str, float]:
+    """Shares of all months, so that withholding a verdict cannot flatter a detection rate."""
+    # Two companions share the stock's frictions. Two are liquid, and so seem to move before it.
+    companions = (model, model, MarketModel(), MarketModel())
+
+    def judge(number: int) -> StockForecast:
+        own_seed = int(np.random.SeedSequence([*seed, number]).generate_state(1)[0])
+        group = simulate_group(
+            model, companions, delay, MONTHS_PER_STOCK, own_seed, common_share=common_share
+        )
+        return forecast_first(group, Settings())
+
+    windows = [each for stock in map_in_order(judge, range(groups), jobs) for each in stock.windows]
+    flags = [window.lags for window in windows]
+    bets = {wait: [window.after(wait) for window in windows] for wait in WAITS}
+    return {
+        "months": len(flags),
+        "lags": flags.count(True) / len(flags),
+        "cannot_tell": flags.count(None) / len(flags),
+        **{
+            f"hit_{wait}": sum(each.hits for each in made) / sum(each.bets for each in made)
+            for wait, made in bets.items()
+        },
+    }
+
+
+def validate_lag(
+    months: int, seed: int = 0, jobs: int | None = None, progress: Progress | None = None
+) -> pd.DataFrame:
+    """A row per kind of market and of lag, each from at least ``months`` months of its own."""
+    require_whole("The number of months", months, 1)
+    require_whole("The seed", seed, 0)
+    groups, rows = -(-months // MONTHS_PER_STOCK), []
+    for place, (name, form) in enumerate(MARKETS):
+        rates = measure_lag(EFFICIENT[name], FORMS[form], groups, (seed, place), jobs)
+        rows.append({"market": name, "late": form, **rates})
+        if progress:
+            progress(len(rows), len(MARKETS))
+    return pd.DataFrame(rows)
