@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from efficiency.data.grid import Grid
-from efficiency.filters.returns import SPLIT_THRESHOLD
+from efficiency.filters.returns import JUMP_THRESHOLD
 from efficiency.runtime.arrays import Bools, Floats, Ints, frozen
 from efficiency.runtime.compiled import kernel, kernel_input
 from efficiency.settings import Period
@@ -78,5 +78,5 @@ def scaled_moves(grid: Grid, utc: bool) -> Moves:
     opens_run = np.r_[True, np.diff(minutes) > grid.bar_minutes]
     opens_run[grid.day_edges[:-1]] = True
     returns, scaled = np.zeros(minutes.size), np.zeros(minutes.size, np.int16)
-    _scale(kernel_input(grid.price), SPLIT_THRESHOLD, opens_run, returns, scaled)
+    _scale(kernel_input(grid.price), JUMP_THRESHOLD, opens_run, returns, scaled)
     return Moves(grid, frozen(minutes), frozen(returns), frozen(scaled), frozen(opens_run))
