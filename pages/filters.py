@@ -6,7 +6,8 @@ from efficiency.analysis import filter_effects
 from efficiency.errors import NotEnoughDataError
 from efficiency.present.charts import filters
 from efficiency.present.page_tables import loss_table, model_table, tick_table
-from efficiency.ui import controls, router, show
+from efficiency.ui import controls, router, show, yardsticks
+from efficiency.ui.later import later
 from efficiency.ui.server import BENCH
 
 view = router.enter()
@@ -49,6 +50,8 @@ with right:
         fits = BENCH.best_alphas(view.stocks([ticker]), view.settings, progress)
     for fit in fits:
         show.chart(filters.error_chart(fit, stock.alpha, simulated), "error-by-alpha")
+
+later(lambda: yardsticks.alpha_curve(view, [stock]))
 
 left, right = st.columns(2, gap="large")
 with left:

@@ -52,12 +52,12 @@ with st.container(width=820):
     )
     show.chart(judging, "5-entropy")
 
-    controls.verdict_cards(view.alarms([stock], fdr=False).at(window.label), view.period)
+    controls.verdict_cards(view, stock, view.alarms([stock], fdr=False).at(window.label))
     st.markdown(
         "**Why two tests?** Prices move in steps, and often not at all. That leaves traces which "
-        "the paper's test takes for patterns, even when nobody could foretell a move. The "
-        "direction test asks only whether past moves tell *up from down*, and is built not to be "
-        "fooled."
+        "the paper's test can take for patterns, so its alarms are held against efficient twins: "
+        "simulated look-alikes that nobody could predict. The direction test asks only whether "
+        "past moves tell *up from down*, and is built not to be fooled."
     )
     router.link("lab", "Fool the paper's test yourself, in the Lab")
 

@@ -8,7 +8,10 @@ from efficiency.analysis.alarms import Agreement, count_alarms
 from efficiency.present import sentences
 from efficiency.present.charts import market
 from efficiency.present.reading_labels import merged_notes
-from efficiency.ui import controls, params, router, show, state
+from efficiency.ui import controls, params, router, show, state, yardsticks
+from efficiency.ui.later import later
+
+BARS_SWEPT_UNASKED = 4_000_000
 
 view = router.enter()
 if view.catalog.problems:
@@ -22,6 +25,7 @@ with st.container(gap=None):
     st.markdown(":gray[Can past prices foretell the next move?]")
     st.title(sentences.headline(alarms, period), anchor=False)
 if alarms.paper.judged:
+    later(lambda: yardsticks.market_twins(view, analysis.stocks))
     st.markdown(sentences.how_sure(alarms, period))
     spells = view.catalog.spells if state.get(params.REVEAL) else ()
     drawn = market.verdict_map(alarms, state.get(params.LENS), period, spells)
@@ -38,7 +42,6 @@ if alarms.paper.judged:
             )
     if spells:
         st.success(sentences.against_truth(alarms, spells, period), icon=":material/fact_check:")
-    controls.explain_tests(alarms, period)
 
     st.subheader("Have a look at", anchor=False)
     with st.container(horizontal=True):
@@ -70,6 +73,9 @@ if alarms.paper.judged:
         show.chart(market.degree_chart(alarms, period), "degree-of-inefficiency")
     with right:
         show.chart(market.lowest_rate_chart(analysis.stocks, period), "lowest-rates")
+    # The curve costs ten analyses, which a large market spends only on request.
+    if view.bars <= BARS_SWEPT_UNASKED or st.toggle("Show how the verdicts change with α"):
+        later(lambda: yardsticks.alpha_curve(view, analysis.stocks))
 
 numbers = show.folded("The numbers", "numbers")
 if numbers.open:

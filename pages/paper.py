@@ -7,7 +7,8 @@ from efficiency.paper import comparison, quoted
 from efficiency.paper.stocks import CITATION, PAPER_STOCKS
 from efficiency.present.charts.paper import quoted_degrees_chart
 from efficiency.settings import Settings
-from efficiency.ui import router, show
+from efficiency.ui import router, show, yardsticks
+from efficiency.ui.later import later
 
 view = router.enter()
 st.title(
@@ -15,10 +16,10 @@ st.title(
     anchor=False,
 )
 st.markdown(
-    f":orange-badge[Quoted] {CITATION}: 18 stocks, from 2012 to 2021. Its test also fires on most "
-    "months of efficient markets whose prices are sticky, so that share is an upper limit."
+    f":orange-badge[Quoted] {CITATION}: 18 stocks, from 2012 to 2021. Ticks and stale prices "
+    "set its test off too, so that share is an upper limit. The fair yardstick is how often it "
+    "flags a stock's efficient twins."
 )
-router.link("lab", "See that for yourself in the Lab")
 
 shared = [ticker for ticker in view.tickers if ticker in PAPER_STOCKS]
 whole = view.analysis(shared).stocks if shared else ()
@@ -32,6 +33,8 @@ if not own:
     router.link("data", "Get prices on the Data page")
 elif view.settings != Settings():
     st.warning("Your settings differ from the paper's, so your figures will too.")
+if own:
+    later(lambda: yardsticks.market_twins(view, own))
 
 
 def quote(title: str, meaning: str, table: pd.DataFrame, name: str) -> None:

@@ -2,13 +2,14 @@
 
 import streamlit as st
 
-from efficiency.analysis.alarms import count_alarms
 from efficiency.analysis.filter_effects import daily_closes
 from efficiency.analysis.tables import window_table
+from efficiency.experiments.twins import MOST_TWINS_SHOWN
 from efficiency.present import sentences
 from efficiency.present.charts import month
 from efficiency.present.charts.timeline import timeline
 from efficiency.present.page_tables import opinion_table
+from efficiency.present.twin_sentences import beside_own_twins
 from efficiency.ui import controls, params, router, show, state
 from efficiency.ui.view import chance_draws
 
@@ -23,7 +24,7 @@ shown = [stock, *(view.analysis(compared).stocks if compared else ())]
 alarms = view.alarms(shown, state.get(params.FDR))
 own = alarms.of(stock.ticker)
 
-twins = view.twins(stock.ticker) if state.get(params.PLACEBO) else ()
+twinned = view.with_twins([stock], MOST_TWINS_SHOWN)[0] if state.get(params.PLACEBO) else stock
 closes = {
     each.ticker: view.derived(
         each.ticker,
@@ -33,12 +34,10 @@ closes = {
     for each in shown
     if each.windows
 }
-drawn = timeline(alarms, state.get(params.LENS), period, closes, window.label, twins)
+drawn = timeline(alarms, state.get(params.LENS), period, closes, window.label, twinned.twins)
 show.chart(drawn, "timeline", on_click=controls.select)
-if twins:
-    st.info(
-        show.plain(sentences.placebo(own, count_alarms(twins), period)), icon=":material/science:"
-    )
+if twinned.twins:
+    st.info(show.plain(beside_own_twins(twinned, period)), icon=":material/science:")
 with st.container(horizontal=True, vertical_alignment="center"):
     controls.choose_lens()
     st.toggle(
@@ -64,7 +63,7 @@ if numbers.open:
         show.notes(stock.notes)
 
 st.header(show.plain(f"{stock.ticker} in {sentences.window_name(window.label)}"), anchor=False)
-controls.verdict_cards(own.at(window.label), period)
+controls.verdict_cards(view, stock, own.at(window.label))
 controls.require_verdict(window)
 tests = list(zip(window.tests, chance_draws(window.tests), strict=True))
 for draw, name in ((month.chance_chart, "entropy"), (month.blocks_chart, "blocks")):

@@ -35,3 +35,7 @@ class Analysis:
     def degree(self, alphabet: int | None = None) -> float:
         """The market's degree of inefficiency, by one alphabet or by either."""
         return degree((each for stock in self.stocks for each in stock.windows), alphabet)
+
+    def twins_degree(self, alphabet: int | None = None) -> float:
+        """The same for the stocks' efficient twins; NaN unless they were asked for."""
+        return degree((each for stock in self.stocks for each in stock.twin_windows), alphabet)

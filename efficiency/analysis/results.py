@@ -55,6 +55,7 @@ class StockResult:
 
     ``alpha`` is the one used, ``moves`` is false for a price that never changes, ``bars`` counts
     the prices within trading hours, and ``notes`` say what the filters removed or lacked.
+    ``twins`` are the results of its efficient twins, where those were asked for.
     """
 
     ticker: str
@@ -67,12 +68,20 @@ class StockResult:
     models: tuple[YearModel, ...] = field(repr=False)
     notes: tuple[str, ...] = field(repr=False)
     windows: tuple[WindowResult, ...] = field(repr=False)
+    twins: tuple["StockResult", ...] = field(default=(), repr=False)
 
     def between(self, first_month: str | None, last_month: str | None) -> "StockResult":
         """Only the windows that touch these months (YYYY-MM). No number changes."""
         first, last = first_month or "0000", last_month or "9999-99"
         kept = (each for each in self.windows if each.months[1] >= first and each.months[0] <= last)
-        return replace(self, windows=tuple(kept))
+        twins = tuple(twin.between(first_month, last_month) for twin in self.twins)
+        return replace(self, windows=tuple(kept), twins=twins)
+
+    @property
+    def twin_windows(self) -> list[WindowResult]:
+        """The twins' verdicts on the windows in which the stock itself has one."""
+        judged = {window.label for window in self.windows if window.tests}
+        return [w for twin in self.twins for w in twin.windows if w.tests and w.label in judged]
 
 
 def degree(windows: Iterable[WindowResult], alphabet: int | None = None) -> float:

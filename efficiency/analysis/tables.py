@@ -1,6 +1,7 @@
 """Results as tables. Their columns are a public interface."""
 
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import pandas as pd
@@ -12,6 +13,7 @@ from efficiency.entropy.symbols import ALPHABETS
 _TEST_COLUMNS = {"k": "Int64", "blocks": "Int64", "entropy": float, "bound": float, "rate": float}
 _STRATEGY_COLUMNS = {"trades": "Int64", "success_low": float, "success_high": float, "gain": float}
 _DIRECTION_COLUMNS = {"direction_p": float, "direction": "str", "direction_reason": "str"}
+_TWIN_COLUMNS = {"twins": "Int64", "twins_inefficient": "Int64", "twins_lowest_rate": float}
 _WINDOW_COLUMNS: dict[str, Any] = {
     "ticker": "str",
     "month": "str",
@@ -44,7 +46,20 @@ def window_table(stocks: Sequence[StockResult]) -> pd.DataFrame:
         if not (paper_only and name in _DIRECTION_COLUMNS)
     }
     rows = [_window_row(stock, window) for stock in stocks for window in stock.windows]
+    if any(stock.twins for stock in stocks):
+        columns |= _TWIN_COLUMNS
+        of_twins = (row for stock in stocks for row in _twin_rows(stock))
+        rows = [row | more for row, more in zip(rows, of_twins, strict=True)]
     return pd.DataFrame(rows, columns=list(columns)).astype(columns)
+
+
+def _twin_rows(stock: StockResult) -> Iterator[dict[str, Any]]:
+    rates = defaultdict(list)
+    for twin in stock.twin_windows:
+        rates[twin.label].append(twin.rate or 0)
+    for own in (rates[window.label] for window in stock.windows):
+        values = (len(own), sum(rate < 1 for rate in own), min(own, default=None))
+        yield dict(zip(_TWIN_COLUMNS, values, strict=True))
 
 
 def _window_row(stock: StockResult, window: WindowResult) -> dict[str, Any]:
@@ -74,7 +89,7 @@ def _window_row(stock: StockResult, window: WindowResult) -> dict[str, Any]:
     return row
 
 
-def degree_table(stocks: Iterable[StockResult]) -> pd.DataFrame:
+def degree_table(stocks: Sequence[StockResult]) -> pd.DataFrame:
     """The paper's Table 4 and Figure 1. ``months`` counts the windows with enough data."""
     columns = ["ticker", "months", "degree", "degree3", "degree4", "lowest_rate3", "lowest_rate4"]
     rows = []
@@ -83,7 +98,10 @@ def degree_table(stocks: Iterable[StockResult]) -> pd.DataFrame:
         degrees = [degree(stock.windows, alphabet) for alphabet in (None, *ALPHABETS)]
         lowest = [min((tests[i].rate for tests in judged), default=float("nan")) for i in (0, 1)]
         rows.append([stock.ticker, len(judged), *degrees, *lowest, stock.simulated])
-    return pd.DataFrame(rows, columns=[*columns, "simulated"])
+    table = pd.DataFrame(rows, columns=[*columns, "simulated"])
+    if any(stock.twins for stock in stocks):
+        table["degree_twins"] = [degree(stock.twin_windows) for stock in stocks]
+    return table
 
 
 def distance_table(distances: Distances) -> pd.DataFrame:

@@ -11,7 +11,9 @@ from efficiency.analysis.results import StockResult
 from efficiency.api.checks import check_months, succeeded
 from efficiency.data.files import ReadOptions
 from efficiency.data.prices import Prices
+from efficiency.data.simulated.model import require_whole
 from efficiency.errors import NotEnoughDataError
+from efficiency.experiments.twins import with_twins
 from efficiency.filters.pipeline import filter_stock
 from efficiency.runtime.threads import Progress
 from efficiency.settings import Settings
@@ -25,6 +27,7 @@ def analyze(
     first_month: str | None = None,
     last_month: str | None = None,
     direction: bool = True,
+    twins: int = 0,
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
@@ -32,14 +35,20 @@ def analyze(
     """Judge every month of every stock in ``source``: files, folders or loaded prices.
 
     Each stock's whole history is filtered, so ``first_month`` and ``last_month`` (YYYY-MM) only
-    choose what is returned. ``direction=False`` gives the paper's test alone. A file or stock that
-    fails is named in the result's ``problems``; if none succeeds, that is an error.
+    choose what is returned. ``direction=False`` gives the paper's test alone, and ``twins`` also
+    judges that many efficient twins of each stock. A file or stock that fails is named in the
+    result's ``problems``; if none succeeds, that is an error.
     """
     settings = settings or Settings()
     check_months(first_month, last_month)
-    work = partial(analyze_stock, settings=settings, direction=direction)
+    require_whole("The number of twins", twins, 0)
+    work = partial(_judge, settings, direction, twins)
     outcome = for_each_stock(work, source, options, jobs, scheduler, progress)
     return _analysis(settings, succeeded(outcome), outcome, first_month, last_month)
+
+
+def _judge(settings: Settings, direction: bool, twins: int, prices: Prices) -> StockResult:
+    return with_twins(analyze_stock(prices, settings, direction), prices, settings, twins)
 
 
 def analyze_with_residuals(

@@ -8,12 +8,20 @@ from efficiency.cli.method_flags import add_method_options, method_arguments
 from efficiency.cli.output import add_format_option, note, report_problems, write_table
 from efficiency.cli.terminal import progress_bar
 from efficiency.present.sentences import headline
+from efficiency.present.twin_sentences import beside_twins
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_method_options(parser)
     add_format_option(parser)
     parser.add_argument("--paper-only", action="store_true", help="leave out the direction test")
+    parser.add_argument(
+        "--twins",
+        type=int,
+        default=0,
+        metavar="N",
+        help="also judge N efficient twins of each stock",
+    )
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
 
 
@@ -22,6 +30,7 @@ def run(args: argparse.Namespace) -> int:
         analysis = analyze(
             args.paths,
             direction=not args.paper_only,
+            twins=args.twins,
             scheduler=args.scheduler,
             progress=progress,
             **method_arguments(args),
@@ -29,9 +38,12 @@ def run(args: argparse.Namespace) -> int:
     table = analysis.table()
     if args.format == "table":
         # The later columns are for programs, and would not fit a terminal.
-        table = table.loc[:, : "success_raw" if args.paper_only else "direction"]
+        first = table.loc[:, : "success_raw" if args.paper_only else "direction"]
+        table = first.join(table.filter(like="twins"))
     write_table(table, args.format)
     for text in analysis.all_notes():
         note(text)
     note(headline(count_alarms(analysis.stocks), analysis.settings.window))
+    if args.twins:
+        note(beside_twins(analysis.stocks, analysis.settings.window))
     return report_problems(analysis.problems)

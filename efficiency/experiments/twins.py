@@ -6,7 +6,9 @@ a fresh draw, and the twin goes through the whole pipeline on its own.
 """
 
 import math
-from dataclasses import dataclass, field
+import zlib
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,11 +18,13 @@ from efficiency.data.prices import Prices
 from efficiency.data.simulated.model import require_whole
 from efficiency.data.simulated.paths import draw_minutes, quote
 from efficiency.errors import NotEnoughDataError
-from efficiency.filters.pipeline import Filtered, Prepared
+from efficiency.filters.pipeline import Prepared, prepare
 from efficiency.filters.volatility import rounding_probability
-from efficiency.runtime.arrays import Floats, frozen
+from efficiency.runtime.arrays import Floats
 from efficiency.settings import Period, Settings
 
+MOST_TWINS_SHOWN = 5
+_WINDOWS_FOR_A_SHARE = 240
 _MOVES_PER_LEVEL = 60
 _MATCHING_ROUNDS = 6
 _FEWEST_MOVES_TO_MATCH = 30
@@ -53,56 +57,60 @@ class MonthTraits:
         return self.tick / (self.price * self.sigma) if self.sigma else math.nan
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Traits:
-    """``rhythms`` has, for each month, σ at each traded bar over the month's ``sigma``."""
+    """Of a stock's finest bars, which its twins copy whatever bars are judged."""
 
     months: tuple[MonthTraits, ...]
-    rhythms: tuple[Floats, ...] = field(repr=False)
 
     def typical(self, trait: str) -> float:
         """The median of one of ``MonthTraits``' numbers over the months in which prices move."""
         return float(np.median([getattr(month, trait) for month in self.months if month.sigma]))
 
 
-@dataclass(frozen=True, eq=False)
-class Twin:
-    result: StockResult
-    traits: Traits
+def enough_twins(stocks: Sequence[StockResult]) -> int:
+    """How many twins of each give the share of flagged windows to about ±6 points."""
+    windows = sum(bool(window.tests) for stock in stocks for window in stock.windows)
+    return min(math.ceil(_WINDOWS_FOR_A_SHARE / max(windows, 1)), MOST_TWINS_SHOWN)
 
 
-def twin_result(
-    filtered: Filtered, settings: Settings, index: int, traits: Traits | None = None
-) -> Twin:
-    """Twin number ``index`` (from 0), judged with ``settings``.
+def with_twins(result: StockResult, prices: Prices, settings: Settings, count: int) -> StockResult:
+    """The twins get the paper's test alone. A price that never changes has none."""
+    if not (result.moves and count):
+        return result
+    finest = prepare(prices, weekends=settings.weekends)
+    traits = estimate_traits(finest)
+    twins = (judge_twin(finest, traits, index, settings) for index in range(count))
+    return replace(result, twins=tuple(twins))
 
-    ``traits`` of an earlier twin of the same stock and bar length save estimating them again.
-    """
-    traits = traits or estimate_traits(filtered.prepared)
-    prices = twin_prices(filtered.prepared, traits, index, settings.seed)
-    return Twin(analyze_stock(prices, settings), traits)
+
+def judge_twin(finest: Prepared, traits: Traits, index: int, settings: Settings) -> StockResult:
+    prices = twin_prices(finest, traits, index, settings.seed)
+    return analyze_stock(prices, settings, direction=False)
 
 
 def estimate_traits(prepared: Prepared) -> Traits:
-    """No setting but the bar length changes them."""
     if not (np.abs(prepared.returns) > 0).any():
         raise NotEnoughDataError("The price never changes, so it has no twin.")
-    grid = prepared.grid
-    months, rhythms = [], []
-    for month, steps in grid.spans(Period.MONTH).items():
-        price, factor = grid.price[steps], prepared.pattern.factor[grid.slot[steps]]
-        traded = ~np.isnan(price)
-        returns = np.nan_to_num(prepared.returns[steps][traded])
-        # A return spans the untraded bars before it, and has their variance too.
-        span = np.sqrt(np.diff(np.cumsum(factor**2)[traded], prepend=0))
-        rhythm = span * _local_level(returns / span)
-        rhythm /= math.sqrt(np.sum(rhythm**2) / len(price))
-        level, tick = float(np.median(price[traded])), prepared.ticks[month]
-        sigma, staleness, bounce = _match(returns, span, rhythm, tick / level)
-        untraded = 1 - float(traded.mean())
+    months = []
+    for month, steps in prepared.grid.spans(Period.MONTH).items():
+        price = prepared.grid.price[steps]
+        level, tick = float(np.nanmedian(price)), prepared.ticks[month]
+        sigma, staleness, bounce = _match(*_traded_bars(prepared, steps), tick / level)
+        untraded = float(np.isnan(price).mean())
         months.append(MonthTraits(month, level, tick, sigma, staleness, untraded, bounce))
-        rhythms.append(frozen(rhythm))
-    return Traits(tuple(months), tuple(rhythms))
+    return Traits(tuple(months))
+
+
+def _traded_bars(prepared: Prepared, steps: slice) -> tuple[Floats, Floats, Floats]:
+    """For each traded bar of a month: its return, its span, and its σ over the month's."""
+    grid = prepared.grid
+    traded, factor = ~np.isnan(grid.price[steps]), prepared.pattern.factor[grid.slot[steps]]
+    returns = np.nan_to_num(prepared.returns[steps][traded])
+    # A return spans the untraded bars before it, and has their variance too.
+    span = np.sqrt(np.diff(np.cumsum(factor**2)[traded], prepend=0))
+    rhythm = span * _local_level(returns / span)
+    return returns, span, rhythm / math.sqrt(np.sum(rhythm**2) / len(traded))
 
 
 def twin_prices(prepared: Prepared, traits: Traits, index: int, seed: int = 0) -> Prices:
@@ -113,13 +121,15 @@ def twin_prices(prepared: Prepared, traits: Traits, index: int, seed: int = 0) -
     moves = np.diff(real, prepend=real[0])
     # A split keeps its jump, which the pipeline then removes as it did the stock's.
     jumps = np.where(np.isnan(prepared.returns[traded]), moves, 0)
-    lengths = np.array([len(rhythm) for rhythm in traits.rhythms])
+    rhythms = [_traded_bars(prepared, steps)[2] for steps in grid.spans(Period.MONTH).values()]
+    lengths = np.array([len(rhythm) for rhythm in rhythms])
     changes = np.add.reduceat(moves - jumps, np.cumsum(lengths) - lengths)
 
-    random = np.random.default_rng([seed, index])
+    # Each stock has draws of its own, or the twins of a market would all move as one.
+    random = np.random.default_rng([seed, index, zlib.crc32(grid.price[traded].data)])
     bridges = [
         _bridge(random, rhythm, month.sigma, change)
-        for month, rhythm, change in zip(traits.months, traits.rhythms, changes, strict=True)
+        for month, rhythm, change in zip(traits.months, rhythms, changes, strict=True)
     ]
     true_price = np.exp(real[0] + np.cumsum(np.concatenate(bridges) + jumps))
     ticks = np.array(

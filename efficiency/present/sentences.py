@@ -9,6 +9,7 @@ from itertools import groupby
 import numpy as np
 
 from efficiency.analysis.alarms import Agreement, Alarm, Alarms, Count, Lens
+from efficiency.analysis.alpha_curve import SENSIBLE
 from efficiency.analysis.distances import Distances, Measure
 from efficiency.analysis.market import Analysis
 from efficiency.analysis.results import WindowResult
@@ -48,20 +49,19 @@ def headline(alarms: Alarms, period: Period) -> str:
     if not paper.judged:
         return f"No {period} has enough data for a verdict."
     market = "this simulated market" if alarms.simulated else "these prices"
-    first = f"In {market}, {_share(paper)} of {period}s show a pattern by the paper's test"
+    first = f"In {market}, {percent(paper.share)} of {period}s show a pattern by the paper's test"
     if not direction.judged:
         return f"{first}."
-    return f"{first}, and {_share(direction)} by a stricter one."
+    return f"{first}, and {percent(direction.share)} by a stricter one."
 
 
 def how_sure(alarms: Alarms, period: Period) -> str:
-    """How much of the headline chance and the paper's false alarms could explain."""
+    """How many of the direction test's alarms chance could explain."""
     from scipy.special import bdtrc
 
     direction = alarms.direction
-    caution = "The first test, from a published study, is easily fooled by prices that stand still"
     if not direction.judged:
-        return f"{caution}, and the stricter direction test cannot judge these {period}s."
+        return f"The stricter direction test cannot judge these {period}s."
     level = direction.by_chance / direction.judged
     too_many = bdtrc(direction.flagged - 1, direction.judged, level) < 0.01
     found = f"{direction.flagged:,} of {counted(direction.judged, period)}"
@@ -70,10 +70,10 @@ def how_sure(alarms: Alarms, period: Period) -> str:
     elif alarms.strongest_direction_p * direction.judged < 0.01:
         conclusion = "and the strongest is far beyond luck, so it is very likely real"
     else:
-        conclusion = "so there is no clear sign that price moves could be foretold"
+        conclusion = "so there is no clear sign that a stock's own past foretells its direction"
     return (
-        f"{caution}. The stricter one is not. It flags {found} where luck alone "
-        f"would flag {by_chance(direction)}, {conclusion}."
+        f"The stricter test, which ticks and stale prices do not fool, flags {found} where luck "
+        f"alone would flag {by_chance(direction)}, {conclusion}."
     )
 
 
@@ -114,28 +114,6 @@ def experiment(alarms: Alarms, planted: bool) -> str:
     )
 
 
-def placebo(own: Alarms, twins: Alarms, period: Period) -> str:
-    """What the paper's test says of a stock, beside what it says of efficient look-alikes."""
-    if not (own.paper.judged and twins.paper.judged):
-        return f"Too few {period}s have a verdict to compare with the twins."
-    lowest: dict[str, float] = {}
-    for twin in (alarm.window for alarm in twins.each):
-        if twin.rate is not None:
-            lowest[twin.label] = min(twin.rate, lowest.get(twin.label, math.inf))
-    below = [
-        window.rate < lowest[window.label]
-        for window in (alarm.window for alarm in own.each)
-        if window.rate is not None and window.label in lowest
-    ]
-    count = len(twins.tickers)
-    return (
-        f"The paper's test flags {_share(own.paper)} of this stock's {period}s, and "
-        f"{_share(twins.paper)} of those of {count} simulated twins that nobody could predict. The "
-        f"stock lies below every twin in {sum(below):,} of {counted(len(below), period)}; luck "
-        f"alone would put it there one time in {count + 1}."
-    )
-
-
 def by_chance(count: Count) -> str:
     return "fewer than 1" if count.by_chance < 0.95 else f"about {count.by_chance:,.0f}"
 
@@ -171,6 +149,14 @@ def paper_reason(window: WindowResult, period: Period) -> str:
     rates = " and ".join(f"{test.rate:.4f} with {test.alphabet} symbols" for test in window.tests)
     fragile = " So near the bound, a day more or less of data could flip this verdict."
     return f"The efficiency rate is {rates}; below 1 is inefficient.{fragile * window.borderline}"
+
+
+def across_alphas(holds: int) -> str:
+    """How firm one window's verdict is."""
+    count = f"all {holds}" if holds == len(SENSIBLE) else f"{holds} of {len(SENSIBLE)}"
+    return (
+        f"This verdict holds at {count} sensible values of α, from {SENSIBLE[0]} to {SENSIBLE[-1]}."
+    )
 
 
 def direction_verdict(alarm: Alarm) -> str:
@@ -210,8 +196,8 @@ def _span(low: str, high: str) -> str:
     return low if low == high else f"{low} to {high}"
 
 
-def _share(count: Count) -> str:
-    """A share near none or all gets a decimal, so as not to pass for either."""
-    if 0 < count.share < 0.01 or 0.99 < count.share < 1:
-        return f"{count.share:.1%}"
-    return f"{count.share:.0%}"
+def percent(share: float) -> str:
+    """A share near none or all gets as many decimals as it takes not to pass for either."""
+    margin = min(share, 1 - share)
+    decimals = -math.floor(math.log10(100 * margin)) if 0 < margin < 0.01 else 0
+    return f"{share:.{decimals}%}"

@@ -10,7 +10,8 @@ from efficiency.errors import NotEnoughDataError
 from efficiency.present import sentences
 from efficiency.runtime.plurals import counted
 from efficiency.settings import Period
-from efficiency.ui import params, router, show, state
+from efficiency.ui import params, router, show, state, yardsticks
+from efficiency.ui.later import later
 from efficiency.ui.view import View
 
 _LENS_NAMES = {Lens.PAPER: "Paper's test", Lens.DIRECTION: "Direction test", Lens.BOTH: "Compare"}
@@ -107,13 +108,16 @@ def require_verdict(window: WindowResult) -> None:
         )
 
 
-def verdict_cards(alarm: Alarm, period: Period) -> None:
-    window = alarm.window
+def verdict_cards(view: View, stock: StockResult, alarm: Alarm) -> None:
+    window, period = alarm.window, view.period
     paper, direction = st.columns(2, border=True, gap="small")
     paper.markdown(
         f"The paper's test  \n{_badge(sentences.paper_verdict(alarm), alarm.paper, 'orange')}"
     )
     paper.caption(sentences.paper_reason(window, period))
+    if window.tests:
+        with paper:
+            later(lambda: yardsticks.firmness(view, stock, window))
     verdict = _badge(sentences.direction_verdict(alarm), alarm.direction, "violet")
     direction.markdown(f"The stricter direction test  \n{verdict}")
     if window.direction:

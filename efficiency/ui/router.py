@@ -5,7 +5,7 @@ from typing import NamedTuple
 import streamlit as st
 
 from efficiency.errors import EfficiencyError
-from efficiency.ui import share, show, sidebar, state
+from efficiency.ui import later, share, show, sidebar, state
 from efficiency.ui.server import prepare_the_rest_soon
 from efficiency.ui.view import View
 
@@ -74,6 +74,7 @@ def run() -> None:
     with top_row:
         link_place = share.top_row(view, page.url_path)
     st.session_state[_HANDED_OVER] = view
+    later.forget()
     try:
         page.run()
     except EfficiencyError as error:
@@ -87,6 +88,7 @@ def run() -> None:
     if notes:
         with link_notes.container():
             show.warnings(notes)
+    later.draw_all()
     prepare_the_rest_soon(view.stocks() if view.tickers else ())
 
 

@@ -8,6 +8,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from efficiency.analysis.distances import Measure
+from efficiency.present.charts.style import source_line
 from efficiency.present.report import ReportChoices, render_report
 from efficiency.runtime.plurals import counted
 from efficiency.serving.catalog import SourceName
@@ -21,7 +22,7 @@ _PAGES_WITH_THEIR_OWN_DATA = ("lab", "paper", "data")
 def top_row(view: View, page: str) -> DeltaGenerator:
     """Gives the place for the link, which is complete only when the page has run."""
     if page not in _PAGES_WITH_THEIR_OWN_DATA and view.tickers:
-        badge = ":green-badge[Simulated prices]" if view.simulated else ":blue-badge[Real prices]"
+        badge = f":{'green' if view.simulated else 'blue'}-badge[{source_line(view.simulated)}]"
         chosen = show.plain(f"{counted(len(view.tickers), 'stock')}, {view.months_in_words}")
         st.markdown(f"{badge} :gray[:small[{chosen}]]", width="stretch")
     else:

@@ -10,8 +10,8 @@ from efficiency.filters.arma import ORDERS
 from efficiency.runtime.plurals import counted
 from efficiency.serving.catalog import Catalog, SourceName
 from efficiency.settings import Estimator, Period, Settings
-from efficiency.ui import params, show, sources, state
-from efficiency.ui.server import BENCH, HOSTING
+from efficiency.ui import params, sources, state
+from efficiency.ui.server import HOSTING
 from efficiency.ui.view import View
 
 _BAR_LENGTHS = (1, 2, 3, 5, 10, 15, 20, 30, 60)
@@ -164,8 +164,7 @@ def _alpha(view: View) -> None:
         help="Finds each stock's best α for forecasting volatility, and takes their median.",
     )
     if wanted:
-        with show.progress("Fitting α") as progress:
-            best = [fit.alpha for fit in BENCH.best_alphas(view.stocks(), view.settings, progress)]
+        best = view.best_alphas()
         message = "These prices move too little to fit α."
         if best:
             state.put(params.ALPHA, min(max(round(statistics.median(best), 3), low), high))

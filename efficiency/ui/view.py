@@ -5,17 +5,18 @@ from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from efficiency.analysis.alarms import Alarms, count_alarms
+from efficiency.analysis.alpha_curve import AlphaCurve
 from efficiency.analysis.distances import Measure
 from efficiency.analysis.market import Analysis
 from efficiency.analysis.results import StockResult
 from efficiency.analysis.trees import Tree, build_tree
 from efficiency.entropy.monte_carlo import ChanceDraws, draw_chance
 from efficiency.errors import NotEnoughDataError
-from efficiency.experiments.twins import estimate_traits, twin_result
 from efficiency.filters.pipeline import Filtered
 from efficiency.present.sentences import window_name
 from efficiency.serving.catalog import Catalog, SourceName
 from efficiency.serving.workbench import Stock
+from efficiency.serving.yardsticks import add_twins, sweep_alpha
 from efficiency.settings import Period, Settings
 from efficiency.ui import show
 from efficiency.ui.server import BENCH, warmed_up
@@ -24,7 +25,6 @@ from efficiency.verdicts.entropy_test import EntropyTest
 _Value = TypeVar("_Value")
 # Enough draws for a histogram, and fewer of long windows, which would keep the page waiting.
 _DRAWS, _DRAWS_OF_LONG_WINDOWS, _LONG_WINDOW = 1000, 300, 15_000
-_TWINS = 5
 _FIRST_START = "The very first start also compiles the calculations, in up to half a minute."
 
 
@@ -43,6 +43,10 @@ class View:
     @property
     def simulated(self) -> bool:
         return self.catalog.simulated
+
+    @property
+    def bars(self) -> int:
+        return sum(stock.bars for stock in self.stocks())
 
     @property
     def months_in_words(self) -> str:
@@ -96,18 +100,27 @@ class View:
             market = self.in_chosen_months(BENCH.analyze(self.stocks(), self.settings, progress))
         return count_alarms(market.stocks, fdr).of(*(stock.ticker for stock in stocks))
 
-    def twins(self, ticker: str) -> list[StockResult]:
-        stock, settings = self.catalog.stocks[ticker], self.settings
-
-        def twin(index: int) -> StockResult:
-            filtered = self.filtered(ticker)
-            key = ("traits", stock, settings.grid)
-            traits = BENCH.remember(key, lambda: estimate_traits(filtered.prepared))
-            return twin_result(filtered, settings, index, traits).result
-
+    def with_twins(self, results: Sequence[StockResult], count: int) -> list[StockResult]:
+        stocks = {self.catalog.stocks[result.ticker]: result for result in results}
         with show.progress("Simulating efficient twins") as progress:
-            twins = BENCH.each(("twin", stock, settings), twin, range(_TWINS), progress)
-        return [each.between(*self.months) for each in twins]
+            found = add_twins(BENCH, stocks, self.settings, count, progress)
+        return [each.between(*self.months) for each in found]
+
+    def alpha_curve(self, results: Sequence[StockResult], only: str | None = None) -> AlphaCurve:
+        """Over the windows of those results, or ``only`` the one of that label."""
+        labels = {
+            self.catalog.stocks[result.ticker]: [only]
+            if only
+            else [w.label for w in result.windows]
+            for result in results
+        }
+        with show.progress("Trying other values of α") as progress:
+            return sweep_alpha(BENCH, labels, self.settings, progress)
+
+    def best_alphas(self, tickers: Sequence[str] | None = None) -> list[float]:
+        with show.progress("Fitting α") as progress:
+            fits = BENCH.best_alphas(self.stocks(tickers), self.settings, progress)
+        return [fit.alpha for fit in fits]
 
     def tree(self, measure: Measure, per_pair_k: bool) -> Tree:
         with show.progress("Comparing pairs of stocks") as progress:

@@ -1,11 +1,17 @@
 """Efficient twins: a stock's frictions without its patterns."""
 
+import io
+
 import numpy as np
+import pandas as pd
 import pytest
 
+import efficiency
+from efficiency.analysis.one_stock import analyze_stock
+from efficiency.cli import main
 from efficiency.data.simulated import MarketModel, simulate_prices
-from efficiency.experiments.twins import estimate_traits, twin_prices, twin_result
-from efficiency.filters.pipeline import filter_stock, prepare
+from efficiency.experiments.twins import estimate_traits, twin_prices
+from efficiency.filters.pipeline import prepare
 from efficiency.settings import Settings
 
 
@@ -35,8 +41,56 @@ def test_known_frictions_are_recovered_and_the_twin_has_them(truth):
 
 
 def test_twins_lose_the_pattern_and_repeat_with_their_number():
-    filtered = filter_stock(simulate_prices(MarketModel(planted=0.3), 12).prices, Settings())
-    first, again, second = (twin_result(filtered, Settings(), index).result for index in (0, 0, 1))
+    prepared = prepare(simulate_prices(MarketModel(planted=0.3), 12).prices)
+    traits = estimate_traits(prepared)
+    first, again, second = (
+        analyze_stock(twin_prices(prepared, traits, index), Settings()) for index in (0, 0, 1)
+    )
     assert first.digest == again.digest != second.digest
     verdicts = [window.direction.verdict for window in (*first.windows, *second.windows)]
     assert verdicts.count("predictable") <= 1
+
+
+def test_the_twins_of_two_stocks_are_unrelated():
+    stocks = [prepare(simulate_prices(MarketModel(), 1, seed).prices) for seed in (1, 2)]
+    moves = [np.diff(twin_prices(each, estimate_traits(each), 0).close) for each in stocks]
+    size = min(map(len, moves))
+    assert abs(np.corrcoef(moves[0][:size], moves[1][:size])[0, 1]) < 4 / np.sqrt(size)
+
+
+def test_twins_on_longer_bars_keep_the_stocks_tick():
+    stock = simulate_prices(MarketModel(), 3).prices
+    (result,) = efficiency.analyze(stock, Settings(bar_minutes=60), twins=1).stocks
+    assert result.twins[0].bars == pytest.approx(result.bars, rel=0.001)
+    ticks = [[window.tick for window in each.windows] for each in (result, *result.twins)]
+    assert ticks[1] == pytest.approx(ticks[0], rel=0.1)
+
+
+def test_twins_of_an_efficient_market_are_flagged_as_often_as_it_is():
+    stocks = [
+        simulate_prices(model, 12, ticker=name).prices
+        for name, model in {"FINE": MarketModel(tick=0), "COARSE": MarketModel(tick=1)}.items()
+    ]
+    fine, coarse = efficiency.analyze(stocks, twins=2).degrees().iloc[::-1].itertuples()
+    assert max(fine.degree, fine.degree_twins) < 0.2
+    assert coarse.degree == coarse.degree_twins == 1
+
+
+def test_the_command_gives_twins_by_month_and_for_the_market(price_folder, capsys):
+    main(["analyze", str(price_folder), "--twins", "2", "--from", "2020-02", "--format", "csv"])
+    out, err = capsys.readouterr()
+    table = pd.read_csv(io.StringIO(out))
+    assert list(table)[-4:] == ["simulated", "twins", "twins_inefficient", "twins_lowest_rate"]
+    assert table["twins"].tolist() == [2] * 8
+    assert ((table["twins_inefficient"] > 0) == (table["twins_lowest_rate"] < 1)).all()
+    share = table["twins_inefficient"].sum() / 16
+    assert f"and {share:.0%} of those of efficient twins" in err
+    assert efficiency.analyze(price_folder, twins=2, first_month="2020-02").twins_degree() == share
+    assert main(["analyze", str(price_folder), "--twins", "-1"]) == 1
+
+
+def test_frictions_explain_a_part_of_moscows_alarms_but_not_all(real_data):
+    """A separate implementation flags 37% of the twins' months. 240 months give ±6 points."""
+    analysis = efficiency.analyze(real_data / "moex-2015", direction=False, twins=3)
+    assert analysis.twins_degree() == pytest.approx(0.37, abs=0.09)
+    assert analysis.degree() > analysis.twins_degree() + 0.15

@@ -199,7 +199,7 @@ def degree_chart(alarms: Alarms, period: Period) -> Chart:
     top = counts[order[0]][0]
     leaders = [ticker for ticker in order if counts[ticker][0].share == top.share]
     who = f"{order[0]} is" if len(leaders) == 1 else f"{len(leaders)} stocks are"
-    title = f"{who} inefficient in {top.share:.0%} of {period}s"
+    title = f"{who} inefficient in {sentences.percent(top.share)} of {period}s"
     return Chart(
         title if top.flagged else f"No stock has an inefficient {period}",
         f"The degree of inefficiency: the share of a stock's {period}s that a test flags.",

@@ -30,7 +30,7 @@ def quoted_degrees_chart(table: pd.DataFrame) -> Chart:
         )
     drawn = style.figure(
         traces,
-        style.QUOTED + ", with your real prices" * own,
+        style.QUOTED + ", with your prices" * own,
         height=110 + 21 * len(table),
         xaxis={"range": [-0.02, 1.04], "tickformat": ".0%", "dtick": 0.25, "showgrid": True},
         yaxis=style.rows_axis(table["ticker"].tolist()),

@@ -17,6 +17,7 @@ DATA = "#2F80C8"
 SECOND = "#11A08A"
 CHANCE = "#8A929E"
 FAINT = "rgba(138,146,158,0.35)"
+SHADE = "rgba(138,146,158,0.16)"
 NO_ALARM = "#9DB4C9"
 PAPER_ALARM = "#E8821E"
 PAPER_ALARM_SHADES = ("#F6C177", "#EE9432", "#D4570F", "#A52A0C")
@@ -51,7 +52,8 @@ class Chart:
 
 
 def source_line(simulated: bool) -> str:
-    return "Simulated prices" if simulated else "Real prices"
+    """A file may hold simulated prices that were saved, so it is never called real."""
+    return "Simulated prices" if simulated else "Your prices"
 
 
 def figure(traces: list[Spec], source: str, height: int, **layout: Any) -> go.Figure:

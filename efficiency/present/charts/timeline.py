@@ -172,7 +172,7 @@ def _highlight(window: str) -> Spec:
     return {
         "type": "rect",
         **{"x0": str(first), "x1": str(after), "yref": "paper", "y0": 0, "y1": 1},
-        "fillcolor": "rgba(138,146,158,0.16)",
+        "fillcolor": style.SHADE,
         "line": {"width": 0},
         "layer": "below",
     }

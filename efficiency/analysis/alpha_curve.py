@@ -1,0 +1,57 @@
+"""How the paper's verdicts change with α, over a fixed grid."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from efficiency.entropy.symbols import ALPHABETS
+from efficiency.filters.pipeline import Prepared, filter_prepared
+from efficiency.settings import Settings
+from efficiency.verdicts.entropy_test import Verdict, judge_values
+
+ALPHAS = (0.005, 0.01, 0.02, 0.03, 0.05, 0.07, 0.1, 0.15, 0.2, 0.3)
+# Where the best α of real stocks lie. Outside, the filter leaves patterns in the size of moves.
+SENSIBLE = tuple(alpha for alpha in ALPHAS if 0.02 <= alpha <= 0.15)
+
+# Whether each window with enough data is inefficient, by its label.
+Flags = Mapping[str, bool]
+
+
+@dataclass(frozen=True)
+class AlphaCurve:
+    """For each of ``ALPHAS``: how many windows are inefficient, and how many are judged."""
+
+    flagged: tuple[int, ...]
+    judged: tuple[int, ...]
+
+    @property
+    def shares(self) -> dict[float, float]:
+        """Of the α at which any window is judged."""
+        counts = zip(ALPHAS, self.flagged, self.judged, strict=True)
+        return {alpha: flagged / judged for alpha, flagged, judged in counts if judged}
+
+    def agreeing(self, verdict: Verdict) -> int:
+        """Of a single window: at how many of ``SENSIBLE`` it gets that verdict."""
+        share = float(verdict == Verdict.INEFFICIENT)
+        return sum(self.shares.get(alpha) == share for alpha in SENSIBLE)
+
+
+def flags_at(prepared: Prepared, settings: Settings, alpha: float) -> Flags:
+    residuals = filter_prepared(prepared, replace(settings, alpha=alpha)).residuals
+    flags = {}
+    for label, steps in prepared.grid.spans(settings.window).items():
+        three, four = (
+            judge_values(residuals[steps], size, settings.draws, settings.seed)
+            for size in ALPHABETS
+        )
+        if three and four:
+            flags[label] = min(three.rate, four.rate) < 1
+    return flags
+
+
+def alpha_curve(stocks: Iterable[tuple[Sequence[Flags], Sequence[str]]]) -> AlphaCurve:
+    """From each stock's flags at each of ``ALPHAS``, and the labels of its windows that count."""
+    found: list[list[bool]] = [[] for _ in ALPHAS]
+    for by_alpha, labels in stocks:
+        for verdicts, flags in zip(found, by_alpha, strict=True):
+            verdicts += [flags[label] for label in labels if label in flags]
+    return AlphaCurve(tuple(map(sum, found)), tuple(map(len, found)))

@@ -1,0 +1,56 @@
+"""The paper's verdicts beside those on efficient twins, which are their yardstick."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+
+from efficiency.analysis.results import StockResult, degree
+from efficiency.present.sentences import percent
+from efficiency.runtime.plurals import counted
+from efficiency.settings import Period
+
+# With fewer alarms or twins' windows than this, the ratio of two shares is mostly luck.
+_FEWEST_FOR_A_RATIO = 20
+
+
+def beside_twins(stocks: Sequence[StockResult], period: Period) -> str:
+    """For a market. Both shares are the paper's plain verdicts, with no luck discounted."""
+    twinned = [stock for stock in stocks if stock.twin_windows]
+    if not twinned:
+        return _too_few(period)
+    own = [window for stock in twinned for window in stock.windows if window.tests]
+    twins = [window for stock in twinned for window in stock.twin_windows]
+    real, false = degree(own), degree(twins)
+    said = (
+        f"The paper's test flags {percent(real)} of these {period}s, and {percent(false)} of those "
+        "of efficient twins: simulated stocks with the same ticks, spreads and pauses, which "
+        f"nobody could predict ({len(twinned[0].twins)} for each stock)."
+    )
+    if min(real * len(own), len(twins)) < _FEWEST_FOR_A_RATIO:
+        return said
+    tenths = round(10 * false / real)
+    part = "about as many" if tenths >= 10 else f"roughly {tenths} in 10 of these"
+    return (
+        f"{said} So such frictions alone would raise {part if tenths else 'few of these'} alarms."
+    )
+
+
+def beside_own_twins(stock: StockResult, period: Period) -> str:
+    """For one stock, with how often it is less efficient than all of them."""
+    if not stock.twin_windows:
+        return _too_few(period)
+    lowest: dict[str, float] = defaultdict(lambda: math.inf)
+    for twin in stock.twin_windows:
+        lowest[twin.label] = min(twin.rate or 0, lowest[twin.label])
+    below = [(w.rate or 0) < lowest[w.label] for w in stock.windows if w.label in lowest]
+    count = len(stock.twins)
+    return (
+        f"The paper's test flags {percent(degree(stock.windows))} of this stock's {period}s, and "
+        f"{percent(degree(stock.twin_windows))} of those of {count} simulated twins that nobody "
+        f"could predict. The stock lies below every twin in {sum(below):,} of "
+        f"{counted(len(below), period)}; luck alone would put it there one time in {count + 1}."
+    )
+
+
+def _too_few(period: Period) -> str:
+    return f"Too few {period}s have a verdict to compare with efficient twins."

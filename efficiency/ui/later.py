@@ -1,0 +1,29 @@
+"""Slow parts of a page, drawn when the rest of it and its link are done."""
+
+from collections.abc import Callable
+
+import streamlit as st
+
+from efficiency.errors import EfficiencyError
+from efficiency.ui import show
+
+_WAITING = "drawn_later"
+
+
+def forget() -> None:
+    """Those of a run that was cut short have lost their places."""
+    st.session_state[_WAITING] = []
+
+
+def later(draw: Callable[[], object]) -> None:
+    """Keep this place for ``draw``, which must not touch the view's parameters."""
+    st.session_state[_WAITING].append((st.container(), draw))
+
+
+def draw_all() -> None:
+    for place, draw in st.session_state.pop(_WAITING):
+        with place:
+            try:
+                draw()
+            except EfficiencyError as error:
+                st.caption(show.plain(error))

@@ -1,0 +1,42 @@
+"""The share of inefficient months over the grid of α."""
+
+import pytest
+
+import efficiency
+from efficiency import Settings
+from efficiency.analysis.alpha_curve import ALPHAS, SENSIBLE, alpha_curve, flags_at
+from efficiency.filters.pipeline import prepare
+from efficiency.serving import yardsticks
+from efficiency.serving.catalog import simulated_catalog
+from efficiency.serving.workbench import Workbench
+
+
+@pytest.fixture(scope="module")
+def tables():
+    prices = efficiency.simulated_market(stocks=3, months=3).prices
+    return {alpha: efficiency.analyze(prices, Settings(alpha=alpha)).table() for alpha in ALPHAS}
+
+
+def test_the_curve_equals_an_analysis_at_each_alpha_and_is_computed_once(tables, monkeypatch):
+    bench, stocks = Workbench(50), simulated_catalog(0, 3, 3).stocks.values()
+    labels = {stock: ["2020-02", "2020-03"] for stock in stocks}
+    curve = yardsticks.sweep_alpha(bench, labels, Settings())
+    later = {alpha: table.query("month > '2020-01'") for alpha, table in tables.items()}
+    assert curve.shares == {a: (t["verdict"] == "inefficient").mean() for a, t in later.items()}
+    assert len(set(curve.shares.values())) > 1
+
+    monkeypatch.delattr(yardsticks, "flags_at")
+    assert yardsticks.sweep_alpha(bench, labels, Settings(alpha=0.123)) == curve
+    for stock in stocks:
+        own = {
+            a: t.query(f"ticker == '{stock.ticker}'")["verdict"].iloc[0] for a, t in tables.items()
+        }
+        one = yardsticks.sweep_alpha(bench, {stock: ["2020-01"]}, Settings())
+        assert one.agreeing(own[0.05]) == sum(own[alpha] == own[0.05] for alpha in SENSIBLE)
+
+
+def test_moscow_looks_least_efficient_at_both_ends(real_data):
+    stocks = map(prepare, efficiency.read_prices(real_data / "moex-2015").prices)
+    flags = [[flags_at(stock, Settings(), alpha) for alpha in ALPHAS] for stock in stocks]
+    shares = alpha_curve((each, list(each[0])) for each in flags).shares
+    assert min(shares[0.005], shares[0.3]) > max(shares[0.05], shares[0.1]) + 0.1
