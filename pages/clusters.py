@@ -8,7 +8,7 @@ import streamlit as st
 from efficiency.analysis.distances import Measure
 from efficiency.analysis.tables import distance_table
 from efficiency.analysis.trees import Tree
-from efficiency.errors import NotEnoughDataError
+from efficiency.errors import NotEnoughDataError, SettingsError
 from efficiency.present import sentences
 from efficiency.present.charts import clusters
 from efficiency.ui import params, router, show, state
@@ -34,30 +34,23 @@ def cut_controls(tree: Tree, count: int) -> None:
         "Cut the tree into groups",
         1,
         len(tree.order),
-        help="It starts where the silhouette is best: where the groups are most clearly apart.",
+        help="It starts where the groups are most clearly apart.",
         **state.bind(params.GROUPS[tree.distances.measure], shown=count),
     )
-    scores = (
-        ("Silhouette", tree.silhouette(count), "the higher, the clearer the groups"),
-        ("Agreement with sectors", tree.agreement(count, view.sectors), "1 is a match, 0 is luck"),
-    )
-    st.caption(
-        " ".join(
-            f"{name}: **{value:.2f}** ({scale})."
-            for name, value, scale in scores
-            if not math.isnan(value)
-        )
-    )
+    agreement = tree.agreement(count, view.sectors)
+    if not math.isnan(agreement):
+        st.caption(f"Agreement with sectors: **{agreement:.2f}** (1 is a match, 0 is luck).")
 
 
 for measure, question in QUESTIONS.items():
     st.header(question, anchor=False)
     try:
         tree = view.tree(measure, state.get(params.PER_PAIR_K) and measure is Measure.KL)
-    except NotEnoughDataError as error:
+    except (NotEnoughDataError, SettingsError) as error:
         st.info(show.plain(f"{clusters.MEASURE_NAMES[measure]}: {error}"), icon=":material/info:")
         continue
     show.warnings(tree.distances.problems)
+    show.notes(tree.distances.notes)
     count = choose_cut(tree)
     left, right = st.columns([3, 2], gap="large")
     with left:

@@ -3,22 +3,30 @@
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
-from datetime import datetime, time, timedelta
 from enum import StrEnum
 from functools import cache
 from itertools import combinations
 from typing import TYPE_CHECKING
-from zoneinfo import ZoneInfo
 
 import numpy as np
+from numpy.typing import NDArray
 
+from efficiency.analysis.support import FEWEST_DAYS, Support, branch_support, draw_days
 from efficiency.data.hours import MINUTES_PER_DAY
 from efficiency.entropy.blocks import SHORTEST_BLOCK, block_length, count_blocks
-from efficiency.entropy.pairs import ALPHABET, comovement, kl_distance, kl_noise
+from efficiency.entropy.pairs import (
+    ALPHABET,
+    comovement,
+    day_effects,
+    joint_moves,
+    kl_distance,
+    kl_noise,
+    kl_slopes,
+)
 from efficiency.entropy.symbols import symbolize
 from efficiency.errors import NotEnoughDataError, Problem, SettingsError
 from efficiency.filters.pipeline import Filtered
-from efficiency.runtime.arrays import Floats, Ints, Times, frozen
+from efficiency.runtime.arrays import Floats, Ints, frozen
 from efficiency.runtime.threads import Progress, map_in_order
 
 if TYPE_CHECKING:
@@ -32,12 +40,16 @@ class Measure(StrEnum):
 
 @dataclass(frozen=True, eq=False)
 class Residuals:
-    """All that the distances need of one stock. ``times`` are minutes on its wall clock."""
+    """All that the distances need of one stock.
+
+    ``times`` are minutes of UTC, and ``offsets`` lead from them to the stock's wall clock. When its
+    clock is unknown, there are no offsets and ``times`` are the wall clock's.
+    """
 
     ticker: str
     times: Ints
     values: Floats
-    zone: str | None
+    offsets: NDArray[np.int16] | None
     bar_minutes: int
 
     @classmethod
@@ -45,9 +57,17 @@ class Residuals:
         cls, filtered: Filtered, first: str | None = None, last: str | None = None
     ) -> "Residuals":
         ticker, grid = filtered.prepared.ticker, filtered.grid
-        steps = grid.between(first, last)
-        times = grid.times[steps].view(np.int64)
-        return cls(ticker, times, filtered.residuals[steps], grid.hours.zone, grid.bar_minutes)
+        steps, instants = grid.between(first, last), grid.instants
+        times, offsets = grid.times[steps].view(np.int64), None
+        if instants is not None:
+            times, offsets = instants[steps], (times - instants[steps]).astype(np.int16)
+        return cls(ticker, times, filtered.residuals[steps], offsets, grid.bar_minutes)
+
+    def times_beside(self, other: "Residuals") -> Ints:
+        """Instants when both clocks are known, and otherwise the wall clock."""
+        if self.offsets is not None and other.offsets is None:
+            return self.times + self.offsets
+        return self.times
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +75,8 @@ class Distances:
     """Square arrays in the order of ``tickers``, with 0 on the diagonal.
 
     ``k`` is each pair's block length, and ``noise`` what two unrelated series of noise of the
-    same sizes would give. ``problems`` name the stocks that are left out.
+    same sizes would give. ``problems`` name the stocks that are left out. ``support`` has the
+    branches of the stocks' tree, and is empty when there are too few days to tell.
     """
 
     measure: Measure
@@ -65,6 +86,7 @@ class Distances:
     noise: Floats = field(repr=False)
     problems: tuple[Problem, ...] = ()
     notes: tuple[str, ...] = field(default=(), repr=False)
+    support: Support = field(default=(), repr=False)
 
     def table(self) -> "pd.DataFrame":
         """The matrix, with tickers as the index and the columns."""
@@ -85,40 +107,68 @@ def distance_matrix(
     """``per_pair_k`` is the paper's rule for KL, which mostly measures sample size."""
     if len({stock.bar_minutes for stock in stocks}) > 1:
         raise SettingsError("These stocks have bars of different lengths. Choose one bar length.")
-    pair = _kl_pairs(stocks, per_pair_k) if measure is Measure.KL else _comovement_pairs(stocks)
+    midnights = _midnights(stocks)
+    weights = draw_days(len(midnights) - 1)
+    by_kl = measure is Measure.KL
+    pair = _kl_pairs(stocks, midnights, per_pair_k) if by_kl else _joint_pairs(stocks, midnights)
     pairs = list(combinations(range(len(stocks)), 2))
-    found = np.zeros((3, len(stocks), len(stocks)))
-    for done, values in enumerate(map_in_order(lambda both: pair(*both), pairs, jobs, shared_pool)):
+    found = np.zeros((4, len(stocks), len(stocks)))
+    drawn = {}
+    for done, each in enumerate(map_in_order(lambda both: pair(*both), pairs, jobs, shared_pool)):
         i, j = pairs[done]
-        found[:, i, j] = found[:, j, i] = values
+        found[:, i, j] = found[:, j, i] = each.distance, each.k, each.noise, each.days
+        if each.effects is not None:
+            # Less the noise floor, or stocks with much data would be firmly alike for that alone.
+            drawn[i, j] = each.distance - each.noise + np.einsum("bd,d", weights, each.effects)
         if progress:
             progress(done + 1, len(pairs))
 
-    kept, problems = list(range(len(stocks))), []
-    while (unknown := np.isnan(found[0][np.ix_(kept, kept)]).sum(axis=1)).any():
-        ticker = stocks[kept.pop(int(np.argmax(unknown)))].ticker
-        problems.append(
-            Problem(ticker, "It has too few usable minutes to compare with the others.")
-        )
-    if len(kept) < 2:
-        raise NotEnoughDataError(
-            "Distances need at least two stocks with enough prices"
-            + (
-                " in the same minutes. Do their months overlap?"
-                if measure is Measure.COMOVEMENT
-                else "."
-            )
-        )
-    matrix, k, noise = (frozen(each[np.ix_(kept, kept)]) for each in found)
+    kept, problems = _comparable(stocks, found[0], measure)
+    matrix, k, noise, days = (frozen(each[np.ix_(kept, kept)]) for each in found)
     tickers = tuple(stocks[index].ticker for index in kept)
-    return Distances(measure, tickers, matrix, k.astype(np.int64), noise, tuple(problems))
+    notes = [] if by_kl else _clock_notes([stocks[index] for index in kept])
+    support: Support = ()
+    if len(kept) > 2:
+        upper = np.triu_indices(len(kept), 1)
+        if days[upper].min() >= FEWEST_DAYS:
+            draws = [drawn[both] for both in combinations(kept, 2)]
+            support = branch_support(tickers, matrix[upper], draws)
+        else:
+            first, second = (tickers[side[days[upper].argmin()]] for side in upper)
+            notes.append(
+                f"Telling firm branches from weak ones takes {FEWEST_DAYS} days for every pair, "
+                f"and {first} with {second} has only {days[upper].min():.0f}."
+            )
+    lengths = k.astype(np.int64)
+    return Distances(measure, tickers, matrix, lengths, noise, problems, tuple(notes), support)
 
 
-_PairFunction = Callable[[int, int], tuple[float, int, float]]
+@dataclass(frozen=True)
+class _Pair:
+    """``effects`` are those of each day on the distance, and ``days`` counts those with data."""
+
+    distance: float = np.nan
+    k: int = 0
+    noise: float = np.nan
+    effects: Floats | None = None
+    days: int = 0
 
 
-def _kl_pairs(stocks: Sequence[Residuals], per_pair_k: bool) -> _PairFunction:
+_PairFunction = Callable[[int, int], _Pair]
+
+
+def _midnights(stocks: Sequence[Residuals]) -> Ints:
+    """Edges between the days on which any stock trades. The first and the last lie far out."""
+    days = np.empty(0, dtype=np.int64)
+    for stock in stocks:
+        own = stock.times // MINUTES_PER_DAY
+        days = np.union1d(days, np.r_[own[:1], own[1:][own[1:] != own[:-1]]])
+    return np.r_[np.iinfo(np.int64).min, days[1:] * MINUTES_PER_DAY, np.iinfo(np.int64).max]
+
+
+def _kl_pairs(stocks: Sequence[Residuals], midnights: Ints, per_pair_k: bool) -> _PairFunction:
     symbols = [symbolize(stock.values, ALPHABET) for stock in stocks]
+    edges = [np.searchsorted(stock.times, midnights) for stock in stocks]
     longest = [block_length(each, ALPHABET) for each in symbols]
     common = min((k for k in longest if k >= SHORTEST_BLOCK), default=0)
 
@@ -127,35 +177,70 @@ def _kl_pairs(stocks: Sequence[Residuals], per_pair_k: bool) -> _PairFunction:
         counts = count_blocks(symbols[index], ALPHABET, k)
         return counts, kl_noise(int(counts.sum()), k)
 
-    def pair(i: int, j: int) -> tuple[float, int, float]:
+    def pair(i: int, j: int) -> _Pair:
         k = min(longest[i], longest[j])
         if k < SHORTEST_BLOCK:
-            return np.nan, 0, np.nan
+            return _Pair()
         k = k if per_pair_k else common
         (first, first_noise), (second, second_noise) = blocks(i, k), blocks(j, k)
-        return kl_distance(first, second), k, first_noise + second_noise
+        (of_first, first_days), (of_second, second_days) = (
+            day_effects(symbols[index], k, slopes, edges[index])
+            for index, slopes in zip((i, j), kl_slopes(first, second), strict=True)
+        )
+        noise, days = first_noise + second_noise, min(first_days, second_days)
+        return _Pair(kl_distance(first, second), k, noise, of_first + of_second, days)
 
     return pair
 
 
-def _comovement_pairs(stocks: Sequence[Residuals]) -> _PairFunction:
-    @cache
-    def universal(index: int) -> Ints:
-        return _to_utc(stocks[index].times, stocks[index].zone or "UTC")
-
-    def pair(i: int, j: int) -> tuple[float, int, float]:
+def _joint_pairs(stocks: Sequence[Residuals], midnights: Ints) -> _PairFunction:
+    def pair(i: int, j: int) -> _Pair:
         a, b = stocks[i], stocks[j]
-        on_other_clocks = a.zone and b.zone and a.zone != b.zone
-        times = (universal(i), universal(j)) if on_other_clocks else (a.times, b.times)
-        return *comovement(times[0], a.values, times[1], b.values), 1.0
+        times, symbols = joint_moves(a.times_beside(b), a.values, b.times_beside(a), b.values)
+        entropy, k, slopes = comovement(symbols)
+        if not k:
+            return _Pair()
+        edges = np.searchsorted(times, midnights)
+        return _Pair(entropy, k, 1.0, *day_effects(symbols, k, slopes, edges))
 
     return pair
 
 
-def _to_utc(minutes: Ints, zone: str) -> Ints:
-    """Clocks change at night, so noon's offset holds for a day's trading."""
-    days, day_of_step = np.unique(minutes // MINUTES_PER_DAY, return_inverse=True)
-    dates: Times = days.astype("datetime64[D]")
-    noons = (datetime.combine(date, time(12), ZoneInfo(zone)) for date in dates.tolist())
-    offsets = [(noon.utcoffset() or timedelta()) // timedelta(minutes=1) for noon in noons]
-    return minutes - np.array(offsets, dtype=np.int64)[day_of_step]
+def _comparable(
+    stocks: Sequence[Residuals], matrix: Floats, measure: Measure
+) -> tuple[list[int], tuple[Problem, ...]]:
+    """Leave out the stock with the most unknown distances, until all are known."""
+    kept, problems, never_together = list(range(len(stocks))), [], []
+    while (unknown := np.isnan(matrix[np.ix_(kept, kept)]).sum(axis=1)).any():
+        index = kept.pop(int(np.argmax(unknown)))
+        stock, other = stocks[index], stocks[kept[int(np.isnan(matrix[index, kept]).argmax())]]
+        reason = "It has too few usable minutes to compare with the others."
+        if measure is Measure.COMOVEMENT and _never_together(stock, other):
+            shared = "minute" if stock.bar_minutes == 1 else "bar that starts in the same minute"
+            reason = f"{stock.ticker} and {other.ticker} share no {shared}."
+            never_together.append(reason)
+        problems.append(Problem(stock.ticker, reason))
+    if len(kept) < 2:
+        need = "Distances need at least two stocks with enough prices"
+        if measure is Measure.KL:
+            raise NotEnoughDataError(f"{need}.")
+        advice = "Do their months and their trading hours overlap?"
+        raise NotEnoughDataError(
+            " ".join([f"{need} in the same minutes.", *never_together[-1:], advice])
+        )
+    return kept, tuple(problems)
+
+
+def _never_together(a: Residuals, b: Residuals) -> bool:
+    both_trade = a.times.size > 0 and b.times.size > 0
+    return both_trade and not np.isin(a.times_beside(b), b.times_beside(a)).any()
+
+
+def _clock_notes(stocks: Sequence[Residuals]) -> list[str]:
+    unknown = [stock.ticker for stock in stocks if stock.offsets is None]
+    if not 0 < len(unknown) < len(stocks):
+        return []
+    return [
+        f"No time zone is known for {', '.join(unknown)}, so times are matched with the other "
+        "stocks' as their local clocks show them. That is right only within one time zone."
+    ]

@@ -13,7 +13,7 @@ from efficiency.errors import EfficiencyError, Problem, SettingsError
 from efficiency.runtime.threads import Progress, map_in_order, worker_count
 
 Value = TypeVar("Value")
-Source = str | Path | Prices | Loaded | Iterable[str | Path | Prices]
+Source = str | Path | Prices | Loaded | Iterable[str | Path | Prices | Loaded]
 
 
 @dataclass
@@ -93,6 +93,17 @@ def for_each_stock(
     return outcome
 
 
+def listed(source: Source) -> list[str | Path | Prices | Loaded]:
+    """The parts of a source, in a form that can be gone through twice."""
+    items = (
+        list(source) if isinstance(source, Iterable) and not isinstance(source, str) else [source]
+    )
+    known = all(isinstance(item, str | Path | Prices | Loaded) for item in items)
+    if not known or hasattr(source, "columns"):
+        raise SettingsError("Give paths or prices. A pandas table goes through prices_from_frame.")
+    return items
+
+
 def _tickers(batch: Batch | Prices) -> tuple[str, ...]:
     return (batch.ticker,) if isinstance(batch, Prices) else batch.tickers
 
@@ -104,16 +115,16 @@ def _lost(batch: Batch | Prices, error: BaseException) -> Outcome[Value]:
 def _batches(
     source: Source, options: ReadOptions | None, jobs: int | None, outcome: Outcome[Value]
 ) -> Sequence[Batch | Prices]:
-    if isinstance(source, Loaded):
-        outcome.absorb(Outcome(problems=list(source.problems), notes=reading_notes(source)))
-        return source.prices
-    items = (
-        list(source) if isinstance(source, Iterable) and not isinstance(source, str) else [source]
-    )
-    paths = [item for item in items if isinstance(item, str | Path)]
-    batches: list[Batch | Prices] = [item for item in items if isinstance(item, Prices)]
-    if len(paths) + len(batches) < len(items) or hasattr(source, "columns"):
-        raise SettingsError("Give paths or prices. A pandas table goes through prices_from_frame.")
+    paths: list[str | Path] = []
+    batches: list[Batch | Prices] = []
+    for item in listed(source):
+        if isinstance(item, Loaded):
+            outcome.absorb(Outcome(problems=list(item.problems), notes=reading_notes(item)))
+            batches += item.prices
+        elif isinstance(item, Prices):
+            batches.append(item)
+        else:
+            paths.append(item)
     if paths:
         plan = plan_reading(paths, options, jobs=jobs)
         outcome.absorb(Outcome(problems=list(plan.problems), notes=list(plan.notes)))

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from efficiency.analysis.distances import Distances
+from efficiency.analysis.support import FIRM, branches
 from efficiency.runtime.arrays import Floats, frozen
 
 _MAP_ROUNDS = 40
@@ -23,6 +24,28 @@ class Tree:
     def leaves(self) -> tuple[str, ...]:
         return tuple(self.distances.tickers[index] for index in self.order)
 
+    @property
+    def support(self) -> tuple[float, ...]:
+        """For each row of ``linkage``, the share of resampled trees that have that branch.
+
+        It is NaN where it is unknown, and for the last row, which every tree has.
+        """
+        known = {frozenset(tickers): share for tickers, share in self.distances.support}
+        return tuple(known.get(frozenset(branch), float("nan")) for branch in self.branches)
+
+    @property
+    def branches(self) -> tuple[tuple[str, ...], ...]:
+        """The tickers under each row of ``linkage``."""
+        tickers = self.distances.tickers
+        return tuple(
+            tuple(tickers[index] for index in sorted(branch)) for branch in branches(self.linkage)
+        )
+
+    def firm_branches(self) -> list[tuple[str, ...]]:
+        """Those that hardly depend on the luck of the days, the closest first."""
+        shares = zip(self.branches, self.support, strict=True)
+        return [branch for branch, share in shares if share >= FIRM]
+
     def groups(self, count: int) -> dict[str, int]:
         """Each ticker's group when the tree is cut into ``count``, numbered along the leaves."""
         stocks = len(self.order)
@@ -34,6 +57,18 @@ class Tree:
         return {
             self.distances.tickers[index]: numbers.setdefault(node_of[index], len(numbers) + 1)
             for index in self.order
+        }
+
+    def weak_groups(self, count: int) -> set[int]:
+        """The numbers of the cut's groups that may be luck. A lone stock is none of them."""
+        members: dict[int, set[str]] = {}
+        for ticker, group in self.groups(count).items():
+            members.setdefault(group, set()).add(ticker)
+        firm = [set(branch) for branch in self.firm_branches()]
+        return {
+            group
+            for group, tickers in members.items()
+            if 1 < len(tickers) < len(self.order) and tickers not in firm
         }
 
     def cut_height(self, count: int) -> float:

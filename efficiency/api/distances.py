@@ -1,11 +1,13 @@
 """``efficiency.distances``: how unlike each pair of stocks is."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 
 from efficiency.analysis.distances import Distances, Measure, Residuals, distance_matrix
-from efficiency.analysis.many_stocks import Source, for_each_stock
+from efficiency.analysis.many_stocks import Outcome, Source, for_each_stock, listed
 from efficiency.api.checks import check_months, succeeded
+from efficiency.data.common_bar import common_bar
 from efficiency.data.files import ReadOptions
 from efficiency.data.prices import Prices
 from efficiency.errors import NotEnoughDataError
@@ -29,16 +31,60 @@ def distances(
     """The "kl" distance or the entropy of "comovement" of every pair, over the months chosen.
 
     KL uses one block length for all stocks, unless ``per_pair_k`` asks for the paper's rule.
+    Stocks with bars of different lengths are compared on the longest.
     """
     chosen = choice(Measure, measure, "measure")
     check_months(first_month, last_month)
-    work = partial(_residuals, settings or Settings(), first_month, last_month)
+    source, settings = listed(source), settings or Settings()
+    work = partial(_residuals, settings, first_month, last_month)
     outcome = for_each_stock(work, source, options, jobs, progress=progress)
+    compare = comparison(
+        succeeded(outcome), source, settings, options, first_month, last_month, jobs, per_pair_k
+    )
     try:
-        found = distance_matrix(succeeded(outcome), chosen, per_pair_k, jobs)
+        found = compare(chosen)
     except NotEnoughDataError as error:
         raise NotEnoughDataError("\n".join(map(str, [error, *outcome.problems]))) from None
-    return replace(found, problems=(*outcome.problems, *found.problems), notes=tuple(outcome.notes))
+    problems, notes = (*outcome.problems, *found.problems), (*outcome.notes, *found.notes)
+    return replace(found, problems=problems, notes=notes)
+
+
+def comparison(
+    stocks: Sequence[Residuals],
+    source: Source,
+    settings: Settings,
+    options: ReadOptions | None,
+    first_month: str | None,
+    last_month: str | None,
+    jobs: int | None,
+    per_pair_k: bool = False,
+) -> Callable[[Measure], Distances]:
+    """Each measure's distances between ``stocks``, which came from ``source`` with these settings.
+
+    Only when their bars differ in length is ``source`` filtered once more, on a common bar.
+    """
+
+    @cache
+    def on_one_bar() -> Outcome[Residuals]:
+        bar, notes = common_bar({stock.ticker: stock.bar_minutes for stock in stocks})
+        first_pass = {stock.ticker: stock for stock in stocks}
+        if not notes:
+            return Outcome(first_pass)
+        work = partial(_residuals, replace(settings, bar_minutes=bar), first_month, last_month)
+        again = for_each_stock(work, source, options, jobs)
+        return Outcome(
+            {ticker: stock for ticker, stock in again.values.items() if ticker in first_pass},
+            [problem for problem in again.problems if problem.subject in first_pass],
+            list(notes),
+        )
+
+    def compare(measure: Measure) -> Distances:
+        ready = on_one_bar()
+        found = distance_matrix(ready.in_ticker_order(), measure, per_pair_k, jobs)
+        problems, notes = (*ready.problems, *found.problems), (*ready.notes, *found.notes)
+        return replace(found, problems=problems, notes=notes)
+
+    return compare
 
 
 def _residuals(

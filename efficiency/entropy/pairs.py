@@ -7,7 +7,7 @@ import numpy as np
 from efficiency.entropy.blocks import SHORTEST_BLOCK, block_length, count_blocks
 from efficiency.entropy.estimator import block_entropy
 from efficiency.entropy.symbols import pair_symbols
-from efficiency.runtime.arrays import Floats, Ints
+from efficiency.runtime.arrays import Floats, Ints, Symbols
 from efficiency.runtime.compiled import kernel, kernel_input
 
 ALPHABET = 4
@@ -17,10 +17,22 @@ _PRIOR_COUNT = 0.5
 
 def kl_distance(first: Ints, second: Ints) -> float:
     """Eq. 8, from two stocks' counts of the same blocks: KL(P|Q)/H(P) + KL(Q|P)/H(Q)."""
-    p, q = ((each + _PRIOR_COUNT) / (each + _PRIOR_COUNT).sum() for each in (first, second))
+    p, q = _shares(first), _shares(second)
     log_ratio = np.log(p / q) / math.log(ALPHABET)
     forward, backward = float((p * log_ratio).sum()), -float((q * log_ratio).sum())
     return forward / block_entropy(first, ALPHABET) + backward / block_entropy(second, ALPHABET)
+
+
+def kl_slopes(first: Ints, second: Ints) -> tuple[Floats, Floats]:
+    """How the KL distance grows with each block's share of the first stock, and of the second."""
+    ratio = _shares(first) / _shares(second)
+    log_ratio = np.log(ratio)
+    a, b = (1 / (block_entropy(each, ALPHABET) * math.log(ALPHABET)) for each in (first, second))
+    return a * log_ratio - b / ratio, -b * log_ratio - a * ratio
+
+
+def _shares(counts: Ints) -> Floats:
+    return (counts + _PRIOR_COUNT) / (counts + _PRIOR_COUNT).sum()
 
 
 def kl_noise(blocks: int, k: int) -> float:
@@ -39,36 +51,74 @@ def kl_noise(blocks: int, k: int) -> float:
 
 
 @kernel
+def _sum_by_day(
+    symbols: Symbols, k: int, slopes: Floats, day_edges: Ints, sums: Floats, blocks: Ints
+) -> None:
+    code = run = 0
+    for day in range(sums.size):
+        total, count = 0.0, 0
+        for t in range(day_edges[day], day_edges[day + 1]):
+            # The number of blocks is a power of two, so a mask drops the oldest symbol.
+            code = (code * ALPHABET + max(symbols[t], 0)) & (slopes.size - 1)
+            run = (run + 1) * (symbols[t] >= 0)
+            total += slopes[code] * (run >= k)
+            count += run >= k
+        sums[day], blocks[day] = total, count
+
+
+def day_effects(symbols: Symbols, k: int, slopes: Floats, day_edges: Ints) -> tuple[Floats, int]:
+    """What a measure gains, to first order, when a day counts once more; and the days with blocks.
+
+    ``slopes`` are the measure's derivatives by the blocks' shares. A block is of the day on which
+    it ends.
+    """
+    sums, blocks = np.empty(len(day_edges) - 1), np.empty(len(day_edges) - 1, dtype=np.int64)
+    edges = kernel_input(day_edges, np.int64)
+    _sum_by_day(kernel_input(symbols, np.int8), k, kernel_input(slopes), edges, sums, blocks)
+    total = blocks.sum()
+    return (sums - blocks * sums.sum() / total) / total, int(np.count_nonzero(blocks))
+
+
+@kernel
 def _align(
-    times_a: Ints, values_a: Floats, times_b: Ints, values_b: Floats, out_a: Floats, out_b: Floats
+    times_a: Ints, values_a: Floats, times_b: Ints, values_b: Floats, times: Ints, both: Floats
 ) -> int:
     i = j = steps = 0
     while i < times_a.size and j < times_b.size:
         a_is_due, b_is_due = times_a[i] <= times_b[j], times_b[j] <= times_a[i]
-        out_a[steps] = values_a[i] if a_is_due else math.nan
-        out_b[steps] = values_b[j] if b_is_due else math.nan
+        times[steps] = min(times_a[i], times_b[j])
+        both[0, steps] = values_a[i] if a_is_due else math.nan
+        both[1, steps] = values_b[j] if b_is_due else math.nan
         i, j, steps = i + a_is_due, j + b_is_due, steps + 1
     return steps
 
 
-def comovement(
+def joint_moves(
     times_a: Ints, values_a: Floats, times_b: Ints, values_b: Floats
-) -> tuple[float, int]:
-    """The entropy per symbol of a pair's joint moves, and its k. NaN with too few common minutes.
-
-    Unrelated stocks give 1. A stock with itself, or with its mirror image, gives ½.
-    """
-    first, second = np.empty((2, len(times_a) + len(times_b)))
+) -> tuple[Ints, Symbols]:
+    """The steps of either stock, and the pair's symbol at each: a gap unless both have a value."""
+    most = len(times_a) + len(times_b)
+    times, both = np.empty(most, dtype=np.int64), np.empty((2, most))
     steps = _align(
         kernel_input(times_a, np.int64),
         kernel_input(values_a),
         kernel_input(times_b, np.int64),
         kernel_input(values_b),
-        first,
-        second,
+        times,
+        both,
     )
-    symbols = pair_symbols(first[:steps], second[:steps])
+    return times[:steps], pair_symbols(both[0, :steps], both[1, :steps])
+
+
+def comovement(symbols: Symbols) -> tuple[float, int, Floats]:
+    """The entropy per symbol of a pair's joint moves, its k, and its slopes by the blocks' shares.
+
+    Unrelated stocks give 1. A stock with itself, or with its mirror image, gives ½. Too few common
+    minutes give NaN.
+    """
     k = block_length(symbols, ALPHABET)
     if k < SHORTEST_BLOCK:
-        return math.nan, 0
-    return block_entropy(count_blocks(symbols, ALPHABET, k), ALPHABET) / k, k
+        return math.nan, 0, np.empty(0)
+    counts = count_blocks(symbols, ALPHABET, k)
+    slopes = np.log(np.maximum(counts, 1)) / (-k * math.log(ALPHABET))
+    return block_entropy(counts, ALPHABET) / k, k, slopes

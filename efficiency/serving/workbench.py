@@ -7,13 +7,14 @@ redoes nothing before the volatility filter, and choosing months redoes nothing 
 import threading
 from collections.abc import Callable, Hashable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 from efficiency.analysis.distances import Distances, Measure, Residuals, distance_matrix
 from efficiency.analysis.market import Analysis
 from efficiency.analysis.one_stock import judge_stock
 from efficiency.analysis.results import StockResult
+from efficiency.data.common_bar import common_bar
 from efficiency.data.prices import Prices
 from efficiency.errors import EfficiencyError, Problem
 from efficiency.filters.pipeline import Filtered, Prepared, filter_prepared, fit_alpha, prepare
@@ -124,15 +125,29 @@ class Workbench:
         per_pair_k: bool = False,
         progress: Progress | None = None,
     ) -> Distances:
-        def residuals(stock: Stock) -> Residuals:
-            return Residuals.of(self.filtered(stock, settings), *months)
+        def filter_all(
+            chosen: Sequence[Stock], used: Settings
+        ) -> tuple[tuple[Residuals, ...], tuple[Problem, ...]]:
+            def residuals(stock: Stock) -> Residuals:
+                return Residuals.of(self.filtered(stock, used), *months)
+
+            return _split(self._map(_or_problem(residuals), chosen, None))
 
         def compute() -> Distances:
             with self._comparing:
-                series = _split(self._map(_or_problem(residuals), stocks, None))[0]
-                return distance_matrix(
+                # What fails here fails in ``analyze`` too, which names it.
+                series = filter_all(stocks, settings)[0]
+                lengths = {each.ticker: each.bar_minutes for each in series}
+                bar, notes = common_bar(lengths)
+                problems: tuple[Problem, ...] = ()
+                if notes:
+                    usable = [stock for stock in stocks if stock.ticker in lengths]
+                    series, problems = filter_all(usable, replace(settings, bar_minutes=bar))
+                found = distance_matrix(
                     series, measure, per_pair_k, self._jobs, progress, self._pool
                 )
+            problems, notes = (*problems, *found.problems), (*notes, *found.notes)
+            return replace(found, problems=problems, notes=notes)
 
         key = (measure, tuple(stocks), _filter_key(settings), months, per_pair_k)
         return self.remember(key, compute)

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,14 +12,20 @@ from sklearn.metrics import adjusted_rand_score
 import efficiency
 from efficiency.analysis.distances import Distances, Measure, Residuals, distance_matrix
 from efficiency.analysis.trees import stock_map
-from efficiency.entropy.pairs import comovement, kl_distance
+from efficiency.data.hours import TradingHours
+from efficiency.data.prices import Prices
+from efficiency.entropy.pairs import comovement, joint_moves, kl_distance
 from efficiency.errors import NotEnoughDataError, SettingsError
+from efficiency.serving.workbench import Stock, Workbench
 from tests.entropy.test_entropy import literal_blocks, literal_entropy
 
+MA1 = efficiency.Settings(arma=(0, 1))
 
-def noise(ticker, length, seed, start=0, zone=None, bar_minutes=1):
+
+def noise(ticker, length, seed, start=0, offset=None, bar_minutes=1):
     values = np.random.default_rng(seed).normal(size=length)
-    return Residuals(ticker, start + np.arange(length), values, zone, bar_minutes)
+    offsets = None if offset is None else np.full(length, offset, np.int16)
+    return Residuals(ticker, start + np.arange(length), values, offsets, bar_minutes)
 
 
 @given(st.integers(0, 999))
@@ -43,26 +51,87 @@ def test_comovement_equals_a_pandas_join(seed):
     both = pd.concat(series, axis=1, sort=True)
     above = both > both.dropna().median()
     symbols = (2 * above[0] + above[1]).where(both.notna().all(axis=1), -1).tolist()
-    entropy, k = comovement(
-        *(part for each in series for part in (each.index.to_numpy(), each.to_numpy()))
-    )
+    parts = (part for each in series for part in (each.index.to_numpy(), each.to_numpy()))
+    entropy, k, _ = comovement(joint_moves(*parts)[1])
     assert entropy == pytest.approx(literal_entropy(literal_blocks(symbols, k).values(), 4) / k)
 
 
 def test_a_stock_with_itself_or_its_mirror_gives_a_half_and_strangers_give_one():
     a, b = noise("A", 50_000, 0), noise("B", 50_000, 1)
     for other, expected in ((a.values, 0.5), (-a.values, 0.5), (b.values, 1)):
-        assert comovement(a.times, a.values, a.times, other)[0] == pytest.approx(
-            expected, abs=0.001
-        )
+        symbols = joint_moves(a.times, a.values, a.times, other)[1]
+        assert comovement(symbols)[0] == pytest.approx(expected, abs=0.001)
+
+
+def walk(ticker, zone, opens, seed=0, bar_minutes=1):
+    """Six hours a day from ``opens`` in UTC, while Berlin and New York change their clocks."""
+    days = pd.bdate_range("2024-03-04", "2024-04-05").to_numpy()
+    instants = (days[:, None] + (opens + np.arange(360)).astype("timedelta64[m]")).ravel()
+    wall = pd.DatetimeIndex(instants, tz="UTC").tz_convert(zone or "UTC").tz_localize(None)
+    close = 100 * np.exp(np.random.default_rng(seed).normal(0, 1e-3, len(wall)).cumsum())
+    hours, every = TradingHours("custom", 0, 1440, zone), slice(None, None, bar_minutes)
+    return Prices(ticker, wall.to_numpy()[every], close[every], bar_minutes, hours)
 
 
 def test_stocks_on_other_clocks_are_matched_in_universal_time():
-    stocks = [
-        noise("A", 5000, 0, 27_000_000, "UTC"),
-        noise("B", 5000, 0, 27_000_180, "Europe/Moscow"),
-    ]
-    assert distance_matrix(stocks, Measure.COMOVEMENT).matrix[0, 1] == pytest.approx(0.5, abs=0.002)
+    stocks = [walk("A", "Europe/Berlin", 840), walk("B", "America/New_York", 840)]
+    found = efficiency.distances(stocks, "comovement", MA1)
+    assert found.matrix[0, 1] == pytest.approx(0.5, abs=0.03)
+    assert found.notes == ()
+
+
+def test_an_unknown_clock_is_matched_by_the_wall_and_named():
+    stocks = [noise("A", 5000, 0, 0, offset=180), noise("B", 5000, 0, 0, offset=-300)]
+    stocks.append(noise("X", 5000, 0, 180))
+    found = distance_matrix(stocks, Measure.COMOVEMENT)
+    assert found.matrix[np.triu_indices(3, 1)] == pytest.approx([0.5, 0.5, 1], abs=0.002)
+    assert "No time zone is known for X," in found.notes[0]
+    for alike in ([stocks[2], noise("Y", 5000, 1)], stocks[:2]):
+        assert distance_matrix(alike, Measure.COMOVEMENT).notes == ()
+    assert distance_matrix(stocks[1:], Measure.KL).notes == ()
+
+
+def test_markets_that_are_never_open_together_are_told_so():
+    stocks = [walk("TOKYO", "Asia/Tokyo", 0), walk("USA", "America/New_York", 840)]
+    with pytest.raises(NotEnoughDataError, match="TOKYO and USA share no minute"):
+        efficiency.distances(stocks, "comovement", MA1)
+
+
+@pytest.mark.parametrize("measure", Measure)
+def test_mixed_bars_are_compared_on_the_longest(measure):
+    stocks = [walk("FIVE", "UTC", 600, 0, 5), walk("ONEA", "UTC", 600, 1), walk("ONEB", "UTC", 600)]
+    expected = efficiency.distances(stocks, measure, replace(MA1, bar_minutes=5))
+    offered = list(as_offered(stocks))
+    for found in (
+        efficiency.distances(iter(stocks), measure, MA1),
+        Workbench(50, 1).distances(offered, MA1, ("2024-03", "2024-04"), measure),
+    ):
+        np.testing.assert_array_equal(found.matrix, expected.matrix)
+        assert found.notes == (
+            "The stocks are compared on bars of 5 minutes, because those of FIVE last 5.",
+        )
+
+
+def as_offered(stocks):
+    for prices in stocks:
+        yield Stock(prices.ticker, prices.digest, ("2024-03", "2024-04"), 0, lambda p=prices: p)
+
+
+def test_a_list_may_mix_paths_loaded_files_and_prices(tmp_path):
+    stocks = [walk(ticker, "UTC", 600, seed) for seed, ticker in enumerate("ABCD")]
+    for each in stocks[:3]:
+        table = pd.DataFrame({"time": each.times, "close": each.close})
+        table.to_csv(tmp_path / f"{each.ticker}.csv", index=False)
+    (tmp_path / "letter.csv").write_text("Dear reader")
+    first = efficiency.read_prices([tmp_path / "A.csv", tmp_path / "letter.csv"])
+    mixed = [first, efficiency.read_prices(tmp_path / "B.csv"), tmp_path / "C.csv", stocks[3]]
+    found, analysis = efficiency.distances(mixed, "kl", MA1), efficiency.analyze(mixed, MA1)
+    assert found.tickers == tuple(stock.ticker for stock in analysis.stocks) == tuple("ABCD")
+    assert found.problems == analysis.problems == first.problems != ()
+    with pytest.raises(SettingsError, match="A is given twice"):
+        efficiency.distances([first, stocks[0]])
+    with pytest.raises(SettingsError, match="paths or prices"):
+        efficiency.distances([first, table])
 
 
 def test_noise_lies_on_the_noise_floor_with_either_rule_for_k():

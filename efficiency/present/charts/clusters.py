@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from efficiency.analysis.distances import Measure
+from efficiency.analysis.support import FIRM
 from efficiency.analysis.trees import Tree, stock_map
 from efficiency.present.charts import style
 from efficiency.present.charts.style import Chart, Spec
@@ -18,6 +19,9 @@ _MEANING = {
     Measure.KL: "do two stocks show the same patterns, whenever they come?",
 }
 _MOST_COLUMN_LABELS = 12
+_MOST_TICKERS_IN_A_TITLE = 6
+_FIRM_LINE = {"color": style.CHANCE, "width": 2.5}
+_WEAK_LINE = {"color": "rgba(138,146,158,0.65)", "width": 1.2, "dash": "dot"}
 # Label sizes as shares of a map on a phone, and the places tried for a label around its stock.
 _CHARACTER_WIDTH, _LINE_HEIGHT = 0.027, 0.055
 _PLACES = {
@@ -39,14 +43,14 @@ def tree_chart(tree: Tree, count: int, sectors: Mapping[str, str], simulated: bo
     # Branches start a little below the first join: from 0 they would all look equally long.
     floor = max(min(heights[0] - (top - heights[0]) / 4, cut - (top - cut) / 10), 0)
     rows = np.arange(len(leaves), dtype=float)
-    traces = [_branches(tree, floor), _matrix(tree)]
+    traces = [*_branches(tree, floor), _matrix(tree)]
     traces += _sector_markers(leaves, np.full(len(leaves), floor), rows, sectors)
     name = f"Cut at {cut:.3g}" if cut < 0.5 else f"Cut at {cut:.4f}"
     shapes = [style.level_line("x", cut, name)]
     noise = float(np.median(distances.noise[np.triu_indices(len(leaves), 1)]))
     if floor < noise < top:
         shapes.append(style.level_line("x", noise, "Usual noise floor", style.SECOND))
-        shapes[-1]["line"]["dash"] = "dot"
+        shapes[-1]["line"]["dash"] = "dashdot"
     labels = [style.label(ticker) for ticker in leaves]
     columns = style.rows_axis(labels, domain=[0.44, 1], tickangle=-90, tickfont={"size": 10})
     columns |= {
@@ -61,44 +65,86 @@ def tree_chart(tree: Tree, count: int, sectors: Mapping[str, str], simulated: bo
         xaxis={"domain": [0, 0.39], "range": [floor - (top - floor) / 12, top], "nticks": 3},
         xaxis2=columns,
         yaxis=style.rows_axis(labels),
-        shapes=shapes + _group_boxes(list(tree.groups(count).values())),
+        shapes=shapes + _group_boxes(list(tree.groups(count).values()), tree.weak_groups(count)),
     )
     subtitle = (
         f"{MEASURE_NAMES[distances.measure]}: {_MEANING[distances.measure]} Alike stocks join "
         "early in the tree, and have a strong colour in the matrix. Boxes mark the groups."
     )
+    if distances.support:
+        subtitle += (
+            f" A firm branch comes back in at least {FIRM:.0%} of tries when the days are drawn "
+            "again at random. A dotted one may be luck."
+        )
     return Chart(_tree_title(tree), subtitle, drawn)
 
 
 def _tree_title(tree: Tree) -> str:
     distances, tickers = tree.distances, tree.distances.tickers
-    first, second = (int(index) for index in tree.linkage[0, :2])
-    pair, apart = f"{tickers[first]} and {tickers[second]}", distances.matrix[first, second]
-    if distances.measure is Measure.KL and apart < distances.noise[first, second]:
-        title = f"{pair} are too alike to tell apart"
-    elif len(tickers) == 2:
-        title = f"{pair} lie {apart:.3f} apart"
-    else:
-        title = f"{pair} are the closest pair"
-    if len(tickers) > 2 and (last := int(tree.linkage[-1, :2].min())) < len(tickers):
-        title += f", and {tickers[last]} joins last"
-    return title
+    if len(tickers) == 2:
+        unrelated = "pure noise gives" if distances.measure is Measure.KL else "unrelated ones lie"
+        return (
+            f"{_in_words(tickers)} lie {distances.matrix[0, 1]:#.3g} apart, "
+            f"where {unrelated} {distances.noise[0, 1]:.3g}"
+        )
+    if not distances.support:
+        return "There are too few days to tell which groups are firm"
+    firm, claims = tree.firm_branches(), []
+    if groups := [branch for branch in firm if len(branch) < len(tickers) - 1]:
+        claims.append(_firm_groups(groups))
+    if firm and len(firm[-1]) == len(tickers) - 1:
+        (last,) = set(tickers).difference(firm[-1])
+        claims.append(f"{last} joins last" + ("" if groups else ", and no more is firm"))
+    return ". ".join(claims) or "No group is firm: this tree may be luck"
 
 
-def _branches(tree: Tree, floor: float) -> Spec:
+def _firm_groups(groups: list[tuple[str, ...]]) -> str:
+    """It names the smallest, and calls none the closest: their order has no support."""
+    named: list[tuple[str, ...]] = []
+    for group in sorted(groups, key=len):
+        taken = {ticker for each in named for ticker in each}
+        if taken.isdisjoint(group) and len(taken) + len(group) <= _MOST_TICKERS_IN_A_TITLE:
+            named.append(group)
+    count = counted(len(groups), "firm group")
+    if not named:
+        return f"The tree has {count}"
+    lead = ":" if len(named) == len(groups) else ", such as"
+    return f"{count}{lead} {'; '.join(map(_in_words, named))}"
+
+
+def _in_words(tickers: Sequence[str]) -> str:
+    return f"{', '.join(tickers[:-1])} and {tickers[-1]}"
+
+
+def _branches(tree: Tree, floor: float) -> list[Spec]:
+    """The firm ones and the weak ones, each with its support on hover."""
+    stocks, support = len(tree.order), tree.support
     at = {stock: (floor, float(row)) for row, stock in enumerate(tree.order)}
-    across: list[float | None] = []
-    down: list[float | None] = []
-    for step, (left, right, height, _) in enumerate(tree.linkage.tolist()):
+    firm = [True] * stocks + [share >= FIRM for share in support]
+    # Every tree has the last join, so it is as firm as the two parts that it joins.
+    firm[-1] = all(firm[int(part)] for part in tree.linkage[-1, :2])
+    points: dict[bool, list[tuple[float | None, float | None, str]]] = {True: [], False: []}
+    for step, (left, right, height, size) in enumerate(tree.linkage.tolist()):
         (x1, y1), (x2, y2) = at[int(left)], at[int(right)]
-        across += [x1, height, height, x2, None]
-        down += [y1, y1, y2, y2, None]
-        at[len(tree.order) + step] = (height, (y1 + y2) / 2)
-    return {
-        "type": "scatter",
-        **{"mode": "lines", "x": across, "y": down, "showlegend": False, "hoverinfo": "skip"},
-        "line": {"color": style.CHANCE, "width": 1.5},
-    }
+        at[stocks + step] = (height, (y1 + y2) / 2)
+        told = f"These {size:.0f} stocks form a branch in {support[step]:.0%} of tries"
+        told = "" if np.isnan(support[step]) else told
+        corners = [(height, y, told) for y in (y1, (y1 + y2) / 2, y2)]
+        points[firm[stocks + step]] += [(x1, y1, ""), *corners, (x2, y2, ""), (None, None, "")]
+    return [
+        {
+            "type": "scatter",
+            "mode": "lines",
+            "name": "Firm branch" if is_firm else "May be luck",
+            "showlegend": stocks > 2,
+            "x": [x for x, _, _ in drawn],
+            "y": [y for _, y, _ in drawn],
+            "line": _FIRM_LINE if is_firm else _WEAK_LINE,
+            **style.hover([told for _, _, told in drawn]),
+        }
+        for is_firm, drawn in points.items()
+        if drawn
+    ]
 
 
 def _matrix(tree: Tree) -> Spec:
@@ -117,16 +163,16 @@ def _matrix(tree: Tree) -> Spec:
     }
 
 
-def _group_boxes(groups: list[int]) -> list[Spec]:
-    spans = [(groups.index(group), groups.count(group)) for group in sorted(set(groups))]
+def _group_boxes(groups: list[int], weak: set[int]) -> list[Spec]:
+    spans = {group: (groups.index(group), groups.count(group)) for group in sorted(set(groups))}
     return [
         {
             "type": "rect",
             **{"xref": "x2", "x0": start - 0.5, "x1": start + size - 0.5},
             **{"y0": start - 0.5, "y1": start + size - 0.5},
-            "line": {"color": style.CHANCE, "width": 2},
+            "line": _WEAK_LINE if group in weak else _FIRM_LINE,
         }
-        for start, size in spans
+        for group, (start, size) in spans.items()
     ]
 
 
@@ -195,6 +241,8 @@ def map_chart(tree: Tree, count: int, sectors: Mapping[str, str], simulated: boo
 
 def _agreement_title(tree: Tree, count: int, sectors: Mapping[str, str]) -> str:
     groups, agreement = counted(count, "group"), tree.agreement(count, sectors)
+    if weak := tree.weak_groups(count):
+        return f"The cut gives {groups}, of which {len(weak)} may be luck"
     if np.isnan(agreement):
         return f"The cut gives {groups}"
     steps = ((0.999, "exactly"), (0.6, "closely"), (0.2, "in part"), (-np.inf, "hardly at all"))

@@ -1,0 +1,46 @@
+"""How often each branch of a tree comes back when the trading days are drawn again."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from efficiency.runtime.arrays import Floats
+
+DRAWS = 200
+FIRM = 0.95
+# Draws from a handful of days differ too little, and every branch would look firm.
+FEWEST_DAYS = 10
+_SEED = 0
+
+# Each branch's tickers, and the share of the draws whose tree has that branch.
+Support = tuple[tuple[tuple[str, ...], float], ...]
+
+
+def draw_days(days: int) -> Floats:
+    """A row for each draw: how often it takes each day."""
+    drawn = np.random.default_rng(_SEED).integers(days, size=(DRAWS, days))
+    return np.array([np.bincount(row, minlength=days) for row in drawn], dtype=np.float64)
+
+
+def branches(joins: Floats) -> list[frozenset[int]]:
+    """The stocks under each row of a linkage."""
+    members = [frozenset([stock]) for stock in range(len(joins) + 1)]
+    for left, right in joins[:, :2].astype(int).tolist():
+        members.append(members[left] | members[right])
+    return members[len(joins) + 1 :]
+
+
+def branch_support(tickers: Sequence[str], pairs: Floats, drawn: Sequence[Floats]) -> Support:
+    """``pairs`` are the distances in SciPy's condensed form, and ``drawn`` has each one's draws."""
+    from scipy.cluster.hierarchy import linkage
+
+    random, seen = np.random.default_rng(_SEED), Counter[frozenset[int]]()
+    for draw in np.transpose(drawn):
+        # Ties, as between copies of one stock, would otherwise always go the same way.
+        nudge = 1e-12 * random.random(len(pairs))
+        seen.update(branches(linkage(draw - draw.min() + nudge, "average")))
+    return tuple(
+        (tuple(tickers[stock] for stock in sorted(branch)), seen[branch] / DRAWS)
+        for branch in branches(linkage(pairs, "average"))[:-1]
+    )
