@@ -21,7 +21,12 @@ def add_read_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group(
         "reading files", "Each of these is worked out from the file unless you give it."
     ).add_argument
-    add("--hours", default="auto", metavar="moex|us|24h|auto|HH:MM-HH:MM", help="trading hours")
+    add(
+        "--hours",
+        default="auto",
+        metavar="moex|us|24h|auto|CODE|HH:MM-HH:MM",
+        help="trading hours; CODE is an exchange's, such as XSHG",
+    )
     add("--zone", help="the time zone of stamps without an offset, such as UTC")
     add("--market-zone", metavar="ZONE", help="the market's time zone, such as Europe/Berlin")
     add("--stamp", choices=[*map(str, Stamp)], help="the moment of a bar that its stamp names")

@@ -26,7 +26,7 @@ def place_bars(minutes: Ints, hours: TradingHours, bar: int, joined: int = 1) ->
     """``minutes`` are the starts of bars of ``bar`` minutes, ``joined`` of which make a slot.
 
     Slots count from the start of each session, unless most bars keep another beat, as hourly bars
-    at 09:30, 10:00, 11:00 do.
+    at 09:30, 10:00, 11:00 do. A bar that is off the beat day after day has a slot of its own.
     """
     day = (minutes - hours.opens) // MINUTES_PER_DAY
     minute = minutes - hours.opens - day * MINUTES_PER_DAY
@@ -35,7 +35,29 @@ def place_bars(minutes: Ints, hours: TradingHours, bar: int, joined: int = 1) ->
     starts: list[int] = []
     for first, stop in hours.sessions:
         beats = np.bincount(np.arange(stop - first) % bar, counts[first:stop])
-        beat = first + int(beats.argmax()) * bool(beats.max() > _MOST_BARS * beats.sum())
-        starts += [first] * bool(counts[first:beat].any()) + [*range(beat, stop, bar * joined)]
+        has_beat = beats.max() > _MOST_BARS * beats.sum()
+        slots = np.arange(first + beats.argmax() * has_beat, stop, bar * joined)
+        daily = first + np.flatnonzero(counts[first:stop] > _MOST_BARS * counts.max())
+        if has_beat and joined == 1 and not np.isin(daily, slots).all():
+            slots = np.union1d(slots[counts[slots] > 0], daily)
+        starts += [first] * bool(counts[first : slots[0]].any()) + slots.tolist()
         slot_of_minute[first:stop] = np.searchsorted(starts, np.arange(first, stop), "right") - 1
     return Places(day, slot_of_minute[minute], hours.opens + np.array(starts))
+
+
+def one_bar_a_slot(
+    minutes: Ints, hours: TradingHours, bar: int, restamp: bool
+) -> tuple[Ints, Ints]:
+    """The rows that no later one shares a slot with, and their stamps.
+
+    With ``restamp``, rows that had to be thinned out take the starts of their slots.
+    """
+    rows = np.arange(minutes.size)
+    # Without some rows the beat may be another, and the grid must find no slot shared either.
+    while True:
+        places = place_bars(minutes, hours, bar)
+        starts = places.day * MINUTES_PER_DAY + places.starts[places.slot]
+        starts = np.where(places.slot < 0, minutes, starts)
+        if (is_last := np.r_[np.diff(starts) != 0, True]).all():
+            return rows, minutes
+        rows, minutes = rows[is_last], (starts if restamp else minutes)[is_last]

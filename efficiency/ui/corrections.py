@@ -22,7 +22,7 @@ _FIELDS: dict[str, tuple[str, dict[str, str] | None]] = {
         "Whether 10:01 names the minute that starts then, or the one that ends then.",
         {Stamp.START: "Start", Stamp.END: "End"},
     ),
-    "hours": ("One of moex, us and 24h, or times such as 09:00-17:30.", None),
+    "hours": ("moex, us, 24h, an exchange's code such as XSHG, or times like 09:00-17:30.", None),
     "zone": ("Such as UTC or Europe/Moscow.", None),
     "market_zone": ("For hours of your own, such as Europe/Berlin.", None),
     "bar_minutes": ("The length of the file's bars, from 1 to 60.", None),

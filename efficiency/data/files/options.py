@@ -37,7 +37,8 @@ class ZeroVolume(StrEnum):
 class ReadOptions:
     """None, the default of every field, means "work it out from the file".
 
-    hours: the market's trading hours: "moex", "us", "24h", or such as "09:00-17:30".
+    hours: the market's trading hours: "moex", "us", "24h", an exchange's code such as "XSHG", or
+        such as "09:00-17:30".
     zone: the IANA zone of stamps that carry no offset.
     market_zone: the IANA zone of the market's clock, for hours that have none of their own.
     stamp: "start" or "end" of the bar.

@@ -19,6 +19,7 @@ class Dropped(StrEnum):
     ZERO_VOLUME = "zero volume"
     REPEATED = "repeated stamp"
     SAME_MINUTE = "earlier trade of the same minute"
+    SAME_BAR = "earlier price of the same bar"
     HALF_DAY = "after an early close"
 
 

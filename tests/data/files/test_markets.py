@@ -1,14 +1,16 @@
 """Trading hours, zones and the meaning of stamps, found from simulated bars."""
 
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
 import pandas as pd
 import pytest
 
+from efficiency.data.calendars import early_closes
 from efficiency.data.files import Dropped, ReadOptions, read_prices
-from efficiency.data.files.market.schedules import us_half_days
 from efficiency.data.hours import MOEX, US, parse_hours
+from tests.data.files.exchanges import working_days
 from tests.data.files.samples import assert_bars, bars, load, only, plain, refusal, upload
 
 MOSCOW, NEW_YORK = "Europe/Moscow", "America/New_York"
@@ -43,7 +45,8 @@ def test_known_markets_on_any_clock(sessions, zone, hours, kept, ends):
 @pytest.mark.parametrize("every", [5, 10, 15, 30, 60])
 @pytest.mark.parametrize(("sessions", "hours"), [(AUCTIONS, MOEX), ("09:30-16:00", US)])
 def test_longer_bars(sessions, hours, every, ends):
-    frame = bars(sessions, every=every, days=8)
+    # Long bars fit many markets, so it takes holidays to tell which.
+    frame = working_days(bars(sessions, "2021-01-11", 45, every=every), hours.exchange)
     prices, report = only(load(plain(frame, ends=ends * every)))
     assert (prices.hours, prices.bar_minutes, report.interval_seconds) == (hours, every, 60 * every)
     assert_bars(prices, frame)
@@ -65,7 +68,8 @@ def test_longer_bars(sessions, hours, every, ends):
 def test_other_hours_are_found_from_the_data(sessions, hours, ends):
     frame = bars(sessions)
     prices, _ = only(load(plain(frame, ends=ends)))
-    assert prices.hours == parse_hours(hours)
+    assert replace(prices.hours, pauses=()) == parse_hours(hours)
+    assert prices.hours.pauses == ((150, 210),) * (hours == "09:30-16:00")
     assert_bars(prices, frame)
 
 
@@ -126,6 +130,10 @@ def test_files_of_one_stock_may_differ_in_their_stamps():
 
 
 def test_half_days_are_those_of_the_exchange():
+    def us_half_days(year):
+        days = np.arange(f"{year}-01-01", f"{year + 1}-01-01", dtype="datetime64[D]")
+        return sorted(day.item() for day in early_closes("XNYS", days))
+
     assert us_half_days(2019) == [date(2019, 7, 3), date(2019, 11, 29), date(2019, 12, 24)]
     assert us_half_days(2020) == [date(2020, 11, 27), date(2020, 12, 24)]
     assert us_half_days(2021) == [date(2021, 11, 26)]
@@ -134,7 +142,7 @@ def test_half_days_are_those_of_the_exchange():
 
 @pytest.mark.parametrize(("sessions", "step"), [("04:00-20:00", 1), ("09:30-16:00", 3)])
 def test_after_hours_trades_of_a_half_day_are_no_regular_minutes(sessions, step):
-    frame = bars(sessions, "2023-11-20", 7)
+    frame = working_days(bars(sessions, "2023-11-20", 7), "XNYS")
     afternoon = frame["2023-11-24 13:00":"2023-11-24 15:59"].index
     prices, report = only(load(plain(frame.drop(afternoon.difference(afternoon[::step])))))
     assert_bars(prices, frame.drop(afternoon))

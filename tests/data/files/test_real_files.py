@@ -7,6 +7,7 @@ import pytest
 
 from efficiency.data.files import Dropped, ReadOptions, read_prices
 from efficiency.data.hours import MOEX, ROUND_THE_CLOCK, US
+from efficiency.filters.pipeline import prepare
 from tests.data.files.samples import only, refusal
 
 AMBIGUOUS = "finam_semicolon_ddmmyy_10m_GAZP.csv"
@@ -76,3 +77,13 @@ def test_other_markets_need_no_options(real_data, name, hours, first):
 def test_pages_of_one_stock_join(real_data):
     prices, report = only(read_prices(real_data / "iss"))
     assert (prices.times.size, len(report.files)) == (1052, 3)
+
+
+@pytest.mark.parametrize("hours", ["10:00-18:40", "XMOS"])
+def test_moscows_hours_may_be_typed_in_any_way(real_data, hours):
+    path = real_data / "moex-2015/AFLT.csv.gz"
+    named, typed = (
+        prepare(only(read_prices(path, ReadOptions(hours=h)))[0]) for h in ("moex", hours)
+    )
+    np.testing.assert_array_equal(typed.returns, named.returns)
+    np.testing.assert_array_equal(typed.outlier_steps, named.outlier_steps)

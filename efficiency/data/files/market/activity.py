@@ -1,17 +1,22 @@
 """What the count of bars at each minute of the day says about a market's hours."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
-from efficiency.data.files.market.schedules import RECENT, Schedule, Span, schedule_of
+from efficiency.data.calendars import Span
+from efficiency.data.files.market.schedules import RECENT, Schedule, schedule_of
 from efficiency.data.files.options import Stamp
-from efficiency.data.hours import MINUTES_PER_DAY, TradingHours
-from efficiency.runtime.arrays import Floats, Ints
+from efficiency.data.hours import CUSTOM, MINUTES_PER_DAY, TradingHours
+from efficiency.runtime.arrays import Bools, Floats, Ints
 
 _TELLING_BARS = 12  # a stretch that should hold this many is not empty by chance
 _STEP = 2.5
 _SHORTEST_NIGHT = 30
+_LONG_NIGHT = 240
+_SHORTEST_PAUSE = 15
+_FEWEST_DAYS = 3
 
 
 def day_profile(minutes: Ints, weights: Floats | None = None) -> Floats:
@@ -29,10 +34,13 @@ def between(profile: Floats, start: int, stop: int) -> Floats:
     return profile[np.arange(start, stop) % MINUTES_PER_DAY]
 
 
-def lies_within(counts: Floats, schedule: Schedule, bar: int) -> bool:
-    """Whether nearly all bars are inside the market's longest day."""
-    start, stop = min(schedule.opens)[0] - bar + 1, max(schedule.closes)[1] + bar - 1
-    return bool(between(counts, start, stop).sum() >= 0.99 * counts.sum())
+def on_usual_days(minutes: Ints, schedule: Schedule, bar: int) -> Bools:
+    """The bars of those days that keep within the market's longest day."""
+    day, clock = np.divmod(
+        minutes - minutes.min() // MINUTES_PER_DAY * MINUTES_PER_DAY, MINUTES_PER_DAY
+    )
+    outside = (clock <= min(schedule.opens)[0] - bar) | (clock >= max(schedule.closes)[1] + bar)
+    return np.asarray(np.bincount(day, outside) <= 0.01 * np.bincount(day))[day]
 
 
 def follows(counts: Floats, volumes: Floats | None, schedule: Schedule, bar: int) -> bool:
@@ -42,7 +50,9 @@ def follows(counts: Floats, volumes: Floats | None, schedule: Schedule, bar: int
     if not regular.any():
         return False
     width = int(np.clip(math.ceil(_TELLING_BARS / regular.mean()), 5, hours.length // 4))
-    stretch = max(2 * width, 45)
+    # Where nearly every bar is traded, even a short empty stretch is no chance.
+    is_full = np.mean(regular > 0) > 0.8 and regular[regular > 0].mean() > 0.9 * regular.max()
+    width, stretch = (5, 5) if is_full else (width, max(2 * width, 45))
     if np.convolve(regular, np.ones(stretch), "valid").min() < 0.02 * regular.mean() * stretch:
         return False  # a break for lunch, or a day that ends early
 
@@ -66,25 +76,42 @@ def follows(counts: Floats, volumes: Floats | None, schedule: Schedule, bar: int
     )
 
 
-def hints_at(counts: Floats, schedule: Schedule, bar: int) -> bool:
-    """For too few bars to show a whole day: they start at an open or keep to the main session."""
-    active = np.flatnonzero(counts)
-    first, last = active[0], active[-1] + 1
-    if any(earliest - bar < first <= latest for earliest, latest in schedule.opens):
-        return True
-    return bool(schedule.opens[0][0] <= first and last <= schedule.closes[0][1])
+def has_three_sessions(
+    counts: Floats, volumes: Floats | None, schedule: Schedule, bar: int
+) -> bool:
+    """Whether the main session opens with a rush, between an early and a late one."""
+    main = replace(schedule, opens=schedule.opens[:1])
+    early, late = counts[: main.opens[0][0] - 60], counts[main.closes[0][1] + 60 :]
+    return bool(early.any() and late.any()) and follows(counts, volumes, main, bar)
 
 
-def active_span(profile: Floats, bar: int) -> Span | None:
+def active_span(minutes: Ints, bar: int) -> Span | None:
     """The first and last stamps of the trading day, or None when there is no night."""
+    profile = day_profile(minutes)
     busy = np.flatnonzero(profile > 0.1 * np.quantile(profile[profile > 0], 0.75))
     gaps = np.diff(busy, append=busy[0] + MINUTES_PER_DAY)
-    night = int(gaps.argmax())
+    # Of two long pauses, the night is the one that takes in the weekend.
+    nights = np.flatnonzero(gaps >= min(_LONG_NIGHT + bar, gaps.max()))
+    resumes = minutes[np.diff(minutes, prepend=minutes[0]).argmax()]
+    night = nights[((resumes - busy[nights]) % MINUTES_PER_DAY).argmin()]
     quiet = gaps[night] - bar
     if quiet < _SHORTEST_NIGHT or quiet * profile.mean() < _TELLING_BARS:
         return None
     first = int(busy[(night + 1) % busy.size])
     return first, first + MINUTES_PER_DAY - int(gaps[night])
+
+
+def pauses(starts: Ints, hours: TradingHours, bar: int) -> tuple[Span, ...]:
+    """The stretches within the hours that day after day has next to no bar in."""
+    covered = spread(day_profile(starts - hours.opens), bar, Stamp.START)[: hours.length]
+    usual = np.quantile(covered, 0.9)
+    if usual * bar < _FEWEST_DAYS:
+        return ()
+    busy = np.flatnonzero(covered > 0.02 * usual)
+    # Trades thin out at midday, so in a sparse file it takes a longer stretch to tell.
+    by_chance = 0 if np.median(covered[busy]) > 0.9 * usual else 5 * _TELLING_BARS / usual
+    found = np.diff(busy) > max(_SHORTEST_PAUSE, by_chance)
+    return tuple(zip((busy[:-1][found] + 1).tolist(), busy[1:][found].tolist(), strict=True))
 
 
 def hours_of_span(span: Span, bar: int, stamp: Stamp | None, zone: str | None) -> TradingHours:
@@ -96,15 +123,17 @@ def hours_of_span(span: Span, bar: int, stamp: Stamp | None, zone: str | None) -
 
     ends = stamp is Stamp.END or (stamp is None and roundness(bar) > roundness(0))
     opens, length = span[0] - bar * ends, span[1] - span[0] + bar
-    return TradingHours("custom", opens % MINUTES_PER_DAY, length, zone)
+    return TradingHours(CUSTOM, opens % MINUTES_PER_DAY, length, zone)
 
 
-def has_short_last_bar(profile: Floats, hours: TradingHours, bar: int) -> bool:
-    """Whether stamps run like 10:30, … 15:30, 16:00: ends of bars counted from the open."""
-    at_open, first_end, at_close = profile[
-        np.array([hours.opens, hours.opens + bar, hours.opens + hours.length]) % MINUTES_PER_DAY
+def short_last_bars(ends: Floats, hours: TradingHours, bar: int) -> list[Span]:
+    """Where stamps run like 10:30, … 15:30, 16:00: ends of bars counted from a session's start."""
+    ends = between(ends, hours.opens, hours.opens + MINUTES_PER_DAY + bar + 1)
+    return [
+        (stop - (stop - start) % bar, stop)
+        for start, stop in hours.sessions
+        if (stop - start) % bar and not ends[start] and ends[stop] > ends[start + bar] / 2 > 0
     ]
-    return bool(hours.length % bar and not at_open and at_close > first_end / 2 > 0)
 
 
 def evidence_for_ends(minutes: Ints, hours: TradingHours, bar: int) -> float:
@@ -113,7 +142,7 @@ def evidence_for_ends(minutes: Ints, hours: TradingHours, bar: int) -> float:
     Each part of the day has its own Poisson rate, and none is busier than the main session.
     """
     profile = day_profile(minutes)
-    if has_short_last_bar(profile, hours, bar):
+    if short_last_bars(profile, hours, bar):
         return math.inf
     parts = [(hours.opens, hours.opens + hours.length)]
     if schedule := schedule_of(hours):
@@ -123,6 +152,8 @@ def evidence_for_ends(minutes: Ints, hours: TradingHours, bar: int) -> float:
     part_of_minute = np.full(MINUTES_PER_DAY, len(parts))
     for part, (start, stop) in reversed(list(enumerate(parts))):
         part_of_minute[np.arange(start, stop) % MINUTES_PER_DAY] = part
+    for start, stop in hours.pauses:
+        part_of_minute[(hours.opens + np.arange(start, stop)) % MINUTES_PER_DAY] = len(parts)
     part_of_bar = np.min([np.roll(part_of_minute, -minute) for minute in range(bar)], axis=0)
     stamps = np.arange(int(profile.argmax()) % bar, MINUTES_PER_DAY, bar)
 

@@ -11,13 +11,14 @@ from efficiency.data.files.columns.pieces import Piece
 from efficiency.data.files.market import activity, cleaning
 from efficiency.data.files.market.bar_length import with_shortest_bars
 from efficiency.data.files.market.merging import ClashError, after_early_close, merge
-from efficiency.data.files.market.recognition import Market, find_market, market_times
+from efficiency.data.files.market.recognition import find_market, market_times
 from efficiency.data.files.options import Stamp
 from efficiency.data.files.reports import Dropped, FileReport, TickerReport
 from efficiency.data.files.time.stamps import MINUTE, NO_TIME
 from efficiency.data.files.wording import listed, problem
-from efficiency.data.hours import MINUTES_PER_DAY, US, TradingHours
+from efficiency.data.hours import MINUTES_PER_DAY, NAMED_HOURS, TradingHours
 from efficiency.data.prices import Prices
+from efficiency.data.slots import one_bar_a_slot
 from efficiency.errors import Problem
 from efficiency.runtime.arrays import Floats, Ints
 from efficiency.runtime.plurals import counted
@@ -66,6 +67,15 @@ def build_stock(pieces: list[Piece], problems: list[Problem]) -> tuple[Prices, T
     if not minutes.size:
         problems.append(problem(pieces[0].file, "", "No row is left within a trading day."))
         return None
+    bar = max(piece.options.bar_minutes or piece.bar_minutes for piece in filled)
+    if not hours.pauses and hours.name not in NAMED_HOURS:
+        hours = replace(hours, pauses=activity.pauses(minutes, hours, filled[0].bar_minutes))
+        notes += [f"Trading pauses every day: {hours.with_pauses()}."] * bool(hours.pauses)
+    if bar > 1:
+        is_asked_for = any(piece.options.bar_minutes for piece in filled)
+        rows, minutes = one_bar_a_slot(minutes, hours, bar, restamp=is_asked_for)
+        dropped[Dropped.SAME_BAR] += close.size - rows.size
+        close = close[rows]
     ticker = min(piece.ticker for piece in pieces)
     first = min((edges[id(piece)][0] for piece in pieces), key=lambda edge: edge.moment)
     last = max((edges[id(piece)][1] for piece in pieces), key=lambda edge: edge.moment)
@@ -86,9 +96,7 @@ def build_stock(pieces: list[Piece], problems: list[Problem]) -> tuple[Prices, T
         last_close=last.close,
         notes=(*_piece_notes(pieces), *dict.fromkeys(notes)),
     )
-    return Prices(
-        ticker, minutes.view("datetime64[m]"), close, filled[0].bar_minutes, hours
-    ), report
+    return Prices(ticker, minutes.view("datetime64[m]"), close, bar, hours), report
 
 
 def _grouped(pieces: list[Piece], key: Callable[[Piece], Hashable]) -> list[list[Piece]]:
@@ -110,34 +118,39 @@ def _on_market_clock(pieces: list[Piece], notes: list[str]) -> tuple[TradingHour
     """The hours, and each piece's bar starts in minutes since 1970."""
     hours = next((piece.options.hours for piece in pieces if piece.options.hours), None)
     zone = next((piece.options.market_zone for piece in pieces if piece.options.market_zone), None)
-    starts = {}
-    first_market: Market | None = None
+    starts: dict[int, Ints] = {}
+    first: TradingHours | None = None
     for kind in _kinds(pieces):
-        market = find_market(kind, first_market.hours if first_market else hours, zone)
-        first_market = first_market or market
+        market = find_market(kind, first or hours, zone)
+        if first and first.offsets:
+            market = replace(market, hours=first)
+        elif market.hours.zone is None and all(piece.offsets is not None for piece in pieces):
+            market = replace(market, hours=replace(market.hours, offsets=_offset_changes(pieces)))
+        first = first or market.hours
         notes += market.notes
         for piece in kind:
-            times = market_times(piece, market)
-            spoiled = times == NO_TIME
+            moved = market_times(piece, market)
+            spoiled = moved == NO_TIME
             piece.drop(spoiled, Dropped.CLOCK_CHANGE)
-            starts[id(piece)] = times[~spoiled]
+            starts[id(piece)] = moved[~spoiled]
             if piece.offsets is None:
                 piece.zone = piece.zone or market.stamps_zone
-        _find_stamps(kind, starts, market.hours)
-    assert first_market is not None
-    hours = first_market.hours
-    starts = {id(piece): _bar_starts(piece, starts[id(piece)], hours) for piece in pieces}
-    if hours.zone is None and all(piece.offsets is not None for piece in pieces):
-        hours = replace(hours, offsets=_offset_changes(pieces, starts))
-    return hours, starts
+        day = market.own_hours or market.hours
+        _find_stamps(kind, starts, day)
+        starts |= {id(piece): _bar_starts(piece, starts[id(piece)], day) for piece in kind}
+    assert first is not None
+    return first, starts
 
 
-def _offset_changes(pieces: list[Piece], starts: dict[int, Ints]) -> tuple[tuple[int, int], ...]:
-    minutes = np.concatenate([starts[id(piece)] for piece in pieces])
-    order = np.argsort(minutes, kind="stable")
-    ahead = np.concatenate([piece.wall - piece.moments for piece in pieces])[order] // MINUTE
-    changes = np.flatnonzero(np.r_[True, ahead[1:] != ahead[:-1]])
-    return tuple(zip(minutes[order[changes]].tolist(), ahead[changes].tolist(), strict=True))
+def _offset_changes(pieces: list[Piece]) -> tuple[tuple[int, int], ...]:
+    """Each change is put halfway between the rows on either side of it."""
+    local = [piece for piece in pieces if np.any(piece.offsets)] or pieces
+    wall = np.concatenate([piece.wall for piece in local]) // MINUTE
+    order = np.argsort(wall, kind="stable")
+    ahead = np.concatenate([piece.wall - piece.moments for piece in local])[order] // MINUTE
+    rows = np.flatnonzero(np.diff(ahead)) + 1
+    since = (wall[order[rows - 1]] + wall[order[rows]]) // 2
+    return (0, int(ahead[0])), *zip(since.tolist(), ahead[rows].tolist(), strict=True)
 
 
 def _bar_starts(piece: Piece, times: Ints, hours: TradingHours) -> Ints:
@@ -145,9 +158,9 @@ def _bar_starts(piece: Piece, times: Ints, hours: TradingHours) -> Ints:
         return times // MINUTE
     starts = (times - (piece.interval_seconds or 0) * MINUTE // 60) // MINUTE
     bar, ends = piece.bar_minutes, times // MINUTE
-    if bar > 1 and activity.has_short_last_bar(activity.day_profile(ends), hours, bar):
-        is_last = (ends - hours.opens) % MINUTES_PER_DAY == hours.length
-        return np.where(is_last, ends - hours.length % bar, starts)
+    for start, stop in activity.short_last_bars(activity.day_profile(ends), hours, bar):
+        is_last = (ends - hours.opens - stop) % MINUTES_PER_DAY == 0
+        starts = np.where(is_last, ends - (stop - start), starts)
     return starts
 
 
@@ -167,7 +180,9 @@ def _find_stamps(kind: list[Piece], times: dict[int, Ints], hours: TradingHours)
             # Without a night, the only sign is a file that runs from 00:01 to 00:00.
             evidence = float((stamps[[0, -1]] % MINUTES_PER_DAY == (bar, 0)).all())
         stamp = Stamp.END if evidence > _SUGGESTIVE else Stamp.START
-        how = "are" if abs(evidence) > _SUGGESTIVE else "were assumed to be"
+        # Hours that were found from long bars fit them either way.
+        shown = abs(evidence) > _SUGGESTIVE and (hours.exchange or bar < 15)
+        how = "are" if shown else "were assumed to be"
         for piece in file:
             piece.stamp = stamp
             piece.notes.append(f"The stamps {how} the {stamp}s of bars (--stamp changes this).")
@@ -187,12 +202,7 @@ def _merged(
         if noisy:
             piece.notes.append("Single-precision noise was rounded off the prices.")
     minutes, close = merge(pieces, [starts[id(piece)] for piece in pieces], dropped, notes)
-    if (
-        hours.zone == US.zone
-        and hours.opens >= US.opens
-        and hours.opens + hours.length <= US.opens + US.length
-    ):
-        late = after_early_close(minutes)
+    if (late := after_early_close(minutes, hours)).any():
         dropped[Dropped.HALF_DAY] += int(late.sum())
         minutes, close = minutes[~late], close[~late]
     top = close[:10_000]

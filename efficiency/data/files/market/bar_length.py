@@ -42,11 +42,13 @@ def with_shortest_bars(pieces: list[Piece], problems: list[Problem]) -> list[Pie
 
 def _guess(piece: Piece) -> tuple[int, bool]:
     """The minutes in each of the bars to be made, and whether that is certain."""
-    if not _snap_to_minutes(piece):
+    if not (_snap_to_minutes(piece) or _snap_polls(piece)):
         piece.interval_seconds = _seconds_between_rows(piece)
         piece.stamp = (piece.stamp or Stamp.START) if piece.interval_seconds else None
-        piece.notes.append("The last price of each minute was taken for its close.")
-        return 1, True
+        length = piece.options.bar_minutes or 1
+        span = "minute" if length == 1 else f"{length} minutes"
+        piece.notes.append(f"The last price of each {span} was taken for its close.")
+        return length, True
     piece.interval_seconds = 60
     minutes, sure = _minutes_between_rows(piece)
     if piece.options.bar_minutes and not (sure and minutes >= _OVERNIGHT_MINUTES):
@@ -65,6 +67,25 @@ def _snap_to_minutes(piece: Piece) -> bool:
     if last_second.mean() > 0.95:
         piece.stamp = piece.options.stamp or Stamp.END
     piece.wall = piece.wall - within + MINUTE * last_second
+    return True
+
+
+def _snap_polls(piece: Piece) -> bool:
+    """Whether the rows were polled every few minutes, each some seconds off a steady beat."""
+    steps = np.diff(piece.moments)
+    if (
+        steps.size < _ENOUGH_STEPS
+        or (beat := round(np.median(steps) / MINUTE) * MINUTE) < 2 * MINUTE
+    ):
+        return False
+    # The usual lateness comes off first, so that no jitter straddles half a minute.
+    late = np.angle(np.exp(2j * np.pi * (piece.wall % MINUTE) / MINUTE).mean()) / (2 * np.pi)
+    late += late < -0.1
+    minutes = np.round(piece.wall / MINUTE - late).astype(np.int64)
+    if np.mean(np.diff(minutes) * MINUTE == beat) < 0.8:
+        return False
+    piece.wall = minutes * MINUTE
+    piece.notes.append("The stamps are some seconds off whole minutes, and were put on them.")
     return True
 
 
@@ -92,12 +113,15 @@ def _minutes_between_rows(piece: Piece) -> tuple[int, bool]:
 
 
 def _common_step(steps: Ints) -> int:
-    """A session's last long bar is often a short one, so long bars get more leeway."""
+    """A session's last long bar is often a short one, and lunch is no multiple of one."""
     counts = np.bincount(steps)
     usual = int(counts.argmax())
+    if usual >= 30 and counts[usual] >= 0.5 * steps.size and np.mean(steps < usual) <= 0.25:
+        return usual
     return next(
         length
         for length in range(usual, 0, -1)
         if usual % length == 0
-        and counts[::length].sum() >= (0.8 if length >= 30 else 0.98) * steps.size
+        and counts[::length].sum()
+        >= (0.8 if length >= 30 else 0.95 if length >= 5 else 0.98) * steps.size
     )

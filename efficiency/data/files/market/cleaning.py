@@ -7,18 +7,46 @@ import numpy as np
 from efficiency.data.files.columns.pieces import Piece
 from efficiency.data.files.options import ZeroVolume
 from efficiency.data.files.reports import Dropped
-from efficiency.data.files.time.stamps import DAY
+from efficiency.data.files.time.stamps import DAY, MINUTE
+from efficiency.runtime.plurals import counted
 
 _STRAY_GAP = 366 * DAY
+_HOUR = 60 * MINUTE
 
 
 def put_in_order(piece: Piece) -> None:
     """Rows with the same stamp keep their order in time, also in a file that is newest first."""
     steps = np.diff(piece.moments)
-    if (steps < 0).any():
-        if (steps < 0).sum() > (steps > 0).sum():
-            piece.select(slice(None, None, -1))
+    if (steps < 0).sum() > (steps > 0).sum():
+        piece.select(slice(None, None, -1))
+    elif not (steps < 0).any():
+        return
+    _mend_daily_step(piece)
+    if back := int((np.diff(piece.moments) < 0).sum()):
+        piece.notes.append(f"The clock steps back in {counted(back, 'place')}; rows were sorted.")
         piece.select(np.argsort(piece.moments, kind="stable"))
+
+
+def _mend_daily_step(piece: Piece) -> None:
+    """A clock that steps back within most dates is wrong, if the prices bear that out."""
+    day, clock = np.divmod(piece.wall, DAY)
+    new_day = np.r_[True, np.diff(day) != 0]
+    steps_back = ~new_day & (np.diff(clock, prepend=0) < -6 * _HOUR)
+    if 2 * steps_back.sum() < new_day.sum():
+        return
+    row = np.arange(day.size)
+    after = np.maximum.accumulate(row * steps_back) > np.maximum.accumulate(row * new_day)
+    if clock.min() >= _HOUR and clock.max() < 13 * _HOUR and clock[after].max() < 12 * _HOUR:
+        shift, told = 12 * _HOUR * (clock < clock[new_day].min()), "Afternoons were put 12 hours on"
+    elif clock[after].max() < 8 * _HOUR:
+        shift, told = DAY * (clock <= clock[after].max()), "Rows after midnight were dated a day on"
+    else:
+        shift, told = -DAY * (clock > clock[after].max()), "Evening rows were dated a day back"
+    sorted_path = piece.close[np.argsort(piece.wall, kind="stable")]
+    as_written, as_sorted = (np.abs(np.diff(np.log(p))).sum() for p in (piece.close, sorted_path))
+    if as_written < as_sorted and (np.diff(piece.wall + shift) >= 0).all():
+        piece.wall = piece.wall + shift
+        piece.notes.append(f"The clock steps back once a day. {told}, which keeps the rows' order.")
 
 
 def drop_stray_dates(piece: Piece) -> None:
@@ -48,11 +76,22 @@ def drop_filler(piece: Piece, has_trades: bool) -> None:
     if choice is None:
         # Filler repeats the price of a neighbour; an index or a currency moves without volume.
         moves = np.diff(piece.close, prepend=np.nan, append=np.nan) != 0
-        alive = idle.mean() > 0.5 and (moves[1:] & moves[:-1])[idle].mean() > 0.3
+        moved = moves[1:] & moves[:-1]
+        alive = idle.mean() > 0.5 and moved[idle].mean() > 0.3
+        # The odd filler repeats a price that the file lacks, such as an auction's.
+        moved &= moved[idle].sum() > max(2, idle.sum() / 2)
+        if piece.moved is not None:
+            moved |= piece.moved
         choice = ZeroVolume.DROP if has_trades and not alive else ZeroVolume.KEEP
         if choice is ZeroVolume.KEEP:
             piece.notes.append(
                 "Rows of zero volume were kept, because the file reports next to no volume "
+                "(--zero-volume changes this)."
+            )
+        elif (real := idle & moved).any():
+            idle &= ~real
+            piece.notes.append(
+                f"Kept {counted(int(real.sum()), 'row')} of zero volume whose price moved "
                 "(--zero-volume changes this)."
             )
     if choice is ZeroVolume.DROP:

@@ -4,11 +4,12 @@ from collections import Counter
 
 import numpy as np
 
+from efficiency.data import calendars
 from efficiency.data.files.columns.pieces import Piece
-from efficiency.data.files.market.schedules import US_EARLY_CLOSE, us_half_days
+from efficiency.data.files.market.activity import day_profile
 from efficiency.data.files.reports import Dropped
 from efficiency.data.files.wording import quoted
-from efficiency.data.hours import MINUTES_PER_DAY, US
+from efficiency.data.hours import MINUTES_PER_DAY, TradingHours, exchange_hours
 from efficiency.errors import AmbiguousDataError
 from efficiency.runtime.arrays import Bools, Floats, Ints
 from efficiency.runtime.plurals import counted
@@ -75,22 +76,25 @@ def _clash(one: Piece, other: Piece, minute: int, prices: Floats) -> ClashError:
     )
 
 
-def after_early_close(minutes: Ints) -> Bools:
-    """Bars of a US half day's afternoon, which are after-hours trades inside the usual hours."""
+def after_early_close(minutes: Ints, hours: TradingHours) -> Bools:
+    """Bars of a half day's afternoon, which are after-hours trades inside the usual hours."""
     late = np.zeros(minutes.size, dtype=bool)
-    clock = minutes % MINUTES_PER_DAY
-    closes = US.opens + US.length
-    has_extended_hours = bool(((clock < US.opens) | (clock > closes)).any())
-    first, last = (
-        minutes[[0, -1]].astype("datetime64[m]").astype("datetime64[Y]").astype(int) + 1970
-    )
-    for day in (day for year in range(first, last + 1) for day in us_half_days(year)):
-        midnight = np.datetime64(day, "m").astype(np.int64)
-        opens, early, usual = np.searchsorted(
-            minutes, midnight + np.array([US.opens, US_EARLY_CLOSE, closes])
-        )
+    if hours.exchange is None or hours.in_moscow or not minutes.size:  # Moscow has no half days
+        return late
+    first, last = (minutes[[0, -1]] // MINUTES_PER_DAY).astype("datetime64[D]")
+    days = np.arange(first, last + 1)
+    own = exchange_hours(hours.exchange, days)
+    if hours.zone != own.zone or not 0 <= hours.opens - own.opens <= own.length - hours.length:
+        return late  # extended hours were asked for
+    profile = day_profile(minutes - own.opens)
+    has_extended_hours = profile[own.length + 30 : -30].any()
+    for day, closes in calendars.early_closes(hours.exchange, days).items():
+        edges = np.array([0, np.clip(closes - own.opens, 0, own.length), own.length])
+        opens = day.astype("datetime64[m]").astype(np.int64) + own.opens
+        rows = np.searchsorted(minutes, opens + edges)
+        usual = np.diff(np.r_[0, profile.cumsum()][edges])
+        morning, afternoon = np.diff(rows) / np.maximum(usual, 1)
         # Without extended hours, an afternoon as busy as its morning is no half day in this data.
-        morning_rate = (early - opens) / (US_EARLY_CLOSE - US.opens)
-        if has_extended_hours or usual - early < 0.95 * morning_rate * (closes - US_EARLY_CLOSE):
-            late[early:usual] = True
+        if has_extended_hours or afternoon < 0.95 * morning:
+            late[rows[1] : rows[2]] = True
     return late

@@ -1,23 +1,25 @@
 """Which market a stock trades on, and its stamps on that market's clock."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from efficiency.data import exchanges
+from efficiency.data.calendars import Span
 from efficiency.data.files.columns.pieces import Piece
 from efficiency.data.files.market import activity
-from efficiency.data.files.market.schedules import SCHEDULES, Schedule, Span, schedule_of
+from efficiency.data.files.market.schedules import SCHEDULES, Schedule, schedule_of
 from efficiency.data.files.options import Stamp
 from efficiency.data.files.time.stamps import DAY, MINUTE, NO_TIME
-from efficiency.data.hours import ROUND_THE_CLOCK, TradingHours
+from efficiency.data.hours import CUSTOM, MOEX, ROUND_THE_CLOCK, TradingHours, exchange_hours
 from efficiency.runtime.arrays import Floats, Ints
 
 _SAMPLE_ROWS = 150_000
-_FEW_ROWS = 100
-_LONGEST_BAR_TO_MOVE = 30  # hourly bars fit too many clocks
+_LONGEST_TELLING_BAR = 15  # longer ones fit the hours of too many markets
 # One zone for each way of changing the clocks.
 _SUMMER_TIME_ZONES = ("Europe/Berlin", "America/New_York", "Australia/Sydney")
 
@@ -26,12 +28,14 @@ _SUMMER_TIME_ZONES = ("Europe/Berlin", "America/New_York", "Australia/Sydney")
 class Market:
     """``hours.zone`` is the clock to move the stamps to; None leaves them as written.
 
-    ``stamps_zone`` is the clock of stamps that name none.
+    ``stamps_zone`` is the clock of stamps that name none. ``own_hours`` are the market's, where
+    ``hours`` are the user's.
     """
 
     hours: TradingHours
     stamps_zone: str | None = None
     notes: tuple[str, ...] = ()
+    own_hours: TradingHours | None = None
 
 
 def on_clock(times: Ints, source: str | None, target: str | None) -> Ints:
@@ -47,6 +51,9 @@ def market_times(piece: Piece, market: Market) -> Ints:
     target = market.hours.zone
     if piece.offsets is not None and target is not None:
         return on_clock(piece.moments, "UTC", target)
+    if piece.offsets is not None and market.hours.offsets and not piece.offsets.any():
+        since, ahead = np.array(market.hours.offsets).T * MINUTE
+        return np.asarray(piece.wall + ahead[np.searchsorted(since[1:], piece.wall, "right")])
     return on_clock(piece.wall, piece.zone or market.stamps_zone, target)
 
 
@@ -63,7 +70,8 @@ class _Sample:
         self.has_offsets = model.offsets is not None
         self.named_zone = model.zone
         self.zone = "UTC" if self.has_offsets else model.zone
-        wall = _joined([piece.wall for piece in pieces])
+        self.every_wall = wall = _joined([piece.wall for piece in pieces])
+        self.dates = (np.array([wall.min(), wall.max()]) // DAY).astype("datetime64[D]")
         stride = wall.size // _SAMPLE_ROWS + 1
         stride += stride % 7 == 0
         days = wall // DAY - wall[0] // DAY
@@ -71,6 +79,7 @@ class _Sample:
         rows = np.flatnonzero(days // stride * stride == days)
         self.wall = wall[rows]
         self.times = _joined([piece.moments for piece in pieces])[rows]
+        self.in_utc = self.zone == "UTC" and np.array_equal(self.wall, self.times)
         self.is_partial = bool(np.ptp(wall) < DAY * 3 // 4)
         self.volumes: Floats | None = None
         if all(piece.volume is not None for piece in pieces):
@@ -81,104 +90,130 @@ class _Sample:
         times = on_clock(self.times, source, target)
         return np.where(times == NO_TIME, self.times, times) // MINUTE
 
-    def fit(self, schedule: Schedule, source: str | None, lenient: bool = False) -> float:
-        """How well bars and regular hours overlap if the days look like the market's, else 0."""
-        minutes = self.minutes(source, schedule.hours.zone)
-        counts = activity.day_profile(minutes)
-        volumes = None if self.volumes is None else activity.day_profile(minutes, self.volumes)
-        if self.has_offsets and self._is_tighter_as_written(counts):
-            return 0.0
-        hours, best = schedule.hours, 0.0
-        for stamp in [self.stamp] if self.stamp else Stamp:
-            covered = activity.spread(counts, self.bar, stamp)
-            if not activity.lies_within(covered, schedule, self.bar):
-                continue
-            traded = None if volumes is None else activity.spread(volumes, self.bar, stamp)
-            if (
-                self.named_zone == hours.zone
-                or activity.follows(covered, traded, schedule, self.bar)
-                or (lenient and activity.hints_at(covered, schedule, self.bar))
-            ):
-                regular = activity.between(covered, hours.opens, hours.opens + hours.length)
-                overlap = float(regular.sum() / covered.sum() * np.mean(regular > 0))
-                best = max(best, overlap, 1e-9)
-        return best
+    def width(self, zone: str | None) -> int:
+        """The minutes of the day that stamps in UTC fall on, on that zone's clock."""
+        return int(np.count_nonzero(activity.day_profile(self.minutes("UTC", zone)))) * self.bar
 
-    def _is_tighter_as_written(self, counts: Floats) -> bool:
-        """On another market's clock, summer time smears the day over an extra hour."""
-        own = activity.active_span(activity.day_profile(self.wall // MINUTE), self.bar)
-        return _is_tighter(own, activity.active_span(counts, self.bar))
+    @cached_property
+    def summer_clock(self) -> str:
+        """The clock on which stamps in UTC keep the same hours all year."""
+        best = min(_SUMMER_TIME_ZONES, key=self.width)
+        return best if self.width(best) + 30 <= self.width("UTC") else "UTC"
+
+    def fit(self, schedule: Schedule, source: str | None, trusted: bool) -> float:
+        """How well bars and regular hours overlap if the file shows the market, else 0.
+
+        ``source`` is the clock to read the stamps on. ``trusted``: the user named the market.
+        """
+        hours, bar = schedule.hours, self.bar
+        minutes, written = self.minutes(source, hours.zone), self.wall // MINUTE
+        usual = activity.on_usual_days(minutes, schedule, bar)
+        if usual.mean() < 0.6:
+            return 0.0
+        unmoved = np.array_equal(minutes, written)
+        before = None if unmoved else activity.active_span(written[usual], bar)
+        after = before and activity.active_span(minutes[usual], bar)
+        if _is_tighter(before, after):
+            return 0.0
+        counts = activity.day_profile(minutes[usual])
+        volumes = self.volumes
+        if volumes is not None:
+            volumes = activity.day_profile(minutes[usual], volumes[usual])
+        stated = self.named_zone == hours.zone
+        # Of a part of a day, only Moscow's opening auction tells the market.
+        at_auction = schedule.opens[0][0] <= counts.nonzero()[0][0] < hours.opens
+        hinted = self.is_partial and unmoved and (at_auction or self.has_offsets)
+        best, rush = 0.0, False
+        for stamp in [self.stamp] if self.stamp else Stamp:
+            covered = activity.spread(counts, bar, stamp)
+            traded = None if volumes is None else activity.spread(volumes, bar, stamp)
+            if stated or hinted or activity.follows(covered, traded, schedule, bar):
+                regular = activity.between(covered, hours.opens, hours.opens + hours.length)
+                best = max(best, float(regular.sum() / covered.sum() * np.mean(regular > 0)), 1e-9)
+                rush |= activity.has_three_sessions(covered, traded, schedule, bar)
+        # No other exchange has Moscow's hours, to within five minutes.
+        if not best or trusted or stated or (hours == MOEX and unmoved and bar <= 5):
+            return best
+        if self.in_utc and self.width(self.summer_clock) + 30 <= self.width(hours.zone):
+            return 0.0
+        shift = int(np.median(minutes - written))
+        days = exchanges.tally_holidays(hours, (self.every_wall + shift * MINUTE) // DAY)
+        telling = bar <= _LONGEST_TELLING_BAR
+        if (self.has_offsets and unmoved) or _is_tighter(after, before) or (telling and rush):
+            return best * (days.agree or not days.others)
+        # Stamps on a foreign clock that open in its morning are likelier that country's market.
+        abroad = self.zone is not None and not 7 * 60 <= hours.opens - shift <= 11 * 60
+        if telling and (unmoved or self.in_utc or abroad):
+            return best * days.agree
+        return best * (days.agree and days.kept >= max(2, days.others))
 
 
 def _is_tighter(span: Span | None, other: Span | None) -> bool:
+    """On another clock than its market's, summer time smears the day over an extra hour."""
     return bool(span and other and (span[1] - span[0]) + 45 <= other[1] - other[0])
 
 
 def find_market(pieces: list[Piece], given: TradingHours | None, zone: str | None) -> Market:
     """``pieces`` are of one kind. ``given`` and ``zone`` are the hours and clock, if known."""
     sample = _Sample(pieces)
-    if given is not None and zone is not None:
-        given = replace(given, zone=zone)
+    schedules = [one for one in SCHEDULES if zone in (None, one.hours.zone)]
+    if sample.named_zone not in (None, "UTC", *(one.hours.zone for one in SCHEDULES)):
+        # Toronto keeps New York's hours on a clock of its own name.
+        schedules *= _own_hours(sample, zone).hours.exchange is None
     if given is None:
-        schedules = [one for one in SCHEDULES if zone in (None, one.hours.zone)]
-        return _known_market(sample, schedules) or _own_hours(sample, zone)
-    if schedule := schedule_of(given):
-        known = _known_market(sample, [schedule])
-        return replace(known, notes=known.notes[1:]) if known else Market(given, given.zone)
-    if given.zone is not None:
-        return Market(given)
-    # Custom hours are meant on the market's clock, wherever the stamps were written.
-    known = _known_market(sample, list(SCHEDULES))
-    given = replace(given, exchange=known.hours.exchange if known else None)
-    if sample.zone is None:
-        return Market(replace(given, zone=known.stamps_zone if known else None))
-    clock = known.hours.zone if known else sample.named_zone
+        return _known_market(sample, schedules, zone) or _own_hours(sample, zone)
+    if given.exchange and given == exchange_hours(given.exchange):
+        hours = replace(exchange_hours(given.exchange, sample.dates), zone=zone or given.zone)
+        known = _known_market(sample, [*filter(None, [schedule_of(hours)])], hours.zone)
+        return replace(known, notes=known.notes[1:]) if known else Market(hours, hours.zone)
+    # Other hours are meant on the market's clock, or on that of stamps that name none.
+    known = _known_market(sample, schedules, MOEX.zone if str(given) == str(MOEX) else zone)
+    if known is None:
+        known = _own_hours(sample, zone)
+        known = known if known.hours.exchange else Market(replace(given, zone=sample.named_zone))
+    found = known.hours.zone if sample.zone else known.stamps_zone
+    # Stamps without a zone are not moved to UTC for the sake of round-the-clock hours.
+    as_written = given == ROUND_THE_CLOCK and not sample.zone and found
+    clock = zone or as_written or given.zone or found
+    hours = replace(given, zone=clock, exchange=given.exchange or known.hours.exchange)
+    own = known.hours if known.hours.zone == clock else None
+    if zone or given.zone or (own and not sample.zone):
+        return Market(hours, known.stamps_zone, (), own)
     note = f"The hours {given} were taken on the clock of {clock or 'the stamps'}"
-    return Market(replace(given, zone=clock), None, (f"{note} (--market-zone changes this).",))
+    return Market(hours, known.stamps_zone, (f"{note} (--market-zone changes this).",), own)
 
 
-def _known_market(sample: _Sample, schedules: list[Schedule]) -> Market | None:
-    def market(schedule: Schedule, source: str | None, *notes: str) -> Market:
-        found = f"Trading hours: {schedule.title}, {schedule.hours} (--hours changes this)."
-        return Market(schedule.hours, source, (found, *notes))
-
-    fits = [sample.fit(schedule, sample.zone) for schedule in schedules]
-    if any(fits):
-        schedule = schedules[int(np.argmax(fits))]
-        return market(schedule, schedule.hours.zone)
-    if sample.zone is None and sample.bar <= _LONGEST_BAR_TO_MOVE:
-        pairs = [(schedule, zone) for schedule in schedules for zone in schedule.foreign_zones]
-        fits = [sample.fit(schedule, zone) for schedule, zone in pairs]
-        if any(fits):
-            schedule, zone = pairs[int(np.argmax(fits))]
-            note = f"The stamps fit these hours as {zone} time (--zone changes this)."
-            return market(schedule, zone, note)
-    # A few hours of a coin would fit some market by chance, so stamps in UTC get no such leeway.
-    if sample.is_partial or sample.wall.size < _FEW_ROWS:
-        for schedule in schedules:
-            moved = on_clock(sample.times, sample.zone, schedule.hours.zone)
-            if np.array_equal(moved, sample.wall) and sample.fit(schedule, sample.zone, True):
-                return market(schedule, schedule.hours.zone)
+def _known_market(sample: _Sample, schedules: list[Schedule], zone: str | None) -> Market | None:
+    """``zone`` is the market's, if the user has given it away."""
+    as_stated = [(one, sample.zone) for one in schedules]
+    foreign = [(one, z) for one in schedules for z in one.foreign_zones if sample.zone is None]
+    for pairs in (as_stated, foreign):
+        if any(fits := [sample.fit(one, source, zone == one.hours.zone) for one, source in pairs]):
+            schedule, source = pairs[int(np.argmax(fits))]
+            note = f"Trading hours: {schedule.title}, {schedule.hours} (--hours changes this)."
+            if pairs is as_stated:
+                return Market(schedule.hours, schedule.hours.zone, (note,))
+            moved = f"The stamps fit these hours as {source} time (--zone changes this)."
+            return Market(schedule.hours, source, (note, moved))
     return None
 
 
 def _own_hours(sample: _Sample, zone: str | None) -> Market:
-    in_utc = sample.has_offsets and np.array_equal(sample.wall, sample.times)
-    clock = zone or sample.named_zone or ("UTC" if in_utc else None)
+    clock = zone or (sample.summer_clock if sample.in_utc else sample.named_zone)
     minutes = sample.minutes(sample.zone, clock) if clock else sample.wall // MINUTE
-    span = None
-    if not sample.is_partial:
-        span = activity.active_span(activity.day_profile(minutes), sample.bar)
+    # A few hours in UTC are likelier a coin's than a market's whole day.
+    is_scrap = sample.is_partial and sample.in_utc
+    span = None if is_scrap else activity.active_span(minutes, sample.bar)
     if span is None:
         hours = replace(ROUND_THE_CLOCK, zone=zone or (sample.zone and "UTC"))
         return Market(hours, None, ("Trading hours: round the clock (--hours changes this).",))
-    if zone is None and clock == "UTC":
-        # Summer time smears a session over an extra hour of UTC.
-        for candidate in _SUMMER_TIME_ZONES:
-            profile = activity.day_profile(sample.minutes("UTC", candidate))
-            other = activity.active_span(profile, sample.bar)
-            if other and _is_tighter(other, span):
-                span, clock = other, candidate
     hours = activity.hours_of_span(span, sample.bar, sample.stamp, clock)
-    note = f"Trading hours: {hours}{f' {clock}' if clock else ''}, found from the data"
-    return Market(hours, None, (f"{note} (--hours changes this).",))
+    if sample.stamp is not Stamp.START and sample.bar > _LONGEST_TELLING_BAR:
+        profile = activity.day_profile(minutes)
+        if ended := exchanges.with_bars_ending(profile, sample.bar, sample.dates):
+            hours = replace(ended, name=CUSTOM, zone=clock, exchange=None)
+    told = f"{hours}{f' {clock}' if clock else ''}, found from the data"
+    if clock in {zone, sample.named_zone} - {None, "UTC"}:
+        hours = exchanges.with_hours(hours, sample.bar, sample.dates) or hours
+        told = f"{hours.name}, {hours.with_pauses()}" if hours.exchange else told
+    return Market(hours, None, (f"Trading hours: {told} (--hours changes this).",))

@@ -1,11 +1,10 @@
-"""What the days of the known markets look like, in minutes after midnight."""
+"""The auctions and extended hours by which two markets are known, and which no calendar has."""
 
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
 
+from efficiency.data.calendars import Span
 from efficiency.data.hours import MOEX, US, TradingHours
-
-Span = tuple[int, int]
 
 
 def _spans(text: str) -> tuple[Span, ...]:
@@ -61,18 +60,7 @@ SCHEDULES = (
 )
 
 RECENT = date(2025, 1, 1)
-US_EARLY_CLOSE = 13 * 60
-_FRIDAY = 4
 
 
 def schedule_of(hours: TradingHours) -> Schedule | None:
     return next((schedule for schedule in SCHEDULES if schedule.hours == hours), None)
-
-
-def us_half_days(year: int) -> list[date]:
-    """The days on which New York closes at 13:00, by the rule that has held since 2004."""
-    first = date(year, 11, 1)
-    thanksgiving = first + timedelta((3 - first.weekday()) % 7 + 21)
-    # When the holiday is a Saturday, the Friday before is closed altogether.
-    eves = [day for day in (date(year, 7, 3), date(year, 12, 24)) if day.weekday() < _FRIDAY]
-    return sorted([*eves, thanksgiving + timedelta(1)])

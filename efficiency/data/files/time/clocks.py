@@ -28,8 +28,16 @@ COMPACT_CLOCK = (
 )
 _FIRST_DAY = r"^((1899|1900|1970)-\d\d-\d\d[ T]|0 days )"
 _OFFSET = re.compile(r"(?:UTC|GMT)? ?([-+])(\d{1,2}?):?(\d\d)?")
-_OFFSET_HOURS = {"Z": 0, "UTC": 0, "GMT": 0, "EST": -5, "EDT": -4, "CST": -6, "CDT": -5}
-_OFFSET_HOURS |= {"PST": -8, "PDT": -7, "BST": 1, "CET": 1, "CEST": 2, "EET": 2, "EEST": 3}
+_UTC = ("Z", "UTC", "GMT")
+_ABBREVIATIONS = {
+    -10: "HST", -9: "AKST", -8: "PST AKDT", -7: "PDT MST", -6: "MDT", -5: "EST CDT", -4: "EDT",
+    -3: "ADT BRT ART", -2: "BRST", 0: "Z UTC GMT WET", 1: "BST CET WEST WAT", 2: "CEST EET SAST",
+    3: "EEST IDT TRT EAT", 5: "PKT", 7: "ICT WIB", 8: "HKT SGT MYT PHT AWST", 9: "JST KST",
+    10: "AEST", 11: "AEDT", 12: "NZST", 13: "NZDT",
+}  # fmt: skip
+_OFFSET_HOURS = {name: hours for hours, names in _ABBREVIATIONS.items() for name in names.split()}
+# CST is Chicago's or China's, and IST India's, Israel's or Ireland's: the other season tells.
+_BESIDE = {("CST", "CDT"): -6, ("IST", "IDT"): 2, ("IST", "GMT"): 1, ("AST", "ADT"): -4}
 _ZONE_NAMES = {"MSK": "Europe/Moscow", "МСК": "Europe/Moscow", "ET": "America/New_York"}
 _ZONE_NAMES |= {"US/EASTERN": "America/New_York"}
 _HEADER_ZONES = _ZONE_NAMES | {"UTC": "UTC", "GMT": "UTC", "CET": "Europe/Berlin"}
@@ -43,13 +51,14 @@ class Clocks:
     seconds: Floats
     offsets: Floats
     zone: str | None = None
+    note: str | None = None
 
 
 def parse_clocks(text: pa.Array) -> Clocks:
     """Read times such as ``9:30``, ``09:30:00.250-04:00``, ``4:00 PM`` and ``093000``."""
     seconds = np.full(len(text), np.nan)
     offsets = seconds.copy()
-    zone = None
+    zone = note = None
     for pattern in (CLOCK, COMPACT_CLOCK):
         parts = pc.extract_regex(text, f"^{pattern}$")
         if parts.null_count == len(parts):
@@ -61,14 +70,17 @@ def parse_clocks(text: pa.Array) -> Clocks:
         hour = np.where(morning | afternoon, hour % 12 + 12 * afternoon, hour)
         found = hour * 3600 + minute * 60 + second + _number("0.", field["fraction"])
         labels = pc.dictionary_encode(pc.fill_null(field["zone"], ""))
-        meanings = [_zone(label) for label in labels.dictionary.to_pylist()]
+        names = labels.dictionary.to_pylist()
+        hours = _OFFSET_HOURS | {one: h for (one, other), h in _BESIDE.items() if other in names}
+        meanings = [_zone(label, hours) for label in names]
+        note = " ".join(filter(None, map(_abbreviation_note, names, meanings))) or note
         zone = next((name for _, _, name in meanings if name), zone)
         places = labels.indices.to_numpy()
         known = np.array([meaning[0] for meaning in meanings])[places]
         good = known & (minute < 60) & (second < 60) & (found <= SECONDS_PER_DAY)
         seconds[good] = found[good]
         offsets[good] = np.array([meaning[1] for meaning in meanings])[places][good]
-    return Clocks(seconds, offsets, zone)
+    return Clocks(seconds, offsets, zone, note)
 
 
 def parse_clock_column(text: pa.Array) -> Clocks:
@@ -102,16 +114,27 @@ def _number(prefix: str, digits: pa.Array) -> Floats:
     return np.asarray(text.cast(pa.float64()).to_numpy(zero_copy_only=False))
 
 
-def _zone(label: str) -> tuple[bool, float, str | None]:
+def _abbreviation_note(label: str, meaning: tuple[bool, float, str | None]) -> str | None:
+    understood, offset, zone = meaning
+    if not (understood and label.isalpha()) or zone or label.upper() in _UTC:
+        return None
+    if np.isnan(offset):
+        return (
+            f"{label} names no one time zone, so the stamps are as written unless --zone is given."
+        )
+    return f"{label} was taken for UTC{offset / 3600:+g}."
+
+
+def _zone(label: str, hours: dict[str, int]) -> tuple[bool, float, str | None]:
     """Whether the label is understood, its offset, and the zone that it names."""
     if not label:
         return True, np.nan, None
-    if label.upper() in _OFFSET_HOURS:
-        return True, _OFFSET_HOURS[label.upper()] * 3600, None
+    if label.upper() in hours:
+        return True, hours[label.upper()] * 3600, None
     if match := _OFFSET.fullmatch(label):
         seconds = int(match[2]) * 3600 + int(match[3] or 0) * 60
         return seconds <= 14 * 3600, -seconds if match[1] == "-" else seconds, None
     try:
         return True, np.nan, _ZONE_NAMES.get(label.upper()) or ZoneInfo(label).key
     except (KeyError, ValueError, OSError):
-        return False, np.nan, None
+        return bool(re.fullmatch("[A-Z]{1,4}T", label)), np.nan, None
