@@ -1,7 +1,11 @@
-"""Reading ten simulated years of one stock, against pandas told all the right options."""
+"""Reading ten simulated years of one stock, against pandas told all the right options.
+
+And two years in archives with a file for each day, against one clean file of the same rows.
+"""
 
 import tempfile
 import time
+import zipfile
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -53,6 +57,35 @@ def epoch(table: pd.DataFrame, path: Path) -> Callable[[], object]:
     return lambda: pd.to_datetime(pd.read_csv(path)["time"], unit="ms")
 
 
+def archives_of_days(table: pd.DataFrame, folder: Path) -> list[Path]:
+    """As T-Bank serves a stock: no header, a key in every row, and the close before the high."""
+    key = "0a1b2c3d-1111-2222-3333-444455556666"
+    stamps = table.index.tz_localize("Europe/Moscow").tz_convert("UTC").strftime("%FT%TZ")
+    rows = table.assign(key=key, stamp=stamps, end="")
+    rows = rows[["key", "stamp", "open", "close", "high", "low", "volume", "end"]]
+    for day, part in rows.groupby(rows.index.date):
+        with zipfile.ZipFile(folder / f"SIM_{day:%Y}.zip", "a", zipfile.ZIP_DEFLATED) as archive:
+            text = part.to_csv(sep=";", header=False, index=False)
+            archive.writestr(f"{key}_{day:%Y%m%d}.csv", text)
+    return sorted(folder.glob("*.zip"))
+
+
+def compare_archives(table: pd.DataFrame, folder: Path) -> None:
+    table = table[table.index.year < table.index.year[0] + 2]
+    table = table.assign(open=table["close"].shift().bfill())
+    ends = table[["open", "close"]]
+    table = table.assign(high=ends.max(axis=1), low=ends.min(axis=1))
+    table.to_csv(clean := folder / "SIM.csv")
+    archives = archives_of_days(table, folder)
+    if read_prices(archives).prices[0].digest != read_prices(clean).prices[0].digest:
+        raise AssertionError("The archives were misread.")
+    days, whole = (median_seconds(partial(read_prices, files)) for files in (archives, clean))
+    print(
+        f"{table.index.normalize().nunique()} days in archives: {days:.2f} s of CPU, "
+        f"{days / whole:.2f} times one clean file's {whole:.2f} s"
+    )
+
+
 def main() -> None:
     table = bars()
     with tempfile.TemporaryDirectory() as scratch:
@@ -68,6 +101,7 @@ def main() -> None:
                 f"{ours / theirs:.2f} times pandas' {theirs:.2f} s",
                 flush=True,
             )
+        compare_archives(table, Path(scratch))
 
 
 if __name__ == "__main__":

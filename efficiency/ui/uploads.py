@@ -74,7 +74,7 @@ def _add(received: Sequence["UploadedFile"]) -> None:
             name, content, copies = file.name, file.getvalue(), 1
             while name in files and files[name].content != content:
                 copies += 1
-                name = f"{copies}/{file.name}"
+                name = f"upload {copies}/{file.name}"
             files[name] = Upload(name, content)
         if sum(len(each.content) for each in files.values()) > HOSTING.upload_megabytes * MEGABYTE:
             raise LimitError(

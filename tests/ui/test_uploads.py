@@ -29,3 +29,10 @@ def test_uploads_survive_a_change_in_streamlits_file_manager(monkeypatch, caplog
     monkeypatch.delattr(MemoryUploadedFileManager, "remove_file")
     assert list(catalog_after([PRICES]).stocks) == ["ALFA"]
     assert "keeps its copy" in caplog.text
+
+
+def test_two_stocks_files_of_one_name_stay_apart():
+    files = [
+        ("data.csv", plain(bars(first=day)).encode(), "text/csv") for day in ("2021-03", "2021-04")
+    ]
+    assert list(catalog_after(files).stocks) == ["data", "upload 2"]

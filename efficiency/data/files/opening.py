@@ -1,34 +1,44 @@
 """From one file to its tables, and from those to tickers or to pieces."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field, replace
+from functools import cache, partial
+from itertools import islice
 from pathlib import PurePath
+
+import numpy as np
 
 from efficiency.data.files import limits
 from efficiency.data.files.columns.pieces import Piece, read_pieces, ticker_codes
-from efficiency.data.files.columns.roles import find_columns
+from efficiency.data.files.columns.roles import Columns, find_columns
 from efficiency.data.files.columns.tickers import (
     clean_ticker,
     is_opaque,
+    shared_names,
     ticker_from_path,
     ticker_from_sheet,
     ticker_key,
 )
+from efficiency.data.files.columns.time_columns import first_year
 from efficiency.data.files.options import ReadOptions
-from efficiency.data.files.reports import Layout
+from efficiency.data.files.reports import Dropped, Layout
 from efficiency.data.files.table.base import Table
 from efficiency.data.files.table.delimited import text_table
-from efficiency.data.files.table.typed_frames import parquet_table
+from efficiency.data.files.table.typed_frames import feather_table, parquet_table
 from efficiency.data.files.table.workbooks import workbook_tables
+from efficiency.data.files.unpack.alike import grouped_by_shape, joined, undated
 from efficiency.data.files.unpack.archives import Member, unpack
 from efficiency.data.files.unpack.sources import Source, is_companion, passed_over
-from efficiency.data.files.wording import listed, problem
+from efficiency.data.files.wording import listed, problem, quoted
 from efficiency.errors import LimitError, PriceDataError, Problem
 
+_ENOUGH_KIN = 20
 _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "The workbook is an old .xls or has a password. Save it as .xlsx.",
     b"Rar!": "RAR archives are not read. Unpack the file first.",
     b"7z\xbc\xaf": "7z archives are not read. Unpack the file first.",
+    b"FEA1": "The Feather file is of the first version. Save it again, or as Parquet.",
 }
 
 
@@ -44,27 +54,46 @@ class Contents:
 
 @dataclass(frozen=True)
 class _Found:
-    """A table, its name within the file, and its ticker should it name none."""
+    """A table and its name within the file. ``rows`` are given for members that were joined."""
 
     table: Table
+    columns: Columns
     member: str
-    ticker: str
+    rows: int | None = None
+
+
+# A table's tickers, which are empty where it names none, and their pieces.
+_Take = Callable[[_Found], tuple[list[str], list[Piece]]]
+# The columns that files of one shape agree on, under their names.
+_Model = dict[tuple[str, ...], Columns]
+
+
+def in_company(files: list[Source]) -> list[Source]:
+    """The files, each with what the others tell about it."""
+    shared = shared_names(source.path for source in files)
+    groups: dict[str, list[Source]] = {}
+    for source in files:
+        groups.setdefault(undated(source.path.as_posix()), []).append(source)
+    known: dict[Source, Source] = {}
+    for group in groups.values():
+        kin = tuple(group[:: len(group) // _ENOUGH_KIN + 1]) if group[1:] else ()
+        known |= {s: replace(s, shared=shared, kin=kin, models=group[0].models) for s in group}
+    return [known[source] for source in files]
 
 
 def read_file(source: Source, options: ReadOptions) -> Contents:
     rows = 0
 
-    def take(found: _Found, contents: Contents) -> None:
+    def take(found: _Found) -> tuple[list[str], list[Piece]]:
         nonlocal rows
-        columns = find_columns(found.table, options)
         name = PurePath(found.member or source.path).name
-        pieces = read_pieces(found.table, columns, source.name, name, options)
-        for piece in pieces:
-            piece.member = found.member
-            rows += piece.rows
-        limits.check_count(rows, limits.MAX_ROWS_PER_FILE, "rows")
-        contents.pieces += pieces
-        contents.tickers += [piece.ticker or found.ticker for piece in pieces]
+        pieces = read_pieces(found.table, found.columns, source.name, name, options)
+        count = sum(piece.rows for piece in pieces)
+        odd = (p.dropped[Dropped.UNREADABLE] or (np.diff(p.moments) < 0).any() for p in pieces)
+        if found.rows and (count != found.rows or any(odd)):
+            raise PriceDataError("The members must be read one by one.")
+        limits.check_count(rows := rows + count, limits.MAX_ROWS_PER_FILE, "rows")
+        return [one.ticker for one in pieces], [replace(one, member=found.member) for one in pieces]
 
     contents = _visit(source, options, take)
     for piece, ticker in zip(contents.pieces, contents.tickers, strict=True):
@@ -75,15 +104,12 @@ def read_file(source: Source, options: ReadOptions) -> Contents:
 def list_tickers(source: Source, options: ReadOptions) -> Contents:
     """Reads the top of each table, and its ticker column if it has one."""
 
-    def take(found: _Found, contents: Contents) -> None:
-        columns = find_columns(found.table, options)
-        tickers = [clean_ticker(series.ticker or "") for series in columns.series]
-        if columns.ticker is not None:
-            body = found.table.read([columns.ticker])
-            cells = ticker_codes(body.columns[columns.ticker])[0]
-            repeated_header = found.table.names[columns.ticker]
-            tickers = [cell for cell in cells if cell not in ("", repeated_header)] or [""]
-        contents.tickers += [ticker or found.ticker for ticker in tickers]
+    def take(found: _Found) -> tuple[list[str], list[Piece]]:
+        if (column := found.columns.ticker) is None:
+            return [clean_ticker(series.ticker or "") for series in found.columns.series], []
+        cells = ticker_codes(found.table.read([column]).columns[column])[0]
+        repeated_header = found.table.names[column]
+        return [cell for cell in cells if cell not in ("", repeated_header)] or [""], []
 
     return _visit(source, options, take)
 
@@ -97,27 +123,49 @@ def renamed(tickers: list[str], given: str | None, path: PurePath) -> list[str]:
             f"--ticker names a single stock, but the file has {listed(sorted(set(tickers)))}."
         )
     if count == 1 and (given is not None or is_opaque(tickers[0])):
-        return [clean_ticker(given or "") or ticker_from_path(path)] * len(tickers)
+        tickers = [clean_ticker(given or "") or ticker_from_path(path)] * len(tickers)
+    if len(longest := max(tickers, key=len, default="")) > limits.MAX_TICKER_LENGTH:
+        raise PriceDataError(
+            f"The ticker {quoted(longest)} is longer than the limit of "
+            f"{limits.MAX_TICKER_LENGTH} characters. Shorten it."
+        )
     return tickers
 
 
-def _visit(
-    source: Source, options: ReadOptions, take: Callable[[_Found, Contents], None]
-) -> Contents:
+def _visit(source: Source, options: ReadOptions, take: _Take) -> Contents:
     """A bad member of an archive or a bad sheet is named, and the others go on."""
     contents = Contents()
     skipped: list[str] = []
-    members = 0
+    named: list[tuple[str | None, PurePath, int | None]] = []
+
+    def keep(found: _Found, member: Member, sheet: str = "") -> None:
+        tickers, pieces = take(found)
+        path = source.path / member.name.lstrip("/")
+        year = None if all(tickers) else first_year(found.table, found.columns.times)
+        named.extend((one or ticker_from_sheet(sheet, year), path, year) for one in tickers)
+        contents.pieces += pieces
+
+    def keep_alone(member: Member, model: _Model) -> None:
+        tables = []
+        with _noting(contents.problems, source.name, member.name):
+            tables = _tables(member, options, skipped)
+        for table in tables:
+            sheet = (table.layout.sheet or "") if len(tables) > 1 else ""
+            with _noting(contents.problems, source.name, name := f"{member.name} {sheet}".strip()):
+                columns = model.get(tuple(table.names)) or find_columns(table, options)
+                keep(_Found(table, columns, name), member, sheet)
+
     try:
-        for member in unpack(source):
-            if is_companion(member.name):
-                skipped.append(member.name)
-                continue
-            members += 1
-            _take_member(source, member, options, take, contents, skipped)
-        if not members:
-            raise PriceDataError("The archive has no price files.")
-        contents.tickers = renamed(contents.tickers, options.ticker, source.path)
+        for shape, members in grouped_by_shape(_price_files(source, skipped)):
+            if joint := _joint(members, options):
+                with suppress(PriceDataError):
+                    keep(joint, members[0])
+                    continue
+            for member in members:
+                keep_alone(member, _model(joint) or _model_of_kin(source, shape, options))
+        shared = source.shared | shared_names({path for _, path, _ in named})
+        tickers = [own or ticker_from_path(path, year, shared) for own, path, year in named]
+        contents.tickers = renamed(tickers, options.ticker, source.path)
     except (PriceDataError, LimitError) as error:
         return Contents(problems=[Problem(source.name, str(error))])
     except OSError as error:
@@ -126,45 +174,60 @@ def _visit(
     return contents
 
 
-def _take_member(
-    source: Source,
-    member: Member,
-    options: ReadOptions,
-    take: Callable[[_Found, Contents], None],
-    contents: Contents,
-    skipped: list[str],
-) -> None:
+@contextmanager
+def _noting(problems: list[Problem], file: str, member: str) -> Iterator[None]:
     try:
-        tables = list(_tables(source, member, options, skipped))
+        yield
     except PriceDataError as error:
-        contents.problems.append(problem(source.name, member.name, error))
-        return
-    for found in tables:
-        try:
-            take(found, contents)
-        except PriceDataError as error:
-            contents.problems.append(problem(source.name, found.member, error))
+        problems.append(problem(file, member, error))
 
 
-def _tables(
-    source: Source, member: Member, options: ReadOptions, skipped: list[str]
-) -> Iterator[_Found]:
-    ticker = ticker_from_path(source.path / member.name.lstrip("/"))
-    start = member.read(4)
-    if start in _OTHER_FORMATS:
-        raise PriceDataError(_OTHER_FORMATS[start])
+def _price_files(source: Source, skipped: list[str]) -> Iterator[Member]:
+    last = None
+    for member in unpack(source):
+        if is_companion(member.name):
+            skipped.append(member.name)
+        else:
+            yield (last := member)
+    if last is None:
+        raise PriceDataError("The archive has no price files.")
+
+
+def _joint(members: list[Member], options: ReadOptions) -> _Found | None:
+    """Members of one shape as one table: that is quicker, and a quiet day shows no layout."""
+    if len(members) > 1:
+        with suppress(PriceDataError):
+            member, rows = joined(members)
+            table = text_table(member.read, options, Layout(form="text"))
+            body = cache(partial(table.read, list(range(len(table.names)))))
+            table = replace(table, read=lambda _: body())
+            return _Found(table, find_columns(table, options), member.name, rows)
+    return None
+
+
+def _model(joint: _Found | None) -> _Model:
+    return {tuple(joint.table.names): joint.columns} if joint else {}
+
+
+def _model_of_kin(source: Source, shape: Hashable, options: ReadOptions) -> _Model:
+    if shape and (shape, options) not in source.models:
+        members = []
+        for other in source.kin:
+            with suppress(PriceDataError, LimitError, OSError):
+                members += dict(grouped_by_shape(islice(unpack(other), 1))).get(shape, [])
+        source.models[shape, options] = _model(_joint(members, options))
+    return source.models.get((shape, options), {})
+
+
+def _tables(member: Member, options: ReadOptions, skipped: list[str]) -> list[Table]:
+    start = member.read(6)
+    if start[:4] in _OTHER_FORMATS:
+        raise PriceDataError(_OTHER_FORMATS[start[:4]])
     if member.is_workbook:
         tables, others = workbook_tables(member.read(None), options)
         skipped += others
-        for table in tables:
-            sheet = table.layout.sheet or ""
-            if len(tables) == 1:
-                yield _Found(table, member.name, ticker)
-            else:
-                name = f"{member.name} {sheet}".strip()
-                yield _Found(table, name, ticker_from_sheet(sheet) or ticker)
-    elif start == b"PAR1":
-        if typed := parquet_table(member.read(None)):
-            yield _Found(typed, member.name, ticker)
-    else:
-        yield _Found(text_table(member.read, options, Layout(form="text")), member.name, ticker)
+        return tables
+    if start[:4] == b"PAR1" or start == b"ARROW1":
+        table = (feather_table if start == b"ARROW1" else parquet_table)(member.read(None))
+        return [table] if table else []
+    return [text_table(member.read, options, Layout(form="text"))]

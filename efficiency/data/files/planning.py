@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from efficiency.data.files.columns.tickers import ticker_key
-from efficiency.data.files.opening import Contents, list_tickers
+from efficiency.data.files.opening import Contents, in_company, list_tickers
 from efficiency.data.files.options import ReadOptions
 from efficiency.data.files.reading import read_sources
 from efficiency.data.files.reports import Loaded
@@ -50,6 +50,7 @@ def plan_reading(
     """Group files so that each ticker lies wholly in one batch, without parsing any prices."""
     options, corrections = options or ReadOptions(), per_file or {}
     files, problems, notes = list_files(paths)
+    files = in_company(files)
     spelling: dict[str, str] = {}
     leader: dict[str, str] = {}
 

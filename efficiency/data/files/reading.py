@@ -11,7 +11,7 @@ from efficiency.data.files.columns.pieces import Piece, read_pieces
 from efficiency.data.files.columns.roles import find_columns
 from efficiency.data.files.columns.tickers import ticker_key
 from efficiency.data.files.market.assembly import build_stock
-from efficiency.data.files.opening import read_file, renamed
+from efficiency.data.files.opening import in_company, read_file, renamed
 from efficiency.data.files.options import ReadOptions
 from efficiency.data.files.reports import Loaded
 from efficiency.data.files.table.typed_frames import frame_table
@@ -32,7 +32,7 @@ def read_prices(
     them. What a correction leaves unset comes from ``options``.
     """
     files, problems, notes = list_files(sources)
-    loaded = read_sources(files, options or ReadOptions(), per_file or {})
+    loaded = read_sources(in_company(files), options or ReadOptions(), per_file or {})
     return replace(loaded, problems=(*problems, *loaded.problems), notes=(*notes, *loaded.notes))
 
 

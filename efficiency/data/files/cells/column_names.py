@@ -26,31 +26,32 @@ _NAMES = {
         periodstart timeperiodstart начало времяначала времяоткрытия""",
     Role.DATE: """datetime timestamp date tradedate dateandtime dtyyyymmdd yyyymmdd day dt ts unix
         unixtime unixtimestamp epoch tsevent датаивремя датавремя дата датасделки дататоргов datum
-        data fecha zeitstempel 日期 日付""",
+        data fecha zeitstempel 日期 日付 일자 날짜""",
     Role.TIME: """time tradetime gmttime utctime localtime timeutc hhmmss minute время времясделки
-        zeit uhrzeit heure hora czas 时间 時間 時刻""",
+        zeit uhrzeit heure hora czas 时间 時間 時刻 시간 체결시간""",
     Role.END: "end closetime endtime timeend timeclose barend конец окончание времязакрытия",
     Role.PRICE: """close closeprice closingprice priceclose closing closelast pxlast last lastprice
-        closepx lastpx ltp lasttrade lasttradeprice lasttradedprice
+        closepx lastpx ltp lasttrade lasttradeprice lasttradedprice trdprc1 현재가 종가
         закрытие ценазакрытия закр ценазакр ценапоследнейсделки ценапосл последняя schluss
         schlusskurs clôture dernier cierre último fechamento chiusura zamknięcie 收盘 收盘价 終値
         price tradeprice цена ценасделки kurs preis prix cours precio preço adjclose adjustedclose
         mid midclose closemid midprice bid bidclose closebid bidprice ask askclose closeask
         askprice""",
     Role.OPEN_HIGH_LOW: """open high low openprice highprice lowprice priceopen pricehigh pricelow
-        openpx highpx lowpx
+        openpx highpx lowpx openprc high1 low1 开盘价 最高价 最低价 시가 고가 저가
         max min открытие максимум минимум откр макс мин ценаоткрытия eröffnung hoch tief ouverture
         haut bas apertura abertura máximo mínimo otwarcie najwyższy najniższy 开盘 最高 最低 始値
         高値 安値""",
     Role.VOLUME: """tickvol tickvolume volume vol totalvolume basevolume volumefrom realvolume qty
-        quantity size shares объём количество колво volumen wolumen 成交量 出来高""",
+        quantity size shares объём количество колво volumen wolumen 成交量 出来高 거래량""",
     Role.TICKER: """ticker symbol secid sym seccode tickersymbol тикер кодинструмента кодбумаги
         символ код instrument инструмент бумага security stock pair asset ric code tscode figi isin
-        uid instrumentid instrumentuid permno name 代码""",
+        uid instrumentid instrumentuid permno name 代码 symroot tradingsymbol stockcode stockid
+        securityid cusip 股票代码 证券代码 銘柄コード 종목코드""",
     Role.PERIOD: "per period interval период интервал",
     Role.OTHER: """value vwap amount turnover оборот count trades transactions spread openint oi id
         index ignore dividends stocksplits change return returns prevclose previousclose
-        preclose""",
+        preclose side""",
 }
 # Single letters are tickers too, so they count only in a header that has all of o, h, l and c.
 _LETTERS = {"t": "timestamp", "o": "open", "h": "high", "l": "low", "c": "close", "v": "volume"}
@@ -85,6 +86,10 @@ def named(names: list[str], role: Role) -> list[int]:
     """The columns of a role, best first."""
     found = [column for column, name in enumerate(names) if role_of(name) is role]
     return sorted(found, key=lambda column: _MEANINGS[plain(names[column])][1])
+
+
+def is_quote(name: str) -> bool:
+    return re.search("bid|ask|mid|offer|ofr", plain(name)) is not None
 
 
 def spelled_out(names: list[str]) -> list[str]:

@@ -13,7 +13,8 @@ PADDING = " \t\r\n\u00a0\u200b\ufeff\"'"
 # Programs write ="0042" to stop a spreadsheet from changing a cell.
 _GUARD = '="'
 CURRENCIES = "$€£¥₽"
-BLANKS = ("", "-", "--", "—", ".", "?", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "<na>")
+# Both Python and Arrow read this pattern. A spreadsheet's errors begin with # and may say more.
+_BLANK = r"|-+|[—.?]|n\.?/?a\.?|nan|nat|null|none|<na>|\\n|#(n/?a|н/д|nv)( .*)?|#.*[!?]"
 
 _NUMBER = re.compile(
     rf"[{CURRENCIES}]? ?[-+]?(\d{{1,3}}([ ',.’]\d{{3}})+([.,]\d*)?|\d+[.,]?\d*|[.,]\d+)"
@@ -28,7 +29,7 @@ def tidy(cell: str) -> str:
 
 
 def is_blank(cell: str) -> bool:
-    return cell.lower() in BLANKS
+    return re.fullmatch(_BLANK, cell.lower()) is not None
 
 
 def is_number(cell: str) -> bool:
@@ -60,8 +61,7 @@ def matches(text: pa.Array, pattern: str) -> Bools:
 
 
 def blank(text: pa.Array) -> Bools:
-    found = pc.is_in(pc.utf8_lower(text), pa.array(BLANKS))
-    return np.asarray(found.to_numpy(zero_copy_only=False), dtype=bool)
+    return matches(pc.utf8_lower(text), _BLANK)
 
 
 class AmbiguousCellError(Exception):

@@ -9,6 +9,7 @@ from efficiency.data.files.cells.column_names import (
     TIME_ROLES,
     Role,
     field_and_ticker,
+    is_quote,
     named,
     plain,
     role_of,
@@ -17,17 +18,26 @@ from efficiency.data.files.cells.column_names import (
 from efficiency.data.files.cells.shapes import is_blank
 from efficiency.data.files.columns import several_stocks
 from efficiency.data.files.columns.series import Series
-from efficiency.data.files.columns.time_columns import direction_of_time, time_columns
+from efficiency.data.files.columns.tickers import SYMBOL
+from efficiency.data.files.columns.time_columns import (
+    check_not_seconds,
+    direction_of_time,
+    time_columns,
+)
 from efficiency.data.files.columns.unnamed_numbers import (
     close_among_four,
     is_counter,
+    looks_like_price,
+    move_together,
     price_and_volume,
 )
 from efficiency.data.files.options import ReadOptions, Stamp
 from efficiency.data.files.table.base import Table, given_column, mostly, the_columns
 from efficiency.data.files.time.stamps import common_form
 from efficiency.data.files.wording import listed, quoted
-from efficiency.errors import AmbiguousDataError
+from efficiency.errors import AmbiguousDataError, PriceDataError
+
+_NO_TICKER = re.compile(r"usdt?|eur|rub|gbp|jpy|cny|inr|adj|raw|px|prc|bid|ask|\d", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -38,49 +48,60 @@ class Columns:
     clock: int | None
     series: tuple[Series, ...]
     ticker: int | None
-    period_minutes: int | None
     stamp: Stamp | None
     notes: tuple[str, ...]
 
     @property
+    def times(self) -> list[int]:
+        return [self.moment] if self.clock is None else [self.moment, self.clock]
+
+    @property
     def needed(self) -> list[int]:
         values = [column for one in self.series for column in (one.price, one.volume)]
-        wanted = [self.moment, self.clock, self.ticker, *values]
+        wanted = [*self.times, self.ticker, *values]
         return [column for column in dict.fromkeys(wanted) if column is not None]
 
 
 def find_columns(table: Table, options: ReadOptions) -> Columns:
-    """Names decide where they are known, and values elsewhere."""
-    names = spelled_out(table.names)
+    """Names decide where they are known and the values bear them out, and values elsewhere."""
+    names = spelled_out(table.names).copy()
+    for column in named(names, Role.PRICE) + named(names, Role.TICKER):
+        if not mostly(table.sample[column]) and common_form(table.sample[column]):
+            names[column] = ""
     moment, clock = time_columns(table, names, options)
-    rest = [column for column in range(len(names)) if column not in (moment, clock)]
     stamp = [moment] if clock is None else [moment, clock]
+    check_not_seconds(table, moment)
+    rest = [column for column in range(len(names)) if column not in stamp]
     ticker = given_column(table, options.ticker_column)
     if ticker is None:
         ticker = _ticker_column(table, names, rest)
-    if ticker is None:
-        ticker = several_stocks.column_that_parts_stamps(table, rest, stamp)
     rest = [column for column in rest if column != ticker]
+    _check_one_kind_of_row(table, rest)
     series, note = _series(table, names, rest, stamp, ticker, options)
+    notes = [note] if note else []
     if len(series) > 1:
         several_stocks.check_shared_stamps(table, stamp, rest)
-    elif not (series[0].bar or table.tickers):
-        series = [replace(series[0], bar=_bar(names, rest))]
+    elif not table.tickers:
+        series = [one := replace(series[0], bar=series[0].bar or _bar(names, rest))]
+        rest = [column for column in rest if column not in (one.price, one.volume, *one.bar)]
+        if ticker is None:
+            ticker = several_stocks.unknown_ticker_column(table, rest, stamp, one.price)
+            if ticker is not None:
+                notes.append(f"Column {quoted(table.label(ticker))} was taken for the ticker.")
     limits.check_count(len(series), limits.MAX_TICKERS_PER_FILE, "tickers")
     if (volume := given_column(table, options.volume_column)) is not None:
         series = [replace(one, volume=volume) for one in series]
-    periods = {cell for column in named(names, Role.PERIOD) for cell in table.sample[column]}
-    period = periods.pop() if len(periods) == 1 else ""
     stamps = {Role.START: Stamp.START, Role.END: Stamp.END, None: None}
-    return Columns(
-        moment,
-        clock,
-        tuple(series),
-        ticker,
-        int(period) if re.fullmatch(r"[1-9]|[1-5][0-9]|60", period) else None,
-        stamps.get(role_of(names[moment if clock is None else clock])),
-        (note,) if note else (),
-    )
+    edge = stamps.get(role_of(names[stamp[-1]]))
+    return Columns(moment, clock, tuple(series), ticker, edge, tuple(notes))
+
+
+def _check_one_kind_of_row(table: Table, rest: list[int]) -> None:
+    for column in rest:
+        kinds = {cell.lower().removeprefix("best_") for cell in table.sample[column]}
+        if "trade" in kinds and kinds & {"bid", "ask"}:
+            label = quoted(table.label(column))
+            raise PriceDataError(f"Column {label} mixes trades and quotes. Keep only the trades.")
 
 
 def _ticker_column(table: Table, names: list[str], rest: list[int]) -> int | None:
@@ -112,28 +133,41 @@ def _series(
         return _wide(names, rest)
     prices = [column for column in named(names, Role.PRICE) if column in rest]
     pairs = several_stocks.bracketed_tickers(names, prices) if ticker is None else {}
-    if prices and not pairs:
-        return _named_price(table, names, prices, volume)
-    pairs = pairs or {column: pair for column in rest if (pair := field_and_ticker(names[column]))}
-    if ticker is None and (series := _paired(pairs)):
-        return series, f"The names of the columns gave the tickers {_tickers(series)}."
+    pairs = pairs or {c: pair for c in rest if not prices and (pair := field_and_ticker(names[c]))}
     numeric = [column for column in rest if mostly(table.sample[column])]
-    onward = direction_of_time(table, stamp, options)
-    if not any(names[column] for column in numeric):
+    others = (Role.VOLUME, Role.PERIOD, Role.OTHER, *TIME_ROLES)
+    free = [column for column in numeric if names[column] and role_of(names[column]) not in others]
+    onward = direction_of_time(table, stamp)
+    found = None
+    if prices and not pairs:
+        price = _named_price(table, names, prices)
+        if not is_quote(names[price]):
+            return [Series(price, volume)], None
+        free = [c for c in free if not (role_of(names[c]) or is_quote(names[c]))]
+        free = [c for c in free if looks_like_price(table, c)]
+        trades = [c for c in free if move_together(table.numbers([c, price]))]
+        found = Series(trades[0]) if len(trades) == 1 else close_among_four(table, trades, onward)
+        if not found:
+            # The volume of a single quote is empty or zero although the quote is real.
+            is_bars = named(names, Role.OPEN_HIGH_LOW) or "close" in plain(names[price])
+            return [Series(price, volume if is_bars else None)], (
+                f"Quotes in {quoted(names[price])} stand for prices (--price-column changes this)."
+            )
+    elif ticker is None and (series := _paired(pairs)):
+        if len(series) > 1 or not _NO_TICKER.fullmatch(str(series[0].ticker)):
+            return series, f"The names of the columns gave the tickers {_tickers(series)}."
+        found = replace(series[0], ticker=None)
+    elif not any(names[column] for column in numeric):
         before = [column for column in numeric if not is_counter(table.sample[column])]
         found = price_and_volume(table, [c for c in numeric if c > max(stamp)] or before, onward)
-    elif len(named(names, Role.OPEN_HIGH_LOW)) > 1:
-        found = None
-    else:
-        others = (Role.VOLUME, Role.PERIOD, Role.OTHER, *TIME_ROLES)
-        free = [
-            column for column in numeric if names[column] and role_of(names[column]) not in others
-        ]
-        found = close_among_four(table, free, onward)
-        if not found and ticker is None and volume is None and _are_tickers(names, free):
-            late = [c for c in rest if names[c] and all(map(is_blank, table.sample[c]))]
-            return _wide(names, sorted(free + late))
-        lone = free or [column for column in numeric if plain(names[column]) == "value"]
+    elif len(named(names, Role.OPEN_HIGH_LOW)) <= 1:
+        priced = [column for column in free if looks_like_price(table, column)]
+        empty = [c for c in rest if names[c] and _is_empty(table.sample[c])]
+        jumpy = [column for column in free if column not in priced + empty]
+        found = close_among_four(table, priced[:4] + jumpy if priced[3:] else [], onward)
+        if not found and ticker is None and volume is None and _are_tickers(table, priced, jumpy):
+            return _wide(names, sorted(priced + empty))
+        lone = priced or free or [column for column in numeric if plain(names[column]) == "value"]
         if not found and len(lone) == 1 and role_of(names[lone[0]]) is not Role.OPEN_HIGH_LOW:
             found = Series(lone[0])
     if found is None:
@@ -154,32 +188,32 @@ def _wide(names: list[str], columns: list[int]) -> tuple[list[Series], str]:
     return series, f"Each of the columns {_tickers(series)} was read as a stock's prices."
 
 
-def _are_tickers(names: list[str], columns: list[int]) -> bool:
-    return len(columns) > 1 or any(names[column].isupper() for column in columns)
+def _are_tickers(table: Table, priced: list[int], jumpy: list[int]) -> bool:
+    """Beside a volume, or at one price, columns of unknown names are fields of one stock."""
+    if all(SYMBOL.fullmatch(table.names[column]) for column in priced):
+        return len(priced) > len(jumpy)
+    return len(priced) > 1 and not jumpy and not move_together(table.numbers(priced[:4]))
+
+
+def _is_empty(cells: list[str]) -> bool:
+    return all(is_blank(cell) or not cell.strip("0.,") for cell in cells)
 
 
 def _tickers(series: list[Series]) -> str:
     return listed([str(one.ticker) for one in series])
 
 
-def _named_price(
-    table: Table, names: list[str], prices: list[int], volume: int | None
-) -> tuple[list[Series], str | None]:
-    price = next((column for column in prices if mostly(table.sample[column])), prices[0])
+def _named_price(table: Table, names: list[str], prices: list[int]) -> int:
+    """A currency's last trade is always zero, while a stock's may come after many quotes."""
+    filled = (c for c in prices if table.numbers([c], False).any() or table.numbers([c]).any())
+    price = next(filled, prices[0])
     twins = [column for column in prices if plain(names[column]) == plain(names[price])]
     if any(table.sample[column] != table.sample[price] for column in twins):
         raise AmbiguousDataError(
             f"Columns {twins[0] + 1} and {twins[1] + 1} are both called {quoted(names[price])}. "
             "Give the number of the right one with --price-column."
         )
-    if re.search("bid|ask|mid", plain(names[price])):
-        note = f"Quotes in {quoted(names[price])} stand for prices (--price-column changes this)."
-        # The volume of a quote is empty or zero although the quote is real.
-        is_bars = any(role_of(name) is Role.OPEN_HIGH_LOW for name in names) or "close" in plain(
-            names[price]
-        )
-        return [Series(price, volume if is_bars else None)], note
-    return [Series(price, volume)], None
+    return price
 
 
 def _paired(pairs: dict[int, tuple[str, str]]) -> list[Series]:

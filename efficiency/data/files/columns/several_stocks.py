@@ -2,45 +2,72 @@
 
 import re
 
-import pyarrow as pa
+import numpy as np
+import pandas as pd
 
 from efficiency.data.files.cells.column_names import Role, plain, role_of
-from efficiency.data.files.cells.shapes import is_blank, is_number
-from efficiency.data.files.columns.unnamed_numbers import look_like_prices
+from efficiency.data.files.cells.numbers import parse_volumes
+from efficiency.data.files.cells.shapes import distinct, is_blank, is_number
+from efficiency.data.files.columns.tickers import SYMBOL
+from efficiency.data.files.columns.time_columns import rough_times
+from efficiency.data.files.columns.unnamed_numbers import looks_like_price
 from efficiency.data.files.table.base import Table
-from efficiency.data.files.time.stamps import Form, common_form
+from efficiency.data.files.time.stamps import Form, common_form, form_of
 from efficiency.data.files.wording import quoted
 from efficiency.errors import PriceDataError
+from efficiency.runtime.arrays import Floats, Ints
 
-_SYMBOL = re.compile(r"[A-Z^][A-Z0-9.=/-]{0,11}")
 _NO_STOCKS = {"true", "false", "buy", "sell", "b", "s", "bid", "ask"}
+_ENOUGH_STEPS = 5
+_WIDE_SPREAD = 0.001
+_NO_NIGHTS_MOVE = 0.25
 _IN_BRACKETS = re.compile(r"(?P<field>[A-Za-z ]+?) ?[(\[](?P<ticker>[^)\]]+)[)\]]")
 
 
-def column_that_parts_stamps(table: Table, columns: list[int], stamp: list[int]) -> int | None:
-    """A column of text under which each stamp occurs once, although stamps repeat."""
-    texts = [
-        column
-        for column in columns
-        if role_of(table.names[column]) is None and all(map(_may_name_stock, table.sample[column]))
-    ]
-    if not texts:
+def unknown_ticker_column(
+    table: Table, rest: list[int], stamp: list[int], price: int
+) -> int | None:
+    """A column of words or codes, under a name that says nothing, that tells stocks apart."""
+    labels = [c for c in rest if role_of(table.names[c]) is None and _may_name_stocks(table, c)]
+    body = table.read(labels).columns if labels else {}
+    codes = {column: distinct(body[column])[1] for column in labels}
+    if not (labels := [c for c in labels if 0 < codes[c].max() < codes[c].size / 2]):
         return None
-    body = table.read([*stamp, *texts]).columns
-    rows = pa.table({str(column): values for column, values in body.items()})
+    body = table.read([*stamp, price]).columns
+    prices, times = parse_volumes(body[price], "."), rough_times([body[c] for c in stamp])
+    rows = np.argsort(times, kind="stable")
+    rows = rows[prices[rows] > 0]
+    for column in labels:
+        if _parts_stocks(codes[column][rows], times[rows], np.log(prices[rows])):
+            if is_number(table.sample[column][0]):
+                raise PriceDataError(
+                    f"The numbers in column {quoted(table.label(column))} seem to tell stocks "
+                    "apart. If so, name it with --ticker-column, and if not, remove it."
+                )
+            return column
+    return None
 
-    def share_distinct(*keys: int) -> float:
-        return len(rows.group_by(list(map(str, keys))).aggregate([])) / max(len(rows), 1)
 
-    if share_distinct(*stamp) > 0.8:
-        return None
-    return next((column for column in texts if share_distinct(*stamp, column) > 0.98), None)
+def _may_name_stocks(table: Table, column: int) -> bool:
+    cells = set(table.sample[column])
+    if all(map(str.isdecimal, cells)):
+        is_long = min(map(len, cells), default=0) > 3
+        return (is_long or bool(table.names[column])) and len(cells) < len(table.sample[column]) / 4
+    words = [cell for cell in cells if any(map(str.isalpha, cell)) and not is_number(cell)]
+    no_stocks = (role_of(w) is Role.PRICE or w.lower() in _NO_STOCKS or form_of(w) for w in words)
+    return len(words) == len(cells) and not any(no_stocks)
 
 
-def _may_name_stock(cell: str) -> bool:
-    is_word = any(map(str.isalpha, cell)) and not (is_number(cell) or common_form([cell]))
-    is_field = role_of(cell) is Role.PRICE or cell.lower() in _NO_STOCKS
-    return is_word and not is_field
+def _parts_stocks(labels: Ints, times: Ints, logs: Floats) -> bool:
+    """Bars share stamps only across stocks, and trades leap whenever the stock changes."""
+    changes, ties = np.diff(labels) != 0, np.diff(times) == 0
+    if ties.sum() > 0.2 * ties.size and changes[ties].mean() > 0.98:
+        return True
+    leap = np.median(np.abs(np.diff(logs))[changes]) if changes.any() else 0
+    own = pd.Series(logs).groupby(labels).diff().abs().to_numpy()[1:][changes]
+    if np.count_nonzero(own > 0) < _ENOUGH_STEPS:  # one stock after the other
+        return bool(leap > _NO_NIGHTS_MOVE)
+    return bool(leap > max(5 * np.median(own[own > 0]), _WIDE_SPREAD))
 
 
 def are_symbols(table: Table, columns: list[int]) -> bool:
@@ -53,9 +80,9 @@ def are_symbols(table: Table, columns: list[int]) -> bool:
     )
     return (
         0 < 2 * len(words) <= len(names)
-        and all(map(_SYMBOL.fullmatch, names))
+        and all(map(SYMBOL.fullmatch, names))
         and not (telling or {"BID", "ASK"} <= set(words) or {"HIGH", "LOW"} <= set(words))
-        and look_like_prices(table, columns)
+        and all(looks_like_price(table, column) for column in columns)
     )
 
 

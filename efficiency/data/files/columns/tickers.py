@@ -2,12 +2,16 @@
 
 import re
 import unicodedata
+from collections import Counter
+from collections.abc import Container, Iterable
 from pathlib import PurePath
 
 from efficiency.data.files import limits
 
+SYMBOL = re.compile(r"[A-Z^][A-Z0-9.=/-]{0,11}|\d{4,6}(\.[A-Z]+)?")
 _EXTENSIONS = re.compile(
-    r"(\.(csv|tsv|txt|dat|prn|asc|xls[xm]?|parquet|pq|gz|bz2|xz|zip|tar|tgz|last))+$", re.IGNORECASE
+    r"(\.(csv|tsv|txt|dat|prn|asc|xls[xm]?|parquet|pq|feather|arrow|gz|bz2|xz|zip|tar|tgz|last))+$",
+    re.IGNORECASE,
 )
 _PARTITION = re.compile(r"^(ticker|symbol|secid|date|year)=", re.IGNORECASE)
 _UUID = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}", re.IGNORECASE)
@@ -26,6 +30,15 @@ _LEADING_DETAIL = re.compile(
     rf"^(?:(?:{_DATE}|part-\d+|intraday|\d+min|dat_(?:ascii|mt|nt|xlsx))(?:$|[-_ ,]+))+",
     re.IGNORECASE | re.VERBOSE,
 )
+_VAGUE_WORD = re.compile(
+    rf"""{_DETAIL} | data | prices? | bars | ohlcv? | history | historical | trades | quotes
+    | raw | export | stocks? | csv | котировки | \d?\d?""",
+    re.IGNORECASE | re.VERBOSE,
+)
+_CODE_OR_YEAR = re.compile(
+    r"(?:\D*[-_ ](?!.*\d{4}\D.*\d{4}))?"  # at the start, or the only such number after a name
+    r"((?:19|20)\d\d)(?:\d\d)?(?![^-_ ]|.\d\d(?![^-_ ])|-\d{4}|.\d{6}$)"  # with no month or end
+)
 # TradingView's "BTCUSDT, 1", Kraken's "XBTUSD_1", and MetaTrader's "EURUSD1" and "EURUSDM15".
 _BARE_INTERVAL = re.compile(
     r", \d+[SDWM]?(_\w{5})?$|(?:(?<=USD|EUR|GBP|JPY|CHF|CAD|AUD|NZD|XBT|ETH)|(?<=USDT|USDC))"
@@ -35,9 +48,9 @@ _UNNAMED_SHEET = re.compile(r"(sheet|лист|tabelle|feuil|hoja)?[\d\W]*", re.I
 
 
 def clean_ticker(text: str) -> str:
-    """One printable line of bounded length."""
+    """One printable line."""
     spaced = " ".join(unicodedata.normalize("NFKC", text[:1000]).split())
-    return "".join(filter(str.isprintable, spaced))[: limits.MAX_TICKER_LENGTH].strip()
+    return "".join(filter(str.isprintable, spaced)).strip()
 
 
 def ticker_key(ticker: str) -> str:
@@ -50,17 +63,55 @@ def is_opaque(ticker: str) -> bool:
     return _UUID.fullmatch(ticker) is not None
 
 
-def ticker_from_path(path: PurePath) -> str:
-    """A file that is named by a date alone takes the name of its folder or archive."""
-    for part in reversed(path.parts[1:] if path.anchor else path.parts):
-        stem = _PARTITION.sub("", _EXTENSIONS.sub("", part))
-        if opaque := _UUID.match(stem):
-            return opaque[0]
-        name = _LEADING_DETAIL.sub("", _TRAILING_DETAIL.sub("", _LEADING_DETAIL.sub("", stem)))
-        if ticker := clean_ticker(_BARE_INTERVAL.sub("", name)):
-            return ticker
-    return clean_ticker(_EXTENSIONS.sub("", path.name)) or "prices"
+def ticker_from_path(path: PurePath, year: int | None = None, shared: Container[str] = ()) -> str:
+    """A file that is named by a date alone, or by a ``shared`` name, takes its folder's name.
+
+    ``year`` is that of the file's first rows. Far from it, 2002 is a stock's code.
+    """
+    name, folder = _name_and_folder(path, year)
+    name = folder if folder and name in shared else name
+    name = name or clean_ticker(_EXTENSIONS.sub("", path.name)) or "prices"
+    half = limits.MAX_TICKER_LENGTH // 2  # long names differ at one end or the other
+    return name[:half] + name[half:][-half:]
 
 
-def ticker_from_sheet(sheet: str) -> str | None:
-    return None if _UNNAMED_SHEET.fullmatch(sheet) else ticker_from_path(PurePath(sheet))
+def shared_names(paths: Iterable[PurePath]) -> frozenset[str]:
+    """Names such as minutes.csv that occur in the folders of several stocks."""
+    places = {(*_name_and_folder(path, None), path.parent) for path in paths}
+    pairs = {(name, folder) for name, folder, _ in places}
+    sizes = Counter(folder for _, folder in pairs)
+    # MOEX/sber.csv lies beside other stocks, while AAA/kurse.csv is alone in its folder.
+    alone = [name for name, folder in pairs if sizes[folder] == 1 and SYMBOL.fullmatch(folder)]
+    uses = Counter(name for name in alone if not (SYMBOL.fullmatch(name) or _is_vague(name)))
+    uses += Counter(name for name, _, _ in places if _is_vague(name))
+    return frozenset(name for name in uses if uses[name] > 1)
+
+
+def _name_and_folder(path: PurePath, year: int | None) -> tuple[str, str]:
+    parts = path.parts[1:] if path.anchor else path.parts
+    names = filter(None, (_name(part, year) for part in reversed(parts)))
+    name = next(names, "")
+    return name, next((other for other in names if other != name and not _is_vague(other)), "")
+
+
+def _is_vague(name: str) -> bool:
+    is_code = len(name) > 2 and name.isdigit()
+    return not is_code and all(map(_VAGUE_WORD.fullmatch, re.split(r"[-_ .]", name)))
+
+
+def _name(part: str, year: int | None) -> str:
+    stem = _PARTITION.sub("", _EXTENSIONS.sub("", part))
+    if opaque := _UUID.match(stem):
+        return opaque[0]
+    if year and (code := _CODE_OR_YEAR.match(stem)):
+        start, later = code.start(1), int(code[1]) - year
+        if later < -1 or (later > 1 and not start):  # after a name, it may date the download
+            stem = f"{stem[:start]}\0{stem[start:]}"  # hidden from the patterns, then cleaned off
+    name = _LEADING_DETAIL.sub("", _TRAILING_DETAIL.sub("", _LEADING_DETAIL.sub("", stem)))
+    return clean_ticker(_BARE_INTERVAL.sub("", name))
+
+
+def ticker_from_sheet(sheet: str, year: int | None) -> str | None:
+    is_code = re.fullmatch(r"\d{4}|0\d{5}|[36]0\d{4}", sheet) and _name(sheet, year)
+    is_unnamed = _UNNAMED_SHEET.fullmatch(sheet) and not is_code
+    return None if is_unnamed else ticker_from_path(PurePath(sheet), year)

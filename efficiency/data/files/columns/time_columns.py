@@ -1,6 +1,7 @@
 """Which columns hold the date and the time."""
 
 import re
+from contextlib import suppress
 
 import numpy as np
 import pyarrow as pa
@@ -9,16 +10,16 @@ from efficiency.data.files.cells.column_names import TIME_ROLES, Role, named, pl
 from efficiency.data.files.cells.shapes import AmbiguousCellError
 from efficiency.data.files.columns.unnamed_numbers import is_counter
 from efficiency.data.files.options import DateOrder, ReadOptions
-from efficiency.data.files.table.base import Table, given_column, mostly, the_columns
-from efficiency.data.files.time.clocks import CLOCK
+from efficiency.data.files.table.base import NO_DATES, Table, given_column, mostly, the_columns
+from efficiency.data.files.time.clocks import CLOCK, SECONDS_PER_DAY
 from efficiency.data.files.time.dates import bare_digits
-from efficiency.data.files.time.stamps import NO_TIME, Form, common_form, parse_stamps
+from efficiency.data.files.time.stamps import DAY, NO_TIME, Form, common_form, parse_stamps
 from efficiency.errors import PriceDataError
+from efficiency.runtime.arrays import Ints
 
 _TIME_OF_DAY = re.compile(rf"((1899|1900|1970)-\d\d-\d\d[ T])?(?=\d+:){CLOCK}")
 _TIME_AS_NUMBER = re.compile(r"\d{1,9}")
 _MIDNIGHT = re.compile(r".*[ T]0?0:00(:00(\.0+)?)?")
-_DAY_FIRST = ReadOptions(date_order=DateOrder.DMY)
 
 
 def time_columns(table: Table, names: list[str], options: ReadOptions) -> tuple[int, int | None]:
@@ -56,11 +57,13 @@ def time_columns(table: Table, names: list[str], options: ReadOptions) -> tuple[
 def _date_column(table: Table, ranked: list[int], unknown: list[int]) -> int:
     """A large number in a column without a telling name may be a volume, so it comes last."""
     doubtful = []
-    for column in ranked:
-        form = common_form(table.sample[column])
+    forms = {column: common_form(table.sample[column]) for column in ranked}
+    evident = {Form.DATE_AND_TIME, Form.PACKED} & set(forms.values())
+    for column, form in forms.items():
+        is_price = evident and form is Form.DATE and mostly(table.sample[column])
         if form is Form.EPOCH and column in unknown:
             doubtful.append(column)
-        elif form is Form.SERIAL and column in unknown:
+        elif (form is Form.SERIAL or is_price) and column in unknown:
             continue
         elif form and doubtful and mostly(table.sample[column]) and column in unknown:
             break
@@ -68,10 +71,21 @@ def _date_column(table: Table, ranked: list[int], unknown: list[int]) -> int:
             return column
     if doubtful:
         return max(doubtful, key=lambda column: _likeness_to_epochs(table, column))
+    for column in ranked:
+        check_not_seconds(table, column)
     raise PriceDataError(
         f"No column holds dates that can be read. {the_columns(table)} "
         "Name the right one with --time-column."
     )
+
+
+def check_not_seconds(table: Table, column: int) -> None:
+    """Seconds after midnight look like a spreadsheet's days, but span years at random times."""
+    if common_form(table.sample[column]) is Form.SERIAL and (days := table.numbers([column])).size:
+        seconds, years = days * SECONDS_PER_DAY, np.ptp(days) / 366
+        on_grid = (abs(seconds - seconds.round()) < 0.01) | ((seconds + 5) % 60 < 10)
+        if (years > 40 or (years > 1 and on_grid.mean() < 0.5)) and (np.diff(days) >= 0).all():
+            raise PriceDataError(NO_DATES)
 
 
 def _likeness_to_epochs(table: Table, column: int) -> tuple[bool, ...]:
@@ -85,16 +99,22 @@ def _likeness_to_epochs(table: Table, column: int) -> tuple[bool, ...]:
     )
 
 
-def direction_of_time(table: Table, stamp: list[int], options: ReadOptions) -> int:
+def rough_times(columns: list[pa.Array]) -> Ints:
+    """Where either order of day and month will do. What cannot be read is NO_TIME."""
+    for order in (None, DateOrder.DMY):
+        with suppress(AmbiguousCellError, PriceDataError):
+            return parse_stamps(columns[0], next(iter(columns[1:]), None), order, "").wall
+    return np.full(len(columns[0]), NO_TIME)
+
+
+def first_year(table: Table, stamp: list[int]) -> int | None:
+    latest = rough_times([table.top(column) for column in stamp]).max(initial=NO_TIME)
+    return None if latest == NO_TIME else int(1970 + latest / DAY / 365.25)
+
+
+def direction_of_time(table: Table, stamp: list[int]) -> int:
     """1 if the first rows run forward in time, -1 if backward, and 0 if that is unclear."""
-    moments, *clocks = (pa.array(table.sample[column], pa.string()) for column in stamp)
-    try:
-        wall = parse_stamps(moments, next(iter(clocks), None), options.date_order, "").wall
-    except AmbiguousCellError:
-        # Either order of day and month tells which way the minutes run.
-        return 0 if options.date_order else direction_of_time(table, stamp, _DAY_FIRST)
-    except PriceDataError:
-        return 0
+    wall = rough_times([table.top(column) for column in stamp])
     lead = np.sign(np.diff(wall[wall != NO_TIME])).sum()
     return int(np.sign(lead)) if abs(lead) > 0.7 * (wall.size - 1) else 0
 

@@ -3,24 +3,27 @@
 from itertools import permutations
 
 import numpy as np
-import pyarrow as pa
 
-from efficiency.data.files.cells.numbers import parse_volumes
 from efficiency.data.files.columns.series import Series
 from efficiency.data.files.table.base import Table
 from efficiency.runtime.arrays import Floats
 
 _NEARLY_ALL = 0.97
-_ROWS_TO_OVERRULE = 8
+_ENOUGH_ROWS = 50_000
+# In standard errors: what puts the close before the open, and what spares a look at all rows.
+_OVERRULING = 2.5
+_CONCLUSIVE = 4.0
 
 
 def price_and_volume(table: Table, columns: list[int], onward: int) -> Series | None:
     """Bars with open, high and low, or a price (or a bid and an ask) and then a volume."""
     if found := close_among_four(table, columns, onward):
         return found
+    if len(columns) > 2:  # the ids of trades only ever rise
+        columns = [c for c in columns if not _is_id(table.numbers([c], whole=False)[0])]
     if len(columns) < 2:
         return Series(columns[0]) if columns else None
-    values = _sample(table, columns)
+    values = table.numbers(columns, whole=False)
     if not values.size or (_is_jumpy(values[0]) and not _is_jumpy(values[1])):
         return None
     alike = [np.median(np.abs(other - values[0]) - 0.02 * values[0]) < 0 for other in values[1:]]
@@ -31,8 +34,7 @@ def price_and_volume(table: Table, columns: list[int], onward: int) -> Series | 
     if alike[0] and not any(alike[1:]) and len(columns) <= 4:
         # A bid and an ask. An open and a close would cross.
         return Series(columns[0]) if np.all(values[1] >= values[0]) else None
-    trade_numbers = len(columns) == 3 and np.all(np.diff(values[2]) > 0) and values[2, 0] > 1e6
-    return Series(columns[0], columns[1]) if len(columns) == 2 or trade_numbers else None
+    return Series(columns[0], columns[1]) if len(columns) == 2 else None
 
 
 def close_among_four(table: Table, columns: list[int], onward: int) -> Series | None:
@@ -43,11 +45,10 @@ def close_among_four(table: Table, columns: list[int], onward: int) -> Series | 
     if len(columns) < 4:
         return None
     four = columns[:4]
-    closes = _possible_closes(_sample(table, four), onward)
-    if len(closes) > 1:
-        whole = table.read(four).columns
-        values = _complete([parse_volumes(whole[column], ".") for column in four])
-        closes = _possible_closes(values, onward)
+    closes, sure = _possible_closes(table.numbers(four, whole=False), onward)
+    if closes and not sure:
+        values = table.numbers(four)[:, :_ENOUGH_ROWS]
+        closes = _possible_closes(values, onward)[0]
         if all(np.array_equal(values[closes[0]], values[close]) for close in closes):
             closes = closes[-1:]
     if len(closes) != 1:
@@ -55,9 +56,10 @@ def close_among_four(table: Table, columns: list[int], onward: int) -> Series | 
     return Series(four[closes[0]], columns[4] if len(columns) > 4 else None, bar=tuple(four))
 
 
-def _possible_closes(values: Floats, onward: int) -> list[int]:
+def _possible_closes(values: Floats, onward: int) -> tuple[list[int], bool]:
+    """And whether more rows could not change the answer."""
     if not values.size or np.median(values.max(axis=0) - 1.2 * values.min(axis=0)) > 0:
-        return []
+        return [], True
     is_high, is_low = values == values.max(axis=0), values == values.min(axis=0)
     fits = {
         (high, low): np.mean(is_high[high] & is_low[low]) for high, low in permutations(range(4), 2)
@@ -65,24 +67,26 @@ def _possible_closes(values: Floats, onward: int) -> list[int]:
     best = max(fits.values())
     # Of four stocks at similar prices one is always the dearest, but never equal to another.
     touches = np.mean((is_high.sum(axis=0) > 1) | (is_low.sum(axis=0) > 1))
-    if best < _NEARLY_ALL or (touches == 0 and not _opens_at_last_close(values)):
-        return []
+    if best < _NEARLY_ALL or (touches == 0 and values.shape[1] > 2 and not move_together(values)):
+        return [], True
     inner = [sorted({0, 1, 2, 3} - set(pair)) for pair, fit in fits.items() if fit == best]
-    return sorted({_close_of(values, first, second, onward) for first, second in inner})
+    signs = [_sign_of_second(values[pair], onward) for pair in inner]
+    closes = {pair[int(sign > -_OVERRULING)] for pair, sign in zip(inner, signs, strict=True)}
+    return sorted(closes), len(inner) == 1 and abs(signs[0]) > _CONCLUSIVE
 
 
-def _close_of(values: Floats, first: int, second: int, onward: int) -> int:
-    """A bar opens near the last close, which shows when the close comes first, as in yfinance."""
-    if not onward or values.shape[1] < _ROWS_TO_OVERRULE:
-        return second
-    a, b = values[[first, second], ::onward]
-    return first if np.abs(b[1:] - a[:-1]).sum() < 0.7 * np.abs(a[1:] - b[:-1]).sum() else second
+def _sign_of_second(pair: Floats, onward: int) -> float:
+    """A bar opens near the last close. Positive, in standard errors, if the close comes second."""
+    a, b = pair[:, :: onward or 1]
+    lead = np.sign(np.abs(b[1:] - a[:-1]) - np.abs(a[1:] - b[:-1])) * bool(onward)
+    return float(lead.sum() / np.sqrt(np.count_nonzero(lead) or 1))
 
 
-def look_like_prices(table: Table, columns: list[int]) -> bool:
-    """Whether each column is positive, and moves in small steps."""
-    values = _sample(table, columns)
-    return bool(values.size and values.min() > 0) and not any(map(_is_jumpy, values))
+def looks_like_price(table: Table, column: int) -> bool:
+    """Whether the numbers are positive, and move in small steps. Zero may stand for no trade."""
+    values = table.numbers([column], whole=False)[0]
+    values = values[values != 0]
+    return bool(values.size and values.min() > 0) and not (_is_jumpy(values) or _is_id(values))
 
 
 def is_counter(cells: list[str]) -> bool:
@@ -91,21 +95,17 @@ def is_counter(cells: list[str]) -> bool:
     return len(numbers) > 2 and set(np.diff(numbers).tolist()) in ({1}, {-1})
 
 
-def _opens_at_last_close(values: Floats) -> bool:
-    """Whether the four move together, as they do when the ranges of neighbouring bars meet."""
+def move_together(values: Floats) -> bool:
+    """Whether the lines stay within a few moves of each other, as the prices of one stock do."""
     level = values.mean(axis=0)
-    return level.size < 3 or np.median(np.ptp(values, axis=0)) < 8 * np.mean(np.abs(np.diff(level)))
+    return level.size > 2 and np.median(np.ptp(values, axis=0)) < 8 * np.mean(
+        np.abs(np.diff(level))
+    )
 
 
-def _sample(table: Table, columns: list[int]) -> Floats:
-    cells = [pa.array(table.sample[column], pa.string()) for column in columns]
-    has_comma = any("," in cell[-3:] for cell in table.sample[columns[0]])
-    return _complete([parse_volumes(column, "," if has_comma else ".") for column in cells])
-
-
-def _complete(columns: list[Floats]) -> Floats:
-    values = np.array(columns)
-    return values[:, np.isfinite(values).all(axis=0)]
+def _is_id(values: Floats) -> bool:
+    is_enough = values.size > (2 if (values > 1e6).all() else 20)
+    return is_enough and bool((np.diff(values) >= 1).all() or (np.diff(values) <= -1).all())
 
 
 def _is_jumpy(values: Floats) -> bool:

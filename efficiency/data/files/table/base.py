@@ -4,15 +4,19 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
 import pyarrow as pa
 
 from efficiency.data.files.cells.column_names import plain
+from efficiency.data.files.cells.numbers import parse_volumes
 from efficiency.data.files.cells.shapes import is_blank, is_number
 from efficiency.data.files.reports import Layout
 from efficiency.data.files.wording import listed, quoted
 from efficiency.errors import PriceDataError
+from efficiency.runtime.arrays import Floats
 
 SAMPLE_ROWS = 40
+NO_DATES = "The rows have times of day but no dates. Write both, as in 2024-04-01 09:30:00."
 
 
 @dataclass(frozen=True)
@@ -48,6 +52,16 @@ class Table:
         """What a user would give as an option to mean this column."""
         name = self.names[column]
         return name if name and self.names.count(name) == 1 else str(column + 1)
+
+    def top(self, column: int) -> pa.Array:
+        return pa.array(self.sample[column], pa.string())
+
+    def numbers(self, columns: list[int], whole: bool = True) -> Floats:
+        """A line for each column, of the rows or the first rows in which all are numbers."""
+        cells = self.read(columns).columns if whole else {c: self.top(c) for c in columns}
+        decimal = "," if any("," in cell[-3:] for cell in self.sample[columns[0]]) else "."
+        values = np.array([parse_volumes(cells[column], decimal) for column in columns])
+        return values[:, np.isfinite(values).all(axis=0)]
 
 
 def given_column(table: Table, choice: str | None) -> int | None:

@@ -13,7 +13,7 @@ from efficiency.data.files import limits
 from efficiency.data.files.cells.shapes import tidy
 from efficiency.data.files.options import ReadOptions
 from efficiency.data.files.reports import Layout
-from efficiency.data.files.table.base import SAMPLE_ROWS, Body, Table
+from efficiency.data.files.table.base import NO_DATES, SAMPLE_ROWS, Body, Table
 from efficiency.data.files.table.encodings import count_bytes, is_guess, to_utf8
 from efficiency.data.files.table.headers import Header, find_header, looks_like_prices
 from efficiency.data.files.wording import quoted
@@ -36,6 +36,8 @@ def text_table(read: Callable[[int | None], bytes], options: ReadOptions, layout
     for size, most_lines in _LOOKS:
         start = read(size)
         text = to_utf8(start, options.encoding)[0].decode()
+        if re.match(r'\s*(\[\s*[][{"\d]|\{\s*["}])', text):
+            raise NoPricesError("The file is JSON, which is not read. Export the prices as CSV.")
         lines = text.split("\n")
         lines = (lines[:-1] if len(start) == size else lines)[:most_lines]
         found = _split_rows(lines, options.separator)
@@ -45,7 +47,7 @@ def text_table(read: Callable[[int | None], bytes], options: ReadOptions, layout
     if found is None:
         raise NoPricesError(_why_no_prices(text))
     separator, rows = found
-    header = find_header(rows, spaced=separator == " ")
+    header = find_header(rows, by_number=(options.price_column or "").isdigit())
     body = [row for row in rows[header.start :] if len(row) == header.width and any(row)]
     return Table(
         layout if layout.sheet else Layout(form=layout.form, separator=separator),
@@ -79,9 +81,9 @@ def _why_no_prices(text: str) -> str:
     if not start:
         return "The file is empty."
     if start.count("\0") + start.count("\ufffd") > len(start) / 50 or re.search("[\1-\6]", start):
-        return "The file is not text, a workbook or Parquet, nor a gzip or zip of one."
-    if start.startswith(("{", "[")):
-        return "The file is JSON, which is not read. Export the prices as CSV."
+        return "The file is not text, a workbook, Parquet or Feather, nor a gzip or zip of one."
+    if len(re.findall(r"(?m)^\W?\d\d?:\d\d", start)) > start.count("\n") / 2:
+        return NO_DATES
     if re.match(r"<(!doctype|html|\?xml)", start, re.IGNORECASE):
         return "The file is a web page or XML, not a table of prices. Did the download fail?"
     return f"No row has both a date and a price. The file begins {quoted(start.splitlines()[0])}."

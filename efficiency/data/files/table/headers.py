@@ -1,11 +1,12 @@
 """Where the prices begin in rows of text, and which rows above them name the columns."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass
 
 from efficiency.data.files.cells.column_names import TIME_ROLES, Role, plain, role_of, spelled_out
 from efficiency.data.files.cells.shapes import is_number
-from efficiency.data.files.time.stamps import Form, form_of
+from efficiency.data.files.time.stamps import Form, common_form, form_of
 from efficiency.errors import PriceDataError
 
 _LOOKED_AT = 12
@@ -34,8 +35,8 @@ def looks_like_prices(rows: list[list[str]]) -> bool:
     return False
 
 
-def find_header(rows: list[list[str]], spaced: bool) -> Header:
-    """``spaced`` says that spaces separate the fields, and so cut a stamp in two."""
+def find_header(rows: list[list[str]], by_number: bool) -> Header:
+    """``by_number`` says that the user gave the price's number, so that names need not fit."""
     key = _stamp_column(rows)
     dated = [i for i, row in enumerate(rows) if _is_dated(row, key)]
     if not dated:
@@ -54,7 +55,7 @@ def find_header(rows: list[list[str]], spaced: bool) -> Header:
         return Header(start, width, [""] * width)
     names = max(reversed(full), key=_known_names)
     tickers = _ticker_row(names, [row for row in above[-4:] if row is not names])
-    names = _fitted(_unmerged(names) if tickers else names, body, spaced)
+    names = _fitted(_unmerged(names) if tickers else names, body, by_number)
     # pandas writes the name of its index on a row of its own, under the other names.
     if above[-1][0] and not any(above[-1][1:]) and role_of(above[-1][0]) in TIME_ROLES:
         names[0] = above[-1][0]
@@ -109,19 +110,34 @@ def _unmerged(row: list[str]) -> list[str]:
     return filled
 
 
-def _fitted(names: list[str], body: list[list[str]], spaced: bool) -> list[str]:
+def _fitted(names: list[str], body: list[list[str]], by_number: bool) -> list[str]:
     """One name for each field, or an error: a shifted name would give the wrong column."""
     width = len(body[0])
-    if not any(names[width:]) and not any(cell for row in body for cell in row[len(names) :]):
+    filled = max(column + 1 for row in body for column, cell in enumerate(row) if cell)
+    if filled > 1 and not any(names[filled - 1 :]):
+        names = _with_missing_name(names, body)
+    if not any(names[width:]) and len(names) >= filled:
         return (names + [""] * width)[:width]
-    if len(names) == width - 1:
-        times = [column for column, name in enumerate(names) if role_of(name) in TIME_ROLES]
-        if spaced and len(times) == 1:
-            return [*names[: times[0] + 1], "time", *names[times[0] + 1 :]]
-        numbered = all(row[0] == str(number) for number, row in enumerate(body, start=1))
-        if numbered or (not times and form_of(body[0][0])):
-            return ["", *names]
+    if by_number:
+        return [""] * width
     raise PriceDataError(
         f"The header has {len(names)} fields, but the rows under it have {width}. If a decimal or "
-        "thousands mark is also the separator, export the file with another one."
+        "thousands mark is also the separator, export the file with another one. Otherwise give "
+        "the number of the closing price's column with --price-column."
     )
+
+
+def _with_missing_name(names: list[str], body: list[list[str]]) -> list[str]:
+    """Where the stamps lie shows whether the first column or the time of day lacks a name."""
+    times = [column for column, name in enumerate(names) if role_of(name) in TIME_ROLES]
+    columns = [list(cells) for cells in zip(*body, strict=True)]
+    dated = [c for c, cells in enumerate(columns) if common_form(cells) not in (None, Form.SERIAL)]
+    if not times:
+        return ["", *names] if 0 in dated and len(names) < len(columns) else names
+    date, after = times[0], times[0] + 1
+    if date not in dated:
+        return ["", *names] if after in dated else names
+    clock = columns[after][0] if after < len(columns) and len(times) == 1 else ""
+    is_day = form_of(body[0][date]) is Form.DATE and len(set(columns[date])) < len(body) / 2
+    is_clock = re.match(r"\d\d?:\d\d", clock) or (is_day and clock.isdigit())
+    return [*names[:after], "time", *names[after:]] if is_clock else names

@@ -1,7 +1,8 @@
-"""Tables whose columns already have types: Parquet files and pandas objects."""
+"""Tables whose columns already have types: Parquet and Feather files, and pandas objects."""
 
 from collections.abc import Callable
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 
@@ -13,6 +14,9 @@ from efficiency.data.files.table.base import SAMPLE_ROWS, Body, Table
 from efficiency.data.files.wording import quoted
 from efficiency.errors import PriceDataError
 
+_UNPACKED = "Unpacked, the file"
+_LZ4_AND_ZSTD = (0x184D2204, 0xFD2FB528)
+
 
 def parquet_table(content: bytes) -> Table | None:
     """None for a file without rows, which is how the store keeps a month without trades."""
@@ -20,11 +24,8 @@ def parquet_table(content: bytes) -> Table | None:
 
     def read(columns: list[int]) -> list[pa.Array]:
         wanted = [names[column] for column in columns]
-        limits.check_size(
-            8 * len(wanted) * file.metadata.num_rows,
-            limits.MAX_UNPACKED_BYTES,
-            "Unpacked, the file",
-        )
+        size = 8 * len(wanted) * file.metadata.num_rows
+        limits.check_size(size, limits.MAX_UNPACKED_BYTES, _UNPACKED)
         try:
             table = file.read(list(dict.fromkeys(wanted)), use_threads=False)
             return [table[name].combine_chunks() for name in wanted]
@@ -36,14 +37,29 @@ def parquet_table(content: bytes) -> Table | None:
         names = file.schema_arrow.names
         limits.check_count(file.metadata.num_rows, limits.MAX_ROWS_PER_FILE, "rows")
         size = sum(file.metadata.row_group(i).total_byte_size for i in range(file.num_row_groups))
-        limits.check_size(size, limits.MAX_UNPACKED_BYTES, "Unpacked, the file")
+        limits.check_size(size, limits.MAX_UNPACKED_BYTES, _UNPACKED)
         if not file.metadata.num_rows:
             return None
         top = next(file.iter_batches(SAMPLE_ROWS, use_threads=False))
     except (pa.ArrowException, OSError, UnicodeError, StopIteration) as error:
         raise _damaged(error) from None
-    shown = ["" if name.startswith("__index_level_") else name for name in names]
-    return _typed_table("parquet", shown, top.columns, read)
+    return _typed_table("parquet", names, top.columns, read)
+
+
+def feather_table(content: bytes) -> Table:
+    # Only the word before each compressed block says what the block unpacks to.
+    words = np.frombuffer(content, "<u8", len(content) // 8)
+    sizes = words[:-1][np.isin(words[1:].view("<u4")[::2], _LZ4_AND_ZSTD)]
+    limits.check_size(int(sizes[sizes < 2**44].sum()), limits.MAX_UNPACKED_BYTES, _UNPACKED)
+    try:
+        table = pa.ipc.open_file(content).read_all()
+        limits.check_count(len(table), limits.MAX_ROWS_PER_FILE, "rows")
+        table.validate(full=True)
+        names, arrays = table.column_names, [column.combine_chunks() for column in table.columns]
+    except (pa.ArrowException, OSError, UnicodeError) as error:
+        raise _damaged(error) from None
+    top = [array[:SAMPLE_ROWS] for array in arrays]
+    return _typed_table("feather", names, top, lambda columns: [arrays[c] for c in columns])
 
 
 def frame_table(data: pd.DataFrame | pd.Series) -> Table:
@@ -80,7 +96,8 @@ def _typed_table(
         arrays = dict(zip(columns, map(_plain, read(columns)), strict=True))
         return Body(arrays, lambda row: f"row {row + 1}")
 
-    return Table(Layout(form=form), names, [_sample(_plain(column)) for column in top], body)
+    shown = ["" if name.startswith("__index_level_") else name for name in names]
+    return Table(Layout(form=form), shown, [_sample(_plain(column)) for column in top], body)
 
 
 def _plain(column: pa.Array) -> pa.Array:
@@ -101,4 +118,4 @@ def _sample(column: pa.Array) -> list[str]:
 
 
 def _damaged(error: Exception) -> PriceDataError:
-    return PriceDataError(f"The Parquet file is damaged or cut short ({quoted(error)}).")
+    return PriceDataError(f"The file is damaged or cut short ({quoted(error)}).")

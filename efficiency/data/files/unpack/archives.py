@@ -154,7 +154,8 @@ def _read(stream: IO[bytes], claim: Callable[[int], None], size: int | None) -> 
     with _naming_damage():
         stream.seek(0)
         if size is not None:
-            return stream.read(size)
+            claim(len(start := stream.read(size)))
+            return start
         content = io.BytesIO()
         total = 0
         while chunk := stream.read(_CHUNK_BYTES):

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePath
-from typing import IO
+from typing import IO, Any
 
 from efficiency.data.files import limits
 from efficiency.data.files.wording import listed
@@ -34,10 +34,17 @@ Sources = str | os.PathLike[str] | Upload | Iterable[str | os.PathLike[str] | Up
 
 @dataclass(frozen=True)
 class Source:
-    """One file. ``name`` is what reports and problems call it."""
+    """One file. ``name`` is what reports and problems call it.
+
+    ``shared`` are the names that the files of several stocks have. ``kin`` are some files whose
+    names differ from this one's only in a date, and ``models`` is what they have all agreed on.
+    """
 
     name: str
     origin: Path | Upload
+    shared: frozenset[str] = frozenset()
+    kin: tuple["Source", ...] = field(default=(), compare=False, repr=False)
+    models: dict[Any, Any] = field(default_factory=dict, compare=False, repr=False)
 
     @property
     def path(self) -> PurePath:
