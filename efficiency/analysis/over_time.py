@@ -4,11 +4,12 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from statistics import fmean, median
+from functools import lru_cache
+from statistics import fmean, median, pvariance
 
 import numpy as np
 
-from efficiency.runtime.arrays import Floats
+from efficiency.runtime.arrays import Floats, Ints
 
 LEVEL = 0.05
 # Of windows on either side of a change.
@@ -17,6 +18,7 @@ _DRAWS = 1999
 # Markets without a change: how much of a spell is left after one window, and the share of the
 # variance that spells make up. A change must stand out in every one of them.
 _UNCHANGED = ((0.0, 1.0), (0.8, 1.0), (0.8, 0.5))
+_MEMORIES_FITTED = (0.0, 0.3, 0.6, 0.8, 0.95)
 
 
 @dataclass(frozen=True)
@@ -66,41 +68,72 @@ def _series(
 
 
 def most_marked_change(series: Sequence[Series]) -> Change | None:
-    """Give all the series that are shown together: each one searched raises the bar."""
+    """Of the changes that are beyond luck, the one that explains the most of its series.
+
+    Give all the series that are shown together: each one searched raises the bar.
+    """
+    from statsmodels.stats.multitest import fdrcorrection
+
     searched = [
         each for each in series if len(each.values) >= 2 * SHORTEST_SIDE and np.ptp(each.values)
     ]
-    found = [_likeliest_change(each, len(searched)) for each in searched]
-    best = min(found, key=lambda change: change.p_value, default=None)
-    return best if best and best.p_value <= LEVEL else None
+    found = [_likeliest_step(np.array(each.values)) for each in searched]
+    p_values = fdrcorrection([p_value for _, p_value in found])[1].tolist()
+    supported = []
+    for each, (at, _), p_value in zip(searched, found, p_values, strict=True):
+        if p_value <= LEVEL:
+            before, after = fmean(each.values[:at]), fmean(each.values[at:])
+            explained = (after - before) ** 2 * at * (len(each.values) - at)
+            explained /= len(each.values) ** 2 * pvariance(each.values)
+            supported.append(
+                (explained, Change(each.name, each.labels[at], before, after, p_value))
+            )
+    return max(supported, key=lambda pair: pair[0])[1] if supported else None
 
 
-def _likeliest_change(series: Series, searched: int) -> Change:
-    """The series against its own values, reordered as markets without a change would have them."""
-    values = np.array(series.values)
-    (steps,) = _step_sizes(values[None])
-    random, ordered = np.random.default_rng(0), np.sort(values)
-    beaten = 0
+def _likeliest_step(values: Floats) -> tuple[int, float]:
+    """Its place, and its p-value among the same values in the orders of unchanged markets."""
+    ratios = _likelihood_ratios(values[:, None])[:, 0]
+    # Equal ratios may differ in their last digits.
+    ordered, bar = np.sort(values), ratios.max() * (1 - 1e-9)
+    beaten = max(
+        np.count_nonzero(_likelihood_ratios(ordered[ranks]).max(axis=0) >= bar)
+        for ranks in _unchanged_ranks(len(values))
+    )
+    return SHORTEST_SIDE + int(ratios.argmax()), (int(beaten) + 1) / (_DRAWS + 1)
+
+
+@lru_cache(maxsize=2)
+def _unchanged_ranks(length: int) -> tuple[Ints, ...]:
+    random, ranks = np.random.default_rng(0), []
     for memory, share in _UNCHANGED:
-        ranks = _spells(random, len(values), memory, share).argsort().argsort()
-        rivals = _step_sizes(ordered[ranks]).max(axis=1)
-        beaten = max(beaten, int(np.count_nonzero(rivals >= steps.max() * (1 - 1e-9))))
-    p_value = min((beaten + 1) / (_DRAWS + 1) * searched, 1.0)
-    at = SHORTEST_SIDE + int(steps.argmax())
-    before, after = fmean(values[:at]), fmean(values[at:])
-    return Change(series.name, series.labels[at], before, after, p_value)
+        spells, noise = random.standard_normal((2, length, _DRAWS))
+        for t in range(1, length):
+            spells[t] = memory * spells[t - 1] + math.sqrt(1 - memory**2) * spells[t]
+        mixed = math.sqrt(share) * spells + math.sqrt(1 - share) * noise
+        ranks.append(mixed.argsort(axis=0).argsort(axis=0))
+    return tuple(ranks)
 
 
-def _spells(random: np.random.Generator, length: int, memory: float, share: float) -> Floats:
-    spells, noise = random.standard_normal((2, length, _DRAWS))
-    for t in range(1, length):
-        spells[t] = memory * spells[t - 1] + math.sqrt(1 - memory**2) * spells[t]
-    return (math.sqrt(share) * spells + math.sqrt(1 - share) * noise).T
+def _likelihood_ratios(columns: Floats) -> Floats:
+    """For each place and column, how much better an AR(1) process fits with a step than without.
 
-
-def _step_sizes(rows: Floats) -> Floats:
-    """For each row and each place for a step, the sum of squares that the step explains."""
-    length = rows.shape[1]
-    before = np.arange(SHORTEST_SIDE, length - SHORTEST_SIDE + 1)
-    sums = np.cumsum(rows - rows.mean(axis=1, keepdims=True), axis=1)[:, before - 1]
-    return sums**2 * length / (before * (length - before))
+    This is Prais and Winsten's regression for all places and columns at once.
+    """
+    length = len(columns)
+    places = np.arange(SHORTEST_SIDE, length - SHORTEST_SIDE + 1)
+    later = (length - 1 - places)[:, None]
+    columns = (columns - columns.mean(axis=0)) / columns.std(axis=0)
+    without, with_step = np.full((2, 1), np.inf)
+    for memory in _MEMORIES_FITTED:
+        first, rest = math.sqrt(1 - memory**2), 1 - memory
+        level = np.r_[first, np.full(length - 1, rest)]
+        errors = np.vstack([first * columns[:1], columns[1:] - memory * columns[:-1]])
+        errors -= np.outer(level, level @ errors / (level @ level))
+        tails = np.cumsum(errors[::-1], axis=0)[::-1]
+        along_step = memory * errors[places] + rest * tails[places]
+        step_squares = 1 + later * rest**2 - (rest + later * rest**2) ** 2 / (level @ level)
+        squares, determinant = np.sum(errors**2, axis=0), first ** (-2 / length)
+        without = np.minimum(without, determinant * squares)
+        with_step = np.minimum(with_step, determinant * (squares - along_step**2 / step_squares))
+    return without / np.maximum(with_step, 1e-9)

@@ -90,6 +90,17 @@ def _describe(
     return inputs, targets, outcomes
 
 
+@kernel
+def _score(forecasts: Floats, outcomes: Floats, scores: Floats) -> None:
+    for row in range(len(forecasts)):
+        for wait in range(len(WAITS)):
+            gain = np.sign(forecasts[row, wait]) * outcomes[row, wait] * BASIS_POINTS
+            scores[0, wait] += gain != 0
+            scores[1, wait] += gain > 0
+            scores[2, wait] += gain
+            scores[3, wait] += gain * gain
+
+
 def daily_scores(stock: Moves, others: Floats, trading: Ints) -> Floats:
     """For each day and wait: bets, hits, and the sum of gains and of their squares."""
     edges = stock.grid.day_edges.tolist()
@@ -104,9 +115,7 @@ def daily_scores(stock: Moves, others: Floats, trading: Ints) -> Floats:
         inputs, targets, outcomes = _describe(
             own[steps], others[steps], stock.returns[steps], stock.opens_run[steps]
         )
-        gains = np.sign(inputs @ np.linalg.solve(products + penalty, moments)) * outcomes
-        gains *= BASIS_POINTS
-        scores[day] = np.sum([gains != 0, gains > 0, gains, gains * gains], axis=1)
+        _score(inputs @ np.linalg.solve(products + penalty, moments), outcomes, scores[day])
         products = _DAILY_FADE * products + inputs.T @ inputs
         moments = _DAILY_FADE * moments + inputs.T @ targets
     return scores

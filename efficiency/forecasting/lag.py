@@ -25,6 +25,8 @@ _STRETCH_BARS = 20
 # A clock that is off by more than this puts the signal and the move out of each other's reach.
 _SHIFTS = _SIGNAL_BARS + 1
 _CLEAR_ERRORS = 5
+# In simulations the rebound is up to a fifth larger than its estimate.
+_REBOUND_MARGIN = 1.25
 
 
 class Lag(StrEnum):
@@ -53,7 +55,8 @@ class Evidence:
     """Sums that can be added over windows, of a follower against a leader.
 
     changes: the follower's changes of price with a signal before them and a move after the wait.
-    total, squares: of signal times move, and of that total's parts by stretch, squared.
+    total: of signal times move, less what coarse ticks lend it.
+    squares: of that sum's parts by stretch of bars.
     links: the follower's move times the leader's, in the same bar and 1, 2, … bars before.
     link_variance: the variance that chance gives one of the links.
     """
@@ -97,21 +100,26 @@ def _weigh(
     follower: Floats, leader: Floats, opens_run: Bools, links: Floats
 ) -> tuple[int, float, float, float]:
     changes, total, squares, stretch, link_variance = 0, 0.0, 0.0, 0.0, 0.0
-    start, stretch_end, newer, older = 0, 0, 0.0, 0.0
+    at_once, turns, neighbours = 0.0, 0, 0
+    # The signals at the last change and at the one before it, and the last change itself.
+    start, stretch_end, newer, older, last = 0, 0, 0.0, 0.0, 0.0
     for t in range(follower.size):
         if opens_run[t]:
-            start, stretch_end, newer, older = t, t, 0.0, 0.0
+            start, stretch_end, newer, older, last = t, t, 0.0, 0.0, 0.0
         move = follower[t]
         if not move:
             continue
         if t >= stretch_end:
             squares += stretch * stretch
             stretch, stretch_end = 0.0, t + _STRETCH_BARS - (t - start) % _STRETCH_BARS
-        # This move began at the last change, which came after the signal of the one before.
         if older:
             changes += 1
             stretch += older * move
             total += older * move
+        if last:
+            at_once += newer * move
+            turns += 1 if move * last < 0 else -1
+            neighbours += 1
         signal, weight, energy = 0.0, 1.0, 0.0
         for shift in range(min(t - start, _SHIFTS) + 1):
             earlier = leader[t - shift]
@@ -121,8 +129,11 @@ def _weigh(
                 signal += weight * earlier
                 weight *= _FADE
         link_variance += move * move * energy / (_SHIFTS + 1)
-        newer, older = signal, newer
-    return changes, total, squares + stretch * stretch, link_variance
+        newer, older, last = signal, newer, move
+    # On coarse ticks a price steps with the market, back, and forth again, which looks like a lag.
+    # The step back gives it away, and the share of reversals tells how much of it returns.
+    rebound = max(-at_once, 0.0) * max(turns, 0) / max(neighbours, 1)
+    return changes, total - _REBOUND_MARGIN * rebound, squares + stretch * stretch, link_variance
 
 
 def weigh(follower: Floats, leader: Floats, opens_run: Bools) -> Evidence:

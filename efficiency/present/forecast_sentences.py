@@ -67,7 +67,7 @@ def would_it_pay(pooled: Pooled) -> str:
     if gain.high < spread:
         verdict = "on average it would not pay"
     elif gain.low > spread:
-        verdict = "it beats that estimate, before fees"
+        verdict = "it beats the estimate, which can be far too low and leaves out fees"
     else:
         verdict = "the two are too close to call"
     return (
