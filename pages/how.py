@@ -54,10 +54,11 @@ with st.container(width=820):
 
     controls.verdict_cards(view, stock, view.alarms([stock], fdr=False).at(window.label))
     st.markdown(
-        "**Why two tests?** Prices move in steps, and often not at all. That leaves traces which "
+        "**Why three tests?** Prices move in steps, and often not at all. That leaves traces which "
         "the paper's test can take for patterns, so its alarms are held against efficient twins: "
         "simulated look-alikes that nobody could predict. The direction test asks only whether "
-        "past moves tell *up from down*, and is built not to be fooled."
+        "past moves tell *up from down*, and is built not to be fooled. The lag test asks "
+        "whether the *other* stocks' moves do."
     )
     router.link("lab", "Fool the paper's test yourself, in the Lab")
 

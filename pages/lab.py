@@ -32,7 +32,14 @@ SLIDERS = (
         5,
         "%d%%",
         "The share of minutes whose direction follows from the two before. At 0 nobody can "
-        "foretell a move.",
+        "foretell a move from this stock's past.",
+    ),
+    (
+        "Lag",
+        params.LAB_LAG,
+        5,
+        "%d%%",
+        "The share of the market's move that reaches this stock only over the next minutes.",
     ),
 )
 
@@ -44,17 +51,18 @@ model = MarketModel(
     bounce=state.get(params.LAB_BOUNCE),
     planted=state.get(params.LAB_PATTERN) / 100,
 )
+lag = state.get(params.LAB_LAG) / 100
 settings = replace(view.settings, bar_minutes=None, window=Period.MONTH)
 with show.progress("Simulating a year") as progress:
     (experiment,) = BENCH.each(
         "lab",
         lambda job: run_experiment(*job),
-        [(model, state.get(params.LAB_SEED), settings)],
+        [(model, state.get(params.LAB_SEED), settings, lag)],
         progress,
     )
-alarms = count_alarms([experiment.result])
+alarms = count_alarms([experiment.result], forecasts=[experiment.forecast])
 
-st.title(sentences.experiment(alarms, planted=model.planted > 0), anchor=False)
+st.title(sentences.experiment(alarms, planted=model.planted > 0, lagging=lag > 0), anchor=False)
 knobs, results = st.columns([1, 2.6], gap="large")
 with knobs:
     for label, param, step, form, meaning in SLIDERS:

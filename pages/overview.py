@@ -4,9 +4,12 @@ from dataclasses import replace
 
 import streamlit as st
 
-from efficiency.analysis.alarms import Agreement, count_alarms
+from efficiency.analysis.alarms import Agreement, Lens
+from efficiency.analysis.history import market_history
+from efficiency.errors import EfficiencyError
 from efficiency.present import sentences
 from efficiency.present.charts import market
+from efficiency.present.charts.history import history_chart
 from efficiency.present.reading_labels import merged_notes
 from efficiency.ui import controls, params, router, show, state, yardsticks
 from efficiency.ui.later import later
@@ -18,8 +21,21 @@ if view.catalog.problems:
     show.reading_problems(view.catalog.problems)
     router.link("data", "Correct how files are read, on the Data page")
 analysis = view.analysis()
-alarms = count_alarms(analysis.stocks, state.get(params.FDR))
-period = view.period
+period, lens, fdr = view.period, state.get(params.LENS), state.get(params.FDR)
+alarms = view.alarms(analysis.stocks, fdr, lag=lens is Lens.LAG)
+spells, lags = view.catalog.spells, view.catalog.lags
+
+
+def over_time() -> None:
+    try:
+        with_lag = view.alarms(analysis.stocks, fdr, lag=True)
+    except EfficiencyError as error:
+        with_lag, limits = alarms, f"The lag test is left out. {error}"
+    else:
+        limits = sentences.lag_limits(with_lag)
+    show.chart(history_chart(market_history(with_lag), period, view.simulated), "over-time")
+    st.caption(show.plain(limits))
+
 
 with st.container(gap=None):
     st.markdown(":gray[Can past prices foretell the next move?]")
@@ -27,26 +43,28 @@ with st.container(gap=None):
 if alarms.paper.judged:
     later(lambda: yardsticks.market_twins(view, analysis.stocks))
     st.markdown(sentences.how_sure(alarms, period))
-    spells = view.catalog.spells if state.get(params.REVEAL) else ()
-    drawn = market.verdict_map(alarms, state.get(params.LENS), period, spells)
+    reveal = view.simulated and state.get(params.REVEAL)
+    planted = lags if lens is Lens.LAG else spells
+    drawn = market.verdict_map(alarms, lens, period, planted if reveal else ())
     drawn = replace(drawn, subtitle=f"{drawn.subtitle} Click one to open it.")
     show.chart(drawn, "map", on_click=controls.open_stock)
     with st.container(horizontal=True, vertical_alignment="center"):
         controls.choose_lens()
-        if view.simulated:
-            st.toggle(
-                "Reveal the truth",
-                help="This market is invented. Outline the only spells in which a pattern was "
-                "planted: every alarm outside them is false.",
-                **state.bind(params.REVEAL),
-            )
-    if spells:
-        st.success(sentences.against_truth(alarms, spells, period), icon=":material/fact_check:")
+        controls.reveal_truth(view, lag=lens is Lens.LAG)
+    if lens is Lens.LAG and not alarms.lag.judged:
+        st.caption(show.plain(sentences.lag_limits(alarms)))
+    if reveal:
+        st.success(
+            sentences.lag_against_truth(alarms, lags, period)
+            if lens is Lens.LAG
+            else sentences.against_truth(alarms, spells, lags, period),
+            icon=":material/fact_check:",
+        )
 
     st.subheader("Have a look at", anchor=False)
     with st.container(horizontal=True):
         worst = alarms.least_efficient()
-        doubtful = alarms.outside(view.catalog.spells).least_efficient(Agreement.PAPER_ONLY)
+        doubtful = alarms.outside([*spells, *lags]).least_efficient(Agreement.PAPER_ONLY)
         examples = (
             (f"The least efficient {period}", worst, False, "Where the rate is lowest of all."),
             (
@@ -60,6 +78,8 @@ if alarms.paper.judged:
             if alarm:
                 where = (alarm.ticker, alarm.window.label, placebo)
                 st.button(label, help=meaning, on_click=controls.open_stock, args=where)
+        meaning = router.PAGES["forecast"].meaning
+        st.button("Would it pay?", help=meaning, on_click=router.go_to, args=("forecast",))
         if len(view.tickers) > 2:
             meaning = "Do stocks of one sector move together?"
             st.button(
@@ -68,6 +88,7 @@ if alarms.paper.judged:
         meaning = router.PAGES["how"].meaning
         st.button("How it works", help=meaning, on_click=router.go_to, args=("how",))
 
+    later(over_time)
     left, right = st.columns(2, gap="large")
     with left:
         show.chart(market.degree_chart(alarms, period), "degree-of-inefficiency")

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from efficiency.analysis.alarms import Lens
 from efficiency.analysis.filter_effects import daily_closes
 from efficiency.analysis.tables import window_table
 from efficiency.experiments.twins import MOST_TWINS_SHOWN
@@ -9,8 +10,8 @@ from efficiency.present import sentences
 from efficiency.present.charts import month
 from efficiency.present.charts.timeline import timeline
 from efficiency.present.page_tables import opinion_table
-from efficiency.present.twin_sentences import beside_own_twins
-from efficiency.ui import controls, params, router, show, state
+from efficiency.ui import controls, params, router, show, state, yardsticks
+from efficiency.ui.later import later
 from efficiency.ui.view import chance_draws
 
 MOST_COMPARED = 5
@@ -21,7 +22,8 @@ period, simulated = view.period, view.simulated
 others = [ticker for ticker in view.tickers if ticker != stock.ticker]
 compared = (state.some_of(params.COMPARE, others) or ())[:MOST_COMPARED]
 shown = [stock, *(view.analysis(compared).stocks if compared else ())]
-alarms = view.alarms(shown, state.get(params.FDR))
+lens = state.get(params.LENS)
+alarms = view.alarms(shown, state.get(params.FDR), lag=lens is Lens.LAG)
 own = alarms.of(stock.ticker)
 
 twinned = view.with_twins([stock], MOST_TWINS_SHOWN)[0] if state.get(params.PLACEBO) else stock
@@ -34,15 +36,13 @@ closes = {
     for each in shown
     if each.windows
 }
-drawn = timeline(alarms, state.get(params.LENS), period, closes, window.label, twinned.twins)
+drawn = timeline(alarms, lens, period, closes, window.label, twinned.twins)
 show.chart(drawn, "timeline", on_click=controls.select)
-if twinned.twins:
-    st.info(show.plain(beside_own_twins(twinned, period)), icon=":material/science:")
 with st.container(horizontal=True, vertical_alignment="center"):
     controls.choose_lens()
     st.toggle(
         "Placebo",
-        help="Simulate efficient twins with this stock's tick, price, volatility, staleness and "
+        help="Draw efficient twins with this stock's tick, price, volatility, staleness and "
         "bounce. Any alarm on a twin is false.",
         **state.bind(params.PLACEBO),
     )
@@ -55,7 +55,7 @@ with st.container(horizontal=True, vertical_alignment="center"):
         width=280,
         **state.bind(params.COMPARE, shown=list(compared)),
     )
-controls.explain_tests(own, period)
+later(lambda: yardsticks.stock_twins(view, stock))
 numbers = show.folded(f"Every {period} in numbers: rates, commonest blocks and strategy", "months")
 if numbers.open:
     with numbers:
@@ -76,14 +76,16 @@ if window.filtered:
     with left:
         show.chart(month.success_chart(window.filtered, window.raw, simulated), "strategy")
     with right:
-        cost = state.get(params.COST)
-        payoff = month.payoff_chart(window.filtered, window.raw, window.tick, cost, simulated)
+        costs = state.get(params.COST), view.spread(stock.ticker, window.label), window.tick
+        payoff = month.payoff_chart(window.filtered, window.raw, *costs, simulated)
         show.chart(payoff, "payoff")
         st.number_input(
             "Your cost per trade (bp)",
             *params.COST.limits,
+            value=None,
+            placeholder="The estimated spread",
             step=0.5,
-            width=220,
+            width=260,
             help="Fees and spread for buying and selling once, in hundredths of a percent.",
             **state.bind(params.COST),
         )

@@ -1,4 +1,4 @@
-"""Both tests' verdicts over many windows: where they agree, and what chance would give."""
+"""The tests' verdicts over many windows: where they agree, and what chance would give."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -7,9 +7,12 @@ from enum import StrEnum
 
 import numpy as np
 
+from efficiency.analysis.forecasts import StockForecast
 from efficiency.analysis.results import StockResult, WindowResult
 from efficiency.data.simulated import Spell
 from efficiency.entropy import bound
+from efficiency.forecasting import lag
+from efficiency.forecasting.lag import LagTest
 from efficiency.runtime.arrays import Floats
 from efficiency.verdicts import direction
 from efficiency.verdicts.direction import Direction
@@ -27,6 +30,7 @@ class Lens(StrEnum):
     PAPER = "paper"
     DIRECTION = "direction"
     BOTH = "both"
+    LAG = "lag"
 
 
 class Agreement(StrEnum):
@@ -39,12 +43,17 @@ class Agreement(StrEnum):
 
 @dataclass(frozen=True)
 class Alarm:
-    """Whether each test flags one window. None means that the test gave no verdict."""
+    """Whether each test flags one window. None means that the test gave no verdict.
+
+    ``lag_test`` is there once the stock has been held against all others of its source.
+    """
 
     ticker: str
     window: WindowResult
     paper: bool | None
     direction: bool | None
+    lag: bool | None = None
+    lag_test: LagTest | None = None
 
     @property
     def agreement(self) -> Agreement:
@@ -79,6 +88,15 @@ class Count:
     def share(self) -> float:
         return self.flagged / self.judged if self.judged else float("nan")
 
+    @property
+    def beyond_luck(self) -> bool:
+        """Whether independent windows would give so many alarms less than once in 100."""
+        from scipy.special import bdtrc
+
+        if not self.flagged:
+            return False
+        return bool(bdtrc(self.flagged - 1, self.judged, self.by_chance / self.judged) < 0.01)
+
 
 @dataclass(frozen=True)
 class Alarms:
@@ -92,6 +110,10 @@ class Alarms:
     @property
     def direction(self) -> Count:
         return _count([alarm.direction for alarm in self.each], direction.LEVEL)
+
+    @property
+    def lag(self) -> Count:
+        return _count([alarm.lag for alarm in self.each], lag.LEVEL)
 
     @property
     def strongest_direction_p(self) -> float:
@@ -130,16 +152,23 @@ class Alarms:
         return min(judged, key=lambda alarm: alarm.window.rate or 0, default=None)
 
 
-def count_alarms(stocks: Sequence[StockResult], fdr: bool = False) -> Alarms:
+def count_alarms(
+    stocks: Sequence[StockResult], fdr: bool = False, forecasts: Sequence[StockForecast] = ()
+) -> Alarms:
     """With ``fdr``, an alarm stays only if it survives a false discovery rate of 5% as well."""
     windows = [(stock.ticker, window) for stock in stocks for window in stock.windows]
+    known = {(stock.ticker, each.label): each for stock in forecasts for each in stock.windows}
+    lagged = [known.get((ticker, window.label)) for ticker, window in windows]
     paper = [None if window.rate is None else window.rate < 1 for _, window in windows]
     turning = [_direction_flag(window) for _, window in windows]
+    late = [each.lags if each else None for each in lagged]
     if fdr:
         paper = _survivors(paper, [_paper_p(window) for _, window in windows])
         turning = _survivors(turning, [_direction_p(window) for _, window in windows])
+        late = _survivors(late, [each.lag.p_value if each else 1.0 for each in lagged])
+    tests = [each.lag if each else None for each in lagged]
     each = tuple(
-        Alarm(*where, *flags) for where, *flags in zip(windows, paper, turning, strict=True)
+        Alarm(*where, paper[i], turning[i], late[i], tests[i]) for i, where in enumerate(windows)
     )
     return Alarms(each, any(stock.simulated for stock in stocks))
 

@@ -57,15 +57,18 @@ def analyze_with_residuals(
     options: ReadOptions | None,
     first_month: str | None,
     last_month: str | None,
+    twins: int,
     jobs: int | None,
     progress: Progress | None,
 ) -> tuple[Analysis, list[Residuals]]:
     """Verdicts, and all that distances need, from one pass over the files."""
     check_months(first_month, last_month)
+    require_whole("The number of twins", twins, 0)
 
     def work(prices: Prices) -> tuple[StockResult, Residuals]:
         filtered = filter_stock(prices, settings)
-        return judge_stock(filtered, settings), Residuals.of(filtered, first_month, last_month)
+        result = with_twins(judge_stock(filtered, settings), prices, settings, twins)
+        return result, Residuals.of(filtered, first_month, last_month)
 
     outcome = for_each_stock(work, source, options, jobs, progress=progress)
     stocks, residuals = zip(*succeeded(outcome), strict=True)

@@ -15,14 +15,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_method_options(parser)
     add_format_option(parser)
     parser.add_argument("--paper-only", action="store_true", help="leave out the direction test")
-    parser.add_argument(
-        "--twins",
-        type=int,
-        default=0,
-        metavar="N",
-        help="also judge N efficient twins of each stock",
-    )
+    add_twins_option(parser, default=0)
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+
+
+def add_twins_option(parser: argparse.ArgumentParser, default: int) -> None:
+    meaning = f"also judge N efficient twins of each stock (default: {default})"
+    parser.add_argument("--twins", type=int, default=default, metavar="N", help=meaning)
 
 
 def run(args: argparse.Namespace) -> int:

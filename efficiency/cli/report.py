@@ -2,10 +2,13 @@
 
 import argparse
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
-from efficiency.analysis.distances import distance_matrix
 from efficiency.api.analyze import analyze_with_residuals
+from efficiency.api.distances import comparison
+from efficiency.api.forecast import forecast
+from efficiency.cli.analyze import add_twins_option
 from efficiency.cli.method_flags import add_method_options, method_arguments
 from efficiency.cli.output import note, report_problems
 from efficiency.cli.terminal import progress_bar
@@ -16,6 +19,7 @@ from efficiency.serving.sectors import find_sectors
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_method_options(parser)
+    add_twins_option(parser, default=3)
     parser.add_argument("-o", "--output", type=Path, required=True, metavar="FILE.html")
     parser.add_argument(
         "--fdr",
@@ -30,17 +34,20 @@ def run(args: argparse.Namespace) -> int:
         raise SettingsError(f"The report's name must end in .html, which {args.output} does not.")
     if not args.output.parent.is_dir():
         raise SettingsError(f"The folder {args.output.parent} for the report does not exist.")
+    chosen = method_arguments(args)
     with progress_bar("Analysing stocks") as progress:
         analysis, residuals = analyze_with_residuals(
-            args.paths, progress=progress, **method_arguments(args)
+            args.paths, twins=args.twins, progress=progress, **chosen
         )
-    sectors, problems = find_sectors(args.paths)
+    sectors, problems = find_sectors(args.paths, [stock.ticker for stock in analysis.stocks])
     analysis = replace(analysis, problems=(*analysis.problems, *problems))
-    page = render_report(
-        analysis,
-        lambda measure: distance_matrix(residuals, measure, jobs=args.jobs),
-        ReportChoices(sectors, args.fdr),
-    )
+    with progress_bar("Holding each stock against the others") as progress:
+        page = render_report(
+            analysis,
+            partial(forecast, args.paths, progress=progress, **chosen),
+            comparison(residuals, args.paths, **chosen),
+            ReportChoices(sectors, args.fdr),
+        )
     args.output.write_text(page, encoding="utf-8")
     note(f"Wrote {args.output}")
     return report_problems(analysis.problems)

@@ -4,10 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from efficiency.analysis.forecasts import StockForecast
 from efficiency.analysis.one_stock import judge_stock
 from efficiency.analysis.results import StockResult
 from efficiency.data.hours import MOEX
-from efficiency.data.simulated import MarketModel, simulate_prices
+from efficiency.data.simulated import MarketModel
+from efficiency.experiments.lag_lab import forecast_first, lagging_group
 from efficiency.filters.pipeline import filter_stock
 from efficiency.runtime.arrays import Floats, Times
 from efficiency.settings import Settings
@@ -24,15 +26,17 @@ class Experiment:
 
     model: MarketModel
     result: StockResult
+    forecast: StockForecast
     times: Times
     true_sigma: Floats
     estimated_sigma: Floats
     error: float
 
 
-def run_experiment(model: MarketModel, seed: int, settings: Settings) -> Experiment:
+def run_experiment(model: MarketModel, seed: int, settings: Settings, lag: float = 0) -> Experiment:
     """``settings`` must keep one-minute bars, which the true σ is of."""
-    simulated = simulate_prices(model, MONTHS, seed, "SIM-LAB")
+    group = lagging_group(model, lag, seed, MONTHS)
+    simulated = group[0]
     filtered = filter_stock(simulated.prices, settings)
     times = simulated.prices.times
     estimated = filtered.window("", slice(None)).scale[np.searchsorted(filtered.grid.times, times)]
@@ -41,6 +45,7 @@ def run_experiment(model: MarketModel, seed: int, settings: Settings) -> Experim
     return Experiment(
         model=model,
         result=judge_stock(filtered, settings),
+        forecast=forecast_first(group, settings),
         times=times[day].copy(),
         true_sigma=simulated.sigma[day].copy(),
         estimated_sigma=estimated[day].copy(),

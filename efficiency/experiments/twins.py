@@ -96,7 +96,9 @@ def estimate_traits(prepared: Prepared) -> Traits:
     for month, steps in prepared.grid.spans(Period.MONTH).items():
         price = prepared.grid.price[steps]
         level, tick = float(np.nanmedian(price)), prepared.ticks[month]
-        sigma, staleness, bounce = _match(*_traded_bars(prepared, steps), tick / level)
+        # As a share of the price, which is much the same on both sides of a split.
+        relative_tick = float(np.median(prepared.tick[steps]))
+        sigma, staleness, bounce = _match(*_traded_bars(prepared, steps), relative_tick)
         untraded = float(np.isnan(price).mean())
         months.append(MonthTraits(month, level, tick, sigma, staleness, untraded, bounce))
     return Traits(tuple(months))
@@ -132,13 +134,14 @@ def twin_prices(prepared: Prepared, traits: Traits, index: int, seed: int = 0) -
         for month, rhythm, change in zip(traits.months, rhythms, changes, strict=True)
     ]
     true_price = np.exp(real[0] + np.cumsum(np.concatenate(bridges) + jumps))
-    ticks = np.array(
-        [each.tick if each.tick > 0 else _NO_TICK * each.price for each in traits.months]
-    )
-    bounce = np.array([month.bounce for month in traits.months])
+    # Ticks go by the day, since a split changes them within a month.
+    edges = np.r_[0, np.cumsum(traded)][grid.day_edges]
+    openings = np.minimum(edges[:-1], len(real) - 1)
+    ticks = np.where(prepared.day_ticks > 0, prepared.day_ticks, _NO_TICK * np.exp(real[openings]))
+    bounce = np.repeat([month.bounce for month in traits.months], lengths)[openings]
     staleness = np.repeat([month.staleness for month in traits.months], lengths)
     stale = draw_minutes(random, len(real), staleness)
-    close = quote(random, true_price, lengths, ticks, bounce, stale & (jumps == 0))
+    close = quote(random, true_price, np.diff(edges), ticks, bounce, stale & (jumps == 0))
     times = grid.times[traded]
     return Prices(f"SIM-TWIN-{index + 1}", times, close, grid.bar_minutes, grid.hours, True)
 

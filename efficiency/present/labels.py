@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
+from efficiency.forecasting.forecaster import WAITS
+
 _HEADINGS = {
     "degree": ("Inefficient", "The share of windows that the paper's test flags."),
     "months": ("Judged", "The number of windows with enough data."),
@@ -24,6 +26,19 @@ _HEADINGS = {
     "order": ("Chosen by", "A first year has no year before it, and takes MA(1)."),
     "AR": ("AR", "The weights of the last P moves."),
     "MA": ("MA", "The weights of the last Q surprises."),
+    "lag_z": ("Lag z", "How many standard errors the sign of a lag is above none."),
+    "lag_p": ("Lag p-value", "Below 0.01 the lag test says that the stock lags."),
+    "q_value": ("p-value, luck discounted", "Below 0.05 the follower lags the leader."),
+    "spread": ("Spread (bp)", "The estimated gap between buyers' and sellers' prices."),
+    **{
+        f"{name}_{wait}": (f"{label}, wait {wait}", meaning)
+        for wait in WAITS
+        for name, label, meaning in (
+            ("bets", "Bets", None),
+            ("hit", "Right", "The share of directions that the forecaster guessed."),
+            ("gain", "Gain (bp)", "The mean move in the direction of a bet."),
+        )
+    },
     "alpha": ("α", None),
     "arma": ("ARMA order", None),
 }

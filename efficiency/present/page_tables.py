@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from efficiency.analysis.filter_effects import Loss
+from efficiency.analysis.leads import Lead
 from efficiency.analysis.results import StockResult
 from efficiency.entropy.bound import LEVEL
 from efficiency.errors import NotEnoughDataError
@@ -68,3 +69,10 @@ def span_table(
 ) -> pd.DataFrame:
     rows = [(s.ticker, names.get(s.ticker), sectors.get(s.ticker), *s.months) for s in stocks]
     return pd.DataFrame(rows, columns=["ticker", "name", "sector", "from", "to"])
+
+
+def lead_table(leads: Iterable[Lead]) -> pd.DataFrame:
+    """The clearest first."""
+    columns = ["follower", "leader", "verdict", "z", "q_value", "reason"]
+    rows = pd.DataFrame(map(vars, leads), columns=columns).astype({"verdict": "str"})
+    return rows.sort_values("z", ascending=False, kind="stable")

@@ -13,22 +13,29 @@ import pandas as pd
 from efficiency import __version__
 from efficiency.analysis.alarms import FALSE_DISCOVERY_RATE, Lens, count_alarms
 from efficiency.analysis.distances import Distances, Measure
+from efficiency.analysis.forecasts import Forecast
+from efficiency.analysis.history import market_history
 from efficiency.analysis.market import Analysis
+from efficiency.analysis.pooled_bets import pool_bets
 from efficiency.analysis.tables import distance_table
 from efficiency.analysis.trees import build_tree
 from efficiency.errors import EfficiencyError
 from efficiency.paper.stocks import CITATION
 from efficiency.present import sentences
 from efficiency.present.charts import clusters, market, style
+from efficiency.present.charts.forecast import lag_chart
+from efficiency.present.charts.history import history_chart
 from efficiency.present.charts.style import Chart
 from efficiency.present.charts.timeline import timeline
 from efficiency.present.export import csv_text
+from efficiency.present.forecast_sentences import clock_warnings, guesses, would_it_pay
 from efficiency.present.labels import column_headings
 from efficiency.present.reading_labels import merged_notes
+from efficiency.present.twin_sentences import beside_twins
 
 _LIMITS = (
-    "The paper's test raises false alarms on efficient prices that move in ticks and often stand "
-    "still. Its verdict alone is no evidence that a price could be foretold.",
+    "Ticks and stale prices set the paper's test off too, so its share of alarms means something "
+    "only beside that of efficient twins. It is no evidence that a price could be foretold.",
     "The direction test looks at the last few moves only. “No evidence” is no proof of efficiency.",
     "The filters look ahead, and no cost of trading is counted: predictable is not profitable.",
 )
@@ -41,13 +48,16 @@ class ReportChoices:
 
 
 def render_report(
-    analysis: Analysis, distances: Callable[[Measure], Distances], choices: ReportChoices
+    analysis: Analysis,
+    forecast: Callable[[], Forecast],
+    distances: Callable[[Measure], Distances],
+    choices: ReportChoices,
 ) -> str:
     from plotly.offline import get_plotlyjs
 
     simulated = any(stock.simulated for stock in analysis.stocks)
     sections = (
-        *_findings(analysis, choices),
+        *_findings(analysis, forecast, choices),
         *_clusters(analysis, distances, choices, simulated),
         *_provenance(analysis, choices),
     )
@@ -61,13 +71,17 @@ def render_report(
     )
 
 
-def _findings(analysis: Analysis, choices: ReportChoices) -> Iterator[str]:
+def _findings(
+    analysis: Analysis, forecast: Callable[[], Forecast], choices: ReportChoices
+) -> Iterator[str]:
     alarms, period = count_alarms(analysis.stocks, choices.fdr), analysis.settings.window
     yield _tag("h1", sentences.headline(alarms, period))
     if analysis.problems:
         yield _tag("h2", "Left out") + _list(analysis.problems)
     if not alarms.paper.judged:
         return
+    if any(stock.twins for stock in analysis.stocks):
+        yield _tag("p", beside_twins(analysis.stocks, period))
     yield _tag("p", sentences.how_sure(alarms, period))
     yield _chart(market.verdict_map(alarms, Lens.PAPER, period))
     if alarms.direction.judged:
@@ -76,10 +90,28 @@ def _findings(analysis: Analysis, choices: ReportChoices) -> Iterator[str]:
     yield _chart(market.lowest_rate_chart(analysis.stocks, period))
     yield _tag("p", sentences.degrees(analysis)) + _table(analysis.degrees(), "degrees")
     yield _download(analysis.table(), "verdicts", f"Download every {period}'s numbers as CSV")
+    yield _tag("h2", "Who follows the others late")
+    try:
+        found = forecast()
+    except EfficiencyError as error:
+        yield _tag("p", error)
+    else:
+        alarms = count_alarms(analysis.stocks, choices.fdr, found.stocks)
+        if alarms.lag.judged:
+            yield _chart(lag_chart(alarms, (), period))
+        yield _tag("p", sentences.lag_limits(alarms))
+        yield _list([*clock_warnings(found.stocks, period), *_bets(found)])
+        yield _download(found.table(), "forecast", "Download the lags, bets and spreads as CSV")
+    yield _chart(history_chart(market_history(alarms), period, alarms.simulated))
     yield _tag("h2", "Limits") + _list(_LIMITS)
     yield _tag("h2", "Each stock over time")
     for ticker in alarms.tickers:
         yield _chart(timeline(alarms.of(ticker), Lens.BOTH, period))
+
+
+def _bets(found: Forecast) -> Iterator[str]:
+    at_once, after_one, *_ = pool_bets(found.stocks)
+    return filter(None, [guesses(at_once, after_one), would_it_pay(after_one)])
 
 
 def _clusters(
@@ -98,7 +130,9 @@ def _clusters(
             yield _tag("p", f"{name}: {error}")
             continue
         yield _chart(clusters.tree_chart(tree, tree.best_count(), choices.sectors, simulated))
-        yield _tag("p", sentences.noise_floor(tree.distances)) + _list(tree.distances.problems)
+        yield _tag("p", sentences.noise_floor(tree.distances)) + _list(
+            [*tree.distances.problems, *tree.distances.notes]
+        )
         yield _download(distance_table(tree.distances), f"distances-{measure}")
 
 

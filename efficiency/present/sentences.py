@@ -14,10 +14,12 @@ from efficiency.analysis.distances import Distances, Measure
 from efficiency.analysis.market import Analysis
 from efficiency.analysis.results import WindowResult
 from efficiency.data.simulated import Spell
+from efficiency.forecasting.lag import Lag
 from efficiency.runtime.plurals import counted
 from efficiency.settings import Period
 
 _NUMBERS = ["no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten"]
+TEST_NAMES = {Lens.PAPER: "Paper's test", Lens.DIRECTION: "Direction test", Lens.LAG: "Lag test"}
 MOVE_WORDS = {
     3: {"1": "fall", "0": "flat", "2": "rise"},
     4: {"0": "big fall", "1": "small fall", "2": "small rise", "3": "big rise"},
@@ -57,20 +59,16 @@ def headline(alarms: Alarms, period: Period) -> str:
 
 def how_sure(alarms: Alarms, period: Period) -> str:
     """How many of the direction test's alarms chance could explain."""
-    from scipy.special import bdtrc
-
     direction = alarms.direction
     if not direction.judged:
         return f"The stricter direction test cannot judge these {period}s."
-    level = direction.by_chance / direction.judged
-    too_many = bdtrc(direction.flagged - 1, direction.judged, level) < 0.01
     found = f"{direction.flagged:,} of {counted(direction.judged, period)}"
-    if too_many:
+    if direction.beyond_luck:
         conclusion = "so some of these patterns are very likely real"
     elif alarms.strongest_direction_p * direction.judged < 0.01:
         conclusion = "and the strongest is far beyond luck, so it is very likely real"
     else:
-        conclusion = "so there is no clear sign that a stock's own past foretells its direction"
+        conclusion = "so it sees no clear sign of a pattern beyond the zigzag of trades"
     return (
         f"The stricter test, which ticks and stale prices do not fool, flags {found} where luck "
         f"alone would flag {by_chance(direction)}, {conclusion}."
@@ -87,30 +85,56 @@ def degrees(analysis: Analysis) -> str:
     )
 
 
-def against_truth(alarms: Alarms, spells: Sequence[Spell], period: Period) -> str:
+def against_truth(
+    alarms: Alarms, spells: Sequence[Spell], lags: Sequence[Spell], period: Period
+) -> str:
     """Both tests' hits and false alarms, in a simulated market."""
-    planted, efficient = alarms.inside(spells), alarms.outside(spells)
+    planted, efficient = alarms.inside(spells), alarms.outside([*spells, *lags])
     return (
         f"A pattern was planted in {counted(len(planted.each), period)}: the paper's test finds "
-        f"{planted.paper.flagged:,}, and the direction test {planted.direction.flagged:,}. In the "
-        f"other {len(efficient.each):,} nothing can be foretold: there the paper's test raises "
+        f"{planted.paper.flagged:,}, and the direction test {planted.direction.flagged:,}. In "
+        f"{len(efficient.each):,} others nothing can be foretold: there the paper's test raises "
         f"{counted(efficient.paper.flagged, 'false alarm')}, and the direction test "
         f"{efficient.direction.flagged:,}."
     )
 
 
-def experiment(alarms: Alarms, planted: bool) -> str:
+def lag_against_truth(alarms: Alarms, lags: Sequence[Spell], period: Period) -> str:
+    planted, prompt = alarms.inside(lags), alarms.outside(lags)
+    false = f"{counted(prompt.lag.flagged, 'false alarm')} in {counted(len(prompt.each), period)}"
+    if not planted.each:
+        return f"No lag was planted here, so the lag test raises {false}."
+    return (
+        f"A lag was planted in {counted(len(planted.each), period)}, and the lag test finds "
+        f"{planted.lag.flagged:,}. Elsewhere it raises {false}."
+    )
+
+
+def lag_limits(alarms: Alarms) -> str:
+    """What a finding of the lag test is not, or why there is none."""
+    if not alarms.lag.judged:
+        return next((each.lag_test.reason for each in alarms.each if each.lag_test), "")
+    return (
+        f"By luck alone the lag test would flag {by_chance(alarms.lag)}. It holds each stock "
+        "against all the others that were loaded, whichever are shown. They are not the whole "
+        "exchange, and prices do not show why a stock lags."
+    )
+
+
+def experiment(alarms: Alarms, planted: bool, lagging: bool) -> str:
     """The Lab's headline."""
-    paper, direction, months = alarms.paper.flagged, alarms.direction.flagged, len(alarms.each)
-    if planted:
+    paper, direction, lag = (
+        count.flagged for count in (alarms.paper, alarms.direction, alarms.lag)
+    )
+    others = f"the direction test {{0}}{direction or 'none'}, and the lag test {{0}}{lag or 'none'}"
+    if truths := ["has a pattern"] * planted + ["follows others late"] * lagging:
         return (
-            f"This simulated market has a pattern. The paper's test fires in {paper} of "
-            f"{months} months, and the direction test in {direction}."
+            f"This simulated stock {' and '.join(truths)}. The paper's test fires in {paper} of "
+            f"{len(alarms.each)} months, {others.format('in ')}."
         )
     return (
-        f"This simulated market is efficient. The paper's test raises "
-        f"{counted(paper, 'false alarm')} in {months} months, "
-        f"and the direction test {direction or 'none'}."
+        f"This simulated stock is efficient. The paper's test raises "
+        f"{counted(paper, 'false alarm')} in {len(alarms.each)} months, {others.format('')}."
     )
 
 
@@ -126,13 +150,13 @@ def tally(alarms: Alarms, lens: Lens, period: Period, subject: str = "") -> str:
         compared = len(alarms.each) - kinds[Agreement.UNKNOWN]
         differing = kinds[Agreement.PAPER_ONLY] + kinds[Agreement.DIRECTION_ONLY]
         return f"The two tests disagree on {differing:,} of {counted(compared, period)}{whose}"
-    count = alarms.paper if lens is Lens.PAPER else alarms.direction
-    test, word = ("paper's", "inefficient") if lens is Lens.PAPER else ("direction", "predictable")
+    count, test = getattr(alarms, lens), TEST_NAMES[lens].lower()
     if not count.judged:
-        return f"The {test} test has too little data to judge any {period}{whose}"
-    return (
-        f"The {test} test calls {count.flagged:,} of {counted(count.judged, period)}{whose} {word}"
-    )
+        return f"The {test} has too little data to judge any {period}{whose}"
+    flagged = f"{count.flagged:,} of {counted(count.judged, period)}{whose}"
+    if lens is Lens.LAG:
+        return f"The {test} finds a lag in {flagged}"
+    return f"The {test} calls {flagged} {'inefficient' if lens is Lens.PAPER else 'predictable'}"
 
 
 def paper_verdict(alarm: Alarm) -> str:
@@ -165,6 +189,14 @@ def direction_verdict(alarm: Alarm) -> str:
         return "not run"
     discounted = result.verdict == "predictable" and not alarm.direction
     return result.verdict.replace("_", " ") + _qualifiers(alarm.direction_borderline, discounted)
+
+
+def lag_verdict(alarm: Alarm) -> str:
+    if alarm.lag_test is None:
+        return "not run"
+    verdict = alarm.lag_test.verdict
+    words = "follows the others late" if verdict is Lag.LAGS else verdict.replace("_", " ")
+    return words + _qualifiers(False, verdict is Lag.LAGS and not alarm.lag)
 
 
 def _qualifiers(borderline: bool, discounted: bool) -> str:

@@ -13,7 +13,13 @@ from efficiency.data.files import Batch, Loaded, ReadOptions, Upload, plan_readi
 from efficiency.data.hours import MINUTES_PER_DAY, MOEX
 from efficiency.data.prices import Prices
 from efficiency.data.providers.store import Store
-from efficiency.data.simulated import Spell, market_companies, market_spells, market_stock
+from efficiency.data.simulated import (
+    Spell,
+    market_companies,
+    market_lags,
+    market_spells,
+    market_stock,
+)
 from efficiency.data.simulated.stock import FIRST_MONTH
 from efficiency.errors import PriceDataError, Problem
 from efficiency.paper.stocks import PAPER_STOCKS
@@ -38,6 +44,7 @@ class Catalog:
     names: Mapping[str, str] = field(default_factory=dict)
     sectors: dict[str, str] = field(default_factory=dict)
     spells: tuple[Spell, ...] = ()
+    lags: tuple[Spell, ...] = ()
     inspections: Mapping[str, Inspection] = field(default_factory=dict)
     problems: tuple[Problem, ...] = ()
     remarks: tuple[str, ...] = ()
@@ -59,21 +66,24 @@ class Catalog:
 
 
 @lru_cache(maxsize=16)
-def simulated_catalog(seed: int, stocks: int, months: int) -> Catalog:
+def simulated_catalog(seed: int, stocks: int, months: int, lag: bool = False) -> Catalog:
     companies = market_companies(stocks)
     span = (str(FIRST_MONTH), str(FIRST_MONTH + months - 1))
     bars = int(np.busday_count(FIRST_MONTH, FIRST_MONTH + months)) * MOEX.length
+    lags = market_lags(stocks, months) if lag else ()
+
+    def stock(number: int, ticker: str) -> Stock:
+        late = any(spell.ticker == ticker for spell in lags)
+        load = partial(market_stock, number, seed, months, lag=late)
+        return Stock(ticker, (seed, months, late), span, bars, load)
+
     return Catalog(
         SourceName.SIMULATED,
-        stocks={
-            ticker: Stock(
-                ticker, (seed, months), span, bars, partial(market_stock, number, seed, months)
-            )
-            for number, ticker in enumerate(companies)
-        },
+        stocks={ticker: stock(number, ticker) for number, ticker in enumerate(companies)},
         names={ticker: company.name for ticker, company in companies.items()},
         sectors={ticker: company.sector for ticker, company in companies.items()},
         spells=market_spells(seed, stocks, months),
+        lags=lags,
     )
 
 
@@ -91,7 +101,7 @@ def store_catalog(source: SourceName, store: Store) -> Catalog:
             days = 30 if hours.length == MINUTES_PER_DAY else 21
             load = partial(store.load, each.provider, each.ticker)
             span, bars = (each.months[0], each.months[-1]), len(each.months) * days * hours.length
-            stocks.append(Stock(each.ticker, each.fingerprint, span, bars, load))
+            stocks.append(Stock(each.ticker, each.fingerprint, span, bars, load, (1, hours)))
     return _real_catalog(source, [_Listing(tuple(stocks), (), (), ())])
 
 
@@ -150,6 +160,7 @@ def _listed(loaded: Loaded, load: Callable[[], Loaded]) -> _Listing:
             (str(prices.times[0])[:7], str(prices.times[-1])[:7]),
             prices.close.size,
             partial(_pick, load, prices.ticker, prices.digest),
+            (prices.bar_minutes, prices.hours),
         )
         for prices in loaded.prices
     )

@@ -15,6 +15,7 @@ from efficiency.analysis.market import Analysis
 from efficiency.analysis.one_stock import judge_stock
 from efficiency.analysis.results import StockResult
 from efficiency.data.common_bar import common_bar
+from efficiency.data.hours import MOEX, TradingHours
 from efficiency.data.prices import Prices
 from efficiency.errors import EfficiencyError, Problem
 from efficiency.filters.pipeline import Filtered, Prepared, filter_prepared, fit_alpha, prepare
@@ -29,13 +30,17 @@ _Item = TypeVar("_Item")
 
 @dataclass(frozen=True)
 class Stock:
-    """A stock that can be loaded. Equal ``content`` must mean equal prices."""
+    """A stock that can be loaded. Equal ``content`` must mean equal prices.
+
+    ``layout`` is the length of its bars in minutes, and its hours.
+    """
 
     ticker: str
     content: Hashable
     months: tuple[str, str] = field(compare=False)
     bars: int = field(compare=False)
     load: Callable[[], Prices] = field(compare=False, repr=False)
+    layout: tuple[int, TradingHours] = field(default=(1, MOEX), compare=False)
 
 
 class Workbench:
@@ -49,8 +54,8 @@ class Workbench:
         self.files = Cache(budget * 15 // 100)
         self._jobs = worker_count(jobs)
         self._pool = ThreadPoolExecutor(self._jobs, thread_name_prefix="workbench")
-        # Distances hold all their stocks at once. Two turns, so that a large one blocks no one.
-        self._comparing = threading.Semaphore(2)
+        # Pairs need all their stocks at once. Two turns, so that a large one blocks no one.
+        self.comparing = threading.Semaphore(2)
 
     def prepared(self, stock: Stock, settings: Settings) -> Prepared:
         grid = settings.grid
@@ -87,7 +92,7 @@ class Workbench:
             return self.remember((name, item), lambda: compute(item))
 
         missing = [item for item in items if (name, item) not in self._results]
-        found = dict(zip(missing, self._map(one, missing, progress), strict=True))
+        found = dict(zip(missing, self.map(one, missing, progress), strict=True))
         return [found[item] if item in found else one(item) for item in items]
 
     def analyze(
@@ -131,10 +136,10 @@ class Workbench:
             def residuals(stock: Stock) -> Residuals:
                 return Residuals.of(self.filtered(stock, used), *months)
 
-            return _split(self._map(_or_problem(residuals), chosen, None))
+            return self.try_each(residuals, chosen)
 
         def compute() -> Distances:
-            with self._comparing:
+            with self.comparing:
                 # What fails here fails in ``analyze`` too, which names it.
                 series = filter_all(stocks, settings)[0]
                 lengths = {each.ticker: each.bar_minutes for each in series}
@@ -152,9 +157,19 @@ class Workbench:
         key = (measure, tuple(stocks), _filter_key(settings), months, per_pair_k)
         return self.remember(key, compute)
 
-    def _map(
+    def try_each(
+        self,
+        function: Callable[[Stock], _Value],
+        stocks: Sequence[Stock],
+        progress: Progress | None = None,
+    ) -> tuple[tuple[_Value, ...], tuple[Problem, ...]]:
+        """Like ``map``, where a stock that fails is named and stops no other."""
+        return _split(self.map(_or_problem(function), stocks, progress))
+
+    def map(
         self, function: Callable[[_Item], _Value], items: Sequence[_Item], progress: Progress | None
     ) -> list[_Value]:
+        """On the pool, and not remembered."""
         values: list[_Value] = []
         if progress and items:
             progress(0, len(items))

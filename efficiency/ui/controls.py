@@ -4,28 +4,30 @@ import math
 
 import streamlit as st
 
-from efficiency.analysis.alarms import Alarm, Alarms, Lens
+from efficiency.analysis.alarms import Alarm, Lens
 from efficiency.analysis.results import StockResult, WindowResult
 from efficiency.errors import NotEnoughDataError
 from efficiency.present import sentences
-from efficiency.runtime.plurals import counted
-from efficiency.settings import Period
 from efficiency.ui import params, router, show, state, yardsticks
 from efficiency.ui.later import later
 from efficiency.ui.view import View
 
-_LENS_NAMES = {Lens.PAPER: "Paper's test", Lens.DIRECTION: "Direction test", Lens.BOTH: "Compare"}
+_LENS_NAMES = sentences.TEST_NAMES | {Lens.BOTH: "Compare"}
 
 
 def choose_lens() -> None:
     st.segmented_control(
         "Verdict",
-        list(Lens),
+        list(_LENS_NAMES),
         format_func=_LENS_NAMES.__getitem__,
         required=True,
         label_visibility="collapsed",
         **state.bind(params.LENS),
     )
+    discount_luck()
+
+
+def discount_luck() -> None:
     st.toggle(
         "Discount luck",
         help="Among many tests, some raise an alarm by luck. This keeps only those that survive a "
@@ -34,20 +36,23 @@ def choose_lens() -> None:
     )
 
 
-def explain_tests(alarms: Alarms, period: Period) -> None:
-    """What each test asks, and how many alarms chance alone would give."""
-    tests = (
-        ("paper's test", "any pattern in the cleaned moves", alarms.paper),
-        ("stricter direction test", "patterns that foretell up or down", alarms.direction),
+def reveal_truth(view: View, lag: bool) -> None:
+    """For the simulated market. ``lag`` says that the lag test is on show."""
+    if not view.simulated:
+        return
+    st.toggle(
+        "Reveal the truth",
+        help="This market is invented. Outline the only spells in which something was planted for "
+        "this test to find.",
+        **state.bind(params.REVEAL),
     )
-    st.caption(
-        " ".join(
-            f"The **{name}** looks for {what}: it flags {count.flagged:,} of "
-            f"{counted(count.judged, period)}, where chance alone would flag "
-            f"{sentences.by_chance(count)}."
-            for name, what, count in tests
+    if lag and not view.catalog.lags:
+        st.button(
+            "Make one stock lag",
+            help="No stock of this market lags. Plant a lag, and see whether the test finds it.",
+            on_click=state.put,
+            args=(params.MARKET_LAG, True),
         )
-    )
 
 
 def select(ticker: str, window: str) -> None:
@@ -110,7 +115,7 @@ def require_verdict(window: WindowResult) -> None:
 
 def verdict_cards(view: View, stock: StockResult, alarm: Alarm) -> None:
     window, period = alarm.window, view.period
-    paper, direction = st.columns(2, border=True, gap="small")
+    paper, direction, lag = st.columns(3, border=True, gap="small")
     paper.markdown(
         f"The paper's test  \n{_badge(sentences.paper_verdict(alarm), alarm.paper, 'orange')}"
     )
@@ -123,6 +128,15 @@ def verdict_cards(view: View, stock: StockResult, alarm: Alarm) -> None:
     if window.direction:
         p_value = sentences.p_value_text(window.direction.p_value)
         direction.caption(show.plain(f"{window.direction.reason} ({p_value})"))
+    with lag:
+        later(lambda: _lag_card(view, stock, window.label))
+
+
+def _lag_card(view: View, stock: StockResult, label: str) -> None:
+    alarm = view.alarms([stock], state.get(params.FDR), lag=True).at(label)
+    st.markdown(f"The lag test  \n{_badge(sentences.lag_verdict(alarm), alarm.lag, 'red')}")
+    if test := alarm.lag_test:
+        st.caption(show.plain(f"{test.reason} ({sentences.p_value_text(test.p_value)})"))
 
 
 def _badge(verdict: str, flagged: bool | None, color: str) -> str:

@@ -114,6 +114,7 @@ SOURCE: Param[SourceName | None] = Param("source", None, SourceName)
 MARKET_SEED = _number("sim_seed", 0, 0, 999_999)
 MARKET_STOCKS = _number("sim_stocks", 12, 2, 50)
 MARKET_MONTHS = _number("sim_months", 24, 1, 120)
+MARKET_LAG = _switch("sim_lag")
 CORRECTIONS: Param[dict[str, ReadOptions]] = Param(
     "read", {}, _read_corrections, _write_corrections
 )
@@ -137,7 +138,7 @@ STOCK: Param[str | None] = Param("stock", None, str)
 MONTH: Param[str | None] = Param("month", None, str)
 COMPARE: Param[tuple[str, ...]] = Param("compare", (), _read_list, _write_list)
 PLACEBO = _switch("placebo")
-COST = _number("cost", 2.0, 0.0, 100.0)
+COST: Param[float | None] = _number("cost", None, 0.0, 100.0)
 PER_PAIR_K = _switch("per_pair_k")
 GROUPS: dict[str, Param[int | None]] = {
     measure: _number(f"groups_{measure}", None, 1, 100_000) for measure in ("comovement", "kl")
@@ -149,6 +150,7 @@ LAB_STALENESS = _number("lab_staleness", 20, 0, 50)
 LAB_TICK = _number("lab_tick", 0.3, 0.0, 2.0)
 LAB_BOUNCE = _number("lab_bounce", 0, 0, 5)
 LAB_PATTERN = _number("lab_pattern", 0, 0, 50)
+LAB_LAG = _number("lab_lag", 0, 0, 60)
 LAB_SEED = _number("lab_seed", 0, 0, 999_999)
 
 

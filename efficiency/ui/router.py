@@ -32,6 +32,7 @@ PAGES = {
     "overview": _Entry("Overview", "grid_view", "The finding, and a map of every stock and month."),
     "how": _Entry("How it works", "lightbulb", "The method in five pictures."),
     "stock": _Entry("Stock", "show_chart", "One stock over time, and one month in detail."),
+    "forecast": _Entry("Forecast", "online_prediction", "What can be guessed, and would it pay?"),
     "filters": _Entry("Filters", "filter_alt", "What each cleaning step does to a stock."),
     "clusters": _Entry("Clusters", "account_tree", "Which stocks behave alike."),
     "lab": _Entry("Lab", "science", "Build a market whose truth you know, and test the tests."),

@@ -8,10 +8,12 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from efficiency.analysis.distances import Measure
+from efficiency.experiments.twins import enough_twins
 from efficiency.present.charts.style import source_line
 from efficiency.present.report import ReportChoices, render_report
 from efficiency.runtime.plurals import counted
 from efficiency.serving.catalog import SourceName
+from efficiency.serving.yardsticks import add_twins
 from efficiency.ui import params, show, state
 from efficiency.ui.server import BENCH
 from efficiency.ui.view import View
@@ -56,13 +58,18 @@ def show_link(place: DeltaGenerator, query: dict[str, str]) -> None:
 
 def _report(view: View, choices: ReportChoices, per_pair_k: bool) -> str:
     stocks = view.stocks()
-    analysis = view.in_chosen_months(BENCH.analyze(stocks, view.settings))
+    whole = BENCH.analyze(stocks, view.settings)
+    count = enough_twins(view.in_chosen_months(whole).stocks)
+    results = {view.catalog.stocks[result.ticker]: result for result in whole.stocks}
+    twinned = tuple(add_twins(BENCH, results, view.settings, count))
+    analysis = view.in_chosen_months(replace(whole, stocks=twinned))
     return render_report(
         replace(
             analysis,
             problems=(*view.catalog.problems, *analysis.problems),
             notes=view.catalog.notes(view.tickers),
         ),
+        lambda: view.chosen_of(view.forecasts().of_all()),
         lambda measure: BENCH.distances(
             stocks, view.settings, view.months, measure, per_pair_k and measure is Measure.KL
         ),

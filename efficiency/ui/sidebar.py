@@ -86,7 +86,7 @@ def _tickers(catalog: Catalog, sectors: dict[str, str]) -> tuple[str, ...]:
         "Stocks",
         everything,
         placeholder="Choose stocks",
-        help="The stocks to analyse. Each is judged on its own prices alone.",
+        help="The stocks to analyse. A stock's results are the same whichever others are shown.",
         **state.bind(
             params.TICKERS,
             *params.GROUPS.values(),
@@ -231,3 +231,8 @@ def _simulated_market() -> None:
     for label, param, meaning in sizes:
         bound = state.bind(param, *params.DEPEND_ON_PRICES)
         st.number_input(label, *param.limits, help=meaning, **bound)
+    st.toggle(
+        "A lagging stock",
+        help="In the later half of the months, one stock takes a part of the market's moves late.",
+        **state.bind(params.MARKET_LAG),
+    )

@@ -43,7 +43,7 @@ def switch_to(source: SourceName) -> None:
 def catalog(source: SourceName) -> Catalog:
     if source is SourceName.SIMULATED:
         size = (params.MARKET_SEED, params.MARKET_STOCKS, params.MARKET_MONTHS)
-        return simulated_catalog(*map(state.get, size))
+        return simulated_catalog(*map(state.get, size), lag=state.get(params.MARKET_LAG))
     if source is SourceName.UPLOAD:
         return uploads.catalog()
     try:

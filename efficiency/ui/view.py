@@ -7,19 +7,22 @@ from typing import TypeVar
 from efficiency.analysis.alarms import Alarms, count_alarms
 from efficiency.analysis.alpha_curve import AlphaCurve
 from efficiency.analysis.distances import Measure
+from efficiency.analysis.forecasts import Forecast, StockForecast
+from efficiency.analysis.leads import Lead
 from efficiency.analysis.market import Analysis
 from efficiency.analysis.results import StockResult
 from efficiency.analysis.trees import Tree, build_tree
 from efficiency.entropy.monte_carlo import ChanceDraws, draw_chance
-from efficiency.errors import NotEnoughDataError
+from efficiency.errors import LimitError, NotEnoughDataError
 from efficiency.filters.pipeline import Filtered
 from efficiency.present.sentences import window_name
 from efficiency.serving.catalog import Catalog, SourceName
+from efficiency.serving.forecasts import Forecasts, spreads
 from efficiency.serving.workbench import Stock
 from efficiency.serving.yardsticks import add_twins, sweep_alpha
 from efficiency.settings import Period, Settings
 from efficiency.ui import show
-from efficiency.ui.server import BENCH, warmed_up
+from efficiency.ui.server import BENCH, HOSTING, warmed_up
 from efficiency.verdicts.entropy_test import EntropyTest
 
 _Value = TypeVar("_Value")
@@ -92,13 +95,47 @@ class View:
         key = (name, self.catalog.stocks[ticker], self.settings)
         return BENCH.remember(key, lambda: compute(self.filtered(ticker)))
 
-    def alarms(self, stocks: Sequence[StockResult], fdr: bool) -> Alarms:
+    def alarms(self, stocks: Sequence[StockResult], fdr: bool, lag: bool = False) -> Alarms:
         """Of these stocks. Luck is discounted over all that are chosen, as on the Overview."""
+        forecasts = self.forecast().stocks if lag else ()
         if not fdr:
-            return count_alarms(stocks)
+            return count_alarms(stocks, forecasts=forecasts)
         with show.progress("Analysing the other stocks") as progress:
             market = self.in_chosen_months(BENCH.analyze(self.stocks(), self.settings, progress))
-        return count_alarms(market.stocks, fdr).of(*(stock.ticker for stock in stocks))
+        return count_alarms(market.stocks, fdr, forecasts).of(*(stock.ticker for stock in stocks))
+
+    def forecasts(self) -> Forecasts:
+        self.require_stocks()
+        if (bars := sum(stock.bars for stock in self.catalog.stocks.values())) > HOSTING.max_bars:
+            raise LimitError(
+                f"The lag test and the forecaster read all stocks of the source, which have "
+                f"{bars:,} bars. This server analyses up to {HOSTING.max_bars:,}."
+            )
+        return Forecasts(BENCH, self.catalog, self.settings)
+
+    def forecast(self) -> Forecast:
+        """Of the chosen stocks and months."""
+        with show.progress("Holding each stock against the others") as progress:
+            return self.chosen_of(self.forecasts().of_all(progress))
+
+    def chosen_of(self, whole: Forecast) -> Forecast:
+        found = {stock.ticker: stock.between(*self.months) for stock in whole.stocks}
+        return replace(whole, stocks=tuple(found[t] for t in self.tickers if t in found))
+
+    def twin_forecasts(self, stocks: Sequence[StockForecast]) -> list[StockForecast]:
+        betting = [s.ticker for s in stocks if any(w.after(0).bets for w in s.windows)]
+        with show.progress("Simulating efficient twins") as progress:
+            twins = self.forecasts().of_twins(betting, progress)
+        return [twin.between(*self.months) for twin in twins]
+
+    def leads(self) -> list[Lead]:
+        """Of the chosen stocks as followers. Their leaders may be any of the source."""
+        with show.progress("Comparing pairs of stocks") as progress:
+            found = self.forecasts().leads(self.months, progress)
+        return [lead for lead in found if lead.follower in self.tickers]
+
+    def spread(self, ticker: str, label: str) -> float:
+        return spreads(BENCH, self.catalog.stocks[ticker], self.settings)[label]
 
     def with_twins(self, results: Sequence[StockResult], count: int) -> list[StockResult]:
         stocks = {self.catalog.stocks[result.ticker]: result for result in results}

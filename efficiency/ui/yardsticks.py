@@ -6,10 +6,10 @@ from collections.abc import Sequence
 import streamlit as st
 
 from efficiency.analysis.results import StockResult, WindowResult
-from efficiency.experiments.twins import enough_twins
+from efficiency.experiments.twins import MOST_TWINS_SHOWN, enough_twins
 from efficiency.present import sentences
 from efficiency.present.charts.alpha import alpha_chart
-from efficiency.present.twin_sentences import beside_twins
+from efficiency.present.twin_sentences import beside_own_twins, beside_twins
 from efficiency.ui import show
 from efficiency.ui.view import View
 
@@ -17,6 +17,11 @@ from efficiency.ui.view import View
 def market_twins(view: View, stocks: Sequence[StockResult]) -> None:
     twinned = view.with_twins(stocks, enough_twins(stocks))
     st.markdown(show.plain(beside_twins(twinned, view.period)))
+
+
+def stock_twins(view: View, stock: StockResult) -> None:
+    (twinned,) = view.with_twins([stock], MOST_TWINS_SHOWN)
+    st.info(show.plain(beside_own_twins(twinned, view.period)), icon=":material/science:")
 
 
 def alpha_curve(view: View, stocks: Sequence[StockResult]) -> None:

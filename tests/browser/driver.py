@@ -15,7 +15,7 @@ from playwright.sync_api import sync_playwright
 
 from tests.support import free_port, wait_until
 
-PAGES = ["", "how", "stock", "filters", "clusters", "lab", "paper", "data"]
+PAGES = ["", "how", "stock", "forecast", "filters", "clusters", "lab", "paper", "data"]
 PATIENCE_MS = 120_000
 _QUIET = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"]
 _QUIET += ["--disable-component-update", "--disable-sync"]

@@ -7,7 +7,8 @@ import efficiency
 from tests.browser import driver
 
 MARKET = "sim_stocks=4&sim_months=6"
-CHARTS = {"": 3, "how": 5, "stock": 7, "filters": 7, "clusters": 4, "lab": 4, "paper": 1, "data": 0}
+CHARTS = {"": 5, "how": 5, "stock": 7, "forecast": 3, "filters": 8, "clusters": 4, "lab": 4}
+CHARTS |= {"paper": 1, "data": 0}
 _STICKING_OUT = """() => [...document.querySelectorAll(
         '.stMain :is(h1, h2, h3, p, button, .js-plotly-plot, [data-testid=stDataFrame])')]
     .filter(element => element.checkVisibility()
@@ -112,6 +113,7 @@ def test_the_button_sets_the_best_alpha(visit, server):
     [
         ("The least efficient month", "Would it pay?"),
         ("A false alarm", "simulated twins that nobody could predict"),
+        ("Would it pay?", "Who follows whom, and when?"),
         ("Sectors as clusters", "Which stocks move together?"),
     ],
 )
@@ -120,6 +122,16 @@ def test_the_examples_lead_to_their_views(visit, server, example, arrival):
     page.get_by_role("button", name=example).first.click()
     page.get_by_text(arrival).wait_for()
     assert driver.errors(driver.settle(page)) == []
+
+
+def test_a_planted_lag_shows_and_a_click_opens_its_card(visit, server):
+    page = visit(f"{server.url}/forecast?{MARKET}")
+    page.get_by_role("button", name="Make one stock lag").first.click()
+    page.get_by_text("SIM-OWL follows the others late").wait_for()
+    assert driver.parameters(driver.settle(page))["sim_lag"] == "1"
+    driver.click_point(page, "lag-map", ["SIM-OWL", "2020-05"])
+    page.wait_for_url("**/stock?*")
+    assert "Follows the others late" in driver.text(driver.settle(page))
 
 
 def test_a_chart_saves_as_an_image(visit, server):
@@ -140,5 +152,5 @@ def test_the_report_opens_offline(visit, server, tmp_path):
     report.on("pageerror", lambda error: faults.append(error))
     report.goto((tmp_path / "report.html").as_uri())
     assert report.locator("h1").inner_text() == headline
-    assert report.locator(".js-plotly-plot .cartesianlayer").count() == 4 + 4 + 2
+    assert report.locator(".js-plotly-plot .cartesianlayer").count() == 6 + 4 + 2
     assert (requests, faults) == ([report.url], [])

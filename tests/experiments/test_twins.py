@@ -1,6 +1,7 @@
 """Efficient twins: a stock's frictions without its patterns."""
 
 import io
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -94,3 +95,12 @@ def test_frictions_explain_a_part_of_moscows_alarms_but_not_all(real_data):
     analysis = efficiency.analyze(real_data / "moex-2015", direction=False, twins=3)
     assert analysis.twins_degree() == pytest.approx(0.37, abs=0.09)
     assert analysis.degree() > analysis.twins_degree() + 0.15
+
+
+def test_a_twin_has_the_right_tick_on_both_sides_of_a_split():
+    stock = simulate_prices(MarketModel(tick=0.5), 1).prices
+    before = stock.times < np.datetime64("2020-01-15")
+    prepared = prepare(replace(stock, close=np.where(before, stock.close, 100 * stock.close)))
+    twin = prepare(twin_prices(prepared, estimate_traits(prepared), 0))
+    assert twin.day_ticks == pytest.approx(prepared.day_ticks)
+    assert np.mean(twin.returns == 0) == pytest.approx(np.mean(prepared.returns == 0), abs=0.02)

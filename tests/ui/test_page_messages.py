@@ -1,46 +1,16 @@
 """What the pages say about awkward data and links, without a browser."""
 
-import json
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import plotly.graph_objects as go
 import pytest
-from streamlit.testing.v1 import AppTest
 
 from efficiency.data.simulated import simulated_market
-from efficiency.ui import params, server
+from efficiency.ui import params
 from efficiency.ui.router import PAGES
 from tests.support import write_finam
-
-APP = Path(__file__).parents[2] / "app.py"
-SMALL = {"sim_stocks": "4", "sim_months": "3"}
-
-
-def open_page(name, **query):
-    app = AppTest.from_file(APP, default_timeout=180)
-    app.query_params.update(SMALL | query)
-    app.switch_page(f"pages/{name}.py").run()
-    assert not app.exception
-    return app
-
-
-def messages(app):
-    shown = [each.value for each in (*app.warning, *app.info, *app.error)]
-    return " ".join(shown).replace("\\", "").replace("\u2060", "")
-
-
-def charts(app):
-    return [json.loads(chart.proto.spec) for chart in app.get("plotly_chart")]
-
-
-@pytest.fixture
-def hosting():
-    """Changes the operator's settings, which every module of the server shares."""
-    before = dict(vars(server.HOSTING))
-    yield vars(server.HOSTING).update
-    vars(server.HOSTING).update(before)
+from tests.ui.app import charts, messages, open_page
 
 
 @pytest.fixture
@@ -64,6 +34,7 @@ def awkward_folder(tmp_path, hosting):
         {"verdict": "direction", "window": "week", "per_pair_k": "1", "lab_pattern": "20"},
         {"sim_stocks": "2", "sim_months": "1", "staleness": "0", "arma": "0,0"},
         {"window": "year", "bars": "5", "lab_tick": "2", "lab_bounce": "5"},
+        {"verdict": "lag", "sim_lag": "1", "reveal": "1", "lab_lag": "40", "fdr": "1"},
     ],
 )
 @pytest.mark.parametrize("name", [name for name in PAGES if name != "data"])
@@ -81,7 +52,7 @@ def test_bars_too_long_for_any_verdict_break_no_page(name):
     assert name in ("lab", "paper", "data") or "too few price moves" in messages(app)
 
 
-@pytest.mark.parametrize("name", ["overview", "how", "stock", "filters", "clusters"])
+@pytest.mark.parametrize("name", ["overview", "how", "stock", "forecast", "filters", "clusters"])
 def test_an_empty_choice(name):
     assert "Choose at least one stock" in messages(open_page(name, tickers=""))
 

@@ -1,7 +1,7 @@
 """Charts of all chosen stocks at once."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from efficiency.analysis.alarms import Agreement, Alarm, Alarms, Lens
@@ -43,6 +43,7 @@ _BY_DIRECTION = {
     (True, True): _Tile("Only just predictable", style.DIRECTION_ALARM, _TALL, "/"),
     (True, False): _Tile("Predictable", style.DIRECTION_ALARM, _TALL),
 }
+_LAGS, _NO_LAG = _Tile("Follows late", style.LAG_ALARM, _TALL), _BY_DIRECTION[False, False]
 _BY_AGREEMENT = {
     Agreement.NEITHER: _Tile(Agreement.NEITHER, style.NO_ALARM, _FLAT),
     Agreement.PAPER_ONLY: _Tile(Agreement.PAPER_ONLY, style.PAPER_ALARM, _TALL, "x"),
@@ -52,11 +53,12 @@ _BY_AGREEMENT = {
 }
 _LEGEND_ORDER = (
     *(_EFFICIENT, _ONLY_JUST_EFFICIENT, _ONLY_JUST_INEFFICIENT, *_INEFFICIENT.values()),
-    *(*_BY_DIRECTION.values(), *_BY_AGREEMENT.values(), _DISCOUNTED, _UNJUDGED),
+    *(*_BY_DIRECTION.values(), *_BY_AGREEMENT.values(), _LAGS, _DISCOUNTED, _UNJUDGED),
 )
 _EXPLANATION = {
     Lens.PAPER: "Tall tiles have an efficiency rate below 1: less random than chance allows.",
     Lens.DIRECTION: "In tall tiles, past moves helped to tell whether the next was up or down.",
+    Lens.LAG: "In tall tiles, the stock made the other stocks' moves after they did.",
     Lens.BOTH: "Cross-hatched tiles are flagged by one test and not by the other.",
 }
 
@@ -64,6 +66,8 @@ _EXPLANATION = {
 def _tile(alarm: Alarm, lens: Lens) -> _Tile:
     if lens is Lens.BOTH:
         return _BY_AGREEMENT[alarm.agreement]
+    if lens is Lens.LAG:
+        return _UNJUDGED if alarm.lag is None else _LAGS if alarm.lag else _NO_LAG
     if lens is Lens.DIRECTION:
         if alarm.direction is None:
             return _UNJUDGED
@@ -87,11 +91,22 @@ def describe(alarm: Alarm) -> str:
         f"<b>{style.text(alarm.ticker)}, {sentences.window_name(alarm.window.label)}</b><br>"
         f"Paper's test: {sentences.paper_verdict(alarm)}{rate}<br>"
         f"Direction test: {sentences.direction_verdict(alarm)}"
+        + f"<br>Lag test: {sentences.lag_verdict(alarm)}"
+        * bool(alarm.lag_test)
     )
 
 
-def verdict_map(alarms: Alarms, lens: Lens, period: Period, spells: Sequence[Spell] = ()) -> Chart:
-    """Tiles are bars: unlike a heatmap they report clicks, and unlike markers they scale."""
+def verdict_map(
+    alarms: Alarms,
+    lens: Lens,
+    period: Period,
+    spells: Sequence[Spell] = (),
+    leaders: Mapping[str, str] | None = None,
+) -> Chart:
+    """Tiles are bars: unlike a heatmap they report clicks, and unlike markers they scale.
+
+    ``leaders`` puts, beside a ticker's row, the stock that it follows.
+    """
     row = {ticker: index for index, ticker in enumerate(alarms.tickers)}
 
     def tiles(kind: _Tile, members: list[Alarm], width: float = 0.9) -> Spec:
@@ -137,13 +152,33 @@ def verdict_map(alarms: Alarms, lens: Lens, period: Period, spells: Sequence[Spe
         showlegend=True,
         xaxis=style.time_axis([alarm.window.label for alarm in alarms.each]),
         yaxis=style.rows_axis([style.label(ticker) for ticker in row]),
-        shapes=_spell_outlines(spells, row),
+        shapes=_spell_outlines(
+            spells, row, "Planted lag" if lens is Lens.LAG else "Planted pattern"
+        ),
+        **_leader_notes(leaders or {}, row),
     )
     subtitle = f"One tile per stock and {period}. {_EXPLANATION[lens]}"
     return Chart(sentences.tally(alarms, lens, period), subtitle, drawn)
 
 
-def _spell_outlines(spells: Sequence[Spell], row: dict[str, int]) -> list[Spec]:
+def _leader_notes(leaders: Mapping[str, str], row: dict[str, int]) -> Spec:
+    notes = {row[t]: f"after {style.label(leader)}" for t, leader in leaders.items() if t in row}
+    if not notes:
+        return {}
+    place = {
+        "x": 1,
+        "xref": "x domain",
+        "xanchor": "left",
+        "showarrow": False,
+        "font": {"size": 11},
+    }
+    return {
+        "annotations": [{"text": text, "y": y, **place} for y, text in notes.items()],
+        "margin": style.MARGIN | {"r": 8 + 6 * min(max(map(len, notes.values())), 20)},
+    }
+
+
+def _spell_outlines(spells: Sequence[Spell], row: dict[str, int], name: str) -> list[Spec]:
     shown = [spell for spell in spells if spell.ticker in row]
     return [
         {
@@ -153,7 +188,7 @@ def _spell_outlines(spells: Sequence[Spell], row: dict[str, int]) -> list[Spec]:
             "y0": row[spell.ticker] - 0.48,
             "y1": row[spell.ticker] + 0.48,
             "line": {"color": style.TRUTH, "width": 3},
-            "name": "Planted pattern",
+            "name": name,
             "showlegend": index == 0,
         }
         for index, spell in enumerate(shown)

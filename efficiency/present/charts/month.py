@@ -1,5 +1,6 @@
 """Charts of one window of one stock."""
 
+import math
 import textwrap
 
 import numpy as np
@@ -182,11 +183,19 @@ def success_chart(filtered: StrategyResult, raw: StrategyResult | None, simulate
 
 
 def payoff_chart(
-    filtered: StrategyResult, raw: StrategyResult | None, tick: float, cost: float, simulated: bool
+    filtered: StrategyResult,
+    raw: StrategyResult | None,
+    own_cost: float | None,
+    spread: float,
+    tick: float,
+    simulated: bool,
 ) -> Chart:
-    """Mean gain per trade, beside one tick and the user's cost."""
+    """Mean gain per trade, beside one tick and the user's cost, or else the estimated spread."""
     rows = _strategy_rows(filtered, raw)
-    cost_line = style.level_line("x", cost, f"Your cost: {cost:g} bp", style.SECOND)
+    name, cost = "your cost", own_cost
+    if cost is None:
+        name, cost = ("a tick", tick) if math.isnan(spread) else ("the estimated spread", spread)
+    cost_line = style.level_line("x", cost, f"{name.capitalize()}: {cost:.3g} bp", style.SECOND)
     cost_line["line"]["dash"] = "solid"
     drawn = style.figure(
         [
@@ -208,9 +217,9 @@ def payoff_chart(
     low, high = filtered.gain_interval
     outcome = "beat" if low > cost else "not cover" if high < cost else "be hard to tell from"
     return Chart(
-        f"Would it pay? {filtered.gain:+z.2f} bp a trade would {outcome} a cost of {cost:g} bp",
+        f"Would it pay? {filtered.gain:+z.2f} bp a trade would {outcome} {name} of {cost:.3g} bp",
         "The mean real price move in the direction of each bet, with 95% intervals. A basis point "
-        "(bp) is 0.01% of the price. Buying and selling again usually costs one tick or more.",
+        "(bp) is 0.01% of the price. Buying and selling again costs the spread, and fees.",
         drawn,
     )
 

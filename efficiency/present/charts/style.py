@@ -22,6 +22,7 @@ NO_ALARM = "#9DB4C9"
 PAPER_ALARM = "#E8821E"
 PAPER_ALARM_SHADES = ("#F6C177", "#EE9432", "#D4570F", "#A52A0C")
 DIRECTION_ALARM = "#7B45C9"
+LAG_ALARM = "#D12B62"
 TRUTH = "#3FA33F"
 # For stocks and sectors. None is an alarm's colour, and each comes with a shape of its own.
 SERIES = (DATA, SECOND, "#D45FA0", "#B89B12", "#4FB8E6", "#9A6B45", "#6FAF2F", "#6C7686")
@@ -29,6 +30,7 @@ SHAPES = ("circle", "square", "diamond", "triangle-up", "x", "star", "triangle-d
 ALPHABET_STYLE = {3: (SECOND, "triangle-up", "dot"), 4: (DATA, "circle", "solid")}
 
 QUOTED = "Quoted from the paper"
+MARGIN = {"l": 4, "r": 8, "t": 32, "b": 4}
 CONFIG = {
     "displayModeBar": True,
     "displaylogo": False,
@@ -68,7 +70,7 @@ def figure(traces: list[Spec], source: str, height: int, **layout: Any) -> go.Fi
         "height": height,
         "dragmode": False,
         "hovermode": "closest",
-        "margin": {"l": 4, "r": 8, "t": 32, "b": 4},
+        "margin": MARGIN,
         "title": {
             "text": source,
             "font": {"size": 12, "color": CHANCE, "weight": 400},
@@ -112,7 +114,9 @@ def rows_axis(labels: list[str], **more: Any) -> Spec:
     }
 
 
-def level_line(axis: str, at: float, name: str = "", color: str = CHANCE, **more: Any) -> Spec:
+def level_line(
+    axis: str, at: float | str, name: str = "", color: str = CHANCE, **more: Any
+) -> Spec:
     """A dashed line across the plot at ``axis`` = ``at``, with a legend entry if it is named."""
     across = "y" if axis[0] == "x" else "x"
     return {

@@ -14,6 +14,12 @@ from efficiency.present.charts.style import Chart, Spec
 from efficiency.runtime.arrays import Floats, Times
 from efficiency.settings import Period
 
+_RIBBONS = {
+    Lens.PAPER: ("Paper's alarm", style.PAPER_ALARM),
+    Lens.DIRECTION: ("Direction alarm", style.DIRECTION_ALARM),
+    Lens.LAG: ("Lag alarm", style.LAG_ALARM),
+}
+
 
 def timeline(
     alarms: Alarms,
@@ -46,7 +52,7 @@ def timeline(
     layout: Spec = {
         "xaxis": style.time_axis(labels),
         "yaxis": style.rate_axis(rates, title={"text": "Efficiency rate"}),
-        "yaxis3": {"domain": [0.95, 1], "range": [-1, 1], "visible": False},
+        "yaxis3": {"domain": [0.95, 1], "range": [0, 1], "visible": False},
         "shapes": [style.level_line("y", 0, "Bound of chance")],
     }
     layout["yaxis"]["domain"] = [0.28 if closes else 0, 0.94]
@@ -101,33 +107,27 @@ def _rates(alarms: Sequence[Alarm], alphabet: int) -> Spec:
 
 
 def _flags(alarms: Sequence[Alarm], lens: Lens) -> list[Spec]:
-    """A ribbon above the plot: the paper's alarms in its upper half, the other test's below."""
-    ribbons = {
-        Lens.PAPER: ("Paper's alarm", style.PAPER_ALARM, [a for a in alarms if a.paper], 0.1),
-        Lens.DIRECTION: (
-            "Direction alarm",
-            style.DIRECTION_ALARM,
-            [a for a in alarms if a.direction],
-            -1,
-        ),
-    }
+    """A ribbon above the plot, with a band for each test that is shown."""
+    tests = list(_RIBBONS) if lens is Lens.BOTH else [lens]
+    tests = [test for test in tests if any(getattr(a, test) is not None for a in alarms)]
+    flagged_by = {test: [a for a in alarms if getattr(a, test)] for test in tests}
     return [
         {
             "type": "bar",
             "yaxis": "y3",
-            "name": name,
+            "name": _RIBBONS[test][0],
             "x": [style.window_middle(alarm.window.label) for alarm in flagged],
             "width": [round(0.9 * style.window_width(alarm.window.label)) for alarm in flagged],
             "offsetgroup": "flags",
-            "base": base,
-            "y": [0.9] * len(flagged),
-            "marker": {"color": color},
+            "base": 1 - (place + 1) / max(len(tests), 2),
+            "y": [0.9 / max(len(tests), 2)] * len(flagged),
+            "marker": {"color": _RIBBONS[test][1]},
             "unselected": {"marker": {"opacity": 1}},
             "customdata": [[alarm.ticker, alarm.window.label] for alarm in flagged],
             **style.hover([describe(alarm) for alarm in flagged]),
         }
-        for test, (name, color, flagged, base) in ribbons.items()
-        if flagged and lens in (test, Lens.BOTH)
+        for place, (test, flagged) in enumerate(flagged_by.items())
+        if flagged
     ]
 
 

@@ -1,0 +1,185 @@
+"""The Forecast page's three answers."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+from efficiency.analysis.alarms import Alarms, Lens
+from efficiency.analysis.leads import Lead
+from efficiency.analysis.pooled_bets import Estimate, Pooled
+from efficiency.data.simulated import Spell
+from efficiency.forecasting.lag import Lag
+from efficiency.present import sentences
+from efficiency.present.charts import style
+from efficiency.present.charts.market import verdict_map
+from efficiency.present.charts.style import Chart, Spec
+from efficiency.runtime.plurals import counted
+from efficiency.settings import Period
+
+_HEIGHT = 330
+
+
+def hit_chart(own: Sequence[Pooled], twins: Sequence[Pooled], simulated: bool) -> Chart:
+    """One ``Pooled`` for each wait, of the stocks and of their twins."""
+    lines = (
+        ("Efficient twins (simulated)", twins, style.CHANCE, "circle-open", "dot"),
+        ("These stocks", own, style.DATA, "circle", "solid"),
+    )
+    traces: list[Spec] = [
+        {
+            "type": "scatter",
+            "mode": "lines+markers",
+            "name": name,
+            "line": {"color": color, "dash": dash, "width": 2.5},
+            "marker": {"symbol": shape, "size": 9},
+            **_points([each.hit for each in pooled], color),
+            **style.hover(
+                [
+                    f"{name}: {p.hit.value:.1%} of {p.bets:,} bets "
+                    f"({p.hit.low:.1%} to {p.hit.high:.1%})"
+                    for p in pooled
+                ]
+            ),
+        }
+        for name, pooled, color, shape, dash in lines
+    ]
+    drawn = style.figure(
+        traces,
+        style.source_line(simulated),
+        _HEIGHT,
+        xaxis=_wait_axis(own),
+        yaxis={"tickformat": ".1~%", "title": {"text": "Guessed right"}, "nticks": 6},
+        shapes=[style.level_line("y", 0.5, "A coin toss")],
+    )
+    return Chart(
+        _hit_finding(own, twins),
+        "A forecaster that sees only the past bets up or down, at once or after the price has "
+        "changed a few more times. Prices zigzag between buyers and sellers, which is easy to "
+        "guess even in simulated twins whose true value nobody could predict. Twins lack some "
+        "habits of real trading, so a small gap is no verdict. Whiskers are 95% intervals.",
+        drawn,
+    )
+
+
+def _hit_finding(own: Sequence[Pooled], twins: Sequence[Pooled]) -> str:
+    now, twin = own[0].hit, twins[0].hit
+    if not now.low > 0.5:
+        return f"Not clearly: {now.value:.1%} of guesses are right, and a coin gets 50%"
+    said = f"Yes, {now.value:.1%} of the time"
+    if math.isnan(twin.value):
+        return said
+    said += f", against {twin.value:.1%} for efficient twins"
+    if later := next((each for each in own[2:] if each.bets), None):
+        said += f". After {counted(later.wait, 'more change')} of price, {later.hit.value:.1%}"
+    return said
+
+
+def lag_chart(
+    alarms: Alarms, leads: Sequence[Lead], period: Period, truth: Sequence[Spell] = ()
+) -> Chart:
+    """The lag test's map, with each stock's clearest leader over all the months shown."""
+    found = sorted((each for each in leads if each.verdict is Lag.LAGS), key=lambda each: each.z)
+    leaders = {each.follower: each.leader for each in found if each.follower in alarms.tickers}
+    drawn = verdict_map(alarms, Lens.LAG, period, truth, leaders)
+    beside = " On the right is the stock that it follows most clearly, over all these months."
+    return replace(
+        drawn,
+        title=_lag_finding(alarms, leaders, period) or drawn.title,
+        subtitle=drawn.subtitle + beside * bool(leaders),
+    )
+
+
+def _lag_finding(alarms: Alarms, leaders: dict[str, str], period: Period) -> str:
+    count = alarms.lag
+    if not count.judged:
+        return ""
+    flagged = f"{count.flagged:,} of {counted(count.judged, f'stock-{period}')}"
+    if not count.beyond_luck:
+        if leaders:
+            return (
+                f"{counted(len(leaders), 'stock')} of {len(alarms.tickers)} lagged another over "
+                f"the whole span, but no {period} stands out"
+            )
+        return f"No clear lag: {flagged} are flagged, and luck gives {sentences.by_chance(count)}"
+    late = [alarm for alarm in alarms.each if alarm.lag]
+    (ticker, times), *rest = Counter(alarm.ticker for alarm in late).most_common()
+    years = Counter(alarm.window.label[:4] for alarm in late).most_common()
+    several_years = len({alarm.window.label[:4] for alarm in alarms.each}) > 1
+    year, in_year = years[0]
+    when = f", {in_year:,} of them in {year}" if several_years and 2 * in_year > len(late) else ""
+    most = f". {ticker} does most often, in {times:,}" if rest and times > rest[0][1] else ""
+    who = "Stocks follow" if rest else f"{ticker} follows"
+    return f"{who} the others late in {flagged}{when}{most}"
+
+
+def gain_chart(own: Sequence[Pooled], simulated: bool) -> Chart:
+    spread = own[0].spread
+    bars: Spec = {
+        "type": "bar",
+        "name": "Gain per bet",
+        "width": 0.5,
+        "marker": {"color": style.DATA},
+        **_points([each.gain for each in own], style.CHANCE),
+        **style.hover(
+            [f"{p.gain.value:+z.2f} bp ({p.gain.low:z.2f} to {p.gain.high:z.2f})" for p in own]
+        ),
+    }
+    ends = [end for each in own if each.bets for end in (each.gain.low, each.gain.high)]
+    ends += [0.0] if math.isnan(spread) else [0.0, spread]
+    room = (max(ends) - min(ends)) / 10
+    cost = style.level_line("y", spread, f"Cost: a spread of {spread:.1f} bp", style.SECOND)
+    cost["line"] |= {"dash": "solid", "width": 3}
+    drawn = style.figure(
+        [bars],
+        style.source_line(simulated),
+        _HEIGHT,
+        showlegend=True,
+        xaxis=_wait_axis(own),
+        yaxis={"ticksuffix": " bp", "range": [min(ends) - room, max(ends) + room], "nticks": 6},
+        shapes=[] if math.isnan(spread) else [cost],
+    )
+    return Chart(
+        _gain_finding(own),
+        "Buying and selling again costs the spread, the gap between buyers' and sellers' prices, "
+        "which is estimated here from the trades. Fees come on top. A basis point (bp) is 1 in "
+        "every 10,000 at stake.",
+        drawn,
+    )
+
+
+def _gain_finding(own: Sequence[Pooled]) -> str:
+    spread, played = own[0].spread, [each for each in own if each.bets]
+    if math.isnan(spread):
+        return "Cannot tell: the price changes too seldom to estimate its spread"
+    best = max(played, key=lambda each: each.gain.value)
+    cost = f"costs about {spread:.1f}"
+    if all(each.gain.high < spread for each in played):
+        return f"No: on average a bet gains {best.gain.value:z.1f} bp at best, and {cost}"
+    if paying := next((each for each in played if each.wait and each.gain.low > spread), None):
+        return f"Before fees, yes: even a late bet gains {paying.gain.value:.1f} bp, and {cost}"
+    if own[0].gain.low > spread:
+        return f"Only with no wait at all: a bet then gains {own[0].gain.value:.1f} bp, and {cost}"
+    return f"Too close to call: a bet gains {best.gain.value:z.1f} bp at best, and {cost}"
+
+
+def _points(estimates: Sequence[Estimate], color: str) -> Spec:
+    return {
+        "x": list(range(len(estimates))),
+        "y": [each.value for each in estimates],
+        "error_y": {
+            "array": [each.high - each.value for each in estimates],
+            "arrayminus": [each.value - each.low for each in estimates],
+            "color": color,
+            "width": 3,
+        },
+    }
+
+
+def _wait_axis(pooled: Sequence[Pooled]) -> Spec:
+    return {
+        "tickvals": list(range(len(pooled))),
+        "ticktext": [str(each.wait or "No wait") for each in pooled],
+        "range": [-0.4, len(pooled) - 0.6],
+        "title": {"text": "Changes of price waited before the bet"},
+    }

@@ -1,0 +1,84 @@
+"""The market over time."""
+
+from efficiency.analysis.alarms import Lens
+from efficiency.analysis.history import RATE, History
+from efficiency.analysis.over_time import SHORTEST_SIDE, Series
+from efficiency.present.charts import style
+from efficiency.present.charts.style import Chart, Spec
+from efficiency.present.sentences import TEST_NAMES, percent, window_name
+from efficiency.runtime.plurals import counted
+from efficiency.settings import Period
+
+_LOOKS: dict[str, tuple[str, str, str]] = {
+    Lens.PAPER: (style.PAPER_ALARM, "circle", "solid"),
+    Lens.DIRECTION: (style.DIRECTION_ALARM, "triangle-up", "dot"),
+    Lens.LAG: (style.LAG_ALARM, "square", "solid"),
+    RATE: (style.DATA, "circle", "solid"),
+}
+
+
+def history_chart(history: History, period: Period, simulated: bool) -> Chart:
+    labels = sorted({label for each in (*history.shares, history.rate) for label in each.labels})
+    traces = [_line(each, labels) for each in (*history.shares, history.rate) if each.labels]
+    shapes = [style.level_line("y2", 0, "Bound of chance")]
+    shapes[0]["xref"] = "paper"
+    if change := history.change:
+        start = str(style.window_span(change.label)[0])
+        mark = style.level_line("x", start, "The change", _LOOKS[change.name][0])
+        shapes.append(mark | {"yref": "paper"})
+    drawn = style.figure(
+        traces,
+        style.source_line(simulated),
+        height=420,
+        showlegend=True,
+        xaxis=style.time_axis(labels, anchor="y2"),
+        yaxis={"domain": [0.36, 1], "range": [-0.05, 1.05], "tickformat": ".0%", "dtick": 0.5}
+        | {"title": {"text": "Stocks flagged"}},
+        yaxis2=style.rate_axis(history.rate.values, 3, domain=[0, 0.28], title={"text": "Rate"}),
+        shapes=shapes,
+    )
+    return Chart(
+        _finding(history, period, len(labels)),
+        f"By {period}: the share of stocks that each test flags, and below it the median "
+        "efficiency rate. A change is named only if it is more than a passing spell would give.",
+        drawn,
+    )
+
+
+def _line(series: Series, labels: list[str]) -> Spec:
+    color, shape, dash = _LOOKS[series.name]
+    is_rate = series.name == RATE
+    name = "Median rate" if is_rate else TEST_NAMES[Lens(series.name)]
+    heights = style.stretch_rates(series.values).tolist() if is_rate else series.values
+    height = dict(zip(series.labels, heights, strict=True))
+    words = {
+        label: f"{name}, {window_name(label)}: {f'{value:.4f}' if is_rate else percent(value)} "
+        f"({counted(stocks, 'stock')})"
+        for label, value, stocks in zip(series.labels, series.values, series.stocks, strict=True)
+    }
+    return {
+        "type": "scatter",
+        "mode": "lines+markers",
+        "name": name,
+        "yaxis": "y2" if is_rate else "y",
+        "x": [style.window_middle(label) for label in labels],
+        "y": [height.get(label) for label in labels],
+        "line": {"color": color, "dash": dash, "width": 1.8},
+        "marker": {"symbol": shape, "size": 7 if len(labels) <= 40 else 5},
+        **style.hover([words.get(label, "") for label in labels]),
+    }
+
+
+def _finding(history: History, period: Period, windows: int) -> str:
+    change = history.change
+    if change is None and windows < 2 * SHORTEST_SIDE:
+        return f"The market over time: too few {period}s to name a change"
+    if change is None:
+        return "The market over time: no lasting change stands out"
+    since = f"From about {window_name(change.label)} on"
+    if change.name == RATE:
+        return f"{since}, the median rate is {change.after:.4f}, against {change.before:.4f} before"
+    return (
+        f"{since}, the {TEST_NAMES[Lens(change.name)].lower()} flags {percent(change.after)} of "
+        f"the stocks, against {percent(change.before)} before"
+    )

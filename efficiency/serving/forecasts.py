@@ -1,0 +1,119 @@
+"""The lag test and the forecaster with a memory. The others are always the whole catalog."""
+
+import threading
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from efficiency.analysis.forecasts import Forecast, StockForecast, forecast_windows, heed_clocks
+from efficiency.analysis.leads import Lead, Pair, find_leads, weigh_pairs
+from efficiency.data.grid import Grid
+from efficiency.experiments.twins import twin_prices
+from efficiency.forecasting.market_sum import Basis, MarketSum, common_basis
+from efficiency.forecasting.moves import Moves
+from efficiency.forecasting.spread import estimate_spread
+from efficiency.runtime.threads import Progress
+from efficiency.serving.catalog import Catalog
+from efficiency.serving.workbench import Stock, Workbench
+from efficiency.serving.yardsticks import twin_model
+from efficiency.settings import Settings
+
+# More windows of pairs than this would push everyone's other results out of the cache.
+_PAIR_WINDOWS_KEPT = 10_000
+
+
+class Forecasts:
+    """Of one catalog at one choice of bars and windows. No number depends on α."""
+
+    def __init__(self, bench: Workbench, catalog: Catalog, settings: Settings) -> None:
+        self._bench, self._stocks, self._settings = bench, catalog.stocks, settings
+        self._basis = common_basis({t: each.layout for t, each in catalog.stocks.items()}, settings)
+
+    def of_all(self, progress: Progress | None = None) -> Forecast:
+        def compute() -> Forecast:
+            market = self._market(progress)
+
+            def one(stock: Stock) -> StockForecast:
+                prices = stock.load()
+                windows = forecast_windows(self._basis.grid(prices), market, self._settings.window)
+                return StockForecast(stock.ticker, prices.simulated, windows)
+
+            found, problems = self._bench.try_each(one, list(self._stocks.values()), progress)
+            return Forecast(self._settings, heed_clocks(found), problems, self._basis.notes)
+
+        return self._bench.remember(self._key("forecasts"), compute)
+
+    def of_twins(self, tickers: Sequence[str], progress: Progress | None) -> list[StockForecast]:
+        """One twin of each, forecast from its own moves and from the real stock's others."""
+        market = self._market(progress)
+
+        def one(ticker: str) -> StockForecast:
+            stock, settings = self._stocks[ticker], self._settings
+            prices = twin_prices(*twin_model(self._bench, stock, settings), 0, settings.seed)
+            grid = self._basis.grid(stock.load())
+            twin = _laid_on(grid, self._basis.grid(prices))
+            return StockForecast(
+                ticker, True, forecast_windows(grid, market, settings.window, twin)
+            )
+
+        return self._bench.each(self._key("twins"), one, tickers, progress)
+
+    def leads(self, months: tuple[str, str], progress: Progress | None) -> tuple[Lead, ...]:
+        """Luck is discounted over all pairs of the catalog."""
+        usable = self.of_all(progress).stocks
+        windows = sum(len(stock.windows) for stock in usable) * len(usable)
+
+        def pairs() -> tuple[Pair, ...]:
+            stocks = {each.ticker: self._stocks[each.ticker] for each in usable}
+            with self._bench.comparing:
+                moves = self._bench.map(self._moves, list(stocks.values()), progress)
+                by_ticker = dict(zip(stocks, moves, strict=True))
+                return self._bench.run(lambda: weigh_pairs(by_ticker, self._settings.window))
+
+        def compute() -> tuple[Lead, ...]:
+            few = windows <= _PAIR_WINDOWS_KEPT
+            found = self._bench.remember(self._key("pairs"), pairs) if few else pairs()
+            return find_leads(pair.between(*months) for pair in found)
+
+        return self._bench.remember(self._key(("leads", months)), compute)
+
+    def _key(self, name: Hashable) -> Hashable:
+        return name, tuple(self._stocks.values()), self._basis, self._settings.window
+
+    def _moves(self, stock: Stock) -> Moves:
+        return self._basis.moves(stock.load())
+
+    def _market(self, progress: Progress | None) -> MarketSum:
+        def compute() -> MarketSum:
+            market, adding = MarketSum(self._basis), threading.Lock()
+
+            def add(stock: Stock) -> None:
+                nonlocal market
+                moves = self._moves(stock)
+                with adding:
+                    market = market.plus(moves)
+
+            self._bench.try_each(add, list(self._stocks.values()), progress)
+            return market
+
+        return self._bench.remember(self._key("market"), compute)
+
+
+def spreads(bench: Workbench, stock: Stock, settings: Settings) -> dict[str, float]:
+    """By window, from the stock's own finest bars, so that no other stock need be read."""
+
+    def compute(stock: Stock) -> dict[str, float]:
+        prices = stock.load()
+        moves = Basis(prices.bar_minutes, settings.weekends, utc=False).moves(prices)
+        windows = moves.windows(settings.window)
+        return {label: estimate_spread(moves, steps) for label, _, steps in windows}
+
+    return bench.each(("spreads", settings.weekends, settings.window), compute, [stock])[0]
+
+
+def _laid_on(grid: Grid, twin: Grid) -> Grid:
+    """A twin lacks the stock's outliers, so its own grid can have other steps."""
+    price, traded = np.full(grid.price.size, np.nan), ~np.isnan(twin.price)
+    price[np.searchsorted(grid.times, twin.times[traded])] = twin.price[traded]
+    return replace(grid, price=price)

@@ -1,0 +1,59 @@
+"""Can the next move be guessed, who follows whom, and would it pay?"""
+
+import streamlit as st
+
+from efficiency.analysis.pooled_bets import pool_bets
+from efficiency.errors import NotEnoughDataError
+from efficiency.present import forecast_sentences, sentences
+from efficiency.present.charts import forecast
+from efficiency.present.page_tables import lead_table
+from efficiency.ui import controls, params, router, show, state
+from efficiency.ui.later import later
+
+view = router.enter()
+st.title("How much can be foretold, and what it is worth", anchor=False)
+found, period = view.forecast(), view.period
+show.warnings([*found.problems, *forecast_sentences.clock_warnings(found.stocks, period)])
+show.notes(found.notes)
+pooled = pool_bets(found.stocks)
+if not pooled[0].bets:
+    raise NotEnoughDataError(
+        "The forecaster learns from earlier days, and these months have too few days or changes "
+        "of price for a bet. Choose other stocks or months."
+    )
+
+st.header("1. Can the next move be guessed?", anchor=False)
+twins = pool_bets(view.twin_forecasts(found.stocks))
+show.chart(forecast.hit_chart(pooled, twins, view.simulated), "hits-by-wait")
+
+st.header("2. Who follows whom, and when?", anchor=False)
+reveal = view.simulated and state.get(params.REVEAL)
+
+
+def who_follows() -> None:
+    alarms = view.alarms(view.analysis().stocks, state.get(params.FDR), lag=True)
+    drawn = forecast.lag_chart(alarms, view.leads(), period, view.catalog.lags if reveal else ())
+    show.chart(drawn, "lag-map", on_click=controls.open_stock)
+    if reveal:
+        truth = sentences.lag_against_truth(alarms, view.catalog.lags, period)
+        st.success(truth, icon=":material/fact_check:")
+    st.caption(show.plain(sentences.lag_limits(alarms)))
+
+
+later(who_follows)
+with st.container(horizontal=True, vertical_alignment="center"):
+    controls.discount_luck()
+    controls.reveal_truth(view, lag=True)
+
+st.header("3. Would it pay?", anchor=False)
+show.chart(forecast.gain_chart(pooled, view.simulated), "gain-by-wait")
+st.markdown(
+    "**Guessing right is not the same as earning.** A right guess wins a tiny move, a wrong one "
+    "loses one, and every bet pays the spread."
+)
+
+numbers = show.folded(f"The numbers: every {period}, and every pair", "forecast")
+if numbers.open:
+    with numbers:
+        show.table(found.table(), "forecast")
+        later(lambda: show.table(lead_table(view.leads()), "leads"))

@@ -1,0 +1,34 @@
+"""The dashboard without a browser."""
+
+import json
+from pathlib import Path
+
+from streamlit.testing.v1 import AppTest
+
+APP = Path(__file__).parents[2] / "app.py"
+SMALL = {"sim_stocks": "4", "sim_months": "3"}
+
+
+def open_page(name, **query):
+    app = AppTest.from_file(APP, default_timeout=180)
+    app.query_params.update(SMALL | query)
+    app.switch_page(f"pages/{name}.py").run()
+    assert not app.exception
+    return app
+
+
+def messages(app):
+    shown = [each.value for each in (*app.warning, *app.info, *app.error)]
+    return " ".join(shown).replace("\\", "").replace("\u2060", "")
+
+
+def charts(app):
+    return [json.loads(chart.proto.spec) for chart in app.get("plotly_chart")]
+
+
+def titles(app):
+    return " | ".join(each.value for each in (*app.title, *app.subheader)).replace("\\", "")
+
+
+def prose(app):
+    return " ".join(each.value for each in (*app.markdown, *app.caption)).replace("\\", "")

@@ -1,0 +1,88 @@
+"""The pages' sentences against the library's numbers, and against what was planted."""
+
+import pytest
+import streamlit
+
+import efficiency
+from efficiency.analysis.pooled_bets import pool_bets
+from efficiency.present.sentences import percent
+from tests.support import write_finam
+from tests.ui.app import charts, messages, open_page, prose, titles
+
+
+@pytest.fixture(scope="module")
+def market():
+    return efficiency.simulated_market(stocks=4, months=3, lag=True)
+
+
+def test_the_forecast_page_gives_the_librarys_numbers_and_finds_the_laggard(market):
+    app = open_page("forecast", sim_lag="1", reveal="1")
+    at_once, _, after_two, _ = pool_bets(efficiency.forecast(market.prices).stocks)
+    assert f"Yes, {at_once.hit.value:.1%} of the time" in titles(app)
+    assert f"changes of price, {after_two.hit.value:.1%}" in titles(app)
+    assert f"costs about {at_once.spread:.1f}" in titles(app)
+    assert "SIM-OWL follows the others late in 2 of 12 stock-months" in titles(app)
+    assert "planted in 2 months, and the lag test finds 2" in app.success[0].value
+    twins, _ = charts(app)[0]["data"]
+    assert twins["y"][2] == pytest.approx(0.5, abs=0.01)
+
+
+def test_without_a_lag_the_page_claims_none_and_offers_to_plant_one():
+    app = open_page("forecast")
+    assert "No clear lag" in titles(app)
+    next(button for button in app.button if button.label == "Make one stock lag").click().run()
+    assert "SIM-OWL follows the others late" in titles(app)
+
+
+@pytest.mark.parametrize("tickers", ["SIM-OWL", "SIM-OWL,SIM-COD,SIM-FOX,SIM-OAK"])
+def test_choosing_tickers_changes_no_lag_and_the_cost_is_the_spread(market, tickers):
+    table = efficiency.forecast(market.prices).table().set_index(["ticker", "month"])
+    row = table.loc["SIM-OWL", "2020-01"]
+    app = open_page("stock", sim_lag="1", tickers=tickers, stock="SIM-OWL", month="2020-01")
+    assert f"(p = {row.lag_p:.2g})" in prose(app)
+    assert f"the estimated spread of {row.spread:.3g} bp" in titles(app)
+
+
+@pytest.mark.parametrize("cost", ["0", "2"])
+def test_a_cost_in_the_link_rules(cost):
+    assert f"your cost of {cost} bp" in titles(open_page("stock", cost=cost))
+
+
+def test_the_lab_plants_a_lag():
+    assert "the lag test in 12" in titles(open_page("lab", lab_lag="60"))
+    assert "This simulated stock is efficient" in titles(open_page("lab"))
+
+
+def test_the_overview_holds_the_market_against_its_twins_and_other_alphas(market):
+    app, analysis = open_page("overview", sim_lag="1"), efficiency.analyze(market.prices, twins=5)
+    shares = percent(analysis.degree()), percent(analysis.twins_degree())
+    assert "flags {} of these months, and {} of those of efficient twins".format(*shares) in prose(
+        app
+    )
+    curve = charts(app)[-1]
+    assert curve["data"][0]["y"][curve["data"][0]["x"].index(0.05)] == analysis.degree()
+    assert [shape["name"][:4] for shape in curve["layout"]["shapes"]] == ["Sens", "In u", "Best"]
+    assert "sensible values of α, from 0.02" in prose(open_page("stock"))
+
+
+@pytest.mark.parametrize("name", ["overview", "stock", "filters"])
+def test_no_other_alpha_is_tried_before_the_page_and_its_link_are_done(name, monkeypatch):
+    monkeypatch.setattr("efficiency.ui.view.sweep_alpha", lambda *_: streamlit.stop())
+    app = open_page(name)
+    assert len(charts(app)) >= 3
+    assert "alpha" in app.query_params
+
+
+def test_a_source_past_the_limit_gets_no_lag_test_but_keeps_its_pages(hosting):
+    hosting(max_bars=70_000)
+    assert "read all stocks of the source" in messages(open_page("forecast", tickers="SIM-OAK"))
+    assert "The lag test is left out" in prose(open_page("overview", tickers="SIM-OAK"))
+
+
+def test_saved_simulated_prices_are_not_called_real(market, tmp_path, hosting):
+    write_finam(market.prices[0], tmp_path / "a.csv")
+    hosting(data=tmp_path)
+    app = open_page("forecast")
+    assert {chart["layout"]["title"]["text"] for chart in charts(app)} == {"Your prices"}
+    assert "Real" not in prose(app)
+    assert "needs 2 other stocks" in prose(app)
