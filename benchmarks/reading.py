@@ -18,6 +18,8 @@ from efficiency.data.files import read_prices
 from efficiency.data.simulated import MarketModel, simulate_prices
 from efficiency.runtime.memory_cache import MEGABYTE
 
+IN_UTC = "%Y-%m-%dT%H:%M:%SZ"
+
 
 def bars() -> pd.DataFrame:
     prices = simulate_prices(MarketModel(), 120).prices
@@ -60,8 +62,7 @@ def epoch(table: pd.DataFrame, path: Path) -> Callable[[], object]:
 def archives_of_days(table: pd.DataFrame, folder: Path) -> list[Path]:
     """As T-Bank serves a stock: no header, a key in every row, and the close before the high."""
     key = "0a1b2c3d-1111-2222-3333-444455556666"
-    stamps = table.index.tz_localize("Europe/Moscow").tz_convert("UTC").strftime("%FT%TZ")
-    rows = table.assign(key=key, stamp=stamps, end="")
+    rows = table.assign(key=key, stamp=table.index.strftime(IN_UTC), end="")
     rows = rows[["key", "stamp", "open", "close", "high", "low", "volume", "end"]]
     for day, part in rows.groupby(rows.index.date):
         with zipfile.ZipFile(folder / f"SIM_{day:%Y}.zip", "a", zipfile.ZIP_DEFLATED) as archive:
@@ -75,7 +76,8 @@ def compare_archives(table: pd.DataFrame, folder: Path) -> None:
     table = table.assign(open=table["close"].shift().bfill())
     ends = table[["open", "close"]]
     table = table.assign(high=ends.max(axis=1), low=ends.min(axis=1))
-    table.to_csv(clean := folder / "SIM.csv")
+    table = table.tz_localize("Europe/Moscow").tz_convert("UTC")
+    table.to_csv(clean := folder / "SIM.csv", date_format=IN_UTC)
     archives = archives_of_days(table, folder)
     if read_prices(archives).prices[0].digest != read_prices(clean).prices[0].digest:
         raise AssertionError("The archives were misread.")

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from efficiency.data.files import Dropped, ReadOptions, plan_reading, read_prices
+from efficiency.data.files import Dropped, plan_reading, read_prices
 from tests.data.files.samples import assert_bars, bars, load, only, plain, upload, written, zipped
 
 ROW = "0a1b2c3d-1111-2222-3333-444455556666;{t};{o};{c};{h};{l};{v};"
@@ -73,7 +73,7 @@ def test_the_names_of_days_settle_the_order_of_their_dates():
 
 def test_the_t_bank_archives_of_a_thin_stock_equal_its_clean_file(real_data):
     years = sorted((real_data / "as-exported").glob("BBG008F2T3T2_*.zip"))
-    archives, _ = only(read_prices(years, ReadOptions(hours="moex")))
+    archives, _ = only(read_prices(years))
     clean, _ = only(read_prices(real_data / "moex-2018-2023/RUAL.parquet"))
     assert archives.hours == clean.hours
     months = np.r_[

@@ -11,7 +11,6 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
-from pathlib import PurePath
 from typing import IO, Any
 
 from efficiency.data.files import limits
@@ -137,7 +136,7 @@ def _zip_members(
 
 
 def _is_shown(name: str) -> bool:
-    return not any(is_hidden(part) for part in PurePath(name).parts if part != "..")
+    return not any(is_hidden(part) for part in name.split("/") if part not in (".", ".."))
 
 
 def _joined(archive: str, member: str) -> str:

@@ -66,11 +66,11 @@ def is_hidden(name: str) -> bool:
 
 def is_companion(name: str) -> bool:
     """Whether a file that lies among price files evidently is not one."""
-    return is_sectors_file(name) or _COMPANION.fullmatch(PurePath(name).name) is not None
+    return is_sectors_file(name) or bool(_COMPANION.fullmatch(os.path.basename(name)))  # noqa: PTH119
 
 
 def is_sectors_file(name: str) -> bool:
-    return _SECTORS.fullmatch(PurePath(name).name) is not None
+    return bool(_SECTORS.fullmatch(os.path.basename(name)))  # noqa: PTH119 (much quicker)
 
 
 def list_files(sources: Sources) -> tuple[list[Source], list[Problem], list[str]]:
