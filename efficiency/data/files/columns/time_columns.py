@@ -10,8 +10,8 @@ from efficiency.data.files.cells.column_names import TIME_ROLES, Role, named, pl
 from efficiency.data.files.cells.shapes import AmbiguousCellError
 from efficiency.data.files.columns.unnamed_numbers import is_counter
 from efficiency.data.files.options import DateOrder, ReadOptions
-from efficiency.data.files.table.base import NO_DATES, Table, given_column, mostly, the_columns
-from efficiency.data.files.time.clocks import CLOCK, SECONDS_PER_DAY
+from efficiency.data.files.table.base import Table, given_column, mostly, the_columns
+from efficiency.data.files.time.clocks import CLOCK
 from efficiency.data.files.time.dates import bare_digits
 from efficiency.data.files.time.stamps import DAY, NO_TIME, Form, common_form, parse_stamps
 from efficiency.errors import PriceDataError
@@ -72,20 +72,13 @@ def _date_column(table: Table, ranked: list[int], unknown: list[int]) -> int:
     if doubtful:
         return max(doubtful, key=lambda column: _likeness_to_epochs(table, column))
     for column in ranked:
-        check_not_seconds(table, column)
+        if forms[column] is Form.SERIAL and table.sample[column] == sorted(table.sample[column]):
+            # This refuses seconds after midnight, which naming the column would not help.
+            parse_stamps(table.read([column]).columns[column], None, None, "")
     raise PriceDataError(
         f"No column holds dates that can be read. {the_columns(table)} "
         "Name the right one with --time-column."
     )
-
-
-def check_not_seconds(table: Table, column: int) -> None:
-    """Seconds after midnight look like a spreadsheet's days, but span years at random times."""
-    if common_form(table.sample[column]) is Form.SERIAL and (days := table.numbers([column])).size:
-        seconds, years = days * SECONDS_PER_DAY, np.ptp(days) / 366
-        on_grid = (abs(seconds - seconds.round()) < 0.01) | ((seconds + 5) % 60 < 10)
-        if (years > 40 or (years > 1 and on_grid.mean() < 0.5)) and (np.diff(days) >= 0).all():
-            raise PriceDataError(NO_DATES)
 
 
 def _likeness_to_epochs(table: Table, column: int) -> tuple[bool, ...]:
