@@ -19,11 +19,7 @@ from efficiency.data.files.cells.shapes import is_blank
 from efficiency.data.files.columns import several_stocks
 from efficiency.data.files.columns.series import Series
 from efficiency.data.files.columns.tickers import SYMBOL
-from efficiency.data.files.columns.time_columns import (
-    check_not_seconds,
-    direction_of_time,
-    time_columns,
-)
+from efficiency.data.files.columns.time_columns import direction_of_time, time_columns
 from efficiency.data.files.columns.unnamed_numbers import (
     close_among_four,
     is_counter,
@@ -70,7 +66,6 @@ def find_columns(table: Table, options: ReadOptions) -> Columns:
             names[column] = ""
     moment, clock = time_columns(table, names, options)
     stamp = [moment] if clock is None else [moment, clock]
-    check_not_seconds(table, moment)
     rest = [column for column in range(len(names)) if column not in stamp]
     ticker = given_column(table, options.ticker_column)
     if ticker is None:
