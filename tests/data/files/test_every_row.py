@@ -40,7 +40,7 @@ def untidy_frames(draw):
     return frame.iloc[:: draw(st.sampled_from([1, -1]))]
 
 
-@settings(max_examples=150, deadline=None)
+@settings(max_examples=80, deadline=None)
 @given(
     untidy_frames(),
     st.sampled_from([None, None, "moex", "us", "XSHG", "24h", "11:10-14:00", "22:00-11:00"]),

@@ -54,6 +54,14 @@ def test_holidays_show_stamps_to_be_in_utc():
     assert_bars(read(in_utc[:300], hours="us")[0], frame[:300])
 
 
+@pytest.mark.parametrize("zone", [None, "UTC"])
+def test_hourly_bars_with_extended_hours_need_no_holiday(zone):
+    frame = bars("04:00-20:00", "2024-04-01", 10, every=60)
+    prices, _ = only(load(plain(frame, zone=zone and NEW_YORK, to=zone)))
+    assert prices.hours == US
+    assert_bars(prices, frame)
+
+
 def test_frankfurts_summer_is_not_moscow_though_the_instants_are():
     frame = bars("09:00-17:40", "2023-07-03", 10, every=5)
     prices, _ = only(load(plain(frame, zone="Europe/Berlin")))

@@ -90,15 +90,16 @@ class _Sample:
         times = on_clock(self.times, source, target)
         return np.where(times == NO_TIME, self.times, times) // MINUTE
 
-    def width(self, zone: str | None) -> int:
-        """The minutes of the day that stamps in UTC fall on, on that zone's clock."""
-        return int(np.count_nonzero(activity.day_profile(self.minutes("UTC", zone)))) * self.bar
+    def width(self, minutes: Ints) -> int:
+        """How many minutes of the day some bar covers."""
+        return int(np.count_nonzero(activity.day_profile(minutes))) * self.bar
 
     @cached_property
-    def summer_clock(self) -> str:
-        """The clock on which stamps in UTC keep the same hours all year."""
-        best = min(_SUMMER_TIME_ZONES, key=self.width)
-        return best if self.width(best) + 30 <= self.width("UTC") else "UTC"
+    def summer_clock(self) -> tuple[int, str]:
+        """The width of the day, and the clock, on which stamps in UTC keep their hours all year."""
+        best = min((self.width(self.minutes("UTC", zone)), zone) for zone in _SUMMER_TIME_ZONES)
+        width = self.width(self.times // MINUTE)
+        return best if best[0] + 30 <= width else (width, "UTC")
 
     def fit(self, schedule: Schedule, source: str | None, trusted: bool) -> float:
         """How well bars and regular hours overlap if the file shows the market, else 0.
@@ -134,18 +135,21 @@ class _Sample:
         # No other exchange has Moscow's hours, to within five minutes.
         if not best or trusted or stated or (hours == MOEX and unmoved and bar <= 5):
             return best
-        if self.in_utc and self.width(self.summer_clock) + 30 <= self.width(hours.zone):
+        if self.in_utc and self.summer_clock[0] + 30 <= self.width(minutes):
             return 0.0
         shift = int(np.median(minutes - written))
         days = exchanges.tally_holidays(hours, (self.every_wall + shift * MINUTE) // DAY)
-        telling = bar <= _LONGEST_TELLING_BAR
+        # A day with an evening session is longer than other markets', whatever its bars.
+        telling = bar <= _LONGEST_TELLING_BAR or self.width(minutes) > (13 if unmoved else 15) * 60
         if (self.has_offsets and unmoved) or _is_tighter(after, before) or (telling and rush):
             return best * (days.agree or not days.others)
         # Stamps on a foreign clock that open in its morning are likelier that country's market.
         abroad = self.zone is not None and not 7 * 60 <= hours.opens - shift <= 11 * 60
         if telling and (unmoved or self.in_utc or abroad):
             return best * days.agree
-        return best * (days.agree and days.kept >= max(2, days.others))
+        return best * (
+            days.agree and days.kept >= max(1 if unmoved or self.in_utc else 2, days.others)
+        )
 
 
 def _is_tighter(span: Span | None, other: Span | None) -> bool:
@@ -199,7 +203,7 @@ def _known_market(sample: _Sample, schedules: list[Schedule], zone: str | None) 
 
 
 def _own_hours(sample: _Sample, zone: str | None) -> Market:
-    clock = zone or (sample.summer_clock if sample.in_utc else sample.named_zone)
+    clock = zone or (sample.summer_clock[1] if sample.in_utc else sample.named_zone)
     minutes = sample.minutes(sample.zone, clock) if clock else sample.wall // MINUTE
     # A few hours in UTC are likelier a coin's than a market's whole day.
     is_scrap = sample.is_partial and sample.in_utc
