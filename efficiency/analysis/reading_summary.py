@@ -71,6 +71,7 @@ class Inspection:
     def facts(self) -> dict[str, list[str]]:
         """In words, by topic."""
         report, hours = self.report, self.report.hours
+        clock = hours.zone or "on the clock of the stamps"
         files = [_file_line(file) for file in report.files[:_FILES_SHOWN]]
         if len(report.files) > _FILES_SHOWN:
             files.append(f"and {len(report.files) - _FILES_SHOWN:,} more")
@@ -82,12 +83,9 @@ class Inspection:
             "bars": [
                 f"{report.bars:,} of {self.bar_minutes} min, "
                 f"{self.bars_outside_hours:,} of them outside the hours"
-                + f" and {self.bars_on_days_off:,} on days off"
-                * bool(self.bars_on_days_off)
+                + (f" and {self.bars_on_days_off:,} on days off" if self.bars_on_days_off else "")
             ],
-            "hours": [
-                f"{hours.with_pauses()} {hours.zone or 'on the clock of the stamps'} ({hours.name})"
-            ],
+            "hours": [f"{hours.with_pauses()} {clock} ({hours.name})"],
             "tick": ["none: no move" if math.isnan(self.tick) else f"{self.tick:g}"],
         }
 

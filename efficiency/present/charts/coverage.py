@@ -25,6 +25,6 @@ def coverage_chart(inspection: Inspection) -> Chart:
     covered = sum(each.bars > 0 for each in months)
     return Chart(
         f"{inspection.report.ticker} has prices in {covered} of {counted(len(months), 'month')}",
-        "Bars with a trade within the trading hours.",
+        "Bars with a trade within the trading hours of working days.",
         style.figure([bars], style.source_line(False), 260, xaxis=style.time_axis(labels)),
     )

@@ -62,6 +62,10 @@ def test_hourly_bars_with_extended_hours_need_no_holiday(zone):
     assert_bars(prices, frame)
 
 
+def test_a_clearing_pause_of_five_minutes_is_no_lunch():
+    assert read(bars("10:00-14:00 14:05-18:45 19:00-23:50"))[0].hours == MOEX
+
+
 def test_frankfurts_summer_is_not_moscow_though_the_instants_are():
     frame = bars("09:00-17:40", "2023-07-03", 10, every=5)
     prices, _ = only(load(plain(frame, zone="Europe/Berlin")))

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from efficiency.data.files import Dropped, ReadOptions, read_prices
+from efficiency.data.grid import build_grid
 from efficiency.data.hours import MOEX, ROUND_THE_CLOCK, US
 from efficiency.filters.pipeline import prepare
 from tests.data.files.samples import only, refusal
@@ -77,6 +78,17 @@ def test_other_markets_need_no_options(real_data, name, hours, first):
 def test_pages_of_one_stock_join(real_data):
     prices, report = only(read_prices(real_data / "iss"))
     assert (prices.times.size, len(report.files)) == (1052, 3)
+
+
+def test_two_years_of_t_bank_equal_the_clean_file(real_data):
+    archives, _ = only(read_prices(sorted(real_data.glob("as-exported/BBG008F2T3T2_*.zip"))))
+    clean, _ = only(read_prices(real_data / "moex-2018-2023/RUAL.parquet"))
+    assert archives.hours == clean.hours == MOEX
+    grids = [build_grid(prices) for prices in (archives, clean)]
+    for months in (("2018-07", "2018-12"), ("2022-01", "2022-12")):
+        ours, theirs = (grid.price[grid.between(*months)] for grid in grids)
+        assert ours.size > 50_000
+        np.testing.assert_array_equal(ours, theirs)
 
 
 @pytest.mark.parametrize("hours", ["10:00-18:40", "XMOS"])

@@ -36,9 +36,8 @@ def between(profile: Floats, start: int, stop: int) -> Floats:
 
 def on_usual_days(minutes: Ints, schedule: Schedule, bar: int) -> Bools:
     """The bars of those days that keep within the market's longest day."""
-    day, clock = np.divmod(
-        minutes - minutes.min() // MINUTES_PER_DAY * MINUTES_PER_DAY, MINUTES_PER_DAY
-    )
+    day, clock = np.divmod(minutes, MINUTES_PER_DAY)
+    day -= day.min()
     outside = (clock <= min(schedule.opens)[0] - bar) | (clock >= max(schedule.closes)[1] + bar)
     return np.asarray(np.bincount(day, outside) <= 0.01 * np.bincount(day))[day]
 
@@ -52,7 +51,7 @@ def follows(counts: Floats, volumes: Floats | None, schedule: Schedule, bar: int
     width = int(np.clip(math.ceil(_TELLING_BARS / regular.mean()), 5, hours.length // 4))
     # Where nearly every bar is traded, even a short empty stretch is no chance.
     is_full = np.mean(regular > 0) > 0.8 and regular[regular > 0].mean() > 0.9 * regular.max()
-    width, stretch = (5, 5) if is_full else (width, max(2 * width, 45))
+    width, stretch = (5, 10) if is_full else (width, max(2 * width, 45))
     if np.convolve(regular, np.ones(stretch), "valid").min() < 0.02 * regular.mean() * stretch:
         return False  # a break for lunch, or a day that ends early
 

@@ -73,16 +73,14 @@ def _snap_to_minutes(piece: Piece) -> bool:
 def _snap_polls(piece: Piece) -> bool:
     """Whether the rows were polled every few minutes, each some seconds off a steady beat."""
     steps = np.diff(piece.moments)
-    if (
-        steps.size < _ENOUGH_STEPS
-        or (beat := round(np.median(steps) / MINUTE) * MINUTE) < 2 * MINUTE
-    ):
+    beat = round(np.median(steps) / MINUTE) if steps.size >= _ENOUGH_STEPS else 0
+    if beat < 2:
         return False
     # The usual lateness comes off first, so that no jitter straddles half a minute.
     late = np.angle(np.exp(2j * np.pi * (piece.wall % MINUTE) / MINUTE).mean()) / (2 * np.pi)
     late += late < -0.1
     minutes = np.round(piece.wall / MINUTE - late).astype(np.int64)
-    if np.mean(np.diff(minutes) * MINUTE == beat) < 0.8:
+    if np.mean(np.diff(minutes) == beat) < 0.8:
         return False
     piece.wall = minutes * MINUTE
     piece.notes.append("The stamps are some seconds off whole minutes, and were put on them.")
