@@ -174,7 +174,8 @@ def test_an_abbreviation_with_several_meanings_is_not_guessed(label, zone):
 def test_seconds_after_midnight_are_no_spreadsheet_days(length):
     seconds = 34_200 + np.sort(np.random.default_rng(0).random(2000)) * length
     text = "".join(f"{second:.9f},100.5\n" for second in seconds)
-    assert "times but no dates" in refusal(load(text, time_column="1", price_column="2"))
+    assert "but no dates" in refusal(load(text, time_column="1", price_column="2"))
+    assert "but no dates" in refusal(load("time,price\n" + text))
 
 
 def test_years_of_spreadsheet_days_are_still_read():
