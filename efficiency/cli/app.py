@@ -1,13 +1,15 @@
 """``efficiency app``: the dashboard, on localhost unless told otherwise."""
 
 import argparse
+import importlib
 import os
 import threading
+import time
 from pathlib import Path
 
 import efficiency
 from efficiency.errors import SettingsError
-from efficiency.serving.hosting import LOCAL_LIMITS, Hosting
+from efficiency.serving.hosting import FROM_THE_COMMAND_LINE, LOCAL_LIMITS, Hosting
 
 _THIS_MACHINE_ONLY = ("localhost", "127.0.0.1", "::1")
 
@@ -21,7 +23,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     if args.data:
-        os.environ["EFFICIENCY_DATA"] = str(args.data.absolute())
+        FROM_THE_COMMAND_LINE["EFFICIENCY_DATA"] = str(args.data.absolute())
     if args.host in _THIS_MACHINE_ONLY:
         for name, value in LOCAL_LIMITS.items():
             os.environ.setdefault(name, value)
@@ -47,6 +49,12 @@ def _entry_script() -> Path:
 
 
 def _prepare_first_view() -> None:
+    from streamlit import runtime
+
+    importlib.import_module("efficiency.serving.catalog")
+    # The server's settings include Streamlit's secrets, and it knows where they are once it runs.
+    while not runtime.exists():
+        time.sleep(0.01)
     from efficiency.ui.server import prepare_first_view
 
     prepare_first_view()

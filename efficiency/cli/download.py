@@ -52,7 +52,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     plan = _plan(options)
-    for line in (*plan.notes, plan):
+    for line in (plan.provider.terms, *plan.notes, plan):
         note(line)
     if options.dry_run:
         return 0

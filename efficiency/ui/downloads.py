@@ -1,12 +1,16 @@
 """The Data page's part for downloads. Visitors name tickers and months, never an address."""
 
 import threading
+from collections.abc import Callable
+from dataclasses import dataclass
 
 import streamlit as st
 
 from efficiency.data.providers.download import Progress, download
+from efficiency.data.providers.job import Outcome
 from efficiency.data.providers.names import Provider, month_range, shift_month
 from efficiency.data.providers.plan import DownloadPlan, last_finished_month, plan_download
+from efficiency.data.providers.store import Store
 from efficiency.errors import EfficiencyError, LimitError
 from efficiency.paper.stocks import LAST_MONTH, PAPER_STOCKS
 from efficiency.runtime.plurals import counted
@@ -15,10 +19,17 @@ from efficiency.ui import show, sources
 from efficiency.ui.server import HOSTING
 
 _EXAMPLES = {Provider.MOEX: "SBER, GAZP", Provider.BINANCE: "BTCUSDT, ETHUSDT"}
-_TICKERS, _USED, _MESSAGES = "download_tickers", "download_months_used", "download_messages"
+_TICKERS, _QUOTA, _MESSAGES = "download_tickers", "download_quota", "download_messages"
 # The provider sees one client, however many visitors there are.
 _ONE_AT_A_TIME = threading.Lock()
 _SECONDS_TO_WAIT_FOR_A_TURN = 3
+
+
+@dataclass
+class _Quota:
+    """An object, because a page that has been stopped can no longer reach the session's state."""
+
+    used: int = 0
 
 
 def form() -> None:
@@ -30,6 +41,7 @@ def form() -> None:
         format_func=lambda each: each.label,
         help="Moscow Exchange has shares, and Binance has coins. Neither needs an account.",
     )
+    st.caption(show.plain(provider.terms))
     text = st.text_input(
         "Tickers",
         key=f"{_TICKERS}_{provider}",
@@ -66,8 +78,9 @@ def form() -> None:
 
 def _plan(provider: Provider, text: str, first: str, last: str) -> DownloadPlan | None:
     try:
-        plan = plan_download(provider, text.replace(",", " ").split(), first, last)
-        left = HOSTING.download_months - st.session_state.get(_USED, 0)
+        store = Store(megabytes=HOSTING.store_megabytes)
+        plan = plan_download(provider, text.replace(",", " ").split(), first, last, store)
+        left = HOSTING.download_months - st.session_state.setdefault(_QUOTA, _Quota()).used
         if plan.months_to_fetch > left:
             raise LimitError(
                 f"That is {plan.months_to_fetch:,} ticker-months. This server fetches up to "
@@ -85,7 +98,6 @@ def _run(plan: DownloadPlan) -> None:
         show.warnings(["Another download is running on this server. Try again in a moment."])
         return
     try:
-        st.session_state[_USED] = st.session_state.get(_USED, 0) + plan.months_to_fetch
         bar = st.progress(0.0)
         # Any click starts the page anew, which ends the download from within its callback.
         st.button("Stop", help="Finished months stay stored, and the next download goes on there.")
@@ -93,18 +105,21 @@ def _run(plan: DownloadPlan) -> None:
         def report(now: Progress) -> None:
             bar.progress(now.fraction, str(now))
 
-        outcomes = download(plan, report)
+        outcomes = _download_on_quota(plan, report)
+    except EfficiencyError as error:
+        st.session_state[_MESSAGES] = [(True, str(error))]
+        st.rerun()
     finally:
         _ONE_AT_A_TIME.release()
 
     tickers_by_message: dict[tuple[bool, str], list[str]] = {}
     for outcome in outcomes:
         stored = len(outcome.fetched) + len(outcome.already_stored)
-        messages = [(True, str(outcome.error))] if outcome.error else []
-        if stored:
-            messages.append(
-                (False, " ".join([f"{counted(stored, 'month')} ready.", *outcome.notes]))
-            )
+        ready = [f"{counted(stored, 'month')} ready.", *outcome.notes]
+        messages = [(False, " ".join(ready))] if stored else []
+        if outcome.error:
+            hints = () if stored else outcome.notes
+            messages.insert(0, (True, " ".join([str(outcome.error), *hints])))
         for message in messages:
             tickers_by_message.setdefault(message, []).append(outcome.ticker)
     st.session_state[_MESSAGES] = [
@@ -114,3 +129,18 @@ def _run(plan: DownloadPlan) -> None:
     if any(not failed for failed, _ in tickers_by_message):
         sources.switch_to(SourceName(plan.provider))
     st.rerun()
+
+
+def _download_on_quota(
+    plan: DownloadPlan, report: Callable[[Progress], None]
+) -> tuple[Outcome, ...]:
+    """Only the months that it adds to the store count, however it ends."""
+
+    def stored() -> int:
+        return sum(len(plan.store.months(plan.provider, ticker)) for ticker in plan.tickers)
+
+    quota, before = st.session_state[_QUOTA], stored()
+    try:
+        return download(plan, report)
+    finally:
+        quota.used += max(stored() - before, 0)

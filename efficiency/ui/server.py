@@ -5,7 +5,11 @@ import importlib
 import threading
 from collections.abc import Sequence
 
+import streamlit as st
+from streamlit.errors import StreamlitSecretNotFoundError
+
 from efficiency.analysis.distances import Measure
+from efficiency.errors import SettingsError
 from efficiency.runtime.disk_cache import kept_on_disk
 from efficiency.serving.catalog import simulated_catalog
 from efficiency.serving.hosting import Hosting
@@ -13,7 +17,21 @@ from efficiency.serving.workbench import Stock, Workbench
 from efficiency.settings import Settings
 from efficiency.ui import params
 
-HOSTING = Hosting.from_environment()
+
+def _secrets() -> dict[str, object]:
+    """Streamlit copies secrets into the environment, but leaves out true and false."""
+    try:
+        return dict(st.secrets)
+    except StreamlitSecretNotFoundError as error:
+        if getattr(error, "error_id", None) in (None, "no-secrets-found"):
+            return {}
+        # Going on without them would leave on what they turn off.
+        raise SettingsError(
+            "Streamlit's secrets cannot be read. The server's log says why."
+        ) from None
+
+
+HOSTING = Hosting.from_environment(_secrets())
 BENCH = Workbench(HOSTING.cache_megabytes)
 warmed_up = threading.Event()
 _ONCE = threading.Lock()

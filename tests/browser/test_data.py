@@ -1,5 +1,8 @@
 """Getting prices in through Chromium: uploads, downloads and a folder."""
 
+import sys
+from pathlib import Path
+
 import pandas as pd
 import pytest
 
@@ -106,6 +109,20 @@ def test_a_download_fills_the_store_and_an_unknown_ticker_is_named(visit, server
     assert "NOSUCH" in page.get_by_test_id("stAlertContentError").inner_text()
     assert "1 stock, November 2021 to December 2021" in go(driver.settle(page), "Overview")
     assert "of 2 months inefficient" in driver.text(visit(page.url))
+
+
+@pytest.mark.parametrize("start", ["efficiency app", "streamlit run"])
+def test_false_in_the_secrets_turns_downloads_and_uploads_off(visit, tmp_path, start):
+    (tmp_path / ".streamlit").mkdir()
+    secrets = "EFFICIENCY_DOWNLOADS = false\nEFFICIENCY_UPLOADS = false\n"
+    (tmp_path / ".streamlit" / "secrets.toml").write_text(secrets)
+    root, command = Path(__file__).parents[2], None
+    if start == "streamlit run":
+        command = [sys.executable, "-m", "streamlit", "run", root / "app.py"]
+        command += ["--server.headless=true", "--server.address=127.0.0.1", "--server.port"]
+    with driver.serve(command=command, cwd=tmp_path, environment={"PYTHONPATH": str(root)}) as app:
+        shown = driver.text(visit(f"{app.url}/data?sim_stocks=2&sim_months=1"))
+        assert "Downloads are turned off" in shown and "Uploads are turned off" in shown
 
 
 def test_without_a_network_the_app_says_so_and_stays_usable(visit):

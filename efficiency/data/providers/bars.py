@@ -31,6 +31,12 @@ class Bars:
         kept = order[np.unique(self.begin[order], return_index=True)[1]]
         return Bars(self.begin[kept], self.close[kept], self.volume[kept])
 
+    def filled_from(self, other: "Bars") -> "Bars":
+        """With the other's bars for the minutes that these lack. Both must be tidy."""
+        lacking = ~np.isin(other.begin, self.begin)
+        rest = Bars(other.begin[lacking], other.close[lacking], other.volume[lacking])
+        return join_bars([self, rest]).tidy()
+
 
 NO_BARS = Bars(np.empty(0, "datetime64[m]"), np.empty(0), np.empty(0))
 

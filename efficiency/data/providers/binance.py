@@ -13,7 +13,8 @@ import pandas as pd
 
 from efficiency.data.providers.bars import Bars
 from efficiency.data.providers.client import BadReply, Client
-from efficiency.data.providers.names import Provider, describe_months, month_range
+from efficiency.data.providers.gaps import Gap
+from efficiency.data.providers.names import Provider, describe_months, month_range, shift_month
 from efficiency.data.providers.plan import last_finished_month
 from efficiency.errors import DownloadError, NoDataInRangeError, UnknownTickerError
 from efficiency.runtime.threads import map_in_order
@@ -63,6 +64,15 @@ class BinanceFeed:
         if latest not in absent:
             return []
         return [f"{latest} may not be published yet: a month comes out early in the next one."]
+
+    def lies_outside_trading(self, month: str, gap: Gap) -> bool:
+        """Before the symbol's first archive, or after its last."""
+        if gap.at_start:
+            return not self._is_published(shift_month(month, -1))
+        following = shift_month(month, 1)
+        # The latest month may be absent only because it is not out yet.
+        overdue = following < last_finished_month(Provider.BINANCE)
+        return gap.at_end and overdue and not self._is_published(following)
 
     def price_ratio(self, month: str, stored: Bars) -> float:
         return 1.0  # archives are never adjusted

@@ -5,10 +5,11 @@ import threading
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 from urllib.parse import urlsplit
 
 from efficiency import __version__
+from efficiency.data.providers.certificates import CertificateError, refusal, trusting_context
 from efficiency.data.providers.names import Provider
 from efficiency.errors import DownloadError, NetworkError, SettingsError
 
@@ -31,13 +32,13 @@ _TICKERS_BEFORE_GIVING_UP = 3
 class Manners:
     """How a provider is asked. Times are in seconds.
 
-    pause: between the starts of any two requests.
+    pause: between the starts of any two requests. Moscow Exchange resets much faster clients.
     first_wait: before the second attempt; it doubles with each further one.
     timeout: of silence; a whole reply may take ten times as long.
     """
 
     parallel: int = 4
-    pause: float = 0.05
+    pause: float = 0.2
     attempts: int = 6
     first_wait: float = 0.5
     timeout: float = 30
@@ -76,11 +77,13 @@ def base_url(provider: Provider) -> str:
 class Client:
     def __init__(self, provider: Provider, manners: Manners) -> None:
         self.manners = manners
+        self._provider = provider
         self._base = base_url(provider)
         self._name = f"{provider.label} ({urlsplit(self._base).hostname})"
         self._stop = threading.Event()
         self._guard = threading.Lock()
-        self._idle: list[requests.Session] = []
+        self._idle: list[requests.Session] = [_new_session(provider)]
+        self._refused: CertificateError | None = None
         self._next_start = 0.0
         self._connected = False
         self._successes = 0
@@ -128,7 +131,7 @@ class Client:
 
         self._take_turn()
         with self._guard:
-            session = self._idle.pop() if self._idle else _new_session()
+            session = self._idle.pop() if self._idle else _new_session(self._provider)
         timeouts = (self.manners.timeout / 3, self.manners.timeout)
         try:
             with session.get(
@@ -137,6 +140,9 @@ class Client:
                 self._connected = True
                 return self._body(reply, limit) if self._has_body(reply) else None
         except requests.exceptions.SSLError as error:
+            if refused := refusal(self._provider, self._name, error):
+                self._refused = refused
+                raise refused from error
             raise _NoReply("no secure connection could be made") from error
         except requests.RequestException as error:
             if error.args and isinstance(error.args[0], MaxRetryError):
@@ -151,6 +157,8 @@ class Client:
 
     def _take_turn(self) -> None:
         while True:
+            if self._refused:
+                raise self._refused
             with self._guard:
                 early = self._next_start - time.monotonic()
                 if early <= 0:
@@ -201,7 +209,7 @@ class Client:
         return error
 
 
-def _new_session() -> "requests.Session":
+def _new_session(provider: Provider) -> "requests.Session":
     import requests
 
     class Session(requests.Session):
@@ -209,6 +217,16 @@ def _new_session() -> "requests.Session":
         def get_redirect_target(self, resp: requests.Response) -> None:
             return None
 
+    # One for each session, since a context makes its connections one at a time.
+    context = trusting_context(provider)
+
+    class Adapter(requests.adapters.HTTPAdapter):
+        # Unlike a pool's own arguments, these also hold through a proxy.
+        def build_connection_pool_key_attributes(self, *given: Any, **named: Any) -> Any:
+            host, pool = super().build_connection_pool_key_attributes(*given, **named)
+            return host, {**pool, "ssl_context": context}
+
     session = Session()
+    session.mount("https://", Adapter())
     session.headers["User-Agent"] = f"market-efficiency/{__version__}"
     return session

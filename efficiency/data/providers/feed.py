@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Protocol
 
 from efficiency.data.providers.bars import Bars
+from efficiency.data.providers.gaps import Gap
 from efficiency.errors import DownloadError
 
 
@@ -22,6 +23,9 @@ class Feed(Protocol):
 
     def notes(self, fetched: tuple[str, ...], absent: tuple[str, ...]) -> list[str]:
         """What the user should know about the result."""
+
+    def lies_outside_trading(self, month: str, gap: Gap) -> bool:
+        """Whether the ticker did not trade then, so that the month is whole in spite of the gap."""
 
     def price_ratio(self, month: str, stored: Bars) -> float:
         """Today's prices for that month over the stored ones: not 1 after a split's adjustment."""

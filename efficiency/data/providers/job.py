@@ -1,15 +1,21 @@
 """One ticker's part of a download: look it up, fetch each missing month, and sum up."""
 
+import contextlib
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
+
+from efficiency.data.providers.bars import Bars
 from efficiency.data.providers.binance import BinanceFeed
 from efficiency.data.providers.client import Client
 from efficiency.data.providers.feed import Feed
+from efficiency.data.providers.gaps import Gap, find_gaps, stored_gaps
 from efficiency.data.providers.moex import MoexFeed
 from efficiency.data.providers.names import Provider, describe_months
 from efficiency.data.providers.plan import DownloadPlan
+from efficiency.data.providers.renamings import former_code_notes
 from efficiency.data.providers.store import DamagedMonthError
 from efficiency.errors import (
     DownloadError,
@@ -19,6 +25,7 @@ from efficiency.errors import (
     StoreError,
     UnknownTickerError,
 )
+from efficiency.runtime.arrays import Times
 
 _FEEDS: dict[Provider, Callable[[Client, str, tuple[str, ...]], Feed]] = {
     Provider.MOEX: MoexFeed,
@@ -59,6 +66,7 @@ class TickerJob:
         self._stored: list[str] = []
         self._absent: list[str] = []
         self._damaged: set[str] = set()
+        self._gaps: dict[str, list[Gap]] = {}  # of the stored months that may be cut short
         self._left_out: list[int] = []
         self._notes: list[str] = []
         self._errors: dict[str, EfficiencyError] = {}  # by month; "" is for the whole ticker
@@ -90,6 +98,10 @@ class TickerJob:
             self.under_way.pop(month, None)
 
     def conclude(self) -> None:
+        if self._absent and self._plan.provider is Provider.MOEX:
+            self._notes += former_code_notes(self._client, self.ticker, tuple(self._absent))
+        if not self._plan.refresh:
+            self._keep_short_months()
         if self._errors or self.fetched or self._stored:
             return
         months = self._plan.months
@@ -117,10 +129,15 @@ class TickerJob:
             notes.append(f"There are no minutes in {describe_months(absent)}.")
         if left_out := sum(self._left_out):
             notes.append(f"Bars left out for having no trade or repeating a minute: {left_out:,}.")
+        if gaps := [str(gap) for month in sorted(self._gaps) for gap in self._gaps[month]]:
+            notes.append(
+                f"No minutes are stored for {', '.join(gaps)}. {self._plan.provider.label} "
+                "sometimes publishes a month cut short, so the next download asks again."
+            )
         error = self._errors[min(self._errors)] if self._errors else None
         if self._feed and not isinstance(error, UnknownTickerError):
             notes += self._feed.notes(fetched, absent)
-        if error and "" not in self._errors:
+        if error and failed and "" not in self._errors:
             error = type(error)(f"{error} Still missing: {describe_months(failed)}.")
         return Outcome(self.ticker, fetched, stored, absent, failed, tuple(notes), error)
 
@@ -132,6 +149,10 @@ class TickerJob:
             except DamagedMonthError:
                 self._damaged.add(month)
                 return False
+            if gaps := stored_gaps(self._store, *self._place, month):
+                self._gaps[month] = gaps
+                return False
+            self._gaps.pop(month, None)
             group = self._stored
         elif month in self._store.empty_months(*self._place):
             group = self._absent
@@ -143,13 +164,12 @@ class TickerJob:
 
     def _fetch_and_store(self, month: str) -> None:
         assert self._feed is not None
+        self._store.require_room()
         self.under_way[month] = 0.0
         sent = self._feed.fetch(month, lambda share: self.under_way.update({month: share}))
         self._client.wait(0)  # a cancelled download writes nothing more
-        if sent and (bars := sent.tidy()):
-            self._store.write(*self._place, month, bars)
-            self._left_out.append(len(sent) - len(bars))
-            self.fetched.append(month)
+        if sent and sent.tidy():
+            self._store_month(month, sent)
         elif month in self._damaged:
             raise DownloadError(f"{self._plan.provider.label} no longer has {month}.")
         elif month in self._store.months(*self._place):
@@ -160,6 +180,43 @@ class TickerJob:
                 self._store.mark_empty(*self._place, month)
             self._left_out.append(len(sent or ()))
             self._absent.append(month)
+
+    def _store_month(self, month: str, sent: Bars) -> None:
+        bars, may_be_short = sent.tidy(), self._plan.provider.cuts_months_short
+        left_out, is_news = len(sent) - len(bars), True
+        if may_be_short and month in set(self._store.months(*self._place)) - self._damaged:
+            stored = self._store.read(*self._place, month)
+            bars = bars.filled_from(stored)
+            is_news = self._plan.refresh or len(bars) > len(stored)
+        if is_news:
+            self._store.write(*self._place, month, bars)
+            self._left_out.append(left_out)
+        (self.fetched if is_news else self._stored).append(month)
+        if may_be_short:
+            # A bar without a trade shows as well as any that its minute was published.
+            self._judge_gaps(month, np.r_[sent.begin, bars.begin])
+
+    def _judge_gaps(self, month: str, published: Times) -> None:
+        assert self._feed is not None
+        self._gaps[month] = gaps = find_gaps(month, published)
+        for gap in list(gaps):
+            # Without an answer the gap stays in doubt, and the next download asks again.
+            with contextlib.suppress(DownloadError):
+                if self._feed.lies_outside_trading(month, gap):
+                    gaps.remove(gap)
+                    side = "begin" if gap.at_start else "end"
+                    self._notes.append(f"Its archives {side} in {month}, with nothing for {gap}.")
+        if not gaps:
+            self._store.mark_whole(*self._place, month)
+
+    def _keep_short_months(self) -> None:
+        """A stored month is still there to be used when asking for its rest has failed."""
+        kept = tuple(set(self._gaps).difference(self.fetched, self._stored))
+        self._stored += kept
+        if set(self._plan.months) == {*self.fetched, *self._stored, *self._absent}:
+            reasons = [self._errors.pop(month) for month in sorted(kept) if month in self._errors]
+            if reasons:
+                self._notes.append(f"{describe_months(kept)} stayed as stored. {reasons[0]}")
 
     def _check_for_adjustment(self, feed: Feed) -> None:
         """Old months that were stored before a split would not fit those fetched after it."""

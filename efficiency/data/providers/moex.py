@@ -10,6 +10,7 @@ import numpy as np
 
 from efficiency.data.providers.bars import NO_BARS, Bars, join_bars
 from efficiency.data.providers.client import BadReply, Client
+from efficiency.data.providers.gaps import Gap
 from efficiency.data.providers.names import check_month, describe_months, shift_month
 from efficiency.errors import DownloadError, NoDataInRangeError, UnknownTickerError
 
@@ -65,6 +66,9 @@ class MoexFeed:
             return []
         return [f"{describe_months(months)} came from its former code, {self._former.code}."]
 
+    def lies_outside_trading(self, month: str, gap: Gap) -> bool:
+        return True  # its pages run to a month's end, so a gap is a time without trades
+
     def price_ratio(self, month: str, stored: Bars) -> float:
         code = self._former.code if self._former and month < self._former_until else self._ticker
         fresh = self._client.persist(self._ticker, partial(self._page, code, month, month, 0))
@@ -74,13 +78,17 @@ class MoexFeed:
 
     def _look_up(self, code: str) -> _Security | None:
         span = self._client.persist(self._ticker, partial(self._span, code))
-        describe = partial(self._table, f"/iss/securities/{code}.json", "description", {})
+        describe = partial(
+            ask_for_table, self._client, f"/iss/securities/{code}.json", "description", {}
+        )
         if span is None and not self._client.persist(self._ticker, describe):
             return None
         return _Security(code, span)
 
     def _span(self, code: str) -> tuple[str, str] | None:
-        rows = self._table(f"{_SHARES}/{code}/candleborders.json", "borders", {}) or []
+        rows = (
+            ask_for_table(self._client, f"{_SHARES}/{code}/candleborders.json", "borders", {}) or []
+        )
         try:
             ends = [
                 check_month(row[end][:7])
@@ -149,7 +157,7 @@ class MoexFeed:
             "start": str(start),
             "candles.columns": "begin,close,volume",
         }
-        rows = self._table(f"{_SHARES}/{code}/candles.json", "candles", query)
+        rows = ask_for_table(self._client, f"{_SHARES}/{code}/candles.json", "candles", query)
         if rows is None:
             raise BadReply("has no candles at their usual address (HTTP 404)")
         page = parse_candles(rows)
@@ -158,10 +166,12 @@ class MoexFeed:
             raise BadReply("sent candles for other dates than those asked for")
         return page
 
-    def _table(self, path: str, name: str, query: Mapping[str, str]) -> list[dict[str, Any]] | None:
-        query = {"iss.meta": "off", "iss.only": name, **query}
-        body = self._client.get(path, _REPLY_BYTES_AT_MOST, query)
-        return None if body is None else parse_table(body, name)
+
+def ask_for_table(
+    client: Client, path: str, name: str, query: Mapping[str, str]
+) -> list[dict[str, Any]] | None:
+    body = client.get(path, _REPLY_BYTES_AT_MOST, {"iss.meta": "off", "iss.only": name, **query})
+    return None if body is None else parse_table(body, name)
 
 
 def parse_table(body: bytes, name: str) -> list[dict[str, Any]]:

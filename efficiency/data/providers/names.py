@@ -30,6 +30,20 @@ class Provider(StrEnum):
         """No ticker has minutes before it."""
         return "2011-12" if self is Provider.MOEX else "2017-07"
 
+    @property
+    def cuts_months_short(self) -> bool:
+        """Whether it has been known to publish a part of a month as the whole."""
+        return self is Provider.BINANCE
+
+    @property
+    def terms(self) -> str:
+        if self is Provider.MOEX:
+            return "Passing Moscow Exchange's prices on needs an agreement with the exchange."
+        return (
+            "Binance licenses its data, and charts made from them, under CC BY-NC-SA 4.0: name "
+            "Binance, make no commercial use, and share alike. Its terms forbid hosting the data."
+        )
+
 
 def check_provider(name: str) -> Provider:
     try:

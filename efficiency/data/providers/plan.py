@@ -1,5 +1,6 @@
 """What a download will fetch and how long it may take, worked out without the network."""
 
+import contextlib
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -7,6 +8,7 @@ from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 from efficiency.data.providers.client import Manners
+from efficiency.data.providers.gaps import stored_gaps
 from efficiency.data.providers.names import (
     Provider,
     check_month,
@@ -16,7 +18,7 @@ from efficiency.data.providers.names import (
     shift_month,
 )
 from efficiency.data.providers.store import Store
-from efficiency.errors import LimitError, NoDataInRangeError, SettingsError
+from efficiency.errors import LimitError, NoDataInRangeError, SettingsError, StoreError
 
 TICKERS_AT_MOST = 500
 # The free feed lags, and the user's clock may be off.
@@ -30,8 +32,8 @@ _SECONDS_PER_REQUEST = {Provider.MOEX: 0.3, Provider.BINANCE: 1.0}
 class DownloadPlan:
     """``months`` are those asked for that can exist, and ``notes`` say which were left out.
 
-    ``months_to_fetch`` counts, over all tickers, those that the store lacks. ``requests`` and
-    ``seconds`` are rough estimates for them.
+    ``months_to_fetch`` counts, over all tickers, those that the store lacks or has cut short.
+    ``requests`` and ``seconds`` are rough estimates for them.
     """
 
     provider: Provider
@@ -63,7 +65,7 @@ def plan_download(
     store: Store | None = None,
     refresh: bool = False,
 ) -> DownloadPlan:
-    """Check the request and compare it with the store. It opens no file, so it is quick.
+    """Check the request and compare it with the store. It opens few files, so it is quick.
 
     ``first`` and ``last`` are YYYY-MM. With ``refresh``, stored months are fetched again.
     """
@@ -79,10 +81,10 @@ def plan_download(
     to_fetch = len(names) * len(months)
     if not refresh:
         for name in names:
-            known = store.months(provider, name) + store.empty_months(provider, name)
-            to_fetch -= len(set(months).intersection(known))
+            to_fetch -= len(_settled_months(store, provider, name, months))
     # A month's requests come one after another, so a small job cannot use every thread.
     threads = min(max(to_fetch, 1), Manners().parallel)
+    pace = max(_SECONDS_PER_REQUEST[provider] / threads, Manners().pause)
     requests = to_fetch * _REQUESTS_PER_MONTH[provider]
     return DownloadPlan(
         provider=provider,
@@ -92,7 +94,7 @@ def plan_download(
         refresh=refresh,
         months_to_fetch=to_fetch,
         requests=requests,
-        seconds=requests * _SECONDS_PER_REQUEST[provider] / threads,
+        seconds=requests * pace,
         notes=notes,
     )
 
@@ -107,6 +109,17 @@ def describe_seconds(seconds: float) -> str:
         return f"{math.ceil(seconds)} s"
     hours, minutes = divmod(round(seconds / 60), 60)
     return f"{hours} h {minutes} min" if hours else f"{minutes} min"
+
+
+def _settled_months(
+    store: Store, provider: Provider, ticker: str, months: tuple[str, ...]
+) -> set[str]:
+    settled = set(months).intersection(store.empty_months(provider, ticker))
+    for month in set(months).intersection(store.months(provider, ticker)):
+        with contextlib.suppress(StoreError):  # the download itself says what is wrong with it
+            if not stored_gaps(store, provider, ticker, month):
+                settled.add(month)
+    return settled
 
 
 def _possible_months(

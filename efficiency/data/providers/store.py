@@ -28,6 +28,7 @@ from efficiency.data.providers.names import (
     check_ticker,
 )
 from efficiency.errors import StoreError
+from efficiency.runtime.memory_cache import MEGABYTE
 
 FORMAT_VERSION = 1
 VERSION_KEY = b"efficiency.format_version"
@@ -49,9 +50,15 @@ class StoredTicker:
 
 
 class Store:
-    """``root`` defaults to ``EFFICIENCY_STORE``, and then to the user's data folder."""
+    """``root`` defaults to ``EFFICIENCY_STORE``, and then to the user's data folder.
 
-    def __init__(self, root: str | os.PathLike[str] | None = None) -> None:
+    ``megabytes`` is the size at which downloads stop adding to it.
+    """
+
+    def __init__(
+        self, root: str | os.PathLike[str] | None = None, megabytes: float | None = None
+    ) -> None:
+        self._megabytes = megabytes
         root = root or os.environ.get("EFFICIENCY_STORE")
         root = root or platformdirs.user_data_path("market-efficiency", appauthor=False) / "store"
         self.root = Path(root).expanduser().absolute()
@@ -76,6 +83,25 @@ class Store:
     def empty_months(self, provider: str, ticker: str) -> tuple[str, ...]:
         """The months that are known to have had no trade."""
         return self._months_named(self.folder(provider, ticker), ".", ".empty")
+
+    def is_whole(self, provider: str, ticker: str, month: str) -> bool:
+        """Whether a stored month is known to hold all that the provider will ever have."""
+        with self._naming_failures("read"):
+            return self._marker(provider, ticker, month, "whole").exists()
+
+    def require_room(self) -> None:
+        if self._megabytes is None:
+            return
+        size = 0
+        with self._naming_failures("read"):
+            for path in self.root.glob("*/*/*"):
+                with contextlib.suppress(FileNotFoundError):  # a write that has just ended
+                    size += path.stat().st_size
+        if size >= self._megabytes * MEGABYTE:
+            raise StoreError(
+                f"This server's store has reached its limit of {self._megabytes:,} MB. Its "
+                "operator can delete months, or raise EFFICIENCY_STORE_MB."
+            )
 
     def load(self, provider: str, ticker: str) -> Prices:
         """All stored months of one ticker."""
@@ -138,13 +164,22 @@ class Store:
                     file.write(content)
                     file.flush()
                     os.fsync(file.fileno())
+                self._marker(provider, ticker, month, "whole").unlink(missing_ok=True)
                 temporary.replace(path)
             finally:
                 temporary.unlink(missing_ok=True)
-            path.with_name(f".{month}.empty").unlink(missing_ok=True)
+            self._marker(provider, ticker, month, "empty").unlink(missing_ok=True)
 
     def mark_empty(self, provider: str, ticker: str, month: str) -> None:
-        marker = self._path(provider, ticker, month).with_name(f".{month}.empty")
+        self._touch(self._marker(provider, ticker, month, "empty"))
+
+    def mark_whole(self, provider: str, ticker: str, month: str) -> None:
+        self._touch(self._marker(provider, ticker, month, "whole"))
+
+    def _marker(self, provider: str, ticker: str, month: str, kind: str) -> Path:
+        return self._path(provider, ticker, month).with_name(f".{month}.{kind}")
+
+    def _touch(self, marker: Path) -> None:
         with self._naming_failures("written"):
             marker.parent.mkdir(parents=True, exist_ok=True)
             marker.touch()

@@ -13,6 +13,7 @@ import io
 import json
 import re
 import socket
+import ssl
 import struct
 import threading
 import zipfile
@@ -131,6 +132,8 @@ class Provider:
     shares: dict = field(default_factory=default_shares)
     coins: dict = field(default_factory=default_coins)
     archives: dict = field(default_factory=dict)  # (ticker, month): bytes, with a true checksum
+    renamings: list = field(default_factory=list)  # of [date, old code, new code]
+    connections: int = 0
     delay: float = 0.0
     requests: list = field(default_factory=list)
     faults: list = field(default_factory=list)
@@ -173,6 +176,8 @@ class Provider:
         if match := re.fullmatch(r"/iss/securities/([^/]+)\.json", request.path):
             rows = [["SECID", "Код ценной бумаги", match[1]]] if match[1] in self.shares else []
             return _table("description", ["name", "title", "value"], rows)
+        if request.path == "/iss/history/engines/stock/markets/shares/securities/changeover.json":
+            return _table("changeover", ["action_date", "old_secid", "new_secid"], self.renamings)
         if match := re.fullmatch(ARCHIVE, request.path):
             return self._archive(match[1], match[2], bool(match[3]))
         return None
@@ -240,7 +245,8 @@ class _Handler(BaseHTTPRequestHandler):
         pass
 
     def handle(self):
-        with contextlib.suppress(ConnectionError):  # clients hang up, and get killed
+        self.server.provider.connections += 1
+        with contextlib.suppress(ConnectionError, ssl.SSLError):  # clients hang up, and get killed
             super().handle()
 
     def do_GET(self):
@@ -288,10 +294,20 @@ def environment_for(url):
 
 
 @contextlib.contextmanager
-def serve():
-    """Gives a ``Provider``. Its ``url`` is the base address of both services."""
+def serve(certificate=None):
+    """Gives a ``Provider``. Its ``url`` is the base address of both services.
+
+    With a certificate of trustme's it speaks TLS.
+    """
     with ThreadingHTTPServer(("127.0.0.1", 0), _Handler) as server:
-        server.provider = Provider(url=f"http://127.0.0.1:{server.server_port}")
+        if certificate:
+            context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+            certificate.configure_cert(context)
+            server.socket = context.wrap_socket(
+                server.socket, server_side=True, do_handshake_on_connect=False
+            )
+        scheme = "https" if certificate else "http"
+        server.provider = Provider(url=f"{scheme}://127.0.0.1:{server.server_port}")
         thread = threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True)
         thread.start()
         try:

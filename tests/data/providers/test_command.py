@@ -4,12 +4,14 @@ import subprocess
 import sys
 import time
 from collections import Counter
+from functools import partial
 from pathlib import Path
 
 import pytest
 
 from efficiency.cli import main
 from efficiency.data.files import read_prices
+from efficiency.data.providers import download
 from tests.data.providers.helpers import assert_share_stored
 from tests.data.providers.provider import months
 
@@ -18,12 +20,24 @@ ARGUMENTS = ["download", "moex", "FAKETINY", "--from", "2020-01", "--to", "2020-
 ARGUMENTS += ["--format", "json"]
 
 
+# The real pace would make these tests wait for a minute.
+UNPACED = (
+    "import functools, sys, efficiency.cli, efficiency.data.providers.download as d; "
+    "d.Manners = functools.partial(d.Manners, pause=0); sys.exit(efficiency.cli.main())"
+)
+
+
+@pytest.fixture(autouse=True)
+def unpaced(monkeypatch):
+    monkeypatch.setattr(download, "Manners", partial(download.Manners, pause=0))
+
+
 @pytest.fixture
 def start():
     started = []
 
-    def start_process(how=("-m", "efficiency")):
-        command = [sys.executable, *how, *ARGUMENTS]
+    def start_process(first=""):
+        command = [sys.executable, "-c", first + UNPACED, *ARGUMENTS]
         started.append(subprocess.Popen(command, stdout=-1, cwd=Path(__file__).parents[3]))
         return started[-1]
 
@@ -61,8 +75,8 @@ def test_a_killed_download_resumes(provider, store, start, capsys):
 
 
 def test_a_download_that_dies_while_writing_leaves_no_month(provider, store, start):
-    dying = "import os; os.fsync = lambda _: os._exit(9); import efficiency.cli as c; c.main()"
-    assert start(("-c", dying)).wait(120) == 9
+    dying = "import os; os.fsync = lambda _: os._exit(9); "
+    assert start(dying).wait(120) == 9
     assert list(store.root.rglob("*.tmp")) and visible_files(store) == []
     assert main(ARGUMENTS) == 0
     assert_share_stored("FAKETINY", HALF_YEAR)
@@ -105,8 +119,15 @@ def test_no_network_is_one_line(capsys):
 
 def test_a_dry_run_of_the_papers_preset(provider, capsys):
     assert main(["download", "moex", "--paper", "--dry-run"]) == 0
-    assert "2,160 of 2,160" in capsys.readouterr().err
+    said = capsys.readouterr().err
+    assert "2,160 of 2,160" in said
+    assert "56,160 requests and 3 h 7 min" in said  # at five a second
     assert provider.requests == []
+
+
+def test_binances_licence_is_stated_before_anything_is_fetched(capsys):
+    assert main(["download", "binance", "FAKEUSDT", "--from", "2024-01", "--dry-run"]) == 0
+    assert "CC BY-NC-SA 4.0" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(

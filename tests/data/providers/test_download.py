@@ -9,6 +9,7 @@ from efficiency.data.providers.client import Client, Manners
 from efficiency.data.providers.download import download
 from efficiency.data.providers.names import Provider, shift_month
 from efficiency.data.providers.plan import last_finished_month, plan_download
+from efficiency.data.providers.store import Store
 from efficiency.errors import (
     LimitError,
     NetworkError,
@@ -121,6 +122,25 @@ def test_requests_keep_their_distance(provider):
     started = time.monotonic()
     fetch("binance", "TINYUSDT", "2024-11", "2025-02", manners=replace(HASTY, pause=0.1))
     assert time.monotonic() - started >= 0.1 * (len(provider.requests) - 1)
+
+
+def test_the_default_pace_is_five_requests_a_second(provider):
+    started = time.monotonic()
+    fetch("moex", "FAKETINY", "2020-01", manners=None)
+    assert time.monotonic() - started >= (len(provider.requests) - 1) / 5 > 0.5
+
+
+def test_a_full_store_stops_a_download_and_keeps_its_months(provider, store):
+    fetch("moex", "FAKETINY", "2020-01")
+    month = (store.folder("moex", "FAKETINY") / "2020-01.parquet").stat().st_size
+    small = Store(megabytes=2.5 * month / 2**20)
+    outcome = fetch(
+        "moex", "FAKETINY", "2020-01", "2020-12", replace(HASTY, parallel=1), store=small
+    )
+    assert "EFFICIENCY_STORE_MB" in str(outcome.error)
+    assert outcome.failed == YEAR[3:]
+    assert_share_stored("FAKETINY", YEAR[:3])
+    assert fetch("moex", "FAKETINY", "2020-01", "2020-03", store=small).error is None
 
 
 def test_a_redirect_is_not_followed(provider):

@@ -130,6 +130,30 @@ def test_a_former_code_fills_the_early_months(provider, store, monkeypatch, own_
     assert ("2020-01 to 2020-02 came from" in " ".join(outcome.notes)) == (source == "FAKEOLD")
 
 
+def test_a_renamed_tickers_empty_months_name_its_former_codes(provider):
+    provider.shares["FAKENEW"] = Listing(months("2020-06", "2020-07"), days=2)
+    provider.renamings += [
+        ["2020-02-01", "FAKEFIRST", "FAKEOLD"],
+        ["2020-06-01", "FAKEOLD", "FAKENEW"],
+        ["2020-03-01", "OTHER", "ANOTHER"],
+        [None, None, "FAKENEW"],
+    ]
+    for _ in range(2):  # the second time, the months are known to be empty
+        assert fetch("moex", "FAKENEW", "2020-01", "2020-06").notes[:2] == (
+            "Its code was FAKEOLD until 2020-06, so download FAKEOLD for 2020-02 to 2020-05.",
+            "Its code was FAKEFIRST until 2020-02, so download FAKEFIRST for 2020-01 to 2020-02.",
+        )
+    assert "FAKEOLD" in fetch("moex", "FAKENEW", "2020-04").notes[0]
+    assert "FAKEOLD" not in str(fetch("moex", "FAKENEW", "2020-07", "2020-08").notes)
+
+
+@pytest.mark.parametrize("fault", ["html", "reset", 403, 404])
+def test_a_download_does_without_the_list_of_renamings(provider, fault):
+    asked = provider.fail(fault, where="changeover")
+    outcome = fetch("moex", "FAKETINY", "2019-12", "2020-01")
+    assert (outcome.error, outcome.fetched, asked.struck) == (None, ("2020-01",), 1)
+
+
 def test_prices_adjusted_for_a_split_are_noticed_and_refreshed(provider, store):
     fetch("moex", "FAKETINY", "2020-01")
     assert fetch("moex", "FAKETINY", "2020-02").notes == ()

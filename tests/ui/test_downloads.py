@@ -1,0 +1,86 @@
+"""The Data page's downloads, and the operator's settings for them."""
+
+from functools import partial
+
+import pytest
+import streamlit as st
+from streamlit.runtime.secrets import Secrets
+
+from efficiency.data.providers.download import download
+from efficiency.data.providers.store import Store
+from efficiency.errors import SettingsError
+from efficiency.serving.hosting import FROM_THE_COMMAND_LINE, Hosting
+from efficiency.ui import downloads, server
+from tests.data.providers.helpers import HASTY
+from tests.data.providers.provider import Listing, serve
+from tests.ui.test_page_messages import messages, open_page
+
+
+@pytest.fixture
+def provider(go_offline, monkeypatch):
+    monkeypatch.setattr(downloads, "download", partial(download, manners=HASTY))
+    monkeypatch.setitem(vars(server.HOSTING), "download_months", 3)
+    with serve() as served:
+        served.shares["FAKEC"] = Listing(("2021-11", "2021-12"), days=2)
+        for name, value in served.environment.items():
+            monkeypatch.setenv(name, value)
+        yield served
+
+
+def ask_for(app, tickers):
+    app.text_input(key="download_tickers_moex").set_value(tickers).run()
+    next(button for button in app.button if button.label == "Download").click().run()
+    assert not app.exception
+    return messages(app)
+
+
+def test_only_months_that_arrive_use_the_quota(provider):
+    app = open_page("data")
+    provider.fail(403, times=1)
+    assert "refused" in ask_for(app, "FAKEC")
+    assert "no ticker" in ask_for(app, "NOSUCH")
+    provider.fail(403, times=1, where="from=2021-12")
+    assert "Still missing: 2021-12" in ask_for(app, "FAKEC")
+    assert "you have 2 left" in ask_for(app, "FAKEA FAKEB")
+
+
+def test_a_full_store_takes_no_more(provider, monkeypatch):
+    monkeypatch.setitem(vars(server.HOSTING), "store_megabytes", 1)
+    folder = Store().folder("binance", "BIG")
+    folder.mkdir(parents=True)
+    (folder / ".2020-01.damaged").write_bytes(bytes(2**20))
+    assert "limit of 1 MB" in ask_for(open_page("data"), "FAKEC")
+    assert Store().listing() == ()
+
+
+def test_an_error_names_the_former_code(provider):
+    provider.shares["FAKENEW"] = Listing(("2022-03",), days=2)
+    provider.renamings.append(["2022-03-01", "FAKEOLD", "FAKENEW"])
+    assert "Its code was FAKEOLD" in ask_for(open_page("data"), "FAKENEW")
+
+
+def test_binances_licence_stands_beside_its_form():
+    app = open_page("data")
+    next(each for each in app.button_group if each.label == "Provider").set_value("Binance").run()
+    assert any("CC BY-NC-SA" in each.value.replace("\\", "") for each in app.caption)
+
+
+def test_secrets_come_before_the_environment_and_after_the_command_line(monkeypatch, tmp_path):
+    monkeypatch.setenv("EFFICIENCY_DOWNLOADS", "on")
+    monkeypatch.setitem(FROM_THE_COMMAND_LINE, "EFFICIENCY_DATA", str(tmp_path))
+    secrets = {"EFFICIENCY_DOWNLOADS": False, "EFFICIENCY_STORE_MB": 7, "EFFICIENCY_DATA": "other"}
+    found = Hosting.from_environment(secrets)
+    assert (found.downloads, found.uploads, found.store_megabytes) == (False, True, 7)
+    assert found.data == tmp_path
+
+
+def test_secrets_that_cannot_be_read_leave_nothing_on(monkeypatch, tmp_path):
+    file, option = tmp_path / "secrets.toml", st.config.get_option
+    monkeypatch.setattr(st, "secrets", Secrets())
+    monkeypatch.setattr(
+        st.config, "get_option", lambda key: [str(file)] if key == "secrets.files" else option(key)
+    )
+    assert server._secrets() == {}
+    file.write_text("EFFICIENCY_DOWNLOADS = off")
+    with pytest.raises(SettingsError, match="secrets cannot be read"):
+        server._secrets()
