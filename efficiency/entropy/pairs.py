@@ -17,7 +17,7 @@ _PRIOR_COUNT = 0.5
 
 def kl_distance(first: Ints, second: Ints) -> float:
     """Eq. 8, from two stocks' counts of the same blocks: KL(P|Q)/H(P) + KL(Q|P)/H(Q)."""
-    p, q = _shares(first), _shares(second)
+    p, q = ((each + _PRIOR_COUNT) / _total(each) for each in (first, second))
     log_ratio = np.log(p / q) / math.log(ALPHABET)
     forward, backward = float((p * log_ratio).sum()), -float((q * log_ratio).sum())
     return forward / block_entropy(first, ALPHABET) + backward / block_entropy(second, ALPHABET)
@@ -25,14 +25,16 @@ def kl_distance(first: Ints, second: Ints) -> float:
 
 def kl_slopes(first: Ints, second: Ints) -> tuple[Floats, Floats]:
     """How the KL distance grows with each block's share of the first stock, and of the second."""
-    ratio = _shares(first) / _shares(second)
+    ratio = np.add(first, _PRIOR_COUNT, dtype=np.float32)
+    ratio /= np.add(second, _PRIOR_COUNT, dtype=np.float32)
+    ratio *= _total(second) / _total(first)
     log_ratio = np.log(ratio)
     a, b = (1 / (block_entropy(each, ALPHABET) * math.log(ALPHABET)) for each in (first, second))
     return a * log_ratio - b / ratio, -b * log_ratio - a * ratio
 
 
-def _shares(counts: Ints) -> Floats:
-    return (counts + _PRIOR_COUNT) / (counts + _PRIOR_COUNT).sum()
+def _total(counts: Ints) -> float:
+    return int(counts.sum()) + _PRIOR_COUNT * counts.size
 
 
 def kl_noise(blocks: int, k: int) -> float:
@@ -57,11 +59,11 @@ def _sum_by_day(
     code = run = 0
     for day in range(sums.size):
         total, count = 0.0, 0
-        for t in range(day_edges[day], day_edges[day + 1]):
+        for symbol in symbols[day_edges[day] : day_edges[day + 1]]:
             # The number of blocks is a power of two, so a mask drops the oldest symbol.
-            code = (code * ALPHABET + max(symbols[t], 0)) & (slopes.size - 1)
-            run = (run + 1) * (symbols[t] >= 0)
-            total += slopes[code] * (run >= k)
+            code = (code * ALPHABET + max(symbol, 0)) & (slopes.size - 1)
+            run = run + 1 if symbol >= 0 else 0
+            total += slopes[np.uint64(code)] * (run >= k)
             count += run >= k
         sums[day], blocks[day] = total, count
 
@@ -74,7 +76,9 @@ def day_effects(symbols: Symbols, k: int, slopes: Floats, day_edges: Ints) -> tu
     """
     sums, blocks = np.empty(len(day_edges) - 1), np.empty(len(day_edges) - 1, dtype=np.int64)
     edges = kernel_input(day_edges, np.int64)
-    _sum_by_day(kernel_input(symbols, np.int8), k, kernel_input(slopes), edges, sums, blocks)
+    # In single precision the table fits the processor's cache, which more than halves the time.
+    table = kernel_input(slopes, np.float32)
+    _sum_by_day(kernel_input(symbols, np.int8), k, table, edges, sums, blocks)
     total = blocks.sum()
     return (sums - blocks * sums.sum() / total) / total, int(np.count_nonzero(blocks))
 
