@@ -4,7 +4,7 @@ import platform
 import subprocess
 import sys
 
-NAMES = ("pipeline", "order_search", "scale", "reading", "browser", "visitors")
+NAMES = ("pipeline", "windows", "order_search", "scale", "reading", "browser", "visitors")
 
 
 def main() -> None:

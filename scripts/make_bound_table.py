@@ -1,4 +1,4 @@
-"""Make efficiency/entropy/bound_table.json from seeded shuffles (about ten CPU-minutes).
+"""Make efficiency/entropy/bound_table.json from seeded shuffles (about fifteen CPU-minutes).
 
 Within one block length k, (1 − bound) × blocks hardly moves. So it is drawn at several sizes and
 fitted as a parabola in A^k / blocks, which pools the draws of all of them.
@@ -15,8 +15,8 @@ from efficiency.entropy.bound import TABLE_FILE, summarize
 from efficiency.entropy.monte_carlo import draw_chance
 
 SEED = 2022
-# Below these lengths the distribution is too lumpy to smooth, and fresh draws are cheap.
-BLOCK_LENGTHS = {3: range(4, 10), 4: range(3, 8)}
+BLOCK_LENGTHS = {3: range(2, 11), 4: range(2, 9)}
+LONGEST_WINDOW = 366 * 1440
 SIZES_PER_LENGTH = 9
 SYMBOLS_PER_SIZE = 1_000_000_000
 
@@ -24,6 +24,7 @@ SYMBOLS_PER_SIZE = 1_000_000_000
 def curves(alphabet: int, k: int) -> dict[str, object]:
     # Gaps can leave many blocks of k and few of k + 1, so sizes reach past the next length's.
     fewest, most = alphabet ** (k + 1), alphabet ** (k + 2) * (4 if k < 6 else 2)
+    most = min(most, LONGEST_WINDOW)
     sizes = np.geomspace(fewest, most, SIZES_PER_LENGTH).round().astype(int)
     draws = np.clip(SYMBOLS_PER_SIZE // sizes, 10_000, 200_000)
     found = [

@@ -9,6 +9,7 @@ from efficiency.filters.pipeline import Filtered, filter_stock
 from efficiency.filters.returns import JUMP_THRESHOLD
 from efficiency.filters.window import Window
 from efficiency.runtime.arrays import Ints
+from efficiency.runtime.threads import stop_if_abandoned
 from efficiency.settings import Settings
 from efficiency.verdicts.direction import judge_direction
 from efficiency.verdicts.entropy_test import judge_values
@@ -26,6 +27,7 @@ def judge_stock(filtered: Filtered, settings: Settings, direction: bool = True) 
     prepared, grid = filtered.prepared, filtered.grid
     windows = []
     for label, steps in grid.spans(settings.window).items():
+        stop_if_abandoned()
         days = np.searchsorted(grid.day_edges, [steps.start, steps.stop - 1], "right") - 1
         first, last = grid.days[days].astype("datetime64[M]").astype(str).tolist()
         windows.append(_judge(filtered.window(label, steps), (first, last), settings, direction))

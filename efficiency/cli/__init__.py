@@ -1,6 +1,7 @@
 """The command line: one module per command, each with ``configure`` and ``run``."""
 
 import argparse
+import contextlib
 import importlib
 import io
 import os
@@ -10,6 +11,7 @@ from collections.abc import Sequence
 from efficiency import __version__
 from efficiency.errors import EfficiencyError
 
+INTERRUPTED = 130
 COMMANDS = {
     "app": "open the dashboard",
     "analyze": "judge each stock and month",
@@ -42,7 +44,18 @@ def build_parser(only: str | None = None) -> argparse.ArgumentParser:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command and give its exit status."""
-    arguments = sys.argv[1:] if arguments is None else list(arguments)
+    if arguments is not None:
+        return _run(list(arguments))
+    status = _run(sys.argv[1:])
+    if status == INTERRUPTED:
+        # Python's own exit would wait for threads that are compiling, reading or on the network.
+        with contextlib.suppress(OSError):
+            sys.stdout.flush()
+        os._exit(status)
+    return status
+
+
+def _run(arguments: list[str]) -> int:
     _make_output_safe()
     try:
         options = build_parser(arguments[0] if arguments else None).parse_args(arguments)
@@ -58,7 +71,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 1
     except KeyboardInterrupt:
         print("efficiency: interrupted", file=sys.stderr)
-        return 130
+        return INTERRUPTED
 
 
 def _make_output_safe() -> None:

@@ -43,11 +43,12 @@ def summarize(entropy: Floats) -> Chance:
 
 
 def chance(alphabet: int, k: int, blocks: int, draws: int | None = None, seed: int = 0) -> Chance:
-    """From the shipped table, unless ``draws`` is given or the table does not reach this size."""
+    """From the shipped table, which reaches a leap year of minutes, unless ``draws`` is given."""
     curves = _table().get(f"{alphabet},{k}")
-    if draws is not None or curves is None or not curves["from"] <= blocks <= curves["to"]:
+    if draws is not None or curves is None or blocks < curves["from"]:
         return _drawn(alphabet, k, blocks, draws or PAPER_DRAWS, seed)
-    sparsity = alphabet**k / blocks
+    # Gaps can leave any number of blocks at one k. By the table's end the curves have levelled off.
+    sparsity = alphabet**k / min(blocks, curves["to"])
     bound, mean, spread, skew = (
         sum(factor * sparsity**power for power, factor in enumerate(curves[name]))
         for name in ("bound", "mean", "spread", "skew")

@@ -13,9 +13,13 @@ from numpy.typing import NDArray
 from efficiency.entropy.estimator import grassberger_terms
 from efficiency.runtime.arrays import Floats, Ints, Symbols, frozen
 from efficiency.runtime.compiled import kernel, kernel_input
+from efficiency.runtime.threads import stop_if_abandoned
+from efficiency.settings import Period
 
 PAPER_DRAWS = 10_000
 _RANDOM_NUMBERS_AT_ONCE = 1 << 18
+_SHOWN, _SHOWN_OF_LONG_MONTHS, _LONG_MONTH = 1000, 300, 15_000
+_MONTHS = {Period.QUARTER: 3, Period.YEAR: 12}
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +72,7 @@ def draw_chance(alphabet: int, k: int, blocks: int, draws: int, seed: int = 0) -
     weighted, top_count = np.empty(draws), np.empty(draws, dtype=np.int64)
     batch = max(_RANDOM_NUMBERS_AT_ONCE // length, 1)
     for start in range(0, draws, batch):
+        stop_if_abandoned()
         part = slice(start, start + batch)
         random = bits.random_raw(batch * length // 2 + 1).view(np.uint32)
         _shuffle_and_count(
@@ -75,3 +80,10 @@ def draw_chance(alphabet: int, k: int, blocks: int, draws: int, seed: int = 0) -
         )
     entropy = (math.log(blocks) - weighted / blocks) / (k * math.log(alphabet))
     return ChanceDraws(frozen(entropy), frozen(top_count))
+
+
+def draws_to_show(blocks: int, period: Period) -> int:
+    """Enough for a histogram. A longer window gets fewer, for 1.5 times a month's shuffling."""
+    months = _MONTHS.get(period, 1)
+    of_a_month = _SHOWN if blocks < months * _LONG_MONTH else _SHOWN_OF_LONG_MONTHS
+    return min(of_a_month, 3 * of_a_month // (2 * months))

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from efficiency.errors import NotEnoughDataError
 from efficiency.runtime.arrays import Bools, Floats, frozen
 from efficiency.runtime.compiled import kernel, kernel_input
+from efficiency.runtime.threads import stop_if_abandoned
 from efficiency.settings import Estimator, Settings
 
 MEAN_ABSOLUTE_NORMAL = math.sqrt(2 / math.pi)
@@ -185,6 +186,7 @@ def filter_volatility(
     ``ticks[t]`` is one tick in the units of ``returns[t]``: d / (last price × ξ).
     Without ``staleness``, or when the closing check finds none, this is the plain EWMA.
     """
+    stop_if_abandoned()
     result = OnlineVolatility(alpha, estimator, staleness)._run(returns, ticks)
     if staleness and not result.stale:
         plain = OnlineVolatility(alpha, estimator, staleness=False)._run(returns, ticks)

@@ -10,6 +10,7 @@ import numpy as np
 from efficiency.errors import NotEnoughDataError
 from efficiency.filters.arma import ArmaFit, arma_residuals, choose_order, fit_arma
 from efficiency.runtime.arrays import Floats
+from efficiency.runtime.threads import stop_if_abandoned
 
 FIRST_YEAR_ORDER = (0, 1)
 
@@ -37,6 +38,7 @@ def whiten_by_year(
     residuals = np.full(values.size, np.nan)
     models = []
     for label, steps in years.items():
+        stop_if_abandoned()
         order, source = _order(values, years.get(str(int(label) - 1)), fixed_order)
         fit = None
         with contextlib.suppress(NotEnoughDataError):

@@ -1,8 +1,10 @@
 """Independent jobs on several cores. Kernels release the GIL, so threads are enough."""
 
+import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextvars import ContextVar
 from typing import TypeVar
 
 from efficiency.errors import SettingsError
@@ -13,6 +15,19 @@ _Job = TypeVar("_Job")
 _Result = TypeVar("_Result")
 # Each worker holds a stock's whole history, so a large machine's cores are not all used unasked.
 _MOST_WORKERS_BY_DEFAULT = 8
+_POLL_SECONDS = 0.2
+# One event for each ``map_in_order`` that the running job serves, set when its caller has left.
+_callers_gone: ContextVar[tuple[threading.Event, ...]] = ContextVar("callers_gone", default=())
+
+
+class Abandoned(BaseException):
+    """Ends a job whose result nobody waits for. No ``except Exception`` takes it for a failure."""
+
+
+def stop_if_abandoned() -> None:
+    """A thread cannot be stopped from outside, so long loops call this between their steps."""
+    if any(gone.is_set() for gone in _callers_gone.get()):
+        raise Abandoned
 
 
 def worker_count(jobs: int | None) -> int:
@@ -32,19 +47,42 @@ def map_in_order(
     jobs: int | None = None,
     shared_pool: ThreadPoolExecutor | None = None,
 ) -> Iterator[_Result]:
-    """Results in the order of ``items``. A caller that stops early leaves little work behind."""
+    """Results in the order of ``items``.
+
+    When the caller stops early, waiting jobs never start, and running ones end at their next
+    ``stop_if_abandoned``.
+    """
     workers = worker_count(jobs)
     pool = shared_pool or ThreadPoolExecutor(workers)
     waiting: deque[Future[_Result]] = deque()
+    gone = threading.Event()
+    callers = (*_callers_gone.get(), gone)
+
+    def job(item: _Job) -> _Result:
+        token = _callers_gone.set(callers)
+        try:
+            stop_if_abandoned()
+            return function(item)
+        finally:
+            _callers_gone.reset(token)
+
     try:
         for item in items:
-            waiting.append(pool.submit(function, item))
+            waiting.append(pool.submit(job, item))
             if len(waiting) > 2 * workers:
-                yield waiting.popleft().result()
+                yield _result(waiting.popleft())
         while waiting:
-            yield waiting.popleft().result()
+            yield _result(waiting.popleft())
     finally:
+        gone.set()
         for future in waiting:
             future.cancel()
         if pool is not shared_pool:
             pool.shutdown(wait=False)
+
+
+def _result(future: Future[_Result]) -> _Result:
+    # On Windows, Ctrl-C does not get through a wait that has no end.
+    while not future.done():
+        wait([future], _POLL_SECONDS)
+    return future.result()

@@ -11,8 +11,9 @@ from scipy.special import digamma
 from efficiency.entropy.blocks import block_length, count_blocks, most_frequent
 from efficiency.entropy.bound import chance
 from efficiency.entropy.estimator import block_entropy
-from efficiency.entropy.monte_carlo import draw_chance
+from efficiency.entropy.monte_carlo import draw_chance, draws_to_show
 from efficiency.entropy.symbols import pair_symbols, symbolize
+from efficiency.settings import Period
 from efficiency.verdicts.entropy_test import judge_values
 
 with_ties_and_gaps = st.lists(st.integers(-5, 5).map(float) | st.just(math.nan), max_size=300)
@@ -106,7 +107,13 @@ def test_the_table_equals_independent_figures(alphabet, k, blocks, bound, spread
 
 
 @pytest.mark.parametrize(
-    ("alphabet", "k", "blocks"), [(3, 4, 251), (3, 6, 5003), (4, 3, 777), (4, 6, 17_001)]
+    ("alphabet", "k", "blocks"),
+    [
+        *[(3, 4, 251), (3, 6, 5003), (4, 3, 777), (4, 6, 17_001)],
+        *[(3, 2, 61), (3, 3, 100), (4, 2, 150)],
+        # Past the end of their curves.
+        *[(3, 2, 2000), (4, 3, 9000)],
+    ],
 )
 def test_one_fresh_draw_in_a_hundred_falls_below_the_table(alphabet, k, blocks):
     draws = draw_chance(alphabet, k, blocks, 20_000, seed=1).entropy
@@ -114,10 +121,37 @@ def test_one_fresh_draw_in_a_hundred_falls_below_the_table(alphabet, k, blocks):
     assert stats.binomtest(below, draws.size, 0.01).pvalue > 0.001
 
 
-def test_sizes_beyond_the_table_and_explicit_draws_are_drawn_live():
-    for size, draws in (((4, 2, 100), None), ((4, 3, 50_000), None), ((4, 4, 2500), 500)):
+@pytest.mark.parametrize(("alphabet", "k"), [(3, 10), (4, 8)])
+def test_a_leap_year_of_minutes_has_the_mean_and_spread_of_fresh_draws(alphabet, k):
+    draws = draw_chance(alphabet, k, 527_000, 100, seed=1).entropy
+    found = chance(alphabet, k, 527_000)
+    assert stats.kstest(draws, "norm", (found.mean, found.spread)).pvalue > 0.001
+    assert found.p_value(found.bound) == pytest.approx(0.01, rel=0.15)
+
+
+@pytest.mark.parametrize("alphabet", [3, 4])
+def test_no_window_needs_fresh_draws(alphabet, monkeypatch):
+    monkeypatch.delattr("efficiency.entropy.bound._drawn")
+    longest = 366 * 1440
+    for k in range(2, int(math.log(longest, alphabet))):
+        for blocks in (alphabet ** (k + 1), longest):
+            found = chance(alphabet, k, blocks)
+            assert 2 < (found.mean - found.bound) / found.spread < 3.5
+
+
+def test_sizes_outside_the_table_and_explicit_draws_are_drawn_live():
+    for size, draws in (((4, 2, 50), None), ((2, 3, 500), None), ((4, 4, 2500), 500)):
         expected = np.quantile(draw_chance(*size, draws or 10_000, seed=4).entropy, 0.01)
         assert chance(*size, draws, seed=4).bound == expected
+
+
+@pytest.mark.parametrize("month", [2000, 10_900, 44_000])
+def test_no_histogram_takes_twice_the_shuffling_of_a_months(month):
+    work = {
+        period: month * months * draws_to_show(month * months, period)
+        for period, months in zip(Period, (0.25, 1, 3, 12), strict=True)
+    }
+    assert max(work.values()) <= 2 * work[Period.MONTH]
 
 
 @pytest.mark.parametrize("alphabet", [3, 4])

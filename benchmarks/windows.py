@@ -1,0 +1,59 @@
+"""CPU time of each window against the monthly one, on two simulated years with a leap day.
+
+"Analysis" is one stock from its prices, with nothing cached. "Histograms" are the shuffles that
+the Stock page draws for one window.
+"""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from benchmarks.timing import median_seconds
+from efficiency.analysis.one_stock import analyze_stock
+from efficiency.data.hours import ROUND_THE_CLOCK
+from efficiency.data.prices import Prices
+from efficiency.data.simulated import MarketModel, simulate_prices
+from efficiency.entropy.monte_carlo import draw_chance, draws_to_show
+from efficiency.settings import Period, Settings
+
+
+def markets() -> dict[str, Prices]:
+    minutes = np.arange("2020-01-01", "2022-01-01", dtype="datetime64[m]")
+    close = simulate_prices(MarketModel(tick=0.02), months=96).prices.close[: minutes.size]
+    return {
+        "Moscow": simulate_prices(MarketModel(bounce=3), months=24).prices,
+        "Moscow, thin": simulate_prices(MarketModel(staleness=0.3, untraded=0.4), months=24).prices,
+        "24 hours": Prices("SIM", minutes, close, hours=ROUND_THE_CLOCK, simulated=True),
+    }
+
+
+def costs(prices: Prices, settings: Settings) -> tuple[float, float]:
+    tests = analyze_stock(prices, settings).windows[1].tests
+    sizes = [(test.alphabet, test.k, test.blocks) for test in tests]
+    return (
+        median_seconds(partial(analyze_stock, prices, settings)),
+        median_seconds(
+            lambda: [draw_chance(*size, draws_to_show(size[2], settings.window)) for size in sizes]
+        ),
+    )
+
+
+def main() -> None:
+    for name, prices in markets().items():
+        for bar in (1, 10, 60):
+            settings = Settings(bar_minutes=bar)
+            found = {period: costs(prices, replace(settings, window=period)) for period in Period}
+            monthly = found.pop(Period.MONTH)
+            print(f"{name}, {bar}-minute bars")
+            for part, label in enumerate(("Analysis", "Histograms")):
+                ratios = (
+                    f"{period} {each[part] / monthly[part]:.2f}" for period, each in found.items()
+                )
+                print(f"  {label}: {1000 * monthly[part]:.0f} ms by month; {', '.join(ratios)}")
+
+
+if __name__ == "__main__":
+    with threadpool_limits(1):
+        main()

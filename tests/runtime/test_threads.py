@@ -1,0 +1,66 @@
+import signal
+import subprocess
+import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from efficiency.analysis.many_stocks import attempt
+from efficiency.analysis.one_stock import analyze_stock
+from efficiency.data.simulated import MarketModel, simulate_prices
+from efficiency.runtime.threads import map_in_order, stop_if_abandoned
+from efficiency.settings import Settings
+
+
+@pytest.mark.parametrize("nested", [False, True])
+def test_abandoned_work_frees_a_shared_pool(nested):
+    prices, started, finished = simulate_prices(MarketModel(), 1).prices, threading.Event(), []
+
+    def long(prices):
+        started.set()
+        return analyze_stock(prices, Settings(draws=1_000_000))
+
+    def job(number):
+        if number and nested:
+            finished.extend(map_in_order(long, [prices], 1))
+        elif number:
+            finished.append(attempt(long, prices))
+
+    with ThreadPoolExecutor(1) as pool:
+        with pytest.raises(InterruptedError):
+            for _ in map_in_order(job, range(3), 1, pool):
+                started.wait()
+                raise InterruptedError("as a page's progress bar does when the visitor moves on")
+        # The next job on that thread is not taken for abandoned.
+        pool.submit(stop_if_abandoned).result()
+    assert finished == []
+
+
+COMMAND = """
+import signal, threading
+from efficiency import cli
+from efficiency.cli import simulate
+from efficiency.runtime.threads import map_in_order
+
+def for_ever(_):
+    print("started", flush=True)
+    threading.Event().wait()
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+simulate.run = lambda options: list(map_in_order(for_ever, [0], 1))
+cli.main()
+"""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no SIGINT to send")
+def test_ctrl_c_ends_a_command_whose_thread_cannot_be_stopped():
+    command = [sys.executable, "-c", COMMAND, "simulate"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        try:
+            assert process.stdout.readline() == b"started\n"
+            process.send_signal(signal.SIGINT)
+            assert process.wait(30) == 130
+            assert process.stderr.read() == b"efficiency: interrupted\n"
+        finally:
+            process.kill()
