@@ -9,8 +9,9 @@ import pandas as pd
 from efficiency.analysis.alarms import count_alarms
 from efficiency.analysis.one_stock import analyze_stock
 from efficiency.analysis.results import StockResult
-from efficiency.data.simulated import MarketModel, VolatilityModel, simulate_prices
+from efficiency.data.simulated import MarketModel, VolatilityModel
 from efficiency.data.simulated.model import require_whole
+from efficiency.experiments.planted_rules import Rule, prices_with_rule
 from efficiency.runtime.threads import Progress, map_in_order
 from efficiency.settings import Settings
 
@@ -40,6 +41,10 @@ EFFICIENT = {
     "tick 0.5σ, bounce 2 ticks, 30% stale, 20% untraded, heavy tails": MarketModel(
         tick=0.5, bounce=2, staleness=0.3, untraded=0.2, heavy_tails=True
     ),
+    # The median month of each from January to October 2015, by ``twins.estimate_traits``.
+    "like GAZP": MarketModel(tick=0.11, bounce=6.2, staleness=0.03),
+    "like ROSN": MarketModel(tick=0.27, bounce=3.4, staleness=0.08, untraded=0.04),
+    "like AFLT": MarketModel(tick=0.29, bounce=3.4, staleness=0.18, untraded=0.21),
 }
 _PLANTED_IN = (
     ("tick 0.15σ", 0.05),
@@ -53,21 +58,35 @@ _PLANTED_IN = (
     ("bounce 5 ticks", 0.2),
     ("tick 0.5σ, bounce 3 ticks", 0.2),
     ("tick 1σ, bounce 1 tick, 20% stale", 0.2),
+    ("like GAZP", 0.2),
+    ("like ROSN", 0.2),
+    ("like AFLT", 0.2),
 )
+_OTHER_RULES_IN = ("tick 0.15σ", "like GAZP", "like ROSN", "like AFLT")
+_USUAL_RULE, *_OTHER_RULES = Rule
 MARKETS = (
-    *EFFICIENT.items(),
-    *((name, replace(EFFICIENT[name], planted=share)) for name, share in _PLANTED_IN),
+    *((name, model, _USUAL_RULE) for name, model in EFFICIENT.items()),
+    *((name, replace(EFFICIENT[name], planted=share), _USUAL_RULE) for name, share in _PLANTED_IN),
+    *(
+        (name, replace(EFFICIENT[name], planted=0.2), rule)
+        for rule in _OTHER_RULES
+        for name in _OTHER_RULES_IN
+    ),
 )
 
 
 def measure_market(
-    model: MarketModel, stocks: int, seed: tuple[int, ...] = (0,), jobs: int | None = None
+    model: MarketModel,
+    stocks: int,
+    seed: tuple[int, ...] = (0,),
+    jobs: int | None = None,
+    rule: Rule = _USUAL_RULE,
 ) -> Mapping[str, float]:
     """Shares of all months, so that withholding a verdict cannot flatter a detection rate."""
 
     def judge(number: int) -> StockResult:
         own_seed = int(np.random.SeedSequence([*seed, number]).generate_state(1)[0])
-        return analyze_stock(simulate_prices(model, MONTHS_PER_STOCK, own_seed).prices, Settings())
+        return analyze_stock(prices_with_rule(model, rule, MONTHS_PER_STOCK, own_seed), Settings())
 
     alarms = count_alarms(list(map_in_order(judge, range(stocks), jobs)))
     months = len(alarms.each)
@@ -87,9 +106,10 @@ def validate(
     require_whole("The number of months", months, 1)
     require_whole("The seed", seed, 0)
     stocks, rows = -(-months // MONTHS_PER_STOCK), []
-    for place, (name, model) in enumerate(MARKETS):
-        rates = measure_market(model, stocks, (seed, place), jobs)
-        rows.append({"market": name, "planted": float(model.planted), **rates})
+    for place, (name, model, rule) in enumerate(MARKETS):
+        rates = measure_market(model, stocks, (seed, place), jobs, rule)
+        planted = rule.value if model.planted else "none"
+        rows.append({"market": name, "planted": float(model.planted), **rates, "rule": planted})
         if progress:
             progress(len(rows), len(MARKETS))
     return pd.DataFrame(rows)

@@ -15,21 +15,21 @@ import numpy as np
 from efficiency.filters.window import Window
 from efficiency.runtime.arrays import Floats
 from efficiency.verdicts.direction_patterns import PATTERNS, facts_of, stretch_scores
+from efficiency.verdicts.direction_power import Clarity
 
 LEVEL = 0.01
 FEWEST_MOVES = 100
-# Of runs of three moves, discounted for noise. With fewer, simulations find next to no pattern.
-_FEWEST_CLEAR_RUNS = 64
-_AMPLE_CLEAR_RUNS = 700
-_LASTING_BARS = 10
+# Above a half, since the estimate of the test's power is itself uncertain.
+_LEAST_POWER = 2 / 3
+_AMPLE_POWER = 0.9
 # From this reversal up, the allowances hide some patterns that would otherwise show.
 _NOTABLE_REVERSAL = 0.05
 
 # Rows are patterns. The columns are for following the guess, and for going against it.
 _SIDES = np.array([1.0, -1.0])
 _ALLOWANCES = np.array([pattern.allowance for pattern in PATTERNS], dtype=float)
-_WEIGHTS = np.array([[pattern.weight] for pattern in PATTERNS]) * ~np.isnan(_ALLOWANCES)
-_SHARES = _WEIGHTS / _WEIGHTS.sum()
+_TRIED = ~np.isnan(_ALLOWANCES)
+_TRIES = int(_TRIED.sum())
 
 
 class Direction(StrEnum):
@@ -73,12 +73,12 @@ def judge_direction(window: Window) -> DirectionResult:
             "more often than luck, ticks, stale prices or bid-ask bounce explain."
         )
     else:
-        verdict, reason = _without_evidence(returns, reversal)
+        verdict, reason = _without_evidence(Clarity.of(window.returns, reversal))
     return DirectionResult(verdict, p_value, reason, moves, reversal)
 
 
 def _chances(scores: Floats) -> Floats:
-    """The p-value of each pattern and side, raised for the number of tries (weighted Šidák)."""
+    """The p-value of each pattern and side, raised for the number of tries (Šidák)."""
     from scipy.special import log_ndtr
 
     # Sums over their own root mean square have tails no heavier than the normal's, whatever
@@ -91,10 +91,7 @@ def _chances(scores: Floats) -> Floats:
     net_squares = squares + 2 * allowances * crossed + allowances**2 * squares[0]
     # A score must stand out both as it is and net of its allowance.
     z = np.minimum(_standardize(totals, squares), _standardize(net_totals, net_squares))
-    tried = _SHARES > 0
-    chances = np.ones(z.shape)
-    chances[tried] = -np.expm1(log_ndtr(z[tried]) / _SHARES[tried])
-    return chances
+    return np.where(_TRIED, -np.expm1(log_ndtr(z) * _TRIES), 1.0)
 
 
 def _standardize(totals: Floats, squares: Floats) -> Floats:
@@ -102,38 +99,25 @@ def _standardize(totals: Floats, squares: Floats) -> Floats:
     return totals / np.sqrt(np.maximum(squares, 1e-6))
 
 
-def _lasting_share(returns: Floats) -> float:
-    """How much of a return's variance is not undone within a few bars (a variance ratio)."""
-    limit = 5 * np.abs(returns).sum() / np.count_nonzero(returns)
-    tamed = np.clip(returns, -limit, limit)
-    path = np.cumsum(tamed)
-    longer = path[_LASTING_BARS:] - path[:-_LASTING_BARS]
-    return min(float(np.mean(longer**2) / np.mean(tamed**2)) / _LASTING_BARS, 1.0)
-
-
-def _without_evidence(returns: Floats, reversal: float) -> tuple[Direction, str]:
-    """Tell a window that showed no pattern from one that could not have shown any."""
-    moved = returns != 0
-    runs = int(np.count_nonzero(moved[2:] & moved[1:-1] & moved[:-2]))
-    lasting = _lasting_share(returns)
-    clear_runs = runs * lasting**4
-    if runs < _FEWEST_CLEAR_RUNS:
+def _without_evidence(clarity: Clarity) -> tuple[Direction, str]:
+    """Tell a window that showed no pattern from one that might well have hidden one."""
+    if clarity.power < _LEAST_POWER:
+        missed = "so a rule that acts in one bar of five could easily have been missed."
+        if clarity._replace(reversal=0, coarseness=0).power < _LEAST_POWER:
+            return Direction.CANNOT_TELL, (
+                f"The price changed in three bars in a row too seldom ({clarity.runs:,} times), "
+                f"{missed} A longer window may help."
+            )
         return Direction.CANNOT_TELL, (
-            f"The price changed in three bars in a row too seldom ({runs} times) for a pattern to "
-            "show. Longer bars or a longer window may help."
-        )
-    if clear_runs < _FEWEST_CLEAR_RUNS:
-        return Direction.CANNOT_TELL, (
-            f"About {1 - lasting:.0%} of the price's movement was undone within {_LASTING_BARS} "
-            "bars, as coarse ticks and bid-ask bounce do. With so few clear moves even a strong "
-            "pattern would not show."
+            "The price often turned back on its last move, as bid-ask bounce makes it do. That "
+            f"blurs directions, {missed} A longer window may help."
         )
     reason = "No pattern in the latest moves told the next one's direction better than luck."
-    if reversal >= _NOTABLE_REVERSAL:
+    if clarity.reversal >= _NOTABLE_REVERSAL:
         reason += (
             " The price did tend to turn back on its last move. That is not counted, because"
             " ticks and bid-ask bounce do it too."
         )
-    if clear_runs < _AMPLE_CLEAR_RUNS:
+    if clarity.power < _AMPLE_POWER:
         reason += " Clear moves were few, so even a strong pattern could have been missed."
     return Direction.NO_EVIDENCE, reason

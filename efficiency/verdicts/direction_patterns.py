@@ -40,18 +40,17 @@ class Pattern:
 
     Frictions turn a price back on its last move, and that spills into other scores. ``allowance``
     is how much of that reversal they can add to this score, and take from it; None where they can
-    take any amount. ``weight`` is the pattern's part of the significance level.
+    take any amount.
     """
 
     words: str
     factors: tuple[tuple[Fact, int], ...]
     allowance: tuple[float, float | None]
-    weight: float = 1.0
 
 
 def _single(back: int) -> Pattern:
     words = f"the direction of the move {back} bars earlier"
-    return Pattern(words, ((Fact.SIGN, back),), (0.5, 1.0), weight=3.0 if back == 2 else 1.0)
+    return Pattern(words, ((Fact.SIGN, back),), (0.5, 1.0))
 
 
 def _product(backs: tuple[int, ...]) -> Pattern:
@@ -64,13 +63,12 @@ def _product(backs: tuple[int, ...]) -> Pattern:
         f"the directions of the moves {listed} bars earlier in combination",
         tuple((Fact.SIGN, back) for back in backs),
         (allowance, allowance),
-        weight=12.0 if backs == (1, 2) else 1.0,
     )
 
 
 # The first pattern also measures the reversal.
 PATTERNS = (
-    Pattern("the direction of the last move", ((Fact.SIGN, 1),), (0.0, None), weight=3.0),
+    Pattern("the direction of the last move", ((Fact.SIGN, 1),), (0.0, None)),
     *(_single(back) for back in range(2, 11)),
     *(_product(backs) for size in (2, 3, 4) for backs in combinations(range(1, 5), size)),
     Pattern("the direction of a large last move", ((Fact.LARGE_SIGN, 1),), (0.0, None)),

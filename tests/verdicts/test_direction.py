@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 import efficiency
 from efficiency.data.simulated import MarketModel
+from efficiency.experiments.planted_rules import Rule, plant
 from efficiency.experiments.validation import EFFICIENT, MARKETS, measure_market, validate
 from efficiency.verdicts.direction import Direction, judge_direction
 from efficiency.verdicts.direction_patterns import DEPTH, PATTERNS, facts_of, stretch_scores
@@ -64,14 +65,80 @@ def test_the_whole_pipeline_meets_both_rates_and_the_papers_test_does_not():
 
 def test_validation_has_a_row_for_each_market():
     table = validate(months=1)
-    assert table["market"].tolist() == [name for name, _ in MARKETS]
+    assert table["market"].tolist() == [name for name, *_ in MARKETS]
+    assert set(table["rule"][table["planted"] > 0]) == set(Rule)
     assert set(table["months"]) == {24}
 
 
-def test_nine_in_ten_real_months_get_a_verdict(real_data):
-    directions = efficiency.analyze(real_data / "moex-2015").table()["direction"]
-    assert len(directions) == 80
-    assert (directions != "cannot_tell").sum() >= 72
+def test_liquid_real_stocks_get_a_verdict_and_a_thin_one_mostly_does_not(real_data):
+    table = efficiency.analyze(real_data / "moex-2015").table()
+    judged = (table["direction"] != "cannot_tell").groupby(table["ticker"]).sum()
+    assert len(table) == 80
+    assert judged[["GAZP", "GMKN", "LKOH", "SBER"]].min() >= 9
+    assert judged["AFLT"] <= 2
+
+
+@pytest.mark.parametrize(
+    "market",
+    [
+        {"tick": 0.3, "spread": 3, "stale": 0.2, "untraded": 0.2},
+        {"tick": 1, "spread": 1, "floor_and_ceiling": True},
+        {"tick": 0.3, "spread": 3, "same_side": -0.5},
+        {"tick": 0.2, "spread": 4, "tails": 3},
+        {"tick": 0.2, "spread": 4, "count": 2600},
+        {"tick": 0.1, "stale": 0.6},
+    ],
+    ids=str,
+)
+def test_where_a_rule_is_mostly_missed_the_test_cannot_tell(market):
+    with_rule = verdicts(40, planted=0.2, **market)
+    assert with_rule.count(Direction.PREDICTABLE) < 20
+    assert with_rule.count(Direction.NO_EVIDENCE) <= 2
+    assert verdicts(40, **market).count(Direction.NO_EVIDENCE) <= 2
+
+
+@pytest.mark.parametrize(
+    "market", [{"count": 2600}, {"tick": 0.3, "spread": 3, "same_side": 0.6}], ids=str
+)
+def test_where_a_rule_is_found_the_test_gives_a_verdict(market):
+    assert verdicts(40, planted=0.2, **market).count(Direction.PREDICTABLE) >= 36
+    assert verdicts(40, **market).count(Direction.CANNOT_TELL) <= 2
+
+
+def test_no_guess_is_favoured():
+    """Two products with the same allowance, planted alike, stand out alike."""
+    medians = [
+        np.median(
+            [
+                judge_direction(window_of(returns_of(seed, planted=0.04, rule=rule))).p_value
+                for seed in range(300)
+            ]
+        )
+        for rule in ("product of two", "product of lags 1 and 3")
+    ]
+    assert 1 / 3 < medians[0] / medians[1] < 3
+
+
+LITERAL_RULES = {
+    Rule.PRODUCT_OF_TWO: lambda past: past[-1] * past[-2],
+    Rule.PRODUCT_OF_THREE: lambda past: past[-3:].prod(),
+    Rule.FIFTH: lambda past: past[-5],
+    Rule.MAJORITY: lambda past: np.sign(past[-5:]).sum(),
+    Rule.GROWING: lambda past: abs(past[-1]) - abs(past[-2]),
+    Rule.FIFTEENTH: lambda past: past[-15],
+    Rule.FAR_PRODUCT: lambda past: past[-1] * past[-5],
+}
+
+
+@pytest.mark.parametrize("rule", list(Rule))
+def test_a_planted_minute_follows_its_rule_and_keeps_its_size(rule):
+    random = np.random.default_rng(0)
+    shocks, planted = random.normal(size=300), random.random(300) < 0.5
+    expected = shocks.copy()
+    planted[:15] = False
+    for t in np.flatnonzero(planted):
+        expected[t] = math.copysign(shocks[t], LITERAL_RULES[rule](expected[:t]))
+    np.testing.assert_array_equal(plant(shocks, planted, rule), expected)
 
 
 @pytest.mark.parametrize(
@@ -79,7 +146,7 @@ def test_nine_in_ten_real_months_get_a_verdict(real_data):
     [
         ({"count": 80}, "needs 100 changes"),
         ({"tick": 2, "stale": 0.8}, "too seldom"),
-        ({"tick": 2, "spread": 5}, "undone within"),
+        ({"tick": 2, "spread": 5}, "turned back"),
     ],
 )
 def test_cannot_tell_gives_its_reason(market, cause):

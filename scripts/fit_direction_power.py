@@ -1,0 +1,51 @@
+"""Print the factors of efficiency/verdicts/direction_power.py (about a CPU-minute).
+
+The rule is planted in simulated markets with random frictions, and whether the direction test
+finds it is regressed on what each window itself shows.
+"""
+
+import numpy as np
+from statsmodels.api import Logit
+
+from efficiency.data.simulated import MarketModel, simulate_prices
+from efficiency.filters.pipeline import filter_stock
+from efficiency.settings import Settings
+from efficiency.verdicts.direction import FEWEST_MOVES, Direction, judge_direction
+from efficiency.verdicts.direction_power import PLANTED, Clarity
+
+MARKETS, MONTHS, WINDOWS = 1000, 6, 12
+SHORTEST, LONGEST = 200, 45_000
+
+
+def random_market(random: np.random.Generator) -> MarketModel:
+    tick = float(np.exp(random.uniform(np.log(0.05), np.log(2.5))))
+    spread, staleness, untraded = random.uniform(0, (2, 0.5, 0.4)) * (
+        random.random(3) < (0.75, 0.5, 0.5)
+    )
+    return MarketModel(
+        tick=tick,
+        bounce=min(spread / tick, 10),
+        staleness=staleness,
+        untraded=untraded,
+        heavy_tails=random.random() < 0.4,
+        planted=PLANTED,
+    )
+
+
+def main() -> None:
+    random, terms, found = np.random.default_rng(0), [], []
+    for seed in range(MARKETS):
+        prices = simulate_prices(random_market(random), MONTHS, seed).prices
+        filtered = filter_stock(prices, Settings(arma=(0, 0)))
+        for length in np.exp(random.uniform(*np.log([SHORTEST, LONGEST]), WINDOWS)).astype(int):
+            start = int(random.integers(filtered.residuals.size - length))
+            window = filtered.window("", slice(start, start + length))
+            result = judge_direction(window)
+            if result.moves >= FEWEST_MOVES:
+                terms.append((1, *Clarity.of(window.returns, result.reversal).terms))
+                found.append(result.verdict is Direction.PREDICTABLE)
+    print(tuple(Logit(found, terms).fit(disp=False).params.round(2).tolist()))
+
+
+if __name__ == "__main__":
+    main()
