@@ -37,7 +37,8 @@ def main() -> None:
     for seed in range(MARKETS):
         prices = simulate_prices(random_market(random), MONTHS, seed).prices
         filtered = filter_stock(prices, Settings(arma=(0, 0)))
-        for length in np.exp(random.uniform(*np.log([SHORTEST, LONGEST]), WINDOWS)).astype(int):
+        lengths = np.exp(random.uniform(np.log(SHORTEST), np.log(LONGEST), WINDOWS))
+        for length in lengths.astype(int):
             start = int(random.integers(filtered.residuals.size - length))
             window = filtered.window("", slice(start, start + length))
             result = judge_direction(window)

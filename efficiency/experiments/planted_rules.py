@@ -55,7 +55,7 @@ def _plant(shocks: Floats, planted: Bools, kind: int, backs: Ints) -> None:
 
 
 def plant(shocks: Floats, planted: Bools, rule: Rule) -> Floats:
-    """The shocks with the rule's sign in the planted minutes. Sizes stay, and so does volatility."""
+    """The shocks with the rule's sign in the planted minutes. Their sizes stay."""
     kind, backs = _RECIPES[rule]
     changed = shocks.copy()
     _plant(changed, kernel_input(planted, bool), kind, kernel_input(backs, np.int64))
