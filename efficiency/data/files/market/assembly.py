@@ -70,7 +70,7 @@ def build_stock(pieces: list[Piece], problems: list[Problem]) -> tuple[Prices, T
     bar = max(piece.options.bar_minutes or piece.bar_minutes for piece in filled)
     if not hours.pauses and hours.name not in NAMED_HOURS:
         hours = replace(hours, pauses=activity.pauses(minutes, hours, filled[0].bar_minutes))
-        notes += [f"Trading pauses every day: {hours.with_pauses()}."] * bool(hours.pauses)
+        notes += [f"The hours have daily breaks: {hours.with_pauses()}."] * bool(hours.pauses)
     if bar > 1:
         is_asked_for = any(piece.options.bar_minutes for piece in filled)
         rows, minutes = one_bar_a_slot(minutes, hours, bar, restamp=is_asked_for)

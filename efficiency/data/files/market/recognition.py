@@ -2,11 +2,9 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from efficiency.data import exchanges
 from efficiency.data.calendars import Span
@@ -57,10 +55,6 @@ def market_times(piece: Piece, market: Market) -> Ints:
     return on_clock(piece.wall, piece.zone or market.stamps_zone, target)
 
 
-def _joined(parts: list[NDArray[Any]]) -> NDArray[Any]:
-    return parts[0] if len(parts) == 1 else np.concatenate(parts)
-
-
 class _Sample:
     """Whole days from pieces of one kind."""
 
@@ -70,7 +64,7 @@ class _Sample:
         self.has_offsets = model.offsets is not None
         self.named_zone = model.zone
         self.zone = "UTC" if self.has_offsets else model.zone
-        self.every_wall = wall = _joined([piece.wall for piece in pieces])
+        self.every_wall = wall = np.concatenate([piece.wall for piece in pieces])
         self.dates = (np.array([wall.min(), wall.max()]) // DAY).astype("datetime64[D]")
         stride = wall.size // _SAMPLE_ROWS + 1
         stride += stride % 7 == 0
@@ -78,12 +72,12 @@ class _Sample:
         # NumPy divides by a constant several times quicker than it takes a remainder.
         rows = np.flatnonzero(days // stride * stride == days)
         self.wall = wall[rows]
-        self.times = _joined([piece.moments for piece in pieces])[rows]
+        self.times = np.concatenate([piece.moments for piece in pieces])[rows]
         self.in_utc = self.zone == "UTC" and np.array_equal(self.wall, self.times)
         self.is_partial = bool(np.ptp(wall) < DAY * 3 // 4)
         self.volumes: Floats | None = None
         if all(piece.volume is not None for piece in pieces):
-            volumes = _joined([np.asarray(piece.volume) for piece in pieces])[rows]
+            volumes = np.concatenate([np.asarray(piece.volume) for piece in pieces])[rows]
             self.volumes = np.nan_to_num(volumes, posinf=0, neginf=0)
 
     def minutes(self, source: str | None, target: str | None) -> Ints:
