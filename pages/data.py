@@ -20,8 +20,8 @@ left, right = st.columns(2, gap="large")
 with left:
     show.heading(
         "Upload files",
-        "Intraday prices from any usual program: CSV, text, Excel, Parquet, gzip or zip. Only you "
-        "see them, and they are gone when you close or reload the page.",
+        "Intraday prices from any usual program: CSV, text, Excel, Parquet, Feather, gzip or zip. "
+        "Only you see them, and they are gone when you close or reload the page.",
     )
     if HOSTING.uploads:
         uploads.form(on_added=lambda: sources.switch_to(SourceName.UPLOAD))

@@ -146,7 +146,7 @@ def test_seconds_after_midnight_are_no_dates(rows, options):
         f"{s:.9f},4,{13102101 + 977 * int(s)},100,{c * 1e4:.0f},1"
         for s, c in zip(seconds, frame["close"], strict=True)
     ]
-    assert "times of day but no dates" in refusal(load("\n".join(lines), **options))
+    assert "times but no dates" in refusal(load("\n".join(lines), **options))
 
 
 def test_times_of_day_need_their_dates():

@@ -16,7 +16,6 @@ from efficiency.errors import PriceDataError
 from efficiency.runtime.arrays import Floats
 
 SAMPLE_ROWS = 40
-NO_DATES = "The rows have times of day but no dates. Write both, as in 2024-04-01 09:30:00."
 
 
 @dataclass(frozen=True)

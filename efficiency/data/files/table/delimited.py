@@ -13,7 +13,7 @@ from efficiency.data.files import limits
 from efficiency.data.files.cells.shapes import tidy
 from efficiency.data.files.options import ReadOptions
 from efficiency.data.files.reports import Layout
-from efficiency.data.files.table.base import NO_DATES, SAMPLE_ROWS, Body, Table
+from efficiency.data.files.table.base import SAMPLE_ROWS, Body, Table
 from efficiency.data.files.table.encodings import count_bytes, is_guess, to_utf8
 from efficiency.data.files.table.headers import Header, find_header, looks_like_prices
 from efficiency.data.files.wording import quoted
@@ -83,7 +83,7 @@ def _why_no_prices(text: str) -> str:
     if start.count("\0") + start.count("\ufffd") > len(start) / 50 or re.search("[\1-\6]", start):
         return "The file is not text, a workbook, Parquet or Feather, nor a gzip or zip of one."
     if len(re.findall(r"(?m)^\W?\d\d?:\d\d", start)) > start.count("\n") / 2:
-        return NO_DATES
+        return "The file has times but no dates. Add the date to them, as in 2024-04-01 09:30:00."
     if re.match(r"<(!doctype|html|\?xml)", start, re.IGNORECASE):
         return "The file is a web page or XML, not a table of prices. Did the download fail?"
     return f"No row has both a date and a price. The file begins {quoted(start.splitlines()[0])}."
