@@ -136,7 +136,7 @@ def _visit(source: Source, options: ReadOptions, take: _Take) -> Contents:
     """A bad member of an archive or a bad sheet is named, and the others go on."""
     contents = Contents()
     skipped: list[str] = []
-    named: list[tuple[str | None, PurePath, int | None]] = []
+    named: list[tuple[str | None, PurePath, float | None]] = []
 
     def keep(found: _Found, member: Member, sheet: str = "") -> None:
         tickers, pieces = take(found)

@@ -1,5 +1,8 @@
 """A file for each day, some of them too quiet to show their layout."""
 
+import io
+import zipfile
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -63,6 +66,16 @@ def test_days_in_any_form(write):
     prices, report = only(load(zipped(days(BUSY, write)), "all.zip"))
     assert_bars(prices, BUSY)
     assert report.rows == len(BUSY)
+
+
+def test_a_damaged_day_is_named_and_the_others_load():
+    content, members = io.BytesIO(), days(BUSY, plain)
+    with zipfile.ZipFile(content, "w") as archive:
+        for name, text in members.items():
+            archive.writestr(name, text)
+    loaded = load(content.getvalue().replace(b"2021-03-17 18:00", b"2021-03-17 18:0?"), "SIM.zip")
+    assert_bars(loaded.prices[0], BUSY[:"2021-03-16"])
+    assert "'SIM_20210317.csv': The archive is damaged" in loaded.problems[0].message
 
 
 def test_the_names_of_days_settle_the_order_of_their_dates():

@@ -26,6 +26,18 @@ def test_returns_are_no_prices(returns):
     assert_bars(only(load(text, price_column="level"))[0], A)
 
 
+def test_returns_under_their_own_name_or_of_several_stocks():
+    returns = A["close"].pct_change()
+    for names in (["return"], ["AAA", "BBB"]):
+        assert "like returns" in refusal(load(pd.DataFrame(dict.fromkeys(names, returns)).to_csv()))
+
+
+def test_unknown_prices_beside_quotes_are_asked_about():
+    text = written(A, "{t},{l},{h},{o},{c}", "time,bid,ask,Avaus,Päätös")
+    assert "--price-column" in refusal(load(text))
+    assert_bars(only(load(text, price_column="Päätös"))[0], A)
+
+
 def test_a_price_near_one_and_a_few_negative_prices_are_no_returns():
     parity = A.assign(close=(A["close"] / 250).round(5))
     assert_bars(only(load(plain(parity)))[0], parity)

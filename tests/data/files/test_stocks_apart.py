@@ -42,8 +42,26 @@ def test_trades_under_an_unknown_ticker_column(order, header):
 
 def test_numbers_that_tell_stocks_apart_are_asked_about():
     text = long_trades([7203, 6758]).to_csv()
-    assert "'Papier' seem to tell stocks apart" in refusal(load(text))
+    assert "'Papier' seems to tell stocks apart" in refusal(load(text))
     assert_bars(load(text, ticker_column="Papier").prices[1], A)
+
+
+def test_many_codes_and_classes_of_shares_are_asked_about():
+    stocks = {
+        7000 + i: trades(bars("09:30-10:30", days=1, seed=i, level=50 + i), i) for i in range(30)
+    }
+    text = pd.concat(stocks, names=["Koodi"]).sort_index(level="time").to_csv()
+    assert "--ticker-column" in refusal(load(text))
+    assert len(load(text, ticker_column="Koodi").prices) == 30
+    classes = long_trades(["", "PR"]).reset_index("Papier").assign(SYM_ROOT="AAA")
+    assert "join it to the ticker" in refusal(load(classes.to_csv()))
+    joined = classes.assign(SYM_ROOT=classes["SYM_ROOT"] + classes["Papier"])
+    assert_both(load(joined.to_csv()), ("AAA", "AAAPR"))
+
+
+def test_an_archive_names_the_stock_of_a_file_that_does_not():
+    files = {"AAA.zip": plain(A), "BBB.zip": plain(B)}
+    assert_both(read_prices(upload(zipped({"data.csv": files[name]}), name) for name in files))
 
 
 def test_one_stock_after_another_under_an_unknown_column():
@@ -66,6 +84,14 @@ def test_labels_within_one_stock_are_no_tickers(label):
         "lot": np.where(coin, 100, 200),
     }
     assert_bars(only(load(trades(frame, 0).assign(Art=cells[label]).to_csv()))[0], frame)
+
+
+def test_a_count_within_the_second_and_a_splits_factor_are_no_tickers():
+    text = written(A, "{t:%F %H:%M}:07,1,{o}\n{t:%F %H:%M}:07,2,{c}", "time,seq,price")
+    assert_bars(only(load(text))[0], A)
+    factor = np.where(np.arange(len(A)) < 780, 1, 4)
+    split = A.assign(close=A["close"] * factor, factor=factor)
+    assert_bars(only(load(split.to_csv()))[0], split)
 
 
 def tickers_of(names, tmp_path):
@@ -92,14 +118,16 @@ def tickers_of(names, tmp_path):
         ("AAA/kurse.csv BBB/kurse.csv", "AAA BBB"),
         ("AAA/1m/bars_2021.csv AAA/1m/bars_2020.csv BBB/1m/bars_2021.csv", "AAA BBB"),
         ("7203/prices.csv 1925/prices.csv", "1925 7203"),
+        ("aapl/kurse.csv msft/kurse.csv", "aapl msft"),
+        ("2020_1m.csv 2022_1m.csv", "2020 2022"),
         ("OLD/SBER.csv NEW/SBER.csv", "SBER"),
         ("old/sber.csv new/sber.csv", "sber"),
         ("MOEX/sber.csv MOEX/gazp.csv SPB/sber.csv SPB/gazp.csv", "gazp sber"),
-        ("AAA/2020/minutes.csv AAA/2021/minutes.csv", "AAA"),
+        ("AAA/2021-03/minutes.csv AAA/2021/minutes.csv", "AAA"),
         ("1925_1m.csv 2002_15m.csv 2059.csv", "1925 2002 2059"),
         ("1925_2021.csv 2002-1m.csv 2002_2021-03.csv", "1925 2002"),
         ("TSE_1925.csv TSE_2002.csv 200011.csv 200012.csv", "200011 200012 TSE_1925 TSE_2002"),
-        ("AAA/2020.csv AAA/2021.csv AAA/202103.csv AAA/2021_03.csv AAA/2015-2021.csv", "AAA"),
+        ("AAA/2021.csv AAA/202103.csv AAA/2021_03.csv AAA/2015-2021.csv", "AAA"),
         ("AAA_2015_2021.csv AAA_2025.csv AAA_200101_211231.csv 2021_AAA.csv", "AAA"),
     ],
 )
@@ -131,6 +159,7 @@ WON = A.assign(**{name: (A[name] * 100).round() * 5 for name in ("open", "high",
     [
         ("{c:.0f},{v},{t:%Y%m%d%H%M%S},{o:.0f},{h:.0f},{l:.0f}", "Giá,Lượng,Giờ,Mở,Cao,Thấp"),
         ("{t},{v}," + OHLC, "ZAMAN,HACIM,ACILIS,YUKSEK,DUSUK,KAPANIS"),
+        ("{t},1000{v:05}," + OHLC, "Aika,Avoin,Avaus,Ylin,Alin,Päätös"),
         ("{t},{v},{c}", "Aika,Vaihto,Hinta"),
         ("{t},{c},{v}", "ZAMAN,FIYAT,HACIM"),
         ("{t},{c},{s}", "Aika,Hinta,Kertymä"),

@@ -31,12 +31,12 @@ _NAMES = {
         zeit uhrzeit heure hora czas 时间 時間 時刻 시간 체결시간""",
     Role.END: "end closetime endtime timeend timeclose barend конец окончание времязакрытия",
     Role.PRICE: """close closeprice closingprice priceclose closing closelast pxlast last lastprice
-        closepx lastpx ltp lasttrade lasttradeprice lasttradedprice trdprc1 현재가 종가
+        closepx lastpx ltp lasttrade lasttradeprice lasttradedprice tradeclose trdprc1 最新价 종가
         закрытие ценазакрытия закр ценазакр ценапоследнейсделки ценапосл последняя schluss
         schlusskurs clôture dernier cierre último fechamento chiusura zamknięcie 收盘 收盘价 終値
-        price tradeprice цена ценасделки kurs preis prix cours precio preço adjclose adjustedclose
-        mid midclose closemid midprice bid bidclose closebid bidprice ask askclose closeask
-        askprice""",
+        현재가 price tradeprice цена ценасделки kurs preis prix cours precio preço adjclose
+        adjustedclose mid midclose closemid midprice bid bidclose closebid bidprice ask askclose
+        closeask askprice""",
     Role.OPEN_HIGH_LOW: """open high low openprice highprice lowprice priceopen pricehigh pricelow
         openpx highpx lowpx openprc high1 low1 开盘价 最高价 最低价 시가 고가 저가
         max min открытие максимум минимум откр макс мин ценаоткрытия eröffnung hoch tief ouverture
@@ -89,7 +89,7 @@ def named(names: list[str], role: Role) -> list[int]:
 
 
 def is_quote(name: str) -> bool:
-    return re.search("bid|ask|mid|offer|ofr", plain(name)) is not None
+    return re.search("bid|ask|mid|offer|ofr|micro", plain(name)) is not None
 
 
 def spelled_out(names: list[str]) -> list[str]:

@@ -27,6 +27,7 @@ from efficiency.data.files.cells.shapes import (
 from efficiency.data.files.columns.roles import Columns
 from efficiency.data.files.columns.series import Series
 from efficiency.data.files.columns.tickers import clean_ticker, ticker_key
+from efficiency.data.files.columns.unnamed_numbers import check_not_returns
 from efficiency.data.files.options import ReadOptions, Stamp
 from efficiency.data.files.reports import Dropped, Layout
 from efficiency.data.files.table.base import Body, Table
@@ -40,7 +41,7 @@ from efficiency.runtime.plurals import counted
 # More unreadable rows than both of these mean that the table was misunderstood.
 _FEW_ROWS = 5
 _SMALL_SHARE = 0.02
-_ROWS_CHECKED = 10_000
+_HEADERS_CHECKED = 10_000
 
 
 @dataclass
@@ -123,7 +124,7 @@ def read_pieces(
     bars = cache(lambda: table.read([column for one in columns.series for column in one.bar]))
     for series in columns.series:
         whole = _whole_piece(table, columns, series, body, stamps, decimal, file, options)
-        _check_not_returns(whole.close, table.label(series.price))
+        check_not_returns(whole.close, table.label(series.price))
         if series.bar and whole.volume is not None and (whole.volume == 0).any():
             values = [parse_numbers(bars().columns[column], decimal) for column in series.bar]
             whole.moved = reduce(np.fmax, values) > reduce(np.fmin, values)
@@ -198,20 +199,6 @@ def _whole_piece(
     )
 
 
-def _check_not_returns(values: Floats, label: str) -> None:
-    """Returns are often negative. Ratios of prices scatter round 1, with no memory of the last."""
-    values = values[max(values.size - _ROWS_CHECKED, 0) // 2 :][:_ROWS_CHECKED]
-    values = values[np.isfinite(values) & (values != 0)]
-    near_one = np.unique(values).size > 100 and (abs(values - 1) < 0.5).all()
-    are_ratios = near_one and np.diff(values).var() > 1.8 * values.var()
-    if are_ratios or (values < 0).sum() > values.size / 4:
-        sign = "they scatter round 1" if are_ratios else f"{np.mean(values < 0):.0%} are negative"
-        raise PriceDataError(
-            f"The values in column {quoted(label)} look like returns: {sign}. Name a column of "
-            "prices with --price-column, or compound the returns into prices."
-        )
-
-
 def _period(table: Table) -> int | None:
     periods = {cell for column in named(table.names, Role.PERIOD) for cell in table.sample[column]}
     period = periods.pop() if len(periods) == 1 else ""
@@ -250,7 +237,7 @@ def _check_repeated_headers(body: Body, price: int, wordy: Bools) -> None:
     """Files that were pasted together may have their columns in different orders."""
     if is_numeric(body.columns[price]):
         return
-    rows = np.flatnonzero(wordy)[:_ROWS_CHECKED]
+    rows = np.flatnonzero(wordy)[:_HEADERS_CHECKED]
     for row, cell in zip(rows, as_text(body.columns[price].take(rows)).to_pylist(), strict=True):
         if role_of(cell) in (Role.OPEN_HIGH_LOW, Role.VOLUME):
             raise PriceDataError(

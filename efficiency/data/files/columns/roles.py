@@ -18,9 +18,9 @@ from efficiency.data.files.cells.column_names import (
 from efficiency.data.files.cells.shapes import is_blank
 from efficiency.data.files.columns import several_stocks
 from efficiency.data.files.columns.series import Series
-from efficiency.data.files.columns.tickers import SYMBOL
 from efficiency.data.files.columns.time_columns import direction_of_time, time_columns
 from efficiency.data.files.columns.unnamed_numbers import (
+    check_not_returns,
     close_among_four,
     is_counter,
     looks_like_price,
@@ -79,10 +79,9 @@ def find_columns(table: Table, options: ReadOptions) -> Columns:
     elif not table.tickers:
         series = [one := replace(series[0], bar=series[0].bar or _bar(names, rest))]
         rest = [column for column in rest if column not in (one.price, one.volume, *one.bar)]
-        if ticker is None:
-            ticker = several_stocks.unknown_ticker_column(table, rest, stamp, one.price)
-            if ticker is not None:
-                notes.append(f"Column {quoted(table.label(ticker))} was taken for the ticker.")
+        known, ticker = ticker, several_stocks.ticker_column(table, rest, stamp, one.price, ticker)
+        if known is None and ticker is not None:
+            notes.append(f"Column {quoted(table.label(ticker))} was taken for the ticker.")
     limits.check_count(len(series), limits.MAX_TICKERS_PER_FILE, "tickers")
     if (volume := given_column(table, options.volume_column)) is not None:
         series = [replace(one, volume=volume) for one in series]
@@ -142,7 +141,7 @@ def _series(
         free = [c for c in free if looks_like_price(table, c)]
         trades = [c for c in free if move_together(table.numbers([c, price]))]
         found = Series(trades[0]) if len(trades) == 1 else close_among_four(table, trades, onward)
-        if not found:
+        if not trades:
             # The volume of a single quote is empty or zero although the quote is real.
             is_bars = named(names, Role.OPEN_HIGH_LOW) or "close" in plain(names[price])
             return [Series(price, volume if is_bars else None)], (
@@ -159,13 +158,16 @@ def _series(
         priced = [column for column in free if looks_like_price(table, column)]
         empty = [c for c in rest if names[c] and _is_empty(table.sample[c])]
         jumpy = [column for column in free if column not in priced + empty]
-        found = close_among_four(table, priced[:4] + jumpy if priced[3:] else [], onward)
+        fours = [priced[first : first + 4] + jumpy for first in range(min(len(priced) - 3, 4))]
+        found = next(filter(None, (close_among_four(table, four, onward) for four in fours)), None)
         if not found and ticker is None and volume is None and _are_tickers(table, priced, jumpy):
             return _wide(names, sorted(priced + empty))
         lone = priced or free or [column for column in numeric if plain(names[column]) == "value"]
         if not found and len(lone) == 1 and role_of(names[lone[0]]) is not Role.OPEN_HIGH_LOW:
             found = Series(lone[0])
     if found is None:
+        if numeric and not any(looks_like_price(table, column) for column in numeric):
+            check_not_returns(table.numbers(numeric[:1])[0], table.label(numeric[0]))
         raise AmbiguousDataError(
             f"It is not clear which column holds the closing price. {the_columns(table)} "
             "Name it with --price-column."
@@ -185,7 +187,7 @@ def _wide(names: list[str], columns: list[int]) -> tuple[list[Series], str]:
 
 def _are_tickers(table: Table, priced: list[int], jumpy: list[int]) -> bool:
     """Beside a volume, or at one price, columns of unknown names are fields of one stock."""
-    if all(SYMBOL.fullmatch(table.names[column]) for column in priced):
+    if all(several_stocks.SYMBOL.fullmatch(table.names[column]) for column in priced):
         return len(priced) > len(jumpy)
     return len(priced) > 1 and not jumpy and not move_together(table.numbers(priced[:4]))
 

@@ -8,7 +8,6 @@ import pandas as pd
 from efficiency.data.files.cells.column_names import Role, plain, role_of
 from efficiency.data.files.cells.numbers import parse_volumes
 from efficiency.data.files.cells.shapes import distinct, is_blank, is_number
-from efficiency.data.files.columns.tickers import SYMBOL
 from efficiency.data.files.columns.time_columns import rough_times
 from efficiency.data.files.columns.unnamed_numbers import looks_like_price
 from efficiency.data.files.table.base import Table
@@ -17,6 +16,7 @@ from efficiency.data.files.wording import quoted
 from efficiency.errors import PriceDataError
 from efficiency.runtime.arrays import Floats, Ints
 
+SYMBOL = re.compile(r"[A-Z^][A-Z0-9.=/-]{0,11}|\d{4,6}(\.[A-Z]+)?")
 _NO_STOCKS = {"true", "false", "buy", "sell", "b", "s", "bid", "ask"}
 _ENOUGH_STEPS = 5
 _WIDE_SPREAD = 0.001
@@ -24,49 +24,56 @@ _NO_NIGHTS_MOVE = 0.25
 _IN_BRACKETS = re.compile(r"(?P<field>[A-Za-z ]+?) ?[(\[](?P<ticker>[^)\]]+)[)\]]")
 
 
-def unknown_ticker_column(
-    table: Table, rest: list[int], stamp: list[int], price: int
+def ticker_column(
+    table: Table, rest: list[int], stamp: list[int], price: int, known: int | None
 ) -> int | None:
-    """A column of words or codes, under a name that says nothing, that tells stocks apart."""
+    """The ``known`` one, or words or codes under an unknown name that tell stocks apart."""
     labels = [c for c in rest if role_of(table.names[c]) is None and _may_name_stocks(table, c)]
     body = table.read(labels).columns if labels else {}
     codes = {column: distinct(body[column])[1] for column in labels}
     if not (labels := [c for c in labels if 0 < codes[c].max() < codes[c].size / 2]):
-        return None
-    body = table.read([*stamp, price]).columns
+        return known
+    body = table.read([*stamp, price, price if known is None else known]).columns
     prices, times = parse_volumes(body[price], "."), rough_times([body[c] for c in stamp])
-    rows = np.argsort(times, kind="stable")
+    stocks = np.zeros_like(times) if known is None else distinct(body[known])[1]
+    rows = np.lexsort((times, stocks))
     rows = rows[prices[rows] > 0]
     for column in labels:
-        if _parts_stocks(codes[column][rows], times[rows], np.log(prices[rows])):
-            if is_number(table.sample[column][0]):
-                raise PriceDataError(
-                    f"The numbers in column {quoted(table.label(column))} seem to tell stocks "
-                    "apart. If so, name it with --ticker-column, and if not, remove it."
-                )
-            return column
-    return None
+        cell = table.sample[column][0]
+        if _parts_stocks(cell, codes[column][rows], stocks[rows], times[rows], prices[rows]):
+            if known is None and not is_number(cell):
+                return column
+            remedy = "name it with --ticker-column" if known is None else "join it to the ticker"
+            raise PriceDataError(
+                f"Column {quoted(table.label(column))} seems to tell stocks apart. If so, "
+                f"{remedy}, and if not, remove it."
+            )
+    return known
 
 
 def _may_name_stocks(table: Table, column: int) -> bool:
-    cells = set(table.sample[column])
-    if all(map(str.isdecimal, cells)):
-        is_long = min(map(len, cells), default=0) > 3
-        return (is_long or bool(table.names[column])) and len(cells) < len(table.sample[column]) / 4
-    words = [cell for cell in cells if any(map(str.isalpha, cell)) and not is_number(cell)]
-    no_stocks = (role_of(w) is Role.PRICE or w.lower() in _NO_STOCKS or form_of(w) for w in words)
-    return len(words) == len(cells) and not any(no_stocks)
+    cells = set(table.sample[column]) - {""}
+    if cells and all(map(str.isdecimal, cells)):
+        are_few = table.names[column] and len(cells) < len(table.sample[column]) / 4
+        return bool(are_few) or set(map(len, cells)) in ({4}, {5}, {6})
+    if any(is_number(cell) or form_of(cell) or role_of(cell) is Role.PRICE for cell in cells):
+        return False
+    return bool(set(map(str.lower, cells)) - _NO_STOCKS if cells else table.names[column])
 
 
-def _parts_stocks(labels: Ints, times: Ints, logs: Floats) -> bool:
-    """Bars share stamps only across stocks, and trades leap whenever the stock changes."""
-    changes, ties = np.diff(labels) != 0, np.diff(times) == 0
-    if ties.sum() > 0.2 * ties.size and changes[ties].mean() > 0.98:
+def _parts_stocks(cell: str, labels: Ints, stocks: Ints, times: Ints, prices: Floats) -> bool:
+    """Bars share stamps only across stocks, and trades leap whenever the stock changes.
+
+    A first ``cell`` that is a number may also count the trades of a second, or mark a split.
+    """
+    logs = np.log(prices)
+    changes, ties = (np.diff(labels) != 0) & (np.diff(stocks) == 0), np.diff(times) == 0
+    if not is_number(cell) and ties.sum() > 0.2 * ties.size and changes[ties].mean() > 0.98:
         return True
     leap = np.median(np.abs(np.diff(logs))[changes]) if changes.any() else 0
-    own = pd.Series(logs).groupby(labels).diff().abs().to_numpy()[1:][changes]
+    own = pd.Series(logs).groupby([stocks, labels]).diff().abs().to_numpy()[1:][changes]
     if np.count_nonzero(own > 0) < _ENOUGH_STEPS:  # one stock after the other
-        return bool(leap > _NO_NIGHTS_MOVE)
+        return bool(leap > _NO_NIGHTS_MOVE) and not (is_number(cell) and len(cell) < 4)
     return bool(leap > max(5 * np.median(own[own > 0]), _WIDE_SPREAD))
 
 

@@ -8,7 +8,6 @@ from pathlib import PurePath
 
 from efficiency.data.files import limits
 
-SYMBOL = re.compile(r"[A-Z^][A-Z0-9.=/-]{0,11}|\d{4,6}(\.[A-Z]+)?")
 _EXTENSIONS = re.compile(
     r"(\.(csv|tsv|txt|dat|prn|asc|xls[xm]?|parquet|pq|feather|arrow|gz|bz2|xz|zip|tar|tgz|last))+$",
     re.IGNORECASE,
@@ -32,7 +31,7 @@ _LEADING_DETAIL = re.compile(
 )
 _VAGUE_WORD = re.compile(
     rf"""{_DETAIL} | data | prices? | bars | ohlcv? | history | historical | trades | quotes
-    | raw | export | stocks? | csv | котировки | \d?\d?""",
+    | raw | old | new | export | stocks? | csv | котировки | \d?\d?""",
     re.IGNORECASE | re.VERBOSE,
 )
 _CODE_OR_YEAR = re.compile(
@@ -63,13 +62,14 @@ def is_opaque(ticker: str) -> bool:
     return _UUID.fullmatch(ticker) is not None
 
 
-def ticker_from_path(path: PurePath, year: int | None = None, shared: Container[str] = ()) -> str:
+def ticker_from_path(path: PurePath, year: float | None = None, shared: Container[str] = ()) -> str:
     """A file that is named by a date alone, or by a ``shared`` name, takes its folder's name.
 
-    ``year`` is that of the file's first rows. Far from it, 2002 is a stock's code.
+    ``year`` is that of the file's first rows. Outside it, 2002 is a stock's code.
     """
     name, folder = _name_and_folder(path, year)
-    name = folder if folder and name in shared else name
+    is_packed = any(parent.suffix.lower() in (".zip", ".tar", ".gz") for parent in path.parents)
+    name = folder if folder and (name in shared or (is_packed and _is_vague(name))) else name
     name = name or clean_ticker(_EXTENSIONS.sub("", path.name)) or "prices"
     half = limits.MAX_TICKER_LENGTH // 2  # long names differ at one end or the other
     return name[:half] + name[half:][-half:]
@@ -81,13 +81,15 @@ def shared_names(paths: Iterable[PurePath]) -> frozenset[str]:
     pairs = {(name, folder) for name, folder, _ in places}
     sizes = Counter(folder for _, folder in pairs)
     # MOEX/sber.csv lies beside other stocks, while AAA/kurse.csv is alone in its folder.
-    alone = [name for name, folder in pairs if sizes[folder] == 1 and SYMBOL.fullmatch(folder)]
-    uses = Counter(name for name in alone if not (SYMBOL.fullmatch(name) or _is_vague(name)))
+    alone = [name for name, folder in pairs if sizes[folder] == 1]
+    uses = Counter(
+        name for name in alone if name[4:] and name != name.upper() and not _is_vague(name)
+    )
     uses += Counter(name for name, _, _ in places if _is_vague(name))
     return frozenset(name for name in uses if uses[name] > 1)
 
 
-def _name_and_folder(path: PurePath, year: int | None) -> tuple[str, str]:
+def _name_and_folder(path: PurePath, year: float | None) -> tuple[str, str]:
     parts = path.parts[1:] if path.anchor else path.parts
     names = filter(None, (_name(part, year) for part in reversed(parts)))
     name = next(names, "")
@@ -99,19 +101,20 @@ def _is_vague(name: str) -> bool:
     return not is_code and all(map(_VAGUE_WORD.fullmatch, re.split(r"[-_ .]", name)))
 
 
-def _name(part: str, year: int | None) -> str:
+def _name(part: str, year: float | None) -> str:
     stem = _PARTITION.sub("", _EXTENSIONS.sub("", part))
     if opaque := _UUID.match(stem):
         return opaque[0]
     if year and (code := _CODE_OR_YEAR.match(stem)):
         start, later = code.start(1), int(code[1]) - year
-        if later < -1 or (later > 1 and not start):  # after a name, it may date the download
+        # After a name, a later year may date the download.
+        if later < -2 if start else not -1.1 < later < 0.1:
             stem = f"{stem[:start]}\0{stem[start:]}"  # hidden from the patterns, then cleaned off
     name = _LEADING_DETAIL.sub("", _TRAILING_DETAIL.sub("", _LEADING_DETAIL.sub("", stem)))
     return clean_ticker(_BARE_INTERVAL.sub("", name))
 
 
-def ticker_from_sheet(sheet: str, year: int | None) -> str | None:
+def ticker_from_sheet(sheet: str, year: float | None) -> str | None:
     is_code = re.fullmatch(r"\d{4}|0\d{5}|[36]0\d{4}", sheet) and _name(sheet, year)
     is_unnamed = _UNNAMED_SHEET.fullmatch(sheet) and not is_code
     return None if is_unnamed else ticker_from_path(PurePath(sheet), year)

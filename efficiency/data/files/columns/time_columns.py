@@ -100,9 +100,9 @@ def rough_times(columns: list[pa.Array]) -> Ints:
     return np.full(len(columns[0]), NO_TIME)
 
 
-def first_year(table: Table, stamp: list[int]) -> int | None:
+def first_year(table: Table, stamp: list[int]) -> float | None:
     latest = rough_times([table.top(column) for column in stamp]).max(initial=NO_TIME)
-    return None if latest == NO_TIME else int(1970 + latest / DAY / 365.25)
+    return None if latest == NO_TIME else float(1970 + latest / DAY / 365.25)
 
 
 def direction_of_time(table: Table, stamp: list[int]) -> int:

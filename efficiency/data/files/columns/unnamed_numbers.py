@@ -6,6 +6,8 @@ import numpy as np
 
 from efficiency.data.files.columns.series import Series
 from efficiency.data.files.table.base import Table
+from efficiency.data.files.wording import quoted
+from efficiency.errors import PriceDataError
 from efficiency.runtime.arrays import Floats
 
 _NEARLY_ALL = 0.97
@@ -87,6 +89,19 @@ def looks_like_price(table: Table, column: int) -> bool:
     values = table.numbers([column], whole=False)[0]
     values = values[values != 0]
     return bool(values.size and values.min() > 0) and not (_is_jumpy(values) or _is_id(values))
+
+
+def check_not_returns(values: Floats, label: str) -> None:
+    """Returns are often negative. Ratios of prices scatter round 1, with no memory of the last."""
+    values = values[np.isfinite(values) & (values != 0)][:_ENOUGH_ROWS]
+    near_one = np.unique(values).size > 100 and (abs(values - 1) < 0.5).all()
+    are_ratios = near_one and np.diff(values).var() > 1.8 * values.var()
+    if are_ratios or (values < 0).sum() > values.size / 4:
+        sign = "they scatter round 1" if are_ratios else f"{np.mean(values < 0):.0%} are negative"
+        raise PriceDataError(
+            f"The values in column {quoted(label)} look like returns: {sign}. Name a column of "
+            "prices with --price-column, or compound the returns into prices."
+        )
 
 
 def is_counter(cells: list[str]) -> bool:

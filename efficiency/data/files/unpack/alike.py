@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Hashable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 from efficiency.data.files.unpack.archives import Member
+from efficiency.errors import PriceDataError
 
 _SMALL_BYTES = 2**19
 _DAY_OR_MONTH = re.compile(
@@ -17,7 +19,9 @@ def grouped_by_shape(members: Iterable[Member]) -> Iterator[tuple[Hashable, list
     """Any other member comes alone and at once, with None for its shape."""
     groups: dict[Hashable, list[Member]] = {}
     for member in members:
-        content = member.read(_SMALL_BYTES)
+        content = b""
+        with suppress(PriceDataError):  # a damaged member is named when it is read alone
+            content = member.read(_SMALL_BYTES)
         row = _FIRST_ROW.search(content[:2000])
         if len(content) == _SMALL_BYTES or row is None or b"\0" in content or member.is_workbook:
             yield None, [member]
