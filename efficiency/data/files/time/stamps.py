@@ -211,6 +211,7 @@ def _microseconds(values: Floats, unit: int) -> Ints:
 def _from_numbers(numbers: Floats, form: Form) -> Stamps:
     if form is Form.SERIAL:
         days = np.where((numbers > 0) & (numbers < 1e5), numbers - _SERIAL_OF_1970, np.nan)
+        _check_not_seconds(days[np.isfinite(days)])
         # Four decimals of a day tell minutes apart, and no seconds.
         step = 60 if np.array_equal(numbers.round(4), numbers, equal_nan=True) else 1
         return Stamps(_microseconds(np.round(days * SECONDS_PER_DAY / step) * step, SECOND))
@@ -221,6 +222,19 @@ def _from_numbers(numbers: Floats, form: Form) -> Stamps:
             numbers, SECOND / per_second, out=microseconds, where=(numbers > low) & (numbers < high)
         )
     return Stamps(_microseconds(microseconds, 1), np.zeros(numbers.size, np.int32), "UTC")
+
+
+def _check_not_seconds(days: Floats) -> None:
+    """Seconds after midnight, read as days, run through years and weekends at odd moments."""
+    if days.size < _SAMPLE or np.ptp(np.quantile(days, [0.05, 0.95])) < 366:
+        return
+    on_weekends = (np.floor(days) + 3) % 7 >= 5
+    off_the_minute = np.abs(days * 1440 - np.round(days * 1440)) > 0.1
+    if on_weekends.mean() > 0.15 and off_the_minute.mean() > 0.5:
+        raise PriceDataError(
+            "The file has times but no dates: its numbers look like seconds after midnight. "
+            "Add the date to them, as in 2024-04-01 09:30:00.25."
+        )
 
 
 def _from_timestamps(column: pa.Array) -> Stamps:
