@@ -149,7 +149,8 @@ def tally(alarms: Alarms, lens: Lens, period: Period, subject: str = "") -> str:
         kinds = alarms.agreement
         compared = len(alarms.each) - kinds[Agreement.UNKNOWN]
         differing = kinds[Agreement.PAPER_ONLY] + kinds[Agreement.DIRECTION_ONLY]
-        return f"The two tests disagree on {differing:,} of {counted(compared, period)}{whose}"
+        found = f"{differing:,} of {counted(compared, period)}{whose}"
+        return f"The paper's test and the direction test disagree on {found}"
     count, test = getattr(alarms, lens), TEST_NAMES[lens].lower()
     if not count.judged:
         return f"The {test} has too little data to judge any {period}{whose}"

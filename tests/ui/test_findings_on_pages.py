@@ -18,7 +18,7 @@ def market():
 def test_the_forecast_page_gives_the_librarys_numbers_and_finds_the_laggard(market):
     app = open_page("forecast", sim_lag="1", reveal="1")
     at_once, _, after_two, _ = pool_bets(efficiency.forecast(market.prices).stocks)
-    assert f"Yes, {at_once.hit.value:.1%} of the time" in titles(app)
+    assert f" {at_once.hit.value:.1%} of the time" in titles(app)
     assert f"changes of price, {after_two.hit.value:.1%}" in titles(app)
     assert f"costs about {at_once.spread:.1f}" in titles(app)
     assert "SIM-OWL follows the others late in 2 of 12 stock-months" in titles(app)

@@ -18,6 +18,7 @@ from efficiency.runtime.plurals import counted
 from efficiency.settings import Period
 
 _HEIGHT = 330
+_MORE_THAN_BARELY = 0.52
 
 
 def hit_chart(own: Sequence[Pooled], twins: Sequence[Pooled], simulated: bool) -> Chart:
@@ -66,7 +67,7 @@ def _hit_finding(own: Sequence[Pooled], twins: Sequence[Pooled]) -> str:
     now, twin = own[0].hit, twins[0].hit
     if not now.low > 0.5:
         return f"Not clearly: {now.value:.1%} of guesses are right, and a coin gets 50%"
-    said = f"Yes, {now.value:.1%} of the time"
+    said = f"{'Yes,' if now.value >= _MORE_THAN_BARELY else 'Barely:'} {now.value:.1%} of the time"
     if math.isnan(twin.value):
         return said
     said += f", against {twin.value:.1%} for efficient twins"
@@ -107,7 +108,8 @@ def _lag_finding(alarms: Alarms, leaders: dict[str, str], period: Period) -> str
     years = Counter(alarm.window.label[:4] for alarm in late).most_common()
     several_years = len({alarm.window.label[:4] for alarm in alarms.each}) > 1
     year, in_year = years[0]
-    when = f", {in_year:,} of them in {year}" if several_years and 2 * in_year > len(late) else ""
+    part = "all" if in_year == len(late) else f"{in_year:,}"
+    when = f", {part} of them in {year}" if several_years and 2 * in_year > len(late) else ""
     most = f". {ticker} does most often, in {times:,}" if rest and times > rest[0][1] else ""
     who = "Stocks follow" if rest else f"{ticker} follows"
     return f"{who} the others late in {flagged}{when}{most}"
