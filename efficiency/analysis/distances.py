@@ -113,13 +113,12 @@ def distance_matrix(
     pair = _kl_pairs(stocks, midnights, per_pair_k) if by_kl else _joint_pairs(stocks, midnights)
     pairs = list(combinations(range(len(stocks)), 2))
     found = np.zeros((4, len(stocks), len(stocks)))
-    drawn = {}
+    shifts = {}
     for done, each in enumerate(map_in_order(lambda both: pair(*both), pairs, jobs, shared_pool)):
         i, j = pairs[done]
         found[:, i, j] = found[:, j, i] = each.distance, each.k, each.noise, each.days
         if each.effects is not None:
-            # Less the noise floor, or stocks with much data would be firmly alike for that alone.
-            drawn[i, j] = each.distance - each.noise + np.einsum("bd,d", weights, each.effects)
+            shifts[i, j] = np.einsum("bd,d", weights, each.effects)
         if progress:
             progress(done + 1, len(pairs))
 
@@ -130,14 +129,14 @@ def distance_matrix(
     support: Support = ()
     if len(kept) > 2:
         upper = np.triu_indices(len(kept), 1)
-        if days[upper].min() >= FEWEST_DAYS:
-            draws = [drawn[both] for both in combinations(kept, 2)]
-            support = branch_support(tickers, matrix[upper], draws)
+        if (fewest := int(days[upper].min())) >= FEWEST_DAYS:
+            moved = [shifts[both] for both in combinations(kept, 2)]
+            support = branch_support(tickers, matrix[upper], noise[upper], moved, fewest)
         else:
             first, second = (tickers[side[days[upper].argmin()]] for side in upper)
             notes.append(
                 f"Telling firm branches from weak ones takes {FEWEST_DAYS} days for every pair, "
-                f"and {first} with {second} has only {days[upper].min():.0f}."
+                f"and {first} with {second} has only {fewest}."
             )
     lengths = k.astype(np.int64)
     return Distances(measure, tickers, matrix, lengths, noise, problems, tuple(notes), support)

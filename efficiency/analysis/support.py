@@ -31,12 +31,21 @@ def branches(joins: Floats) -> list[frozenset[int]]:
     return members[len(joins) + 1 :]
 
 
-def branch_support(tickers: Sequence[str], pairs: Floats, drawn: Sequence[Floats]) -> Support:
-    """``pairs`` are the distances in SciPy's condensed form, and ``drawn`` has each one's draws."""
+def branch_support(
+    tickers: Sequence[str], pairs: Floats, noise: Floats, shifts: Sequence[Floats], days: int
+) -> Support:
+    """``pairs`` are the distances in SciPy's condensed form, and ``noise`` their floors.
+
+    ``shifts`` has how far each draw moves each of them. ``days`` are the fewest of any pair.
+    """
     from scipy.cluster.hierarchy import linkage
 
     random, seen = np.random.default_rng(_SEED), Counter[frozenset[int]]()
-    for draw in np.transpose(drawn):
+    # As in Student's t: a spread that is judged from few days is itself uncertain.
+    widths = np.sqrt(days / random.chisquare(days - 1, DRAWS))
+    for shift, width in zip(np.transpose(shifts), widths, strict=True):
+        # Less the noise floor, or stocks with much data would be firmly alike for that alone.
+        draw = pairs - noise + width * shift
         # Ties, as between copies of one stock, would otherwise always go the same way.
         nudge = 1e-12 * random.random(len(pairs))
         seen.update(branches(linkage(draw - draw.min() + nudge, "average")))

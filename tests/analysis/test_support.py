@@ -99,6 +99,17 @@ def test_noise_has_next_to_no_firm_branch_whatever_its_sizes(measure, per_pair_k
     assert firm <= 1  # of 40
 
 
+def test_three_strangers_over_the_fewest_days_are_firm_at_most_one_time_in_twenty():
+    """The hardest case: one branch, little to judge its spread from, and few bars a day."""
+    times = (1440 * np.arange(10)[:, None] + np.arange(104)).ravel()
+    firm = 0
+    for series in np.random.default_rng(0).normal(size=(100, 3, times.size)):
+        stocks = [Residuals("ABC"[i], times, series[i], None, 1) for i in range(3)]
+        found = distance_matrix(stocks, Measure.COMOVEMENT, jobs=1)
+        firm += len(efficiency.build_tree(found).firm_branches())
+    assert firm <= 5
+
+
 def test_a_tree_of_noise_claims_nothing():
     tree = tree_of(np.random.default_rng(0).normal(size=(6, 20 * DAY)), Measure.KL)
     chart = tree_chart(tree, tree.best_count(), {}, True)
