@@ -15,9 +15,11 @@ LEVEL = 0.05
 # Of windows on either side of a change.
 SHORTEST_SIDE = 6
 _DRAWS = 1999
-# Markets without a change: how much of a spell is left after one window, and the share of the
-# variance that spells make up. A change must stand out in every one of them.
-_UNCHANGED = ((0.0, 1.0), (0.8, 1.0), (0.8, 0.5))
+# How much of a passing spell may be left after one window.
+_MEMORY = 0.8
+# Markets without a change: that memory, and the share of the variance that spells make up. A change
+# must stand out in every one of them.
+_UNCHANGED = ((0.0, 1.0), (_MEMORY, 1.0), (_MEMORY, 0.5))
 _MEMORIES_FITTED = (0.0, 0.3, 0.6, 0.8, 0.95)
 
 
@@ -68,7 +70,12 @@ def _series(
 
 
 def most_marked_change(series: Sequence[Series]) -> Change | None:
-    """Of the changes that are beyond luck, the one that explains the most of its series.
+    """The first of ``likeliest_changes`` that is beyond luck."""
+    return next((each for each in likeliest_changes(series) if each.p_value <= LEVEL), None)
+
+
+def likeliest_changes(series: Sequence[Series]) -> list[Change]:
+    """Each series' likeliest step, luck or not. The one that explains the most is first.
 
     Give all the series that are shown together: each one searched raises the bar.
     """
@@ -79,16 +86,13 @@ def most_marked_change(series: Sequence[Series]) -> Change | None:
     ]
     found = [_likeliest_step(np.array(each.values)) for each in searched]
     p_values = fdrcorrection([p_value for _, p_value in found])[1].tolist()
-    supported = []
+    explained = {}
     for each, (at, _), p_value in zip(searched, found, p_values, strict=True):
-        if p_value <= LEVEL:
-            before, after = fmean(each.values[:at]), fmean(each.values[at:])
-            explained = (after - before) ** 2 * at * (len(each.values) - at)
-            explained /= len(each.values) ** 2 * pvariance(each.values)
-            supported.append(
-                (explained, Change(each.name, each.labels[at], before, after, p_value))
-            )
-    return max(supported, key=lambda pair: pair[0])[1] if supported else None
+        before, after = fmean(each.values[:at]), fmean(each.values[at:])
+        early = at / len(each.values)
+        change = Change(each.name, each.labels[at], before, after, p_value)
+        explained[change] = (after - before) ** 2 * early * (1 - early) / pvariance(each.values)
+    return sorted(explained, key=explained.__getitem__, reverse=True)
 
 
 def _likeliest_step(values: Floats) -> tuple[int, float]:

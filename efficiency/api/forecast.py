@@ -1,11 +1,11 @@
 """``efficiency.forecast``: who lags the market, what can be guessed, and whether it would pay."""
 
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import partial
 
 from efficiency.analysis.forecasts import Forecast, StockForecast, forecast_windows, heed_clocks
-from efficiency.analysis.many_stocks import Outcome, Source, for_each_stock
+from efficiency.analysis.many_stocks import Outcome, Source, for_each_stock, listed
 from efficiency.api.checks import check_months, succeeded
 from efficiency.data.files import ReadOptions
 from efficiency.data.hours import TradingHours
@@ -36,8 +36,7 @@ def forecast(
     """
     settings = settings or Settings()
     check_months(first_month, last_month)
-    source = list(source) if isinstance(source, Iterator) else source
-    each_stock = partial(for_each_stock, source=source, options=options, jobs=jobs)
+    each_stock = partial(for_each_stock, source=listed(source), options=options, jobs=jobs)
     market = _sum_market(partial(each_stock, progress=_half(progress, 0)), settings)
 
     def work(prices: Prices) -> StockForecast:

@@ -167,7 +167,7 @@ def judge_lag(stock: Moves, others: Floats, other_stocks: int, steps: slice) -> 
         verdict = Lag.NO_EVIDENCE
         reason = (
             "The other stocks' moves told no more about its later ones than luck would. A delay "
-            f"shorter than {counted(stock.grid.bar_minutes, 'minute')} would not show."
+            f"of {counted(stock.grid.bar_minutes, 'minute')} or less would not show."
         )
     return LagTest(verdict, evidence.z, evidence.p_value, reason, offset)
 

@@ -37,13 +37,13 @@ def common_basis(stocks: Mapping[str, tuple[int, TradingHours]], settings: Setti
     bar, notes = common_bar(
         {ticker: settings.bar_minutes or minutes for ticker, (minutes, _) in stocks.items()}
     )
-    zones = {hours.zone for _, hours in stocks.values()}
-    if None in zones and len(zones) > 1:
+    known = [hours.in_utc(np.zeros(1, np.int64)) is not None for _, hours in stocks.values()]
+    if any(known) and not all(known):
         notes += (
             "Not every stock's time zone is known, so all are compared by their wall clocks. "
             "If those differ, name the zone (--market-zone).",
         )
-    return Basis(bar, settings.weekends, None not in zones, notes)
+    return Basis(bar, settings.weekends, all(known), notes)
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 
 from efficiency.data.simulated import MarketModel, market_stock, simulate_prices, simulated_market
+from efficiency.data.simulated.lagging import late_share, simulate_group
 from efficiency.errors import SettingsError
+from efficiency.experiments.lag_lab import lagging_group
 from efficiency.paper.stocks import PAPER_STOCKS
 
 
@@ -52,3 +54,29 @@ def test_bounce_follows_rolls_formula():
 def test_an_impossible_market_is_refused(bad):
     with pytest.raises(SettingsError, match=next(iter(bad))):
         MarketModel(**bad)
+
+
+def test_the_lag_changes_one_stock_from_the_middle_on():
+    plain, lagging = (simulated_market(stocks=3, months=2, lag=lag) for lag in (False, True))
+    assert plain.lags == () and [spell.ticker for spell in lagging.lags] == ["SIM-OWL"]
+    for before, after in zip(plain.prices, lagging.prices, strict=True):
+        changed = after.times[before.close != after.close].astype("M8[M]").astype(str)
+        assert set(changed) == ({"2020-02"} if after.ticker == "SIM-OWL" else set())
+    assert market_stock(1, months=2, lag=True).digest == lagging.prices[1].digest
+
+
+def test_without_a_lag_the_labs_stock_keeps_its_prices():
+    model = MarketModel(heavy_tails=True, bounce=2, staleness=0.1, untraded=0.1, planted=0.1)
+    alone = simulate_prices(model, 2, seed=3).prices.digest
+    digests = [lagging_group(model, lag, 3, 2)[0].prices.digest for lag in (0, 0.1)]
+    assert digests[0] == alone != digests[1]
+    with pytest.raises(SettingsError, match="lag"):
+        lagging_group(model, 1.5, 3)
+
+
+def test_the_share_of_the_common_move_that_is_late_is_as_asked():
+    plain = MarketModel(volatility="constant", intraday=False, tick=0)
+    late, other = (moves(each.prices) for each in simulate_group(plain, [plain], late_share(0.4)))
+    links = np.array([np.mean(late[bars:] * other[: len(other) - bars]) for bars in range(15)])
+    assert links[:3] / links.sum() == pytest.approx([0.6, 0.1, 0.075], abs=0.04)
+    assert late.std() == pytest.approx(plain.sigma, rel=0.01)

@@ -1,0 +1,29 @@
+"""Small simulated markets for the tests of forecasting."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from efficiency.data.simulated import MarketModel
+from efficiency.data.simulated.lagging import late_share, simulate_group
+
+
+def group(lag=0.0, months=2, seed=0, common_share=0.5, **frictions):
+    """The stock SIM, and three liquid, efficient companions."""
+    simulated = simulate_group(
+        MarketModel(**frictions),
+        [MarketModel()] * 3,
+        late_share(lag),
+        months,
+        seed,
+        common_share=common_share,
+    )
+    return [each.prices for each in simulated]
+
+
+def only(prices, kept):
+    return replace(prices, times=prices.times[kept], close=prices.close[kept])
+
+
+def restamped(prices, minutes, **changes):
+    return replace(prices, times=prices.times + np.timedelta64(minutes, "m"), **changes)
