@@ -10,7 +10,7 @@ from urllib.parse import unquote
 
 from efficiency.analysis.alarms import Lens
 from efficiency.data.files import ReadOptions
-from efficiency.data.hours import NAMED_HOURS
+from efficiency.data.hours import CUSTOM
 from efficiency.data.simulated import VolatilityModel
 from efficiency.errors import EfficiencyError
 from efficiency.serving.catalog import SourceName
@@ -95,7 +95,7 @@ def options_from_texts(texts: Mapping[str, str]) -> ReadOptions:
 
 def options_as_texts(options: ReadOptions) -> dict[str, str]:
     texts = {name: str(value) for name, value in vars(options).items() if value is not None}
-    if options.hours and options.hours.name in NAMED_HOURS:
+    if options.hours and options.hours.name != CUSTOM:
         texts["hours"] = options.hours.name
     return texts
 

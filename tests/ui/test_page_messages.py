@@ -124,6 +124,11 @@ def test_every_parameter_survives_the_link():
     assert params.write_query(values, {}) == query
 
 
+def test_an_exchanges_code_survives_the_link():
+    query = {"read": '{"a.csv":{"hours":"XSHG"}}'}
+    assert params.write_query(params.read_query(query)[0], {}) == query
+
+
 def test_what_one_link_can_ask_for_is_capped(hosting):
     hosting(max_bars=70_000)
     app = open_page("overview")
