@@ -86,13 +86,13 @@ def test_a_lasting_step_is_named_at_its_place():
 
 def test_spells_are_no_change():
     random, named = np.random.default_rng(0), 0
-    for _ in range(100):
+    for _ in range(400):
         moods = random.standard_normal((24, 11))
         for month in range(1, 24):
             moods[month] = 0.6 * moods[month - 1] + 0.8 * moods[month]
         stocks = moods[:, :1] + moods[:, 1:]
         named += bool(most_marked_change([series("lag", np.mean(stocks > 1, axis=1))]))
-    assert named <= 5
+    assert named <= 0.05 * 400
 
 
 def test_the_likelihood_ratio_is_that_of_statsmodels():
