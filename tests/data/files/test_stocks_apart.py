@@ -120,6 +120,7 @@ def tickers_of(names, tmp_path):
         ("7203/prices.csv 1925/prices.csv", "1925 7203"),
         ("aapl/kurse.csv msft/kurse.csv", "aapl msft"),
         ("2020_1m.csv 2022_1m.csv", "2020 2022"),
+        ("5.csv 11.csv NEW.csv", "11 5 NEW"),
         ("OLD/SBER.csv NEW/SBER.csv", "SBER"),
         ("old/sber.csv new/sber.csv", "sber"),
         ("MOEX/sber.csv MOEX/gazp.csv SPB/sber.csv SPB/gazp.csv", "gazp sber"),

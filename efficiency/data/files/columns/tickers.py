@@ -69,7 +69,8 @@ def ticker_from_path(path: PurePath, year: float | None = None, shared: Containe
     """
     name, folder = _name_and_folder(path, year)
     is_packed = any(parent.suffix.lower() in (".zip", ".tar", ".gz") for parent in path.parents)
-    name = folder if folder and (name in shared or (is_packed and _is_vague(name))) else name
+    if folder and (name in shared or (is_packed and _is_vague(name) and name != name.upper())):
+        name = folder
     name = name or clean_ticker(_EXTENSIONS.sub("", path.name)) or "prices"
     half = limits.MAX_TICKER_LENGTH // 2  # long names differ at one end or the other
     return name[:half] + name[half:][-half:]
