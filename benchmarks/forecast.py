@@ -3,7 +3,6 @@
 ``python -m benchmarks.forecast STOCKS MONTHS`` runs a smaller study than the paper's.
 """
 
-import os
 import subprocess
 import sys
 import tempfile
@@ -11,26 +10,29 @@ import time
 from collections.abc import Sequence
 from pathlib import Path
 
-from benchmarks.scale import REPEATS, Run, compare, write_market
+import psutil
+
+from benchmarks.scale import REPEATS, Run, compare, resident_bytes, write_market
 from benchmarks.timing import timed
 from efficiency.runtime.memory_cache import MEGABYTE
-
-_BYTES_PER_RSS_UNIT = 1 if sys.platform == "darwin" else 1024
 
 
 def quickest(command: str, files: Sequence[Path]) -> Run:
     """On two threads. Memory is the peak of the resident set."""
+    arguments = [sys.executable, "-m", "efficiency", command, *map(str, files), "--jobs", "2"]
 
-    def peak_megabytes() -> float:
-        arguments = [sys.executable, "-m", "efficiency", command, *map(str, files), "--jobs", "2"]
-        process = subprocess.Popen(arguments, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-        _, status, usage = os.wait4(process.pid, 0)
-        if status:
-            raise RuntimeError(f"{command} failed")
-        return usage.ru_maxrss * _BYTES_PER_RSS_UNIT / MEGABYTE
+    def peak_bytes() -> int:
+        process = psutil.Popen(arguments, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        peak = 0
+        while process.poll() is None:
+            peak = max(peak, resident_bytes(process))
+            time.sleep(0.02)
+        if process.returncode:
+            raise RuntimeError(f"{command} failed with status {process.returncode}")
+        return peak
 
-    seconds, megabytes = min(timed(peak_megabytes, time.perf_counter) for _ in range(REPEATS))
-    return Run(seconds, megabytes, digest="")
+    seconds, peak = min(timed(peak_bytes, time.perf_counter) for _ in range(REPEATS))
+    return Run(seconds, peak / MEGABYTE, digest="")
 
 
 def main(stocks: int = 18, months: int = 120) -> None:
