@@ -22,12 +22,12 @@ from efficiency.data.files.columns.tickers import (
 )
 from efficiency.data.files.columns.time_columns import first_year
 from efficiency.data.files.options import ReadOptions
-from efficiency.data.files.reports import Dropped, Layout
+from efficiency.data.files.reports import Dropped
 from efficiency.data.files.table.base import Table
 from efficiency.data.files.table.delimited import text_table
 from efficiency.data.files.table.typed_frames import feather_table, parquet_table
 from efficiency.data.files.table.workbooks import workbook_tables
-from efficiency.data.files.unpack.alike import grouped_by_shape, joined, undated
+from efficiency.data.files.unpack.alike import grouped, grouped_by_shape, joined, undated
 from efficiency.data.files.unpack.archives import Member, unpack
 from efficiency.data.files.unpack.sources import Source, is_companion, passed_over
 from efficiency.data.files.wording import listed, problem, quoted
@@ -71,11 +71,8 @@ _Model = dict[tuple[str, ...], Columns]
 def in_company(files: list[Source]) -> list[Source]:
     """The files, each with what the others tell about it."""
     shared = shared_names(source.path for source in files)
-    groups: dict[str, list[Source]] = {}
-    for source in files:
-        groups.setdefault(undated(source.path.as_posix()), []).append(source)
     known: dict[Source, Source] = {}
-    for group in groups.values():
+    for group in grouped(files, lambda source: undated(source.path.as_posix())).values():
         kin = tuple(group[:: len(group) // _ENOUGH_KIN + 1]) if group[1:] else ()
         known |= {s: replace(s, shared=shared, kin=kin, models=group[0].models) for s in group}
     return [known[source] for source in files]
@@ -198,7 +195,7 @@ def _joint(members: list[Member], options: ReadOptions) -> _Found | None:
     if len(members) > 1:
         with suppress(PriceDataError):
             member, rows = joined(members)
-            table = text_table(member.read, options, Layout(form="text"))
+            table = text_table(member.read, options)
             body = cache(partial(table.read, list(range(len(table.names)))))
             table = replace(table, read=lambda _: body())
             return _Found(table, find_columns(table, options), member.name, rows)
@@ -230,4 +227,4 @@ def _tables(member: Member, options: ReadOptions, skipped: list[str]) -> list[Ta
     if start[:4] == b"PAR1" or start == b"ARROW1":
         table = (feather_table if start == b"ARROW1" else parquet_table)(member.read(None))
         return [table] if table else []
-    return [text_table(member.read, options, Layout(form="text"))]
+    return [text_table(member.read, options)]

@@ -1,6 +1,6 @@
 """What a user can correct about the way a file is read."""
 
-import codecs
+from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 from enum import StrEnum
 from numbers import Integral
@@ -85,9 +85,9 @@ class ReadOptions:
             value = getattr(self, name)
             if value is not None and not (isinstance(value, str) and value.strip()):
                 raise SettingsError(f"{name} must be text that is not empty, not {value!r}.")
-        _check_zone(self.zone)
-        _check_zone(self.market_zone)
-        _check_encoding(self.encoding)
+        for zone in (self.zone, self.market_zone):
+            _check_known(zone, ZoneInfo, "time zone", "UTC, Europe/Moscow or America/New_York")
+        _check_known(self.encoding, "".encode, "text encoding", "utf-8 or cp1251")
         if self.decimal not in (None, ".", ","):
             raise SettingsError(f"The decimal mark is '.' or ',', not {self.decimal!r}.")
         if self.separator is not None and self.separator not in tuple(",;\t |~^"):
@@ -103,10 +103,8 @@ class ReadOptions:
 
     def overridden_by(self, other: "ReadOptions | None") -> "ReadOptions":
         """These options, with every field that ``other`` sets."""
-        if other is None:
-            return self
-        values = {field.name: getattr(other, field.name) for field in fields(other)}
-        return replace(self, **{name: value for name, value in values.items() if value is not None})
+        given = vars(other) if other else {}
+        return replace(self, **{name: value for name, value in given.items() if value is not None})
 
 
 _CHOICES: dict[str, type[StrEnum]] = {
@@ -121,22 +119,9 @@ _TEXTS = [
 ]
 
 
-def _check_zone(zone: str | None) -> None:
+def _check_known(name: str | None, look_up: Callable[[str], object], kind: str, some: str) -> None:
     try:
-        if zone is not None:
-            ZoneInfo(zone)
-    except (KeyError, ValueError, OSError):
-        raise SettingsError(
-            f"{zone!r} is no time zone. Give a name such as UTC, Europe/Moscow or America/New_York."
-        ) from None
-
-
-def _check_encoding(encoding: str | None) -> None:
-    try:
-        if encoding is not None:
-            codecs.lookup(encoding)
-            "".encode(encoding)
-    except (LookupError, ValueError):
-        raise SettingsError(
-            f"{encoding!r} is no text encoding. Give one such as utf-8 or cp1251."
-        ) from None
+        if name is not None:
+            look_up(name)
+    except (LookupError, ValueError, OSError):
+        raise SettingsError(f"{name!r} is no {kind}. Give a name such as {some}.") from None

@@ -10,6 +10,7 @@ from efficiency.data.files.opening import Contents, in_company, list_tickers
 from efficiency.data.files.options import ReadOptions
 from efficiency.data.files.reading import read_sources
 from efficiency.data.files.reports import Loaded
+from efficiency.data.files.unpack.alike import grouped
 from efficiency.data.files.unpack.sources import Source, list_files
 from efficiency.errors import Problem
 from efficiency.runtime.threads import map_in_order
@@ -51,34 +52,26 @@ def plan_reading(
     options, corrections = options or ReadOptions(), per_file or {}
     files, problems, notes = list_files(paths)
     files = in_company(files)
-    spelling: dict[str, str] = {}
-    leader: dict[str, str] = {}
-
-    def group_of(key: str) -> str:
-        while leader.setdefault(key, key) != key:
-            leader[key] = key = leader[leader[key]]
-        return key
 
     def look(source: Source) -> Contents:
         return list_tickers(source, options.overridden_by(corrections.get(source.name)))
 
-    placed = []
+    spelling: dict[str, str] = {}
+    fellows: dict[str, frozenset[str]] = {}  # the tickers that files tie to each, at any remove
+    placed: dict[Source, str] = {}
     for source, contents in zip(files, map_in_order(look, files, jobs), strict=True):
         if not contents.tickers:
             problems += contents.problems
-            continue
-        keys = [ticker_key(ticker) for ticker in contents.tickers]
-        for key, ticker in zip(keys, contents.tickers, strict=True):
+        for ticker in contents.tickers:
+            placed[source] = key = ticker_key(ticker)
             spelling[key] = min(ticker, spelling.get(key, ticker))
-            leader[group_of(key)] = group_of(keys[0])
-        placed.append((keys[0], source))
-    groups: dict[str, tuple[list[str], list[Source]]] = {}
-    for key in sorted(spelling, key=spelling.__getitem__):
-        groups.setdefault(group_of(key), ([], []))[0].append(spelling[key])
-    for key, source in placed:
-        groups[group_of(key)][1].append(source)
+        keys = frozenset(map(ticker_key, contents.tickers))
+        keys = keys.union(*{fellows[key] for key in keys if key in fellows})
+        fellows |= dict.fromkeys(keys, keys)
     batches = []
-    for names, members in groups.values():
+    for keys, members in grouped(placed, lambda source: fellows[placed[source]]).items():
         own = tuple((one.name, corrections[one.name]) for one in members if one.name in corrections)
-        batches.append(Batch(tuple(names), tuple(members), options, own))
+        names = tuple(sorted(spelling[key] for key in keys))
+        batches.append(Batch(names, tuple(members), options, own))
+    batches.sort(key=lambda batch: batch.tickers)
     return Plan(tuple(batches), tuple(problems), tuple(notes))

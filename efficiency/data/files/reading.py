@@ -15,6 +15,7 @@ from efficiency.data.files.opening import in_company, read_file, renamed
 from efficiency.data.files.options import ReadOptions
 from efficiency.data.files.reports import Loaded
 from efficiency.data.files.table.typed_frames import frame_table
+from efficiency.data.files.unpack.alike import grouped
 from efficiency.data.files.unpack.sources import Source, Sources, list_files
 from efficiency.errors import LimitError, PriceDataError, Problem
 
@@ -65,9 +66,8 @@ def prices_from_frame(
     try:
         table = frame_table(data)
         pieces = read_pieces(table, find_columns(table, options), _FRAME, "", options)
-        tickers = renamed(
-            [one.ticker or _FRAME for one in pieces], options.ticker, PurePath(_FRAME)
-        )
+        own = [one.ticker or _FRAME for one in pieces]
+        tickers = renamed(own, options.ticker, PurePath(_FRAME))
     except (PriceDataError, LimitError) as error:
         return Loaded(problems=(Problem(_FRAME, str(error)),))
     for piece, name in zip(pieces, tickers, strict=True):
@@ -76,9 +76,7 @@ def prices_from_frame(
 
 
 def _assemble(pieces: list[Piece], problems: list[Problem], notes: list[str]) -> Loaded:
-    by_ticker: dict[str, list[Piece]] = {}
-    for piece in pieces:
-        by_ticker.setdefault(ticker_key(piece.ticker), []).append(piece)
+    by_ticker = grouped(pieces, lambda piece: ticker_key(piece.ticker))
     pieces.clear()  # so that each stock's rows are freed once its prices are made
     built = [build_stock(by_ticker.pop(key), problems) for key in list(by_ticker)]
     stocks = sorted(filter(None, built), key=lambda stock: stock[0].ticker)

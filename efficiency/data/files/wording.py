@@ -1,8 +1,9 @@
 """Pieces of messages that quote the user's own text."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
-from efficiency.errors import Problem
+from efficiency.errors import PriceDataError, Problem
 
 
 def quoted(value: object) -> str:
@@ -19,3 +20,11 @@ def listed(names: Sequence[str], at_most: int = 8) -> str:
 def problem(file: str, member: str, error: object) -> Problem:
     """``member`` is the name of an archive's file or of a sheet, and may be empty."""
     return Problem(file, f"{quoted(member)}: {error}" if member else str(error))
+
+
+@contextmanager
+def naming_damage(thing: str, errors: tuple[type[Exception], ...]) -> Iterator[None]:
+    try:
+        yield
+    except errors as error:
+        raise PriceDataError(f"The {thing} is damaged or cut short ({quoted(error)}).") from None

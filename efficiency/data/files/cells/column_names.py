@@ -2,57 +2,45 @@
 
 import re
 import unicodedata
-from enum import Enum, auto
+from enum import Enum
 from functools import lru_cache
 
 
 class Role(Enum):
-    START = auto()
-    DATE = auto()
-    TIME = auto()
-    END = auto()
-    PRICE = auto()
-    OPEN_HIGH_LOW = auto()
-    VOLUME = auto()
-    TICKER = auto()
-    PERIOD = auto()
-    OTHER = auto()
-
-
-TIME_ROLES = (Role.START, Role.DATE, Role.TIME, Role.END)
-
-_NAMES = {
-    Role.START: """begin start opentime starttime timestart timeopen begintime windowstart barstart
-        periodstart timeperiodstart начало времяначала времяоткрытия""",
-    Role.DATE: """datetime timestamp date tradedate dateandtime dtyyyymmdd yyyymmdd day dt ts unix
+    START = """begin start opentime starttime timestart timeopen begintime windowstart barstart
+        periodstart timeperiodstart начало времяначала времяоткрытия"""
+    DATE = """datetime timestamp date tradedate dateandtime dtyyyymmdd yyyymmdd day dt ts unix
         unixtime unixtimestamp epoch tsevent датаивремя датавремя дата датасделки дататоргов datum
-        data fecha zeitstempel 日期 日付 일자 날짜""",
-    Role.TIME: """time tradetime gmttime utctime localtime timeutc hhmmss minute время времясделки
-        zeit uhrzeit heure hora czas 时间 時間 時刻 시간 체결시간""",
-    Role.END: "end closetime endtime timeend timeclose barend конец окончание времязакрытия",
-    Role.PRICE: """close closeprice closingprice priceclose closing closelast pxlast last lastprice
+        data fecha zeitstempel 日期 日付 일자 날짜"""
+    TIME = """time tradetime gmttime utctime localtime timeutc hhmmss minute время времясделки
+        zeit uhrzeit heure hora czas 时间 時間 時刻 시간 체결시간"""
+    END = "end closetime endtime timeend timeclose barend конец окончание времязакрытия"
+    PRICE = """close closeprice closingprice priceclose closing closelast pxlast last lastprice
         closepx lastpx ltp lasttrade lasttradeprice lasttradedprice tradeclose trdprc1 最新价 종가
         закрытие ценазакрытия закр ценазакр ценапоследнейсделки ценапосл последняя schluss
         schlusskurs clôture dernier cierre último fechamento chiusura zamknięcie 收盘 收盘价 終値
         현재가 price tradeprice цена ценасделки kurs preis prix cours precio preço adjclose
         adjustedclose mid midclose closemid midprice bid bidclose closebid bidprice ask askclose
-        closeask askprice""",
-    Role.OPEN_HIGH_LOW: """open high low openprice highprice lowprice priceopen pricehigh pricelow
+        closeask askprice"""
+    OPEN_HIGH_LOW = """open high low openprice highprice lowprice priceopen pricehigh pricelow
         openpx highpx lowpx openprc high1 low1 开盘价 最高价 最低价 시가 고가 저가
         max min открытие максимум минимум откр макс мин ценаоткрытия eröffnung hoch tief ouverture
         haut bas apertura abertura máximo mínimo otwarcie najwyższy najniższy 开盘 最高 最低 始値
-        高値 安値""",
-    Role.VOLUME: """tickvol tickvolume volume vol totalvolume basevolume volumefrom realvolume qty
-        quantity size shares объём количество колво volumen wolumen 成交量 出来高 거래량""",
-    Role.TICKER: """ticker symbol secid sym seccode tickersymbol тикер кодинструмента кодбумаги
+        高値 安値"""
+    VOLUME = """tickvol tickvolume volume vol totalvolume basevolume volumefrom realvolume qty
+        quantity size shares объём количество колво volumen wolumen 成交量 出来高 거래량"""
+    TICKER = """ticker symbol secid sym seccode tickersymbol тикер кодинструмента кодбумаги
         символ код instrument инструмент бумага security stock pair asset ric code tscode figi isin
         uid instrumentid instrumentuid permno name 代码 symroot tradingsymbol stockcode stockid
-        securityid cusip 股票代码 证券代码 銘柄コード 종목코드""",
-    Role.PERIOD: "per period interval период интервал",
-    Role.OTHER: """value vwap amount turnover оборот count trades transactions spread openint oi id
+        securityid cusip 股票代码 证券代码 銘柄コード 종목코드"""
+    PERIOD = "per period interval период интервал"
+    OTHER = """value vwap amount turnover оборот count trades transactions spread openint oi id
         index ignore dividends stocksplits change return returns prevclose previousclose
-        preclose side""",
-}
+        preclose side"""
+
+
+TIME_ROLES = (Role.START, Role.DATE, Role.TIME, Role.END)
+
 # Single letters are tickers too, so they count only in a header that has all of o, h, l and c.
 _LETTERS = {"t": "timestamp", "o": "open", "h": "high", "l": "low", "c": "close", "v": "volume"}
 _UNIT_OR_NUMBERING = re.compile(r"(?<=\w)\W*[(\[].*[)\]]\W*$|^\d+[a-z]?\.\s|,\s*\w{1,4}\.?$")
@@ -72,9 +60,7 @@ def plain(name: str) -> str:
 
 
 _MEANINGS = {
-    plain(name): (role, rank)
-    for role, names in _NAMES.items()
-    for rank, name in enumerate(names.split())
+    plain(name): (role, rank) for role in Role for rank, name in enumerate(role.value.split())
 }
 
 

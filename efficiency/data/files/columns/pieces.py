@@ -32,7 +32,7 @@ from efficiency.data.files.options import ReadOptions, Stamp
 from efficiency.data.files.reports import Dropped, Layout
 from efficiency.data.files.table.base import Body, Table
 from efficiency.data.files.time.clocks import zone_in_header
-from efficiency.data.files.time.stamps import NO_TIME, SECOND, Stamps, parse_stamps
+from efficiency.data.files.time.stamps import NO_TIME, SECOND, parse_stamps
 from efficiency.data.files.wording import quoted
 from efficiency.errors import AmbiguousDataError, PriceDataError
 from efficiency.runtime.arrays import Bools, Floats, Ints
@@ -42,9 +42,10 @@ from efficiency.runtime.plurals import counted
 _FEW_ROWS = 5
 _SMALL_SHARE = 0.02
 _HEADERS_CHECKED = 10_000
+_Rows = Ints | Bools | slice
 
 
-@dataclass
+@dataclass(eq=False)
 class Piece:
     """One ticker's rows in the order of one table. Later steps whittle it down in place.
 
@@ -63,7 +64,7 @@ class Piece:
     zone: str | None
     stamp: Stamp | None
     period_minutes: int | None
-    rows: int
+    rows: int = 0
     dropped: Counter[Dropped] = field(default_factory=Counter)
     notes: list[str] = field(default_factory=list)
     member: str = ""
@@ -81,7 +82,7 @@ class Piece:
     def bar_minutes(self) -> int:
         return max((self.interval_seconds or 0) // 60, 1)
 
-    def select(self, rows: Ints | Bools | slice) -> None:
+    def select(self, rows: _Rows) -> None:
         self.wall, self.close = self.wall[rows], self.close[rows]
         self.offsets = None if self.offsets is None else self.offsets[rows]
         self.volume = None if self.volume is None else self.volume[rows]
@@ -110,20 +111,46 @@ def read_pieces(
 ) -> list[Piece]:
     """A piece's ticker is empty where the table names none. ``name`` may hold dates."""
     body = table.read(columns.needed)
+    times = [body.columns[column] for column in columns.times]
     try:
-        stamps = parse_stamps(
-            body.columns[columns.moment],
-            None if columns.clock is None else body.columns[columns.clock],
-            options.date_order,
-            name,
-        )
+        stamps = parse_stamps(times, options.date_order, name)
         decimal = options.decimal or _decimal(table, columns, body)
     except AmbiguousCellError as error:
-        raise AmbiguousDataError(f"In {body.where(error.row)}, {error}") from None
+        row = error.row % len(times[0])  # a wide table's prices are judged as one long column
+        raise AmbiguousDataError(f"In {body.where(row)}, {error}") from None
+    zone, notes = stamps.zone, [*body.notes, *columns.notes, *filter(None, [stamps.note])]
+    if stamps.offsets is None:
+        zone = options.zone or zone or zone_in_header(table.names[columns.times[-1]])
+    elif options.zone:
+        notes.append("The stamps give their own offset from UTC, so --zone was not used.")
+    layout = replace(
+        table.layout,
+        date_order=stamps.date_order,
+        columns=tuple(map(table.label, range(len(table.names)))),
+        date_column=table.label(columns.times[0]) if columns.times[1:] else None,
+        time_column=table.label(columns.times[-1]),
+        ticker_column=None if columns.ticker is None else table.label(columns.ticker),
+    )
+    if layout.separator is not None:
+        layout = replace(layout, encoding=body.encoding, decimal=decimal)
     pieces = []
     bars = cache(lambda: table.read([column for one in columns.series for column in one.bar]))
     for series in columns.series:
-        whole = _whole_piece(table, columns, series, body, stamps, decimal, file, options)
+        volume = None if series.volume is None else table.label(series.volume)
+        whole = Piece(
+            clean_ticker(series.ticker or ""),
+            file,
+            replace(layout, price_column=table.label(series.price), volume_column=volume),
+            options,
+            stamps.wall,
+            stamps.offsets,
+            parse_numbers(body.columns[series.price], decimal),
+            None if series.volume is None else parse_volumes(body.columns[series.volume], decimal),
+            zone,
+            options.stamp or columns.stamp,
+            _period(table),
+            notes=notes,
+        )
         check_not_returns(whole.close, table.label(series.price))
         if series.bar and whole.volume is not None and (whole.volume == 0).any():
             values = [parse_numbers(bars().columns[column], decimal) for column in series.bar]
@@ -140,63 +167,9 @@ def _decimal(table: Table, columns: Columns, body: Body) -> str:
     texts = [column for column in prices if not is_numeric(column)]
     if not texts:
         return "."
-    others = set(range(len(table.sample))) - {columns.moment, columns.clock}
+    others = set(range(len(table.sample))) - set(columns.times)
     neighbours = (cell for c in sorted(others) for cell in table.sample[c] if is_number(cell))
-    try:
-        return find_decimal(texts[0] if len(texts) == 1 else pa.concat_arrays(texts), neighbours)
-    except AmbiguousCellError as error:
-        error.row %= len(texts[0])
-        raise
-
-
-def _whole_piece(
-    table: Table,
-    columns: Columns,
-    series: Series,
-    body: Body,
-    stamps: Stamps,
-    decimal: str,
-    file: str,
-    options: ReadOptions,
-) -> Piece:
-    def label(column: int | None) -> str | None:
-        return None if column is None else table.label(column)
-
-    time = columns.moment if columns.clock is None else columns.clock
-    zone = stamps.zone
-    if stamps.offsets is None:
-        zone = options.zone or zone or zone_in_header(table.names[time])
-    is_text = table.layout.separator is not None
-    layout = replace(
-        table.layout,
-        encoding=body.encoding if is_text else None,
-        decimal=decimal if is_text else None,
-        date_order=stamps.date_order,
-        columns=tuple(map(table.label, range(len(table.names)))),
-        date_column=None if columns.clock is None else label(columns.moment),
-        time_column=label(time),
-        price_column=label(series.price),
-        volume_column=label(series.volume),
-        ticker_column=label(columns.ticker),
-    )
-    notes = [*body.notes, *columns.notes, *filter(None, [stamps.note])]
-    if options.zone and stamps.offsets is not None:
-        notes.append("The stamps give their own offset from UTC, so --zone was not used.")
-    return Piece(
-        clean_ticker(series.ticker or ""),
-        file,
-        layout,
-        options,
-        stamps.wall,
-        stamps.offsets,
-        parse_numbers(body.columns[series.price], decimal),
-        None if series.volume is None else parse_volumes(body.columns[series.volume], decimal),
-        zone,
-        options.stamp or columns.stamp,
-        _period(table),
-        stamps.wall.size,
-        notes=notes,
-    )
+    return find_decimal(texts[0] if len(texts) == 1 else pa.concat_arrays(texts), neighbours)
 
 
 def _period(table: Table) -> int | None:
@@ -209,18 +182,18 @@ def _by_ticker(whole: Piece, columns: Columns, series: Series, body: Body) -> li
     timed = whole.wall != NO_TIME
     priced = np.isfinite(whole.close) & (whole.close > 0)
     good = timed & priced
-    if not good.any() and not priced.any() and len(columns.series) > 1:
+    if not priced.any() and len(columns.series) > 1:
         return []
     if len(columns.series) == 1:
         _check_repeated_headers(body, series.price, ~timed & ~priced)
     empty, garbled = _without_number(body.columns[series.price], whole.close, timed)
     unreadable = garbled | (priced & ~timed)
-    whole.notes += _account_for(unreadable, timed, good, columns, series, body)
+    notes = whole.notes + _account_for(unreadable, timed, good, columns, series, body)
     # In a wide table an empty cell is simply a minute in which that stock did not trade.
     is_row = (timed | priced) & ~(empty & (len(columns.series) > 1))
     pieces = []
-    for ticker, rows in _groups(whole.ticker, columns, body, good):
-        piece = replace(whole, ticker=ticker, dropped=Counter(), notes=whole.notes.copy())
+    for ticker, rows in _groups(columns.ticker, whole.ticker, body, good):
+        piece = replace(whole, ticker=ticker, dropped=Counter(), notes=notes.copy())
         piece.select(rows)
         piece.rows = int(is_row[rows].sum())
         if not good[rows].all():
@@ -235,8 +208,6 @@ def _by_ticker(whole: Piece, columns: Columns, series: Series, body: Body) -> li
 
 def _check_repeated_headers(body: Body, price: int, wordy: Bools) -> None:
     """Files that were pasted together may have their columns in different orders."""
-    if is_numeric(body.columns[price]):
-        return
     rows = np.flatnonzero(wordy)[:_HEADERS_CHECKED]
     for row, cell in zip(rows, as_text(body.columns[price].take(rows)).to_pylist(), strict=True):
         if role_of(cell) in (Role.OPEN_HIGH_LOW, Role.VOLUME):
@@ -246,12 +217,10 @@ def _check_repeated_headers(body: Body, price: int, wordy: Bools) -> None:
             )
 
 
-def _groups(
-    ticker: str, columns: Columns, body: Body, good: Bools
-) -> list[tuple[str, Ints | slice]]:
-    if columns.ticker is None:
-        return [(ticker, slice(None))]
-    tickers, codes = ticker_codes(body.columns[columns.ticker])
+def _groups(column: int | None, own: str, body: Body, good: Bools) -> list[tuple[str, _Rows]]:
+    if column is None:
+        return [(own, slice(None))]
+    tickers, codes = ticker_codes(body.columns[column])
     used = [tickers[code] for code in np.flatnonzero(np.bincount(codes[good]))]
     if len(names := [name for name in used if name]) <= 1:
         return [(names[0] if names else "", slice(None))]
@@ -279,8 +248,8 @@ def _account_for(
     notes = []
     if count := int(unreadable.sum()):
         row = int(np.argmax(unreadable))
-        parts = [series.price] if timed[row] else [columns.moment, columns.clock]
-        value = " ".join(str(body.columns[c][row]) for c in parts if c is not None)
+        parts = [series.price] if timed[row] else columns.times
+        value = " ".join(str(body.columns[c][row]) for c in parts)
         what, flags = (
             ("price", "--price-column and --decimal")
             if timed[row]

@@ -30,6 +30,7 @@ from efficiency.data.files.columns.unnamed_numbers import (
 from efficiency.data.files.options import ReadOptions, Stamp
 from efficiency.data.files.table.base import Table, given_column, mostly, the_columns
 from efficiency.data.files.time.stamps import common_form
+from efficiency.data.files.unpack.alike import grouped
 from efficiency.data.files.wording import listed, quoted
 from efficiency.errors import AmbiguousDataError, PriceDataError
 
@@ -38,18 +39,13 @@ _NO_TICKER = re.compile(r"usdt?|eur|rub|gbp|jpy|cny|inr|adj|raw|px|prc|bid|ask|\
 
 @dataclass(frozen=True)
 class Columns:
-    """``moment`` has the date, and the time too unless ``clock`` has it."""
+    """``times`` is the column of stamps, or that of dates and that of the times of day."""
 
-    moment: int
-    clock: int | None
+    times: list[int]
     series: tuple[Series, ...]
     ticker: int | None
     stamp: Stamp | None
     notes: tuple[str, ...]
-
-    @property
-    def times(self) -> list[int]:
-        return [self.moment] if self.clock is None else [self.moment, self.clock]
 
     @property
     def needed(self) -> list[int]:
@@ -64,8 +60,7 @@ def find_columns(table: Table, options: ReadOptions) -> Columns:
     for column in named(names, Role.PRICE) + named(names, Role.TICKER):
         if not mostly(table.sample[column]) and common_form(table.sample[column]):
             names[column] = ""
-    moment, clock = time_columns(table, names, options)
-    stamp = [moment] if clock is None else [moment, clock]
+    stamp = time_columns(table, names, options)
     rest = [column for column in range(len(names)) if column not in stamp]
     ticker = given_column(table, options.ticker_column)
     if ticker is None:
@@ -87,7 +82,7 @@ def find_columns(table: Table, options: ReadOptions) -> Columns:
         series = [replace(one, volume=volume) for one in series]
     stamps = {Role.START: Stamp.START, Role.END: Stamp.END, None: None}
     edge = stamps.get(role_of(names[stamp[-1]]))
-    return Columns(moment, clock, tuple(series), ticker, edge, tuple(notes))
+    return Columns(stamp, tuple(series), ticker, edge, tuple(notes))
 
 
 def _check_one_kind_of_row(table: Table, rest: list[int]) -> None:
@@ -215,11 +210,8 @@ def _named_price(table: Table, names: list[str], prices: list[int]) -> int:
 
 def _paired(pairs: dict[int, tuple[str, str]]) -> list[Series]:
     """Series from columns that each have a field and a ticker."""
-    by_ticker: dict[str, list[int]] = {}
-    for column, (_, ticker) in pairs.items():
-        by_ticker.setdefault(ticker, []).append(column)
     series = []
-    for ticker, columns in by_ticker.items():
+    for ticker, columns in grouped(pairs, lambda column: pairs[column][1]).items():
         fields = [pairs[column][0] for column in columns]
         if prices := named(fields, Role.PRICE):
             volume = next((columns[place] for place in named(fields, Role.VOLUME)), None)

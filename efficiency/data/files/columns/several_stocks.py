@@ -7,7 +7,7 @@ import pandas as pd
 
 from efficiency.data.files.cells.column_names import Role, plain, role_of
 from efficiency.data.files.cells.numbers import parse_volumes
-from efficiency.data.files.cells.shapes import distinct, is_blank, is_number
+from efficiency.data.files.cells.shapes import distinct, is_number
 from efficiency.data.files.columns.time_columns import rough_times
 from efficiency.data.files.columns.unnamed_numbers import looks_like_price
 from efficiency.data.files.table.base import Table
@@ -106,8 +106,7 @@ def check_shared_stamps(table: Table, stamp: list[int], others: list[int]) -> No
     ours = [table.sample[column] for column in stamp]
     for column in others:
         cells = table.sample[column]
-        is_stamp = common_form(cells) in (Form.DATE_AND_TIME, Form.PACKED)
-        if is_stamp and cells not in ours and not all(map(is_blank, cells)):
+        if common_form(cells) in (Form.DATE_AND_TIME, Form.PACKED) and cells not in ours:
             raise PriceDataError(
                 f"The table has several stocks, and column {quoted(table.label(column))} has other "
                 "times than the first. Save each stock with its own times as a file or a sheet."

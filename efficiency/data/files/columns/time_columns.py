@@ -22,26 +22,27 @@ _TIME_AS_NUMBER = re.compile(r"\d{1,9}")
 _MIDNIGHT = re.compile(r".*[ T]0?0:00(:00(\.0+)?)?")
 
 
-def time_columns(table: Table, names: list[str], options: ReadOptions) -> tuple[int, int | None]:
+def time_columns(table: Table, names: list[str], options: ReadOptions) -> list[int]:
+    """The column of stamps, or that of dates and that of the times of day."""
     date, time = given_column(table, options.date_column), given_column(table, options.time_column)
     if date is not None and time is not None:
-        return date, None if date == time else time
+        return [date] if date == time else [date, time]
     if time is not None and _has_time(table.sample[time]):
-        return time, None
+        return [time]
     unknown = [column for column, name in enumerate(names) if role_of(name) in (None, Role.OTHER)]
     start, dates, times, end = (named(names, role) for role in TIME_ROLES)
     ranked = [column for column in start + dates + times + unknown + end if column != time]
     if date is None:
         date = _date_column(table, ranked, unknown)
     if time is not None or _has_time(table.sample[date]):
-        return date, time
+        return [date] if time is None else [date, time]
     others = [column for column in ranked if column != date]
     for column in others:
         cells = table.sample[column]
         if mostly(cells, _TIME_OF_DAY):
-            return date, column
+            return [date, column]
         if column not in unknown and _has_time(cells):
-            return column, None
+            return [column]
         follows = column == date + 1 < len(names) - 1 and not role_of(names[date])
         if plain(names[column]) == "minute" and "hour" in map(plain, names):
             raise PriceDataError(
@@ -50,8 +51,8 @@ def time_columns(table: Table, names: list[str], options: ReadOptions) -> tuple[
         if (column in times and any(cells)) or (
             follows and mostly([*map(bare_digits, cells)], _TIME_AS_NUMBER)
         ):
-            return date, column
-    return date, None
+            return [date, column]
+    return [date]
 
 
 def _date_column(table: Table, ranked: list[int], unknown: list[int]) -> int:
@@ -74,7 +75,7 @@ def _date_column(table: Table, ranked: list[int], unknown: list[int]) -> int:
     for column in ranked:
         if forms[column] is Form.SERIAL and table.sample[column] == sorted(table.sample[column]):
             # This refuses seconds after midnight, which naming the column would not help.
-            parse_stamps(table.read([column]).columns[column], None, None, "")
+            parse_stamps([table.read([column]).columns[column]], None, "")
     raise PriceDataError(
         f"No column holds dates that can be read. {the_columns(table)} "
         "Name the right one with --time-column."
@@ -96,7 +97,7 @@ def rough_times(columns: list[pa.Array]) -> Ints:
     """Where either order of day and month will do. What cannot be read is NO_TIME."""
     for order in (None, DateOrder.DMY):
         with suppress(AmbiguousCellError, PriceDataError):
-            return parse_stamps(columns[0], next(iter(columns[1:]), None), order, "").wall
+            return parse_stamps(columns, order, "").wall
     return np.full(len(columns[0]), NO_TIME)
 
 

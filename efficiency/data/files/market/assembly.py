@@ -1,8 +1,8 @@
 """From all the pieces of one ticker to its prices and their report."""
 
 from collections import Counter
-from collections.abc import Callable, Hashable
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from operator import itemgetter
 
 import numpy as np
 
@@ -10,11 +10,12 @@ from efficiency.data.files.cells.numbers import without_noise
 from efficiency.data.files.columns.pieces import Piece
 from efficiency.data.files.market import activity, cleaning
 from efficiency.data.files.market.bar_length import with_shortest_bars
-from efficiency.data.files.market.merging import ClashError, after_early_close, merge
+from efficiency.data.files.market.merging import ClashError, Starts, after_early_close, merge
 from efficiency.data.files.market.recognition import find_market, market_times
 from efficiency.data.files.options import Stamp
 from efficiency.data.files.reports import Dropped, FileReport, TickerReport
-from efficiency.data.files.time.stamps import MINUTE, NO_TIME
+from efficiency.data.files.time.stamps import MINUTE, NO_TIME, SECOND
+from efficiency.data.files.unpack.alike import grouped
 from efficiency.data.files.wording import listed, problem
 from efficiency.data.hours import MINUTES_PER_DAY, NAMED_HOURS, TradingHours
 from efficiency.data.prices import Prices
@@ -28,25 +29,16 @@ _CONVINCING = 4.0
 _SUGGESTIVE = 0.5
 
 
-@dataclass(frozen=True)
-class _Edge:
-    """A piece's first or last row, before filler and repeats go."""
-
-    moment: int
-    iso: str
-    close: float
-
-
 def build_stock(pieces: list[Piece], problems: list[Problem]) -> tuple[Prices, TickerReport] | None:
     """Files that cannot be used are added to ``problems``. None means that none was left."""
-    edges = {}
+    first_rows, last_rows = {}, {}  # as they are before filler and repeats go
     for piece in pieces:
         cleaning.put_in_order(piece)
         cleaning.drop_stray_dates(piece)
-        edges[id(piece)] = [
-            _Edge(int(piece.moments[row]), cleaning.iso(piece, row), float(piece.close[row]))
+        first_rows[piece], last_rows[piece] = (
+            (piece.moments[row], cleaning.iso(piece, row), float(piece.close[row]))
             for row in (0, -1)
-        ]
+        )
     pieces = with_shortest_bars(pieces, problems)
     for kind in _kinds(pieces):
         has_trades = any(one.volume is not None and (one.volume > 0).any() for one in kind)
@@ -59,10 +51,11 @@ def build_stock(pieces: list[Piece], problems: list[Problem]) -> tuple[Prices, T
     notes: list[str] = []
     hours, starts = _on_market_clock(filled, notes)
     dropped = sum((piece.dropped for piece in pieces), Counter[Dropped]())
+    starts = {piece: starts[piece] for piece in filled if piece.wall.size}
     try:
-        minutes, close = _merged(filled, starts, hours, dropped, notes)
+        minutes, close = _merged(starts, hours, dropped, notes)
     except ClashError as error:
-        problems.append(problem(error.piece.file, error.piece.member, error))
+        problems += error.args
         return None
     if not minutes.size:
         problems.append(problem(pieces[0].file, "", "No row is left within a trading day."))
@@ -77,48 +70,38 @@ def build_stock(pieces: list[Piece], problems: list[Problem]) -> tuple[Prices, T
         dropped[Dropped.SAME_BAR] += close.size - rows.size
         close = close[rows]
     ticker = min(piece.ticker for piece in pieces)
-    first = min((edges[id(piece)][0] for piece in pieces), key=lambda edge: edge.moment)
-    last = max((edges[id(piece)][1] for piece in pieces), key=lambda edge: edge.moment)
+    _, first, first_close = min((first_rows[piece] for piece in pieces), key=itemgetter(0))
+    _, last, last_close = max((last_rows[piece] for piece in pieces), key=itemgetter(0))
     reasons = tuple((reason, dropped[reason]) for reason in Dropped if dropped[reason])
     notes += [f"Dropped {counted(count, 'row')}: {reason}." for reason, count in reasons]
     intervals = [piece.interval_seconds for piece in pieces if piece.interval_seconds]
     report = TickerReport(
         ticker=ticker,
-        files=tuple(map(_file_report, _grouped(pieces, lambda piece: piece.file))),
+        files=tuple(map(_file_report, grouped(pieces, lambda piece: piece.file).values())),
         rows=sum(piece.rows for piece in pieces),
         bars=minutes.size,
         dropped=reasons,
         interval_seconds=max(intervals, default=None),
         hours=hours,
-        first=first.iso,
-        last=last.iso,
-        first_close=first.close,
-        last_close=last.close,
+        first=first,
+        last=last,
+        first_close=first_close,
+        last_close=last_close,
         notes=(*_piece_notes(pieces), *dict.fromkeys(notes)),
     )
     return Prices(ticker, minutes.view("datetime64[m]"), close, bar, hours), report
 
 
-def _grouped(pieces: list[Piece], key: Callable[[Piece], Hashable]) -> list[list[Piece]]:
-    groups: dict[Hashable, list[Piece]] = {}
-    for piece in pieces:
-        groups.setdefault(key(piece), []).append(piece)
-    return list(groups.values())
-
-
 def _kinds(pieces: list[Piece]) -> list[list[Piece]]:
     """Pieces that are written alike, and so are judged together; the largest group first."""
-    kinds = _grouped(
-        pieces, lambda one: (one.layout.columns, one.offsets is None, one.zone, one.options)
-    )
-    return sorted(kinds, key=lambda kind: -sum(piece.wall.size for piece in kind))
+    kinds = grouped(pieces, lambda p: (p.layout.columns, p.offsets is None, p.zone, p.options))
+    return sorted(kinds.values(), key=lambda kind: -sum(piece.wall.size for piece in kind))
 
 
-def _on_market_clock(pieces: list[Piece], notes: list[str]) -> tuple[TradingHours, dict[int, Ints]]:
-    """The hours, and each piece's bar starts in minutes since 1970."""
+def _on_market_clock(pieces: list[Piece], notes: list[str]) -> tuple[TradingHours, Starts]:
     hours = next((piece.options.hours for piece in pieces if piece.options.hours), None)
     zone = next((piece.options.market_zone for piece in pieces if piece.options.market_zone), None)
-    starts: dict[int, Ints] = {}
+    starts: Starts = {}
     first: TradingHours | None = None
     for kind in _kinds(pieces):
         market = find_market(kind, first or hours, zone)
@@ -132,12 +115,12 @@ def _on_market_clock(pieces: list[Piece], notes: list[str]) -> tuple[TradingHour
             moved = market_times(piece, market)
             spoiled = moved == NO_TIME
             piece.drop(spoiled, Dropped.CLOCK_CHANGE)
-            starts[id(piece)] = moved[~spoiled]
+            starts[piece] = moved[~spoiled]
             if piece.offsets is None:
                 piece.zone = piece.zone or market.stamps_zone
         day = market.own_hours or market.hours
         _find_stamps(kind, starts, day)
-        starts |= {id(piece): _bar_starts(piece, starts[id(piece)], day) for piece in kind}
+        starts |= {piece: _bar_starts(piece, starts[piece], day) for piece in kind}
     assert first is not None
     return first, starts
 
@@ -156,7 +139,7 @@ def _offset_changes(pieces: list[Piece]) -> tuple[tuple[int, int], ...]:
 def _bar_starts(piece: Piece, times: Ints, hours: TradingHours) -> Ints:
     if piece.stamp is not Stamp.END:
         return times // MINUTE
-    starts = (times - (piece.interval_seconds or 0) * MINUTE // 60) // MINUTE
+    starts = (times - (piece.interval_seconds or 0) * SECOND) // MINUTE
     bar, ends = piece.bar_minutes, times // MINUTE
     for start, stop in activity.short_last_bars(activity.day_profile(ends), hours, bar):
         is_last = (ends - hours.opens - stop) % MINUTES_PER_DAY == 0
@@ -164,14 +147,14 @@ def _bar_starts(piece: Piece, times: Ints, hours: TradingHours) -> Ints:
     return starts
 
 
-def _find_stamps(kind: list[Piece], times: dict[int, Ints], hours: TradingHours) -> None:
+def _find_stamps(kind: list[Piece], times: Starts, hours: TradingHours) -> None:
     """A file decides for itself if it can, and otherwise goes with the others of its kind."""
     unsettled = [piece for piece in kind if piece.stamp is None and piece.interval_seconds]
     if not unsettled:
         return
     bar = unsettled[0].bar_minutes
-    files = _grouped(unsettled, lambda piece: piece.file)
-    minutes = [np.concatenate([times[id(piece)] for piece in file]) // MINUTE for file in files]
+    files = grouped(unsettled, lambda piece: piece.file).values()
+    minutes = [np.concatenate([times[piece] for piece in file]) // MINUTE for file in files]
     overall = activity.evidence_for_ends(np.concatenate(minutes), hours, bar)
     for file, stamps in zip(files, minutes, strict=True):
         own = overall if len(files) == 1 else activity.evidence_for_ends(stamps, hours, bar)
@@ -189,19 +172,15 @@ def _find_stamps(kind: list[Piece], times: dict[int, Ints], hours: TradingHours)
 
 
 def _merged(
-    pieces: list[Piece],
-    starts: dict[int, Ints],
-    hours: TradingHours,
-    dropped: Counter[Dropped],
-    notes: list[str],
+    starts: Starts, hours: TradingHours, dropped: Counter[Dropped], notes: list[str]
 ) -> tuple[Ints, Floats]:
-    if not (pieces := [piece for piece in pieces if piece.wall.size]):
+    if not starts:
         return np.empty(0, np.int64), np.empty(0)
-    for piece in pieces:
+    for piece in starts:
         piece.close, noisy = without_noise(piece.close)
         if noisy:
             piece.notes.append("Single-precision noise was rounded off the prices.")
-    minutes, close = merge(pieces, [starts[id(piece)] for piece in pieces], dropped, notes)
+    minutes, close = merge(starts, dropped, notes)
     if (late := after_early_close(minutes, hours)).any():
         dropped[Dropped.HALF_DAY] += int(late.sum())
         minutes, close = minutes[~late], close[~late]
@@ -216,20 +195,17 @@ def _merged(
 
 def _file_report(pieces: list[Piece]) -> FileReport:
     model = max(pieces, key=lambda piece: piece.wall.size > 0)
+    zone = model.zone
+    if zone is None and model.offsets is not None:
+        zone = "offsets in the file" if model.offsets.any() else "UTC"
     return FileReport(
         name=model.file,
         layout=model.layout,
         rows=sum(piece.rows for piece in pieces),
-        zone=model.zone or _offsets_zone(model),
+        zone=zone,
         stamp=model.stamp,
         interval_seconds=model.interval_seconds,
     )
-
-
-def _offsets_zone(piece: Piece) -> str | None:
-    if piece.offsets is None:
-        return None
-    return "offsets in the file" if piece.offsets.any() else "UTC"
 
 
 def _piece_notes(pieces: list[Piece]) -> list[str]:

@@ -8,39 +8,34 @@ from efficiency.data import calendars
 from efficiency.data.files.columns.pieces import Piece
 from efficiency.data.files.market.activity import day_profile
 from efficiency.data.files.reports import Dropped
-from efficiency.data.files.wording import quoted
+from efficiency.data.files.wording import problem, quoted
 from efficiency.data.hours import MINUTES_PER_DAY, TradingHours, exchange_hours
-from efficiency.errors import AmbiguousDataError
 from efficiency.runtime.arrays import Bools, Floats, Ints
 from efficiency.runtime.plurals import counted
 
 _ANOTHER_STOCK = 0.005  # two records of one minute never differ by this much, time after time
 _ENOUGH_CLASHES = 10
 
-
-class ClashError(AmbiguousDataError):
-    """Rows that claim to be one stock are evidently not."""
-
-    def __init__(self, piece: Piece, message: str) -> None:
-        super().__init__(message)
-        self.piece = piece
+Starts = dict[Piece, Ints]  # of each piece's bars, in minutes since 1970 on the market's clock
 
 
-def merge(
-    pieces: list[Piece], starts: list[Ints], dropped: Counter[Dropped], notes: list[str]
-) -> tuple[Ints, Floats]:
-    """The last row of each minute. ``starts`` are each piece's bars, in minutes since 1970.
+class ClashError(Exception):
+    """Rows that claim to be one stock are evidently not. The argument is the Problem."""
+
+
+def merge(starts: Starts, dropped: Counter[Dropped], notes: list[str]) -> tuple[Ints, Floats]:
+    """The last row of each minute.
 
     Between files, the one that runs later wins, because a file's last bar may be unfinished.
     """
-    ranking = sorted(range(len(pieces)), key=lambda index: starts[index][-1])
-    minutes = np.concatenate([starts[index] for index in ranking])
-    close = np.concatenate([pieces[index].close for index in ranking])
+    pieces = sorted(starts, key=lambda piece: starts[piece][-1])
+    minutes = np.concatenate([starts[piece] for piece in pieces])
+    close = np.concatenate([piece.close for piece in pieces])
     if (np.diff(minutes) > 0).all():
         return minutes, close
     order = np.argsort(minutes, kind="stable")
     minutes, close = minutes[order], close[order]
-    owners = np.repeat(np.array(ranking, np.int32), [starts[i].size for i in ranking])[order]
+    owners = np.arange(len(pieces), dtype=np.int32).repeat([p.close.size for p in pieces])[order]
     earlier = np.flatnonzero(np.diff(minutes) == 0)
     is_trades = np.array([(piece.interval_seconds or 0) < 60 for piece in pieces])
     repeats = earlier[~is_trades[owners[earlier]]]
@@ -53,26 +48,23 @@ def merge(
     many = between_files or clashes.size >= max(_ENOUGH_CLASHES, 0.02 * minutes.size)
     if many and clashes.size >= 0.3 * repeats.size:
         row = clashes[0]
-        raise _clash(
-            pieces[owners[row]], pieces[owners[row + 1]], minutes[row], close[row : row + 2]
-        )
+        one, other = pieces[owners[row]], pieces[owners[row + 1]]
+        seen = f"{close[row]:g} and {close[row + 1]:g} at {np.datetime64(int(minutes[row]), 'm')}"
+        raise ClashError(problem(other.file, other.member, _clash(one, other, seen)))
     if differing := int((gaps > 1e-6).sum()):
         notes.append(f"{counted(differing, 'repeated stamp')} differed in price; the later won.")
     return np.delete(minutes, earlier), np.delete(close, earlier)
 
 
-def _clash(one: Piece, other: Piece, minute: int, prices: Floats) -> ClashError:
-    seen = f"{prices[0]:g} and {prices[1]:g} at {np.datetime64(int(minute), 'm')}"
+def _clash(one: Piece, other: Piece, seen: str) -> str:
     if one is other:
-        return ClashError(
-            one,
+        return (
             f"Many stamps repeat with other prices, such as {seen}. If the table holds several "
-            "stocks, name the column that tells them apart with --ticker-column.",
+            "stocks, name the column that tells them apart with --ticker-column."
         )
-    return ClashError(
-        other,
+    return (
         f"This file and {quoted(one.member or one.file)} both give {quoted(one.ticker)}, but their "
-        f"prices disagree, such as {seen}. Neither was used. Remove one, or rename its stock.",
+        f"prices disagree, such as {seen}. Neither was used. Remove one, or rename its stock."
     )
 
 

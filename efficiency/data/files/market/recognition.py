@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-import pandas as pd
 
 from efficiency.data import exchanges
 from efficiency.data.calendars import Span
@@ -12,7 +11,7 @@ from efficiency.data.files.columns.pieces import Piece
 from efficiency.data.files.market import activity
 from efficiency.data.files.market.schedules import SCHEDULES, Schedule, schedule_of
 from efficiency.data.files.options import Stamp
-from efficiency.data.files.time.stamps import DAY, MINUTE, NO_TIME
+from efficiency.data.files.time.stamps import DAY, MINUTE, NO_TIME, on_clock
 from efficiency.data.hours import CUSTOM, MOEX, ROUND_THE_CLOCK, TradingHours, exchange_hours
 from efficiency.runtime.arrays import Floats, Ints
 
@@ -34,15 +33,6 @@ class Market:
     stamps_zone: str | None = None
     notes: tuple[str, ...] = ()
     own_hours: TradingHours | None = None
-
-
-def on_clock(times: Ints, source: str | None, target: str | None) -> Ints:
-    """Move wall-clock times between zones. Those that a clock change spoils become NO_TIME."""
-    if source is None or target is None or source == target:
-        return times
-    index = pd.DatetimeIndex(times.view("datetime64[us]"))
-    aware = index.tz_localize(source, ambiguous="NaT", nonexistent="NaT")
-    return np.asarray(aware.tz_convert(target).tz_localize(None).to_numpy()).view(np.int64)
 
 
 def market_times(piece: Piece, market: Market) -> Ints:

@@ -14,7 +14,7 @@ from efficiency.data.files.cells.shapes import tidy
 from efficiency.data.files.options import ReadOptions
 from efficiency.data.files.reports import Layout
 from efficiency.data.files.table.base import SAMPLE_ROWS, Body, Table
-from efficiency.data.files.table.encodings import count_bytes, is_guess, to_utf8
+from efficiency.data.files.table.encodings import GUESSED_PAGES, count_bytes, to_utf8
 from efficiency.data.files.table.headers import Header, find_header, looks_like_prices
 from efficiency.data.files.wording import quoted
 from efficiency.errors import PriceDataError
@@ -31,7 +31,7 @@ class NoPricesError(PriceDataError):
     """Nothing in the text looks like a row of prices."""
 
 
-def text_table(read: Callable[[int | None], bytes], options: ReadOptions, layout: Layout) -> Table:
+def text_table(read: Callable[[int | None], bytes], options: ReadOptions) -> Table:
     """``read`` gives the first bytes of the text, or all of them for None."""
     for size, most_lines in _LOOKS:
         start = read(size)
@@ -48,9 +48,9 @@ def text_table(read: Callable[[int | None], bytes], options: ReadOptions, layout
         raise NoPricesError(_why_no_prices(text))
     separator, rows = found
     header = find_header(rows, by_number=(options.price_column or "").isdigit())
-    body = [row for row in rows[header.start :] if len(row) == header.width and any(row)]
+    body = [row for row in rows[header.start :] if len(row) == len(header.names) and any(row)]
     return Table(
-        layout if layout.sheet else Layout(form=layout.form, separator=separator),
+        Layout(form="text", separator=separator),
         header.names,
         [list(cells) for cells in zip(*body[:SAMPLE_ROWS], strict=True)],
         partial(_read_body, read, options.encoding, separator, header),
@@ -106,10 +106,7 @@ def _read_body(
         start = content.index(b"\n", start) + 1
     lines = count_bytes(content, b"\n", start) + (not content.endswith(b"\n"))
     limits.check_count(lines, limits.MAX_ROWS_PER_FILE, "rows")
-    skipped: list[tuple[int, str]] = []
-    table = _parse(
-        pa.py_buffer(content)[start:], separator, header, columns, skipped, b'"' in content
-    )
+    table, skipped = _parse(content, start, separator, header, columns)
 
     def where(row: int) -> str:
         for number, _ in skipped:
@@ -120,7 +117,7 @@ def _read_body(
     # A quote that is never closed swallows the lines after it.
     swallowed = lines - table.num_rows - len(skipped)
     first = f"line {header.start + broken[0][0]}: {quoted(broken[0][1])}" if broken else ""
-    guessed = given_encoding is None and is_guess(encoding)
+    guessed = given_encoding is None and encoding in GUESSED_PAGES
     return Body(
         {column: table[str(column)].combine_chunks() for column in columns},
         where,
@@ -132,13 +129,11 @@ def _read_body(
 
 
 def _parse(
-    content: pa.Buffer,
-    separator: str,
-    header: Header,
-    columns: list[int],
-    skipped: list[tuple[int, str]],
-    has_quotes: bool,
-) -> pa.Table:
+    content: bytes, start: int, separator: str, header: Header, columns: list[int]
+) -> tuple[pa.Table, list[tuple[int, str]]]:
+    """The rows from the byte ``start`` on, and the number and text of each line that is none."""
+    skipped: list[tuple[int, str]] = []
+
     def skip(row: arrow_csv.InvalidRow) -> str:
         skipped.append((row.number, row.text[:100]))
         return "skip" if len(skipped) <= _MOST_BROKEN_LINES else "error"
@@ -147,16 +142,16 @@ def _parse(
 
     def parse(carefully: bool) -> pa.Table:
         return arrow_csv.read_csv(
-            pa.BufferReader(content),
+            pa.BufferReader(pa.py_buffer(content)[start:]),
             # Only a single thread knows the numbers of the lines that it skips.
             arrow_csv.ReadOptions(
-                column_names=[str(column) for column in range(header.width)],
+                column_names=[str(column) for column in range(len(header.names))],
                 use_threads=not carefully,
             ),
             arrow_csv.ParseOptions(
                 delimiter=separator,
                 ignore_empty_lines=False,
-                newlines_in_values=has_quotes,
+                newlines_in_values=b'"' in content,
                 invalid_row_handler=skip if carefully else None,
             ),
             arrow_csv.ConvertOptions(
@@ -166,17 +161,17 @@ def _parse(
             ),
         )
 
-    if content.size > _WORTH_THREADS_BYTES:
+    if len(content) > _WORTH_THREADS_BYTES:
         with suppress(pa.ArrowInvalid):
-            return parse(carefully=False)
+            return parse(carefully=False), skipped
     try:
-        return parse(carefully=True)
+        return parse(carefully=True), skipped
     except pa.ArrowInvalid:
         if not skipped:
             raise PriceDataError(
                 "A quotation mark is never closed, or a line has no end."
             ) from None
         raise PriceDataError(
-            f"Many lines do not have the table's {header.width} fields. The first is line "
+            f"Many lines do not have the table's {len(header.names)} fields. The first is line "
             f"{header.start + skipped[0][0]}: {quoted(skipped[0][1])}."
         ) from None

@@ -15,7 +15,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-_CODE_PAGES = ("cp1251", "cp1252", "cp866", "koi8-r", "cp1250", "gbk", "cp932")
+GUESSED_PAGES = ("cp1251", "cp1252", "cp866", "koi8-r", "cp1250", "gbk", "cp932")
 _LOOK = 2**16
 _PIECE = 2**18  # fits the processor's cache
 
@@ -48,10 +48,6 @@ def count_bytes(content: bytes, wanted: bytes, start: int = 0) -> int:
     return total
 
 
-def is_guess(encoding: str) -> bool:
-    return encoding in _CODE_PAGES
-
-
 def _find_encoding(content: bytes, is_ascii: bool) -> str:
     for mark, encoding in _MARKS.items():
         if content.startswith(mark):
@@ -60,10 +56,8 @@ def _find_encoding(content: bytes, is_ascii: bool) -> str:
     for parity, encoding in enumerate(("utf-16-be", "utf-16-le")):
         if start[parity::2].count(0) > len(start) / 4 > start[1 - parity :: 2].count(0):
             return encoding
-    if is_ascii:
+    if is_ascii or not (first := re.search(rb"[\x80-\xff]", content)):
         return "utf-8"
-    first = re.search(rb"[\x80-\xff]", content)
-    assert first is not None
     look = content[max(first.start() - 100, 0) : first.start() + _LOOK]
     text = codecs.getincrementaldecoder("utf-8")("replace").decode(look)
     foreign = len(text) - len(text.encode("ascii", "ignore"))
@@ -71,7 +65,7 @@ def _find_encoding(content: bytes, is_ascii: bool) -> str:
         return "utf-8"
     # Russian words are runs of high bytes, while a Western accent stands alone.
     likely = "cp1251" if re.search(rb"[\xc0-\xff]{3}", look) else "cp1252"
-    return max(_CODE_PAGES, key=lambda page: (_known_words(look[:2000], page), page == likely))
+    return max(GUESSED_PAGES, key=lambda page: (_known_words(look[:2000], page), page == likely))
 
 
 def _known_words(content: bytes, encoding: str) -> int:

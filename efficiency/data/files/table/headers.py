@@ -16,10 +16,9 @@ _TICKER_ROW_LABELS = ("ticker", "tickers", "symbol", "symbols")
 
 @dataclass(frozen=True)
 class Header:
-    """``start`` is the index of the first row of prices, and ``width`` its number of fields."""
+    """``start`` is the index of the first row of prices, which has a field for each name."""
 
     start: int
-    width: int
     names: list[str]
     tickers: list[str] | None = None
 
@@ -52,14 +51,14 @@ def find_header(rows: list[list[str]], by_number: bool) -> Header:
     above = [row for row in rows[:start] if any(any(map(str.isalnum, cell)) for cell in row)]
     full = [row for row in above[-4:] if _could_name(row, filled)]
     if not full:
-        return Header(start, width, [""] * width)
+        return Header(start, [""] * width)
     names = max(reversed(full), key=_known_names)
     tickers = _ticker_row(names, [row for row in above[-4:] if row is not names])
     names = _fitted(_unmerged(names) if tickers else names, body, by_number)
     # pandas writes the name of its index on a row of its own, under the other names.
     if above[-1][0] and not any(above[-1][1:]) and role_of(above[-1][0]) in TIME_ROLES:
         names[0] = above[-1][0]
-    return Header(start, width, names, tickers and (tickers + [""] * width)[:width])
+    return Header(start, names, tickers and (tickers + [""] * width)[:width])
 
 
 def _stamp_column(rows: list[list[str]]) -> int:

@@ -11,10 +11,11 @@ from efficiency.data.files.cells.column_names import Role, role_of
 from efficiency.data.files.cells.shapes import as_text
 from efficiency.data.files.reports import Layout
 from efficiency.data.files.table.base import SAMPLE_ROWS, Body, Table
-from efficiency.data.files.wording import quoted
+from efficiency.data.files.wording import naming_damage
 from efficiency.errors import PriceDataError
 
 _UNPACKED = "Unpacked, the file"
+_DAMAGE = (pa.ArrowException, OSError, UnicodeError, KeyError, StopIteration)
 _LZ4_AND_ZSTD = (0x184D2204, 0xFD2FB528)
 
 
@@ -26,13 +27,11 @@ def parquet_table(content: bytes) -> Table | None:
         wanted = [names[column] for column in columns]
         size = 8 * len(wanted) * file.metadata.num_rows
         limits.check_size(size, limits.MAX_UNPACKED_BYTES, _UNPACKED)
-        try:
+        with naming_damage("file", _DAMAGE):
             table = file.read(list(dict.fromkeys(wanted)), use_threads=False)
             return [table[name].combine_chunks() for name in wanted]
-        except (pa.ArrowException, OSError, KeyError) as error:
-            raise _damaged(error) from None
 
-    try:
+    with naming_damage("file", _DAMAGE):
         file = pq.ParquetFile(pa.BufferReader(content))
         names = file.schema_arrow.names
         limits.check_count(file.metadata.num_rows, limits.MAX_ROWS_PER_FILE, "rows")
@@ -41,8 +40,6 @@ def parquet_table(content: bytes) -> Table | None:
         if not file.metadata.num_rows:
             return None
         top = next(file.iter_batches(SAMPLE_ROWS, use_threads=False))
-    except (pa.ArrowException, OSError, UnicodeError, StopIteration) as error:
-        raise _damaged(error) from None
     return _typed_table("parquet", names, top.columns, read)
 
 
@@ -51,13 +48,11 @@ def feather_table(content: bytes) -> Table:
     words = np.frombuffer(content, "<u8", len(content) // 8)
     sizes = words[:-1][np.isin(words[1:].view("<u4")[::2], _LZ4_AND_ZSTD)]
     limits.check_size(int(sizes[sizes < 2**44].sum()), limits.MAX_UNPACKED_BYTES, _UNPACKED)
-    try:
+    with naming_damage("file", _DAMAGE):
         table = pa.ipc.open_file(content).read_all()
         limits.check_count(len(table), limits.MAX_ROWS_PER_FILE, "rows")
         table.validate(full=True)
         names, arrays = table.column_names, [column.combine_chunks() for column in table.columns]
-    except (pa.ArrowException, OSError, UnicodeError) as error:
-        raise _damaged(error) from None
     top = [array[:SAMPLE_ROWS] for array in arrays]
     return _typed_table("feather", names, top, lambda columns: [arrays[c] for c in columns])
 
@@ -115,7 +110,3 @@ def _sample(column: pa.Array) -> list[str]:
         return list(as_text(column).to_pylist())
     except pa.ArrowException:
         return [""] * len(column)
-
-
-def _damaged(error: Exception) -> PriceDataError:
-    return PriceDataError(f"The file is damaged or cut short ({quoted(error)}).")

@@ -3,8 +3,7 @@
 import io
 import re
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
+from dataclasses import replace
 from datetime import timedelta
 from functools import partial
 from typing import Any
@@ -13,8 +12,10 @@ from efficiency.data.files.options import ReadOptions
 from efficiency.data.files.reports import Layout
 from efficiency.data.files.table.base import Table
 from efficiency.data.files.table.delimited import NoPricesError, text_table
-from efficiency.data.files.wording import listed, quoted
+from efficiency.data.files.wording import listed, naming_damage, quoted
 from efficiency.errors import PriceDataError
+
+_DAMAGE = (Exception,)  # openpyxl lets through whatever its parsers raise
 
 warnings.filterwarnings("ignore", category=UserWarning, module="openpyxl")
 
@@ -23,7 +24,7 @@ def workbook_tables(content: bytes, options: ReadOptions) -> tuple[list[Table], 
     """The sheets with prices, and the names of those that hold something else."""
     import openpyxl
 
-    with _naming_damage():
+    with naming_damage("workbook", _DAMAGE):
         book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
     sheets = [sheet for sheet in book.worksheets if options.sheet in (None, sheet.title)]
     if not sheets:
@@ -33,11 +34,9 @@ def workbook_tables(content: bytes, options: ReadOptions) -> tuple[list[Table], 
     tables, others = [], []
     for sheet in sheets:
         sheet.reset_dimensions()  # some programs write wrong ones, which would cut rows off
-        layout = Layout(form="xlsx", sheet=sheet.title)
         try:
-            tables.append(
-                text_table(partial(_as_text, sheet), ReadOptions(encoding="utf-8"), layout)
-            )
+            table = text_table(partial(_as_text, sheet), ReadOptions(encoding="utf-8"))
+            tables.append(replace(table, layout=Layout(form="xlsx", sheet=sheet.title)))
         except NoPricesError:
             if _as_text(sheet, 1000).strip():
                 others.append(sheet.title)
@@ -46,18 +45,10 @@ def workbook_tables(content: bytes, options: ReadOptions) -> tuple[list[Table], 
     return tables, others
 
 
-@contextmanager
-def _naming_damage() -> Iterator[None]:
-    try:
-        yield
-    except Exception as error:  # openpyxl lets through whatever its parsers raise
-        raise PriceDataError(f"The workbook is damaged ({quoted(error)}).") from None
-
-
 def _as_text(sheet: Any, size: int | None) -> bytes:
     """Rows end at their last filled cell, so they are padded to the width of the top rows."""
     text = io.BytesIO()
-    with _naming_damage():
+    with naming_damage("workbook", _DAMAGE):
         width = max(map(len, sheet.iter_rows(max_row=200, values_only=True)), default=0)
         for row in sheet.iter_rows(max_col=width or None, values_only=True):
             text.write(("\t".join(map(_cell_text, row)) + "\n").encode("utf-8", "replace"))

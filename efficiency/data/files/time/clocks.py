@@ -1,6 +1,7 @@
 """Times of day, and the zones that may follow them."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from zoneinfo import ZoneInfo
 
@@ -72,14 +73,14 @@ def parse_clocks(text: pa.Array) -> Clocks:
         labels = pc.dictionary_encode(pc.fill_null(field["zone"], ""))
         names = labels.dictionary.to_pylist()
         hours = _OFFSET_HOURS | {one: h for (one, other), h in _BESIDE.items() if other in names}
-        meanings = [_zone(label, hours) for label in names]
-        note = " ".join(filter(None, map(_abbreviation_note, names, meanings))) or note
-        zone = next((name for _, _, name in meanings if name), zone)
+        meanings = (_meaning(label, hours) for label in names)
+        known, ahead, zones, notes = zip(*meanings, strict=True)
+        note = " ".join(filter(None, notes)) or note
+        zone = next(filter(None, zones), zone)
         places = labels.indices.to_numpy()
-        known = np.array([meaning[0] for meaning in meanings])[places]
-        good = known & (minute < 60) & (second < 60) & (found <= SECONDS_PER_DAY)
+        good = np.array(known)[places] & (minute < 60) & (second < 60) & (found <= SECONDS_PER_DAY)
         seconds[good] = found[good]
-        offsets[good] = np.array([meaning[1] for meaning in meanings])[places][good]
+        offsets[good] = np.array(ahead)[places][good]
     return Clocks(seconds, offsets, zone, note)
 
 
@@ -114,27 +115,19 @@ def _number(prefix: str, digits: pa.Array) -> Floats:
     return np.asarray(text.cast(pa.float64()).to_numpy(zero_copy_only=False))
 
 
-def _abbreviation_note(label: str, meaning: tuple[bool, float, str | None]) -> str | None:
-    understood, offset, zone = meaning
-    if not (understood and label.isalpha()) or zone or label.upper() in _UTC:
-        return None
-    if np.isnan(offset):
-        return (
-            f"{label} names no one time zone, so the stamps are as written unless --zone is given."
-        )
-    return f"{label} was taken for UTC{offset / 3600:+g}."
-
-
-def _zone(label: str, hours: dict[str, int]) -> tuple[bool, float, str | None]:
-    """Whether the label is understood, its offset, and the zone that it names."""
+def _meaning(label: str, hours: dict[str, int]) -> tuple[bool, float, str | None, str | None]:
+    """Whether the label is understood, its offset, the zone that it names, and a note."""
     if not label:
-        return True, np.nan, None
-    if label.upper() in hours:
-        return True, hours[label.upper()] * 3600, None
+        return True, np.nan, None, None
+    if (ahead := hours.get(label.upper())) is not None:
+        note = None if label.upper() in _UTC else f"{label} was taken for UTC{ahead:+}."
+        return True, ahead * 3600, None, note
     if match := _OFFSET.fullmatch(label):
         seconds = int(match[2]) * 3600 + int(match[3] or 0) * 60
-        return seconds <= 14 * 3600, -seconds if match[1] == "-" else seconds, None
-    try:
-        return True, np.nan, _ZONE_NAMES.get(label.upper()) or ZoneInfo(label).key
-    except (KeyError, ValueError, OSError):
-        return bool(re.fullmatch("[A-Z]{1,4}T", label)), np.nan, None
+        return seconds <= 14 * 3600, -seconds if match[1] == "-" else seconds, None, None
+    with suppress(KeyError, ValueError, OSError):
+        return True, np.nan, _ZONE_NAMES.get(label.upper()) or ZoneInfo(label).key, None
+    if not re.fullmatch("[A-Z]{1,4}T", label):
+        return False, np.nan, None, None
+    note = f"{label} names no one time zone, so the stamps are as written unless --zone is given."
+    return True, np.nan, None, note

@@ -1,7 +1,6 @@
 """Dates in any spelling, and the order of their day, month and year."""
 
 import re
-from dataclasses import dataclass
 from datetime import date
 from functools import lru_cache
 
@@ -32,15 +31,6 @@ _RANGE_IN_NAME = re.compile(r"(?<!\d)(\d{6})[_-](\d{6})(?!\d)")
 _DATE_IN_NAME = re.compile(r"(?<!\d)((?:19|20)\d\d)[-_]?([01]\d)[-_]?([0-3]\d)?(?!\d)")
 _EPOCH = date(1970, 1, 1).toordinal()
 _NEXT_SESSION_DAYS = 7
-
-
-@dataclass(frozen=True)
-class Dates:
-    """Days since 1970, with NaN for what is no date."""
-
-    days: Floats
-    order: DateOrder | None
-    note: str | None = None
 
 
 def bare_digits(text: str) -> str:
@@ -77,14 +67,19 @@ def is_date(text: str) -> bool:
     return any(day == day for day in readings(text))
 
 
-def parse_dates(texts: list[str], places: Ints, order: DateOrder | None, name: str) -> Dates:
-    """``texts`` are distinct and in order of appearance; ``places`` gives each row's."""
+def parse_dates(
+    texts: list[str], places: Ints, order: DateOrder | None, name: str
+) -> tuple[Floats, DateOrder | None, str | None]:
+    """Days since 1970 with NaN for what is no date, their order, and a note if it was inferred.
+
+    ``texts`` are distinct and in order of appearance; ``places`` gives each row's.
+    """
     table = np.array([readings(text) for text in texts]).reshape(-1, 3)
     days = dict(zip(DateOrder, table.T, strict=True))
     if all(np.array_equal(days[YMD], other, equal_nan=True) for other in days.values()):
-        return Dates(days[YMD], None)
+        return days[YMD], None, None
     if order is not None:
-        return Dates(days[order], order)
+        return days[order], order, None
     readable = {order: int(np.isfinite(values).sum()) for order, values in days.items()}
     orders = [order for order in days if readable[order] == max(readable.values())]
     some_order_fits = np.isfinite(table).any(axis=1)
@@ -110,7 +105,7 @@ def parse_dates(texts: list[str], places: Ints, order: DateOrder | None, name: s
             f"the date {quoted(texts[place])} is in the order {twin}, but others are in the order "
             f"{chosen}. Mend the file, or keep one kind with --date-order.",
         )
-    return Dates(days[chosen], chosen, note)
+    return days[chosen], chosen, note
 
 
 def _day(year: str, month: str | int, day: str) -> float:

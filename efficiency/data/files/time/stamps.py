@@ -103,12 +103,11 @@ def common_form(cells: list[str]) -> Form | None:
     return next((form for form in Form if forms.count(form) > 0.7 * len(forms)), None)
 
 
-def parse_stamps(
-    column: pa.Array, clock_column: pa.Array | None, order: DateOrder | None, name: str
-) -> Stamps:
-    """With a ``clock_column``, ``column`` gives only the day. ``name`` is the file's."""
-    if clock_column is None:
-        return _parse_moments(column, order, name, needs_time=True)
+def parse_stamps(columns: list[pa.Array], order: DateOrder | None, name: str) -> Stamps:
+    """Of two ``columns``, the first gives the day and the second the time. ``name``: the file's."""
+    if len(columns) == 1:
+        return _parse_moments(columns[0], order, name, needs_time=True)
+    column, clock_column = columns
     if pa.types.is_duration(clock_column.type):
         clock_column = clock_column.cast(pa.duration("us"), safe=False).cast(pa.int64())
         clock_column = clock_column.cast(pa.time64("us"))
@@ -118,6 +117,15 @@ def parse_stamps(
     days = _parse_moments(column, order, name, needs_time=False)
     midnights = np.where(days.wall == NO_TIME, NO_TIME, days.wall // DAY * DAY)
     return _at_times(replace(days, wall=midnights, offsets=None, zone=None), clocks, places)
+
+
+def on_clock(times: Ints, source: str | None, target: str | None) -> Ints:
+    """Move wall-clock times between zones. Those that a clock change spoils become NO_TIME."""
+    if source is None or target is None or source == target:
+        return times
+    index = pd.DatetimeIndex(times.view("datetime64[us]"))
+    aware = index.tz_localize(source, ambiguous="NaT", nonexistent="NaT")
+    return np.asarray(aware.tz_convert(target).tz_localize(None).to_numpy()).view(np.int64)
 
 
 def _parse_moments(
@@ -149,8 +157,8 @@ def _parse_moments(
     if needs_time and form is not None:
         _check_intraday(clocks)
     text, places = distinct(column)
-    dates = parse_dates(text.to_pylist(), places, order, name)
-    days = Stamps(_microseconds(dates.days, DAY)[places], None, None, dates.order, dates.note)
+    dates, order, note = parse_dates(text.to_pylist(), places, order, name)
+    days = Stamps(_microseconds(dates, DAY)[places], date_order=order, note=note)
     return days if clocks is None else _at_times(days, clocks, clock_places)
 
 
@@ -244,7 +252,6 @@ def _from_timestamps(column: pa.Array) -> Stamps:
     utc = np.where((utc > -70 * 366 * DAY) & (utc < 231 * 365 * DAY), utc, NO_TIME)
     if zone is None:
         return Stamps(utc)
-    index = pd.DatetimeIndex(utc.view("datetime64[us]"), tz="UTC")
-    wall = index.tz_convert(zone).tz_localize(None).to_numpy().view(np.int64)
+    wall = on_clock(utc, "UTC", zone)
     named = None if zone[0] in "+-" else zone
     return Stamps(wall, ((wall - utc) // SECOND).astype(np.int32), named)

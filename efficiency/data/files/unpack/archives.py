@@ -8,13 +8,13 @@ import tarfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
-from typing import IO, Any
+from typing import IO, Any, cast
 
 from efficiency.data.files import limits
 from efficiency.data.files.unpack.sources import Source, is_hidden
+from efficiency.data.files.wording import naming_damage
 from efficiency.errors import PriceDataError
 
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
@@ -69,16 +69,8 @@ class Member:
 
 def unpack(source: Source) -> Iterator[Member]:
     """Each member can be read until the next is asked for."""
-    with source.open() as stream, _naming_damage():
+    with source.open() as stream, naming_damage("archive", _DAMAGE):
         yield from _members("", stream, _Allowance(), depth=0)
-
-
-@contextmanager
-def _naming_damage() -> Iterator[None]:
-    try:
-        yield
-    except _DAMAGE as error:
-        raise PriceDataError(f"The archive is damaged or cut short ({error}).") from None
 
 
 def _members(name: str, stream: IO[bytes], allowance: _Allowance, depth: int) -> Iterator[Member]:
@@ -100,11 +92,8 @@ def _members(name: str, stream: IO[bytes], allowance: _Allowance, depth: int) ->
     elif start[257:262] == b"ustar":
         with tarfile.open(fileobj=io.BytesIO(read(None))) as archive:
             for entry in archive:
-                if (
-                    entry.isfile()
-                    and _is_shown(entry.name)
-                    and (inner := archive.extractfile(entry))
-                ):
+                if entry.isfile() and _is_shown(entry.name):
+                    inner = cast(IO[bytes], archive.extractfile(entry))
                     yield from _members(_joined(name, entry.name), inner, allowance, depth + 1)
     else:
         yield Member(name, read if depth else partial(_read_plain, stream))
@@ -150,7 +139,7 @@ def _read_plain(stream: IO[bytes], size: int | None) -> bytes:
 
 
 def _read(stream: IO[bytes], claim: Callable[[int], None], size: int | None) -> bytes:
-    with _naming_damage():
+    with naming_damage("archive", _DAMAGE):
         stream.seek(0)
         if size is not None:
             claim(len(start := stream.read(size)))
