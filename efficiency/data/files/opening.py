@@ -1,7 +1,7 @@
 """From one file to its tables, and from those to tickers or to pieces."""
 
 from collections.abc import Callable, Hashable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from itertools import islice
@@ -70,7 +70,7 @@ _Model = dict[tuple[str, ...], Columns]
 
 def in_company(files: list[Source]) -> list[Source]:
     """The files, each with what the others tell about it."""
-    shared = shared_names(source.path for source in files)
+    shared = shared_names([source.path for source in files])
     known: dict[Source, Source] = {}
     for group in grouped(files, lambda source: undated(source.path.as_posix())).values():
         kin = tuple(group[:: len(group) // _ENOUGH_KIN + 1]) if group[1:] else ()
@@ -143,14 +143,19 @@ def _visit(source: Source, options: ReadOptions, take: _Take) -> Contents:
         contents.pieces += pieces
 
     def keep_alone(member: Member, model: _Model) -> None:
-        tables = []
-        with _noting(contents.problems, source.name, member.name):
+        try:
             tables = _tables(member, options, skipped)
+        except PriceDataError as error:
+            contents.problems.append(problem(source.name, member.name, error))
+            return
         for table in tables:
             sheet = (table.layout.sheet or "") if len(tables) > 1 else ""
-            with _noting(contents.problems, source.name, name := f"{member.name} {sheet}".strip()):
+            name = f"{member.name} {sheet}".strip()
+            try:
                 columns = model.get(tuple(table.names)) or find_columns(table, options)
                 keep(_Found(table, columns, name), member, sheet)
+            except PriceDataError as error:
+                contents.problems.append(problem(source.name, name, error))
 
     try:
         for shape, members in grouped_by_shape(_price_files(source, skipped)):
@@ -169,14 +174,6 @@ def _visit(source: Source, options: ReadOptions, take: _Take) -> Contents:
         return Contents(problems=[Problem(source.name, f"{error.strerror or error}.")])
     contents.notes += [f"{source.name}: {note}" for note in passed_over(skipped)]
     return contents
-
-
-@contextmanager
-def _noting(problems: list[Problem], file: str, member: str) -> Iterator[None]:
-    try:
-        yield
-    except PriceDataError as error:
-        problems.append(problem(file, member, error))
 
 
 def _price_files(source: Source, skipped: list[str]) -> Iterator[Member]:

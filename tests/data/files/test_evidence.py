@@ -84,6 +84,21 @@ def test_a_zone_and_its_hours_name_an_exchange(zone, sessions, code):
     assert_bars(prices, frame)
 
 
+@pytest.mark.parametrize("ends", [False, True])
+@pytest.mark.parametrize(
+    ("zone", "sessions", "every"),
+    [("Europe/London", "08:00-16:30", 30), ("Asia/Singapore", "09:00-17:00", 60)],
+)
+def test_a_zones_exchange_tells_the_ends_of_long_bars(zone, sessions, every, ends):
+    frame = bars(sessions, days=10, every=every)
+    assert_bars(read(frame.shift(every * ends, "min").tz_localize(zone))[0], frame)
+
+
+def test_hours_found_from_bars_of_ten_minutes_do_not_prove_their_stamps():
+    _, report = read(bars("09:00-16:20", every=10).shift(10, "min"))
+    assert any("assumed" in note for note in report.notes)
+
+
 def test_an_exchanges_code_gives_its_clock_and_its_early_close():
     frame = working_days(bars("08:00-16:30", "2024-12-18", 7), "XLON")
     afternoon = frame["2024-12-24 12:30":"2024-12-24 16:30"].index

@@ -164,3 +164,8 @@ def test_seconds_after_midnight_are_no_dates(rows, options):
 def test_times_of_day_need_their_dates():
     assert "2024-04-01 09:30:00" in refusal(load(written(A, "{t:%H:%M:%S},{c}", "time,close")))
     assert_bars(only(load(written(A, "{t:%Y-%m-%d %H:%M:%S},{c}", "time,close")))[0], A)
+
+
+def test_trades_beside_quotes_in_short_names():
+    text = written(A, "{t},{l},{h},{c}", "time,bid_px,ask_px,trade_px")
+    assert_bars(only(load(text))[0], A)

@@ -120,6 +120,8 @@ def tickers_of(names, tmp_path):
         ("7203/prices.csv 1925/prices.csv", "1925 7203"),
         ("aapl/kurse.csv msft/kurse.csv", "aapl msft"),
         ("2020_1m.csv 2022_1m.csv", "2020 2022"),
+        ("2021_1m.csv 7203_1m.csv", "2021 7203"),
+        ("AAA/2021_1m.csv AAA/1m_2020.csv", "AAA"),
         ("5.csv 11.csv NEW.csv", "11 5 NEW"),
         ("OLD/SBER.csv NEW/SBER.csv", "SBER"),
         ("old/sber.csv new/sber.csv", "sber"),
@@ -185,3 +187,18 @@ def test_unknown_names_that_leave_the_close_open_are_asked_about(volume):
 def test_a_wide_table_may_have_the_names_of_companies():
     wide = pd.DataFrame({"Alfa Oy": A["close"], "Beta Oy": B["close"]})
     assert_both(load(wide.to_csv()), ("Alfa Oy", "Beta Oy"))
+
+
+@pytest.mark.parametrize(
+    ("row", "header"),
+    [("{t},{c},{h}", "ZEIT,GELD,BRIEF"), ("{t},{h},{l},{c},{v}", "ZEIT,HGH,LW,GELD,MENGE")],
+)
+def test_capitals_at_one_price_are_asked_about(row, header):
+    text = written(A, row, header)
+    assert "--price-column" in refusal(load(text))
+    assert_bars(only(load(text, price_column="GELD"))[0], A)
+
+
+def test_two_classes_of_a_share_are_two_stocks():
+    wide = pd.DataFrame({"AAA": A["close"], "AAAP": (A["close"] * 0.995).round(2)})
+    assert [one.ticker for one in load(wide.to_csv()).prices] == ["AAA", "AAAP"]

@@ -19,7 +19,7 @@ class Role(Enum):
         closepx lastpx ltp lasttrade lasttradeprice lasttradedprice tradeclose trdprc1 最新价 종가
         закрытие ценазакрытия закр ценазакр ценапоследнейсделки ценапосл последняя schluss
         schlusskurs clôture dernier cierre último fechamento chiusura zamknięcie 收盘 收盘价 終値
-        현재가 price tradeprice цена ценасделки kurs preis prix cours precio preço adjclose
+        현재가 price tradeprice tradepx цена ценасделки kurs preis prix cours precio preço adjclose
         adjustedclose mid midclose closemid midprice bid bidclose closebid bidprice ask askclose
         closeask askprice"""
     OPEN_HIGH_LOW = """open high low openprice highprice lowprice priceopen pricehigh pricelow

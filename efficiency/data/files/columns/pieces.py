@@ -110,7 +110,9 @@ def read_pieces(
     table: Table, columns: Columns, file: str, name: str, options: ReadOptions
 ) -> list[Piece]:
     """A piece's ticker is empty where the table names none. ``name`` may hold dates."""
-    body = table.read(columns.needed)
+    wanted = [*columns.times, columns.ticker]
+    wanted += [column for series in columns.series for column in (series.price, series.volume)]
+    body = table.read([column for column in dict.fromkeys(wanted) if column is not None])
     times = [body.columns[column] for column in columns.times]
     try:
         stamps = parse_stamps(times, options.date_order, name)

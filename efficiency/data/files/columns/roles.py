@@ -20,6 +20,7 @@ from efficiency.data.files.columns import several_stocks
 from efficiency.data.files.columns.series import Series
 from efficiency.data.files.columns.time_columns import direction_of_time, time_columns
 from efficiency.data.files.columns.unnamed_numbers import (
+    are_one_price,
     check_not_returns,
     close_among_four,
     is_counter,
@@ -46,12 +47,6 @@ class Columns:
     ticker: int | None
     stamp: Stamp | None
     notes: tuple[str, ...]
-
-    @property
-    def needed(self) -> list[int]:
-        values = [column for one in self.series for column in (one.price, one.volume)]
-        wanted = [*self.times, self.ticker, *values]
-        return [column for column in dict.fromkeys(wanted) if column is not None]
 
 
 def find_columns(table: Table, options: ReadOptions) -> Columns:
@@ -182,9 +177,9 @@ def _wide(names: list[str], columns: list[int]) -> tuple[list[Series], str]:
 
 def _are_tickers(table: Table, priced: list[int], jumpy: list[int]) -> bool:
     """Beside a volume, or at one price, columns of unknown names are fields of one stock."""
-    if all(several_stocks.SYMBOL.fullmatch(table.names[column]) for column in priced):
-        return len(priced) > len(jumpy)
-    return len(priced) > 1 and not jumpy and not move_together(table.numbers(priced[:4]))
+    if not all(several_stocks.SYMBOL.fullmatch(table.names[column]) for column in priced):
+        return len(priced) > 1 and not jumpy and not move_together(table.numbers(priced[:4]))
+    return len(priced) > len(jumpy) and not (priced[1:] and are_one_price(table, priced))
 
 
 def _is_empty(cells: list[str]) -> bool:

@@ -1,9 +1,10 @@
 """Tickers from cells and from the names of files."""
 
+import math
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Container, Iterable
+from collections.abc import Collection, Container
 from pathlib import PurePath
 
 from efficiency.data.files import limits
@@ -26,7 +27,8 @@ _DETAIL = rf"""(?:
 )"""
 _TRAILING_DETAIL = re.compile(rf"[-_ ,.]+{_DETAIL}(?=$|[-_ ,.])", re.IGNORECASE | re.VERBOSE)
 _LEADING_DETAIL = re.compile(
-    rf"^(?:(?:{_DATE}|part-\d+|intraday|\d+min|dat_(?:ascii|mt|nt|xlsx))(?:$|[-_ ,]+))+",
+    rf"""^(?: (?: {_DATE} | part-\d+ | intraday | \d+min | (?:1|5|10|15|30|60)m
+    | dat_(?:ascii|mt|nt|xlsx) ) (?:$|[-_ ,]+) )+""",
     re.IGNORECASE | re.VERBOSE,
 )
 _VAGUE_WORD = re.compile(
@@ -65,9 +67,11 @@ def is_opaque(ticker: str) -> bool:
 def ticker_from_path(path: PurePath, year: float | None = None, shared: Container[str] = ()) -> str:
     """A file that is named by a date alone, or by a ``shared`` name, takes its folder's name.
 
-    ``year`` is that of the file's first rows. Outside it, 2002 is a stock's code.
+    ``year`` is that of the file's first rows. Outside it, or beside codes, 2002 is a code.
     """
     name, folder = _name_and_folder(path, year)
+    if str(path.parent) in shared and not _name(path.name, year):
+        name = _name(path.name, -math.inf) or name
     is_packed = any(parent.suffix.lower() in (".zip", ".tar", ".gz") for parent in path.parents)
     if folder and (name in shared or (is_packed and _is_vague(name) and name != name.upper())):
         name = folder
@@ -76,9 +80,10 @@ def ticker_from_path(path: PurePath, year: float | None = None, shared: Containe
     return name[:half] + name[half:][-half:]
 
 
-def shared_names(paths: Iterable[PurePath]) -> frozenset[str]:
-    """Names such as minutes.csv that occur in the folders of several stocks."""
+def shared_names(paths: Collection[PurePath]) -> frozenset[str]:
+    """Names such as minutes.csv in several stocks' folders, and the paths of folders of codes."""
     places = {(*_name_and_folder(path, None), path.parent) for path in paths}
+    of_codes = {str(one.parent) for one in paths if re.fullmatch(r"\d{4}", _name(one.name, None))}
     pairs = {(name, folder) for name, folder, _ in places}
     sizes = Counter(folder for _, folder in pairs)
     # MOEX/sber.csv lies beside other stocks, while AAA/kurse.csv is alone in its folder.
@@ -87,7 +92,7 @@ def shared_names(paths: Iterable[PurePath]) -> frozenset[str]:
         name for name in alone if name[4:] and name != name.upper() and not _is_vague(name)
     )
     uses += Counter(name for name, _, _ in places if _is_vague(name))
-    return frozenset(name for name in uses if uses[name] > 1)
+    return frozenset(name for name in uses if uses[name] > 1) | of_codes
 
 
 def _name_and_folder(path: PurePath, year: float | None) -> tuple[str, str]:

@@ -113,9 +113,16 @@ def is_counter(cells: list[str]) -> bool:
 def move_together(values: Floats) -> bool:
     """Whether the lines stay within a few moves of each other, as the prices of one stock do."""
     level = values.mean(axis=0)
-    return level.size > 2 and np.median(np.ptp(values, axis=0)) < 8 * np.mean(
-        np.abs(np.diff(level))
-    )
+    spreads, moves = np.ptp(values, axis=0), np.abs(np.diff(level))
+    return level.size > 2 and bool(np.median(spreads) < 8 * moves.mean())
+
+
+def are_one_price(table: Table, columns: list[int]) -> bool:
+    """As a bid and an ask are. Two classes of a share move together too, but further apart."""
+    top = table.numbers(columns, whole=False)
+    is_near = np.allclose(top, top[0], rtol=0.003, atol=0)
+    is_pair = is_near and any((low <= high).all() for low, high in permutations(top, 2))
+    return is_pair and move_together(table.numbers(columns))
 
 
 def _is_id(values: Floats) -> bool:

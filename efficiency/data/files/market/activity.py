@@ -42,10 +42,13 @@ def on_usual_days(minutes: Ints, schedule: Schedule, bar: int) -> Bools:
     return np.asarray(np.bincount(day, outside) <= 0.01 * np.bincount(day))[day]
 
 
-def follows(counts: Floats, volumes: Floats | None, schedule: Schedule, bar: int) -> bool:
-    """Whether trading steps up at one of the market's opens and down at one of its closes."""
+def follows(profiles: list[Floats], schedule: Schedule, bar: int) -> bool:
+    """Whether trading steps up at one of the market's opens and down at one of its closes.
+
+    ``profiles`` are of the count of bars and, where there are any, of their volumes.
+    """
     hours = schedule.hours
-    regular = between(counts, hours.opens, hours.opens + hours.length)
+    regular = between(profiles[0], hours.opens, hours.opens + hours.length)
     if not regular.any():
         return False
     width = int(np.clip(math.ceil(_TELLING_BARS / regular.mean()), 5, hours.length // 4))
@@ -63,25 +66,19 @@ def follows(counts: Floats, volumes: Floats | None, schedule: Schedule, bar: int
         inside = min(level(inner - direction * width), level(inner - 2 * direction * width))
         return inside > max(_STEP * level(outer), 0.02 * typical)
 
-    profiles = [counts] if volumes is None else [counts, volumes]
-    return any(
-        steps(profile, latest, earliest - bar + 1, -1)
-        for profile in profiles
-        for earliest, latest in schedule.opens
-    ) and any(
-        steps(profile, earliest, latest + bar - 1, 1)
-        for profile in profiles
-        for earliest, latest in schedule.closes
+    opens = [(latest, earliest - bar + 1, -1) for earliest, latest in schedule.opens]
+    closes = [(earliest, latest + bar - 1, 1) for earliest, latest in schedule.closes]
+    return all(
+        any(steps(profile, *edge) for profile in profiles for edge in edges)
+        for edges in (opens, closes)
     )
 
 
-def has_three_sessions(
-    counts: Floats, volumes: Floats | None, schedule: Schedule, bar: int
-) -> bool:
+def has_three_sessions(profiles: list[Floats], schedule: Schedule, bar: int) -> bool:
     """Whether the main session opens with a rush, between an early and a late one."""
     main = replace(schedule, opens=schedule.opens[:1])
-    early, late = counts[: main.opens[0][0] - 60], counts[main.closes[0][1] + 60 :]
-    return bool(early.any() and late.any()) and follows(counts, volumes, main, bar)
+    early, late = profiles[0][: main.opens[0][0] - 60], profiles[0][main.closes[0][1] + 60 :]
+    return bool(early.any() and late.any()) and follows(profiles, main, bar)
 
 
 def active_span(minutes: Ints, bar: int) -> Span | None:

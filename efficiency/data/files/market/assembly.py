@@ -164,7 +164,7 @@ def _find_stamps(kind: list[Piece], times: Starts, hours: TradingHours) -> None:
             evidence = float((stamps[[0, -1]] % MINUTES_PER_DAY == (bar, 0)).all())
         stamp = Stamp.END if evidence > _SUGGESTIVE else Stamp.START
         # Hours that were found from long bars fit them either way.
-        shown = abs(evidence) > _SUGGESTIVE and (hours.exchange or bar < 15)
+        shown = abs(evidence) > _SUGGESTIVE and (hours.exchange or bar < 10)
         how = "are" if shown else "were assumed to be"
         for piece in file:
             piece.stamp = stamp

@@ -63,7 +63,7 @@ class _Sample:
         rows = np.flatnonzero(days // stride * stride == days)
         self.wall = wall[rows]
         self.times = np.concatenate([piece.moments for piece in pieces])[rows]
-        self.in_utc = self.zone == "UTC" and np.array_equal(self.wall, self.times)
+        self.in_utc = (model.zone or self.zone) == "UTC" and np.array_equal(self.wall, self.times)
         self.is_partial = bool(np.ptp(wall) < DAY * 3 // 4)
         self.volumes: Floats | None = None
         if all(piece.volume is not None for piece in pieces):
@@ -100,22 +100,20 @@ class _Sample:
         after = before and activity.active_span(minutes[usual], bar)
         if _is_tighter(before, after):
             return 0.0
-        counts = activity.day_profile(minutes[usual])
-        volumes = self.volumes
-        if volumes is not None:
-            volumes = activity.day_profile(minutes[usual], volumes[usual])
+        profiles = [activity.day_profile(minutes[usual])]
+        if self.volumes is not None:
+            profiles.append(activity.day_profile(minutes[usual], self.volumes[usual]))
         stated = self.named_zone == hours.zone
         # Of a part of a day, only Moscow's opening auction tells the market.
-        at_auction = schedule.opens[0][0] <= counts.nonzero()[0][0] < hours.opens
+        at_auction = schedule.opens[0][0] <= profiles[0].nonzero()[0][0] < hours.opens
         hinted = self.is_partial and unmoved and (at_auction or self.has_offsets)
         best, rush = 0.0, False
         for stamp in [self.stamp] if self.stamp else Stamp:
-            covered = activity.spread(counts, bar, stamp)
-            traded = None if volumes is None else activity.spread(volumes, bar, stamp)
-            if stated or hinted or activity.follows(covered, traded, schedule, bar):
-                regular = activity.between(covered, hours.opens, hours.opens + hours.length)
-                best = max(best, float(regular.sum() / covered.sum() * np.mean(regular > 0)), 1e-9)
-                rush |= activity.has_three_sessions(covered, traded, schedule, bar)
+            covered = [activity.spread(profile, bar, stamp) for profile in profiles]
+            if stated or hinted or activity.follows(covered, schedule, bar):
+                regular = activity.between(covered[0], hours.opens, hours.opens + hours.length)
+                best = max(best, regular.sum() / covered[0].sum() * np.mean(regular > 0), 1e-9)
+                rush |= activity.has_three_sessions(covered, schedule, bar)
         # No other exchange has Moscow's hours, to within five minutes.
         if not best or trusted or stated or (hours == MOEX and unmoved and bar <= 5):
             return best
@@ -202,6 +200,8 @@ def _own_hours(sample: _Sample, zone: str | None) -> Market:
             hours = replace(ended, name=CUSTOM, zone=clock, exchange=None)
     told = f"{hours}{f' {clock}' if clock else ''}, found from the data"
     if clock in {zone, sample.named_zone} - {None, "UTC"}:
-        hours = exchanges.with_hours(hours, sample.bar, sample.dates) or hours
+        shifted = activity.hours_of_span(span, sample.bar, sample.stamp or Stamp.END, clock)
+        named = (exchanges.with_hours(one, sample.bar, sample.dates) for one in (hours, shifted))
+        hours = next(filter(None, named), hours)
         told = f"{hours.name}, {hours.with_pauses()}" if hours.exchange else told
     return Market(hours, None, (f"Trading hours: {told} (--hours changes this).",))

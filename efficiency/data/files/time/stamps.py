@@ -226,9 +226,8 @@ def _from_numbers(numbers: Floats, form: Form) -> Stamps:
     microseconds = np.full(numbers.size, np.nan)
     for per_second in (1, 1e3, 1e6, 1e9):
         low, high = (bound * per_second for bound in _EPOCH_SECONDS)
-        np.multiply(
-            numbers, SECOND / per_second, out=microseconds, where=(numbers > low) & (numbers < high)
-        )
+        in_this_unit = (numbers > low) & (numbers < high)
+        np.multiply(numbers, SECOND / per_second, out=microseconds, where=in_this_unit)
     return Stamps(_microseconds(microseconds, 1), np.zeros(numbers.size, np.int32), "UTC")
 
 
