@@ -4,7 +4,16 @@ import platform
 import subprocess
 import sys
 
-NAMES = ("pipeline", "windows", "order_search", "scale", "reading", "browser", "visitors")
+NAMES = (
+    "pipeline",
+    "windows",
+    "order_search",
+    "scale",
+    "reading",
+    "forecast",
+    "browser",
+    "visitors",
+)
 
 
 def main() -> None:

@@ -4,8 +4,9 @@ import streamlit as st
 
 from efficiency.analysis.pooled_bets import pool_bets
 from efficiency.errors import NotEnoughDataError
-from efficiency.present import forecast_sentences, sentences
+from efficiency.present import forecast_sentences
 from efficiency.present.charts import forecast
+from efficiency.present.forecast_sentences import lag_against_truth, lag_limits
 from efficiency.present.page_tables import lead_table
 from efficiency.ui import controls, params, router, show, state
 from efficiency.ui.later import later
@@ -35,9 +36,9 @@ def who_follows() -> None:
     drawn = forecast.lag_chart(alarms, view.leads(), period, view.catalog.lags if reveal else ())
     show.chart(drawn, "lag-map", on_click=controls.open_stock)
     if reveal:
-        truth = sentences.lag_against_truth(alarms, view.catalog.lags, period)
+        truth = lag_against_truth(alarms, view.catalog.lags, period)
         st.success(truth, icon=":material/fact_check:")
-    st.caption(show.plain(sentences.lag_limits(alarms)))
+    st.caption(show.plain(lag_limits(alarms)))
 
 
 later(who_follows)

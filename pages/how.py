@@ -35,7 +35,7 @@ with st.container(width=820):
     show.chart(story.cleaned_chart(times, residuals, cuts, simulated), "2-cleaned")
     show.chart(story.symbols_chart(times, symbols, test.k, simulated), "3-symbols")
 
-    (draws,) = chance_draws([test])
+    (draws,) = chance_draws([test], view.period)
     counting = Chart(
         f"4. Count the words in all of {sentences.window_name(window.label)}",
         f"Chance would use all {test.alphabet**test.k:,} possible words about equally often. "

@@ -10,6 +10,7 @@ from efficiency.errors import EfficiencyError
 from efficiency.present import sentences
 from efficiency.present.charts import market
 from efficiency.present.charts.history import history_chart
+from efficiency.present.forecast_sentences import lag_against_truth, lag_finding, lag_limits
 from efficiency.present.reading_labels import merged_notes
 from efficiency.ui import controls, params, router, show, state, yardsticks
 from efficiency.ui.later import later
@@ -32,8 +33,10 @@ def over_time() -> None:
     except EfficiencyError as error:
         with_lag, limits = alarms, f"The lag test is left out. {error}"
     else:
-        limits = sentences.lag_limits(with_lag)
+        limits = lag_limits(with_lag)
     show.chart(history_chart(market_history(with_lag), period, view.simulated), "over-time")
+    if finding := lag_finding(with_lag, period):
+        st.markdown(show.plain(f"{finding}."))
     st.caption(show.plain(limits))
 
 
@@ -52,10 +55,10 @@ if alarms.paper.judged:
         controls.choose_lens()
         controls.reveal_truth(view, lag=lens is Lens.LAG)
     if lens is Lens.LAG and not alarms.lag.judged:
-        st.caption(show.plain(sentences.lag_limits(alarms)))
+        st.caption(show.plain(lag_limits(alarms)))
     if reveal:
         st.success(
-            sentences.lag_against_truth(alarms, lags, period)
+            lag_against_truth(alarms, lags, period)
             if lens is Lens.LAG
             else sentences.against_truth(alarms, spells, lags, period),
             icon=":material/fact_check:",

@@ -65,7 +65,7 @@ if numbers.open:
 st.header(show.plain(f"{stock.ticker} in {sentences.window_name(window.label)}"), anchor=False)
 controls.verdict_cards(view, stock, own.at(window.label))
 controls.require_verdict(window)
-tests = list(zip(window.tests, chance_draws(window.tests), strict=True))
+tests = list(zip(window.tests, chance_draws(window.tests, period), strict=True))
 for draw, name in ((month.chance_chart, "entropy"), (month.blocks_chart, "blocks")):
     for column, (test, draws) in zip(st.columns(2, gap="large"), tests, strict=True):
         with column:

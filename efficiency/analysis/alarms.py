@@ -1,5 +1,6 @@
 """The tests' verdicts over many windows: where they agree, and what chance would give."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -71,6 +72,10 @@ class Alarm:
         )
 
     @property
+    def direction_tested(self) -> bool:
+        return not math.isnan(_direction_p(self.window))
+
+    @property
     def direction_borderline(self) -> bool:
         ratio = _direction_p(self.window) / direction.LEVEL
         return 1 / _BORDERLINE_FACTOR < ratio < _BORDERLINE_FACTOR
@@ -78,15 +83,25 @@ class Alarm:
 
 @dataclass(frozen=True)
 class Count:
-    """One test's tally. ``by_chance`` is how many alarms its level allows among ``judged``."""
+    """One test's tally.
+
+    ``judged`` windows have a verdict. ``tested`` ones could have raised an alarm, which includes
+    those too noisy to be cleared. Shares are of the latter: the former would flatter a test that
+    withholds only its acquittals.
+    """
 
     flagged: int
     judged: int
-    by_chance: float
+    tested: int
+    level: float
 
     @property
     def share(self) -> float:
-        return self.flagged / self.judged if self.judged else float("nan")
+        return self.flagged / self.tested if self.tested else float("nan")
+
+    @property
+    def by_chance(self) -> float:
+        return self.level * self.tested
 
     @property
     def beyond_luck(self) -> bool:
@@ -95,7 +110,7 @@ class Count:
 
         if not self.flagged:
             return False
-        return bool(bdtrc(self.flagged - 1, self.judged, self.by_chance / self.judged) < 0.01)
+        return bool(bdtrc(self.flagged - 1, self.tested, self.level) < 0.01)
 
 
 @dataclass(frozen=True)
@@ -109,7 +124,8 @@ class Alarms:
 
     @property
     def direction(self) -> Count:
-        return _count([alarm.direction for alarm in self.each], direction.LEVEL)
+        count = _count([alarm.direction for alarm in self.each], direction.LEVEL)
+        return replace(count, tested=sum(alarm.direction_tested for alarm in self.each))
 
     @property
     def lag(self) -> Count:
@@ -165,7 +181,7 @@ def count_alarms(
     if fdr:
         paper = _survivors(paper, [_paper_p(window) for _, window in windows])
         turning = _survivors(turning, [_direction_p(window) for _, window in windows])
-        late = _survivors(late, [each.lag.p_value if each else 1.0 for each in lagged])
+        late = _survivors(late, [each.lag.p_value if each else math.nan for each in lagged])
     tests = [each.lag if each else None for each in lagged]
     each = tuple(
         Alarm(*where, paper[i], turning[i], late[i], tests[i]) for i, where in enumerate(windows)
@@ -181,13 +197,15 @@ def adjusted_p_values(p_values: Floats) -> Floats:
 
 
 def _survivors(flags: list[bool | None], p_values: list[float]) -> list[bool | None]:
-    judged = [p for flag, p in zip(flags, p_values, strict=True) if flag is not None]
-    survives = iter((adjusted_p_values(np.array(judged)) <= FALSE_DISCOVERY_RATE).tolist())
-    return [None if flag is None else next(survives) and flag for flag in flags]
+    """Over all windows with a p-value, so that a withheld verdict still counts as a try."""
+    tried = ~np.isnan(p_values)
+    survives = np.zeros(len(flags), dtype=bool)
+    survives[tried] = adjusted_p_values(np.array(p_values)[tried]) <= FALSE_DISCOVERY_RATE
+    return [flag and kept for flag, kept in zip(flags, survives.tolist(), strict=True)]
 
 
 def _paper_p(window: WindowResult) -> float:
-    lowest = min((test.chance.p_value(test.entropy) for test in window.tests), default=1.0)
+    lowest = min((test.chance.p_value(test.entropy) for test in window.tests), default=math.nan)
     return min(2 * lowest, 1.0)
 
 
@@ -203,4 +221,4 @@ def _direction_flag(window: WindowResult) -> bool | None:
 
 def _count(flags: list[bool | None], level: float) -> Count:
     judged = sum(flag is not None for flag in flags)
-    return Count(sum(map(bool, flags)), judged, level * judged)
+    return Count(sum(map(bool, flags)), judged, judged, level)

@@ -1,19 +1,21 @@
 """Each stock's lag test, spread and bets, window by window, as plain numbers."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Protocol, TypeVar
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from efficiency.analysis.months import touching
 from efficiency.data.grid import Grid
+from efficiency.data.prices import Prices
 from efficiency.errors import Problem
 from efficiency.forecasting.forecaster import WAITS, Bets, daily_scores, sum_up
 from efficiency.forecasting.lag import Lag, LagTest, clock_warning, judge_lag
 from efficiency.forecasting.market_sum import MarketSum
-from efficiency.forecasting.moves import scaled_moves
-from efficiency.forecasting.spread import estimate_spread
+from efficiency.forecasting.moves import finest_moves, scaled_moves
+from efficiency.forecasting.spread import Spread, estimate_spreads
 from efficiency.settings import Period, Settings
 
 _COLUMNS: dict[str, Any] = {
@@ -31,30 +33,14 @@ _COLUMNS: dict[str, Any] = {
 }
 
 
-class _Dated(Protocol):
-    @property
-    def months(self) -> tuple[str, str]: ...
-
-
-_Window = TypeVar("_Window", bound=_Dated)
-
-
-def touching(
-    windows: Iterable[_Window], first_month: str | None, last_month: str | None
-) -> tuple[_Window, ...]:
-    """The windows that touch these months (YYYY-MM). None leaves an end open."""
-    first, last = first_month or "0000", last_month or "9999-99"
-    return tuple(each for each in windows if each.months[1] >= first and each.months[0] <= last)
-
-
 @dataclass(frozen=True)
 class WindowForecast:
-    """``spread`` is in basis points, or NaN. ``bets`` has one entry for each of ``WAITS``."""
+    """``bets`` has one entry for each of ``WAITS``."""
 
     label: str
     months: tuple[str, str]
     lag: LagTest
-    spread: float
+    spread: Spread
     bets: tuple[Bets, ...]
 
     def after(self, wait: int) -> Bets:
@@ -95,31 +81,40 @@ class Forecast:
 def _row(ticker: str, window: WindowForecast) -> list[Any]:
     lag = window.lag
     bets = (value for each in window.bets for value in (each.bets, each.hit, each.gain))
-    return [ticker, window.label, lag.z, lag.p_value, lag.verdict.value, window.spread, *bets]
+    return [ticker, window.label, lag.z, lag.p_value, lag.verdict.value, window.spread.value, *bets]
 
 
-def forecast_windows(
-    grid: Grid, market: MarketSum, period: Period, twin: Grid | None = None
-) -> tuple[WindowForecast, ...]:
-    """Of a stock that is in ``market``, on the grid of the market's basis.
-
-    ``twin`` is that grid with other prices, which then stand in for the stock's own.
-    """
-    stock = scaled_moves(grid, market.basis.utc)
-    others, trading = market.others(stock)
+def forecast_stock(
+    prices: Prices, market: MarketSum, period: Period, twin: Prices | None = None
+) -> StockForecast:
+    """Of a stock that is in ``market``. The prices of a ``twin`` stand in for its own."""
+    basis = market.basis
+    stock = basis.moves(prices)
+    grid, (others, trading) = stock.grid, market.others(stock)
     if twin is not None:
-        stock = scaled_moves(twin, market.basis.utc)
+        stock = scaled_moves(_laid_on(grid, basis.grid(twin)), basis.utc)
+    own = twin or prices
+    as_loaded = own.bar_minutes == basis.bar_minutes
+    spreads = estimate_spreads(stock if as_loaded else finest_moves(own, basis.weekends), period)
     scores = daily_scores(stock, others, trading)
-    return tuple(
+    windows = tuple(
         WindowForecast(
             label=label,
             months=months,
             lag=judge_lag(stock, others, int(trading[steps].max()), steps),
-            spread=estimate_spread(stock, steps),
+            spread=spreads.get(label, Spread()),
             bets=sum_up(scores[slice(*np.searchsorted(grid.day_edges, [steps.start, steps.stop]))]),
         )
-        for label, months, steps in stock.windows(period)
+        for label, months, steps in stock.grid.windows(period)
     )
+    return StockForecast(prices.ticker, own.simulated, windows)
+
+
+def _laid_on(grid: Grid, twin: Grid) -> Grid:
+    """A twin lacks the stock's outliers, so its own grid can have other steps."""
+    price, traded = np.full(grid.price.size, np.nan), ~np.isnan(twin.price)
+    price[np.searchsorted(grid.times, twin.times[traded])] = twin.price[traded]
+    return replace(grid, price=price)
 
 
 def heed_clocks(stocks: Sequence[StockForecast]) -> tuple[StockForecast, ...]:

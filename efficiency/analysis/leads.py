@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from itertools import permutations
 
 from efficiency.analysis.alarms import FALSE_DISCOVERY_RATE
-from efficiency.analysis.forecasts import touching
+from efficiency.analysis.months import touching
 from efficiency.forecasting.lag import (
     Evidence,
     Lag,
@@ -60,7 +60,7 @@ def weigh_pairs(
     stocks: Mapping[str, Moves], period: Period, jobs: int | None = None
 ) -> tuple[Pair, ...]:
     """Every pair, both ways round. A pair's numbers do not depend on the other stocks."""
-    windows = {ticker: moves.windows(period) for ticker, moves in stocks.items()}
+    windows = {ticker: moves.grid.windows(period) for ticker, moves in stocks.items()}
 
     def weigh_pair(tickers: tuple[str, ...]) -> Pair:
         leader, follower = (stocks[ticker] for ticker in tickers)

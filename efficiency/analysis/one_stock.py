@@ -1,19 +1,17 @@
 """From one stock's residuals to a verdict on each of its windows."""
 
-import numpy as np
-
 from efficiency.analysis.results import StockResult, WindowResult
 from efficiency.data.grid import Grid
 from efficiency.data.prices import Prices
 from efficiency.filters.pipeline import Filtered, filter_stock
-from efficiency.filters.returns import JUMP_THRESHOLD
+from efficiency.filters.returns import BASIS_POINTS, JUMP_THRESHOLD
 from efficiency.filters.window import Window
 from efficiency.runtime.arrays import Ints
 from efficiency.runtime.threads import stop_if_abandoned
 from efficiency.settings import Settings
 from efficiency.verdicts.direction import judge_direction
 from efficiency.verdicts.entropy_test import judge_values
-from efficiency.verdicts.strategy import BASIS_POINTS, run_strategy
+from efficiency.verdicts.strategy import run_strategy
 
 _JUMPS_NAMED = 5
 
@@ -26,11 +24,9 @@ def analyze_stock(prices: Prices, settings: Settings, direction: bool = True) ->
 def judge_stock(filtered: Filtered, settings: Settings, direction: bool = True) -> StockResult:
     prepared, grid = filtered.prepared, filtered.grid
     windows = []
-    for label, steps in grid.spans(settings.window).items():
+    for label, months, steps in grid.windows(settings.window):
         stop_if_abandoned()
-        days = np.searchsorted(grid.day_edges, [steps.start, steps.stop - 1], "right") - 1
-        first, last = grid.days[days].astype("datetime64[M]").astype(str).tolist()
-        windows.append(_judge(filtered.window(label, steps), (first, last), settings, direction))
+        windows.append(_judge(filtered.window(label, steps), months, settings, direction))
     return StockResult(
         ticker=prepared.ticker,
         simulated=prepared.simulated,
@@ -64,9 +60,14 @@ def _notes(filtered: Filtered) -> tuple[str, ...]:
     prepared, grid = filtered.prepared, filtered.grid
     notes = []
     if outside := prepared.rows - grid.rows_in_hours - grid.weekend_rows:
-        notes.append(f"Bars outside the trading hours {grid.hours}, left out: {outside:,}.")
+        notes.append(
+            f"Bars outside the trading hours {grid.hours.with_pauses()}, left out: {outside:,}."
+        )
     if grid.weekend_rows:
-        notes.append(f"Weekend bars, left out (--weekends changes this): {grid.weekend_rows:,}.")
+        notes.append(
+            "Bars of weekends and holidays, left out (--weekends changes this): "
+            f"{grid.weekend_rows:,}."
+        )
     if outliers := prepared.outlier_steps.size:
         notes.append(f"Outliers removed: {outliers:,}.")
     if prepared.split_steps.size:

@@ -46,6 +46,10 @@ class Change:
     after: float
     p_value: float
 
+    @property
+    def beyond_luck(self) -> bool:
+        return self.p_value <= LEVEL
+
 
 def share_flagged(name: str, flags: Iterable[tuple[str, bool | None]]) -> Series:
     """From a window's label and a test's flag for each stock and window. None is no verdict."""
@@ -69,12 +73,12 @@ def _series(
     return Series(name, labels, values, tuple(len(groups[label]) for label in labels))
 
 
-def most_marked_change(series: Sequence[Series]) -> Change | None:
-    """The first of ``likeliest_changes`` that is beyond luck."""
-    return next((each for each in likeliest_changes(series) if each.p_value <= LEVEL), None)
+def most_marked_step(series: Sequence[Series]) -> Change | None:
+    """The most marked of the steps that are beyond luck, or without one, of all steps."""
+    return min(_likeliest_steps(series), key=lambda step: not step.beyond_luck, default=None)
 
 
-def likeliest_changes(series: Sequence[Series]) -> list[Change]:
+def _likeliest_steps(series: Sequence[Series]) -> list[Change]:
     """Each series' likeliest step, luck or not. The one that explains the most is first.
 
     Give all the series that are shown together: each one searched raises the bar.

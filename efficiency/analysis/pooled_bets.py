@@ -3,12 +3,13 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 import numpy as np
 
 from efficiency.analysis.forecasts import StockForecast
 from efficiency.forecasting.forecaster import WAITS, Bets
+from efficiency.forecasting.spread import Spread
 from efficiency.runtime.arrays import Floats
 
 # With fewer windows than this, their scatter says too little about the error.
@@ -33,7 +34,11 @@ class Pooled:
     bets: int
     hit: Estimate
     gain: Estimate
-    spread: float
+    spread: Spread
+
+    @property
+    def pays(self) -> bool | None:
+        return self.spread.beaten_by(self.gain.low, self.gain.high)
 
 
 def pool_bets(stocks: Iterable[StockForecast]) -> tuple[Pooled, ...]:
@@ -48,12 +53,12 @@ def _pool(stocks: tuple[StockForecast, ...], wait: int) -> Pooled:
     for window in (window for stock in stocks for window in stock.windows):
         if (bets := window.after(wait)).bets:
             by_window[window.label].append(bets)
-            if not math.isnan(window.spread):
-                spreads.append(window.spread)
+            if not math.isnan(window.spread.value):
+                spreads.append(astuple(window.spread))
                 weights.append(bets.bets)
     if not by_window:
         unknown = Estimate(math.nan, math.nan, math.nan)
-        return Pooled(wait, 0, unknown, unknown, math.nan)
+        return Pooled(wait, 0, unknown, unknown, Spread())
     groups = [by_window[label] for label in sorted(by_window)]
 
     def sums(name: str, power: float = 1) -> Floats:
@@ -66,7 +71,7 @@ def _pool(stocks: tuple[StockForecast, ...], wait: int) -> Pooled:
         for total, variance in (("hits", "hits_variance"), ("total_gain", "gain_variance"))
     )
     hit = Estimate(hit.value, max(hit.low, 0.0), min(hit.high, 1.0))
-    spread = float(np.average(spreads, weights=weights)) if spreads else math.nan
+    spread = Spread(*np.average(spreads, 0, weights).tolist()) if spreads else Spread()
     return Pooled(wait, int(counts.sum()), hit, gain, spread)
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
+from efficiency.analysis.months import touching
 from efficiency.errors import SettingsError
 from efficiency.filters.yearly import YearModel
 from efficiency.verdicts.direction import DirectionResult
@@ -72,10 +73,8 @@ class StockResult:
 
     def between(self, first_month: str | None, last_month: str | None) -> "StockResult":
         """Only the windows that touch these months (YYYY-MM). No number changes."""
-        first, last = first_month or "0000", last_month or "9999-99"
-        kept = (each for each in self.windows if each.months[1] >= first and each.months[0] <= last)
         twins = tuple(twin.between(first_month, last_month) for twin in self.twins)
-        return replace(self, windows=tuple(kept), twins=twins)
+        return replace(self, windows=touching(self.windows, first_month, last_month), twins=twins)
 
     @property
     def twin_windows(self) -> list[WindowResult]:

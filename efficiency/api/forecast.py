@@ -4,7 +4,7 @@ import threading
 from collections.abc import Callable
 from functools import partial
 
-from efficiency.analysis.forecasts import Forecast, StockForecast, forecast_windows, heed_clocks
+from efficiency.analysis.forecasts import Forecast, forecast_stock, heed_clocks
 from efficiency.analysis.many_stocks import Outcome, Source, for_each_stock, listed
 from efficiency.api.checks import check_months, succeeded
 from efficiency.data.files import ReadOptions
@@ -39,10 +39,7 @@ def forecast(
     each_stock = partial(for_each_stock, source=listed(source), options=options, jobs=jobs)
     market = _sum_market(partial(each_stock, progress=_half(progress, 0)), settings)
 
-    def work(prices: Prices) -> StockForecast:
-        windows = forecast_windows(market.basis.grid(prices), market, settings.window)
-        return StockForecast(prices.ticker, prices.simulated, windows)
-
+    work = partial(forecast_stock, market=market, period=settings.window)
     outcome = each_stock(work, progress=_half(progress, 1))
     stocks = heed_clocks(succeeded(outcome))
     chosen = tuple(stock.between(first_month, last_month) for stock in stocks)

@@ -60,6 +60,15 @@ class Grid:
             for index, day in enumerate(first_days)
         }
 
+    def windows(self, period: Period) -> list[tuple[str, tuple[str, str], slice]]:
+        """Each window's label, first and last month, and steps."""
+        found = []
+        for label, steps in self.spans(period).items():
+            days = np.searchsorted(self.day_edges, [steps.start, steps.stop - 1], "right") - 1
+            first, last = self.days[days].astype("datetime64[M]").astype(str).tolist()
+            found.append((label, (first, last), steps))
+        return found
+
     def between(self, first_month: str | None, last_month: str | None) -> slice:
         """The steps of a range of months (YYYY-MM), both ends included; None leaves an end open."""
         months = self.days.astype("datetime64[M]")

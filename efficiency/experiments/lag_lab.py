@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from efficiency.analysis.forecasts import StockForecast, forecast_windows
+from efficiency.analysis.forecasts import StockForecast, forecast_stock
 from efficiency.data.simulated import MarketModel, SimulatedPrices
 from efficiency.data.simulated.lagging import late_share, simulate_group
 from efficiency.forecasting.market_sum import MarketSum, common_basis
@@ -26,5 +26,4 @@ def forecast_first(group: Sequence[SimulatedPrices], settings: Settings) -> Stoc
     market = MarketSum(basis)
     for each in group:
         market = market.plus(basis.moves(each.prices))
-    windows = forecast_windows(basis.grid(stock), market, settings.window)
-    return StockForecast(stock.ticker, stock.simulated, windows)
+    return forecast_stock(stock, market, settings.window)

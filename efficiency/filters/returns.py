@@ -6,6 +6,7 @@ from efficiency.data.grid import Grid
 from efficiency.runtime.arrays import Floats, Ints
 
 JUMP_THRESHOLD = 0.2
+BASIS_POINTS = 10_000
 
 
 def previous_price(price: Floats) -> Floats:

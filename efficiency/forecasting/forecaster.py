@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from efficiency.filters.returns import BASIS_POINTS
 from efficiency.forecasting.moves import CLIP, UNIT, Moves
-from efficiency.forecasting.spread import BASIS_POINTS
 from efficiency.runtime.arrays import Bools, Floats, Ints
 from efficiency.runtime.compiled import kernel, kernel_input
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from efficiency.data.grid import Grid
+from efficiency.data.grid import Grid, build_grid
+from efficiency.data.prices import Prices
 from efficiency.filters.returns import JUMP_THRESHOLD
 from efficiency.runtime.arrays import Bools, Floats, Ints, frozen
 from efficiency.runtime.compiled import kernel, kernel_input
-from efficiency.settings import Period
 
 # Scaled moves are whole numbers of 1/UNIT. Their sums are then exact, in any order, and taking a
 # stock out of the market's sum leaves no trace of it.
@@ -38,15 +38,6 @@ class Moves:
     @property
     def traded(self) -> Bools:
         return ~np.isnan(self.grid.price)
-
-    def windows(self, period: Period) -> list[tuple[str, tuple[str, str], slice]]:
-        """Each window's label, first and last month, and steps."""
-        grid, found = self.grid, []
-        for label, steps in grid.spans(period).items():
-            days = np.searchsorted(grid.day_edges, [steps.start, steps.stop - 1], "right") - 1
-            first, last = grid.days[days].astype("datetime64[M]").astype(str).tolist()
-            found.append((label, (first, last), steps))
-        return found
 
 
 @kernel
@@ -80,3 +71,8 @@ def scaled_moves(grid: Grid, utc: bool) -> Moves:
     returns, scaled = np.zeros(minutes.size), np.zeros(minutes.size, np.int16)
     _scale(kernel_input(grid.price), JUMP_THRESHOLD, opens_run, returns, scaled)
     return Moves(grid, frozen(minutes), frozen(returns), frozen(scaled), frozen(opens_run))
+
+
+def finest_moves(prices: Prices, weekends: bool) -> Moves:
+    """On the stock's own bars and clock."""
+    return scaled_moves(build_grid(prices, None, weekends), utc=False)

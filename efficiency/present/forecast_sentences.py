@@ -1,11 +1,15 @@
 """The lag test and the forecaster in plain sentences."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 
+from efficiency.analysis.alarms import Alarms
 from efficiency.analysis.forecasts import Forecast, StockForecast
 from efficiency.analysis.pooled_bets import Pooled, pool_bets
+from efficiency.data.simulated import Spell
 from efficiency.forecasting.lag import LEVEL
+from efficiency.present.sentences import by_chance
 from efficiency.runtime.plurals import counted
 from efficiency.settings import Period
 
@@ -61,16 +65,62 @@ def guesses(at_once: Pooled, after_one: Pooled) -> str:
 
 
 def would_it_pay(pooled: Pooled) -> str:
-    gain, spread = pooled.gain, pooled.spread
+    gain, spread = pooled.gain, pooled.spread.value
     if math.isnan(spread):
         return ""
-    if gain.high < spread:
-        verdict = "on average it would not pay"
-    elif gain.low > spread:
-        verdict = "it beats the estimate, which can be far too low and leaves out fees"
-    else:
-        verdict = "the two are too close to call"
+    verdict = {
+        False: "on average it would not pay",
+        True: "it beats even the widest spread that the prices allow, before fees",
+        None: "that is too close to call, since a small spread is hard to measure",
+    }[pooled.pays]
     return (
         f"After that wait a bet gained {gain.value:.2f} basis points ({gain.low:.2f} to "
         f"{gain.high:.2f}), against an estimated spread of {spread:.1f}: {verdict}."
+    )
+
+
+def lag_finding(alarms: Alarms, period: Period, followers: int = 0) -> str:
+    """``followers`` is how many stocks have a leader. Empty when the test judged nothing."""
+    count = alarms.lag
+    if not count.judged:
+        return ""
+    flagged = f"{count.flagged:,} of {counted(count.judged, f'stock-{period}')}"
+    if not count.beyond_luck:
+        if followers:
+            return (
+                f"{counted(followers, 'stock')} of {len(alarms.tickers)} lagged another over "
+                f"the whole span, but no {period} stands out"
+            )
+        return f"No clear lag: {flagged} are flagged, and luck gives {by_chance(count)}"
+    late = [alarm for alarm in alarms.each if alarm.lag]
+    (ticker, times), *rest = Counter(alarm.ticker for alarm in late).most_common()
+    years = Counter(alarm.window.label[:4] for alarm in late).most_common()
+    several_years = len({alarm.window.label[:4] for alarm in alarms.each}) > 1
+    year, in_year = years[0]
+    part = "all" if in_year == len(late) else f"{in_year:,}"
+    when = f", {part} of them in {year}" if several_years and 2 * in_year > len(late) else ""
+    most = f". {ticker} does most often, in {times:,}" if rest and times > rest[0][1] else ""
+    who = "Stocks follow" if rest else f"{ticker} follows"
+    return f"{who} the others late in {flagged}{when}{most}"
+
+
+def lag_against_truth(alarms: Alarms, lags: Sequence[Spell], period: Period) -> str:
+    planted, prompt = alarms.inside(lags), alarms.outside(lags)
+    false = f"{counted(prompt.lag.flagged, 'false alarm')} in {counted(len(prompt.each), period)}"
+    if not planted.each:
+        return f"No lag was planted here, so the lag test raises {false}."
+    return (
+        f"A lag was planted in {counted(len(planted.each), period)}, and the lag test finds "
+        f"{planted.lag.flagged:,}. Elsewhere it raises {false}."
+    )
+
+
+def lag_limits(alarms: Alarms) -> str:
+    """What a finding of the lag test is not, or why there is none."""
+    if not alarms.lag.judged:
+        return next((each.lag_test.reason for each in alarms.each if each.lag_test), "")
+    return (
+        f"By luck alone the lag test would flag {by_chance(alarms.lag)}. It holds each stock "
+        "against all the others that were loaded, whichever are shown. They are not the whole "
+        "exchange, and prices do not show why a stock lags."
     )

@@ -28,7 +28,7 @@ from efficiency.present.charts.history import history_chart
 from efficiency.present.charts.style import Chart
 from efficiency.present.charts.timeline import timeline
 from efficiency.present.export import csv_text
-from efficiency.present.forecast_sentences import clock_warnings, guesses, would_it_pay
+from efficiency.present.forecast_sentences import clock_warnings, guesses, lag_limits, would_it_pay
 from efficiency.present.labels import column_headings
 from efficiency.present.reading_labels import merged_notes
 from efficiency.present.twin_sentences import beside_twins
@@ -99,7 +99,7 @@ def _findings(
         alarms = count_alarms(analysis.stocks, choices.fdr, found.stocks)
         if alarms.lag.judged:
             yield _chart(lag_chart(alarms, (), period))
-        yield _tag("p", sentences.lag_limits(alarms))
+        yield _tag("p", lag_limits(alarms))
         yield _list([*clock_warnings(found.stocks, period), *_bets(found)])
         yield _download(found.table(), "forecast", "Download the lags, bets and spreads as CSV")
     yield _chart(history_chart(market_history(alarms), period, alarms.simulated))

@@ -62,17 +62,18 @@ def how_sure(alarms: Alarms, period: Period) -> str:
     direction = alarms.direction
     if not direction.judged:
         return f"The stricter direction test cannot judge these {period}s."
-    found = f"{direction.flagged:,} of {counted(direction.judged, period)}"
+    found = f"{direction.flagged:,} of {counted(direction.tested, period)}"
+    unclear = direction.tested - direction.judged
     if direction.beyond_luck:
         conclusion = "so some of these patterns are very likely real"
-    elif alarms.strongest_direction_p * direction.judged < 0.01:
+    elif alarms.strongest_direction_p * direction.tested < 0.01:
         conclusion = "and the strongest is far beyond luck, so it is very likely real"
     else:
         conclusion = "so it sees no clear sign of a pattern beyond the zigzag of trades"
     return (
         f"The stricter test, which ticks and stale prices do not fool, flags {found} where luck "
         f"alone would flag {by_chance(direction)}, {conclusion}."
-    )
+    ) + f" In {unclear:,} of them the prices are too noisy for it to tell." * bool(unclear)
 
 
 def degrees(analysis: Analysis) -> str:
@@ -96,28 +97,6 @@ def against_truth(
         f"{len(efficient.each):,} others nothing can be foretold: there the paper's test raises "
         f"{counted(efficient.paper.flagged, 'false alarm')}, and the direction test "
         f"{efficient.direction.flagged:,}."
-    )
-
-
-def lag_against_truth(alarms: Alarms, lags: Sequence[Spell], period: Period) -> str:
-    planted, prompt = alarms.inside(lags), alarms.outside(lags)
-    false = f"{counted(prompt.lag.flagged, 'false alarm')} in {counted(len(prompt.each), period)}"
-    if not planted.each:
-        return f"No lag was planted here, so the lag test raises {false}."
-    return (
-        f"A lag was planted in {counted(len(planted.each), period)}, and the lag test finds "
-        f"{planted.lag.flagged:,}. Elsewhere it raises {false}."
-    )
-
-
-def lag_limits(alarms: Alarms) -> str:
-    """What a finding of the lag test is not, or why there is none."""
-    if not alarms.lag.judged:
-        return next((each.lag_test.reason for each in alarms.each if each.lag_test), "")
-    return (
-        f"By luck alone the lag test would flag {by_chance(alarms.lag)}. It holds each stock "
-        "against all the others that were loaded, whichever are shown. They are not the whole "
-        "exchange, and prices do not show why a stock lags."
     )
 
 
@@ -154,10 +133,12 @@ def tally(alarms: Alarms, lens: Lens, period: Period, subject: str = "") -> str:
     count, test = getattr(alarms, lens), TEST_NAMES[lens].lower()
     if not count.judged:
         return f"The {test} has too little data to judge any {period}{whose}"
-    flagged = f"{count.flagged:,} of {counted(count.judged, period)}{whose}"
+    flagged = f"{count.flagged:,} of {counted(count.tested, period)}{whose}"
     if lens is Lens.LAG:
         return f"The {test} finds a lag in {flagged}"
-    return f"The {test} calls {flagged} {'inefficient' if lens is Lens.PAPER else 'predictable'}"
+    said = f"The {test} calls {flagged} {'inefficient' if lens is Lens.PAPER else 'predictable'}"
+    unclear = count.tested - count.judged
+    return said + f", and cannot tell in {unclear:,}" * bool(unclear)
 
 
 def paper_verdict(alarm: Alarm) -> str:

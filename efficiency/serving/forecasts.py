@@ -2,17 +2,13 @@
 
 import threading
 from collections.abc import Hashable, Sequence
-from dataclasses import replace
 
-import numpy as np
-
-from efficiency.analysis.forecasts import Forecast, StockForecast, forecast_windows, heed_clocks
+from efficiency.analysis.forecasts import Forecast, StockForecast, forecast_stock, heed_clocks
 from efficiency.analysis.leads import Lead, Pair, find_leads, weigh_pairs
-from efficiency.data.grid import Grid
 from efficiency.experiments.twins import twin_prices
-from efficiency.forecasting.market_sum import Basis, MarketSum, common_basis
-from efficiency.forecasting.moves import Moves
-from efficiency.forecasting.spread import estimate_spread
+from efficiency.forecasting.market_sum import MarketSum, common_basis
+from efficiency.forecasting.moves import Moves, finest_moves
+from efficiency.forecasting.spread import Spread, estimate_spreads
 from efficiency.runtime.threads import Progress
 from efficiency.serving.catalog import Catalog
 from efficiency.serving.workbench import Stock, Workbench
@@ -35,9 +31,7 @@ class Forecasts:
             market = self._market(progress)
 
             def one(stock: Stock) -> StockForecast:
-                prices = stock.load()
-                windows = forecast_windows(self._basis.grid(prices), market, self._settings.window)
-                return StockForecast(stock.ticker, prices.simulated, windows)
+                return forecast_stock(stock.load(), market, self._settings.window)
 
             found, problems = self._bench.try_each(one, list(self._stocks.values()), progress)
             return Forecast(self._settings, heed_clocks(found), problems, self._basis.notes)
@@ -50,12 +44,8 @@ class Forecasts:
 
         def one(ticker: str) -> StockForecast:
             stock, settings = self._stocks[ticker], self._settings
-            prices = twin_prices(*twin_model(self._bench, stock, settings), 0, settings.seed)
-            grid = self._basis.grid(stock.load())
-            twin = _laid_on(grid, self._basis.grid(prices))
-            return StockForecast(
-                ticker, True, forecast_windows(grid, market, settings.window, twin)
-            )
+            twin = twin_prices(*twin_model(self._bench, stock, settings), 0, settings.seed)
+            return forecast_stock(stock.load(), market, settings.window, twin)
 
         return self._bench.each(self._key("twins"), one, tickers, progress)
 
@@ -100,20 +90,10 @@ class Forecasts:
         return self._bench.remember(self._key("market"), compute)
 
 
-def spreads(bench: Workbench, stock: Stock, settings: Settings) -> dict[str, float]:
-    """By window, from the stock's own finest bars, so that no other stock need be read."""
+def spreads(bench: Workbench, stock: Stock, settings: Settings) -> dict[str, Spread]:
+    """By window. No other stock need be read for them."""
 
-    def compute(stock: Stock) -> dict[str, float]:
-        prices = stock.load()
-        moves = Basis(prices.bar_minutes, settings.weekends, utc=False).moves(prices)
-        windows = moves.windows(settings.window)
-        return {label: estimate_spread(moves, steps) for label, _, steps in windows}
+    def compute(stock: Stock) -> dict[str, Spread]:
+        return estimate_spreads(finest_moves(stock.load(), settings.weekends), settings.window)
 
     return bench.each(("spreads", settings.weekends, settings.window), compute, [stock])[0]
-
-
-def _laid_on(grid: Grid, twin: Grid) -> Grid:
-    """A twin lacks the stock's outliers, so its own grid can have other steps."""
-    price, traded = np.full(grid.price.size, np.nan), ~np.isnan(twin.price)
-    price[np.searchsorted(grid.times, twin.times[traded])] = twin.price[traded]
-    return replace(grid, price=price)

@@ -12,9 +12,10 @@ from efficiency.analysis.leads import Lead
 from efficiency.analysis.market import Analysis
 from efficiency.analysis.results import StockResult
 from efficiency.analysis.trees import Tree, build_tree
-from efficiency.entropy.monte_carlo import ChanceDraws, draw_chance
+from efficiency.entropy.monte_carlo import ChanceDraws, draw_chance, draws_to_show
 from efficiency.errors import LimitError, NotEnoughDataError
 from efficiency.filters.pipeline import Filtered
+from efficiency.forecasting.spread import Spread
 from efficiency.present.sentences import window_name
 from efficiency.serving.catalog import Catalog, SourceName
 from efficiency.serving.forecasts import Forecasts, spreads
@@ -26,8 +27,6 @@ from efficiency.ui.server import BENCH, HOSTING, warmed_up
 from efficiency.verdicts.entropy_test import EntropyTest
 
 _Value = TypeVar("_Value")
-# Enough draws for a histogram, and fewer of long windows, which would keep the page waiting.
-_DRAWS, _DRAWS_OF_LONG_WINDOWS, _LONG_WINDOW = 1000, 300, 15_000
 _FIRST_START = "The very first start also compiles the calculations, in up to half a minute."
 
 
@@ -134,7 +133,7 @@ class View:
             found = self.forecasts().leads(self.months, progress)
         return [lead for lead in found if lead.follower in self.tickers]
 
-    def spread(self, ticker: str, label: str) -> float:
+    def spread(self, ticker: str, label: str) -> Spread:
         return spreads(BENCH, self.catalog.stocks[ticker], self.settings)[label]
 
     def with_twins(self, results: Sequence[StockResult], count: int) -> list[StockResult]:
@@ -168,13 +167,10 @@ class View:
             )
 
 
-def chance_draws(tests: Sequence[EntropyTest]) -> list[ChanceDraws]:
+def chance_draws(tests: Sequence[EntropyTest], period: Period) -> list[ChanceDraws]:
     """Fresh Monte Carlo draws to show beside each test."""
-
-    def draw(size: tuple[int, int, int]) -> ChanceDraws:
-        return draw_chance(*size, _DRAWS if size[2] < _LONG_WINDOW else _DRAWS_OF_LONG_WINDOWS)
-
-    return BENCH.each("chance", draw, [(test.alphabet, test.k, test.blocks) for test in tests])
+    sizes = [(t.alphabet, t.k, t.blocks, draws_to_show(t.blocks, period)) for t in tests]
+    return BENCH.each("chance", lambda size: draw_chance(*size), sizes)
 
 
 def _unjudged(stock: StockResult) -> bool:

@@ -7,12 +7,12 @@ import numpy as np
 
 from efficiency.entropy.blocks import block_codes
 from efficiency.entropy.symbols import symbolize, thresholds
+from efficiency.filters.returns import BASIS_POINTS
 from efficiency.runtime.arrays import Floats
 
 _ALPHABET = 4
 _BLOCK = 4
 _Z_95 = 1.959964
-BASIS_POINTS = 10_000
 
 
 @dataclass(frozen=True)

@@ -190,3 +190,13 @@ def test_how_sure_the_finding_is(planted, months, conclusion):
     assert conclusion in sentences.how_sure(
         count_alarms(efficiency.analyze(stocks).stocks), "month"
     )
+
+
+def test_months_too_noisy_to_clear_still_count_as_tries():
+    stock = simulate_prices(MarketModel(tick=0.5, bounce=3, planted=0.2), 24).prices
+    analysis = efficiency.analyze(stock)
+    count = count_alarms(analysis.stocks).direction
+    assert 0 < count.flagged == count.judged < 12
+    assert (count.share, count.by_chance) == pytest.approx((count.flagged / 24, 0.24))
+    kept = (false_discovery_control(analysis.table()["direction_p"]) <= 0.05).sum()
+    assert count_alarms(analysis.stocks, fdr=True).direction.flagged == min(kept, count.flagged)

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from efficiency import Settings, forecast
-from efficiency.analysis.forecasts import forecast_windows
+from efficiency.analysis.forecasts import forecast_stock
 from efficiency.analysis.pooled_bets import pool_bets
 from efficiency.data.hours import TradingHours
 from efficiency.data.prices import Prices
@@ -101,9 +101,7 @@ def test_the_others_are_the_market_without_the_stock_in_any_order():
 def test_a_twin_takes_the_place_of_its_stock():
     first, *others = stocks = group(lag=0.6)
     stand_in = replace(first, close=simulate_prices(MarketModel(), 2, seed=9).prices.close)
-    grid = BASIS.grid(first)
-    twin = replace(grid, price=BASIS.grid(stand_in).price)
-    found = forecast_windows(grid, summed(stocks), Period.MONTH, twin)
+    found = forecast_stock(first, summed(stocks), Period.MONTH, stand_in).windows
     assert found == forecast([stand_in, *others]).stocks[0].windows
 
 

@@ -6,13 +6,19 @@ import pytest
 from efficiency.analysis import over_time
 from efficiency.analysis.forecasts import StockForecast, WindowForecast
 from efficiency.analysis.leads import find_leads, weigh_pairs
-from efficiency.analysis.over_time import Series, median_value, most_marked_change, share_flagged
+from efficiency.analysis.over_time import Series, median_value, most_marked_step, share_flagged
 from efficiency.analysis.pooled_bets import pool_bets
 from efficiency.forecasting.forecaster import WAITS, sum_up
 from efficiency.forecasting.lag import Lag
 from efficiency.forecasting.market_sum import Basis
+from efficiency.forecasting.spread import Spread
 from efficiency.settings import Period
 from tests.forecasting.groups import group, restamped
+
+
+def most_marked_change(found):
+    step = most_marked_step(found)
+    return step if step and step.beyond_luck else None
 
 
 def bets_in_step(random, stocks, windows, days=20):
@@ -22,7 +28,7 @@ def bets_in_step(random, stocks, windows, days=20):
         hits = random.binomial(400, chance * np.ones(len(WAITS)))
         scores = np.stack([hits * 0 + 400, hits, 2 * hits - 400, hits * 0 + 400], axis=2)
         made = (
-            WindowForecast(f"{month:03}", ("", ""), None, 1.0, sum_up(each))
+            WindowForecast(f"{month:03}", ("", ""), None, Spread(1.0, 1.0), sum_up(each))
             for month, each in enumerate(scores)
         )
         yield StockForecast(str(stock), True, tuple(made))

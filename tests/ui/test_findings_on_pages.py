@@ -20,7 +20,7 @@ def test_the_forecast_page_gives_the_librarys_numbers_and_finds_the_laggard(mark
     at_once, _, after_two, _ = pool_bets(efficiency.forecast(market.prices).stocks)
     assert f" {at_once.hit.value:.1%} of the time" in titles(app)
     assert f"changes of price, {after_two.hit.value:.1%}" in titles(app)
-    assert f"costs about {at_once.spread:.1f}" in titles(app)
+    assert f"costs about {at_once.spread.value:.1f}" in titles(app)
     assert "SIM-OWL follows the others late in 2 of 12 stock-months" in titles(app)
     assert "planted in 2 months, and the lag test finds 2" in app.success[0].value
     twins, _ = charts(app)[0]["data"]
@@ -86,3 +86,10 @@ def test_saved_simulated_prices_are_not_called_real(market, tmp_path, hosting):
     assert {chart["layout"]["title"]["text"] for chart in charts(app)} == {"Your prices"}
     assert "Real" not in prose(app)
     assert "needs 2 other stocks" in prose(app)
+
+
+def test_a_planted_change_is_named_and_no_other():
+    sizes = {"sim_stocks": "3", "sim_months": "24", "bars": "1", "arma": "0,1"}
+    assert "no lasting change is proven" in titles(open_page("overview", **sizes))
+    named = "A lasting change: from about January 2021 on, the lag test flags"
+    assert named in titles(open_page("overview", sim_lag="1", **sizes))

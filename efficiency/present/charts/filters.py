@@ -7,12 +7,12 @@ import numpy as np
 from efficiency.analysis.filter_effects import Autocorrelation, Loss, SigmaStretch, Zeros
 from efficiency.entropy.symbols import ALPHABETS
 from efficiency.filters.pipeline import Prepared
+from efficiency.filters.returns import BASIS_POINTS
 from efficiency.filters.volatility import AlphaFit
 from efficiency.present import sentences
 from efficiency.present.charts import style
 from efficiency.present.charts.style import Chart, Spec
 from efficiency.runtime.arrays import Times
-from efficiency.verdicts.strategy import BASIS_POINTS
 
 _HEIGHT = 320
 
@@ -91,7 +91,7 @@ def entropy_steps_chart(
 
 def intraday_chart(prepared: Prepared, simulated: bool) -> Chart:
     grid, factor = prepared.grid, prepared.pattern.factor
-    minutes = grid.hours.opens + np.arange(factor.size) * grid.bar_minutes
+    minutes = grid.slot_starts
     clock = (np.datetime64("2000-01-01T00:00") + minutes).astype(str).tolist()
     relative = factor / np.median(factor)
     line = {"type": "scatter", "x": clock, "y": relative.tolist(), "line": {"color": style.DATA}}

@@ -1,7 +1,6 @@
 """The Forecast page's three answers."""
 
 import math
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -10,10 +9,10 @@ from efficiency.analysis.leads import Lead
 from efficiency.analysis.pooled_bets import Estimate, Pooled
 from efficiency.data.simulated import Spell
 from efficiency.forecasting.lag import Lag
-from efficiency.present import sentences
 from efficiency.present.charts import style
 from efficiency.present.charts.market import verdict_map
 from efficiency.present.charts.style import Chart, Spec
+from efficiency.present.forecast_sentences import lag_finding
 from efficiency.runtime.plurals import counted
 from efficiency.settings import Period
 
@@ -86,37 +85,13 @@ def lag_chart(
     beside = " On the right is the stock that it follows most clearly, over all these months."
     return replace(
         drawn,
-        title=_lag_finding(alarms, leaders, period) or drawn.title,
+        title=lag_finding(alarms, period, len(leaders)) or drawn.title,
         subtitle=drawn.subtitle + beside * bool(leaders),
     )
 
 
-def _lag_finding(alarms: Alarms, leaders: dict[str, str], period: Period) -> str:
-    count = alarms.lag
-    if not count.judged:
-        return ""
-    flagged = f"{count.flagged:,} of {counted(count.judged, f'stock-{period}')}"
-    if not count.beyond_luck:
-        if leaders:
-            return (
-                f"{counted(len(leaders), 'stock')} of {len(alarms.tickers)} lagged another over "
-                f"the whole span, but no {period} stands out"
-            )
-        return f"No clear lag: {flagged} are flagged, and luck gives {sentences.by_chance(count)}"
-    late = [alarm for alarm in alarms.each if alarm.lag]
-    (ticker, times), *rest = Counter(alarm.ticker for alarm in late).most_common()
-    years = Counter(alarm.window.label[:4] for alarm in late).most_common()
-    several_years = len({alarm.window.label[:4] for alarm in alarms.each}) > 1
-    year, in_year = years[0]
-    part = "all" if in_year == len(late) else f"{in_year:,}"
-    when = f", {part} of them in {year}" if several_years and 2 * in_year > len(late) else ""
-    most = f". {ticker} does most often, in {times:,}" if rest and times > rest[0][1] else ""
-    who = "Stocks follow" if rest else f"{ticker} follows"
-    return f"{who} the others late in {flagged}{when}{most}"
-
-
 def gain_chart(own: Sequence[Pooled], simulated: bool) -> Chart:
-    spread = own[0].spread
+    spread = own[0].spread.value
     bars: Spec = {
         "type": "bar",
         "name": "Gain per bet",
@@ -151,18 +126,19 @@ def gain_chart(own: Sequence[Pooled], simulated: bool) -> Chart:
 
 
 def _gain_finding(own: Sequence[Pooled]) -> str:
-    spread, played = own[0].spread, [each for each in own if each.bets]
+    spread, played = own[0].spread.value, [each for each in own if each.bets]
     if math.isnan(spread):
         return "Cannot tell: the price changes too seldom to estimate its spread"
     best = max(played, key=lambda each: each.gain.value)
     cost = f"costs about {spread:.1f}"
-    if all(each.gain.high < spread for each in played):
+    if all(each.pays is False for each in played):
         return f"No: on average a bet gains {best.gain.value:z.1f} bp at best, and {cost}"
-    if paying := next((each for each in played if each.wait and each.gain.low > spread), None):
+    if paying := next((each for each in played if each.wait and each.pays), None):
         return f"Before fees, yes: even a late bet gains {paying.gain.value:.1f} bp, and {cost}"
-    if own[0].gain.low > spread:
+    if own[0].pays:
         return f"Only with no wait at all: a bet then gains {own[0].gain.value:.1f} bp, and {cost}"
-    return f"Too close to call: a bet gains {best.gain.value:z.1f} bp at best, and {cost}"
+    doubt = f"may cost {spread:.1f} to {own[0].spread.ceiling:.1f}"
+    return f"Too close to call: a bet gains {best.gain.value:z.1f} bp at best, and {doubt}"
 
 
 def _points(estimates: Sequence[Estimate], color: str) -> Spec:

@@ -2,10 +2,10 @@
 
 from efficiency.analysis.alarms import Lens
 from efficiency.analysis.history import RATE, History
-from efficiency.analysis.over_time import SHORTEST_SIDE, Series
+from efficiency.analysis.over_time import SHORTEST_SIDE, Change, Series
 from efficiency.present.charts import style
 from efficiency.present.charts.style import Chart, Spec
-from efficiency.present.sentences import TEST_NAMES, percent, window_name
+from efficiency.present.sentences import TEST_NAMES, p_value_text, percent, window_name
 from efficiency.runtime.plurals import counted
 from efficiency.settings import Period
 
@@ -37,12 +37,24 @@ def history_chart(history: History, period: Period, simulated: bool) -> Chart:
         yaxis2=style.rate_axis(history.rate.values, 3, domain=[0, 0.28], title={"text": "Rate"}),
         shapes=shapes,
     )
-    return Chart(
-        _finding(history, period, len(labels)),
+    subtitle = (
         f"By {period}: the share of stocks that each test flags, and below it the median "
-        "efficiency rate. A change is named only if it is more than a passing spell would give.",
-        drawn,
+        "efficiency rate."
     )
+    step = history.step
+    if step and step.beyond_luck:
+        title = f"A lasting change: {_in_words(step)}"
+    elif step:
+        title = "The market over time: no lasting change is proven"
+        subtitle += (
+            f" The largest step could still be a passing spell ({p_value_text(step.p_value)}): "
+            f"{_in_words(step)}."
+        )
+    elif len(labels) < 2 * SHORTEST_SIDE:
+        title = f"The market over time: too few {period}s to look for a change"
+    else:
+        title = "The market over time: nothing changes"
+    return Chart(title, subtitle, drawn)
 
 
 def _line(series: Series, labels: list[str]) -> Spec:
@@ -69,16 +81,11 @@ def _line(series: Series, labels: list[str]) -> Spec:
     }
 
 
-def _finding(history: History, period: Period, windows: int) -> str:
-    change = history.change
-    if change is None and windows < 2 * SHORTEST_SIDE:
-        return f"The market over time: too few {period}s to name a change"
-    if change is None:
-        return "The market over time: no lasting change stands out"
-    since = f"From about {window_name(change.label)} on"
-    if change.name == RATE:
-        return f"{since}, the median rate is {change.after:.4f}, against {change.before:.4f} before"
+def _in_words(step: Change) -> str:
+    since = f"from about {window_name(step.label)} on"
+    if step.name == RATE:
+        return f"{since}, the median rate is {step.after:.4f}, against {step.before:.4f} before"
     return (
-        f"{since}, the {TEST_NAMES[Lens(change.name)].lower()} flags {percent(change.after)} of "
-        f"the stocks, against {percent(change.before)} before"
+        f"{since}, the {TEST_NAMES[Lens(step.name)].lower()} flags {percent(step.after)} of "
+        f"the stocks, against {percent(step.before)} before"
     )

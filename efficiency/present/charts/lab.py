@@ -3,11 +3,11 @@
 import numpy as np
 
 from efficiency.experiments.lab import Experiment
+from efficiency.filters.returns import BASIS_POINTS
 from efficiency.paper.hidden_pattern import HiddenPattern, exact_entropy
 from efficiency.present.charts import style
 from efficiency.present.charts.filters import steps_axis
 from efficiency.present.charts.style import Chart
-from efficiency.verdicts.strategy import BASIS_POINTS
 
 _SIMULATED = style.source_line(simulated=True)
 _RETURNS_SHOWN = 60

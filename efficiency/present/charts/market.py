@@ -216,7 +216,7 @@ def degree_chart(alarms: Alarms, period: Period) -> Chart:
             **style.hover(
                 [
                     f"{style.text(ticker)}: {counts[ticker][index].flagged} of "
-                    f"{counted(counts[ticker][index].judged, period)}"
+                    f"{counted(counts[ticker][index].tested, period)}"
                     for ticker in order
                 ]
             ),

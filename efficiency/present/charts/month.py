@@ -7,6 +7,7 @@ import numpy as np
 
 from efficiency.entropy.monte_carlo import ChanceDraws
 from efficiency.entropy.symbols import SYMBOLS_BY_RANK
+from efficiency.forecasting.spread import Spread
 from efficiency.present import sentences
 from efficiency.present.charts import style
 from efficiency.present.charts.style import Chart, Spec
@@ -18,7 +19,7 @@ _WORDS_PER_LINE = 52
 
 def chance_chart(test: EntropyTest, draws: ChanceDraws, simulated: bool) -> Chart:
     """The window's entropy within the Monte Carlo distribution."""
-    counts, edges = np.histogram(draws.entropy, bins=30)
+    counts, edges = np.histogram(draws.entropy, bins=min(30, round(1.5 * draws.entropy.size**0.5)))
     color = style.PAPER_ALARM if test.rate < 1 else style.DATA
     traces: list[Spec] = [
         {
@@ -186,15 +187,18 @@ def payoff_chart(
     filtered: StrategyResult,
     raw: StrategyResult | None,
     own_cost: float | None,
-    spread: float,
+    spread: Spread,
     tick: float,
     simulated: bool,
 ) -> Chart:
     """Mean gain per trade, beside one tick and the user's cost, or else the estimated spread."""
     rows = _strategy_rows(filtered, raw)
-    name, cost = "your cost", own_cost
-    if cost is None:
-        name, cost = ("a tick", tick) if math.isnan(spread) else ("the estimated spread", spread)
+    name, to_beat = "the estimated spread", spread
+    if own_cost is not None:
+        name, to_beat = "your cost", Spread(own_cost, own_cost)
+    elif math.isnan(spread.value):
+        name, to_beat = "a tick", Spread(tick, math.inf)
+    cost = to_beat.value
     cost_line = style.level_line("x", cost, f"{name.capitalize()}: {cost:.3g} bp", style.SECOND)
     cost_line["line"]["dash"] = "solid"
     drawn = style.figure(
@@ -214,8 +218,8 @@ def payoff_chart(
         yaxis=style.rows_axis(list(rows)),
         shapes=[style.level_line("x", tick, f"One tick: {tick:.2g} bp"), cost_line],
     )
-    low, high = filtered.gain_interval
-    outcome = "beat" if low > cost else "not cover" if high < cost else "be hard to tell from"
+    pays = to_beat.beaten_by(*filtered.gain_interval)
+    outcome = {True: "beat", False: "not cover", None: "be hard to tell from"}[pays]
     return Chart(
         f"Would it pay? {filtered.gain:+z.2f} bp a trade would {outcome} {name} of {cost:.3g} bp",
         "The mean real price move in the direction of each bet, with 95% intervals. A basis point "

@@ -1,0 +1,40 @@
+"""The spread where its estimate is weakest."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import efficiency
+from efficiency import Settings
+from efficiency.analysis.pooled_bets import pool_bets
+from efficiency.data.simulated import MarketModel, simulate_prices
+
+
+def spreads(prices, **settings):
+    return [
+        each.spread for each in efficiency.forecast(prices, Settings(**settings)).stocks[0].windows
+    ]
+
+
+def test_longer_bars_and_a_split_leave_the_spread_as_it_is():
+    stock = simulate_prices(MarketModel(tick=1), 1).prices
+    assert spreads(stock, bar_minutes=30) == spreads(stock)
+    split = replace(stock, close=stock.close * np.where(np.arange(stock.close.size) < 5720, 1, 100))
+    assert spreads(split)[0].value == pytest.approx(spreads(stock)[0].value, rel=0.05)
+
+
+def test_the_ceiling_covers_a_spread_too_small_to_show():
+    model = MarketModel(tick=0.01, bounce=10)
+    true = 10_000 * model.sigma * model.tick * model.bounce
+    found = spreads(simulate_prices(model, 24).prices)
+    assert sum(each.value < true / 2 for each in found) > 3
+    assert all(each.ceiling > true for each in found)
+
+
+def test_no_month_of_a_liquid_us_stock_is_said_to_pay_after_a_wait(real_data):
+    found = efficiency.forecast(real_data / "us-2019-2020")
+    months = [s.between(w.label, w.label) for s in found.stocks for w in s.windows]
+    late = [pooled for month in months for pooled in pool_bets([month])[1:]]
+    assert any(each.gain.low > each.spread.value for each in late)
+    assert not any(each.pays for each in late)
