@@ -31,7 +31,10 @@ def test_mixed_bars_are_compared_on_the_common_one():
     coarse = replace(ends, times=ends.times - 4, bar_minutes=5)
     found = forecast(iter([coarse, *others]))
     assert "bars of 5 minutes" in found.notes[0]
-    assert found.stocks == forecast(stocks, Settings(bar_minutes=5)).stocks
+    expected = forecast(stocks, Settings(bar_minutes=5))
+    # A spread comes from a stock's own finest bars, so only the coarse stock's differs.
+    assert found.stocks[1:] == expected.stocks[1:]
+    assert found.table().drop(columns="spread").equals(expected.table().drop(columns="spread"))
 
 
 def test_a_stock_that_fails_is_named_and_changes_no_other():

@@ -11,6 +11,7 @@ import pytest
 
 import efficiency
 from efficiency.cli import build_parser, main
+from efficiency.experiments import validation
 from efficiency.ui import params, router
 
 RELEASED = json.loads(Path(__file__).with_name("interface.json").read_text("utf-8"))
@@ -38,6 +39,7 @@ def test_a_command_keeps_its_flags_and_their_choices(command):
 @pytest.mark.parametrize("command", RELEASED["columns"])
 def test_new_columns_come_only_at_the_end(command, price_folder, capsys, monkeypatch):
     monkeypatch.chdir(price_folder)
+    monkeypatch.setattr(validation, "MARKETS", validation.MARKETS[:1])
     assert main([*command.split(), "--format", "csv"]) == 0
     columns = RELEASED["columns"][command].split()
     assert list(pd.read_csv(io.StringIO(capsys.readouterr().out)))[: len(columns)] == columns

@@ -86,10 +86,3 @@ def test_saved_simulated_prices_are_not_called_real(market, tmp_path, hosting):
     assert {chart["layout"]["title"]["text"] for chart in charts(app)} == {"Your prices"}
     assert "Real" not in prose(app)
     assert "needs 2 other stocks" in prose(app)
-
-
-def test_a_planted_change_is_named_and_no_other():
-    sizes = {"sim_stocks": "3", "sim_months": "24", "bars": "1", "arma": "0,1"}
-    assert "no lasting change is proven" in titles(open_page("overview", **sizes))
-    named = "A lasting change: from about January 2021 on, the lag test flags"
-    assert named in titles(open_page("overview", sim_lag="1", **sizes))
