@@ -9,7 +9,7 @@ from efficiency.settings import Settings
 from efficiency.verdicts.entropy_test import Verdict, judge_values
 
 ALPHAS = (0.005, 0.01, 0.02, 0.03, 0.05, 0.07, 0.1, 0.15, 0.2, 0.3)
-# Where the best α of real stocks lie. Outside, the filter leaves patterns in the size of moves.
+# A convention: around the paper's 0.05, and up to the best α of most real stocks.
 SENSIBLE = tuple(alpha for alpha in ALPHAS if 0.02 <= alpha <= 0.15)
 
 # Whether each window with enough data is inefficient, by its label.

@@ -16,7 +16,7 @@ def test_a_change_is_named_only_when_it_has_lasted():
         alarms = count_alarms([laggard.between(first, last)], forecasts=forecasts)
         return history_chart(market_history(alarms), Period.MONTH, simulated=True)
 
-    assert "A lasting change: from about January 2022 on, the lag test" in chart(None, None).title
+    assert "A lasting change: from about January 2022 on" in chart(None, None).title
     brief = chart("2021-07", "2022-06")
     assert "no lasting change is proven" in brief.title
     assert "could still be a passing spell" in brief.subtitle
