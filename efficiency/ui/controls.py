@@ -12,7 +12,13 @@ from efficiency.ui import params, router, show, state, yardsticks
 from efficiency.ui.later import later
 from efficiency.ui.view import View
 
-_LENS_NAMES = sentences.TEST_NAMES | {Lens.BOTH: "Compare"}
+# Short, so that all four fit across a phone.
+_LENS_NAMES = {
+    Lens.PAPER: "Paper's test",
+    Lens.DIRECTION: "Direction",
+    Lens.LAG: "Lag",
+    Lens.BOTH: "Compare",
+}
 
 
 def choose_lens() -> None:
