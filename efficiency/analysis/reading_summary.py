@@ -8,11 +8,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from efficiency.data.calendars import early_closes
 from efficiency.data.files import FileReport, Loaded, TickerReport
 from efficiency.data.grid import on_days_off
+from efficiency.data.hours import CUSTOM, MINUTES_PER_DAY, TradingHours
 from efficiency.data.prices import Prices
 from efficiency.data.slots import place_bars
 from efficiency.filters.tick import tick_size
+from efficiency.runtime.arrays import Ints, Times
 
 _FILES_SHOWN = 5
 _SEPARATOR_NAMES = {"\t": "tabs", " ": "spaces", ",": "commas", ";": "semicolons"}
@@ -20,7 +23,7 @@ _SEPARATOR_NAMES = {"\t": "tabs", " ": "spaces", ",": "commas", ";": "semicolons
 
 @dataclass(frozen=True)
 class MonthCoverage:
-    """``share`` is ``bars`` over all the bars that ``days`` full trading days would have."""
+    """``share`` is ``bars`` over all the bars that ``days`` would have, each up to its close."""
 
     month: str
     days: int
@@ -108,11 +111,11 @@ def inspect_stock(prices: Prices, report: TickerReport) -> Inspection:
     counted[inside] = ~on_days_off(places.day[inside], prices.hours)
     days, bars = np.unique(places.day[counted], return_counts=True)
     months = days.astype("datetime64[D]").astype("datetime64[M]")
-    bars_a_day = places.starts.size
+    slots = np.maximum(_slots(days.astype("datetime64[D]"), places.starts, prices.hours), bars)
     coverage = []
     for month in np.arange(months[0], months[-1] + 1) if months.size else ():
         daily = bars[months == month]
-        share = float(daily.mean()) / bars_a_day if daily.size else 0.0
+        share = float(daily.mean() / slots[months == month].mean()) if daily.size else 0.0
         coverage.append(MonthCoverage(str(month), daily.size, int(daily.sum()), share))
     return Inspection(
         report,
@@ -122,6 +125,14 @@ def inspect_stock(prices: Prices, report: TickerReport) -> Inspection:
         tick_size(prices.close[counted]),
         tuple(coverage),
     )
+
+
+def _slots(days: Times, starts: Ints, hours: TradingHours) -> Ints:
+    """Each day's number of slots. A half day's close ends only the exchange's own hours."""
+    closes = {}
+    if days.size and hours.exchange and not hours.in_moscow and hours.name != CUSTOM:
+        closes = early_closes(hours.exchange, days) if hours.length < MINUTES_PER_DAY else {}
+    return np.searchsorted(starts, [closes.get(day, math.inf) for day in days])
 
 
 def summary_table(inspections: Iterable[Inspection]) -> pd.DataFrame:

@@ -119,6 +119,12 @@ def test_lunch_is_not_missing_data(hours, ends):
     assert {month.share for month in inspect_stock(prices, report).coverage} == {1.0}
 
 
+def test_a_half_days_afternoon_is_not_missing_data():
+    frame = working_days(bars("09:30-16:00", "2023-11-20", 7), "XNYS")
+    frame = frame.drop(frame["2023-11-24 13:00":"2023-11-24 16:00"].index)
+    assert [month.share for month in inspect_stock(*read(frame, hours="us")).coverage] == [1.0]
+
+
 def test_a_thin_stock_gets_no_lunch_by_chance():
     for seed in range(10):
         assert read(bars("09:00-17:30", days=20, kept=0.05, seed=seed))[0].hours.pauses == ()
