@@ -18,7 +18,7 @@ from efficiency.runtime.memory_cache import MEGABYTE
 from tests.browser import driver
 
 REPEATS = 5
-TITLES = ("Stock", "Filters", "Clusters", "How it works", "Lab", "Paper", "Overview")
+TITLES = ("Stock", "Forecast", "Filters", "Clusters", "How it works", "Lab", "Paper", "Overview")
 _BARE_PAGE = """
 import streamlit as st
 st.query_params["source"] = "bare"

@@ -88,8 +88,8 @@ def lag_finding(alarms: Alarms, period: Period, followers: int = 0) -> str:
     if not count.beyond_luck:
         if followers:
             return (
-                f"{counted(followers, 'stock')} of {len(alarms.tickers)} lagged another over "
-                f"the whole span, but no {period} stands out"
+                f"{counted(followers, 'stock')} of {len(alarms.tickers)} may lag another over "
+                f"the whole span, but single {period}s show no more than luck"
             )
         return f"No clear lag: {flagged} are flagged, and luck gives {by_chance(count)}"
     late = [alarm for alarm in alarms.each if alarm.lag]

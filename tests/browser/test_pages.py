@@ -111,7 +111,7 @@ def test_the_button_sets_the_best_alpha(visit, server):
 @pytest.mark.parametrize(
     ("example", "arrival"),
     [
-        ("The least efficient month", "Would it pay?"),
+        ("The least efficient month", "a trade would"),
         ("A false alarm", "simulated twins that nobody could predict"),
         ("Would it pay?", "Who follows whom, and when?"),
         ("Sectors as clusters", "Which stocks move together?"),
@@ -125,7 +125,7 @@ def test_the_examples_lead_to_their_views(visit, server, example, arrival):
 
 
 def test_a_planted_lag_shows_and_a_click_opens_its_card(visit, server):
-    page = visit(f"{server.url}/forecast?{MARKET}")
+    page = visit(f"{server.url}/forecast?sim_stocks=8&sim_months=6")
     page.get_by_role("button", name="Make one stock lag").first.click()
     page.get_by_text("SIM-OWL follows the others late").wait_for()
     assert driver.parameters(driver.settle(page))["sim_lag"] == "1"
