@@ -132,6 +132,12 @@ class Alarms:
         return _count([alarm.lag for alarm in self.each], lag.LEVEL)
 
     @property
+    def lag_beyond_luck(self) -> bool:
+        """Too many alarms for luck, or one too strong for it among so many windows."""
+        flagged = [each.lag_test.p_value for each in self.each if each.lag and each.lag_test]
+        return self.lag.beyond_luck or any(p * self.lag.tested < lag.LEVEL for p in flagged)
+
+    @property
     def strongest_direction_p(self) -> float:
         return min((_direction_p(each.window) for each in self.each if each.direction), default=1.0)
 

@@ -85,7 +85,7 @@ def lag_finding(alarms: Alarms, period: Period, followers: int = 0) -> str:
     if not count.judged:
         return ""
     flagged = f"{count.flagged:,} of {counted(count.judged, f'stock-{period}')}"
-    if not count.beyond_luck:
+    if not alarms.lag_beyond_luck:
         if followers:
             return (
                 f"{counted(followers, 'stock')} of {len(alarms.tickers)} may lag another over "
