@@ -1,7 +1,6 @@
 """The one sidebar of all pages: data, stocks, months and the method's settings."""
 
 import statistics
-from itertools import accumulate
 
 import numpy as np
 import streamlit as st
@@ -10,8 +9,7 @@ from efficiency.filters.arma import ORDERS
 from efficiency.runtime.plurals import counted
 from efficiency.serving.catalog import Catalog, SourceName
 from efficiency.settings import Estimator, Period, Settings
-from efficiency.ui import params, sources, state
-from efficiency.ui.server import HOSTING
+from efficiency.ui import limits, params, sources, state
 from efficiency.ui.view import View
 
 _BAR_LENGTHS = (1, 2, 3, 5, 10, 15, 20, 30, 60)
@@ -31,7 +29,7 @@ def choose() -> View:
     with st.sidebar:
         chosen = _tickers(catalog, sectors)
         months = _months(catalog)
-    view = View(catalog, _within_limit(catalog, chosen), months, _settings(), sectors)
+    view = View(catalog, limits.within_limit(catalog, chosen), months, _settings(), sectors)
     with st.sidebar:
         _alpha(view)
         with st.expander("Advanced settings"):
@@ -94,18 +92,6 @@ def _tickers(catalog: Catalog, sectors: dict[str, str]) -> tuple[str, ...]:
         ),
     )
     return chosen
-
-
-def _within_limit(catalog: Catalog, chosen: tuple[str, ...]) -> tuple[str, ...]:
-    totals = list(accumulate(catalog.stocks[ticker].bars for ticker in chosen))
-    fitting = sum(total <= HOSTING.max_bars for total in totals)
-    if fitting < len(chosen):
-        st.warning(
-            f"This server analyses up to {HOSTING.max_bars:,} bars at once, and the stocks chosen "
-            f"have {totals[-1]:,}. Only the first {fitting} of {len(chosen)} are shown.",
-            icon=":material/warning:",
-        )
-    return chosen[:fitting]
 
 
 def _months(catalog: Catalog) -> tuple[str, str]:

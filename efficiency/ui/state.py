@@ -68,10 +68,21 @@ def pin(param: Param[Any], value: T) -> T:
 
 
 def reject(param: Param[Any], text: str) -> None:
-    """Drop a value that the data does not have: with a note if a link asked for it."""
+    """Drop a value that the data does not have."""
+    overrule(param, fallback_note(param, text))
+
+
+def given(param: Param[Any]) -> bool:
+    """Whether the visitor or their link has chosen a value."""
+    return param.name in _visit().values
+
+
+def overrule(param: Param[Any], why: str) -> None:
+    """Drop a value that cannot be had here: with ``why`` as a note if a link asked for it."""
     visit = _visit()
     if param.name in visit.unchecked:
-        visit.notes.append(fallback_note(param, text))
+        visit.notes.append(why)
+    visit.unchecked.discard(param.name)
     visit.values.pop(param.name, None)
 
 

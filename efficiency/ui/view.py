@@ -13,7 +13,7 @@ from efficiency.analysis.market import Analysis
 from efficiency.analysis.results import StockResult
 from efficiency.analysis.trees import Tree, build_tree
 from efficiency.entropy.monte_carlo import ChanceDraws, draw_chance, draws_to_show
-from efficiency.errors import LimitError, NotEnoughDataError
+from efficiency.errors import NotEnoughDataError
 from efficiency.filters.pipeline import Filtered
 from efficiency.forecasting.spread import Spread
 from efficiency.present.sentences import window_name
@@ -22,8 +22,8 @@ from efficiency.serving.forecasts import Forecasts, spreads
 from efficiency.serving.workbench import Stock
 from efficiency.serving.yardsticks import add_twins, sweep_alpha
 from efficiency.settings import Period, Settings
-from efficiency.ui import show
-from efficiency.ui.server import BENCH, HOSTING, warmed_up
+from efficiency.ui import limits, show
+from efficiency.ui.server import BENCH, warmed_up
 from efficiency.verdicts.entropy_test import EntropyTest
 
 _Value = TypeVar("_Value")
@@ -105,11 +105,7 @@ class View:
 
     def forecasts(self) -> Forecasts:
         self.require_stocks()
-        if (bars := sum(stock.bars for stock in self.catalog.stocks.values())) > HOSTING.max_bars:
-            raise LimitError(
-                f"The lag test and the forecaster read all stocks of the source, which have "
-                f"{bars:,} bars. This server analyses up to {HOSTING.max_bars:,}."
-            )
+        limits.require_whole_source(self.catalog, "The lag test and the forecaster")
         return Forecasts(BENCH, self.catalog, self.settings)
 
     def forecast(self) -> Forecast:
