@@ -7,7 +7,8 @@ import numpy as np
 from efficiency.analysis.distances import Measure
 from efficiency.analysis.support import FIRM
 from efficiency.analysis.trees import Tree, stock_map
-from efficiency.present.charts import style
+from efficiency.present.charts import companies, style
+from efficiency.present.charts.companies import NO_NAMES, Names
 from efficiency.present.charts.style import Chart, Spec
 from efficiency.runtime.arrays import Floats
 from efficiency.runtime.plurals import counted
@@ -36,15 +37,17 @@ _PLACES = {
 }
 
 
-def tree_chart(tree: Tree, count: int, sectors: Mapping[str, str], simulated: bool) -> Chart:
+def tree_chart(
+    tree: Tree, count: int, sectors: Mapping[str, str], simulated: bool, names: Names = NO_NAMES
+) -> Chart:
     distances, leaves = tree.distances, tree.leaves
     heights = tree.linkage[:, 2]
     cut, top = tree.cut_height(count), tree.cut_height(1)
     # Branches start a little below the first join: from 0 they would all look equally long.
     floor = max(min(heights[0] - (top - heights[0]) / 4, cut - (top - cut) / 10), 0)
     rows = np.arange(len(leaves), dtype=float)
-    traces = [*_branches(tree, floor), _matrix(tree)]
-    traces += _sector_markers(leaves, np.full(len(leaves), floor), rows, sectors)
+    traces = [*_branches(tree, floor), _matrix(tree, names)]
+    traces += _sector_markers(leaves, np.full(len(leaves), floor), rows, sectors, names)
     name = f"Cut at {cut:.3g}" if cut < 0.5 else f"Cut at {cut:.4f}"
     shapes = [style.level_line("x", cut, name)]
     noise = float(np.median(distances.noise[np.triu_indices(len(leaves), 1)]))
@@ -60,11 +63,12 @@ def tree_chart(tree: Tree, count: int, sectors: Mapping[str, str], simulated: bo
     drawn = style.figure(
         traces,
         style.source_line(simulated),
-        height=200 + max(len(leaves) * (24 if len(leaves) <= 20 else 16), 120),
+        height=200
+        + max(companies.rows_height(leaves, names, 24 if len(leaves) <= 20 else 16), 120),
         showlegend=True,
         xaxis={"domain": [0, 0.39], "range": [floor - (top - floor) / 12, top], "nticks": 3},
         xaxis2=columns,
-        yaxis=style.rows_axis(labels),
+        yaxis=companies.rows_axis(leaves, names),
         shapes=shapes + _group_boxes(list(tree.groups(count).values()), tree.weak_groups(count)),
     )
     subtitle = (
@@ -147,15 +151,15 @@ def _branches(tree: Tree, floor: float) -> list[Spec]:
     ]
 
 
-def _matrix(tree: Tree) -> Spec:
+def _matrix(tree: Tree, names: Names) -> Spec:
     ordered = tree.distances.matrix[np.ix_(tree.order, tree.order)].copy()
     np.fill_diagonal(ordered, np.nan)
-    names = [style.text(ticker) for ticker in tree.leaves]
+    stocks = [style.text(companies.in_full(ticker, names)) for ticker in tree.leaves]
     return {
         "type": "heatmap",
         "xaxis": "x2",
         "z": ordered.tolist(),
-        "text": [[f"{first} and {second}" for second in names] for first in names],
+        "text": [[f"{first} and<br>{second}" for second in stocks] for first in stocks],
         "hovertemplate": "%{text}: %{z:.4f}<extra></extra>",
         "hoverongaps": False,
         "colorscale": [[0, "rgba(47,128,200,1)"], [1, "rgba(47,128,200,0.07)"]],
@@ -177,9 +181,10 @@ def _group_boxes(groups: list[int], weak: set[int]) -> list[Spec]:
 
 
 def _sector_markers(
-    tickers: Sequence[str], across: Floats, down: Floats, sectors: Mapping[str, str]
+    tickers: Sequence[str], across: Floats, down: Floats, sectors: Mapping[str, str], names: Names
 ) -> list[Spec]:
     of_stock = [sectors.get(ticker, NO_SECTOR) for ticker in tickers]
+    stocks = [companies.in_full(ticker, names) for ticker in tickers]
     traces = []
     for index, sector in enumerate(sorted(set(of_stock))):
         members = [place for place, own in enumerate(of_stock) if own == sector]
@@ -196,26 +201,27 @@ def _sector_markers(
                     "symbol": style.SHAPES[(turn + lap) % len(style.SHAPES)],
                     "size": 11,
                 },
-                **style.hover([style.text(f"{tickers[place]} ({sector})") for place in members]),
+                **style.hover([style.text(f"{stocks[place]}: {sector}") for place in members]),
             }
         )
     return traces
 
 
-def map_chart(tree: Tree, count: int, sectors: Mapping[str, str], simulated: bool) -> Chart:
+def map_chart(
+    tree: Tree, count: int, sectors: Mapping[str, str], simulated: bool, names: Names = NO_NAMES
+) -> Chart:
     tickers = tree.distances.tickers
     points = stock_map(tree.distances)
     points = (points - (points.max(axis=0) + points.min(axis=0)) / 2) / (
         np.ptp(points, axis=0).max() or 1
     )
-    names = [style.label(ticker) for ticker in tickers]
-    places = _label_places(points, [len(name) for name in names])
+    texts, places = _map_labels(points, tickers, names)
     labels = {
         "type": "scatter",
         "mode": "text",
         "x": points[:, 0].tolist(),
         "y": points[:, 1].tolist(),
-        "text": [name if place else "" for name, place in zip(names, places, strict=True)],
+        "text": [text if place else "" for text, place in zip(texts, places, strict=True)],
         "textposition": [place or "middle center" for place in places],
         **{"marker": {"size": 11, "opacity": 0}, "textfont": {"size": 11}},
         **{"showlegend": False, "hoverinfo": "skip", "cliponaxis": False},
@@ -223,7 +229,7 @@ def map_chart(tree: Tree, count: int, sectors: Mapping[str, str], simulated: boo
     drawn = style.figure(
         [
             labels | {"mode": "markers+text"},
-            *_sector_markers(tickers, points[:, 0], points[:, 1], sectors),
+            *_sector_markers(tickers, points[:, 0], points[:, 1], sectors, names),
         ],
         style.source_line(simulated),
         height=400,
@@ -248,6 +254,17 @@ def _agreement_title(tree: Tree, count: int, sectors: Mapping[str, str]) -> str:
     steps = ((0.999, "exactly"), (0.6, "closely"), (0.2, "in part"), (-np.inf, "hardly at all"))
     how = next(word for least, word in steps if agreement >= least)
     return f"With {groups}, the cut follows the sectors {how}"
+
+
+def _map_labels(
+    points: Floats, tickers: Sequence[str], names: Names
+) -> tuple[list[str], list[str | None]]:
+    """Company names, unless tickers, which are shorter, leave fewer stocks without a label."""
+    choices = []
+    for shown in (names, NO_NAMES):
+        texts = [style.label(companies.name_of(ticker, shown) or ticker) for ticker in tickers]
+        choices.append((texts, _label_places(points, [len(text) for text in texts])))
+    return min(choices, key=lambda choice: choice[1].count(None))
 
 
 def _label_places(points: Floats, lengths: list[int]) -> list[str | None]:

@@ -10,6 +10,7 @@ from efficiency.analysis.pooled_bets import Estimate, Pooled
 from efficiency.data.simulated import Spell
 from efficiency.forecasting.lag import Lag
 from efficiency.present.charts import style
+from efficiency.present.charts.companies import NO_NAMES, Names
 from efficiency.present.charts.market import verdict_map
 from efficiency.present.charts.style import Chart, Spec
 from efficiency.present.forecast_sentences import lag_finding
@@ -76,12 +77,16 @@ def _hit_finding(own: Sequence[Pooled], twins: Sequence[Pooled]) -> str:
 
 
 def lag_chart(
-    alarms: Alarms, leads: Sequence[Lead], period: Period, truth: Sequence[Spell] = ()
+    alarms: Alarms,
+    leads: Sequence[Lead],
+    period: Period,
+    truth: Sequence[Spell] = (),
+    names: Names = NO_NAMES,
 ) -> Chart:
     """The lag test's map, with each stock's clearest leader over all the months shown."""
     found = sorted((each for each in leads if each.verdict is Lag.LAGS), key=lambda each: each.z)
     leaders = {each.follower: each.leader for each in found if each.follower in alarms.tickers}
-    drawn = verdict_map(alarms, Lens.LAG, period, truth, leaders)
+    drawn = verdict_map(alarms, Lens.LAG, period, truth, leaders, names)
     beside = " On the right is the stock that it follows most clearly, over all these months."
     return replace(
         drawn,

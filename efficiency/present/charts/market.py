@@ -9,7 +9,8 @@ from efficiency.analysis.results import StockResult
 from efficiency.data.simulated import Spell
 from efficiency.entropy.symbols import ALPHABETS
 from efficiency.present import sentences
-from efficiency.present.charts import style
+from efficiency.present.charts import companies, style
+from efficiency.present.charts.companies import NO_NAMES, Names
 from efficiency.present.charts.style import Chart, Spec
 from efficiency.runtime.plurals import counted
 from efficiency.settings import Period
@@ -25,36 +26,30 @@ class _Tile(NamedTuple):
 
 
 _TALL, _FLAT, _SLIVER = 0.84, 0.36, 0.08
-_MOST_COLUMNS_OUTLINED = 36
-_PALE, _MEDIUM, _STRONG, _DEEP = style.PAPER_ALARM_SHADES
+_FAR_BELOW = 0.995
+_PALE, _MEDIUM, _, _DEEP = style.PAPER_ALARM_SHADES
 _UNJUDGED = _Tile("No verdict", style.CHANCE, _SLIVER)
-_DISCOUNTED = _Tile("Could be luck", _PALE, _FLAT)
 _EFFICIENT = _Tile("Efficient", style.NO_ALARM, _FLAT)
-_ONLY_JUST_EFFICIENT = _Tile("Only just efficient", style.NO_ALARM, _FLAT, "/")
-_ONLY_JUST_INEFFICIENT = _Tile("Only just inefficient", _PALE, _TALL, "/")
-_INEFFICIENT = {
-    0.995: _Tile("Inefficient", _MEDIUM, _TALL),
-    0.98: _Tile("Rate below 0.995", _STRONG, _TALL),
-    -1.0: _Tile("Rate below 0.98", _DEEP, _TALL),
-}
-_BY_DIRECTION = {
-    (False, False): _Tile("No evidence", style.NO_ALARM, _FLAT),
-    (False, True): _Tile("No evidence, only just", style.NO_ALARM, _FLAT, "/"),
-    (True, True): _Tile("Only just predictable", style.DIRECTION_ALARM, _TALL, "/"),
-    (True, False): _Tile("Predictable", style.DIRECTION_ALARM, _TALL),
-}
-_LAGS, _NO_LAG = _Tile("Follows late", style.LAG_ALARM, _TALL), _BY_DIRECTION[False, False]
+_INEFFICIENT = _Tile("Inefficient", _MEDIUM, _TALL)
+_VERY_INEFFICIENT = _Tile(f"Strongly: rate below {_FAR_BELOW}", _DEEP, _TALL)
+_NO_EVIDENCE = _Tile("No evidence", style.NO_ALARM, _FLAT)
+_PREDICTABLE = _Tile("Predictable", style.DIRECTION_ALARM, _TALL)
+_LAGS = _Tile("Follows late", style.LAG_ALARM, _TALL)
+_ONE_TEST = _Tile("One test only", _PALE, _TALL, "x")
 _BY_AGREEMENT = {
     Agreement.NEITHER: _Tile(Agreement.NEITHER, style.NO_ALARM, _FLAT),
-    Agreement.PAPER_ONLY: _Tile(Agreement.PAPER_ONLY, style.PAPER_ALARM, _TALL, "x"),
-    Agreement.DIRECTION_ONLY: _Tile(Agreement.DIRECTION_ONLY, style.DIRECTION_ALARM, _TALL, "x"),
+    Agreement.PAPER_ONLY: _ONE_TEST,
+    Agreement.DIRECTION_ONLY: _ONE_TEST,
     Agreement.BOTH: _Tile(Agreement.BOTH, style.DIRECTION_ALARM, _TALL),
     Agreement.UNKNOWN: _Tile(Agreement.UNKNOWN, style.CHANCE, _SLIVER),
 }
-_LEGEND_ORDER = (
-    *(_EFFICIENT, _ONLY_JUST_EFFICIENT, _ONLY_JUST_INEFFICIENT, *_INEFFICIENT.values()),
-    *(*_BY_DIRECTION.values(), *_BY_AGREEMENT.values(), _LAGS, _DISCOUNTED, _UNJUDGED),
-)
+# In the legend's order. A map with more than four kinds cannot be read at a glance.
+_KINDS = {
+    Lens.PAPER: (_EFFICIENT, _INEFFICIENT, _VERY_INEFFICIENT, _UNJUDGED),
+    Lens.DIRECTION: (_NO_EVIDENCE, _PREDICTABLE, _UNJUDGED),
+    Lens.LAG: (_NO_EVIDENCE, _LAGS, _UNJUDGED),
+    Lens.BOTH: tuple(dict.fromkeys(_BY_AGREEMENT.values())),
+}
 _EXPLANATION = {
     Lens.PAPER: "Tall tiles have an efficiency rate below 1: less random than chance allows.",
     Lens.DIRECTION: "In tall tiles, past moves helped to tell whether the next was up or down.",
@@ -66,29 +61,27 @@ _EXPLANATION = {
 def _tile(alarm: Alarm, lens: Lens) -> _Tile:
     if lens is Lens.BOTH:
         return _BY_AGREEMENT[alarm.agreement]
-    if lens is Lens.LAG:
-        return _UNJUDGED if alarm.lag is None else _LAGS if alarm.lag else _NO_LAG
-    if lens is Lens.DIRECTION:
-        if alarm.direction is None:
-            return _UNJUDGED
-        return _BY_DIRECTION[alarm.direction, alarm.direction_borderline]
-    rate = alarm.window.rate
-    if rate is None:
+    flagged = getattr(alarm, lens)
+    if flagged is None:
         return _UNJUDGED
-    if rate < 1 and not alarm.paper:
-        return _DISCOUNTED
-    if alarm.window.borderline:
-        return _ONLY_JUST_INEFFICIENT if alarm.paper else _ONLY_JUST_EFFICIENT
-    if not alarm.paper:
-        return _EFFICIENT
-    return next((tile for floor, tile in _INEFFICIENT.items() if rate >= floor), _INEFFICIENT[-1])
+    if flagged and lens is Lens.PAPER and (alarm.window.rate or 0) < _FAR_BELOW:
+        return _VERY_INEFFICIENT
+    quiet, loud, *_ = _KINDS[lens]
+    return loud if flagged else quiet
 
 
-def describe(alarm: Alarm) -> str:
+def _legend(kind: _Tile, members: Sequence[Alarm]) -> str:
+    """An alarm that was put down to luck is drawn flat, and is not thereby efficient."""
+    discounted = kind is _EFFICIENT and any((alarm.window.rate or 0) < 1 for alarm in members)
+    return "Efficient, or could be luck" if discounted else str(kind.name)
+
+
+def describe(alarm: Alarm, names: Names = NO_NAMES) -> str:
     """What hovering over a window shows."""
     rate = "" if alarm.window.rate is None else f" (rate {alarm.window.rate:.4f})"
+    stock = style.text(companies.in_full(alarm.ticker, names))
     return (
-        f"<b>{style.text(alarm.ticker)}, {sentences.window_name(alarm.window.label)}</b><br>"
+        f"<b>{stock}, {sentences.window_name(alarm.window.label)}</b><br>"
         f"Paper's test: {sentences.paper_verdict(alarm)}{rate}<br>"
         f"Direction test: {sentences.direction_verdict(alarm)}"
         + f"<br>Lag test: {sentences.lag_verdict(alarm)}"
@@ -102,6 +95,7 @@ def verdict_map(
     period: Period,
     spells: Sequence[Spell] = (),
     leaders: Mapping[str, str] | None = None,
+    names: Names = NO_NAMES,
 ) -> Chart:
     """Tiles are bars: unlike a heatmap they report clicks, and unlike markers they scale.
 
@@ -117,7 +111,7 @@ def verdict_map(
             marker["pattern"] |= {"solidity": 0.25, "fgcolor": "white", "fgopacity": 0.9}
         return {
             "type": "bar",
-            "name": str(kind.name),
+            "name": _legend(kind, members),
             "x": [style.window_middle(label) for label in labels],
             "width": [round(width * style.window_width(label)) for label in labels],
             "base": [row[alarm.ticker] - kind.height / 2 for alarm in members],
@@ -130,16 +124,10 @@ def verdict_map(
     kinds = defaultdict(list)
     for alarm in alarms.each:
         kinds[_tile(alarm, lens)].append(alarm)
-    traces = [tiles(kind, kinds[kind]) for kind in _LEGEND_ORDER if kind in kinds]
-    if lens is Lens.PAPER and (confirmed := [alarm for alarm in alarms.each if alarm.direction]):
-        mark = tiles(_Tile("Stricter test fires", style.DIRECTION_ALARM, 0.4), confirmed, 0.5)
-        # On a phone, an outline would be all that is left of a narrow mark.
-        if len({alarm.window.label for alarm in alarms.each}) <= _MOST_COLUMNS_OUTLINED:
-            mark["marker"]["line"] = {"width": 1, "color": "white"}
-        traces.append(mark)
+    traces = [tiles(kind, kinds[kind]) for kind in _KINDS[lens] if kind in kinds]
     # Unseen bars fill each cell, so that a flat tile is as easy to tap as a tall one.
     targets = tiles(_Tile("", "rgba(0,0,0,0)", 1), list(alarms.each), 1)
-    targets |= style.hover([describe(alarm) for alarm in alarms.each])
+    targets |= style.hover([describe(alarm, names) for alarm in alarms.each])
     targets["customdata"] = [[alarm.ticker, alarm.window.label] for alarm in alarms.each]
     traces.append(targets | {"showlegend": False, "hoverlabel": {"align": "left"}})
 
@@ -147,11 +135,11 @@ def verdict_map(
     drawn = style.figure(
         traces,
         style.source_line(alarms.simulated),
-        height=150 + row_height * len(row),
+        height=150 + companies.rows_height(list(row), names, row_height),
         barmode="overlay",
         showlegend=True,
         xaxis=style.time_axis([alarm.window.label for alarm in alarms.each]),
-        yaxis=style.rows_axis([style.label(ticker) for ticker in row]),
+        yaxis=companies.rows_axis(list(row), names),
         shapes=_spell_outlines(
             spells, row, "Planted lag" if lens is Lens.LAG else "Planted pattern"
         ),
@@ -195,7 +183,7 @@ def _spell_outlines(spells: Sequence[Spell], row: dict[str, int], name: str) -> 
     ]
 
 
-def degree_chart(alarms: Alarms, period: Period) -> Chart:
+def degree_chart(alarms: Alarms, period: Period, names: Names = NO_NAMES) -> Chart:
     """The paper's Table 4, with the direction test beside it."""
     of_stock = {ticker: alarms.of(ticker) for ticker in alarms.tickers}
     counts = {ticker: (own.paper, own.direction) for ticker, own in of_stock.items()}
@@ -215,7 +203,8 @@ def degree_chart(alarms: Alarms, period: Period) -> Chart:
             "marker": {"color": color},
             **style.hover(
                 [
-                    f"{style.text(ticker)}: {counts[ticker][index].flagged} of "
+                    f"{style.text(companies.in_full(ticker, names))}: "
+                    f"{counts[ticker][index].flagged} of "
                     f"{counted(counts[ticker][index].tested, period)}"
                     for ticker in order
                 ]
@@ -226,14 +215,15 @@ def degree_chart(alarms: Alarms, period: Period) -> Chart:
     drawn = style.figure(
         traces,
         style.source_line(alarms.simulated),
-        height=_ranking_height(order),
+        height=_ranking_height(order, names),
         barmode="overlay",
         xaxis={"range": [0, 1.04], "tickformat": ".0%", "dtick": 0.25, "showgrid": True},
-        yaxis=style.rows_axis([style.label(ticker) for ticker in order]),
+        yaxis=companies.rows_axis(order, names),
     )
     top = counts[order[0]][0]
     leaders = [ticker for ticker in order if counts[ticker][0].share == top.share]
-    who = f"{order[0]} is" if len(leaders) == 1 else f"{len(leaders)} stocks are"
+    first = companies.in_full(order[0], names)
+    who = f"{first} is" if len(leaders) == 1 else f"{len(leaders)} stocks are"
     title = f"{who} inefficient in {sentences.percent(top.share)} of {period}s"
     return Chart(
         title if top.flagged else f"No stock has an inefficient {period}",
@@ -242,7 +232,9 @@ def degree_chart(alarms: Alarms, period: Period) -> Chart:
     )
 
 
-def lowest_rate_chart(stocks: Sequence[StockResult], period: Period) -> Chart:
+def lowest_rate_chart(
+    stocks: Sequence[StockResult], period: Period, names: Names = NO_NAMES
+) -> Chart:
     """The paper's Figure 1."""
     lowest = {
         stock.ticker: [
@@ -267,7 +259,8 @@ def lowest_rate_chart(stocks: Sequence[StockResult], period: Period) -> Chart:
                 "marker": {"color": color, "symbol": shape, "size": 10},
                 **style.hover(
                     [
-                        f"{style.text(ticker)}: {rate:.4f} in {sentences.window_name(label)}"
+                        f"{style.text(companies.in_full(ticker, names))}: "
+                        f"{rate:.4f} in {sentences.window_name(label)}"
                         for ticker, rate, label in found
                     ]
                 ),
@@ -277,18 +270,19 @@ def lowest_rate_chart(stocks: Sequence[StockResult], period: Period) -> Chart:
     drawn = style.figure(
         traces,
         style.source_line(any(stock.simulated for stock in stocks)),
-        height=_ranking_height(order),
+        height=_ranking_height(order, names),
         xaxis=style.rate_axis(rates, most_ticks=6, showgrid=True),
-        yaxis=style.rows_axis([style.label(ticker) for ticker in order], showgrid=True),
+        yaxis=companies.rows_axis(order, names, showgrid=True),
         shapes=[style.level_line("x", 0, "Bound of chance")],
     )
     rate, label = min(lowest[order[0]])
     return Chart(
-        f"{order[0]} dips lowest: {rate:.3f} in {sentences.window_name(label)}",
+        f"{companies.in_full(order[0], names)} dips lowest: "
+        f"{rate:.3f} in {sentences.window_name(label)}",
         f"Each stock's lowest efficiency rate in any {period}. The scale is stretched near 1.",
         drawn,
     )
 
 
-def _ranking_height(rows: Sequence[str]) -> int:
-    return 110 + len(rows) * (22 if len(rows) <= 20 else 17)
+def _ranking_height(rows: Sequence[str], names: Names) -> int:
+    return 110 + companies.rows_height(rows, names, 22 if len(rows) <= 20 else 17)
