@@ -1,11 +1,10 @@
 """Runs on every change: the navigation, the sidebar, the page, and then the link."""
 
-from typing import NamedTuple
-
 import streamlit as st
 
 from efficiency.errors import EfficiencyError
-from efficiency.ui import later, share, show, sidebar, state
+from efficiency.ui import later, navigation, share, show, sidebar, state
+from efficiency.ui.navigation import PAGES, path
 from efficiency.ui.server import prepare_the_rest_soon
 from efficiency.ui.view import View
 
@@ -22,29 +21,6 @@ _STYLE = """<style>
 </style>"""
 
 
-class _Entry(NamedTuple):
-    title: str
-    icon: str
-    meaning: str
-
-
-PAGES = {
-    "overview": _Entry("Overview", "grid_view", "The finding, and a map of every stock and month."),
-    "how": _Entry("How it works", "lightbulb", "The method in five pictures."),
-    "stock": _Entry("Stock", "show_chart", "One stock over time, and one month in detail."),
-    "forecast": _Entry("Forecast", "online_prediction", "What can be guessed, and would it pay?"),
-    "filters": _Entry("Filters", "filter_alt", "What each cleaning step does to a stock."),
-    "clusters": _Entry("Clusters", "account_tree", "Which stocks behave alike."),
-    "lab": _Entry("Lab", "science", "Build a market whose truth you know, and test the tests."),
-    "paper": _Entry("Paper", "article", "The published figures, beside yours."),
-    "data": _Entry("Data", "database", "Upload or download real prices, and check how they read."),
-}
-
-
-def path(page: str) -> str:
-    return f"pages/{page}.py"
-
-
 def link(page: str, label: str) -> None:
     entry = PAGES[page]
     st.page_link(path(page), label=label, icon=f":material/{entry.icon}:", help=entry.meaning)
@@ -57,11 +33,7 @@ def go_to(page: str) -> None:
 
 def run() -> None:
     st.set_page_config("Market efficiency", ":material/query_stats:", layout="wide")
-    pages = [
-        st.Page(path(name), title=title, icon=f":material/{icon}:", default=name == "overview")
-        for name, (title, icon, _) in PAGES.items()
-    ]
-    page = st.navigation(pages, position="top")
+    page = navigation.menus()
     st.html(_STYLE)
     state.begin()
     if destination := st.session_state.pop(_DESTINATION, None):
@@ -80,9 +52,7 @@ def run() -> None:
         page.run()
     except EfficiencyError as error:
         st.info(show.plain(error), icon=":material/info:")
-    # A phone hides the navigation, so each page leads on to the next.
-    names = list(PAGES)
-    following = names[(names.index(page.url_path or names[0]) + 1) % len(names)]
+    following = navigation.following(page.url_path)
     link(following, f"Next: {PAGES[following].title}")
     query, notes = state.finish()
     share.show_link(link_place, query)

@@ -134,7 +134,15 @@ def traces(page, key):
 
 
 def open_page(page, title):
-    page.get_by_test_id("stTopNavLink").filter(has_text=title).last.click()
+    """By the menu that shows at this width, and never by the sidebar."""
+    wide = page.viewport_size["width"] >= 768
+    menu = page.get_by_test_id("stHeader") if wide else page.locator(".st-key-phone_menu")
+    link = menu.get_by_role("link", name=title)
+    if not link.count():
+        menu.get_by_text("Method").locator("visible=true").last.click()
+        folded = "[data-testid=stTopNavDropdownLink]" if wide else "[data-testid=stPopoverBody] a"
+        link = page.locator(folded).filter(has_text=title)
+    link.last.click()
 
 
 def slider(page, key, thumb=0):

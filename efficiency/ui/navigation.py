@@ -1,0 +1,97 @@
+"""The pages in their groups, and the menus that lead to them."""
+
+from enum import StrEnum
+from typing import Literal, NamedTuple
+
+import streamlit as st
+
+
+class Group(StrEnum):
+    FINDINGS = "Findings"
+    METHOD = "Method"
+    DATA = "Data"
+
+
+class Entry(NamedTuple):
+    group: Group
+    title: str
+    icon: str
+    meaning: str
+
+
+_FINDINGS, _METHOD, _DATA = Group
+PAGES = {
+    "overview": Entry(
+        _FINDINGS, "Overview", "grid_view", "The finding, and a map of every stock and month."
+    ),
+    "stock": Entry(
+        _FINDINGS, "Stock", "show_chart", "One stock over time, and one month in detail."
+    ),
+    "forecast": Entry(
+        _FINDINGS, "Forecast", "online_prediction", "What can be guessed, and would it pay?"
+    ),
+    "clusters": Entry(_FINDINGS, "Clusters", "account_tree", "Which stocks behave alike."),
+    "how": Entry(_METHOD, "How it works", "lightbulb", "The method in five pictures."),
+    "filters": Entry(_METHOD, "Filters", "filter_alt", "What each cleaning step does to a stock."),
+    "lab": Entry(
+        _METHOD, "Lab", "science", "Build a market whose truth you know, and test the tests."
+    ),
+    "paper": Entry(_METHOD, "Paper", "article", "The published figures, beside those found here."),
+    "data": Entry(
+        _DATA, "Data", "database", "Upload or download real prices, and check how they read."
+    ),
+}
+_FIRST = "overview"
+# Streamlit puts folded groups last, and below 768 pixels it moves its menu into the sidebar.
+_STYLE = """<style>
+.rc-overflow-item:has([data-testid=stTopNavLink][href$="/data"]) { order: 99 !important; }
+@media (min-width: 768px) { div:has(> .st-key-phone_menu) { display: none; } }
+.st-key-phone_menu { border-bottom: 1px solid rgba(138, 146, 158, 0.35); margin-bottom: -0.5rem; }
+.st-key-phone_menu :is(a, button) { padding: 0 0.25rem; margin: 0; min-height: 2.25rem; }
+.st-key-phone_menu [data-testid=stElementContainer] { margin: 0; }
+.st-key-phone_menu p { font-size: 0.875rem; }
+</style>"""
+
+
+def path(page: str) -> str:
+    return f"pages/{page}.py"
+
+
+def following(page: str) -> str:
+    names = list(PAGES)
+    return names[(names.index(page or _FIRST) + 1) % len(names)]
+
+
+def menus() -> st.Page:
+    """Gives the page that the address names. Only the method's pages are folded away."""
+    sections: dict[str, list[st.Page]] = {"": [], _METHOD.value: []}
+    for name, entry in PAGES.items():
+        icon = f":material/{entry.icon}:"
+        page = st.Page(path(name), title=entry.title, icon=icon, default=name == _FIRST)
+        sections[_METHOD if entry.group is _METHOD else ""].append(page)
+    current = st.navigation(sections, position="top")
+    st.html(_STYLE)
+    _phone_menu(current.url_path or _FIRST)
+    return current
+
+
+def _phone_menu(current: str) -> None:
+    with st.container(
+        key="phone_menu",
+        horizontal=True,
+        horizontal_alignment="distribute",
+        vertical_alignment="center",
+        gap=None,
+    ):
+        _links(_FINDINGS)
+        label = f"**{_METHOD}**" if PAGES[current].group is _METHOD else _METHOD.value
+        # A key for each page closes the list once it has led somewhere.
+        with st.popover(label, type="tertiary", key=f"method_from_{current}"):
+            _links(_METHOD, "stretch")
+        _links(_DATA)
+
+
+def _links(group: Group, width: Literal["content", "stretch"] = "content") -> None:
+    for name, entry in PAGES.items():
+        if entry.group is group:
+            st.page_link(path(name), label=entry.title, width=width)
