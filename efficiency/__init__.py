@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from efficiency.api.analyze import analyze
     from efficiency.api.distances import distances
     from efficiency.api.forecast import forecast
+    from efficiency.api.publish import publish
     from efficiency.data.files import ReadOptions, prices_from_frame, read_prices
     from efficiency.data.simulated import simulated_market
     from efficiency.errors import EfficiencyError
@@ -29,6 +30,7 @@ __all__ = [
     "distances",
     "forecast",
     "prices_from_frame",
+    "publish",
     "read_prices",
     "simulated_market",
 ]
@@ -44,6 +46,7 @@ _MODULE_OF = {
     "distances": "api.distances",
     "forecast": "api.forecast",
     "prices_from_frame": "data.files",
+    "publish": "api.publish",
     "read_prices": "data.files",
     "simulated_market": "data.simulated",
 }

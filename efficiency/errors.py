@@ -51,6 +51,14 @@ class StoreError(EfficiencyError):
     """The local store cannot be read or written."""
 
 
+class StudyError(EfficiencyError):
+    """A saved study cannot be read or written."""
+
+
+class NotInStudyError(SettingsError):
+    """A saved study lacks what was asked of it."""
+
+
 class ClusterError(EfficiencyError):
     """The Dask cluster cannot do the work."""
 

@@ -73,6 +73,21 @@ class Settings:
             raise SettingsError(f"The seed must be a whole number from 0 up, not {self.seed!r}.")
 
 
+def in_words(settings: Settings, name: str) -> str:
+    """A setting other than α, such as "quarters as windows"."""
+    s = settings
+    return {
+        "estimator": f"volatility by {s.estimator.capitalize()}",
+        "staleness": f"stale zeros {'removed' if s.staleness else 'kept'}",
+        "arma": "ARMA({},{})".format(*s.arma) if s.arma else "ARMA orders chosen by BIC",
+        "bar_minutes": f"{s.bar_minutes}-minute bars" if s.bar_minutes else "bars as loaded",
+        "window": f"{s.window}s as windows",
+        "draws": f"bounds from {s.draws:,} draws" if s.draws else "bounds from the table",
+        "seed": f"the seed {s.seed}",
+        "weekends": f"weekends {'kept' if s.weekends else 'left out'}",
+    }[name]
+
+
 def parse_arma(text: str) -> tuple[int, int] | None:
     """Read ``P,Q``. ``auto`` gives None."""
     if text.strip().lower() == "auto":

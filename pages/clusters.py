@@ -22,6 +22,12 @@ view = router.enter()
 if len(view.stocks()) < 2:
     raise NotEnoughDataError("Clusters compare stocks. Choose at least two in the sidebar.")
 view.analysis()
+span, names = sentences.span_name(view.pair_span), view.catalog.names
+if view.pair_span != view.months:
+    st.info(
+        f"These trees cover {span}: this study has them for each year, and for all its months.",
+        icon=":material/info:",
+    )
 
 
 def choose_cut(tree: Tree) -> int:
@@ -43,9 +49,9 @@ def cut_controls(tree: Tree, count: int) -> None:
 
 
 for measure, question in QUESTIONS.items():
-    st.header(question, anchor=False)
+    st.header(f"{question} :gray[:small[{span}]]", anchor=False)
     try:
-        tree = view.tree(measure, state.get(params.PER_PAIR_K) and measure is Measure.KL)
+        tree = view.tree(measure, state.get(params.PER_PAIR_K))
     except (NotEnoughDataError, SettingsError) as error:
         st.info(show.plain(f"{clusters.MEASURE_NAMES[measure]}: {error}"), icon=":material/info:")
         continue
@@ -55,7 +61,7 @@ for measure, question in QUESTIONS.items():
     left, right = st.columns([3, 2], gap="large")
     with left:
         show.chart(
-            clusters.tree_chart(tree, count, view.sectors, view.simulated), f"tree-{measure}"
+            clusters.tree_chart(tree, count, view.sectors, view.simulated, names), f"tree-{measure}"
         )
         cut_controls(tree, count)
         st.caption(sentences.noise_floor(tree.distances))
@@ -67,7 +73,9 @@ for measure, question in QUESTIONS.items():
                 **state.bind(params.PER_PAIR_K),
             )
     with right:
-        show.chart(clusters.map_chart(tree, count, view.sectors, view.simulated), f"map-{measure}")
+        show.chart(
+            clusters.map_chart(tree, count, view.sectors, view.simulated, names), f"map-{measure}"
+        )
         show.download(
             partial(distance_table, tree.distances),
             f"distances-{measure}",

@@ -5,7 +5,8 @@ import streamlit as st
 from efficiency.analysis.reading_summary import summary_table
 from efficiency.present.charts.coverage import coverage_chart
 from efficiency.present.page_tables import span_table
-from efficiency.present.reading_labels import can_be_corrected
+from efficiency.present.reading_labels import can_be_corrected, merged_notes
+from efficiency.present.sentences import about_study
 from efficiency.runtime.plurals import counted
 from efficiency.serving.catalog import SourceName
 from efficiency.ui import corrections, downloads, router, show, sources, uploads
@@ -21,10 +22,10 @@ with left:
     show.heading(
         "Upload files",
         "Intraday prices from any usual program: CSV, text, Excel, Parquet, Feather, gzip or zip. "
-        "Only you see them, and they are gone when you close or reload the page.",
+        "Saved studies open here too. Only you see them, until you close or reload the page.",
     )
     if HOSTING.uploads:
-        uploads.form(on_added=lambda: sources.switch_to(SourceName.UPLOAD))
+        uploads.form(on_added=lambda: sources.switch_to(sources.market(SourceName.UPLOAD)))
     else:
         st.info("Uploads are turned off on this server.")
 with right:
@@ -35,10 +36,13 @@ with right:
         st.info("Downloads are turned off on this server.")
 
 st.header(
-    f"{sources.offered()[catalog.source]}: {counted(len(catalog.stocks), 'stock')}", anchor=False
+    f"{show.plain(view.markets[view.market])}: {counted(len(catalog.stocks), 'stock')}",
+    anchor=False,
 )
 show.reading_problems(catalog.problems)
-show.notes(catalog.remarks)
+if catalog.kept:
+    st.markdown(show.plain(about_study(catalog.about, catalog.kept)))
+show.notes(merged_notes(catalog.remarks, catalog.stocks))
 if catalog.stocks:
     router.link("overview", "See the results")
 files = [problem.subject for problem in catalog.problems]

@@ -8,6 +8,7 @@ from efficiency.present import forecast_sentences
 from efficiency.present.charts import forecast
 from efficiency.present.forecast_sentences import lag_against_truth, lag_limits
 from efficiency.present.page_tables import lead_table
+from efficiency.present.sentences import span_name
 from efficiency.ui import controls, params, router, show, state
 from efficiency.ui.later import later
 
@@ -28,17 +29,18 @@ twins = pool_bets(view.twin_forecasts(found.stocks))
 show.chart(forecast.hit_chart(pooled, twins, view.simulated), "hits-by-wait")
 
 st.header("2. Who follows whom, and when?", anchor=False)
-reveal = view.simulated and state.get(params.REVEAL)
+reveal = view.truth_known and state.get(params.REVEAL)
 
 
 def who_follows() -> None:
     alarms = view.alarms(view.analysis().stocks, state.get(params.FDR), lag=True)
-    drawn = forecast.lag_chart(alarms, view.leads(), period, view.catalog.lags if reveal else ())
+    truth = view.catalog.lags if reveal else ()
+    drawn = forecast.lag_chart(alarms, view.leads(), period, truth, view.catalog.names)
     show.chart(drawn, "lag-map", on_click=controls.open_stock)
     if reveal:
-        truth = lag_against_truth(alarms, view.catalog.lags, period)
-        st.success(truth, icon=":material/fact_check:")
-    st.caption(show.plain(lag_limits(alarms)))
+        st.success(lag_against_truth(alarms, truth, period), icon=":material/fact_check:")
+    wider = f" Who follows whom is measured over {span_name(view.pair_span)}."
+    st.caption(show.plain(lag_limits(alarms) + wider * (view.pair_span != view.months)))
 
 
 later(who_follows)

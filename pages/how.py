@@ -1,16 +1,12 @@
-"""The method in five pictures, on one stretch of the loaded prices."""
+"""The method in five pictures, on one stretch of prices."""
 
 import streamlit as st
 
-from efficiency.analysis.filter_effects import telling_stretch
-from efficiency.entropy.symbols import symbolize, thresholds
 from efficiency.present import sentences
 from efficiency.present.charts import month, story
 from efficiency.present.charts.style import Chart
 from efficiency.ui import controls, router, show
 from efficiency.ui.view import chance_draws
-
-STRETCH = 40
 
 view = router.enter()
 with st.container(width=820):
@@ -22,22 +18,16 @@ with st.container(width=820):
     stock, window = controls.stock_and_window(view)
     controls.require_verdict(window)
     simulated, test = view.simulated, window.tests[-1]
-    filtered = view.filtered(stock.ticker)
-    whole = filtered.grid.spans(view.period)[window.label]
-    steps = telling_stretch(filtered, whole, STRETCH, test.k)
-    times, residuals = filtered.grid.times[steps], filtered.residuals[steps]
-    cuts = thresholds(filtered.residuals[whole], test.alphabet)
-    symbols = symbolize(residuals, test.alphabet, cuts)
-
-    show.chart(
-        story.price_chart(stock.ticker, times, filtered.grid.price[steps], simulated), "1-price"
-    )
-    show.chart(story.cleaned_chart(times, residuals, cuts, simulated), "2-cleaned")
-    show.chart(story.symbols_chart(times, symbols, test.k, simulated), "3-symbols")
+    run = view.answers.story(stock.ticker, window.label, test.k)
+    if run.note:
+        st.caption(run.note)
+    show.chart(story.price_chart(run), "1-price")
+    show.chart(story.cleaned_chart(run), "2-cleaned")
+    show.chart(story.symbols_chart(run, test.k), "3-symbols")
 
     (draws,) = chance_draws([test], view.period)
     counting = Chart(
-        f"4. Count the words in all of {sentences.window_name(window.label)}",
+        f"4. Count the words of {stock.ticker} in all of {sentences.window_name(window.label)}",
         f"Chance would use all {test.alphabet**test.k:,} possible words about equally often. "
         "These came most often. A bar must pass the × to be more than luck.",
         month.blocks_chart(test, draws, simulated).figure,

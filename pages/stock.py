@@ -3,7 +3,6 @@
 import streamlit as st
 
 from efficiency.analysis.alarms import Lens
-from efficiency.analysis.filter_effects import daily_closes
 from efficiency.analysis.tables import window_table
 from efficiency.experiments.twins import MOST_TWINS_SHOWN
 from efficiency.present import sentences
@@ -27,17 +26,12 @@ alarms = view.alarms(shown, state.get(params.FDR), lag=lens is Lens.LAG)
 own = alarms.of(stock.ticker)
 
 twinned = view.with_twins([stock], MOST_TWINS_SHOWN)[0] if state.get(params.PLACEBO) else stock
-closes = {
-    each.ticker: view.derived(
-        each.ticker,
-        ("closes", view.months),
-        lambda filtered: daily_closes(filtered, filtered.grid.between(*view.months)),
-    )
-    for each in shown
-    if each.windows
-}
+chart, closes = st.container(), {}
+with show.or_why_not():
+    closes = {s.ticker: view.answers.closes(s.ticker, view.months) for s in shown if s.windows}
 drawn = timeline(alarms, lens, period, closes, window.label, twinned.twins)
-show.chart(drawn, "timeline", on_click=controls.select)
+with chart:
+    show.chart(drawn, "timeline", on_click=controls.select)
 with st.container(horizontal=True, vertical_alignment="center"):
     controls.choose_lens()
     st.toggle(
@@ -76,7 +70,7 @@ if window.filtered:
     with left:
         show.chart(month.success_chart(window.filtered, window.raw, simulated), "strategy")
     with right:
-        costs = state.get(params.COST), view.spread(stock.ticker, window.label), window.tick
+        costs = state.get(params.COST), view.answers.spread(stock.ticker, window.label), window.tick
         payoff = month.payoff_chart(window.filtered, window.raw, *costs, simulated)
         show.chart(payoff, "payoff")
         st.number_input(
@@ -98,14 +92,12 @@ if window.filtered:
 else:
     st.caption("The simple strategy found no run of moves to bet on.")
 
-show.heading(
-    "Second opinions",
-    "Three classic tests. A p-value below 0.01 rejects the claim beside it. They see straight-line "
-    "links only, which is what the ARMA step takes out.",
-)
-opinions = view.derived(
-    stock.ticker,
-    ("opinions", window.label),
-    lambda filtered: opinion_table(filtered.labelled(window.label, period)),
-)
-show.table(opinions, "second-opinions", {"p_value": "%.3f", "statistic": "%.2f"})
+opinions = show.folded("Second opinions: three classic tests", "opinions")
+if opinions.open:
+    with opinions:
+        st.caption(
+            "A p-value below 0.01 rejects the claim beside it. These tests see straight-line links "
+            "only, which is what the ARMA step takes out."
+        )
+        found = opinion_table(view.answers.opinions(stock.ticker, window.label))
+        show.table(found, "second-opinions", {"p_value": "%.3f", "statistic": "%.2f"})

@@ -3,11 +3,12 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from efficiency.entropy.symbols import ALPHABETS
-from efficiency.filters.pipeline import Prepared, filter_prepared
+from efficiency.analysis.one_stock import rates_alone
+from efficiency.filters.pipeline import Prepared
 from efficiency.settings import Settings
-from efficiency.verdicts.entropy_test import Verdict, judge_values
+from efficiency.verdicts.entropy_test import Verdict
 
+# Saved studies hold these, so a change here needs a new version of their format.
 ALPHAS = (0.005, 0.01, 0.02, 0.03, 0.05, 0.07, 0.1, 0.15, 0.2, 0.3)
 # A convention: around the paper's 0.05, and up to the best α of most real stocks.
 SENSIBLE = tuple(alpha for alpha in ALPHAS if 0.02 <= alpha <= 0.15)
@@ -36,16 +37,8 @@ class AlphaCurve:
 
 
 def flags_at(prepared: Prepared, settings: Settings, alpha: float) -> Flags:
-    residuals = filter_prepared(prepared, replace(settings, alpha=alpha)).residuals
-    flags = {}
-    for label, steps in prepared.grid.spans(settings.window).items():
-        three, four = (
-            judge_values(residuals[steps], size, settings.draws, settings.seed)
-            for size in ALPHABETS
-        )
-        if three and four:
-            flags[label] = min(three.rate, four.rate) < 1
-    return flags
+    windows = rates_alone(prepared, replace(settings, alpha=alpha))
+    return {window.label: min(window.rates) < 1 for window in windows if window.rates}
 
 
 def alpha_curve(stocks: Iterable[tuple[Sequence[Flags], Sequence[str]]]) -> AlphaCurve:

@@ -51,6 +51,7 @@ class Residuals:
     values: Floats
     offsets: NDArray[np.int16] | None
     bar_minutes: int
+    simulated: bool = False
 
     @classmethod
     def of(
@@ -61,7 +62,8 @@ class Residuals:
         times, offsets = grid.times[steps].view(np.int64), None
         if instants is not None:
             times, offsets = instants[steps], (times - instants[steps]).astype(np.int16)
-        return cls(ticker, times, filtered.residuals[steps], offsets, grid.bar_minutes)
+        values, simulated = filtered.residuals[steps], filtered.prepared.simulated
+        return cls(ticker, times, values, offsets, grid.bar_minutes, simulated)
 
     def times_beside(self, other: "Residuals") -> Ints:
         """Instants when both clocks are known, and otherwise the wall clock."""
@@ -87,6 +89,8 @@ class Distances:
     problems: tuple[Problem, ...] = ()
     notes: tuple[str, ...] = field(default=(), repr=False)
     support: Support = field(default=(), repr=False)
+    simulated: bool = field(default=False, repr=False)
+    credit: str = field(default="", repr=False)
 
     def table(self) -> "pd.DataFrame":
         """The matrix, with tickers as the index and the columns."""
@@ -138,8 +142,10 @@ def distance_matrix(
                 f"Telling firm branches from weak ones takes {FEWEST_DAYS} days for every pair, "
                 f"and {first} with {second} has only {fewest}."
             )
-    lengths = k.astype(np.int64)
-    return Distances(measure, tickers, matrix, lengths, noise, problems, tuple(notes), support)
+    lengths, simulated = k.astype(np.int64), any(stock.simulated for stock in stocks)
+    return Distances(
+        measure, tickers, matrix, lengths, noise, problems, tuple(notes), support, simulated
+    )
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from efficiency.entropy.symbols import ALPHABETS
 from efficiency.filters.pipeline import Filtered
 from efficiency.filters.returns import log_returns
 from efficiency.filters.volatility import Fate, filter_volatility
-from efficiency.runtime.arrays import Floats, Times
+from efficiency.runtime.arrays import Floats, Ints, Times
 from efficiency.settings import Period, Settings
 from efficiency.verdicts.entropy_test import judge_values
 
@@ -110,6 +110,37 @@ def autocorrelation(values: Floats) -> Autocorrelation:
 
 
 @dataclass(frozen=True, eq=False)
+class Rhythm:
+    """ξ for the bar that starts at each of these ``minutes`` of the day."""
+
+    minutes: Ints
+    factor: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class FilterTotals:
+    """Of a stock's whole history. ``before`` and ``after`` are either side of the ARMA step."""
+
+    losses: tuple[Loss, ...]
+    rhythm: Rhythm
+    zeros: dict[str, Zeros]
+    stale: bool
+    before: Autocorrelation
+    after: Autocorrelation
+
+
+def filter_totals(filtered: Filtered, period: Period) -> FilterTotals:
+    return FilterTotals(
+        rows_lost(filtered),
+        Rhythm(filtered.grid.slot_starts, filtered.prepared.pattern.factor),
+        zeros_by_window(filtered, period),
+        filtered.volatility.stale,
+        autocorrelation(filtered.standardized),
+        autocorrelation(filtered.residuals),
+    )
+
+
+@dataclass(frozen=True, eq=False)
 class SigmaStretch:
     """A day's worth of returns over ξ, with σ̄ for several α."""
 
@@ -137,15 +168,6 @@ def daily_closes(filtered: Filtered, steps: slice) -> tuple[Times, Floats]:
     day = np.searchsorted(grid.day_edges, traded, "right") - 1
     closing = np.diff(day, append=grid.days.size) > 0
     return grid.days[day[closing]], grid.price[traded[closing]]
-
-
-def telling_stretch(filtered: Filtered, steps: slice, length: int, k: int) -> slice:
-    """The first stretch of a window that starts with a block of ``k`` and has the fewest gaps."""
-    present = np.r_[0, np.cumsum(~np.isnan(filtered.residuals[steps]))]
-    starts = np.flatnonzero(present[k:] - present[:-k] == k)
-    filled = present[np.minimum(starts + length, present.size - 1)] - present[starts]
-    start = steps.start + int(starts[np.argmax(filled)])
-    return slice(start, min(start + length, steps.stop))
 
 
 def _present(values: Floats) -> int:

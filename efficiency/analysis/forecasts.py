@@ -58,6 +58,10 @@ class StockForecast:
     simulated: bool
     windows: tuple[WindowForecast, ...] = field(repr=False)
 
+    @property
+    def bets(self) -> int:
+        return sum(window.after(0).bets for window in self.windows)
+
     def between(self, first_month: str | None, last_month: str | None) -> "StockForecast":
         """Only the windows that touch these months. No number changes."""
         return replace(self, windows=touching(self.windows, first_month, last_month))
@@ -71,6 +75,7 @@ class Forecast:
     stocks: tuple[StockForecast, ...]
     problems: tuple[Problem, ...] = ()
     notes: tuple[str, ...] = field(default=(), repr=False)
+    credit: str = field(default="", repr=False)
 
     def table(self) -> pd.DataFrame:
         """A row per ticker and window, as `efficiency forecast` prints it."""

@@ -129,7 +129,10 @@ def _batches(
         plan = plan_reading(paths, options, jobs=jobs)
         outcome.absorb(Outcome(problems=list(plan.problems), notes=list(plan.notes)))
         batches += plan.batches
-    counts = Counter(ticker for batch in batches for ticker in _tickers(batch))
-    if repeated := [ticker for ticker, count in counts.items() if count > 1]:
-        raise SettingsError(f"{repeated[0]} is given twice. Each stock needs its own ticker.")
+    require_distinct(ticker for batch in batches for ticker in _tickers(batch))
     return batches
+
+
+def require_distinct(tickers: Iterable[str]) -> None:
+    if repeated := [ticker for ticker, count in Counter(tickers).items() if count > 1]:
+        raise SettingsError(f"{repeated[0]} is given twice. Each stock needs its own ticker.")

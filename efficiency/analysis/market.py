@@ -18,6 +18,7 @@ class Analysis:
     stocks: tuple[StockResult, ...]
     problems: tuple[Problem, ...] = ()
     notes: tuple[str, ...] = field(default=(), repr=False)
+    credit: str = field(default="", repr=False)
 
     def table(self) -> pd.DataFrame:
         """A row per ticker and window, as `efficiency analyze` prints it."""

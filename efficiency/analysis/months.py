@@ -3,6 +3,9 @@
 from collections.abc import Iterable
 from typing import Protocol, TypeVar
 
+# A first and a last month, as YYYY-MM.
+Span = tuple[str, str]
+
 
 class _Dated(Protocol):
     @property
@@ -18,3 +21,9 @@ def touching(
     """The windows that touch these months (YYYY-MM). None leaves an end open."""
     first, last = first_month or "0000", last_month or "9999-99"
     return tuple(each for each in windows if each.months[1] >= first and each.months[0] <= last)
+
+
+def years_within(span: Span) -> list[Span]:
+    """Each calendar year's part of it."""
+    years = range(int(span[0][:4]), int(span[1][:4]) + 1)
+    return [(max(span[0], f"{year:04}-01"), min(span[1], f"{year:04}-12")) for year in years]

@@ -1,9 +1,10 @@
 """From one stock's residuals to a verdict on each of its windows."""
 
-from efficiency.analysis.results import StockResult, WindowResult
+from efficiency.analysis.results import StockResult, Twin, TwinWindow, WindowResult
 from efficiency.data.grid import Grid
 from efficiency.data.prices import Prices
-from efficiency.filters.pipeline import Filtered, filter_stock
+from efficiency.entropy.symbols import ALPHABETS
+from efficiency.filters.pipeline import Filtered, Prepared, filter_prepared, filter_stock
 from efficiency.filters.returns import BASIS_POINTS, JUMP_THRESHOLD
 from efficiency.filters.window import Window
 from efficiency.runtime.arrays import Ints
@@ -39,6 +40,19 @@ def judge_stock(filtered: Filtered, settings: Settings, direction: bool = True) 
         notes=_notes(filtered),
         windows=tuple(windows),
     )
+
+
+def rates_alone(prepared: Prepared, settings: Settings) -> Twin:
+    """Each window's efficiency rates and nothing else, which is all that a yardstick needs."""
+    residuals, windows = filter_prepared(prepared, settings).residuals, []
+    for label, months, steps in prepared.grid.windows(settings.window):
+        stop_if_abandoned()
+        three, four = (
+            judge_values(residuals[steps], size, settings.draws, settings.seed)
+            for size in ALPHABETS
+        )
+        windows.append(TwinWindow(label, months, (three.rate, four.rate) if three and four else ()))
+    return tuple(windows)
 
 
 def _judge(

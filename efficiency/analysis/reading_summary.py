@@ -101,7 +101,8 @@ class Inspection:
 
 
 def inspect_loaded(loaded: Loaded) -> tuple[Inspection, ...]:
-    return tuple(map(inspect_stock, loaded.prices, loaded.reports))
+    prices = {each.ticker: each for each in loaded.prices}
+    return tuple(inspect_stock(prices[report.ticker], report) for report in loaded.reports)
 
 
 def inspect_stock(prices: Prices, report: TickerReport) -> Inspection:

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
 from efficiency.analysis.months import touching
+from efficiency.entropy.symbols import ALPHABETS
 from efficiency.errors import SettingsError
 from efficiency.filters.yearly import YearModel
 from efficiency.verdicts.direction import DirectionResult
@@ -34,9 +35,13 @@ class WindowResult:
         return (self.three, self.four) if self.three and self.four else ()
 
     @property
+    def rates(self) -> tuple[float, ...]:
+        return tuple(test.rate for test in self.tests)
+
+    @property
     def rate(self) -> float | None:
         """The lower of the two efficiency rates."""
-        return min((test.rate for test in self.tests), default=None)
+        return min(self.rates, default=None)
 
     @property
     def verdict(self) -> Verdict:
@@ -48,6 +53,22 @@ class WindowResult:
     def borderline(self) -> bool:
         """Whether moving the entropies by chance's own standard deviation flips the verdict."""
         return bool(self.tests) and abs(min(test.margin for test in self.tests)) < 1
+
+
+@dataclass(frozen=True)
+class TwinWindow:
+    """One window of an efficient twin, with both alphabets' efficiency rates or with none."""
+
+    label: str
+    months: tuple[str, str]
+    rates: tuple[float, ...]
+
+    @property
+    def rate(self) -> float | None:
+        return min(self.rates, default=None)
+
+
+Twin = tuple[TwinWindow, ...]
 
 
 @dataclass(frozen=True)
@@ -69,27 +90,24 @@ class StockResult:
     models: tuple[YearModel, ...] = field(repr=False)
     notes: tuple[str, ...] = field(repr=False)
     windows: tuple[WindowResult, ...] = field(repr=False)
-    twins: tuple["StockResult", ...] = field(default=(), repr=False)
+    twins: tuple[Twin, ...] = field(default=(), repr=False)
 
     def between(self, first_month: str | None, last_month: str | None) -> "StockResult":
         """Only the windows that touch these months (YYYY-MM). No number changes."""
-        twins = tuple(twin.between(first_month, last_month) for twin in self.twins)
+        twins = tuple(touching(twin, first_month, last_month) for twin in self.twins)
         return replace(self, windows=touching(self.windows, first_month, last_month), twins=twins)
 
     @property
-    def twin_windows(self) -> list[WindowResult]:
+    def twin_windows(self) -> list[TwinWindow]:
         """The twins' verdicts on the windows in which the stock itself has one."""
         judged = {window.label for window in self.windows if window.tests}
-        return [w for twin in self.twins for w in twin.windows if w.tests and w.label in judged]
+        return [w for twin in self.twins for w in twin if w.rates and w.label in judged]
 
 
-def degree(windows: Iterable[WindowResult], alphabet: int | None = None) -> float:
+def degree(windows: Iterable[WindowResult | TwinWindow], alphabet: int | None = None) -> float:
     """The share of judged windows that are inefficient; NaN when none is judged."""
     if alphabet not in (None, 3, 4):
         raise SettingsError(f"The alphabet has 3 or 4 symbols, not {alphabet!r}.")
-    flags = [
-        any(test.rate < 1 for test in window.tests if alphabet in (None, test.alphabet))
-        for window in windows
-        if window.tests
-    ]
+    judged = [rates for window in windows if (rates := window.rates)]
+    flags = [(rates[ALPHABETS.index(alphabet)] if alphabet else min(rates)) < 1 for rates in judged]
     return sum(flags) / len(flags) if flags else float("nan")

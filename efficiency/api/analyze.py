@@ -1,14 +1,16 @@
 """``efficiency.analyze``: the whole method in one call."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 from efficiency.analysis.distances import Residuals
-from efficiency.analysis.many_stocks import Outcome, Source, Value, for_each_stock
+from efficiency.analysis.many_stocks import Outcome, Source, Value, for_each_stock, listed
 from efficiency.analysis.market import Analysis
 from efficiency.analysis.one_stock import analyze_stock, judge_stock
 from efficiency.analysis.results import StockResult
 from efficiency.api.checks import check_months, succeeded
+from efficiency.api.studies import stored_analysis, study_in
 from efficiency.data.files import ReadOptions
 from efficiency.data.prices import Prices
 from efficiency.data.simulated.model import require_whole
@@ -32,19 +34,21 @@ def analyze(
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Analysis:
-    """Judge every month of every stock in ``source``: files, folders or loaded prices.
+    """Judge every month of every stock in ``source``: files, folders, prices or a study.
 
     Each stock's whole history is filtered, so ``first_month`` and ``last_month`` (YYYY-MM) only
     choose what is returned. ``direction=False`` gives the paper's test alone, and ``twins`` also
     judges that many efficient twins of each stock. A file or stock that fails is named in the
     result's ``problems``; if none succeeds, that is an error.
     """
-    settings = settings or Settings()
     check_months(first_month, last_month)
     require_whole("The number of twins", twins, 0)
+    if study := study_in(source := listed(source), options):
+        return _chosen(stored_analysis(study, settings, direction, twins), first_month, last_month)
+    settings = settings or Settings()
     work = partial(_judge, settings, direction, twins)
     outcome = for_each_stock(work, source, options, jobs, scheduler, progress)
-    return _analysis(settings, succeeded(outcome), outcome, first_month, last_month)
+    return _chosen(_analysis(settings, succeeded(outcome), outcome), first_month, last_month)
 
 
 def _judge(settings: Settings, direction: bool, twins: int, prices: Prices) -> StockResult:
@@ -72,17 +76,17 @@ def analyze_with_residuals(
 
     outcome = for_each_stock(work, source, options, jobs, progress=progress)
     stocks, residuals = zip(*succeeded(outcome), strict=True)
-    return _analysis(settings, stocks, outcome, first_month, last_month), list(residuals)
+    return _chosen(_analysis(settings, stocks, outcome), first_month, last_month), list(residuals)
 
 
 def _analysis(
-    settings: Settings,
-    stocks: Sequence[StockResult],
-    outcome: Outcome[Value],
-    first_month: str | None,
-    last_month: str | None,
+    settings: Settings, stocks: Sequence[StockResult], outcome: Outcome[Value]
 ) -> Analysis:
-    chosen = tuple(stock.between(first_month, last_month) for stock in stocks)
+    return Analysis(settings, tuple(stocks), tuple(outcome.problems), tuple(outcome.notes))
+
+
+def _chosen(whole: Analysis, first_month: str | None, last_month: str | None) -> Analysis:
+    chosen = tuple(stock.between(first_month, last_month) for stock in whole.stocks)
     if not any(stock.windows for stock in chosen):
         raise NotEnoughDataError("No stock has prices in the months chosen.")
-    return Analysis(settings, chosen, tuple(outcome.problems), tuple(outcome.notes))
+    return replace(whole, stocks=chosen)

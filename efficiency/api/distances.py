@@ -7,10 +7,11 @@ from functools import cache, partial
 from efficiency.analysis.distances import Distances, Measure, Residuals, distance_matrix
 from efficiency.analysis.many_stocks import Outcome, Source, for_each_stock, listed
 from efficiency.api.checks import check_months, succeeded
+from efficiency.api.studies import stored_distances, study_in
 from efficiency.data.common_bar import common_bar
 from efficiency.data.files import ReadOptions
 from efficiency.data.prices import Prices
-from efficiency.errors import NotEnoughDataError
+from efficiency.errors import NotEnoughDataError, Problem
 from efficiency.filters.pipeline import filter_stock
 from efficiency.runtime.threads import Progress
 from efficiency.settings import Settings, choice
@@ -35,7 +36,10 @@ def distances(
     """
     chosen = choice(Measure, measure, "measure")
     check_months(first_month, last_month)
-    source, settings = listed(source), settings or Settings()
+    if study := study_in(source := listed(source), options):
+        found = stored_distances(study, settings, first_month, last_month, per_pair_k, chosen)
+        return _with(found, study.catalog.problems, study.catalog.remarks)
+    settings = settings or Settings()
     work = partial(_residuals, settings, first_month, last_month)
     outcome = for_each_stock(work, source, options, jobs, progress=progress)
     compare = comparison(
@@ -45,8 +49,11 @@ def distances(
         found = compare(chosen)
     except NotEnoughDataError as error:
         raise NotEnoughDataError("\n".join(map(str, [error, *outcome.problems]))) from None
-    problems, notes = (*outcome.problems, *found.problems), (*outcome.notes, *found.notes)
-    return replace(found, problems=problems, notes=notes)
+    return _with(found, outcome.problems, outcome.notes)
+
+
+def _with(found: Distances, problems: Sequence[Problem], notes: Sequence[str]) -> Distances:
+    return replace(found, problems=(*problems, *found.problems), notes=(*notes, *found.notes))
 
 
 def comparison(
@@ -81,8 +88,7 @@ def comparison(
     def compare(measure: Measure) -> Distances:
         ready = on_one_bar()
         found = distance_matrix(ready.in_ticker_order(), measure, per_pair_k, jobs)
-        problems, notes = (*ready.problems, *found.problems), (*ready.notes, *found.notes)
-        return replace(found, problems=problems, notes=notes)
+        return _with(found, ready.problems, ready.notes)
 
     return compare
 

@@ -2,11 +2,14 @@
 
 import threading
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from efficiency.analysis.forecasts import Forecast, forecast_stock, heed_clocks
 from efficiency.analysis.many_stocks import Outcome, Source, for_each_stock, listed
 from efficiency.api.checks import check_months, succeeded
+from efficiency.api.studies import stored_forecast, study_in
 from efficiency.data.files import ReadOptions
 from efficiency.data.hours import TradingHours
 from efficiency.data.prices import Prices
@@ -34,19 +37,26 @@ def forecast(
     ``last_month`` (YYYY-MM) only choose what is returned. Files are read twice, so that memory
     does not grow with the number of stocks.
     """
-    settings = settings or Settings()
     check_months(first_month, last_month)
-    each_stock = partial(for_each_stock, source=listed(source), options=options, jobs=jobs)
-    market = _sum_market(partial(each_stock, progress=_half(progress, 0)), settings)
-
-    work = partial(forecast_stock, market=market, period=settings.window)
-    outcome = each_stock(work, progress=_half(progress, 1))
-    stocks = heed_clocks(succeeded(outcome))
-    chosen = tuple(stock.between(first_month, last_month) for stock in stocks)
+    if study := study_in(source := listed(source), options):
+        whole = stored_forecast(study, settings)
+    else:
+        each_stock = partial(for_each_stock, source=source, options=options, jobs=jobs)
+        whole = _computed(each_stock, settings or Settings(), progress)
+    chosen = tuple(stock.between(first_month, last_month) for stock in whole.stocks)
     if not any(stock.windows for stock in chosen):
         raise NotEnoughDataError("No stock has prices in the months chosen.")
+    return replace(whole, stocks=chosen)
+
+
+def _computed(
+    each_stock: Callable[..., Outcome[Any]], settings: Settings, progress: Progress | None
+) -> Forecast:
+    market = _sum_market(partial(each_stock, progress=_half(progress, 0)), settings)
+    work = partial(forecast_stock, market=market, period=settings.window)
+    outcome = each_stock(work, progress=_half(progress, 1))
     notes = (*outcome.notes, *market.basis.notes)
-    return Forecast(settings, chosen, tuple(outcome.problems), notes)
+    return Forecast(settings, heed_clocks(succeeded(outcome)), tuple(outcome.problems), notes)
 
 
 def _sum_market(each_stock: Callable[..., Outcome[_Layout]], settings: Settings) -> MarketSum:

@@ -20,6 +20,7 @@ COMMANDS = {
     "inspect": "show how price files are understood",
     "download": "fill the local store from a provider",
     "report": "write one self-contained HTML report",
+    "publish": "write a saved study: results that can be shared without their prices",
     "simulate": "run the paper's simulation study (Tables 2 and 3)",
     "validate": "measure both tests' false alarms and detections on simulated markets",
 }

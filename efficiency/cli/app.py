@@ -15,7 +15,9 @@ _THIS_MACHINE_ONLY = ("localhost", "127.0.0.1", "::1")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--data", type=Path, metavar="DIR", help="a folder of price files to offer")
+    parser.add_argument(
+        "--data", type=Path, metavar="PATH", help="a folder of prices or studies, or one study"
+    )
     parser.add_argument("--port", type=int, help="default: 8501, or the next free one")
     parser.add_argument("--host", default="localhost", help="0.0.0.0 serves other machines too")
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
@@ -29,7 +31,11 @@ def run(args: argparse.Namespace) -> int:
             os.environ.setdefault(name, value)
     folder = Hosting.from_environment().data
     if folder and not folder.is_dir():
-        raise SettingsError(f"{folder} is not a folder.")
+        from efficiency.serving.study.finding import load_study, studies_at
+
+        if not studies_at(folder):
+            raise SettingsError(f"{folder} is not a folder, nor a saved study.")
+        load_study(folder)
 
     from streamlit.web.cli import main as streamlit
 
@@ -51,10 +57,10 @@ def _entry_script() -> Path:
 def _prepare_first_view() -> None:
     from streamlit import runtime
 
-    importlib.import_module("efficiency.serving.catalog")
+    importlib.import_module("efficiency.serving.study.finding")
     # The server's settings include Streamlit's secrets, and it knows where they are once it runs.
     while not runtime.exists():
         time.sleep(0.01)
-    from efficiency.ui.server import prepare_first_view
+    from efficiency.ui.studies import prepare_first_view
 
     prepare_first_view()

@@ -1,10 +1,13 @@
 """The flags of every command that works on prices."""
 
 import argparse
+from dataclasses import replace
 from typing import Any
 
+from efficiency.api.studies import study_path
 from efficiency.cli.reading_flags import add_read_options, read_options
 from efficiency.errors import SettingsError
+from efficiency.serving.study.finding import load_manifest
 from efficiency.settings import Estimator, Period, Settings, parse_arma
 
 
@@ -14,7 +17,7 @@ def add_window_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("bars and windows").add_argument
     add("--bar-minutes", type=int, metavar="N", help="make bars of N minutes from shorter ones")
     add("--weekends", action="store_true", help="keep the prices of days off")
-    add("--window", default=Settings().window, choices=[*map(str, Period)], help="what is judged")
+    add("--window", choices=[*map(str, Period)], help="what is judged (default: month)")
     add("--from", dest="first_month", metavar="YYYY-MM", help="the first month to show")
     add("--to", dest="last_month", metavar="YYYY-MM", help="the last month to show")
     _add_jobs(parser)
@@ -22,25 +25,24 @@ def add_window_options(parser: argparse.ArgumentParser) -> None:
 
 def add_method_options(parser: argparse.ArgumentParser) -> None:
     add_window_options(parser)
-    default = Settings()
     add = parser.add_argument_group("the method").add_argument
-    add("--alpha", default=default.alpha, metavar="A", help="from 0 to 1, or 'best' per stock")
-    add("--arma", default="auto", metavar="auto|P,Q", help="auto: by BIC, a year ahead")
-    add("--estimator", default=default.estimator, choices=[*map(str, Estimator)], help="Eq. 1 or 2")
+    add("--alpha", metavar="A", help="from 0 to 1, or 'best' per stock")
+    add("--arma", metavar="auto|P,Q", help="auto: by BIC, a year ahead")
+    add("--estimator", choices=[*map(str, Estimator)], help="Eq. 1 or 2")
     add("--plain-ewma", action="store_true", help="remove no zero return as stale")
     add("--draws", type=int, metavar="N", help="fresh Monte Carlo draws instead of the table")
-    _add_seed(parser)
+    _add_seed(parser, None)
 
 
 def add_run_options(parser: argparse.ArgumentParser) -> None:
     """For the commands that simulate their prices."""
-    _add_seed(parser)
+    _add_seed(parser, Settings().seed)
     _add_jobs(parser)
 
 
-def _add_seed(parser: argparse.ArgumentParser) -> None:
+def _add_seed(parser: argparse.ArgumentParser, default: int | None) -> None:
     add = parser.add_argument
-    add("--seed", type=int, default=Settings().seed, metavar="S", help="of everything random")
+    add("--seed", type=int, default=default, metavar="S", help="of everything random")
 
 
 def _add_jobs(parser: argparse.ArgumentParser) -> None:
@@ -49,11 +51,15 @@ def _add_jobs(parser: argparse.ArgumentParser) -> None:
 
 
 def window_arguments(args: argparse.Namespace, **method: Any) -> dict[str, Any]:
-    """The keyword arguments that the public functions share. ``method`` has further settings."""
+    """The keyword arguments that the public functions share. ``method`` has further settings.
+
+    A flag that is not given is the paper's setting for prices, and a saved study's own.
+    """
+    study = study_path(args.paths)
+    defaults = load_manifest(study).kept.settings if study else Settings()
+    flags = _given(bar_minutes=args.bar_minutes, window=args.window, weekends=args.weekends or None)
     return {
-        "settings": Settings(
-            bar_minutes=args.bar_minutes, window=args.window, weekends=args.weekends, **method
-        ),
+        "settings": replace(defaults, **flags, **method),
         "options": read_options(args),
         "first_month": args.first_month,
         "last_month": args.last_month,
@@ -64,15 +70,16 @@ def window_arguments(args: argparse.Namespace, **method: Any) -> dict[str, Any]:
 def method_arguments(args: argparse.Namespace) -> dict[str, Any]:
     """Those arguments, with the settings of the filters and the paper's test."""
     try:
-        alpha: Any = args.alpha if args.alpha == "best" else float(args.alpha)
+        alpha = args.alpha if args.alpha in (None, "best") else float(args.alpha)
     except ValueError:
         raise SettingsError(f"--alpha is a number or 'best', not {args.alpha!r}.") from None
-    return window_arguments(
-        args,
-        alpha=alpha,
-        estimator=args.estimator,
-        staleness=not args.plain_ewma,
-        arma=parse_arma(args.arma),
-        draws=args.draws,
-        seed=args.seed,
-    )
+    method = _given(alpha=alpha, estimator=args.estimator, draws=args.draws, seed=args.seed)
+    if args.plain_ewma:
+        method["staleness"] = False
+    if args.arma is not None:
+        method["arma"] = parse_arma(args.arma)
+    return window_arguments(args, **method)
+
+
+def _given(**flags: Any) -> dict[str, Any]:
+    return {name: value for name, value in flags.items() if value is not None}

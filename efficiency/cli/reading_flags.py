@@ -17,7 +17,9 @@ _COLUMN_ROLES = {
 
 
 def add_read_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("paths", nargs="+", metavar="PATH", help="a price file or a folder of them")
+    parser.add_argument(
+        "paths", nargs="+", metavar="PATH", help="a price file, a folder of them, or a saved study"
+    )
     add = parser.add_argument_group(
         "reading files", "Each of these is worked out from the file unless you give it."
     ).add_argument

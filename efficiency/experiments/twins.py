@@ -12,8 +12,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from efficiency.analysis.one_stock import analyze_stock
-from efficiency.analysis.results import StockResult
+from efficiency.analysis.one_stock import rates_alone
+from efficiency.analysis.results import StockResult, Twin
 from efficiency.data.prices import Prices
 from efficiency.data.simulated.model import require_whole
 from efficiency.data.simulated.paths import draw_minutes, quote
@@ -84,9 +84,12 @@ def with_twins(result: StockResult, prices: Prices, settings: Settings, count: i
     return replace(result, twins=tuple(twins))
 
 
-def judge_twin(finest: Prepared, traits: Traits, index: int, settings: Settings) -> StockResult:
-    prices = twin_prices(finest, traits, index, settings.seed)
-    return analyze_stock(prices, settings, direction=False)
+def judge_twin(finest: Prepared, traits: Traits, index: int, settings: Settings) -> Twin:
+    return rates_alone(prepare_twin(finest, traits, index, settings), settings)
+
+
+def prepare_twin(finest: Prepared, traits: Traits, index: int, settings: Settings) -> Prepared:
+    return prepare(twin_prices(finest, traits, index, settings.seed), *settings.grid)
 
 
 def estimate_traits(prepared: Prepared) -> Traits:

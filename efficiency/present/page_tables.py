@@ -1,18 +1,14 @@
 """The tables that only pages show."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
 
 import pandas as pd
 
 from efficiency.analysis.filter_effects import Loss
 from efficiency.analysis.leads import Lead
+from efficiency.analysis.opinions import Opinion
 from efficiency.analysis.results import StockResult
-from efficiency.entropy.bound import LEVEL
-from efficiency.errors import NotEnoughDataError
-from efficiency.filters.window import Window
 from efficiency.serving.workbench import Stock
-from efficiency.verdicts import classic
 
 
 def model_table(stock: StockResult) -> pd.DataFrame:
@@ -39,26 +35,8 @@ def tick_table(ticks: Mapping[str, float]) -> pd.DataFrame:
     return pd.DataFrame(ticks.items(), columns=["month", "tick"])
 
 
-def opinion_table(window: Window) -> pd.DataFrame:
-    """The three classic tests, before and after the ARMA step."""
-    rows: list[dict[str, Any]] = []
-    for stage, values in (("before ARMA", window.standardized), ("after ARMA", window.residuals)):
-        for test in (classic.variance_ratio, classic.ljung_box, classic.runs):
-            try:
-                found = test(values)
-            except NotEnoughDataError as error:
-                rows.append({"returns": stage, "result": "cannot tell", "claim": str(error)})
-                continue
-            rows.append(
-                {
-                    "test": found.name,
-                    "returns": stage,
-                    "result": "rejected" if found.p_value < LEVEL else "not rejected",
-                    "p_value": found.p_value,
-                    "statistic": found.statistic,
-                    "claim": found.null,
-                }
-            )
+def opinion_table(opinions: Iterable[Opinion]) -> pd.DataFrame:
+    rows = [vars(each) | {"result": each.result} for each in opinions]
     return pd.DataFrame(
         rows, columns=["test", "returns", "result", "p_value", "statistic", "claim"]
     )

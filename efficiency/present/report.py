@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from html import escape
 from importlib import resources
 from string import Template
@@ -16,6 +16,7 @@ from efficiency.analysis.distances import Distances, Measure
 from efficiency.analysis.forecasts import Forecast
 from efficiency.analysis.history import market_history
 from efficiency.analysis.market import Analysis
+from efficiency.analysis.months import Span
 from efficiency.analysis.pooled_bets import pool_bets
 from efficiency.analysis.tables import distance_table
 from efficiency.analysis.trees import build_tree
@@ -32,6 +33,7 @@ from efficiency.present.forecast_sentences import clock_warnings, guesses, lag_l
 from efficiency.present.labels import column_headings
 from efficiency.present.reading_labels import merged_notes
 from efficiency.present.twin_sentences import beside_twins
+from efficiency.serving.catalog import About
 
 _LIMITS = (
     "Ticks and stale prices set the paper's test off too, so its share of alarms means something "
@@ -45,6 +47,8 @@ _LIMITS = (
 class ReportChoices:
     sectors: Mapping[str, str]
     fdr: bool = False
+    about: About = field(default_factory=About)
+    tree_span: Span | None = None
 
 
 def render_report(
@@ -61,20 +65,26 @@ def render_report(
         *_clusters(analysis, distances, choices, simulated),
         *_provenance(analysis, choices),
     )
+    body = (
+        _chart(style.credit(s, analysis.credit)) if isinstance(s, Chart) else s for s in sections
+    )
+    source = "" if simulated else analysis.credit
     page = resources.files("efficiency.present").joinpath("report.html").read_text(encoding="utf-8")
     return Template(page).substitute(
         plotly=get_plotlyjs(),
-        source=style.source_line(simulated),
+        source=escape(source or style.source_line(simulated)),
         version=__version__,
         citation=escape(CITATION),
-        body="\n".join(sections),
+        body="\n".join(body),
     )
 
 
 def _findings(
     analysis: Analysis, forecast: Callable[[], Forecast], choices: ReportChoices
-) -> Iterator[str]:
+) -> Iterator[str | Chart]:
     alarms, period = count_alarms(analysis.stocks, choices.fdr), analysis.settings.window
+    if about := ": ".join(filter(None, [choices.about.title, choices.about.description])):
+        yield _tag("p", about)
     yield _tag("h1", sentences.headline(alarms, period))
     if analysis.problems:
         yield _tag("h2", "Left out") + _list(analysis.problems)
@@ -83,11 +93,11 @@ def _findings(
     if any(stock.twins for stock in analysis.stocks):
         yield _tag("p", beside_twins(analysis.stocks, period))
     yield _tag("p", sentences.how_sure(alarms, period))
-    yield _chart(market.verdict_map(alarms, Lens.PAPER, period))
+    yield market.verdict_map(alarms, Lens.PAPER, period)
     if alarms.direction.judged:
-        yield _chart(market.verdict_map(alarms, Lens.BOTH, period))
-    yield _chart(market.degree_chart(alarms, period))
-    yield _chart(market.lowest_rate_chart(analysis.stocks, period))
+        yield market.verdict_map(alarms, Lens.BOTH, period)
+    yield market.degree_chart(alarms, period)
+    yield market.lowest_rate_chart(analysis.stocks, period)
     yield _tag("p", sentences.degrees(analysis)) + _table(analysis.degrees(), "degrees")
     yield _download(analysis.table(), "verdicts", f"Download every {period}'s numbers as CSV")
     yield _tag("h2", "Who follows the others late")
@@ -98,15 +108,15 @@ def _findings(
     else:
         alarms = count_alarms(analysis.stocks, choices.fdr, found.stocks)
         if alarms.lag.judged:
-            yield _chart(lag_chart(alarms, (), period))
+            yield lag_chart(alarms, (), period)
         yield _tag("p", lag_limits(alarms))
         yield _list([*clock_warnings(found.stocks, period), *_bets(found)])
         yield _download(found.table(), "forecast", "Download the lags, bets and spreads as CSV")
-    yield _chart(history_chart(market_history(alarms), period, alarms.simulated))
+    yield history_chart(market_history(alarms), period, alarms.simulated)
     yield _tag("h2", "Limits") + _list(_LIMITS)
     yield _tag("h2", "Each stock over time")
     for ticker in alarms.tickers:
-        yield _chart(timeline(alarms.of(ticker), Lens.BOTH, period))
+        yield timeline(alarms.of(ticker), Lens.BOTH, period)
 
 
 def _bets(found: Forecast) -> Iterator[str]:
@@ -119,17 +129,18 @@ def _clusters(
     distances: Callable[[Measure], Distances],
     choices: ReportChoices,
     simulated: bool,
-) -> Iterator[str]:
+) -> Iterator[str | Chart]:
     if len(analysis.stocks) < 2:
         return
-    yield _tag("h2", "Which stocks behave alike")
+    span = f", {sentences.span_name(choices.tree_span)}" if choices.tree_span else ""
+    yield _tag("h2", f"Which stocks behave alike{span}")
     for measure, name in clusters.MEASURE_NAMES.items():
         try:
             tree = build_tree(distances(measure))
         except EfficiencyError as error:
             yield _tag("p", f"{name}: {error}")
             continue
-        yield _chart(clusters.tree_chart(tree, tree.best_count(), choices.sectors, simulated))
+        yield clusters.tree_chart(tree, tree.best_count(), choices.sectors, simulated)
         yield _tag("p", sentences.noise_floor(tree.distances)) + _list(
             [*tree.distances.problems, *tree.distances.notes]
         )

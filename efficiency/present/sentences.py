@@ -12,11 +12,13 @@ from efficiency.analysis.alarms import Agreement, Alarm, Alarms, Count, Lens
 from efficiency.analysis.alpha_curve import SENSIBLE
 from efficiency.analysis.distances import Distances, Measure
 from efficiency.analysis.market import Analysis
+from efficiency.analysis.months import Span
 from efficiency.analysis.results import WindowResult
 from efficiency.data.simulated import Spell
 from efficiency.forecasting.lag import Lag
 from efficiency.runtime.plurals import counted
-from efficiency.settings import Period
+from efficiency.serving.catalog import About, Kept
+from efficiency.settings import Period, in_words
 
 _NUMBERS = ["no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten"]
 TEST_NAMES = {Lens.PAPER: "Paper's test", Lens.DIRECTION: "Direction test", Lens.LAG: "Lag test"}
@@ -33,6 +35,19 @@ def window_name(label: str) -> str:
         monday = date.fromisocalendar(int(year), int(month[1:]), 1)
         return f"the week of {monday.day} {calendar.month_name[monday.month]} {monday.year}"
     return f"{calendar.month_name[int(month)]} {year}" if month.isdigit() else label
+
+
+def span_name(months: Span) -> str:
+    return " to ".join(map(window_name, dict.fromkeys(months)))
+
+
+def about_study(about: About, kept: Kept) -> str:
+    fixed = (in_words(kept.settings, name) for name in vars(kept.settings) if name != "alpha")
+    return (
+        f"{about.description} {about.source}. A saved study holds results and no prices. This one "
+        f"has {len(kept.alphas)} values of α and {counted(kept.twins, 'twin')} of each stock, "
+        f"with {', '.join(fixed)}."
+    )
 
 
 def block_in_words(block: str, alphabet: int) -> str:

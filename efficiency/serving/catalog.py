@@ -5,9 +5,12 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import lru_cache, partial
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 
+from efficiency.analysis.many_stocks import require_distinct
+from efficiency.analysis.months import Span
 from efficiency.analysis.reading_summary import Inspection, inspect_loaded
 from efficiency.data.files import Batch, Loaded, ReadOptions, Upload, plan_reading
 from efficiency.data.hours import MINUTES_PER_DAY, MOEX
@@ -23,11 +26,12 @@ from efficiency.data.simulated import (
 )
 from efficiency.data.simulated.stock import FIRST_MONTH
 from efficiency.errors import PriceDataError, Problem
-from efficiency.paper.stocks import PAPER_STOCKS
 from efficiency.runtime.memory_cache import Cache
 from efficiency.runtime.threads import Progress, map_in_order
+from efficiency.serving.companies import NAMES
 from efficiency.serving.sectors import find_sectors
 from efficiency.serving.workbench import Stock
+from efficiency.settings import Settings, in_words
 
 
 class SourceName(StrEnum):
@@ -36,10 +40,54 @@ class SourceName(StrEnum):
     UPLOAD = "upload"
     MOEX = "moex"
     BINANCE = "binance"
+    STUDY = "study"
+
+
+@dataclass(frozen=True)
+class About:
+    """What a market is called and whose its prices are. All of it may be users' text."""
+
+    title: str = ""
+    description: str = ""
+    credit: str = ""
+
+    @property
+    def source(self) -> str:
+        """The line that stands on the charts of a study."""
+        return (
+            f"Prices: {self.credit}"
+            if self.credit
+            else "A saved study, with no credit for its prices"
+        )
+
+
+@dataclass(frozen=True)
+class Kept:
+    """The only choices for which a saved study has results. ``settings`` has its first α."""
+
+    settings: Settings
+    alphas: tuple[float | Literal["best"], ...]
+    twins: int
+    spans: tuple[Span, ...]
+
+    def lacks(self, asked: Settings) -> dict[str, str]:
+        """For each of those settings that there are no results for, what there is instead."""
+        missing = {
+            name: f"This study has results for {in_words(self.settings, name)} only, not for "
+            f"{in_words(asked, name)}."
+            for name, value in vars(asked).items()
+            if name != "alpha" and value != getattr(self.settings, name)
+        }
+        if asked.alpha not in self.alphas:
+            listed = ", ".join(map(str, self.alphas))
+            missing["alpha"] = f"This study has no results for α = {asked.alpha}. It has {listed}."
+        return missing
 
 
 @dataclass(frozen=True, eq=False)
 class Catalog:
+    """``kept`` is None for prices, which can be analysed at any settings."""
+
     source: SourceName
     stocks: Mapping[str, Stock] = field(default_factory=dict)
     names: Mapping[str, str] = field(default_factory=dict)
@@ -49,10 +97,9 @@ class Catalog:
     inspections: Mapping[str, Inspection] = field(default_factory=dict)
     problems: tuple[Problem, ...] = ()
     remarks: tuple[str, ...] = ()
-
-    @property
-    def simulated(self) -> bool:
-        return self.source is SourceName.SIMULATED
+    simulated: bool = False
+    about: About = About()
+    kept: Kept | None = None
 
     def title(self, ticker: str) -> str:
         return f"{ticker} · {self.names[ticker]}" if ticker in self.names else ticker
@@ -85,11 +132,20 @@ def simulated_catalog(seed: int, stocks: int, months: int, lag: bool = False) ->
         sectors={ticker: company.sector for ticker, company in companies.items()},
         spells=market_spells(seed, stocks, months),
         lags=lags,
+        simulated=True,
+        about=About(
+            "A simulated market",
+            "These stocks are invented, so the truth about them is known: a few have spells with "
+            "a planted pattern, for the tests to find.",
+        ),
     )
 
 
-def loaded_catalog(source: SourceName, loaded: Loaded, files: Sequence[Upload] = ()) -> Catalog:
+def loaded_catalog(
+    source: SourceName, loaded: Loaded, files: Sequence[Path | Upload] = ()
+) -> Catalog:
     """Of prices that are in memory already. ``files`` may give their sectors."""
+    require_distinct(prices.ticker for prices in loaded.prices)
     return _real_catalog(source, [_listed(loaded, lambda: loaded)], *files)
 
 
@@ -184,7 +240,7 @@ def _real_catalog(
     return Catalog(
         source,
         stocks=stocks,
-        names={ticker: company.name for ticker, company in PAPER_STOCKS.items()},
+        names={ticker: name for ticker, name in NAMES.items() if ticker in stocks},
         sectors=sectors,
         inspections={one.report.ticker: one for each in listings for one in each.inspections},
         problems=tuple(dict.fromkeys(problems)),

@@ -2,17 +2,18 @@
 
 import threading
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 
 from efficiency.analysis.forecasts import Forecast, StockForecast, forecast_stock, heed_clocks
 from efficiency.analysis.leads import Lead, Pair, find_leads, weigh_pairs
-from efficiency.experiments.twins import twin_prices
+from efficiency.experiments.twins import Traits, estimate_traits, twin_prices
+from efficiency.filters.pipeline import Prepared
 from efficiency.forecasting.market_sum import MarketSum, common_basis
 from efficiency.forecasting.moves import Moves, finest_moves
 from efficiency.forecasting.spread import Spread, estimate_spreads
 from efficiency.runtime.threads import Progress
 from efficiency.serving.catalog import Catalog
 from efficiency.serving.workbench import Stock, Workbench
-from efficiency.serving.yardsticks import twin_model
 from efficiency.settings import Settings
 
 # More windows of pairs than this would push everyone's other results out of the cache.
@@ -88,6 +89,12 @@ class Forecasts:
             return market
 
         return self._bench.remember(self._key("market"), compute)
+
+
+def twin_model(bench: Workbench, stock: Stock, settings: Settings) -> tuple[Prepared, Traits]:
+    finest = bench.prepared(stock, replace(settings, bar_minutes=None))
+    key = ("traits", stock, settings.weekends)
+    return finest, bench.remember(key, lambda: estimate_traits(finest))
 
 
 def spreads(bench: Workbench, stock: Stock, settings: Settings) -> dict[str, Spread]:

@@ -44,7 +44,7 @@ def discount_luck() -> None:
 
 def reveal_truth(view: View, lag: bool) -> None:
     """For the simulated market. ``lag`` says that the lag test is on show."""
-    if not view.simulated:
+    if not view.truth_known:
         return
     st.toggle(
         "Reveal the truth",

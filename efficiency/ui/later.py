@@ -4,7 +4,6 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from efficiency.errors import EfficiencyError
 from efficiency.ui import show
 
 _WAITING = "drawn_later"
@@ -22,8 +21,5 @@ def later(draw: Callable[[], object]) -> None:
 
 def draw_all() -> None:
     for place, draw in st.session_state.pop(_WAITING):
-        with place:
-            try:
-                draw()
-            except EfficiencyError as error:
-                st.caption(show.plain(error))
+        with place, show.or_why_not():
+            draw()

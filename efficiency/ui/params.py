@@ -111,6 +111,7 @@ def _write_corrections(corrections: Mapping[str, ReadOptions]) -> str:
 _PAPER = Settings()
 
 SOURCE: Param[SourceName | None] = Param("source", None, SourceName)
+STUDY: Param[str | None] = Param("study", None, str)
 MARKET_SEED = _number("sim_seed", 0, 0, 999_999)
 MARKET_STOCKS = _number("sim_stocks", 12, 2, 50)
 MARKET_MONTHS = _number("sim_months", 24, 1, 120)

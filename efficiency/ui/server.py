@@ -10,7 +10,6 @@ from streamlit.errors import StreamlitSecretNotFoundError
 
 from efficiency.analysis.distances import Measure
 from efficiency.errors import SettingsError
-from efficiency.runtime.disk_cache import kept_on_disk
 from efficiency.serving.catalog import simulated_catalog
 from efficiency.serving.hosting import Hosting
 from efficiency.serving.workbench import Stock, Workbench
@@ -33,7 +32,6 @@ def _secrets() -> dict[str, object]:
 
 HOSTING = Hosting.from_environment(_secrets())
 BENCH = Workbench(HOSTING.cache_megabytes)
-warmed_up = threading.Event()
 _ONCE = threading.Lock()
 # On a small computer the browser needs the cores first, to draw what it has just been sent.
 _SECONDS_FOR_THE_BROWSER = 1.5
@@ -42,13 +40,6 @@ _SECONDS_FOR_THE_BROWSER = 1.5
 def _default_stocks() -> list[Stock]:
     size = (params.MARKET_SEED, params.MARKET_STOCKS, params.MARKET_MONTHS)
     return list(simulated_catalog(*(param.default for param in size)).stocks.values())
-
-
-def prepare_first_view() -> None:
-    """Have the default market's verdicts ready while the browser is still starting."""
-    if HOSTING.data is None:
-        stocks, settings = _default_stocks(), Settings()
-        BENCH.adopt(stocks, kept_on_disk("first-view", lambda: BENCH.analyze(stocks, settings)))
 
 
 def prepare_the_rest_soon(stocks: Sequence[Stock]) -> None:

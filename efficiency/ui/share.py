@@ -7,15 +7,12 @@ from urllib.parse import urlencode, urlsplit
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from efficiency.analysis.distances import Measure
 from efficiency.experiments.twins import enough_twins
 from efficiency.present.charts.style import source_line
 from efficiency.present.report import ReportChoices, render_report
 from efficiency.runtime.plurals import counted
 from efficiency.serving.catalog import SourceName
-from efficiency.serving.yardsticks import add_twins
-from efficiency.ui import params, show, state
-from efficiency.ui.server import BENCH
+from efficiency.ui import params, publishing, show, state
 from efficiency.ui.view import View
 
 _PAGES_WITH_THEIR_OWN_DATA = ("lab", "paper", "data")
@@ -24,18 +21,20 @@ _PAGES_WITH_THEIR_OWN_DATA = ("lab", "paper", "data")
 def top_row(view: View, page: str) -> DeltaGenerator:
     """Gives the place for the link, which is complete only when the page has run."""
     if page not in _PAGES_WITH_THEIR_OWN_DATA and view.tickers:
-        badge = f":{'green' if view.simulated else 'blue'}-badge[{source_line(view.simulated)}]"
+        name = view.title if view.catalog.kept else source_line(view.simulated)
+        name += " (simulated)" * bool(view.catalog.kept and view.simulated)
+        badge = f":{'green' if view.simulated else 'blue'}-badge[{show.plain(name)}]"
         chosen = show.plain(f"{counted(len(view.tickers), 'stock')}, {view.months_in_words}")
         st.markdown(f"{badge} :gray[:small[{chosen}]]", width="stretch")
     else:
         st.space("stretch")
     with st.popover("Share", icon=":material/share:", key="share"):
         if view.catalog.source is SourceName.UPLOAD:
-            st.markdown("**A link cannot carry your uploaded files.** Share the report instead.")
+            st.markdown("**A link cannot carry your uploaded files.** Share a file instead.")
         else:
             st.markdown("This link restores the whole view. Copy it with the button in the box.")
         place = st.empty()
-        choices = ReportChoices(view.sectors, state.get(params.FDR))
+        choices = ReportChoices(view.sectors, state.get(params.FDR), view.catalog.about)
         st.download_button(
             "Download the report",
             partial(_report, view, choices, state.get(params.PER_PAIR_K)),
@@ -46,6 +45,7 @@ def top_row(view: View, page: str) -> DeltaGenerator:
             disabled=not view.tickers,
             help="One HTML file with the findings, charts and settings. It opens offline.",
         )
+        publishing.offer(view)
     return place
 
 
@@ -57,21 +57,17 @@ def show_link(place: DeltaGenerator, query: dict[str, str]) -> None:
 
 
 def _report(view: View, choices: ReportChoices, per_pair_k: bool) -> str:
-    stocks = view.stocks()
-    whole = BENCH.analyze(stocks, view.settings)
-    count = enough_twins(view.in_chosen_months(whole).stocks)
-    results = {view.catalog.stocks[result.ticker]: result for result in whole.stocks}
-    twinned = tuple(add_twins(BENCH, results, view.settings, count))
-    analysis = view.in_chosen_months(replace(whole, stocks=twinned))
+    analysis = view.in_chosen_months(view.answers.analyze(view.tickers))
+    count = view.twins_at_most(enough_twins(analysis.stocks))
+    twinned = replace(analysis, stocks=tuple(view.answers.with_twins(analysis.stocks, count)))
     return render_report(
         replace(
-            analysis,
+            view.in_chosen_months(twinned),
             problems=(*view.catalog.problems, *analysis.problems),
             notes=view.catalog.notes(view.tickers),
+            credit=view.catalog.about.source if view.catalog.kept else "",
         ),
-        lambda: view.chosen_of(view.forecasts().of_all()),
-        lambda measure: BENCH.distances(
-            stocks, view.settings, view.months, measure, per_pair_k and measure is Measure.KL
-        ),
-        choices,
+        lambda: view.chosen_of(view.of_all_stocks().forecast()),
+        lambda measure: view.distances(measure, per_pair_k),
+        replace(choices, tree_span=view.pair_span),
     )

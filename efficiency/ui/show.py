@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from efficiency.errors import EfficiencyError
 from efficiency.present.charts import style
 from efficiency.present.charts.style import Chart
 from efficiency.present.export import csv_text
@@ -20,6 +21,7 @@ _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 # Streamlit makes links, emoji, icons and arrows of these even when they are escaped.
 _ACTIVE = re.compile(r"(?i)(?<=:)(?=[\w/+-]+[:/\[]|//)|(?<=www)(?=\.)|(?=@)|(?<=[-<>~])(?=[-=>])")
 _WORD_JOINER = "\u2060"
+_CREDIT = "credit_on_charts"
 _MESSAGES_SHOWN = 3
 _SECONDS_BETWEEN_UPDATES = 0.15
 
@@ -36,9 +38,24 @@ def heading(title: str, subtitle: str) -> None:
         st.caption(plain(subtitle))
 
 
+def credit_charts(line: str) -> None:
+    """Name whose prices they are on every chart of this run."""
+    st.session_state[_CREDIT] = line
+
+
+@contextmanager
+def or_why_not() -> Iterator[None]:
+    """What the source cannot give makes way for one line that says so."""
+    try:
+        yield
+    except EfficiencyError as error:
+        st.caption(plain(error))
+
+
 def chart(drawn: Chart, key: str, on_click: Callable[[str, str], None] | None = None) -> None:
     """``on_click`` gets the ticker and the window of a clicked point."""
     heading(drawn.title, drawn.subtitle)
+    style.credit(drawn, st.session_state.get(_CREDIT, ""))
     image = {"toImageButtonOptions": {"filename": key, "scale": 2}}
 
     def clicked() -> None:

@@ -1,26 +1,28 @@
 """The one sidebar of all pages: data, stocks, months and the method's settings."""
 
-import statistics
-
 import numpy as np
 import streamlit as st
 
-from efficiency.filters.arma import ORDERS
-from efficiency.runtime.plurals import counted
+from efficiency.analysis.months import years_within
 from efficiency.serving.catalog import Catalog, SourceName
-from efficiency.settings import Estimator, Period, Settings
-from efficiency.ui import limits, params, sources, state
+from efficiency.ui import limits, method_settings, params, show, sources, state
 from efficiency.ui.view import View
-
-_BAR_LENGTHS = (1, 2, 3, 5, 10, 15, 20, 30, 60)
-_ESTIMATORS = {Estimator.SIG1: "Absolute returns (Sig1)", Estimator.SIG2: "Squared returns (Sig2)"}
 
 
 def choose() -> View:
     """Draw the sidebar. Messages go to the page, since a phone hides the sidebar."""
-    with st.sidebar:
-        source = _source()
-    catalog = sources.catalog(source)
+    markets = sources.offered()
+    market = sources.chosen(markets)
+    st.sidebar.selectbox(
+        "Market",
+        list(markets),
+        format_func=markets.__getitem__,
+        help="A saved study of a real market, an invented one, or prices from the Data page.",
+        **state.mirror(params.SOURCE.name, market, sources.switch_to),
+    )
+    source = sources.source_of(market, markets[market])
+    catalog = source.catalog
+    show.credit_charts(catalog.about.source if catalog.kept else "")
     sectors = {
         ticker: sector
         for ticker, sector in (catalog.sectors | state.get(params.SECTORS)).items()
@@ -29,27 +31,15 @@ def choose() -> View:
     with st.sidebar:
         chosen = _tickers(catalog, sectors)
         months = _months(catalog)
-    view = View(catalog, limits.within_limit(catalog, chosen), months, _settings(), sectors)
+    tickers, settings = limits.within_limit(catalog, chosen), method_settings.settings(catalog.kept)
+    view = View(source, market, markets, tickers, months, settings, sectors)
     with st.sidebar:
-        _alpha(view)
+        method_settings.choose_alpha(view)
         with st.expander("Advanced settings"):
-            _advanced(view)
-            if source is SourceName.SIMULATED:
+            method_settings.choose_the_rest(view)
+            if catalog.source is SourceName.SIMULATED:
                 _simulated_market()
     return view
-
-
-def _source() -> SourceName:
-    offered = sources.offered()
-    source = state.one_of(params.SOURCE, offered, next(iter(offered)))
-    st.selectbox(
-        "Prices",
-        list(offered),
-        format_func=offered.__getitem__,
-        help="Where the prices come from. Add your own on the Data page.",
-        **state.mirror(params.SOURCE.name, source, sources.switch_to),
-    )
-    return source
 
 
 def _tickers(catalog: Catalog, sectors: dict[str, str]) -> tuple[str, ...]:
@@ -109,6 +99,18 @@ def _months(catalog: Catalog) -> tuple[str, str]:
         state.put(params.FIRST, both[0])
         state.put(params.LAST, both[1])
 
+    whole = months[0], months[-1]
+    years = {year[0][:4]: year for year in years_within(whole)}
+    if len(years) > 1:
+        shown = next((name for name, year in years.items() if year == (first, last)), None)
+        st.selectbox(
+            "Year",
+            list(years),
+            index=None,
+            placeholder="All years" if (first, last) == whole else "Any",
+            help="Choose all months of one year at once.",
+            **state.mirror("year", shown, lambda name: changed(years.get(name, whole))),
+        )
     if len(months) > 1:
         st.select_slider(
             "Months",
@@ -118,94 +120,6 @@ def _months(catalog: Catalog) -> tuple[str, str]:
             **state.mirror(f"months_{months[0]}_{months[-1]}", (first, last), changed),
         )
     return first, last
-
-
-def _settings() -> Settings:
-    return Settings(
-        alpha=state.pin(params.ALPHA, state.get(params.ALPHA)),
-        estimator=state.get(params.ESTIMATOR),
-        staleness=state.get(params.STALENESS),
-        arma=state.get(params.ARMA),
-        bar_minutes=state.get(params.BAR_MINUTES),
-        window=state.get(params.WINDOW),
-        weekends=state.get(params.WEEKENDS),
-    )
-
-
-def _alpha(view: View) -> None:
-    low, high = params.ALPHA.limits
-    st.slider(
-        "Volatility speed α",
-        low,
-        high,
-        step=0.001,
-        format="%.3f",
-        help="How quickly the estimate of volatility follows new moves. The paper uses 0.05.",
-        **state.bind(params.ALPHA),
-    )
-    wanted = st.button(
-        "Find the best α",
-        icon=":material/auto_fix_high:",
-        disabled=not view.tickers,
-        help="Finds each stock's best α for forecasting volatility, and takes their median.",
-    )
-    if wanted:
-        best = view.best_alphas()
-        message = "These prices move too little to fit α."
-        if best:
-            state.put(params.ALPHA, min(max(round(statistics.median(best), 3), low), high))
-            message = (
-                f"α is now {state.get(params.ALPHA)}. The best values of "
-                f"{counted(len(best), 'stock')} run from {min(best):.3f} to {max(best):.3f}."
-            )
-        st.session_state["best_alpha"] = message
-        st.rerun()
-    st.caption(st.session_state.pop("best_alpha", ""))
-
-
-def _advanced(view: View) -> None:
-    st.selectbox(
-        "Volatility from",
-        list(Estimator),
-        format_func=_ESTIMATORS.__getitem__,
-        help="The paper tries both, and prefers absolute returns.",
-        **state.bind(params.ESTIMATOR),
-    )
-    st.toggle(
-        "Remove stale zeros",
-        help="Drop unchanged prices that rounding cannot explain. Off gives the plain EWMA.",
-        **state.bind(params.STALENESS),
-    )
-    st.selectbox(
-        "ARMA order",
-        sorted(ORDERS),
-        index=None,
-        format_func=lambda order: "P = {}, Q = {}".format(*order),
-        placeholder="By BIC, a year ahead",
-        help="The size of the model that removes simple links between neighbouring moves.",
-        **state.bind(params.ARMA),
-    )
-    st.selectbox(
-        "Bar length",
-        sorted({*_BAR_LENGTHS, view.settings.bar_minutes or 1}),
-        index=None,
-        format_func=lambda minutes: counted(minutes, "minute"),
-        placeholder="As loaded",
-        help="Longer bars suffer less from sticky prices, and leave fewer moves to test.",
-        **state.bind(params.BAR_MINUTES),
-    )
-    st.toggle(
-        "Keep weekends",
-        help="Brokers' weekend quotes and weekend trading are thin, so they are left out. Official "
-        "working Saturdays always count, and so do all days of a round-the-clock market.",
-        **state.bind(params.WEEKENDS),
-    )
-    st.selectbox(
-        "Judge each",
-        list(Period),
-        help="Longer windows find fainter patterns, and say less about when they came.",
-        **state.bind(params.WINDOW, params.MONTH),
-    )
 
 
 def _simulated_market() -> None:

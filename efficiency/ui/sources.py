@@ -1,5 +1,6 @@
-"""The sources of prices that this server offers to this visitor."""
+"""The markets that this server offers to this visitor, and the one that they have chosen."""
 
+from collections import Counter
 from pathlib import Path
 
 import streamlit as st
@@ -14,44 +15,102 @@ from efficiency.serving.catalog import (
     simulated_catalog,
     store_catalog,
 )
-from efficiency.ui import params, show, state, uploads
+from efficiency.serving.price_source import PriceSource
+from efficiency.serving.source import Source
+from efficiency.serving.study.finding import has_only_studies
+from efficiency.ui import params, show, state, studies, uploads
 from efficiency.ui.server import BENCH, HOSTING
 
 PROVIDERS = {SourceName.MOEX: "Moscow Exchange", SourceName.BINANCE: "Binance"}
+_NAMES = {
+    SourceName.FOLDER: "The data folder",
+    SourceName.SIMULATED: "Simulated market",
+    SourceName.UPLOAD: "Your uploads",
+    **{source: f"Downloads: {name}" for source, name in PROVIDERS.items()},
+}
 
 
-def offered() -> dict[SourceName, str]:
-    """The first is the default."""
-    names = {SourceName.FOLDER: "The data folder"} if HOSTING.data else {}
-    names[SourceName.SIMULATED] = "Simulated market"
-    if HOSTING.uploads:
-        names[SourceName.UPLOAD] = "Your uploads"
-    if HOSTING.downloads:
-        names |= {source: f"Downloads: {name}" for source, name in PROVIDERS.items()}
-    return names
+def market(source: SourceName, study: str | None = None) -> str:
+    """One key for a source and, if it is one, its study."""
+    return source.value if study is None else f"{source}:{study}"
 
 
-def switch_to(source: SourceName) -> None:
-    """Each source keeps its own corrections, for when the visitor comes back to it."""
+def _parts(key: str) -> tuple[SourceName, str | None]:
+    source, is_study, study = key.partition(":")
+    return SourceName(source), study if is_study else None
+
+
+def offered() -> dict[str, str]:
+    """Each market's name. An address without parameters opens the first."""
+    names = {}
+    if HOSTING.data and not has_only_studies(HOSTING.data):
+        names[market(SourceName.FOLDER)] = _NAMES[SourceName.FOLDER]
+    for study, path in studies.on_server().items():
+        names[market(SourceName.STUDY, study)] = studies.title(path)
+    names[market(SourceName.SIMULATED)] = _NAMES[SourceName.SIMULATED]
+    for study, opened in studies.uploaded().items():
+        names[market(SourceName.UPLOAD, study)] = opened.catalog.about.title
+    sources = [SourceName.UPLOAD] * HOSTING.uploads + [*PROVIDERS] * HOSTING.downloads
+    names |= {market(source): _NAMES[source] for source in sources}
+    # Streamlit tells options apart by their names alone.
+    uses = Counter(names.values())
+    return {
+        key: f"{name} ({key})" if uses[name] > 1 and _parts(key)[1] else name
+        for key, name in names.items()
+    }
+
+
+def chosen(markets: dict[str, str]) -> str:
+    """The visitor's market, spelled out in their link."""
+    # Links that were made before there were studies name no source, and must keep their market.
+    linked = st.session_state.setdefault("linked", any(n in params.ALL for n in st.query_params))
+    default = market(SourceName.SIMULATED) if linked and not HOSTING.data else next(iter(markets))
+    offers = [_parts(key) for key in markets]
+    fallback, named = _parts(default)[0], state.get(params.STUDY)
+    if state.get(params.SOURCE) is SourceName.FOLDER and HOSTING.data:
+        state.pin(params.SOURCE, source := fallback)
+    else:
+        fallback = SourceName.STUDY if named else fallback
+        source = state.one_of(params.SOURCE, [each for each, _ in offers], fallback)
+    choices = [study for each, study in offers if each is source]
+    study = state.one_of(params.STUDY, choices, None if None in choices else choices[0])
+    st.session_state["market"] = market(source, study)
+    return market(source, study)
+
+
+def switch_to(key: str) -> None:
+    """Each market keeps its own corrections, for when the visitor comes back to it."""
     kept = st.session_state.setdefault("corrections_by_source", {})
-    kept[state.get(params.SOURCE) or next(iter(offered()))] = state.get(params.CORRECTIONS)
+    kept[st.session_state.get("market")] = state.get(params.CORRECTIONS)
+    source, study = _parts(key)
     state.put(params.SOURCE, source)
-    state.put(params.CORRECTIONS, kept.get(source, {}))
+    state.put(params.STUDY, study)
+    state.put(params.CORRECTIONS, kept.get(key, {}))
     state.reset(*params.DEPEND_ON_PRICES)
 
 
-def catalog(source: SourceName) -> Catalog:
+def source_of(key: str, name: str) -> Source:
+    """One that cannot be opened has no stocks, and a problem that says why."""
+    source, study = _parts(key)
+    try:
+        if study is None:
+            return PriceSource(_catalog(source), BENCH)
+        if source is SourceName.UPLOAD:
+            return studies.uploaded()[study]
+        return studies.opened(studies.on_server()[study])
+    except EfficiencyError as error:
+        return PriceSource(Catalog(source, problems=(Problem(name, str(error)),)), BENCH)
+
+
+def _catalog(source: SourceName) -> Catalog:
     if source is SourceName.SIMULATED:
         size = (params.MARKET_SEED, params.MARKET_STOCKS, params.MARKET_MONTHS)
         return simulated_catalog(*map(state.get, size), lag=state.get(params.MARKET_LAG))
     if source is SourceName.UPLOAD:
         return uploads.catalog()
-    try:
-        if source is SourceName.FOLDER and HOSTING.data:
-            return _folder(HOSTING.data)
-        return store_catalog(source, Store())
-    except EfficiencyError as error:
-        return Catalog(source, problems=(Problem(offered()[source], str(error)),))
+    if source is SourceName.FOLDER and HOSTING.data:
+        return _folder(HOSTING.data)
+    return store_catalog(source, Store())
 
 
 def _folder(folder: Path) -> Catalog:

@@ -1,42 +1,61 @@
 """What the sidebar has chosen, and the results for that choice. Pages start from here."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import TypeVar
 
 from efficiency.analysis.alarms import Alarms, count_alarms
-from efficiency.analysis.alpha_curve import AlphaCurve
-from efficiency.analysis.distances import Measure
+from efficiency.analysis.alpha_curve import AlphaCurve, alpha_curve
+from efficiency.analysis.distances import Distances, Measure
 from efficiency.analysis.forecasts import Forecast, StockForecast
 from efficiency.analysis.leads import Lead
 from efficiency.analysis.market import Analysis
+from efficiency.analysis.months import Span
 from efficiency.analysis.results import StockResult
 from efficiency.analysis.trees import Tree, build_tree
 from efficiency.entropy.monte_carlo import ChanceDraws, draw_chance, draws_to_show
-from efficiency.errors import NotEnoughDataError
-from efficiency.filters.pipeline import Filtered
-from efficiency.forecasting.spread import Spread
-from efficiency.present.sentences import window_name
+from efficiency.errors import NotEnoughDataError, StudyError
+from efficiency.filters.volatility import AlphaFit
+from efficiency.present.sentences import span_name
+from efficiency.runtime.threads import Progress
 from efficiency.serving.catalog import Catalog, SourceName
-from efficiency.serving.forecasts import Forecasts, spreads
+from efficiency.serving.source import Answers, Source
 from efficiency.serving.workbench import Stock
-from efficiency.serving.yardsticks import add_twins, sweep_alpha
 from efficiency.settings import Period, Settings
 from efficiency.ui import limits, show
-from efficiency.ui.server import BENCH, warmed_up
+from efficiency.ui.server import BENCH
 from efficiency.verdicts.entropy_test import EntropyTest
 
-_Value = TypeVar("_Value")
-_FIRST_START = "The very first start also compiles the calculations, in up to half a minute."
+_FIRST_START = "The very first time, compiling the calculations can take half a minute."
 
 
 @dataclass(frozen=True)
 class View:
-    catalog: Catalog
+    """``market`` is the key of ``source`` among ``markets``, which names all that are on offer."""
+
+    source: Source
+    market: str
+    markets: dict[str, str]
     tickers: tuple[str, ...]
     months: tuple[str, str]
     settings: Settings
     sectors: dict[str, str]
+
+    @property
+    def catalog(self) -> Catalog:
+        return self.source.catalog
+
+    @property
+    def answers(self) -> Answers:
+        """Over all of the source's months."""
+        return self.source.at(self.settings)
+
+    @property
+    def title(self) -> str:
+        return self.catalog.about.title or self.markets[self.market]
+
+    @property
+    def truth_known(self) -> bool:
+        return self.catalog.source is SourceName.SIMULATED
 
     @property
     def period(self) -> Period:
@@ -52,7 +71,7 @@ class View:
 
     @property
     def months_in_words(self) -> str:
-        span = " to ".join(map(window_name, dict.fromkeys(self.months)))
+        span = span_name(self.months)
         return span if self.period is Period.MONTH else f"the {self.period}s that touch {span}"
 
     def require_stocks(self) -> None:
@@ -63,36 +82,27 @@ class View:
                 "There are no prices here yet. A link cannot carry uploaded files, and a reload "
                 "forgets them. Add some on the Data page."
             )
+        if self.catalog.source is SourceName.STUDY and not self.catalog.stocks:
+            raise StudyError(self.catalog.problems[0].message)
         if not self.catalog.stocks:
             raise NotEnoughDataError("There are no prices here yet. Add some on the Data page.")
         if not self.tickers:
             raise NotEnoughDataError("Choose at least one stock in the sidebar.")
 
-    def stocks(self, tickers: Sequence[str] | None = None) -> list[Stock]:
+    def stocks(self) -> list[Stock]:
         self.require_stocks()
-        return [self.catalog.stocks[ticker] for ticker in tickers or self.tickers]
+        return [self.catalog.stocks[ticker] for ticker in self.tickers]
 
     def analysis(self, tickers: Sequence[str] | None = None) -> Analysis:
         """Of the chosen months. Stocks that cannot be analysed are named on the page."""
-        stocks = self.stocks(tickers)
-        hint = "" if warmed_up.is_set() else _FIRST_START
-        with show.progress("Analysing stocks", hint) as progress:
-            whole = BENCH.analyze(stocks, self.settings, progress)
-            warmed_up.set()
-        chosen = self.in_chosen_months(whole)
+        self.require_stocks()
+        with show.progress("Analysing stocks", _FIRST_START) as progress:
+            chosen = self.in_chosen_months(self.answers.analyze(tickers or self.tickers, progress))
         show.warnings([*chosen.problems, *map(_why_unjudged, filter(_unjudged, chosen.stocks))])
         return chosen
 
     def in_chosen_months(self, whole: Analysis) -> Analysis:
         return replace(whole, stocks=tuple(stock.between(*self.months) for stock in whole.stocks))
-
-    def filtered(self, ticker: str) -> Filtered:
-        return BENCH.filtered(self.catalog.stocks[ticker], self.settings)
-
-    def derived(self, ticker: str, name: Hashable, compute: Callable[[Filtered], _Value]) -> _Value:
-        """Something small made from a stock's filtered history, remembered under ``name``."""
-        key = (name, self.catalog.stocks[ticker], self.settings)
-        return BENCH.remember(key, lambda: compute(self.filtered(ticker)))
 
     def alarms(self, stocks: Sequence[StockResult], fdr: bool, lag: bool = False) -> Alarms:
         """Of these stocks. Luck is discounted over all that are chosen, as on the Overview."""
@@ -100,67 +110,72 @@ class View:
         if not fdr:
             return count_alarms(stocks, forecasts=forecasts)
         with show.progress("Analysing the other stocks") as progress:
-            market = self.in_chosen_months(BENCH.analyze(self.stocks(), self.settings, progress))
+            market = self.in_chosen_months(self.answers.analyze(self.tickers, progress))
         return count_alarms(market.stocks, fdr, forecasts).of(*(stock.ticker for stock in stocks))
 
-    def forecasts(self) -> Forecasts:
+    def of_all_stocks(self) -> Answers:
+        """For questions that read every stock of the source, whichever are chosen."""
         self.require_stocks()
         limits.require_whole_source(self.catalog, "The lag test and the forecaster")
-        return Forecasts(BENCH, self.catalog, self.settings)
+        return self.answers
 
     def forecast(self) -> Forecast:
         """Of the chosen stocks and months."""
         with show.progress("Holding each stock against the others") as progress:
-            return self.chosen_of(self.forecasts().of_all(progress))
+            return self.chosen_of(self.of_all_stocks().forecast(progress))
 
     def chosen_of(self, whole: Forecast) -> Forecast:
         found = {stock.ticker: stock.between(*self.months) for stock in whole.stocks}
         return replace(whole, stocks=tuple(found[t] for t in self.tickers if t in found))
 
     def twin_forecasts(self, stocks: Sequence[StockForecast]) -> list[StockForecast]:
-        betting = [s.ticker for s in stocks if any(w.after(0).bets for w in s.windows)]
+        betting = [stock.ticker for stock in stocks if stock.bets]
         with show.progress("Simulating efficient twins") as progress:
-            twins = self.forecasts().of_twins(betting, progress)
+            twins = self.of_all_stocks().twin_forecasts(betting, progress)
         return [twin.between(*self.months) for twin in twins]
+
+    @property
+    def pair_span(self) -> Span:
+        """The months that trees and leads cover, which can be more than were chosen."""
+        return self.answers.covering(self.months)
 
     def leads(self) -> list[Lead]:
         """Of the chosen stocks as followers. Their leaders may be any of the source."""
         with show.progress("Comparing pairs of stocks") as progress:
-            found = self.forecasts().leads(self.months, progress)
+            found = self.of_all_stocks().leads(self.pair_span, progress)
         return [lead for lead in found if lead.follower in self.tickers]
 
-    def spread(self, ticker: str, label: str) -> Spread:
-        return spreads(BENCH, self.catalog.stocks[ticker], self.settings)[label]
+    def twins_at_most(self, count: int) -> int:
+        return min(count, self.catalog.kept.twins) if self.catalog.kept else count
 
     def with_twins(self, results: Sequence[StockResult], count: int) -> list[StockResult]:
-        stocks = {self.catalog.stocks[result.ticker]: result for result in results}
         with show.progress("Simulating efficient twins") as progress:
-            found = add_twins(BENCH, stocks, self.settings, count, progress)
+            found = self.answers.with_twins(results, self.twins_at_most(count), progress)
         return [each.between(*self.months) for each in found]
 
     def alpha_curve(self, results: Sequence[StockResult], only: str | None = None) -> AlphaCurve:
         """Over the windows of those results, or ``only`` the one of that label."""
-        labels = {
-            self.catalog.stocks[result.ticker]: [only]
-            if only
-            else [w.label for w in result.windows]
-            for result in results
-        }
+        labels = [[only] if only else [w.label for w in result.windows] for result in results]
         with show.progress("Trying other values of α") as progress:
-            return sweep_alpha(BENCH, labels, self.settings, progress)
+            flags = self.answers.flags_by_alpha([result.ticker for result in results], progress)
+        return alpha_curve(zip(flags, labels, strict=True))
+
+    def alpha_fits(self, tickers: Sequence[str] | None = None) -> tuple[AlphaFit, ...]:
+        with show.progress("Fitting α") as progress:
+            return self.answers.best_alphas(tickers or self.tickers, progress)
 
     def best_alphas(self, tickers: Sequence[str] | None = None) -> list[float]:
-        with show.progress("Fitting α") as progress:
-            fits = BENCH.best_alphas(self.stocks(tickers), self.settings, progress)
-        return [fit.alpha for fit in fits]
+        return [fit.alpha for fit in self.alpha_fits(tickers)]
+
+    def distances(
+        self, measure: Measure, per_pair_k: bool, progress: Progress | None = None
+    ) -> Distances:
+        by_pair = per_pair_k and measure is Measure.KL
+        return self.answers.distances(self.tickers, self.pair_span, measure, by_pair, progress)
 
     def tree(self, measure: Measure, per_pair_k: bool) -> Tree:
         with show.progress("Comparing pairs of stocks") as progress:
-            return build_tree(
-                BENCH.distances(
-                    self.stocks(), self.settings, self.months, measure, per_pair_k, progress
-                )
-            )
+            return build_tree(self.distances(measure, per_pair_k, progress))
 
 
 def chance_draws(tests: Sequence[EntropyTest], period: Period) -> list[ChanceDraws]:

@@ -6,7 +6,7 @@ import efficiency
 from efficiency import Settings
 from efficiency.analysis.alpha_curve import ALPHAS, SENSIBLE, alpha_curve, flags_at
 from efficiency.filters.pipeline import prepare
-from efficiency.serving import yardsticks
+from efficiency.serving import price_source
 from efficiency.serving.catalog import simulated_catalog
 from efficiency.serving.workbench import Workbench
 
@@ -18,20 +18,19 @@ def tables():
 
 
 def test_the_curve_equals_an_analysis_at_each_alpha_and_is_computed_once(tables, monkeypatch):
-    bench, stocks = Workbench(50), simulated_catalog(0, 3, 3).stocks.values()
-    labels = {stock: ["2020-02", "2020-03"] for stock in stocks}
-    curve = yardsticks.sweep_alpha(bench, labels, Settings())
+    source = price_source.PriceSource(simulated_catalog(0, 3, 3), Workbench(50))
+    tickers = [*source.catalog.stocks]
+    flags = source.at(Settings()).flags_by_alpha(tickers)
+    curve = alpha_curve((each, ["2020-02", "2020-03"]) for each in flags)
     later = {alpha: table.query("month > '2020-01'") for alpha, table in tables.items()}
     assert curve.shares == {a: (t["verdict"] == "inefficient").mean() for a, t in later.items()}
     assert len(set(curve.shares.values())) > 1
 
-    monkeypatch.delattr(yardsticks, "flags_at")
-    assert yardsticks.sweep_alpha(bench, labels, Settings(alpha=0.123)) == curve
-    for stock in stocks:
-        own = {
-            a: t.query(f"ticker == '{stock.ticker}'")["verdict"].iloc[0] for a, t in tables.items()
-        }
-        one = yardsticks.sweep_alpha(bench, {stock: ["2020-01"]}, Settings())
+    monkeypatch.delattr(price_source, "flags_at")
+    assert source.at(Settings(alpha=0.123)).flags_by_alpha(tickers) == flags
+    for ticker, each in zip(tickers, flags, strict=True):
+        own = {a: t.query(f"ticker == '{ticker}'")["verdict"].iloc[0] for a, t in tables.items()}
+        one = alpha_curve([(each, ["2020-01"])])
         assert one.agreeing(own[0.05]) == sum(own[alpha] == own[0.05] for alpha in SENSIBLE)
 
 

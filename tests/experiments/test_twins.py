@@ -11,7 +11,7 @@ import efficiency
 from efficiency.analysis.one_stock import analyze_stock
 from efficiency.cli import main
 from efficiency.data.simulated import MarketModel, simulate_prices
-from efficiency.experiments.twins import estimate_traits, twin_prices
+from efficiency.experiments.twins import estimate_traits, prepare_twin, twin_prices
 from efficiency.filters.pipeline import prepare
 from efficiency.settings import Settings
 
@@ -61,10 +61,14 @@ def test_the_twins_of_two_stocks_are_unrelated():
 
 def test_twins_on_longer_bars_keep_the_stocks_tick():
     stock = simulate_prices(MarketModel(), 3).prices
-    (result,) = efficiency.analyze(stock, Settings(bar_minutes=60), twins=1).stocks
-    assert result.twins[0].bars == pytest.approx(result.bars, rel=0.001)
-    ticks = [[window.tick for window in each.windows] for each in (result, *result.twins)]
-    assert ticks[1] == pytest.approx(ticks[0], rel=0.1)
+    settings, finest = Settings(bar_minutes=60), prepare(stock)
+    own = prepare(stock, *settings.grid)
+    twin = prepare_twin(finest, estimate_traits(finest), 0, settings)
+    assert twin.grid.bar_minutes == 60
+    assert np.isfinite(twin.returns).sum() == pytest.approx(
+        np.isfinite(own.returns).sum(), rel=1e-3
+    )
+    assert twin.ticks == pytest.approx(own.ticks, rel=0.1)
 
 
 def test_twins_of_an_efficient_market_are_flagged_as_often_as_it_is():

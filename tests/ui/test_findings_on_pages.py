@@ -6,6 +6,7 @@ import streamlit
 import efficiency
 from efficiency.analysis.pooled_bets import pool_bets
 from efficiency.present.sentences import percent
+from efficiency.serving.price_source import Computed
 from tests.support import write_finam
 from tests.ui.app import charts, messages, open_page, prose, titles
 
@@ -67,7 +68,7 @@ def test_the_overview_holds_the_market_against_its_twins_and_other_alphas(market
 
 @pytest.mark.parametrize("name", ["overview", "stock", "filters"])
 def test_no_other_alpha_is_tried_before_the_page_and_its_link_are_done(name, monkeypatch):
-    monkeypatch.setattr("efficiency.ui.view.sweep_alpha", lambda *_: streamlit.stop())
+    monkeypatch.setattr(Computed, "flags_by_alpha", lambda *_: streamlit.stop())
     app = open_page(name)
     assert len(charts(app)) >= 3
     assert "alpha" in app.query_params

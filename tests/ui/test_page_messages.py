@@ -7,6 +7,7 @@ import plotly.graph_objects as go
 import pytest
 
 from efficiency.data.simulated import simulated_market
+from efficiency.serving.study.finding import SHIPPED
 from efficiency.ui import params
 from efficiency.ui.router import PAGES
 from tests.support import write_finam
@@ -149,7 +150,7 @@ def test_uploads_and_downloads_can_be_turned_off(hosting):
     hosting(uploads=False, downloads=False)
     app = open_page("data", source="upload")
     assert "Uploads are turned off" in messages(app) and "Downloads are turned off" in messages(app)
-    assert app.selectbox(key="widget_source").options == ["Simulated market"]
+    assert app.selectbox(key="widget_source").options[len(SHIPPED) :] == ["Simulated market"]
 
 
 def test_sectors_from_the_link_choose_stocks():

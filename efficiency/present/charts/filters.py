@@ -4,9 +4,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from efficiency.analysis.filter_effects import Autocorrelation, Loss, SigmaStretch, Zeros
+from efficiency.analysis.filter_effects import Autocorrelation, Loss, Rhythm, SigmaStretch, Zeros
 from efficiency.entropy.symbols import ALPHABETS
-from efficiency.filters.pipeline import Prepared
 from efficiency.filters.returns import BASIS_POINTS
 from efficiency.filters.volatility import AlphaFit
 from efficiency.present import sentences
@@ -42,7 +41,7 @@ def losses_chart(losses: Sequence[Loss], simulated: bool) -> Chart:
         _HEIGHT,
         barmode="stack",
         xaxis={"range": [0, 1.4 * losses[0].left], "nticks": 4},
-        yaxis=style.rows_axis([row.step for row in rows]),
+        yaxis=style.rows_axis([style.text(row.step) for row in rows]),
     )
     return Chart(
         f"{losses[-1].left:,} of {losses[0].left:,} bars reach the test",
@@ -76,7 +75,7 @@ def entropy_steps_chart(
         style.source_line(simulated),
         _HEIGHT,
         xaxis=style.rate_axis(list(rates.values()), most_ticks=4, showgrid=True),
-        yaxis=style.rows_axis(list(rates)),
+        yaxis=style.rows_axis([style.text(step) for step in rates]),
         shapes=[style.level_line("x", 0, "Bound of chance")],
     )
     first, *_, last = (np.min(both) for both in rates.values())
@@ -89,9 +88,8 @@ def entropy_steps_chart(
     )
 
 
-def intraday_chart(prepared: Prepared, simulated: bool) -> Chart:
-    grid, factor = prepared.grid, prepared.pattern.factor
-    minutes = grid.slot_starts
+def intraday_chart(rhythm: Rhythm, simulated: bool) -> Chart:
+    minutes, factor = rhythm.minutes, rhythm.factor
     clock = (np.datetime64("2000-01-01T00:00") + minutes).astype(str).tolist()
     relative = factor / np.median(factor)
     line = {"type": "scatter", "x": clock, "y": relative.tolist(), "line": {"color": style.DATA}}
@@ -273,7 +271,7 @@ def autocorrelation_chart(
     title = f"ARMA takes the link between neighbouring moves from {first:+z.3f} to {second:+z.3f}"
     return Chart(
         "Too few neighbouring moves to measure their link" if np.isnan(first + second) else title,
-        "Autocorrelation. Below zero, a move tends to be undone, as when trades bounce between "
-        "the bid and the ask.",
+        "Autocorrelation over the stock's whole history. Below zero, a move tends to be undone, "
+        "as when trades bounce between the bid and the ask.",
         drawn,
     )

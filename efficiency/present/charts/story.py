@@ -2,36 +2,37 @@
 
 import numpy as np
 
+from efficiency.analysis.story import Story
 from efficiency.present.charts import style
 from efficiency.present.charts.filters import steps_axis
 from efficiency.present.charts.style import Chart, Spec
 from efficiency.present.sentences import MOVE_WORDS
-from efficiency.runtime.arrays import Floats, Symbols, Times
+from efficiency.runtime.arrays import Times
 
 _HEIGHT = 230
 _ARROWS = ("triangle-down", "triangle-down-open", "triangle-up-open", "triangle-up")
 
 
-def price_chart(ticker: str, times: Times, price: Floats, simulated: bool) -> Chart:
+def price_chart(run: Story) -> Chart:
     line = {
         "type": "scatter",
         "mode": "lines+markers",
-        "y": price.tolist(),
+        "y": run.price.tolist(),
         "line": {"color": style.DATA},
         "hoverinfo": "y",
     }
     return Chart(
         "1. Start with the price",
-        f"{len(price)} prices of {ticker} in a row. In an efficient market, nothing "
+        f"{len(run.price)} prices of {run.ticker} in a row. In an efficient market, nothing "
         "in this path tells where it goes next.",
-        style.figure([line], style.source_line(simulated), _HEIGHT, xaxis=_axis(times)),
+        style.figure([line], style.source_line(run.simulated), _HEIGHT, xaxis=_axis(run.times)),
     )
 
 
-def cleaned_chart(times: Times, residuals: Floats, cuts: Floats, simulated: bool) -> Chart:
+def cleaned_chart(run: Story) -> Chart:
     bars = {
         "type": "bar",
-        "y": residuals.tolist(),
+        "y": run.residuals.tolist(),
         "marker": {"color": style.DATA},
         "hoverinfo": "y",
     }
@@ -41,18 +42,18 @@ def cleaned_chart(times: Times, residuals: Floats, cuts: Floats, simulated: bool
         "it is taken out. The dashed lines sort what is left into four equally common sizes.",
         style.figure(
             [bars],
-            style.source_line(simulated),
+            style.source_line(run.simulated),
             _HEIGHT,
-            xaxis=_axis(times),
+            xaxis=_axis(run.times),
             yaxis={"title": {"text": "Cleaned move"}},
-            shapes=[style.level_line("y", float(cut)) for cut in cuts],
+            shapes=[style.level_line("y", float(cut)) for cut in run.cuts],
         ),
     )
 
 
-def symbols_chart(times: Times, symbols: Symbols, k: int, simulated: bool) -> Chart:
-    steps = np.flatnonzero(symbols >= 0)
-    ranks = symbols[steps].tolist()
+def symbols_chart(run: Story, k: int) -> Chart:
+    steps = np.flatnonzero(run.symbols >= 0)
+    ranks = run.symbols[steps].tolist()
     markers = {
         "type": "scatter",
         "mode": "markers",
@@ -71,9 +72,9 @@ def symbols_chart(times: Times, symbols: Symbols, k: int, simulated: bool) -> Ch
         "boxed ones, are a word, called a block.",
         style.figure(
             [markers],
-            style.source_line(simulated),
+            style.source_line(run.simulated),
             _HEIGHT,
-            xaxis=_axis(times),
+            xaxis=_axis(run.times),
             yaxis={"tickvals": [0, 1, 2, 3], "ticktext": words, "range": [-0.5, 3.5]},
             shapes=[block],
         ),

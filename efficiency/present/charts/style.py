@@ -58,6 +58,14 @@ def source_line(simulated: bool) -> str:
     return "Simulated prices" if simulated else "Your prices"
 
 
+def credit(chart: Chart, line: str) -> Chart:
+    """Put a study's credit in place of "Your prices". What is simulated or quoted stays so."""
+    title = chart.figure.layout.title if line else None
+    if title is not None and title.text == source_line(simulated=False):
+        title.text = text(line)
+    return chart
+
+
 def figure(traces: list[Spec], source: str, height: int, **layout: Any) -> go.Figure:
     """The source line is part of the figure, so that it travels with a saved image."""
     for name in {"xaxis", "yaxis", *(key for key in layout if key[1:5] == "axis")}:

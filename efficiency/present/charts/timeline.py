@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from efficiency.analysis.alarms import Alarm, Alarms, Lens
-from efficiency.analysis.results import StockResult
+from efficiency.analysis.results import Twin
 from efficiency.entropy.symbols import ALPHABETS
 from efficiency.present import sentences
 from efficiency.present.charts import style
@@ -27,7 +27,7 @@ def timeline(
     period: Period,
     closes: Mapping[str, tuple[Times, Floats]] | None = None,
     chosen: str | None = None,
-    twins: Sequence[StockResult] = (),
+    twins: Sequence[Twin] = (),
 ) -> Chart:
     """The first ticker of ``alarms`` is the subject, and any others are laid over it."""
     tickers = alarms.tickers
@@ -47,8 +47,8 @@ def timeline(
     traces += _flags(own.each, lens)
 
     labels = [alarm.window.label for alarm in alarms.each]
-    windows = [*(alarm.window for alarm in alarms.each), *(w for t in twins for w in t.windows)]
-    rates = [test.rate for window in windows for test in window.tests]
+    rates = [rate for alarm in alarms.each for rate in alarm.window.rates]
+    rates += [rate for twin in twins for window in twin for rate in window.rates]
     layout: Spec = {
         "xaxis": style.time_axis(labels),
         "yaxis": style.rate_axis(rates, title={"text": "Efficiency rate"}),
@@ -131,13 +131,13 @@ def _flags(alarms: Sequence[Alarm], lens: Lens) -> list[Spec]:
     ]
 
 
-def _twins(twins: Sequence[StockResult]) -> Spec:
+def _twins(twins: Sequence[Twin]) -> Spec:
     """One line for all twins, broken between them."""
     times: list[str | None] = []
     rates: list[float | None] = []
     for twin in twins:
-        times += [*(style.window_middle(window.label) for window in twin.windows), None]
-        rates += [*(window.rate for window in twin.windows), None]
+        times += [*(style.window_middle(window.label) for window in twin), None]
+        rates += [*(window.rate for window in twin), None]
     return {
         "type": "scatter",
         "mode": "lines+markers",

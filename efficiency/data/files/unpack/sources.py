@@ -16,7 +16,7 @@ from efficiency.errors import Problem
 _SECTORS = re.compile(r"sectors( ?\(\d+\))?\.(csv|tsv|txt)", re.IGNORECASE)
 _COMPANION = re.compile(
     r"(readme|licen[cs]e)(\..*)?|thumbs\.db|.*\.(md|rst|json|checksum|sha256|md5|lock"
-    r"|tmp|part|log|ini|toml|ya?ml|py|ipynb|r|sh|pdf|docx?|html?|png|jpe?g|svg)",
+    r"|study|tmp|part|log|ini|toml|ya?ml|py|ipynb|r|sh|pdf|docx?|html?|png|jpe?g|svg)",
     re.IGNORECASE,
 )
 
@@ -73,6 +73,10 @@ def is_sectors_file(name: str) -> bool:
     return bool(_SECTORS.fullmatch(os.path.basename(name)))  # noqa: PTH119 (much quicker)
 
 
+def is_study_file(name: str) -> bool:
+    return name.lower().endswith(".study")
+
+
 def list_files(sources: Sources) -> tuple[list[Source], list[Problem], list[str]]:
     """The files to read, the paths that lead to none, and notes on what was passed over."""
     given = [sources] if isinstance(sources, str | os.PathLike | Upload) else list(sources)
@@ -80,12 +84,16 @@ def list_files(sources: Sources) -> tuple[list[Source], list[Problem], list[str]
     problems: list[Problem] = []
     companions: list[str] = []
     for position, item in enumerate(given):
+        name = item.name if isinstance(item, Upload) else os.fspath(item)
+        if is_study_file(name) and (isinstance(item, Upload) or not os.path.isdir(name)):  # noqa: PTH112
+            problems.append(Problem(name, "It is a saved study, which holds no prices."))
+            continue
         if isinstance(item, Upload):
             files[position] = Source(item.name, item)
             continue
         path = Path(os.path.abspath(os.path.expanduser(item)))  # noqa: PTH100, PTH111
         if os.path.isdir(path):  # noqa: PTH112 (these two never raise)
-            inside = list(_walk(path, problems))
+            inside = list(walk(path, problems))
             companions += [source.name for source in inside if is_companion(source.name)]
             found = [source for source in inside if not is_companion(source.name)]
             if not found:
@@ -106,7 +114,7 @@ def passed_over(names: list[str]) -> list[str]:
     return [f"Passed over as holding no prices: {listed(names)}."] if names else []
 
 
-def _walk(folder: Path, problems: list[Problem]) -> Iterator[Source]:
+def walk(folder: Path, problems: list[Problem]) -> Iterator[Source]:
     def unreadable(error: OSError) -> None:
         problems.append(Problem(str(error.filename), f"{error.strerror}."))
 

@@ -1,0 +1,57 @@
+"""A short run of prices and its cleaned moves, with which the method is explained."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from efficiency.entropy.symbols import symbolize, thresholds
+from efficiency.filters.pipeline import Filtered
+from efficiency.runtime.arrays import Floats, Symbols, Times
+
+ALPHABET = 4
+_LENGTH = 40
+
+
+@dataclass(frozen=True, eq=False)
+class Story:
+    """``cuts`` sort the residuals into symbols. ``note`` says why another stock stands in."""
+
+    ticker: str
+    simulated: bool
+    times: Times
+    price: Floats
+    residuals: Floats
+    cuts: Floats
+    note: str = ""
+
+    @property
+    def symbols(self) -> Symbols:
+        return symbolize(self.residuals, ALPHABET, self.cuts)
+
+
+def telling_stretch(filtered: Filtered, window: slice, k: int) -> Story:
+    """The first stretch of a window that starts with a block of ``k`` and has the fewest gaps."""
+    present = np.r_[0, np.cumsum(~np.isnan(filtered.residuals[window]))]
+    starts = np.flatnonzero(present[k:] - present[:-k] == k)
+    filled = present[np.minimum(starts + _LENGTH, present.size - 1)] - present[starts]
+    start = window.start + int(starts[np.argmax(filled)])
+    steps, grid = slice(start, min(start + _LENGTH, window.stop)), filtered.grid
+    return Story(
+        filtered.prepared.ticker,
+        filtered.prepared.simulated,
+        grid.times[steps].copy(),
+        grid.price[steps].copy(),
+        filtered.residuals[steps].copy(),
+        thresholds(filtered.residuals[window], ALPHABET),
+    )
+
+
+def simulated_stretch(note: str) -> Story:
+    """A morning that starts wild and calms down. Its volatility is known, so nothing is fitted."""
+    cleaned = np.random.default_rng(0).standard_normal(100 * _LENGTH)
+    minutes = np.arange(_LENGTH)
+    moves = 5e-4 * (1 + 2 * np.exp(-minutes / 10)) * cleaned[:_LENGTH]
+    times = np.datetime64("2020-01-06T10:00") + minutes
+    price = np.round(100 * np.exp(np.cumsum(moves)), 2)
+    cuts = thresholds(cleaned, ALPHABET)
+    return Story("a simulated stock", True, times, price, cleaned[:_LENGTH], cuts, note)

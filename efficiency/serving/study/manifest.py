@@ -1,0 +1,92 @@
+"""A study's manifest: what it is, how it was made, and from what."""
+
+import json
+import re
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+from efficiency import __version__
+from efficiency.analysis.alpha_curve import ALPHAS
+from efficiency.errors import SettingsError, StudyError
+from efficiency.serving.catalog import About, Kept
+from efficiency.serving.study.format import MONTH, VERSION
+from efficiency.settings import Settings
+
+LONGEST = {"title": 100, "description": 600, "credit": 200}
+MOST_TWINS = 100
+_FORMAT = "market-efficiency study"
+_MOST_CHOICES = 2001
+
+
+@dataclass(frozen=True)
+class Manifest:
+    """``digests`` has the SHA-256 of each ticker's bars."""
+
+    about: About
+    kept: Kept
+    digests: Mapping[str, str]
+
+
+def alpha_key(alpha: float | str) -> str:
+    """How the tables name an α."""
+    return alpha if isinstance(alpha, str) else repr(float(alpha))
+
+
+def check_about(about: About) -> None:
+    if not isinstance(about.title, str) or not about.title.strip():
+        raise SettingsError("A study needs a title.")
+    for name, text in asdict(about).items():
+        if not isinstance(text, str) or len(text) > LONGEST[name]:
+            raise SettingsError(f"A study's {name} is a text of up to {LONGEST[name]} characters.")
+        if re.search("[\ud800-\udfff]", text):
+            raise SettingsError(f"The study's {name} has bytes that are not text.")
+
+
+def to_json(manifest: Manifest) -> bytes:
+    fields = {
+        "format": _FORMAT,
+        "version": VERSION,
+        "made_with": __version__,
+        **asdict(manifest.about),
+        **asdict(manifest.kept),
+        "digests": dict(manifest.digests),
+    }
+    # Settings may hold NumPy's numbers.
+    return json.dumps(fields, indent=1, ensure_ascii=False, default=lambda n: n.item()).encode()
+
+
+def from_json(content: bytes) -> Manifest:
+    """Raises ValueError, KeyError or TypeError when it is damaged."""
+    fields = json.loads(content)
+    if not isinstance(fields, dict) or fields.get("format") != _FORMAT:
+        raise StudyError("It is not a saved study: its manifest is of something else.")
+    if type(version := fields["version"]) is not int or version < 1:
+        raise ValueError("it has no format version")
+    if version > VERSION:
+        raise StudyError(
+            f"It has format version {version}, and this release reads up to {VERSION}. "
+            "Upgrade market-efficiency to open it."
+        )
+    about = About(*(fields[name] for name in LONGEST))
+    check_about(about)
+    digests = fields["digests"]
+    if not all(re.fullmatch("[0-9a-f]{64}", digest) for digest in dict(digests).values()):
+        raise ValueError("a digest is not one")
+    return Manifest(about, _kept(fields), dict(digests))
+
+
+def _kept(fields: Mapping[str, Any]) -> Kept:
+    settings = Settings(**fields["settings"])
+    alphas, spans, twins = fields["alphas"], fields["spans"], fields["twins"]
+    if not (0 < len(spans) <= _MOST_CHOICES and len(set(alphas)) == len(alphas) <= _MOST_CHOICES):
+        raise ValueError("its spans or values of α are wrong")
+    if not {settings.alpha, *ALPHAS} <= {replace(settings, alpha=each).alpha for each in alphas}:
+        raise ValueError("a value of α is missing")
+    if type(twins) is not int or not 1 <= twins <= MOST_TWINS:
+        raise ValueError("its number of twins is wrong")
+    for first, last in spans:
+        months = all(re.fullmatch(MONTH, month, re.ASCII) for month in (first, last))
+        if not (months and spans[0][0] <= first <= last <= spans[0][1]):
+            raise ValueError("a span is wrong")
+    return Kept(settings, tuple(alphas), twins, tuple(map(tuple, spans)))

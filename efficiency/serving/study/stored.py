@@ -1,0 +1,227 @@
+"""A study's answers at one α, looked up in its tables."""
+
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby
+from typing import Any, NoReturn, TypeVar
+
+import numpy as np
+
+from efficiency.analysis.alpha_curve import ALPHAS, Flags
+from efficiency.analysis.distances import Distances, Measure
+from efficiency.analysis.filter_effects import FilterTotals
+from efficiency.analysis.forecasts import Forecast, StockForecast
+from efficiency.analysis.leads import Lead
+from efficiency.analysis.market import Analysis
+from efficiency.analysis.months import Span
+from efficiency.analysis.opinions import Opinion
+from efficiency.analysis.results import StockResult, Twin
+from efficiency.analysis.story import Story, simulated_stretch
+from efficiency.errors import NotEnoughDataError, NotInStudyError, Problem
+from efficiency.filters.volatility import AlphaFit
+from efficiency.forecasting.spread import Spread
+from efficiency.runtime.plurals import counted
+from efficiency.runtime.threads import Progress
+from efficiency.serving.study import market_rows, stock_rows
+from efficiency.serving.study.archive import refusing_damage
+from efficiency.serving.study.manifest import Manifest, alpha_key
+from efficiency.serving.study.stock_rows import require, span_row
+from efficiency.serving.study.table import Row, Table
+from efficiency.settings import Settings
+
+_Value = TypeVar("_Value")
+_NO_PRICES = "A saved study holds no prices, so"
+
+
+@dataclass(frozen=True)
+class Stored:
+    """Nothing here takes long, so ``progress`` is never called."""
+
+    manifest: Manifest
+    tables: Mapping[str, Table]
+    settings: Settings
+    remember: Callable[[Hashable, Callable[[], Any]], Any]
+
+    def analyze(self, tickers: Sequence[str], progress: Progress | None = None) -> Analysis:
+        def result(ticker: str) -> StockResult:
+            return stock_rows.read_result(
+                self._row("stocks", ticker),
+                self.manifest.digests[ticker],
+                self._row("filters", ticker),
+                self._rows("models", ticker),
+                self._rows("windows", ticker),
+            )
+
+        return Analysis(self.settings, tuple(self._found(result, t) for t in tickers))
+
+    def with_twins(
+        self, results: Sequence[StockResult], count: int, progress: Progress | None = None
+    ) -> list[StockResult]:
+        if count > (kept := self.manifest.kept.twins):
+            raise NotInStudyError(
+                f"This study has {counted(kept, 'twin')} of each stock, not {count}."
+            )
+
+        def twin(ticker: str, index: int) -> Twin:
+            rows = self._rows("twins", ticker, twin=index)
+            require(rows, "a twin is missing")
+            return tuple(map(stock_rows.read_twin_window, rows))
+
+        def twins(result: StockResult) -> tuple[Twin, ...]:
+            return tuple(self._found(twin, result.ticker, i) for i in range(count * result.moves))
+
+        return [replace(result, twins=twins(result)) for result in results]
+
+    def flags_by_alpha(
+        self, tickers: Sequence[str], progress: Progress | None = None
+    ) -> list[list[Flags]]:
+        def flags(ticker: str) -> list[Flags]:
+            found: dict[str, dict[str, bool]] = {alpha_key(alpha): {} for alpha in ALPHAS}
+            columns = ("alpha", "window", "entropy3", "bound3", "entropy4", "bound4")
+            for row in self.tables["windows"].rows(columns, ticker=ticker):
+                three, four = row["entropy3"] / row["bound3"], row["entropy4"] / row["bound4"]
+                if row["alpha"] in found and three + four >= 0:
+                    found[row["alpha"]][row["window"]] = min(three, four) < 1
+            return list(found.values())
+
+        return [self._found(flags, ticker, by_alpha=False) for ticker in tickers]
+
+    def best_alphas(
+        self, tickers: Sequence[str], progress: Progress | None = None
+    ) -> tuple[AlphaFit, ...]:
+        def fit(ticker: str) -> AlphaFit | None:
+            return stock_rows.read_alpha_fit(self._row("stocks", ticker))
+
+        return tuple(filter(None, (self._found(fit, t, by_alpha=False) for t in tickers)))
+
+    def filter_totals(self, ticker: str) -> FilterTotals:
+        def totals(ticker: str) -> FilterTotals:
+            stock, filters = self._row("stocks", ticker), self._row("filters", ticker)
+            found = stock_rows.read_totals(stock, filters, self._rows("details", ticker))
+            (result,) = self.analyze([ticker]).stocks
+            require([*found.zeros] == [w.label for w in result.windows], "a window is missing")
+            return found
+
+        return self._found(totals, ticker)
+
+    def entropy_steps(self, ticker: str, label: str) -> Mapping[str, tuple[float, ...]]:
+        with refusing_damage("its tables"):
+            return stock_rows.read_steps(self._row("details", ticker, window=label))
+
+    def opinions(self, ticker: str, label: str) -> tuple[Opinion, ...]:
+        with refusing_damage("its tables"):
+            return stock_rows.read_opinions(self._row("details", ticker, window=label))
+
+    def forecast(self, progress: Progress | None = None) -> Forecast:
+        messages = self.tables["messages"]
+        for row in messages.rows(kind="forecast_error"):
+            raise NotEnoughDataError(row["text"])
+        failed = messages.rows(kind="forecast_problem")
+        return Forecast(
+            self.settings,
+            self._forecasts(twin=False),
+            tuple(Problem(row["subject"], row["text"]) for row in failed),
+            tuple(row["text"] for row in messages.rows(kind="forecast_note")),
+        )
+
+    def twin_forecasts(
+        self, tickers: Sequence[str], progress: Progress | None = None
+    ) -> list[StockForecast]:
+        twins = {twin.ticker: twin for twin in self._forecasts(twin=True)}
+        return [twins[ticker] for ticker in tickers if ticker in twins]
+
+    def spread(self, ticker: str, label: str) -> Spread:
+        own = (w for each in self._forecasts(False) if each.ticker == ticker for w in each.windows)
+        return next((window.spread for window in own if window.label == label), Spread())
+
+    def covering(self, months: Span) -> Span:
+        whole, *years = self.manifest.kept.spans
+        first, last = max(months[0], whole[0]), min(months[1], whole[1])
+        return next((year for year in years if year[0] <= first <= last <= year[1]), whole)
+
+    def leads(self, span: Span, progress: Progress | None = None) -> tuple[Lead, ...]:
+        rows = self.tables["leads"].rows(**span_row(self._kept_span(span)))
+        return tuple(map(market_rows.read_lead, rows))
+
+    def distances(
+        self,
+        tickers: Sequence[str],
+        span: Span,
+        measure: Measure,
+        per_pair_k: bool,
+        progress: Progress | None = None,
+    ) -> Distances:
+        where = span_row(self._kept_span(span)) | {"measure": measure.value}
+        where["per_pair_k"] = per_pair_k and measure is Measure.KL
+        with refusing_damage("its tables"):
+            row = self._row("distances", None, **where)
+            if row["error"]:
+                raise NotEnoughDataError(row["error"])
+            whole = market_rows.read_distances(row)
+        return _among(whole, tickers)
+
+    def story(self, ticker: str, label: str, k: int) -> Story:
+        return simulated_stretch(f"{_NO_PRICES} the first three pictures are of a simulated stock.")
+
+    def closes(self, ticker: str, span: Span) -> NoReturn:
+        raise NotInStudyError(f"{_NO_PRICES} none is drawn under the rates.")
+
+    def sigma_stretch(self, ticker: str, label: str) -> NoReturn:
+        raise NotInStudyError(f"{_NO_PRICES} it cannot show volatility following single moves.")
+
+    def ticks(self, ticker: str) -> NoReturn:
+        raise NotInStudyError(f"{_NO_PRICES} it has ticks in basis points only, on the Stock page.")
+
+    def _found(self, look_up: Callable[..., _Value], *where: Any, by_alpha: bool = True) -> _Value:
+        key = (look_up.__qualname__, where, by_alpha and self.settings.alpha)
+        with refusing_damage("its tables"):
+            return self.remember(key, lambda: look_up(*where))
+
+    def _rows(self, name: str, ticker: str | None, **where: Any) -> list[Row]:
+        """At this α, if the table depends on it."""
+        table = self.tables[name]
+        keys = {} if ticker is None else {"ticker": ticker}
+        keys |= {"alpha": alpha_key(self.settings.alpha)} if "alpha" in table.values else {}
+        return table.rows(**keys, **where)
+
+    def _row(self, name: str, ticker: str | None, **where: Any) -> Row:
+        rows = self._rows(name, ticker, **where)
+        require(len(rows) == 1, f"a row of {name} is missing or there twice")
+        return rows[0]
+
+    def _forecasts(self, twin: bool) -> tuple[StockForecast, ...]:
+        def forecasts(twin: bool) -> tuple[StockForecast, ...]:
+            stocks = self.tables["stocks"].rows(("ticker", "simulated"))
+            simulated = {row["ticker"]: twin or row["simulated"] for row in stocks}
+            rows = self.tables["forecasts"].rows(twin=twin)
+            return tuple(
+                StockForecast(ticker, simulated[ticker], tuple(map(market_rows.read_forecast, own)))
+                for ticker, own in groupby(rows, lambda row: row["ticker"])
+            )
+
+        return self._found(forecasts, twin, by_alpha=False)
+
+    def _kept_span(self, span: Span) -> Span:
+        spans = self.manifest.kept.spans
+        if (within := (max(span[0], spans[0][0]), min(span[1], spans[0][1]))) in spans:
+            return within
+        listed = "; ".join(f"{first} to {last}" for first, last in spans)
+        raise NotInStudyError(f"This study compares stocks over these spans only: {listed}.")
+
+
+def _among(whole: Distances, tickers: Sequence[str]) -> Distances:
+    """Support was drawn for the tree of all stocks, and says nothing of a smaller one."""
+    kept = [index for index, ticker in enumerate(whole.tickers) if ticker in tickers]
+    problems = tuple(problem for problem in whole.problems if problem.subject in tickers)
+    if len(kept) == len(whole.tickers):
+        return replace(whole, problems=problems)
+    if len(kept) < 2:
+        raise NotEnoughDataError("Distances need at least two stocks with enough prices.")
+    note = (
+        f"These distances were measured among all {len(whole.tickers)} stocks of the study. "
+        "Choose them all to see which branches are firm."
+    )
+    pairs = np.ix_(kept, kept)
+    arrays = whole.matrix[pairs], whole.k[pairs], whole.noise[pairs]
+    names = tuple(whole.tickers[index] for index in kept)
+    return Distances(whole.measure, names, *arrays, problems, (*whole.notes, note))

@@ -1,0 +1,79 @@
+"""A study that has been opened: a source like any prices."""
+
+import hashlib
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field, replace
+from typing import Any, NoReturn
+
+from efficiency.errors import NotInStudyError, Problem
+from efficiency.serving.catalog import Catalog, Kept, SourceName
+from efficiency.serving.study.archive import MOST_MEGABYTES, refusing_damage, unpack
+from efficiency.serving.study.manifest import Manifest
+from efficiency.serving.study.stock_rows import require
+from efficiency.serving.study.stored import Stored
+from efficiency.serving.study.table import Table
+from efficiency.serving.workbench import Stock
+from efficiency.settings import Settings
+
+Remember = Callable[[Hashable, Callable[[], Any]], Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """``remember`` may keep what has been looked up, as ``Workbench.remember`` does."""
+
+    content: bytes = field(repr=False)
+    digest: str
+    manifest: Manifest
+    tables: dict[str, Table] = field(repr=False)
+    catalog: Catalog = field(repr=False)
+    remember: Remember = field(repr=False, default=lambda key, compute: compute())
+
+    @property
+    def kept(self) -> Kept:
+        return self.manifest.kept
+
+    def at(self, settings: Settings) -> Stored:
+        # Asking for the bars that were loaded is the same as asking for none.
+        if {settings.bar_minutes} == set(self.tables["stocks"].values["bar_minutes"].tolist()):
+            settings = replace(settings, bar_minutes=self.kept.settings.bar_minutes)
+        if missing := self.kept.lacks(settings):
+            raise NotInStudyError(" ".join(missing.values()))
+
+        def remember(key: Hashable, compute: Callable[[], Any]) -> Any:
+            return self.remember((self.digest, key), compute)
+
+        return Stored(self.manifest, self.tables, settings, remember)
+
+
+def open_study(content: bytes, megabytes: int = MOST_MEGABYTES) -> Study:
+    manifest, tables = unpack(content, megabytes)
+    digest = hashlib.sha256(content).hexdigest()
+    with refusing_damage("its tables"):
+        return Study(content, digest, manifest, tables, _catalog(manifest, tables, digest))
+
+
+def _catalog(manifest: Manifest, tables: dict[str, Table], digest: str) -> Catalog:
+    stocks, messages = tables["stocks"].rows(), tables["messages"]
+    tickers, (first, last) = [row["ticker"] for row in stocks], manifest.kept.spans[0]
+    require(tickers and tickers == sorted(manifest.digests), "the stocks are not the manifest's")
+    spans = {
+        r["ticker"]: (max(r["first_month"], first), min(r["last_month"], last)) for r in stocks
+    }
+    require(all(start <= end for start, end in spans.values()), "a stock has no months")
+    return Catalog(
+        SourceName.STUDY,
+        # With no bars, a study counts against none of a server's limits on prices.
+        stocks={ticker: Stock(ticker, digest, spans[ticker], 0, _no_prices) for ticker in tickers},
+        names={row["ticker"]: row["name"] for row in stocks if row["name"]},
+        sectors={row["ticker"]: row["sector"] for row in stocks if row["sector"]},
+        problems=tuple(Problem(r["subject"], r["text"]) for r in messages.rows(kind="problem")),
+        remarks=tuple(row["text"] for row in messages.rows(kind="note")),
+        simulated=any(row["simulated"] for row in stocks),
+        about=manifest.about,
+        kept=manifest.kept,
+    )
+
+
+def _no_prices() -> NoReturn:
+    raise NotInStudyError("A saved study holds no prices.")

@@ -1,0 +1,147 @@
+"""One table of a study: rows into Parquet, and Parquet into checked columns."""
+
+import io
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+from numpy.typing import NDArray
+
+from efficiency.runtime.arrays import Ints
+from efficiency.serving.study.format import TABLES, Column
+
+Row = dict[str, Any]
+# A value, its place in a list, and what Arrow needs beside them for a moment.
+_BYTES_PER_VALUE = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """A list column has all its items in a row, and ``edges`` between its cells.
+
+    Equal texts are one object, so a text takes no more room than a number however often it comes.
+    """
+
+    length: int
+    values: dict[str, NDArray[Any]]
+    edges: dict[str, Ints]
+
+    def rows(self, only: Iterable[str] = (), **where: Any) -> list[Row]:
+        """Those with these values, with ``only`` some of their columns or with all."""
+        chosen = np.arange(self.length)
+        for name, value in where.items():
+            chosen = chosen[self.values[name][chosen] == value]
+        names = [*only] or [*self.values]
+        cells = zip(*(self._cells(name, chosen) for name in names), strict=True)
+        return [dict(zip(names, row, strict=True)) for row in cells]
+
+    def _cells(self, name: str, chosen: Ints) -> list[Any]:
+        values = self.values[name]
+        if (edges := self.edges.get(name)) is None:
+            return values[chosen].tolist()
+        starts, stops = edges[chosen].tolist(), edges[chosen + 1].tolist()
+        return [tuple(values[a:b].tolist()) for a, b in zip(starts, stops, strict=True)]
+
+
+def _schema(name: str) -> pa.Schema:
+    def kind(column: Column) -> pa.DataType:
+        single = pa.type_for_alias(column.kind)
+        return pa.list_(single) if column.items else single
+
+    return pa.schema({title: kind(column) for title, column in TABLES[name].items()})
+
+
+def to_arrow(name: str, rows: Sequence[Row]) -> pa.Table:
+    """Far smaller than the rows, for a table that grows in parts."""
+    columns = {title: [row[title] for row in rows] for title in TABLES[name]}
+    return pa.table(columns, _schema(name))
+
+
+def to_parquet(name: str, parts: Sequence[pa.Table]) -> bytes:
+    """Not compressed: the zip does that, so its sizes are the ones that a reader must hold."""
+    table = pa.concat_tables(parts or [to_arrow(name, [])])
+    if "alpha" in table.column_names:
+        # Much is alike from one α to the next, and packs well side by side.
+        keys = ("ticker", "twin", "year", "window", "first_month", "last_month", "measure")
+        table = table.sort_by([(key, "ascending") for key in keys if key in table.column_names])
+    floats = [_leaf(t, column) for t, column in TABLES[name].items() if "float" in column.kind]
+    others = [leaf for t, c in TABLES[name].items() if (leaf := _leaf(t, c)) not in floats]
+    file = io.BytesIO()
+    pq.write_table(
+        table.combine_chunks(),
+        file,
+        row_group_size=max(len(table), 1),
+        compression="none",
+        use_dictionary=others,
+        use_byte_stream_split=floats,
+        write_statistics=False,
+        store_schema=False,
+    )
+    return file.getvalue()
+
+
+def _leaf(title: str, column: Column) -> str:
+    return f"{title}.list.element" if column.items else title
+
+
+def bytes_to_hold(parquet: bytes) -> int:
+    """Known before any value is read, since a few bytes can stand for millions of equal ones."""
+    metadata = pq.read_metadata(pa.BufferReader(parquet))
+    groups = [metadata.row_group(index) for index in range(metadata.num_row_groups)]
+    chunks = [group.column(index) for group in groups for index in range(group.num_columns)]
+    if any(chunk.compression != "UNCOMPRESSED" for chunk in chunks):
+        raise ValueError("it is compressed within the zip")
+    return _BYTES_PER_VALUE * sum(abs(chunk.num_values) for chunk in chunks)
+
+
+def read_table(name: str, parquet: bytes) -> Table:
+    """Raises ValueError, or one of Arrow's errors, unless it is as the format says."""
+    columns = TABLES[name]
+    found = pq.read_schema(pa.BufferReader(parquet))
+    if wrong := [
+        f.name
+        for f in _schema(name)
+        if f.name not in found.names or found.field(f.name).type != f.type
+    ]:
+        raise ValueError(f"its column {wrong[0]} is missing or of the wrong type")
+    texts = [_leaf(title, column) for title, column in columns.items() if column.kind == "string"]
+    file = pq.ParquetFile(pa.BufferReader(parquet), read_dictionary=texts)
+    table = file.read(list(columns), use_threads=False)
+    values, edges = {}, {}
+    for title, column in columns.items():
+        cells = table[title].combine_chunks()
+        try:
+            if column.items:
+                edges[title] = _edges(cells, *column.items)
+                cells = cells.flatten()
+            values[title] = _checked(cells, column)
+        except ValueError as error:
+            raise ValueError(f"its column {title} has {error}") from None
+    return Table(len(table), values, edges)
+
+
+def _edges(cells: pa.ListArray, fewest: int, most: int) -> Ints:
+    lengths = cells.value_lengths().fill_null(-1).to_numpy()
+    if ((lengths < fewest) | (lengths > most)).any():
+        raise ValueError("a list of the wrong length")
+    return np.r_[0, np.cumsum(lengths)]
+
+
+def _checked(cells: pa.Array, column: Column) -> NDArray[Any]:
+    if cells.null_count:
+        raise ValueError("an empty cell")
+    if column.kind != "string":
+        numbers = cells.to_numpy(zero_copy_only=False)
+        if ((numbers < column.low) | (numbers > column.high)).any():
+            raise ValueError("a number out of range")
+        return numbers
+    texts = cells.dictionary.to_pylist()
+    for text in texts:
+        fits = not column.pattern or re.fullmatch(column.pattern, text, re.ASCII)
+        if len(text) > column.high or not fits:
+            raise ValueError("a text that does not belong there")
+    return np.array(texts, dtype=object)[cells.indices.to_numpy()]

@@ -1,0 +1,77 @@
+"""The Share menu's way to a saved study."""
+
+import re
+import threading
+from dataclasses import replace
+
+import streamlit as st
+
+from efficiency.errors import EfficiencyError, LimitError
+from efficiency.runtime.memory_cache import MEGABYTE
+from efficiency.runtime.plurals import counted
+from efficiency.serving.catalog import About
+from efficiency.serving.price_source import PriceSource
+from efficiency.serving.study.archive import SUFFIX
+from efficiency.serving.study.manifest import LONGEST
+from efficiency.serving.study.publishing import Request, make_study
+from efficiency.serving.study.study import Study
+from efficiency.ui import limits, show
+from efficiency.ui.view import View
+
+# It takes as long as sixty analyses, and holds all its stocks at once.
+_ONE_AT_A_TIME = threading.Lock()
+_MEANING = "One small file with these results and no prices. Anyone can open it on the Data page."
+
+
+def offer(view: View) -> None:
+    if isinstance(view.source, Study):
+        _download(view.source.content, view.title, "Download this study")
+    elif isinstance(view.source, PriceSource) and st.button(
+        "Publish as a study", icon=":material/save:", disabled=not view.tickers, help=_MEANING
+    ):
+        _dialog(view, view.source)
+
+
+@st.dialog("Publish as a study")
+def _dialog(view: View, prices: PriceSource) -> None:
+    chosen = f"{counted(len(view.tickers), 'stock')}, {view.months_in_words}"
+    st.markdown(show.plain(f"{_MEANING} It covers what the sidebar has chosen: {chosen}."))
+    with st.form("study", border=False):
+        about = About(
+            st.text_input("Title", max_chars=LONGEST["title"]),
+            st.text_area("Description", max_chars=LONGEST["description"]),
+            st.text_input("Whose prices are these?", max_chars=LONGEST["credit"]),
+        )
+        submitted = st.form_submit_button("Make the study", type="primary")
+    if submitted:
+        try:
+            _make(view, prices, Request(about, view.settings, view.months))
+        except EfficiencyError as error:
+            show.warnings([error])
+
+
+def _make(view: View, prices: PriceSource, request: Request) -> None:
+    limits.require_whole_source(view.catalog, "Studies")
+    if not _ONE_AT_A_TIME.acquire(blocking=False):
+        raise LimitError("This server is making another study. Try again in a minute.")
+    try:
+        with show.progress("Trying every α and every twin") as progress:
+            source = PriceSource(replace(prices.catalog, sectors=view.sectors), prices.bench)
+            content, problems = make_study(source, view.tickers, request, progress)
+    finally:
+        _ONE_AT_A_TIME.release()
+    show.warnings(problems)
+    _download(content, request.about.title, f"Download it ({len(content) / MEGABYTE:.1f} MB)")
+
+
+def _download(content: bytes, title: str, label: str) -> None:
+    name = "-".join(re.findall(r"[^\W_]+", title.lower())) or "market"
+    st.download_button(
+        label,
+        lambda: content,
+        file_name=name + SUFFIX,
+        mime="application/octet-stream",
+        icon=":material/download:",
+        on_click="ignore",
+        help=_MEANING,
+    )

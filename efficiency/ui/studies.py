@@ -1,0 +1,64 @@
+"""The saved studies that a visitor can open: the server's, and those they have uploaded."""
+
+import importlib
+from collections.abc import Hashable
+from dataclasses import replace
+from functools import lru_cache
+from pathlib import Path
+
+import streamlit as st
+
+from efficiency.errors import StudyError
+from efficiency.runtime.memory_cache import MEGABYTE, Cache
+from efficiency.serving.study.finding import SHIPPED, load_manifest, load_study, studies_at
+from efficiency.serving.study.study import Study
+from efficiency.ui.server import BENCH, HOSTING
+
+_MEGABYTES = 40
+_OPEN = Cache(_MEGABYTES * MEGABYTE)
+
+
+def on_server() -> dict[str, Path]:
+    """The operator's come first, and win a name that ships too."""
+    own = studies_at(HOSTING.data) if HOSTING.data else {}
+    return own | {name: path for name, path in SHIPPED.items() if name not in own}
+
+
+def uploaded() -> dict[str, Study]:
+    return st.session_state.setdefault("uploaded_studies", {})
+
+
+def title(path: Path) -> str:
+    return _title(path, _version(path))
+
+
+def opened(path: Path) -> Study:
+    return _OPEN.get((path, _version(path)), lambda: remembering(load_study(path, _MEGABYTES)))
+
+
+def remembering(study: Study) -> Study:
+    return replace(study, remember=BENCH.remember)
+
+
+@lru_cache(maxsize=1024)
+def _title(path: Path, version: Hashable) -> str:
+    try:
+        return load_manifest(path).about.title
+    except StudyError:
+        return path.name  # Opening it says what is wrong.
+
+
+def _version(path: Path) -> Hashable:
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_mtime_ns, status.st_size
+
+
+def prepare_first_view() -> None:
+    """Open the first study, and load what its Overview needs, while the browser is starting."""
+    if HOSTING.data is None:
+        study = opened(next(iter(SHIPPED.values())))
+        study.at(study.kept.settings).analyze([*study.catalog.stocks])
+    importlib.import_module("efficiency.ui.router")
