@@ -98,6 +98,23 @@ def period_label(start: np.datetime64, period: Period) -> str:
     return str(day.year) if period is Period.YEAR else f"{day.year}-{day.month:02}"
 
 
+def _steps_to(cell: Ints, bar: int) -> Ints:
+    """From the trade before each one. A closure takes a single step."""
+    steps = np.diff(cell, prepend=cell[0] - 1)
+    steps[steps > CLOSURE_MINUTES // bar + 1] = 1
+    return steps
+
+
+def count_steps(prices: Prices) -> int:
+    """The length of the finest grid, with weekends. A thin stock has many more than it has rows."""
+    places = place_bars(prices.times.view(np.int64), prices.hours, prices.bar_minutes)
+    day, slot = places.day[places.slot >= 0], places.slot[places.slot >= 0]
+    if not day.size:
+        return 0
+    cell = np.cumsum(np.r_[False, day[1:] != day[:-1]]) * places.starts.size + slot
+    return int(_steps_to(cell, prices.bar_minutes).sum())
+
+
 def build_grid(prices: Prices, bar_minutes: int | None = None, weekends: bool = False) -> Grid:
     """Lay prices on the grid. A longer bar takes the last price of the shorter ones in it."""
     bar = bar_minutes or prices.bar_minutes
@@ -112,36 +129,42 @@ def build_grid(prices: Prices, bar_minutes: int | None = None, weekends: bool = 
     if not inside.any():
         raise NotEnoughDataError(f"No price lies within the trading hours {hours}.")
     day, slot, close = places.day[inside], places.slot[inside], prices.close[inside]
-    rows = day.size
+    rows, starts = day.size, places.starts
+    # Each array goes when it has served, since this is where a stock takes the most memory.
+    del places
     if not weekends and (off := on_days_off(day, hours)).any():
         if off.all():
             raise NotEnoughDataError("All prices are of weekends, which count only on request.")
         day, slot, close = day[~off], slot[~off], close[~off]
 
-    slots = places.starts.size
+    slots = starts.size
     opens_day = np.r_[True, day[1:] != day[:-1]]
     cell = (np.cumsum(opens_day) - 1) * slots + slot
+    days, rows_in_hours = day[opens_day].astype("datetime64[D]"), day.size
+    del day, slot
     closes_bar = np.r_[cell[1:] != cell[:-1], True]
     cell, close = cell[closes_bar], close[closes_bar]
 
-    steps = np.diff(cell, prepend=cell[0] - 1)
-    steps[(steps - 1) * bar > CLOSURE_MINUTES] = 1
+    steps = _steps_to(cell, bar)
     position = np.cumsum(steps) - 1
     price = np.full(position[-1] + 1, np.nan)
     price[position] = close
     # Each trade is preceded by its own run of missing bars, so their cells count back from it.
-    cells = np.repeat(cell - position, steps) + np.arange(price.size)
-    days = day[opens_day].astype("datetime64[D]")
+    cell -= position
+    del position, close
+    cells = np.repeat(cell, steps)
+    del cell, steps
+    cells += np.arange(price.size)
     return Grid(
         price=frozen(price),
         slot=frozen((cells % slots).astype(np.int16)),
-        slot_starts=frozen(places.starts),
+        slot_starts=frozen(starts),
         days=frozen(days),
         day_edges=frozen(np.searchsorted(cells, np.arange(days.size + 1) * slots)),
         hours=hours,
         bar_minutes=bar,
-        rows_in_hours=day.size,
-        weekend_rows=rows - day.size,
+        rows_in_hours=rows_in_hours,
+        weekend_rows=rows - rows_in_hours,
     )
 
 

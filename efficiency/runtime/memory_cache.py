@@ -49,6 +49,8 @@ class Cache:
                 done = self._computing.get(key)
                 if done is None:
                     done = self._computing[key] = threading.Event()
+                    # An entry that is too large makes way before the next one is computed.
+                    self._shrink(keeping=0)
                     break
             done.wait()
         try:
@@ -66,5 +68,8 @@ class Cache:
             self._entries[key] = (value, size)
             self.size += size
             # The newest entry always stays: its caller holds it anyway, and will ask again.
-            while self.size > self._budget and len(self._entries) > 1:
-                self.size -= self._entries.popitem(last=False)[1][1]
+            self._shrink(keeping=1)
+
+    def _shrink(self, keeping: int) -> None:
+        while self.size > self._budget and len(self._entries) > keeping:
+            self.size -= self._entries.popitem(last=False)[1][1]

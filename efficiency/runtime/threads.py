@@ -14,7 +14,7 @@ Progress = Callable[[int, int], None]
 _Job = TypeVar("_Job")
 _Result = TypeVar("_Result")
 # Each worker holds a stock's whole history, so a large machine's cores are not all used unasked.
-_MOST_WORKERS_BY_DEFAULT = 8
+_most_workers_by_default = 8
 _POLL_SECONDS = 0.2
 # One event for each ``map_in_order`` that the running job serves, set when its caller has left.
 _callers_gone: ContextVar[tuple[threading.Event, ...]] = ContextVar("callers_gone", default=())
@@ -30,12 +30,18 @@ def stop_if_abandoned() -> None:
         raise Abandoned
 
 
+def use_at_most(workers: int) -> None:
+    """For the whole process, wherever no number of jobs is given."""
+    global _most_workers_by_default
+    _most_workers_by_default = workers
+
+
 def worker_count(jobs: int | None) -> int:
     """``jobs`` itself, or for None the cores that this process (or its container) may use."""
     if jobs is None:
         from joblib import cpu_count
 
-        return min(cpu_count(), _MOST_WORKERS_BY_DEFAULT)
+        return min(cpu_count(), _most_workers_by_default)
     if jobs < 1:
         raise SettingsError(f"The number of jobs must be 1 or more, not {jobs}.")
     return jobs

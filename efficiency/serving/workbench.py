@@ -4,9 +4,7 @@ Each stage is kept under the stock's identity and the settings that stage depend
 redoes nothing before the volatility filter, and choosing months redoes nothing at all.
 """
 
-import threading
 from collections.abc import Callable, Hashable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
@@ -21,11 +19,15 @@ from efficiency.errors import EfficiencyError, Problem
 from efficiency.filters.pipeline import Filtered, Prepared, filter_prepared, fit_alpha, prepare
 from efficiency.filters.volatility import AlphaFit
 from efficiency.runtime.memory_cache import MEGABYTE, Cache
-from efficiency.runtime.threads import Progress, map_in_order, worker_count
+from efficiency.runtime.process_memory import Sweeper, return_freed_memory
+from efficiency.runtime.sharing import Turns, Workers
+from efficiency.runtime.threads import Progress, map_in_order, use_at_most, worker_count
+from efficiency.serving.hosting import IDLE_MEGABYTES, Hosting
 from efficiency.settings import Settings
 
 _Value = TypeVar("_Value")
 _Item = TypeVar("_Item")
+_RESULTS_WORTH_KEEPING = 32 * MEGABYTE
 
 
 @dataclass(frozen=True)
@@ -46,16 +48,31 @@ class Stock:
 class Workbench:
     """All heavy work runs on one pool, so more visitors mean waiting, not more memory."""
 
-    def __init__(self, megabytes: int, jobs: int | None = None) -> None:
+    def __init__(
+        self, megabytes: int, jobs: int | None = None, sweeper: Sweeper | None = None
+    ) -> None:
+        """``megabytes`` are the caches'. A ``sweeper`` is for a process whose memory is limited."""
         budget = megabytes * MEGABYTE
-        self._prepared = Cache(budget * 40 // 100)
-        self._filtered = Cache(budget * 30 // 100)
-        self._results = Cache(budget * 15 // 100)
-        self.files = Cache(budget * 15 // 100)
+        # A small cache cannot hold a market's histories anyway, so it favours the results.
+        results = max(budget * 15 // 100, min(budget // 2, _RESULTS_WORTH_KEEPING))
+        self._results = Cache(results)
+        self._prepared = Cache((budget - results) * 40 // 85)
+        self._filtered = Cache((budget - results) * 30 // 85)
+        self.files = Cache((budget - results) * 15 // 85)
         self._jobs = worker_count(jobs)
-        self._pool = ThreadPoolExecutor(self._jobs, thread_name_prefix="workbench")
-        # Pairs need all their stocks at once. Two turns, so that a large one blocks no one.
-        self.comparing = threading.Semaphore(2)
+        self._pool = Workers(self._jobs, sweeper.sweep if sweeper else lambda: None)
+        # Pairs need all their stocks at once. With room for two turns, a large one blocks no one.
+        self.comparing = Turns(1 if sweeper else 2)
+
+    @classmethod
+    def for_host(cls, hosting: Hosting) -> "Workbench":
+        """Where the host's memory is known, this also makes the whole process sparing with it."""
+        if not (hosting.memory_megabytes and hosting.workers):
+            return cls(hosting.cache_megabytes)
+        return_freed_memory()
+        use_at_most(hosting.workers)
+        sweeper = Sweeper(IDLE_MEGABYTES + hosting.cache_megabytes)
+        return cls(hosting.cache_megabytes, hosting.workers, sweeper)
 
     def prepared(self, stock: Stock, settings: Settings) -> Prepared:
         grid = settings.grid

@@ -31,7 +31,7 @@ def _secrets() -> dict[str, object]:
 
 
 HOSTING = Hosting.from_environment(_secrets())
-BENCH = Workbench(HOSTING.cache_megabytes)
+BENCH = Workbench.for_host(HOSTING)
 _ONCE = threading.Lock()
 # On a small computer the browser needs the cores first, to draw what it has just been sent.
 _SECONDS_FOR_THE_BROWSER = 1.5

@@ -1,42 +1,39 @@
 """A visitor's own files. They live in that visitor's session, and never reach the disk."""
 
-import logging
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 import streamlit as st
 
 from efficiency.data.files import Loaded, ReadOptions, Upload, read_prices
-from efficiency.data.files.limits import MAX_UPLOAD_BYTES
+from efficiency.data.files.limits import MAX_UPLOAD_BYTES, Sizes, tightened
 from efficiency.data.files.unpack.sources import is_sectors_file
+from efficiency.data.grid import count_steps
 from efficiency.errors import EfficiencyError, LimitError, Problem
 from efficiency.runtime.memory_cache import MEGABYTE
 from efficiency.serving.catalog import Catalog, SourceName, loaded_catalog
-from efficiency.ui import params, show, state
+from efficiency.serving.hosting import BYTES_PER_PRICE
+from efficiency.serving.shelves import Shelf, Shelves
+from efficiency.ui import arrivals, params, show, state
 from efficiency.ui.server import BENCH, HOSTING
 
 if TYPE_CHECKING:
     from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 _UPLOADS_SO_FAR = "uploads_so_far"
+_SHELVES = Shelves(HOSTING.all_uploads_megabytes, arrivals.is_connected)
 
 
-@dataclass
-class _Shelf:
-    files: dict[str, Upload] = field(default_factory=dict)
-    refusal: str = ""
-    read_with: Mapping[str, ReadOptions] | None = None
-    catalog: Catalog = field(default_factory=lambda: Catalog(SourceName.UPLOAD))
-
-
-def _shelf() -> _Shelf:
-    return st.session_state.setdefault("uploads", _Shelf())
+def _shelf() -> Shelf:
+    if "uploads" not in st.session_state:
+        st.session_state["uploads"] = Shelf(arrivals.visitor())
+    return st.session_state["uploads"]
 
 
 def form(on_added: Callable[[], None]) -> None:
     """The Data page's uploader. It is emptied after each upload, since the shelf has the files."""
     shelf = _shelf()
+    arrivals.limit_to(HOSTING.upload_megabytes * MEGABYTE)
     key = f"uploader_{st.session_state.setdefault(_UPLOADS_SO_FAR, 0)}"
 
     def receive() -> None:
@@ -76,18 +73,20 @@ def _add(received: Sequence["UploadedFile"]) -> None:
                 copies += 1
                 name = f"upload {copies}/{file.name}"
             files[name] = Upload(name, content)
-        if sum(len(each.content) for each in files.values()) > HOSTING.upload_megabytes * MEGABYTE:
+        size = _bytes_of(files.values())
+        if size > HOSTING.upload_megabytes * MEGABYTE or any(map(arrivals.turned_away, received)):
             raise LimitError(
                 f"Your files together may take {HOSTING.upload_megabytes} MB on this server, so "
                 "these were not added. Compress them with zip or gzip, or forget the earlier ones."
             )
+        _SHELVES.reserve(shelf, shelf.size + size - _bytes_of(shelf.files.values()))
         shelf.files, shelf.read_with = files, None
     finally:
-        _release(received)
+        arrivals.release(received)
 
 
 def _forget() -> None:
-    st.session_state["uploads"] = _Shelf()
+    _shelf().empty()
     if state.get(params.SOURCE) == SourceName.UPLOAD:
         state.reset(params.CORRECTIONS, *params.DEPEND_ON_PRICES)
 
@@ -96,38 +95,41 @@ def catalog() -> Catalog:
     shelf, corrections = _shelf(), state.get(params.CORRECTIONS)
     if shelf.files and shelf.read_with != corrections:
         with st.spinner("Reading your files…"):
-            files = list(shelf.files.values())
-            loaded = BENCH.run(lambda: _read(files, corrections))
-            shelf.catalog = loaded_catalog(SourceName.UPLOAD, loaded, files)
-            shelf.read_with = corrections
+            BENCH.run(lambda: _read(shelf, corrections))
     return shelf.catalog
 
 
-def _read(files: list[Upload], corrections: Mapping[str, ReadOptions]) -> Loaded:
-    try:
-        loaded = read_prices(
-            [one for one in files if not is_sectors_file(one.name)], None, corrections
-        )
-        # A small archive can hold a great many bars, all of which the session would keep.
-        if (bars := sum(prices.close.size for prices in loaded.prices)) > HOSTING.max_bars:
-            raise LimitError(
-                f"They hold {bars:,} bars, and this server takes {HOSTING.max_bars:,}."
+def _read(shelf: Shelf, corrections: Mapping[str, ReadOptions]) -> None:
+    files = list(shelf.files.values())
+    shelf.drop_prices()
+    sizes = Sizes(HOSTING.unpacked_megabytes * MEGABYTE, HOSTING.file_rows, HOSTING.reading_rows)
+    with tightened(sizes):
+        try:
+            loaded = read_prices(
+                [one for one in files if not is_sectors_file(one.name)], None, corrections
             )
-    except EfficiencyError as error:
-        return Loaded(problems=(Problem("Your files", str(error)),))
-    return loaded
+            bars = _count_bars(loaded)
+            rows = sum(prices.close.size for prices in loaded.prices)
+            _SHELVES.reserve(shelf, _bytes_of(files) + rows * BYTES_PER_PRICE)
+        except EfficiencyError as error:
+            loaded, bars = Loaded(problems=(Problem("Your files", str(error)),)), {}
+        shelf.hold(loaded_catalog(SourceName.UPLOAD, loaded, files), bars)
+    shelf.read_with = corrections
 
 
-def _release(received: Sequence["UploadedFile"]) -> None:
-    """Streamlit would keep its own copy until the session ends, whatever the limit.
+def _count_bars(loaded: Loaded) -> dict[str, int]:
+    """A small archive can hold a great many bars, and a few trades can span as many."""
+    if (rows := sum(prices.close.size for prices in loaded.prices)) > HOSTING.upload_bars:
+        raise LimitError(f"They hold {rows:,} bars, and this server takes {HOSTING.upload_bars:,}.")
+    bars = {prices.ticker: max(prices.close.size, count_steps(prices)) for prices in loaded.prices}
+    for ticker, count in bars.items():
+        if count > HOSTING.stock_bars:
+            raise LimitError(
+                f"{ticker} spans {count:,} bars, and this server takes {HOSTING.stock_bars:,} of "
+                "one stock. Upload fewer years of it, or longer bars."
+            )
+    return bars
 
-    Its file manager is internal and may change in any way, which must cost only memory.
-    """
-    try:
-        from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-        if context := get_script_run_ctx():
-            for file in received:
-                context.uploaded_file_mgr.remove_file(context.session_id, file.file_id)  # type: ignore[attr-defined]
-    except Exception:
-        logging.getLogger(__name__).warning("Streamlit keeps its copy of an upload.", exc_info=True)
+def _bytes_of(files: Iterable[Upload]) -> int:
+    return sum(len(each.content) for each in files)

@@ -89,7 +89,7 @@ def read_file(source: Source, options: ReadOptions) -> Contents:
         odd = (p.dropped[Dropped.UNREADABLE] or (np.diff(p.moments) < 0).any() for p in pieces)
         if found.rows and (count != found.rows or any(odd)):
             raise PriceDataError("The members must be read one by one.")
-        limits.check_count(rows := rows + count, limits.MAX_ROWS_PER_FILE, "rows")
+        limits.check_rows(rows := rows + count)
         return [one.ticker for one in pieces], [replace(one, member=found.member) for one in pieces]
 
     contents = _visit(source, options, take)

@@ -43,11 +43,11 @@ def read_sources(
     pieces: list[Piece] = []
     problems: list[Problem] = []
     notes: list[str] = []
-    rows = 0
+    rows, most = 0, limits.in_force().rows_at_once
     for source in files:
-        if rows > limits.MAX_ROWS_AT_ONCE:
+        if rows > most:
             raise LimitError(
-                f"The files have more than {limits.MAX_ROWS_AT_ONCE:,} rows, which is the limit "
+                f"The files have more than {most:,} rows, which is the limit "
                 "for one reading. Read fewer at a time; `efficiency analyze` does so by itself."
             )
         contents = read_file(source, options.overridden_by(per_file.get(source.name)))

@@ -14,7 +14,7 @@ from efficiency.data.files.cells.shapes import tidy
 from efficiency.data.files.options import ReadOptions
 from efficiency.data.files.reports import Layout
 from efficiency.data.files.table.base import SAMPLE_ROWS, Body, Table
-from efficiency.data.files.table.encodings import GUESSED_PAGES, count_bytes, to_utf8
+from efficiency.data.files.table.encodings import GUESSED_PAGES, count_bytes, substitute, to_utf8
 from efficiency.data.files.table.headers import Header, find_header, looks_like_prices
 from efficiency.data.files.wording import quoted
 from efficiency.errors import PriceDataError
@@ -98,14 +98,14 @@ def _read_body(
 ) -> Body:
     content, encoding = to_utf8(read(None), given_encoding)
     if separator == " " and any(run in content for run in (b"  ", b"\n ", b" \n", b" \r")):
-        content = re.sub(rb"(?m)^ +| +(?= |\r?$)", b"", content)
+        content = substitute(rb"(?m)^ +| +(?= |\r?$)", b"", content)
     elif separator == " ":
         content = content.strip(b" ")
     start = 0
     for _ in range(header.start):
         start = content.index(b"\n", start) + 1
     lines = count_bytes(content, b"\n", start) + (not content.endswith(b"\n"))
-    limits.check_count(lines, limits.MAX_ROWS_PER_FILE, "rows")
+    limits.check_rows(lines, len(columns))
     table, skipped = _parse(content, start, separator, header, columns)
 
     def where(row: int) -> str:

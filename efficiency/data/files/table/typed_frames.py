@@ -14,7 +14,7 @@ from efficiency.data.files.table.base import SAMPLE_ROWS, Body, Table
 from efficiency.data.files.wording import naming_damage
 from efficiency.errors import PriceDataError
 
-_UNPACKED = "Unpacked, the file"
+_ROWS_AT_A_TIME = 2**13
 _DAMAGE = (pa.ArrowException, OSError, UnicodeError, KeyError, StopIteration)
 _LZ4_AND_ZSTD = (0x184D2204, 0xFD2FB528)
 
@@ -25,18 +25,22 @@ def parquet_table(content: bytes) -> Table | None:
 
     def read(columns: list[int]) -> list[pa.Array]:
         wanted = [names[column] for column in columns]
-        size = 8 * len(wanted) * file.metadata.num_rows
-        limits.check_size(size, limits.MAX_UNPACKED_BYTES, _UNPACKED)
+        limits.check_unpacked(8 * len(wanted) * file.metadata.num_rows)
+        distinct, batches, size = list(dict.fromkeys(wanted)), [], 0
         with naming_damage("file", _DAMAGE):
-            table = file.read(list(dict.fromkeys(wanted)), use_threads=False)
+            # The file's own sizes count a repeated text only once.
+            for batch in file.iter_batches(_ROWS_AT_A_TIME, columns=distinct, use_threads=False):
+                limits.check_unpacked(size := size + batch.nbytes)
+                batches.append(batch)
+            table = pa.Table.from_batches(batches)
             return [table[name].combine_chunks() for name in wanted]
 
     with naming_damage("file", _DAMAGE):
         file = pq.ParquetFile(pa.BufferReader(content))
         names = file.schema_arrow.names
-        limits.check_count(file.metadata.num_rows, limits.MAX_ROWS_PER_FILE, "rows")
+        limits.check_rows(file.metadata.num_rows)
         size = sum(file.metadata.row_group(i).total_byte_size for i in range(file.num_row_groups))
-        limits.check_size(size, limits.MAX_UNPACKED_BYTES, _UNPACKED)
+        limits.check_unpacked(size)
         if not file.metadata.num_rows:
             return None
         top = next(file.iter_batches(SAMPLE_ROWS, use_threads=False))
@@ -47,10 +51,10 @@ def feather_table(content: bytes) -> Table:
     # Only the word before each compressed block says what the block unpacks to.
     words = np.frombuffer(content, "<u8", len(content) // 8)
     sizes = words[:-1][np.isin(words[1:].view("<u4")[::2], _LZ4_AND_ZSTD)]
-    limits.check_size(int(sizes[sizes < 2**44].sum()), limits.MAX_UNPACKED_BYTES, _UNPACKED)
+    limits.check_unpacked(int(sizes[sizes < 2**44].sum()))
     with naming_damage("file", _DAMAGE):
         table = pa.ipc.open_file(content).read_all()
-        limits.check_count(len(table), limits.MAX_ROWS_PER_FILE, "rows")
+        limits.check_rows(len(table))
         table.validate(full=True)
         names, arrays = table.column_names, [column.combine_chunks() for column in table.columns]
     top = [array[:SAMPLE_ROWS] for array in arrays]
@@ -96,7 +100,10 @@ def _typed_table(
 
 
 def _plain(column: pa.Array) -> pa.Array:
-    return column.dictionary_decode() if pa.types.is_dictionary(column.type) else column
+    if not pa.types.is_dictionary(column.type):
+        return column
+    limits.check_unpacked(len(column) * column.dictionary.nbytes // max(len(column.dictionary), 1))
+    return column.dictionary_decode()
 
 
 def _sample(column: pa.Array) -> list[str]:

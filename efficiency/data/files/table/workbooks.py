@@ -8,6 +8,7 @@ from datetime import timedelta
 from functools import partial
 from typing import Any
 
+from efficiency.data.files import limits
 from efficiency.data.files.options import ReadOptions
 from efficiency.data.files.reports import Layout
 from efficiency.data.files.table.base import Table
@@ -47,13 +48,14 @@ def workbook_tables(content: bytes, options: ReadOptions) -> tuple[list[Table], 
 
 def _as_text(sheet: Any, size: int | None) -> bytes:
     """Rows end at their last filled cell, so they are padded to the width of the top rows."""
-    text = io.BytesIO()
+    text, most = io.BytesIO(), limits.in_force().unpacked_bytes
     with naming_damage("workbook", _DAMAGE):
         width = max(map(len, sheet.iter_rows(max_row=200, values_only=True)), default=0)
         for row in sheet.iter_rows(max_col=width or None, values_only=True):
             text.write(("\t".join(map(_cell_text, row)) + "\n").encode("utf-8", "replace"))
-            if size is not None and text.tell() >= size:
+            if text.tell() >= (most + 1 if size is None else size):
                 break
+    limits.check_unpacked(text.tell() if size is None else 0)
     return text.getvalue()[:size]
 
 
