@@ -25,7 +25,7 @@ with left:
         "Saved studies open here too. Only you see them, until you close or reload the page.",
     )
     if HOSTING.uploads:
-        uploads.form(on_added=lambda: sources.switch_to(sources.market(SourceName.UPLOAD)))
+        uploads.form(lambda study: sources.switch_to(sources.market(SourceName.UPLOAD, study)))
     else:
         st.info("Uploads are turned off on this server.")
 with right:

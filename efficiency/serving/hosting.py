@@ -26,7 +26,7 @@ FEWEST_MEGABYTES = 690
 _AMPLE_MEGABYTES = 4096
 # A further worker is not worth refusing ten years of a stock's minutes, or three of a coin's.
 _BARS_OF_A_LONG_STOCK = 1_600_000
-BYTES_PER_PRICE = 16
+_BYTES_PER_PRICE = 16
 _NO_LIMIT = sys.maxsize
 
 
@@ -37,7 +37,7 @@ class Hosting:
     max_bars, max_stocks, max_windows: of one view. stock_bars: of one stock's whole history.
     upload_megabytes, upload_bars: of one visitor's files together.
     unpacked_megabytes, file_rows, reading_rows: of one uploaded file, and of all, as they are read.
-    study_megabytes: of an uploaded study, unpacked.
+    study_megabytes: of a study, and of one visitor's studies together, unpacked.
     """
 
     data: Path | None = None
@@ -62,7 +62,8 @@ class Hosting:
     @property
     def all_uploads_megabytes(self) -> int:
         """Of all visitors' files and prices. There is room for all that one of them may bring."""
-        return self.upload_megabytes + math.ceil(self.upload_bars * BYTES_PER_PRICE / MEGABYTE)
+        prices = math.ceil(self.upload_bars * _BYTES_PER_PRICE / MEGABYTE)
+        return self.upload_megabytes + max(prices + 1, self.study_megabytes)
 
     @classmethod
     def from_environment(cls, secrets: Mapping[str, object] | None = None) -> "Hosting":

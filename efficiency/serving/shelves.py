@@ -9,8 +9,9 @@ from functools import partial
 from efficiency.data.files import ReadOptions, Upload
 from efficiency.data.prices import Prices
 from efficiency.errors import LimitError, PriceDataError
-from efficiency.runtime.memory_cache import MEGABYTE
+from efficiency.runtime.memory_cache import MEGABYTE, size_of
 from efficiency.serving.catalog import Catalog, SourceName
+from efficiency.serving.study.study import Study
 
 
 @dataclass(eq=False)
@@ -18,6 +19,7 @@ class Shelf:
     """``size`` is the bytes reserved for it. ``refusal`` waits to be shown to the visitor."""
 
     visitor: str
+    studies: dict[str, Study] = field(default_factory=dict)
     files: dict[str, Upload] = field(default_factory=dict)
     size: int = 0
     refusal: str = ""
@@ -36,10 +38,13 @@ class Shelf:
 
     def drop_prices(self) -> None:
         self.catalog, self._loaders, self.read_with = Catalog(SourceName.UPLOAD), {}, None
+        self.size = size_of((self.files, self.studies))
 
     def empty(self) -> None:
+        self.files = {}
+        self.studies.clear()
         self.drop_prices()
-        self.files, self.size = {}, 0
+        self.size = 0
 
 
 def _load(reference: "weakref.ref[Shelf]", key: object) -> Prices:
@@ -56,6 +61,15 @@ class Shelves:
         self._room, self._is_connected = megabytes * MEGABYTE, is_connected
         self._shelves: weakref.WeakSet[Shelf] = weakref.WeakSet()
         self._lock = threading.Lock()
+
+    def add(self, shelf: Shelf, files: dict[str, Upload], studies: dict[str, Study]) -> None:
+        """``files`` and ``studies`` include those that the shelf has. All get room, or none."""
+        more = size_of((files, studies)) - size_of((shelf.files, shelf.studies))
+        self.reserve(shelf, shelf.size + more)
+        shelf.studies.update(studies)
+        if files != shelf.files:
+            shelf.files = files
+            shelf.drop_prices()
 
     def reserve(self, shelf: Shelf, size: int) -> None:
         """Let the shelf take ``size`` bytes in all, or raise LimitError."""

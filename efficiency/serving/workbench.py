@@ -121,12 +121,6 @@ class Workbench:
         found = self.each(("result", settings), _or_problem(judge), stocks, progress)
         return Analysis(settings, *_split(found))
 
-    def adopt(self, stocks: Sequence[Stock], analysis: Analysis) -> None:
-        """Take up what ``analyze`` gave for these stocks at an earlier start."""
-        results = {result.ticker: result for result in analysis.stocks}
-        known = [stock for stock in stocks if stock.ticker in results]
-        self.each(("result", analysis.settings), lambda stock: results[stock.ticker], known)
-
     def best_alphas(
         self, stocks: Sequence[Stock], settings: Settings, progress: Progress | None = None
     ) -> tuple[AlphaFit, ...]:

@@ -16,6 +16,7 @@ from efficiency.serving.study.manifest import LONGEST
 from efficiency.serving.study.publishing import Request, make_study
 from efficiency.serving.study.study import Study
 from efficiency.ui import limits, show
+from efficiency.ui.server import HOSTING
 from efficiency.ui.view import View
 
 # It takes as long as sixty analyses, and holds all its stocks at once.
@@ -45,7 +46,8 @@ def _dialog(view: View, prices: PriceSource) -> None:
         submitted = st.form_submit_button("Make the study", type="primary")
     if submitted:
         try:
-            _make(view, prices, Request(about, view.settings, view.months))
+            request = Request(about, view.settings, view.months, megabytes=HOSTING.study_megabytes)
+            _make(view, prices, request)
         except EfficiencyError as error:
             show.warnings([error])
 

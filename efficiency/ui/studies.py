@@ -14,8 +14,7 @@ from efficiency.serving.study.finding import SHIPPED, load_manifest, load_study,
 from efficiency.serving.study.study import Study
 from efficiency.ui.server import BENCH, HOSTING
 
-_MEGABYTES = 40
-_OPEN = Cache(_MEGABYTES * MEGABYTE)
+_OPEN = Cache(HOSTING.study_megabytes * MEGABYTE)
 
 
 def on_server() -> dict[str, Path]:
@@ -33,7 +32,10 @@ def title(path: Path) -> str:
 
 
 def opened(path: Path) -> Study:
-    return _OPEN.get((path, _version(path)), lambda: remembering(load_study(path, _MEGABYTES)))
+    def load() -> Study:
+        return remembering(load_study(path, HOSTING.study_megabytes))
+
+    return _OPEN.get((path, _version(path)), load)
 
 
 def remembering(study: Study) -> Study:

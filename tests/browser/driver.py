@@ -71,7 +71,6 @@ def serve(*arguments, environment=None, command=None, cwd=None):
     with tempfile.TemporaryDirectory() as scratch, Path(scratch, "log").open("w") as log:
         settings = {
             "EFFICIENCY_STORE": str(Path(scratch, "store")),
-            "EFFICIENCY_CACHE_DIR": str(Path(scratch, "cache")),
             "EFFICIENCY_MOEX_URL": nowhere,
             "EFFICIENCY_BINANCE_URL": nowhere,
         }

@@ -1,5 +1,4 @@
 import os
-import pickle
 import subprocess
 import sys
 import threading
@@ -14,7 +13,6 @@ import pytest
 import efficiency
 from efficiency import Settings
 from efficiency.analysis.distances import Measure
-from efficiency.runtime import disk_cache
 from efficiency.runtime.memory_cache import MEGABYTE, Cache
 from efficiency.serving import workbench
 from efficiency.serving.catalog import folder_catalog, folder_fingerprint, simulated_catalog
@@ -105,29 +103,3 @@ def test_a_damaged_or_unwritable_store_of_machine_code_costs_only_time(tmp_path,
     entry.write_bytes(entry.read_bytes()[:40])
     assert run() == expected
     assert entry.stat().st_size > 40
-
-
-@pytest.mark.parametrize("trouble", [None, "damaged", "cut short", "no folder", "new code"])
-def test_the_result_on_disk_is_reused_only_when_whole_and_current(tmp_path, monkeypatch, trouble):
-    monkeypatch.setenv("EFFICIENCY_CACHE_DIR", str(tmp_path))
-    assert disk_cache.kept_on_disk("entry", lambda: "first") == "first"
-    (path,) = tmp_path.iterdir()
-    if trouble == "damaged":
-        path.write_bytes(path.read_bytes().replace(b"first", b"wrong"))
-    elif trouble == "cut short":
-        path.write_bytes(path.read_bytes()[:-3])
-    elif trouble == "no folder":
-        monkeypatch.setenv("EFFICIENCY_CACHE_DIR", str(path / "inside a file"))
-    elif trouble == "new code":
-        monkeypatch.setattr(disk_cache, "version", lambda name: "99")
-    assert disk_cache.kept_on_disk("entry", lambda: "second") == ("second" if trouble else "first")
-    assert list(tmp_path.iterdir()) == [path]
-
-
-def test_adopted_results_need_no_prices():
-    stocks, settings = list(simulated_catalog(0, 2, 2).stocks.values()), Settings()
-    earlier = workbench.Workbench(50).analyze(stocks, settings)
-    bench = workbench.Workbench(50)
-    bench.adopt(stocks, pickle.loads(pickle.dumps(earlier)))
-    later = bench.analyze([replace(stock, load=None) for stock in stocks], settings)
-    assert later.table().equals(earlier.table())
