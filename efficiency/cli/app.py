@@ -2,14 +2,13 @@
 
 import argparse
 import importlib
-import os
 import threading
 import time
 from pathlib import Path
 
 import efficiency
 from efficiency.errors import SettingsError
-from efficiency.serving.hosting import FROM_THE_COMMAND_LINE, LOCAL_LIMITS, Hosting
+from efficiency.serving.hosting import FROM_THE_COMMAND_LINE, ON_LOCALHOST, Hosting
 
 _THIS_MACHINE_ONLY = ("localhost", "127.0.0.1", "::1")
 
@@ -27,8 +26,7 @@ def run(args: argparse.Namespace) -> int:
     if args.data:
         FROM_THE_COMMAND_LINE["EFFICIENCY_DATA"] = str(args.data.absolute())
     if args.host in _THIS_MACHINE_ONLY:
-        for name, value in LOCAL_LIMITS.items():
-            os.environ.setdefault(name, value)
+        FROM_THE_COMMAND_LINE[ON_LOCALHOST] = "on"
     folder = Hosting.from_environment().data
     if folder and not folder.is_dir():
         from efficiency.serving.study.finding import load_study, studies_at

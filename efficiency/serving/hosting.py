@@ -13,10 +13,10 @@ from efficiency.runtime.memory_cache import MEGABYTE
 from efficiency.runtime.process_memory import container_megabytes
 from efficiency.runtime.threads import worker_count
 
-# What ``efficiency app`` adds to the environment when it listens on localhost alone.
-LOCAL_LIMITS = {"EFFICIENCY_ON_LOCALHOST": "on"}
 # What was given to ``efficiency app`` itself, which nothing overrides.
 FROM_THE_COMMAND_LINE: dict[str, str] = {}
+# Its key for listening on localhost alone.
+ON_LOCALHOST = "on localhost"
 
 # Python, the libraries, and what compiling leaves behind. The `memory` benchmark holds this and
 # the shares in ``Hosting.fitting`` against the worst that a visitor can do.
@@ -70,8 +70,8 @@ class Hosting:
         """``secrets`` are Streamlit's, which come before the environment."""
         sources = {**os.environ, **(secrets or {}), **FROM_THE_COMMAND_LINE}
         given = {name: str(value) for name, value in sources.items()}
-        local = LOCAL_LIMITS.items() <= given.items()
-        found = _ON_LOCALHOST if local else cls()
+        local = ON_LOCALHOST in FROM_THE_COMMAND_LINE
+        found = _LOCAL if local else cls()
         if memory := _memory(given, local):
             found = found.fitting(memory, worker_count(None))
         if bars := _number(given, "EFFICIENCY_MAX_BARS"):
@@ -128,7 +128,7 @@ class Hosting:
 
 
 # A person on their own computer needs less protecting than a small shared server.
-_ON_LOCALHOST = Hosting(
+_LOCAL = Hosting(
     max_bars=200_000_000,
     upload_megabytes=2000,
     upload_bars=200_000_000,
