@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
-    from efficiency.analysis.trees import build_tree
     from efficiency.api.analyze import analyze
     from efficiency.api.distances import distances
     from efficiency.api.forecast import forecast
+    from efficiency.api.notebook import build_tree
     from efficiency.api.publish import publish
     from efficiency.data.files import ReadOptions, prices_from_frame, read_prices
     from efficiency.data.simulated import simulated_market
@@ -42,7 +42,7 @@ _MODULE_OF = {
     "ReadOptions": "data.files",
     "Settings": "settings",
     "analyze": "api.analyze",
-    "build_tree": "analysis.trees",
+    "build_tree": "api.notebook",
     "distances": "api.distances",
     "forecast": "api.forecast",
     "prices_from_frame": "data.files",

@@ -74,7 +74,7 @@ if catalog.inspections:
 elif catalog.stocks:
     show.table(span_table(catalog.stocks.values(), catalog.names, view.sectors), "stocks")
 
-if files and catalog.source in (SourceName.UPLOAD, SourceName.FOLDER):
+if files and view.correctable:
     with st.expander(
         "Correct how a file is read", expanded=any(map(can_be_corrected, catalog.problems))
     ):

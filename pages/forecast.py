@@ -2,7 +2,6 @@
 
 import streamlit as st
 
-from efficiency.analysis.pooled_bets import pool_bets
 from efficiency.errors import NotEnoughDataError
 from efficiency.present import forecast_sentences
 from efficiency.present.charts import forecast
@@ -17,7 +16,7 @@ st.title("How much can be foretold, and what it is worth", anchor=False)
 found, period = view.forecast(), view.period
 show.warnings([*found.problems, *forecast_sentences.clock_warnings(found.stocks, period)])
 show.notes(found.notes)
-pooled = pool_bets(found.stocks)
+pooled = view.bets()
 if not pooled[0].bets:
     raise NotEnoughDataError(
         "The forecaster learns from earlier days, and these months have too few days or changes "
@@ -25,8 +24,7 @@ if not pooled[0].bets:
     )
 
 st.header("1. Can the next move be guessed?", anchor=False)
-twins = pool_bets(view.twin_forecasts(found.stocks))
-show.chart(forecast.hit_chart(pooled, twins, view.simulated), "hits-by-wait")
+show.chart(forecast.hit_chart(pooled, view.twin_bets(), view.simulated), "hits-by-wait")
 
 st.header("2. Who follows whom, and when?", anchor=False)
 reveal = view.truth_known and state.get(params.REVEAL)

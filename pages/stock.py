@@ -7,6 +7,7 @@ from efficiency.analysis.tables import window_table
 from efficiency.experiments.twins import MOST_TWINS_SHOWN
 from efficiency.present import sentences
 from efficiency.present.charts import month
+from efficiency.present.charts.companies import in_full
 from efficiency.present.charts.timeline import timeline
 from efficiency.present.page_tables import opinion_table
 from efficiency.ui import controls, params, router, show, state, yardsticks
@@ -56,7 +57,8 @@ if numbers.open:
         show.table(window_table(shown), "verdicts")
         show.notes(stock.notes)
 
-st.header(show.plain(f"{stock.ticker} in {sentences.window_name(window.label)}"), anchor=False)
+company = in_full(stock.ticker, view.catalog.names)
+st.header(show.plain(f"{company} in {sentences.window_name(window.label)}"), anchor=False)
 controls.verdict_cards(view, stock, own.at(window.label))
 controls.require_verdict(window)
 tests = list(zip(window.tests, chance_draws(window.tests, period), strict=True))
@@ -84,10 +86,11 @@ if window.filtered:
             **state.bind(params.COST),
         )
     st.caption(
-        "**No one could trade this as it stands,** as the paper itself warns. The filters look "
-        "ahead: the daily rhythm uses the whole history, and ARMA the whole year. Bets followed by "
-        "a stale or untraded minute are not counted. And the last price may be on the wrong side "
-        "of the spread."
+        "**No one could trade this as it stands,** as the paper itself warns.",
+        help="The filters look ahead: the daily rhythm uses the whole history, and ARMA the whole "
+        "year. Bets followed by a stale or untraded minute are not counted. An unchanged price "
+        "counts as a fall or a rise, which flatters both guesses when prices are sticky. And the "
+        "last price may be on the wrong side of the spread.",
     )
 else:
     st.caption("The simple strategy found no run of moves to bet on.")

@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+import efficiency
 from efficiency.data.simulated import simulated_market
 from tests.browser import driver
 from tests.data.providers.provider import no_network
@@ -56,3 +57,11 @@ def browser():
         skip_or_fail("Chromium is needed: install it, or name it in EFFICIENCY_CHROMIUM")
     with driver.chromium() as running:
         yield running
+
+
+@pytest.fixture(scope="session")
+def study_file(price_folder, tmp_path_factory):
+    """Of ``price_folder``."""
+    path = tmp_path_factory.mktemp("studies") / "mine.study"
+    about = {"title": "My market", "description": "Four stocks.", "credit": "My broker"}
+    return efficiency.publish(price_folder, path, twins=2, **about).path

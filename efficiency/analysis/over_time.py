@@ -88,7 +88,7 @@ def _likeliest_steps(series: Sequence[Series]) -> list[Change]:
     searched = [
         each for each in series if len(each.values) >= 2 * SHORTEST_SIDE and np.ptp(each.values)
     ]
-    found = [_likeliest_step(np.array(each.values)) for each in searched]
+    found = [_likeliest_step(each.values) for each in searched]
     p_values = fdrcorrection([p_value for _, p_value in found])[1].tolist()
     explained = {}
     for each, (at, _), p_value in zip(searched, found, p_values, strict=True):
@@ -99,8 +99,10 @@ def _likeliest_steps(series: Sequence[Series]) -> list[Change]:
     return sorted(explained, key=explained.__getitem__, reverse=True)
 
 
-def _likeliest_step(values: Floats) -> tuple[int, float]:
+@lru_cache(maxsize=256)
+def _likeliest_step(series: tuple[float, ...]) -> tuple[int, float]:
     """Its place, and its p-value among the same values in the orders of unchanged markets."""
+    values = np.array(series)
     ratios = _likelihood_ratios(values[:, None])[:, 0]
     # Equal ratios may differ in their last digits.
     ordered, bar = np.sort(values), ratios.max() * (1 - 1e-9)

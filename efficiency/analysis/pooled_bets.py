@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -54,7 +54,7 @@ def _pool(stocks: tuple[StockForecast, ...], wait: int) -> Pooled:
         if (bets := window.after(wait)).bets:
             by_window[window.label].append(bets)
             if not math.isnan(window.spread.value):
-                spreads.append(astuple(window.spread))
+                spreads.append((window.spread.value, window.spread.ceiling))
                 weights.append(bets.bets)
     if not by_window:
         unknown = Estimate(math.nan, math.nan, math.nan)

@@ -9,6 +9,7 @@ from efficiency.analysis.many_stocks import Outcome, Source, Value, for_each_sto
 from efficiency.analysis.market import Analysis
 from efficiency.analysis.one_stock import analyze_stock, judge_stock
 from efficiency.analysis.results import StockResult
+from efficiency.api import notebook
 from efficiency.api.checks import check_months, succeeded
 from efficiency.api.studies import stored_analysis, study_in
 from efficiency.data.files import ReadOptions
@@ -33,7 +34,7 @@ def analyze(
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
-) -> Analysis:
+) -> notebook.Analysis:
     """Judge every month of every stock in ``source``: files, folders, prices or a study.
 
     Each stock's whole history is filtered, so ``first_month`` and ``last_month`` (YYYY-MM) only
@@ -85,8 +86,8 @@ def _analysis(
     return Analysis(settings, tuple(stocks), tuple(outcome.problems), tuple(outcome.notes))
 
 
-def _chosen(whole: Analysis, first_month: str | None, last_month: str | None) -> Analysis:
+def _chosen(whole: Analysis, first_month: str | None, last_month: str | None) -> notebook.Analysis:
     chosen = tuple(stock.between(first_month, last_month) for stock in whole.stocks)
     if not any(stock.windows for stock in chosen):
         raise NotEnoughDataError("No stock has prices in the months chosen.")
-    return replace(whole, stocks=chosen)
+    return notebook.shown_as(notebook.Analysis, replace(whole, stocks=chosen))

@@ -6,6 +6,7 @@ from functools import cache, partial
 
 from efficiency.analysis.distances import Distances, Measure, Residuals, distance_matrix
 from efficiency.analysis.many_stocks import Outcome, Source, for_each_stock, listed
+from efficiency.api import notebook
 from efficiency.api.checks import check_months, succeeded
 from efficiency.api.studies import stored_distances, study_in
 from efficiency.data.common_bar import common_bar
@@ -28,7 +29,7 @@ def distances(
     per_pair_k: bool = False,
     jobs: int | None = None,
     progress: Progress | None = None,
-) -> Distances:
+) -> notebook.Distances:
     """The "kl" distance or the entropy of "comovement" of every pair, over the months chosen.
 
     KL uses one block length for all stocks, unless ``per_pair_k`` asks for the paper's rule.
@@ -52,8 +53,11 @@ def distances(
     return _with(found, outcome.problems, outcome.notes)
 
 
-def _with(found: Distances, problems: Sequence[Problem], notes: Sequence[str]) -> Distances:
-    return replace(found, problems=(*problems, *found.problems), notes=(*notes, *found.notes))
+def _with(
+    found: Distances, problems: Sequence[Problem], notes: Sequence[str]
+) -> notebook.Distances:
+    found = replace(found, problems=(*problems, *found.problems), notes=(*notes, *found.notes))
+    return notebook.shown_as(notebook.Distances, found)
 
 
 def comparison(

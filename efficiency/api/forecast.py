@@ -8,6 +8,7 @@ from typing import Any
 
 from efficiency.analysis.forecasts import Forecast, forecast_stock, heed_clocks
 from efficiency.analysis.many_stocks import Outcome, Source, for_each_stock, listed
+from efficiency.api import notebook
 from efficiency.api.checks import check_months, succeeded
 from efficiency.api.studies import stored_forecast, study_in
 from efficiency.data.files import ReadOptions
@@ -30,7 +31,7 @@ def forecast(
     last_month: str | None = None,
     jobs: int | None = None,
     progress: Progress | None = None,
-) -> Forecast:
+) -> notebook.Forecast:
     """The lag test, the spread and the forecaster's bets, for each stock and window of ``source``.
 
     Of ``settings``, only ``bar_minutes``, ``weekends`` and ``window`` matter. ``first_month`` and
@@ -46,7 +47,7 @@ def forecast(
     chosen = tuple(stock.between(first_month, last_month) for stock in whole.stocks)
     if not any(stock.windows for stock in chosen):
         raise NotEnoughDataError("No stock has prices in the months chosen.")
-    return replace(whole, stocks=chosen)
+    return notebook.shown_as(notebook.Forecast, replace(whole, stocks=chosen))
 
 
 def _computed(

@@ -86,9 +86,18 @@ def how_sure(alarms: Alarms, period: Period) -> str:
     else:
         conclusion = "so it sees no clear sign of a pattern beyond the zigzag of trades"
     return (
-        f"The stricter test, which ticks and stale prices do not fool, flags {found} where luck "
+        f"The stricter direction test, which frictions do not fool, flags {found} where luck "
         f"alone would flag {by_chance(direction)}, {conclusion}."
     ) + f" In {unclear:,} of them the prices are too noisy for it to tell." * bool(unclear)
+
+
+def limits(alarms: Alarms, period: Period) -> list[str]:
+    return [
+        "A pattern is no proof that the next move can be foretold: ticks and stale prices set the "
+        f"paper's test off too. {how_sure(alarms, period)}",
+        f"The {counted(len(alarms.tickers), 'stock')} here cannot speak for a whole exchange, and "
+        "prices do not show why a market changes.",
+    ]
 
 
 def degrees(analysis: Analysis) -> str:
@@ -167,17 +176,14 @@ def paper_verdict(alarm: Alarm) -> str:
 def paper_reason(window: WindowResult, period: Period) -> str:
     if not window.tests:
         return f"This {period} has too few price moves in a row to count blocks."
-    rates = " and ".join(f"{test.rate:.4f} with {test.alphabet} symbols" for test in window.tests)
-    fragile = " So near the bound, a day more or less of data could flip this verdict."
-    return f"The efficiency rate is {rates}; below 1 is inefficient.{fragile * window.borderline}"
+    rates = ", ".join(f"{test.rate:.4f} with {test.alphabet} symbols" for test in window.tests)
+    return f"Efficiency rate: {rates}." + " A day more of data could flip it." * window.borderline
 
 
 def across_alphas(holds: int) -> str:
     """How firm one window's verdict is."""
     count = f"all {holds}" if holds == len(SENSIBLE) else f"{holds} of {len(SENSIBLE)}"
-    return (
-        f"This verdict holds at {count} sensible values of α, from {SENSIBLE[0]} to {SENSIBLE[-1]}."
-    )
+    return f"It holds at {count} sensible values of α, from {SENSIBLE[0]} to {SENSIBLE[-1]}."
 
 
 def direction_verdict(alarm: Alarm) -> str:

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from efficiency.analysis.results import StockResult, degree
 from efficiency.present.sentences import percent
@@ -13,20 +14,33 @@ from efficiency.settings import Period
 _FEWEST_FOR_A_RATIO = 20
 
 
+class TwinShares(NamedTuple):
+    """Of flagged windows: the paper's plain verdicts, with no luck discounted."""
+
+    own: float
+    twins: float
+
+
+def twin_shares(stocks: Sequence[StockResult]) -> TwinShares | None:
+    twins = [window for stock in stocks for window in stock.twin_windows]
+    own = (window for stock in stocks for window in stock.windows)
+    return TwinShares(degree(own), degree(twins)) if twins else None
+
+
 def beside_twins(stocks: Sequence[StockResult], period: Period) -> str:
-    """For a market. Both shares are the paper's plain verdicts, with no luck discounted."""
+    """For a market."""
     twinned = [stock for stock in stocks if stock.twin_windows]
-    if not twinned:
-        return _too_few(period)
-    own = [window for stock in twinned for window in stock.windows if window.tests]
-    twins = [window for stock in twinned for window in stock.twin_windows]
-    real, false = degree(own), degree(twins)
+    if (shares := twin_shares(twinned)) is None:
+        return too_few(period)
+    real, false = shares
+    own = sum(bool(window.tests) for stock in twinned for window in stock.windows)
+    twins = sum(len(stock.twin_windows) for stock in twinned)
     said = (
         f"The paper's test flags {percent(real)} of these {period}s, and {percent(false)} of those "
         "of efficient twins: simulated stocks with the same ticks, spreads and pauses, which "
         f"nobody could predict ({len(twinned[0].twins)} for each stock)."
     )
-    if min(real * len(own), len(twins)) < _FEWEST_FOR_A_RATIO:
+    if min(real * own, twins) < _FEWEST_FOR_A_RATIO:
         return said
     tenths = round(10 * false / real)
     part = "about as many" if tenths >= 10 else f"roughly {tenths} in 10 of these"
@@ -38,7 +52,7 @@ def beside_twins(stocks: Sequence[StockResult], period: Period) -> str:
 def beside_own_twins(stock: StockResult, period: Period) -> str:
     """For one stock, with how often it is less efficient than all of them."""
     if not stock.twin_windows:
-        return _too_few(period)
+        return too_few(period)
     lowest: dict[str, float] = defaultdict(lambda: math.inf)
     for twin in stock.twin_windows:
         lowest[twin.label] = min(twin.rate or 0, lowest[twin.label])
@@ -52,5 +66,5 @@ def beside_own_twins(stock: StockResult, period: Period) -> str:
     )
 
 
-def _too_few(period: Period) -> str:
+def too_few(period: Period) -> str:
     return f"Too few {period}s have a verdict to compare with efficient twins."

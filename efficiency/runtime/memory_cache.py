@@ -12,10 +12,13 @@ import numpy as np
 _Value = TypeVar("_Value")
 MEGABYTE = 1 << 20
 _ENTRY_OVERHEAD = 1024
+_PLAIN = {float, int, str, bool}
 
 
 def size_of(value: Any) -> int:
     """Roughly the bytes that a result holds."""
+    if type(value) in _PLAIN:  # by far the most
+        return sys.getsizeof(value)
     if isinstance(value, np.ndarray):
         return value.nbytes
     if dataclasses.is_dataclass(value) and not isinstance(value, type):

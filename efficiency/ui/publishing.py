@@ -8,7 +8,6 @@ import streamlit as st
 
 from efficiency.errors import EfficiencyError, LimitError
 from efficiency.runtime.memory_cache import MEGABYTE
-from efficiency.runtime.plurals import counted
 from efficiency.serving.catalog import About
 from efficiency.serving.price_source import PriceSource
 from efficiency.serving.study.archive import SUFFIX
@@ -35,7 +34,7 @@ def offer(view: View) -> None:
 
 @st.dialog("Publish as a study")
 def _dialog(view: View, prices: PriceSource) -> None:
-    chosen = f"{counted(len(view.tickers), 'stock')}, {view.months_in_words}"
+    chosen = view.chosen_in_words
     st.markdown(show.plain(f"{_MEANING} It covers what the sidebar has chosen: {chosen}."))
     with st.form("study", border=False):
         about = About(

@@ -9,10 +9,14 @@ from efficiency.ui.server import prepare_the_rest_soon
 from efficiency.ui.view import View
 
 _HANDED_OVER, _DESTINATION = "view_for_page", "go_to"
-# What the theme cannot say: a headline that fits a phone, a stock picker that shows its stocks, and
-# a copy button that needs no mouse to appear.
+# What the theme cannot say: a headline that fits a phone, room for what is drawn later, a stock
+# picker that shows its stocks, and a copy button that needs no mouse to appear.
 _STYLE = """<style>
 @media (max-width: 640px) { .stMain h1 { font-size: 1.3rem; } }
+.st-key-answers [data-testid=stVerticalBlock] { gap: 0.25rem; }
+.st-key-answers h2 { padding: 0 0 1rem; font-size: 1.6rem; }
+.st-key-answers [data-testid=stColumn] { min-height: 11rem; }
+.st-key-over_time { min-height: 33rem; }
 .st-key-widget_tickers :is(div[role=group], [data-testid=stMultiSelectTagsContainer]) {
     max-height: 17rem;
 }

@@ -10,7 +10,6 @@ from streamlit.delta_generator import DeltaGenerator
 from efficiency.experiments.twins import enough_twins
 from efficiency.present.charts.style import source_line
 from efficiency.present.report import ReportChoices, render_report
-from efficiency.runtime.plurals import counted
 from efficiency.serving.catalog import SourceName
 from efficiency.ui import params, publishing, show, state
 from efficiency.ui.view import View
@@ -20,12 +19,12 @@ _PAGES_WITH_THEIR_OWN_DATA = ("lab", "paper", "data")
 
 def top_row(view: View, page: str) -> DeltaGenerator:
     """Gives the place for the link, which is complete only when the page has run."""
-    if page not in _PAGES_WITH_THEIR_OWN_DATA and view.tickers:
+    if not page:
+        st.title("How efficient is a market?", anchor=False)
+    elif page not in _PAGES_WITH_THEIR_OWN_DATA and view.tickers:
         name = view.title if view.catalog.kept else source_line(view.simulated)
-        name += " (simulated)" * bool(view.catalog.kept and view.simulated)
         badge = f":{'green' if view.simulated else 'blue'}-badge[{show.plain(name)}]"
-        chosen = show.plain(f"{counted(len(view.tickers), 'stock')}, {view.months_in_words}")
-        st.markdown(f"{badge} :gray[:small[{chosen}]]", width="stretch")
+        st.markdown(f"{badge} :gray[:small[{show.plain(view.chosen_in_words)}]]", width="stretch")
     else:
         st.space("stretch")
     with st.popover("Share", icon=":material/share:", key="share"):

@@ -17,7 +17,7 @@ from efficiency.serving.catalog import (
 )
 from efficiency.serving.price_source import PriceSource
 from efficiency.serving.source import Source
-from efficiency.serving.study.finding import has_only_studies
+from efficiency.serving.study.finding import SHIPPED, has_only_studies
 from efficiency.ui import params, show, state, studies, uploads
 from efficiency.ui.server import BENCH, HOSTING
 
@@ -38,6 +38,17 @@ def market(source: SourceName, study: str | None = None) -> str:
 def _parts(key: str) -> tuple[SourceName, str | None]:
     source, is_study, study = key.partition(":")
     return SourceName(source), study if is_study else None
+
+
+def is_ready(key: str) -> bool:
+    """Whether it has stocks before the visitor has brought any."""
+    source, study = _parts(key)
+    return study is not None or source in (SourceName.FOLDER, SourceName.SIMULATED)
+
+
+def is_shipped(key: str) -> bool:
+    source, study = _parts(key)
+    return source is SourceName.STUDY and studies.on_server().get(str(study)) in SHIPPED.values()
 
 
 def offered() -> dict[str, str]:

@@ -10,18 +10,20 @@ from efficiency.analysis.forecasts import Forecast, StockForecast
 from efficiency.analysis.leads import Lead
 from efficiency.analysis.market import Analysis
 from efficiency.analysis.months import Span
+from efficiency.analysis.pooled_bets import Pooled, pool_bets
 from efficiency.analysis.results import StockResult
 from efficiency.analysis.trees import Tree, build_tree
 from efficiency.entropy.monte_carlo import ChanceDraws, draw_chance, draws_to_show
 from efficiency.errors import NotEnoughDataError, StudyError
 from efficiency.filters.volatility import AlphaFit
 from efficiency.present.sentences import span_name
+from efficiency.runtime.plurals import counted
 from efficiency.runtime.threads import Progress
 from efficiency.serving.catalog import Catalog, SourceName
 from efficiency.serving.source import Answers, Source
 from efficiency.serving.workbench import Stock
 from efficiency.settings import Period, Settings
-from efficiency.ui import limits, show
+from efficiency.ui import limits, show, sources
 from efficiency.ui.server import BENCH
 from efficiency.verdicts.entropy_test import EntropyTest
 
@@ -51,11 +53,22 @@ class View:
 
     @property
     def title(self) -> str:
-        return self.catalog.about.title or self.markets[self.market]
+        title = self.catalog.about.title or self.markets[self.market]
+        return f"{title} (simulated)" if self.simulated and not self.truth_known else title
 
     @property
     def truth_known(self) -> bool:
         return self.catalog.source is SourceName.SIMULATED
+
+    @property
+    def shipped(self) -> bool:
+        """Whether it is one of the product's own studies, and no host's of the same name."""
+        return sources.is_shipped(self.market)
+
+    @property
+    def correctable(self) -> bool:
+        """Whether its prices come from files, which may have been misread."""
+        return self.catalog.source in (SourceName.UPLOAD, SourceName.FOLDER)
 
     @property
     def period(self) -> Period:
@@ -70,9 +83,11 @@ class View:
         return sum(stock.bars for stock in self.stocks())
 
     @property
-    def months_in_words(self) -> str:
+    def chosen_in_words(self) -> str:
         span = span_name(self.months)
-        return span if self.period is Period.MONTH else f"the {self.period}s that touch {span}"
+        if self.period is not Period.MONTH:
+            span = f"the {self.period}s that touch {span}"
+        return f"{counted(len(self.tickers), 'stock')}, {span}"
 
     def require_stocks(self) -> None:
         if self.catalog.source is SourceName.UPLOAD and not (
@@ -128,11 +143,20 @@ class View:
         found = {stock.ticker: stock.between(*self.months) for stock in whole.stocks}
         return replace(whole, stocks=tuple(found[t] for t in self.tickers if t in found))
 
-    def twin_forecasts(self, stocks: Sequence[StockForecast]) -> list[StockForecast]:
-        betting = [stock.ticker for stock in stocks if stock.bets]
+    def bets(self) -> tuple[Pooled, ...]:
+        """The forecaster's, over the chosen stocks and months, for each wait."""
+        return self._pooled("own", self.forecast().stocks)
+
+    def twin_bets(self) -> tuple[Pooled, ...]:
+        betting = [stock.ticker for stock in self.forecast().stocks if stock.bets]
         with show.progress("Simulating efficient twins") as progress:
             twins = self.of_all_stocks().twin_forecasts(betting, progress)
-        return [twin.between(*self.months) for twin in twins]
+        return self._pooled("twins", [twin.between(*self.months) for twin in twins])
+
+    def _pooled(self, whose: str, stocks: Sequence[StockForecast]) -> tuple[Pooled, ...]:
+        source = tuple((stock.ticker, stock.content) for stock in self.catalog.stocks.values())
+        key = ("bets", whose, source, self.settings.grid, self.period, self.tickers, self.months)
+        return BENCH.remember(key, lambda: pool_bets(stocks))
 
     @property
     def pair_span(self) -> Span:

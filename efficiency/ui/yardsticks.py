@@ -1,7 +1,9 @@
-"""Slow blocks that hold the paper's verdicts against twins and other α."""
+"""Slow blocks that hold the paper's verdicts against twins, other α and another market."""
 
 import statistics
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache
 
 import streamlit as st
 
@@ -9,14 +11,41 @@ from efficiency.analysis.results import StockResult, WindowResult
 from efficiency.experiments.twins import MOST_TWINS_SHOWN, enough_twins
 from efficiency.present import sentences
 from efficiency.present.charts.alpha import alpha_chart
-from efficiency.present.twin_sentences import beside_own_twins, beside_twins
-from efficiency.ui import show
+from efficiency.present.charts.markets import markets_chart
+from efficiency.present.twin_sentences import (
+    TwinShares,
+    beside_own_twins,
+    beside_twins,
+    twin_shares,
+)
+from efficiency.serving.study.finding import MOSCOW, NEW_YORK, SHIPPED
+from efficiency.ui import show, studies
 from efficiency.ui.view import View
 
 
 def market_twins(view: View, stocks: Sequence[StockResult]) -> None:
     twinned = view.with_twins(stocks, enough_twins(stocks))
     st.markdown(show.plain(beside_twins(twinned, view.period)))
+
+
+def moscow_beside_new_york(view: View) -> None:
+    """Both studies whole, at the α in use."""
+    alpha, cities = view.settings.alpha, {"Moscow": MOSCOW, "New York": NEW_YORK}
+    found = {city: _whole_study(name, city, alpha) for city, name in cities.items()}
+    shares = {city: each for city, (each, _) in found.items() if each}
+    scopes = [scope for _, scope in found.values()]
+    drawn = markets_chart(shares, " and ".join(scopes), "Prices: see each of the two studies")
+    show.chart(drawn, "moscow-and-new-york")
+
+
+@cache
+def _whole_study(name: str, city: str, alpha: float) -> tuple[TwinShares | None, str]:
+    study = studies.opened(SHIPPED[name])
+    answers = study.at(replace(study.kept.settings, alpha=alpha))
+    stocks = answers.analyze([*study.catalog.stocks]).stocks
+    first, last = (month[:4] for month in study.kept.spans[0])
+    scope = f"{len(stocks)} {city} stocks from {first} to {last}"
+    return twin_shares(answers.with_twins(stocks, enough_twins(stocks))), scope
 
 
 def stock_twins(view: View, stock: StockResult) -> None:

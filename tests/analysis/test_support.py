@@ -128,7 +128,7 @@ def test_a_few_days_give_no_support():
     tree = tree_of(two_pairs_and_two_strangers(days=3))
     assert tree.firm_branches() == []
     assert "has only 3" in tree.distances.notes[0]
-    assert "too few days" in tree_chart(tree, 2, {}, True).title
+    assert "cannot be told" in tree_chart(tree, 2, {}, True).title
 
 
 def test_support_is_plain_data_and_the_same_on_any_number_of_threads():

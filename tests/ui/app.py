@@ -10,8 +10,12 @@ SMALL = {"sim_stocks": "4", "sim_months": "3"}
 
 
 def open_page(name, **query):
+    return follow_link(name, **SMALL | query)
+
+
+def follow_link(name, **query):
     app = AppTest.from_file(APP, default_timeout=180)
-    app.query_params.update(SMALL | query)
+    app.query_params.update(query)
     app.switch_page(f"pages/{name}.py").run()
     assert not app.exception
     return app
@@ -27,7 +31,9 @@ def charts(app):
 
 
 def titles(app):
-    return " | ".join(each.value for each in (*app.title, *app.subheader)).replace("\\", "")
+    return " | ".join(each.value for each in (*app.title, *app.header, *app.subheader)).replace(
+        "\\", ""
+    )
 
 
 def prose(app):

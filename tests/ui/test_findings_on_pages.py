@@ -56,10 +56,8 @@ def test_the_lab_plants_a_lag():
 
 def test_the_overview_holds_the_market_against_its_twins_and_other_alphas(market):
     app, analysis = open_page("overview", sim_lag="1"), efficiency.analyze(market.prices, twins=5)
-    shares = percent(analysis.degree()), percent(analysis.twins_degree())
-    assert "flags {} of these months, and {} of those of efficient twins".format(*shares) in prose(
-        app
-    )
+    assert f"In {percent(analysis.degree())} of months" in titles(app)
+    assert f"finds one in {percent(analysis.twins_degree())} for efficient twins" in prose(app)
     curve = charts(app)[-1]
     assert curve["data"][0]["y"][curve["data"][0]["x"].index(0.05)] == analysis.degree()
     assert [shape["name"][:4] for shape in curve["layout"]["shapes"]] == ["Sens", "In u", "Best"]
@@ -70,7 +68,7 @@ def test_the_overview_holds_the_market_against_its_twins_and_other_alphas(market
 def test_no_other_alpha_is_tried_before_the_page_and_its_link_are_done(name, monkeypatch):
     monkeypatch.setattr(Computed, "flags_by_alpha", lambda *_: streamlit.stop())
     app = open_page(name)
-    assert len(charts(app)) >= 3
+    assert len(charts(app)) >= (2 if name == "overview" else 3)
     assert "alpha" in app.query_params
 
 

@@ -92,7 +92,7 @@ def _tree_title(tree: Tree) -> str:
             f"where {unrelated} {distances.noise[0, 1]:.3g}"
         )
     if not distances.support:
-        return "There are too few days to tell which groups are firm"
+        return "Here it cannot be told which groups are firm"
     firm, claims = tree.firm_branches(), []
     if groups := [branch for branch in firm if len(branch) < len(tickers) - 1]:
         claims.append(_firm_groups(groups))

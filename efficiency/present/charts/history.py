@@ -15,6 +15,11 @@ _LOOKS: dict[str, tuple[str, str, str]] = {
     Lens.LAG: (style.LAG_ALARM, "square", "solid"),
     RATE: (style.DATA, "circle", "solid"),
 }
+_FINDS: dict[str, str] = {
+    Lens.PAPER: "a pattern",
+    Lens.DIRECTION: "predictable",
+    Lens.LAG: "follows others late",
+}
 
 
 def history_chart(history: History, period: Period, simulated: bool) -> Chart:
@@ -71,7 +76,7 @@ def _line(series: Series, labels: list[str]) -> Spec:
     return {
         "type": "scatter",
         "mode": "lines+markers",
-        "name": name,
+        "name": name if is_rate else f"{name}: {_FINDS[series.name]}",
         "yaxis": "y2" if is_rate else "y",
         "x": [style.window_middle(label) for label in labels],
         "y": [height.get(label) for label in labels],

@@ -53,8 +53,7 @@ def chance_chart(test: EntropyTest, draws: ChanceDraws, simulated: bool) -> Char
     found = "less random than chance allows" if test.rate < 1 else "as random as chance"
     return Chart(
         f"With {test.alphabet} symbols: {found}{', only just' if abs(test.margin) < 1 else ''}",
-        f"Efficiency rate {test.rate:.4f}, from {test.blocks:,} blocks of {test.k} moves. Pure "
-        "chance falls left of the dashed line once in 100 runs.",
+        f"{test.blocks:,} blocks of {test.k} moves. Chance passes the dashed line once in 100.",
         drawn,
     )
 
@@ -122,7 +121,7 @@ def blocks_chart(test: EntropyTest, draws: ChanceDraws, simulated: bool) -> Char
     beyond = "more than luck" if counts[0] > luckiest else "could be luck"
     return Chart(
         f"With {test.alphabet} symbols, one block came {counts[0]} times: {beyond}",
-        f"The commonest blocks. Each little path draws a run of {test.k} cleaned moves.",
+        f"The commonest runs of {test.k} cleaned moves.",
         drawn,
     )
 
@@ -176,9 +175,8 @@ def success_chart(filtered: StrategyResult, raw: StrategyResult | None, simulate
     return Chart(
         f"A simple strategy guesses {filtered.success:.1%} of cleaned moves: "
         f"{against} a coin{catch}",
-        "It learns what follows each run of three moves in the first half, and bets on that in the "
-        "second. Lines are 95% intervals. An unchanged price counts as a fall or a rise, which "
-        "flatters both guesses when prices are sticky.",
+        "It learns what follows three moves in the first half, and bets in the second. Lines are "
+        "95% intervals.",
         drawn,
     )
 
@@ -222,8 +220,7 @@ def payoff_chart(
     outcome = {True: "beat", False: "not cover", None: "be hard to tell from"}[pays]
     return Chart(
         f"Would it pay? {filtered.gain:+z.2f} bp a trade would {outcome} {name} of {cost:.3g} bp",
-        "The mean real price move in the direction of each bet, with 95% intervals. A basis point "
-        "(bp) is 0.01% of the price. Buying and selling again costs the spread, and fees.",
+        "The mean gain per bet. A basis point (bp) is 0.01% of the price.",
         drawn,
     )
 

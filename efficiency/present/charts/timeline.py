@@ -51,7 +51,7 @@ def timeline(
     rates += [rate for twin in twins for window in twin for rate in window.rates]
     layout: Spec = {
         "xaxis": style.time_axis(labels),
-        "yaxis": style.rate_axis(rates, title={"text": "Efficiency rate"}),
+        "yaxis": style.rate_axis(rates, title={"text": "Efficiency rate (stretched near 1)"}),
         "yaxis3": {"domain": [0.95, 1], "range": [0, 1], "visible": False},
         "shapes": [style.level_line("y", 0, "Bound of chance")],
     }
@@ -67,8 +67,8 @@ def timeline(
         traces, style.source_line(alarms.simulated), 480 if closes else 380, **layout
     )
     subtitle = (
-        "The efficiency rate is the measured randomness over the least that chance allows: below 1 "
-        "is inefficient. The scale is stretched near 1, and hollow markers are borderline."
+        "Measured randomness over the least that chance allows: below 1 is inefficient. Hollow "
+        "markers are borderline."
     )
     if len(tickers) > 1:
         subtitle += " Solid lines use 4 symbols, dotted ones 3."

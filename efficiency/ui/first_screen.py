@@ -1,0 +1,90 @@
+"""The top of the Overview: which market this is, and three answers about it."""
+
+from collections.abc import Callable, Sequence
+
+import streamlit as st
+
+from efficiency.analysis.alarms import Alarms
+from efficiency.analysis.results import StockResult
+from efficiency.errors import EfficiencyError
+from efficiency.experiments.twins import enough_twins
+from efficiency.paper.stocks import CITATION
+from efficiency.present import answers
+from efficiency.present.answers import Answer
+from efficiency.ui import router, show, sources, state
+from efficiency.ui.later import later
+from efficiency.ui.server import HOSTING
+from efficiency.ui.view import View
+
+_OWN_PRICES = "own"
+_MOST_PILLS = 8
+
+
+def introduce(view: View) -> None:
+    st.markdown(
+        "In an efficient market, past prices cannot foretell the next move. Here you can test that "
+        "with the method of *Efficiency of the Moscow Stock Exchange before 2022* (“the paper”).",
+        help=f"{CITATION}. It cleans prices of known habits, and asks whether what is left is as "
+        "random as chance.",
+    )
+    _other_markets(view)
+    with st.container(gap=None):
+        chosen = f" :gray[:small[{show.plain(view.chosen_in_words)}]]" if view.tickers else ""
+        st.header(show.plain(view.title) + chosen, anchor=False)
+        if description := view.catalog.about.description:
+            st.markdown(show.plain(description))
+
+
+def _other_markets(view: View) -> None:
+    keys = [*filter(sources.is_ready, view.markets)][:_MOST_PILLS]
+    names = {key: show.plain(view.markets[key]) for key in (*keys, view.market)}
+    if HOSTING.uploads or HOSTING.downloads:
+        names[_OWN_PRICES] = ":material/upload: Your own prices"
+
+    def chosen(key: str) -> None:
+        if key == _OWN_PRICES:
+            router.go_to("data")
+        else:
+            sources.switch_to(key)
+
+    st.pills(
+        "Market",
+        list(names),
+        format_func=names.__getitem__,
+        required=True,
+        label_visibility="collapsed",
+        **state.mirror("market_pill", view.market, chosen),
+    )
+
+
+def three_answers(view: View, stocks: Sequence[StockResult], alarms: Alarms) -> None:
+    """All but the first figure take long on prices, and must not hold up the map."""
+
+    def beside_twins() -> None:
+        twinned = view.with_twins(stocks, enough_twins(stocks))
+        st.markdown(answers.pattern_sentence(alarms, twinned, view.period))
+
+    pattern, foretold, pay = st.container(key="answers").columns(3, border=True)
+    with pattern:
+        st.markdown("**Is there a pattern?**")
+        _figure(answers.pattern_figure(alarms, view.period))
+        later(beside_twins)
+    with foretold:
+        st.markdown("**Could moves be foretold?**")
+        later(lambda: _answer(lambda: answers.foretold(view.bets(), view.twin_bets())))
+    with pay:
+        st.markdown("**Would it pay?**")
+        later(lambda: _answer(lambda: answers.payoff(view.bets())))
+
+
+def _answer(find: Callable[[], Answer]) -> None:
+    try:
+        answer = find()
+    except EfficiencyError as error:
+        answer = answers.cannot_tell(error)
+    _figure(answer.figure)
+    st.markdown(show.plain(answer.sentence))
+
+
+def _figure(text: str) -> None:
+    st.header(show.plain(text), anchor=False)

@@ -1,0 +1,59 @@
+"""The first screen's answers claim no more than their numbers."""
+
+import math
+
+import pytest
+
+from efficiency.analysis.pooled_bets import Estimate, Pooled, pool_bets
+from efficiency.forecasting.forecaster import WAITS
+from efficiency.forecasting.spread import Spread
+from efficiency.present import answers
+from efficiency.present.charts.markets import markets_chart
+from efficiency.present.twin_sentences import TwinShares
+
+
+def bets(hit=0.5, gains=(0, 0, 0, 0), spread=(2, 3)):
+    hits = Estimate(hit, hit - 0.005, hit + 0.005)
+    return [
+        Pooled(wait, 1000, hits, Estimate(gain, gain - 0.2, gain + 0.2), Spread(*spread))
+        for wait, gain in zip(WAITS, gains, strict=True)
+    ]
+
+
+@pytest.mark.parametrize(
+    ("own", "figure"),
+    [
+        (bets(gains=(1, 1.5, 0, 0)), "No: it loses 0.5 bp"),
+        (bets(gains=(2.5, 0, 0, 0)), "Too close to call"),
+        (bets(gains=(4, 0, 0, 0)), "Only with no wait"),
+        (bets(gains=(4, 3.5, 0, 0)), "Before fees, yes"),
+        (bets(gains=(9, 9, 9, 9), spread=(math.nan, math.nan)), "Cannot tell"),
+        (pool_bets([]), "Cannot tell"),
+    ],
+)
+def test_would_it_pay(own, figure):
+    assert answers.payoff(own).figure == figure
+
+
+@pytest.mark.parametrize(
+    ("own", "twins", "words"),
+    [
+        (bets(0.503), bets(), "does not clearly beat a coin"),
+        (bets(0.51), bets(), "barely beats a coin, against 50.0% on twins"),
+        (bets(0.57), bets(0.56), "past beats a coin, as it does on twins (56.0%)"),
+        (bets(0.57), pool_bets([]), "past beats a coin; if"),
+        (pool_bets([]), pool_bets([]), "too few days"),
+    ],
+)
+def test_could_moves_be_foretold(own, twins, words):
+    assert words in answers.foretold(own, twins).sentence
+
+
+def test_two_markets_are_told_apart_only_by_a_wide_gap():
+    def chart(*shares):
+        return markets_chart(dict(zip("AB", map(TwinShares._make, shares), strict=True)), "", "")
+
+    assert chart((0.9, 0.1), (0.8, 0.1)).title == "A beside B"
+    assert chart((0.3, 0.1), (0.9, 0.1)).title == "B shows a pattern more often than A"
+    assert "ticks" not in chart((0.3, 0.1), (0.9, 0.1)).subtitle
+    assert "ticks" in chart((0.3, 0.1), (0.9, 0.6)).subtitle

@@ -1,0 +1,45 @@
+"""The studies that ship are small, credited, and what today's code makes of their prices."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import efficiency
+from efficiency.serving.catalog import About
+from efficiency.serving.study.finding import SHIPPED, load_study
+from scripts.make_studies import RECIPES, make
+
+
+@pytest.mark.parametrize("name", SHIPPED)
+def test_it_is_small_and_follows_its_recipe(name):
+    study, recipe = load_study(SHIPPED[name]), RECIPES[name]
+    assert len(study.content) < 3_000_000
+    assert study.catalog.about == About(recipe.title, recipe.description, recipe.credit)
+    assert (study.kept.settings, study.kept.twins) == (recipe.settings, recipe.twins)
+    assert not (study.catalog.problems or study.catalog.simulated)
+    assert set(study.catalog.names) == set(study.catalog.sectors) == set(study.catalog.stocks)
+
+
+def test_one_is_made_again_whole(real_data, tmp_path):
+    """When this fails, a number has changed: run scripts/make_studies.py."""
+    make("moscow-2015", real_data, tmp_path / "again.study")
+    again, shipped = load_study(tmp_path / "again.study"), load_study(SHIPPED["moscow-2015"])
+    assert again.manifest == shipped.manifest
+    for name, table in shipped.tables.items():
+        for column, values in table.values.items():
+            found, where = again.tables[name].values[column], f"{name}.{column}"
+            if values.dtype.kind == "f":
+                # Between processors, the ARMA fit ends some 1e-7 apart, and the search for the best
+                # α anywhere within its own step of 0.5%. Every count and verdict must be equal.
+                rtol = 0.005 if column == "best_alpha" else 1e-4
+                np.testing.assert_allclose(found, values, rtol=rtol, atol=1e-6, err_msg=where)
+            else:
+                np.testing.assert_array_equal(found, values, err_msg=where)
+
+
+@pytest.mark.parametrize("name", [name for name in SHIPPED if name != "moscow-2015"])
+def test_the_others_have_todays_verdicts(name, real_data):
+    found = efficiency.analyze(real_data / RECIPES[name].folder, RECIPES[name].settings)
+    stored = efficiency.analyze(SHIPPED[name])
+    assert [each.digest for each in stored.stocks] == [each.digest for each in found.stocks]
+    pd.testing.assert_frame_equal(stored.table(), found.table(), rtol=1e-5, atol=1e-7)

@@ -1,0 +1,128 @@
+"""Saved studies on the pages, and the first screen."""
+
+import shutil
+
+import plotly.graph_objects as go
+import pytest
+
+import efficiency
+from efficiency.analysis.pooled_bets import pool_bets
+from efficiency.present.sentences import percent
+from efficiency.serving.study.finding import MOSCOW, NEW_YORK, SHIPPED
+from efficiency.ui.router import PAGES
+from tests.serving.study.editing import with_manifest
+from tests.ui.app import charts, follow_link, messages, prose, titles
+
+
+def market_of(app):
+    return app.selectbox(key="widget_source").value
+
+
+@pytest.mark.parametrize(
+    ("query", "market"),
+    [
+        ({}, f"study:{MOSCOW}"),
+        ({"utm_source": "mail"}, f"study:{MOSCOW}"),
+        ({"source": "study"}, f"study:{MOSCOW}"),
+        ({"source": "study", "study": NEW_YORK}, f"study:{NEW_YORK}"),
+        ({"study": NEW_YORK}, f"study:{NEW_YORK}"),
+        ({"alpha": "0.02"}, "simulated"),
+        ({"lab_seed": "1"}, "simulated"),
+    ],
+    ids=str,
+)
+def test_which_market_a_link_opens(query, market):
+    app = follow_link("data", **query)
+    assert (market_of(app), messages(app)) == (market, "")
+
+
+@pytest.mark.parametrize("query", [{}, {"alpha": "0.02"}], ids=str)
+def test_a_folder_of_prices_still_comes_first(query, price_folder, hosting):
+    hosting(data=price_folder)
+    assert market_of(follow_link("data", **query)) == "folder"
+
+
+def test_a_hosts_study_comes_first_and_a_damaged_one_says_so(study_file, tmp_path, hosting):
+    shutil.copy(study_file, tmp_path / "a.study")
+    (tmp_path / "b.study").write_bytes(study_file.read_bytes()[:5000])
+    hosting(data=tmp_path)
+    app = follow_link("overview")
+    assert market_of(app) == "study:a" and "New York" not in titles(app)
+    app = follow_link("overview", source="study", study="b")
+    assert messages(app).count("b.study: It is not a saved study, or only a part") == 1
+
+
+def test_a_link_cannot_name_a_path(study_file):
+    app = follow_link("data", source="study", study=str(study_file.with_suffix("")))
+    assert "cannot be used here" in messages(app) and market_of(app) == f"study:{MOSCOW}"
+
+
+@pytest.fixture(scope="module")
+def prices_and_their_study(price_folder, tmp_path_factory):
+    shutil.copytree(price_folder, folder := tmp_path_factory.mktemp("both") / "data")
+    efficiency.publish(price_folder, folder / "same.study", title="The data folder")
+    return folder
+
+
+@pytest.mark.parametrize("name", ["overview", "stock", "forecast", "clusters", "filters"])
+def test_the_pages_say_what_they_said_of_the_prices(name, prices_and_their_study, hosting):
+    hosting(data=prices_and_their_study)
+    found, stored = (
+        set(titles(follow_link(name, alpha="0.02", **source)).split(" | "))
+        for source in ({"source": "folder"}, {"source": "study", "study": "same"})
+    )
+    assert len(stored) >= 5 and stored <= found
+    assert len(found - stored) == (name == "filters")  # the picture of single moves
+
+
+@pytest.mark.parametrize("study", SHIPPED)
+def test_every_page_of_every_study(study):
+    for name in PAGES.keys() - {"lab"}:
+        app = follow_link(name, source="study", study=study, placebo="1", fdr="1")
+        assert not app.error and (name == "paper" or not app.warning), name
+        assert all(go.Figure(figure).data for figure in charts(app))
+        assert "Your prices" not in {each["layout"]["title"]["text"] for each in charts(app)}
+
+
+def test_the_first_screen_gives_the_librarys_numbers():
+    app = follow_link("overview", source="study", alpha="0.02")
+    moscow, new_york = (
+        efficiency.analyze(SHIPPED[name], efficiency.Settings(alpha=0.02), twins=1)
+        for name in (MOSCOW, NEW_YORK)
+    )
+    bets = pool_bets(efficiency.forecast(SHIPPED[MOSCOW]).stocks)[0]
+    assert [each.value.replace("\\", "") for each in app.header[1:]] == [
+        f"In {percent(moscow.degree())} of months",
+        f"{bets.hit.value:.1%} guessed right",
+        f"No: it loses {bets.spread.value - bets.gain.value:.1f} bp",
+    ]
+    assert f"{percent(moscow.twins_degree())} for efficient twins" in prose(app)
+    real, twins = charts(app)[1]["data"]
+    assert real["y"] == [moscow.degree(), new_york.degree()]
+    assert twins["y"] == [moscow.twins_degree(), new_york.twins_degree()]
+
+
+def test_what_a_study_lacks_is_said_and_its_settings_show_as_fixed():
+    app = follow_link("overview", source="study", alpha="0.06", window="week")
+    assert "no results for α = 0.06. It has 0.005, 0.01" in messages(app)
+    assert "only, not for" in messages(app)
+    assert app.select_slider(key="widget_alpha_kept").value == 0.07
+    assert app.selectbox(key="widget_window").disabled
+
+
+def test_a_tree_says_which_span_it_covers():
+    app = follow_link("clusters", source="study", **{"from": "2022-03", "to": "2022-05"})
+    assert "These trees cover January 2022 to December 2022" in messages(app)
+
+
+def test_its_text_stays_text(study_file, tmp_path, hosting):
+    text = "![a](http://127.0.0.1:9/a.png) <b>**x**</b> :red[y] $z$"
+    about = dict.fromkeys(("title", "description", "credit"), text)
+    (tmp_path / "a.study").write_bytes(with_manifest(study_file, **about))
+    hosting(data=tmp_path)
+    for name in ("overview", "data"):
+        app = follow_link(name)
+        shown = [each.value for each in (*app.header, *app.markdown, *app.caption)]
+        assert any(r"\*\*x\*\*" in each for each in shown)
+        assert not any(mark in each for each in shown for mark in ("![a]", "<b>", ":red[y", "$z$"))
+        assert not any("<b>" in each["layout"]["title"]["text"] for each in charts(app))
