@@ -1,4 +1,4 @@
-"""Waiting times in a real Chromium on the simulated market, and the server's memory.
+"""Waiting times in a real Chromium on a study and on the simulated market, and memory.
 
 The browser shares the server's cores. The baseline is a bare Streamlit page with one slider and
 one small Plotly chart, driven in the same way: no page can be quicker than that.
@@ -9,12 +9,14 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 import psutil
 
 from efficiency.runtime.memory_cache import MEGABYTE
+from efficiency.serving.study.finding import SHIPPED
 from tests.browser import driver
 
 REPEATS = 5
@@ -25,7 +27,9 @@ st.query_params["source"] = "bare"
 st.plotly_chart({"data": [{"y": [0, st.slider("α", 0, 99, key="widget_alpha"), 1]}]})
 """
 _FIRST_CHART = """(() => {
-    const plot = document.querySelector('.js-plotly-plot');
+    // On the Overview it is the map: the places above it are filled afterwards.
+    const plot = document.querySelector('.st-key-map .js-plotly-plot')
+        ?? document.querySelector('.js-plotly-plot');
     return plot?.querySelector('.main-svg .trace') ? JSON.stringify(plot.data) : null;
 })()"""
 
@@ -52,24 +56,28 @@ def until_new_chart(page: Any, action: Callable[[], object]) -> float:
     return seconds
 
 
-def first_chart(browser: Any, **how: Any) -> float:
-    """From starting the server until a browser with an empty cache has drawn the first chart."""
+def first_chart(browser: Any, link: str = "", **how: Any) -> tuple[float, float]:
+    """From starting the server to a browser's first chart, and to its whole page. No cache."""
     page = browser.new_page(viewport={"width": 1440, "height": 900})
+    page.set_default_timeout(driver.PATIENCE_MS)
     started = time.perf_counter()
     with driver.serve(**how) as server:
-        page.goto(server.url)
-        page.wait_for_function(_FIRST_CHART, polling=20, timeout=driver.PATIENCE_MS)
-        seconds = time.perf_counter() - started
+        page.goto(f"{server.url}/{link}")
+        page.wait_for_function(_FIRST_CHART, polling=20)
+        first = time.perf_counter() - started
+        page.wait_for_function(driver.SETTLED, polling=20)
+        whole = time.perf_counter() - started
         page.close()
-    return seconds
+    return first, whole
 
 
-def later_starts(browser: Any, **how: Any) -> float:
-    return statistics.median(first_chart(browser, **how) for _ in range(REPEATS))
+def later_starts(browser: Any, link: str = "", **how: Any) -> tuple[float, float]:
+    first, whole = zip(*(first_chart(browser, link, **how) for _ in range(REPEATS)), strict=True)
+    return statistics.median(first), statistics.median(whole)
 
 
-def nudge(page: Any, key: str) -> Callable[[], object]:
-    return lambda: driver.slider(page, key).press("ArrowRight")
+def nudge(page: Any, slider: str, key: str = "ArrowRight") -> Callable[[], object]:
+    return lambda: driver.slider(page, slider).press(key)
 
 
 def repeated(page: Any, action: Callable[[], object]) -> float:
@@ -85,13 +93,13 @@ def bare_page(browser: Any, folder: Path) -> tuple[float, float]:
         page = driver.visit(browser, server.url)
         seconds = repeated(page, nudge(page, "alpha"))
         page.context.close()
-    return later_starts(browser, command=command, cwd=folder), seconds
+    return later_starts(browser, command=command, cwd=folder)[0], seconds
 
 
-def one_visit(browser: Any) -> tuple[dict[str, float], float]:
+def one_visit(browser: Any, link: str) -> tuple[dict[str, float], float]:
     seconds = {}
     with driver.serve() as server:
-        page = driver.visit(browser, server.url)
+        page = driver.visit(browser, f"{server.url}/{link}")
         page.wait_for_timeout(5000)  # as a visitor reads the headline
         for visit in ("first visit", "again"):
             for title in TITLES:
@@ -100,18 +108,32 @@ def one_visit(browser: Any) -> tuple[dict[str, float], float]:
                     lambda: driver.open_page(page, title),  # noqa: B023
                 )
         seconds["New α, whole market"] = repeated(page, nudge(page, "alpha"))
-        for title in ("Overview", "Stock", "Clusters"):
+        for title in ("Overview", "Stock", "Clusters") if link else ("Overview", "Stock"):
             driver.open_page(page, title)
             driver.settle(page)
             seconds[f"Other months, {title}"] = repeated(page, nudge(page, "months"))
             if title == "Stock":
-                seconds["New α, one stock"] = repeated(page, nudge(page, "alpha"))
+                # A study's grid has ended. Otherwise the way back would be in the cache.
+                key = "ArrowRight" if link else "ArrowLeft"
+                seconds["New α, one stock"] = repeated(page, nudge(page, "alpha", key))
         for title in ("Data", "Overview"):
             driver.open_page(page, title)
             driver.settle(page)
         remove = page.locator(".st-key-widget_tickers").get_by_role("button", name="Remove").first
-        seconds["Other tickers, Overview"] = repeated(page, remove.click)
+        waits = [until_new_chart(page, remove.click) for _ in range(3)]
+        seconds["Other tickers, Overview"] = statistics.median(waits)
+        page.context.close()
         return seconds, peak_megabytes(server.process.pid)
+
+
+def every_page_of_every_study(browser: Any) -> float:
+    with driver.serve() as server:
+        for study, name in product(SHIPPED, driver.PAGES):
+            page = driver.visit(browser, f"{server.url}/{name}?source=study&study={study}")
+            if errors := driver.errors(page):
+                raise AssertionError(errors)
+            page.context.close()
+        return peak_megabytes(server.process.pid)
 
 
 def peak_megabytes(pid: int) -> float:
@@ -126,14 +148,20 @@ def main() -> None:
     with driver.chromium() as browser, tempfile.TemporaryDirectory() as scratch:
         bare_start, bare = bare_page(browser, Path(scratch))
         print(f"Baseline, a bare page: first chart {bare_start:.1f} s, slider {bare:.2f} s")
-        caches = dict.fromkeys(("NUMBA_CACHE_DIR", "EFFICIENCY_CACHE_DIR"), scratch)
-        for name, measure in (("very first start", first_chart), ("later starts", later_starts)):
-            wait = measure(browser, environment=caches)
-            print(f"First chart, {name}: {wait:.1f} s, {wait / bare_start:.1f} times the baseline")
-        seconds, megabytes = one_visit(browser)
-    for name, value in seconds.items():
-        print(f"{name}: {value:.2f} s, {value / bare:.1f} times the baseline")
-    print(f"Peak memory of the server: {megabytes:.0f} MB")
+        how = {"environment": {"NUMBA_CACHE_DIR": scratch}}
+        for market, link in (("A study", ""), ("The simulated market", "?source=simulated")):
+            print(market)
+            for start, measure in (("very first start", first_chart), ("later", later_starts)):
+                first, whole = measure(browser, link, **how)
+                print(
+                    f"  First chart, {start}: {first:.1f} s, {first / bare_start:.2f} times the "
+                    f"baseline. Whole page: {whole:.1f} s, {whole / bare_start:.2f} times"
+                )
+            seconds, megabytes = one_visit(browser, link)
+            for name, value in seconds.items():
+                print(f"  {name}: {value:.2f} s, {value / bare:.1f} times the baseline")
+            print(f"  Peak memory of the server: {megabytes:.0f} MB", flush=True)
+        print(f"Every page of every study: {every_page_of_every_study(browser):.0f} MB at the peak")
 
 
 if __name__ == "__main__":

@@ -1,21 +1,26 @@
 """Ten visitors at once on loopback, each changing α and pages. The baseline is one visitor.
 
-Each has a market of another size, so a page that showed someone else's results would be noticed.
+They look at saved studies, and then at simulated markets. Each has a view of their own, so a page
+that showed someone else's results would be noticed.
 """
 
 import statistics
 import time
+from collections.abc import Callable
 from typing import Any
 
 import psutil
 
+from efficiency.analysis.alpha_curve import ALPHAS
+from efficiency.present.sentences import window_name
 from efficiency.runtime.memory_cache import MEGABYTE
+from efficiency.serving.study.finding import MOSCOW, NEW_YORK
 from tests.browser import driver
 
-VISITORS, ROUNDS = 10, 16
+VISITORS, ROUNDS = 10, 8
 TITLES = ("Stock", "Clusters", "Filters", "Overview")
-_DONE = """([alpha, path]) => location.pathname === path
-    && new URLSearchParams(location.search).get('alpha') === alpha
+_DONE = """([oldAlpha, path]) => location.pathname === path
+    && new URLSearchParams(location.search).get('alpha') !== oldAlpha
     && document.querySelector('[data-testid=stApp]').dataset.testScriptState === 'notRunning'"""
 
 
@@ -31,14 +36,13 @@ def wait_for_all(pages: list[Any], started: list[float], wanted: list[list[str]]
     return list(waits.values())
 
 
-def one_round(pages: list[Any], title: str) -> tuple[list[float], list[float]]:
+def one_round(pages: list[Any], title: str, key: str) -> tuple[list[float], list[float]]:
     """Everyone moves α, then everyone opens another page. Gives both lists of waits."""
     started, wanted = [], []
     for page in pages:
-        alpha = round(float(driver.parameters(page)["alpha"]) + 0.001, 3)
-        wanted.append([str(alpha), page.evaluate("location.pathname")])
+        wanted.append([driver.parameters(page)["alpha"], page.evaluate("location.pathname")])
         started.append(time.perf_counter())
-        driver.slider(page, "alpha").press("ArrowRight")
+        driver.slider(page, "alpha").press(key)
     for_alpha = wait_for_all(pages, started, wanted)
     for index, page in enumerate(pages):
         wanted[index][1] = "/" if title == "Overview" else f"/{title.lower()}"
@@ -47,22 +51,33 @@ def one_round(pages: list[Any], title: str) -> tuple[list[float], list[float]]:
     return for_alpha, wait_for_all(pages, started, wanted)
 
 
-def run(browser: Any, visitors: int, rounds: int) -> float:
+def simulated_view(visitor: int) -> tuple[str, str]:
+    """A link, and words that only its pages have."""
+    stocks = 12 - visitor
+    return f"source=simulated&sim_stocks={stocks}&alpha={(3 + visitor) / 50}", f"{stocks} stocks, "
+
+
+def study_view(visitor: int) -> tuple[str, str]:
+    study, first = (MOSCOW, NEW_YORK)[visitor % 2], f"2019-{1 + visitor:02}"
+    link = f"source=study&study={study}&from={first}&alpha={ALPHAS[visitor // 2]}"
+    return link, f" stocks, {window_name(first)} to"
+
+
+def run(browser: Any, view: Callable[[int], tuple[str, str]], visitors: int, rounds: int) -> float:
     with driver.serve() as server:
-        counts = [12 - index for index in range(visitors)]
-        pages = [
-            driver.visit(browser, f"{server.url}/?sim_stocks={count}&alpha={(15 - count) / 50}")
-            for count in counts
-        ]
+        links, marks = zip(*map(view, range(visitors)), strict=True)
+        pages = [driver.visit(browser, f"{server.url}/?{link}") for link in links]
         alphas: list[float] = []
         moves: list[float] = []
         memory = []
         for turn in range(rounds):
-            for_alpha, for_page = one_round(pages, TITLES[turn % len(TITLES)])
+            # A study's grid ends after five steps, while a simulated market always gets a new α.
+            key = "ArrowLeft" if view is study_view and turn >= 5 else "ArrowRight"
+            for_alpha, for_page = one_round(pages, TITLES[turn % len(TITLES)], key)
             alphas, moves = [*alphas, *for_alpha], [*moves, *for_page]
             memory.append(psutil.Process(server.process.pid).memory_info().rss // MEGABYTE)
-            for page, count in zip(pages, counts, strict=True):
-                if driver.errors(page) or f"{count} stocks, " not in driver.text(page):
+            for page, mark in zip(pages, marks, strict=True):
+                if driver.errors(page) or mark not in driver.text(page):
                     raise AssertionError(f"A visitor saw an error or another's view: {page.url}")
         for page in pages:
             page.context.close()
@@ -79,8 +94,13 @@ def run(browser: Any, visitors: int, rounds: int) -> float:
 
 def main() -> None:
     with driver.chromium() as browser:
-        alone = run(browser, 1, len(TITLES))
-        print(f"A new α takes {run(browser, VISITORS, ROUNDS) / alone:.1f} times as long as alone")
+        waits = {}
+        for name, view in (("Studies", study_view), ("Simulated markets", simulated_view)):
+            print(name)
+            alone = run(browser, view, 1, len(TITLES))
+            waits[view] = run(browser, view, VISITORS, ROUNDS)
+            print(f"A new α takes {waits[view] / alone:.1f} times as long as alone")
+    print(f"On studies, the wait is {waits[study_view] / waits[simulated_view]:.2f} of the other")
 
 
 if __name__ == "__main__":

@@ -19,7 +19,7 @@ PAGES = ["", "how", "stock", "forecast", "filters", "clusters", "lab", "paper", 
 PATIENCE_MS = 120_000
 _QUIET = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"]
 _QUIET += ["--disable-component-update", "--disable-sync"]
-_SETTLED = """() => {
+SETTLED = """() => {
     const app = document.querySelector('[data-testid=stApp]');
     const charts = [...document.querySelectorAll('[data-testid=stPlotlyChart]')];
     return app?.dataset.testScriptState === 'notRunning' && location.search.includes('source=')
@@ -111,7 +111,7 @@ def settle(page):
     """Wait until the page has run and drawn its charts, and stays so."""
     for _ in range(2):
         page.wait_for_timeout(250)
-        page.wait_for_function(_SETTLED)
+        page.wait_for_function(SETTLED)
     return page
 
 

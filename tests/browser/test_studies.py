@@ -1,0 +1,98 @@
+"""Saved studies in Chromium: the first screen, α, publishing, and links from before them."""
+
+import pandas as pd
+import pytest
+
+import efficiency
+from efficiency.present.sentences import percent
+from efficiency.serving.study.finding import MOSCOW, NEW_YORK, SHIPPED
+from tests.browser import driver
+
+
+@pytest.fixture(scope="module")
+def server():
+    with driver.serve() as running:
+        yield running
+        assert "Traceback" not in running.log.read_text()
+
+
+def verdicts_on(page):
+    page.get_by_text("The numbers").click()
+    button = driver.settle(page).locator(".st-key-csv_verdicts button").first
+    table = pd.read_csv(driver.download(page, button), float_precision="round_trip")
+    return table.sort_values(["ticker", "month"])
+
+
+def test_the_first_screen_needs_no_network_and_compiles_nothing(browser, tmp_path):
+    compiled = {"NUMBA_CACHE_DIR": str(tmp_path)}
+    with (
+        driver.serve(environment=compiled) as server,
+        browser.new_context(viewport={"width": 1440, "height": 900}) as context,
+    ):
+        outside = []
+        context.route(
+            lambda url: not url.startswith(server.url),
+            lambda route: (outside.append(route.request.url), route.abort()),
+        )
+        page = context.new_page()
+        page.set_default_timeout(driver.PATIENCE_MS)
+        page.goto(server.url)
+        said = driver.text(driver.settle(page))
+        assert (outside, driver.errors(page), [*tmp_path.rglob("*.nb?")]) == ([], [], [])
+        assert {"source": "study", "study": MOSCOW}.items() <= driver.parameters(page).items()
+        parts = ("Efficiency of the Moscow", "Is there a pattern?", "In 87% of months", "foretold?")
+        parts += ("Would it pay?", "The market over time", "New York", "240 of 275", "Sberbank")
+        for part in parts:
+            said = said[said.index(part) :]
+        assert page.locator(".st-key-answers").bounding_box()["y"] < 450
+
+
+def test_alpha_moves_along_the_grid_and_another_study_is_one_click_away(visit, server):
+    page = visit(server.url)
+    driver.slider(page, "alpha").press("ArrowLeft")
+    page.wait_for_url("**alpha=0.03*")
+    expected = efficiency.analyze(SHIPPED[MOSCOW], efficiency.Settings(alpha=0.03))
+    assert verdicts_on(driver.settle(page))["rate4"].tolist() == expected.table()["rate4"].tolist()
+
+    page.get_by_role("radio", name="New York").click()
+    page.wait_for_url(f"**study={NEW_YORK}*")
+    expected = efficiency.analyze(SHIPPED[NEW_YORK], efficiency.Settings(alpha=0.03))
+    assert f"In {percent(expected.degree())} of months" in driver.text(driver.settle(page))
+    page.get_by_role("radio", name="Your own prices").click()
+    page.wait_for_url("**/data?*")
+
+
+def test_an_upload_is_published_and_another_visitor_opens_it(visit, server, price_folder, tmp_path):
+    author = visit(f"{server.url}/data")
+    author.locator("input[type=file]").set_input_files(sorted(price_folder.iterdir()))
+    author.get_by_text("Your uploads: 4 stocks").wait_for()
+    driver.settle(author).get_by_role("button", name="Share").first.click()
+    author.get_by_role("button", name="Publish as a study").first.click()
+    author.get_by_label("Title").fill("My **own** market")
+    author.get_by_label("Whose prices are these?").fill("My broker")
+    author.get_by_role("button", name="Make the study").first.click()
+    saved = driver.download(author, author.get_by_role("button", name="Download it").first)
+    (path := tmp_path / "mine.study").write_bytes(saved.read_bytes())
+
+    reader = visit(f"{server.url}/data")
+    assert "own** market" not in driver.text(reader)
+    reader.locator("input[type=file]").set_input_files(path)
+    reader.get_by_text("My **own** market: 4 stocks").wait_for()
+    driver.open_page(driver.settle(reader), "Overview")
+    reader.get_by_text("Is there a pattern?").wait_for()
+    assert "Prices: My broker" in driver.text(driver.settle(reader))
+    expected = efficiency.analyze(price_folder).table()
+    assert verdicts_on(reader)["entropy3"].tolist() == expected["entropy3"].tolist()
+
+
+@pytest.mark.parametrize(
+    ("link", "shown"),
+    [
+        ("?sim_stocks=4&sim_months=3", "4 stocks, January 2020 to March 2020"),
+        ("stock?alpha=0.021&stock=SIM-FOX&month=2020-04", "(SIM-FOX) in April 2020"),
+    ],
+)
+def test_a_link_without_a_source_keeps_the_simulated_market(visit, server, link, shown):
+    page = visit(f"{server.url}/{link}")
+    assert shown in driver.text(page) and "cannot be used" not in driver.text(page)
+    assert driver.parameters(page)["source"] == "simulated"
