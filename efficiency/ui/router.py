@@ -3,7 +3,7 @@
 import streamlit as st
 
 from efficiency.errors import EfficiencyError
-from efficiency.ui import later, navigation, share, show, sidebar, state
+from efficiency.ui import history, later, navigation, share, show, sidebar, state
 from efficiency.ui.navigation import PAGES, path
 from efficiency.ui.server import prepare_the_rest_soon
 from efficiency.ui.view import View
@@ -39,9 +39,10 @@ def run() -> None:
     st.set_page_config("Market efficiency", ":material/query_stats:", layout="wide")
     page = navigation.menus()
     st.html(_STYLE)
+    history.keep_one_entry_per_page()
     state.begin()
     if destination := st.session_state.pop(_DESTINATION, None):
-        st.switch_page(path(destination))
+        history.switch_page(path(destination))
 
     top_row, link_notes = (
         st.container(horizontal=True, wrap=False, vertical_alignment="center"),

@@ -114,7 +114,10 @@ def some_of(param: Param[Any], options: Collection[str]) -> tuple[str, ...] | No
 def mirror(name: str, shown: Any, changed: Callable[[Any], None]) -> dict[str, Any]:
     """Arguments that make a widget show a value and report a change."""
     key = f"widget_{name}"
-    if key not in st.session_state or st.session_state[key] != shown:
+    # A browser learns the value only from a run that sets it. If another run follows before it has
+    # drawn the widget, it takes the widget's default, and reports that as the visitor's choice.
+    # So only a visitor at work is left alone.
+    if not _visit().touched or key not in st.session_state or st.session_state[key] != shown:
         st.session_state[key] = shown
     return {"key": key, "on_change": lambda: changed(st.session_state[key])}
 

@@ -18,7 +18,9 @@ from tests.support import free_port, wait_until
 PAGES = ["", "how", "stock", "forecast", "filters", "clusters", "lab", "paper", "data"]
 PATIENCE_MS = 120_000
 _QUIET = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"]
-_QUIET += ["--disable-component-update", "--disable-sync"]
+_QUIET += ["--disable-component-update", "--disable-sync", "--no-proxy-server"]
+# No network: whatever a page asks for, the browser finds no host but this machine.
+_QUIET += ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost"]
 SETTLED = """() => {
     const app = document.querySelector('[data-testid=stApp]');
     const charts = [...document.querySelectorAll('[data-testid=stPlotlyChart]')];

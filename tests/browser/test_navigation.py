@@ -1,5 +1,7 @@
 """The menus, the browser's Back and Forward, and what the browser asks for."""
 
+import contextlib
+import re
 from urllib.parse import urlsplit
 
 import pytest
@@ -28,6 +30,15 @@ def go(page, name):
     return arrive(page, name)
 
 
+def address(page):
+    """Streamlit may give a clicked tile to the Overview's link before it opens the Stock page."""
+    path = urlsplit(page.url).path
+    unused = ("stock", "month") if path == "/" else ()
+    return path, {
+        name: text for name, text in driver.parameters(page).items() if name not in unused
+    }
+
+
 def test_a_phone_has_one_line_of_menu_that_leads_to_each_group(visit, server):
     page = visit(f"{server.url}/?{MARKET}", width=390)
     menu = page.locator(".st-key-phone_menu")
@@ -49,3 +60,87 @@ def test_a_wide_screen_has_the_findings_one_click_away(visit, server):
     assert [item.locator("p").inner_text() for item in items] == MENU
     for name in ("how", "data"):
         assert driver.errors(go(page, name)) == []
+
+
+def test_back_and_forward_take_one_press_a_page_and_restore_its_view(visit, server):
+    page = visit(f"{server.url}/?{MARKET}")
+    seen = []
+
+    def move_alpha_to(alpha):
+        driver.slider(page, "alpha").press("ArrowRight")
+        page.wait_for_url(f"**alpha={alpha}*")
+        driver.settle(page)
+
+    def shown():
+        return address(page), driver.text(page), driver.slider(page, "alpha").input_value()
+
+    move_alpha_to(0.051)
+    move_alpha_to(0.052)
+    seen.append(shown())
+    driver.click_point(page, "map", ["SIM-OWL", "2020-03"])
+    arrive(page, "stock")
+    move_alpha_to(0.053)
+    seen.append(shown())
+    go(page, "paper")
+    move_alpha_to(0.054)
+    seen.append(shown())
+    back, forward = page.go_back, page.go_forward
+    for press, place in ((back, 1), (back, 0), (forward, 1), (forward, 2), (back, 1), (back, 0)):
+        press()
+        driver.settle(page)
+        assert shown() == seen[place]
+    driver.click_point(page, "map", ["SIM-OWL", "2020-03"])
+    assert "SIM-OWL in March 2020" in driver.text(arrive(page, "stock"))
+    back()
+    driver.settle(page)
+    back()
+    assert page.url == "about:blank"
+
+
+@pytest.mark.parametrize("width", [390, 1440])
+def test_back_returns_to_the_study_that_an_address_without_parameters_opened(visit, server, width):
+    page = visit(server.url, width=width)
+    first = address(page), page.locator("h1").inner_text()
+    assert driver.parameters(page)["source"] == "study"
+    driver.click_point(page, "map", ["SBER", "2021-03"])
+    assert "in March 2021" in driver.text(arrive(page, "stock"))
+    page.go_back()
+    assert (address(driver.settle(page)), page.locator("h1").inner_text()) == first
+    page.go_back()
+    assert page.url == "about:blank"
+
+
+@contextlib.contextmanager
+def holding_back(browser, url, elements):
+    """A visit on which the code of those Streamlit elements comes only once the block has ended."""
+    page, held = browser.new_context().new_page(), []
+    late = re.compile(rf"/({elements})\.[^/]*\.js")
+    page.route(late, lambda route: held.append(route))
+    with page.expect_request(late, timeout=driver.PATIENCE_MS):
+        page.goto(url)
+    page.wait_for_url("**tickers=*", timeout=driver.PATIENCE_MS)
+    yield page
+    page.unroute(late)  # This lets the held requests go on.
+
+
+@pytest.mark.usefixtures("visit")
+def test_back_leaves_the_app_even_if_the_link_was_completed_before_the_script_came(browser, server):
+    with holding_back(browser, f"{server.url}/paper?{MARKET}", "Html") as page:
+        link = page.url
+        assert not page.evaluate("window.oneEntryPerPage")
+    page.wait_for_function("window.oneEntryPerPage")
+    assert driver.settle(page).url == link
+    page.go_back()
+    assert page.url == "about:blank"
+
+
+@pytest.mark.usefixtures("visit")
+def test_controls_that_load_late_show_the_link_and_do_not_change_it(browser, server):
+    """On a slow line the page can run twice before the browser has the code of its widgets."""
+    link = f"{server.url}/paper?{MARKET}&alpha=0.02"
+    with holding_back(browser, link, "Selectbox|Multiselect|Slider|NumberInput") as page:
+        asked = driver.parameters(page)
+        page.get_by_role("link", name="Next: Data").click()
+        page.get_by_role("link", name="Next: Overview").wait_for()
+    assert driver.slider(driver.settle(page), "alpha").input_value() == "0.02"
+    assert driver.parameters(go(page, "paper")) == asked

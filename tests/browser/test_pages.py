@@ -6,7 +6,7 @@ import pytest
 import efficiency
 from tests.browser import driver
 
-MARKET = "sim_stocks=4&sim_months=6"
+MARKET = "source=simulated&sim_stocks=4&sim_months=6"
 CHARTS = {"": 5, "how": 5, "stock": 7, "forecast": 3, "filters": 8, "clusters": 4, "lab": 4}
 CHARTS |= {"paper": 1, "data": 0}
 _STICKING_OUT = """() => [...document.querySelectorAll(
@@ -82,9 +82,8 @@ def test_a_click_on_the_map_opens_that_stock_and_month_and_back_returns(visit, s
     assert "SIM-OWL in March 2020" in driver.text(driver.settle(page))
     driver.click_point(page, "timeline", ["SIM-OWL", "2020-05"])
     page.get_by_text("SIM-OWL in May 2020").wait_for()
-    while "/stock" in driver.settle(page).url:
-        page.go_back()
-    assert "4 stocks, January 2020 to June 2020" in driver.text(page)
+    driver.settle(page).go_back()
+    assert "4 stocks, January 2020 to June 2020" in driver.text(driver.settle(page))
     assert driver.chart(page, "map").count() == 1
 
 
@@ -125,7 +124,7 @@ def test_the_examples_lead_to_their_views(visit, server, example, arrival):
 
 
 def test_a_planted_lag_shows_and_a_click_opens_its_card(visit, server):
-    page = visit(f"{server.url}/forecast?sim_stocks=8&sim_months=6")
+    page = visit(f"{server.url}/forecast?source=simulated&sim_stocks=8&sim_months=6")
     page.get_by_role("button", name="Make one stock lag").first.click()
     page.get_by_text("SIM-OWL follows the others late").wait_for()
     assert driver.parameters(driver.settle(page))["sim_lag"] == "1"

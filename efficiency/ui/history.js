@@ -1,0 +1,27 @@
+// Streamlit adds an entry to the browser's history whenever the query changes, and has no way to
+// replace one. With this, only another page adds an entry, so Back takes one press.
+(() => {
+  if (window.oneEntryPerPage) return;
+  window.oneEntryPerPage = true;
+
+  const push = history.pushState.bind(history);
+  history.pushState = (state, title, address) => {
+    const samePage = new URL(address ?? "", location.href).pathname === location.pathname;
+    return samePage ? history.replaceState(state, title, address) : push(state, title, address);
+  };
+
+  // A quick server can complete the first link before this script has arrived. Then step back onto
+  // the entry that the visitor came by, and give it that link. A frame's history is its host's too.
+  const arrival = new URL(performance.getEntriesByType("navigation")[0]?.name ?? location.href);
+  const tooLate =
+    history.state && arrival.pathname === location.pathname && arrival.search !== location.search;
+  if (tooLate && window === window.top) {
+    const link = location.href;
+    const restore = (event) => {
+      event.stopImmediatePropagation();
+      history.replaceState({}, "", link);
+    };
+    addEventListener("popstate", restore, { capture: true, once: true });
+    history.back();
+  }
+})();
