@@ -1,5 +1,7 @@
 """Runs on every change: the navigation, the sidebar, the page, and then the link."""
 
+from importlib import resources
+
 import streamlit as st
 
 from efficiency.errors import EfficiencyError
@@ -9,6 +11,8 @@ from efficiency.ui.server import prepare_the_rest_soon
 from efficiency.ui.view import View
 
 _HANDED_OVER, _DESTINATION = "view_for_page", "go_to"
+# Streamlit fetches a Material icon for the browser's tab from a font service.
+_ICON = resources.files("efficiency.ui").joinpath("icon.svg").read_text("utf-8")
 # What the theme cannot say: a headline that fits a phone, room for what is drawn later, a stock
 # picker that shows its stocks, and a copy button that needs no mouse to appear.
 _STYLE = """<style>
@@ -36,7 +40,7 @@ def go_to(page: str) -> None:
 
 
 def run() -> None:
-    st.set_page_config("Market efficiency", ":material/query_stats:", layout="wide")
+    st.set_page_config("Market efficiency", _ICON, layout="wide")
     page = navigation.menus()
     st.html(_STYLE)
     history.keep_one_entry_per_page()

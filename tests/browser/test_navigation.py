@@ -2,15 +2,25 @@
 
 import contextlib
 import re
+from importlib import resources
 from urllib.parse import urlsplit
 
 import pytest
 
+from efficiency.serving.study.finding import MOSCOW
 from efficiency.ui.navigation import PAGES
 from tests.browser import driver
 
 MARKET = "source=simulated&sim_stocks=4&sim_months=3"
 MENU = ["Overview", "Stock", "Forecast", "Clusters", "Method", "Data"]
+ICON = resources.files("efficiency.ui").joinpath("icon.svg").read_text("utf-8")
+_NAMED_FILES = "[...document.querySelectorAll('link, [src]')].map(each => each.href ?? each.src)"
+_SHOWN_ICON = """async () => {
+    const image = new Image();
+    image.src = document.querySelector('link[rel~=icon]').href;
+    await image.decode();
+    return (await fetch(image.src)).text();
+}"""
 
 
 @pytest.fixture(scope="module")
@@ -144,3 +154,31 @@ def test_controls_that_load_late_show_the_link_and_do_not_change_it(browser, ser
         page.get_by_role("link", name="Next: Overview").wait_for()
     assert driver.slider(driver.settle(page), "alpha").input_value() == "0.02"
     assert driver.parameters(go(page, "paper")) == asked
+
+
+@pytest.mark.parametrize("market", [MARKET, f"source=study&study={MOSCOW}"])
+def test_no_page_asks_anything_of_another_host(browser, server, market):
+    own, asked = urlsplit(server.url).netloc, []
+
+    def own_only(route):
+        asked.append(route.request.url)
+        return route.continue_() if urlsplit(asked[-1]).netloc == own else route.abort()
+
+    with browser.new_context(viewport={"width": 1440, "height": 900}) as context:
+        context.route("**/*", own_only)
+        page = context.new_page()
+        page.set_default_timeout(driver.PATIENCE_MS)
+        page.on("websocket", lambda socket: asked.append(socket.url))
+        page.goto(f"{server.url}/data?{market}")
+        driver.settle(page).get_by_role("button", name="Share").first.click()
+        page.get_by_test_id("stPopoverBody").wait_for()
+        page.keyboard.press("Escape")
+        for name in PAGES:
+            for fold in go(page, name).locator(".stMain summary:visible").element_handles():
+                fold.click()
+                driver.settle(page)
+            assert driver.errors(page) == []
+            # A browser without a window fetches no icon, so what the page names counts too.
+            asked += page.evaluate(_NAMED_FILES)
+        assert {urlsplit(url).netloc for url in asked} - {""} == {own}
+        assert page.evaluate(_SHOWN_ICON) == ICON
