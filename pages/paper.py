@@ -1,14 +1,19 @@
-"""The published tables, labelled as quoted, with the user's own results beside them."""
+"""The published tables and clusters, labelled as quoted, with the results here beside them."""
+
+from collections.abc import Callable
 
 import pandas as pd
 import streamlit as st
 
-from efficiency.paper import comparison, quoted
+from efficiency.paper import comparison, quoted, simulation_tables
 from efficiency.paper.stocks import CITATION, PAPER_STOCKS
 from efficiency.present.charts.paper import quoted_degrees_chart
-from efficiency.settings import Settings
-from efficiency.ui import router, show, yardsticks
+from efficiency.present.sentences import span_name
+from efficiency.serving.catalog import SourceName
+from efficiency.ui import router, show, sources, yardsticks
 from efficiency.ui.later import later
+
+MOST_ALIKE = sources.market(SourceName.STUDY, "moscow-2015")
 
 view = router.enter()
 st.title(
@@ -16,57 +21,141 @@ st.title(
     anchor=False,
 )
 st.markdown(
-    f":orange-badge[Quoted] {CITATION}: 18 stocks, from 2012 to 2021. Ticks and stale prices "
-    "set its test off too, so that share is an upper limit. The fair yardstick is how often it "
-    "flags a stock's efficient twins."
+    f":orange-badge[Quoted] {CITATION}: 18 stocks, minute by minute, from 2012 to 2021. Ticks and "
+    "stale prices set its test off too, so that share is an upper limit."
 )
 
 shared = [ticker for ticker in view.tickers if ticker in PAPER_STOCKS]
 whole = view.analysis(shared).stocks if shared else ()
 own = comparison.in_paper_years(whole)
-if not own:
+minutes = {stock.ticker: view.catalog.stocks[stock.ticker].layout[0] for stock in whole}
+unlike = comparison.differences(view.settings, minutes.values()) if own else []
+if own:
+    here = f"{view.title}: {len(own)} of those stocks, {span_name(comparison.span_of(own))}."
+    credit = f" {view.catalog.about.source}." * bool(view.catalog.kept)
+    st.markdown(f":blue-badge[Here] {show.plain(here + credit)}")
+    later(lambda: yardsticks.market_twins(view, own))
+else:
+    lacking = "no month of its years" if shared else "none of its stocks"
     st.info(
-        "Load any of these stocks, with months from 2012 to 2021, and your results appear beside "
-        "the paper's.",
+        f"Only the paper's figures are shown, since {lacking} is chosen here.",
         icon=":material/info:",
     )
-    router.link("data", "Get prices on the Data page")
-elif view.settings != Settings():
-    st.warning("Your settings differ from the paper's, so your figures will too.")
-if own:
-    later(lambda: yardsticks.market_twins(view, own))
+    if view.market != MOST_ALIKE:
+        label = f"Compare with {show.plain(view.markets[MOST_ALIKE])}"
+        st.button(label, on_click=sources.switch_to, args=(MOST_ALIKE,))
+if unlike:
+    used, papers = (" and ".join(side) for side in zip(*unlike, strict=True))
+    st.warning(
+        f"These are unlike figures. Those here come from {used}, and the paper's from {papers}.",
+        icon=":material/warning:",
+    )
+
+degrees = comparison.degrees_table(own)
+show.chart(quoted_degrees_chart(degrees, bool(unlike), view.simulated), "paper-degrees")
 
 
 def quote(title: str, meaning: str, table: pd.DataFrame, name: str) -> None:
-    show.heading(f"{title} (quoted)", meaning)
+    compared = any(column.endswith("_yours") for column in table)
+    caution = " The figures here are measured differently." * (compared and bool(unlike))
+    show.heading(f"{title} (quoted)", meaning + caution)
     shares = {column: "%.3f" for column in table if column.startswith("degree")}
     shares |= {column: "%.2f" for column in table if column.startswith("success")}
     counts = {column: "localized" for column in table if column.startswith("size")}
     show.table(table, name, shares | counts, height="content")
 
 
-degrees = comparison.degrees_table(own)
-show.chart(quoted_degrees_chart(degrees), "paper-degrees")
-quote(
-    "Table 4: the degree of inefficiency",
-    "The share of months flagged with either alphabet, with 3 symbols, and with 4. The paper has "
-    "120 months a stock; fewer give a rougher share.",
-    degrees,
-    "paper-table-4",
-)
-for number, ticker, table in ((5, "MTLR", quoted.table5()), (6, "RSTI", quoted.table6())):
+def by_stock() -> None:
     quote(
-        f"Table {number}: the least efficient months of {ticker}",
-        "The commonest blocks, and how often the simple strategy guessed right. With 3 symbols, 1 "
-        "is a fall, 0 flat and 2 a rise; with 4, they run from 0 (big fall) to 3 (big rise)."
-        + " The paper spells this ticker MLTR."
-        * (ticker == "MTLR"),
-        comparison.blocks_table(table, own),
-        f"paper-table-{number}",
+        "Table 4: the degree of inefficiency",
+        "The share of months flagged with either alphabet, with 3 symbols, and with 4. The paper "
+        "has 120 months a stock; fewer give a rougher share.",
+        degrees,
+        "paper-table-4",
     )
-quote(
-    "Table 1: the stocks",
-    "Minutes with a price, and outliers removed, over each stock's whole history.",
-    comparison.stocks_table(whole),
-    "paper-table-1",
-)
+
+
+def worst_months() -> None:
+    for number, ticker, table in ((5, "MTLR", quoted.table5()), (6, "RSTI", quoted.table6())):
+        quote(
+            f"Table {number}: the least efficient months of {ticker}",
+            "The commonest blocks, and how often the simple strategy guessed right. With 3 "
+            "symbols, 1 is a fall, 0 flat and 2 a rise; with 4, they run from 0 (big fall) to 3 "
+            "(big rise)." + " The paper spells this ticker MLTR." * (ticker == "MTLR"),
+            comparison.blocks_table(table, own),
+            f"paper-table-{number}",
+        )
+
+
+def clusters() -> None:
+    for column, tree in zip(st.columns(2, gap="large"), quoted.CLUSTERINGS, strict=True):
+        with column:
+            meaning = f"A tree by {tree.measure}, cut at {tree.cut}."
+            show.heading(f"{tree.question} (quoted)", meaning)
+            for name, tickers in tree.groups.items():
+                members = ", ".join(f"{PAPER_STOCKS[each].name} ({each})" for each in tickers)
+                st.markdown(f"**{name}.** {members}")
+    st.caption(
+        "These are the groups that the paper's text describes. Where it names a sector or the "
+        "least efficient stocks, the members are filled in from the rest of the paper."
+    )
+    router.link("clusters", "See the trees of the market here")
+
+
+def simulated(title: str, meaning: str, table: Callable[[], pd.DataFrame], name: str) -> None:
+    show.heading(f"{title} (quoted)", meaning)
+    rows, formats = simulation_tables.readable(table())
+    columns = {name: st.column_config.NumberColumn(format=form) for name, form in formats.items()}
+    st.dataframe(rows, hide_index=True, height="content", column_config=columns)
+    show.download(table, name, "Download as CSV, with the 95% intervals")
+
+
+def simulations() -> None:
+    st.markdown(
+        "Before the test, prices are cleaned of their volatility (how large moves are at the time) "
+        "and of stale minutes (when the price was not updated). The paper tried this on 16 "
+        "simulated markets whose truth is known, 1,000 times each. **Sig1** follows volatility by "
+        "the size of moves, **Sig2** by their square, and **α** is how quickly. It chose Sig1 and "
+        "α = 0.05, which are the defaults here too."
+    )
+    simulated(
+        "Table 2: how far off is the estimate of volatility?",
+        "The mean error: lower is better. “Stale kept” takes the best α, but removes no stale "
+        f"minute. {simulation_tables.table2_finding()}",
+        quoted.table2,
+        "paper-table-2",
+    )
+    simulated(
+        "Table 3: are the right minutes removed?",
+        "A price also stands still when its move is less than a tick, and those zeros should stay. "
+        f"The error is in how many stay. {simulation_tables.table3_finding()} “Removed” is a share "
+        "of all minutes: the move that ends a stale spell goes too.",
+        quoted.table3,
+        "paper-table-3",
+    )
+
+
+def stocks() -> None:
+    # A count of longer bars is no count of minutes.
+    by_minute = [s for s in whole if (view.settings.bar_minutes or minutes[s.ticker]) == 1]
+    quote(
+        "Table 1: the stocks",
+        "Minutes with a price, and outliers removed, in the paper's ten years."
+        + " Here they are counted over each stock's own history." * bool(by_minute),
+        comparison.stocks_table(by_minute),
+        "paper-table-1",
+    )
+
+
+st.subheader("More from the paper", anchor=False)
+for label, draw in (
+    ("The chart in numbers: Table 4", by_stock),
+    ("The least efficient months: Tables 5 and 6", worst_months),
+    ("Which stocks behave alike: its clusters", clusters),
+    ("Does the cleaning work? Tables 2 and 3", simulations),
+    ("The 18 stocks: Table 1", stocks),
+):
+    fold = show.folded(label, f"paper_{draw.__name__}")
+    if fold.open:
+        with fold:
+            draw()

@@ -1,6 +1,7 @@
-"""The paper's tables with a user's own results beside them."""
+"""The paper's tables with the loaded market's results beside them."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from dataclasses import replace
 
 import pandas as pd
 
@@ -9,10 +10,11 @@ from efficiency.analysis.tables import degree_table, window_table
 from efficiency.paper import quoted
 from efficiency.paper.stocks import FIRST_MONTH, LAST_MONTH
 from efficiency.paper.study import COLUMNS
+from efficiency.settings import Settings, in_words
 
 
 def beside(table: pd.DataFrame, own: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
-    """Each shared column twice, quoted and then the user's. Without a match, quoted only."""
+    """Each shared column twice, quoted and then the market's. Without a match, quoted only."""
     shared = [name for name in table if name in own and name not in keys]
     own = own.merge(table[keys], on=keys)
     both = table.merge(own, on=keys, how="left", suffixes=("_quoted", "_yours"))
@@ -26,6 +28,25 @@ def beside(table: pd.DataFrame, own: pd.DataFrame, keys: list[str]) -> pd.DataFr
 def in_paper_years(stocks: Sequence[StockResult]) -> list[StockResult]:
     """Only these can be set against the paper's figures."""
     return [each for stock in stocks if (each := stock.between(FIRST_MONTH, LAST_MONTH)).windows]
+
+
+def differences(settings: Settings, loaded_minutes: Collection[int]) -> list[tuple[str, str]]:
+    """What is used here, and what the paper uses instead. Loaded bars can be longer already."""
+    paper = Settings(bar_minutes=1)
+    used = replace(settings, bar_minutes=max(settings.bar_minutes or 1, *loaded_minutes))
+
+    def said(chosen: Settings, name: str) -> str:
+        if name != "alpha":
+            return in_words(chosen, name)
+        return "each stock's best α" if chosen.alpha == "best" else f"α = {chosen.alpha}"
+
+    unlike = (name for name, value in vars(used).items() if value != getattr(paper, name))
+    return [(said(used, name), said(paper, name)) for name in unlike]
+
+
+def span_of(stocks: Sequence[StockResult]) -> tuple[str, str]:
+    months = [month for stock in stocks for window in stock.windows for month in window.months]
+    return min(months), max(months)
 
 
 def stocks_table(stocks: Sequence[StockResult]) -> pd.DataFrame:

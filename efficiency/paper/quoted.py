@@ -5,6 +5,7 @@ also gives have the same names here, so that the two can be merged.
 """
 
 from importlib import resources
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -12,6 +13,42 @@ from efficiency.paper.stocks import PAPER_STOCKS
 
 INEFFICIENT_SHARE = 0.823  # of all months of the 18 stocks, in the running text
 MONTHS_PER_STOCK = 120
+
+
+class Clustering(NamedTuple):
+    """One of its two trees, as far as its text describes it: the text places only some stocks."""
+
+    question: str
+    measure: str
+    cut: float
+    groups: dict[str, tuple[str, ...]]
+
+
+_OIL_AND_BANKS = ("GAZP", "LKOH", "ROSN", "SNGS", "SBER", "VTBR")
+CLUSTERINGS = (
+    Clustering(
+        "Which stocks move together?",
+        "the entropy of co-movement",
+        0.989,
+        {
+            "Oil and banks, with one metal company": (*_OIL_AND_BANKS, "TATN", "GMKN"),
+            "Three metal companies": ("MAGN", "CHMF", "NLMK"),
+            "Telecommunications": ("MTSS", "RTKM"),
+            "Last to join, and the least efficient": ("MTLR", "RSTI", "AFLT"),
+        },
+    ),
+    Clustering(
+        "Which stocks show the same patterns?",
+        "the Kullback–Leibler distance",
+        0.035,
+        {
+            "Oil and banks, without TATN": _OIL_AND_BANKS,
+            "Mainly metal companies, which the text does not list": (),
+            "Four with nothing plain in common": ("RTKM", "HYDR", "AFLT", "MGNT"),
+            "Far from every other stock": ("MTLR", "RSTI"),
+        },
+    ),
+)
 
 
 def table1() -> pd.DataFrame:

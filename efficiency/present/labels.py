@@ -43,6 +43,7 @@ _HEADINGS = {
     "arma": ("ARMA order", None),
 }
 _COLUMN = re.compile(r"(.*?)([34])?(?:_(quoted|yours))?")
+_SIDES = {None: "", "quoted": ", quoted", "yours": ", here"}
 
 
 def column_headings(names: Iterable[str]) -> dict[str, dict[str, Any]]:
@@ -53,7 +54,7 @@ def column_headings(names: Iterable[str]) -> dict[str, dict[str, Any]]:
         assert parts is not None
         stem, alphabet, side = parts.groups()
         label, meaning = _HEADINGS.get(stem, (stem[:1].upper() + stem[1:].replace("_", " "), None))
-        label += f" ({alphabet})" * bool(alphabet) + f", {side}" * bool(side)
+        label += f" ({alphabet})" * bool(alphabet) + _SIDES[side]
         headings[name] = {
             "label": label,
             "help": f"With {alphabet} symbols. {meaning}" if alphabet and meaning else meaning,

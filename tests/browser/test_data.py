@@ -137,7 +137,7 @@ def test_without_a_network_the_app_says_so_and_stays_usable(visit):
 @pytest.mark.parametrize(
     ("folder", "expected"),
     [
-        ("moex-2015", {"clusters": "AFLT joins last", "paper": "with your prices"}),
+        ("moex-2015", {"clusters": "AFLT joins last", "paper": "with the results here"}),
         ("moex-long", {"": "of 42 months inefficient", "clusters": "Choose at least two"}),
     ],
 )

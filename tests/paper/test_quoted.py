@@ -1,9 +1,10 @@
 import pandas as pd
 import pytest
 
-from efficiency.paper import quoted
-from efficiency.paper.comparison import study_in_words
+from efficiency.paper import quoted, simulation_tables
+from efficiency.paper.comparison import differences, study_in_words
 from efficiency.paper.stocks import PAPER_STOCKS
+from efficiency.settings import Settings
 
 
 def test_sixteen_of_the_stocks_share_five_sectors():
@@ -39,3 +40,39 @@ def test_a_study_is_set_against_the_paper():
         "zero_error_v1 of model 1,1",
         "deleted_v1 of model 1,1",
     ]
+
+
+def test_tables_2_and_3_in_words_keep_the_papers_digits():
+    def printed(table, row):
+        rows, formats = simulation_tables.readable(table)
+        return [formats.get(name, "%s") % value for name, value in rows.iloc[row].items()]
+
+    errors = ["14.60%", "15.19%", "14.73%", "14.96%", "16.49%", "15.89%"]
+    assert printed(quoted.table2(), 6) == ["Short bursts", "20%", *errors]
+    zeros = ["0.1317", "0.1556", "2.11%", "3.15%", "36.41%", "36.25%"]
+    assert printed(quoted.table3(), 15) == ["Wilder spells", "20%, in waves", *zeros]
+
+
+def test_the_findings_are_those_of_the_papers_text():
+    assert simulation_tables.table2_finding().startswith("“α = 0.05, Sig1” is the best most often")
+    assert "Sig1 has the smaller error in 16 of the 16" in simulation_tables.table3_finding()
+
+
+@pytest.mark.parametrize("tree", quoted.CLUSTERINGS, ids=lambda tree: tree.measure)
+def test_a_stock_of_the_paper_is_in_one_cluster_at_most(tree):
+    placed = [ticker for group in tree.groups.values() for ticker in group]
+    assert len(placed) == len(PAPER_STOCKS.keys() & placed) > 0
+
+
+@pytest.mark.parametrize(
+    ("settings", "loaded", "expected"),
+    [
+        (Settings(), [1, 1], []),
+        (Settings(bar_minutes=1), [1], []),
+        (Settings(), [1, 10], [("10-minute bars", "1-minute bars")]),
+        (Settings(bar_minutes=5), [1], [("5-minute bars", "1-minute bars")]),
+        (Settings(alpha=0.02), [1], [("α = 0.02", "α = 0.05")]),
+    ],
+)
+def test_differences_from_the_paper_count_the_loaded_bars(settings, loaded, expected):
+    assert differences(settings, loaded) == expected

@@ -1,4 +1,4 @@
-"""The paper's Table 4 as a chart, with a user's own results on top."""
+"""The paper's Table 4 as a chart, with the loaded market's results on top."""
 
 import pandas as pd
 
@@ -6,7 +6,10 @@ from efficiency.present.charts import style
 from efficiency.present.charts.style import Chart, Spec
 
 
-def quoted_degrees_chart(table: pd.DataFrame) -> Chart:
+def quoted_degrees_chart(
+    table: pd.DataFrame, unlike: bool = False, simulated: bool = False
+) -> Chart:
+    """``unlike``: the results here come from other bars or settings than the paper's."""
     table = table.sort_values("degree_quoted", ascending=False, kind="stable")
     rows, own = list(range(len(table))), "degree_yours" in table
     traces: list[Spec] = [
@@ -19,10 +22,11 @@ def quoted_degrees_chart(table: pd.DataFrame) -> Chart:
         }
     ]
     if own:
+        name = "Here" + ", simulated" * simulated + ", measured differently" * unlike
         traces.append(
             {
                 "type": "scatter",
-                **{"mode": "markers", "name": "Yours", "y": rows, "hovertemplate": "%{x:.1%}"},
+                **{"mode": "markers", "name": name, "y": rows, "hovertemplate": "%{x:.1%}"},
                 "x": table["degree_yours"].tolist(),
                 "marker": {"color": style.DATA, "size": 12, "symbol": "diamond"}
                 | {"line": {"color": "white", "width": 1}},
@@ -30,7 +34,7 @@ def quoted_degrees_chart(table: pd.DataFrame) -> Chart:
         )
     drawn = style.figure(
         traces,
-        style.QUOTED + ", with your prices" * own,
+        style.QUOTED + ", with the results here" * own,
         height=110 + 21 * len(table),
         xaxis={"range": [-0.02, 1.04], "tickformat": ".0%", "dtick": 0.25, "showgrid": True},
         yaxis=style.rows_axis(table["ticker"].tolist()),

@@ -5,6 +5,7 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
 from typing import Any, NoReturn
 
+from efficiency.data.hours import MOEX
 from efficiency.errors import NotInStudyError, Problem
 from efficiency.serving.catalog import Catalog, Kept, SourceName
 from efficiency.serving.study.archive import MOST_MEGABYTES, refusing_damage, unpack
@@ -61,10 +62,14 @@ def _catalog(manifest: Manifest, tables: dict[str, Table], digest: str) -> Catal
         r["ticker"]: (max(r["first_month"], first), min(r["last_month"], last)) for r in stocks
     }
     require(all(start <= end for start, end in spans.values()), "a stock has no months")
+    layouts = {row["ticker"]: (row["bar_minutes"], MOEX) for row in stocks}  # It keeps no hours.
     return Catalog(
         SourceName.STUDY,
         # With no bars, a study counts against none of a server's limits on prices.
-        stocks={ticker: Stock(ticker, digest, spans[ticker], 0, _no_prices) for ticker in tickers},
+        stocks={
+            ticker: Stock(ticker, digest, spans[ticker], 0, _no_prices, layouts[ticker])
+            for ticker in tickers
+        },
         names={row["ticker"]: row["name"] for row in stocks if row["name"]},
         sectors={row["ticker"]: row["sector"] for row in stocks if row["sector"]},
         problems=tuple(Problem(r["subject"], r["text"]) for r in messages.rows(kind="problem")),
