@@ -13,6 +13,7 @@ NAMES = (
     "forecast",
     "browser",
     "visitors",
+    "memory",
 )
 
 

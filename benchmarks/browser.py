@@ -84,11 +84,16 @@ def repeated(page: Any, action: Callable[[], object]) -> float:
     return statistics.median(until_new_chart(page, action) for _ in range(REPEATS))
 
 
-def bare_page(browser: Any, folder: Path) -> tuple[float, float]:
-    """Its first chart after a start, and its new chart after a move of the slider."""
+def bare_command(folder: Path) -> list[str]:
     (folder / "bare.py").write_text(_BARE_PAGE, encoding="utf-8")
     command = [sys.executable, "-m", "streamlit", "run", "bare.py", "--server.headless=true"]
-    command += ["--server.address=localhost", "--browser.gatherUsageStats=false", "--server.port"]
+    command += ["--server.address=localhost", "--browser.gatherUsageStats=false"]
+    return [*command, "--server.port"]
+
+
+def bare_page(browser: Any, folder: Path) -> tuple[float, float]:
+    """Its first chart after a start, and its new chart after a move of the slider."""
+    command = bare_command(folder)
     with driver.serve(command=command, cwd=folder) as server:
         page = driver.visit(browser, server.url)
         seconds = repeated(page, nudge(page, "alpha"))

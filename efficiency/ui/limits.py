@@ -1,4 +1,4 @@
-"""What one view may ask of this server."""
+"""What one view may ask of this server. A study has passed its own limit when it was opened."""
 
 import math
 from bisect import bisect
@@ -17,70 +17,59 @@ from efficiency.ui.server import HOSTING
 
 _WINDOWS_A_MONTH = {Period.WEEK: 4.35, Period.MONTH: 1, Period.QUARTER: 1 / 3, Period.YEAR: 1 / 12}
 _SHORTENED = "market_was_shortened"
+_ELSEWHERE = "run the app on your own computer"
 
 
 def within_limit(catalog: Catalog, chosen: tuple[str, ...]) -> tuple[str, ...]:
     """As many of the chosen stocks as fit, with a message if that is not all."""
+    if catalog.kept:
+        return chosen
     stocks = [catalog.stocks[ticker] for ticker in chosen]
-    if too_long := [stock for stock in stocks if stock.bars > HOSTING.stock_bars]:
+    if too_long := _too_long(stocks):
         if catalog.source is SourceName.SIMULATED:
             _simulate_fewer_months()
-        names = ", ".join(stock.ticker for stock in too_long)
-        _warn(f"{_too_long(too_long)} Left out: {names[:200]}.")
+        show.warnings([f"{too_long} Such stocks are left out. To see them, {_ELSEWHERE}."])
         stocks = [stock for stock in stocks if stock.bars <= HOSTING.stock_bars]
     if shortened := st.session_state.pop(_SHORTENED, None):
-        _warn(shortened)
-    fitting = _fitting(stocks)
-    if fitting < len(stocks):
-        most, things, total = _first_passed(stocks, fitting)
-        _warn(
-            f"This server analyses up to {most:,} {things} at once, and the stocks chosen "
-            f"have {total:,}. Only the first {fitting} of {len(stocks)} are shown."
-        )
+        show.warnings([shortened])
+    fitting, too_many = _fitting(stocks, state.get(params.WINDOW))
+    if too_many:
+        shown = f"Only the first {fitting} of {len(stocks)} are shown"
+        show.warnings([f"{too_many} {shown}: choose others in the sidebar, or {_ELSEWHERE}."])
     return tuple(stock.ticker for stock in stocks[:fitting])
 
 
-def require_whole_source(catalog: Catalog, who: str) -> None:
+def require_whole_source(catalog: Catalog, period: Period, who: str) -> None:
     """For work that reads every stock, whichever are chosen. ``who`` names it, in the plural."""
-    stocks = list(catalog.stocks.values())
-    if too_long := [stock for stock in stocks if stock.bars > HOSTING.stock_bars]:
-        raise LimitError(f"{who} read all stocks of the source. {_too_long(too_long)}")
-    if (fitting := _fitting(stocks)) < len(stocks):
-        most, things, total = _first_passed(stocks, fitting)
+    stocks = [] if catalog.kept else list(catalog.stocks.values())
+    if reason := _too_long(stocks) or _fitting(stocks, period)[1]:
         raise LimitError(
-            f"{who} read all stocks of the source, which have {total:,} {things}. This server "
-            f"analyses up to {most:,}."
+            f"{who} read all stocks of the source. {reason} Use a smaller source, or {_ELSEWHERE}."
         )
 
 
-def _running_totals(stocks: Sequence[Stock]) -> list[tuple[int, str, list[int]]]:
-    """Each limit, what it counts, and how many of those the first stocks have together."""
-    period = state.get(params.WINDOW)
+def _fitting(stocks: Sequence[Stock], period: Period) -> tuple[int, str]:
+    """How many of the first stocks fit together, and if not all, which limit stops the next."""
     months = [np.ptp(np.array(stock.months, "datetime64[M]").view(np.int64)) for stock in stocks]
     windows = [math.ceil((each + 1) * _WINDOWS_A_MONTH[period]) for each in months]
-    return [
-        (HOSTING.max_bars, "bars", list(accumulate(stock.bars for stock in stocks))),
-        (HOSTING.max_stocks, "tickers", list(range(1, len(stocks) + 1))),
-        (HOSTING.max_windows, f"stock-{period}s", list(accumulate(windows))),
-    ]
-
-
-def _fitting(stocks: Sequence[Stock]) -> int:
-    return min(bisect(totals, most) for most, _, totals in _running_totals(stocks))
-
-
-def _first_passed(stocks: Sequence[Stock], fitting: int) -> tuple[int, str, int]:
-    return next(
-        (most, things, totals[-1])
-        for most, things, totals in _running_totals(stocks)
-        if totals[fitting] > most
-    )
+    fitting, reason = len(stocks), ""
+    for most, things, counts in (
+        (HOSTING.max_bars, "bars", [stock.bars for stock in stocks]),
+        (HOSTING.max_stocks, "tickers", [1] * len(stocks)),
+        (HOSTING.max_windows, f"stock-{period}s", windows),
+    ):
+        if (count := bisect(list(accumulate(counts)), most)) < fitting:
+            fitting = count
+            reason = f"This server analyses up to {most:,} {things} at once, not {sum(counts):,}."
+    return fitting, reason
 
 
 def _too_long(stocks: Sequence[Stock]) -> str:
+    if not (long := [stock for stock in stocks if stock.bars > HOSTING.stock_bars]):
+        return ""
     return (
         f"This server analyses up to {HOSTING.stock_bars:,} bars of one stock, and "
-        f"{stocks[0].ticker} has {stocks[0].bars:,}."
+        f"{long[0].ticker} has {long[0].bars:,}."
     )
 
 
@@ -91,12 +80,8 @@ def _simulate_fewer_months() -> None:
         (stock,) = simulated_catalog(0, 1, months).stocks.values()
         if stock.bars <= HOSTING.stock_bars:
             st.session_state[_SHORTENED] = (
-                f"This server has the memory to simulate {months} months, not {asked}. "
-                "So this is a shorter market, with other prices."
+                f"This server has the memory to simulate {months} months, not {asked}. So this "
+                f"is a shorter market, with other prices. For the long one, {_ELSEWHERE}."
             )
             state.put(params.MARKET_MONTHS, months)
             st.rerun()
-
-
-def _warn(message: str) -> None:
-    st.warning(show.plain(message), icon=":material/warning:")

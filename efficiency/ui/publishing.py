@@ -52,7 +52,7 @@ def _dialog(view: View, prices: PriceSource) -> None:
 
 
 def _make(view: View, prices: PriceSource, request: Request) -> None:
-    limits.require_whole_source(view.catalog, "Studies")
+    limits.require_whole_source(view.catalog, view.period, "Studies")
     if not _ONE_AT_A_TIME.acquire(blocking=False):
         raise LimitError("This server is making another study. Try again in a minute.")
     try:

@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING
 import streamlit as st
 
 from efficiency.data.files import Loaded, ReadOptions, Upload, read_prices
-from efficiency.data.files.limits import MAX_UPLOAD_BYTES, Sizes, tightened
+from efficiency.data.files.limits import MAX_UPLOAD_BYTES
 from efficiency.data.files.unpack.sources import is_sectors_file, is_study_file
 from efficiency.data.grid import count_steps
 from efficiency.errors import EfficiencyError, LimitError, Problem, StudyError
+from efficiency.runtime.allowance import Allowance, allowing
 from efficiency.runtime.memory_cache import MEGABYTE, size_of
 from efficiency.serving.catalog import Catalog, SourceName, loaded_catalog
 from efficiency.serving.shelves import Shelf, Shelves
@@ -126,8 +127,8 @@ def catalog() -> Catalog:
 def _read(shelf: Shelf, corrections: Mapping[str, ReadOptions]) -> None:
     files = list(shelf.files.values())
     shelf.drop_prices()
-    sizes = Sizes(HOSTING.unpacked_megabytes * MEGABYTE, HOSTING.file_rows, HOSTING.reading_rows)
-    with tightened(sizes):
+    unpacked = HOSTING.unpacked_megabytes * MEGABYTE
+    with allowing(Allowance(unpacked, HOSTING.file_rows, HOSTING.reading_rows)):
         try:
             loaded = read_prices(
                 [one for one in files if not is_sectors_file(one.name)], None, corrections

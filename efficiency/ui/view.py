@@ -131,7 +131,7 @@ class View:
     def of_all_stocks(self) -> Answers:
         """For questions that read every stock of the source, whichever are chosen."""
         self.require_stocks()
-        limits.require_whole_source(self.catalog, "The lag test and the forecaster")
+        limits.require_whole_source(self.catalog, self.period, "The lag test and the forecaster")
         return self.answers
 
     def forecast(self) -> Forecast:

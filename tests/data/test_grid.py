@@ -1,12 +1,15 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from efficiency.data.grid import build_grid
+from efficiency.data.grid import build_grid, count_steps
 from efficiency.data.hours import MOEX, ROUND_THE_CLOCK, parse_hours
 from efficiency.data.prices import Prices
+from efficiency.data.simulated import market_stock
 from efficiency.errors import NotEnoughDataError, PriceDataError, SettingsError
 from efficiency.settings import Period
 
@@ -87,3 +90,10 @@ def test_the_digest_sees_one_edited_price():
     assert Prices("B", times, close).digest == before.digest
     close[54_321] = 5.01
     assert Prices("A", times, close).digest != before.digest
+
+
+@pytest.mark.parametrize("every", [1, 7, 200])
+def test_steps_are_counted_without_building_the_grid(every):
+    prices = market_stock(0, months=1)
+    thin = replace(prices, times=prices.times[::every], close=prices.close[::every])
+    assert count_steps(thin) == build_grid(thin, weekends=True).price.size

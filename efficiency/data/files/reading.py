@@ -18,6 +18,7 @@ from efficiency.data.files.table.typed_frames import frame_table
 from efficiency.data.files.unpack.alike import grouped
 from efficiency.data.files.unpack.sources import Source, Sources, list_files
 from efficiency.errors import LimitError, PriceDataError, Problem
+from efficiency.runtime.allowance import allowed
 
 _FRAME = "prices"
 
@@ -43,7 +44,7 @@ def read_sources(
     pieces: list[Piece] = []
     problems: list[Problem] = []
     notes: list[str] = []
-    rows, most = 0, limits.in_force().rows_at_once
+    rows, most = 0, min(limits.MAX_ROWS_AT_ONCE, allowed().rows_at_once)
     for source in files:
         if rows > most:
             raise LimitError(

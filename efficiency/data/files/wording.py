@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from efficiency.errors import PriceDataError, Problem
+from efficiency.errors import LimitError, PriceDataError, Problem
 
 
 def quoted(value: object) -> str:
@@ -26,5 +26,7 @@ def problem(file: str, member: str, error: object) -> Problem:
 def naming_damage(thing: str, errors: tuple[type[Exception], ...]) -> Iterator[None]:
     try:
         yield
+    except LimitError:
+        raise
     except errors as error:
         raise PriceDataError(f"The {thing} is damaged or cut short ({quoted(error)}).") from None

@@ -14,10 +14,11 @@ from efficiency.data.files.cells.shapes import tidy
 from efficiency.data.files.options import ReadOptions
 from efficiency.data.files.reports import Layout
 from efficiency.data.files.table.base import SAMPLE_ROWS, Body, Table
-from efficiency.data.files.table.encodings import GUESSED_PAGES, count_bytes, substitute, to_utf8
+from efficiency.data.files.table.encodings import GUESSED_PAGES, to_utf8
 from efficiency.data.files.table.headers import Header, find_header, looks_like_prices
 from efficiency.data.files.wording import quoted
 from efficiency.errors import PriceDataError
+from efficiency.runtime.large_text import count_bytes, substitute
 
 # A comma may be a decimal mark and a space may be anything, so they come last.
 SEPARATORS = "\t;|, "

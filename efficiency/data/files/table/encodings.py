@@ -1,7 +1,6 @@
 """Text in any usual encoding, as UTF-8 with plain line ends."""
 
 import codecs
-import io
 import re
 
 import numpy as np
@@ -9,6 +8,7 @@ import numpy as np
 from efficiency.data.files import limits
 from efficiency.data.files.cells.column_names import role_of
 from efficiency.errors import PriceDataError
+from efficiency.runtime.large_text import as_utf8, count_bytes, substitute
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -18,9 +18,7 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 GUESSED_PAGES = ("cp1251", "cp1252", "cp866", "koi8-r", "cp1250", "gbk", "cp932")
-_LINE_END = re.compile(rb"\n|\r(?![\r\n])")
 _LOOK = 2**16
-_PIECE = 2**18  # fits the processor's cache
 
 
 def to_utf8(content: bytes, encoding: str | None) -> tuple[bytes, str]:
@@ -29,49 +27,13 @@ def to_utf8(content: bytes, encoding: str | None) -> tuple[bytes, str]:
     encoding = encoding or _find_encoding(content, is_ascii)
     if encoding != "utf-8" or not is_ascii:
         try:
-            content = _recoded(content, encoding)
+            content = as_utf8(content, encoding, limits.check_size)
         except UnicodeError as error:
             raise PriceDataError(f"The file is not {encoding} text ({error}).") from None
     content = content.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
     if b"\r" in content and count_bytes(content, b"\r") != count_bytes(content, b"\r\n"):
         content = substitute(rb"\r+\n|\r", b"\n", content)
     return content, encoding
-
-
-def _recoded(content: bytes, encoding: str) -> bytes:
-    """Piece by piece, since Python's text may take four bytes for each character."""
-    if len(content) <= _PIECE:
-        return content.decode(encoding, "replace").encode("utf-8", "replace")
-    decoder, recoded = codecs.getincrementaldecoder(encoding)("replace"), io.BytesIO()
-    for start in range(0, len(content), _PIECE):
-        text = decoder.decode(content[start : start + _PIECE], start + _PIECE >= len(content))
-        recoded.write(text.encode("utf-8", "replace"))
-        limits.check_unpacked(recoded.tell(), "As UTF-8, the file")
-    return recoded.getvalue()
-
-
-def substitute(pattern: bytes, replacement: bytes, content: bytes) -> bytes:
-    """``re.sub`` within lines, some at a time: it takes about 100 bytes for each match."""
-    changed, start = io.BytesIO(), 0
-    while start < len(content):
-        line_end = _LINE_END.search(content, start + _PIECE)
-        stop = line_end.end() if line_end else len(content)
-        changed.write(re.sub(pattern, replacement, content[start:stop]))
-        start = stop
-    return changed.getvalue()
-
-
-def count_bytes(content: bytes, wanted: bytes, start: int = 0) -> int:
-    """``bytes.count`` for a line's end, several times quicker."""
-    values, total = np.frombuffer(content, np.uint8), 0
-    stop = len(content) - len(wanted) + 1
-    for first in range(start, stop, _PIECE):
-        last = min(first + _PIECE, stop)
-        found = values[first:last] == wanted[0]
-        for shift in range(1, len(wanted)):
-            found &= values[first + shift : last + shift] == wanted[shift]
-        total += int(np.count_nonzero(found))
-    return total
 
 
 def _find_encoding(content: bytes, is_ascii: bool) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from efficiency.data.files import limits
 from efficiency.data.files.cells.column_names import Role, role_of
@@ -14,8 +15,8 @@ from efficiency.data.files.table.base import SAMPLE_ROWS, Body, Table
 from efficiency.data.files.wording import naming_damage
 from efficiency.errors import PriceDataError
 
-_ROWS_AT_A_TIME = 2**13
 _DAMAGE = (pa.ArrowException, OSError, UnicodeError, KeyError, StopIteration)
+_TEXTS = (pa.string(), pa.large_string(), pa.binary(), pa.large_binary())
 _LZ4_AND_ZSTD = (0x184D2204, 0xFD2FB528)
 
 
@@ -25,22 +26,22 @@ def parquet_table(content: bytes) -> Table | None:
 
     def read(columns: list[int]) -> list[pa.Array]:
         wanted = [names[column] for column in columns]
-        limits.check_unpacked(8 * len(wanted) * file.metadata.num_rows)
-        distinct, batches, size = list(dict.fromkeys(wanted)), [], 0
+        limits.check_size(8 * len(wanted) * file.metadata.num_rows)
         with naming_damage("file", _DAMAGE):
-            # The file's own sizes count a repeated text only once.
-            for batch in file.iter_batches(_ROWS_AT_A_TIME, columns=distinct, use_threads=False):
-                limits.check_unpacked(size := size + batch.nbytes)
-                batches.append(batch)
-            table = pa.Table.from_batches(batches)
+            table = file.read(list(dict.fromkeys(wanted)), use_threads=False)
             return [table[name].combine_chunks() for name in wanted]
 
     with naming_damage("file", _DAMAGE):
-        file = pq.ParquetFile(pa.BufferReader(content))
+        about = pq.read_metadata(pa.BufferReader(content))
+        limits.check_rows(about.num_rows)
+        groups = [about.row_group(index) for index in range(about.num_row_groups)]
+        limits.check_size(sum(group.total_byte_size for group in groups))
+        # Those sizes count a repeated text once, so it stays coded until it has been measured.
+        chunks = [group.column(index) for group in groups for index in range(group.num_columns)]
+        uncoded = {each.path_in_schema for each in chunks if "DELTA" in str(each.encodings)}
+        coded = {each.path_in_schema for each in chunks} - uncoded
+        file = pq.ParquetFile(pa.BufferReader(content), read_dictionary=list(coded))
         names = file.schema_arrow.names
-        limits.check_rows(file.metadata.num_rows)
-        size = sum(file.metadata.row_group(i).total_byte_size for i in range(file.num_row_groups))
-        limits.check_unpacked(size)
         if not file.metadata.num_rows:
             return None
         top = next(file.iter_batches(SAMPLE_ROWS, use_threads=False))
@@ -51,7 +52,7 @@ def feather_table(content: bytes) -> Table:
     # Only the word before each compressed block says what the block unpacks to.
     words = np.frombuffer(content, "<u8", len(content) // 8)
     sizes = words[:-1][np.isin(words[1:].view("<u4")[::2], _LZ4_AND_ZSTD)]
-    limits.check_unpacked(int(sizes[sizes < 2**44].sum()))
+    limits.check_size(int(sizes[sizes < 2**44].sum()))
     with naming_damage("file", _DAMAGE):
         table = pa.ipc.open_file(content).read_all()
         limits.check_rows(len(table))
@@ -100,10 +101,10 @@ def _typed_table(
 
 
 def _plain(column: pa.Array) -> pa.Array:
-    if not pa.types.is_dictionary(column.type):
-        return column
-    limits.check_unpacked(len(column) * column.dictionary.nbytes // max(len(column.dictionary), 1))
-    return column.dictionary_decode()
+    if (coded := pa.types.is_dictionary(column.type)) and column.dictionary.type in _TEXTS:
+        lengths = pc.binary_length(column.dictionary).take(column.indices)
+        limits.check_size(lengths.sum(min_count=0).as_py())
+    return column.dictionary_decode() if coded else column
 
 
 def _sample(column: pa.Array) -> list[str]:

@@ -48,14 +48,14 @@ def workbook_tables(content: bytes, options: ReadOptions) -> tuple[list[Table], 
 
 def _as_text(sheet: Any, size: int | None) -> bytes:
     """Rows end at their last filled cell, so they are padded to the width of the top rows."""
-    text, most = io.BytesIO(), limits.in_force().unpacked_bytes
+    text = io.BytesIO()
     with naming_damage("workbook", _DAMAGE):
         width = max(map(len, sheet.iter_rows(max_row=200, values_only=True)), default=0)
         for row in sheet.iter_rows(max_col=width or None, values_only=True):
             text.write(("\t".join(map(_cell_text, row)) + "\n").encode("utf-8", "replace"))
-            if text.tell() >= (most + 1 if size is None else size):
+            limits.check_size(text.tell())
+            if size is not None and text.tell() >= size:
                 break
-    limits.check_unpacked(text.tell() if size is None else 0)
     return text.getvalue()[:size]
 
 

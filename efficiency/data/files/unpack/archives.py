@@ -51,7 +51,7 @@ class _Allowance:
         before = self.sizes.get(name, 0)
         self.sizes[name] = max(before, size)
         self.total += max(size - before, 0)
-        limits.check_unpacked(self.total)
+        limits.check_size(self.total)
         limits.check_count(len(self.sizes), limits.MAX_ARCHIVE_MEMBERS, "members")
 
 
@@ -80,7 +80,7 @@ def _members(name: str, stream: IO[bytes], allowance: _Allowance, depth: int) ->
     start = read(512)
     compression = next((magic for magic in _COMPRESSIONS if start.startswith(magic)), None)
     if depth == 0:
-        limits.check_unpacked(stream.seek(0, io.SEEK_END), "The file")
+        limits.check_size(stream.seek(0, io.SEEK_END), "The file")
     if compression is not None:
         stream.seek(0)
         with _COMPRESSIONS[compression](stream) as inner:

@@ -56,7 +56,7 @@ class Source:
     def open(self) -> IO[bytes]:
         if isinstance(self.origin, Path):
             return self.origin.open("rb")
-        limits.check_size(len(self.origin.content), limits.MAX_UPLOAD_BYTES, "The upload")
+        limits.check_size(len(self.origin.content), "The upload", limits.MAX_UPLOAD_BYTES)
         return io.BytesIO(self.origin.content)
 
 
