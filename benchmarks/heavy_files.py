@@ -89,9 +89,13 @@ def many_tickers(host: Hosting) -> Files:
     return {f"market{first}.csv.gz": market(first) for first in (0, 1000, 2000)}
 
 
-def many_members(host: Hosting) -> Files:
+def file_a_day(host: Hosting) -> Files:
     table = _stock(host.stock_bars)
-    days = {f"PARTS/{row}.csv": _csv(table[row : row + 50]) for row in range(0, len(table), 50)}
+    times = table["time"].to_numpy().astype("datetime64[D]")
+    days = {
+        f"PARTS_{times[row]}.csv": _csv(table[row:stop])
+        for row, stop in itertools.pairwise([0, *np.flatnonzero(np.diff(times)) + 1, len(table)])
+    }
     return {"PARTS.zip": _zip(days)}
 
 

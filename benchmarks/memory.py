@@ -131,10 +131,10 @@ def download(visits: Visits) -> None:
     page = driver.settle(visits.start(DEFAULT, "data"))
     page.get_by_text("Binance", exact=True).click()
     driver.pick(page, driver.settle(page).get_by_role("combobox", name="From"), "2024-01")
-    driver.pick(page, driver.settle(page).get_by_role("combobox", name="To"), "2025-04")
+    driver.pick(page, driver.settle(page).get_by_role("combobox", name="To"), "2024-09")
     driver.settle(page).get_by_role("textbox", name="Tickers").fill("FAKEUSDT, OTHERUSDT")
     page.get_by_test_id("stBaseButton-primary").first.click()
-    page.get_by_text("16 months ready.").wait_for()
+    page.get_by_text("9 months ready.").wait_for()
     tour([driver.settle(page)])
 
 
@@ -160,7 +160,7 @@ CASES: dict[str, Callable[[Visits], None]] = {
     "link, 50 stocks x 120 months by week": partial(link, LONG, "Only the first"),
     "link, 50 stocks x 5 months by week": partial(link, WIDE, "50 stocks, "),
     "publish, the default market": partial(publish, DEFAULT),
-    "publish, 4 stocks x 60 months": partial(publish, f"{DEFAULT}&sim_stocks=4&sim_months=60"),
+    "publish, 8 stocks x 36 months": partial(publish, f"{DEFAULT}&sim_stocks=8&sim_months=36"),
     "download, two coins": download,
     **{
         f"upload, {make.__name__.replace('_', ' ')}": partial(upload, make, words)
@@ -170,7 +170,7 @@ CASES: dict[str, Callable[[Visits], None]] = {
             (heavy_files.long_parquet, "Your uploads: 2 stocks"),
             (heavy_files.workbook, "Your uploads: 1 stock"),
             (heavy_files.many_tickers, "tickers"),
-            (heavy_files.many_members, "Your uploads: 1 stock"),
+            (heavy_files.file_a_day, "Your uploads: 1 stock"),
             (heavy_files.many_files, "Your uploads: 200 stocks"),
             (heavy_files.too_many_bytes, "Your files together may take"),
             (heavy_files.highly_compressed, "the limit of"),

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import cache
 from itertools import combinations
@@ -64,6 +64,11 @@ class Residuals:
             times, offsets = instants[steps], (times - instants[steps]).astype(np.int16)
         values, simulated = filtered.residuals[steps], filtered.prepared.simulated
         return cls(ticker, times, values, offsets, grid.bar_minutes, simulated)
+
+    def part(self, steps: slice) -> "Residuals":
+        """It shares this one's arrays."""
+        offsets = None if self.offsets is None else self.offsets[steps]
+        return replace(self, times=self.times[steps], values=self.values[steps], offsets=offsets)
 
     def times_beside(self, other: "Residuals") -> Ints:
         """Instants when both clocks are known, and otherwise the wall clock."""

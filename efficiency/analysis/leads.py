@@ -1,9 +1,11 @@
 """Who leads whom: the lag test for each pair, over any months, with luck discounted."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import permutations
+
+import numpy as np
 
 from efficiency.analysis.alarms import FALSE_DISCOVERY_RATE
 from efficiency.analysis.months import touching
@@ -56,9 +58,15 @@ class Lead:
     offset: int
 
 
+def for_pairs(moves: Moves) -> Moves:
+    """Without the prices and returns: pairs hold all stocks at once, and read neither."""
+    blank = np.broadcast_to(np.nan, moves.returns.shape)
+    return replace(moves, returns=blank, grid=replace(moves.grid, price=blank))
+
+
 def weigh_pairs(
     stocks: Mapping[str, Moves], period: Period, jobs: int | None = None
-) -> tuple[Pair, ...]:
+) -> Iterator[Pair]:
     """Every pair, both ways round. A pair's numbers do not depend on the other stocks."""
     windows = {ticker: moves.grid.windows(period) for ticker, moves in stocks.items()}
 
@@ -72,7 +80,7 @@ def weigh_pairs(
         )
         return Pair(tickers[0], tickers[1], tuple(found))
 
-    return tuple(map_in_order(weigh_pair, permutations(stocks, 2), jobs))
+    return map_in_order(weigh_pair, permutations(stocks, 2), jobs)
 
 
 def find_leads(pairs: Iterable[Pair]) -> tuple[Lead, ...]:

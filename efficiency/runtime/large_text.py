@@ -7,7 +7,6 @@ from collections.abc import Callable
 
 import numpy as np
 
-_LINE_END = re.compile(rb"\n|\r(?![\r\n])")
 _PIECE = 2**18  # fits the processor's cache
 
 
@@ -24,13 +23,12 @@ def as_utf8(content: bytes, encoding: str, check_size: Callable[[int], None]) ->
 
 
 def substitute(pattern: bytes, replacement: bytes, content: bytes) -> bytes:
-    """``re.sub`` within lines, some at a time: it takes about 100 bytes for each match."""
+    """``re.sub`` would hold about 100 bytes for each match until its end."""
     changed, start = io.BytesIO(), 0
-    while start < len(content):
-        line_end = _LINE_END.search(content, start + _PIECE)
-        stop = line_end.end() if line_end else len(content)
-        changed.write(re.sub(pattern, replacement, content[start:stop]))
-        start = stop
+    for match in re.finditer(pattern, content):
+        changed.write(content[start : match.start()] + replacement)
+        start = match.end()
+    changed.write(content[start:])
     return changed.getvalue()
 
 

@@ -43,6 +43,14 @@ class Cache:
     def __contains__(self, key: Hashable) -> bool:
         return key in self._entries
 
+    def peek(self, key: Hashable) -> Any:
+        """The entry or None, without waiting for one that is being computed."""
+        with self._lock:
+            if key not in self._entries:
+                return None
+            self._entries.move_to_end(key)
+            return self._entries[key][0]
+
     def get(self, key: Hashable, compute: Callable[[], _Value]) -> _Value:
         while True:
             with self._lock:

@@ -9,8 +9,9 @@ from pathlib import Path
 
 from efficiency.runtime.memory_cache import MEGABYTE
 
-# Parameters of glibc's mallopt.
+# Parameters of glibc's mallopt, and of Linux's prctl.
 _TRIM_THRESHOLD, _MMAP_THRESHOLD, _ARENA_MAX = -1, -3, -8
+_SET_THP_DISABLE = 41
 _GROWTH_WORTH_A_COLLECTION = 16 * MEGABYTE
 
 
@@ -38,8 +39,10 @@ def return_freed_memory() -> None:
 
     pa.set_memory_pool(pa.system_memory_pool())
     _ask_libc("mallopt", _ARENA_MAX, 1)
-    _ask_libc("mallopt", _MMAP_THRESHOLD, 4 * MEGABYTE)
-    _ask_libc("mallopt", _TRIM_THRESHOLD, 32 * MEGABYTE)
+    _ask_libc("mallopt", _MMAP_THRESHOLD, MEGABYTE // 2)
+    _ask_libc("mallopt", _TRIM_THRESHOLD, 8 * MEGABYTE)
+    # One live byte would keep a huge page of 2 MB.
+    _ask_libc("prctl", _SET_THP_DISABLE, 1, 0, 0, 0)
 
 
 def _ask_libc(function: str, *arguments: int) -> None:

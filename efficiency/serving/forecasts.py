@@ -1,11 +1,12 @@
 """The lag test and the forecaster with a memory. The others are always the whole catalog."""
 
 import threading
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import replace
+from typing import TypeVar
 
 from efficiency.analysis.forecasts import Forecast, StockForecast, forecast_stock, heed_clocks
-from efficiency.analysis.leads import Lead, Pair, find_leads, weigh_pairs
+from efficiency.analysis.leads import Lead, Pair, find_leads, for_pairs, weigh_pairs
 from efficiency.experiments.twins import Traits, estimate_traits, twin_prices
 from efficiency.filters.pipeline import Prepared
 from efficiency.forecasting.market_sum import MarketSum, common_basis
@@ -16,6 +17,7 @@ from efficiency.serving.catalog import Catalog
 from efficiency.serving.workbench import Stock, Workbench
 from efficiency.settings import Settings
 
+_Value = TypeVar("_Value")
 # More windows of pairs than this would push everyone's other results out of the cache.
 _PAIR_WINDOWS_KEPT = 10_000
 
@@ -55,19 +57,24 @@ class Forecasts:
         usable = self.of_all(progress).stocks
         windows = sum(len(stock.windows) for stock in usable) * len(usable)
 
-        def pairs() -> tuple[Pair, ...]:
+        def slim(stock: Stock) -> Moves:
+            return for_pairs(self._moves(stock))
+
+        def from_pairs(use: Callable[[Iterable[Pair]], _Value]) -> _Value:
             stocks = {each.ticker: self._stocks[each.ticker] for each in usable}
-            with self._bench.comparing:
-                moves = self._bench.map(self._moves, list(stocks.values()), progress)
-                by_ticker = dict(zip(stocks, moves, strict=True))
-                return self._bench.run(lambda: weigh_pairs(by_ticker, self._settings.window))
+            moves = self._bench.map(slim, list(stocks.values()), progress)
+            by_ticker = dict(zip(stocks, moves, strict=True))
+            return self._bench.run(lambda: use(weigh_pairs(by_ticker, self._settings.window)))
 
-        def compute() -> tuple[Lead, ...]:
-            few = windows <= _PAIR_WINDOWS_KEPT
-            found = self._bench.remember(self._key("pairs"), pairs) if few else pairs()
-            return find_leads(pair.between(*months) for pair in found)
+        def judge(pairs: Iterable[Pair]) -> tuple[Lead, ...]:
+            return find_leads(pair.between(*months) for pair in pairs)
 
-        return self._bench.remember(self._key(("leads", months)), compute)
+        key = self._key(("leads", months))
+        if windows > _PAIR_WINDOWS_KEPT:
+            return self._bench.compare(key, lambda: from_pairs(judge))
+        return self._bench.remember(
+            key, lambda: judge(self._bench.compare(self._key("pairs"), lambda: from_pairs(tuple)))
+        )
 
     def _key(self, name: Hashable) -> Hashable:
         return name, tuple(self._stocks.values()), self._basis, self._settings.window

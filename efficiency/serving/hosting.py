@@ -93,11 +93,12 @@ class Hosting:
     def fitting(self, megabytes: int, cores: int) -> "Hosting":
         """With the limits that follow from that much memory.
 
-        Of what is left beside the idle server, a fifth is for the cache, a fifth for uploads, and
-        the rest for work: on one stock for each worker, or on all pairs of a view.
+        Of what is left beside the idle server, a sixth is for the cache, a sixth for uploads and an
+        eighth for open studies. The rest is for work: on one stock for each worker, and on all
+        pairs of one view.
         """
         room = megabytes - IDLE_MEGABYTES
-        at_work = room * 3200
+        at_work = room * 1900
         workers = min(max(at_work // _BARS_OF_A_LONG_STOCK, 1), cores)
         # Pairs have stocks times windows, so each of the two may grow only by the root.
         growth = math.sqrt(room / (FEWEST_MEGABYTES - IDLE_MEGABYTES))
@@ -105,17 +106,17 @@ class Hosting:
             self,
             memory_megabytes=megabytes,
             workers=workers,
-            cache_megabytes=room // 5,
+            cache_megabytes=room // 6,
             max_bars=room * 15_000,
             max_stocks=int(50 * growth),
             max_windows=int(3000 * growth),
             stock_bars=at_work // workers,
-            upload_megabytes=room // 11,
-            upload_bars=room * 7000,
-            unpacked_megabytes=room * 2 // 11 // workers,
+            upload_megabytes=room // 22,
+            upload_bars=room * 4000,
+            unpacked_megabytes=room // 8 // workers,
             file_rows=at_work // workers,
-            reading_rows=room * 7000,
-            study_megabytes=room * 2 // 11,
+            reading_rows=room * 4000,
+            study_megabytes=room // 8,
         )
 
     def _with_bars(self, bars: int) -> "Hosting":

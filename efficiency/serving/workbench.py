@@ -92,6 +92,14 @@ class Workbench:
         """Keep any small result. ``key`` must hold all that it depends on."""
         return self._results.get(key, compute)
 
+    def compare(self, key: Hashable, compute: Callable[[], _Value]) -> _Value:
+        """Like ``remember``, for work that holds all its stocks at once."""
+        if (known := self._results.peek(key)) is not None:
+            return known
+        # The turn comes first: whoever has it must never wait for a result that waits for it.
+        with self.comparing:
+            return self.remember(key, compute)
+
     def run(self, compute: Callable[[], _Value]) -> _Value:
         """Heavy work whose result is not for other visitors."""
         return self._pool.submit(compute).result()
@@ -150,23 +158,20 @@ class Workbench:
             return self.try_each(residuals, chosen)
 
         def compute() -> Distances:
-            with self.comparing:
-                # What fails here fails in ``analyze`` too, which names it.
-                series = filter_all(stocks, settings)[0]
-                lengths = {each.ticker: each.bar_minutes for each in series}
-                bar, notes = common_bar(lengths)
-                problems: tuple[Problem, ...] = ()
-                if notes:
-                    usable = [stock for stock in stocks if stock.ticker in lengths]
-                    series, problems = filter_all(usable, replace(settings, bar_minutes=bar))
-                found = distance_matrix(
-                    series, measure, per_pair_k, self._jobs, progress, self._pool
-                )
+            # What fails here fails in ``analyze`` too, which names it.
+            series = filter_all(stocks, settings)[0]
+            lengths = {each.ticker: each.bar_minutes for each in series}
+            bar, notes = common_bar(lengths)
+            problems: tuple[Problem, ...] = ()
+            if notes:
+                usable = [stock for stock in stocks if stock.ticker in lengths]
+                series, problems = filter_all(usable, replace(settings, bar_minutes=bar))
+            found = distance_matrix(series, measure, per_pair_k, self._jobs, progress, self._pool)
             problems, notes = (*problems, *found.problems), (*notes, *found.notes)
             return replace(found, problems=problems, notes=notes)
 
         key = (measure, tuple(stocks), _filter_key(settings), months, per_pair_k)
-        return self.remember(key, compute)
+        return self.compare(key, compute)
 
     def try_each(
         self,

@@ -1,5 +1,6 @@
 """The row above every page: what the prices are, and how to take the view away."""
 
+import threading
 from dataclasses import replace
 from functools import partial
 from urllib.parse import urlencode, urlsplit
@@ -15,6 +16,8 @@ from efficiency.ui import params, publishing, show, state
 from efficiency.ui.view import View
 
 _PAGES_WITH_THEIR_OWN_DATA = ("lab", "paper", "data")
+# Each takes some tens of MB while it is put together.
+_ONE_REPORT_AT_A_TIME = threading.Lock()
 
 
 def top_row(view: View, page: str) -> DeltaGenerator:
@@ -59,14 +62,15 @@ def _report(view: View, choices: ReportChoices, per_pair_k: bool) -> str:
     analysis = view.in_chosen_months(view.answers.analyze(view.tickers))
     count = view.twins_at_most(enough_twins(analysis.stocks))
     twinned = replace(analysis, stocks=tuple(view.answers.with_twins(analysis.stocks, count)))
-    return render_report(
-        replace(
-            view.in_chosen_months(twinned),
-            problems=(*view.catalog.problems, *analysis.problems),
-            notes=view.catalog.notes(view.tickers),
-            credit=view.catalog.about.source if view.catalog.kept else "",
-        ),
-        lambda: view.chosen_of(view.of_all_stocks().forecast()),
-        lambda measure: view.distances(measure, per_pair_k),
-        replace(choices, tree_span=view.pair_span),
-    )
+    with _ONE_REPORT_AT_A_TIME:
+        return render_report(
+            replace(
+                view.in_chosen_months(twinned),
+                problems=(*view.catalog.problems, *analysis.problems),
+                notes=view.catalog.notes(view.tickers),
+                credit=view.catalog.about.source if view.catalog.kept else "",
+            ),
+            lambda: view.chosen_of(view.of_all_stocks().forecast()),
+            lambda measure: view.distances(measure, per_pair_k),
+            replace(choices, tree_span=view.pair_span),
+        )

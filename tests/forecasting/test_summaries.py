@@ -47,7 +47,7 @@ def test_intervals_cover_the_truth_when_stocks_and_bets_are_dependent(windows):
 
 def leads_of(stocks, *months):
     moves = {each.ticker: Basis(1, False, True).moves(each) for each in stocks}
-    pairs = weigh_pairs(moves, Period.MONTH)
+    pairs = tuple(weigh_pairs(moves, Period.MONTH))
     return find_leads(pair.between(*months or (None, None)) for pair in pairs)
 
 

@@ -26,7 +26,7 @@ def test_recoding(encoding):
 
 @pytest.mark.parametrize(
     ("pattern", "new", "letters"),
-    [(rb"\r+\n|\r", b"\n", "a\r\n"), (rb"(?m)^ +| +(?= |\r?$)", b"", ["a", " ", "\n", "\r\n"])],
+    [(rb"\r+\n", b"\n", "a\r\n"), (rb"(?m)^ +| +(?= |\r?$)", b"", ["a", " ", "\n", "\r\n"])],
 )
 def test_substitution(pattern, new, letters):
     content = scrambled(letters).encode()

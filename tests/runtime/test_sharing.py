@@ -1,7 +1,10 @@
 import threading
+from concurrent.futures import ThreadPoolExecutor
 
 from efficiency.runtime.memory_cache import Cache
+from efficiency.runtime.process_memory import Sweeper
 from efficiency.runtime.sharing import Turns, Workers
+from efficiency.serving.workbench import Workbench
 
 
 def test_a_single_workers_job_can_have_jobs_of_its_own():
@@ -25,6 +28,13 @@ def test_a_turn_can_be_entered_again_but_only_by_its_holder():
         order.append("holder")
     thread.join()
     assert order == ["holder", "other"]
+
+
+def test_a_known_comparison_waits_for_no_turn():
+    bench = Workbench(1, 1, Sweeper(10**6))
+    assert bench.compare("pairs", lambda: ()) == ()
+    with ThreadPoolExecutor(1) as other, bench.comparing:
+        assert other.submit(bench.compare, "pairs", lambda: "anew").result(timeout=30) == ()
 
 
 def test_an_oversized_entry_goes_before_the_next_is_computed():

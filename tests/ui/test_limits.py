@@ -1,10 +1,10 @@
 """What a small host refuses, and how it says so."""
 
-import numpy as np
 import gzip
 import io
 from types import SimpleNamespace
 
+import numpy as np
 import pandas as pd
 import pytest
 from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileManager
@@ -89,3 +89,10 @@ def test_files_past_the_limit_are_emptied_as_they_arrive(monkeypatch):
         (b"1234", False),
         (b"", True),
     ]
+
+
+def test_a_long_run_of_old_line_ends_is_refused_by_its_rows(hosting):
+    app = open_page("data")
+    hosting(file_rows=10_000)
+    app.file_uploader[0].set_value([("a.csv", TEXT + b"\r" * 2**22, "text/csv")]).run()
+    assert "limit of 10,000 rows" in messages(app)

@@ -27,11 +27,12 @@ from efficiency.data.files.table.base import Table
 from efficiency.data.files.table.delimited import text_table
 from efficiency.data.files.table.typed_frames import feather_table, parquet_table
 from efficiency.data.files.table.workbooks import workbook_tables
-from efficiency.data.files.unpack.alike import grouped, grouped_by_shape, joined, undated
+from efficiency.data.files.unpack.alike import grouped_by_shape, joined, undated
 from efficiency.data.files.unpack.archives import Member, unpack
 from efficiency.data.files.unpack.sources import Source, is_companion, passed_over
 from efficiency.data.files.wording import listed, problem, quoted
 from efficiency.errors import LimitError, PriceDataError, Problem
+from efficiency.runtime.grouping import grouped
 
 _ENOUGH_KIN = 20
 _OTHER_FORMATS = {

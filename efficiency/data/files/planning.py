@@ -10,9 +10,9 @@ from efficiency.data.files.opening import Contents, in_company, list_tickers
 from efficiency.data.files.options import ReadOptions
 from efficiency.data.files.reading import read_sources
 from efficiency.data.files.reports import Loaded
-from efficiency.data.files.unpack.alike import grouped
 from efficiency.data.files.unpack.sources import Source, list_files
 from efficiency.errors import Problem
+from efficiency.runtime.grouping import grouped
 from efficiency.runtime.threads import map_in_order
 
 

@@ -15,10 +15,10 @@ from efficiency.data.files.opening import in_company, read_file, renamed
 from efficiency.data.files.options import ReadOptions
 from efficiency.data.files.reports import Loaded
 from efficiency.data.files.table.typed_frames import frame_table
-from efficiency.data.files.unpack.alike import grouped
 from efficiency.data.files.unpack.sources import Source, Sources, list_files
 from efficiency.errors import LimitError, PriceDataError, Problem
 from efficiency.runtime.allowance import allowed
+from efficiency.runtime.grouping import grouped
 
 _FRAME = "prices"
 

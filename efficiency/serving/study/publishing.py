@@ -159,11 +159,12 @@ class _Draft:
             return self._of_stock(stock, settings)
 
         alpha = alpha_key(settings.alpha)
-        found = self._bench.map(work, self._stocks, None)
-        for stock, (tables, _) in zip(self._stocks, found, strict=True):
-            for name, rows in tables.items():
-                self._add(name, rows, ticker=stock.ticker, alpha=alpha)
-        self._add("distances", self._trees(settings, [each for _, each in found]), alpha=alpha)
+        with self._bench.comparing:
+            found = self._bench.map(work, self._stocks, None)
+            for stock, (tables, _) in zip(self._stocks, found, strict=True):
+                for name, rows in tables.items():
+                    self._add(name, rows, ticker=stock.ticker, alpha=alpha)
+            self._add("distances", self._trees(settings, [own for _, own in found]), alpha=alpha)
 
     def _of_stock(
         self, stock: Stock, settings: Settings
@@ -196,7 +197,8 @@ class _Draft:
             row["name"] = self._catalog.names.get(stock.ticker, "")
             row["sector"] = self._catalog.sectors.get(stock.ticker, "")
             tables["stocks"] = [row | {"bar_minutes": filtered.grid.bar_minutes}]
-        return tables, [Residuals.of(filtered, *span) for span in self.kept.spans]
+        whole = Residuals.of(filtered)
+        return tables, [whole.part(filtered.grid.between(*span)) for span in self.kept.spans]
 
     def _trees(self, settings: Settings, series: Sequence[Sequence[Residuals]]) -> list[Row]:
         """``series`` has each stock's residuals in each span."""

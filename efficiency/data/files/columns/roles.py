@@ -31,9 +31,9 @@ from efficiency.data.files.columns.unnamed_numbers import (
 from efficiency.data.files.options import ReadOptions, Stamp
 from efficiency.data.files.table.base import Table, given_column, mostly, the_columns
 from efficiency.data.files.time.stamps import common_form
-from efficiency.data.files.unpack.alike import grouped
 from efficiency.data.files.wording import listed, quoted
 from efficiency.errors import AmbiguousDataError, PriceDataError
+from efficiency.runtime.grouping import grouped
 
 _NO_TICKER = re.compile(r"usdt?|eur|rub|gbp|jpy|cny|inr|adj|raw|px|prc|bid|ask|\d", re.IGNORECASE)
 

@@ -15,13 +15,13 @@ from efficiency.data.files.market.recognition import find_market, market_times
 from efficiency.data.files.options import Stamp
 from efficiency.data.files.reports import Dropped, FileReport, TickerReport
 from efficiency.data.files.time.stamps import MINUTE, NO_TIME, SECOND
-from efficiency.data.files.unpack.alike import grouped
 from efficiency.data.files.wording import listed, problem
 from efficiency.data.hours import MINUTES_PER_DAY, NAMED_HOURS, TradingHours
 from efficiency.data.prices import Prices
 from efficiency.data.slots import one_bar_a_slot
 from efficiency.errors import Problem
 from efficiency.runtime.arrays import Floats, Ints
+from efficiency.runtime.grouping import grouped
 from efficiency.runtime.plurals import counted
 
 # In log-likelihood: what lets a file differ from its fellows, and what counts as a sign at all.

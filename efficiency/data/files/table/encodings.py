@@ -32,7 +32,7 @@ def to_utf8(content: bytes, encoding: str | None) -> tuple[bytes, str]:
             raise PriceDataError(f"The file is not {encoding} text ({error}).") from None
     content = content.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
     if b"\r" in content and count_bytes(content, b"\r") != count_bytes(content, b"\r\n"):
-        content = substitute(rb"\r+\n|\r", b"\n", content)
+        content = substitute(rb"(?<!\r)\r++\n", b"\n", content).replace(b"\r", b"\n")
     return content, encoding
 
 

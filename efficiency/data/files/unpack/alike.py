@@ -1,10 +1,9 @@
 """Small text files that differ only in their dates and rows, such as one for each day."""
 
 import re
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from typing import TypeVar
 
 from efficiency.data.files.unpack.archives import Member
 from efficiency.errors import PriceDataError
@@ -14,15 +13,6 @@ _DAY_OR_MONTH = re.compile(
     r"(?<!\d)((19|20)\d\d([-_./]?[01]\d[-_./]?[0-3]\d|[-/][01]\d)|\d\d\.\d\d\.\d{4})(?![\dm])"
 )
 _FIRST_ROW = re.compile(rb"(?m)^.*?(\d{5}|\d:\d\d).*")
-Item = TypeVar("Item")
-Key = TypeVar("Key")
-
-
-def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[Item]]:
-    groups: dict[Key, list[Item]] = {}
-    for item in items:
-        groups.setdefault(key(item), []).append(item)
-    return groups
 
 
 def grouped_by_shape(members: Iterable[Member]) -> Iterator[tuple[Hashable, list[Member]]]:
