@@ -24,21 +24,21 @@ RECIPES = {
     MOSCOW: Recipe(
         "moex-2018-2023",
         "Moscow before and after 2022",
-        "Five Moscow stocks, minute by minute, from July 2018 to January 2023. The exchange closed "
-        "for nearly four weeks soon after Russia invaded Ukraine in February 2022.",
+        "One-minute prices. Soon after Russia invaded Ukraine in February 2022, the exchange "
+        "closed for nearly four weeks.",
         "T-Bank, by way of rame0/LSTM-Tests",
     ),
     "moscow-2015": Recipe(
         "moex-2015",
         "Moscow in 2015",
-        "Eight of the paper's own 18 stocks, minute by minute, from January to October 2015.",
+        "One-minute prices of eight of the paper's own 18 stocks.",
         "Moscow Exchange, by way of dv-lebedev/pair-trading-view",
     ),
     "moscow-2014-2025": Recipe(
         "moex-10min",
         "Moscow from 2014 to 2025",
-        "Twenty Moscow stocks in ten-minute bars, judged by the quarter. Longer bars leave fewer "
-        "moves to test, so these shares do not compare with those of one-minute prices.",
+        "Ten-minute prices, judged by the quarter. Longer bars leave fewer moves to test, so these "
+        "shares do not compare with those of one-minute prices.",
         "Moscow Exchange, by way of nilysenok/PhD_Vol_trading",
         Settings(window=Period.QUARTER),
         twins=3,  # With five, the file would pass 3 MB.
@@ -46,7 +46,7 @@ RECIPES = {
     NEW_YORK: Recipe(
         "us-2019-2020",
         "New York in 2019 and 2020",
-        "Twelve US stocks, minute by minute in regular hours, through the crash of March 2020.",
+        "One-minute prices of US stocks in regular hours, through the crash of March 2020.",
         "US exchanges, by way of AhmedKhattab1993/zac_qc",
     ),
 }

@@ -54,11 +54,7 @@ class About:
     @property
     def source(self) -> str:
         """The line that stands on the charts of a study."""
-        return (
-            f"Prices: {self.credit}"
-            if self.credit
-            else "A saved study, with no credit for its prices"
-        )
+        return f"Prices: {self.credit or 'source not given'}"
 
 
 @dataclass(frozen=True)

@@ -28,11 +28,13 @@ def introduce(view: View) -> None:
         "random as chance.",
     )
     _other_markets(view)
+    about = view.catalog.about
+    facts = [view.chosen_in_words] * bool(view.tickers) + [about.source] * bool(view.catalog.kept)
     with st.container(gap=None):
-        chosen = f" :gray[:small[{show.plain(view.chosen_in_words)}]]" if view.tickers else ""
-        st.header(show.plain(view.title) + chosen, anchor=False)
-        if description := view.catalog.about.description:
-            st.markdown(show.plain(description))
+        st.header(show.plain(view.title), anchor=False)
+        if about.description:
+            st.markdown(show.plain(about.description))
+        st.caption(show.plain(". ".join(facts)))
 
 
 def _other_markets(view: View) -> None:

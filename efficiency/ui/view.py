@@ -86,7 +86,7 @@ class View:
     def chosen_in_words(self) -> str:
         span = span_name(self.months)
         if self.period is not Period.MONTH:
-            span = f"the {self.period}s that touch {span}"
+            span += f", in whole {self.period}s"
         return f"{counted(len(self.tickers), 'stock')}, {span}"
 
     def require_stocks(self) -> None:

@@ -11,9 +11,8 @@ from efficiency.analysis.results import StockResult, WindowResult
 from efficiency.experiments.twins import MOST_TWINS_SHOWN, enough_twins
 from efficiency.present import sentences
 from efficiency.present.charts.alpha import alpha_chart
-from efficiency.present.charts.markets import markets_chart
+from efficiency.present.charts.markets import Side, markets_chart
 from efficiency.present.twin_sentences import (
-    TwinShares,
     beside_own_twins,
     beside_twins,
     twin_shares,
@@ -31,21 +30,18 @@ def market_twins(view: View, stocks: Sequence[StockResult]) -> None:
 def moscow_beside_new_york(view: View) -> None:
     """Both studies whole, at the α in use."""
     alpha, cities = view.settings.alpha, {"Moscow": MOSCOW, "New York": NEW_YORK}
-    found = {city: _whole_study(name, city, alpha) for city, name in cities.items()}
-    shares = {city: each for city, (each, _) in found.items() if each}
-    scopes = [scope for _, scope in found.values()]
-    drawn = markets_chart(shares, " and ".join(scopes), "Prices: see each of the two studies")
-    show.chart(drawn, "moscow-and-new-york")
+    sides = [_side(city, name, alpha) for city, name in cities.items()]
+    show.chart(markets_chart(sides), "moscow-and-new-york")
 
 
 @cache
-def _whole_study(name: str, city: str, alpha: float) -> tuple[TwinShares | None, str]:
+def _side(city: str, name: str, alpha: float) -> Side:
     study = studies.opened(SHIPPED[name])
     answers = study.at(replace(study.kept.settings, alpha=alpha))
     stocks = answers.analyze([*study.catalog.stocks]).stocks
-    first, last = (month[:4] for month in study.kept.spans[0])
-    scope = f"{len(stocks)} {city} stocks from {first} to {last}"
-    return twin_shares(answers.with_twins(stocks, enough_twins(stocks))), scope
+    shares = twin_shares(answers.with_twins(stocks, enough_twins(stocks)))
+    assert shares is not None
+    return Side(city, *shares, len(stocks), study.kept.spans[0], study.catalog.about.credit)
 
 
 def stock_twins(view: View, stock: StockResult) -> None:

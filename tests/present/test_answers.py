@@ -8,8 +8,7 @@ from efficiency.analysis.pooled_bets import Estimate, Pooled, pool_bets
 from efficiency.forecasting.forecaster import WAITS
 from efficiency.forecasting.spread import Spread
 from efficiency.present import answers
-from efficiency.present.charts.markets import markets_chart
-from efficiency.present.twin_sentences import TwinShares
+from efficiency.present.charts.markets import Side, markets_chart
 
 
 def bets(hit=0.5, gains=(0, 0, 0, 0), spread=(2, 3)):
@@ -51,7 +50,8 @@ def test_could_moves_be_foretold(own, twins, words):
 
 def test_two_markets_are_told_apart_only_by_a_wide_gap():
     def chart(*shares):
-        return markets_chart(dict(zip("AB", map(TwinShares._make, shares), strict=True)), "", "")
+        rest = (5, ("2020-01", "2020-12"), "")
+        return markets_chart([Side(n, *s, *rest) for n, s in zip("AB", shares, strict=True)])
 
     assert chart((0.9, 0.1), (0.8, 0.1)).title == "A beside B"
     assert chart((0.3, 0.1), (0.9, 0.1)).title == "B shows a pattern more often than A"

@@ -1,26 +1,41 @@
 """Two markets side by side, each with its twins."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
+from typing import NamedTuple
 
+from efficiency.analysis.months import Span
 from efficiency.present.charts import style
 from efficiency.present.charts.style import Chart, Spec
 from efficiency.present.sentences import percent
-from efficiency.present.twin_sentences import TwinShares
 
 _MARKED_RATIO = 1.5
 
 
-def markets_chart(shares: Mapping[str, TwinShares], scope: str, source: str) -> Chart:
-    """``scope`` says which stocks and years these are, and ``source`` whose prices."""
+class Side(NamedTuple):
+    """``own`` and ``twins`` are shares of flagged months."""
+
+    name: str
+    own: float
+    twins: float
+    stocks: int
+    months: Span
+    credit: str
+
+
+def markets_chart(sides: Sequence[Side]) -> Chart:
     bars = (
-        ("Real stocks", style.PAPER_ALARM, [each.own for each in shares.values()]),
-        ("Their twins (simulated)", style.CHANCE, [each.twins for each in shares.values()]),
+        ("Real stocks", style.PAPER_ALARM, [each.own for each in sides]),
+        ("Their twins (simulated)", style.CHANCE, [each.twins for each in sides]),
     )
+    labels = [
+        f"<b>{s.name}</b><br>{s.stocks} stocks<br>{s.months[0][:4]} to {s.months[1][:4]}"
+        for s in sides
+    ]
     traces: list[Spec] = [
         {
             "type": "bar",
             "name": name,
-            "x": list(shares),
+            "x": labels,
             "y": values,
             "text": [percent(value) for value in values],
             "textposition": "outside",
@@ -31,14 +46,15 @@ def markets_chart(shares: Mapping[str, TwinShares], scope: str, source: str) -> 
         }
         for name, color, values in bars
     ]
+    source = "Prices: " + "; ".join(each.credit.partition(",")[0] for each in sides)
     drawn = style.figure(
-        traces, source, 380, barmode="group", yaxis={"range": [0, 1.08], "visible": False}
+        traces, source, 420, barmode="group", yaxis={"range": [0, 1.08], "visible": False}
     )
-    (more, high), (less, low) = sorted(shares.items(), key=lambda each: -each[1].own)
-    title = f"{more} shows a pattern more often than {less}"
+    low, high = sorted(sides, key=lambda each: each.own)
+    title = f"{high.name} shows a pattern more often than {low.name}"
     if high.own < _MARKED_RATIO * low.own:
-        title = f"{more} beside {less}"
-    subtitle = f"Months that the paper's test flags, of {scope}."
+        title = " beside ".join(each.name for each in sides)
+    subtitle = "The share of months that the paper's test flags."
     if 2 * (high.twins - low.twins) > high.own - low.own:
         subtitle += " Their twins differ too, so much of the gap may be only ticks and pauses."
     return Chart(title, subtitle, drawn)

@@ -38,7 +38,7 @@ CONFIG = {
     "scrollZoom": False,
     "responsive": True,
 }
-_LABEL_LENGTH = 14
+_LABEL_LENGTH, _CREDIT_LENGTH = 14, 44
 _RATE_UNIT = 0.002
 _RATE_TICKS = (0, 0.5, 0.8, 0.9, 0.95, 0.98, 0.99, 0.995, 0.998, 1, 1.002, 1.005, 1.01, 1.02, 1.05)
 _DAY_IN_MILLISECONDS = 86_400_000
@@ -62,8 +62,15 @@ def credit(chart: Chart, line: str) -> Chart:
     """Put a study's credit in place of "Your prices". What is simulated or quoted stays so."""
     title = chart.figure.layout.title if line else None
     if title is not None and title.text == source_line(simulated=False):
-        title.text = text(line)
+        title.text = text(short_credit(line))
     return chart
+
+
+def short_credit(line: str) -> str:
+    """One that would not fit a phone ends at its first comma, or else is cut."""
+    if len(line) > _CREDIT_LENGTH:
+        line = line.partition(",")[0]
+    return line if len(line) <= _CREDIT_LENGTH else line[: _CREDIT_LENGTH - 1] + "…"
 
 
 def figure(traces: list[Spec], source: str, height: int, **layout: Any) -> go.Figure:
