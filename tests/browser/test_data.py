@@ -12,6 +12,7 @@ from tests.data.files.samples import bars, written
 from tests.data.providers import provider as providers
 from tests.support import write_finam
 
+SIMULATED = "source=simulated&sim_stocks=2&sim_months=1"
 MARKUP = "<b>x</b> **y** :red[z] $a$ [l](u)"
 
 
@@ -121,13 +122,13 @@ def test_false_in_the_secrets_turns_downloads_and_uploads_off(visit, tmp_path, s
         command = [sys.executable, "-m", "streamlit", "run", root / "app.py"]
         command += ["--server.headless=true", "--server.address=127.0.0.1", "--server.port"]
     with driver.serve(command=command, cwd=tmp_path, environment={"PYTHONPATH": str(root)}) as app:
-        shown = driver.text(visit(f"{app.url}/data?sim_stocks=2&sim_months=1"))
+        shown = driver.text(visit(f"{app.url}/data?{SIMULATED}"))
         assert "Downloads are turned off" in shown and "Uploads are turned off" in shown
 
 
 def test_without_a_network_the_app_says_so_and_stays_usable(visit):
     with driver.serve() as offline:
-        page = visit(f"{offline.url}/data?sim_stocks=2&sim_months=1")
+        page = visit(f"{offline.url}/data?{SIMULATED}")
         page.get_by_role("button", name="Use the paper's 18 stocks").click()
         driver.settle(page).get_by_test_id("stBaseButton-primary").first.click()
         assert "reach" in page.get_by_test_id("stAlertContentError").first.inner_text()
