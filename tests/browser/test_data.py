@@ -69,7 +69,7 @@ def test_two_visitors_are_kept_apart(visit, server, tmp_path):
     upload(second, write_finam(market[1], tmp_path / "mine.csv", "SECRET"))
     for page, prices in zip((first, second), market, strict=True):
         lowest = min(window.rate for window in efficiency.analyze(prices).stocks[0].windows)
-        assert "The efficiency rate is" in (shown := go(page, "Stock"))
+        assert "Efficiency rate:" in (shown := go(page, "Stock"))
         assert f"{lowest:.4f} with" in shown
 
 

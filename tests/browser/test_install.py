@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+from efficiency.serving.study.finding import SHIPPED
 from tests.browser import driver
 from tests.support import skip_or_fail
 
@@ -50,6 +51,11 @@ def test_every_page_is_served_with_its_theme(route, clone, tmp_path, browser, pr
         assert table.count("SIM-") == 12
 
     with driver.serve(command=command, cwd=folder) as server:
+        for name in SHIPPED:
+            page = driver.visit(browser, f"{server.url}/?source=study&study={name}")
+            assert driver.parameters(page)["study"] == name and driver.traces(page, "map")
+            assert page.evaluate("window.oneEntryPerPage")
+            page.context.close()
         for name in reversed(driver.PAGES):
             page = driver.visit(browser, f"{server.url}/{name}", theme="dark")
             assert driver.errors(page) == []

@@ -100,7 +100,7 @@ def test_back_and_forward_take_one_press_a_page_and_restore_its_view(visit, serv
         driver.settle(page)
         assert shown() == seen[place]
     driver.click_point(page, "map", ["SIM-OWL", "2020-03"])
-    assert "SIM-OWL in March 2020" in driver.text(arrive(page, "stock"))
+    assert "(SIM-OWL) in March 2020" in driver.text(arrive(page, "stock"))
     back()
     driver.settle(page)
     back()

@@ -7,7 +7,7 @@ import efficiency
 from tests.browser import driver
 
 MARKET = "source=simulated&sim_stocks=4&sim_months=6"
-CHARTS = {"": 5, "how": 5, "stock": 7, "forecast": 3, "filters": 8, "clusters": 4, "lab": 4}
+CHARTS = {"": 3, "how": 5, "stock": 7, "forecast": 3, "filters": 8, "clusters": 4, "lab": 4}
 CHARTS |= {"paper": 1, "data": 0}
 _STICKING_OUT = """() => [...document.querySelectorAll(
         '.stMain :is(h1, h2, h3, p, button, .js-plotly-plot, [data-testid=stDataFrame])')]
@@ -51,7 +51,7 @@ def test_a_deep_link_on_a_fresh_server_shows_the_librarys_numbers(visit):
     link += "&from=2020-02&stock=SIM-FOX&month=2020-04"
     with driver.serve() as fresh:
         page = visit(f"{fresh.url}/{link}")
-        assert "SIM-FOX in April 2020" in driver.text(page)
+        assert "(SIM-FOX) in April 2020" in driver.text(page)
         shown = shown_table(page, "Every month in numbers")
     expected = library_table(alpha=0.02, arma=(1, 0), estimator="sig2")
     expected = expected.query("ticker == 'SIM-FOX' and month >= '2020-02'")
@@ -70,7 +70,7 @@ def test_the_shared_link_restores_the_view_on_another_server(visit, server):
     page.wait_for_function(
         "button => button.checkVisibility({opacityProperty: true})", arg=copy.element_handle()
     )
-    assert "SIM-OWL in" in before and "alpha=0.051" in link
+    assert "(SIM-OWL) in" in before and "alpha=0.051" in link
     with driver.serve() as other:
         assert driver.text(visit(link.replace(server.url, other.url))) == before
 
@@ -79,9 +79,9 @@ def test_a_click_on_the_map_opens_that_stock_and_month_and_back_returns(visit, s
     page = visit(f"{server.url}/?{MARKET}")
     driver.click_point(page, "map", ["SIM-OWL", "2020-03"])
     page.wait_for_url("**/stock?*")
-    assert "SIM-OWL in March 2020" in driver.text(driver.settle(page))
+    assert "(SIM-OWL) in March 2020" in driver.text(driver.settle(page))
     driver.click_point(page, "timeline", ["SIM-OWL", "2020-05"])
-    page.get_by_text("SIM-OWL in May 2020").wait_for()
+    page.get_by_text("(SIM-OWL) in May 2020").wait_for()
     driver.settle(page).go_back()
     assert "4 stocks, January 2020 to June 2020" in driver.text(driver.settle(page))
     assert driver.chart(page, "map").count() == 1
@@ -112,7 +112,7 @@ def test_the_button_sets_the_best_alpha(visit, server):
     [
         ("The least efficient month", "a trade would"),
         ("A false alarm", "simulated twins that nobody could predict"),
-        ("Would it pay?", "Who follows whom, and when?"),
+        ("The forecaster", "Who follows whom, and when?"),
         ("Sectors as clusters", "Which stocks move together?"),
     ],
 )
