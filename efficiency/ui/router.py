@@ -25,7 +25,6 @@ _STYLE = """<style>
     max-height: 17rem;
 }
 .st-key-widget_tickers [data-testid=stMultiSelectTagsContainer] * { font-size: 0.72rem; }
-[data-testid=stPopoverBody] [data-testid=stCode] > div { opacity: 1; visibility: visible; }
 </style>"""
 
 

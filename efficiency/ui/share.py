@@ -3,6 +3,7 @@
 import threading
 from dataclasses import replace
 from functools import partial
+from importlib import resources
 from urllib.parse import urlencode, urlsplit
 
 import streamlit as st
@@ -16,6 +17,7 @@ from efficiency.ui import params, publishing, show, state
 from efficiency.ui.view import View
 
 _PAGES_WITH_THEIR_OWN_DATA = ("lab", "paper", "data")
+_COPY_BUTTON = resources.files("efficiency.ui").joinpath("copy_link.html").read_text("utf-8")
 # Each takes some tens of MB while it is put together.
 _ONE_REPORT_AT_A_TIME = threading.Lock()
 
@@ -34,8 +36,10 @@ def top_row(view: View, page: str) -> DeltaGenerator:
         if view.catalog.source is SourceName.UPLOAD:
             st.markdown("**A link cannot carry your uploaded files.** Share a file instead.")
         else:
-            st.markdown("This link restores the whole view. Copy it with the button in the box.")
+            st.markdown("This link restores the whole view.")
         place = st.empty()
+        if view.catalog.source is not SourceName.UPLOAD:
+            st.html(_COPY_BUTTON, unsafe_allow_javascript=True)
         choices = ReportChoices(view.sectors, state.get(params.FDR), view.catalog.about)
         st.download_button(
             "Download the report",

@@ -65,11 +65,11 @@ def test_the_shared_link_restores_the_view_on_another_server(visit, server):
     driver.slider(driver.settle(page), "alpha").press("ArrowRight")
     before = driver.text(driver.settle(page))
     page.get_by_role("button", name="Share").first.click()
-    link = page.get_by_test_id("stPopoverBody").locator("code").inner_text()
-    copy = page.get_by_test_id("stCode").get_by_role("button")
-    page.wait_for_function(
-        "button => button.checkVisibility({opacityProperty: true})", arg=copy.element_handle()
-    )
+    page.get_by_role("button", name="Copy the link").click()
+    page.get_by_role("button", name="Copied").wait_for()
+    page.context.grant_permissions(["clipboard-read"])
+    link = page.evaluate("navigator.clipboard.readText()")
+    assert link == page.get_by_test_id("stPopoverBody").locator("code").inner_text()
     assert "(SIM-OWL) in" in before and "alpha=0.051" in link
     with driver.serve() as other:
         assert driver.text(visit(link.replace(server.url, other.url))) == before
@@ -140,7 +140,7 @@ def test_a_chart_saves_as_an_image(visit, server):
 
 def test_the_report_opens_offline(visit, server, tmp_path):
     page = visit(f"{server.url}/?{MARKET}")
-    headline = page.locator("h1").inner_text()
+    flagged = (library_table()["verdict"] == "inefficient").mean()
     page.get_by_role("button", name="Share").first.click()
     saved = driver.download(page, page.get_by_role("button", name="Download the report").first)
     (tmp_path / "report.html").write_bytes(saved.read_bytes())
@@ -150,6 +150,6 @@ def test_the_report_opens_offline(visit, server, tmp_path):
     report.on("request", lambda request: requests.append(request.url))
     report.on("pageerror", lambda error: faults.append(error))
     report.goto((tmp_path / "report.html").as_uri())
-    assert report.locator("h1").inner_text() == headline
+    assert f"{flagged:.0%} of months" in report.locator("h1").inner_text()
     assert report.locator(".js-plotly-plot .cartesianlayer").count() == 6 + 4 + 2
     assert (requests, faults) == ([report.url], [])

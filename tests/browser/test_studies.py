@@ -19,7 +19,7 @@ def server():
 def verdicts_on(page):
     page.get_by_text("The numbers").click()
     button = driver.settle(page).locator(".st-key-csv_verdicts button").first
-    table = pd.read_csv(driver.download(page, button), float_precision="round_trip")
+    table = pd.read_csv(driver.download(page, button))
     return table.sort_values(["ticker", "month"])
 
 
