@@ -47,7 +47,7 @@ else:
 if unlike:
     used, papers = (" and ".join(side) for side in zip(*unlike, strict=True))
     st.warning(
-        f"These are unlike figures. Those here come from {used}, and the paper's from {papers}.",
+        f"Compare with care: the results here come from {used}, and the paper's from {papers}.",
         icon=":material/warning:",
     )
 

@@ -91,7 +91,7 @@ def lag_finding(alarms: Alarms, period: Period, followers: int = 0) -> str:
                 f"{counted(followers, 'stock')} of {len(alarms.tickers)} may lag another over "
                 f"the whole span, but single {period}s show no more than luck"
             )
-        return f"No clear lag: {flagged} are flagged, and luck gives {by_chance(count)}"
+        return f"No clear lag: the test flags {flagged}, and luck gives {by_chance(count)}"
     late = [alarm for alarm in alarms.each if alarm.lag]
     (ticker, times), *rest = Counter(alarm.ticker for alarm in late).most_common()
     years = Counter(alarm.window.label[:4] for alarm in late).most_common()

@@ -91,7 +91,9 @@ def test_company_names_show_on_rows_and_on_hover_and_stay_text(prices, stocks):
     for chart in with_rows:
         (named,) = (label for label in chart.figure.layout.yaxis.ticktext if "<br>" in label)
         assert named.startswith("SIM-OWL<br>") and "&lt;b&gt;" in named and "long" not in named
-    for chart in (*with_rows, clusters.map_chart(tree, 2, {}, True, names)):
+    stock_map = clusters.map_chart(tree, 2, {}, True, names)
+    assert "SIM-OWL" in [label for trace in stock_map.figure.data for label in trace.text or ()]
+    for chart in (*with_rows, stock_map):
         drawn = json.dumps(go.Figure(chart.figure.to_dict()).to_dict())
         assert "a very long name (SIM-OWL)" in drawn
         assert "$a$" not in drawn and "%{x}" not in drawn and "(SIM-FOX)" not in drawn

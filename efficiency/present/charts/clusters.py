@@ -262,7 +262,7 @@ def _map_labels(
     """Company names, unless tickers, which are shorter, leave fewer stocks without a label."""
     choices = []
     for shown in (names, NO_NAMES):
-        texts = [style.label(companies.name_of(ticker, shown) or ticker) for ticker in tickers]
+        texts = [companies.name_or_ticker(ticker, shown) for ticker in tickers]
         choices.append((texts, _label_places(points, [len(text) for text in texts])))
     return min(choices, key=lambda choice: choice[1].count(None))
 

@@ -24,6 +24,12 @@ def in_full(ticker: str, names: Names) -> str:
     return f"{name} ({ticker})" if name else ticker
 
 
+def name_or_ticker(ticker: str, names: Names) -> str:
+    """A label that stands alone. Cut short, one company's name could pass for another's."""
+    name = name_of(ticker, names)
+    return style.label(name if 0 < len(name) <= style.LABEL_LENGTH else ticker)
+
+
 def rows_axis(tickers: Sequence[str], names: Names, **more: object) -> Spec:
     """A name goes under its ticker: side by side, they would take half of a phone's width."""
     labels = [

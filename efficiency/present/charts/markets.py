@@ -54,7 +54,7 @@ def markets_chart(sides: Sequence[Side]) -> Chart:
     title = f"{high.name} shows a pattern more often than {low.name}"
     if high.own < _MARKED_RATIO * low.own:
         title = " beside ".join(each.name for each in sides)
-    subtitle = "The share of months that the paper's test flags."
+    subtitle = "The share of months that the paper's test flags in two whole studies."
     if 2 * (high.twins - low.twins) > high.own - low.own:
         subtitle += " Their twins differ too, so much of the gap may be only ticks and pauses."
     return Chart(title, subtitle, drawn)

@@ -38,7 +38,7 @@ CONFIG = {
     "scrollZoom": False,
     "responsive": True,
 }
-_LABEL_LENGTH, _CREDIT_LENGTH = 14, 44
+LABEL_LENGTH, _CREDIT_LENGTH = 14, 44
 _RATE_UNIT = 0.002
 _RATE_TICKS = (0, 0.5, 0.8, 0.9, 0.95, 0.98, 0.99, 0.995, 0.998, 1, 1.002, 1.005, 1.01, 1.02, 1.05)
 _DAY_IN_MILLISECONDS = 86_400_000
@@ -111,7 +111,7 @@ def text(value: str) -> str:
 
 def label(value: str) -> str:
     """Users' text, short enough for an axis on a phone."""
-    return text(value if len(value) <= _LABEL_LENGTH else value[: _LABEL_LENGTH - 1] + "…")
+    return text(value if len(value) <= LABEL_LENGTH else value[: LABEL_LENGTH - 1] + "…")
 
 
 def hover(lines: list[str]) -> Spec:
