@@ -131,7 +131,7 @@ def download(visits: Visits) -> None:
     page = driver.settle(visits.start(DEFAULT, "data"))
     page.get_by_text("Binance", exact=True).click()
     driver.pick(page, driver.settle(page).get_by_role("combobox", name="From"), "2024-01")
-    driver.pick(page, driver.settle(page).get_by_role("combobox", name="To"), "2024-09")
+    driver.pick(page, driver.settle(page).get_by_role("combobox", name="To", exact=True), "2024-09")
     driver.settle(page).get_by_role("textbox", name="Tickers").fill("FAKEUSDT, OTHERUSDT")
     page.get_by_test_id("stBaseButton-primary").first.click()
     page.get_by_text("9 months ready.").wait_for()
