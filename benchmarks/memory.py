@@ -134,7 +134,7 @@ def download(visits: Visits) -> None:
     driver.pick(page, driver.settle(page).get_by_role("combobox", name="To", exact=True), "2024-09")
     driver.settle(page).get_by_role("textbox", name="Tickers").fill("FAKEUSDT, OTHERUSDT")
     page.get_by_test_id("stBaseButton-primary").first.click()
-    page.get_by_text("9 months ready.").wait_for()
+    page.get_by_text("OTHERUSDT: 9 months ready.").wait_for()
     tour([driver.settle(page)])
 
 
