@@ -52,7 +52,8 @@ def _longest_stocks(host: Hosting) -> Iterator[tuple[str, pa.Table]]:
 
 
 def large_csv(host: Hosting) -> Files:
-    return {"LARGE.csv": _csv(_stock(host.stock_bars))}
+    content = _csv(_stock(host.stock_bars))[: host.upload_megabytes * 1000**2]
+    return {"LARGE.csv": content[: content.rindex(b"\n") + 1]}
 
 
 def long_archives(host: Hosting) -> Files:
@@ -100,7 +101,7 @@ def file_a_day(host: Hosting) -> Files:
 
 
 def many_files(host: Hosting) -> Files:
-    return {f"S{number}.csv": _csv(_stock(2000)) for number in range(200)}
+    return {f"S{number}.csv": _csv(_stock(1800)) for number in range(200)}
 
 
 def too_many_bytes(host: Hosting) -> Files:

@@ -112,6 +112,8 @@ def publish(query: str, visits: Visits) -> None:
 
 
 def send(page: Any, files: Files) -> None:
+    if max(map(len, files.values())) > HOST.upload_megabytes * 1000**2:
+        raise AssertionError("The browser would refuse so large a file, and never send it.")
     with tempfile.TemporaryDirectory() as folder:
         for name, content in files.items():
             Path(folder, name).write_bytes(content)
