@@ -124,8 +124,9 @@ def highly_compressed(host: Hosting) -> Files:
 
 
 def thin_stock(host: Hosting) -> Files:
-    """A trade each hour, and so sixty times as many steps as rows."""
-    times = np.datetime64("1990-01-01", "s") + np.arange(300_000) * 3660
+    """Trades in three minutes of each hour, and so twenty times as many steps as rows."""
+    hours, minutes = np.divmod(np.arange(300_000), 3)
+    times = np.datetime64("2005-01-01", "s") + hours * 3600 + minutes * 60
     return {"THIN.csv": _csv(pa.table({"time": times, "close": 100.0 + np.arange(300_000) % 7}))}
 
 
