@@ -17,7 +17,7 @@ from efficiency.runtime.memory_cache import MEGABYTE
 from efficiency.serving.study.finding import MOSCOW, NEW_YORK
 from tests.browser import driver
 
-VISITORS, ROUNDS = 10, 8
+VISITORS = 10
 TITLES = ("Stock", "Clusters", "Filters", "Overview")
 _DONE = """([oldAlpha, path]) => location.pathname === path
     && new URLSearchParams(location.search).get('alpha') !== oldAlpha
@@ -36,13 +36,13 @@ def wait_for_all(pages: list[Any], started: list[float], wanted: list[list[str]]
     return list(waits.values())
 
 
-def one_round(pages: list[Any], title: str, key: str) -> tuple[list[float], list[float]]:
+def one_round(pages: list[Any], title: str) -> tuple[list[float], list[float]]:
     """Everyone moves α, then everyone opens another page. Gives both lists of waits."""
     started, wanted = [], []
     for page in pages:
         wanted.append([driver.parameters(page)["alpha"], page.evaluate("location.pathname")])
         started.append(time.perf_counter())
-        driver.slider(page, "alpha").press(key)
+        driver.slider(page, "alpha").press("ArrowRight")
     for_alpha = wait_for_all(pages, started, wanted)
     for index, page in enumerate(pages):
         wanted[index][1] = "/" if title == "Overview" else f"/{title.lower()}"
@@ -63,17 +63,15 @@ def study_view(visitor: int) -> tuple[str, str]:
     return link, f" stocks, {window_name(first)} to"
 
 
-def run(browser: Any, view: Callable[[int], tuple[str, str]], visitors: int, rounds: int) -> float:
+def run(browser: Any, view: Callable[[int], tuple[str, str]], visitors: int) -> float:
     with driver.serve() as server:
         links, marks = zip(*map(view, range(visitors)), strict=True)
         pages = [driver.visit(browser, f"{server.url}/?{link}") for link in links]
         alphas: list[float] = []
         moves: list[float] = []
         memory = []
-        for turn in range(rounds):
-            # A study's grid ends after five steps, while a simulated market always gets a new α.
-            key = "ArrowLeft" if view is study_view and turn >= 5 else "ArrowRight"
-            for_alpha, for_page = one_round(pages, TITLES[turn % len(TITLES)], key)
+        for title in TITLES:
+            for_alpha, for_page = one_round(pages, title)
             alphas, moves = [*alphas, *for_alpha], [*moves, *for_page]
             memory.append(psutil.Process(server.process.pid).memory_info().rss // MEGABYTE)
             for page, mark in zip(pages, marks, strict=True):
@@ -97,8 +95,8 @@ def main() -> None:
         waits = {}
         for name, view in (("Studies", study_view), ("Simulated markets", simulated_view)):
             print(name)
-            alone = run(browser, view, 1, len(TITLES))
-            waits[view] = run(browser, view, VISITORS, ROUNDS)
+            alone = run(browser, view, 1)
+            waits[view] = run(browser, view, VISITORS)
             print(f"A new α takes {waits[view] / alone:.1f} times as long as alone")
     print(f"On studies, the wait is {waits[study_view] / waits[simulated_view]:.2f} of the other")
 
