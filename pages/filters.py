@@ -41,7 +41,7 @@ with left:
 with right:
     later(lambda: yardsticks.alpha_curve(view, [stock]))
 
-left, right = st.columns(2, gap="large")
+left, right = st.columns([2, 3], gap="large")
 with left:
     drawn = filters.autocorrelation_chart(totals.before, totals.after, simulated)
     show.chart(drawn, "autocorrelation")

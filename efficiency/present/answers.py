@@ -78,9 +78,9 @@ def payoff(own: Sequence[Pooled]) -> Answer:
 
     best = max(played, key=lambda each: each.gain.value)
     if all(each.pays is False for each in played):
-        return Answer(
-            f"No: it loses {spread.value - best.gain.value:.1f} bp", sums(best, "at best")
-        )
+        # Of the figures as they are shown, so that a reader's own subtraction agrees.
+        loss = round(spread.value, 1) - round(best.gain.value, 1)
+        return Answer(f"No: it loses {loss:.1f} bp", sums(best, "at best"))
     if paying := next((each for each in played if each.wait and each.pays), None):
         return Answer("Before fees, yes", sums(paying, "even when it comes late"))
     if own[0].pays:

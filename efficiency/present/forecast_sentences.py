@@ -99,7 +99,8 @@ def lag_finding(alarms: Alarms, period: Period, followers: int = 0) -> str:
     year, in_year = years[0]
     part = "all" if in_year == len(late) else f"{in_year:,}"
     when = f", {part} of them in {year}" if several_years and 2 * in_year > len(late) else ""
-    most = f". {ticker} does most often, in {times:,}" if rest and times > rest[0][1] else ""
+    alone = rest and times > rest[0][1]
+    most = f". {ticker} does most often, in {counted(times, period)}" if alone else ""
     who = "Stocks follow" if rest else f"{ticker} follows"
     return f"{who} the others late in {flagged}{when}{most}"
 

@@ -23,6 +23,7 @@ _ACTIVE = re.compile(r"(?i)(?<=:)(?=[\w/+-]+[:/\[]|//)|(?<=www)(?=\.)|(?=@)|(?<=
 _WORD_JOINER = "\u2060"
 _CREDIT = "credit_on_charts"
 _MESSAGES_SHOWN = 3
+_SHORT_TEXT = 40
 _SECONDS_BETWEEN_UPDATES = 0.15
 
 
@@ -78,11 +79,19 @@ def table(
     columns = {
         column: st.column_config.NumberColumn(format=formats[column], **heading)
         if formats and column in formats
-        else st.column_config.Column(**heading)
+        else st.column_config.Column(**heading, width=_width(rows[column], heading["label"]))
         for column, heading in column_headings(rows.columns).items()
     }
     st.dataframe(rows, hide_index=True, placeholder="–", column_config=columns, **options)
     download(lambda: rows, name)
+
+
+def _width(cells: pd.Series, heading: str) -> int | None:
+    """In pixels, for short texts. Left alone, the grid cuts one that is longer than the others."""
+    lengths = [len(cell) for cell in cells if isinstance(cell, str)]
+    if not lengths or not len(heading) < max(lengths) <= _SHORT_TEXT or len(set(lengths)) == 1:
+        return None
+    return 24 + 6 * max(lengths)
 
 
 def download(rows: Callable[[], pd.DataFrame], name: str, label: str = "Download as CSV") -> None:

@@ -69,7 +69,10 @@ def test_planted_pairs_are_firm_and_the_rest_is_drawn_dotted():
     tree = tree_of(two_pairs_and_two_strangers())
     assert sorted(tree.firm_branches()) == [("A", "B"), ("C", "D")]
     chart = tree_chart(tree, 4, {}, True)
-    assert sorted(chart.title.removeprefix("2 firm groups: ").split("; ")) == ["A and B", "C and D"]
+    assert sorted(chart.title.removeprefix("2 firm branches: ").split("; ")) == [
+        "A and B",
+        "C and D",
+    ]
     assert {name: line.get("dash") for name, line in lines(chart).items()} == {
         "Firm branch": None,
         "May be luck": "dot",
@@ -113,7 +116,7 @@ def test_three_strangers_over_the_fewest_days_are_firm_at_most_one_time_in_twent
 def test_a_tree_of_noise_claims_nothing():
     tree = tree_of(np.random.default_rng(0).normal(size=(6, 20 * DAY)), Measure.KL)
     chart = tree_chart(tree, tree.best_count(), {}, True)
-    assert chart.title == "No group is firm: this tree may be luck"
+    assert chart.title == "No branch is firm: this tree may be luck"
     assert list(lines(chart)) == ["May be luck"]
 
 

@@ -23,6 +23,7 @@ def bets(hit=0.5, gains=(0, 0, 0, 0), spread=(2, 3)):
     ("own", "figure"),
     [
         (bets(gains=(1, 1.5, 0, 0)), "No: it loses 0.5 bp"),
+        (bets(gains=(1.14, 0, 0, 0), spread=(5.96, 7)), "No: it loses 4.9 bp"),  # 6.0 less 1.1
         (bets(gains=(2.5, 0, 0, 0)), "Too close to call"),
         (bets(gains=(4, 0, 0, 0)), "Only with no wait"),
         (bets(gains=(4, 3.5, 0, 0)), "Before fees, yes"),

@@ -41,7 +41,7 @@ def test_choosing_tickers_changes_no_lag_and_the_cost_is_the_spread(market, tick
     row = table.loc["SIM-OWL", "2020-01"]
     app = open_page("stock", sim_lag="1", tickers=tickers, stock="SIM-OWL", month="2020-01")
     assert f"(p = {row.lag_p:.2g})" in prose(app)
-    assert f"the estimated spread of {row.spread:.3g} bp" in titles(app)
+    assert f"the estimated spread of {row.spread:.2g} " in titles(app)
 
 
 @pytest.mark.parametrize("cost", ["0", "2"])

@@ -94,7 +94,7 @@ def test_the_first_screen_gives_the_librarys_numbers():
     assert [each.value.replace("\\", "") for each in app.header[1:]] == [
         f"In {percent(moscow.degree())} of months",
         f"{bets.hit.value:.1%} guessed right",
-        f"No: it loses {bets.spread.value - bets.gain.value:.1f} bp",
+        f"No: it loses {round(bets.spread.value, 1) - round(bets.gain.value, 1):.1f} bp",
     ]
     assert f"{percent(moscow.twins_degree())} for efficient twins" in prose(app)
     real, twins = charts(app)[1]["data"]

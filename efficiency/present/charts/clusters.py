@@ -99,7 +99,7 @@ def _tree_title(tree: Tree) -> str:
     if firm and len(firm[-1]) == len(tickers) - 1:
         (last,) = set(tickers).difference(firm[-1])
         claims.append(f"{last} joins last" + ("" if groups else ", and no more is firm"))
-    return ". ".join(claims) or "No group is firm: this tree may be luck"
+    return ". ".join(claims) or "No branch is firm: this tree may be luck"
 
 
 def _firm_groups(groups: list[tuple[str, ...]]) -> str:
@@ -109,7 +109,7 @@ def _firm_groups(groups: list[tuple[str, ...]]) -> str:
         taken = {ticker for each in named for ticker in each}
         if taken.isdisjoint(group) and len(taken) + len(group) <= _MOST_TICKERS_IN_A_TITLE:
             named.append(group)
-    count = counted(len(groups), "firm group")
+    count = f"{len(groups)} firm {'branch' if len(groups) == 1 else 'branches'}"
     if not named:
         return f"The tree has {count}"
     lead = ":" if len(named) == len(groups) else ", such as"

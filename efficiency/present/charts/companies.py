@@ -10,6 +10,8 @@ Names = Mapping[str, str]
 NO_NAMES: Names = MappingProxyType({})
 _MOST_ROWS_NAMED = 30
 _TWO_LINES = 36
+# In smaller type than a ticker, so more letters take the same room.
+_NAME_LENGTH = 18
 
 
 def name_of(ticker: str, names: Names) -> str:
@@ -33,7 +35,8 @@ def name_or_ticker(ticker: str, names: Names) -> str:
 def rows_axis(tickers: Sequence[str], names: Names, **more: object) -> Spec:
     """A name goes under its ticker: side by side, they would take half of a phone's width."""
     labels = [
-        style.label(ticker) + f'<br><span style="font-size:10px">{style.label(name)}</span>'
+        style.label(ticker)
+        + f'<br><span style="font-size:10px">{style.label(name, _NAME_LENGTH)}</span>'
         if name
         else style.label(ticker)
         for ticker, name in zip(tickers, _row_names(tickers, names), strict=True)

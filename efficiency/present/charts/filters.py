@@ -174,7 +174,7 @@ def error_chart(fit: AlphaFit, alpha: float, simulated: bool) -> Chart:
         {
             "type": "scatter",
             "mode": "markers",
-            "name": f"Best: {fit.alpha:.3g}",
+            "name": f"Best: {fit.alpha:.2g}",
             **{"x": [fit.alpha], "y": [0], "hoverinfo": "name"},
             "marker": {"color": style.SECOND, "size": 14, "symbol": "star"},
         },

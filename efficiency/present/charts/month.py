@@ -171,7 +171,7 @@ def success_chart(filtered: StrategyResult, raw: StrategyResult | None, simulate
     )
     low, high = filtered.interval
     against = "better than" if low > 0.5 else "worse than" if high < 0.5 else "no different from"
-    catch = ", but it gains nothing" if low > 0.5 and filtered.gain_interval[0] <= 0 else ""
+    catch = ", but with no clear gain" if low > 0.5 and filtered.gain_interval[0] <= 0 else ""
     return Chart(
         f"A simple strategy guesses {filtered.success:.1%} of cleaned moves: "
         f"{against} a coin{catch}",
@@ -197,7 +197,8 @@ def payoff_chart(
     elif math.isnan(spread.value):
         name, to_beat = "a tick", Spread(tick, math.inf)
     cost = to_beat.value
-    cost_line = style.level_line("x", cost, f"{name.capitalize()}: {cost:.3g} bp", style.SECOND)
+    amount = _two_digits(cost) if own_cost is None else f"{cost:g}"
+    cost_line = style.level_line("x", cost, f"{name.capitalize()}: {amount} bp", style.SECOND)
     cost_line["line"]["dash"] = "solid"
     drawn = style.figure(
         [
@@ -214,15 +215,23 @@ def payoff_chart(
             " bp", 0, tick, cost, *(end for each in rows.values() for end in each.gain_interval)
         ),
         yaxis=style.rows_axis(list(rows)),
-        shapes=[style.level_line("x", tick, f"One tick: {tick:.2g} bp"), cost_line],
+        shapes=[style.level_line("x", tick, f"One tick: {_two_digits(tick)} bp"), cost_line],
     )
     pays = to_beat.beaten_by(*filtered.gain_interval)
     outcome = {True: "beat", False: "not cover", None: "be hard to tell from"}[pays]
+    ceiling = _two_digits(to_beat.ceiling)
+    if pays is None and cost < to_beat.ceiling < math.inf and ceiling != amount:
+        amount += f" to {ceiling}"
     return Chart(
-        f"Would it pay? {filtered.gain:+z.2f} bp a trade would {outcome} {name} of {cost:.3g} bp",
+        f"Would it pay? {filtered.gain:+z.2f} bp a trade would {outcome} {name} of {amount} bp",
         "The mean gain per bet. A basis point (bp) is 0.01% of the price.",
         drawn,
     )
+
+
+def _two_digits(value: float) -> str:
+    """120 stays 120, where the format alone would give it an exponent."""
+    return f"{float(f'{value:.2g}'):g}"
 
 
 def _strategy_rows(

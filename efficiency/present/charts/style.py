@@ -109,9 +109,9 @@ def text(value: str) -> str:
     return html.escape(value, quote=False).replace("$", "&#36;").replace("%{", "%&#123;")
 
 
-def label(value: str) -> str:
+def label(value: str, length: int = LABEL_LENGTH) -> str:
     """Users' text, short enough for an axis on a phone."""
-    return text(value if len(value) <= LABEL_LENGTH else value[: LABEL_LENGTH - 1] + "…")
+    return text(value if len(value) <= length else value[: length - 1] + "…")
 
 
 def hover(lines: list[str]) -> Spec:

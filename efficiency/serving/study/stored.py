@@ -164,7 +164,7 @@ class Stored:
         return simulated_stretch(f"{_NO_PRICES} the first three pictures are of a simulated stock.")
 
     def closes(self, ticker: str, span: Span) -> NoReturn:
-        raise NotInStudyError("A saved study has no prices to draw.")
+        raise NotInStudyError(f"{_NO_PRICES} this chart has the rates alone.")
 
     def sigma_stretch(self, ticker: str, label: str) -> NoReturn:
         raise NotInStudyError(f"{_NO_PRICES} it cannot show volatility following single moves.")
