@@ -75,6 +75,21 @@ def test_the_shared_link_restores_the_view_on_another_server(visit, server):
         assert driver.text(visit(link.replace(server.url, other.url))) == before
 
 
+def test_a_link_that_is_drawn_after_the_press_of_its_button_is_still_copied(visit, server):
+    page = visit(server.url)
+    page.get_by_role("button", name="Share").first.click()
+    box = page.get_by_test_id("stPopoverBody").locator("code")
+    link = box.inner_text()
+    put_back = box.evaluate_handle(
+        "box => { const place = box.parentNode; box.remove(); return () => place.append(box); }"
+    )
+    page.get_by_role("button", name="Copy the link").click()
+    put_back.evaluate("put_back => put_back()")
+    page.get_by_role("button", name="Copied").wait_for()
+    page.context.grant_permissions(["clipboard-read"])
+    assert "source=study" in link and page.evaluate("navigator.clipboard.readText()") == link
+
+
 def test_a_click_on_the_map_opens_that_stock_and_month_and_back_returns(visit, server):
     page = visit(f"{server.url}/?{MARKET}")
     driver.click_point(page, "map", ["SIM-OWL", "2020-03"])
