@@ -1,5 +1,7 @@
 """The pages' sentences against the library's numbers, and against what was planted."""
 
+import re
+
 import pytest
 import streamlit
 
@@ -41,7 +43,8 @@ def test_choosing_tickers_changes_no_lag_and_the_cost_is_the_spread(market, tick
     row = table.loc["SIM-OWL", "2020-01"]
     app = open_page("stock", sim_lag="1", tickers=tickers, stock="SIM-OWL", month="2020-01")
     assert f"(p = {row.lag_p:.2g})" in prose(app)
-    assert f"the estimated spread of {row.spread:.2g} " in titles(app)
+    shown = re.search(r"the estimated spread of ([\d.]+)( to [\d.]+)? bp", titles(app))
+    assert shown[1] == f"{row.spread:.2g}"
 
 
 @pytest.mark.parametrize("cost", ["0", "2"])

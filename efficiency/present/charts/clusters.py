@@ -109,7 +109,7 @@ def _firm_groups(groups: list[tuple[str, ...]]) -> str:
         taken = {ticker for each in named for ticker in each}
         if taken.isdisjoint(group) and len(taken) + len(group) <= _MOST_TICKERS_IN_A_TITLE:
             named.append(group)
-    count = f"{len(groups)} firm {'branch' if len(groups) == 1 else 'branches'}"
+    count = counted(len(groups), "firm branch", "firm branches")
     if not named:
         return f"The tree has {count}"
     lead = ":" if len(named) == len(groups) else ", such as"
