@@ -17,11 +17,12 @@
     history.state && arrival.pathname === location.pathname && arrival.search !== location.search;
   if (tooLate && window === window.top) {
     const link = location.href;
-    const restore = (event) => {
-      event.stopImmediatePropagation();
-      history.replaceState({}, "", link);
-    };
-    addEventListener("popstate", restore, { capture: true, once: true });
+    const showOnce = (target, event, address) =>
+      target?.addEventListener(event, () => history.replaceState({}, "", address), { once: true });
+    // Streamlit hears of the step before us, and would run the whole page again. It does not if it
+    // finds its own link with an anchor, and this event comes earlier still.
+    showOnce(window.navigation, "currententrychange", link.includes("#") ? link : `${link}#`);
+    showOnce(window, "popstate", link);
     history.back();
   }
 })();

@@ -138,8 +138,10 @@ def test_back_leaves_the_app_even_if_the_link_was_completed_before_the_script_ca
     with holding_back(browser, f"{server.url}/paper?{MARKET}", "Html") as page:
         link = page.url
         assert not page.evaluate("window.oneEntryPerPage")
+        page.evaluate("() => { window.sent = 0; WebSocket.prototype.send = () => window.sent++; }")
     page.wait_for_function("window.oneEntryPerPage")
     assert driver.settle(page).url == link
+    assert page.evaluate("window.sent") == 0, "The page was run a second time."
     page.go_back()
     assert page.url == "about:blank"
 
