@@ -4,6 +4,7 @@ The browser shares the server's cores. The baseline is a bare Streamlit page wit
 one small Plotly chart, driven in the same way: no page can be quicker than that.
 """
 
+import compileall
 import statistics
 import sys
 import tempfile
@@ -15,6 +16,7 @@ from typing import Any
 
 import psutil
 
+import efficiency
 from efficiency.runtime.memory_cache import MEGABYTE
 from efficiency.serving.study.finding import SHIPPED
 from tests.browser import driver
@@ -150,6 +152,8 @@ def peak_megabytes(pid: int) -> float:
 
 
 def main() -> None:
+    # As pip has done for the baseline's code. Python may be set never to keep bytecode itself.
+    compileall.compile_dir(Path(efficiency.__file__).parent, quiet=1)
     with driver.chromium() as browser, tempfile.TemporaryDirectory() as scratch:
         bare_start, bare = bare_page(browser, Path(scratch))
         print(f"Baseline, a bare page: first chart {bare_start:.1f} s, slider {bare:.2f} s")

@@ -1,6 +1,5 @@
 """A cache in memory that is bounded in bytes and shared between threads."""
 
-import dataclasses
 import sys
 import threading
 from collections import OrderedDict
@@ -12,22 +11,24 @@ import numpy as np
 _Value = TypeVar("_Value")
 MEGABYTE = 1 << 20
 _ENTRY_OVERHEAD = 1024
-_PLAIN = {float, int, str, bool}
+_PLAIN = {float, int, str, bool, type(None)}
 
 
 def size_of(value: Any) -> int:
     """Roughly the bytes that a result holds."""
-    if type(value) in _PLAIN:  # by far the most
-        return sys.getsizeof(value)
-    if isinstance(value, np.ndarray):
+    size, parts = sys.getsizeof(value), value
+    if hasattr(type(value), "__dataclass_fields__"):
+        size, parts = 200, vars(value).values()
+    elif isinstance(value, np.ndarray):
         return value.nbytes
-    if dataclasses.is_dataclass(value) and not isinstance(value, type):
-        return 200 + sum(map(size_of, vars(value).values()))
-    if isinstance(value, dict):
-        return sys.getsizeof(value) + sum(map(size_of, value.values()))
-    if isinstance(value, tuple | list):
-        return sys.getsizeof(value) + sum(map(size_of, value))
-    return sys.getsizeof(value)
+    elif isinstance(value, dict):
+        parts = value.values()
+    elif not isinstance(value, (tuple, list)):
+        return size
+    # Nearly all parts are plain, and a call for each would take longer than reading a study does.
+    for part in parts:
+        size += sys.getsizeof(part) if type(part) in _PLAIN else size_of(part)
+    return size
 
 
 class Cache:
