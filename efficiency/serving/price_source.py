@@ -64,14 +64,14 @@ class Computed:
     def flags_by_alpha(
         self, tickers: Sequence[str], progress: Progress | None = None
     ) -> list[list[Flags]]:
-        def flags(job: tuple[Stock, float]) -> Flags:
-            return flags_at(self.bench.prepared(job[0], self.settings), self.settings, job[1])
+        # One job a stock: between smaller ones, other visitors would push it out of the cache.
+        def flags(stock: Stock) -> list[Flags]:
+            prepared = self.bench.prepared(stock, self.settings)
+            return [flags_at(prepared, self.settings, alpha) for alpha in ALPHAS]
 
-        jobs = [(stock, alpha) for stock in self._stocks(tickers) for alpha in ALPHAS]
         # Moving α redoes nothing.
         name = ("flags", replace(self.settings, alpha=ALPHAS[0]))
-        found = iter(self.bench.each(name, flags, jobs, progress))
-        return [[next(found) for _ in ALPHAS] for _ in tickers]
+        return self.bench.each(name, flags, self._stocks(tickers), progress)
 
     def best_alphas(
         self, tickers: Sequence[str], progress: Progress | None = None

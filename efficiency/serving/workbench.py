@@ -61,8 +61,9 @@ class Workbench:
         self.files = Cache((budget - results) * 15 // 85)
         self._jobs = worker_count(jobs)
         self._pool = Workers(self._jobs, sweeper.sweep if sweeper else lambda: None)
-        # Pairs need all their stocks at once. With room for two turns, a large one blocks no one.
-        self.comparing = Turns(1 if sweeper else 2)
+        # For work that holds a whole market at once: pairs, a report, the reading of uploads. With
+        # room for two turns, a large one blocks no one.
+        self.whole_market = Turns(1 if sweeper else 2)
 
     @classmethod
     def for_host(cls, hosting: Hosting) -> "Workbench":
@@ -97,12 +98,13 @@ class Workbench:
         if (known := self._results.peek(key)) is not None:
             return known
         # The turn comes first: whoever has it must never wait for a result that waits for it.
-        with self.comparing:
+        with self.whole_market:
             return self.remember(key, compute)
 
     def run(self, compute: Callable[[], _Value]) -> _Value:
-        """Heavy work whose result is not for other visitors."""
-        return self._pool.submit(compute).result()
+        """Work on a whole market whose result is not kept. No job of the pool may call this."""
+        with self.whole_market:
+            return self._pool.submit(compute).result()
 
     def each(
         self,
@@ -166,12 +168,22 @@ class Workbench:
             if notes:
                 usable = [stock for stock in stocks if stock.ticker in lengths]
                 series, problems = filter_all(usable, replace(settings, bar_minutes=bar))
-            found = distance_matrix(series, measure, per_pair_k, self._jobs, progress, self._pool)
+            found = self.pairs_of(series, measure, per_pair_k, progress)
             problems, notes = (*problems, *found.problems), (*notes, *found.notes)
             return replace(found, problems=problems, notes=notes)
 
         key = (measure, tuple(stocks), _filter_key(settings), months, per_pair_k)
         return self.compare(key, compute)
+
+    def pairs_of(
+        self,
+        series: Sequence[Residuals],
+        measure: Measure,
+        per_pair_k: bool,
+        progress: Progress | None = None,
+    ) -> Distances:
+        """On the pool, and not remembered."""
+        return distance_matrix(series, measure, per_pair_k, self._jobs, progress, self._pool)
 
     def try_each(
         self,

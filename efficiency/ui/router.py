@@ -3,9 +3,10 @@
 from importlib import resources
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from efficiency.errors import EfficiencyError
-from efficiency.ui import history, later, navigation, share, show, sidebar, state
+from efficiency.ui import history, later, navigation, share, show, sidebar, state, waiting
 from efficiency.ui.navigation import PAGES, path
 from efficiency.ui.server import prepare_the_rest_soon
 from efficiency.ui.view import View
@@ -55,6 +56,14 @@ def run() -> None:
     with top_row:
         link_place = share.top_row(view, page.url_path)
     st.session_state[_HANDED_OVER] = view
+    # A download on the Data page may take minutes, and holds little.
+    on_prices = not (view.catalog.kept or page.url_path in ("data", "lab"))
+    with waiting.turn(on_prices, link_notes):
+        _draw(page, link_place, link_notes)
+    prepare_the_rest_soon(view.stocks() if view.tickers else ())
+
+
+def _draw(page: st.Page, link_place: DeltaGenerator, link_notes: DeltaGenerator) -> None:
     later.forget()
     try:
         page.run()
@@ -68,7 +77,6 @@ def run() -> None:
         with link_notes.container():
             show.warnings(notes)
     later.draw_all()
-    prepare_the_rest_soon(view.stocks() if view.tickers else ())
 
 
 def enter() -> View:

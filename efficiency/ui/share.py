@@ -1,6 +1,5 @@
 """The row above every page: what the prices are, and how to take the view away."""
 
-import threading
 from dataclasses import replace
 from functools import partial
 from importlib import resources
@@ -14,12 +13,11 @@ from efficiency.present.charts.style import source_line
 from efficiency.present.report import ReportChoices, render_report
 from efficiency.serving.catalog import SourceName
 from efficiency.ui import params, publishing, show, state
+from efficiency.ui.server import BENCH
 from efficiency.ui.view import View
 
 _PAGES_WITH_THEIR_OWN_DATA = ("lab", "paper", "data")
 _COPY_BUTTON = resources.files("efficiency.ui").joinpath("copy_link.html").read_text("utf-8")
-# Each takes some tens of MB while it is put together.
-_ONE_REPORT_AT_A_TIME = threading.Lock()
 
 
 def top_row(view: View, page: str) -> DeltaGenerator:
@@ -63,10 +61,11 @@ def show_link(place: DeltaGenerator, query: dict[str, str]) -> None:
 
 
 def _report(view: View, choices: ReportChoices, per_pair_k: bool) -> str:
-    analysis = view.in_chosen_months(view.answers.analyze(view.tickers))
-    count = view.twins_at_most(enough_twins(analysis.stocks))
-    twinned = replace(analysis, stocks=tuple(view.answers.with_twins(analysis.stocks, count)))
-    with _ONE_REPORT_AT_A_TIME:
+    # It takes some tens of MB while it is put together, and nothing while it waits.
+    with BENCH.whole_market:
+        analysis = view.in_chosen_months(view.answers.analyze(view.tickers))
+        count = view.twins_at_most(enough_twins(analysis.stocks))
+        twinned = replace(analysis, stocks=tuple(view.answers.with_twins(analysis.stocks, count)))
         return render_report(
             replace(
                 view.in_chosen_months(twinned),

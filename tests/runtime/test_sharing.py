@@ -1,5 +1,5 @@
 import threading
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 
 from efficiency.runtime.memory_cache import Cache
 from efficiency.runtime.process_memory import Sweeper
@@ -33,8 +33,17 @@ def test_a_turn_can_be_entered_again_but_only_by_its_holder():
 def test_a_known_comparison_waits_for_no_turn():
     bench = Workbench(1, 1, Sweeper(10**6))
     assert bench.compare("pairs", lambda: ()) == ()
-    with ThreadPoolExecutor(1) as other, bench.comparing:
+    with ThreadPoolExecutor(1) as other, bench.whole_market:
         assert other.submit(bench.compare, "pairs", lambda: "anew").result(timeout=30) == ()
+
+
+def test_reading_uploads_waits_while_pairs_hold_a_market():
+    bench = Workbench(1, 1, Sweeper(10**6))
+    with ThreadPoolExecutor(1) as other:
+        with bench.whole_market:
+            reading = other.submit(bench.run, lambda: "read")
+            assert not wait([reading], 0.2).done
+        assert reading.result(timeout=30) == "read"
 
 
 def test_an_oversized_entry_goes_before_the_next_is_computed():

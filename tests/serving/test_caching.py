@@ -12,10 +12,13 @@ import pytest
 
 import efficiency
 from efficiency import Settings
+from efficiency.analysis import distances
 from efficiency.analysis.distances import Measure
 from efficiency.runtime.memory_cache import MEGABYTE, Cache
 from efficiency.serving import workbench
-from efficiency.serving.catalog import folder_catalog, folder_fingerprint, simulated_catalog
+from efficiency.serving.catalog import About, folder_catalog, folder_fingerprint, simulated_catalog
+from efficiency.serving.price_source import PriceSource
+from efficiency.serving.study.publishing import Request, make_study
 from tests.support import write_finam
 
 
@@ -57,6 +60,21 @@ def test_a_change_redoes_only_the_stages_after_it(monkeypatch):
         bench.analyze(stocks, settings)
     bench.distances(stocks, Settings(), ("2020-02", "2020-02"), Measure.KL)
     assert calls == {"prepare": 2, "filter_prepared": 4, "judge_stock": 6}
+
+
+def test_publishing_compares_pairs_on_the_shared_pool(monkeypatch):
+    """Threads of its own would need memory that a host has not allowed for."""
+    threads, comovement = set(), distances.comovement
+
+    def watched(symbols):
+        threads.add(threading.current_thread().name)
+        return comovement(symbols)
+
+    monkeypatch.setattr(distances, "comovement", watched)
+    source = PriceSource(simulated_catalog(0, 2, 1), workbench.Workbench(100, 1))
+    request = Request(About("Two stocks"), Settings(), ("2020-01", "2020-01"), twins=1)
+    make_study(source, [*source.catalog.stocks], request)
+    assert threads == {"workbench_0"}
 
 
 def test_a_cache_too_small_for_anything_gives_the_same_numbers():

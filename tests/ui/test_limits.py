@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import threading
 from types import SimpleNamespace
 
 import numpy as np
@@ -11,7 +12,7 @@ from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileMan
 from streamlit.runtime.uploaded_file_manager import UploadedFileRec
 
 from efficiency.data.files import Upload, read_prices
-from efficiency.ui import arrivals
+from efficiency.ui import arrivals, waiting
 from tests.data.files.samples import bars, plain
 from tests.ui.app import messages, open_page
 
@@ -96,3 +97,42 @@ def test_a_long_run_of_old_line_ends_is_refused_by_its_rows(hosting):
     hosting(file_rows=10_000)
     app.file_uploader[0].set_value([("a.csv", TEXT + b"\r" * 2**22, "text/csv")]).run()
     assert "limit of 10,000 rows" in messages(app)
+
+
+class Busy(threading.Semaphore):
+    """Its one turn is taken at the first two tries."""
+
+    tries = 0
+
+    def acquire(self, blocking=True, timeout=None):
+        self.tries += 1
+        return self.tries > 2 and super().acquire(blocking, timeout)
+
+
+@pytest.mark.parametrize(
+    ("name", "query", "tries"),
+    [
+        ("how", {}, 3),
+        ("clusters", {"tickers": "SIM-OAK"}, 3),  # It ends early, with a message.
+        ("data", {}, 0),
+        ("how", {"source": "study"}, 0),
+    ],
+)
+def test_only_pages_on_prices_wait_for_a_turn_and_they_give_it_back(
+    monkeypatch, name, query, tries
+):
+    monkeypatch.setattr(waiting, "_FREE", turns := Busy())
+    assert "other visitors" not in messages(open_page(name, **query))
+    assert turns.tries == tries
+    assert threading.Semaphore.acquire(turns, blocking=False)
+
+
+def test_a_visitor_who_leaves_while_waiting_takes_no_turn_and_frees_none(monkeypatch):
+    def leave(text, icon):
+        raise InterruptedError(text)
+
+    monkeypatch.setattr(waiting, "_FREE", turns := threading.Semaphore(0))
+    notice = SimpleNamespace(info=leave)
+    with pytest.raises(InterruptedError, match="other visitors"), waiting.turn(True, notice):
+        pytest.fail("It had no turn.")
+    assert not turns.acquire(blocking=False)

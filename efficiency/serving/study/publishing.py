@@ -11,7 +11,7 @@ from typing import Literal
 import pyarrow as pa
 
 from efficiency.analysis.alpha_curve import ALPHAS
-from efficiency.analysis.distances import Distances, Measure, Residuals, distance_matrix
+from efficiency.analysis.distances import Distances, Measure, Residuals
 from efficiency.analysis.filter_effects import entropy_by_step, filter_totals
 from efficiency.analysis.months import Span, touching, years_within
 from efficiency.analysis.one_stock import judge_stock, rates_alone
@@ -159,7 +159,7 @@ class _Draft:
             return self._of_stock(stock, settings)
 
         alpha = alpha_key(settings.alpha)
-        with self._bench.comparing:
+        with self._bench.whole_market:
             found = self._bench.map(work, self._stocks, None)
             for stock, (tables, _) in zip(self._stocks, found, strict=True):
                 for name, rows in tables.items():
@@ -206,7 +206,7 @@ class _Draft:
         def tree(index: int, measure: Measure, per_pair_k: bool) -> Distances:
             stocks = [own[index] for own in series]
             if len({each.bar_minutes for each in stocks}) == 1:
-                return distance_matrix(stocks, measure, per_pair_k)
+                return self._bench.pairs_of(stocks, measure, per_pair_k)
             span = self.kept.spans[index]
             return self._bench.distances(self._stocks, settings, span, measure, per_pair_k)
 
