@@ -6,7 +6,7 @@ from efficiency.analysis.reading_summary import summary_table
 from efficiency.present.charts.coverage import coverage_chart
 from efficiency.present.page_tables import span_table
 from efficiency.present.reading_labels import can_be_corrected, merged_notes
-from efficiency.present.sentences import about_study
+from efficiency.present.sentences import what_is_kept
 from efficiency.runtime.plurals import counted
 from efficiency.serving.catalog import SourceName
 from efficiency.ui import corrections, downloads, router, show, sources, uploads
@@ -41,7 +41,8 @@ st.header(
 )
 show.reading_problems(catalog.problems)
 if catalog.kept:
-    st.markdown(show.plain(about_study(catalog.about, catalog.kept)))
+    st.markdown(show.plain(f"{catalog.about.description} {catalog.about.source}."))
+    st.caption(show.plain(what_is_kept(catalog.kept)))
 show.notes(merged_notes(catalog.remarks, catalog.stocks))
 if catalog.stocks:
     router.link("overview", "See the results")

@@ -16,7 +16,7 @@ with st.container(width=820):
         "look like throws of a die. **Entropy** measures how true that is."
     )
     stock, window = controls.stock_and_window(view)
-    controls.require_verdict(window)
+    controls.require_verdict(view, window)
     simulated, test = view.simulated, window.tests[-1]
     run = view.answers.story(stock.ticker, window.label, test.k)
     if run.note:

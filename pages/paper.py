@@ -22,7 +22,7 @@ st.title(
 )
 st.markdown(
     f":orange-badge[Quoted] {CITATION}: 18 stocks, minute by minute, from 2012 to 2021. Ticks and "
-    "stale prices set its test off too, so that share is an upper limit."
+    "stale prices set its test off too, so some of those alarms may be false."
 )
 
 shared = [ticker for ticker in view.tickers if ticker in PAPER_STOCKS]

@@ -60,7 +60,7 @@ if numbers.open:
 company = in_full(stock.ticker, view.catalog.names)
 st.header(show.plain(f"{company} in {sentences.window_name(window.label)}"), anchor=False)
 controls.verdict_cards(view, stock, own.at(window.label))
-controls.require_verdict(window)
+controls.require_verdict(view, window)
 tests = list(zip(window.tests, chance_draws(window.tests, period), strict=True))
 for draw, name in ((month.chance_chart, "entropy"), (month.blocks_chart, "blocks")):
     for column, (test, draws) in zip(st.columns(2, gap="large"), tests, strict=True):

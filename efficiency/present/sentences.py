@@ -17,7 +17,7 @@ from efficiency.analysis.results import WindowResult
 from efficiency.data.simulated import Spell
 from efficiency.forecasting.lag import Lag
 from efficiency.runtime.plurals import counted
-from efficiency.serving.catalog import About, Kept
+from efficiency.serving.catalog import Kept
 from efficiency.settings import Period, in_words
 
 _NUMBERS = ["no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten"]
@@ -41,12 +41,11 @@ def span_name(months: Span) -> str:
     return " to ".join(map(window_name, dict.fromkeys(months)))
 
 
-def about_study(about: About, kept: Kept) -> str:
+def what_is_kept(kept: Kept) -> str:
     fixed = (in_words(kept.settings, name) for name in vars(kept.settings) if name != "alpha")
     return (
-        f"{about.description} {about.source}. A saved study holds results and no prices. This one "
-        f"has {len(kept.alphas)} values of α and {counted(kept.twins, 'twin')} of each stock, "
-        f"with {', '.join(fixed)}."
+        f"A saved study holds results and no prices. This one has {len(kept.alphas)} values of α "
+        f"and {counted(kept.twins, 'twin')} of each stock, with {', '.join(fixed)}."
     )
 
 

@@ -11,6 +11,7 @@ from efficiency.present import sentences
 from efficiency.ui import params, router, show, state, yardsticks
 from efficiency.ui.later import later
 from efficiency.ui.view import View
+from efficiency.verdicts.direction import LONGER_WINDOW
 
 # Short, so that all four fit across a phone.
 _LENS_NAMES = {
@@ -110,12 +111,11 @@ def stock_and_window(view: View) -> tuple[StockResult, WindowResult]:
     return stocks[0], windows[label]
 
 
-def require_verdict(window: WindowResult) -> None:
+def require_verdict(view: View, window: WindowResult) -> None:
     if not window.tests:
         raise NotEnoughDataError(
             f"There are too few price moves in a row for a verdict on "
-            f"{sentences.window_name(window.label)}. Choose another, or a longer window under "
-            "Advanced settings."
+            f"{sentences.window_name(window.label)}. Choose another.{view.longer_window}"
         )
 
 
@@ -132,8 +132,8 @@ def verdict_cards(view: View, stock: StockResult, alarm: Alarm) -> None:
     verdict = _badge(sentences.direction_verdict(alarm), alarm.direction, "violet")
     direction.markdown(f"The stricter direction test  \n{verdict}")
     if window.direction:
-        p_value = sentences.p_value_text(window.direction.p_value)
-        direction.caption(show.plain(f"{window.direction.reason} ({p_value})"))
+        reason = window.direction.reason.removesuffix("" if view.longer_window else LONGER_WINDOW)
+        direction.caption(_with_p_value(reason, window.direction.p_value))
     with lag:
         later(lambda: _lag_card(view, stock, window.label))
 
@@ -142,7 +142,12 @@ def _lag_card(view: View, stock: StockResult, label: str) -> None:
     alarm = view.alarms([stock], state.get(params.FDR), lag=True).at(label)
     st.markdown(f"The lag test  \n{_badge(sentences.lag_verdict(alarm), alarm.lag, 'red')}")
     if test := alarm.lag_test:
-        st.caption(show.plain(f"{test.reason} ({sentences.p_value_text(test.p_value)})"))
+        st.caption(_with_p_value(test.reason, test.p_value))
+
+
+def _with_p_value(reason: str, p_value: float) -> str:
+    unbroken = show.plain(f"({sentences.p_value_text(p_value)})").replace(" ", "\N{NBSP}")
+    return f"{show.plain(reason)} {unbroken}"
 
 
 def _badge(verdict: str, flagged: bool | None, color: str) -> str:

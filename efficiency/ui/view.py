@@ -75,6 +75,13 @@ class View:
         return self.settings.window
 
     @property
+    def longer_window(self) -> str:
+        """Advice to end a message with, if the visitor can follow it."""
+        if self.catalog.kept or self.period is Period.YEAR:
+            return ""
+        return " A longer window, under Advanced settings, may help."
+
+    @property
     def simulated(self) -> bool:
         return self.catalog.simulated
 
@@ -113,7 +120,8 @@ class View:
         self.require_stocks()
         with show.progress("Analysing stocks", _FIRST_START) as progress:
             chosen = self.in_chosen_months(self.answers.analyze(tickers or self.tickers, progress))
-        show.warnings([*chosen.problems, *map(_why_unjudged, filter(_unjudged, chosen.stocks))])
+        reasons = [_why_unjudged(s, self.longer_window) for s in filter(_unjudged, chosen.stocks)]
+        show.warnings([*chosen.problems, *reasons])
         return chosen
 
     def in_chosen_months(self, whole: Analysis) -> Analysis:
@@ -212,12 +220,9 @@ def _unjudged(stock: StockResult) -> bool:
     return not any(window.tests for window in stock.windows)
 
 
-def _why_unjudged(stock: StockResult) -> str:
+def _why_unjudged(stock: StockResult, advice: str) -> str:
     if not stock.windows:
         return f"{stock.ticker} has no prices in the months chosen."
     if not stock.moves:
         return f"The price of {stock.ticker} never changes, so there is nothing to test."
-    return (
-        f"{stock.ticker} has too few price moves in a row for a verdict. "
-        "A longer window, under Advanced settings, may help."
-    )
+    return f"{stock.ticker} has too few price moves in a row for a verdict.{advice}"

@@ -19,6 +19,8 @@ from efficiency.verdicts.direction_power import Clarity
 
 LEVEL = 0.01
 FEWEST_MOVES = 100
+# How a reason ends when more bars would lead to a verdict.
+LONGER_WINDOW = " A longer window may help."
 # Above a half, since the estimate of the test's power is itself uncertain.
 _LEAST_POWER = 2 / 3
 _AMPLE_POWER = 0.9
@@ -106,11 +108,11 @@ def _without_evidence(clarity: Clarity) -> tuple[Direction, str]:
         if clarity._replace(reversal=0, coarseness=0).power < _LEAST_POWER:
             return Direction.CANNOT_TELL, (
                 f"The price changed in three bars in a row too seldom ({clarity.runs:,} times), "
-                f"{missed} A longer window may help."
+                f"{missed}{LONGER_WINDOW}"
             )
         return Direction.CANNOT_TELL, (
             "The price often turned back on its last move, as bid-ask bounce makes it do. That "
-            f"blurs directions, {missed} A longer window may help."
+            f"blurs directions, {missed}{LONGER_WINDOW}"
         )
     reason = "No pattern in the latest moves told the next one's direction better than luck."
     if clarity.reversal >= _NOTABLE_REVERSAL:

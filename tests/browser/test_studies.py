@@ -5,7 +5,9 @@ import pytest
 
 import efficiency
 from efficiency.present.sentences import percent
-from efficiency.serving.study.finding import MOSCOW, NEW_YORK, SHIPPED
+from efficiency.serving.companies import NAMES
+from efficiency.serving.study.finding import MOSCOW, NEW_YORK, SHIPPED, load_study
+from efficiency.ui import show
 from tests.browser import driver
 
 
@@ -96,3 +98,18 @@ def test_a_link_without_a_source_keeps_the_simulated_market(visit, server, link,
     page = visit(f"{server.url}/{link}")
     assert shown in driver.text(page) and "cannot be used" not in driver.text(page)
     assert driver.parameters(page)["source"] == "simulated"
+
+
+def test_short_texts_fit_the_width_that_their_column_is_given(visit, server):
+    """The grid is a canvas, so its texts are measured in its font, with 8 px on either side."""
+    study = load_study(SHIPPED[MOSCOW])
+    losses = study.at(study.kept.settings).filter_totals("SBER").losses
+    grid = visit(f"{server.url}/data").get_by_test_id("data-grid-canvas").first
+    measure = """(grid, texts) => {
+        const pen = document.createElement('canvas').getContext('2d');
+        pen.font = `14px ${getComputedStyle(grid).fontFamily}`;
+        return Math.max(...texts.map(text => pen.measureText(text).width));
+    }"""
+    for texts in ([*NAMES.values()], [loss.step for loss in losses]):
+        needed = grid.evaluate(measure, texts) + 16
+        assert needed <= show._width(pd.Series(texts), "Name") < 1.3 * needed

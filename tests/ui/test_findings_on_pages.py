@@ -42,7 +42,7 @@ def test_choosing_tickers_changes_no_lag_and_the_cost_is_the_spread(market, tick
     table = efficiency.forecast(market.prices).table().set_index(["ticker", "month"])
     row = table.loc["SIM-OWL", "2020-01"]
     app = open_page("stock", sim_lag="1", tickers=tickers, stock="SIM-OWL", month="2020-01")
-    assert f"(p = {row.lag_p:.2g})" in prose(app)
+    assert f"(p\N{NBSP}=\N{NBSP}{row.lag_p:.2g})" in prose(app)
     shown = re.search(r"the estimated spread of ([\d.]+)( to [\d.]+)? bp", titles(app))
     assert shown[1] == f"{row.spread:.2g}"
 

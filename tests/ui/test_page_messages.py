@@ -177,3 +177,11 @@ def test_a_correction_for_all_files_leaves_each_files_own(awkward_folder):
     corrections = app.session_state["visit"].values["read"]
     assert {str(each.hours) for each in corrections.values()} == {"11:00-15:00"}
     assert [name for name, each in corrections.items() if each.ticker] == ["a.csv"]
+
+
+@pytest.mark.parametrize("name", ["overview", "how", "stock"])
+@pytest.mark.parametrize(("window", "advised"), [("month", True), ("year", False)])
+def test_a_longer_window_is_advised_only_if_there_is_one(awkward_folder, name, window, advised):
+    said = messages(open_page(name, stock="SHORT", window=window))
+    assert "SHORT has too few price moves" in said
+    assert ("longer window" in said) == advised

@@ -126,3 +126,11 @@ def test_its_text_stays_text(study_file, tmp_path, hosting):
         assert any(r"\*\*x\*\*" in each for each in shown)
         assert not any(mark in each for each in shown for mark in ("![a]", "<b>", ":red[y", "$z$"))
         assert not any("<b>" in each["layout"]["title"]["text"] for each in charts(app))
+
+
+def test_a_study_advises_no_longer_window_since_its_own_is_fixed():
+    table = efficiency.analyze(SHIPPED[MOSCOW]).table()
+    short = table[table.direction_reason.str.contains("longer window", na=False)].iloc[0]
+    app = follow_link("stock", source="study", stock=short.ticker, month=short.month)
+    assert "could easily have been missed. (" in prose(app)
+    assert "longer window" not in prose(app) + messages(app)
