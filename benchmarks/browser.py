@@ -18,6 +18,7 @@ import psutil
 
 import efficiency
 from efficiency.runtime.memory_cache import MEGABYTE
+from efficiency.serving.hosting import FEWEST_MEGABYTES
 from efficiency.serving.study.finding import SHIPPED
 from tests.browser import driver
 
@@ -133,8 +134,8 @@ def one_visit(browser: Any, link: str) -> tuple[dict[str, float], float]:
         return seconds, peak_megabytes(server.process.pid)
 
 
-def every_page_of_every_study(browser: Any) -> float:
-    with driver.serve() as server:
+def every_page_of_every_study(browser: Any, environment: dict[str, str]) -> float:
+    with driver.serve(environment=environment) as server:
         for study, name in product(SHIPPED, driver.PAGES):
             page = driver.visit(browser, f"{server.url}/{name}?source=study&study={study}")
             if errors := driver.errors(page):
@@ -170,7 +171,9 @@ def main() -> None:
             for name, value in seconds.items():
                 print(f"  {name}: {value:.2f} s, {value / bare:.1f} times the baseline")
             print(f"  Peak memory of the server: {megabytes:.0f} MB", flush=True)
-        print(f"Every page of every study: {every_page_of_every_study(browser):.0f} MB at the peak")
+        for setting in ({}, {"EFFICIENCY_MEMORY_MB": str(FEWEST_MEGABYTES)}):
+            peak = every_page_of_every_study(browser, how["environment"] | setting)
+            print(f"Every page of every study, with {setting or 'no setting'}: {peak:.0f} MB")
 
 
 if __name__ == "__main__":

@@ -47,7 +47,7 @@ class Residuals:
     """
 
     ticker: str
-    times: Ints
+    times: NDArray[np.int32]
     values: Floats
     offsets: NDArray[np.int16] | None
     bar_minutes: int
@@ -63,14 +63,15 @@ class Residuals:
         if instants is not None:
             times, offsets = instants[steps], (times - instants[steps]).astype(np.int16)
         values, simulated = filtered.residuals[steps], filtered.prepared.simulated
-        return cls(ticker, times, values, offsets, grid.bar_minutes, simulated)
+        # A whole market's are held at once, and 32 bits of minutes reach the year 6053.
+        return cls(ticker, times.astype(np.int32), values, offsets, grid.bar_minutes, simulated)
 
     def part(self, steps: slice) -> "Residuals":
         """It shares this one's arrays."""
         offsets = None if self.offsets is None else self.offsets[steps]
         return replace(self, times=self.times[steps], values=self.values[steps], offsets=offsets)
 
-    def times_beside(self, other: "Residuals") -> Ints:
+    def times_beside(self, other: "Residuals") -> NDArray[np.int32]:
         """Instants when both clocks are known, and otherwise the wall clock."""
         if self.offsets is not None and other.offsets is None:
             return self.times + self.offsets

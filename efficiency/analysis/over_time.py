@@ -8,13 +8,16 @@ from functools import lru_cache
 from statistics import fmean, median, pvariance
 
 import numpy as np
+from numpy.typing import NDArray
 
-from efficiency.runtime.arrays import Floats, Ints
+from efficiency.runtime.arrays import Floats
 
 LEVEL = 0.05
 # Of windows on either side of a change.
 SHORTEST_SIDE = 6
 _DRAWS = 1999
+# All at once would take tens of MB on a long market.
+_PARTS_OF_THE_DRAWS = 8
 # How much of a passing spell may be left after one window.
 _MEMORY = 0.8
 # Markets without a change: that memory, and the share of the variance that spells make up. A change
@@ -107,21 +110,24 @@ def _likeliest_step(series: tuple[float, ...]) -> tuple[int, float]:
     # Equal ratios may differ in their last digits.
     ordered, bar = np.sort(values), ratios.max() * (1 - 1e-9)
     beaten = max(
-        np.count_nonzero(_likelihood_ratios(ordered[ranks]).max(axis=0) >= bar)
+        sum(
+            np.count_nonzero(_likelihood_ratios(ordered[some]).max(axis=0) >= bar)
+            for some in np.array_split(ranks, _PARTS_OF_THE_DRAWS, axis=1)
+        )
         for ranks in _unchanged_ranks(len(values))
     )
     return SHORTEST_SIDE + int(ratios.argmax()), (int(beaten) + 1) / (_DRAWS + 1)
 
 
 @lru_cache(maxsize=2)
-def _unchanged_ranks(length: int) -> tuple[Ints, ...]:
+def _unchanged_ranks(length: int) -> tuple[NDArray[np.unsignedinteger], ...]:
     random, ranks = np.random.default_rng(0), []
     for memory, share in _UNCHANGED:
         spells, noise = random.standard_normal((2, length, _DRAWS))
         for t in range(1, length):
             spells[t] = memory * spells[t - 1] + math.sqrt(1 - memory**2) * spells[t]
         mixed = math.sqrt(share) * spells + math.sqrt(1 - share) * noise
-        ranks.append(mixed.argsort(axis=0).argsort(axis=0))
+        ranks.append(mixed.argsort(axis=0).argsort(axis=0).astype(np.min_scalar_type(length)))
     return tuple(ranks)
 
 

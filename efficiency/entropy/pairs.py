@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from efficiency.entropy.blocks import SHORTEST_BLOCK, block_length, count_blocks
 from efficiency.entropy.estimator import block_entropy
@@ -98,7 +99,7 @@ def _align(
 
 
 def joint_moves(
-    times_a: Ints, values_a: Floats, times_b: Ints, values_b: Floats
+    times_a: NDArray[np.integer], values_a: Floats, times_b: NDArray[np.integer], values_b: Floats
 ) -> tuple[Ints, Symbols]:
     """The steps of either stock, and the pair's symbol at each: a gap unless both have a value."""
     most = len(times_a) + len(times_b)

@@ -74,6 +74,11 @@ class Cache:
                 del self._computing[key]
             done.set()
 
+    def clear(self) -> None:
+        with self._lock:
+            self._entries.clear()
+            self.size = 0
+
     def _keep(self, key: Hashable, value: Any) -> None:
         size = size_of(value) + _ENTRY_OVERHEAD
         with self._lock:

@@ -4,10 +4,11 @@ import contextlib
 import ctypes
 import gc
 import mmap
+import sys
 import threading
 from pathlib import Path
 
-from efficiency.runtime.memory_cache import MEGABYTE
+from efficiency.runtime.memory_cache import MEGABYTE, Cache
 
 # Parameters of glibc's mallopt, and of Linux's prctl.
 _TRIM_THRESHOLD, _MMAP_THRESHOLD, _ARENA_MAX = -1, -3, -8
@@ -54,15 +55,20 @@ class Sweeper:
     """Frees garbage before heavy work, once the process has more than ``megabytes``.
 
     Python collects by the number of objects, so a few huge arrays in a cycle can wait for long.
+    Past ``short_at`` megabytes, it also empties the caches in ``spare``.
     """
 
-    def __init__(self, megabytes: int) -> None:
-        self._mark = megabytes * MEGABYTE
+    def __init__(self, megabytes: int, short_at: int = sys.maxsize) -> None:
+        self.spare: list[Cache] = []
+        self._mark, self._short_at = megabytes * MEGABYTE, short_at * MEGABYTE
         self._lowest = 0
         self._lock = threading.Lock()
 
     def sweep(self) -> None:
         with self._lock:
+            if resident_bytes() > self._short_at:
+                for cache in self.spare:
+                    cache.clear()
             if self._has_grown():
                 _ask_libc("malloc_trim", 0)
             if self._has_grown():

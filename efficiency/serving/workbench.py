@@ -59,7 +59,7 @@ class Workbench:
         self._prepared = Cache((budget - results) * 40 // 85)
         self._filtered = Cache((budget - results) * 30 // 85)
         self.files = Cache((budget - results) * 15 // 85)
-        self._jobs = worker_count(jobs)
+        self._jobs, self._sweeper = worker_count(jobs), sweeper
         self._pool = Workers(self._jobs, sweeper.sweep if sweeper else lambda: None)
         # For work that holds a whole market at once: pairs, a report, the reading of uploads. With
         # room for two turns, a large one blocks no one.
@@ -72,8 +72,16 @@ class Workbench:
             return cls(hosting.cache_megabytes)
         return_freed_memory()
         use_at_most(hosting.workers)
-        sweeper = Sweeper(IDLE_MEGABYTES + hosting.cache_megabytes)
+        half_full = (IDLE_MEGABYTES + hosting.memory_megabytes) // 2
+        sweeper = Sweeper(IDLE_MEGABYTES + hosting.cache_megabytes, half_full)
         return cls(hosting.cache_megabytes, hosting.workers, sweeper)
+
+    def spare_cache(self, megabytes: int) -> Cache:
+        """For what is quick to load again: it gives way to work when memory runs short."""
+        cache = Cache(megabytes * MEGABYTE)
+        if self._sweeper:
+            self._sweeper.spare.append(cache)
+        return cache
 
     def prepared(self, stock: Stock, settings: Settings) -> Prepared:
         grid = settings.grid

@@ -5,16 +5,18 @@ from collections.abc import Hashable
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
+from weakref import WeakValueDictionary
 
 import streamlit as st
 
 from efficiency.errors import StudyError
-from efficiency.runtime.memory_cache import MEGABYTE, Cache
 from efficiency.serving.study.finding import SHIPPED, load_manifest, load_study, studies_at
 from efficiency.serving.study.study import Study
 from efficiency.ui.server import BENCH, HOSTING
 
-_OPEN = Cache(HOSTING.study_megabytes * MEGABYTE)
+_OPEN = BENCH.spare_cache(HOSTING.study_megabytes)
+# A visitor's view keeps its study after the cache has let go. The next one must get the same copy.
+_IN_USE: WeakValueDictionary[Hashable, Study] = WeakValueDictionary()
 
 
 def on_server() -> dict[str, Path]:
@@ -32,10 +34,14 @@ def title(path: Path) -> str:
 
 
 def opened(path: Path) -> Study:
-    def load() -> Study:
-        return remembering(load_study(path, HOSTING.study_megabytes))
+    key = path, _version(path)
 
-    return _OPEN.get((path, _version(path)), load)
+    def load() -> Study:
+        study = _IN_USE.get(key) or remembering(load_study(path, HOSTING.study_megabytes))
+        _IN_USE[key] = study
+        return study
+
+    return _OPEN.get(key, load)
 
 
 def remembering(study: Study) -> Study:

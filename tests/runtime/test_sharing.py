@@ -1,6 +1,9 @@
 import threading
 from concurrent.futures import ThreadPoolExecutor, wait
 
+import pytest
+
+from efficiency.runtime import process_memory
 from efficiency.runtime.memory_cache import Cache
 from efficiency.runtime.process_memory import Sweeper
 from efficiency.runtime.sharing import Turns, Workers
@@ -44,6 +47,14 @@ def test_reading_uploads_waits_while_pairs_hold_a_market():
             reading = other.submit(bench.run, lambda: "read")
             assert not wait([reading], 0.2).done
         assert reading.result(timeout=30) == "read"
+
+
+@pytest.mark.parametrize(("megabytes", "kept"), [(580, True), (581, False)])
+def test_a_spare_cache_gives_way_to_work_when_memory_is_short(monkeypatch, megabytes, kept):
+    monkeypatch.setattr(process_memory, "resident_bytes", lambda: megabytes * 2**20)
+    bench = Workbench(1, 1, Sweeper(10**6, short_at=580))
+    (cache := bench.spare_cache(1)).get("study", lambda: "open")
+    assert bench.run(lambda: "study" in cache) is kept
 
 
 def test_an_oversized_entry_goes_before_the_next_is_computed():

@@ -1,6 +1,7 @@
 """Saved studies on the pages, and the first screen."""
 
 import shutil
+import weakref
 
 import plotly.graph_objects as go
 import pytest
@@ -9,6 +10,7 @@ import efficiency
 from efficiency.analysis.pooled_bets import pool_bets
 from efficiency.present.sentences import percent
 from efficiency.serving.study.finding import MOSCOW, NEW_YORK, SHIPPED
+from efficiency.ui import studies
 from efficiency.ui.router import PAGES
 from tests.serving.study.editing import with_manifest
 from tests.ui.app import charts, follow_link, messages, prose, titles
@@ -134,3 +136,13 @@ def test_a_study_advises_no_longer_window_since_its_own_is_fixed():
     app = follow_link("stock", source="study", stock=short.ticker, month=short.month)
     assert "could easily have been missed. (" in prose(app)
     assert "longer window" not in prose(app) + messages(app)
+
+
+def test_visitors_share_one_copy_of_a_study_until_the_last_has_left(study_file, tmp_path):
+    path = shutil.copyfile(study_file, tmp_path / "a.study")
+    viewed = studies.opened(path)
+    studies._OPEN.clear()
+    assert studies.opened(path) is viewed
+    studies._OPEN.clear()
+    viewed = weakref.ref(viewed)
+    assert viewed() is None
