@@ -27,7 +27,7 @@ from efficiency.entropy.symbols import symbolize
 from efficiency.errors import NotEnoughDataError, Problem, SettingsError
 from efficiency.filters.pipeline import Filtered
 from efficiency.runtime.arrays import Floats, Ints, frozen
-from efficiency.runtime.threads import Progress, map_in_order
+from efficiency.runtime.threads import Progress, map_in_batches
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -124,7 +124,7 @@ def distance_matrix(
     pairs = list(combinations(range(len(stocks)), 2))
     found = np.zeros((4, len(stocks), len(stocks)))
     shifts = {}
-    for done, each in enumerate(map_in_order(lambda both: pair(*both), pairs, jobs, shared_pool)):
+    for done, each in enumerate(map_in_batches(lambda both: pair(*both), pairs, jobs, shared_pool)):
         i, j = pairs[done]
         found[:, i, j] = found[:, j, i] = each.distance, each.k, each.noise, each.days
         if each.effects is not None:

@@ -1,9 +1,11 @@
 """Independent jobs on several cores. Kernels release the GIL, so threads are enough."""
 
+import math
 import threading
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import closing
 from contextvars import ContextVar
 from typing import TypeVar
 
@@ -16,6 +18,7 @@ _Result = TypeVar("_Result")
 # Each worker holds a stock's whole history, so a large machine's cores are not all used unasked.
 _most_workers_by_default = 8
 _POLL_SECONDS = 0.2
+_BATCHES_PER_WORKER = 8
 # One event for each ``map_in_order`` that the running job serves, set when its caller has left.
 _callers_gone: ContextVar[tuple[threading.Event, ...]] = ContextVar("callers_gone", default=())
 
@@ -52,7 +55,7 @@ def map_in_order(
     items: Iterable[_Job],
     jobs: int | None = None,
     shared_pool: ThreadPoolExecutor | None = None,
-) -> Iterator[_Result]:
+) -> Generator[_Result, None, None]:
     """Results in the order of ``items``.
 
     When the caller stops early, waiting jobs never start, and running ones end at their next
@@ -85,6 +88,28 @@ def map_in_order(
             future.cancel()
         if pool is not shared_pool:
             pool.shutdown(wait=False)
+
+
+def map_in_batches(
+    function: Callable[[_Job], _Result],
+    items: Sequence[_Job],
+    jobs: int | None = None,
+    shared_pool: ThreadPoolExecutor | None = None,
+) -> Iterator[_Result]:
+    """For many short jobs, each of which would otherwise queue behind others' long ones."""
+
+    def run(batch: Sequence[_Job]) -> list[_Result]:
+        results = []
+        for item in batch:
+            stop_if_abandoned()
+            results.append(function(item))
+        return results
+
+    size = math.ceil(len(items) / (_BATCHES_PER_WORKER * worker_count(jobs))) or 1
+    batches = (items[start : start + size] for start in range(0, len(items), size))
+    with closing(map_in_order(run, batches, jobs, shared_pool)) as found:
+        for results in found:
+            yield from results
 
 
 def _result(future: Future[_Result]) -> _Result:

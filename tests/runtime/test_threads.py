@@ -9,7 +9,8 @@ import pytest
 from efficiency.analysis.many_stocks import attempt
 from efficiency.analysis.one_stock import analyze_stock
 from efficiency.data.simulated import MarketModel, simulate_prices
-from efficiency.runtime.threads import map_in_order, stop_if_abandoned
+from efficiency.runtime.sharing import Workers
+from efficiency.runtime.threads import map_in_batches, map_in_order, stop_if_abandoned
 from efficiency.settings import Settings
 
 
@@ -41,7 +42,8 @@ COMMAND = """
 import signal, threading
 from efficiency import cli
 from efficiency.cli import simulate
-from efficiency.runtime.threads import map_in_order
+from efficiency.runtime.sharing import Workers
+from efficiency.runtime.threads import map_in_batches, map_in_order
 
 def for_ever(_):
     print("started", flush=True)
@@ -64,3 +66,11 @@ def test_ctrl_c_ends_a_command_whose_thread_cannot_be_stopped():
             assert process.stderr.read() == b"efficiency: interrupted\n"
         finally:
             process.kill()
+
+
+@pytest.mark.parametrize(("count", "jobs"), [(0, 0), (5, 5), (66, 8), (1225, 8)])
+def test_many_short_jobs_queue_a_few_times_and_keep_their_order(count, jobs):
+    queued = []
+    with Workers(1, before=lambda: queued.append(True)) as pool:
+        assert [*map_in_batches(str, range(count), 1, pool)] == [*map(str, range(count))]
+    assert len(queued) == jobs
