@@ -26,7 +26,7 @@ from efficiency.entropy.pairs import (
 from efficiency.entropy.symbols import symbolize
 from efficiency.errors import NotEnoughDataError, Problem, SettingsError
 from efficiency.filters.pipeline import Filtered
-from efficiency.runtime.arrays import Floats, Ints, frozen
+from efficiency.runtime.arrays import Floats, Ints, Minutes, frozen
 from efficiency.runtime.threads import Progress, map_in_batches
 
 if TYPE_CHECKING:
@@ -47,7 +47,7 @@ class Residuals:
     """
 
     ticker: str
-    times: NDArray[np.int32]
+    times: Minutes
     values: Floats
     offsets: NDArray[np.int16] | None
     bar_minutes: int
@@ -63,7 +63,6 @@ class Residuals:
         if instants is not None:
             times, offsets = instants[steps], (times - instants[steps]).astype(np.int16)
         values, simulated = filtered.residuals[steps], filtered.prepared.simulated
-        # A whole market's are held at once, and 32 bits of minutes reach the year 6053.
         return cls(ticker, times.astype(np.int32), values, offsets, grid.bar_minutes, simulated)
 
     def part(self, steps: slice) -> "Residuals":
@@ -71,7 +70,7 @@ class Residuals:
         offsets = None if self.offsets is None else self.offsets[steps]
         return replace(self, times=self.times[steps], values=self.values[steps], offsets=offsets)
 
-    def times_beside(self, other: "Residuals") -> NDArray[np.int32]:
+    def times_beside(self, other: "Residuals") -> Minutes:
         """Instants when both clocks are known, and otherwise the wall clock."""
         if self.offsets is not None and other.offsets is None:
             return self.times + self.offsets
@@ -168,16 +167,18 @@ class _Pair:
 _PairFunction = Callable[[int, int], _Pair]
 
 
-def _midnights(stocks: Sequence[Residuals]) -> Ints:
+def _midnights(stocks: Sequence[Residuals]) -> Minutes:
     """Edges between the days on which any stock trades. The first and the last lie far out."""
     days = np.empty(0, dtype=np.int64)
     for stock in stocks:
         own = stock.times // MINUTES_PER_DAY
         days = np.union1d(days, np.r_[own[:1], own[1:][own[1:] != own[:-1]]])
-    return np.r_[np.iinfo(np.int64).min, days[1:] * MINUTES_PER_DAY, np.iinfo(np.int64).max]
+    # Of the times' own type, or each search among them would copy them all.
+    ends = np.iinfo(np.int32)
+    return np.r_[ends.min, days[1:] * MINUTES_PER_DAY, ends.max].astype(np.int32)
 
 
-def _kl_pairs(stocks: Sequence[Residuals], midnights: Ints, per_pair_k: bool) -> _PairFunction:
+def _kl_pairs(stocks: Sequence[Residuals], midnights: Minutes, per_pair_k: bool) -> _PairFunction:
     symbols = [symbolize(stock.values, ALPHABET) for stock in stocks]
     edges = [np.searchsorted(stock.times, midnights) for stock in stocks]
     longest = [block_length(each, ALPHABET) for each in symbols]
@@ -204,7 +205,7 @@ def _kl_pairs(stocks: Sequence[Residuals], midnights: Ints, per_pair_k: bool) ->
     return pair
 
 
-def _joint_pairs(stocks: Sequence[Residuals], midnights: Ints) -> _PairFunction:
+def _joint_pairs(stocks: Sequence[Residuals], midnights: Minutes) -> _PairFunction:
     def pair(i: int, j: int) -> _Pair:
         a, b = stocks[i], stocks[j]
         times, symbols = joint_moves(a.times_beside(b), a.values, b.times_beside(a), b.values)

@@ -3,12 +3,11 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
 from efficiency.entropy.blocks import SHORTEST_BLOCK, block_length, count_blocks
 from efficiency.entropy.estimator import block_entropy
 from efficiency.entropy.symbols import pair_symbols
-from efficiency.runtime.arrays import Floats, Ints, Symbols
+from efficiency.runtime.arrays import Floats, Ints, Minutes, Symbols
 from efficiency.runtime.compiled import kernel, kernel_input
 
 ALPHABET = 4
@@ -86,7 +85,12 @@ def day_effects(symbols: Symbols, k: int, slopes: Floats, day_edges: Ints) -> tu
 
 @kernel
 def _align(
-    times_a: Ints, values_a: Floats, times_b: Ints, values_b: Floats, times: Ints, both: Floats
+    times_a: Minutes,
+    values_a: Floats,
+    times_b: Minutes,
+    values_b: Floats,
+    times: Minutes,
+    both: Floats,
 ) -> int:
     i = j = steps = 0
     while i < times_a.size and j < times_b.size:
@@ -99,15 +103,15 @@ def _align(
 
 
 def joint_moves(
-    times_a: NDArray[np.integer], values_a: Floats, times_b: NDArray[np.integer], values_b: Floats
-) -> tuple[Ints, Symbols]:
+    times_a: Minutes, values_a: Floats, times_b: Minutes, values_b: Floats
+) -> tuple[Minutes, Symbols]:
     """The steps of either stock, and the pair's symbol at each: a gap unless both have a value."""
     most = len(times_a) + len(times_b)
-    times, both = np.empty(most, dtype=np.int64), np.empty((2, most))
+    times, both = np.empty(most, dtype=np.int32), np.empty((2, most))
     steps = _align(
-        kernel_input(times_a, np.int64),
+        kernel_input(times_a, np.int32),
         kernel_input(values_a),
-        kernel_input(times_b, np.int64),
+        kernel_input(times_b, np.int32),
         kernel_input(values_b),
         times,
         both,

@@ -9,6 +9,8 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 Times = NDArray[np.datetime64]
+# Since 1970. A whole market's are held at once, and 32 bits reach the year 6053.
+Minutes = NDArray[np.int32]
 Symbols = NDArray[np.int8]
 
 _Array = TypeVar("_Array", bound=NDArray[Any])

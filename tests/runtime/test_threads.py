@@ -42,8 +42,7 @@ COMMAND = """
 import signal, threading
 from efficiency import cli
 from efficiency.cli import simulate
-from efficiency.runtime.sharing import Workers
-from efficiency.runtime.threads import map_in_batches, map_in_order
+from efficiency.runtime.threads import map_in_order
 
 def for_ever(_):
     print("started", flush=True)
