@@ -60,6 +60,9 @@ class Workbench:
         self._filtered = Cache((budget - results) * 30 // 85)
         self.files = Cache((budget - results) * 15 // 85)
         self._jobs, self._sweeper = worker_count(jobs), sweeper
+        if sweeper:
+            # Each keeps its newest stock, however large, while the work has gone on to another.
+            sweeper.spare += [self._prepared, self._filtered]
         self._pool = Workers(self._jobs, sweeper.sweep if sweeper else lambda: None)
         # For work that holds a whole market at once: pairs, a report, the reading of uploads. With
         # room for two turns, a large one blocks no one.

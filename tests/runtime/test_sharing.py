@@ -1,5 +1,6 @@
 import threading
 from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import replace
 
 import pytest
 
@@ -7,7 +8,9 @@ from efficiency.runtime import process_memory
 from efficiency.runtime.memory_cache import Cache
 from efficiency.runtime.process_memory import Sweeper
 from efficiency.runtime.sharing import Turns, Workers
+from efficiency.serving.catalog import simulated_catalog
 from efficiency.serving.workbench import Workbench
+from efficiency.settings import Settings
 
 
 def test_a_single_workers_job_can_have_jobs_of_its_own():
@@ -55,6 +58,17 @@ def test_a_spare_cache_gives_way_to_work_when_memory_is_short(monkeypatch, megab
     bench = Workbench(1, 1, Sweeper(10**6, short_at=580))
     (cache := bench.spare_cache(1)).get("study", lambda: "open")
     assert bench.run(lambda: "study" in cache) is kept
+
+
+@pytest.mark.parametrize(("megabytes", "loads"), [(580, 1), (581, 2)])
+def test_a_stocks_stages_give_way_too_and_its_results_stay(monkeypatch, megabytes, loads):
+    monkeypatch.setattr(process_memory, "resident_bytes", lambda: megabytes * 2**20)
+    bench, loaded = Workbench(8, 1, Sweeper(10**6, short_at=580)), []
+    stock, _ = simulated_catalog(0, 2, 1).stocks.values()
+    counting = replace(stock, load=lambda: loaded.append(True) or stock.load())
+    for alpha in (0.05, 0.02, 0.05):
+        assert bench.analyze([counting], Settings(alpha=alpha)).stocks
+    assert len(loaded) == loads
 
 
 def test_an_oversized_entry_goes_before_the_next_is_computed():

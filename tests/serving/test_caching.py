@@ -18,6 +18,7 @@ from efficiency.runtime.memory_cache import MEGABYTE, Cache
 from efficiency.serving import workbench
 from efficiency.serving.catalog import About, folder_catalog, folder_fingerprint, simulated_catalog
 from efficiency.serving.price_source import PriceSource
+from efficiency.serving.study import publishing
 from efficiency.serving.study.publishing import Request, make_study
 from tests.support import write_finam
 
@@ -62,15 +63,19 @@ def test_a_change_redoes_only_the_stages_after_it(monkeypatch):
     assert calls == {"prepare": 2, "filter_prepared": 4, "judge_stock": 6}
 
 
-def test_publishing_compares_pairs_on_the_shared_pool(monkeypatch):
+@pytest.mark.parametrize(
+    ("module", "step"),
+    [(distances, "comovement"), (publishing, "to_parquet"), (publishing, "open_study")],
+)
+def test_publishing_does_its_heavy_steps_on_the_shared_pool(monkeypatch, module, step):
     """Threads of its own would need memory that a host has not allowed for."""
-    threads, comovement = set(), distances.comovement
+    threads, function = set(), getattr(module, step)
 
-    def watched(symbols):
+    def watched(*arguments):
         threads.add(threading.current_thread().name)
-        return comovement(symbols)
+        return function(*arguments)
 
-    monkeypatch.setattr(distances, "comovement", watched)
+    monkeypatch.setattr(module, step, watched)
     source = PriceSource(simulated_catalog(0, 2, 1), workbench.Workbench(100, 1))
     request = Request(About("Two stocks"), Settings(), ("2020-01", "2020-01"), twins=1)
     make_study(source, [*source.catalog.stocks], request)

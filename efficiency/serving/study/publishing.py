@@ -79,8 +79,9 @@ def make_study(
     absent = "It has no prices in the months chosen."
     problems = (*analysis.problems, *(Problem(s.ticker, absent) for s in chosen if not s.windows))
     draft.add_messages(problems)
-    content = draft.packed()
-    open_study(content, request.megabytes)
+    # Each holds the whole study several times over, so it must not run beside others' heavy work.
+    content = source.bench.run(draft.packed)
+    source.bench.run(lambda: open_study(content, request.megabytes))
     return content, problems
 
 
