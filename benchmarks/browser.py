@@ -105,6 +105,7 @@ def bare_page(browser: Any, folder: Path) -> tuple[float, float]:
 
 
 def one_visit(browser: Any, link: str) -> tuple[dict[str, float], float]:
+    """It uses the package's own machine code, so a first visit compiles what that still lacks."""
     seconds = {}
     with driver.serve() as server:
         page = driver.visit(browser, f"{server.url}/{link}")

@@ -18,6 +18,8 @@ from efficiency.serving.study.finding import MOSCOW, NEW_YORK
 from tests.browser import driver
 
 VISITORS = 10
+# On simulated markets the last visitor waits for all the others, which can take minutes.
+_PATIENCE_SECONDS = 900
 TITLES = ("Stock", "Clusters", "Filters", "Overview")
 _DONE = """([oldAlpha, path]) => location.pathname === path
     && new URLSearchParams(location.search).get('alpha') !== oldAlpha
@@ -30,7 +32,7 @@ def wait_for_all(pages: list[Any], started: list[float], wanted: list[list[str]]
         for index, page in enumerate(pages):
             if index not in waits and page.evaluate(_DONE, wanted[index]):
                 waits[index] = time.perf_counter() - started[index]
-        if time.perf_counter() - started[0] > driver.PATIENCE_MS / 1000:
+        if time.perf_counter() - started[0] > _PATIENCE_SECONDS:
             raise TimeoutError("A visitor was never served.")
         time.sleep(0.05)
     return list(waits.values())

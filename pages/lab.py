@@ -53,7 +53,7 @@ model = MarketModel(
 )
 lag = state.get(params.LAB_LAG) / 100
 settings = replace(view.settings, bar_minutes=None, window=Period.MONTH)
-with show.progress("Simulating a year") as progress:
+with show.progress("Simulating a year", show.FIRST_START) as progress:
     (experiment,) = BENCH.each(
         "lab",
         lambda job: run_experiment(*job),

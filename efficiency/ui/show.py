@@ -25,6 +25,7 @@ _CREDIT = "credit_on_charts"
 _MESSAGES_SHOWN = 3
 _SHORT_TEXT = 40
 _SECONDS_BETWEEN_UPDATES = 0.15
+FIRST_START = "The very first time, compiling the calculations can take half a minute."
 
 
 def plain(text: object) -> str:

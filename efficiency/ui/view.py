@@ -27,8 +27,6 @@ from efficiency.ui import limits, show, sources
 from efficiency.ui.server import BENCH
 from efficiency.verdicts.entropy_test import EntropyTest
 
-_FIRST_START = "The very first time, compiling the calculations can take half a minute."
-
 
 @dataclass(frozen=True)
 class View:
@@ -118,7 +116,7 @@ class View:
     def analysis(self, tickers: Sequence[str] | None = None) -> Analysis:
         """Of the chosen months. Stocks that cannot be analysed are named on the page."""
         self.require_stocks()
-        with show.progress("Analysing stocks", _FIRST_START) as progress:
+        with show.progress("Analysing stocks", show.FIRST_START) as progress:
             chosen = self.in_chosen_months(self.answers.analyze(tickers or self.tickers, progress))
         reasons = [_why_unjudged(s, self.longer_window) for s in filter(_unjudged, chosen.stocks)]
         show.warnings([*chosen.problems, *reasons])
