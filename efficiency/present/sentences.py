@@ -210,6 +210,8 @@ def _qualifiers(borderline: bool, discounted: bool) -> str:
 def p_value_text(p_value: float) -> str:
     if math.isnan(p_value):
         return "no p-value"
+    if p_value >= 0.995:
+        return "p > 0.99"
     return "p < 0.0001" if p_value < 1e-4 else f"p = {p_value:.2g}"
 
 
