@@ -17,6 +17,7 @@ class Entry(NamedTuple):
     title: str
     icon: str
     meaning: str
+    analyses_market: bool = True
 
 
 _FINDINGS, _METHOD, _DATA = Group
@@ -34,11 +35,19 @@ PAGES = {
     "how": Entry(_METHOD, "How it works", "lightbulb", "The method in five pictures."),
     "filters": Entry(_METHOD, "Filters", "filter_alt", "What each cleaning step does to a stock."),
     "lab": Entry(
-        _METHOD, "Lab", "science", "Build a market whose truth you know, and test the tests."
+        _METHOD,
+        "Lab",
+        "science",
+        "Build a market whose truth you know, and test the tests.",
+        analyses_market=False,
     ),
     "paper": Entry(_METHOD, "Paper", "article", "The published figures, beside those found here."),
     "data": Entry(
-        _DATA, "Data", "database", "Upload or download real prices, and check how they read."
+        _DATA,
+        "Data",
+        "database",
+        "Upload or download real prices, and check how they read.",
+        analyses_market=False,
     ),
 }
 _FIRST = "overview"
@@ -55,6 +64,10 @@ _STYLE = """<style>
 
 def path(page: str) -> str:
     return f"pages/{page}.py"
+
+
+def analyses_market(page: str) -> bool:
+    return PAGES[page or _FIRST].analyses_market
 
 
 def following(page: str) -> str:
