@@ -141,7 +141,7 @@ def download(visits: Visits) -> None:
 
 
 def crowd(visits: Visits) -> None:
-    """Two hold uploads and one publishes, while they and four others go through the pages."""
+    """Two hold uploads, one publishes, four have heavy links, and one reads the largest study."""
     pages = []
     for make, words in ((heavy_files.long_parquet, "stocks"), (heavy_files.large_csv, "1 stock")):
         send(page := driver.settle(visits.start(DEFAULT, "data")), make(HOST))
@@ -150,6 +150,7 @@ def crowd(visits: Visits) -> None:
     publisher = driver.settle(visits.start(f"{DEFAULT}&sim_seed=9", "how"))
     start_publishing(publisher)
     queries = [f"{query}&sim_seed={seed}" for query in (LONG, WIDE) for seed in (1, 2)]
+    queries.append("source=study&study=moscow-2014-2025")
     pages += [visits.start(query) for query in queries]
     tour([driver.settle(page) for page in pages], ("Stock", "Forecast", "Clusters"))
     finish_publishing(publisher)
@@ -181,7 +182,7 @@ CASES: dict[str, Callable[[Visits], None]] = {
             (heavy_files.swollen_study, "The study is too large"),
         )
     },
-    "crowd, seven visitors at once": crowd,
+    "crowd, eight visitors at once": crowd,
 }
 
 

@@ -53,6 +53,12 @@ def one_round(pages: list[Any], title: str) -> tuple[list[float], list[float]]:
     return for_alpha, wait_for_all(pages, started, wanted)
 
 
+def cpu_seconds(server: driver.Server) -> tuple[float, float]:
+    """Used so far by the server, and by the whole machine."""
+    own, machine = psutil.Process(server.process.pid).cpu_times(), psutil.cpu_times()
+    return own.user + own.system, machine.user + machine.system
+
+
 def simulated_view(visitor: int) -> tuple[str, str]:
     """A link, and words that only its pages have."""
     stocks = 12 - visitor
@@ -72,13 +78,17 @@ def run(browser: Any, view: Callable[[int], tuple[str, str]], visitors: int) -> 
         alphas: list[float] = []
         moves: list[float] = []
         memory = []
+        process, cpu_before = psutil.Process(server.process.pid), cpu_seconds(server)
         for title in TITLES:
             for_alpha, for_page = one_round(pages, title)
             alphas, moves = [*alphas, *for_alpha], [*moves, *for_page]
-            memory.append(psutil.Process(server.process.pid).memory_info().rss // MEGABYTE)
+            memory.append(process.memory_info().rss // MEGABYTE)
             for page, mark in zip(pages, marks, strict=True):
                 if driver.errors(page) or mark not in driver.text(page):
                     raise AssertionError(f"A visitor saw an error or another's view: {page.url}")
+        own, machine = (
+            now - then for now, then in zip(cpu_seconds(server), cpu_before, strict=True)
+        )
         for page in pages:
             page.context.close()
         if "Traceback" in server.log.read_text():
@@ -88,6 +98,10 @@ def run(browser: Any, view: Callable[[int], tuple[str, str]], visitors: int) -> 
             f"{visitors} at once, {name}: median {statistics.median(waits):.1f} s, "
             f"longest {max(waits):.1f} s"
         )
+    print(
+        f"{visitors} at once, the server's CPU: {own / len(alphas + moves):.2f} s for each wait, "
+        f"{own / machine:.0%} of all that the machine used"
+    )
     print(f"{visitors} at once, server memory by round: {memory} MB", flush=True)
     return statistics.median(alphas)
 
