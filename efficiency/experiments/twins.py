@@ -20,6 +20,7 @@ from efficiency.data.simulated.paths import draw_minutes, quote
 from efficiency.errors import NotEnoughDataError
 from efficiency.filters.pipeline import Prepared, prepare
 from efficiency.filters.volatility import rounding_probability
+from efficiency.runtime import portable
 from efficiency.runtime.arrays import Floats
 from efficiency.settings import Period, Settings
 
@@ -122,7 +123,7 @@ def twin_prices(prepared: Prepared, traits: Traits, index: int, seed: int = 0) -
     require_whole("The twin's number", index, 0)
     grid = prepared.grid
     traded = ~np.isnan(grid.price)
-    real = np.log(grid.price[traded])
+    real = portable.log(grid.price[traded])
     moves = np.diff(real, prepend=real[0])
     # A split keeps its jump, which the pipeline then removes as it did the stock's.
     jumps = np.where(np.isnan(prepared.returns[traded]), moves, 0)
@@ -136,11 +137,12 @@ def twin_prices(prepared: Prepared, traits: Traits, index: int, seed: int = 0) -
         _bridge(random, rhythm, month.sigma, change)
         for month, rhythm, change in zip(traits.months, rhythms, changes, strict=True)
     ]
-    true_price = np.exp(real[0] + np.cumsum(np.concatenate(bridges) + jumps))
+    true_price = portable.exp(real[0] + np.cumsum(np.concatenate(bridges) + jumps))
     # Ticks go by the day, since a split changes them within a month.
     edges = np.r_[0, np.cumsum(traded)][grid.day_edges]
     openings = np.minimum(edges[:-1], len(real) - 1)
-    ticks = np.where(prepared.day_ticks > 0, prepared.day_ticks, _NO_TICK * np.exp(real[openings]))
+    no_tick = _NO_TICK * portable.exp(real[openings])
+    ticks = np.where(prepared.day_ticks > 0, prepared.day_ticks, no_tick)
     bounce = np.repeat([month.bounce for month in traits.months], lengths)[openings]
     staleness = np.repeat([month.staleness for month in traits.months], lengths)
     stale = draw_minutes(random, len(real), staleness)
@@ -176,7 +178,7 @@ def _match(returns: Floats, span: Floats, rhythm: Floats, tick: float) -> tuple[
     if moves < _FEWEST_MOVES_TO_MATCH or not tick > 0:
         return math.sqrt(np.sum(returns**2) / np.sum(rhythm**2)), 1 - moves / len(returns), 0.0
     returns = returns / tick
-    weight = np.sqrt(np.mean(span**-2)) * span
+    weight = np.sqrt(np.mean(1 / span**2)) * span
     limit = 5 * np.abs(returns / weight).sum() / moves
     # The variance that a true σ of one tick gives the weighted returns.
     unit = np.mean((rhythm / weight) ** 2)

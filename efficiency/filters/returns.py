@@ -3,6 +3,7 @@
 import numpy as np
 
 from efficiency.data.grid import Grid
+from efficiency.runtime import portable
 from efficiency.runtime.arrays import Floats, Ints
 
 JUMP_THRESHOLD = 0.2
@@ -17,7 +18,7 @@ def previous_price(price: Floats) -> Floats:
 
 def log_returns(price: Floats) -> Floats:
     """NaN without a trade. The first return after a gap spans it."""
-    return np.log(price / previous_price(price))
+    return portable.log(price / previous_price(price))
 
 
 def find_jumps(returns: Floats, grid: Grid) -> tuple[Ints, Ints]:

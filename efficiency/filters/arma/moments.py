@@ -19,15 +19,18 @@ _MAX_LAGS = MAX_BLOCKS * LAG_BLOCK
 # The decorrelating filter reaches this many lags to either side.
 REACH = 8
 _NEAR = np.arange(REACH + 1)
-_DISTANCES = abs(_NEAR[:, None] - _NEAR)
+_FIRST = np.where(_NEAR == 0, 1.0, 0.0)
 
 
 def summarize(sums: LagSums) -> Floats:
     """End to end: the autocorrelations, their weights, and one side of the filter."""
+    from scipy.linalg import solve_toeplitz
+
     # The filter is the inverse spectrum of the series with zeros in its gaps, by Yule-Walker.
-    matrix = sums.products[_DISTANCES] / sums.products[0] + 1e-9 * (_DISTANCES == 0)
-    whitener = np.linalg.solve(matrix, _NEAR == 0)
-    taps = np.correlate(whitener, whitener, "full")[REACH:] / whitener[0]
+    # Nothing here may call BLAS: its last bits depend on the processor, and the fit magnifies them.
+    column = sums.products[_NEAR] / sums.products[0] + 1e-9 * _FIRST
+    whitener = solve_toeplitz(column, _FIRST)
+    taps = [np.sum(whitener[lag:] * whitener[: REACH + 1 - lag]) / whitener[0] for lag in _NEAR]
     summary: Floats = kernel_input(np.concatenate([sums.correlations, np.sqrt(sums.pairs), taps]))
     return summary
 
