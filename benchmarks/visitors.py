@@ -53,9 +53,9 @@ def one_round(pages: list[Any], title: str) -> tuple[list[float], list[float]]:
     return for_alpha, wait_for_all(pages, started, wanted)
 
 
-def cpu_seconds(server: driver.Server) -> tuple[float, float]:
+def cpu_seconds(server: psutil.Process) -> tuple[float, float]:
     """Used so far by the server, and by the whole machine."""
-    own, machine = psutil.Process(server.process.pid).cpu_times(), psutil.cpu_times()
+    own, machine = server.cpu_times(), psutil.cpu_times()
     return own.user + own.system, machine.user + machine.system
 
 
@@ -78,7 +78,8 @@ def run(browser: Any, view: Callable[[int], tuple[str, str]], visitors: int) -> 
         alphas: list[float] = []
         moves: list[float] = []
         memory = []
-        process, cpu_before = psutil.Process(server.process.pid), cpu_seconds(server)
+        process = psutil.Process(server.process.pid)
+        cpu_before = cpu_seconds(process)
         for title in TITLES:
             for_alpha, for_page = one_round(pages, title)
             alphas, moves = [*alphas, *for_alpha], [*moves, *for_page]
@@ -87,7 +88,7 @@ def run(browser: Any, view: Callable[[int], tuple[str, str]], visitors: int) -> 
                 if driver.errors(page) or mark not in driver.text(page):
                     raise AssertionError(f"A visitor saw an error or another's view: {page.url}")
         own, machine = (
-            now - then for now, then in zip(cpu_seconds(server), cpu_before, strict=True)
+            now - then for now, then in zip(cpu_seconds(process), cpu_before, strict=True)
         )
         for page in pages:
             page.context.close()

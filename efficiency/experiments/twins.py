@@ -178,6 +178,7 @@ def _match(returns: Floats, span: Floats, rhythm: Floats, tick: float) -> tuple[
     if moves < _FEWEST_MOVES_TO_MATCH or not tick > 0:
         return math.sqrt(np.sum(returns**2) / np.sum(rhythm**2)), 1 - moves / len(returns), 0.0
     returns = returns / tick
+    # Not a power of −2, whose last bit depends on the processor.
     weight = np.sqrt(np.mean(1 / span**2)) * span
     limit = 5 * np.abs(returns / weight).sum() / moves
     # The variance that a true σ of one tick gives the weighted returns.

@@ -13,15 +13,12 @@ from efficiency.runtime import portable
 
 _DIGEST = """
 import hashlib, sys
-from pathlib import Path
+from efficiency import Settings, read_prices
 from efficiency.experiments.twins import estimate_traits, twin_prices
 from efficiency.filters.pipeline import filter_stock
-from efficiency.runtime.memory_cache import Cache
-from efficiency.serving.catalog import folder_catalog
-from efficiency.settings import Settings
 
-for stock in folder_catalog(Path(sys.argv[1]), {}, Cache(0), None).stocks.values():
-    found = filter_stock(stock.load(), Settings())
+for prices in read_prices(sys.argv[1]).prices:
+    found = filter_stock(prices, Settings())
     traits = estimate_traits(found.prepared)
     twin = twin_prices(found.prepared, traits, 0)
     for content in (found.residuals.data, repr(traits).encode(), twin.close.data):

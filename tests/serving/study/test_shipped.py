@@ -29,7 +29,7 @@ def test_one_is_made_again_whole(real_data, tmp_path):
         for column, values in table.values.items():
             found, where = again.tables[name].values[column], f"{name}.{column}"
             if values.dtype.kind == "f":
-                # With another C library, the ARMA fit can end some 1e-7 apart, and the best α
+                # With another C library, the ARMA fit may end some 1e-7 apart, and the best α
                 # anywhere within its search's step of 0.5%. Every count and verdict must be equal.
                 rtol = 0.005 if column == "best_alpha" else 1e-4
                 np.testing.assert_allclose(found, values, rtol=rtol, atol=1e-6, err_msg=where)
