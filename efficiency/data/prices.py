@@ -18,7 +18,8 @@ class Prices:
     """Closing prices of bars, stamped with the bar's start on the market's wall clock.
 
     Stamps rise strictly, and a bar without a trade is absent. Bars outside ``hours`` may be
-    present: the grid leaves them out and counts them.
+    present: the grid leaves them out and counts them. Where the source has a bid and an ask,
+    ``quoted_spread`` is their gap over their middle at each bar's close, and NaN where unknown.
     """
 
     ticker: str
@@ -27,6 +28,7 @@ class Prices:
     bar_minutes: int = 1
     hours: TradingHours = MOEX
     simulated: bool = False
+    quoted_spread: Floats | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         times = np.array(self.times, dtype="datetime64[m]")
@@ -42,6 +44,11 @@ class Prices:
                 f"{self.ticker} has bars of {self.bar_minutes} minutes. "
                 f"The method needs intraday prices: bars of 1 to {LONGEST_BAR_MINUTES} minutes."
             )
+        if self.quoted_spread is not None:
+            spread = np.array(self.quoted_spread, dtype=np.float64)
+            if spread.shape != close.shape or (np.isinf(spread) | (spread < 0)).any():
+                raise PriceDataError(f"{self.ticker} needs a spread of 0 or more for each price.")
+            object.__setattr__(self, "quoted_spread", frozen(spread))
         object.__setattr__(self, "times", frozen(times))
         object.__setattr__(self, "close", frozen(close))
 
@@ -51,4 +58,6 @@ class Prices:
         content = hashlib.sha256(f"{self.bar_minutes} {self.hours!r}".encode())
         content.update(self.times.view(np.int64).data)
         content.update(self.close.data)
+        if self.quoted_spread is not None:
+            content.update(self.quoted_spread.data)
         return content.hexdigest()
