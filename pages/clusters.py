@@ -11,7 +11,9 @@ from efficiency.analysis.trees import Tree
 from efficiency.errors import NotEnoughDataError, SettingsError
 from efficiency.present import sentences
 from efficiency.present.charts import clusters
-from efficiency.ui import params, router, show, state
+from efficiency.ui import router
+from efficiency.ui.drawing import show
+from efficiency.ui.link import params, state
 
 QUESTIONS = {
     Measure.COMOVEMENT: "Which stocks move together?",

@@ -9,8 +9,12 @@ from efficiency.present.reading_labels import can_be_corrected, merged_notes
 from efficiency.present.sentences import what_is_kept
 from efficiency.runtime.plurals import counted
 from efficiency.serving.catalog import SourceName
-from efficiency.ui import corrections, downloads, router, show, sources, uploads
-from efficiency.ui.server import HOSTING
+from efficiency.ui import router
+from efficiency.ui.blocks import corrections, downloads
+from efficiency.ui.drawing import show
+from efficiency.ui.host.server import HOSTING
+from efficiency.ui.link import navigation
+from efficiency.ui.markets import sources, uploads
 
 SUMMARY = ["ticker", "rows", "dropped", "bar_minutes", "first", "last", "hours", "stamp", "tick"]
 
@@ -45,7 +49,7 @@ if catalog.kept:
     st.caption(show.plain(what_is_kept(catalog.kept)))
 show.notes(merged_notes(catalog.remarks, catalog.stocks))
 if catalog.stocks:
-    router.link("overview", "See the results")
+    navigation.link("overview", "See the results")
 files = [problem.subject for problem in catalog.problems]
 
 if catalog.inspections:

@@ -5,8 +5,10 @@ import streamlit as st
 from efficiency.errors import NotEnoughDataError
 from efficiency.present.charts import filters
 from efficiency.present.page_tables import loss_table, model_table, tick_table
-from efficiency.ui import controls, router, show, yardsticks
-from efficiency.ui.later import later
+from efficiency.ui import router
+from efficiency.ui.blocks import controls, yardsticks
+from efficiency.ui.drawing import show
+from efficiency.ui.drawing.later import later
 
 view = router.enter()
 st.title("What is cleaned away before the test", anchor=False)

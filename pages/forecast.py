@@ -8,8 +8,11 @@ from efficiency.present.charts import forecast
 from efficiency.present.forecast_sentences import lag_against_truth, lag_limits
 from efficiency.present.page_tables import lead_table
 from efficiency.present.sentences import span_name
-from efficiency.ui import controls, params, router, show, state
-from efficiency.ui.later import later
+from efficiency.ui import router
+from efficiency.ui.blocks import controls
+from efficiency.ui.drawing import show
+from efficiency.ui.drawing.later import later
+from efficiency.ui.link import params, state
 
 view = router.enter()
 st.title("How much can be foretold, and what it is worth", anchor=False)

@@ -5,7 +5,10 @@ import streamlit as st
 from efficiency.present import sentences
 from efficiency.present.charts import month, story
 from efficiency.present.charts.style import Chart
-from efficiency.ui import controls, router, show
+from efficiency.ui import router
+from efficiency.ui.blocks import controls
+from efficiency.ui.drawing import show
+from efficiency.ui.link import navigation
 from efficiency.ui.view import chance_draws
 
 view = router.enter()
@@ -50,7 +53,7 @@ with st.container(width=820):
         "past moves tell *up from down*, and is built not to be fooled. The lag test asks "
         "whether the *other* stocks' moves do."
     )
-    router.link("lab", "Fool the paper's test yourself, in the Lab")
+    navigation.link("lab", "Fool the paper's test yourself, in the Lab")
 
     with st.expander("The formulas"):
         st.markdown("Volatility follows the size of returns $r$, at the speed $\\alpha$:")

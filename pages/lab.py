@@ -13,8 +13,10 @@ from efficiency.present import sentences
 from efficiency.present.charts import lab
 from efficiency.present.charts.timeline import timeline
 from efficiency.settings import Period
-from efficiency.ui import params, router, show, state
-from efficiency.ui.server import BENCH
+from efficiency.ui import router
+from efficiency.ui.drawing import show
+from efficiency.ui.host.server import BENCH
+from efficiency.ui.link import params, state
 
 SLIDERS = (
     (

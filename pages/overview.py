@@ -12,8 +12,11 @@ from efficiency.present.charts import market
 from efficiency.present.charts.history import history_chart
 from efficiency.present.forecast_sentences import lag_against_truth, lag_finding, lag_limits
 from efficiency.present.reading_labels import merged_notes
-from efficiency.ui import controls, first_screen, params, router, show, state, yardsticks
-from efficiency.ui.later import later
+from efficiency.ui import router
+from efficiency.ui.blocks import controls, first_screen, yardsticks
+from efficiency.ui.drawing import show
+from efficiency.ui.drawing.later import later
+from efficiency.ui.link import navigation, params, state
 
 BARS_SWEPT_UNASKED = 4_000_000
 
@@ -21,7 +24,7 @@ view = router.enter()
 first_screen.introduce(view)
 if view.catalog.problems and view.correctable:
     show.reading_problems(view.catalog.problems)
-    router.link("data", "Correct how files are read, on the Data page")
+    navigation.link("data", "Correct how files are read, on the Data page")
 elif view.catalog.stocks:
     show.reading_problems(view.catalog.problems)
 analysis = view.analysis()
@@ -80,7 +83,9 @@ def examples() -> None:
     pages = {"forecast": "The forecaster", "clusters": "Sectors as clusters", "how": "How it works"}
     for page, label in pages.items():
         if page != "clusters" or len(view.tickers) > 2:
-            st.button(label, help=router.PAGES[page].meaning, on_click=router.go_to, args=(page,))
+            st.button(
+                label, help=navigation.PAGES[page].meaning, on_click=navigation.go_to, args=(page,)
+            )
 
 
 first_screen.three_answers(view, analysis.stocks, alarms)

@@ -10,8 +10,12 @@ from efficiency.paper.stocks import CITATION, PAPER_STOCKS
 from efficiency.present.charts.paper import quoted_degrees_chart
 from efficiency.present.sentences import span_name
 from efficiency.serving.catalog import SourceName
-from efficiency.ui import router, show, sources, yardsticks
-from efficiency.ui.later import later
+from efficiency.ui import router
+from efficiency.ui.blocks import yardsticks
+from efficiency.ui.drawing import show
+from efficiency.ui.drawing.later import later
+from efficiency.ui.link import navigation
+from efficiency.ui.markets import sources
 
 MOST_ALIKE = sources.market(SourceName.STUDY, "moscow-2015")
 
@@ -99,7 +103,7 @@ def clusters() -> None:
         "These are the groups that the paper's text describes. Where it names a sector or the "
         "least efficient stocks, the members are filled in from the rest of the paper."
     )
-    router.link("clusters", "See the trees of the market here")
+    navigation.link("clusters", "See the trees of the market here")
 
 
 def simulated(title: str, meaning: str, table: Callable[[], pd.DataFrame], name: str) -> None:

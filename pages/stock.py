@@ -10,8 +10,11 @@ from efficiency.present.charts import month
 from efficiency.present.charts.companies import in_full
 from efficiency.present.charts.timeline import timeline
 from efficiency.present.page_tables import opinion_table
-from efficiency.ui import controls, params, router, show, state, yardsticks
-from efficiency.ui.later import later
+from efficiency.ui import router
+from efficiency.ui.blocks import controls, yardsticks
+from efficiency.ui.drawing import show
+from efficiency.ui.drawing.later import later
+from efficiency.ui.link import params, state
 from efficiency.ui.view import chance_draws
 
 MOST_COMPARED = 5

@@ -10,7 +10,7 @@ import pytest
 import efficiency
 from efficiency.analysis.tables import window_table
 from efficiency.cli import COMMANDS, main
-from efficiency.ui import params
+from efficiency.ui.link import params
 
 ROOT = Path(__file__).parents[1]
 DOCS = {path: path.read_text("utf-8") for path in (ROOT / "README.md", *ROOT.glob("docs/*.md"))}

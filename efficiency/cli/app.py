@@ -59,6 +59,7 @@ def _prepare_first_view() -> None:
     # The server's settings include Streamlit's secrets, and it knows where they are once it runs.
     while not runtime.exists():
         time.sleep(0.01)
-    from efficiency.ui.studies import prepare_first_view
+    from efficiency.ui.markets.studies import prepare_first_view
 
     prepare_first_view()
+    importlib.import_module("efficiency.ui.router")

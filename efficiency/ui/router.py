@@ -6,14 +6,17 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from efficiency.errors import EfficiencyError
-from efficiency.ui import history, later, navigation, share, show, sidebar, state, waiting
-from efficiency.ui.navigation import PAGES, path
-from efficiency.ui.server import prepare_the_rest_soon
+from efficiency.ui.drawing import later, show
+from efficiency.ui.frame import share, sidebar
+from efficiency.ui.host import waiting
+from efficiency.ui.host.server import prepare_the_rest_soon
+from efficiency.ui.link import history, navigation, state
+from efficiency.ui.link.navigation import PAGES, path
 from efficiency.ui.view import View
 
-_HANDED_OVER, _DESTINATION = "view_for_page", "go_to"
+_HANDED_OVER = "view_for_page"
 # Streamlit fetches a Material icon for the browser's tab from a font service.
-_ICON = resources.files("efficiency.ui").joinpath("icon.svg").read_text("utf-8")
+_ICON = resources.files("efficiency.ui.frame").joinpath("icon.svg").read_text("utf-8")
 # What the theme cannot say: a headline that fits a phone, room for what is drawn later, a stock
 # picker that shows its stocks, and a copy button that needs no mouse to appear.
 _STYLE = """<style>
@@ -29,23 +32,13 @@ _STYLE = """<style>
 </style>"""
 
 
-def link(page: str, label: str) -> None:
-    entry = PAGES[page]
-    st.page_link(path(page), label=label, icon=f":material/{entry.icon}:", help=entry.meaning)
-
-
-def go_to(page: str) -> None:
-    """For callbacks: open that page once they have all run."""
-    st.session_state[_DESTINATION] = page
-
-
 def run() -> None:
     st.set_page_config("Market efficiency", _ICON, layout="wide")
     page = navigation.menus()
     st.html(_STYLE)
     history.keep_one_entry_per_page()
     state.begin()
-    if destination := st.session_state.pop(_DESTINATION, None):
+    if destination := navigation.destination():
         history.switch_page(path(destination))
 
     top_row, link_notes = (
@@ -70,7 +63,7 @@ def _draw(page: st.Page, link_place: DeltaGenerator, link_notes: DeltaGenerator)
     except EfficiencyError as error:
         st.info(show.plain(error), icon=":material/info:")
     following = navigation.following(page.url_path)
-    link(following, f"Next: {PAGES[following].title}")
+    navigation.link(following, f"Next: {PAGES[following].title}")
     query, notes = state.finish()
     share.show_link(link_place, query)
     if notes:

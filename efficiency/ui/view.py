@@ -23,8 +23,10 @@ from efficiency.serving.catalog import Catalog, SourceName
 from efficiency.serving.source import Answers, Source
 from efficiency.serving.workbench import Stock
 from efficiency.settings import Period, Settings
-from efficiency.ui import limits, show, sources
-from efficiency.ui.server import BENCH
+from efficiency.ui.drawing import show
+from efficiency.ui.host import limits
+from efficiency.ui.host.server import BENCH
+from efficiency.ui.markets import sources
 from efficiency.verdicts.entropy_test import EntropyTest
 
 

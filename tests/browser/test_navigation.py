@@ -8,12 +8,12 @@ from urllib.parse import urlsplit
 import pytest
 
 from efficiency.serving.study.finding import MOSCOW
-from efficiency.ui.navigation import PAGES
+from efficiency.ui.link.navigation import PAGES
 from tests.browser import driver
 
 MARKET = "source=simulated&sim_stocks=4&sim_months=3"
 MENU = ["Overview", "Stock", "Forecast", "Clusters", "Method", "Data"]
-ICON = resources.files("efficiency.ui").joinpath("icon.svg").read_text("utf-8")
+ICON = resources.files("efficiency.ui.frame").joinpath("icon.svg").read_text("utf-8")
 _NAMED_FILES = "[...document.querySelectorAll('link, [src]')].map(each => each.href ?? each.src)"
 _SHOWN_ICON = """async () => {
     const image = new Image();

@@ -7,7 +7,7 @@ import efficiency
 from efficiency.present.sentences import percent
 from efficiency.serving.companies import NAMES
 from efficiency.serving.study.finding import MOSCOW, NEW_YORK, SHIPPED, load_study
-from efficiency.ui import show
+from efficiency.ui.drawing import show
 from tests.browser import driver
 
 

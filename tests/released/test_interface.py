@@ -12,7 +12,8 @@ import pytest
 import efficiency
 from efficiency.cli import build_parser, main
 from efficiency.experiments import validation
-from efficiency.ui import params, router
+from efficiency.ui import router
+from efficiency.ui.link import params
 
 RELEASED = json.loads(Path(__file__).with_name("interface.json").read_text("utf-8"))
 

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import efficiency
-from efficiency.ui import server
+from efficiency.ui.host import server
 from efficiency.ui.router import PAGES
 from tests.ui.app import follow_link, messages, prose
 

@@ -1,6 +1,6 @@
 import pytest
 
-from efficiency.ui import server
+from efficiency.ui.host import server
 
 
 @pytest.fixture

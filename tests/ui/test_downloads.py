@@ -10,7 +10,8 @@ from efficiency.data.providers.download import download
 from efficiency.data.providers.store import Store
 from efficiency.errors import SettingsError
 from efficiency.serving.hosting import FROM_THE_COMMAND_LINE, Hosting
-from efficiency.ui import downloads, server
+from efficiency.ui.blocks import downloads
+from efficiency.ui.host import server
 from tests.data.providers.helpers import HASTY
 from tests.data.providers.provider import Listing, serve
 from tests.ui.test_page_messages import messages, open_page

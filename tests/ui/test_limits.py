@@ -12,7 +12,7 @@ from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileMan
 from streamlit.runtime.uploaded_file_manager import UploadedFileRec
 
 from efficiency.data.files import Upload, read_prices
-from efficiency.ui import arrivals, waiting
+from efficiency.ui.host import arrivals, waiting
 from tests.data.files.samples import bars, plain
 from tests.ui.app import messages, open_page
 

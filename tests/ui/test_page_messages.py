@@ -8,7 +8,7 @@ import pytest
 
 from efficiency.data.simulated import simulated_market
 from efficiency.serving.study.finding import SHIPPED
-from efficiency.ui import params
+from efficiency.ui.link import params
 from efficiency.ui.router import PAGES
 from tests.support import write_finam
 from tests.ui.app import charts, messages, open_page, titles

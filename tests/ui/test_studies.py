@@ -10,7 +10,7 @@ import efficiency
 from efficiency.analysis.pooled_bets import pool_bets
 from efficiency.present.sentences import percent
 from efficiency.serving.study.finding import MOSCOW, NEW_YORK, SHIPPED
-from efficiency.ui import studies
+from efficiency.ui.markets import studies
 from efficiency.ui.router import PAGES
 from tests.serving.study.editing import with_manifest
 from tests.ui.app import charts, follow_link, messages, prose, titles

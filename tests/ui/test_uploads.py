@@ -9,7 +9,7 @@ from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileMan
 
 from efficiency.serving.shelves import Shelves
 from efficiency.serving.study.finding import SHIPPED
-from efficiency.ui import uploads
+from efficiency.ui.markets import uploads
 from tests.data.files.samples import bars, plain
 from tests.ui.app import messages, open_page
 

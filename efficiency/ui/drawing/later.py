@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from efficiency.ui import show
+from efficiency.ui.drawing import show
 
 _WAITING = "drawn_later"
 

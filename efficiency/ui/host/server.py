@@ -14,7 +14,7 @@ from efficiency.serving.catalog import simulated_catalog
 from efficiency.serving.hosting import Hosting
 from efficiency.serving.workbench import Stock, Workbench
 from efficiency.settings import Settings
-from efficiency.ui import params
+from efficiency.ui.link import params
 
 
 def _secrets() -> dict[str, object]:

@@ -18,8 +18,10 @@ from efficiency.serving.catalog import (
 from efficiency.serving.price_source import PriceSource
 from efficiency.serving.source import Source
 from efficiency.serving.study.finding import SHIPPED, has_only_studies
-from efficiency.ui import params, show, state, studies, uploads
-from efficiency.ui.server import BENCH, HOSTING
+from efficiency.ui.drawing import show
+from efficiency.ui.host.server import BENCH, HOSTING
+from efficiency.ui.link import params, state
+from efficiency.ui.markets import studies, uploads
 
 PROVIDERS = {SourceName.MOEX: "Moscow Exchange", SourceName.BINANCE: "Binance"}
 _NAMES = {

@@ -14,8 +14,9 @@ from efficiency.serving.study.archive import SUFFIX
 from efficiency.serving.study.manifest import LONGEST
 from efficiency.serving.study.publishing import Request, make_study
 from efficiency.serving.study.study import Study
-from efficiency.ui import limits, show
-from efficiency.ui.server import HOSTING
+from efficiency.ui.drawing import show
+from efficiency.ui.host import limits
+from efficiency.ui.host.server import HOSTING
 from efficiency.ui.view import View
 
 # It takes as long as sixty analyses, and holds all its stocks at once.

@@ -8,8 +8,10 @@ from efficiency.analysis.alarms import Alarm, Lens
 from efficiency.analysis.results import StockResult, WindowResult
 from efficiency.errors import NotEnoughDataError
 from efficiency.present import sentences
-from efficiency.ui import params, router, show, state, yardsticks
-from efficiency.ui.later import later
+from efficiency.ui.blocks import yardsticks
+from efficiency.ui.drawing import show
+from efficiency.ui.drawing.later import later
+from efficiency.ui.link import navigation, params, state
 from efficiency.ui.view import View
 from efficiency.verdicts.direction import LONGER_WINDOW
 
@@ -70,7 +72,7 @@ def select(ticker: str, window: str) -> None:
 def open_stock(ticker: str, window: str, placebo: bool = False) -> None:
     select(ticker, window)
     state.put(params.PLACEBO, placebo)
-    router.go_to("stock")
+    navigation.go_to("stock")
 
 
 def chosen_stock(view: View) -> str:

@@ -12,12 +12,14 @@ from efficiency.experiments.twins import enough_twins
 from efficiency.present.charts.style import source_line
 from efficiency.present.report import ReportChoices, render_report
 from efficiency.serving.catalog import SourceName
-from efficiency.ui import params, publishing, show, state
-from efficiency.ui.server import BENCH
+from efficiency.ui.drawing import show
+from efficiency.ui.frame import publishing
+from efficiency.ui.host.server import BENCH
+from efficiency.ui.link import params, state
 from efficiency.ui.view import View
 
 _PAGES_WITH_THEIR_OWN_DATA = ("lab", "paper", "data")
-_COPY_BUTTON = resources.files("efficiency.ui").joinpath("copy_link.html").read_text("utf-8")
+_COPY_BUTTON = resources.files("efficiency.ui.frame").joinpath("copy_link.html").read_text("utf-8")
 
 
 def top_row(view: View, page: str) -> DeltaGenerator:

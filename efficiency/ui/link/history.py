@@ -4,7 +4,7 @@ from importlib import resources
 
 import streamlit as st
 
-_SCRIPT = resources.files("efficiency.ui").joinpath("history.js").read_text("utf-8")
+_SCRIPT = resources.files("efficiency.ui.link").joinpath("history.js").read_text("utf-8")
 _NO_ROOM = "[data-testid=stElementContainer]:has(#history-script) { display: none; }"
 
 

@@ -11,7 +11,7 @@ from efficiency.filters.arma.model import ORDERS
 from efficiency.runtime.plurals import counted
 from efficiency.serving.catalog import Kept
 from efficiency.settings import Estimator, Period, Settings
-from efficiency.ui import params, state
+from efficiency.ui.link import params, state
 from efficiency.ui.view import View
 
 _BAR_LENGTHS = (1, 2, 3, 5, 10, 15, 20, 30, 60)

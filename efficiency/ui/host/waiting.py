@@ -9,7 +9,7 @@ from contextlib import contextmanager
 
 from streamlit.delta_generator import DeltaGenerator
 
-from efficiency.ui.server import HOSTING
+from efficiency.ui.host.server import HOSTING
 
 # One more than the pool has workers, so that a page can be drawn while the others compute.
 _FREE = threading.Semaphore(HOSTING.workers + 1) if HOSTING.workers else None

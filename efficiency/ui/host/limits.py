@@ -12,8 +12,9 @@ from efficiency.errors import LimitError
 from efficiency.serving.catalog import Catalog, SourceName, simulated_catalog
 from efficiency.serving.workbench import Stock
 from efficiency.settings import Period
-from efficiency.ui import params, show, state
-from efficiency.ui.server import HOSTING
+from efficiency.ui.drawing import show
+from efficiency.ui.host.server import HOSTING
+from efficiency.ui.link import params, state
 
 _WINDOWS_A_MONTH = {Period.WEEK: 4.35, Period.MONTH: 1, Period.QUARTER: 1 / 3, Period.YEAR: 1 / 12}
 _SHORTENED = "market_was_shortened"

@@ -51,6 +51,7 @@ PAGES = {
     ),
 }
 _FIRST = "overview"
+_DESTINATION = "go_to"
 # Streamlit puts folded groups last, and below 768 pixels it moves its menu into the sidebar.
 _STYLE = """<style>
 .rc-overflow-item:has([data-testid=stTopNavLink][href$="/data"]) { order: 99 !important; }
@@ -73,6 +74,20 @@ def analyses_market(page: str) -> bool:
 def following(page: str) -> str:
     names = list(PAGES)
     return names[(names.index(page or _FIRST) + 1) % len(names)]
+
+
+def link(page: str, label: str) -> None:
+    entry = PAGES[page]
+    st.page_link(path(page), label=label, icon=f":material/{entry.icon}:", help=entry.meaning)
+
+
+def go_to(page: str) -> None:
+    """For callbacks: open that page once they have all run."""
+    st.session_state[_DESTINATION] = page
+
+
+def destination() -> str | None:
+    return st.session_state.pop(_DESTINATION, None)
 
 
 def menus() -> st.Page:

@@ -1,6 +1,5 @@
 """The saved studies that a visitor can open: the server's, and those they have uploaded."""
 
-import importlib
 from collections.abc import Hashable
 from dataclasses import replace
 from functools import lru_cache
@@ -12,7 +11,7 @@ import streamlit as st
 from efficiency.errors import StudyError
 from efficiency.serving.study.finding import SHIPPED, load_manifest, load_study, studies_at
 from efficiency.serving.study.study import Study
-from efficiency.ui.server import BENCH, HOSTING
+from efficiency.ui.host.server import BENCH, HOSTING
 
 _OPEN = BENCH.spare_cache(HOSTING.study_megabytes)
 # A visitor's view keeps its study after the cache has let go. The next one must get the same copy.
@@ -65,8 +64,7 @@ def _version(path: Path) -> Hashable:
 
 
 def prepare_first_view() -> None:
-    """Open the first study, and load what its Overview needs, while the browser is starting."""
+    """Open the first study while the browser is starting."""
     if HOSTING.data is None:
         study = opened(next(iter(SHIPPED.values())))
         study.at(study.kept.settings).analyze([*study.catalog.stocks])
-    importlib.import_module("efficiency.ui.router")

@@ -17,8 +17,11 @@ from efficiency.serving.shelves import Shelf, Shelves
 from efficiency.serving.study.archive import SUFFIX
 from efficiency.serving.study.finding import naming
 from efficiency.serving.study.study import Study, open_study
-from efficiency.ui import arrivals, params, show, state, studies
-from efficiency.ui.server import BENCH, HOSTING
+from efficiency.ui.drawing import show
+from efficiency.ui.host import arrivals
+from efficiency.ui.host.server import BENCH, HOSTING
+from efficiency.ui.link import params, state
+from efficiency.ui.markets import studies
 
 if TYPE_CHECKING:
     from streamlit.runtime.uploaded_file_manager import UploadedFile

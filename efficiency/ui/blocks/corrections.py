@@ -9,7 +9,8 @@ import streamlit as st
 from efficiency.data.files import ReadOptions, Stamp, ZeroVolume
 from efficiency.errors import EfficiencyError
 from efficiency.present.reading_labels import DATE_ORDERS, OPTIONS
-from efficiency.ui import params, show, state
+from efficiency.ui.drawing import show
+from efficiency.ui.link import params, state
 from efficiency.ui.view import View
 
 _ALL_FILES = "All files"

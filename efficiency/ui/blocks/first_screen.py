@@ -11,9 +11,11 @@ from efficiency.experiments.twins import enough_twins
 from efficiency.paper.stocks import CITATION
 from efficiency.present import answers
 from efficiency.present.answers import Answer
-from efficiency.ui import router, show, sources, state
-from efficiency.ui.later import later
-from efficiency.ui.server import HOSTING
+from efficiency.ui.drawing import show
+from efficiency.ui.drawing.later import later
+from efficiency.ui.host.server import HOSTING
+from efficiency.ui.link import navigation, state
+from efficiency.ui.markets import sources
 from efficiency.ui.view import View
 
 _OWN_PRICES = "own"
@@ -45,7 +47,7 @@ def _other_markets(view: View) -> None:
 
     def chosen(key: str) -> None:
         if key == _OWN_PRICES:
-            router.go_to("data")
+            navigation.go_to("data")
         else:
             sources.switch_to(key)
 

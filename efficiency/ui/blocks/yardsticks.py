@@ -18,7 +18,8 @@ from efficiency.present.twin_sentences import (
     twin_shares,
 )
 from efficiency.serving.study.finding import MOSCOW, NEW_YORK, SHIPPED
-from efficiency.ui import show, studies
+from efficiency.ui.drawing import show
+from efficiency.ui.markets import studies
 from efficiency.ui.view import View
 
 

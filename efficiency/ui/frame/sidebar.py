@@ -5,7 +5,11 @@ import streamlit as st
 
 from efficiency.analysis.months import years_within
 from efficiency.serving.catalog import Catalog, SourceName
-from efficiency.ui import limits, method_settings, params, show, sources, state
+from efficiency.ui.drawing import show
+from efficiency.ui.frame import method_settings
+from efficiency.ui.host import limits
+from efficiency.ui.link import params, state
+from efficiency.ui.markets import sources
 from efficiency.ui.view import View
 
 

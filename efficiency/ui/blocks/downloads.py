@@ -15,8 +15,9 @@ from efficiency.errors import EfficiencyError, LimitError
 from efficiency.paper.stocks import LAST_MONTH, PAPER_STOCKS
 from efficiency.runtime.plurals import counted
 from efficiency.serving.catalog import SourceName
-from efficiency.ui import show, sources
-from efficiency.ui.server import HOSTING
+from efficiency.ui.drawing import show
+from efficiency.ui.host.server import HOSTING
+from efficiency.ui.markets import sources
 
 _EXAMPLES = {Provider.MOEX: "SBER, GAZP", Provider.BINANCE: "BTCUSDT, ETHUSDT"}
 _TICKERS, _QUOTA, _MESSAGES = "download_tickers", "download_quota", "download_messages"

@@ -10,7 +10,7 @@ from typing import Any
 
 import streamlit as st
 
-from efficiency.ui.params import Param, T, fallback_note, read_query, write_query
+from efficiency.ui.link.params import Param, T, fallback_note, read_query, write_query
 
 
 @dataclass

@@ -1,0 +1,1 @@
+"""How and when things appear on a page."""

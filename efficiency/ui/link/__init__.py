@@ -1,0 +1,1 @@
+"""The view in the address bar: its parameters, their values, the pages, and Back."""
