@@ -19,6 +19,7 @@ from efficiency.cli.output import note, report_problems
 from efficiency.cli.terminal import progress_bar
 from efficiency.errors import SettingsError
 from efficiency.present.report import ReportChoices, render_report
+from efficiency.runtime.atomic_files import require_writable, write_whole
 from efficiency.serving.sectors import find_sectors
 from efficiency.serving.study.study import Study
 
@@ -42,8 +43,7 @@ def run(args: argparse.Namespace) -> int:
     # A slip of the hand must not put a report in the place of a price file.
     if args.output.suffix.lower() not in (".html", ".htm"):
         raise SettingsError(f"The report's name must end in .html, which {args.output} does not.")
-    if not args.output.parent.is_dir():
-        raise SettingsError(f"The folder {args.output.parent} for the report does not exist.")
+    require_writable(args.output)
     chosen = method_arguments(args)
     if study := study_in(args.paths, chosen["options"]):
         analysis, compare, choices = _from_study(study, args, chosen)
@@ -52,7 +52,7 @@ def run(args: argparse.Namespace) -> int:
     with progress_bar("Holding each stock against the others") as progress:
         forecasts = partial(forecast, args.paths, progress=progress, **chosen)
         page = render_report(analysis, forecasts, compare, choices)
-    args.output.write_text(page, encoding="utf-8")
+    write_whole(args.output, page.encode())
     note(f"Wrote {args.output}")
     return report_problems(analysis.problems)
 

@@ -8,7 +8,6 @@ import contextlib
 import hashlib
 import os
 import shutil
-import uuid
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -28,6 +27,7 @@ from efficiency.data.providers.names import (
     check_ticker,
 )
 from efficiency.errors import StoreError
+from efficiency.runtime.atomic_files import write_whole
 from efficiency.runtime.memory_cache import MEGABYTE
 
 FORMAT_VERSION = 1
@@ -151,7 +151,6 @@ class Store:
         if not (len(bars) and bars.lie_in(month) and _is_tidy(bars)):
             raise StoreError(f"Only tidy bars of {month} can be stored as {path.name}.")
         content = _parquet(Provider(provider), path.parent.name, bars)
-        temporary = path.with_name(f".{month}.{uuid.uuid4().hex}.tmp")
         with self._naming_failures("written"):
             path.parent.mkdir(parents=True, exist_ok=True)
             if path.exists():
@@ -159,15 +158,8 @@ class Store:
                     self.read(provider, ticker, month)  # refuses a newer version
                 except DamagedMonthError:
                     shutil.copyfile(path, path.with_name(f".{month}.damaged"))
-            try:
-                with temporary.open("xb") as file:
-                    file.write(content)
-                    file.flush()
-                    os.fsync(file.fileno())
-                self._marker(provider, ticker, month, "whole").unlink(missing_ok=True)
-                temporary.replace(path)
-            finally:
-                temporary.unlink(missing_ok=True)
+            self._marker(provider, ticker, month, "whole").unlink(missing_ok=True)
+            write_whole(path, content)
             self._marker(provider, ticker, month, "empty").unlink(missing_ok=True)
 
     def mark_empty(self, provider: str, ticker: str, month: str) -> None:
