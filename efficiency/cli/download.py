@@ -14,8 +14,8 @@ from efficiency.cli.output import add_format_option, note, write_table
 from efficiency.cli.terminal import progress_bar
 from efficiency.data.providers.download import Progress, download
 from efficiency.data.providers.job import Outcome
-from efficiency.data.providers.names import Provider
-from efficiency.data.providers.plan import DownloadPlan, last_finished_month, plan_download
+from efficiency.data.providers.plan import DownloadPlan, plan_download
+from efficiency.data.providers.registry import PROVIDERS
 from efficiency.errors import (
     NetworkError,
     NoDataInRangeError,
@@ -36,8 +36,9 @@ _STATUSES = {
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("provider", choices=[*map(str, Provider)])
-    add("tickers", nargs="*", metavar="TICKER", help="such as SBER, or BTCUSDT")
+    add("provider", choices=list(PROVIDERS))
+    examples = ", or ".join(each.example_tickers[0] for each in PROVIDERS.values())
+    add("tickers", nargs="*", metavar="TICKER", help=f"such as {examples}")
     add("--from", dest="first", metavar="YYYY-MM", help="the first month")
     add("--to", dest="last", metavar="YYYY-MM", help="the last month (default: the last finished)")
     add(
@@ -77,18 +78,18 @@ def run(options: argparse.Namespace) -> int:
 
 
 def _plan(options: argparse.Namespace) -> DownloadPlan:
-    provider = Provider(options.provider)
+    provider = PROVIDERS[options.provider]
     tickers, first, last = options.tickers, options.first, options.last
     if options.paper:
-        if provider is not Provider.MOEX:
+        if not provider.hours.in_moscow:
             raise SettingsError("The paper's stocks come from moex.")
         tickers, first, last = [*tickers, *PAPER_STOCKS], first or FIRST_MONTH, last or LAST_MONTH
     if not (tickers and first):
         raise SettingsError(
             "Name the tickers and the first month (--from YYYY-MM), or use --paper."
         )
-    last = last or max(first, last_finished_month(provider))
-    return plan_download(provider, tickers, first, last, refresh=options.refresh)
+    last = last or max(first, provider.last_finished_month())
+    return plan_download(provider.name, tickers, first, last, refresh=options.refresh)
 
 
 def _row(outcome: Outcome) -> dict[str, object]:
@@ -103,8 +104,8 @@ def _row(outcome: Outcome) -> dict[str, object]:
 
 
 def _analyze_line(plan: DownloadPlan, tickers: list[str]) -> str:
-    folders = [plan.store.folder(plan.provider, ticker) for ticker in tickers]
-    stored = {item.ticker for item in plan.store.listing() if item.provider is plan.provider}
+    folders = [plan.store.folder(plan.provider.name, ticker) for ticker in tickers]
+    stored = {item.ticker for item in plan.store.listing() if item.provider == plan.provider.name}
     if len(tickers) > 1 and stored == set(tickers):
         folders = [folders[0].parent]
     words = ["efficiency", "analyze", *map(str, folders), "--hours", plan.provider.hours.name]

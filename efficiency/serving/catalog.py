@@ -15,7 +15,7 @@ from efficiency.analysis.reading_summary import Inspection, inspect_loaded
 from efficiency.data.files import Batch, Loaded, ReadOptions, Upload, plan_reading
 from efficiency.data.hours import MINUTES_PER_DAY, MOEX
 from efficiency.data.prices import Prices
-from efficiency.data.providers.names import Provider
+from efficiency.data.providers.registry import PROVIDERS
 from efficiency.data.providers.store import Store
 from efficiency.data.simulated import (
     Spell,
@@ -150,12 +150,12 @@ def store_catalog(source: SourceName, store: Store) -> Catalog:
     stocks = []
     for each in store.listing():
         if each.provider == source:
-            hours = each.provider.hours
+            hours = PROVIDERS[source].hours
             days = 30 if hours.length == MINUTES_PER_DAY else 21
             load = partial(store.load, each.provider, each.ticker)
             span, bars = (each.months[0], each.months[-1]), len(each.months) * days * hours.length
             stocks.append(Stock(each.ticker, each.fingerprint, span, bars, load, (1, hours)))
-    return _real_catalog(source, [_Listing(tuple(stocks), (), (), (Provider(source).terms,))])
+    return _real_catalog(source, [_Listing(tuple(stocks), (), (), (PROVIDERS[source].terms,))])
 
 
 def folder_fingerprint(folder: Path) -> Hashable:

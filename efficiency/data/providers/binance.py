@@ -11,11 +11,12 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from efficiency.data.hours import ROUND_THE_CLOCK
 from efficiency.data.providers.bars import Bars
-from efficiency.data.providers.client import BadReply, Client
+from efficiency.data.providers.client import BadReply
 from efficiency.data.providers.gaps import Gap
-from efficiency.data.providers.names import Provider, describe_months, month_range, shift_month
-from efficiency.data.providers.plan import last_finished_month
+from efficiency.data.providers.months import describe_months, month_range, shift_month
+from efficiency.data.providers.provider import Feed, Provider
 from efficiency.errors import DownloadError, NoDataInRangeError, UnknownTickerError
 from efficiency.runtime.threads import map_in_order
 
@@ -27,10 +28,7 @@ _CHECKSUM_BYTES_AT_MOST = 4096
 _SMALLEST_MICROSECONDS = 10**14
 
 
-class BinanceFeed:
-    def __init__(self, client: Client, ticker: str, months: tuple[str, ...]) -> None:
-        self._client, self._ticker = client, ticker
-
+class BinanceFeed(Feed):
     def fetch(self, month: str, advance: Callable[[float], None]) -> Bars | None:
         archive = self._client.persist(self._ticker, partial(self._verified_archive, month))
         if archive is None:
@@ -42,8 +40,7 @@ class BinanceFeed:
 
     def explain_absence(self, months: tuple[str, ...]) -> DownloadError:
         """The archives have no index, so the only sign of a symbol is some other month of it."""
-        provider = Provider.BINANCE
-        newest_first = month_range(provider.first_month, last_finished_month(provider))[::-1]
+        newest_first = month_range(PROVIDER.first_month, PROVIDER.last_finished_month())[::-1]
         # A coarse pass first finds most symbols that are no longer traded in a few requests.
         ordered = dict.fromkeys(newest_first[:2] + newest_first[::12] + newest_first)
         others = [month for month in ordered if month not in months]
@@ -60,7 +57,7 @@ class BinanceFeed:
         )
 
     def notes(self, fetched: tuple[str, ...], absent: tuple[str, ...]) -> list[str]:
-        latest = last_finished_month(Provider.BINANCE)
+        latest = PROVIDER.last_finished_month()
         if latest not in absent:
             return []
         return [f"{latest} may not be published yet: a month comes out early in the next one."]
@@ -71,11 +68,8 @@ class BinanceFeed:
             return not self._is_published(shift_month(month, -1))
         following = shift_month(month, 1)
         # The latest month may be absent only because it is not out yet.
-        overdue = following < last_finished_month(Provider.BINANCE)
+        overdue = following < PROVIDER.last_finished_month()
         return gap.at_end and overdue and not self._is_published(following)
-
-    def price_ratio(self, month: str, stored: Bars) -> float:
-        return 1.0  # archives are never adjusted
 
     def _is_published(self, month: str) -> bool:
         return self._client.persist(self._ticker, partial(self._checksum, month)) is not None
@@ -102,6 +96,22 @@ class BinanceFeed:
 
     def _path(self, month: str) -> str:
         return f"/data/spot/monthly/klines/{self._ticker}/1m/{self._ticker}-1m-{month}.zip"
+
+
+PROVIDER = Provider(
+    name="binance",
+    label="Binance",
+    default_url="https://data.binance.vision",
+    feed=BinanceFeed,
+    hours=ROUND_THE_CLOCK,
+    terms="Binance licenses its data, and charts made from them, under CC BY-NC-SA 4.0: name "
+    "Binance, make no commercial use, and share alike. Its terms forbid hosting the data.",
+    credit="Binance (CC BY-NC-SA 4.0)",
+    first_month="2017-07",
+    example_tickers=("BTCUSDT", "ETHUSDT"),
+    cuts_months_short=True,
+    requests_per_month=2,
+)
 
 
 def parse_archive(archive: bytes) -> Bars:

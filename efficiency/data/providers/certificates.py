@@ -4,7 +4,7 @@ import os
 import ssl
 from pathlib import Path
 
-from efficiency.data.providers.names import Provider
+from efficiency.data.providers.service import Service
 from efficiency.errors import DownloadError, SettingsError
 
 # OpenSSL's reasons. Other systems give others, and get the general advice.
@@ -15,13 +15,14 @@ class CertificateError(DownloadError):
     """The provider's certificate was refused. Another attempt would do no better."""
 
 
-def trusting_context(provider: Provider) -> ssl.SSLContext:
+def trusting_context(service: Service) -> ssl.SSLContext:
     """It trusts the system's authorities, and those in this provider's own CA file."""
     import truststore
 
+    setting = service.setting("CA_FILE")
     context = truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
     context.minimum_version = ssl.TLSVersion.TLSv1_2
-    if name := os.environ.get(_setting(provider), "").strip():
+    if name := os.environ.get(setting, "").strip():
         try:
             path = Path(name).expanduser()
             content = path.read_bytes()
@@ -31,40 +32,35 @@ def trusting_context(provider: Provider) -> ssl.SSLContext:
                 context.load_verify_locations(cadata=content)
         except (ssl.SSLError, ValueError) as error:
             raise SettingsError(
-                f"The file that {_setting(provider)} names holds no certificate in PEM or DER form."
+                f"The file that {setting} names holds no certificate in PEM or DER form."
             ) from error
         except OSError as error:
             raise SettingsError(
-                f"The file that {_setting(provider)} names cannot be read: {error.strerror}."
+                f"The file that {setting} names cannot be read: {error.strerror}."
             ) from error
     return context
 
 
-def refusal(provider: Provider, name: str, error: BaseException | None) -> CertificateError | None:
+def refusal(service: Service, name: str, error: BaseException | None) -> CertificateError | None:
     """The error for the user, if a certificate is what lies behind a failed connection."""
     while error is not None and not isinstance(error, ssl.SSLCertVerificationError):
         error = error.__cause__ or error.__context__
     if error is None:
         return None
     code, reason = getattr(error, "verify_code", None), getattr(error, "verify_message", error)
+    setting = service.setting("CA_FILE")
     if code in _OUT_OF_DATE:
         remedy = "Check this computer's date. If it is right, the provider has to renew it."
     elif code in _OF_ANOTHER_HOST:
-        remedy = f"Check EFFICIENCY_{provider.name}_URL, and any proxy or sign-in page on the way."
-    elif os.environ.get(_setting(provider), "").strip():
-        remedy = f"The file that {_setting(provider)} names lacks the authority that signed it."
+        remedy = f"Check {service.setting('URL')}, and any proxy or sign-in page on the way."
+    elif os.environ.get(setting, "").strip():
+        remedy = f"The file that {setting} names lacks the authority that signed it."
     else:
         remedy = (
             "If you trust the authority that signed it, save that authority's certificate as a "
-            f"file, and set {_setting(provider)} to the file's path. It counts for this provider "
-            "alone."
-        )
-        if provider is Provider.MOEX:
-            remedy += " The exchange is reported to use the “Russian Trusted Root CA”."
+            f"file, and set {setting} to the file's path. It counts for this provider "
+            f"alone. {service.certificate_hint}"
+        ).rstrip()
     return CertificateError(
         f"The certificate of {name} is not trusted: {str(reason).rstrip('.')}. {remedy}"
     )
-
-
-def _setting(provider: Provider) -> str:
-    return f"EFFICIENCY_{provider.name}_CA_FILE"

@@ -1,6 +1,5 @@
 """Polite, patient and bounded HTTP requests to one provider, from several threads."""
 
-import os
 import threading
 import time
 from collections.abc import Callable, Mapping
@@ -10,17 +9,13 @@ from urllib.parse import urlsplit
 
 from efficiency import __version__
 from efficiency.data.providers.certificates import CertificateError, refusal, trusting_context
-from efficiency.data.providers.names import Provider
-from efficiency.errors import DownloadError, NetworkError, SettingsError
+from efficiency.data.providers.service import Service
+from efficiency.errors import DownloadError, NetworkError
 
 if TYPE_CHECKING:
     import requests
 
 _Result = TypeVar("_Result")
-DEFAULT_URLS = {
-    Provider.MOEX: "https://iss.moex.com",
-    Provider.BINANCE: "https://data.binance.vision",
-}
 _LONGEST_RETRY_AFTER = 120
 # A host that has never let us connect is most likely out of reach, and the user should know soon.
 _ATTEMPTS_TO_CONNECT = 3
@@ -60,29 +55,15 @@ class _NoConnection(_NoReply):
     pass
 
 
-def base_url(provider: Provider) -> str:
-    """The operator's address for the provider. A visitor of the dashboard cannot set it."""
-    variable = f"EFFICIENCY_{provider.name}_URL"
-    url = os.environ.get(variable, "").strip() or DEFAULT_URLS[provider]
-    try:
-        parts = urlsplit(url)
-        usable = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
-    except ValueError:
-        usable = False
-    if not usable or "?" in url or "#" in url:
-        raise SettingsError(f"{variable} must be an address such as {DEFAULT_URLS[provider]}.")
-    return url.rstrip("/")
-
-
 class Client:
-    def __init__(self, provider: Provider, manners: Manners) -> None:
+    def __init__(self, service: Service, manners: Manners) -> None:
         self.manners = manners
-        self._provider = provider
-        self._base = base_url(provider)
-        self._name = f"{provider.label} ({urlsplit(self._base).hostname})"
+        self._service = service
+        self._base = service.base_url()
+        self._name = f"{service.label} ({urlsplit(self._base).hostname})"
         self._stop = threading.Event()
         self._guard = threading.Lock()
-        self._idle: list[requests.Session] = [_new_session(provider)]
+        self._idle: list[requests.Session] = [_new_session(service)]
         self._refused: CertificateError | None = None
         self._next_start = 0.0
         self._connected = False
@@ -131,7 +112,7 @@ class Client:
 
         self._take_turn()
         with self._guard:
-            session = self._idle.pop() if self._idle else _new_session(self._provider)
+            session = self._idle.pop() if self._idle else _new_session(self._service)
         timeouts = (self.manners.timeout / 3, self.manners.timeout)
         try:
             with session.get(
@@ -140,7 +121,7 @@ class Client:
                 self._connected = True
                 return self._body(reply, limit) if self._has_body(reply) else None
         except requests.exceptions.SSLError as error:
-            if refused := refusal(self._provider, self._name, error):
+            if refused := refusal(self._service, self._name, error):
                 self._refused = refused
                 raise refused from error
             raise _NoReply("no secure connection could be made") from error
@@ -209,7 +190,7 @@ class Client:
         return error
 
 
-def _new_session(provider: Provider) -> "requests.Session":
+def _new_session(service: Service) -> "requests.Session":
     import requests
 
     class Session(requests.Session):
@@ -218,7 +199,7 @@ def _new_session(provider: Provider) -> "requests.Session":
             return None
 
     # One for each session, since a context makes its connections one at a time.
-    context = trusting_context(provider)
+    context = trusting_context(service)
 
     class Adapter(requests.adapters.HTTPAdapter):
         # Unlike a pool's own arguments, these also hold through a proxy.

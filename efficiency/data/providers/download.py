@@ -80,7 +80,7 @@ class _Run:
     """The threads are daemons, unlike an executor's: a silent provider must not hold up an exit."""
 
     def __init__(self, plan: DownloadPlan, client: Client) -> None:
-        self.jobs = [TickerJob(plan, ticker, client) for ticker in plan.tickers]
+        self.jobs = [TickerJob(plan, ticker, client) for ticker in plan.months]
         self._plan, self._client = plan, client
         self._waiting: queue.SimpleQueue[_Task | None] = queue.SimpleQueue()
         self._finished: queue.SimpleQueue[_Task | BaseException] = queue.SimpleQueue()

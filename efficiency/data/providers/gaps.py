@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from efficiency.data.providers.names import Provider, shift_month
-from efficiency.data.providers.store import Store
+from efficiency.data.providers.months import shift_month
 from efficiency.runtime.arrays import Times
 
 _MINUTE = np.timedelta64(1, "m")
@@ -39,10 +38,3 @@ def find_gaps(month: str, minutes: Times) -> list[Gap]:
         Gap(edges[at] + _MINUTE, edges[at + 1] - _MINUTE, at == 0, at == len(allowed) - 1)
         for at in np.flatnonzero(np.diff(edges) - _MINUTE > allowed).tolist()
     ]
-
-
-def stored_gaps(store: Store, provider: Provider, ticker: str, month: str) -> list[Gap]:
-    """Those of a stored month that the provider may yet fill."""
-    if not provider.cuts_months_short or store.is_whole(provider, ticker, month):
-        return []
-    return find_gaps(month, store.read(provider, ticker, month).begin)

@@ -2,20 +2,16 @@
 
 import contextlib
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from efficiency.data.providers.bars import Bars
-from efficiency.data.providers.binance import BinanceFeed
 from efficiency.data.providers.client import Client
-from efficiency.data.providers.feed import Feed
-from efficiency.data.providers.gaps import Gap, find_gaps, stored_gaps
-from efficiency.data.providers.moex import MoexFeed
-from efficiency.data.providers.names import Provider, describe_months
+from efficiency.data.providers.gaps import Gap, find_gaps
+from efficiency.data.providers.months import describe_months
 from efficiency.data.providers.plan import DownloadPlan
-from efficiency.data.providers.renamings import former_code_notes
+from efficiency.data.providers.provider import Feed
 from efficiency.data.providers.store import DamagedMonthError
 from efficiency.errors import (
     DownloadError,
@@ -27,10 +23,6 @@ from efficiency.errors import (
 )
 from efficiency.runtime.arrays import Times
 
-_FEEDS: dict[Provider, Callable[[Client, str, tuple[str, ...]], Feed]] = {
-    Provider.MOEX: MoexFeed,
-    Provider.BINANCE: BinanceFeed,
-}
 _FAILED_MONTHS_BEFORE_GIVING_UP = 3
 
 
@@ -60,8 +52,8 @@ class TickerJob:
         self.missing: tuple[str, ...] = ()
         self.fetched: list[str] = []
         self.under_way: dict[str, float] = {}
-        self._plan, self._client = plan, client
-        self._store, self._place = plan.store, (plan.provider, ticker)
+        self._plan, self._months, self._client = plan, plan.months[ticker], client
+        self._store, self._place = plan.store, (plan.provider.name, ticker)
         self._feed: Feed | None = None
         self._stored: list[str] = []
         self._absent: list[str] = []
@@ -73,9 +65,9 @@ class TickerJob:
 
     def prepare(self) -> None:
         try:
-            missing = tuple(month for month in self._plan.months if not self._is_settled(month))
+            missing = tuple(month for month in self._months if not self._is_settled(month))
             if missing:
-                self._feed = _FEEDS[self._plan.provider](self._client, self.ticker, missing)
+                self._feed = self._plan.provider.feed(self._client, self.ticker, missing)
                 self._check_for_adjustment(self._feed)
             self.missing = missing
         except EfficiencyError as error:
@@ -98,21 +90,21 @@ class TickerJob:
             self.under_way.pop(month, None)
 
     def conclude(self) -> None:
-        if self._absent and self._plan.provider is Provider.MOEX:
-            self._notes += former_code_notes(self._client, self.ticker, tuple(self._absent))
+        provider = self._plan.provider
+        if self._absent:
+            self._notes += provider.feed.where_else(self._client, self.ticker, tuple(self._absent))
         if not self._plan.refresh:
             self._keep_short_months()
         if self._errors or self.fetched or self._stored:
             return
-        months = self._plan.months
         try:
+            explained = None
             if self._feed and not self._store.months(*self._place):
-                self._errors[""] = self._feed.explain_absence(months)
-            else:
-                self._errors[""] = NoDataInRangeError(
-                    f"{self._plan.provider.label} has no minutes of {self.ticker} "
-                    f"in {describe_months(months)}."
-                )
+                explained = self._feed.explain_absence(self._months)
+            self._errors[""] = explained or NoDataInRangeError(
+                f"{provider.label} has no minutes of {self.ticker} "
+                f"in {describe_months(self._months)}."
+            )
         except EfficiencyError as error:
             self._errors[""] = error
 
@@ -120,7 +112,7 @@ class TickerJob:
         fetched, stored, absent = (
             tuple(sorted(months)) for months in (self.fetched, self._stored, self._absent)
         )
-        failed = tuple(sorted(set(self._plan.months).difference(fetched, stored, absent)))
+        failed = tuple(sorted(set(self._months).difference(fetched, stored, absent)))
         notes = list(self._notes)
         for month in sorted(self._damaged):
             result = "has been" if month in fetched + stored else "could not be"
@@ -149,7 +141,7 @@ class TickerJob:
             except DamagedMonthError:
                 self._damaged.add(month)
                 return False
-            if gaps := stored_gaps(self._store, *self._place, month):
+            if gaps := self._store.gaps(*self._place, month):
                 self._gaps[month] = gaps
                 return False
             self._gaps.pop(month, None)
@@ -213,7 +205,7 @@ class TickerJob:
         """A stored month is still there to be used when asking for its rest has failed."""
         kept = tuple(set(self._gaps).difference(self.fetched, self._stored))
         self._stored += kept
-        if set(self._plan.months) == {*self.fetched, *self._stored, *self._absent}:
+        if set(self._months) == {*self.fetched, *self._stored, *self._absent}:
             reasons = [self._errors.pop(month) for month in sorted(kept) if month in self._errors]
             if reasons:
                 self._notes.append(f"{describe_months(kept)} stayed as stored. {reasons[0]}")
@@ -221,7 +213,7 @@ class TickerJob:
     def _check_for_adjustment(self, feed: Feed) -> None:
         """Old months that were stored before a split would not fit those fetched after it."""
         stored = self._store.months(*self._place)
-        replaced = self._plan.months if self._plan.refresh else ()
+        replaced = self._months if self._plan.refresh else ()
         staying = [month for month in stored if month not in self._damaged.union(replaced)]
         if not staying:
             return
@@ -234,6 +226,6 @@ class TickerJob:
             self._notes.append(
                 f"The prices of {staying[0]} are now {ratio:.4g} times the stored ones, probably "
                 "adjusted for a split, so old and new months do not fit together. To renew the old "
-                f"ones: efficiency download {self._plan.provider} {self.ticker} "
+                f"ones: efficiency download {self._plan.provider.name} {self.ticker} "
                 f"--from {staying[0]} --to {staying[-1]} --refresh"
             )

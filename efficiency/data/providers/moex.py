@@ -3,19 +3,21 @@
 import json
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
 
+from efficiency.data.hours import MOEX
 from efficiency.data.providers.bars import NO_BARS, Bars, join_bars
 from efficiency.data.providers.client import BadReply, Client
-from efficiency.data.providers.gaps import Gap
-from efficiency.data.providers.names import check_month, describe_months, shift_month
+from efficiency.data.providers.months import MONTH, check_month, describe_months, shift_month
+from efficiency.data.providers.provider import Feed, Provider
 from efficiency.errors import DownloadError, NoDataInRangeError, UnknownTickerError
 
 # The market's path, not a board's: some shares changed their board in 2014.
 _SHARES = "/iss/engines/stock/markets/shares/securities"
+_CHANGES = "/iss/history/engines/stock/markets/shares/securities/changeover.json"
 _REPLY_BYTES_AT_MOST = 2_000_000
 _MONTH_ROWS_AT_MOST = 4 * 31 * 1440  # every minute, on four boards
 _FAR_FUTURE = "2099-12"
@@ -31,9 +33,9 @@ class _Security:
     span: tuple[str, str] | None
 
 
-class MoexFeed:
+class MoexFeed(Feed):
     def __init__(self, client: Client, ticker: str, months: tuple[str, ...]) -> None:
-        self._client, self._ticker = client, ticker
+        super().__init__(client, ticker, months)
         self._own = self._look_up(ticker)
         code, self._former_until = FORMER_CODES.get(ticker, ("", ""))
         self._former = self._look_up(code) if min(months) <= self._former_until else None
@@ -66,8 +68,24 @@ class MoexFeed:
             return []
         return [f"{describe_months(months)} came from its former code, {self._former.code}."]
 
-    def lies_outside_trading(self, month: str, gap: Gap) -> bool:
-        return True  # its pages run to a month's end, so a gap is a time without trades
+    @staticmethod
+    def where_else(client: Client, ticker: str, absent: tuple[str, ...]) -> list[str]:
+        """A note for each earlier code whose time holds some of the ``absent`` months."""
+        codes, code = [], ticker
+        for month, old, new in sorted(_changes(client), reverse=True):
+            if new == code:
+                codes.append((old, month))
+                code = old
+        notes = []
+        for (old, until), (_, since) in zip(codes, [*codes, ("", "")][1:], strict=True):
+            months = tuple(month for month in absent if since <= month <= until)
+            # The download itself has looked under a code that it knows.
+            if months and old != FORMER_CODES.get(ticker, ("",))[0]:
+                notes.append(
+                    f"Its code was {old} until {until}, so download {old} for "
+                    f"{describe_months(months)}."
+                )
+        return notes
 
     def price_ratio(self, month: str, stored: Bars) -> float:
         code = self._former.code if self._former and month < self._former_until else self._ticker
@@ -79,16 +97,15 @@ class MoexFeed:
     def _look_up(self, code: str) -> _Security | None:
         span = self._client.persist(self._ticker, partial(self._span, code))
         describe = partial(
-            ask_for_table, self._client, f"/iss/securities/{code}.json", "description", {}
+            _ask_for_table, self._client, f"/iss/securities/{code}.json", "description", {}
         )
         if span is None and not self._client.persist(self._ticker, describe):
             return None
         return _Security(code, span)
 
     def _span(self, code: str) -> tuple[str, str] | None:
-        rows = (
-            ask_for_table(self._client, f"{_SHARES}/{code}/candleborders.json", "borders", {}) or []
-        )
+        path = f"{_SHARES}/{code}/candleborders.json"
+        rows = _ask_for_table(self._client, path, "borders", {}) or []
         try:
             ends = [
                 check_month(row[end][:7])
@@ -157,7 +174,7 @@ class MoexFeed:
             "start": str(start),
             "candles.columns": "begin,close,volume",
         }
-        rows = ask_for_table(self._client, f"{_SHARES}/{code}/candles.json", "candles", query)
+        rows = _ask_for_table(self._client, f"{_SHARES}/{code}/candles.json", "candles", query)
         if rows is None:
             raise BadReply("has no candles at their usual address (HTTP 404)")
         page = parse_candles(rows)
@@ -167,7 +184,40 @@ class MoexFeed:
         return page
 
 
-def ask_for_table(
+PROVIDER = Provider(
+    name="moex",
+    label="Moscow Exchange",
+    default_url="https://iss.moex.com",
+    certificate_hint="The exchange is reported to use the “Russian Trusted Root CA”.",
+    feed=MoexFeed,
+    hours=MOEX,
+    terms="Passing Moscow Exchange's prices on needs an agreement with the exchange.",
+    credit="Moscow Exchange",
+    first_month="2011-12",
+    example_tickers=("SBER", "GAZP"),
+    requests_per_month=26,  # a liquid share fills 22 to 34 pages
+    seconds_per_request=0.3,
+)
+
+
+@lru_cache(maxsize=1)  # once for all the tickers of a download
+def _changes(client: Client) -> list[tuple[str, str, str]]:
+    """Each change's date, old code and new code. They are only hints, so one attempt will do."""
+    try:
+        rows = _ask_for_table(client, _CHANGES, "changeover", {}) or []
+    except (BadReply, DownloadError):
+        return []
+    cells = (
+        [str(row.get(name)) for name in ("action_date", "old_secid", "new_secid")] for row in rows
+    )
+    return [
+        (date[:7], old, new)
+        for date, old, new in cells
+        if MONTH.fullmatch(date[:7]) and PROVIDER.ticker_pattern.fullmatch(old) and old != new
+    ]
+
+
+def _ask_for_table(
     client: Client, path: str, name: str, query: Mapping[str, str]
 ) -> list[dict[str, Any]] | None:
     body = client.get(path, _REPLY_BYTES_AT_MOST, {"iss.meta": "off", "iss.only": name, **query})

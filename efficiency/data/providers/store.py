@@ -18,14 +18,9 @@ import platformdirs
 
 from efficiency.data.prices import Prices
 from efficiency.data.providers.bars import Bars, join_bars
-from efficiency.data.providers.names import (
-    MONTH,
-    TICKER,
-    Provider,
-    check_month,
-    check_provider,
-    check_ticker,
-)
+from efficiency.data.providers.gaps import Gap, find_gaps
+from efficiency.data.providers.months import MONTH, check_month, month_range
+from efficiency.data.providers.registry import PROVIDERS, provider_named
 from efficiency.errors import StoreError
 from efficiency.runtime.atomic_files import write_whole
 from efficiency.runtime.memory_cache import MEGABYTE
@@ -41,11 +36,15 @@ class DamagedMonthError(StoreError):
 
 @dataclass(frozen=True)
 class StoredTicker:
-    """``fingerprint`` changes whenever one of the months is added, replaced or removed."""
+    """``fingerprint`` changes whenever one of the months is added, replaced or removed.
 
-    provider: Provider
+    ``missing`` are the months between the stored ones, except those known to have had no trade.
+    """
+
+    provider: str
     ticker: str
     months: tuple[str, ...]
+    missing: tuple[str, ...]
     fingerprint: str
 
 
@@ -64,16 +63,16 @@ class Store:
         self.root = Path(root).expanduser().absolute()
 
     def folder(self, provider: str, ticker: str) -> Path:
-        return self.root / check_provider(provider) / check_ticker(ticker)
+        return self.root / provider / provider_named(provider).check_ticker(ticker)
 
     def listing(self) -> tuple[StoredTicker, ...]:
         """Every ticker that has a month. It opens no file."""
         with self._naming_failures("read"):
             found = [
-                self._describe(provider, name)
-                for provider in Provider
-                for name in _names(self.root / provider)
-                if TICKER.fullmatch(name)
+                self._describe(name, ticker)
+                for name, provider in PROVIDERS.items()
+                for ticker in _names(self.root / name)
+                if provider.ticker_pattern.fullmatch(ticker)
             ]
         return tuple(stored for stored in found if stored.months)
 
@@ -84,10 +83,13 @@ class Store:
         """The months that are known to have had no trade."""
         return self._months_named(self.folder(provider, ticker), ".", ".empty")
 
-    def is_whole(self, provider: str, ticker: str, month: str) -> bool:
-        """Whether a stored month is known to hold all that the provider will ever have."""
+    def gaps(self, provider: str, ticker: str, month: str) -> list[Gap]:
+        """The gaps in a stored month that the provider may yet fill."""
         with self._naming_failures("read"):
-            return self._marker(provider, ticker, month, "whole").exists()
+            is_whole = self._marker(provider, ticker, month, "whole").exists()
+        if is_whole or not provider_named(provider).cuts_months_short:
+            return []
+        return find_gaps(month, self.read(provider, ticker, month).begin)
 
     def require_room(self) -> None:
         if self._megabytes is None:
@@ -105,12 +107,12 @@ class Store:
 
     def load(self, provider: str, ticker: str) -> Prices:
         """All stored months of one ticker."""
-        provider, ticker = check_provider(provider), check_ticker(ticker)
+        source, ticker = provider_named(provider), self.folder(provider, ticker).name
         months = self.months(provider, ticker)
         if not months:
-            raise StoreError(f"No month of {ticker} from {provider.label} is stored.")
+            raise StoreError(f"No month of {ticker} from {source.label} is stored.")
         bars = join_bars([self.read(provider, ticker, month) for month in months])
-        return Prices(ticker, bars.begin, bars.close, hours=provider.hours)
+        return Prices(ticker, bars.begin, bars.close, hours=source.hours)
 
     def read(self, provider: str, ticker: str, month: str) -> Bars:
         import pyarrow as pa
@@ -128,7 +130,7 @@ class Store:
                     f"{FORMAT_VERSION}. Upgrade market-efficiency; the file was left as it is."
                 )
             table = file.read(use_threads=False)
-            begin = table["begin"].to_pandas().dt.tz_convert(Provider(provider).hours.zone)
+            begin = table["begin"].to_pandas().dt.tz_convert(PROVIDERS[provider].hours.zone)
             bars = Bars(
                 begin.dt.tz_localize(None).to_numpy().astype("datetime64[m]"),
                 np.asarray(table["close"], dtype=np.float64),
@@ -150,7 +152,7 @@ class Store:
         path = self._path(provider, ticker, month)
         if not (len(bars) and bars.lie_in(month) and _is_tidy(bars)):
             raise StoreError(f"Only tidy bars of {month} can be stored as {path.name}.")
-        content = _parquet(Provider(provider), path.parent.name, bars)
+        content = _parquet(PROVIDERS[provider].hours.zone, path.parent.name, bars)
         with self._naming_failures("written"):
             path.parent.mkdir(parents=True, exist_ok=True)
             if path.exists():
@@ -211,7 +213,7 @@ class Store:
             stem for name, stem in stems if MONTH.fullmatch(stem) and name == prefix + stem + suffix
         )
 
-    def _describe(self, provider: Provider, ticker: str) -> StoredTicker:
+    def _describe(self, provider: str, ticker: str) -> StoredTicker:
         folder = self.root / provider / ticker
         files = {}
         for month in self._months_named(folder, "", ".parquet"):
@@ -219,7 +221,10 @@ class Store:
                 status = (folder / f"{month}.parquet").stat()
                 files[month] = (status.st_size, status.st_mtime_ns, status.st_ino)
         fingerprint = hashlib.sha256(ascii((str(folder), files)).encode()).hexdigest()
-        return StoredTicker(provider, ticker, tuple(files), fingerprint)
+        span = month_range(min(files), max(files)) if files else ()
+        known = {*files, *self._months_named(folder, ".", ".empty")}
+        missing = tuple(month for month in span if month not in known)
+        return StoredTicker(provider, ticker, tuple(files), missing, fingerprint)
 
     @contextlib.contextmanager
     def _naming_failures(self, verb: str) -> Iterator[None]:
@@ -244,13 +249,13 @@ def _is_tidy(bars: Bars) -> bool:
     return bool(rising and (np.isfinite(bars.close) & (bars.close > 0)).all())
 
 
-def _parquet(provider: Provider, ticker: str, bars: Bars) -> bytes:
+def _parquet(zone: str | None, ticker: str, bars: Bars) -> bytes:
     import pyarrow as pa
     import pyarrow.parquet as pq
 
     # The one hour that Moscow's clocks repeated fell on a Sunday night: either reading will do.
     begin = pd.DatetimeIndex(bars.begin.astype("datetime64[ms]")).tz_localize(
-        provider.hours.zone, ambiguous=np.ones(len(bars), dtype=bool)
+        zone, ambiguous=np.ones(len(bars), dtype=bool)
     )
     table = pa.table(
         {

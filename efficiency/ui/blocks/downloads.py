@@ -8,18 +8,17 @@ import streamlit as st
 
 from efficiency.data.providers.download import Progress, download
 from efficiency.data.providers.job import Outcome
-from efficiency.data.providers.names import Provider, month_range, shift_month
-from efficiency.data.providers.plan import DownloadPlan, last_finished_month, plan_download
+from efficiency.data.providers.months import month_range, shift_month
+from efficiency.data.providers.plan import DownloadPlan, plan_download
+from efficiency.data.providers.registry import PROVIDERS
 from efficiency.data.providers.store import Store
 from efficiency.errors import EfficiencyError, LimitError
 from efficiency.paper.stocks import LAST_MONTH, PAPER_STOCKS
 from efficiency.runtime.plurals import counted
-from efficiency.serving.catalog import SourceName
 from efficiency.ui.drawing import show
 from efficiency.ui.host.server import HOSTING
 from efficiency.ui.markets import sources
 
-_EXAMPLES = {Provider.MOEX: "SBER, GAZP", Provider.BINANCE: "BTCUSDT, ETHUSDT"}
 _TICKERS, _QUOTA, _MESSAGES = "download_tickers", "download_quota", "download_messages"
 # The provider sees one client, however many visitors there are.
 _ONE_AT_A_TIME = threading.Lock()
@@ -34,39 +33,40 @@ class _Quota:
 
 
 def form() -> None:
-    provider = st.segmented_control(
+    name = st.segmented_control(
         "Provider",
-        list(Provider),
-        default=Provider.MOEX,
+        list(PROVIDERS),
+        default=next(iter(PROVIDERS)),
         required=True,
-        format_func=lambda each: each.label,
-        help="Moscow Exchange has shares, and Binance has coins. Neither needs an account.",
+        format_func=lambda each: PROVIDERS[each].label,
+        help="Where the prices come from. You need no account.",
     )
+    provider = PROVIDERS[name]
     st.caption(show.plain(provider.terms))
     text = st.text_input(
         "Tickers",
-        key=f"{_TICKERS}_{provider}",
-        placeholder=_EXAMPLES[provider],
+        key=f"{_TICKERS}_{name}",
+        placeholder=", ".join(provider.example_tickers),
         max_chars=2000,
         help="The provider's short names, with commas or spaces between them.",
     )
-    if provider is Provider.MOEX:
+    if provider.hours.in_moscow:
         st.button(
             "Use the paper's 18 stocks",
             type="tertiary",
             icon=":material/playlist_add:",
             on_click=st.session_state.update,
-            args=({f"{_TICKERS}_{provider}": ", ".join(PAPER_STOCKS)},),
+            args=({f"{_TICKERS}_{name}": ", ".join(PAPER_STOCKS)},),
         )
-    months = month_range(provider.first_month, last_finished_month(provider))
-    last = LAST_MONTH if provider is Provider.MOEX else months[-1]
+    months = month_range(provider.first_month, provider.last_finished_month())
+    last = LAST_MONTH if provider.hours.in_moscow else months[-1]
     row = st.container(horizontal=True, wrap=False)
     first = row.selectbox(
         "From", months, months.index(shift_month(last, -1)), help="The first month to fetch."
     )
     last = row.selectbox("To", months, months.index(last), help="The last month to fetch.")
 
-    plan = _plan(provider, text, first, last) if text.strip() else None
+    plan = _plan(name, text, first, last) if text.strip() else None
     # Never disabled: the click itself is what sends tickers that have just been typed.
     if st.button("Download", type="primary", icon=":material/download:"):
         if plan:
@@ -77,7 +77,7 @@ def form() -> None:
         (st.error if failed else st.success)(show.plain(message))
 
 
-def _plan(provider: Provider, text: str, first: str, last: str) -> DownloadPlan | None:
+def _plan(provider: str, text: str, first: str, last: str) -> DownloadPlan | None:
     try:
         store = Store(megabytes=HOSTING.store_megabytes)
         plan = plan_download(provider, text.replace(",", " ").split(), first, last, store)
@@ -127,8 +127,9 @@ def _run(plan: DownloadPlan) -> None:
         (failed, f"{', '.join(tickers)}: {text}")
         for (failed, text), tickers in tickers_by_message.items()
     ]
-    if any(not failed for failed, _ in tickers_by_message):
-        sources.switch_to(SourceName(plan.provider))
+    has_months = any(not failed for failed, _ in tickers_by_message)
+    if has_months and plan.provider.name in sources.offered():
+        sources.switch_to(plan.provider.name)
     st.rerun()
 
 
@@ -138,7 +139,7 @@ def _download_on_quota(
     """Only the months that it adds to the store count, however it ends."""
 
     def stored() -> int:
-        return sum(len(plan.store.months(plan.provider, ticker)) for ticker in plan.tickers)
+        return sum(len(plan.store.months(plan.provider.name, ticker)) for ticker in plan.months)
 
     quota, before = st.session_state[_QUOTA], stored()
     try:

@@ -24,6 +24,8 @@ from urllib.parse import parse_qsl, urlsplit
 
 import numpy as np
 
+from efficiency.data.providers.registry import PROVIDERS
+
 PAGE_ROWS = 500
 CANDLE_COLUMNS = ["open", "close", "high", "low", "value", "volume", "begin", "end"]
 SHARES = r"/iss/engines/stock/markets/shares/securities/([^/]+)"
@@ -290,7 +292,7 @@ class _Handler(BaseHTTPRequestHandler):
 
 
 def environment_for(url):
-    return {"EFFICIENCY_MOEX_URL": url, "EFFICIENCY_BINANCE_URL": url, "no_proxy": "127.0.0.1"}
+    return {each.setting("URL"): url for each in PROVIDERS.values()} | {"no_proxy": "127.0.0.1"}
 
 
 @contextlib.contextmanager

@@ -5,8 +5,8 @@ import pytest
 
 from efficiency.data.hours import ROUND_THE_CLOCK
 from efficiency.data.providers.binance import UNPACKED_BYTES_AT_MOST, parse_archive
-from efficiency.data.providers.names import Provider, shift_month
-from efficiency.data.providers.plan import last_finished_month
+from efficiency.data.providers.months import shift_month
+from efficiency.data.providers.registry import PROVIDERS
 from efficiency.errors import NetworkError, NoDataInRangeError, UnknownTickerError
 from tests.data.providers.helpers import fetch
 from tests.data.providers.provider import Listing, coin_archive, coin_minutes, zipped
@@ -60,7 +60,7 @@ def test_a_bad_archive_with_a_true_checksum(provider, store, archive, words):
 
 
 def test_a_month_not_yet_published_is_asked_for_again(provider):
-    latest = last_finished_month(Provider.BINANCE)
+    latest = PROVIDERS["binance"].last_finished_month()
     before = shift_month(latest, -1)
     provider.coins["NEWUSDT"] = Listing((before,), days=1)
     assert "may not be published yet" in fetch("binance", "NEWUSDT", latest).notes[0]

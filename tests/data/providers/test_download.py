@@ -7,8 +7,9 @@ import pytest
 
 from efficiency.data.providers.client import Client, Manners
 from efficiency.data.providers.download import download
-from efficiency.data.providers.names import Provider, shift_month
-from efficiency.data.providers.plan import last_finished_month, plan_download
+from efficiency.data.providers.months import shift_month
+from efficiency.data.providers.plan import plan_download
+from efficiency.data.providers.registry import PROVIDERS
 from efficiency.data.providers.store import Store
 from efficiency.errors import (
     LimitError,
@@ -29,7 +30,7 @@ class Cancelled(BaseException):
 
 def test_the_estimate_is_near_the_requests_made_and_leaves_out_what_is_stored(provider):
     plan = plan_download("moex", ["FAKEA", "fakea "], "2020-01", "2020-02")
-    assert (plan.tickers, plan.months_to_fetch, provider.requests) == (("FAKEA",), 2, [])
+    assert (list(plan.months), plan.months_to_fetch, provider.requests) == (["FAKEA"], 2, [])
     download(plan, manners=HASTY)
     assert plan.requests == pytest.approx(len(provider.requests), rel=0.15)
     assert plan_download("moex", "FAKEA", "2020-01", "2020-03").months_to_fetch == 1
@@ -37,9 +38,10 @@ def test_the_estimate_is_near_the_requests_made_and_leaves_out_what_is_stored(pr
 
 
 def test_only_months_that_are_over_and_can_exist_are_planned():
-    current = shift_month(last_finished_month(Provider.MOEX), 1)
+    current = shift_month(PROVIDERS["moex"].last_finished_month(), 1)
     plan = plan_download("moex", ["FAKEA"], "0001-01", "9999-12")
-    assert (plan.months[0], shift_month(plan.months[-1], 1)) == ("2011-12", current)
+    months = plan.months["FAKEA"]
+    assert (months[0], shift_month(months[-1], 1)) == ("2011-12", current)
     assert f"{current} is unfinished" in plan.notes[1]
     with pytest.raises(NoDataInRangeError, match="unfinished"):
         plan_download("moex", ["FAKEA"], current, current)
@@ -47,8 +49,8 @@ def test_only_months_that_are_over_and_can_exist_are_planned():
 
 def test_a_month_ends_on_the_markets_clock():
     now = datetime(2024, 3, 1, 4, tzinfo=UTC)
-    assert last_finished_month(Provider.MOEX, now) == "2024-02"
-    assert last_finished_month(Provider.BINANCE, now) == "2024-01"
+    assert PROVIDERS["moex"].last_finished_month(now) == "2024-02"
+    assert PROVIDERS["binance"].last_finished_month(now) == "2024-01"
 
 
 @pytest.mark.parametrize(
@@ -71,7 +73,7 @@ def test_bad_requests(arguments, error):
 def test_a_bad_base_address(monkeypatch, url):
     monkeypatch.setenv("EFFICIENCY_MOEX_URL", url)
     with pytest.raises(SettingsError, match="EFFICIENCY_MOEX_URL"):
-        Client(Provider.MOEX, HASTY)
+        Client(PROVIDERS["moex"], HASTY)
 
 
 def test_stored_months_need_no_network(provider, go_offline):

@@ -5,8 +5,9 @@ import pytest
 
 from efficiency.data.providers.bars import Bars
 from efficiency.data.providers.gaps import find_gaps
-from efficiency.data.providers.names import Provider, shift_month
-from efficiency.data.providers.plan import last_finished_month, plan_download
+from efficiency.data.providers.months import shift_month
+from efficiency.data.providers.plan import plan_download
+from efficiency.data.providers.registry import PROVIDERS
 from tests.data.providers.helpers import fetch
 from tests.data.providers.provider import Listing, zipped
 
@@ -108,7 +109,7 @@ def test_a_coins_first_and_last_month(provider, neighbour, days, words, left):
 
 
 def test_a_month_is_not_taken_for_the_last_while_the_next_may_still_come(provider):
-    month = shift_month(last_finished_month(Provider.BINANCE), -1)
+    month = shift_month(PROVIDERS["binance"].last_finished_month(), -1)
     publish(provider, minutes(1, 2, month=month), month)
     assert "asks again" in fetch("binance", COIN, month).notes[-1]
     assert to_fetch(month) == 1
