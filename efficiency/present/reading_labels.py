@@ -1,7 +1,8 @@
 """The reader's messages for the pages, which name controls in place of flags."""
 
-import re
 from collections.abc import Iterable
+
+from efficiency.messages import Message, Option
 
 OPTIONS = {
     "date_order": "Date order",
@@ -22,29 +23,38 @@ OPTIONS = {
     },
 }
 DATE_ORDERS = {"dmy": "Day first", "mdy": "Month first", "ymd": "Year first"}
-_FLAG = re.compile(r"(?<![\w-])--([a-z]+(?:-[a-z]+)?)(?: (dmy|mdy|ymd)\b)?")
 
 
 def merged_notes(notes: Iterable[str], tickers: Iterable[str]) -> list[str]:
     """Notes that begin with a ticker, said once for all the stocks that share them."""
     starts = [f"{ticker}: " for ticker in tickers]
     owners: dict[str, list[str]] = {}
-    for note in notes:
+    for note in map(without_flags, notes):
         start = next((each for each in starts if note.startswith(each)), "")
-        owners.setdefault(without_flags(note[len(start) :]), []).append(start[:-2])
+        owners.setdefault(note[len(start) :], []).append(start[:-2])
     return [f"{', '.join(who)}: {text}" if any(who) else text for text, who in owners.items()]
 
 
 def without_flags(message: object) -> str:
     """A message of the reader's, naming the Data page's controls in place of flags."""
-
-    def control(flag: re.Match[str]) -> str:
-        label = OPTIONS.get(flag[1].replace("-", "_"))
-        return f"“{DATE_ORDERS.get(flag[2], label)}”" if label else flag[0]
-
-    return _FLAG.sub(control, re.sub(r" \(--[a-z-]+ changes this\)", "", str(message)))
+    return "".join(_control(part) if isinstance(part, Option) else part for part in _parts(message))
 
 
 def can_be_corrected(message: object) -> bool:
     """Whether a message of the reader's names an option that would help."""
-    return _FLAG.search(str(message)) is not None
+    return any(isinstance(part, Option) for part in _parts(message))
+
+
+def _parts(message: object) -> tuple[str | Option, ...]:
+    text = str(message)
+    return text.parts if isinstance(text, Message) else (text,)
+
+
+def _control(option: Option) -> str:
+    if option.aside:
+        return ""
+    if option.name not in OPTIONS:
+        return str(option)
+    if option.value in DATE_ORDERS:
+        return f"“{DATE_ORDERS[option.value]}”"
+    return f"“{OPTIONS[option.name]}” {option.value}".rstrip()

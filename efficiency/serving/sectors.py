@@ -13,7 +13,7 @@ from efficiency.data.files.columns.tickers import clean_ticker, ticker_key
 from efficiency.data.files.table.delimited import SEPARATORS
 from efficiency.data.files.table.encodings import to_utf8
 from efficiency.data.files.unpack.archives import unpack
-from efficiency.data.files.unpack.sources import Source, is_sectors_file
+from efficiency.data.files.unpack.sources import InputFile, is_sectors_file
 from efficiency.data.files.wording import listed, quoted
 from efficiency.errors import EfficiencyError, PriceDataError, Problem
 from efficiency.paper.stocks import PAPER_STOCKS
@@ -43,16 +43,16 @@ def find_sectors(
     return sectors | {one: sectors[key] for one, key in keys.items() if key in sectors}, problems
 
 
-def _sources(paths: Iterable[str | Path | Upload]) -> Iterator[Source]:
+def _sources(paths: Iterable[str | Path | Upload]) -> Iterator[InputFile]:
     for path in paths:
         if isinstance(path, Upload):
-            yield Source(path.name, path)
+            yield InputFile(path.name, path)
             continue
         inside = sorted(file for file in Path(path).glob("*") if is_sectors_file(file.name))
-        yield from (Source(file.name, file) for file in (Path(path), *inside) if file.is_file())
+        yield from (InputFile(file.name, file) for file in (Path(path), *inside) if file.is_file())
 
 
-def _sectors_files(source: Source) -> Iterator[tuple[str, bytes]]:
+def _sectors_files(source: InputFile) -> Iterator[tuple[str, bytes]]:
     with suppress(EfficiencyError, OSError):  # reading the prices names a damaged archive
         for member in unpack(source):
             if is_sectors_file(name := member.name or source.name):

@@ -29,9 +29,10 @@ from efficiency.data.files.table.typed_frames import feather_table, parquet_tabl
 from efficiency.data.files.table.workbooks import workbook_tables
 from efficiency.data.files.unpack.alike import grouped_by_shape, joined, undated
 from efficiency.data.files.unpack.archives import Member, unpack
-from efficiency.data.files.unpack.sources import Source, is_companion, passed_over
+from efficiency.data.files.unpack.sources import InputFile, is_companion, passed_over
 from efficiency.data.files.wording import listed, problem, quoted
 from efficiency.errors import LimitError, PriceDataError, Problem
+from efficiency.messages import Message, Option
 from efficiency.runtime.grouping import grouped
 
 _ENOUGH_KIN = 20
@@ -69,17 +70,17 @@ _Take = Callable[[_Found], tuple[list[str], list[Piece]]]
 _Model = dict[tuple[str, ...], Columns]
 
 
-def in_company(files: list[Source]) -> list[Source]:
+def in_company(files: list[InputFile]) -> list[InputFile]:
     """The files, each with what the others tell about it."""
     shared = shared_names([source.path for source in files])
-    known: dict[Source, Source] = {}
+    known: dict[InputFile, InputFile] = {}
     for group in grouped(files, lambda source: undated(source.path.as_posix())).values():
         kin = tuple(group[:: len(group) // _ENOUGH_KIN + 1]) if group[1:] else ()
         known |= {s: replace(s, shared=shared, kin=kin, models=group[0].models) for s in group}
     return [known[source] for source in files]
 
 
-def read_file(source: Source, options: ReadOptions) -> Contents:
+def read_file(source: InputFile, options: ReadOptions) -> Contents:
     rows = 0
 
     def take(found: _Found) -> tuple[list[str], list[Piece]]:
@@ -99,7 +100,7 @@ def read_file(source: Source, options: ReadOptions) -> Contents:
     return contents
 
 
-def list_tickers(source: Source, options: ReadOptions) -> Contents:
+def list_tickers(source: InputFile, options: ReadOptions) -> Contents:
     """Reads the top of each table, and its ticker column if it has one."""
 
     def take(found: _Found) -> tuple[list[str], list[Piece]]:
@@ -118,7 +119,10 @@ def renamed(tickers: list[str], given: str | None, path: PurePath) -> list[str]:
     limits.check_count(count, limits.MAX_TICKERS_PER_FILE, "tickers")
     if given is not None and count > 1:
         raise PriceDataError(
-            f"--ticker names a single stock, but the file has {listed(sorted(set(tickers)))}."
+            Message(
+                Option("ticker"),
+                f" names a single stock, but the file has {listed(sorted(set(tickers)))}.",
+            )
         )
     if count == 1 and (given is not None or is_opaque(tickers[0])):
         tickers = [clean_ticker(given or "") or ticker_from_path(path)] * len(tickers)
@@ -130,7 +134,7 @@ def renamed(tickers: list[str], given: str | None, path: PurePath) -> list[str]:
     return tickers
 
 
-def _visit(source: Source, options: ReadOptions, take: _Take) -> Contents:
+def _visit(source: InputFile, options: ReadOptions, take: _Take) -> Contents:
     """A bad member of an archive or a bad sheet is named, and the others go on."""
     contents = Contents()
     skipped: list[str] = []
@@ -177,7 +181,7 @@ def _visit(source: Source, options: ReadOptions, take: _Take) -> Contents:
     return contents
 
 
-def _price_files(source: Source, skipped: list[str]) -> Iterator[Member]:
+def _price_files(source: InputFile, skipped: list[str]) -> Iterator[Member]:
     last = None
     for member in unpack(source):
         if is_companion(member.name):
@@ -204,7 +208,7 @@ def _model(joint: _Found | None) -> _Model:
     return {tuple(joint.table.names): joint.columns} if joint else {}
 
 
-def _model_of_kin(source: Source, shape: Hashable, options: ReadOptions) -> _Model:
+def _model_of_kin(source: InputFile, shape: Hashable, options: ReadOptions) -> _Model:
     if shape and (shape, options) not in source.models:
         members = []
         for other in source.kin:

@@ -10,7 +10,7 @@ from efficiency.data.files.opening import Contents, in_company, list_tickers
 from efficiency.data.files.options import ReadOptions
 from efficiency.data.files.reading import read_sources
 from efficiency.data.files.reports import Loaded
-from efficiency.data.files.unpack.sources import Source, list_files
+from efficiency.data.files.unpack.sources import InputFile, list_files
 from efficiency.errors import Problem
 from efficiency.runtime.grouping import grouped
 from efficiency.runtime.threads import map_in_order
@@ -21,7 +21,7 @@ class Batch:
     """All the files of some tickers. A ticker none of whose rows prove usable will not load."""
 
     tickers: tuple[str, ...]
-    files: tuple[Source, ...]
+    files: tuple[InputFile, ...]
     options: ReadOptions
     per_file: tuple[tuple[str, ReadOptions], ...] = ()
 
@@ -53,12 +53,12 @@ def plan_reading(
     files, problems, notes = list_files(paths)
     files = in_company(files)
 
-    def look(source: Source) -> Contents:
+    def look(source: InputFile) -> Contents:
         return list_tickers(source, options.overridden_by(corrections.get(source.name)))
 
     spelling: dict[str, str] = {}
     fellows: dict[str, frozenset[str]] = {}  # the tickers that files tie to each, at any remove
-    placed: dict[Source, str] = {}
+    placed: dict[InputFile, str] = {}
     for source, contents in zip(files, map_in_order(look, files, jobs), strict=True):
         if not contents.tickers:
             problems += contents.problems

@@ -15,7 +15,7 @@ from efficiency.data.files.opening import in_company, read_file, renamed
 from efficiency.data.files.options import ReadOptions
 from efficiency.data.files.reports import Loaded
 from efficiency.data.files.table.typed_frames import frame_table
-from efficiency.data.files.unpack.sources import Source, Sources, list_files
+from efficiency.data.files.unpack.sources import InputFile, Sources, list_files
 from efficiency.errors import LimitError, PriceDataError, Problem
 from efficiency.runtime.allowance import allowed
 from efficiency.runtime.grouping import grouped
@@ -39,7 +39,7 @@ def read_prices(
 
 
 def read_sources(
-    files: Iterable[Source], options: ReadOptions, per_file: Mapping[str, ReadOptions]
+    files: Iterable[InputFile], options: ReadOptions, per_file: Mapping[str, ReadOptions]
 ) -> Loaded:
     pieces: list[Piece] = []
     problems: list[Problem] = []

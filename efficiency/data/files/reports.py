@@ -83,6 +83,11 @@ class TickerReport:
     last_close: float
     notes: tuple[str, ...]
 
+    @property
+    def named_notes(self) -> tuple[str, ...]:
+        """The notes, each after the ticker."""
+        return tuple(f"{self.ticker}: " + note for note in self.notes)
+
 
 @dataclass(frozen=True)
 class Loaded:

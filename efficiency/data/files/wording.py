@@ -1,9 +1,10 @@
 """Pieces of messages that quote the user's own text."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 from efficiency.errors import LimitError, PriceDataError, Problem
+from efficiency.messages import Message, Option
 
 
 def quoted(value: object) -> str:
@@ -19,7 +20,17 @@ def listed(names: Sequence[str], at_most: int = 8) -> str:
 
 def problem(file: str, member: str, error: object) -> Problem:
     """``member`` is the name of an archive's file or of a sheet, and may be empty."""
-    return Problem(file, f"{quoted(member)}: {error}" if member else str(error))
+    return Problem(file, (f"{quoted(member)}: " if member else "") + str(error))
+
+
+def assumed(finding: str, option: str) -> Message:
+    """A note on what the reader decided, which that option overrules."""
+    return Message(finding, Option(option, aside=True), ".")
+
+
+def strung(texts: Iterable[str | None], between: str = " ") -> Message:
+    """Like ``str.join`` of those that are not empty, but options stay marked."""
+    return Message(*[part for text in texts if text for part in (between, text)][1:])
 
 
 @contextmanager

@@ -2,7 +2,7 @@ import pytest
 
 from efficiency.data.files import ReadOptions, Upload
 from efficiency.data.files.opening import read_file
-from efficiency.data.files.unpack.sources import Source
+from efficiency.data.files.unpack.sources import InputFile
 
 ROWS = """2021-03-15 10:00,100,100.4,99.9,100.1,0
 2021-03-15 10:01,100.1,100.1,100.1,100.1,0
@@ -12,7 +12,7 @@ ROWS = """2021-03-15 10:00,100,100.4,99.9,100.1,0
 
 
 def moved(text):
-    (piece,) = read_file(Source("A.csv", Upload("A.csv", text.encode())), ReadOptions()).pieces
+    (piece,) = read_file(InputFile("A.csv", Upload("A.csv", text.encode())), ReadOptions()).pieces
     return piece.moved
 
 

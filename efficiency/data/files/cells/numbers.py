@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 
 from efficiency.data.files.cells.shapes import CURRENCIES, AmbiguousCellError, distinct, matches
 from efficiency.data.files.wording import quoted
+from efficiency.messages import Message, Option
 from efficiency.runtime.arrays import Floats
 
 _GROUPED = r"[1-9]\d{0,2}(?:[ '’%s]\d{3})+"
@@ -73,7 +74,8 @@ def find_decimal(column: pa.Array, neighbours: Iterable[str]) -> str:
     raise AmbiguousCellError(
         int(np.argmax(places == doubtful[0])),
         f"{quoted(value)} may be {value.replace(',', '')} or {value.replace(',', '.')}. "
-        "Say which mark is the decimal one with --decimal . or --decimal ,",
+        "Say which mark is the decimal one with "
+        + Message(Option("decimal", "."), " or ", Option("decimal", ",")),
     )
 
 

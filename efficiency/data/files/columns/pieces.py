@@ -33,8 +33,9 @@ from efficiency.data.files.reports import Dropped, Layout
 from efficiency.data.files.table.base import Body, Table
 from efficiency.data.files.time.clocks import zone_in_header
 from efficiency.data.files.time.stamps import NO_TIME, SECOND, parse_stamps
-from efficiency.data.files.wording import quoted
+from efficiency.data.files.wording import quoted, strung
 from efficiency.errors import AmbiguousDataError, PriceDataError
+from efficiency.messages import Message, Option
 from efficiency.runtime.arrays import Bools, Floats, Ints
 from efficiency.runtime.plurals import counted
 
@@ -119,12 +120,16 @@ def read_pieces(
         decimal = options.decimal or _decimal(table, columns, body)
     except AmbiguousCellError as error:
         row = error.row % len(times[0])  # a wide table's prices are judged as one long column
-        raise AmbiguousDataError(f"In {body.where(row)}, {error}") from None
+        raise AmbiguousDataError(f"In {body.where(row)}, " + str(error)) from None
     zone, notes = stamps.zone, [*body.notes, *columns.notes, *filter(None, [stamps.note])]
     if stamps.offsets is None:
         zone = options.zone or zone or zone_in_header(table.names[columns.times[-1]])
     elif options.zone:
-        notes.append("The stamps give their own offset from UTC, so --zone was not used.")
+        notes.append(
+            Message(
+                "The stamps give their own offset from UTC, so ", Option("zone"), " was not used."
+            )
+        )
     layout = replace(
         table.layout,
         date_order=stamps.date_order,
@@ -247,19 +252,20 @@ def _account_for(
     unreadable: Bools, timed: Bools, good: Bools, columns: Columns, series: Series, body: Body
 ) -> list[str]:
     """Name what could not be read, and refuse the table if it is much."""
-    notes = []
+    notes: list[str] = []
     if count := int(unreadable.sum()):
         row = int(np.argmax(unreadable))
         parts = [series.price] if timed[row] else columns.times
         value = " ".join(str(body.columns[c][row]) for c in parts)
-        what, flags = (
-            ("price", "--price-column and --decimal")
+        what, column, spelling = (
+            ("price", "price_column", "decimal")
             if timed[row]
-            else ("time", "--time-column and --date-order")
+            else ("time", "time_column", "date_order")
         )
         notes.append(
             f"{counted(count, 'row')} could not be read. The first is {body.where(row)}, "
-            f"with the {what} {quoted(value)} (see {flags})."
+            f"with the {what} {quoted(value)} "
+            + Message("(see ", Option(column), " and ", Option(spelling), ").")
         )
     if body.broken_lines:
         notes.append(
@@ -268,5 +274,5 @@ def _account_for(
         )
     lost = count + body.broken_lines
     if lost > max(_FEW_ROWS, _SMALL_SHARE * good.size) or (lost and not good.any()):
-        raise PriceDataError(" ".join(notes))
+        raise PriceDataError(strung(notes))
     return notes

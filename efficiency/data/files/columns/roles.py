@@ -31,8 +31,9 @@ from efficiency.data.files.columns.unnamed_numbers import (
 from efficiency.data.files.options import ReadOptions, Stamp
 from efficiency.data.files.table.base import Table, given_column, mostly, the_columns
 from efficiency.data.files.time.stamps import common_form
-from efficiency.data.files.wording import listed, quoted
+from efficiency.data.files.wording import assumed, listed, quoted
 from efficiency.errors import AmbiguousDataError, PriceDataError
+from efficiency.messages import Message, Option
 from efficiency.runtime.grouping import grouped
 
 _NO_TICKER = re.compile(r"usdt?|eur|rub|gbp|jpy|cny|inr|adj|raw|px|prc|bid|ask|\d", re.IGNORECASE)
@@ -134,8 +135,8 @@ def _series(
         if not trades:
             # The volume of a single quote is empty or zero although the quote is real.
             is_bars = named(names, Role.OPEN_HIGH_LOW) or "close" in plain(names[price])
-            return [Series(price, volume if is_bars else None)], (
-                f"Quotes in {quoted(names[price])} stand for prices (--price-column changes this)."
+            return [Series(price, volume if is_bars else None)], assumed(
+                f"Quotes in {quoted(names[price])} stand for prices", "price_column"
             )
     elif ticker is None and (series := _paired(pairs)):
         if len(series) > 1 or not _NO_TICKER.fullmatch(str(series[0].ticker)):
@@ -160,13 +161,12 @@ def _series(
             check_not_returns(table.numbers(numeric[:1])[0], table.label(numeric[0]))
         raise AmbiguousDataError(
             f"It is not clear which column holds the closing price. {the_columns(table)} "
-            "Name it with --price-column."
+            + Message("Name it with ", Option("price_column"), ".")
         )
     price, volume = found.price, found.volume if volume is None else volume
     said = "" if volume is None else f" and column {quoted(table.label(volume))} for the volume"
-    return [replace(found, volume=volume)], (
-        f"Column {quoted(table.label(price))} was taken for the price{said} "
-        "(--price-column changes this)."
+    return [replace(found, volume=volume)], assumed(
+        f"Column {quoted(table.label(price))} was taken for the price{said}", "price_column"
     )
 
 
@@ -198,7 +198,7 @@ def _named_price(table: Table, names: list[str], prices: list[int]) -> int:
     if any(table.sample[column] != table.sample[price] for column in twins):
         raise AmbiguousDataError(
             f"Columns {twins[0] + 1} and {twins[1] + 1} are both called {quoted(names[price])}. "
-            "Give the number of the right one with --price-column."
+            + Message("Give the number of the right one with ", Option("price_column"), ".")
         )
     return price
 

@@ -14,6 +14,7 @@ from efficiency.data.files.table.base import Table
 from efficiency.data.files.time.stamps import Form, common_form, form_of
 from efficiency.data.files.wording import quoted
 from efficiency.errors import PriceDataError
+from efficiency.messages import Message, Option
 from efficiency.runtime.arrays import Floats, Ints
 
 SYMBOL = re.compile(r"[A-Z^][A-Z0-9.=/-]{0,11}|\d{4,6}(\.[A-Z]+)?")
@@ -43,10 +44,11 @@ def ticker_column(
         if _parts_stocks(cell, codes[column][rows], stocks[rows], times[rows], prices[rows]):
             if known is None and not is_number(cell):
                 return column
-            remedy = "name it with --ticker-column" if known is None else "join it to the ticker"
+            name_it = Message("name it with ", Option("ticker_column"))
             raise PriceDataError(
                 f"Column {quoted(table.label(column))} seems to tell stocks apart. If so, "
-                f"{remedy}, and if not, remove it."
+                + (name_it if known is None else "join it to the ticker")
+                + ", and if not, remove it."
             )
     return known
 

@@ -15,6 +15,7 @@ from efficiency.data.files.time.clocks import CLOCK
 from efficiency.data.files.time.dates import bare_digits
 from efficiency.data.files.time.stamps import DAY, NO_TIME, Form, common_form, parse_stamps
 from efficiency.errors import PriceDataError
+from efficiency.messages import Message, Option
 from efficiency.runtime.arrays import Ints
 
 _TIME_OF_DAY = re.compile(rf"((1899|1900|1970)-\d\d-\d\d[ T])?(?=\d+:){CLOCK}")
@@ -78,7 +79,7 @@ def _date_column(table: Table, ranked: list[int], unknown: list[int]) -> int:
             parse_stamps([table.read([column]).columns[column]], None, "")
     raise PriceDataError(
         f"No column holds dates that can be read. {the_columns(table)} "
-        "Name the right one with --time-column."
+        + Message("Name the right one with ", Option("time_column"), ".")
     )
 
 

@@ -8,6 +8,7 @@ from efficiency.data.files.columns.series import Series
 from efficiency.data.files.table.base import Table
 from efficiency.data.files.wording import quoted
 from efficiency.errors import PriceDataError
+from efficiency.messages import Message, Option
 from efficiency.runtime.arrays import Floats
 
 _NEARLY_ALL = 0.97
@@ -99,8 +100,12 @@ def check_not_returns(values: Floats, label: str) -> None:
     if are_ratios or (values < 0).sum() > values.size / 4:
         sign = "they scatter round 1" if are_ratios else f"{np.mean(values < 0):.0%} are negative"
         raise PriceDataError(
-            f"The values in column {quoted(label)} look like returns: {sign}. Name a column of "
-            "prices with --price-column, or compound the returns into prices."
+            Message(
+                f"The values in column {quoted(label)} look like returns: {sign}. Name a column of "
+                "prices with ",
+                Option("price_column"),
+                ", or compound the returns into prices.",
+            )
         )
 
 

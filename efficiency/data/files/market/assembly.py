@@ -15,11 +15,12 @@ from efficiency.data.files.market.recognition import find_market, market_times
 from efficiency.data.files.options import Stamp
 from efficiency.data.files.reports import Dropped, FileReport, TickerReport
 from efficiency.data.files.time.stamps import MINUTE, NO_TIME, SECOND
-from efficiency.data.files.wording import listed, problem
+from efficiency.data.files.wording import assumed, listed, problem
 from efficiency.data.hours import MINUTES_PER_DAY, NAMED_HOURS, TradingHours
 from efficiency.data.prices import Prices
 from efficiency.data.slots import one_bar_a_slot
 from efficiency.errors import Problem
+from efficiency.messages import Message, Option
 from efficiency.runtime.arrays import Floats, Ints
 from efficiency.runtime.grouping import grouped
 from efficiency.runtime.plurals import counted
@@ -45,7 +46,9 @@ def build_stock(pieces: list[Piece], problems: list[Problem]) -> tuple[Prices, T
         for piece in kind:
             cleaning.drop_filler(piece, has_trades)
     if not (filled := [piece for piece in pieces if piece.wall.size]):
-        message = "Every row has zero volume. Keep them with --zero-volume keep."
+        message = Message(
+            "Every row has zero volume. Keep them with ", Option("zero_volume", "keep"), "."
+        )
         problems += [problem(piece.file, piece.member, message) for piece in pieces]
         return None
     notes: list[str] = []
@@ -168,7 +171,7 @@ def _find_stamps(kind: list[Piece], times: Starts, hours: TradingHours) -> None:
         how = "are" if shown else "were assumed to be"
         for piece in file:
             piece.stamp = stamp
-            piece.notes.append(f"The stamps {how} the {stamp}s of bars (--stamp changes this).")
+            piece.notes.append(assumed(f"The stamps {how} the {stamp}s of bars", "stamp"))
 
 
 def _merged(
@@ -188,7 +191,7 @@ def _merged(
     if top.size > 20 and np.mean(np.abs(np.diff(np.log(top))) > 0.2) > 0.25:
         notes.append(
             "Prices often jump by a fifth or more between bars. "
-            "Check --price-column and --ticker-column."
+            + Message("Check ", Option("price_column"), " and ", Option("ticker_column"), ".")
         )
     return minutes, close
 
@@ -216,6 +219,6 @@ def _piece_notes(pieces: list[Piece]) -> list[str]:
             files.setdefault(note, {})[piece.file] = None
     count = len({piece.file for piece in pieces})
     return [
-        note if len(names) == count else f"{listed(list(names), 3)}: {note}"
+        note if len(names) == count else f"{listed(list(names), 3)}: " + note
         for note, names in files.items()
     ]

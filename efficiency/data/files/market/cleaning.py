@@ -8,6 +8,7 @@ from efficiency.data.files.columns.pieces import Piece
 from efficiency.data.files.options import ZeroVolume
 from efficiency.data.files.reports import Dropped
 from efficiency.data.files.time.stamps import DAY, MINUTE
+from efficiency.data.files.wording import assumed
 from efficiency.runtime.plurals import counted
 
 _STRAY_GAP = 366 * DAY
@@ -84,15 +85,11 @@ def drop_filler(piece: Piece, has_trades: bool) -> None:
             moved |= piece.moved
         choice = ZeroVolume.DROP if has_trades and not alive else ZeroVolume.KEEP
         if choice is ZeroVolume.KEEP:
-            piece.notes.append(
-                "Rows of zero volume were kept, because the file reports next to no volume "
-                "(--zero-volume changes this)."
-            )
+            kept = "Rows of zero volume were kept, because the file reports next to no volume"
+            piece.notes.append(assumed(kept, "zero_volume"))
         elif (real := idle & moved).any():
             idle &= ~real
-            piece.notes.append(
-                f"Kept {counted(int(real.sum()), 'row')} of zero volume whose price moved "
-                "(--zero-volume changes this)."
-            )
+            kept = f"Kept {counted(int(real.sum()), 'row')} of zero volume whose price moved"
+            piece.notes.append(assumed(kept, "zero_volume"))
     if choice is ZeroVolume.DROP:
         piece.drop(idle, Dropped.ZERO_VOLUME)

@@ -10,6 +10,7 @@ from efficiency.data.files.market.activity import day_profile
 from efficiency.data.files.reports import Dropped
 from efficiency.data.files.wording import problem, quoted
 from efficiency.data.hours import MINUTES_PER_DAY, TradingHours, exchange_hours
+from efficiency.messages import Message, Option
 from efficiency.runtime.arrays import Bools, Floats, Ints
 from efficiency.runtime.plurals import counted
 
@@ -60,7 +61,8 @@ def _clash(one: Piece, other: Piece, seen: str) -> str:
     if one is other:
         return (
             f"Many stamps repeat with other prices, such as {seen}. If the table holds several "
-            "stocks, name the column that tells them apart with --ticker-column."
+            "stocks, name the column that tells them apart with "
+            + Message(Option("ticker_column"), ".")
         )
     return (
         f"This file and {quoted(one.member or one.file)} both give {quoted(one.ticker)}, but their "

@@ -12,6 +12,7 @@ from efficiency.data.files.market import activity
 from efficiency.data.files.market.schedules import SCHEDULES, Schedule, schedule_of
 from efficiency.data.files.options import Stamp
 from efficiency.data.files.time.stamps import DAY, MINUTE, NO_TIME, on_clock
+from efficiency.data.files.wording import assumed
 from efficiency.data.hours import CUSTOM, MOEX, ROUND_THE_CLOCK, TradingHours, exchange_hours
 from efficiency.runtime.arrays import Floats, Ints
 
@@ -166,7 +167,7 @@ def find_market(pieces: list[Piece], given: TradingHours | None, zone: str | Non
     if zone or given.zone or (own and not sample.zone):
         return Market(hours, known.stamps_zone, (), own)
     note = f"The hours {given} were taken on the clock of {clock or 'the stamps'}"
-    return Market(hours, known.stamps_zone, (f"{note} (--market-zone changes this).",), own)
+    return Market(hours, known.stamps_zone, (assumed(note, "market_zone"),), own)
 
 
 def _known_market(sample: _Sample, schedules: list[Schedule], zone: str | None) -> Market | None:
@@ -176,10 +177,10 @@ def _known_market(sample: _Sample, schedules: list[Schedule], zone: str | None) 
     for pairs in (as_stated, foreign):
         if any(fits := [sample.fit(one, source, zone == one.hours.zone) for one, source in pairs]):
             schedule, source = pairs[int(np.argmax(fits))]
-            note = f"Trading hours: {schedule.title}, {schedule.hours} (--hours changes this)."
+            note = assumed(f"Trading hours: {schedule.title}, {schedule.hours}", "hours")
             if pairs is as_stated:
                 return Market(schedule.hours, schedule.hours.zone, (note,))
-            moved = f"The stamps fit these hours as {source} time (--zone changes this)."
+            moved = assumed(f"The stamps fit these hours as {source} time", "zone")
             return Market(schedule.hours, source, (note, moved))
     return None
 
@@ -192,7 +193,7 @@ def _own_hours(sample: _Sample, zone: str | None) -> Market:
     span = None if is_scrap else activity.active_span(minutes, sample.bar)
     if span is None:
         hours = replace(ROUND_THE_CLOCK, zone=zone or (sample.zone and "UTC"))
-        return Market(hours, None, ("Trading hours: round the clock (--hours changes this).",))
+        return Market(hours, None, (assumed("Trading hours: round the clock", "hours"),))
     hours = activity.hours_of_span(span, sample.bar, sample.stamp, clock)
     if sample.stamp is not Stamp.START and sample.bar > _LONGEST_TELLING_BAR:
         profile = activity.day_profile(minutes)
@@ -204,4 +205,4 @@ def _own_hours(sample: _Sample, zone: str | None) -> Market:
         named = (exchanges.with_hours(one, sample.bar, sample.dates) for one in (hours, shifted))
         hours = next(filter(None, named), hours)
         told = f"{hours.name}, {hours.with_pauses()}" if hours.exchange else told
-    return Market(hours, None, (f"Trading hours: {told} (--hours changes this).",))
+    return Market(hours, None, (assumed(f"Trading hours: {told}", "hours"),))

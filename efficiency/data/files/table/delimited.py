@@ -16,7 +16,7 @@ from efficiency.data.files.reports import Layout
 from efficiency.data.files.table.base import SAMPLE_ROWS, Body, Table
 from efficiency.data.files.table.encodings import GUESSED_PAGES, to_utf8
 from efficiency.data.files.table.headers import Header, find_header, looks_like_prices
-from efficiency.data.files.wording import quoted
+from efficiency.data.files.wording import assumed, quoted
 from efficiency.errors import PriceDataError
 from efficiency.runtime.large_text import count_bytes, substitute
 
@@ -125,7 +125,7 @@ def _read_body(
         encoding,
         len(broken) + swallowed,
         first or "inside quotation marks",
-        (f"The text was read as {encoding} (--encoding changes this).",) if guessed else (),
+        (assumed(f"The text was read as {encoding}", "encoding"),) if guessed else (),
     )
 
 

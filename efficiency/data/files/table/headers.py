@@ -8,6 +8,7 @@ from efficiency.data.files.cells.column_names import TIME_ROLES, Role, plain, ro
 from efficiency.data.files.cells.shapes import is_number
 from efficiency.data.files.time.stamps import Form, common_form, form_of
 from efficiency.errors import PriceDataError
+from efficiency.messages import Message, Option
 
 _LOOKED_AT = 12
 _MOST_DATED_TITLES = 4
@@ -122,7 +123,7 @@ def _fitted(names: list[str], body: list[list[str]], by_number: bool) -> list[st
     raise PriceDataError(
         f"The header has {len(names)} fields, but the rows under it have {width}. If a decimal or "
         "thousands mark is also the separator, export the file with another one. Otherwise give "
-        "the number of the closing price's column with --price-column."
+        "the number of the closing price's column with " + Message(Option("price_column"), ".")
     )
 
 

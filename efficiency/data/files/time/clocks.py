@@ -12,6 +12,8 @@ import pyarrow.compute as pc
 from efficiency.data.files.cells.numbers import parse_volumes
 from efficiency.data.files.cells.shapes import matches
 from efficiency.data.files.time.dates import bare_digits
+from efficiency.data.files.wording import strung
+from efficiency.messages import Message, Option
 from efficiency.runtime.arrays import Floats
 
 SECONDS_PER_DAY = 86_400
@@ -75,7 +77,7 @@ def parse_clocks(text: pa.Array) -> Clocks:
         hours = _OFFSET_HOURS | {one: h for (one, other), h in _BESIDE.items() if other in names}
         meanings = (_meaning(label, hours) for label in names)
         known, ahead, zones, notes = zip(*meanings, strict=True)
-        note = " ".join(filter(None, notes)) or note
+        note = strung(notes) or note
         zone = next(filter(None, zones), zone)
         places = labels.indices.to_numpy()
         good = np.array(known)[places] & (minute < 60) & (second < 60) & (found <= SECONDS_PER_DAY)
@@ -129,5 +131,5 @@ def _meaning(label: str, hours: dict[str, int]) -> tuple[bool, float, str | None
         return True, np.nan, _ZONE_NAMES.get(label.upper()) or ZoneInfo(label).key, None
     if not re.fullmatch("[A-Z]{1,4}T", label):
         return False, np.nan, None, None
-    note = f"{label} names no one time zone, so the stamps are as written unless --zone is given."
-    return True, np.nan, None, note
+    note = f"{label} names no one time zone, so the stamps are as written unless "
+    return True, np.nan, None, Message(note, Option("zone"), " is given.")

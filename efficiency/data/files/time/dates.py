@@ -8,7 +8,8 @@ import numpy as np
 
 from efficiency.data.files.cells.shapes import AmbiguousCellError
 from efficiency.data.files.options import DateOrder
-from efficiency.data.files.wording import quoted
+from efficiency.data.files.wording import assumed, quoted, strung
+from efficiency.messages import Message, Option
 from efficiency.runtime.arrays import Floats, Ints
 
 YMD, DMY, MDY = DateOrder.YMD, DateOrder.DMY, DateOrder.MDY
@@ -88,13 +89,16 @@ def parse_dates(
     note = None
     if not all(np.array_equal(days[orders[0]], days[o], equal_nan=True) for o in orders):
         orders = _named_orders(orders, days, name) or _plausible_orders(orders, days, example)
-        note = f"Dates were read in the order {orders[0]} (--date-order changes this)."
+        note = assumed(f"Dates were read in the order {orders[0]}", "date_order")
         if len(orders) > 1:
             place = int(np.nanargmax(np.abs(days[orders[0]] - days[orders[1]]) > 0))
-            choices = " or ".join(f"{_spelled(days[o][place])} (--date-order {o})" for o in orders)
+            choices = [
+                Message(f"{_spelled(days[o][place])} (", Option("date_order", o), ")")
+                for o in orders
+            ]
             raise AmbiguousCellError(
                 int(np.argmax(places == place)),
-                f"the date {quoted(texts[place])} may be {choices}.",
+                f"the date {quoted(texts[place])} may be " + strung(choices, " or ") + ".",
             )
     chosen = orders[0]
     twin = {DMY: MDY, MDY: DMY}.get(chosen)
@@ -103,7 +107,7 @@ def parse_dates(
         raise AmbiguousCellError(
             int(np.argmax(places == place)),
             f"the date {quoted(texts[place])} is in the order {twin}, but others are in the order "
-            f"{chosen}. Mend the file, or keep one kind with --date-order.",
+            f"{chosen}. Mend the file, or keep one kind with " + Message(Option("date_order"), "."),
         )
     return days[chosen], chosen, note
 

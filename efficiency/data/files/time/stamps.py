@@ -21,7 +21,7 @@ from efficiency.data.files.time.clocks import (
     parse_clocks,
 )
 from efficiency.data.files.time.dates import bare_digits, is_date, parse_dates
-from efficiency.data.files.wording import quoted
+from efficiency.data.files.wording import quoted, strung
 from efficiency.errors import NotIntradayError, PriceDataError
 from efficiency.runtime.arrays import Floats, Ints
 
@@ -207,7 +207,7 @@ def _at_times(days: Stamps, clocks: Clocks, places: Ints) -> Stamps:
     missing = (wall == NO_TIME) | (days.wall == NO_TIME)
     wall += days.wall
     wall[missing] = NO_TIME
-    note = " ".join(filter(None, [days.note, clocks.note])) or None
+    note = strung([days.note, clocks.note]) or None
     return replace(days, wall=wall, offsets=offsets, zone=clocks.zone, note=note)
 
 

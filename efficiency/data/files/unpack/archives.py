@@ -13,7 +13,7 @@ from functools import partial
 from typing import IO, Any, cast
 
 from efficiency.data.files import limits
-from efficiency.data.files.unpack.sources import Source, is_hidden
+from efficiency.data.files.unpack.sources import InputFile, is_hidden
 from efficiency.data.files.wording import naming_damage
 from efficiency.errors import PriceDataError
 
@@ -67,7 +67,7 @@ class Member:
     is_workbook: bool = False
 
 
-def unpack(source: Source) -> Iterator[Member]:
+def unpack(source: InputFile) -> Iterator[Member]:
     """Each member can be read until the next is asked for."""
     with source.open() as stream, naming_damage("archive", _DAMAGE):
         yield from _members("", stream, _Allowance(), depth=0)

@@ -33,7 +33,7 @@ Sources = str | os.PathLike[str] | Upload | Iterable[str | os.PathLike[str] | Up
 
 
 @dataclass(frozen=True)
-class Source:
+class InputFile:
     """One file. ``name`` is what reports and problems call it.
 
     ``shared`` are the names that the files of several stocks have. ``kin`` are some files whose
@@ -43,7 +43,7 @@ class Source:
     name: str
     origin: Path | Upload
     shared: frozenset[str] = frozenset()
-    kin: tuple["Source", ...] = field(default=(), compare=False, repr=False)
+    kin: tuple["InputFile", ...] = field(default=(), compare=False, repr=False)
     models: dict[Any, Any] = field(default_factory=dict, compare=False, repr=False)
 
     @property
@@ -77,10 +77,10 @@ def is_study_file(name: str) -> bool:
     return name.lower().endswith(".study")
 
 
-def list_files(sources: Sources) -> tuple[list[Source], list[Problem], list[str]]:
+def list_files(sources: Sources) -> tuple[list[InputFile], list[Problem], list[str]]:
     """The files to read, the paths that lead to none, and notes on what was passed over."""
     given = [sources] if isinstance(sources, str | os.PathLike | Upload) else list(sources)
-    files: dict[Path | int, Source] = {}
+    files: dict[Path | int, InputFile] = {}
     problems: list[Problem] = []
     companions: list[str] = []
     for position, item in enumerate(given):
@@ -89,7 +89,7 @@ def list_files(sources: Sources) -> tuple[list[Source], list[Problem], list[str]
             problems.append(Problem(name, "It is a saved study, which holds no prices."))
             continue
         if isinstance(item, Upload):
-            files[position] = Source(item.name, item)
+            files[position] = InputFile(item.name, item)
             continue
         path = Path(os.path.abspath(os.path.expanduser(item)))  # noqa: PTH100, PTH111
         if os.path.isdir(path):  # noqa: PTH112 (these two never raise)
@@ -101,7 +101,7 @@ def list_files(sources: Sources) -> tuple[list[Source], list[Problem], list[str]
             for source in found:
                 files.setdefault(Path(source.path), source)
         elif os.path.isfile(path):  # noqa: PTH113
-            files.setdefault(path, Source(path.name, path))
+            files.setdefault(path, InputFile(path.name, path))
         else:
             problems.append(Problem(str(item), "There is no such file or folder."))
     chosen = [source for source in files.values() if not is_companion(source.name)]
@@ -114,7 +114,7 @@ def passed_over(names: list[str]) -> list[str]:
     return [f"Passed over as holding no prices: {listed(names)}."] if names else []
 
 
-def walk(folder: Path, problems: list[Problem]) -> Iterator[Source]:
+def walk(folder: Path, problems: list[Problem]) -> Iterator[InputFile]:
     def unreadable(error: OSError) -> None:
         problems.append(Problem(str(error.filename), f"{error.strerror}."))
 
@@ -128,10 +128,10 @@ def walk(folder: Path, problems: list[Problem]) -> Iterator[Source]:
         for path in (Path(parent, name) for name in sorted(names) if not is_hidden(name)):
             # A broken link is kept, to be reported; a pipe would block for ever.
             if path.is_file() or not path.exists():
-                yield Source(path.relative_to(folder).as_posix(), path)
+                yield InputFile(path.relative_to(folder).as_posix(), path)
 
 
-def _with_distinct_names(files: list[Source]) -> list[Source]:
+def _with_distinct_names(files: list[InputFile]) -> list[InputFile]:
     uses = Counter(source.name for source in files)
     return [
         replace(source, name=str(source.path)) if uses[source.name] > 1 else source
