@@ -20,6 +20,8 @@ class Prices:
     Stamps rise strictly, and a bar without a trade is absent. Bars outside ``hours`` may be
     present: the grid leaves them out and counts them. Where the source has a bid and an ask,
     ``quoted_spread`` is their gap over their middle at each bar's close, and NaN where unknown.
+    ``has_volume`` is False where the source's volumes are all 0 or empty, as an index's are, and
+    None where it gives none.
     """
 
     ticker: str
@@ -29,6 +31,7 @@ class Prices:
     hours: TradingHours = MOEX
     simulated: bool = False
     quoted_spread: Floats | None = field(default=None, repr=False)
+    has_volume: bool | None = None
 
     def __post_init__(self) -> None:
         times = np.array(self.times, dtype="datetime64[m]")

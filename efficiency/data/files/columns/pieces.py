@@ -24,6 +24,7 @@ from efficiency.data.files.cells.shapes import (
     distinct,
     is_number,
 )
+from efficiency.data.files.columns.quotes import relative_spread
 from efficiency.data.files.columns.roles import Columns
 from efficiency.data.files.columns.series import Series
 from efficiency.data.files.columns.tickers import clean_ticker, ticker_key
@@ -51,7 +52,7 @@ class Piece:
     """One ticker's rows in the order of one table. Later steps whittle it down in place.
 
     ``moved`` marks the rows whose own open, high, low and close are not all equal. It is None
-    where the table has no such columns, or no row of zero volume.
+    where the table has no such columns, or no row of zero volume. ``spread`` is the quoted one.
     """
 
     ticker: str
@@ -71,6 +72,7 @@ class Piece:
     member: str = ""
     interval_seconds: int | None = None
     moved: Bools | None = None
+    spread: Floats | None = None
 
     @property
     def moments(self) -> Ints:
@@ -88,6 +90,7 @@ class Piece:
         self.offsets = None if self.offsets is None else self.offsets[rows]
         self.volume = None if self.volume is None else self.volume[rows]
         self.moved = None if self.moved is None else self.moved[rows]
+        self.spread = None if self.spread is None else self.spread[rows]
 
     def drop(self, rows: Bools, reason: Dropped) -> None:
         if count := int(rows.sum()):
@@ -112,7 +115,9 @@ def read_pieces(
 ) -> list[Piece]:
     """A piece's ticker is empty where the table names none. ``name`` may hold dates."""
     wanted = [*columns.times, columns.ticker]
-    wanted += [column for series in columns.series for column in (series.price, series.volume)]
+    wanted += [
+        c for series in columns.series for c in (series.price, series.volume, *series.quotes)
+    ]
     body = table.read([column for column in dict.fromkeys(wanted) if column is not None])
     times = [body.columns[column] for column in columns.times]
     try:
@@ -152,7 +157,7 @@ def read_pieces(
             stamps.wall,
             stamps.offsets,
             parse_numbers(body.columns[series.price], decimal),
-            None if series.volume is None else parse_volumes(body.columns[series.volume], decimal),
+            None if series.volume is None else _volumes(body.columns[series.volume], decimal),
             zone,
             options.stamp or columns.stamp,
             _period(table),
@@ -162,6 +167,12 @@ def read_pieces(
         if series.bar and whole.volume is not None and (whole.volume == 0).any():
             values = [parse_numbers(bars().columns[column], decimal) for column in series.bar]
             whole.moved = reduce(np.fmax, values) > reduce(np.fmin, values)
+        if series.quotes:
+            sides = (parse_numbers(body.columns[column], decimal) for column in series.quotes)
+            whole.spread = relative_spread(*sides)
+            verdict = "hold no usable quotes" if whole.spread is None else "give the quoted spread"
+            bid, ask = (quoted(table.label(column)) for column in series.quotes)
+            whole.notes = [*notes, f"Columns {bid} and {ask} {verdict}."]
         pieces += _by_ticker(whole, columns, series, body)
     if not pieces:
         label = quoted(table.label(columns.series[0].price))
@@ -177,6 +188,14 @@ def _decimal(table: Table, columns: Columns, body: Body) -> str:
     others = set(range(len(table.sample))) - set(columns.times)
     neighbours = (cell for c in sorted(others) for cell in table.sample[c] if is_number(cell))
     return find_decimal(texts[0] if len(texts) == 1 else pa.concat_arrays(texts), neighbours)
+
+
+def _volumes(column: pa.Array, decimal: str) -> Floats | None:
+    """None for a column of words such as 1.2K, which must not pass for an empty one."""
+    volumes = parse_volumes(column, decimal)
+    if (volumes > 0).any():
+        return volumes
+    return None if _without_number(column, volumes, np.isnan(volumes))[1].any() else volumes
 
 
 def _period(table: Table) -> int | None:

@@ -17,6 +17,7 @@ from efficiency.data.files.cells.column_names import (
 )
 from efficiency.data.files.cells.shapes import is_blank
 from efficiency.data.files.columns import several_stocks
+from efficiency.data.files.columns.quotes import bid_and_ask
 from efficiency.data.files.columns.series import Series
 from efficiency.data.files.columns.time_columns import direction_of_time, time_columns
 from efficiency.data.files.columns.unnamed_numbers import (
@@ -68,8 +69,9 @@ def find_columns(table: Table, options: ReadOptions) -> Columns:
     if len(series) > 1:
         several_stocks.check_shared_stamps(table, stamp, rest)
     elif not table.tickers:
-        series = [one := replace(series[0], bar=series[0].bar or _bar(names, rest))]
-        rest = [column for column in rest if column not in (one.price, one.volume, *one.bar)]
+        bar, quotes = _bar(names, rest), bid_and_ask(names, rest)
+        one = replace(series[0], bar=series[0].bar or bar, quotes=series[0].quotes or quotes)
+        series, rest = [one], [column for column in rest if column not in one.columns]
         known, ticker = ticker, several_stocks.ticker_column(table, rest, stamp, one.price, ticker)
         if known is None and ticker is not None:
             notes.append(f"Column {quoted(table.label(ticker))} was taken for the ticker.")
@@ -211,7 +213,8 @@ def _paired(pairs: dict[int, tuple[str, str]]) -> list[Series]:
         if prices := named(fields, Role.PRICE):
             volume = next((columns[place] for place in named(fields, Role.VOLUME)), None)
             bar = tuple(columns[place] for place in _bar(fields, range(len(fields))))
-            series.append(Series(columns[prices[0]], volume, ticker, bar))
+            quotes = tuple(columns[place] for place in bid_and_ask(fields, range(len(fields))))
+            series.append(Series(columns[prices[0]], volume, ticker, bar, quotes))
     return series
 
 

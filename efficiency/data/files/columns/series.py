@@ -5,9 +5,22 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Series:
-    """Only a wide table's have a ticker. ``bar`` is the open, high, low and close, in any order."""
+    """Only a wide table's have a ticker.
+
+    ``bar`` is the open, high, low and close, in any order, and ``quotes`` the bid and the ask.
+    """
 
     price: int
     volume: int | None = None
     ticker: str | None = None
     bar: tuple[int, ...] = ()
+    quotes: tuple[int, ...] = ()
+
+    @property
+    def columns(self) -> set[int]:
+        return {
+            self.price,
+            *self.bar,
+            *self.quotes,
+            *([] if self.volume is None else [self.volume]),
+        }

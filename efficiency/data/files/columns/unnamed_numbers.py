@@ -31,12 +31,14 @@ def price_and_volume(table: Table, columns: list[int], onward: int) -> Series | 
         return None
     alike = [np.median(np.abs(other - values[0]) - 0.02 * values[0]) < 0 for other in values[1:]]
     if alike == [True, True, False] and np.all(values[1] <= values[2]):
-        return Series(columns[0], columns[3])  # a trade, a bid, an ask and a volume
+        # A trade, a bid, an ask and a volume.
+        return Series(columns[0], columns[3], quotes=tuple(columns[1:3]))
     if len(columns) == 3 and np.allclose(values[0] * values[1], values[2], rtol=1e-3):
         return Series(columns[0], columns[1])  # a trade's price, quantity and turnover
     if alike[0] and not any(alike[1:]) and len(columns) <= 4:
         # A bid and an ask. An open and a close would cross.
-        return Series(columns[0]) if np.all(values[1] >= values[0]) else None
+        crosses = np.any(values[1] < values[0])
+        return None if crosses else Series(columns[0], quotes=tuple(columns[:2]))
     return Series(columns[0], columns[1]) if len(columns) == 2 else None
 
 

@@ -10,7 +10,7 @@ from efficiency.data.files.cells.numbers import without_noise
 from efficiency.data.files.columns.pieces import Piece
 from efficiency.data.files.market import activity, cleaning
 from efficiency.data.files.market.bar_length import with_shortest_bars
-from efficiency.data.files.market.merging import ClashError, Starts, after_early_close, merge
+from efficiency.data.files.market.merging import Bars, ClashError, Starts, after_early_close, merge
 from efficiency.data.files.market.recognition import find_market, market_times
 from efficiency.data.files.options import Stamp
 from efficiency.data.files.reports import Dropped, FileReport, TickerReport
@@ -21,7 +21,7 @@ from efficiency.data.prices import Prices
 from efficiency.data.slots import one_bar_a_slot
 from efficiency.errors import Problem
 from efficiency.messages import Message, Option
-from efficiency.runtime.arrays import Floats, Ints
+from efficiency.runtime.arrays import Ints
 from efficiency.runtime.grouping import grouped
 from efficiency.runtime.plurals import counted
 
@@ -41,6 +41,8 @@ def build_stock(pieces: list[Piece], problems: list[Problem]) -> tuple[Prices, T
             for row in (0, -1)
         )
     pieces = with_shortest_bars(pieces, problems)
+    traded = (bool((np.abs(one.volume) > 0).any()) for one in pieces if one.volume is not None)
+    has_volume = max(traded, default=None)
     for kind in _kinds(pieces):
         has_trades = any(one.volume is not None and (one.volume > 0).any() for one in kind)
         for piece in kind:
@@ -56,22 +58,22 @@ def build_stock(pieces: list[Piece], problems: list[Problem]) -> tuple[Prices, T
     dropped = sum((piece.dropped for piece in pieces), Counter[Dropped]())
     starts = {piece: starts[piece] for piece in filled if piece.wall.size}
     try:
-        minutes, close = _merged(starts, hours, dropped, notes)
+        bars = _merged(starts, hours, dropped, notes)
     except ClashError as error:
         problems += error.args
         return None
-    if not minutes.size:
+    if not bars.minutes.size:
         problems.append(problem(pieces[0].file, "", "No row is left within a trading day."))
         return None
     bar = max(piece.options.bar_minutes or piece.bar_minutes for piece in filled)
     if not hours.pauses and hours.name not in NAMED_HOURS:
-        hours = replace(hours, pauses=activity.pauses(minutes, hours, filled[0].bar_minutes))
+        hours = replace(hours, pauses=activity.pauses(bars.minutes, hours, filled[0].bar_minutes))
         notes += [f"The hours have daily breaks: {hours.with_pauses()}."] * bool(hours.pauses)
     if bar > 1:
         is_asked_for = any(piece.options.bar_minutes for piece in filled)
-        rows, minutes = one_bar_a_slot(minutes, hours, bar, restamp=is_asked_for)
-        dropped[Dropped.SAME_BAR] += close.size - rows.size
-        close = close[rows]
+        rows, minutes = one_bar_a_slot(bars.minutes, hours, bar, restamp=is_asked_for)
+        dropped[Dropped.SAME_BAR] += bars.close.size - rows.size
+        bars = replace(bars[rows], minutes=minutes)
     ticker = min(piece.ticker for piece in pieces)
     _, first, first_close = min((first_rows[piece] for piece in pieces), key=itemgetter(0))
     _, last, last_close = max((last_rows[piece] for piece in pieces), key=itemgetter(0))
@@ -82,7 +84,7 @@ def build_stock(pieces: list[Piece], problems: list[Problem]) -> tuple[Prices, T
         ticker=ticker,
         files=tuple(map(_file_report, grouped(pieces, lambda piece: piece.file).values())),
         rows=sum(piece.rows for piece in pieces),
-        bars=minutes.size,
+        bars=bars.minutes.size,
         dropped=reasons,
         interval_seconds=max(intervals, default=None),
         hours=hours,
@@ -92,7 +94,11 @@ def build_stock(pieces: list[Piece], problems: list[Problem]) -> tuple[Prices, T
         last_close=last_close,
         notes=(*_piece_notes(pieces), *dict.fromkeys(notes)),
     )
-    return Prices(ticker, minutes.view("datetime64[m]"), close, bar, hours), report
+    times = bars.minutes.view("datetime64[m]")
+    prices = Prices(
+        ticker, times, bars.close, bar, hours, quoted_spread=bars.spread, has_volume=has_volume
+    )
+    return prices, report
 
 
 def _kinds(pieces: list[Piece]) -> list[list[Piece]]:
@@ -176,24 +182,24 @@ def _find_stamps(kind: list[Piece], times: Starts, hours: TradingHours) -> None:
 
 def _merged(
     starts: Starts, hours: TradingHours, dropped: Counter[Dropped], notes: list[str]
-) -> tuple[Ints, Floats]:
+) -> Bars:
     if not starts:
-        return np.empty(0, np.int64), np.empty(0)
+        return Bars(np.empty(0, np.int64), np.empty(0))
     for piece in starts:
         piece.close, noisy = without_noise(piece.close)
         if noisy:
             piece.notes.append("Single-precision noise was rounded off the prices.")
-    minutes, close = merge(starts, dropped, notes)
-    if (late := after_early_close(minutes, hours)).any():
+    bars = merge(starts, dropped, notes)
+    if (late := after_early_close(bars.minutes, hours)).any():
         dropped[Dropped.HALF_DAY] += int(late.sum())
-        minutes, close = minutes[~late], close[~late]
-    top = close[:10_000]
+        bars = bars[~late]
+    top = bars.close[:10_000]
     if top.size > 20 and np.mean(np.abs(np.diff(np.log(top))) > 0.2) > 0.25:
         notes.append(
             "Prices often jump by a fifth or more between bars. "
             + Message("Check ", Option("price_column"), " and ", Option("ticker_column"), ".")
         )
-    return minutes, close
+    return bars
 
 
 def _file_report(pieces: list[Piece]) -> FileReport:

@@ -1,6 +1,7 @@
 """One stock's bars from all its files: repeats, clashes and early closes."""
 
 from collections import Counter
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -24,18 +25,34 @@ class ClashError(Exception):
     """Rows that claim to be one stock are evidently not. The argument is the Problem."""
 
 
-def merge(starts: Starts, dropped: Counter[Dropped], notes: list[str]) -> tuple[Ints, Floats]:
+@dataclass(frozen=True)
+class Bars:
+    """One stock's rows: their starts as in ``Starts``, closes and quoted spreads."""
+
+    minutes: Ints
+    close: Floats
+    spread: Floats | None = None
+
+    def __getitem__(self, rows: Ints | Bools) -> "Bars":
+        spread = None if self.spread is None else self.spread[rows]
+        return Bars(self.minutes[rows], self.close[rows], spread)
+
+
+def merge(starts: Starts, dropped: Counter[Dropped], notes: list[str]) -> Bars:
     """The last row of each minute.
 
     Between files, the one that runs later wins, because a file's last bar may be unfinished.
     """
     pieces = sorted(starts, key=lambda piece: starts[piece][-1])
-    minutes = np.concatenate([starts[piece] for piece in pieces])
-    close = np.concatenate([piece.close for piece in pieces])
-    if (np.diff(minutes) > 0).all():
-        return minutes, close
-    order = np.argsort(minutes, kind="stable")
-    minutes, close = minutes[order], close[order]
+    bars = Bars(
+        np.concatenate([starts[piece] for piece in pieces]),
+        np.concatenate([piece.close for piece in pieces]),
+        _spreads(pieces),
+    )
+    if (np.diff(bars.minutes) > 0).all():
+        return bars
+    bars = bars[order := np.argsort(bars.minutes, kind="stable")]
+    minutes, close = bars.minutes, bars.close
     owners = np.arange(len(pieces), dtype=np.int32).repeat([p.close.size for p in pieces])[order]
     earlier = np.flatnonzero(np.diff(minutes) == 0)
     is_trades = np.array([(piece.interval_seconds or 0) < 60 for piece in pieces])
@@ -54,7 +71,13 @@ def merge(starts: Starts, dropped: Counter[Dropped], notes: list[str]) -> tuple[
         raise ClashError(problem(other.file, other.member, _clash(one, other, seen)))
     if differing := int((gaps > 1e-6).sum()):
         notes.append(f"{counted(differing, 'repeated stamp')} differed in price; the later won.")
-    return np.delete(minutes, earlier), np.delete(close, earlier)
+    return bars[np.r_[np.diff(minutes) != 0, True]]
+
+
+def _spreads(pieces: list[Piece]) -> Floats | None:
+    if all(piece.spread is None or np.isnan(piece.spread).all() for piece in pieces):
+        return None
+    return np.concatenate([p.close * np.nan if p.spread is None else p.spread for p in pieces])
 
 
 def _clash(one: Piece, other: Piece, seen: str) -> str:
