@@ -6,7 +6,7 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from enum import Enum, auto
+from functools import partial
 
 from efficiency.data.providers.client import Client, Manners
 from efficiency.data.providers.job import Outcome, TickerJob
@@ -14,6 +14,7 @@ from efficiency.data.providers.plan import DownloadPlan, describe_seconds
 
 _SECONDS_BETWEEN_REPORTS = 0.25
 _SECONDS_FOR_THREADS_TO_END = 1.0
+_Step = Callable[[], None]
 
 
 @dataclass(frozen=True)
@@ -55,35 +56,15 @@ def download(
     return tuple(job.outcome() for job in run.jobs)
 
 
-class _Stage(Enum):
-    PREPARE = auto()
-    FETCH = auto()
-    CONCLUDE = auto()
-
-
-@dataclass(frozen=True)
-class _Task:
-    job: TickerJob
-    stage: _Stage
-    month: str = ""
-
-    def run(self) -> None:
-        if self.stage is _Stage.PREPARE:
-            self.job.prepare()
-        elif self.stage is _Stage.FETCH:
-            self.job.fetch(self.month)
-        else:
-            self.job.conclude()
-
-
 class _Run:
     """The threads are daemons, unlike an executor's: a silent provider must not hold up an exit."""
 
     def __init__(self, plan: DownloadPlan, client: Client) -> None:
         self.jobs = [TickerJob(plan, ticker, client) for ticker in plan.months]
         self._plan, self._client = plan, client
-        self._waiting: queue.SimpleQueue[_Task | None] = queue.SimpleQueue()
-        self._finished: queue.SimpleQueue[_Task | BaseException] = queue.SimpleQueue()
+        # Work for any thread, with the step that follows it on the caller's.
+        self._waiting: queue.SimpleQueue[tuple[_Step, _Step] | None] = queue.SimpleQueue()
+        self._finished: queue.SimpleQueue[_Step | BaseException] = queue.SimpleQueue()
         self._threads: list[threading.Thread] = []
         self._unprepared = self._unconcluded = len(self.jobs)
         self._months_left = dict.fromkeys(self.jobs, 0)
@@ -91,7 +72,7 @@ class _Run:
 
     def start(self) -> None:
         for job in self.jobs:
-            self._waiting.put(_Task(job, _Stage.PREPARE))
+            self._waiting.put((job.prepare, partial(self._prepared, job)))
         for _ in range(self._client.manners.parallel):
             thread = threading.Thread(target=self._work, name="download", daemon=True)
             thread.start()
@@ -102,10 +83,10 @@ class _Run:
         deadline = time.monotonic() + seconds
         while self._unconcluded and (left := deadline - time.monotonic()) > 0:
             with contextlib.suppress(queue.Empty):
-                finished = self._finished.get(timeout=left)
-                if isinstance(finished, BaseException):
-                    raise finished
-                self._follow(finished)
+                follow = self._finished.get(timeout=left)
+                if isinstance(follow, BaseException):
+                    raise follow
+                follow()
         return self._unconcluded > 0
 
     def stop(self) -> None:
@@ -131,26 +112,26 @@ class _Run:
         pace = (time.monotonic() - self._started + assumed) / (worked + 1)
         return Progress(done, total, 1 - left / total if total else 1.0, left * pace)
 
-    def _follow(self, task: _Task) -> None:
-        job = task.job
-        if task.stage is _Stage.CONCLUDE:
-            self._unconcluded -= 1
-            return
-        if task.stage is _Stage.PREPARE:
-            self._unprepared -= 1
-            self._months_left[job] = len(job.missing)
-            for month in job.missing:
-                self._waiting.put(_Task(job, _Stage.FETCH, month))
-        else:
-            self._months_left[job] -= 1
+    def _prepared(self, job: TickerJob) -> None:
+        self._unprepared -= 1
+        for month in job.missing:
+            self._waiting.put((partial(job.fetch, month), partial(self._count, job, -1)))
+        self._count(job, len(job.missing))
+
+    def _count(self, job: TickerJob, months: int) -> None:
+        self._months_left[job] += months
         if not self._months_left[job]:
-            self._waiting.put(_Task(job, _Stage.CONCLUDE))
+            self._waiting.put((job.conclude, self._concluded))
+
+    def _concluded(self) -> None:
+        self._unconcluded -= 1
 
     def _work(self) -> None:
         try:
             while task := self._waiting.get():
                 self._client.wait(0)
-                task.run()
-                self._finished.put(task)
+                work, follow = task
+                work()
+                self._finished.put(follow)
         except BaseException as error:  # cancelled, or a fault that the caller must see
             self._finished.put(error)
