@@ -12,7 +12,7 @@ from efficiency.errors import SettingsError
 from efficiency.serving.hosting import FROM_THE_COMMAND_LINE, Hosting
 from efficiency.ui.blocks import downloads
 from efficiency.ui.host import server
-from tests.data.providers.helpers import HASTY
+from tests.data.providers.helpers import HASTY, fetch
 from tests.data.providers.provider import Listing, serve
 from tests.ui.test_page_messages import messages, open_page
 
@@ -28,11 +28,15 @@ def provider(go_offline, monkeypatch):
         yield served
 
 
-def ask_for(app, tickers):
-    app.text_input(key="download_tickers_moex").set_value(tickers).run()
-    next(button for button in app.button if button.label == "Download").click().run()
+def click(app, label):
+    next(button for button in app.button if button.label == label).click().run()
     assert not app.exception
     return messages(app)
+
+
+def ask_for(app, tickers):
+    app.text_input(key="download_tickers_moex").set_value(tickers).run()
+    return click(app, "Download")
 
 
 def test_only_months_that_arrive_use_the_quota(provider):
@@ -43,6 +47,47 @@ def test_only_months_that_arrive_use_the_quota(provider):
     provider.fail(403, times=1, where="from=2021-12")
     assert "Still missing: 2021-12" in ask_for(app, "FAKEC")
     assert "you have 2 left" in ask_for(app, "FAKEA FAKEB")
+
+
+def test_a_stopped_download_says_what_is_missing_and_goes_on(provider, monkeypatch):
+    def left_after_one_month(plan, _):
+        fetch("moex", "FAKEC", "2021-11")
+        st.rerun()
+
+    app = open_page("data")
+    with monkeypatch.context() as patched:
+        patched.setattr(downloads, "download", left_after_one_month)
+        said = ask_for(app, "FAKEC")
+    assert "from Moscow Exchange stopped" in said and "FAKEC: 2021-12" in said
+    app.text_input(key="download_tickers_moex").set_value("").run()
+    assert click(app, "Go on") == ""
+    assert Store().months("moex", "FAKEC") == ("2021-11", "2021-12")
+
+
+def test_a_failed_download_can_be_dismissed_and_a_wrong_ticker_is_not_kept(provider):
+    app = open_page("data")
+    ask_for(app, "NOSUCH")
+    assert messages(app.run()) == ""
+    provider.fail(403, times=1, where="from=2021-12")
+    ask_for(app, "FAKEC")
+    assert "FAKEC: 2021-12" in messages(app.run())
+    assert click(app, "Dismiss") == ""
+
+
+def test_a_new_visit_finds_the_gaps_in_the_store_and_fills_only_them(provider, monkeypatch):
+    stored = {"FAKETINY": ("2020-01", "2020-04"), "FAKED": ("2021-01", "2021-03", "2021-05")}
+    provider.shares["FAKED"] = Listing(("2021-01", "2021-03", "2021-04", "2021-05"), days=5)
+    for ticker, months in stored.items():
+        for month in months:
+            fetch("moex", ticker, month)
+    fetch("moex", "FAKED", "2021-02")  # It had no trade, so it is not missing.
+    app = open_page("data")
+    assert "FAKED: 2021-04" in messages(app) and "FAKETINY: 2020-02 to 2020-03" in messages(app)
+    monkeypatch.setitem(vars(server.HOSTING), "download_months", 2)
+    assert "you have 2 left" in click(app, "Fetch them")
+    monkeypatch.setitem(vars(server.HOSTING), "download_months", 3)
+    assert click(app, "Fetch them") == ""
+    assert [len(each.months) for each in Store().listing()] == [4, 4]
 
 
 def test_a_full_store_takes_no_more(provider, monkeypatch):

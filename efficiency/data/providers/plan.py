@@ -2,7 +2,7 @@
 
 import contextlib
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from efficiency.data.providers.client import Manners
@@ -13,6 +13,7 @@ from efficiency.data.providers.store import Store
 from efficiency.errors import LimitError, NoDataInRangeError, SettingsError, StoreError
 
 TICKERS_AT_MOST = 500
+MonthsByTicker = dict[str, tuple[str, ...]]
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,7 @@ class DownloadPlan:
     """
 
     provider: Provider
-    months: Mapping[str, tuple[str, ...]]
+    months: MonthsByTicker
     store: Store
     refresh: bool
     months_to_fetch: int
@@ -68,7 +69,7 @@ def plan_download(
 
 
 def plan_months(
-    provider: Provider, months: Mapping[str, tuple[str, ...]], store: Store, refresh: bool = False
+    provider: Provider, months: MonthsByTicker, store: Store, refresh: bool = False
 ) -> DownloadPlan:
     """The plan for checked tickers that each have their own months."""
     to_fetch = sum(

@@ -85,10 +85,10 @@ class Store:
 
     def gaps(self, provider: str, ticker: str, month: str) -> list[Gap]:
         """The gaps in a stored month that the provider may yet fill."""
+        whole = self._marker(provider, ticker, month, "whole")
         with self._naming_failures("read"):
-            is_whole = self._marker(provider, ticker, month, "whole").exists()
-        if is_whole or not provider_named(provider).cuts_months_short:
-            return []
+            if not PROVIDERS[provider].cuts_months_short or whole.exists():
+                return []
         return find_gaps(month, self.read(provider, ticker, month).begin)
 
     def require_room(self) -> None:

@@ -1,35 +1,46 @@
 """The Data page's part for downloads. Visitors name tickers and months, never an address."""
 
+import contextlib
 import threading
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import partial
 
 import streamlit as st
 
 from efficiency.data.providers.download import Progress, download
 from efficiency.data.providers.job import Outcome
 from efficiency.data.providers.months import month_range, shift_month
-from efficiency.data.providers.plan import DownloadPlan, plan_download
+from efficiency.data.providers.plan import DownloadPlan, MonthsByTicker, plan_download, plan_months
 from efficiency.data.providers.registry import PROVIDERS
 from efficiency.data.providers.store import Store
-from efficiency.errors import EfficiencyError, LimitError
+from efficiency.errors import EfficiencyError, LimitError, StoreError, UnknownTickerError
 from efficiency.paper.stocks import LAST_MONTH, PAPER_STOCKS
 from efficiency.runtime.plurals import counted
+from efficiency.ui.blocks import missing_months
 from efficiency.ui.drawing import show
 from efficiency.ui.host.server import HOSTING
 from efficiency.ui.markets import sources
 
-_TICKERS, _QUOTA, _MESSAGES = "download_tickers", "download_quota", "download_messages"
+_TICKERS, _VISIT, _MESSAGES = "download_tickers", "download_visit", "download_messages"
 # The provider sees one client, however many visitors there are.
 _ONE_AT_A_TIME = threading.Lock()
 _SECONDS_TO_WAIT_FOR_A_TURN = 3
 
 
 @dataclass
-class _Quota:
-    """An object, because a page that has been stopped can no longer reach the session's state."""
+class _Visit:
+    """An object, because a page that has been stopped can no longer reach the session's state.
 
-    used: int = 0
+    ``unfinished`` has, by provider, the months that were asked for and got no answer.
+    """
+
+    quota_used: int = 0
+    unfinished: dict[str, MonthsByTicker] = field(default_factory=dict)
+
+
+def _visit() -> _Visit:
+    return st.session_state.setdefault(_VISIT, _Visit())
 
 
 def form() -> None:
@@ -66,22 +77,31 @@ def form() -> None:
     )
     last = row.selectbox("To", months, months.index(last), help="The last month to fetch.")
 
-    plan = _plan(name, text, first, last) if text.strip() else None
+    store, tickers = Store(megabytes=HOSTING.store_megabytes), text.replace(",", " ").split()
+    plan = _allowed(partial(plan_download, name, tickers, first, last, store)) if tickers else None
+    if plan:
+        st.caption(show.plain(" ".join([*plan.notes, str(plan)])))
     # Never disabled: the click itself is what sends tickers that have just been typed.
     if st.button("Download", type="primary", icon=":material/download:"):
         if plan:
             _run(plan)
-        elif not text.strip():
+        elif not tickers:
             show.warnings(["Type at least one ticker first."])
     for failed, message in st.session_state.pop(_MESSAGES, []):
         (st.error if failed else st.success)(show.plain(message))
+    place, chosen = st.empty(), None
+    # A store that cannot be read is reported where its stocks would be.
+    with place.container(), contextlib.suppress(StoreError):
+        chosen = missing_months.offer(store, _visit().unfinished)
+    if chosen and (plan := _allowed(partial(plan_months, *chosen, store))):
+        place.empty()
+        _run(plan)
 
 
-def _plan(provider: str, text: str, first: str, last: str) -> DownloadPlan | None:
+def _allowed(make_plan: Callable[[], DownloadPlan]) -> DownloadPlan | None:
+    """The plan, or else a warning that says why there is none."""
     try:
-        store = Store(megabytes=HOSTING.store_megabytes)
-        plan = plan_download(provider, text.replace(",", " ").split(), first, last, store)
-        left = HOSTING.download_months - st.session_state.setdefault(_QUOTA, _Quota()).used
+        plan, left = make_plan(), HOSTING.download_months - _visit().quota_used
         if plan.months_to_fetch > left:
             raise LimitError(
                 f"That is {plan.months_to_fetch:,} ticker-months. This server fetches up to "
@@ -90,7 +110,6 @@ def _plan(provider: str, text: str, first: str, last: str) -> DownloadPlan | Non
     except EfficiencyError as error:
         show.warnings([error])
         return None
-    st.caption(show.plain(" ".join([*plan.notes, str(plan)])))
     return plan
 
 
@@ -101,12 +120,13 @@ def _run(plan: DownloadPlan) -> None:
     try:
         bar = st.progress(0.0)
         # Any click starts the page anew, which ends the download from within its callback.
-        st.button("Stop", help="Finished months stay stored, and the next download goes on there.")
+        st.button("Stop")
+        st.caption("Leaving this page or changing anything stops it. Finished months stay stored.")
 
         def report(now: Progress) -> None:
             bar.progress(now.fraction, str(now))
 
-        outcomes = _download_on_quota(plan, report)
+        outcomes = _download_on_record(plan, report)
     except EfficiencyError as error:
         st.session_state[_MESSAGES] = [(True, str(error))]
         st.rerun()
@@ -133,16 +153,24 @@ def _run(plan: DownloadPlan) -> None:
     st.rerun()
 
 
-def _download_on_quota(
+def _download_on_record(
     plan: DownloadPlan, report: Callable[[Progress], None]
 ) -> tuple[Outcome, ...]:
-    """Only the months that it adds to the store count, however it ends."""
+    """However it ends, the visit knows what is left, and only stored months use its quota."""
 
     def stored() -> int:
         return sum(len(plan.store.months(plan.provider.name, ticker)) for ticker in plan.months)
 
-    quota, before = st.session_state[_QUOTA], stored()
+    visit, before = _visit(), stored()
+    unfinished = visit.unfinished.setdefault(plan.provider.name, {})
+    for ticker, months in plan.months.items():
+        unfinished[ticker] = tuple({*unfinished.get(ticker, ()), *months})
     try:
-        return download(plan, report)
+        outcomes = download(plan, report)
     finally:
-        quota.used += max(stored() - before, 0)
+        visit.quota_used += max(stored() - before, 0)
+    for each in outcomes:
+        answered = {*each.fetched, *each.already_stored, *each.without_data}
+        left = set() if isinstance(each.error, UnknownTickerError) else set(unfinished[each.ticker])
+        unfinished[each.ticker] = tuple(left - answered)
+    return outcomes
