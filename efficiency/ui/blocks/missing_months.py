@@ -1,7 +1,5 @@
 """The months that downloads have left out, each list with a button that fetches it."""
 
-from functools import partial
-
 import streamlit as st
 
 from efficiency.data.providers.months import describe_months
@@ -27,10 +25,12 @@ def offer(
         }
         if rest:
             _warn(f"A download from {provider.label} stopped before its end. Still missing:", rest)
-            row, forget = st.container(horizontal=True), partial(unfinished.pop, name, None)
+            row = st.container(horizontal=True)
             if row.button("Go on", key=f"go_on_{name}", icon=":material/resume:"):
                 chosen = provider, rest
-            row.button("Dismiss", key=f"dismiss_{name}", type="tertiary", on_click=forget)
+            if row.button("Dismiss", key=f"dismiss_{name}", type="tertiary"):
+                del unfinished[name]
+                st.rerun()
         gaps = {
             each.ticker: months
             for each in listing
