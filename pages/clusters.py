@@ -13,7 +13,7 @@ from efficiency.present import sentences
 from efficiency.present.charts import clusters
 from efficiency.ui import router
 from efficiency.ui.drawing import show
-from efficiency.ui.link import params, state
+from efficiency.ui.link import params, state, widgets
 
 QUESTIONS = {
     Measure.COMOVEMENT: "Which stocks move together?",
@@ -34,16 +34,15 @@ if view.pair_span != view.months:
 
 def choose_cut(tree: Tree) -> int:
     param, stocks = params.GROUPS[tree.distances.measure], len(tree.order)
-    return state.one_of(param, range(1, stocks + 1), tree.best_count())
+    return state.starting_at(param, range(1, stocks + 1), tree.best_count())
 
 
 def cut_controls(tree: Tree, count: int) -> None:
-    st.slider(
+    widgets.slider(
         "Cut the tree into groups",
-        1,
-        len(tree.order),
+        (1, len(tree.order)),
+        widgets.to(params.GROUPS[tree.distances.measure]),
         help="It starts where the groups are most clearly apart.",
-        **state.bind(params.GROUPS[tree.distances.measure], shown=count),
     )
     agreement = tree.agreement(count, view.sectors)
     if not math.isnan(agreement):
@@ -68,11 +67,11 @@ for measure, question in QUESTIONS.items():
         cut_controls(tree, count)
         st.caption(sentences.noise_floor(tree.distances))
         if measure is Measure.KL:
-            st.toggle(
+            widgets.toggle(
                 "The paper's block length for each pair",
+                widgets.to(params.PER_PAIR_K),
                 help="Each pair gets the longest blocks that its data allows. The distance then "
                 "mostly measures how much data there is.",
-                **state.bind(params.PER_PAIR_K),
             )
     with right:
         show.chart(

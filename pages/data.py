@@ -8,13 +8,11 @@ from efficiency.present.page_tables import span_table
 from efficiency.present.reading_labels import can_be_corrected, merged_notes
 from efficiency.present.sentences import what_is_kept
 from efficiency.runtime.plurals import counted
-from efficiency.serving.catalog import SourceName
 from efficiency.ui import router
-from efficiency.ui.blocks import corrections, downloads
+from efficiency.ui.blocks import corrections, downloads, uploader
 from efficiency.ui.drawing import show
 from efficiency.ui.host.server import HOSTING
-from efficiency.ui.link import navigation
-from efficiency.ui.markets import sources, uploads
+from efficiency.ui.link import navigation, widgets
 
 SUMMARY = ["ticker", "rows", "dropped", "bar_minutes", "first", "last", "hours", "stamp", "tick"]
 
@@ -29,7 +27,7 @@ with left:
         "Saved studies open here too. Only you see them, until you close or reload the page.",
     )
     if HOSTING.uploads:
-        uploads.form(lambda study: sources.switch_to(sources.market(SourceName.UPLOAD, study)))
+        uploader.form()
     else:
         st.info("Uploads are turned off on this server.")
 with right:
@@ -56,9 +54,10 @@ if catalog.inspections:
     counts = {"rows": "localized", "dropped": "localized"}
     summary = summary_table(catalog.inspections.values())
     show.table(summary, "files-summary", counts, column_order=SUMMARY)
-    ticker = st.selectbox(
+    ticker = widgets.pick(
         "How the files were understood",
-        list(catalog.inspections),
+        "inspected",
+        {each: each for each in catalog.inspections},
         help="Choose a stock to check.",
         width=320,
     )

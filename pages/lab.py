@@ -16,7 +16,7 @@ from efficiency.settings import Period
 from efficiency.ui import router
 from efficiency.ui.drawing import show
 from efficiency.ui.host.server import BENCH
-from efficiency.ui.link import params, state
+from efficiency.ui.link import params, state, widgets
 
 SLIDERS = (
     (
@@ -68,20 +68,19 @@ st.title(sentences.experiment(alarms, planted=model.planted > 0, lagging=lag > 0
 knobs, results = st.columns([1, 2.6], gap="large")
 with knobs:
     for label, param, step, form, meaning in SLIDERS:
-        st.slider(label, *param.limits, step=step, format=form, help=meaning, **state.bind(param))
-    st.segmented_control(
+        widgets.slider(label, param.limits, widgets.to(param), step=step, format=form, help=meaning)
+    widgets.buttons(
+        st.segmented_control,
         "Volatility",
-        list(VolatilityModel),
-        format_func=lambda kind: "Constant" if kind is VolatilityModel.CONSTANT else kind.upper(),
-        required=True,
+        {kind: kind.upper() for kind in VolatilityModel} | {VolatilityModel.CONSTANT: "Constant"},
+        widgets.to(params.LAB_VOLATILITY),
         help="Whether large moves come in short bursts (ARCH), in long storms (GARCH), or neither.",
-        **state.bind(params.LAB_VOLATILITY),
     )
-    st.number_input(
+    widgets.number(
         "Seed",
-        *params.LAB_SEED.limits,
+        params.LAB_SEED.limits,
+        widgets.to(params.LAB_SEED),
         help="Another number gives another year of the same market.",
-        **state.bind(params.LAB_SEED),
     )
     st.caption("Of the sidebar, only α and the volatility and ARMA settings apply here.")
 with results:

@@ -14,7 +14,7 @@ from efficiency.ui import router
 from efficiency.ui.blocks import controls, yardsticks
 from efficiency.ui.drawing import show
 from efficiency.ui.drawing.later import later
-from efficiency.ui.link import params, state
+from efficiency.ui.link import params, state, widgets
 from efficiency.ui.view import chance_draws
 
 MOST_COMPARED = 5
@@ -24,6 +24,8 @@ stock, window = controls.stock_and_window(view)
 period, simulated = view.period, view.simulated
 others = [ticker for ticker in view.tickers if ticker != stock.ticker]
 compared = (state.some_of(params.COMPARE, others) or ())[:MOST_COMPARED]
+if compared:
+    state.keep(params.COMPARE, compared)
 shown = [stock, *(view.analysis(compared).stocks if compared else ())]
 lens = state.get(params.LENS)
 alarms = view.alarms(shown, state.get(params.FDR), lag=lens is Lens.LAG)
@@ -38,20 +40,20 @@ with chart:
     show.chart(drawn, "timeline", on_click=controls.select)
 with st.container(horizontal=True, vertical_alignment="center"):
     controls.choose_lens()
-    st.toggle(
+    widgets.toggle(
         "Placebo",
+        widgets.to(params.PLACEBO),
         help="Draw efficient twins with this stock's tick, price, volatility, staleness and "
         "bounce. Any alarm on a twin is false.",
-        **state.bind(params.PLACEBO),
     )
-    st.multiselect(
+    widgets.several(
         "Compare with",
         others,
+        widgets.to(params.COMPARE, shown=compared),
         max_selections=MOST_COMPARED,
         placeholder="Overlay other stocks",
         label_visibility="collapsed",
         width=280,
-        **state.bind(params.COMPARE, shown=list(compared)),
     )
 later(lambda: yardsticks.stock_twins(view, stock))
 numbers = show.folded(f"Every {period} in numbers: rates, commonest blocks and strategy", "months")
@@ -78,16 +80,20 @@ if window.filtered:
         costs = state.get(params.COST), view.answers.spread(stock.ticker, window.label), window.tick
         payoff = month.payoff_chart(window.filtered, window.raw, *costs, simulated)
         show.chart(payoff, "payoff")
-        st.number_input(
-            "Your cost per trade (bp)",
-            *params.COST.limits,
-            value=None,
-            placeholder="The estimated spread",
-            step=0.5,
-            width=260,
-            help="Fees and spread for buying and selling once, in hundredths of a percent.",
-            **state.bind(params.COST),
-        )
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            widgets.number(
+                "Your cost per trade (bp)",
+                params.COST.limits,
+                widgets.to(params.COST),
+                placeholder="The estimated spread",
+                step=0.5,
+                width=260,
+                help="Fees and spread for buying and selling once, in hundredths of a percent.",
+            )
+            if state.get(params.COST) is not None:
+                st.button(
+                    "Use the spread", type="tertiary", on_click=state.reset, args=[params.COST]
+                )
     st.caption(
         "**No one could trade this as it stands,** as the paper itself warns.",
         help="The filters look ahead: the daily rhythm uses the whole history, and ARMA the whole "

@@ -40,6 +40,22 @@ class Shelf:
         self.catalog, self._loaders, self.read_with = Catalog(SourceName.UPLOAD), {}, None
         self.size = size_of((self.files, self.studies))
 
+    def remove(self, name: str) -> None:
+        """A price file or a study."""
+        self.studies.pop(name, None)
+        self.files = {each: file for each, file in self.files.items() if each != name}
+        self.drop_prices()
+
+    def rename(self, old: str, new: str) -> None:
+        """It takes the place of any file of the new name."""
+        study, file = self.studies.get(old), self.files.get(old)
+        self.remove(new)
+        if study:
+            self.studies[new] = study
+        elif file:
+            self.files[new] = replace(file, name=new)
+        self.remove(old)
+
     def empty(self) -> None:
         self.files = {}
         self.studies.clear()

@@ -7,11 +7,11 @@ from streamlit.delta_generator import DeltaGenerator
 
 from efficiency.errors import EfficiencyError
 from efficiency.ui.drawing import later, show
-from efficiency.ui.frame import share, sidebar
+from efficiency.ui.frame import scripts, share, sidebar
 from efficiency.ui.host import waiting
 from efficiency.ui.host.server import prepare_the_rest_soon
-from efficiency.ui.link import history, navigation, state
-from efficiency.ui.link.navigation import PAGES, path
+from efficiency.ui.link import navigation, state, widgets
+from efficiency.ui.link.navigation import PAGES
 from efficiency.ui.view import View
 
 _HANDED_OVER = "view_for_page"
@@ -25,10 +25,10 @@ _STYLE = """<style>
 .st-key-answers h2 { padding: 0 0 1rem; font-size: 1.6rem; }
 .st-key-answers [data-testid=stColumn] { min-height: 11rem; }
 .st-key-over_time { min-height: 33rem; }
-.st-key-widget_tickers :is(div[role=group], [data-testid=stMultiSelectTagsContainer]) {
+[class*=st-key-widget_tickers] :is(div[role=group], [data-testid=stMultiSelectTagsContainer]) {
     max-height: 17rem;
 }
-.st-key-widget_tickers [data-testid=stMultiSelectTagsContainer] * { font-size: 0.72rem; }
+[class*=st-key-widget_tickers] [data-testid=stMultiSelectTagsContainer] * { font-size: 0.72rem; }
 </style>"""
 
 
@@ -36,10 +36,10 @@ def run() -> None:
     st.set_page_config("Market efficiency", _ICON, layout="wide")
     page = navigation.menus()
     st.html(_STYLE)
-    history.keep_one_entry_per_page()
+    scripts.include()
+    widgets.take_changes()
     state.begin()
-    if destination := navigation.destination():
-        history.switch_page(path(destination))
+    navigation.leave_if_asked()
 
     top_row, link_notes = (
         st.container(horizontal=True, wrap=False, vertical_alignment="center"),
@@ -65,7 +65,7 @@ def _draw(page: st.Page, link_place: DeltaGenerator, link_notes: DeltaGenerator)
     following = navigation.following(page.url_path)
     navigation.link(following, f"Next: {PAGES[following].title}")
     query, notes = state.finish()
-    share.show_link(link_place, query)
+    share.show_link(link_place, page.url_path, query)
     if notes:
         with link_notes.container():
             show.warnings(notes)

@@ -1,6 +1,7 @@
 """The dashboard without a browser."""
 
 import json
+import re
 from pathlib import Path
 
 from streamlit.testing.v1 import AppTest
@@ -38,3 +39,37 @@ def titles(app):
 
 def prose(app):
     return " ".join(each.value for each in (*app.markdown, *app.caption)).replace("\\", "")
+
+
+def control(app, name):
+    """By the name in its key, which gets a number when the app has changed its value."""
+    (found,) = (
+        each
+        for each in app
+        if re.fullmatch(rf"widget_{name}(-\d+)?", str(getattr(each, "key", "")))
+    )
+    return found
+
+
+def labelled(widgets, label):
+    return next(each for each in widgets if each.label == label)
+
+
+def press(app, label):
+    labelled(app.button, label).click().run()
+    assert not app.exception
+    return app
+
+
+def link_of(app):
+    return {
+        name: text if isinstance(text, str) else text[0] for name, text in app.query_params.items()
+    }
+
+
+def go(app, name, link=None):
+    """By the menu, or with a ``link`` as the browser's Back button does."""
+    app.switch_page(f"pages/{name}.py")
+    app.query_params = dict(link or {})
+    assert not app.run().exception
+    return app

@@ -11,7 +11,7 @@ from efficiency.serving.study.finding import SHIPPED
 from efficiency.ui.link import params
 from efficiency.ui.router import PAGES
 from tests.support import write_finam
-from tests.ui.app import charts, messages, open_page, titles
+from tests.ui.app import charts, control, link_of, messages, open_page, titles
 
 
 @pytest.fixture
@@ -80,7 +80,7 @@ def test_an_awkward_stock_on_its_own_pages(awkward_folder, name, stock, cause):
 
 def test_a_correction_in_the_link_applies_to_the_folder(awkward_folder):
     app = open_page("overview", read='{"a.csv": {"ticker": "RENAMED"}}')
-    assert "RENAMED" in app.multiselect(key="widget_tickers").value
+    assert "RENAMED" in control(app, "tickers").value
 
 
 def test_an_empty_folder_does_not_give_its_path_away(tmp_path, hosting):
@@ -150,31 +150,31 @@ def test_uploads_and_downloads_can_be_turned_off(hosting):
     hosting(uploads=False, downloads=False)
     app = open_page("data", source="upload")
     assert "Uploads are turned off" in messages(app) and "Downloads are turned off" in messages(app)
-    assert app.selectbox(key="widget_source").options[len(SHIPPED) :] == ["Simulated market"]
+    assert control(app, "source").options[len(SHIPPED) :] == ["Simulated market"]
 
 
 def test_sectors_from_the_link_choose_stocks():
     app = open_page("overview", sectors='{"SIM-OAK": "Mine", "SIM-FOX": "Mine"}')
-    app.selectbox(key="widget_sector").select("Mine").run()
-    assert sorted(app.multiselect(key="widget_tickers").value) == ["SIM-FOX", "SIM-OAK"]
+    control(app, "sector").select("Mine").run()
+    assert sorted(control(app, "tickers").value) == ["SIM-FOX", "SIM-OAK"]
 
 
 def test_corrections_stay_with_their_source_and_a_cut_does_not(awkward_folder):
     app = open_page("clusters", read='{"a.csv":{"ticker":"RENAMED"}}', groups_comovement="1")
-    app.selectbox(key="widget_source").select("simulated").run()
+    control(app, "source").select("simulated").run()
     assert "read" not in app.query_params
-    assert app.slider(key="widget_groups_comovement").value > 1
-    app.selectbox(key="widget_source").select("folder").run()
-    assert "RENAMED" in app.multiselect(key="widget_tickers").value
+    assert control(app, "groups_comovement").value > 1
+    control(app, "source").select("folder").run()
+    assert "RENAMED" in control(app, "tickers").value
 
 
 def test_a_correction_for_all_files_leaves_each_files_own(awkward_folder):
     app = open_page("data", read='{"a.csv":{"ticker":"RENAMED"}}')
     files = next(box for box in app.selectbox if box.label == "File")
-    files.select(len(files.options) - 1).run()
+    files.select_index(len(files.options) - 1).run()
     next(box for box in app.text_input if box.label == "Trading hours").set_value("11:00-15:00")
     next(button for button in app.button if button.label == "Read again").click().run()
-    corrections = app.session_state["visit"].values["read"]
+    corrections = params.CORRECTIONS.parse(link_of(app)["read"])
     assert {str(each.hours) for each in corrections.values()} == {"11:00-15:00"}
     assert [name for name, each in corrections.items() if each.ticker] == ["a.csv"]
 

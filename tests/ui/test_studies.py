@@ -13,11 +13,11 @@ from efficiency.serving.study.finding import MOSCOW, NEW_YORK, SHIPPED
 from efficiency.ui.markets import studies
 from efficiency.ui.router import PAGES
 from tests.serving.study.editing import with_manifest
-from tests.ui.app import charts, follow_link, messages, prose, titles
+from tests.ui.app import charts, control, follow_link, messages, prose, titles
 
 
 def market_of(app):
-    return app.selectbox(key="widget_source").value
+    return control(app, "source").value
 
 
 @pytest.mark.parametrize(
@@ -108,8 +108,8 @@ def test_what_a_study_lacks_is_said_and_its_settings_show_as_fixed():
     app = follow_link("overview", source="study", alpha="0.06", window="week")
     assert "no results for α = 0.06. It has 0.005, 0.01" in messages(app)
     assert "only, not for" in messages(app)
-    assert app.select_slider(key="widget_alpha_kept").value == 0.07
-    assert app.selectbox(key="widget_window").disabled
+    assert control(app, "alpha_kept").value == 0.07
+    assert control(app, "window").disabled
 
 
 def test_a_tree_says_which_span_it_covers():

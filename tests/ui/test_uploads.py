@@ -11,7 +11,7 @@ from efficiency.serving.shelves import Shelves
 from efficiency.serving.study.finding import SHIPPED
 from efficiency.ui.markets import uploads
 from tests.data.files.samples import bars, plain
-from tests.ui.app import messages, open_page
+from tests.ui.app import control, go, labelled, link_of, messages, open_page, press
 
 PRICES = ("ALFA.csv", plain(bars()).encode(), "text/csv")
 SECTORS = ("sectors.csv", "ticker\tsector\nALFA\tOil\n".encode("utf-16"), "text/csv")
@@ -54,8 +54,12 @@ def upload(app, *files):
     return app
 
 
+def market_of(app):
+    return control(app, "source").value
+
+
 def forget(app):
-    return next(each for each in app.button if each.label == "Forget my uploads").click().run()
+    return press(app, "Forget my uploads")
 
 
 def with_manifest(**changes):
@@ -71,18 +75,21 @@ def with_manifest(**changes):
 
 def test_an_uploaded_study_is_shown_until_it_is_forgotten():
     app = upload(open_page("data"), PRICES, STUDY)
-    assert app.session_state["market"] == "upload:Moscow <b>"
+    assert market_of(app) == "upload:Moscow <b>.Study"
     assert "8 stocks" in app.header[0].value
     assert list(app.session_state["uploads"].files) == ["ALFA.csv"]
     assert not messages(forget(app))
-    assert (app.session_state["market"], app.session_state["uploaded_studies"]) == ("upload", {})
+    assert (market_of(app), app.session_state["uploaded_studies"]) == ("upload", {})
 
 
 def test_another_study_of_the_same_name_stays_apart():
     other = (STUDY[0], with_manifest(), STUDY[2])
     app = upload(upload(upload(open_page("data"), STUDY), other), other)
-    assert list(app.session_state["uploaded_studies"]) == ["Moscow <b>", "upload 2/Moscow <b>"]
-    assert app.session_state["market"] == "upload:upload 2/Moscow <b>"
+    assert list(app.session_state["uploaded_studies"]) == [
+        "Moscow <b>.Study",
+        "upload 2/Moscow <b>.Study",
+    ]
+    assert market_of(app) == "upload:upload 2/Moscow <b>.Study"
 
 
 @pytest.mark.parametrize(
@@ -91,18 +98,32 @@ def test_another_study_of_the_same_name_stays_apart():
         (STUDY[1][:5000], {}, "*a*.study: It is not a saved study"),
         (with_manifest(version=999), {}, "999"),
         (STUDY[1], {"study_megabytes": 1}, "unpacked, it may take 1 MB"),
-        (STUDY[1] + bytes(2**20), {"upload_megabytes": 1}, "together may take 1 MB"),
     ],
-    ids=["damaged", "later", "too large unpacked", "too large"],
+    ids=["damaged", "later", "too large unpacked"],
 )
-def test_a_refused_study_is_explained_and_nothing_is_added(hosting, content, limits, said):
+def test_a_refused_study_is_explained_and_the_file_beside_it_is_added(
+    hosting, content, limits, said
+):
     app = open_page("data")
     hosting(**limits)
     upload(app, PRICES, ("*a*.study", content, STUDY[2]))
     assert said in messages(app)
     assert "*a*" not in app.warning[0].value
-    assert app.session_state["market"] == "simulated"
+    assert (market_of(app), control(app, "tickers").value) == ("upload", ["ALFA"])
+    assert not app.session_state["uploaded_studies"]
+
+
+def test_past_the_limit_on_all_files_none_is_added(hosting):
+    hosting(upload_megabytes=1)
+    app = upload(open_page("data"), PRICES, ("a.study", STUDY[1] + bytes(2**20), STUDY[2]))
+    assert "together may take 1 MB" in messages(app) and market_of(app) == "simulated"
     assert not app.session_state["uploaded_studies"] and not app.session_state["uploads"].files
+
+
+def test_a_study_is_known_by_its_content():
+    app = upload(open_page("data"), ("from mail.zip", *STUDY[1:]))
+    assert (market_of(app), messages(app)) == ("upload:from mail.zip", "")
+    assert len(control(app, "tickers").value) == 8
 
 
 def test_a_visitors_studies_share_one_limit(hosting):
@@ -116,9 +137,74 @@ def test_studies_take_the_room_of_all_visitors_until_they_are_forgotten(monkeypa
     first, second = upload(open_page("data"), STUDY), open_page("data")
     assert "keeps 2 MB of all visitors' uploads" in messages(upload(second, STUDY))
     forget(first)
-    assert list(upload(second, STUDY).session_state["uploaded_studies"]) == ["Moscow <b>"]
+    assert list(upload(second, STUDY).session_state["uploaded_studies"]) == ["Moscow <b>.Study"]
 
 
 def test_uploads_can_be_turned_off(hosting):
     hosting(uploads=False)
     assert not open_page("data").file_uploader
+
+
+def prices(name, first="2021-03"):
+    return f"{name}.csv", plain(bars(first=first)).encode(), "text/csv"
+
+
+def rename(app, ticker, file=None):
+    if file:
+        picker = labelled(app.selectbox, "File")
+        picker.select_index(picker.options.index(file)).run()
+    labelled(app.text_input, "Ticker").set_value(ticker)
+    return press(app, "Read again")
+
+
+def stocks_of(app):
+    return sorted(control(app, "tickers").value)
+
+
+def test_the_file_that_was_corrected_stays_picked():
+    app = upload(open_page("data"), *map(prices, ("ALFA", "BETA", "GAMMA")))
+    assert stocks_of(rename(app, "AZ", "GAMMA.csv")) == ["ALFA", "AZ", "BETA"]
+    assert stocks_of(rename(app, "ZZZ")) == ["ALFA", "BETA", "ZZZ"]
+
+
+def test_back_keeps_corrections_and_later_uploads():
+    app = upload(open_page("data"), prices("ALFA"), prices("BETA"))
+    before = link_of(app)
+    upload(rename(app, "NEW", "BETA.csv"), prices("GAMMA"))
+    assert stocks_of(go(app, "data", before)) == ["ALFA", "GAMMA", "NEW"]
+    assert "NEW" in link_of(app)["read"] and messages(app) == ""
+
+
+def test_forgetting_takes_the_corrections_along_whichever_market_is_shown():
+    app = rename(upload(open_page("data"), PRICES), "NEW")
+    corrected = link_of(app)
+    control(app, "source").select("simulated").run()
+    assert stocks_of(upload(forget(app), PRICES)) == ["ALFA"]
+    assert stocks_of(go(app, "data", corrected)) == ["ALFA"]
+
+
+def test_sectors_stay_with_their_market():
+    app = upload(open_page("data", source="upload", sectors='{"SBER":"Mine"}'), prices("SBER"))
+    assert "Mine" in control(app, "sector").options
+    control(app, "source").select("study:moscow-2015").run()
+    assert "SBER" in stocks_of(app) and "sectors" not in link_of(app)
+    assert "Mine" not in control(app, "sector").options
+    control(app, "source").select("upload").run()
+    assert "Mine" in control(app, "sector").options
+
+
+def test_one_file_is_removed_with_its_corrections():
+    app = upload(open_page("data"), prices("ALFA"), prices("BETA"))
+    rename(rename(app, "ONE", "ALFA.csv"), "TWO", "BETA.csv")
+    control(app, "upload").select("BETA.csv").run()
+    assert stocks_of(press(app, "Remove it")) == ["ONE"]
+    assert stocks_of(upload(app, prices("BETA"))) == ["BETA", "ONE"]
+
+
+def test_a_file_is_replaced_on_request_and_keeps_its_corrections():
+    app = upload(rename(upload(open_page("data"), PRICES), "NEW"), prices("ALFA", "2021-06"))
+    assert "Old and new are both kept" in messages(app)
+    assert (link_of(app)["from"], link_of(app)["to"]) == ("2021-03", "2021-06")
+    press(app, "Replace the old with the new")
+    assert (stocks_of(app), link_of(app)["from"], messages(app)) == (["NEW"], "2021-06", "")
+    assert list(app.session_state["uploads"].files) == ["ALFA.csv"]

@@ -1,14 +1,19 @@
 """Where studies lie: those that ship, and those at a path."""
 
 import os
-from collections.abc import Iterator
+import zipfile
+from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
-from pathlib import Path
+from functools import lru_cache
+from pathlib import Path, PurePosixPath
+from typing import IO
 
+from efficiency.data.files import plan_reading
 from efficiency.data.files.unpack.sources import is_study_file, list_files, walk
 from efficiency.errors import StudyError
 from efficiency.runtime.memory_cache import MEGABYTE
 from efficiency.serving.study.archive import MOST_MEGABYTES, SUFFIX, read_manifest, too_large
+from efficiency.serving.study.format import TABLES
 from efficiency.serving.study.manifest import Manifest
 from efficiency.serving.study.study import Study, open_study
 
@@ -20,17 +25,64 @@ SHIPPED = {
 }
 
 
+def is_study(name: str, file: IO[bytes]) -> bool:
+    """By its content, at any depth of a zip. One that is only named so is a damaged study."""
+    if is_study_file(name):
+        return True
+    try:
+        members = {PurePosixPath(each).name for each in zipfile.ZipFile(file).namelist()}
+    except (zipfile.BadZipFile, OSError, ValueError, NotImplementedError):
+        return False
+    tables = sum(f"{table}.parquet" in members for table in TABLES)
+    return "manifest.json" in members and tables > len(TABLES) / 2
+
+
+def version_of(path: Path) -> Hashable:
+    """Changes when the file does."""
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_mtime_ns, status.st_size
+
+
+@lru_cache(maxsize=2**15)
+def _is_study_at(path: Path, version: Hashable) -> bool:
+    try:
+        with path.open("rb") as file:
+            return is_study(path.name, file)
+    except OSError:
+        return False
+
+
 def studies_at(path: Path) -> dict[str, Path]:
-    """The file itself or all in a folder, each named by its place there without the suffix."""
-    if os.path.isdir(path):  # noqa: PTH112 (this never raises)
-        found = {each.name: Path(each.path) for each in walk(path, [])}
+    """The file itself or all in a folder, each named by its place there without the suffix.
+
+    Those with another suffix, such as backups, keep it and come last.
+    """
+    if os.path.isdir(path):  # noqa: PTH112 (these two never raise)
+        files = {each.name: Path(each.path) for each in walk(path, [])}
     else:
-        found = {path.name: path}
-    return {name[: -len(SUFFIX)]: file for name, file in found.items() if is_study_file(name)}
+        # A pipe can be read only once.
+        files = {path.name: path} if is_study_file(path.name) or os.path.isfile(path) else {}  # noqa: PTH113
+    found = {name[: -len(SUFFIX)]: file for name, file in files.items() if is_study_file(name)}
+    for name, file in files.items():
+        if not is_study_file(name) and _is_study_at(file, version_of(file)):
+            found.setdefault(name, file)
+    return found
 
 
 def has_only_studies(path: Path) -> bool:
-    return bool(studies_at(path)) and not (path.is_dir() and list_files(path)[0])
+    """Whether it is a study, or a folder with some and with no file that might hold prices."""
+    studies = set(map(os.path.abspath, studies_at(path).values()))
+    if not (studies and path.is_dir()):
+        return bool(studies)
+    return all(str(file.path) in studies for file in list_files(path)[0])
+
+
+def holds_prices(folder: Path) -> bool:
+    """It reads the files only up to the first stock."""
+    return any(batch.load().prices for batch in plan_reading(folder).batches)
 
 
 @contextmanager

@@ -11,7 +11,7 @@ from efficiency.present import sentences
 from efficiency.ui.blocks import yardsticks
 from efficiency.ui.drawing import show
 from efficiency.ui.drawing.later import later
-from efficiency.ui.link import navigation, params, state
+from efficiency.ui.link import navigation, params, state, widgets
 from efficiency.ui.view import View
 from efficiency.verdicts.direction import LONGER_WINDOW
 
@@ -25,23 +25,17 @@ _LENS_NAMES = {
 
 
 def choose_lens() -> None:
-    st.segmented_control(
-        "Verdict",
-        list(_LENS_NAMES),
-        format_func=_LENS_NAMES.__getitem__,
-        required=True,
-        label_visibility="collapsed",
-        **state.bind(params.LENS),
-    )
+    tie = widgets.to(params.LENS)
+    widgets.buttons(st.segmented_control, "Verdict", _LENS_NAMES, tie, label_visibility="collapsed")
     discount_luck()
 
 
 def discount_luck() -> None:
-    st.toggle(
+    widgets.toggle(
         "Discount luck",
+        widgets.to(params.FDR),
         help="Among many tests, some raise an alarm by luck. This keeps only those that survive a "
         "false discovery rate of 5%: at most 1 in 20 of them should be luck.",
-        **state.bind(params.FDR),
     )
 
 
@@ -49,11 +43,11 @@ def reveal_truth(view: View, lag: bool) -> None:
     """For the simulated market. ``lag`` says that the lag test is on show."""
     if not view.truth_known:
         return
-    st.toggle(
+    widgets.toggle(
         "Reveal the truth",
+        widgets.to(params.REVEAL),
         help="This market is invented. Outline the only spells in which something was planted for "
         "this test to find.",
-        **state.bind(params.REVEAL),
     )
     if lag and not view.catalog.lags:
         st.button(
@@ -79,7 +73,7 @@ def chosen_stock(view: View) -> str:
     view.require_stocks()
     spells = [spell.ticker for spell in view.catalog.spells if spell.ticker in view.tickers]
     # In the simulated market, start at a stock with something to find.
-    return state.one_of(
+    return state.starting_at(
         params.STOCK, view.tickers, spells[len(spells) // 2] if spells else view.tickers[0]
     )
 
@@ -88,13 +82,13 @@ def stock_and_window(view: View) -> tuple[StockResult, WindowResult]:
     """Two pickers. Only this stock is analysed, so a new α shows here without waiting for all."""
     ticker = chosen_stock(view)
     left, right = st.columns(2, width=640)
-    left.selectbox(
-        "Stock",
-        view.tickers,
-        format_func=view.catalog.title,
-        help="One of the stocks chosen in the sidebar.",
-        **state.bind(params.STOCK, params.MONTH, shown=ticker),
-    )
+    with left:
+        widgets.select(
+            "Stock",
+            {each: view.catalog.title(each) for each in view.tickers},
+            widgets.to(params.STOCK),
+            help="One of the stocks chosen in the sidebar.",
+        )
     stocks = view.analysis([ticker]).stocks
     if not stocks or not stocks[0].windows:
         raise NotEnoughDataError("Choose another stock, or other months in the sidebar.")
@@ -102,14 +96,14 @@ def stock_and_window(view: View) -> tuple[StockResult, WindowResult]:
     lowest = min(
         windows.values(), key=lambda window: math.inf if window.rate is None else window.rate
     ).label
-    label = state.one_of(params.MONTH, windows, lowest)
-    right.selectbox(
-        view.period.capitalize(),
-        list(windows),
-        format_func=sentences.window_name,
-        help=f"The {view.period} to look into. It starts at this stock's least efficient one.",
-        **state.bind(params.MONTH, shown=label),
-    )
+    label = state.starting_at(params.MONTH, windows, lowest)
+    with right:
+        widgets.select(
+            view.period.capitalize(),
+            {each: sentences.window_name(each) for each in windows},
+            widgets.to(params.MONTH),
+            help=f"The {view.period} to look into. It starts at the least efficient one.",
+        )
     return stocks[0], windows[label]
 
 

@@ -10,7 +10,7 @@ from efficiency.data.files import ReadOptions, Stamp, ZeroVolume
 from efficiency.errors import EfficiencyError
 from efficiency.present.reading_labels import DATE_ORDERS, OPTIONS
 from efficiency.ui.drawing import show
-from efficiency.ui.link import params, state
+from efficiency.ui.link import params, state, widgets
 from efficiency.ui.view import View
 
 _ALL_FILES = "All files"
@@ -44,16 +44,14 @@ _FIELDS: dict[str, tuple[str, dict[str, str] | None]] = {
 
 
 def reading_form(files: Sequence[str]) -> None:
-    """The first of ``files`` is offered first."""
+    """The first of ``files`` is offered first, and the one that is picked stays."""
     corrections = state.get(params.CORRECTIONS)
     names = list(dict.fromkeys([*files, *corrections]))
-    place = st.selectbox(
-        "File",
-        range(len(names) + (len(names) > 1)),
-        format_func=[*names, _ALL_FILES].__getitem__,
-        help="The file to read differently.",
-    )
-    targets = names[place : place + 1] or names
+    files_by_name: dict[str | None, str] = {name: name for name in names}
+    if len(names) > 1:
+        files_by_name[None] = _ALL_FILES
+    picked = widgets.pick("File", "file", files_by_name, help="The file to read differently.")
+    targets = names if picked is None else [picked]
     earlier = {t: params.options_as_texts(corrections.get(t, ReadOptions())) for t in targets}
     # For several files the form shows what they share, and leaves the rest as it is.
     current = dict(set.intersection(*(set(texts.items()) for texts in earlier.values())))

@@ -14,7 +14,7 @@ from efficiency.present.answers import Answer
 from efficiency.ui.drawing import show
 from efficiency.ui.drawing.later import later
 from efficiency.ui.host.server import HOSTING
-from efficiency.ui.link import navigation, state
+from efficiency.ui.link import navigation, widgets
 from efficiency.ui.markets import sources
 from efficiency.ui.view import View
 
@@ -40,7 +40,7 @@ def introduce(view: View) -> None:
 
 
 def _other_markets(view: View) -> None:
-    keys = [*filter(sources.is_ready, view.markets)][:_MOST_PILLS]
+    keys = sources.ready(view.markets)[:_MOST_PILLS]
     names = {key: show.plain(view.markets[key]) for key in (*keys, view.market)}
     if HOSTING.uploads or HOSTING.downloads:
         names[_OWN_PRICES] = ":material/upload: Your own prices"
@@ -51,14 +51,8 @@ def _other_markets(view: View) -> None:
         else:
             sources.switch_to(key)
 
-    st.pills(
-        "Market",
-        list(names),
-        format_func=names.__getitem__,
-        required=True,
-        label_visibility="collapsed",
-        **state.mirror("market_pill", view.market, chosen),
-    )
+    tie = widgets.Tie("market_pill", view.market, chosen)
+    widgets.buttons(st.pills, "Market", names, tie, label_visibility="collapsed")
 
 
 def three_answers(view: View, stocks: Sequence[StockResult], alarms: Alarms) -> None:

@@ -3,7 +3,7 @@
 import math
 import statistics
 from dataclasses import replace
-from typing import Any
+from typing import Any, Literal
 
 import streamlit as st
 
@@ -11,7 +11,7 @@ from efficiency.filters.arma.model import ORDERS
 from efficiency.runtime.plurals import counted
 from efficiency.serving.catalog import Kept
 from efficiency.settings import Estimator, Period, Settings
-from efficiency.ui.link import params, state
+from efficiency.ui.link import params, state, widgets
 from efficiency.ui.view import View
 
 _BAR_LENGTHS = (1, 2, 3, 5, 10, 15, 20, 30, 60)
@@ -34,35 +34,39 @@ def settings(kept: Kept | None) -> Settings:
     chosen = replace(kept.settings if kept else Settings(), **asked)
     if kept:
         for name, why in kept.lacks(chosen).items():
-            state.overrule(_PARAMS[name], why)
-        wanted = Settings().alpha if chosen.alpha == "best" else chosen.alpha
-        chosen = replace(kept.settings, alpha=_nearest_kept(float(wanted), kept))
-    state.pin(params.ALPHA, chosen.alpha)
+            state.drop(_PARAMS[name], why)
+        own = kept.settings.alpha
+        chosen = replace(kept.settings, alpha=_nearest_kept(chosen.alpha, kept))
+    else:
+        own, (low, high) = params.ALPHA.default, params.ALPHA.limits
+        if chosen.alpha == "best" or not low <= chosen.alpha <= high:
+            state.drop(params.ALPHA, params.fallback_note(params.ALPHA, str(chosen.alpha)))
+            chosen = replace(chosen, alpha=own)
+    state.keep(params.ALPHA, chosen.alpha)
+    # Every link spells out α. A market's own is no choice, and must not follow to the next market.
+    if chosen.alpha == own:
+        state.drop(params.ALPHA)
     return chosen
 
 
-def _grid(kept: Kept) -> list[float]:
-    """Those that a link can name."""
-    low, high = params.ALPHA.limits
-    return [alpha for alpha in kept.alphas if alpha != "best" and low <= alpha <= high]
-
-
-def _nearest_kept(alpha: float, kept: Kept) -> float:
-    return min(_grid(kept), key=lambda each: abs(math.log(each / alpha)))
+def _nearest_kept(alpha: float | Literal["best"], kept: Kept) -> float | Literal["best"]:
+    if alpha == "best":
+        return alpha if alpha in kept.alphas else kept.settings.alpha
+    numbers = [each for each in kept.alphas if each != "best"]
+    return min(numbers, key=lambda each: abs(math.log(each / alpha)))
 
 
 def choose_alpha(view: View) -> None:
     (low, high), kept = params.ALPHA.limits, view.catalog.kept
+    tie = widgets.to(params.ALPHA, shown=view.settings.alpha)
     if kept:
-
-        def changed(alpha: float) -> None:
-            state.put(params.ALPHA, alpha)
-
-        mirror = state.mirror("alpha_kept", view.settings.alpha, changed)
-        st.select_slider(_ALPHA_LABEL, _grid(kept), help=_ALPHA_MEANING, **mirror)
+        widgets.steps(
+            _ALPHA_LABEL, kept.alphas, tie._replace(name="alpha_kept"), help=_ALPHA_MEANING
+        )
     else:
-        bound = state.bind(params.ALPHA)
-        st.slider(_ALPHA_LABEL, low, high, step=0.001, format="%.3f", help=_ALPHA_MEANING, **bound)
+        widgets.slider(
+            _ALPHA_LABEL, (low, high), tie, step=0.001, format="%.3f", help=_ALPHA_MEANING
+        )
     wanted = st.button(
         "Find the best α",
         icon=":material/auto_fix_high:",
@@ -89,49 +93,48 @@ def choose_the_rest(view: View) -> None:
     if fixed:
         st.caption(":material/lock: These were fixed when the study was saved.")
 
-    def bound(name: str, *resets: params.Param[Any]) -> dict[str, Any]:
-        shown = getattr(view.settings, name)
-        return state.bind(_PARAMS[name], *resets, shown=shown) | {"disabled": fixed}
+    def tie(name: str, *resets: params.Param[Any]) -> widgets.Tie:
+        return widgets.to(_PARAMS[name], *resets)._replace(shown=getattr(view.settings, name))
 
-    st.selectbox(
+    widgets.select(
         "Volatility from",
-        list(Estimator),
-        format_func=_ESTIMATORS.__getitem__,
+        _ESTIMATORS,
+        tie("estimator"),
         help="The paper tries both, and prefers absolute returns.",
-        **bound("estimator"),
+        disabled=fixed,
     )
-    st.toggle(
+    widgets.toggle(
         "Remove stale zeros",
+        tie("staleness"),
         help="Drop unchanged prices that rounding cannot explain. Off gives the plain EWMA.",
-        **bound("staleness"),
+        disabled=fixed,
     )
-    st.selectbox(
+    widgets.select(
         "ARMA order",
-        sorted(ORDERS),
-        index=None,
-        format_func=lambda order: "P = {}, Q = {}".format(*order),
-        placeholder="By BIC, a year ahead",
+        {None: "By BIC, a year ahead", **{(p, q): f"P = {p}, Q = {q}" for p, q in sorted(ORDERS)}},
+        tie("arma"),
         help="The size of the model that removes simple links between neighbouring moves.",
-        **bound("arma"),
+        disabled=fixed,
     )
-    st.selectbox(
+    lengths = sorted({*_BAR_LENGTHS, view.settings.bar_minutes or 1})
+    widgets.select(
         "Bar length",
-        sorted({*_BAR_LENGTHS, view.settings.bar_minutes or 1}),
-        index=None,
-        format_func=lambda minutes: counted(minutes, "minute"),
-        placeholder="As loaded",
+        {None: "As loaded", **{minutes: counted(minutes, "minute") for minutes in lengths}},
+        tie("bar_minutes"),
         help="Longer bars suffer less from sticky prices, and leave fewer moves to test.",
-        **bound("bar_minutes"),
+        disabled=fixed,
     )
-    st.toggle(
+    widgets.toggle(
         "Keep weekends",
+        tie("weekends"),
         help="Brokers' weekend quotes and weekend trading are thin, so they are left out. Official "
         "working Saturdays always count, and so do all days of a round-the-clock market.",
-        **bound("weekends"),
+        disabled=fixed,
     )
-    st.selectbox(
+    widgets.select(
         "Judge each",
-        list(Period),
+        {period: period.value for period in Period},
+        tie("window", params.MONTH),
         help="Longer windows find fainter patterns, and say less about when they came.",
-        **bound("window", params.MONTH),
+        disabled=fixed,
     )

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import partial
 from importlib import resources
-from urllib.parse import urlencode, urlsplit
+from urllib.parse import urlencode
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -15,7 +15,7 @@ from efficiency.serving.catalog import SourceName
 from efficiency.ui.drawing import show
 from efficiency.ui.frame import publishing
 from efficiency.ui.host.server import BENCH
-from efficiency.ui.link import params, state
+from efficiency.ui.link import navigation, params, state
 from efficiency.ui.view import View
 
 _PAGES_WITH_THEIR_OWN_DATA = ("lab", "paper", "data")
@@ -55,11 +55,10 @@ def top_row(view: View, page: str) -> DeltaGenerator:
     return place
 
 
-def show_link(place: DeltaGenerator, query: dict[str, str]) -> None:
+def show_link(place: DeltaGenerator, page: str, query: dict[str, str]) -> None:
     if query.get(params.SOURCE.name) != SourceName.UPLOAD:
-        address = urlsplit(st.context.url or "")
-        address = address._replace(path=address.path or "/")
-        place.code(f"{address.geturl()}?{urlencode(query, safe=',')}", None, wrap_lines=True)
+        link = f"{navigation.address(page)}?{urlencode(query, safe=',')}"
+        place.code(link, None, wrap_lines=True)
 
 
 def _report(view: View, choices: ReportChoices, per_pair_k: bool) -> str:

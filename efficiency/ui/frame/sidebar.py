@@ -8,22 +8,24 @@ from efficiency.serving.catalog import Catalog, SourceName
 from efficiency.ui.drawing import show
 from efficiency.ui.frame import method_settings
 from efficiency.ui.host import limits
-from efficiency.ui.link import params, state
+from efficiency.ui.link import params, state, widgets
 from efficiency.ui.markets import sources
 from efficiency.ui.view import View
+
+_ANY = "Any"
 
 
 def choose() -> View:
     """Draw the sidebar. Messages go to the page, since a phone hides the sidebar."""
     markets = sources.offered()
     market = sources.chosen(markets)
-    st.sidebar.selectbox(
-        "Market",
-        list(markets),
-        format_func=markets.__getitem__,
-        help="A saved study of a real market, an invented one, or prices from the Data page.",
-        **state.mirror(params.SOURCE.name, market, sources.switch_to),
-    )
+    with st.sidebar:
+        widgets.select(
+            "Market",
+            markets,
+            widgets.Tie(params.SOURCE.name, market, sources.switch_to),
+            help="A saved study of a real market, an invented one, or prices from the Data page.",
+        )
     source = sources.source_of(market, markets[market])
     catalog = source.catalog
     show.credit_charts(catalog.about.source if catalog.kept else "")
@@ -65,25 +67,22 @@ def _tickers(catalog: Catalog, sectors: dict[str, str]) -> tuple[str, ...]:
         state.reset(*params.GROUPS.values())
 
     if names := sorted(set(sectors.values())):
-        current = next((name for name in names if members(name) == set(chosen)), None)
-        st.selectbox(
+        matching = [name for name in names if members(name) == set(chosen)]
+        current = None if chosen == everything else next(iter(matching), chosen)
+        widgets.select(
             "Sector",
-            names,
-            index=None,
-            placeholder="All sectors" if chosen == everything else "Any",
+            {None: "All sectors", **{name: name for name in names}},
+            widgets.Tie("sector", current, choose_sector),
+            placeholder=_ANY,
             help="Choose all stocks of one sector at once.",
-            **state.mirror("sector", current, choose_sector),
         )
-    st.multiselect(
+    shown = everything if picked is None else picked
+    widgets.several(
         "Stocks",
         everything,
+        widgets.to(params.TICKERS, *params.GROUPS.values(), shown=shown),
         placeholder="Choose stocks",
         help="The stocks to analyse. A stock's results are the same whichever others are shown.",
-        **state.bind(
-            params.TICKERS,
-            *params.GROUPS.values(),
-            shown=list(everything if picked is None else picked),
-        ),
     )
     return chosen
 
@@ -106,22 +105,21 @@ def _months(catalog: Catalog) -> tuple[str, str]:
     whole = months[0], months[-1]
     years = {year[0][:4]: year for year in years_within(whole)}
     if len(years) > 1:
-        shown = next((name for name, year in years.items() if year == (first, last)), None)
-        st.selectbox(
+        matching = [name for name, year in years.items() if year == (first, last)]
+        shown = None if (first, last) == whole else next(iter(matching), (first, last))
+        widgets.select(
             "Year",
-            list(years),
-            index=None,
-            placeholder="All years" if (first, last) == whole else "Any",
+            {None: "All years", **{name: name for name in years}},
+            widgets.Tie("year", shown, lambda name: changed(years.get(name, whole))),
+            placeholder=_ANY,
             help="Choose all months of one year at once.",
-            **state.mirror("year", shown, lambda name: changed(years.get(name, whole))),
         )
     if len(months) > 1:
-        st.select_slider(
+        widgets.steps(
             "Months",
             months,
-            value=(months[0], months[-1]),
+            widgets.Tie("months", (first, last), changed),
             help="The months to look at. A month's result is the same whichever others are shown.",
-            **state.mirror(f"months_{months[0]}_{months[-1]}", (first, last), changed),
         )
     return first, last
 
@@ -133,10 +131,11 @@ def _simulated_market() -> None:
         ("Seed", params.MARKET_SEED, "Another number gives another invented market."),
     )
     for label, param, meaning in sizes:
-        bound = state.bind(param, *params.DEPEND_ON_PRICES)
-        st.number_input(label, *param.limits, help=meaning, **bound)
-    st.toggle(
+        widgets.number(
+            label, param.limits, widgets.to(param, *params.DEPEND_ON_PRICES), help=meaning
+        )
+    widgets.toggle(
         "A lagging stock",
+        widgets.to(params.MARKET_LAG),
         help="In the later half of the months, one stock takes a part of the market's moves late.",
-        **state.bind(params.MARKET_LAG),
     )

@@ -2,8 +2,10 @@
 
 from enum import StrEnum
 from typing import Literal, NamedTuple
+from urllib.parse import urlsplit
 
 import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 
 class Group(StrEnum):
@@ -67,6 +69,18 @@ def path(page: str) -> str:
     return f"pages/{page}.py"
 
 
+def address(page: str) -> str:
+    """As the visitor's browser knows it, without a query."""
+    # st.context.url cuts a page's name off any path that ends in it, such as /market-data.
+    context = getattr(get_script_run_ctx(), "context_info", None)
+    shown = urlsplit(getattr(context, "url", None) or st.context.url or "")
+    root = shown.path.rstrip("/")
+    above, _, last = root.rpartition("/")
+    if last in PAGES and root.strip("/") != st.get_option("server.baseUrlPath").strip("/"):
+        root = above
+    return shown._replace(path=f"{root}/{page}", query="", fragment="").geturl()
+
+
 def analyses_market(page: str) -> bool:
     return PAGES[page or _FIRST].analyses_market
 
@@ -86,8 +100,10 @@ def go_to(page: str) -> None:
     st.session_state[_DESTINATION] = page
 
 
-def destination() -> str | None:
-    return st.session_state.pop(_DESTINATION, None)
+def leave_if_asked() -> None:
+    if page := st.session_state.pop(_DESTINATION, None):
+        # Without the query, Streamlit first clears it, and so the view of the page that is left.
+        st.switch_page(path(page), query_params=st.query_params.to_dict())
 
 
 def menus() -> st.Page:

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, Literal, TypeVar
 from urllib.parse import unquote
 
 from efficiency.analysis.alarms import Lens
@@ -21,7 +21,7 @@ _Enum = TypeVar("_Enum", bound=StrEnum)
 _LONGEST_VALUE = 20_000
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Param(Generic[T]):
     """``parse`` raises ValueError for a bad value. ``limits`` are those of a number."""
 
@@ -55,6 +55,11 @@ def _switch(name: str, default: bool = False) -> Param[bool]:
 
 def _choice(name: str, default: _Enum) -> Param[_Enum]:
     return Param(name, default, type(default))
+
+
+def _alpha(text: str) -> float | Literal["best"]:
+    """Any that a study can be published at. Prices take only those within the limits."""
+    return Settings(alpha="best" if text == "best" else float(text)).alpha
 
 
 def _month(text: str) -> str:
@@ -124,7 +129,7 @@ TICKERS: Param[tuple[str, ...] | None] = Param("tickers", None, _read_list, _wri
 FIRST: Param[str | None] = Param("from", None, _month)
 LAST: Param[str | None] = Param("to", None, _month)
 
-ALPHA = _number("alpha", float(_PAPER.alpha), 0.001, 0.5)
+ALPHA = Param("alpha", _PAPER.alpha, _alpha, limits=(0.001, 0.5))
 ESTIMATOR = _choice("estimator", Estimator.SIG1)
 STALENESS = _switch("staleness", default=True)
 ARMA = Param("arma", _PAPER.arma, parse_arma, lambda order: "{},{}".format(*order))
@@ -145,6 +150,9 @@ GROUPS: dict[str, Param[int | None]] = {
     measure: _number(f"groups_{measure}", None, 1, 100_000) for measure in ("comovement", "kl")
 }
 DEPEND_ON_PRICES: tuple[Param[Any], ...] = (TICKERS, FIRST, LAST, *GROUPS.values())
+LOOKED_INTO: tuple[Param[Any], ...] = (STOCK, MONTH, COMPARE)
+# Each market has its own of these, and Back does not undo them.
+OF_A_MARKET: tuple[Param[Any], ...] = (CORRECTIONS, SECTORS)
 
 LAB_VOLATILITY = _choice("lab_volatility", VolatilityModel.GARCH)
 LAB_STALENESS = _number("lab_staleness", 20, 0, 50)

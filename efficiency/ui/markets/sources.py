@@ -1,12 +1,13 @@
 """The markets that this server offers to this visitor, and the one that they have chosen."""
 
 from collections import Counter
+from collections.abc import Iterable
 from pathlib import Path
 
 import streamlit as st
 
 from efficiency.data.providers.store import Store
-from efficiency.errors import EfficiencyError, Problem
+from efficiency.errors import EfficiencyError, Problem, StudyError
 from efficiency.serving.catalog import (
     Catalog,
     SourceName,
@@ -17,7 +18,7 @@ from efficiency.serving.catalog import (
 )
 from efficiency.serving.price_source import PriceSource
 from efficiency.serving.source import Source
-from efficiency.serving.study.finding import SHIPPED, has_only_studies
+from efficiency.serving.study.finding import SHIPPED, has_only_studies, holds_prices
 from efficiency.ui.drawing import show
 from efficiency.ui.host.server import BENCH, HOSTING
 from efficiency.ui.link import params, state
@@ -42,10 +43,36 @@ def _parts(key: str) -> tuple[SourceName, str | None]:
     return SourceName(source), study if is_study else None
 
 
-def is_ready(key: str) -> bool:
-    """Whether it has stocks before the visitor has brought any."""
-    source, study = _parts(key)
-    return study is not None or source in (SourceName.FOLDER, SourceName.SIMULATED)
+def ready(markets: Iterable[str]) -> list[str]:
+    """Those that have stocks to show, as far as that can be told without opening them."""
+    paths = studies.on_server()
+
+    def is_ready(source: SourceName, study: str | None) -> bool:
+        if source is SourceName.STUDY:
+            return study in paths and studies.title(paths[study]) is not None
+        if source is SourceName.UPLOAD:
+            return study is not None or bool(uploads.shelf().files)
+        if source is SourceName.FOLDER:
+            return _folder_is_for_prices()
+        return source is SourceName.SIMULATED or _has_downloads(source)
+
+    return [key for key in markets if is_ready(*_parts(key))]
+
+
+def _has_downloads(source: SourceName) -> bool:
+    try:
+        return any(each.provider == source for each in Store().listing())
+    except EfficiencyError:
+        return False  # Opening it says what is wrong.
+
+
+def _folder_is_for_prices() -> bool:
+    """Beside studies, a stray file that gives no stock does not make it so."""
+    folder = HOSTING.data
+    if folder is None or not studies.of_host():
+        return folder is not None
+    key = ("holds prices", folder, folder_fingerprint(folder))
+    return BENCH.remember(key, lambda: holds_prices(folder))
 
 
 def is_shipped(key: str) -> bool:
@@ -54,12 +81,12 @@ def is_shipped(key: str) -> bool:
 
 
 def offered() -> dict[str, str]:
-    """Each market's name. An address without parameters opens the first."""
+    """Each market's name."""
     names = {}
     if HOSTING.data and not has_only_studies(HOSTING.data):
         names[market(SourceName.FOLDER)] = _NAMES[SourceName.FOLDER]
     for study, path in studies.on_server().items():
-        names[market(SourceName.STUDY, study)] = studies.title(path)
+        names[market(SourceName.STUDY, study)] = studies.title(path) or path.name
     names[market(SourceName.SIMULATED)] = _NAMES[SourceName.SIMULATED]
     for study, opened in studies.uploaded().items():
         names[market(SourceName.UPLOAD, study)] = opened.catalog.about.title
@@ -74,32 +101,52 @@ def offered() -> dict[str, str]:
 
 
 def chosen(markets: dict[str, str]) -> str:
-    """The visitor's market, spelled out in their link."""
-    # Links that were made before there were studies name no source, and must keep their market.
-    linked = st.session_state.setdefault("linked", any(n in params.ALL for n in st.query_params))
-    default = market(SourceName.SIMULATED) if linked and not HOSTING.data else next(iter(markets))
+    """The visitor's market. It is spelled out in their link, and stays whatever else appears."""
+    source, study = state.get(params.SOURCE), state.get(params.STUDY)
+    if source and not state.from_link(params.SOURCE) and market(source, study) not in markets:
+        gone = study or _NAMES[source]
+        switch_to(key := _first_that_works(markets))
+        state.note(f"“{gone}” is no longer on this server, so “{markets[key]}” is shown.")
+    elif source is SourceName.FOLDER and HOSTING.data and market(source) not in markets:
+        state.drop(params.SOURCE)  # The folder is there, and now has only studies.
+
     offers = [_parts(key) for key in markets]
-    fallback, named = _parts(default)[0], state.get(params.STUDY)
-    if state.get(params.SOURCE) is SourceName.FOLDER and HOSTING.data:
-        state.pin(params.SOURCE, source := fallback)
-    else:
-        fallback = SourceName.STUDY if named else fallback
-        source = state.one_of(params.SOURCE, [each for each, _ in offers], fallback)
+    source = state.one_of(params.SOURCE, {each for each, _ in offers}, None)
+    source = state.keep(params.SOURCE, source or _default_source(markets))
     choices = [study for each, study in offers if each is source]
-    study = state.one_of(params.STUDY, choices, None if None in choices else choices[0])
-    st.session_state["market"] = market(source, study)
-    return market(source, study)
+    study = state.one_of(params.STUDY, choices, None)
+    if study not in choices:
+        _, study = _parts(_first_that_works(market(source, each) for each in choices))
+    state.enter(key := market(source, state.keep(params.STUDY, study)))
+    return key
+
+
+def _default_source(markets: dict[str, str]) -> SourceName:
+    if state.get(params.STUDY):
+        return SourceName.STUDY
+    # Links that were made before there were studies name no source, and must keep their market.
+    if not HOSTING.data and any(name in params.ALL for name in st.query_params):
+        return SourceName.SIMULATED
+    return _parts(_first_that_works(markets))[0]
+
+
+def _first_that_works(markets: Iterable[str]) -> str:
+    keys, paths = [*markets], studies.on_server()
+
+    def works(source: SourceName, study: str | None) -> bool:
+        if source is SourceName.STUDY:
+            return study in paths and studies.opens(paths[study])
+        return source is not SourceName.FOLDER or _folder_is_for_prices()
+
+    return next((key for key in keys if works(*_parts(key))), keys[0])
 
 
 def switch_to(key: str) -> None:
-    """Each market keeps its own corrections, for when the visitor comes back to it."""
-    kept = st.session_state.setdefault("corrections_by_source", {})
-    kept[st.session_state.get("market")] = state.get(params.CORRECTIONS)
+    """Show all of that market. The method's settings come along."""
     source, study = _parts(key)
     state.put(params.SOURCE, source)
     state.put(params.STUDY, study)
-    state.put(params.CORRECTIONS, kept.get(key, {}))
-    state.reset(*params.DEPEND_ON_PRICES)
+    state.reset(*params.DEPEND_ON_PRICES, *params.LOOKED_INTO)
 
 
 def source_of(key: str, name: str) -> Source:
@@ -108,9 +155,11 @@ def source_of(key: str, name: str) -> Source:
     try:
         if study is None:
             return PriceSource(_catalog(source), BENCH)
-        if source is SourceName.UPLOAD:
-            return studies.uploaded()[study]
-        return studies.opened(studies.on_server()[study])
+        if source is SourceName.UPLOAD and (uploaded := studies.uploaded().get(study)):
+            return uploaded
+        if source is SourceName.STUDY and (path := studies.on_server().get(study)):
+            return studies.opened(path)
+        raise StudyError("This study is no longer on this server. Choose another market.")
     except EfficiencyError as error:
         return PriceSource(Catalog(source, problems=(Problem(name, str(error)),)), BENCH)
 

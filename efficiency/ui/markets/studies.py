@@ -9,7 +9,13 @@ from weakref import WeakValueDictionary
 import streamlit as st
 
 from efficiency.errors import StudyError
-from efficiency.serving.study.finding import SHIPPED, load_manifest, load_study, studies_at
+from efficiency.serving.study.finding import (
+    SHIPPED,
+    load_manifest,
+    load_study,
+    studies_at,
+    version_of,
+)
 from efficiency.serving.study.study import Study
 from efficiency.ui.host.server import BENCH, HOSTING
 
@@ -18,22 +24,36 @@ _OPEN = BENCH.spare_cache(HOSTING.study_megabytes)
 _IN_USE: WeakValueDictionary[Hashable, Study] = WeakValueDictionary()
 
 
+def of_host() -> dict[str, Path]:
+    return studies_at(HOSTING.data) if HOSTING.data else {}
+
+
 def on_server() -> dict[str, Path]:
     """The operator's come first, and win a name that ships too."""
-    own = studies_at(HOSTING.data) if HOSTING.data else {}
+    own = of_host()
     return own | {name: path for name, path in SHIPPED.items() if name not in own}
 
 
 def uploaded() -> dict[str, Study]:
+    """By the names of their files."""
     return st.session_state.setdefault("uploaded_studies", {})
 
 
-def title(path: Path) -> str:
-    return _title(path, _version(path))
+def title(path: Path) -> str | None:
+    """None if even that cannot be read. Opening it says what is wrong."""
+    return _title(path, version_of(path))
+
+
+def opens(path: Path) -> bool:
+    try:
+        opened(path)
+    except StudyError:
+        return False
+    return True
 
 
 def opened(path: Path) -> Study:
-    key = path, _version(path)
+    key = path, version_of(path)
 
     def load() -> Study:
         study = _IN_USE.get(key) or remembering(load_study(path, HOSTING.study_megabytes))
@@ -48,19 +68,11 @@ def remembering(study: Study) -> Study:
 
 
 @lru_cache(maxsize=1024)
-def _title(path: Path, version: Hashable) -> str:
+def _title(path: Path, version: Hashable) -> str | None:
     try:
         return load_manifest(path).about.title
     except StudyError:
-        return path.name  # Opening it says what is wrong.
-
-
-def _version(path: Path) -> Hashable:
-    try:
-        status = path.stat()
-    except OSError:
         return None
-    return status.st_mtime_ns, status.st_size
 
 
 def prepare_first_view() -> None:

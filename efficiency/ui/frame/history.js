@@ -7,6 +7,8 @@
   const push = history.pushState.bind(history);
   history.pushState = (state, title, address) => {
     const samePage = new URL(address ?? "", location.href).pathname === location.pathname;
+    // Streamlit keeps the scroll position when the app, and not its menu, opens another page.
+    if (!samePage) document.querySelector("[data-testid=stMain]")?.scrollTo(0, 0);
     return samePage ? history.replaceState(state, title, address) : push(state, title, address);
   };
 

@@ -1,0 +1,109 @@
+"""The Data page's part for uploads: adding files, and removing or replacing them."""
+
+import streamlit as st
+
+from efficiency.data.files.limits import MAX_UPLOAD_BYTES
+from efficiency.errors import LimitError
+from efficiency.runtime.memory_cache import MEGABYTE
+from efficiency.serving.catalog import SourceName
+from efficiency.ui.drawing import show
+from efficiency.ui.host import arrivals
+from efficiency.ui.host.server import HOSTING
+from efficiency.ui.link import params, state, widgets
+from efficiency.ui.markets import sources, uploads
+
+_UPLOADS_SO_FAR, _NAMESAKES, _REFUSALS = "uploads_so_far", "upload_namesakes", "upload_refusals"
+_PRICES = sources.market(SourceName.UPLOAD)
+
+
+def form() -> None:
+    """The uploader is emptied after each upload, since the shelf has the files."""
+    shelf = uploads.shelf()
+    arrivals.limit_to(HOSTING.upload_megabytes * MEGABYTE)
+    key = f"uploader_{st.session_state.setdefault(_UPLOADS_SO_FAR, 0)}"
+    st.file_uploader(
+        "Price files or saved studies",
+        accept_multiple_files=True,
+        key=key,
+        on_change=_receive,
+        args=(key,),
+        max_upload_size=min(HOSTING.upload_megabytes, MAX_UPLOAD_BYTES // MEGABYTE),
+        help="One stock may come in several files, and one file may hold several stocks. A "
+        "sectors.csv with the columns ticker and sector gives them their sectors.",
+    )
+    show.warnings(filter(None, [shelf.refusal, *st.session_state.pop(_REFUSALS, ())]))
+    shelf.refusal = ""
+    if not (names := _names()):
+        return
+    st.caption(show.plain(f"You have uploaded {', '.join(names)}"[:400]))
+    if namesakes := _namesakes():
+        listed = ", ".join(namesakes.values())[:200]
+        st.info(show.plain(f"You had uploaded {listed} before. Old and new are both kept."))
+        st.button("Replace the old with the new", on_click=_replace)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        name = widgets.pick("Uploaded file", "upload", {each: each for each in names}, width=240)
+        st.button("Remove it", on_click=_remove, args=(name,), help="Remove this file only.")
+        st.button(
+            "Forget my uploads",
+            on_click=_remove,
+            args=tuple(names),
+            help="Remove your files from this server, with their corrections and sectors.",
+        )
+
+
+def _names() -> list[str]:
+    return [*uploads.shelf().files, *uploads.shelf().studies]
+
+
+def _market_of(name: str) -> str:
+    return sources.market(SourceName.UPLOAD, name if name in uploads.shelf().studies else None)
+
+
+def _receive(key: str) -> None:
+    st.session_state[_UPLOADS_SO_FAR] += 1
+    shelf, earlier = uploads.shelf(), _names()
+    try:
+        added, refusals = uploads.add(st.session_state[key])
+    except LimitError as error:
+        added, refusals = {}, [str(error)]
+    st.session_state[_REFUSALS] = refusals
+    st.session_state[_NAMESAKES] = {
+        name: given for name, given in added.items() if name != given and given in earlier
+    }
+    if added:
+        saved = [name for name in added if name in shelf.studies]
+        sources.switch_to(_market_of(saved[-1]) if saved else _PRICES)
+
+
+def _namesakes() -> dict[str, str]:
+    """The last upload's files whose names earlier ones had taken, with those names."""
+    names, found = _names(), st.session_state.get(_NAMESAKES, {})
+    return {new: old for new, old in found.items() if new in names and old in names}
+
+
+def _replace() -> None:
+    """The new file is read with the old one's corrections."""
+    for new, old in _namesakes().items():
+        _forget_choices_for(new)
+        uploads.shelf().rename(new, old)
+        sources.switch_to(_market_of(old))
+
+
+def _remove(*names: str) -> None:
+    shelf = uploads.shelf()
+    shown = state.get(params.SOURCE), state.get(params.STUDY)
+    for name in names:
+        if shown == (SourceName.UPLOAD, name if name in shelf.studies else None):
+            sources.switch_to(_PRICES)
+        _forget_choices_for(name)
+        shelf.remove(name)
+    if not shelf.files:
+        state.belongings(_PRICES).clear()
+
+
+def _forget_choices_for(name: str) -> None:
+    own = state.belongings(_market_of(name))
+    if name in uploads.shelf().studies:
+        own.clear()
+    elif corrections := own.get(params.CORRECTIONS.name):
+        own[params.CORRECTIONS.name] = {n: each for n, each in corrections.items() if n != name}

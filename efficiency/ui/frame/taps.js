@@ -1,0 +1,12 @@
+// Plotly selects the point that was last hovered over, and a finger does not hover. So it needs two
+// taps, and takes the end of a scroll for one. Kept from touches, it gets the browser's mouse events
+// for each real tap. No chart here can be dragged.
+(() => {
+  if (window.tapsAreClicks) return;
+  window.tapsAreClicks = true;
+
+  const keepFromPlotly = (event) => {
+    if (event.target.closest?.(".js-plotly-plot .draglayer")) event.stopPropagation();
+  };
+  document.addEventListener("touchstart", keepFromPlotly, { capture: true, passive: true });
+})();
