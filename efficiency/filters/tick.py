@@ -7,7 +7,8 @@ from itertools import pairwise
 import numpy as np
 
 from efficiency.data.grid import Grid
-from efficiency.runtime.arrays import Floats, Ints, frozen
+from efficiency.filters.between_ticks import quoted_step
+from efficiency.runtime.arrays import Floats, Ints, Times, frozen
 from efficiency.settings import Period
 
 # Prices that once passed through float32 are off by up to this share.
@@ -15,6 +16,8 @@ _NOISE = 2.0**-23
 _SIGNIFICANT_DIGITS = 9
 # A split of two for one or more. Smaller gaps are mostly news, which leaves the tick as it is.
 _RESCALING = math.log(1.8)
+# A month's first days borrow earlier prices to have a few, and look again until they have many.
+_FEW_PRICES, _MANY_PRICES = 300, 2000
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,19 +60,43 @@ def _a_months_worth(start: int, stop: int, length: int, splits: Ints, days: int)
     return low, min(low + length, latest)
 
 
+def ticks_so_far(prices: Floats, edges: Ints, days: Times, level: Floats) -> Floats:
+    """Each day's tick, from no later price. Day ``i`` has ``prices[edges[i] : edges[i + 1]]``.
+
+    It is found anew in each month and after a split, which shows in the days' ``level`` of price.
+    """
+    months = days.astype("datetime64[M]")
+    split = np.r_[True, np.abs(np.diff(np.log(level))) > _RESCALING]
+    anew = split | np.r_[True, months[1:] != months[:-1]]
+    ticks, tick, earliest, since, seen = [], math.nan, 0, 0, 0
+    for (start, stop), rescaled, fresh in zip(
+        pairwise(edges.tolist()), split.tolist(), anew.tolist(), strict=True
+    ):
+        earliest, since = start if rescaled else earliest, start if fresh else since
+        if fresh or math.isnan(tick) or (seen < _MANY_PRICES and stop - since >= 4 * seen):
+            sample = prices[max(min(since, stop - _FEW_PRICES), earliest) : stop]
+            tick, seen = tick_size(sample), sample.size
+        ticks.append(tick)
+    return np.array(ticks)
+
+
 def tick_size(prices: Floats) -> float:
     """The commonest step between sorted distinct prices; NaN when there are not two of them.
 
     Prices are first rounded to the digits that they really have. Among equally common steps
-    the smallest wins.
+    the smallest wins. Trades between the quotes are seen through, given prices in order of time.
     """
-    distinct = np.unique(prices[~np.isnan(prices)])
+    prices = prices[~np.isnan(prices)]
+    distinct = np.unique(prices)
     if distinct.size < 2:
         return np.nan
-    decimals = _decimals(distinct)
-    steps = np.diff(np.rint(distinct * 10.0**decimals))
+    scale = 10.0 ** _decimals(distinct)
+    steps = np.diff(np.rint(distinct * scale))
     sizes, counts = np.unique(steps[steps > 0], return_counts=True)
-    return float(sizes[np.argmax(counts)] / 10.0**decimals) if sizes.size else np.nan
+    if not sizes.size:
+        return np.nan
+    commonest = int(sizes[np.argmax(counts)])
+    return quoted_step(np.rint(prices * scale).astype(np.int64), commonest) / scale
 
 
 def _decimals(distinct: Floats) -> int:
