@@ -1,57 +1,174 @@
-"""The gap between bid and ask, estimated from traded prices: the cost that a gain must beat."""
+"""The gap between bid and ask, day by day and by window: the cost that a gain must beat."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from enum import StrEnum
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from efficiency.filters.returns import BASIS_POINTS, JUMP_THRESHOLD
-from efficiency.filters.tick import tick_size
+from efficiency.data.grid import Grid
+from efficiency.data.prices import Prices
+from efficiency.data.slots import place_bars
+from efficiency.filters.returns import BASIS_POINTS
+from efficiency.forecasting.bounce import bounce_spreads
 from efficiency.forecasting.moves import Moves
-from efficiency.runtime.arrays import Floats
+from efficiency.runtime.arrays import Bools, Floats, Times, frozen
 from efficiency.settings import Period
 
 _FEWEST_CHANGES = 30
+# A day's quotes count when there are this many, or one for every other bar.
+_ENOUGH_QUOTES = 20
+# A quote that is this many times as wide as the day's median counts as no wider.
+_WIDEST_QUOTE = 5
+
+
+class SpreadBasis(StrEnum):
+    """``FLOOR`` is one tick, where the prices show no wider spread. The true one may be wider."""
+
+    QUOTED = "quoted"
+    ESTIMATED = "estimated"
+    FLOOR = "floor"
 
 
 @dataclass(frozen=True)
 class Spread:
     """In basis points, and NaN for too few changes of price.
 
-    A spread that is small beside a bar's move barely shows, and its estimate often falls to one
-    tick. ``ceiling`` is the widest that the prices allow, at two standard errors.
+    ``ceiling`` is the widest that the prices allow, at two standard errors, or the quotes' mean.
     """
 
     value: float = math.nan
     ceiling: float = math.nan
+    basis: SpreadBasis | None = None
 
     def beaten_by(self, low: float, high: float) -> bool | None:
-        """Whether a gain with this interval pays it. None when that is too close to call."""
-        return True if low > self.ceiling else False if high < self.value else None
+        """Whether a gain with this interval pays it. None when that cannot be told."""
+        if low > self.ceiling and self.basis is not SpreadBasis.FLOOR:
+            return True
+        return False if high < self.value else None
 
 
-def estimate_spreads(finest: Moves, period: Period) -> dict[str, Spread]:
-    """By window. Longer bars would hide both the bounce and the tick."""
-    return {label: _roll(finest, steps) for label, steps in finest.grid.spans(period).items()}
+@dataclass(frozen=True, eq=False)
+class DailySpreads:
+    """One for each trading day, from that day and earlier ones, in basis points.
+
+    Both figures are NaN on days without a spread, which are neither ``quoted`` nor ``floor``.
+    """
+
+    days: Times
+    value: Floats
+    ceiling: Floats
+    quoted: Bools
+    floor: Bools
+
+    def on(self, days: Times) -> "DailySpreads":
+        """The spreads of these days, in their order and with their repeats."""
+        at = np.searchsorted(self.days, days).clip(max=self.days.size - 1)
+        known = self.days[at] == days
+        value, ceiling = (np.where(known, each[at], np.nan) for each in (self.value, self.ceiling))
+        return DailySpreads(days, value, ceiling, self.quoted[at] & known, self.floor[at] & known)
+
+    def mean(self, weights: ArrayLike | None = None) -> Spread:
+        """What trades cost on average, given how many each day had."""
+        weights = np.ones(self.days.size) if weights is None else np.asarray(weights, float)
+        return _mean(self.value, self.ceiling, self.quoted, self.floor, weights)
+
+    def typical(self, days: slice) -> Spread:
+        """The median day's. The ceiling stays a mean, since most is gained on the widest days."""
+        value, ceiling = self.value[days], self.ceiling[days]
+        mean = _mean(value, ceiling, self.quoted[days], self.floor[days], np.ones(value.size))
+        if mean.basis is None:
+            return mean
+        median = float(np.median(value[~np.isnan(value)]))
+        return Spread(median, max(mean.ceiling, median), mean.basis)
 
 
-def _roll(stock: Moves, steps: slice) -> Spread:
-    """Roll's (1984) estimate, and at least one tick."""
-    price = stock.grid.price[steps]
-    traded = ~np.isnan(price)
-    returns = stock.returns[steps][traded]
-    if np.count_nonzero(returns) < _FEWEST_CHANGES:
+def daily_spreads(finest: Moves, prices: Prices | None = None) -> DailySpreads:
+    """From the quotes of ``prices`` on the days that have them, and otherwise from the closes.
+
+    ``finest`` has the stock's own bars: longer ones would hide both the bounce and the tick.
+    """
+    estimate, widest, tick = bounce_spreads(finest)
+    median, mean = _quotes_by_day(finest.grid, prices)
+    quoted = ~np.isnan(median)
+    value = np.where(quoted, median, np.maximum(estimate, tick))
+    ceiling = np.maximum(value, np.where(quoted, mean, widest))
+    return DailySpreads(
+        finest.grid.days,
+        frozen(BASIS_POINTS * value),
+        frozen(BASIS_POINTS * ceiling),
+        frozen(quoted),
+        frozen(~quoted & (estimate <= tick)),
+    )
+
+
+def estimate_spreads(
+    finest: Moves, period: Period, prices: Prices | None = None
+) -> dict[str, Spread]:
+    """By window, for a caller that has no use for the days'."""
+    return window_spreads(daily_spreads(finest, prices), finest, period)
+
+
+def window_spreads(daily: DailySpreads, finest: Moves, period: Period) -> dict[str, Spread]:
+    """By window: the median of its days. Without quotes, its price must have changed enough."""
+    found = {}
+    for label, steps in finest.grid.spans(period).items():
+        days = slice(*np.searchsorted(finest.grid.day_edges, [steps.start, steps.stop]))
+        spread = daily.typical(days)
+        moved = np.count_nonzero(finest.returns[steps]) >= _FEWEST_CHANGES
+        found[label] = spread if moved or spread.basis is SpreadBasis.QUOTED else Spread()
+    return found
+
+
+def pool_spreads(spreads: Sequence[Spread], weights: ArrayLike) -> Spread:
+    """The weighted mean of those that are known."""
+    return _mean(
+        np.array([each.value for each in spreads]),
+        np.array([each.ceiling for each in spreads]),
+        np.array([each.basis is SpreadBasis.QUOTED for each in spreads], bool),
+        np.array([each.basis is SpreadBasis.FLOOR for each in spreads], bool),
+        np.asarray(weights, float),
+        stated=any(each.basis for each in spreads),
+    )
+
+
+def _mean(
+    value: Floats,
+    ceiling: Floats,
+    quoted: Bools,
+    floor: Bools,
+    weights: Floats,
+    stated: bool = True,
+) -> Spread:
+    """A floor if at least half of the weight is, and quoted if more than half is."""
+    known = ~np.isnan(value) & (weights > 0)
+    if not (total := weights[known].sum()):
         return Spread()
-    # A run's first return is 0, so no product crosses a night.
-    reversals = -returns[1:] * returns[:-1]
-    mean, error = reversals.mean(), reversals.std() / math.sqrt(reversals.size)
-    tick = _relative_tick(price[traded])
-    widths = (2 * math.sqrt(each) for each in (max(mean, 0), max(mean, 0) + 2 * error))
-    return Spread(*(BASIS_POINTS * max(width, tick) for width in widths))
+    basis = SpreadBasis.ESTIMATED
+    if 2 * weights[known & floor].sum() >= total:
+        basis = SpreadBasis.FLOOR
+    elif 2 * weights[known & quoted].sum() > total:
+        basis = SpreadBasis.QUOTED
+    mean, highest = (
+        float((each[known] * weights[known]).sum() / total) for each in (value, ceiling)
+    )
+    return Spread(mean, highest, basis if stated else None)
 
 
-def _relative_tick(prices: Floats) -> float:
-    """From the longest stretch without a split, and from this window alone."""
-    splits = 1 + np.flatnonzero(np.abs(np.diff(np.log(prices))) > JUMP_THRESHOLD)
-    longest = max(np.split(prices, splits), key=len)
-    return tick_size(longest) / float(np.median(longest))
+def _quotes_by_day(grid: Grid, prices: Prices | None) -> tuple[Floats, Floats]:
+    """Each day's median and mean within the trading hours, and NaN for too few quotes."""
+    median, mean = np.full((2, grid.days.size), np.nan)
+    if prices is None or prices.quoted_spread is None:
+        return median, mean
+    places = place_bars(prices.times.view(np.int64), prices.hours, prices.bar_minutes)
+    day, quotes = places.day[places.slot >= 0], prices.quoted_spread[places.slot >= 0]
+    starts, stops = (np.searchsorted(day, grid.days.view(np.int64) + after) for after in (0, 1))
+    for index, (start, stop) in enumerate(zip(starts, stops, strict=True)):
+        # Nobody trades for nothing: a bid that equals the ask is a missing quote.
+        gaps = quotes[start:stop][quotes[start:stop] > 0]
+        if gaps.size and gaps.size >= min(_ENOUGH_QUOTES, (stop - start) / 2):
+            median[index] = np.median(gaps)
+            mean[index] = np.minimum(gaps, _WIDEST_QUOTE * median[index]).mean()
+    return median, mean

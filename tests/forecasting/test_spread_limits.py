@@ -27,7 +27,7 @@ def test_longer_bars_and_a_split_leave_the_spread_as_it_is():
 def test_the_ceiling_covers_a_spread_too_small_to_show():
     model = MarketModel(tick=0.01, bounce=10)
     true = 10_000 * model.sigma * model.tick * model.bounce
-    found = spreads(simulate_prices(model, 24).prices)
+    found = [each for seed in range(3) for each in spreads(simulate_prices(model, 24, seed).prices)]
     assert sum(each.value < true / 2 for each in found) > 3
     assert all(each.ceiling > true for each in found)
 

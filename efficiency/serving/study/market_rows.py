@@ -25,7 +25,7 @@ def forecast_row(window: WindowForecast) -> Row:
     return {
         **place_row(window.label, window.months),
         **named(_LAG, astuple(window.lag)),
-        **named(("spread", "spread_ceiling"), astuple(window.spread)),
+        **named(("spread", "spread_ceiling"), (window.spread.value, window.spread.ceiling)),
         **{name: [getattr(bets, name) for bets in window.bets] for name in _BETS},
     }
 
