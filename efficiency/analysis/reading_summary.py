@@ -114,7 +114,8 @@ def inspect_stock(prices: Prices, report: TickerReport) -> Inspection:
     months = days.astype("datetime64[D]").astype("datetime64[M]")
     slots = np.maximum(_slots(days.astype("datetime64[D]"), places.starts, prices.hours), bars)
     coverage = []
-    for month in np.arange(months[0], months[-1] + 1) if months.size else ():
+    step = np.timedelta64(1, "M")
+    for month in np.arange(months[0], months[-1] + step, step) if months.size else ():
         daily = bars[months == month]
         share = float(daily.mean() / slots[months == month].mean()) if daily.size else 0.0
         coverage.append(MonthCoverage(str(month), daily.size, int(daily.sum()), share))

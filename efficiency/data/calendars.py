@@ -21,6 +21,24 @@ _YEARS = (1960, 2049)  # lunar holidays are tabled for no others
 _MOSCOW_ALSO_OPEN = np.array(["2025-02-24", "2025-03-10", "2025-11-01"], "datetime64[D]")
 # Moscow's holidays are decreed year by year, so no rule foretells which weekdays they take.
 _MOSCOW_CHECKED_UNTIL = np.datetime64("2025-12-31")
+# Holidays with a session like a weekend's.
+MOSCOW_AS_WEEKENDS = np.array(["2026-02-23", "2026-05-01", "2026-06-12", "2026-11-04"], "M8[D]")
+# Since this day the main session ends at this minute.
+MOSCOW_LONGER_DAY = np.datetime64("2026-03-23"), 18 * 60 + 55
+
+
+@cache
+def _newer_hours(code: str) -> list[tuple[str, time, time]]:
+    """Changes that the library lacks: the first day, the opening and the close."""
+    if code == "XBUE":
+        return [("2025-07-01", time(10, 30), time(17))]
+    # Mexico gave up summer time in 2022, and its exchange keeps to New York's hours.
+    seasons = [("03-08", time(7, 30), time(14)), ("11-01", time(8, 30), time(15))]
+    return [
+        (str(np.busday_offset(f"{year}-{day}", 0, "forward", "Sun")), opens, closes)
+        for year in (range(2023, _YEARS[1]) if code == "XMEX" else ())
+        for day, opens, closes in seasons
+    ]
 
 
 @cache
@@ -61,8 +79,10 @@ def sessions_of(code: str, days: Times | None = None) -> tuple[Span, ...]:
     def known(history: Any) -> list[int]:
         return [minute for minute in minutes(history) if minute is not None]
 
-    opens = min(known(rules.open_times))
-    closes = max(known(rules.close_times)) + 1440 * (rules.close_offset - rules.open_offset)
+    newer = _newer_hours(code)
+    opens = min(known([*rules.open_times, *((day, at) for day, at, _ in newer)]))
+    closes = max(known([*rules.close_times, *((day, at) for day, _, at in newer)]))
+    closes += 1440 * (rules.close_offset - rules.open_offset)
     if None in minutes(rules.break_start_times):
         return ((opens, closes),)
     return (opens, max(known(rules.break_start_times))), (min(known(rules.break_end_times)), closes)
@@ -71,7 +91,7 @@ def sessions_of(code: str, days: Times | None = None) -> tuple[Span, ...]:
 def days_off(code: str, days: Times) -> tuple[Bools, Bools]:
     """Which of these rising days of opening are the exchange's weekends, and which its holidays."""
     rules = _rules()[code]
-    days = days - rules.open_offset
+    days = days - np.timedelta64(rules.open_offset, "D")
     working = np.is_busday(days, rules.weekmask)
     for start, end, week in getattr(rules, "special_weekmasks", None) or ():
         within = (days >= np.datetime64(start or "1800")) & (days <= np.datetime64(end or "2250"))
@@ -79,6 +99,7 @@ def days_off(code: str, days: Times) -> tuple[Bools, Bools]:
     holiday = working & np.isin(days, _holidays(code, *_years(days)))
     if code == MOSCOW:
         working |= np.isin(days, _MOSCOW_ALSO_OPEN)
+        working &= ~np.isin(days, MOSCOW_AS_WEEKENDS)
         holiday &= ~np.isin(days, _MOSCOW_ALSO_OPEN) & (days <= _MOSCOW_CHECKED_UNTIL)
     return ~working, holiday
 
@@ -87,7 +108,8 @@ def early_closes(code: str, days: Times) -> dict[np.datetime64, int]:
     """Those of these rising days of opening that have a close of their own, with its minute."""
     offset = _rules()[code].open_offset
     closes = _special_closes(code, *_years(days)).items()
-    return {day + offset: at - 1440 * offset for day, at in closes if day + offset in days}
+    shift = np.timedelta64(offset, "D")
+    return {day + shift: at - 1440 * offset for day, at in closes if day + shift in days}
 
 
 def _minute(clock: time) -> int:

@@ -42,14 +42,21 @@ def tally_holidays(hours: TradingHours, day: Ints) -> Holidays:
 
 
 def with_hours(found: TradingHours, bar: int, days: Times) -> TradingHours | None:
-    """The one exchange of that zone whose hours these are, give or take its auctions."""
+    """The one exchange of that zone whose hours these are, give or take its auctions.
+
+    If they changed within ``days``, those of either end may be all that shows.
+    """
     leeway = max(_AUCTION_MINUTES, bar - 1)
+
+    def fit(hours: TradingHours) -> bool:
+        early = hours.opens - found.opens
+        return 0 <= early <= leeway and 0 <= found.length - early - hours.length <= leeway
+
     matches = [
-        hours
-        for hours in _all_hours(days)
-        if hours.zone == found.zone
-        and 0 <= (early := hours.opens - found.opens) <= leeway
-        and 0 <= found.length - early - hours.length <= leeway
+        exchange_hours(code, days)
+        for code in calendars.exchange_codes()
+        if calendars.zone_of(code) == found.zone
+        and any(fit(exchange_hours(code, part)) for part in (days, days[:1], days[-1:]))
     ]
     return matches[0] if len(matches) == 1 else None
 

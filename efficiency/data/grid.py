@@ -43,7 +43,7 @@ class Grid:
     def times(self) -> Times:
         """The start of each step's bar on the market's wall clock."""
         midnight = np.repeat(self.days.astype("datetime64[m]"), np.diff(self.day_edges))
-        return midnight + self.slot_starts[self.slot]
+        return midnight + self.slot_starts.astype("timedelta64[m]")[self.slot]
 
     @property
     def instants(self) -> Ints | None:
@@ -81,10 +81,10 @@ def period_starts(days: Times, period: Period) -> Times:
     """The first calendar day of the period that holds each day."""
     if period is Period.WEEK:
         # Day 0 of the epoch was a Thursday.
-        return days - (days.view(np.int64) + 3) % 7
+        return days - ((days.view(np.int64) + 3) % 7).astype("timedelta64[D]")
     months = days.astype("datetime64[M]")
     length = {Period.MONTH: 1, Period.QUARTER: 3, Period.YEAR: 12}[period]
-    return (months - months.view(np.int64) % length).astype("datetime64[D]")
+    return (months.view(np.int64) // length * length).view(months.dtype).astype("datetime64[D]")
 
 
 def period_label(start: np.datetime64, period: Period) -> str:

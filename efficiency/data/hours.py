@@ -60,10 +60,11 @@ class TradingHours:
         none = np.zeros(days.size, dtype=bool)
         if self.exchange is None or not days.size or self.length == MINUTES_PER_DAY:
             return none
+        as_weekends = np.isin(days, calendars.MOSCOW_AS_WEEKENDS) if self.in_moscow else none
         if self.exchange in (MOEX.exchange, US.exchange) and np.is_busday(days).all():
-            return none  # without the cost of a calendar
+            return as_weekends  # without the cost of a calendar
         weekend, holiday = calendars.days_off(self.exchange, days)
-        return weekend | holiday if weekend.any() else none
+        return weekend | holiday if (weekend & ~as_weekends).any() else as_weekends
 
     def in_utc(self, minutes: Ints) -> Ints | None:
         """Minutes since 1970 on this clock as minutes of UTC; None when the clock is unknown."""
@@ -78,14 +79,15 @@ class TradingHours:
 
     def with_pauses(self) -> str:
         """Such as ``09:30-15:00 (closed 11:30-13:00)``."""
-        pauses = ", ".join(_span_text(self.opens + a, self.opens + b) for a, b in self.pauses)
+        pauses = ", ".join(span_text(self.opens + a, self.opens + b) for a, b in self.pauses)
         return f"{self} (closed {pauses})" if pauses else str(self)
 
     def __str__(self) -> str:
-        return _span_text(self.opens, self.opens + self.length)
+        return span_text(self.opens, self.opens + self.length)
 
 
-def _span_text(start: int, stop: int) -> str:
+def span_text(start: int, stop: int) -> str:
+    """Minutes after midnight as ``09:30-16:00``."""
     start, stop = start % MINUTES_PER_DAY, (stop - 1) % MINUTES_PER_DAY + 1
     return f"{start // 60:02}:{start % 60:02}-{stop // 60:02}:{stop % 60:02}"
 

@@ -17,6 +17,7 @@ class Dropped(StrEnum):
     STRAY_DATE = "stray date"
     CLOCK_CHANGE = "time repeated or skipped by a clock change"
     ZERO_VOLUME = "zero volume"
+    INTERPOLATED = "seemingly interpolated"
     REPEATED = "repeated stamp"
     SAME_MINUTE = "earlier trade of the same minute"
     SAME_BAR = "earlier price of the same bar"

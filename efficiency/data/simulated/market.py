@@ -104,8 +104,8 @@ def market_spells(seed: int = 0, stocks: int = 12, months: int = 24) -> tuple[Sp
 
 def market_lags(stocks: int = 12, months: int = 24) -> tuple[Spell, ...]:
     """The truth of a market with ``lag``: its second stock lags in the later half of the months."""
-    first, last = FIRST_MONTH + months // 2, FIRST_MONTH + months - 1
-    spell = Spell(_company(_LAGGARD)[0], str(first), str(last), _LATE_SHARE)
+    first, last = _month(months // 2), _month(months - 1)
+    spell = Spell(_company(_LAGGARD)[0], first, last, _LATE_SHARE)
     return (spell,) if stocks > _LAGGARD else ()
 
 
@@ -155,14 +155,18 @@ def _company(number: int) -> tuple[str, Company]:
     return f"SIM-{word.upper()}", Company(f"{word} {sector.business}", sector.name)
 
 
+def _month(number: int) -> str:
+    return str(FIRST_MONTH + np.timedelta64(number, "M"))
+
+
 def _spell(seed: int, number: int, months: int) -> Spell | None:
     if number % _STOCKS_PER_SPELL:
         return None
     random = np.random.default_rng([seed, _SPELLS, number])
     length = min(int(random.integers(2, 5)), math.ceil(months / 4))
-    first = FIRST_MONTH + int(random.integers(months - length + 1))
+    first = int(random.integers(months - length + 1))
     strength = float(random.choice([0.2, 0.25, 0.3]))
-    return Spell(_company(number)[0], str(first), str(first + length - 1), strength)
+    return Spell(_company(number)[0], _month(first), _month(first + length - 1), strength)
 
 
 def _factor(seed: int, stream: int, number: int, calendar: Calendar, share: float) -> Floats:
@@ -185,7 +189,7 @@ def _model(seed: int, number: int) -> MarketModel:
 
 def _strengths(spell: Spell, calendar: Calendar) -> Floats:
     """The spell's strength in each minute."""
-    months = FIRST_MONTH + np.arange(len(calendar.lengths))
+    months = FIRST_MONTH + np.arange(len(calendar.lengths)).astype("timedelta64[M]")
     inside = [spell.covers(spell.ticker, str(month)) for month in months]
     return np.repeat(np.multiply(inside, spell.strength), calendar.lengths)
 

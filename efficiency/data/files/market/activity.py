@@ -17,6 +17,7 @@ _SHORTEST_NIGHT = 30
 _LONG_NIGHT = 240
 _SHORTEST_PAUSE = 15
 _FEWEST_DAYS = 3
+_LONGEST_AUCTION = 30
 
 
 def day_profile(minutes: Ints, weights: Floats | None = None) -> Floats:
@@ -34,12 +35,52 @@ def between(profile: Floats, start: int, stop: int) -> Floats:
     return profile[np.arange(start, stop) % MINUTES_PER_DAY]
 
 
+def at_night(minutes: Ints, schedule: Schedule, bar: int) -> Bools:
+    """The bars outside the market's longest day."""
+    clock = minutes % MINUTES_PER_DAY
+    return (clock <= min(schedule.opens)[0] - bar) | (clock >= max(schedule.closes)[1] + bar)
+
+
 def on_usual_days(minutes: Ints, schedule: Schedule, bar: int) -> Bools:
     """The bars of those days that keep within the market's longest day."""
-    day, clock = np.divmod(minutes, MINUTES_PER_DAY)
-    day -= day.min()
-    outside = (clock <= min(schedule.opens)[0] - bar) | (clock >= max(schedule.closes)[1] + bar)
-    return np.asarray(np.bincount(day, outside) <= 0.01 * np.bincount(day))[day]
+    day = minutes // MINUTES_PER_DAY - minutes.min() // MINUTES_PER_DAY
+    outside = np.bincount(day, at_night(minutes, schedule, bar))
+    return np.asarray(outside <= 0.01 * np.bincount(day))[day]
+
+
+def has_night_session(
+    minutes: Ints, volumes: Floats | None, schedule: Schedule, bar: int, stated: bool
+) -> bool:
+    """Whether trading round the clock is that of shares. ``stated``: the stamps name their zone.
+
+    Coins trade all weekend. Futures and currencies start hours earlier on Sunday, and end earlier
+    on Friday.
+    """
+    hours, evening = schedule.hours, max(schedule.closes)[0]
+    # From the end of a Friday's evening session. Day 1 of the epoch was a Friday.
+    of_week = (minutes - MINUTES_PER_DAY - evening) % (7 * MINUTES_PER_DAY)
+    if np.mean((of_week > bar) & (of_week < 2 * MINUTES_PER_DAY - bar)) > 0.002:
+        return False
+    counts = spread(day_profile(minutes), bar, Stamp.START)
+    regular = between(counts, hours.opens, hours.opens + hours.length).mean()
+    night = between(counts, evening, min(schedule.opens)[0] + MINUTES_PER_DAY).mean()
+    # Futures rest from 17:00 to 18:00.
+    rests = (
+        counts[evening - 170 : evening - 125].mean() < 0.1 * counts[evening - 115 : evening].mean()
+    )
+    if rests or night > 1.1 * regular:
+        return False
+    profiles = (
+        [counts]
+        if volumes is None
+        else [counts, spread(day_profile(minutes, volumes), bar, Stamp.START)]
+    )
+    sessions = zip(schedule.opens, schedule.closes, strict=True)
+    if any(follows(profiles, replace(schedule, opens=(a,), closes=(b,)), bar) for a, b in sessions):
+        return True
+    # Where every minute is traded, only the week's last and first hours tell, on a clock known.
+    last, first = of_week > 7 * MINUTES_PER_DAY - 60, of_week < 2 * MINUTES_PER_DAY + 60
+    return bool(stated and last.any() and (first & (of_week > bar)).any())
 
 
 def follows(profiles: list[Floats], schedule: Schedule, bar: int) -> bool:
@@ -95,6 +136,30 @@ def active_span(minutes: Ints, bar: int) -> Span | None:
         return None
     first = int(busy[(night + 1) % busy.size])
     return first, first + MINUTES_PER_DAY - int(gaps[night])
+
+
+def without_auctions(span: Span, minutes: Ints, of_trades: bool) -> Span:
+    """An auction is a minute or two that a pause parts from continuous trading.
+
+    Of bars, the closing one stays, as it may be what tells the ends of bars from their starts.
+    Single trades also show an auction by falling just outside round times.
+    """
+    profile = between(day_profile(minutes), span[0], span[1] + 1)
+    usual = np.median(profile)
+    busy = np.flatnonzero(profile > 0.05 * usual)
+
+    def auction(gaps: Ints) -> int:
+        is_pause = (gaps[:2] > 3) & (gaps[:2] <= _LONGEST_AUCTION)
+        is_pause &= (gaps[:2] - 1) * usual >= _TELLING_BARS
+        return int(is_pause.argmax() + 1) if is_pause.any() else 0
+
+    gaps = np.diff(busy)
+    if busy.size < 30 or np.median(gaps) > 1:
+        return span
+    first, last = span[0] + busy[[auction(gaps), -1 - auction(gaps[::-1])]]
+    if not of_trades:
+        return int(first), span[1]
+    return int(first + (first % 5 == 4)), int(last - (last % 5 == 0))
 
 
 def pauses(starts: Ints, hours: TradingHours, bar: int) -> tuple[Span, ...]:

@@ -10,6 +10,8 @@ from efficiency.data.files.cells.numbers import without_noise
 from efficiency.data.files.columns.pieces import Piece
 from efficiency.data.files.market import activity, cleaning
 from efficiency.data.files.market.bar_length import with_shortest_bars
+from efficiency.data.files.market.disagreement import notes_on_hours
+from efficiency.data.files.market.interpolation import drop_interpolated
 from efficiency.data.files.market.merging import Bars, ClashError, Starts, after_early_close, merge
 from efficiency.data.files.market.recognition import find_market, market_times
 from efficiency.data.files.options import Stamp
@@ -47,6 +49,7 @@ def build_stock(pieces: list[Piece], problems: list[Problem]) -> tuple[Prices, T
         has_trades = any(one.volume is not None and (one.volume > 0).any() for one in kind)
         for piece in kind:
             cleaning.drop_filler(piece, has_trades)
+        drop_interpolated(kind)
     if not (filled := [piece for piece in pieces if piece.wall.size]):
         message = Message(
             "Every row has zero volume. Keep them with ", Option("zero_volume", "keep"), "."
@@ -74,6 +77,7 @@ def build_stock(pieces: list[Piece], problems: list[Problem]) -> tuple[Prices, T
         rows, minutes = one_bar_a_slot(bars.minutes, hours, bar, restamp=is_asked_for)
         dropped[Dropped.SAME_BAR] += bars.close.size - rows.size
         bars = replace(bars[rows], minutes=minutes)
+    notes += notes_on_hours(bars.minutes, hours, bar)
     ticker = min(piece.ticker for piece in pieces)
     _, first, first_close = min((first_rows[piece] for piece in pieces), key=itemgetter(0))
     _, last, last_close = max((last_rows[piece] for piece in pieces), key=itemgetter(0))

@@ -4,6 +4,7 @@ from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from efficiency.data import calendars
 from efficiency.data.files.columns.pieces import Piece
@@ -17,6 +18,9 @@ from efficiency.runtime.plurals import counted
 
 _ANOTHER_STOCK = 0.005  # two records of one minute never differ by this much, time after time
 _ENOUGH_CLASHES = 10
+_ONE_DAY = np.timedelta64(1, "D")
+_SAME_PRICE = 1e-6
+_NEARLY_ALL = 0.75  # two vendors' records of one stock have the same close far more often
 
 Starts = dict[Piece, Ints]  # of each piece's bars, in minutes since 1970 on the market's clock
 
@@ -65,11 +69,10 @@ def merge(starts: Starts, dropped: Counter[Dropped], notes: list[str]) -> Bars:
     between_files = np.count_nonzero(owners[clashes] != owners[clashes + 1]) >= _ENOUGH_CLASHES
     many = between_files or clashes.size >= max(_ENOUGH_CLASHES, 0.02 * minutes.size)
     if many and clashes.size >= 0.3 * repeats.size:
-        row = clashes[0]
-        one, other = pieces[owners[row]], pieces[owners[row + 1]]
-        seen = f"{close[row]:g} and {close[row + 1]:g} at {np.datetime64(int(minutes[row]), 'm')}"
-        raise ClashError(problem(other.file, other.member, _clash(one, other, seen)))
-    if differing := int((gaps > 1e-6).sum()):
+        rows = clashes[0] + np.arange(2)
+        raise _clash(bars[rows], *(pieces[owner] for owner in owners[rows]))
+    _check_overlaps(bars, owners, pieces)
+    if differing := int((gaps > _SAME_PRICE).sum()):
         notes.append(f"{counted(differing, 'repeated stamp')} differed in price; the later won.")
     return bars[np.r_[np.diff(minutes) != 0, True]]
 
@@ -80,17 +83,40 @@ def _spreads(pieces: list[Piece]) -> Floats | None:
     return np.concatenate([p.close * np.nan if p.spread is None else p.spread for p in pieces])
 
 
-def _clash(one: Piece, other: Piece, seen: str) -> str:
+def _check_overlaps(bars: Bars, owners: NDArray[np.int32], pieces: list[Piece]) -> None:
+    """Spot and futures are never far apart, and hardly ever at one price."""
+    if len(pieces) < 2:
+        return
+    closes = np.flatnonzero(np.r_[(np.diff(bars.minutes) != 0) | (np.diff(owners) != 0), True])
+    shared = np.flatnonzero(np.diff(bars.minutes[closes]) == 0)
+    rows, others = closes[shared], closes[shared + 1]
+    differs = np.abs(np.log(bars.close[others] / bars.close[rows])) > _SAME_PRICE
+    pairs = owners[rows].astype(np.int64) * len(pieces) + owners[others]
+    _, pair, counts = np.unique(pairs, return_inverse=True, return_counts=True)
+    # A file's last bar may be unfinished, so an overlap of a bar or two says nothing.
+    at_odds = (counts > 2) & (np.bincount(pair, differs) >= _NEARLY_ALL * counts)
+    if (clashes := np.flatnonzero(differs & at_odds[pair])).size >= 2 * _ENOUGH_CLASHES:
+        both = np.array([rows[clashes[0]], others[clashes[0]]])
+        raise _clash(bars[both], *(pieces[owner] for owner in owners[both]))
+
+
+def _clash(two: Bars, one: Piece, other: Piece) -> ClashError:
+    when = np.datetime64(int(two.minutes[0]), "m")
+    seen = f"{two.close[0]:.10g} and {two.close[1]:.10g} at {when}"
     if one is other:
-        return (
+        message: str = Message(
             f"Many stamps repeat with other prices, such as {seen}. If the table holds several "
-            "stocks, name the column that tells them apart with "
-            + Message(Option("ticker_column"), ".")
+            "stocks, name the column that tells them apart with ",
+            Option("ticker_column"),
+            ".",
         )
-    return (
-        f"This file and {quoted(one.member or one.file)} both give {quoted(one.ticker)}, but their "
-        f"prices disagree, such as {seen}. Neither was used. Remove one, or rename its stock."
-    )
+    else:
+        message = (
+            f"This file and {quoted(one.member or one.file)} both give {quoted(one.ticker)}, but "
+            f"their prices disagree, such as {seen}. Neither was used. Remove one, or rename its "
+            "stock."
+        )
+    return ClashError(problem(other.file, other.member, message))
 
 
 def after_early_close(minutes: Ints, hours: TradingHours) -> Bools:
@@ -99,7 +125,7 @@ def after_early_close(minutes: Ints, hours: TradingHours) -> Bools:
     if hours.exchange is None or hours.in_moscow or not minutes.size:  # Moscow has no half days
         return late
     first, last = (minutes[[0, -1]] // MINUTES_PER_DAY).astype("datetime64[D]")
-    days = np.arange(first, last + 1)
+    days = np.arange(first, last + _ONE_DAY, _ONE_DAY)
     own = exchange_hours(hours.exchange, days)
     if hours.zone != own.zone or not 0 <= hours.opens - own.opens <= own.length - hours.length:
         return late  # extended hours were asked for

@@ -52,6 +52,7 @@ class _Sample:
     def __init__(self, pieces: list[Piece]) -> None:
         model = pieces[0]
         self.bar, self.stamp = model.bar_minutes, model.stamp
+        self.of_trades = model.interval_seconds is None
         self.has_offsets = model.offsets is not None
         self.named_zone = model.zone
         self.zone = "UTC" if self.has_offsets else model.zone
@@ -75,6 +76,12 @@ class _Sample:
         times = on_clock(self.times, source, target)
         return np.where(times == NO_TIME, self.times, times) // MINUTE
 
+    def is_on(self, zone: str) -> bool:
+        """Whether the stamps name that zone, or have its offsets."""
+        return bool(self.zone) and np.array_equal(
+            self.minutes(self.zone, zone), self.wall // MINUTE
+        )
+
     def width(self, minutes: Ints) -> int:
         """How many minutes of the day some bar covers."""
         return int(np.count_nonzero(activity.day_profile(minutes))) * self.bar
@@ -93,7 +100,13 @@ class _Sample:
         """
         hours, bar = schedule.hours, self.bar
         minutes, written = self.minutes(source, hours.zone), self.wall // MINUTE
+        stated = self.named_zone == hours.zone
         usual = activity.on_usual_days(minutes, schedule, bar)
+        may_have_nights = schedule.has_nights and not usual.all()
+        if may_have_nights and activity.has_night_session(
+            minutes, self.volumes, schedule, bar, stated
+        ):
+            usual = ~activity.at_night(minutes, schedule, bar)
         if usual.mean() < 0.6:
             return 0.0
         unmoved = np.array_equal(minutes, written)
@@ -104,7 +117,6 @@ class _Sample:
         profiles = [activity.day_profile(minutes[usual])]
         if self.volumes is not None:
             profiles.append(activity.day_profile(minutes[usual], self.volumes[usual]))
-        stated = self.named_zone == hours.zone
         # Of a part of a day, only Moscow's opening auction tells the market.
         at_auction = schedule.opens[0][0] <= profiles[0].nonzero()[0][0] < hours.opens
         hinted = self.is_partial and unmoved and (at_auction or self.has_offsets)
@@ -124,7 +136,8 @@ class _Sample:
         days = exchanges.tally_holidays(hours, (self.every_wall + shift * MINUTE) // DAY)
         # A day with an evening session is longer than other markets', whatever its bars.
         telling = bar <= _LONGEST_TELLING_BAR or self.width(minutes) > (13 if unmoved else 15) * 60
-        if (self.has_offsets and unmoved) or _is_tighter(after, before) or (telling and rush):
+        follows_clock = _is_tighter(after, before) and not any(map(self.is_on, schedule.followers))
+        if (self.has_offsets and unmoved) or follows_clock or (telling and rush):
             return best * (days.agree or not days.others)
         # Stamps on a foreign clock that open in its morning are likelier that country's market.
         abroad = self.zone is not None and not 7 * 60 <= hours.opens - shift <= 11 * 60
@@ -194,14 +207,16 @@ def _own_hours(sample: _Sample, zone: str | None) -> Market:
     if span is None:
         hours = replace(ROUND_THE_CLOCK, zone=zone or (sample.zone and "UTC"))
         return Market(hours, None, (assumed("Trading hours: round the clock", "hours"),))
-    hours = activity.hours_of_span(span, sample.bar, sample.stamp, clock)
+    span = activity.without_auctions(span, minutes, sample.of_trades)
+    stamp = Stamp.START if sample.of_trades else sample.stamp
+    hours = activity.hours_of_span(span, sample.bar, stamp, clock)
     if sample.stamp is not Stamp.START and sample.bar > _LONGEST_TELLING_BAR:
         profile = activity.day_profile(minutes)
         if ended := exchanges.with_bars_ending(profile, sample.bar, sample.dates):
             hours = replace(ended, name=CUSTOM, zone=clock, exchange=None)
     told = f"{hours}{f' {clock}' if clock else ''}, found from the data"
     if clock in {zone, sample.named_zone} - {None, "UTC"}:
-        shifted = activity.hours_of_span(span, sample.bar, sample.stamp or Stamp.END, clock)
+        shifted = activity.hours_of_span(span, sample.bar, stamp or Stamp.END, clock)
         named = (exchanges.with_hours(one, sample.bar, sample.dates) for one in (hours, shifted))
         hours = next(filter(None, named), hours)
         told = f"{hours.name}, {hours.with_pauses()}" if hours.exchange else told

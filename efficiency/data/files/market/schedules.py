@@ -22,6 +22,8 @@ class Schedule:
     recent_sessions: those that exist only since RECENT. Allowing for them earlier would make a
         closing auction stamped 18:50 look like the start of a bar.
     foreign_zones: clocks on which vendors write this market's stamps without saying so.
+    has_nights: whether some feeds trade from the latest close to the earliest open.
+    followers: the zones of other markets that shift their hours with this one's summer time.
     """
 
     hours: TradingHours
@@ -31,6 +33,8 @@ class Schedule:
     side_sessions: tuple[Span, ...]
     foreign_zones: tuple[str, ...]
     recent_sessions: tuple[Span, ...] = ()
+    has_nights: bool = False
+    followers: tuple[str, ...] = ()
 
 
 SCHEDULES = (
@@ -56,6 +60,8 @@ SCHEDULES = (
             *("UTC", "Europe/Warsaw", "Europe/Moscow", "Europe/Athens", "America/Chicago"),
             "Etc/GMT+5",  # New York's winter time all year
         ),
+        has_nights=True,
+        followers=("America/Mexico_City",),
     ),
 )
 
