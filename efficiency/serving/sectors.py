@@ -13,7 +13,7 @@ from efficiency.data.files.columns.tickers import clean_ticker, ticker_key
 from efficiency.data.files.table.delimited import SEPARATORS
 from efficiency.data.files.table.encodings import to_utf8
 from efficiency.data.files.unpack.archives import unpack
-from efficiency.data.files.unpack.sources import InputFile, is_sectors_file
+from efficiency.data.files.unpack.sources import InputFile, expanded, is_sectors_file
 from efficiency.data.files.wording import listed, quoted
 from efficiency.errors import EfficiencyError, PriceDataError, Problem
 from efficiency.paper.stocks import PAPER_STOCKS
@@ -44,7 +44,7 @@ def find_sectors(
 
 
 def _sources(paths: Iterable[str | Path | Upload]) -> Iterator[InputFile]:
-    for path in paths:
+    for path in expanded(paths):
         if isinstance(path, Upload):
             yield InputFile(path.name, path)
             continue

@@ -1,7 +1,7 @@
 """From one file to its tables, and from those to tickers or to pieces."""
 
 from collections.abc import Callable, Hashable, Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from itertools import islice
@@ -12,6 +12,7 @@ import numpy as np
 from efficiency.data.files import limits
 from efficiency.data.files.columns.pieces import Piece, read_pieces, ticker_codes
 from efficiency.data.files.columns.roles import Columns, find_columns
+from efficiency.data.files.columns.side_by_side import split_stocks
 from efficiency.data.files.columns.tickers import (
     clean_ticker,
     is_opaque,
@@ -82,21 +83,24 @@ def in_company(files: list[InputFile]) -> list[InputFile]:
 
 def read_file(source: InputFile, options: ReadOptions) -> Contents:
     rows = 0
+    notes: dict[str, None] = {}
 
     def take(found: _Found) -> tuple[list[str], list[Piece]]:
         nonlocal rows
         name = PurePath(found.member or source.path).name
-        pieces = read_pieces(found.table, found.columns, source.name, name, options)
+        pieces, remarks = read_pieces(found.table, found.columns, source.name, name, options)
         count = sum(piece.rows for piece in pieces)
         odd = (p.dropped[Dropped.UNREADABLE] or (np.diff(p.moments) < 0).any() for p in pieces)
         if found.rows and (count != found.rows or any(odd)):
             raise PriceDataError("The members must be read one by one.")
         limits.check_rows(rows := rows + count)
+        notes.update(dict.fromkeys(f"{source.name}: " + remark for remark in remarks))
         return [one.ticker for one in pieces], [replace(one, member=found.member) for one in pieces]
 
     contents = _visit(source, options, take)
     for piece, ticker in zip(contents.pieces, contents.tickers, strict=True):
         piece.ticker = ticker
+    contents.notes += notes
     return contents
 
 
@@ -140,6 +144,13 @@ def _visit(source: InputFile, options: ReadOptions, take: _Take) -> Contents:
     skipped: list[str] = []
     named: list[tuple[str | None, PurePath, float | None]] = []
 
+    @contextmanager
+    def reporting(part: str) -> Iterator[None]:
+        try:
+            yield
+        except PriceDataError as error:
+            contents.problems.append(problem(source.name, part, error))
+
     def keep(found: _Found, member: Member, sheet: str = "") -> None:
         tickers, pieces = take(found)
         path = source.path / member.name.lstrip("/")
@@ -148,19 +159,19 @@ def _visit(source: InputFile, options: ReadOptions, take: _Take) -> Contents:
         contents.pieces += pieces
 
     def keep_alone(member: Member, model: _Model) -> None:
-        try:
+        tables: list[Table] = []
+        with reporting(member.name):
             tables = _tables(member, options, skipped)
-        except PriceDataError as error:
-            contents.problems.append(problem(source.name, member.name, error))
-            return
         for table in tables:
             sheet = (table.layout.sheet or "") if len(tables) > 1 else ""
             name = f"{member.name} {sheet}".strip()
-            try:
-                columns = model.get(tuple(table.names)) or find_columns(table, options)
-                keep(_Found(table, columns, name), member, sheet)
-            except PriceDataError as error:
-                contents.problems.append(problem(source.name, name, error))
+            blocks: list[Table] = []
+            with reporting(name):
+                blocks = [table] if tuple(table.names) in model else split_stocks(table, options)
+            for block in blocks:
+                with reporting(part := f"{name} {block.title or ''}".strip()):
+                    known = model.get(tuple(table.names))
+                    keep(_Found(block, known or find_columns(block, options), part), member, sheet)
 
     try:
         for shape, members in grouped_by_shape(_price_files(source, skipped)):
@@ -198,6 +209,8 @@ def _joint(members: list[Member], options: ReadOptions) -> _Found | None:
         with suppress(PriceDataError):
             member, rows = joined(members)
             table = text_table(member.read, options)
+            if split_stocks(table, options)[0] is not table:
+                return None
             body = cache(partial(table.read, list(range(len(table.names)))))
             table = replace(table, read=lambda _: body())
             return _Found(table, find_columns(table, options), member.name, rows)

@@ -9,6 +9,7 @@ import pandas as pd
 from efficiency.data.files import limits
 from efficiency.data.files.columns.pieces import Piece, read_pieces
 from efficiency.data.files.columns.roles import find_columns
+from efficiency.data.files.columns.side_by_side import split_stocks
 from efficiency.data.files.columns.tickers import ticker_key
 from efficiency.data.files.market.assembly import build_stock
 from efficiency.data.files.opening import in_company, read_file, renamed
@@ -64,16 +65,20 @@ def prices_from_frame(
 ) -> Loaded:
     """Read a pandas object as if it were a file. Times may be in the index or in columns."""
     options = (options or ReadOptions()).overridden_by(ReadOptions(ticker=ticker))
+    pieces: list[Piece] = []
+    notes: list[str] = []
     try:
-        table = frame_table(data)
-        pieces = read_pieces(table, find_columns(table, options), _FRAME, "", options)
+        for table in split_stocks(frame_table(data), options):
+            found, remarks = read_pieces(table, find_columns(table, options), _FRAME, "", options)
+            pieces += found
+            notes += remarks
         own = [one.ticker or _FRAME for one in pieces]
         tickers = renamed(own, options.ticker, PurePath(_FRAME))
     except (PriceDataError, LimitError) as error:
         return Loaded(problems=(Problem(_FRAME, str(error)),))
     for piece, name in zip(pieces, tickers, strict=True):
         piece.ticker = name
-    return _assemble(pieces, [], [])
+    return _assemble(pieces, [], notes)
 
 
 def _assemble(pieces: list[Piece], problems: list[Problem], notes: list[str]) -> Loaded:

@@ -64,7 +64,6 @@ def test_prices_on_both_sides_of_a_thousand_settle_the_mark(mark):
 @pytest.mark.parametrize(
     ("row", "header"),
     [
-        ("{t},{o},{h},{l},{v},{c}", "time,open,high,low,volume,x"),
         ("{t},{o},{h},{l},{v},{c}", None),
         ("{t},{o},{h},{l},{v},{c}", "time,close,high,low,volume,close"),
     ],

@@ -97,7 +97,7 @@ def test_partitioned_parquet(tmp_path):
     [
         (written(A, "{s:.5E},{c}", "time,close"), "lost their digits"),
         (written(A, "{t:%Y-%m-%d,%H,%M},{c}", "Date,Hour,Minute,Close"), "Join them"),
-        (written(A, "{t},{c},2021-03-12 {t:%H:%M},{o}", "time,AAA,time,BBB"), "other times"),
+        (written(A, "{t},{c},2021-03-12 {t:%H:%M},{o}", "left,AAA,right,BBB"), "other times"),
         (A[:500].to_csv() + A[500:].iloc[:, [3, 1, 2, 0, 4]].to_csv(), "line 502, another header"),
     ],
     ids=lambda value: value[:20],

@@ -28,13 +28,13 @@ from efficiency.data.files.columns.quotes import relative_spread
 from efficiency.data.files.columns.roles import Columns
 from efficiency.data.files.columns.series import Series
 from efficiency.data.files.columns.tickers import clean_ticker, ticker_key
-from efficiency.data.files.columns.unnamed_numbers import check_not_returns
+from efficiency.data.files.columns.unnamed_numbers import check_not_returns, is_often_negative
 from efficiency.data.files.options import ReadOptions, Stamp
 from efficiency.data.files.reports import Dropped, Layout
 from efficiency.data.files.table.base import Body, Table
 from efficiency.data.files.time.clocks import zone_in_header
 from efficiency.data.files.time.stamps import NO_TIME, SECOND, parse_stamps
-from efficiency.data.files.wording import quoted, strung
+from efficiency.data.files.wording import listed, quoted, strung
 from efficiency.errors import AmbiguousDataError, PriceDataError
 from efficiency.messages import Message, Option
 from efficiency.runtime.arrays import Bools, Floats, Ints
@@ -112,8 +112,11 @@ def ticker_codes(column: pa.Array) -> tuple[list[str], NDArray[np.int16]]:
 
 def read_pieces(
     table: Table, columns: Columns, file: str, name: str, options: ReadOptions
-) -> list[Piece]:
-    """A piece's ticker is empty where the table names none. ``name`` may hold dates."""
+) -> tuple[list[Piece], list[str]]:
+    """The pieces, and notes on symbols that were left out. ``name`` may hold dates.
+
+    A piece's ticker is empty where the table names none.
+    """
     wanted = [*columns.times, columns.ticker]
     wanted += [
         c for series in columns.series for c in (series.price, series.volume, *series.quotes)
@@ -145,7 +148,8 @@ def read_pieces(
     )
     if layout.separator is not None:
         layout = replace(layout, encoding=body.encoding, decimal=decimal)
-    pieces = []
+    pieces: list[Piece] = []
+    left_out: list[str] = []
     bars = cache(lambda: table.read([column for one in columns.series for column in one.bar]))
     for series in columns.series:
         volume = None if series.volume is None else table.label(series.volume)
@@ -163,7 +167,6 @@ def read_pieces(
             _period(table),
             notes=notes,
         )
-        check_not_returns(whole.close, table.label(series.price))
         if series.bar and whole.volume is not None and (whole.volume == 0).any():
             values = [parse_numbers(bars().columns[column], decimal) for column in series.bar]
             whole.moved = reduce(np.fmax, values) > reduce(np.fmin, values)
@@ -173,11 +176,15 @@ def read_pieces(
             verdict = "hold no usable quotes" if whole.spread is None else "give the quoted spread"
             bid, ask = (quoted(table.label(column)) for column in series.quotes)
             whole.notes = [*notes, f"Columns {bid} and {ask} {verdict}."]
-        pieces += _by_ticker(whole, columns, series, body)
+        pieces += _by_ticker(whole, columns, series, body, left_out)
     if not pieces:
-        label = quoted(table.label(columns.series[0].price))
-        raise PriceDataError(f"No row has both a time and a positive price in column {label}.")
-    return pieces
+        label = table.label(price := columns.series[0].price)
+        check_not_returns(parse_numbers(body.columns[price], decimal), label)
+        raise PriceDataError(
+            f"No row has both a time and a positive price in column {quoted(label)}."
+        )
+    why = "as their prices are missing or often negative, like a calendar spread's"
+    return pieces, [f"Symbols were left out, {why}: {listed(left_out)}."] * bool(left_out)
 
 
 def _decimal(table: Table, columns: Columns, body: Body) -> str:
@@ -204,21 +211,30 @@ def _period(table: Table) -> int | None:
     return int(period) if re.fullmatch(r"[1-9]|[1-5][0-9]|60", period) else None
 
 
-def _by_ticker(whole: Piece, columns: Columns, series: Series, body: Body) -> list[Piece]:
+def _by_ticker(
+    whole: Piece, columns: Columns, series: Series, body: Body, left_out: list[str]
+) -> list[Piece]:
+    """Adds to ``left_out`` the symbols that have no usable prices."""
     timed = whole.wall != NO_TIME
     priced = np.isfinite(whole.close) & (whole.close > 0)
     good = timed & priced
-    if not priced.any() and len(columns.series) > 1:
+    is_wide = len(columns.series) > 1
+    if is_wide and (not priced.any() or is_often_negative(whole.close)):
+        left_out.append(whole.ticker)
         return []
-    if len(columns.series) == 1:
+    groups = _groups(columns.ticker, whole.ticker, body, timed & (priced | (whole.close < 0)))
+    signed = _signed(groups, whole.close)
+    if not signed or len(signed) == len(groups):
+        check_not_returns(whole.close, str(whole.layout.price_column))
+    if not is_wide:
         _check_repeated_headers(body, series.price, ~timed & ~priced)
     empty, garbled = _without_number(body.columns[series.price], whole.close, timed)
     unreadable = garbled | (priced & ~timed)
     notes = whole.notes + _account_for(unreadable, timed, good, columns, series, body)
     # In a wide table an empty cell is simply a minute in which that stock did not trade.
-    is_row = (timed | priced) & ~(empty & (len(columns.series) > 1))
+    is_row = (timed | priced) & ~(empty & is_wide)
     pieces = []
-    for ticker, rows in _groups(columns.ticker, whole.ticker, body, good):
+    for ticker, rows in groups:
         piece = replace(whole, ticker=ticker, dropped=Counter(), notes=notes.copy())
         piece.select(rows)
         piece.rows = int(is_row[rows].sum())
@@ -227,9 +243,24 @@ def _by_ticker(whole: Piece, columns: Columns, series: Series, body: Body) -> li
         lost = int(unreadable[rows].sum())
         piece.dropped[Dropped.UNREADABLE] = lost
         piece.dropped[Dropped.NO_PRICE] = piece.rows - piece.wall.size - lost
-        if piece.wall.size:
+        if piece.wall.size and ticker not in signed:
             pieces.append(piece)
+        elif piece.rows and ticker:
+            left_out.append(ticker)
     return pieces
+
+
+def _signed(groups: list[tuple[str, _Rows]], close: Floats) -> set[str]:
+    """Among several symbols, those often negative, or ever if they are named after others."""
+    if len(groups) < 2 or not (close < 0).any():
+        return set()
+    symbols = {ticker for ticker, _ in groups}
+    return {
+        ticker
+        for ticker, rows in groups
+        if is_often_negative(close[rows])
+        or ((close[rows] < 0).any() and (set(re.split("[-:/ ]", ticker)) - {ticker, ""}) & symbols)
+    }
 
 
 def _check_repeated_headers(body: Body, price: int, wordy: Bools) -> None:

@@ -15,6 +15,7 @@ from efficiency.data.files.cells.column_names import (
     role_of,
     spelled_out,
 )
+from efficiency.data.files.cells.fractions import FRACTION, check_not_fractions
 from efficiency.data.files.cells.shapes import is_blank
 from efficiency.data.files.columns import several_stocks
 from efficiency.data.files.columns.quotes import bid_and_ask
@@ -24,11 +25,13 @@ from efficiency.data.files.columns.unnamed_numbers import (
     are_one_price,
     check_not_returns,
     close_among_four,
+    close_in_range,
     is_counter,
     looks_like_price,
     move_together,
     price_and_volume,
 )
+from efficiency.data.files.columns.unused import unused_prices
 from efficiency.data.files.options import ReadOptions, Stamp
 from efficiency.data.files.table.base import Table, given_column, mostly, the_columns
 from efficiency.data.files.time.stamps import common_form
@@ -64,7 +67,9 @@ def find_columns(table: Table, options: ReadOptions) -> Columns:
         ticker = _ticker_column(table, names, rest)
     rest = [column for column in rest if column != ticker]
     _check_one_kind_of_row(table, rest)
+    _check_not_fractions(table, names, rest, options)
     series, note = _series(table, names, rest, stamp, ticker, options)
+    series = [replace(one, ticker=one.ticker or table.title) for one in series]
     notes = [note] if note else []
     if len(series) > 1:
         several_stocks.check_shared_stamps(table, stamp, rest)
@@ -78,6 +83,8 @@ def find_columns(table: Table, options: ReadOptions) -> Columns:
     limits.check_count(len(series), limits.MAX_TICKERS_PER_FILE, "tickers")
     if (volume := given_column(table, options.volume_column)) is not None:
         series = [replace(one, volume=volume) for one in series]
+    if options.price_column is None:
+        notes += unused_prices(table, names, [c for c in rest if c != ticker], series)
     stamps = {Role.START: Stamp.START, Role.END: Stamp.END, None: None}
     edge = stamps.get(role_of(names[stamp[-1]]))
     return Columns(stamp, tuple(series), ticker, edge, tuple(notes))
@@ -89,6 +96,16 @@ def _check_one_kind_of_row(table: Table, rest: list[int]) -> None:
         if "trade" in kinds and kinds & {"bid", "ask"}:
             label = quoted(table.label(column))
             raise PriceDataError(f"Column {label} mixes trades and quotes. Keep only the trades.")
+
+
+def _check_not_fractions(
+    table: Table, names: list[str], rest: list[int], options: ReadOptions
+) -> None:
+    given = given_column(table, options.price_column)
+    prices = named(names, Role.PRICE) or [c for c in rest if role_of(names[c]) is None]
+    for column in prices if given is None else [given]:
+        if any(re.fullmatch(FRACTION, cell) for cell in table.sample[column]):
+            check_not_fractions(table.read([column]).columns[column], options.decimal)
 
 
 def _ticker_column(table: Table, names: list[str], rest: list[int]) -> int | None:
@@ -126,7 +143,9 @@ def _series(
     free = [column for column in numeric if names[column] and role_of(names[column]) not in others]
     onward = direction_of_time(table, stamp)
     found = None
-    if prices and not pairs:
+    if not prices and (close := close_in_range(table, names, free, onward)) is not None:
+        found = Series(close, bar=(*named(names, Role.OPEN_HIGH_LOW), close))
+    elif prices and not pairs:
         price = _named_price(table, names, prices)
         if not is_quote(names[price]):
             return [Series(price, volume)], None

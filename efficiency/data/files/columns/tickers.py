@@ -3,14 +3,16 @@
 import math
 import re
 import unicodedata
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Collection, Container
+from functools import lru_cache
 from pathlib import PurePath
 
 from efficiency.data.files import limits
 
 _EXTENSIONS = re.compile(
-    r"(\.(csv|tsv|txt|dat|prn|asc|xls[xm]?|parquet|pq|feather|arrow|gz|bz2|xz|zip|tar|tgz|last))+$",
+    r"(\.(csv|tsv|txt|dat|prn|asc|xls[xm]?|parquet|parq|pqt?|feather|ftr|arrow|ipc|last"
+    r"|snappy|gz|gzip|bz2|xz|zstd?|zip|tar|tgz))+$|(?<=\d{4}-\d\d-\d\d)\.(?-i:[a-z]+)$",
     re.IGNORECASE,
 )
 _PARTITION = re.compile(r"^(ticker|symbol|secid|date|year)=", re.IGNORECASE)
@@ -32,7 +34,7 @@ _LEADING_DETAIL = re.compile(
     re.IGNORECASE | re.VERBOSE,
 )
 _VAGUE_WORD = re.compile(
-    rf"""{_DETAIL} | data | prices? | bars | ohlcv? | history | historical | trades | quotes
+    rf"""{_DETAIL} | data | prices? | bars | ohlcv? | history | historical | trades? | quotes
     | raw | old | new | export | stocks? | csv | котировки | \d?\d?""",
     re.IGNORECASE | re.VERBOSE,
 )
@@ -45,6 +47,9 @@ _BARE_INTERVAL = re.compile(
     r", \d+[SDWM]?(_\w{5})?$|(?:(?<=USD|EUR|GBP|JPY|CHF|CAD|AUD|NZD|XBT|ETH)|(?<=USDT|USDC))"
     r"[_M]?(1|5|15|30|60|240|720|1440)$"
 )
+_MONTH_OR_DAY = re.compile(r"(month=|day=)?[0-3]?\d", re.IGNORECASE)
+_SIDE_OF_QUOTES = re.compile(r"(best_)?(bid|ask|mid|midpoint|bid_ask)", re.IGNORECASE)
+_LIKE_A_TICKER = re.compile(r"[A-Z0-9^][A-Z0-9.=&_-]{0,11}( [A-Z][\w ]*)?")
 _UNNAMED_SHEET = re.compile(r"(sheet|лист|tabelle|feuil|hoja)?[\d\W]*", re.IGNORECASE)
 
 
@@ -69,11 +74,17 @@ def ticker_from_path(path: PurePath, year: float | None = None, shared: Containe
 
     ``year`` is that of the file's first rows. Outside it, or beside codes, 2002 is a code.
     """
-    name, folder = _name_and_folder(path, year)
+    name, folder = _name_and_folder(path, year, shared)
     if str(path.parent) in shared and not _name(path.name, year):
         name = _name(path.name, -math.inf) or name
     is_packed = any(parent.suffix.lower() in (".zip", ".tar", ".gz") for parent in path.parents)
-    if folder and (name in shared or (is_packed and _is_vague(name) and name != name.upper())):
+    is_in_stocks_folder = _LIKE_A_TICKER.fullmatch(folder) and name != _name(path.name, year)
+    if is_in_stocks_folder and _SIDE_OF_QUOTES.fullmatch(name):
+        name = f"{folder} {name}"
+    elif folder and (
+        name in shared
+        or (_is_vague(name) and (is_in_stocks_folder or (is_packed and name != name.upper())))
+    ):
         name = folder
     name = name or clean_ticker(_EXTENSIONS.sub("", path.name)) or "prices"
     half = limits.MAX_TICKER_LENGTH // 2  # long names differ at one end or the other
@@ -92,21 +103,55 @@ def shared_names(paths: Collection[PurePath]) -> frozenset[str]:
         name for name in alone if name[4:] and name != name.upper() and not _is_vague(name)
     )
     uses += Counter(name for name, _, _ in places if _is_vague(name))
-    return frozenset(name for name in uses if uses[name] > 1) | of_codes
+    return frozenset(name for name in uses if uses[name] > 1) | of_codes | _below_tickers(paths)
 
 
-def _name_and_folder(path: PurePath, year: float | None) -> tuple[str, str]:
-    parts = path.parts[1:] if path.anchor else path.parts
-    names = filter(None, (_name(part, year) for part in reversed(parts)))
+def _below_tickers(paths: Collection[PurePath]) -> set[str]:
+    """The names that lead, alike and alone, from several stocks' folders to files of the same days.
+
+    Folders of one stock from two vendors look the same, but their files have different days.
+    """
+    ways: dict[tuple[str, ...], set[tuple[str, ...]]] = defaultdict(set)
+    twins: dict[tuple[str, ...], set[tuple[str, ...]]] = defaultdict(set)
+    for path in paths if len(paths) > 1 else ():
+        parts = path.parts[bool(path.anchor) :]
+        names = ["" if _is_vague(name) else name for name in _names(path, None)]
+        for level, name in enumerate(names[:-2]):
+            if _LIKE_A_TICKER.fullmatch(name) and not _LIKE_A_TICKER.fullmatch(names[-1]):
+                ways[parts[: level + 1]].add(tuple(filter(None, names[level + 1 :])))
+                twins[*parts[:level], "", *parts[level + 1 :]].add(parts[: level + 1])
+    folders = {folder for group in twins.values() if len(group) > 1 for folder in group}
+    return {name for one in folders if len(ways[one]) == 1 for way in ways[one] for name in way}
+
+
+def _name_and_folder(
+    path: PurePath, year: float | None, shared: Container[str] = ()
+) -> tuple[str, str]:
+    names = filter(None, reversed(_names(path, year)))
     name = next(names, "")
-    return name, next((other for other in names if other != name and not _is_vague(other)), "")
+    folders = [other for other in names if other != name and not _is_vague(other)]
+    return name, next((other for other in folders if other not in shared), "".join(folders[:1]))
 
 
+def _names(path: PurePath, year: float | None) -> list[str]:
+    """One for each part of the path. It is empty for a date, as in 2024/04/01.csv."""
+    names: list[str] = []
+    in_date = False
+    for part in path.parts[bool(path.anchor) :]:
+        name = _name(part, year)
+        is_month_or_day = in_date and bool(_MONTH_OR_DAY.fullmatch(name))
+        in_date = is_month_or_day or (not name and bool(re.search(r"(19|20)\d\d", part)))
+        names.append("" if is_month_or_day else name)
+    return names
+
+
+@lru_cache(maxsize=4096)
 def _is_vague(name: str) -> bool:
     is_code = len(name) > 2 and name.isdigit()
     return not is_code and all(map(_VAGUE_WORD.fullmatch, re.split(r"[-_ .]", name)))
 
 
+@lru_cache(maxsize=4096)
 def _name(part: str, year: float | None) -> str:
     stem = _PARTITION.sub("", _EXTENSIONS.sub("", part))
     if opaque := _UUID.match(stem):

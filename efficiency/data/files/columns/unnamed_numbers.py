@@ -1,9 +1,11 @@
 """The price and volume among columns of numbers whose names say nothing."""
 
+import re
 from itertools import permutations
 
 import numpy as np
 
+from efficiency.data.files.cells.column_names import Role, named, plain, role_of
 from efficiency.data.files.columns.series import Series
 from efficiency.data.files.table.base import Table
 from efficiency.data.files.wording import quoted
@@ -16,6 +18,7 @@ _ENOUGH_ROWS = 50_000
 # In standard errors: what puts the close before the open, and what spares a look at all rows.
 _OVERRULING = 2.5
 _CONCLUSIVE = 4.0
+_NO_CLOSE = re.compile("wap|avg|average|mean|median|typical|prev|bid|ask|mid|open|first")
 
 
 def price_and_volume(table: Table, columns: list[int], onward: int) -> Series | None:
@@ -61,6 +64,24 @@ def close_among_four(table: Table, columns: list[int], onward: int) -> Series | 
     return Series(four[closes[0]], columns[4] if len(columns) > 4 else None, bar=tuple(four))
 
 
+def close_in_range(table: Table, names: list[str], columns: list[int], onward: int) -> int | None:
+    """The one column of an unknown name that a high and a low enclose, and that is no average."""
+    known = [column for column in named(names, Role.OPEN_HIGH_LOW) if column in columns]
+    inside = []
+    for column in columns if len(known) > 1 else ():
+        if role_of(names[column]) is None and not _NO_CLOSE.search(plain(names[column])):
+            values = table.numbers([*known, column], whole=False)
+            bar, close = values[:-1], values[-1]
+            enclosed = (bar.min(axis=0) <= close) & (close <= bar.max(axis=0))
+            # Between stocks called LOW and MAX lies many another, but never at the same price.
+            if (bar == close).any() and enclosed.mean() > 0.9:
+                inside.append(column)
+    if len(inside) == 2 and len(known) == 2:  # the open's name is unknown too
+        found = close_among_four(table, sorted(known + inside), onward)
+        return found.price if found and found.price in inside else None
+    return inside[0] if len(inside) == 1 else None
+
+
 def _possible_closes(values: Floats, onward: int) -> tuple[list[int], bool]:
     """And whether more rows could not change the answer."""
     if not values.size or np.median(values.max(axis=0) - 1.2 * values.min(axis=0)) > 0:
@@ -99,7 +120,7 @@ def check_not_returns(values: Floats, label: str) -> None:
     values = values[np.isfinite(values) & (values != 0)][:_ENOUGH_ROWS]
     near_one = np.unique(values).size > 100 and (abs(values - 1) < 0.5).all()
     are_ratios = near_one and np.diff(values).var() > 1.8 * values.var()
-    if are_ratios or (values < 0).sum() > values.size / 4:
+    if are_ratios or is_often_negative(values):
         sign = "they scatter round 1" if are_ratios else f"{np.mean(values < 0):.0%} are negative"
         raise PriceDataError(
             Message(
@@ -109,6 +130,10 @@ def check_not_returns(values: Floats, label: str) -> None:
                 ", or compound the returns into prices.",
             )
         )
+
+
+def is_often_negative(values: Floats) -> bool:
+    return bool(3 * np.count_nonzero(values < 0) > np.count_nonzero(values > 0))
 
 
 def is_counter(cells: list[str]) -> bool:

@@ -1,7 +1,7 @@
 """A table of any origin: a look at its top, and then only the columns that are needed."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -39,6 +39,8 @@ class Table:
     """``names`` are empty without a header. ``sample`` is each column's first cells as text.
 
     ``tickers`` is a second header row that gives each column's stock, where there is one.
+    ``above`` are the other rows before the prices. A table that stood beside others has the
+    ``title`` that was over it, and began at their ``first_column``.
     """
 
     layout: Layout
@@ -46,11 +48,14 @@ class Table:
     sample: list[list[str]]
     read: Callable[[list[int]], Body]
     tickers: list[str] | None = None
+    above: Sequence[list[str]] = ()
+    title: str | None = None
+    first_column: int = 0
 
     def label(self, column: int) -> str:
         """What a user would give as an option to mean this column."""
         name = self.names[column]
-        return name if name and self.names.count(name) == 1 else str(column + 1)
+        return name if name and self.names.count(name) == 1 else str(self.first_column + column + 1)
 
     def top(self, column: int) -> pa.Array:
         return pa.array(self.sample[column], pa.string())
@@ -70,8 +75,9 @@ def given_column(table: Table, choice: str | None) -> int | None:
         found = [column for column, name in enumerate(table.names) if same(name) == same(choice)]
         if found and same(choice):
             return found[0]
-    if re.fullmatch(r"[0-9]{1,5}", choice) and 1 <= int(choice) <= len(table.names):
-        return int(choice) - 1
+    number = int(choice) - table.first_column if re.fullmatch(r"[0-9]{1,5}", choice) else 0
+    if 1 <= number <= len(table.names):
+        return number - 1
     raise PriceDataError(f"There is no column {quoted(choice)}. {the_columns(table)}")
 
 

@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.csv as arrow_csv
 
 from efficiency.data.files import limits
+from efficiency.data.files.cells.fractions import FRACTION, IN_FRACTIONS
 from efficiency.data.files.cells.shapes import tidy
 from efficiency.data.files.options import ReadOptions
 from efficiency.data.files.reports import Layout
@@ -56,6 +57,7 @@ def text_table(read: Callable[[int | None], bytes], options: ReadOptions) -> Tab
         [list(cells) for cells in zip(*body[:SAMPLE_ROWS], strict=True)],
         partial(_read_body, read, options.encoding, separator, header),
         header.tickers,
+        header.above,
     )
 
 
@@ -85,6 +87,8 @@ def _why_no_prices(text: str) -> str:
         return "The file is not text, a workbook, Parquet or Feather, nor a gzip or zip of one."
     if len(re.findall(r"(?m)^\W?\d\d?:\d\d", start)) > start.count("\n") / 2:
         return "The file has times but no dates. Add the date to them, as in 2024-04-01 09:30:00."
+    if len(re.findall(rf"(?m)[,;\t|]{FRACTION}\r?$", start)) > start.count("\n") / 2:
+        return IN_FRACTIONS
     if re.match(r"<(!doctype|html|\?xml)", start, re.IGNORECASE):
         return "The file is a web page or XML, not a table of prices. Did the download fail?"
     return f"No row has both a date and a price. The file begins {quoted(start.splitlines()[0])}."

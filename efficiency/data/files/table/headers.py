@@ -2,7 +2,9 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 from efficiency.data.files.cells.column_names import TIME_ROLES, Role, plain, role_of, spelled_out
 from efficiency.data.files.cells.shapes import is_number
@@ -22,6 +24,7 @@ class Header:
     start: int
     names: list[str]
     tickers: list[str] | None = None
+    above: Sequence[list[str]] = ()
 
 
 def looks_like_prices(rows: list[list[str]]) -> bool:
@@ -52,14 +55,18 @@ def find_header(rows: list[list[str]], by_number: bool) -> Header:
     above = [row for row in rows[:start] if any(any(map(str.isalnum, cell)) for cell in row)]
     full = [row for row in above[-4:] if _could_name(row, filled)]
     if not full:
-        return Header(start, [""] * width)
+        return Header(start, [""] * width, above=above)
     names = max(reversed(full), key=_known_names)
+    titles = [row for row in above if row is not names]
     tickers = _ticker_row(names, [row for row in above[-4:] if row is not names])
-    names = _fitted(_unmerged(names) if tickers else names, body, by_number)
+    if tickers:
+        used = {column for row in body for column, cell in enumerate(row) if cell}
+        names = [name if c in used else names[c] for c, name in enumerate(_unmerged(names))]
+    names = _fitted(names, body, by_number)
     # pandas writes the name of its index on a row of its own, under the other names.
     if above[-1][0] and not any(above[-1][1:]) and role_of(above[-1][0]) in TIME_ROLES:
         names[0] = above[-1][0]
-    return Header(start, names, tickers and (tickers + [""] * width)[:width])
+    return Header(start, names, tickers and (tickers + [""] * width)[:width], titles)
 
 
 def _stamp_column(rows: list[list[str]]) -> int:
@@ -75,6 +82,8 @@ def _is_dated(row: list[str], key: int) -> bool:
     """A mistyped date does not make a row a title: it must be counted as unreadable."""
     if key >= len(row) or len(row) < 2 or role_of(row[0]) in TIME_ROLES:
         return False
+    if not row[key]:  # of stocks side by side, another may have begun
+        return any(form_of(a) is Form.DATE_AND_TIME and is_number(b) for a, b in pairwise(row))
     return form_of(row[key]) is not None or (
         sum(map(str.isdigit, row[key])) >= 5 and any(map(is_number, row))
     )

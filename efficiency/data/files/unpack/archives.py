@@ -14,6 +14,7 @@ from typing import IO, Any, cast
 
 from efficiency.data.files import limits
 from efficiency.data.files.unpack.sources import InputFile, is_hidden
+from efficiency.data.files.unpack.zstandard import ZstandardFile
 from efficiency.data.files.wording import naming_damage
 from efficiency.errors import PriceDataError
 
@@ -22,6 +23,8 @@ _COMPRESSIONS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     b"\x1f\x8b": gzip.open,
     b"BZh": bz2.open,
     b"\xfd7zXZ\x00": lzma.open,
+    b"\x28\xb5\x2f\xfd": ZstandardFile,
+    b"\x50\x2a\x4d\x18": ZstandardFile,  # a frame to be skipped, as pzstd begins with
 }
 _DAMAGE = (
     EOFError,

@@ -1,5 +1,6 @@
 """The files behind the paths and uploads that a user gives."""
 
+import glob
 import io
 import os
 import re
@@ -79,7 +80,7 @@ def is_study_file(name: str) -> bool:
 
 def list_files(sources: Sources) -> tuple[list[InputFile], list[Problem], list[str]]:
     """The files to read, the paths that lead to none, and notes on what was passed over."""
-    given = [sources] if isinstance(sources, str | os.PathLike | Upload) else list(sources)
+    given = expanded([sources] if isinstance(sources, str | os.PathLike | Upload) else sources)
     files: dict[Path | int, InputFile] = {}
     problems: list[Problem] = []
     companions: list[str] = []
@@ -91,7 +92,7 @@ def list_files(sources: Sources) -> tuple[list[InputFile], list[Problem], list[s
         if isinstance(item, Upload):
             files[position] = InputFile(item.name, item)
             continue
-        path = Path(os.path.abspath(os.path.expanduser(item)))  # noqa: PTH100, PTH111
+        path = Path(os.path.abspath(item))  # noqa: PTH100
         if os.path.isdir(path):  # noqa: PTH112 (these two never raise)
             inside = list(walk(path, problems))
             companions += [source.name for source in inside if is_companion(source.name)]
@@ -108,6 +109,27 @@ def list_files(sources: Sources) -> tuple[list[InputFile], list[Problem], list[s
     if chosen:
         companions += [source.name for source in files.values() if is_companion(source.name)]
     return _with_distinct_names(chosen or [*files.values()]), problems, passed_over(companions)
+
+
+def expanded(sources: Iterable[str | os.PathLike[str] | Upload]) -> list[str | Upload]:
+    """With ``~`` and wildcards replaced, as Windows' shells and Python leave undone.
+
+    A path that exists or matches nothing stays. Brackets are wildcards only as a last resort.
+    """
+    found: list[str | Upload] = []
+    for item in sources:
+        if isinstance(item, Upload):
+            found.append(item)
+            continue
+        path = os.path.expanduser(item)  # noqa: PTH111 (this never raises)
+        is_pattern = re.search(r"[*?[]", path) and not os.path.lexists(path)
+        patterns = (path.replace("[", "[[]"), path) if is_pattern else ()
+        matches = (glob.glob(one, recursive=True) for one in patterns)  # noqa: PTH207
+        names = sorted(next(filter(None, matches), [path]))
+        # A wildcard takes in whatever lies beside the prices, as a folder does.
+        prices = [name for name in names if not (is_study_file(name) or is_hidden(Path(name).name))]
+        found += prices or names
+    return found
 
 
 def passed_over(names: list[str]) -> list[str]:

@@ -1,0 +1,122 @@
+"""Stocks side by side, each with a column of stamps of its own, as Bloomberg exports them."""
+
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache, partial
+from itertools import pairwise
+
+from efficiency.data.files import limits
+from efficiency.data.files.cells.column_names import (
+    TIME_ROLES,
+    Role,
+    field_and_ticker,
+    named,
+    plain,
+    role_of,
+)
+from efficiency.data.files.cells.shapes import is_blank, is_number
+from efficiency.data.files.columns.unnamed_numbers import looks_like_price
+from efficiency.data.files.options import ReadOptions
+from efficiency.data.files.table.base import Body, Table, given_column, mostly
+from efficiency.data.files.time.stamps import common_form, form_of
+from efficiency.errors import AmbiguousDataError, PriceDataError
+from efficiency.messages import Message, Option
+
+_NUMBERING = re.compile(r"[._ ]?\d+$|_[xy]$")  # as pandas tells columns of one name apart
+_HEAD_AND_REST = (slice(1), slice(1, None))
+
+
+def split_stocks(table: Table, options: ReadOptions) -> list[Table]:
+    """A table for each stock, or this one alone. Columns that the user gives choose among them."""
+    if len(edges := _edges(table)) < 3:
+        return [table]
+    limits.check_count(len(edges) - 1, limits.MAX_TICKERS_PER_FILE, "tickers")
+    body = cache(partial(table.read, list(range(len(table.names)))))
+    blocks = [_block(table, body, first, stop) for first, stop in pairwise(edges)]
+    if sum(map(_has_prices, blocks)) < 2 and not _names_repeat(blocks):
+        return [table]
+    stems = [[_stem(name) for name in block.names] for block in blocks]
+    alike = _names_repeat(blocks) or (
+        all(map(_has_prices, blocks))
+        and any(len({"".join(one[part]) for one in stems}) == 1 for part in _HEAD_AND_REST)
+        and (any(table.names) or len({sum(map(any, one.sample)) for one in blocks}) == 1)
+    )
+    if titles := _titles(table, blocks, alike):
+        blocks = [replace(block, title=title) for block, title in zip(blocks, titles, strict=True)]
+    elif not alike:
+        return [table]
+    chosen = [block for block in blocks if _has_given_columns(block, options)]
+    if titles or len(chosen) < 2 or all(named(block.names, Role.TICKER) for block in chosen):
+        return chosen or [table]
+    stamps = {tuple(next(filter(any, block.sample), ())) for block in blocks}
+    if len(stamps) == 1 and not _names_repeat(blocks):
+        return [table]
+    raise AmbiguousDataError(
+        "Tables stand side by side, each with its own times, and no tickers tell them apart. Put "
+        "each one's ticker in a row above the header, or give the number of one price's column "
+        + Message("with ", Option("price_column"), ".")
+    )
+
+
+def _edges(table: Table) -> list[int]:
+    """Where each run of stamp columns begins, with any columns that lead up to the first."""
+    names = list(map(_stem, table.names))
+    is_stamp = [
+        role_of(name) in TIME_ROLES or (not mostly(cells) and common_form(cells) is not None)
+        for name, cells in zip(names, table.sample, strict=False)
+    ]
+    starts = [c for c, found in enumerate(is_stamp) if found and not (c and is_stamp[c - 1])]
+    lead = starts[0] if starts else 0
+    lead *= all(names[start - lead : start] == names[:lead] for start in starts)
+    return [0, *(start - lead for start in starts[1:]), len(names)]
+
+
+def _stem(name: str) -> str:
+    return plain(_NUMBERING.sub("", name) or name)
+
+
+def _block(table: Table, body: Callable[[], Body], first: int, stop: int) -> Table:
+    def read(columns: list[int]) -> Body:
+        return replace(body(), columns={c: body().columns[first + c] for c in columns})
+
+    names = [_NUMBERING.sub("", n) if role_of(_stem(n)) else n for n in table.names[first:stop]]
+    return Table(table.layout, names, table.sample[first:stop], read, first_column=first)
+
+
+def _has_prices(block: Table) -> bool:
+    return any(mostly(cells) and looks_like_price(block, c) for c, cells in enumerate(block.sample))
+
+
+def _names_repeat(blocks: list[Table]) -> bool:
+    headers = {tuple(filter(None, map(plain, block.names))) for block in blocks}
+    return len(headers) == 1 and len(headers.pop()) > 1
+
+
+def _titles(table: Table, blocks: list[Table], alike: bool) -> list[str] | None:
+    """From the first row above the header that gives each block its own, or from the header."""
+    spans = [slice(one.first_column, one.first_column + len(one.names)) for one in blocks]
+    rows = [[_title(row[span]) for span in spans] for row in table.above]
+    rows *= alike or not any(table.names)  # titles alone may stand over one stock's two stamps
+    pairs = [next(filter(None, map(field_and_ticker, one.names)), ("", "")) for one in blocks]
+    rows.append([ticker for _, ticker in pairs])
+    if alike:
+        rows.append([_title([n for n in one.names if not role_of(n)]) for one in blocks])
+    return next((row for row in rows if all(row) and len(set(row)) == len(row)), None)
+
+
+def _title(cells: list[str]) -> str:
+    texts = [
+        cell for cell in cells if not is_blank(cell) and (is_number(cell) or not form_of(cell))
+    ]
+    is_labelled = len(texts) > 1 and role_of(texts[0]) is Role.TICKER
+    return texts[is_labelled] if texts else ""
+
+
+def _has_given_columns(block: Table, options: ReadOptions) -> bool:
+    with suppress(PriceDataError):
+        for choice in (options.date_column, options.time_column, options.price_column):
+            given_column(block, choice)
+        return True
+    return False
