@@ -64,10 +64,10 @@ class Server:
 
 
 @contextlib.contextmanager
-def serve(*arguments, environment=None, command=None, cwd=None):
+def serve(*arguments, environment=None, command=None, cwd=None, base=""):
     """``efficiency app`` on a free port, with a store of its own and no real provider."""
     port = free_port()
-    url = f"http://127.0.0.1:{port}"
+    url = f"http://127.0.0.1:{port}/{base}".rstrip("/")
     nowhere = f"http://127.0.0.1:{free_port()}"
     command = command or [sys.executable, "-m", "efficiency", "app", "--no-browser", "--port"]
     with tempfile.TemporaryDirectory() as scratch, Path(scratch, "log").open("w") as log:
@@ -75,6 +75,7 @@ def serve(*arguments, environment=None, command=None, cwd=None):
             "EFFICIENCY_STORE": str(Path(scratch, "store")),
             "EFFICIENCY_MOEX_URL": nowhere,
             "EFFICIENCY_BINANCE_URL": nowhere,
+            "STREAMLIT_SERVER_BASE_URL_PATH": base,
         }
         process = subprocess.Popen(
             [*map(str, command), str(port), *map(str, arguments)],
@@ -100,9 +101,10 @@ def _answers(url):
         return False
 
 
-def visit(browser, url, width=1440, height=900, theme="light"):
+def visit(browser, url, width=1440, height=900, theme="light", touch=False):
     """A new visitor, who shares nothing with any other."""
-    context = browser.new_context(viewport={"width": width, "height": height}, color_scheme=theme)
+    screen = {"width": width, "height": height}
+    context = browser.new_context(viewport=screen, color_scheme=theme, has_touch=touch)
     page = context.new_page()
     page.set_default_timeout(PATIENCE_MS)
     page.goto(url)
@@ -146,13 +148,18 @@ def open_page(page, title):
     link.last.click()
 
 
+def control(page, key):
+    """By the widget's key, which gets a number when the app has changed its value."""
+    return page.locator(f'.st-key-widget_{key}, [class*="st-key-widget_{key}-"]')
+
+
 def slider(page, key, thumb=0):
     return page.locator(f"[class*=st-key-widget_{key}]").get_by_role("slider").nth(thumb)
 
 
 def choose(page, key, option):
     """Pick from a select box, by the widget's key."""
-    pick(page, page.locator(f".st-key-widget_{key}").get_by_role("combobox"), option)
+    pick(page, control(page, key).get_by_role("combobox"), option)
 
 
 def pick(page, box, option):
@@ -167,10 +174,14 @@ def parameters(page):
     return dict(parse_qsl(urlsplit(page.url).query, keep_blank_values=True))
 
 
-def click_point(page, key, target):
-    """A real click where the chart draws the point of that ticker and window."""
+def position(page, key, target):
+    """Where on the screen the chart draws the point of that ticker and window."""
     chart(page, key).scroll_into_view_if_needed()
-    x, y = chart(page, key).evaluate(_POSITION, target)
+    return chart(page, key).evaluate(_POSITION, target)
+
+
+def click_point(page, key, target):
+    x, y = position(page, key, target)
     page.mouse.move(x, y, steps=3)
     page.wait_for_timeout(200)
     page.mouse.click(x, y, delay=50)

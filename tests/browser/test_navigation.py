@@ -158,6 +158,41 @@ def test_controls_that_load_late_show_the_link_and_do_not_change_it(browser, ser
     assert driver.parameters(go(page, "paper")) == asked
 
 
+@pytest.mark.usefixtures("visit")
+def test_clicks_before_the_sliders_are_drawn_change_none_of_them(browser, server):
+    with holding_back(browser, f"{server.url}/lab?{MARKET}&alpha=0.02", "Slider") as page:
+        page.get_by_role("radio", name="Constant").click()
+        page.wait_for_url("**lab_volatility=constant*")
+        asked = driver.parameters(page)
+    driver.settle(page).get_by_role("radio", name="ARCH", exact=True).click()
+    page.wait_for_url("**lab_volatility=arch*")
+    assert driver.parameters(driver.settle(page)) == asked | {"lab_volatility": "arch"}
+    assert driver.slider(page, "lab_staleness").input_value() == "20"
+
+
+def test_one_tap_on_a_tile_opens_the_stock_page_at_its_top(visit, server):
+    page = visit(f"{server.url}/?{MARKET}", width=390, touch=True)
+    main = page.get_by_test_id("stMain")
+    tile = driver.position(page, "map", ["SIM-OWL", "2020-03"])
+    assert main.evaluate("main => main.scrollTop") > 0
+    page.touchscreen.tap(*tile)
+    page.wait_for_url("**/stock?*", timeout=30_000)
+    assert "(SIM-OWL) in March 2020" in driver.text(driver.settle(page))
+    assert main.evaluate("main => main.scrollTop") == 0
+
+
+def test_the_shared_link_keeps_a_path_that_ends_like_a_page(visit):
+    with driver.serve(base="market-data") as served:
+        page = visit(f"{served.url}/?{MARKET}")
+        for name, title in (("", None), ("data", "Data"), ("", "Overview")):
+            if title:
+                driver.open_page(page, title)
+            driver.settle(page).get_by_role("button", name="Share").first.click()
+            link = page.get_by_test_id("stPopoverBody").locator("code").inner_text()
+            assert link.startswith(f"{served.url}/{name}?source=simulated")
+            page.keyboard.press("Escape")
+
+
 @pytest.mark.parametrize("market", [MARKET, f"source=study&study={MOSCOW}"])
 def test_no_page_asks_anything_of_another_host(browser, server, market):
     own, asked = urlsplit(server.url).netloc, []
