@@ -69,6 +69,17 @@ def test_stocks_with_equal_times(gap):
     assert_all(load(text(sheet(LAST, stocks, gap))), stocks)
 
 
+def test_stocks_with_unlike_headers_beside_row_numbers():
+    other = sheet({"Time": "time", "Close": "close", "Volume": "volume"}, {"BBB": B})
+    table = pd.concat([sheet(LAST, {"AAA": A}), other], axis=1)
+    assert_all(load(table.to_csv(header=False)), {"AAA": A, "BBB": B})
+
+
+def test_one_column_of_stamps_under_the_first_ticker():
+    rows = pd.concat([A.close, B.close], axis=1, sort=True).to_csv(header=False)
+    assert_all(load("AAA,,BBB\nDates,PX_LAST,PX_LAST\n" + rows), {"AAA": A, "BBB": B})
+
+
 def test_a_workbook_and_its_plan(tmp_path):
     LAYOUTS["bloomberg"].to_excel(path := tmp_path / "book.xlsx", header=False, index=False)
     assert_all(read_prices(path))

@@ -98,7 +98,8 @@ def _titles(table: Table, blocks: list[Table], alike: bool) -> list[str] | None:
     """From the first row above the header that gives each block its own, or from the header."""
     spans = [slice(one.first_column, one.first_column + len(one.names)) for one in blocks]
     rows = [[_title(row[span]) for span in spans] for row in table.above]
-    rows *= alike or not any(table.names)  # titles alone may stand over one stock's two stamps
+    # Titles alone may stand over one stock's two stamps.
+    rows *= alike or not any(table.names) or all(named(one.names, Role.PRICE) for one in blocks)
     pairs = [next(filter(None, map(field_and_ticker, one.names)), ("", "")) for one in blocks]
     rows.append([ticker for _, ticker in pairs])
     if alike:
@@ -110,8 +111,8 @@ def _title(cells: list[str]) -> str:
     texts = [
         cell for cell in cells if not is_blank(cell) and (is_number(cell) or not form_of(cell))
     ]
-    is_labelled = len(texts) > 1 and role_of(texts[0]) is Role.TICKER
-    return texts[is_labelled] if texts else ""
+    texts = texts[len(texts) > 1 and role_of(texts[0]) is Role.TICKER :]
+    return min(texts, key=is_number, default="")
 
 
 def _has_given_columns(block: Table, options: ReadOptions) -> bool:

@@ -107,7 +107,8 @@ def _ticker_row(names: list[str], others: list[list[str]]) -> list[str] | None:
         is_label = plain(row[0]) in _TICKER_ROW_LABELS
         labelled = is_label and all(row[2:])
         if len(row) == len(names) and any(row[1:]) and prices and (labelled or repeats):
-            return _unmerged(["" if is_label else row[0], *row[1:]])
+            first = "" if role_of(row[0]) else row[0]  # its ticker may stand over the stamps
+            return _unmerged(["" if is_label else row[0], row[1] or first, *row[2:]])
     return None
 
 
