@@ -20,7 +20,7 @@ def days(first, stop):
 
 
 def kept_days(dates, hours, **options):
-    times = np.array(dates, "datetime64[m]") + hours.opens
+    times = np.array(dates, "datetime64[m]") + np.timedelta64(hours.opens, "m")
     grid = build_grid(Prices("T", times, np.ones(times.size), hours=hours), **options)
     assert grid.rows_in_hours + grid.weekend_rows == times.size
     return grid.days.astype(str).tolist()
@@ -29,8 +29,8 @@ def kept_days(dates, hours, **options):
 @pytest.mark.parametrize("code", ["XNYS", "XMOS", "XHKG", "XTAE", "XSAU", "CMES"])
 def test_the_rules_give_what_the_built_calendar_does(code):
     built = exchange_calendars.get_calendar(code, start="2021-01-01", end="2024-12-31")
-    sessions = built.sessions.to_numpy("datetime64[D]") + built.open_offset
-    span = days(sessions[0], sessions[-1] + 1)
+    sessions = built.sessions.to_numpy("datetime64[D]") + np.timedelta64(built.open_offset, "D")
+    span = days(sessions[0], sessions[-1] + np.timedelta64(1, "D"))
     np.testing.assert_array_equal(span[~np.any(calendars.days_off(code, span), axis=0)], sessions)
     closes = built.closes[built.early_closes].dt.tz_convert(built.tz).dt.tz_localize(None)
     found = calendars.early_closes(code, sessions)

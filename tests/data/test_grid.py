@@ -56,7 +56,7 @@ def test_bars_equal_pandas_resampling(minutes, length):
     traded = ~np.isnan(grid.price)
     assert grid.price[traded].tolist() == expected.tolist()
     np.testing.assert_array_equal(grid.times[traded], expected.index.to_numpy())
-    assert (np.diff(grid.times) > np.timedelta64(0)).all()
+    assert (np.diff(grid.times) > np.timedelta64(0, "m")).all()
 
 
 @pytest.mark.parametrize(

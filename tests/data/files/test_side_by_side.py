@@ -115,6 +115,13 @@ def test_a_stock_that_the_vendor_did_not_know_is_named():
     assert "'BBB US Equity'" in loaded.problems[0].message
 
 
+def test_prices_that_have_lost_their_stamps_take_no_others():
+    loaded = load(text(LAYOUTS["bloomberg"].iloc[:, 1:]))
+    assert_bars(loaded.prices[0], STOCKS["7203 JT Equity"])
+    assert [one.ticker for one in loaded.prices] == ["7203 JT Equity"]
+    assert "Columns 1 and 4 are both called" in loaded.problems[0].message
+
+
 @pytest.mark.parametrize("top", [1, 2], ids=["header", "none"])
 def test_stocks_without_tickers_are_asked_about(top):
     content = text(LAYOUTS["bloomberg"][top:])
@@ -125,8 +132,9 @@ def test_stocks_without_tickers_are_asked_about(top):
 
 
 def test_a_second_stamp_of_one_stock_splits_nothing():
-    table = A.assign(close_time=A.index + pd.Timedelta(seconds=59), vwap=A.open)
-    assert_bars(only(load("Prices of AAA,,,,,,Made today,\n" + table.to_csv()))[0], A)
+    later = A.index + pd.Timedelta(seconds=59)
+    table = A.assign(volume_usd=A.volume * 250, close_time=later, price_eur=A.open)
+    assert_bars(only(load("Prices of AAA,,,,,,,Made today,\n" + table.to_csv()))[0], A)
 
 
 def unread(loaded):

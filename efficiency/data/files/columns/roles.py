@@ -217,8 +217,9 @@ def _named_price(table: Table, names: list[str], prices: list[int]) -> int:
     price = next(filled, prices[0])
     twins = [column for column in prices if plain(names[column]) == plain(names[price])]
     if any(table.sample[column] != table.sample[price] for column in twins):
+        first, second = (table.first_column + column + 1 for column in twins[:2])
         raise AmbiguousDataError(
-            f"Columns {twins[0] + 1} and {twins[1] + 1} are both called {quoted(names[price])}. "
+            f"Columns {first} and {second} are both called {quoted(names[price])}. "
             + Message("Give the number of the right one with ", Option("price_column"), ".")
         )
     return price

@@ -25,7 +25,6 @@ from efficiency.errors import AmbiguousDataError, PriceDataError
 from efficiency.messages import Message, Option
 
 _NUMBERING = re.compile(r"[._ ]?\d+$|_[xy]$")  # as pandas tells columns of one name apart
-_HEAD_AND_REST = (slice(1), slice(1, None))
 
 
 def split_stocks(table: Table, options: ReadOptions) -> list[Table]:
@@ -37,12 +36,7 @@ def split_stocks(table: Table, options: ReadOptions) -> list[Table]:
     blocks = [_block(table, body, first, stop) for first, stop in pairwise(edges)]
     if sum(map(_has_prices, blocks)) < 2 and not _names_repeat(blocks):
         return [table]
-    stems = [[_stem(name) for name in block.names] for block in blocks]
-    alike = _names_repeat(blocks) or (
-        all(map(_has_prices, blocks))
-        and any(len({"".join(one[part]) for one in stems}) == 1 for part in _HEAD_AND_REST)
-        and (any(table.names) or len({sum(map(any, one.sample)) for one in blocks}) == 1)
-    )
+    alike = _names_repeat(blocks) or _are_alike(blocks)
     if titles := _titles(table, blocks, alike):
         blocks = [replace(block, title=title) for block, title in zip(blocks, titles, strict=True)]
     elif not alike:
@@ -61,7 +55,7 @@ def split_stocks(table: Table, options: ReadOptions) -> list[Table]:
 
 
 def _edges(table: Table) -> list[int]:
-    """Where each run of stamp columns begins, with any columns that lead up to the first."""
+    """Where each run of stamp columns begins, or what leads up to it if all headers then agree."""
     names = list(map(_stem, table.names))
     is_stamp = [
         role_of(name) in TIME_ROLES or (not mostly(cells) and common_form(cells) is not None)
@@ -69,8 +63,10 @@ def _edges(table: Table) -> list[int]:
     ]
     starts = [c for c, found in enumerate(is_stamp) if found and not (c and is_stamp[c - 1])]
     lead = starts[0] if starts else 0
-    lead *= all(names[start - lead : start] == names[:lead] for start in starts)
-    return [0, *(start - lead for start in starts[1:]), len(names)]
+    edges = [0, *(start - lead for start in starts[1:]), len(names)]
+    if len({tuple(filter(None, names[a:b])) for a, b in pairwise(edges)}) == 1:
+        return edges
+    return [0, *starts[1:], len(names)]
 
 
 def _stem(name: str) -> str:
@@ -94,17 +90,32 @@ def _names_repeat(blocks: list[Table]) -> bool:
     return len(headers) == 1 and len(headers.pop()) > 1
 
 
+def _are_alike(blocks: list[Table]) -> bool:
+    """All hold prices, and agree in the name of their stamps, their other names or their width."""
+    stems = [list(map(_stem, block.names)) for block in blocks]
+    if not any(map(any, stems)):
+        agree = len({sum(map(any, block.sample)) for block in blocks}) == 1
+    else:
+        agree = 1 in (len({one[0] for one in stems}), len({"".join(one[1:]) for one in stems}))
+    return agree and all(map(_has_prices, blocks))
+
+
 def _titles(table: Table, blocks: list[Table], alike: bool) -> list[str] | None:
     """From the first row above the header that gives each block its own, or from the header."""
     spans = [slice(one.first_column, one.first_column + len(one.names)) for one in blocks]
     rows = [[_title(row[span]) for span in spans] for row in table.above]
     # Titles alone may stand over one stock's two stamps.
     rows *= alike or not any(table.names) or all(named(one.names, Role.PRICE) for one in blocks)
-    pairs = [next(filter(None, map(field_and_ticker, one.names)), ("", "")) for one in blocks]
-    rows.append([ticker for _, ticker in pairs])
+    rows.append([_owner_of_close(one.names) for one in blocks])
     if alike:
         rows.append([_title([n for n in one.names if not role_of(n)]) for one in blocks])
     return next((row for row in rows if all(row) and len(set(row)) == len(row)), None)
+
+
+def _owner_of_close(names: list[str]) -> str:
+    """The ticker in a name such as Close_AAPL, where no close goes without one."""
+    pairs = [] if named(names, Role.PRICE) else filter(None, map(field_and_ticker, names))
+    return next((ticker for field, ticker in pairs if role_of(field) is Role.PRICE), "")
 
 
 def _title(cells: list[str]) -> str:
