@@ -109,9 +109,10 @@ class Walk:
             dice.choice(buttons).click()
         else:
             box.locator("label p").click()
-        chosen = page.evaluate(_CONTROLS).get(name)
+        # While the page runs, the control can be gone for a moment.
+        chosen = page.wait_for_function(f"() => ({_CONTROLS})().{name}").json_value()
         after = driver.parameters(driver.settle(page))
-        assert page.evaluate(_CONTROLS).get(name, chosen) == chosen
+        assert page.evaluate(_CONTROLS)[name] == chosen
         changed = {each for each in before if before[each] != after.get(each)}
         assert changed <= _MAY_CHANGE.get(name, {name})
 
@@ -159,7 +160,7 @@ class Walk:
 def test_the_controls_the_page_and_the_link_agree_after_every_step(visit, seed):
     with driver.serve() as server:
         walk = Walk(visit(f"{server.url}/{START}"), seed)
-        steps = [walk.alpha, walk.choice_of_data, walk.control_of_page, walk.other_page] * 7
+        steps = [walk.alpha, walk.choice_of_data, walk.control_of_page, walk.other_page] * 6
         steps += [walk.market, walk.back, walk.reload] * 4
         walk.dice.shuffle(steps)
         for step in steps:

@@ -201,6 +201,12 @@ def test_one_file_is_removed_with_its_corrections():
     assert stocks_of(upload(app, prices("BETA"))) == ["BETA", "ONE"]
 
 
+def test_a_click_that_comes_with_a_new_pick_removes_no_other_file():
+    app = upload(open_page("data"), prices("ALFA"), prices("BETA"))
+    control(app, "upload").select("BETA.csv")
+    assert "ALFA" in stocks_of(press(app, "Remove it"))
+
+
 def test_a_file_is_replaced_on_request_and_keeps_its_corrections():
     app = upload(rename(upload(open_page("data"), PRICES), "NEW"), prices("ALFA", "2021-06"))
     assert "Old and new are both kept" in messages(app)

@@ -42,13 +42,15 @@ def form() -> None:
         st.button("Replace the old with the new", on_click=_replace)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         name = widgets.pick("Uploaded file", "upload", {each: each for each in names}, width=240)
-        st.button("Remove it", on_click=_remove, args=(name,), help="Remove this file only.")
-        st.button(
-            "Forget my uploads",
-            on_click=_remove,
-            args=tuple(names),
-            help="Remove your files from this server, with their corrections and sectors.",
-        )
+        # Keyed by the name, so that a click removes only the file that was on show.
+        if st.button("Remove it", key=f"remove_{name}", help="Remove this file only."):
+            _remove(name)
+            st.rerun()
+    st.button(
+        "Forget my uploads",
+        on_click=lambda: _remove(*_names()),
+        help="Remove your files from this server, with their corrections and sectors.",
+    )
 
 
 def _names() -> list[str]:

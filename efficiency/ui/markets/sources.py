@@ -6,6 +6,7 @@ from pathlib import Path
 
 import streamlit as st
 
+from efficiency.data.providers.registry import PROVIDERS
 from efficiency.data.providers.store import Store
 from efficiency.errors import EfficiencyError, Problem, StudyError
 from efficiency.serving.catalog import (
@@ -24,12 +25,12 @@ from efficiency.ui.host.server import BENCH, HOSTING
 from efficiency.ui.link import params, state
 from efficiency.ui.markets import studies, uploads
 
-PROVIDERS = {SourceName.MOEX: "Moscow Exchange", SourceName.BINANCE: "Binance"}
+_DOWNLOADS = [source for source in SourceName if source in PROVIDERS]
 _NAMES = {
     SourceName.FOLDER: "The data folder",
     SourceName.SIMULATED: "Simulated market",
     SourceName.UPLOAD: "Your uploads",
-    **{source: f"Downloads: {name}" for source, name in PROVIDERS.items()},
+    **{source: f"Downloads: {PROVIDERS[source].label}" for source in _DOWNLOADS},
 }
 
 
@@ -90,7 +91,7 @@ def offered() -> dict[str, str]:
     names[market(SourceName.SIMULATED)] = _NAMES[SourceName.SIMULATED]
     for study, opened in studies.uploaded().items():
         names[market(SourceName.UPLOAD, study)] = opened.catalog.about.title
-    sources = [SourceName.UPLOAD] * HOSTING.uploads + [*PROVIDERS] * HOSTING.downloads
+    sources = [SourceName.UPLOAD] * HOSTING.uploads + _DOWNLOADS * HOSTING.downloads
     names |= {market(source): _NAMES[source] for source in sources}
     # Streamlit tells options apart by their names alone.
     uses = Counter(names.values())
