@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from efficiency.api.distances import distances
     from efficiency.api.forecast import forecast
     from efficiency.api.notebook import build_tree
+    from efficiency.api.parts import entropy_test, residuals
     from efficiency.api.publish import publish
     from efficiency.data.files import ReadOptions, prices_from_frame, read_prices
     from efficiency.data.simulated import simulated_market
@@ -28,10 +29,12 @@ __all__ = [
     "analyze",
     "build_tree",
     "distances",
+    "entropy_test",
     "forecast",
     "prices_from_frame",
     "publish",
     "read_prices",
+    "residuals",
     "simulated_market",
 ]
 
@@ -44,10 +47,12 @@ _MODULE_OF = {
     "analyze": "api.analyze",
     "build_tree": "api.notebook",
     "distances": "api.distances",
+    "entropy_test": "api.parts",
     "forecast": "api.forecast",
     "prices_from_frame": "data.files",
     "publish": "api.publish",
     "read_prices": "data.files",
+    "residuals": "api.parts",
     "simulated_market": "data.simulated",
 }
 

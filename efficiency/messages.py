@@ -1,7 +1,23 @@
 """What lower layers tell the user, in forms that ``present`` can word for a page or a terminal."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any
+
+
+@dataclass(frozen=True)
+class Note:
+    """A reason or a remark as a code and its values, which ``present.notes`` puts into words.
+
+    Saved studies hold both as JSON, so a code keeps its meaning and the names of its values.
+    """
+
+    code: str
+    values: Mapping[str, Any] = field(default_factory=dict, hash=False)
+
+
+# The reader's notes, and those of the first studies, are sentences already.
+Remark = Note | str
 
 
 @dataclass(frozen=True)

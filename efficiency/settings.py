@@ -1,7 +1,7 @@
 """What a user can choose about the analysis."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from enum import StrEnum
 from numbers import Integral, Real
 from typing import Any, Literal, TypeVar
@@ -10,6 +10,7 @@ from efficiency.errors import SettingsError
 
 ARMA_TERMS_AT_MOST = 5
 _Choice = TypeVar("_Choice", bound=StrEnum)
+_Stage = TypeVar("_Stage", bound="GridSettings")
 
 
 class Estimator(StrEnum):
@@ -28,35 +29,80 @@ class Period(StrEnum):
     YEAR = "year"
 
 
+# Each stage of the analysis takes one of these classes, which is also its key in a cache. A stage
+# is given no field beyond its class's, so it cannot depend on a setting that its key lacks.
+
+
 @dataclass(frozen=True, kw_only=True)
-class Settings:
-    """The defaults are the paper's.
+class GridSettings:
+    """Which bars there are."""
 
-    alpha: the weight of the newest return in the volatility, or "best" to fit it per stock.
-    estimator: "sig1" or "sig2".
-    staleness: False gives the plain EWMA, which removes no zero return.
-    arma: a fixed order (P, Q), or None for the previous year's choice by BIC.
-    bar_minutes: longer bars to make from the loaded ones, or None to keep them.
-    window: "week", "month", "quarter" or "year".
-    draws: fresh Monte Carlo draws for each bound, or None for the shipped table.
-    seed: of those draws, and of simulated twins.
-    weekends: True keeps the weekend prices of a market that has working days.
-    """
-
-    alpha: float | Literal["best"] = 0.05
-    estimator: Estimator = Estimator.SIG1
-    staleness: bool = True
-    arma: tuple[int, int] | None = None
     bar_minutes: int | None = None
-    window: Period = Period.MONTH
-    draws: int | None = None
-    seed: int = 0
     weekends: bool = False
 
-    @property
-    def grid(self) -> tuple[int | None, bool]:
-        """All that the grid depends on, as ``build_grid`` and ``prepare`` take it."""
-        return self.bar_minutes, self.weekends
+    def only(self, stage: type[_Stage]) -> _Stage:
+        """Without the settings that this stage does not depend on."""
+        return stage(**{each.name: getattr(self, each.name) for each in fields(stage)})
+
+
+@dataclass(frozen=True, kw_only=True)
+class WindowSettings(GridSettings):
+    """How the bars are cut into windows."""
+
+    window: Period = Period.MONTH
+
+
+@dataclass(frozen=True, kw_only=True)
+class SurrogateSettings(WindowSettings):
+    """How twins are drawn for those windows."""
+
+    seed: int = 0
+
+
+@dataclass(frozen=True, kw_only=True)
+class VolatilitySettings(GridSettings):
+    """The volatility filter but for α, which can be fitted to it."""
+
+    estimator: Estimator = Estimator.SIG1
+    staleness: bool = True
+
+
+@dataclass(frozen=True, kw_only=True)
+class FilterSettings(VolatilitySettings):
+    """All that the residuals depend on."""
+
+    alpha: float | Literal["best"] = 0.05
+    arma: tuple[int, int] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings(FilterSettings, SurrogateSettings):
+    """The choices of the method, all by keyword. The defaults are the paper's.
+
+    Parameters
+    ----------
+    alpha
+        The weight of the newest return in the volatility, between 0 and 1, or "best" to fit it to
+        each stock.
+    estimator
+        "sig1" follows absolute returns, and "sig2" squared ones.
+    staleness
+        False gives the plain EWMA, which removes no zero return.
+    arma
+        A fixed order (P, Q), or None for the previous year's choice by BIC.
+    bar_minutes
+        The length of longer bars to make from the loaded ones, or None to keep them.
+    weekends
+        True keeps the weekend prices of a market that has working days.
+    window
+        What is judged: "week", "month", "quarter" or "year".
+    draws
+        Fresh Monte Carlo draws for each critical value, or None for the shipped table.
+    seed
+        Of those draws, and of the simulated twins.
+    """
+
+    draws: int | None = None
 
     def __post_init__(self) -> None:
         if self.alpha != "best" and not _is_number_between(self.alpha, 0, 1):
@@ -74,9 +120,10 @@ class Settings:
 
 
 def in_words(settings: Settings, name: str) -> str:
-    """A setting other than α, such as "quarters as windows"."""
+    """One setting as a phrase, such as "quarters as windows"."""
     s = settings
     return {
+        "alpha": "each stock's best α" if s.alpha == "best" else f"α = {s.alpha}",
         "estimator": f"volatility by {s.estimator.capitalize()}",
         "staleness": f"stale zeros {'removed' if s.staleness else 'kept'}",
         "arma": "ARMA({},{})".format(*s.arma) if s.arma else "ARMA orders chosen by BIC",

@@ -4,6 +4,7 @@ import streamlit as st
 
 from efficiency.analysis.reading_summary import summary_table
 from efficiency.present.charts.coverage import coverage_chart
+from efficiency.present.notes import all_in_words
 from efficiency.present.page_tables import span_table
 from efficiency.present.reading_labels import can_be_corrected, merged_notes
 from efficiency.present.sentences import what_is_kept
@@ -45,7 +46,7 @@ show.reading_problems(catalog.problems)
 if catalog.kept:
     st.markdown(show.plain(f"{catalog.about.description} {catalog.about.source}."))
     st.caption(show.plain(what_is_kept(catalog.kept)))
-show.notes(merged_notes(catalog.remarks, catalog.stocks))
+show.notes(merged_notes(all_in_words(catalog.notes()), catalog.stocks))
 if catalog.stocks:
     navigation.link("overview", "See the results")
 files = [problem.subject for problem in catalog.problems]

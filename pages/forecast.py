@@ -2,10 +2,12 @@
 
 import streamlit as st
 
+from efficiency.analysis.tables import forecast_table
 from efficiency.errors import NotEnoughDataError
 from efficiency.present import forecast_sentences
 from efficiency.present.charts import forecast
 from efficiency.present.forecast_sentences import lag_against_truth, lag_limits
+from efficiency.present.notes import explain
 from efficiency.present.page_tables import lead_table
 from efficiency.present.sentences import span_name
 from efficiency.ui import router
@@ -34,14 +36,14 @@ reveal = view.truth_known and state.get(params.REVEAL)
 
 
 def who_follows() -> None:
-    alarms = view.alarms(view.analysis().stocks, state.get(params.FDR), lag=True)
+    panel = view.panel(view.analysis().stocks, state.get(params.FDR), in_market=True)
     truth = view.catalog.lags if reveal else ()
-    drawn = forecast.lag_chart(alarms, view.leads(), period, truth, view.catalog.names)
+    drawn = forecast.lag_chart(panel, view.leads(), period, truth, view.catalog.names)
     show.chart(drawn, "lag-map", on_click=controls.open_stock)
     if reveal:
-        st.success(lag_against_truth(alarms, truth, period), icon=":material/fact_check:")
+        st.success(lag_against_truth(panel, truth, period), icon=":material/fact_check:")
     wider = f" Who follows whom is measured over {span_name(view.pair_span)}."
-    st.caption(show.plain(lag_limits(alarms) + wider * (view.pair_span != view.months)))
+    st.caption(show.plain(lag_limits(panel) + wider * (view.pair_span != view.months)))
 
 
 later(who_follows)
@@ -59,5 +61,5 @@ st.markdown(
 numbers = show.folded(f"The numbers: every {period}, and every pair", "forecast")
 if numbers.open:
     with numbers:
-        show.table(found.table(), "forecast")
+        show.table(forecast_table(found.stocks, explain), "forecast")
         later(lambda: show.table(lead_table(view.leads()), "leads"))

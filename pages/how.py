@@ -22,8 +22,10 @@ with st.container(width=820):
     controls.require_verdict(view, window)
     simulated, test = view.simulated, window.tests[-1]
     run = view.answers.story(stock.ticker, window.label, test.k)
-    if run.note:
-        st.caption(run.note)
+    if run.stand_in:
+        st.caption(
+            "A saved study holds no prices, so the first three pictures are of a simulated stock."
+        )
     show.chart(story.price_chart(run), "1-price")
     show.chart(story.cleaned_chart(run), "2-cleaned")
     show.chart(story.symbols_chart(run, test.k), "3-symbols")
@@ -45,7 +47,7 @@ with st.container(width=820):
     )
     show.chart(judging, "5-entropy")
 
-    controls.verdict_cards(view, stock, view.alarms([stock], fdr=False).at(window.label))
+    controls.verdict_cards(view, stock, view.panel([stock], fdr=False).at(window.label), fdr=False)
     st.markdown(
         "**Why three tests?** Prices move in steps, and often not at all. That leaves traces which "
         "the paper's test can take for patterns, so its alarms are held against efficient twins: "

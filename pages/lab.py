@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import streamlit as st
 
-from efficiency.analysis.alarms import Lens, count_alarms
+from efficiency.analysis.panel import build_panel
 from efficiency.analysis.tables import window_table
 from efficiency.data.simulated import MarketModel, VolatilityModel
 from efficiency.experiments.lab import run_experiment
@@ -12,6 +12,7 @@ from efficiency.paper.hidden_pattern import hidden_pattern
 from efficiency.present import sentences
 from efficiency.present.charts import lab
 from efficiency.present.charts.timeline import timeline
+from efficiency.present.notes import explain
 from efficiency.settings import Period
 from efficiency.ui import router
 from efficiency.ui.drawing import show
@@ -56,15 +57,13 @@ model = MarketModel(
 lag = state.get(params.LAB_LAG) / 100
 settings = replace(view.settings, bar_minutes=None, window=Period.MONTH)
 with show.progress("Simulating a year", show.FIRST_START) as progress:
-    (experiment,) = BENCH.each(
-        "lab",
-        lambda job: run_experiment(*job),
-        [(model, state.get(params.LAB_SEED), settings, lag)],
-        progress,
+    progress(0, 1)
+    (experiment,) = BENCH.calls(
+        run_experiment, [(model, state.get(params.LAB_SEED), settings, lag)]
     )
-alarms = count_alarms([experiment.result], forecasts=[experiment.forecast])
+panel = build_panel([experiment.result], forecasts=[experiment.forecast])
 
-st.title(sentences.experiment(alarms, planted=model.planted > 0, lagging=lag > 0), anchor=False)
+st.title(sentences.experiment(panel, planted=model.planted > 0, lagging=lag > 0), anchor=False)
 knobs, results = st.columns([1, 2.6], gap="large")
 with knobs:
     for label, param, step, form, meaning in SLIDERS:
@@ -84,8 +83,8 @@ with knobs:
     )
     st.caption("Of the sidebar, only α and the volatility and ARMA settings apply here.")
 with results:
-    show.chart(timeline(alarms, Lens.BOTH, Period.MONTH), "lab-timeline")
-    show.download(lambda: window_table([experiment.result]), "simulated-lab")
+    show.chart(timeline(panel, sentences.BOTH, Period.MONTH), "lab-timeline")
+    show.download(lambda: window_table([experiment.result], explain), "simulated-lab")
     show.chart(lab.sigma_chart(experiment), "lab-volatility")
 
 st.header("Why two alphabets?", anchor=False)

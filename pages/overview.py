@@ -4,13 +4,16 @@ from dataclasses import replace
 
 import streamlit as st
 
-from efficiency.analysis.alarms import Agreement, Lens
 from efficiency.analysis.history import market_history
+from efficiency.analysis.registry import LAG, PAPER, reads_market
+from efficiency.analysis.tables import degree_table, window_table
 from efficiency.errors import EfficiencyError
+from efficiency.experiments.twins import enough_twins
 from efficiency.present import sentences
 from efficiency.present.charts import market
 from efficiency.present.charts.history import history_chart
 from efficiency.present.forecast_sentences import lag_against_truth, lag_finding, lag_limits
+from efficiency.present.notes import all_in_words, explain
 from efficiency.present.reading_labels import merged_notes
 from efficiency.ui import router
 from efficiency.ui.blocks import controls, first_screen, yardsticks
@@ -28,16 +31,16 @@ if view.catalog.problems and view.correctable:
 elif view.catalog.stocks:
     show.reading_problems(view.catalog.problems)
 analysis = view.analysis()
-period, lens, fdr = view.period, state.get(params.LENS), state.get(params.FDR)
-alarms = view.alarms(analysis.stocks, fdr, lag=lens is Lens.LAG)
+period, shown, fdr = view.period, state.get(params.TEST_SHOWN), state.get(params.FDR)
+panel = view.panel(analysis.stocks, fdr, reads_market(shown))
 names, spells, lags = view.catalog.names, view.catalog.spells, view.catalog.lags
 
 
 def over_time() -> None:
     try:
-        with_lag = view.alarms(analysis.stocks, fdr, lag=True)
+        with_lag = view.panel(analysis.stocks, fdr, in_market=True)
     except EfficiencyError as error:
-        with_lag, remark = alarms, f"The lag test is left out. {error}"
+        with_lag, remark = panel, f"The lag test is left out. {error}"
     else:
         remark = f"{found}." if (found := lag_finding(with_lag, period)) else lag_limits(with_lag)
     show.chart(history_chart(market_history(with_lag), period, view.simulated), "over-time")
@@ -46,40 +49,45 @@ def over_time() -> None:
 
 def draw_map() -> None:
     reveal = view.truth_known and state.get(params.REVEAL)
-    planted = lags if lens is Lens.LAG else spells
-    drawn = market.verdict_map(alarms, lens, period, planted if reveal else (), names=names)
+    planted = lags if shown == LAG.name else spells
+    drawn = market.verdict_map(panel, shown, period, planted if reveal else (), names=names)
     drawn = replace(drawn, subtitle=f"{drawn.subtitle} Click one to open it.")
     show.chart(drawn, "map", on_click=controls.open_stock)
     with st.container(horizontal=True, vertical_alignment="center"):
-        controls.choose_lens()
-        controls.reveal_truth(view, lag=lens is Lens.LAG)
-    if lens is Lens.LAG:
-        st.caption(show.plain(lag_limits(alarms)))
+        controls.choose_test()
+        controls.reveal_truth(view, lag=shown == LAG.name)
+    if shown == LAG.name:
+        st.caption(show.plain(lag_limits(panel)))
     if reveal:
         st.success(
-            lag_against_truth(alarms, lags, period)
-            if lens is Lens.LAG
-            else sentences.against_truth(alarms, spells, lags, period),
+            lag_against_truth(panel, lags, period)
+            if shown == LAG.name
+            else sentences.against_truth(panel, spells, lags, period),
             icon=":material/fact_check:",
         )
 
 
-def examples() -> None:
-    worst = alarms.least_efficient()
-    doubtful = alarms.outside([*spells, *lags]).least_efficient(Agreement.PAPER_ONLY)
-    months = (
-        (f"The least efficient {period}", worst, False, "Where the rate is lowest of all."),
-        (
+def doubtful_alarm() -> None:
+    with_lag = view.panel(analysis.stocks, fdr, in_market=True).outside([*spells, *lags])
+    twinned = view.with_twins(analysis.stocks, enough_twins(analysis.stocks))
+    if cell := with_lag.doubtful(twinned).least_efficient():
+        st.button(
             "A false alarm" if view.truth_known else "A doubtful alarm",
-            doubtful,
-            True,
-            "Only the paper's test fires. Would it also fire on efficient look-alikes?",
-        ),
-    )
-    for label, alarm, placebo, meaning in months:
-        if alarm:
-            where = (alarm.ticker, alarm.window.label, placebo)
-            st.button(label, help=meaning, on_click=controls.open_stock, args=where)
+            help="Only the paper's test fires, and an efficient twin looks just as inefficient.",
+            on_click=controls.open_stock,
+            args=(cell.ticker, cell.window.label, True),
+        )
+
+
+def examples() -> None:
+    if worst := panel.least_efficient():
+        st.button(
+            f"The least efficient {period}",
+            help="Where the rate is lowest of all.",
+            on_click=controls.open_stock,
+            args=(worst.ticker, worst.window.label),
+        )
+    later(doubtful_alarm, width="content")
     pages = {"forecast": "The forecaster", "clusters": "Sectors as clusters", "how": "How it works"}
     for page, label in pages.items():
         if page != "clusters" or len(view.tickers) > 2:
@@ -88,8 +96,8 @@ def examples() -> None:
             )
 
 
-first_screen.three_answers(view, analysis.stocks, alarms)
-if alarms.paper.judged:
+first_screen.three_answers(view, analysis.stocks, panel)
+if panel.tally(PAPER).judged:
     history = st.container(key="over_time")
     if view.shipped:
         history, beside = history.columns([2, 1], gap="large")
@@ -100,7 +108,7 @@ if alarms.paper.judged:
     draw_map()
 
     st.subheader("What this does not show", anchor=False)
-    st.markdown("\n".join(f"- {line}" for line in sentences.limits(alarms, period)))
+    st.markdown("\n".join(f"- {line}" for line in sentences.limits(panel, period)))
     # The curve costs ten analyses, which a large market spends only on request.
     if view.bars <= BARS_SWEPT_UNASKED or st.toggle("Show how the verdicts change with α"):
         later(lambda: yardsticks.alpha_curve(view, analysis.stocks))
@@ -112,7 +120,7 @@ if alarms.paper.judged:
     if by_stock.open:
         left, right = by_stock.columns(2, gap="large")
         with left:
-            show.chart(market.degree_chart(alarms, period, names), "degree-of-inefficiency")
+            show.chart(market.degree_chart(panel, period, names), "degree-of-inefficiency")
         with right:
             show.chart(market.lowest_rate_chart(analysis.stocks, period, names), "lowest-rates")
 
@@ -120,8 +128,7 @@ numbers = show.folded("The numbers", "numbers")
 if numbers.open:
     with numbers:
         st.caption(sentences.degrees(analysis))
-        show.table(analysis.degrees(), "degrees")
-        show.table(analysis.table(), "verdicts")
-        show.notes(
-            merged_notes([*view.catalog.notes(view.tickers), *analysis.all_notes()], view.tickers)
-        )
+        show.table(degree_table(analysis.stocks), "degrees")
+        show.table(window_table(analysis.stocks, explain), "verdicts")
+        notes = all_in_words([*view.catalog.notes(view.tickers), *analysis.notes], analysis.stocks)
+        show.notes(merged_notes(notes, view.tickers))

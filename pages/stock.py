@@ -2,14 +2,15 @@
 
 import streamlit as st
 
-from efficiency.analysis.alarms import Lens
+from efficiency.analysis.registry import reads_market
 from efficiency.analysis.tables import window_table
 from efficiency.experiments.twins import MOST_TWINS_SHOWN
 from efficiency.present import sentences
 from efficiency.present.charts import month
 from efficiency.present.charts.companies import in_full
 from efficiency.present.charts.timeline import timeline
-from efficiency.present.page_tables import opinion_table
+from efficiency.present.notes import explain
+from efficiency.present.page_tables import classic_table
 from efficiency.ui import router
 from efficiency.ui.blocks import controls, yardsticks
 from efficiency.ui.drawing import show
@@ -27,19 +28,19 @@ compared = (state.some_of(params.COMPARE, others) or ())[:MOST_COMPARED]
 if compared:
     state.keep(params.COMPARE, compared)
 shown = [stock, *(view.analysis(compared).stocks if compared else ())]
-lens = state.get(params.LENS)
-alarms = view.alarms(shown, state.get(params.FDR), lag=lens is Lens.LAG)
-own = alarms.of(stock.ticker)
+which, fdr = state.get(params.TEST_SHOWN), state.get(params.FDR)
+panel = view.panel(shown, fdr, reads_market(which))
+own = panel.of(stock.ticker)
 
 twinned = view.with_twins([stock], MOST_TWINS_SHOWN)[0] if state.get(params.PLACEBO) else stock
 chart, closes = st.container(), {}
 with show.or_why_not():
     closes = {s.ticker: view.answers.closes(s.ticker, view.months) for s in shown if s.windows}
-drawn = timeline(alarms, lens, period, closes, window.label, twinned.twins)
+drawn = timeline(panel, which, period, closes, window.label, twinned.twins)
 with chart:
     show.chart(drawn, "timeline", on_click=controls.select)
 with st.container(horizontal=True, vertical_alignment="center"):
-    controls.choose_lens()
+    controls.choose_test()
     widgets.toggle(
         "Placebo",
         widgets.to(params.PLACEBO),
@@ -59,12 +60,12 @@ later(lambda: yardsticks.stock_twins(view, stock))
 numbers = show.folded(f"Every {period} in numbers: rates, commonest blocks and strategy", "months")
 if numbers.open:
     with numbers:
-        show.table(window_table(shown), "verdicts")
+        show.table(window_table(shown, explain), "verdicts")
         show.notes(stock.notes)
 
 company = in_full(stock.ticker, view.catalog.names)
 st.header(show.plain(f"{company} in {sentences.window_name(window.label)}"), anchor=False)
-controls.verdict_cards(view, stock, own.at(window.label))
+controls.verdict_cards(view, stock, own.at(window.label), fdr)
 controls.require_verdict(view, window)
 tests = list(zip(window.tests, chance_draws(window.tests, period), strict=True))
 for draw, name in ((month.chance_chart, "entropy"), (month.blocks_chart, "blocks")):
@@ -111,5 +112,5 @@ if opinions.open:
             "A p-value below 0.01 rejects the claim beside it. These tests see straight-line links "
             "only, which is what the ARMA step takes out."
         )
-        found = opinion_table(view.answers.opinions(stock.ticker, window.label))
+        found = classic_table(view.answers.classic_results(stock.ticker, window.label))
         show.table(found, "second-opinions", {"p_value": "%.3f", "statistic": "%.2f"})

@@ -10,7 +10,8 @@ from statsmodels.api import Logit
 from efficiency.data.simulated import MarketModel, simulate_prices
 from efficiency.filters.pipeline import filter_stock
 from efficiency.settings import Settings
-from efficiency.verdicts.direction import FEWEST_MOVES, Direction, judge_direction
+from efficiency.verdicts.direction import FEWEST_MOVES, judge_direction, reversal
+from efficiency.verdicts.direction_patterns import facts_of, stretch_scores
 from efficiency.verdicts.direction_power import PLANTED, Clarity
 
 MARKETS, MONTHS, WINDOWS = 1000, 6, 12
@@ -42,9 +43,10 @@ def main() -> None:
             start = int(random.integers(filtered.residuals.size - length))
             window = filtered.window("", slice(start, start + length))
             result = judge_direction(window)
-            if result.moves >= FEWEST_MOVES:
-                terms.append((1, *Clarity.of(window.returns, result.reversal).terms))
-                found.append(result.verdict is Direction.PREDICTABLE)
+            if (moves := result.observations) >= FEWEST_MOVES:
+                scores = stretch_scores(facts_of(window.returns[~np.isnan(window.returns)]))
+                terms.append((1, *Clarity.of(window.returns, reversal(scores, moves)).terms))
+                found.append(bool(result.rejected))
     print(tuple(Logit(found, terms).fit(disp=False).params.round(2).tolist()))
 
 

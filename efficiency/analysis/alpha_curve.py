@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from efficiency.analysis.one_stock import rates_alone
 from efficiency.filters.pipeline import Prepared
 from efficiency.settings import Settings
-from efficiency.verdicts.entropy_test import Verdict
 
 # Saved studies hold these, so a change here needs a new version of their format.
 ALPHAS = (0.005, 0.01, 0.02, 0.03, 0.05, 0.07, 0.1, 0.15, 0.2, 0.3)
@@ -30,10 +29,9 @@ class AlphaCurve:
         counts = zip(ALPHAS, self.flagged, self.judged, strict=True)
         return {alpha: flagged / judged for alpha, flagged, judged in counts if judged}
 
-    def agreeing(self, verdict: Verdict) -> int:
+    def agreeing(self, inefficient: bool) -> int:
         """Of a single window: at how many of ``SENSIBLE`` it gets that verdict."""
-        share = float(verdict == Verdict.INEFFICIENT)
-        return sum(self.shares.get(alpha) == share for alpha in SENSIBLE)
+        return sum(self.shares.get(alpha) == inefficient for alpha in SENSIBLE)
 
 
 def flags_at(prepared: Prepared, settings: Settings, alpha: float) -> Flags:

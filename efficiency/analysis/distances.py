@@ -1,7 +1,6 @@
 """The distances between all chosen stocks, as a matrix."""
 
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import cache
@@ -11,7 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from efficiency.analysis.support import FEWEST_DAYS, Support, branch_support, draw_days
+from efficiency.analysis.support import DRAWS, FEWEST_DAYS, Support, branch_support, draw_days
 from efficiency.data.hours import MINUTES_PER_DAY
 from efficiency.entropy.blocks import SHORTEST_BLOCK, block_length, count_blocks
 from efficiency.entropy.pairs import (
@@ -26,8 +25,11 @@ from efficiency.entropy.pairs import (
 from efficiency.entropy.symbols import symbolize
 from efficiency.errors import NotEnoughDataError, Problem, SettingsError
 from efficiency.filters.pipeline import Filtered
+from efficiency.forecasting.clock_shift import clock_notes
+from efficiency.forecasting.market_sum import SparseSum
+from efficiency.messages import Note, Remark
 from efficiency.runtime.arrays import Floats, Ints, Minutes, frozen
-from efficiency.runtime.threads import Progress, map_in_batches
+from efficiency.runtime.threads import PairMap, Progress, map_in_batches
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -92,7 +94,7 @@ class Distances:
     k: Ints = field(repr=False)
     noise: Floats = field(repr=False)
     problems: tuple[Problem, ...] = ()
-    notes: tuple[str, ...] = field(default=(), repr=False)
+    notes: tuple[Remark, ...] = field(default=(), repr=False)
     support: Support = field(default=(), repr=False)
     simulated: bool = field(default=False, repr=False)
     credit: str = field(default="", repr=False)
@@ -109,9 +111,8 @@ def distance_matrix(
     stocks: Sequence[Residuals],
     measure: Measure,
     per_pair_k: bool = False,
-    jobs: int | None = None,
+    map_pairs: PairMap = map_in_batches,
     progress: Progress | None = None,
-    shared_pool: ThreadPoolExecutor | None = None,
 ) -> Distances:
     """``per_pair_k`` is the paper's rule for KL, which mostly measures sample size."""
     if len({stock.bar_minutes for stock in stocks}) > 1:
@@ -122,12 +123,14 @@ def distance_matrix(
     pair = _kl_pairs(stocks, midnights, per_pair_k) if by_kl else _joint_pairs(stocks, midnights)
     pairs = list(combinations(range(len(stocks)), 2))
     found = np.zeros((4, len(stocks), len(stocks)))
-    shifts = {}
-    for done, each in enumerate(map_in_batches(lambda both: pair(*both), pairs, jobs, shared_pool)):
+    # A pair keeps its days' effects, or what each draw makes of them if that takes less room.
+    by_day = weights.shape[1] <= DRAWS
+    effects = np.zeros((len(pairs), min(weights.shape[1], DRAWS)))
+    for done, each in enumerate(map_pairs(lambda both: pair(*both), pairs)):
         i, j = pairs[done]
         found[:, i, j] = found[:, j, i] = each.distance, each.k, each.noise, each.days
         if each.effects is not None:
-            shifts[i, j] = np.einsum("bd,d", weights, each.effects)
+            effects[done] = each.effects if by_day else np.einsum("bd,d", weights, each.effects)
         if progress:
             progress(done + 1, len(pairs))
 
@@ -139,14 +142,14 @@ def distance_matrix(
     if len(kept) > 2:
         upper = np.triu_indices(len(kept), 1)
         if (fewest := int(days[upper].min())) >= FEWEST_DAYS:
-            moved = [shifts[both] for both in combinations(kept, 2)]
+            rows = np.isin(pairs, kept).all(axis=1)
+            shifts = (np.einsum("pd,d", effects, draw) for draw in weights) if by_day else effects.T
+            moved = (shift[rows] for shift in shifts)
             support = branch_support(tickers, matrix[upper], noise[upper], moved, fewest)
         else:
-            first, second = (tickers[side[days[upper].argmin()]] for side in upper)
-            notes.append(
-                f"Telling firm branches from weak ones takes {FEWEST_DAYS} days for every pair, "
-                f"and {first} with {second} has only {fewest}."
-            )
+            thinnest = [tickers[side[days[upper].argmin()]] for side in upper]
+            counts = {"needed": FEWEST_DAYS, "pair": thinnest, "days": fewest}
+            notes.append(Note("too_few_days_for_support", counts))
     lengths, simulated = k.astype(np.int64), any(stock.simulated for stock in stocks)
     return Distances(
         measure, tickers, matrix, lengths, noise, problems, tuple(notes), support, simulated
@@ -248,11 +251,22 @@ def _never_together(a: Residuals, b: Residuals) -> bool:
     return both_trade and not np.isin(a.times_beside(b), b.times_beside(a)).any()
 
 
-def _clock_notes(stocks: Sequence[Residuals]) -> list[str]:
-    unknown = [stock.ticker for stock in stocks if stock.offsets is None]
-    if not 0 < len(unknown) < len(stocks):
-        return []
-    return [
-        f"No time zone is known for {', '.join(unknown)}, so times are matched with the other "
-        "stocks' as their local clocks show them. That is right only within one time zone."
+def _clock_notes(stocks: Sequence[Residuals]) -> list[Note]:
+    unknown = [stock for stock in stocks if stock.offsets is None]
+
+    def signs(stock: Residuals) -> tuple[Ints, NDArray[np.int8]]:
+        times = stock.times_beside(unknown[0]) if unknown else stock.times
+        return times.astype(np.int64), np.sign(np.nan_to_num(stock.values)).astype(np.int8)
+
+    market = SparseSum()
+    for stock in stocks:
+        market = market.plus(*signs(stock))
+    # Beside an unknown clock, the wall clocks of the known ones may rightly differ.
+    notes = [
+        note
+        for stock in unknown or stocks
+        for note in clock_notes(stock.ticker, *signs(stock), market)
     ]
+    if 0 < len(unknown) < len(stocks):
+        notes.append(Note("unknown_zones", {"tickers": [stock.ticker for stock in unknown]}))
+    return notes

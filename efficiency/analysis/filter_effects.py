@@ -4,13 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from efficiency.data.grid import Grid
 from efficiency.entropy.symbols import ALPHABETS
 from efficiency.filters.pipeline import Filtered
 from efficiency.filters.returns import log_returns
 from efficiency.filters.volatility import Fate, filter_volatility
 from efficiency.runtime.arrays import Floats, Ints, Times
-from efficiency.settings import Period, Settings
+from efficiency.settings import Period, VolatilitySettings
+from efficiency.verdicts.classic import CLASSIC_TESTS
 from efficiency.verdicts.entropy_test import judge_values
+from efficiency.verdicts.result import TestResult
 
 LAGS = 15
 _STEPS_OF_A_STRETCH = 520
@@ -31,17 +34,17 @@ def rows_lost(filtered: Filtered) -> tuple[Loss, ...]:
     on_grid = _present(prepared.grid.price) + outliers
     kept = fates[Fate.KEPT] + fates[Fate.ROUNDING_ZERO]
     steps = {
-        "Loaded": 0,
-        "Outside trading hours": prepared.rows - grid.rows_in_hours - grid.weekend_rows,
-        "Weekends": grid.weekend_rows,
-        "Merged into longer bars": prepared.grid.rows_in_hours - on_grid,
-        "Outliers": outliers,
-        "Before the first move": 1 + fates[Fate.LEADING_ZERO],
-        "Splits or overnight jumps": prepared.split_steps.size,
-        "Jumps within a day": prepared.jump_steps.size,
-        "Stale zeros": fates[Fate.STALE_ZERO],
-        "First move after a gap": fates[Fate.AFTER_GAP],
-        "Years too short for ARMA": kept - _present(filtered.residuals),
+        "loaded": 0,
+        "outside_hours": prepared.rows - grid.rows_in_hours - grid.weekend_rows,
+        "weekends": grid.weekend_rows,
+        "merged": prepared.grid.rows_in_hours - on_grid,
+        "outlier": outliers,
+        "before_first_move": 1 + fates[Fate.LEADING_ZERO],
+        "overnight_jump": prepared.split_steps.size,
+        "jump": prepared.jump_steps.size,
+        "stale_zero": fates[Fate.STALE_ZERO],
+        "after_gap": fates[Fate.AFTER_GAP],
+        "no_arma": kept - _present(filtered.residuals),
     }
     left = (prepared.rows - np.cumsum(list(steps.values()))).tolist()
     return tuple(map(Loss, steps, steps.values(), left))
@@ -73,11 +76,11 @@ def entropy_by_step(filtered: Filtered, steps: slice) -> dict[str, tuple[float, 
     price = filtered.grid.price.copy()
     price[prepared.outlier_steps] = prepared.outlier_prices
     stages = {
-        "Raw returns": log_returns(price)[steps],
-        "Outliers and jumps": window.returns,
-        "Daily rhythm": window.returns / prepared.pattern.factor[filtered.grid.slot[steps]],
-        "Volatility, staleness": window.standardized,
-        "ARMA": window.residuals,
+        "raw": log_returns(price)[steps],
+        "cleaned": window.returns,
+        "deseasonalized": window.returns / prepared.pattern.factor[filtered.grid.slot[steps]],
+        "standardized": window.standardized,
+        "residuals": window.residuals,
     }
     return {
         name: tuple(
@@ -85,6 +88,21 @@ def entropy_by_step(filtered: Filtered, steps: slice) -> dict[str, tuple[float, 
             for alphabet in ALPHABETS
         )
         for name, values in stages.items()
+    }
+
+
+# By the stage of the returns, and the test's name.
+ClassicResults = dict[tuple[str, str], TestResult]
+
+
+def classic_results(filtered: Filtered, steps: slice) -> ClassicResults:
+    """Of one window, before and after the ARMA step."""
+    window = filtered.window("", steps)
+    stages = {"standardized": window.standardized, "residuals": window.residuals}
+    return {
+        (stage, name): test(values)
+        for stage, values in stages.items()
+        for name, test in CLASSIC_TESTS.items()
     }
 
 
@@ -149,7 +167,7 @@ class SigmaStretch:
     sigmas: dict[float, Floats]
 
 
-def sigma_stretch(filtered: Filtered, steps: slice, settings: Settings) -> SigmaStretch:
+def sigma_stretch(filtered: Filtered, steps: slice, settings: VolatilitySettings) -> SigmaStretch:
     """The start of a window, at the α in use and at a fifth and five times as much."""
     returns, ticks = filtered.prepared.deseasonalized()
     shown = slice(steps.start, min(steps.start + _STEPS_OF_A_STRETCH, steps.stop))
@@ -161,9 +179,8 @@ def sigma_stretch(filtered: Filtered, steps: slice, settings: Settings) -> Sigma
     return SigmaStretch(filtered.grid.times[shown].copy(), returns[shown].copy(), sigmas)
 
 
-def daily_closes(filtered: Filtered, steps: slice) -> tuple[Times, Floats]:
+def daily_closes(grid: Grid, steps: slice) -> tuple[Times, Floats]:
     """The last price of each trading day within those steps."""
-    grid = filtered.grid
     traded = steps.start + np.flatnonzero(~np.isnan(grid.price[steps]))
     day = np.searchsorted(grid.day_edges, traded, "right") - 1
     closing = np.diff(day, append=grid.days.size) > 0

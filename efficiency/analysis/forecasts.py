@@ -1,55 +1,40 @@
 """Each stock's lag test, spread and bets, window by window, as plain numbers."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Self
 
 import numpy as np
-import pandas as pd
 
 from efficiency.analysis.months import touching
-from efficiency.data.grid import Grid
+from efficiency.analysis.registry import run_tests, tests_of
+from efficiency.data.grid import Grid, build_grid
+from efficiency.data.indices import seems_index
 from efficiency.data.prices import Prices
 from efficiency.errors import Problem
-from efficiency.forecasting.forecaster import WAITS, Bets, daily_scores, sum_up
-from efficiency.forecasting.lag import Lag, LagTest, clock_warning, judge_lag
+from efficiency.forecasting.clock_shift import clock_notes
+from efficiency.forecasting.forecaster import NO_BETS, WAITS, Bets, daily_scores, sum_up
+from efficiency.forecasting.lag import MarketWindow, clock_offset
 from efficiency.forecasting.market_sum import MarketSum
-from efficiency.forecasting.moves import finest_moves, scaled_moves
+from efficiency.forecasting.moves import UNIT, finest_moves, scaled_moves
 from efficiency.forecasting.spread import Spread, estimate_spreads
-from efficiency.settings import Period, Settings
-
-_COLUMNS: dict[str, Any] = {
-    "ticker": "str",
-    "month": "str",
-    "lag_z": float,
-    "lag_p": float,
-    "lag": "str",
-    "spread": float,
-    **{
-        f"{name}_{wait}": kind
-        for wait in WAITS
-        for name, kind in (("bets", int), ("hit", float), ("gain", float))
-    },
-}
+from efficiency.messages import Note, Remark
+from efficiency.settings import Period, WindowSettings
+from efficiency.verdicts.result import TestResult, Verdict
 
 
 @dataclass(frozen=True)
 class WindowForecast:
-    """``bets`` has one entry for each of ``WAITS``."""
+    """``results`` are the tests', by name, and ``bets`` has one entry for each of ``WAITS``."""
 
     label: str
     months: tuple[str, str]
-    lag: LagTest
+    results: Mapping[str, TestResult]
     spread: Spread
     bets: tuple[Bets, ...]
 
     def after(self, wait: int) -> Bets:
         return self.bets[WAITS.index(wait)]
-
-    @property
-    def lags(self) -> bool | None:
-        """None when the test cannot tell."""
-        return None if self.lag.verdict is Lag.CANNOT_TELL else self.lag.verdict is Lag.LAGS
 
 
 @dataclass(frozen=True)
@@ -57,6 +42,7 @@ class StockForecast:
     ticker: str
     simulated: bool
     windows: tuple[WindowForecast, ...] = field(repr=False)
+    notes: tuple[Note, ...] = field(default=(), repr=False)
 
     @property
     def bets(self) -> int:
@@ -71,22 +57,14 @@ class StockForecast:
 class Forecast:
     """Every stock that could be forecast, and the problems of those that could not."""
 
-    settings: Settings
+    settings: WindowSettings
     stocks: tuple[StockForecast, ...]
     problems: tuple[Problem, ...] = ()
-    notes: tuple[str, ...] = field(default=(), repr=False)
+    notes: tuple[Remark, ...] = field(default=(), repr=False)
     credit: str = field(default="", repr=False)
 
-    def table(self) -> pd.DataFrame:
-        """A row per ticker and window, as `efficiency forecast` prints it."""
-        rows = [_row(stock.ticker, window) for stock in self.stocks for window in stock.windows]
-        return pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
-
-
-def _row(ticker: str, window: WindowForecast) -> list[Any]:
-    lag = window.lag
-    bets = (value for each in window.bets for value in (each.bets, each.hit, each.gain))
-    return [ticker, window.label, lag.z, lag.p_value, lag.verdict.value, window.spread.value, *bets]
+    def between(self, first_month: str | None, last_month: str | None) -> Self:
+        return replace(self, stocks=tuple(s.between(first_month, last_month) for s in self.stocks))
 
 
 def forecast_stock(
@@ -100,19 +78,45 @@ def forecast_stock(
         stock = scaled_moves(_laid_on(grid, basis.grid(twin)), basis.utc)
     own = twin or prices
     as_loaded = own.bar_minutes == basis.bar_minutes
-    spreads = estimate_spreads(stock if as_loaded else finest_moves(own, basis.weekends), period)
+    finest = stock if as_loaded else finest_moves(own, basis.weekends)
+    spreads = estimate_spreads(finest, period, own)
     scores = daily_scores(stock, others, trading)
+
+    def beside_others(steps: slice) -> MarketWindow:
+        moves = stock.scaled[steps] / UNIT, others[steps], stock.opens_run[steps]
+        return MarketWindow(*moves, int(trading[steps].max()), basis.bar_minutes)
+
     windows = tuple(
         WindowForecast(
             label=label,
             months=months,
-            lag=judge_lag(stock, others, int(trading[steps].max()), steps),
+            results=run_tests(beside_others(steps)),
             spread=spreads.get(label, Spread()),
             bets=sum_up(scores[slice(*np.searchsorted(grid.day_edges, [steps.start, steps.stop]))]),
         )
         for label, months, steps in stock.grid.windows(period)
     )
-    return StockForecast(prices.ticker, own.simulated, windows)
+    notes = () if twin else clock_notes(prices.ticker, stock.minutes, stock.scaled, market.moves)
+    return StockForecast(prices.ticker, own.simulated, windows, notes)
+
+
+def forecast_index(prices: Prices, settings: WindowSettings) -> StockForecast:
+    """An index cannot be traded, so it gets no verdict, no spread and no bet."""
+    withheld = TestResult(Verdict.UNTESTED, reason=Note("index"))
+    results = {test.name: withheld for test in tests_of(MarketWindow)}
+    grid = build_grid(prices, settings.bar_minutes, settings.weekends)
+    windows = tuple(
+        WindowForecast(label, months, results, Spread(), NO_BETS)
+        for label, months, _ in grid.windows(settings.window)
+    )
+    return StockForecast(prices.ticker, prices.simulated, windows)
+
+
+def spreads_of(prices: Prices, settings: WindowSettings) -> dict[str, Spread]:
+    """By window, as ``forecast_stock`` finds them. No other stock need be read for them."""
+    if seems_index(prices):
+        return {}
+    return estimate_spreads(finest_moves(prices, settings.weekends), settings.window, prices)
 
 
 def _laid_on(grid: Grid, twin: Grid) -> Grid:
@@ -123,21 +127,23 @@ def _laid_on(grid: Grid, twin: Grid) -> Grid:
 
 
 def heed_clocks(stocks: Sequence[StockForecast]) -> tuple[StockForecast, ...]:
-    """Withhold the lags that one early clock could have faked. Give it all stocks of the source.
+    """Withhold the rejections that one early clock could have faked. Give it a whole market.
 
     The wait absorbs a clock that is one bar early. From two bars on, every other stock seems late.
     """
     early = {
-        window.label: clock_warning(f"{stock.ticker} and the other stocks", window.lag.offset)
+        window.label: Note("other_clock_differs", {"ticker": stock.ticker, "bars": offset})
         for stock in stocks
         for window in stock.windows
-        if window.lag.offset < -1
+        if (offset := min(map(clock_offset, window.results.values()), default=0)) < -1
     }
 
     def heed(window: WindowForecast) -> WindowForecast:
-        if not (window.lags and window.label in early):
-            return window
-        withheld = replace(window.lag, verdict=Lag.CANNOT_TELL, reason=early[window.label])
-        return replace(window, lag=withheld)
+        withheld = {
+            name: replace(result, verdict=Verdict.UNTESTED, reason=early[window.label])
+            for name, result in window.results.items()
+            if result.rejected and window.label in early
+        }
+        return replace(window, results={**window.results, **withheld})
 
     return tuple(replace(stock, windows=tuple(map(heed, stock.windows))) for stock in stocks)

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-from efficiency.analysis.alarms import Alarms, Lens
 from efficiency.analysis.over_time import (
     Change,
     Series,
@@ -10,13 +9,14 @@ from efficiency.analysis.over_time import (
     most_marked_step,
     share_flagged,
 )
+from efficiency.analysis.panel import Panel
 
 RATE = "rate"
 
 
 @dataclass(frozen=True)
 class History:
-    """``shares`` are named by their ``Lens``. ``step`` is the most marked, even if it is luck."""
+    """``shares`` are named as their tests. ``step`` is the most marked, even if it is luck."""
 
     shares: tuple[Series, ...]
     rate: Series
@@ -27,13 +27,13 @@ class History:
         return self.step if self.step and self.step.beyond_luck else None
 
 
-def market_history(alarms: Alarms) -> History:
-    labels = [each.window.label for each in alarms.each]
-    flags = {
-        Lens.PAPER: [each.paper for each in alarms.each],
-        Lens.DIRECTION: [bool(a.direction) if a.direction_tested else None for a in alarms.each],
-        Lens.LAG: [each.lag for each in alarms.each],
-    }
-    shares = tuple(share_flagged(test, zip(labels, flags[test], strict=True)) for test in flags)
-    rate = median_value(RATE, ((each.window.label, each.window.rate) for each in alarms.each))
+def market_history(panel: Panel) -> History:
+    shares = tuple(
+        share_flagged(
+            test.name,
+            ((c.window.label, bool(c.rejected(test))) for c in panel.cells if c.tested(test)),
+        )
+        for test in panel.tests
+    )
+    rate = median_value(RATE, ((cell.window.label, cell.window.rate) for cell in panel.cells))
     return History(shares, rate, most_marked_step([*shares, rate]))

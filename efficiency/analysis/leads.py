@@ -7,20 +7,15 @@ from itertools import permutations
 
 import numpy as np
 
-from efficiency.analysis.alarms import FALSE_DISCOVERY_RATE
-from efficiency.analysis.months import touching
-from efficiency.forecasting.lag import (
-    Evidence,
-    Lag,
-    add_evidence,
-    clock_warning,
-    too_few_changes,
-    weigh,
-)
+from efficiency.analysis.months import Span, touching
+from efficiency.analysis.panel import FALSE_DISCOVERY_RATE, adjusted_p_values
+from efficiency.forecasting.lag import Evidence, add_evidence, weigh, why_untested
 from efficiency.forecasting.market_sum import known_at
 from efficiency.forecasting.moves import UNIT, Moves
-from efficiency.runtime.threads import map_in_order
+from efficiency.messages import Note
+from efficiency.runtime.threads import PairMap, map_in_batches
 from efficiency.settings import Period
+from efficiency.verdicts.result import TestResult, Verdict, verdict_of
 
 
 @dataclass(frozen=True)
@@ -38,24 +33,14 @@ class Pair:
     follower: str
     windows: tuple[PairWindow, ...] = field(repr=False)
 
-    def between(self, first_month: str | None, last_month: str | None) -> "Pair":
-        return replace(self, windows=touching(self.windows, first_month, last_month))
-
 
 @dataclass(frozen=True)
 class Lead:
-    """``q_value`` is the p-value with luck discounted; NaN without a verdict.
-
-    ``offset`` is 0 unless the follower's clock seems so many bars behind the leader's (or ahead).
-    """
+    """The p-value of ``result`` is adjusted for the false discovery rate over all pairs."""
 
     leader: str
     follower: str
-    verdict: Lag
-    z: float
-    q_value: float
-    reason: str
-    offset: int
+    result: TestResult
 
 
 def for_pairs(moves: Moves) -> Moves:
@@ -65,7 +50,7 @@ def for_pairs(moves: Moves) -> Moves:
 
 
 def weigh_pairs(
-    stocks: Mapping[str, Moves], period: Period, jobs: int | None = None
+    stocks: Mapping[str, Moves], period: Period, map_pairs: PairMap = map_in_batches
 ) -> Iterator[Pair]:
     """Every pair, both ways round. A pair's numbers do not depend on the other stocks."""
     windows = {ticker: moves.grid.windows(period) for ticker, moves in stocks.items()}
@@ -80,40 +65,35 @@ def weigh_pairs(
         )
         return Pair(tickers[0], tickers[1], tuple(found))
 
-    return map_in_order(weigh_pair, permutations(stocks, 2), jobs)
+    return map_pairs(weigh_pair, list(permutations(stocks, 2)))
 
 
-def find_leads(pairs: Iterable[Pair]) -> tuple[Lead, ...]:
+def find_leads(pairs: Iterable[Pair], months: Span) -> tuple[Lead, ...]:
     """A verdict on each pair, by Benjamini and Hochberg's rule over all that can be judged.
 
     Give each pair both ways round. Two stocks can each follow the other.
     """
-    from statsmodels.stats.multitest import fdrcorrection
-
     pooled, offsets = {}, {}
     for pair in pairs:
-        parts, key = [window.evidence for window in pair.windows], (pair.leader, pair.follower)
+        parts = [window.evidence for window in touching(pair.windows, *months)]
+        key = pair.leader, pair.follower
         pooled[key] = add_evidence(parts)
         # A clock may be wrong in some months only.
         offsets[key] = next(filter(None, (each.offset for each in (pooled[key], *parts))), 0)
     offsets = {key: offset or -offsets.get(key[::-1], 0) for key, offset in offsets.items()}
-    judged = [key for key, each in pooled.items() if not (offsets[key] or math.isnan(each.z))]
-    corrected = fdrcorrection([pooled[key].p_value for key in judged])[1].tolist()
-    q_values = dict(zip(judged, corrected, strict=True))
+    judged = [key for key, each in pooled.items() if not why_untested(each, offsets[key])]
+    q_values = adjusted_p_values([pooled[key].p_value for key in judged]).tolist()
+    q_value_of = dict(zip(judged, q_values, strict=True))
     return tuple(
-        _lead(*key, evidence, q_values.get(key, math.nan), offsets[key])
+        Lead(*key, _result(evidence, q_value_of.get(key, math.nan), offsets[key]))
         for key, evidence in pooled.items()
     )
 
 
-def _lead(leader: str, follower: str, evidence: Evidence, q_value: float, offset: int) -> Lead:
-    if offset:
-        verdict, reason = Lag.CANNOT_TELL, clock_warning(f"{leader} and {follower}", offset)
-    elif math.isnan(q_value):
-        verdict, reason = Lag.CANNOT_TELL, too_few_changes(evidence)
-    elif q_value < FALSE_DISCOVERY_RATE:
-        verdict, reason = Lag.LAGS, f"After {leader} moved, {follower} went the same way later."
+def _result(evidence: Evidence, q_value: float, offset: int) -> TestResult:
+    if reason := why_untested(evidence, offset):
+        verdict = Verdict.UNTESTED
     else:
-        verdict = Lag.NO_EVIDENCE
-        reason = f"{leader}'s moves told no more about {follower}'s later ones than luck would."
-    return Lead(leader, follower, verdict, evidence.z, q_value, reason, offset)
+        verdict = verdict_of(lags := q_value < FALSE_DISCOVERY_RATE)
+        reason = Note("follows_leader" if lags else "no_lead")
+    return TestResult(verdict, evidence.z, q_value, evidence.changes, reason)

@@ -1,12 +1,13 @@
-"""The results of all stocks together, as ``efficiency.analyze`` gives them."""
+"""The results of all stocks together."""
 
-from dataclasses import dataclass, field
-
-import pandas as pd
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Self
 
 from efficiency.analysis.results import StockResult, degree
-from efficiency.analysis.tables import degree_table, window_table
 from efficiency.errors import Problem
+from efficiency.messages import Note, Remark
+from efficiency.runtime.grouping import grouped
 from efficiency.settings import Settings
 
 
@@ -17,26 +18,23 @@ class Analysis:
     settings: Settings
     stocks: tuple[StockResult, ...]
     problems: tuple[Problem, ...] = ()
-    notes: tuple[str, ...] = field(default=(), repr=False)
+    notes: tuple[Remark, ...] = field(default=(), repr=False)
     credit: str = field(default="", repr=False)
 
-    def table(self) -> pd.DataFrame:
-        """A row per ticker and window, as `efficiency analyze` prints it."""
-        return window_table(self.stocks)
-
-    def degrees(self) -> pd.DataFrame:
-        """A row per ticker: the share of inefficient windows and the lowest rates (Table 4)."""
-        return degree_table(self.stocks)
-
-    def all_notes(self) -> list[str]:
-        """Everything that reading and filtering assumed or removed."""
-        of_stocks = [f"{stock.ticker}: {note}" for stock in self.stocks for note in stock.notes]
-        return [*self.notes, *of_stocks]
+    def between(self, first_month: str | None, last_month: str | None) -> Self:
+        """Only the windows that touch these months (YYYY-MM). No number changes."""
+        return replace(self, stocks=tuple(s.between(first_month, last_month) for s in self.stocks))
 
     def degree(self, alphabet: int | None = None) -> float:
-        """The market's degree of inefficiency, by one alphabet or by either."""
+        """The share of judged windows that are inefficient with 3 symbols, 4, or either."""
         return degree((each for stock in self.stocks for each in stock.windows), alphabet)
 
     def twins_degree(self, alphabet: int | None = None) -> float:
-        """The same for the stocks' efficient twins; NaN unless they were asked for."""
+        """The same share among the stocks' efficient twins; NaN unless they were asked for."""
         return degree((each for stock in self.stocks for each in stock.twin_windows), alphabet)
+
+
+def copies_among(stocks: Sequence[StockResult]) -> list[Note]:
+    groups = grouped(stocks, lambda stock: stock.digest).values()
+    tickers = (sorted(stock.ticker for stock in group) for group in groups if len(group) > 1)
+    return [Note("same_prices", {"tickers": each}) for each in tickers]

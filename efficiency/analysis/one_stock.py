@@ -1,33 +1,36 @@
 """From one stock's residuals to a verdict on each of its windows."""
 
+from dataclasses import replace
+
+from efficiency.analysis.registry import run_tests
 from efficiency.analysis.results import StockResult, Twin, TwinWindow, WindowResult
-from efficiency.data.grid import Grid
 from efficiency.data.prices import Prices
-from efficiency.entropy.symbols import ALPHABETS
 from efficiency.filters.pipeline import Filtered, Prepared, filter_prepared, filter_stock
 from efficiency.filters.returns import BASIS_POINTS, JUMP_THRESHOLD
 from efficiency.filters.window import Window
-from efficiency.runtime.arrays import Ints
+from efficiency.messages import Note
 from efficiency.runtime.threads import stop_if_abandoned
 from efficiency.settings import Settings
-from efficiency.verdicts.direction import judge_direction
-from efficiency.verdicts.entropy_test import judge_values
+from efficiency.verdicts.entropy_test import Entropies
+from efficiency.verdicts.result import Verdict
 from efficiency.verdicts.strategy import run_strategy
 
 _JUMPS_NAMED = 5
 
 
-def analyze_stock(prices: Prices, settings: Settings, direction: bool = True) -> StockResult:
-    """The whole method for one stock. ``direction`` adds the direction test."""
-    return judge_stock(filter_stock(prices, settings), settings, direction)
+def analyze_stock(prices: Prices, settings: Settings, paper_only: bool = False) -> StockResult:
+    """The whole method for one stock. ``paper_only`` leaves out the other tests."""
+    return judge_stock(filter_stock(prices, settings), settings, paper_only)
 
 
-def judge_stock(filtered: Filtered, settings: Settings, direction: bool = True) -> StockResult:
+def judge_stock(filtered: Filtered, settings: Settings, paper_only: bool = False) -> StockResult:
     prepared, grid = filtered.prepared, filtered.grid
     windows = []
     for label, months, steps in grid.windows(settings.window):
         stop_if_abandoned()
-        windows.append(_judge(filtered.window(label, steps), months, settings, direction))
+        windows.append(_judge(filtered.window(label, steps), months, settings, paper_only))
+    if prepared.is_index:
+        windows = [_withheld_from_index(window) for window in windows]
     return StockResult(
         ticker=prepared.ticker,
         simulated=prepared.simulated,
@@ -47,71 +50,54 @@ def rates_alone(prepared: Prepared, settings: Settings) -> Twin:
     residuals, windows = filter_prepared(prepared, settings).residuals, []
     for label, months, steps in prepared.grid.windows(settings.window):
         stop_if_abandoned()
-        three, four = (
-            judge_values(residuals[steps], size, settings.draws, settings.seed)
-            for size in ALPHABETS
-        )
-        windows.append(TwinWindow(label, months, (three.rate, four.rate) if three and four else ()))
+        rates = Entropies.of(residuals[steps], settings.draws, settings.seed).rates
+        windows.append(TwinWindow(label, months, rates))
     return tuple(windows)
 
 
 def _judge(
-    window: Window, months: tuple[str, str], settings: Settings, direction: bool
+    window: Window, months: tuple[str, str], settings: Settings, paper_only: bool
 ) -> WindowResult:
+    entropies = Entropies.of(window.residuals, settings.draws, settings.seed)
     return WindowResult(
         label=window.label,
         months=months,
-        three=judge_values(window.residuals, 3, settings.draws, settings.seed),
-        four=judge_values(window.residuals, 4, settings.draws, settings.seed),
+        entropies=entropies,
+        results=run_tests(entropies) | ({} if paper_only else run_tests(window)),
         filtered=run_strategy(window.residuals, window.returns),
         raw=run_strategy(window.returns, window.returns),
-        direction=judge_direction(window) if direction else None,
         tick=float(window.tick.mean()) * BASIS_POINTS,
     )
 
 
-def _notes(filtered: Filtered) -> tuple[str, ...]:
+def _withheld_from_index(window: WindowResult) -> WindowResult:
+    """Only the paper's test comes after the ARMA step, which takes out what stale members add."""
+    reason, results = Note("index"), dict(window.results)
+    for name in results.keys() - run_tests(window.entropies).keys():
+        results[name] = replace(
+            results[name], verdict=Verdict.UNTESTED, reason=reason, borderline=False
+        )
+    return replace(window, results=results)
+
+
+def _notes(filtered: Filtered) -> tuple[Note, ...]:
     prepared, grid = filtered.prepared, filtered.grid
-    notes = []
+    notes = [Note("index")] * prepared.is_index
     if outside := prepared.rows - grid.rows_in_hours - grid.weekend_rows:
-        notes.append(
-            f"Bars outside the trading hours {grid.hours.with_pauses()}, left out: {outside:,}."
-        )
+        notes.append(Note("outside_hours", {"hours": grid.hours.with_pauses(), "bars": outside}))
     if grid.weekend_rows:
-        notes.append(
-            "Bars of weekends and holidays, left out (--weekends changes this): "
-            f"{grid.weekend_rows:,}."
-        )
+        notes.append(Note("weekends", {"bars": grid.weekend_rows}))
     if outliers := prepared.outlier_steps.size:
-        notes.append(f"Outliers removed: {outliers:,}.")
-    if prepared.split_steps.size:
-        notes.append(
-            f"Overnight returns beyond ±{JUMP_THRESHOLD}, set missing: "
-            f"{_count_and_times(grid, prepared.split_steps)}. Such a gap is a split or a real "
-            "move, and prices alone do not say which."
-        )
-    if prepared.jump_steps.size:
-        notes.append(
-            f"Returns beyond ±{JUMP_THRESHOLD} within a day, set missing: "
-            f"{_count_and_times(grid, prepared.jump_steps)}. Such a jump is a real move or a "
-            "wrong price."
-        )
+        notes.append(Note("outliers", {"count": outliers}))
+    for code, steps in (("overnight_jumps", prepared.split_steps), ("jumps", prepared.jump_steps)):
+        if steps.size:
+            times = grid.times[steps[:_JUMPS_NAMED]].astype(str).tolist()
+            notes.append(
+                Note(code, {"beyond": JUMP_THRESHOLD, "count": steps.size, "times": times})
+            )
     if not filtered.volatility.started:
-        return (*notes, "The price never changes, so there is nothing to test.")
+        return (*notes, Note("never_changes"))
     if borrowed := prepared.pattern.borrowed:
-        notes.append(
-            f"Bars of the day with too few moves for an intraday pattern of their own: {borrowed} "
-            f"of {grid.slots_per_day}."
-        )
-    notes += [
-        f"{model.year} has too few returns to fit an ARMA model, so it is not judged."
-        for model in filtered.models
-        if model.fit is None
-    ]
+        notes.append(Note("thin_slots", {"thin": borrowed, "slots": grid.slots_per_day}))
+    notes += [Note("no_arma", {"year": each.year}) for each in filtered.models if each.fit is None]
     return tuple(notes)
-
-
-def _count_and_times(grid: Grid, steps: Ints) -> str:
-    times = grid.times[steps[:_JUMPS_NAMED]].astype(str)
-    named = ", ".join(time.replace("T", " ") for time in times)
-    return f"{steps.size:,} ({named}{', …' if steps.size > _JUMPS_NAMED else ''})"

@@ -9,7 +9,7 @@ import numpy as np
 
 from efficiency.analysis.forecasts import StockForecast
 from efficiency.forecasting.forecaster import WAITS, Bets
-from efficiency.forecasting.spread import Spread
+from efficiency.forecasting.spread import Spread, pool_spreads
 from efficiency.runtime.arrays import Floats
 
 # With fewer windows than this, their scatter says too little about the error.
@@ -53,9 +53,8 @@ def _pool(stocks: tuple[StockForecast, ...], wait: int) -> Pooled:
     for window in (window for stock in stocks for window in stock.windows):
         if (bets := window.after(wait)).bets:
             by_window[window.label].append(bets)
-            if not math.isnan(window.spread.value):
-                spreads.append((window.spread.value, window.spread.ceiling))
-                weights.append(bets.bets)
+            spreads.append(window.spread)
+            weights.append(bets.bets)
     if not by_window:
         unknown = Estimate(math.nan, math.nan, math.nan)
         return Pooled(wait, 0, unknown, unknown, Spread())
@@ -71,8 +70,7 @@ def _pool(stocks: tuple[StockForecast, ...], wait: int) -> Pooled:
         for total, variance in (("hits", "hits_variance"), ("total_gain", "gain_variance"))
     )
     hit = Estimate(hit.value, max(hit.low, 0.0), min(hit.high, 1.0))
-    spread = Spread(*np.average(spreads, 0, weights).tolist()) if spreads else Spread()
-    return Pooled(wait, int(counts.sum()), hit, gain, spread)
+    return Pooled(wait, int(counts.sum()), hit, gain, pool_spreads(spreads, weights))
 
 
 def _estimate(

@@ -1,14 +1,15 @@
 """What an analysis gives: frozen results per window and stock."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 from efficiency.analysis.months import touching
 from efficiency.entropy.symbols import ALPHABETS
 from efficiency.errors import SettingsError
 from efficiency.filters.yearly import YearModel
-from efficiency.verdicts.direction import DirectionResult
-from efficiency.verdicts.entropy_test import EntropyTest, Verdict
+from efficiency.messages import Remark
+from efficiency.verdicts.entropy_test import Entropies, EntropyTest
+from efficiency.verdicts.result import TestResult
 from efficiency.verdicts.strategy import StrategyResult
 
 
@@ -16,43 +17,30 @@ from efficiency.verdicts.strategy import StrategyResult
 class WindowResult:
     """One month (or week, quarter, year) of one stock. A part is None for want of data.
 
-    ``months`` are the first and last month with a trading day in it. ``tick`` is one tick in
-    basis points of the price.
+    ``months`` are the first and last month with a trading day in it. ``results`` are the tests',
+    by name. ``tick`` is one tick in basis points of the price.
     """
 
     label: str
     months: tuple[str, str]
-    three: EntropyTest | None
-    four: EntropyTest | None
+    entropies: Entropies
+    results: Mapping[str, TestResult]
     filtered: StrategyResult | None
     raw: StrategyResult | None
-    direction: DirectionResult | None
     tick: float
 
     @property
     def tests(self) -> tuple[EntropyTest, ...]:
-        """Both alphabets' tests, or neither: the paper's verdict needs both."""
-        return (self.three, self.four) if self.three and self.four else ()
+        return self.entropies.tests
 
     @property
     def rates(self) -> tuple[float, ...]:
-        return tuple(test.rate for test in self.tests)
+        return self.entropies.rates
 
     @property
     def rate(self) -> float | None:
         """The lower of the two efficiency rates."""
         return min(self.rates, default=None)
-
-    @property
-    def verdict(self) -> Verdict:
-        if self.rate is None:
-            return Verdict.NOT_ENOUGH_DATA
-        return Verdict.INEFFICIENT if self.rate < 1 else Verdict.EFFICIENT
-
-    @property
-    def borderline(self) -> bool:
-        """Whether moving the entropies by chance's own standard deviation flips the verdict."""
-        return bool(self.tests) and abs(min(test.margin for test in self.tests)) < 1
 
 
 @dataclass(frozen=True)
@@ -88,7 +76,7 @@ class StockResult:
     bars: int
     outliers: int
     models: tuple[YearModel, ...] = field(repr=False)
-    notes: tuple[str, ...] = field(repr=False)
+    notes: tuple[Remark, ...] = field(repr=False)
     windows: tuple[WindowResult, ...] = field(repr=False)
     twins: tuple[Twin, ...] = field(default=(), repr=False)
 
@@ -102,6 +90,12 @@ class StockResult:
         """The twins' verdicts on the windows in which the stock itself has one."""
         judged = {window.label for window in self.windows if window.tests}
         return [w for twin in self.twins for w in twin if w.rates and w.label in judged]
+
+    @property
+    def lowest_twin_rates(self) -> dict[str, float]:
+        """By the labels of those windows."""
+        highest_first = sorted(self.twin_windows, key=lambda window: -min(window.rates))
+        return {window.label: min(window.rates) for window in highest_first}
 
 
 def degree(windows: Iterable[WindowResult | TwinWindow], alphabet: int | None = None) -> float:

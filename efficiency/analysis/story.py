@@ -14,7 +14,7 @@ _LENGTH = 40
 
 @dataclass(frozen=True, eq=False)
 class Story:
-    """``cuts`` sort the residuals into symbols. ``note`` says why another stock stands in."""
+    """``cuts`` sort the residuals into symbols. A ``stand_in`` is for want of the prices."""
 
     ticker: str
     simulated: bool
@@ -22,7 +22,7 @@ class Story:
     price: Floats
     residuals: Floats
     cuts: Floats
-    note: str = ""
+    stand_in: bool = False
 
     @property
     def symbols(self) -> Symbols:
@@ -46,12 +46,12 @@ def telling_stretch(filtered: Filtered, window: slice, k: int) -> Story:
     )
 
 
-def simulated_stretch(note: str) -> Story:
+def simulated_stretch() -> Story:
     """A morning that starts wild and calms down. Its volatility is known, so nothing is fitted."""
     cleaned = np.random.default_rng(0).standard_normal(100 * _LENGTH)
     minutes = np.arange(_LENGTH)
     moves = 5e-4 * (1 + 2 * np.exp(-minutes / 10)) * cleaned[:_LENGTH]
-    times = np.datetime64("2020-01-06T10:00") + minutes
+    times = np.datetime64("2020-01-06T10:00") + minutes.astype("timedelta64[m]")
     price = np.round(100 * np.exp(np.cumsum(moves)), 2)
     cuts = thresholds(cleaned, ALPHABET)
-    return Story("a simulated stock", True, times, price, cleaned[:_LENGTH], cuts, note)
+    return Story("a simulated stock", True, times, price, cleaned[:_LENGTH], cuts, True)

@@ -1,7 +1,7 @@
 """How often each branch of a tree comes back when the trading days are drawn again."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -32,18 +32,18 @@ def branches(joins: Floats) -> list[frozenset[int]]:
 
 
 def branch_support(
-    tickers: Sequence[str], pairs: Floats, noise: Floats, shifts: Sequence[Floats], days: int
+    tickers: Sequence[str], pairs: Floats, noise: Floats, shifts: Iterable[Floats], days: int
 ) -> Support:
     """``pairs`` are the distances in SciPy's condensed form, and ``noise`` their floors.
 
-    ``shifts`` has how far each draw moves each of them. ``days`` are the fewest of any pair.
+    ``shifts`` has how far a draw moves them, for each draw. ``days`` are the fewest of any pair.
     """
     from scipy.cluster.hierarchy import linkage
 
     random, seen = np.random.default_rng(_SEED), Counter[frozenset[int]]()
-    # As in Student's t: a spread that is judged from few days is itself uncertain.
+    # As in Student's t: a variance that is judged from few days is itself uncertain.
     widths = np.sqrt(days / random.chisquare(days - 1, DRAWS))
-    for shift, width in zip(np.transpose(shifts), widths, strict=True):
+    for shift, width in zip(shifts, widths, strict=True):
         # Less the noise floor, or stocks with much data would be firmly alike for that alone.
         draw = pairs - noise + width * shift
         # Ties, as between copies of one stock, would otherwise always go the same way.

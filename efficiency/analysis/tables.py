@@ -1,23 +1,40 @@
 """Results as tables. Their columns are a public interface."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
 
 from efficiency.analysis.distances import Distances
+from efficiency.analysis.forecasts import StockForecast
+from efficiency.analysis.registry import PAPER, TESTS, HypothesisTest
 from efficiency.analysis.results import StockResult, WindowResult, degree
 from efficiency.entropy.symbols import ALPHABETS
+from efficiency.forecasting.forecaster import WAITS
+from efficiency.verdicts.result import TestResult
 
-_TEST_COLUMNS = {"k": "Int64", "blocks": "Int64", "entropy": float, "bound": float, "rate": float}
+# Puts the reason for a test's result into words.
+Explain = Callable[[HypothesisTest, TestResult], str]
+_Row = dict[str, Any]
+
+_ENTROPY_COLUMNS = {
+    "k": "Int64",
+    "blocks": "Int64",
+    "entropy": float,
+    "bound": float,
+    "rate": float,
+}
 _STRATEGY_COLUMNS = {"trades": "Int64", "success_low": float, "success_high": float, "gain": float}
-_DIRECTION_COLUMNS = {"direction_p": float, "direction": "str", "direction_reason": "str"}
 _TWIN_COLUMNS = {"twins": "Int64", "twins_inefficient": "Int64", "twins_lowest_rate": float}
+# What follows a test's name in its columns. Those of the first tests have fixed places below, and
+# a further test's come last.
+_RESULT_COLUMNS = {"_statistic": float, "_p": float, "": "str", "_reason": "str"}
+_DIRECTION_COLUMNS = {"direction_p": float, "direction": "str", "direction_reason": "str"}
 _WINDOW_COLUMNS: dict[str, Any] = {
     "ticker": "str",
     "month": "str",
-    **{f"{name}{size}": kind for size in ALPHABETS for name, kind in _TEST_COLUMNS.items()},
+    **{f"{name}{size}": kind for size in ALPHABETS for name, kind in _ENTROPY_COLUMNS.items()},
     "verdict": "str",
     "top_block3": "str",
     "top_block4": "str",
@@ -35,21 +52,67 @@ _WINDOW_COLUMNS: dict[str, Any] = {
     "arma": "str",
     "simulated": bool,
 }
+_FORECAST_COLUMNS: dict[str, Any] = {
+    "ticker": "str",
+    "month": "str",
+    "lag_z": float,
+    "lag_p": float,
+    "lag": "str",
+    "spread": float,
+    **{
+        f"{name}_{wait}": kind
+        for wait in WAITS
+        for name, kind in (("bets", int), ("hit", float), ("gain", float))
+    },
+    "spread_basis": "str",
+}
 
 
-def window_table(stocks: Sequence[StockResult]) -> pd.DataFrame:
-    """A row per ticker and window. The direction columns are there when that test was run."""
-    paper_only = any(each.direction is None for stock in stocks for each in stock.windows)
-    columns = {
-        name: kind
-        for name, kind in _WINDOW_COLUMNS.items()
-        if not (paper_only and name in _DIRECTION_COLUMNS)
-    }
-    rows = [_window_row(stock, window) for stock in stocks for window in stock.windows]
+def window_table(stocks: Sequence[StockResult], explain: Explain | None = None) -> pd.DataFrame:
+    """A row per ticker and window. A test has its columns when it was run."""
+    windows = [(stock, window) for stock in stocks for window in stock.windows]
+    rows = [_window_row(*each) | _result_cells(each[1].results, explain) for each in windows]
+    columns = dict(_WINDOW_COLUMNS)
+    if rows and "direction" not in rows[0]:
+        columns = {name: kind for name, kind in columns.items() if name not in _DIRECTION_COLUMNS}
     if any(stock.twins for stock in stocks):
         columns |= _TWIN_COLUMNS
         of_twins = (row for stock in stocks for row in _twin_rows(stock))
         rows = [row | more for row, more in zip(rows, of_twins, strict=True)]
+    return _table(rows, columns)
+
+
+def forecast_table(stocks: Iterable[StockForecast], explain: Explain | None = None) -> pd.DataFrame:
+    """A row per ticker and window."""
+    rows = []
+    for ticker, window in ((stock.ticker, each) for stock in stocks for each in stock.windows):
+        row = {"ticker": ticker, "month": window.label, **_result_cells(window.results, explain)}
+        row["lag_z"] = row.get("lag_statistic")
+        row["spread"], row["spread_basis"] = window.spread.value, window.spread.basis
+        for bets in window.bets:
+            row |= {f"{name}_{bets.wait}": getattr(bets, name) for name in ("bets", "hit", "gain")}
+        rows.append(row)
+    return _table(rows, _FORECAST_COLUMNS)
+
+
+def _result_cells(results: Mapping[str, TestResult], explain: Explain | None) -> _Row:
+    cells: _Row = {}
+    for name in results.keys() & TESTS.keys() - {PAPER.name}:
+        test, result = TESTS[name], results[name]
+        cells[f"{name}_statistic"], cells[f"{name}_p"] = result.statistic, result.p_value
+        cells[name], cells[f"{name}_reason"] = (
+            test.verdict(result),
+            explain and explain(test, result),
+        )
+    return cells
+
+
+def _table(rows: Sequence[_Row], placed: Mapping[str, Any]) -> pd.DataFrame:
+    further = [name for name in TESTS if name not in placed and rows and name in rows[0]]
+    columns = {
+        **placed,
+        **{t + end: kind for t in further for end, kind in _RESULT_COLUMNS.items()},
+    }
     return pd.DataFrame(rows, columns=list(columns)).astype(columns)
 
 
@@ -63,29 +126,25 @@ def _twin_rows(stock: StockResult) -> Iterator[dict[str, Any]]:
 
 
 def _window_row(stock: StockResult, window: WindowResult) -> dict[str, Any]:
-    year = int(window.months[0][:4])
+    year, paper = int(window.months[0][:4]), window.results[PAPER.name]
     row: dict[str, Any] = {
         "ticker": stock.ticker,
         "month": window.label,
-        "verdict": window.verdict.value,
-        "borderline": window.borderline,
+        "verdict": PAPER.verdict(paper),
+        "borderline": paper.borderline,
         "tick": window.tick,
         "alpha": stock.alpha,
         "arma": next("({},{})".format(*each.order) for each in stock.models if each.year == year),
         "simulated": stock.simulated,
     }
     for test in window.tests:
-        row |= {f"{name}{test.alphabet}": getattr(test, name) for name in _TEST_COLUMNS}
+        row |= {f"{name}{test.alphabet}": getattr(test, name) for name in _ENTROPY_COLUMNS}
         row[f"top_block{test.alphabet}"] = test.top_blocks[0][0]
     for on, strategy in (("filtered", window.filtered), ("raw", window.raw)):
         if strategy:
             row[f"success_{on}"], row[f"trades_{on}"] = strategy.success, strategy.trades
             row[f"success_low_{on}"], row[f"success_high_{on}"] = strategy.interval
             row[f"gain_{on}"] = strategy.gain
-    if window.direction:
-        row["direction_p"] = window.direction.p_value
-        row["direction"] = window.direction.verdict.value
-        row["direction_reason"] = window.direction.reason
     return row
 
 

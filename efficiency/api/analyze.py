@@ -1,29 +1,23 @@
 """``efficiency.analyze``: the whole method in one call."""
 
-from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 
-from efficiency.analysis.distances import Residuals
-from efficiency.analysis.many_stocks import Outcome, Source, Value, for_each_stock, listed
 from efficiency.analysis.market import Analysis
-from efficiency.analysis.one_stock import analyze_stock, judge_stock
-from efficiency.analysis.results import StockResult
+from efficiency.analysis.registry import PAPER
 from efficiency.api import notebook
-from efficiency.api.checks import check_months, succeeded
-from efficiency.api.studies import stored_analysis, study_in
+from efficiency.api.sources import check_months, cluster_at, completed, study_in
 from efficiency.data.files import ReadOptions
-from efficiency.data.prices import Prices
 from efficiency.data.simulated.model import require_whole
-from efficiency.errors import NotEnoughDataError
-from efficiency.experiments.twins import with_twins
-from efficiency.filters.pipeline import filter_stock
+from efficiency.engine import verdicts
+from efficiency.engine.inputs import Inputs, listed, plan_units
+from efficiency.engine.tasks import Engine
 from efficiency.runtime.threads import Progress
+from efficiency.serving.study.study import Study
 from efficiency.settings import Settings
 
 
 def analyze(
-    source: Source,
+    source: Inputs,
     settings: Settings | None = None,
     *,
     options: ReadOptions | None = None,
@@ -35,59 +29,57 @@ def analyze(
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> notebook.Analysis:
-    """Judge every month of every stock in ``source``: files, folders, prices or a study.
+    """Filter every stock's prices, and test each window against pure chance.
 
-    Each stock's whole history is filtered, so ``first_month`` and ``last_month`` (YYYY-MM) only
-    choose what is returned. ``direction=False`` gives the paper's test alone, and ``twins`` also
-    judges that many efficient twins of each stock. A file or stock that fails is named in the
-    result's ``problems``; if none succeeds, that is an error.
+    Parameters
+    ----------
+    source
+        A file, a folder, loaded prices, a list of those, or one saved study.
+    settings
+        By default the paper's, or a study's own.
+    options
+        Corrections to how files are read.
+    first_month, last_month
+        As YYYY-MM. They only choose what is returned: each stock's whole history is filtered.
+    direction
+        False gives the paper's test alone.
+    twins
+        How many efficient twins of each stock to simulate and judge as well.
+    jobs
+        Threads, by default one for each core. No number depends on them.
+    scheduler
+        The address of a Dask scheduler, whose workers then take the place of the threads.
+    progress
+        Called with the number of jobs done, and the number of all.
+
+    Returns
+    -------
+    Analysis
+        Its ``table()`` has a row for each ticker and window, with entropies per symbol (1 is pure
+        chance), and ticks and gains in basis points. A file or stock that fails is named in its
+        ``problems``. If none succeeds, an ``EfficiencyError`` is raised.
     """
-    check_months(first_month, last_month)
+    check_months(*(months := (first_month, last_month)))
     require_whole("The number of twins", twins, 0)
     if study := study_in(source := listed(source), options):
-        return _chosen(stored_analysis(study, settings, direction, twins), first_month, last_month)
-    settings = settings or Settings()
-    work = partial(_judge, settings, direction, twins)
-    outcome = for_each_stock(work, source, options, jobs, scheduler, progress)
-    return _chosen(_analysis(settings, succeeded(outcome), outcome), first_month, last_month)
+        found, catalog = _stored(study, settings, direction, twins), study.catalog
+        found = completed(found, catalog.problems, catalog.notes(), months)
+    else:
+        units, known = plan_units(source, options, jobs)
+        engine = Engine(jobs, cluster=cluster_at(scheduler))
+        found = verdicts.analyze(
+            engine, units, settings or Settings(), not direction, twins, progress
+        )
+        found = replace(found, stocks=tuple(sorted(found.stocks, key=lambda stock: stock.ticker)))
+        found = completed(found, known.problems, known.notes, months)
+    return notebook.shown_as(notebook.Analysis, found)
 
 
-def _judge(settings: Settings, direction: bool, twins: int, prices: Prices) -> StockResult:
-    return with_twins(analyze_stock(prices, settings, direction), prices, settings, twins)
-
-
-def analyze_with_residuals(
-    source: Source,
-    settings: Settings,
-    options: ReadOptions | None,
-    first_month: str | None,
-    last_month: str | None,
-    twins: int,
-    jobs: int | None,
-    progress: Progress | None,
-) -> tuple[Analysis, list[Residuals]]:
-    """Verdicts, and all that distances need, from one pass over the files."""
-    check_months(first_month, last_month)
-    require_whole("The number of twins", twins, 0)
-
-    def work(prices: Prices) -> tuple[StockResult, Residuals]:
-        filtered = filter_stock(prices, settings)
-        result = with_twins(judge_stock(filtered, settings), prices, settings, twins)
-        return result, Residuals.of(filtered, first_month, last_month)
-
-    outcome = for_each_stock(work, source, options, jobs, progress=progress)
-    stocks, residuals = zip(*succeeded(outcome), strict=True)
-    return _chosen(_analysis(settings, stocks, outcome), first_month, last_month), list(residuals)
-
-
-def _analysis(
-    settings: Settings, stocks: Sequence[StockResult], outcome: Outcome[Value]
-) -> Analysis:
-    return Analysis(settings, tuple(stocks), tuple(outcome.problems), tuple(outcome.notes))
-
-
-def _chosen(whole: Analysis, first_month: str | None, last_month: str | None) -> notebook.Analysis:
-    chosen = tuple(stock.between(first_month, last_month) for stock in whole.stocks)
-    if not any(stock.windows for stock in chosen):
-        raise NotEnoughDataError("No stock has prices in the months chosen.")
-    return notebook.shown_as(notebook.Analysis, replace(whole, stocks=chosen))
+def _stored(study: Study, settings: Settings | None, direction: bool, twins: int) -> Analysis:
+    answers = study.at(settings or study.kept.settings)
+    found = answers.analyze([*study.catalog.stocks])
+    stocks = answers.with_twins(found.stocks, twins)
+    for place, stock in enumerate(() if direction else stocks):
+        windows = (replace(w, results={PAPER.name: w.results[PAPER.name]}) for w in stock.windows)
+        stocks[place] = replace(stock, windows=tuple(windows))
+    return replace(found, stocks=tuple(stocks), credit=study.catalog.about.source)

@@ -1,25 +1,23 @@
 """``efficiency.distances``: how unlike each pair of stocks is."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache
 
-from efficiency.analysis.distances import Distances, Measure, Residuals, distance_matrix
-from efficiency.analysis.many_stocks import Outcome, Source, for_each_stock, listed
+from efficiency.analysis.distances import Distances, Measure, Residuals
 from efficiency.api import notebook
-from efficiency.api.checks import check_months, succeeded
-from efficiency.api.studies import stored_distances, study_in
-from efficiency.data.common_bar import common_bar
+from efficiency.api.sources import check_months, nothing_usable, study_in
 from efficiency.data.files import ReadOptions
-from efficiency.data.prices import Prices
-from efficiency.errors import NotEnoughDataError, Problem
-from efficiency.filters.pipeline import filter_stock
+from efficiency.engine import verdicts
+from efficiency.engine.inputs import Inputs, listed, plan_units
+from efficiency.engine.tasks import Engine, Outcome
+from efficiency.errors import NotEnoughDataError
 from efficiency.runtime.threads import Progress
 from efficiency.settings import Settings, choice
 
 
 def distances(
-    source: Source,
+    source: Inputs,
     measure: Measure | str = Measure.KL,
     settings: Settings | None = None,
     *,
@@ -30,74 +28,68 @@ def distances(
     jobs: int | None = None,
     progress: Progress | None = None,
 ) -> notebook.Distances:
-    """The "kl" distance or the entropy of "comovement" of every pair, over the months chosen.
+    """Compare the residuals of every pair of stocks over the months chosen.
 
-    KL uses one block length for all stocks, unless ``per_pair_k`` asks for the paper's rule.
-    Stocks with bars of different lengths are compared on the longest.
+    Parameters
+    ----------
+    source, settings, options, first_month, last_month, jobs, progress
+        As for ``analyze``. Stocks with bars of different lengths are compared on the longest.
+    measure
+        "kl" for the distance between their frequencies of blocks, which is 0 for equal ones, or
+        "comovement" for the entropy of their joint moves, which is 1 for unrelated stocks.
+    per_pair_k
+        True gives KL the paper's block length for each pair, in place of one for all.
+
+    Returns
+    -------
+    Distances
+        ``matrix``, the block lengths ``k`` and the floors ``noise`` are square, in the order of
+        ``tickers``. ``build_tree`` takes it.
     """
     chosen = choice(Measure, measure, "measure")
-    check_months(first_month, last_month)
-    if study := study_in(source := listed(source), options):
-        found = stored_distances(study, settings, first_month, last_month, per_pair_k, chosen)
-        return _with(found, study.catalog.problems, study.catalog.remarks)
-    settings = settings or Settings()
-    work = partial(_residuals, settings, first_month, last_month)
-    outcome = for_each_stock(work, source, options, jobs, progress=progress)
-    compare = comparison(
-        succeeded(outcome), source, settings, options, first_month, last_month, jobs, per_pair_k
-    )
-    try:
-        found = compare(chosen)
-    except NotEnoughDataError as error:
-        raise NotEnoughDataError("\n".join(map(str, [error, *outcome.problems]))) from None
-    return _with(found, outcome.problems, outcome.notes)
-
-
-def _with(
-    found: Distances, problems: Sequence[Problem], notes: Sequence[str]
-) -> notebook.Distances:
-    found = replace(found, problems=(*problems, *found.problems), notes=(*notes, *found.notes))
-    return notebook.shown_as(notebook.Distances, found)
+    compare = comparison(source, settings, options, first_month, last_month, jobs, progress)
+    return notebook.shown_as(notebook.Distances, compare(chosen, per_pair_k))
 
 
 def comparison(
-    stocks: Sequence[Residuals],
-    source: Source,
-    settings: Settings,
+    source: Inputs,
+    settings: Settings | None,
     options: ReadOptions | None,
     first_month: str | None,
     last_month: str | None,
     jobs: int | None,
-    per_pair_k: bool = False,
-) -> Callable[[Measure], Distances]:
-    """Each measure's distances between ``stocks``, which came from ``source`` with these settings.
+    progress: Progress | None = None,
+) -> Callable[[Measure, bool], Distances]:
+    """A function of a measure and ``per_pair_k``, which filters the stocks once for all calls."""
+    check_months(first_month, last_month)
+    study, engine = study_in(items := listed(source), options), Engine(jobs)
 
-    Only when their bars differ in length is ``source`` filtered once more, on a common bar.
-    """
+    def stored(measure: Measure, per_pair_k: bool) -> Distances:
+        assert study is not None
+        catalog, (first, last) = study.catalog, study.kept.spans[0]
+        answers, span = (
+            study.at(settings or study.kept.settings),
+            (first_month or first, last_month or last),
+        )
+        found = answers.distances([*catalog.stocks], span, measure, per_pair_k)
+        problems, notes = (*catalog.problems, *found.problems), (*catalog.notes(), *found.notes)
+        credit, simulated = catalog.about.source, catalog.simulated
+        return replace(found, problems=problems, notes=notes, simulated=simulated, credit=credit)
 
     @cache
-    def on_one_bar() -> Outcome[Residuals]:
-        bar, notes = common_bar({stock.ticker: stock.bar_minutes for stock in stocks})
-        first_pass = {stock.ticker: stock for stock in stocks}
-        if not notes:
-            return Outcome(first_pass)
-        work = partial(_residuals, replace(settings, bar_minutes=bar), first_month, last_month)
-        again = for_each_stock(work, source, options, jobs)
-        return Outcome(
-            {ticker: stock for ticker, stock in again.values.items() if ticker in first_pass},
-            [problem for problem in again.problems if problem.subject in first_pass],
-            list(notes),
-        )
+    def series() -> Outcome[Residuals]:
+        units, known = plan_units(items, options, jobs)
+        months = first_month, last_month
+        own = verdicts.residual_series(engine, units, settings or Settings(), months, progress)
+        found = Outcome.together([known, own])
+        if not found.values:
+            raise nothing_usable(found.problems)
+        return replace(found, values=dict(sorted(found.values.items())))
 
-    def compare(measure: Measure) -> Distances:
-        ready = on_one_bar()
-        found = distance_matrix(ready.in_ticker_order(), measure, per_pair_k, jobs)
-        return _with(found, ready.problems, ready.notes)
+    def computed(measure: Measure, per_pair_k: bool) -> Distances:
+        try:
+            return verdicts.compare(engine, series(), measure, per_pair_k)
+        except NotEnoughDataError as error:
+            raise NotEnoughDataError("\n".join(map(str, [error, *series().problems]))) from None
 
-    return compare
-
-
-def _residuals(
-    settings: Settings, first: str | None, last: str | None, prices: Prices
-) -> Residuals:
-    return Residuals.of(filter_stock(prices, settings), first, last)
+    return stored if study else computed

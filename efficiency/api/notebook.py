@@ -7,9 +7,12 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import pandas as pd
 
 from efficiency.analysis import distances, forecasts, market, trees
-from efficiency.analysis.alarms import Lens, count_alarms
+from efficiency.analysis.panel import build_panel
 from efficiency.analysis.pooled_bets import pool_bets
+from efficiency.analysis.registry import PAPER
+from efficiency.analysis.tables import degree_table, forecast_table, window_table
 from efficiency.errors import NotEnoughDataError, Problem, SettingsError
+from efficiency.present.notes import all_in_words, explain
 from efficiency.serving.companies import NAMES
 
 if TYPE_CHECKING:
@@ -21,21 +24,35 @@ _Result = TypeVar("_Result")
 
 
 def shown_as(kind: type[_Result], result: Any) -> _Result:
-    return kind(**vars(result))
+    """The same result as a public one, whose notes are sentences."""
+    notes = {"notes": tuple(all_in_words(result.notes))} if hasattr(result, "notes") else {}
+    return kind(**vars(result) | notes)
 
 
 class Analysis(market.Analysis):
+    def table(self) -> pd.DataFrame:
+        """A row per ticker and window, as `efficiency analyze` prints it."""
+        return window_table(self.stocks, explain)
+
+    def degrees(self) -> pd.DataFrame:
+        """A row per ticker: the share of inefficient windows and the lowest rates (Table 4)."""
+        return degree_table(self.stocks)
+
+    def all_notes(self) -> list[str]:
+        """Everything that reading and filtering assumed or removed."""
+        return all_in_words(self.notes, self.stocks)
+
     def plot(self, ticker: str | None = None) -> "go.Figure":
         """The Overview's map of verdicts, or the Stock page's timeline of one ticker."""
         from efficiency.present.charts.market import verdict_map
         from efficiency.present.charts.timeline import timeline
 
-        alarms, period = count_alarms(self.stocks), self.settings.window
+        panel, period = build_panel(self.stocks), self.settings.window
         if ticker is None:
-            return _figure(verdict_map(alarms, Lens.PAPER, period, names=NAMES), self.credit)
-        if ticker not in alarms.tickers:
-            raise SettingsError(f"There is no {ticker!r} here, only {', '.join(alarms.tickers)}.")
-        return _figure(timeline(alarms.of(ticker), Lens.PAPER, period), self.credit)
+            return _figure(verdict_map(panel, PAPER.name, period, names=NAMES), self.credit)
+        if ticker not in panel.tickers:
+            raise SettingsError(f"There is no {ticker!r} here, only {', '.join(panel.tickers)}.")
+        return _figure(timeline(panel.of(ticker), PAPER.name, period), self.credit)
 
     def _repr_html_(self) -> str:
         simulated = any(stock.simulated for stock in self.stocks)
@@ -43,6 +60,10 @@ class Analysis(market.Analysis):
 
 
 class Forecast(forecasts.Forecast):
+    def table(self) -> pd.DataFrame:
+        """A row per ticker and window, as `efficiency forecast` prints it."""
+        return forecast_table(self.stocks, explain)
+
     def plot(self) -> "go.Figure":
         """The Forecast page's gain against the spread."""
         from efficiency.present.charts.forecast import gain_chart
@@ -84,7 +105,19 @@ class Tree(trees.Tree):
 
 
 def build_tree(distances: distances.Distances) -> Tree:
-    """Join the closest stocks first, by their average distance (UPGMA)."""
+    """Join the closest stocks first, by their average distance (UPGMA).
+
+    Parameters
+    ----------
+    distances
+        What ``efficiency.distances`` gave.
+
+    Returns
+    -------
+    Tree
+        ``linkage`` is in SciPy's form, with heights in the units of the distances. ``support`` has,
+        for each of ``branches``, the share of trees from resampled days that have it too.
+    """
     return shown_as(Tree, trees.build_tree(distances))
 
 

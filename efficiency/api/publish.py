@@ -4,17 +4,19 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from efficiency.analysis.many_stocks import Source, listed, reading_notes
-from efficiency.api.checks import check_months
-from efficiency.api.studies import study_path
+from efficiency.api.sources import check_months, cluster_at, nothing_usable, study_path
 from efficiency.data.files import Loaded, ReadOptions, read_prices
 from efficiency.data.prices import Prices
-from efficiency.errors import PriceDataError, Problem, SettingsError
+from efficiency.engine.inputs import Inputs, listed
+from efficiency.engine.tasks import Outcome
+from efficiency.errors import Problem, SettingsError
 from efficiency.experiments.twins import MOST_TWINS_SHOWN
+from efficiency.present.notes import all_in_words
+from efficiency.runtime.atomic_files import write_whole
 from efficiency.runtime.threads import Progress
 from efficiency.serving.catalog import About, SourceName, loaded_catalog
 from efficiency.serving.price_source import PriceSource
-from efficiency.serving.study.archive import check_destination, write_whole
+from efficiency.serving.study.archive import check_destination
 from efficiency.serving.study.manifest import LONGEST
 from efficiency.serving.study.publishing import Request, make_study
 from efficiency.serving.workbench import Workbench
@@ -34,7 +36,7 @@ class Published:
 
 
 def publish(
-    source: Source,
+    source: Inputs,
     path: str | Path,
     settings: Settings | None = None,
     *,
@@ -46,12 +48,29 @@ def publish(
     last_month: str | None = None,
     twins: int = MOST_TWINS_SHOWN,
     jobs: int | None = None,
+    scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Published:
-    """Write a saved study of ``source`` to ``path``, which must end in .study.
+    """Write the results of prices to a saved study, which holds no price.
 
-    It has the results at each α of the grid and at that of ``settings``, and no price. Without a
-    ``title`` it takes the file's name. ``credit`` says whose the prices are.
+    Parameters
+    ----------
+    source, options, first_month, last_month, jobs, scheduler, progress
+        As for ``analyze``. Files are read here, and a cluster's workers are sent the prices.
+    path
+        It must end in .study. An earlier file stays as it is until the new one is complete.
+    settings
+        The study has results at their α and at each α of the grid. The others are fixed.
+    title, description, credit
+        Of up to 100, 600 and 200 characters. The title is by default the file's name, and the
+        credit says whose the prices are.
+    twins
+        How many efficient twins of each stock it keeps, from 1 to 100.
+
+    Returns
+    -------
+    Published
+        Its ``path``, the ``problems`` of what it leaves out, and ``notes`` on the reading.
     """
     path, items = Path(path).expanduser(), listed(source)
     check_destination(path)
@@ -66,11 +85,12 @@ def publish(
     loaded = _together(items, read_prices(paths, options) if paths else Loaded())
     catalog = loaded_catalog(SourceName.FOLDER, loaded, [Path(each) for each in paths])
     if not catalog.stocks:
-        raise PriceDataError("\n".join(map(str, catalog.problems)) or "No prices were given.")
-    prices = PriceSource(catalog, Workbench(_CACHE_MEGABYTES, jobs))
+        raise nothing_usable(catalog.problems)
+    prices = PriceSource(catalog, Workbench(_CACHE_MEGABYTES, jobs, cluster=cluster_at(scheduler)))
     content, problems = make_study(prices, [*catalog.stocks], request, progress)
     write_whole(path, content)
-    return Published(path, (*catalog.problems, *problems), tuple(reading_notes(loaded)))
+    notes = all_in_words(Outcome.of_reading(loaded).notes)
+    return Published(path, (*catalog.problems, *problems), tuple(notes))
 
 
 def _together(items: Sequence[object], read: Loaded) -> Loaded:

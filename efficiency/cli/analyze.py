@@ -2,7 +2,7 @@
 
 import argparse
 
-from efficiency.analysis.alarms import count_alarms
+from efficiency.analysis.panel import build_panel
 from efficiency.api.analyze import analyze
 from efficiency.cli.method_flags import add_method_options, method_arguments
 from efficiency.cli.output import add_format_option, note, report_problems, write_table
@@ -16,6 +16,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_format_option(parser)
     parser.add_argument("--paper-only", action="store_true", help="leave out the direction test")
     add_twins_option(parser, default=0)
+    add_scheduler_option(parser)
+
+
+def add_scheduler_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
 
 
@@ -42,7 +46,7 @@ def run(args: argparse.Namespace) -> int:
     write_table(table, args.format)
     for text in analysis.all_notes():
         note(text)
-    note(headline(count_alarms(analysis.stocks), analysis.settings.window))
+    note(headline(build_panel(analysis.stocks), analysis.settings.window))
     if args.twins:
         note(beside_twins(analysis.stocks, analysis.settings.window))
     return report_problems(analysis.problems)

@@ -4,7 +4,7 @@ import argparse
 from dataclasses import replace
 from typing import Any
 
-from efficiency.api.studies import study_path
+from efficiency.api.sources import study_path
 from efficiency.cli.reading_flags import add_read_options, read_options
 from efficiency.errors import SettingsError
 from efficiency.serving.study.finding import load_manifest

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from efficiency.api.publish import publish
-from efficiency.cli.analyze import add_twins_option
+from efficiency.cli.analyze import add_scheduler_option, add_twins_option
 from efficiency.cli.method_flags import add_method_options, method_arguments
 from efficiency.cli.output import note, report_problems
 from efficiency.cli.terminal import progress_bar
@@ -15,6 +15,7 @@ from efficiency.runtime.memory_cache import MEGABYTE
 def configure(parser: argparse.ArgumentParser) -> None:
     add_method_options(parser)
     add_twins_option(parser, default=MOST_TWINS_SHOWN)
+    add_scheduler_option(parser)
     parser.add_argument("-o", "--output", type=Path, required=True, metavar="NAME.study")
     parser.add_argument("--title", default="", help="default: the file's name")
     parser.add_argument("--description", default="", help="a sentence or two under the title")
@@ -30,6 +31,7 @@ def run(args: argparse.Namespace) -> int:
             description=args.description,
             credit=args.credit,
             twins=args.twins,
+            scheduler=args.scheduler,
             progress=progress,
             **method_arguments(args),
         )

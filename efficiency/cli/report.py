@@ -1,18 +1,14 @@
 """``efficiency report``: one self-contained HTML file."""
 
 import argparse
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
 
-from efficiency.analysis.distances import Distances, Measure
-from efficiency.analysis.market import Analysis
-from efficiency.api.analyze import analyze, analyze_with_residuals
+from efficiency.api.analyze import analyze
 from efficiency.api.distances import comparison
 from efficiency.api.forecast import forecast
-from efficiency.api.studies import stored_distances, study_in
+from efficiency.api.sources import study_in
 from efficiency.cli.analyze import add_twins_option
 from efficiency.cli.method_flags import add_method_options, method_arguments
 from efficiency.cli.output import note, report_problems
@@ -21,10 +17,8 @@ from efficiency.errors import SettingsError
 from efficiency.present.report import ReportChoices, render_report
 from efficiency.runtime.atomic_files import require_writable, write_whole
 from efficiency.serving.sectors import find_sectors
-from efficiency.serving.study.study import Study
 
 _TWINS = 3
-_Parts = tuple[Analysis, Callable[[Measure], Distances], ReportChoices]
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -45,34 +39,21 @@ def run(args: argparse.Namespace) -> int:
         raise SettingsError(f"The report's name must end in .html, which {args.output} does not.")
     require_writable(args.output)
     chosen = method_arguments(args)
-    if study := study_in(args.paths, chosen["options"]):
-        analysis, compare, choices = _from_study(study, args, chosen)
+    study = study_in(args.paths, chosen["options"])
+    twins = min(_TWINS, study.kept.twins) if study else _TWINS
+    with progress_bar("Analysing stocks") as progress:
+        twins = twins if args.twins is None else args.twins
+        analysis = analyze(args.paths, twins=twins, progress=progress, **chosen)
+    if study:
+        choices = ReportChoices(study.catalog.sectors, args.fdr, study.catalog.about)
     else:
-        analysis, compare, choices = _from_prices(args, chosen)
+        sectors, problems = find_sectors(args.paths, [stock.ticker for stock in analysis.stocks])
+        analysis = replace(analysis, problems=(*analysis.problems, *problems))
+        choices = ReportChoices(sectors, args.fdr)
+    compare = comparison(args.paths, **chosen)
     with progress_bar("Holding each stock against the others") as progress:
         forecasts = partial(forecast, args.paths, progress=progress, **chosen)
-        page = render_report(analysis, forecasts, compare, choices)
+        page = render_report(analysis, forecasts, lambda measure: compare(measure, False), choices)
     write_whole(args.output, page.encode())
     note(f"Wrote {args.output}")
     return report_problems(analysis.problems)
-
-
-def _from_prices(args: argparse.Namespace, chosen: dict[str, Any]) -> _Parts:
-    twins = _TWINS if args.twins is None else args.twins
-    with progress_bar("Analysing stocks") as progress:
-        analysis, residuals = analyze_with_residuals(
-            args.paths, twins=twins, progress=progress, **chosen
-        )
-    sectors, problems = find_sectors(args.paths, [stock.ticker for stock in analysis.stocks])
-    analysis = replace(analysis, problems=(*analysis.problems, *problems))
-    return analysis, comparison(residuals, args.paths, **chosen), ReportChoices(sectors, args.fdr)
-
-
-def _from_study(study: Study, args: argparse.Namespace, chosen: dict[str, Any]) -> _Parts:
-    twins = min(_TWINS, study.kept.twins) if args.twins is None else args.twins
-    months = args.first_month, args.last_month
-    return (
-        analyze(args.paths, twins=twins, **chosen),
-        partial(stored_distances, study, chosen["settings"], *months, False),
-        ReportChoices(study.catalog.sectors, args.fdr, study.catalog.about),
-    )

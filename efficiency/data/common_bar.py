@@ -5,12 +5,12 @@ from collections.abc import Mapping
 
 from efficiency.data.prices import LONGEST_BAR_MINUTES
 from efficiency.errors import SettingsError
-from efficiency.runtime.plurals import counted
+from efficiency.messages import Note
 
 _TICKERS_NAMED = 5
 
 
-def common_bar(minutes: Mapping[str, int]) -> tuple[int, tuple[str, ...]]:
+def common_bar(minutes: Mapping[str, int]) -> tuple[int, tuple[Note, ...]]:
     """From each ticker's bar length, the shortest that all can make, and a note if they differ."""
     lengths = sorted(set(minutes.values()))
     common = math.lcm(*lengths)
@@ -22,8 +22,5 @@ def common_bar(minutes: Mapping[str, int]) -> tuple[int, tuple[str, ...]]:
             f"common bar of up to {LONGEST_BAR_MINUTES} minutes can be made."
         )
     longest = [ticker for ticker, length in minutes.items() if length == lengths[-1]]
-    named = ", ".join(longest[:_TICKERS_NAMED]) + ", …" * (len(longest) > _TICKERS_NAMED)
-    return common, (
-        f"The stocks are compared on bars of {counted(common, 'minute')}, because those of "
-        f"{named} last {lengths[-1]}.",
-    )
+    named = longest[:_TICKERS_NAMED] + ["…"] * (len(longest) > _TICKERS_NAMED)
+    return common, (Note("common_bar", {"minutes": common, "tickers": named, "own": lengths[-1]}),)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from efficiency.analysis.forecasts import StockForecast, forecast_stock
 from efficiency.data.simulated import MarketModel, SimulatedPrices
 from efficiency.data.simulated.lagging import late_share, simulate_group
-from efficiency.forecasting.market_sum import MarketSum, common_basis
+from efficiency.forecasting.market_sum import Contribution, MarketSum, common_basis
 from efficiency.settings import Settings
 
 COMPANIONS = 4
@@ -25,5 +25,5 @@ def forecast_first(group: Sequence[SimulatedPrices], settings: Settings) -> Stoc
     basis = common_basis({stock.ticker: (stock.bar_minutes, stock.hours)}, settings)
     market = MarketSum(basis)
     for each in group:
-        market = market.plus(basis.moves(each.prices))
+        market = market.plus(Contribution.of(basis.moves(each.prices), basis))
     return forecast_stock(stock, market, settings.window)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from efficiency.analysis.forecasts import StockForecast
+from efficiency.analysis.registry import LAG
 from efficiency.data.simulated import MarketModel
 from efficiency.data.simulated.lagging import (
     COMMON_SHARE,
@@ -77,7 +78,7 @@ def measure_lag(
         return forecast_first(group, Settings())
 
     windows = [each for stock in map_in_order(judge, range(groups), jobs) for each in stock.windows]
-    flags = [window.lags for window in windows]
+    flags = [window.results[LAG.name].rejected for window in windows]
     bets = {wait: [window.after(wait) for window in windows] for wait in WAITS}
     return {
         "months": len(flags),

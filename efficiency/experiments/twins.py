@@ -8,7 +8,7 @@ a fresh draw, and the twin goes through the whole pipeline on its own.
 import math
 import zlib
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -75,22 +75,12 @@ def enough_twins(stocks: Sequence[StockResult]) -> int:
     return min(math.ceil(_WINDOWS_FOR_A_SHARE / max(windows, 1)), MOST_TWINS_SHOWN)
 
 
-def with_twins(result: StockResult, prices: Prices, settings: Settings, count: int) -> StockResult:
-    """The twins get the paper's test alone. A price that never changes has none."""
-    if not (result.moves and count):
-        return result
-    finest = prepare(prices, weekends=settings.weekends)
-    traits = estimate_traits(finest)
-    twins = (judge_twin(finest, traits, index, settings) for index in range(count))
-    return replace(result, twins=tuple(twins))
-
-
 def judge_twin(finest: Prepared, traits: Traits, index: int, settings: Settings) -> Twin:
     return rates_alone(prepare_twin(finest, traits, index, settings), settings)
 
 
 def prepare_twin(finest: Prepared, traits: Traits, index: int, settings: Settings) -> Prepared:
-    return prepare(twin_prices(finest, traits, index, settings.seed), *settings.grid)
+    return prepare(twin_prices(finest, traits, index, settings.seed), settings)
 
 
 def estimate_traits(prepared: Prepared) -> Traits:

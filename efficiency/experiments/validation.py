@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from efficiency.analysis.alarms import count_alarms
 from efficiency.analysis.one_stock import analyze_stock
+from efficiency.analysis.panel import build_panel
+from efficiency.analysis.registry import DIRECTION, PAPER
 from efficiency.analysis.results import StockResult
 from efficiency.data.simulated import MarketModel, VolatilityModel
 from efficiency.data.simulated.model import require_whole
@@ -88,15 +89,14 @@ def measure_market(
         own_seed = int(np.random.SeedSequence([*seed, number]).generate_state(1)[0])
         return analyze_stock(prices_with_rule(model, rule, MONTHS_PER_STOCK, own_seed), Settings())
 
-    alarms = count_alarms(list(map_in_order(judge, range(stocks), jobs)))
-    months = len(alarms.each)
-    return {
-        "months": months,
-        "paper_inefficient": alarms.paper.flagged / months,
-        "paper_not_enough_data": (months - alarms.paper.judged) / months,
-        "direction_predictable": alarms.direction.flagged / months,
-        "direction_cannot_tell": (months - alarms.direction.judged) / months,
-    }
+    panel = build_panel(list(map_in_order(judge, range(stocks), jobs)))
+    months = len(panel.cells)
+    shares: dict[str, float] = {"months": months}
+    for test in (PAPER, DIRECTION):
+        tally, (rejected, _, undecided) = panel.tally(test), test.verdicts
+        shares[f"{test.name}_{rejected}"] = tally.rejected / months
+        shares[f"{test.name}_{undecided}"] = (months - tally.judged) / months
+    return shares
 
 
 def validate(

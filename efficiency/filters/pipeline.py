@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from efficiency.data.grid import Grid, build_grid
+from efficiency.data.indices import seems_index
 from efficiency.data.prices import Prices
 from efficiency.errors import NotEnoughDataError
 from efficiency.filters import outliers
@@ -16,7 +17,9 @@ from efficiency.filters.volatility import AlphaFit, Volatility, best_alpha, filt
 from efficiency.filters.window import Window
 from efficiency.filters.yearly import YearModel, whiten_by_year
 from efficiency.runtime.arrays import Floats, Ints, frozen
-from efficiency.settings import Period, Settings
+from efficiency.settings import FilterSettings, GridSettings, Period, VolatilitySettings
+
+_AS_LOADED = GridSettings()
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,18 +27,22 @@ class Prepared:
     """The steps that no setting but the grid's affects.
 
     ``grid`` is without its outliers, and ``returns`` without those beyond ±0.2: ``split_steps``
-    are the overnight ones, which may be splits, and ``jump_steps`` the others. ``tick`` is one
-    tick as a raw return at each step. ``day_ticks`` are in price units, and so are ``ticks``,
-    which has each month's: in a month with a split, that of the side with more prices.
+    are the overnight ones, which may be splits, and ``jump_steps`` the others. ``tick`` is the
+    step of rounding as a raw return at each step, and ``day_ticks`` the same in price units.
+    ``ticks`` has each month's tick of the quotes, which is that step unless trades lie between
+    them: in a month with a split, that of the side with more prices. ``day_tick_ratios`` are the
+    tick of the quotes over the step of rounding.
     """
 
     ticker: str
     simulated: bool
     digest: str
+    is_index: bool
     grid: Grid
     returns: Floats
     tick: Floats
     day_ticks: Floats
+    day_tick_ratios: Floats
     ticks: dict[str, float]
     pattern: IntradayPattern
     rows: int
@@ -43,6 +50,13 @@ class Prepared:
     outlier_prices: Floats
     split_steps: Ints
     jump_steps: Ints
+
+    def quoted_tick(self, steps: slice) -> Floats:
+        """The tick of the quotes as a raw return."""
+        if (self.day_tick_ratios == 1).all():
+            return self.tick[steps]
+        ratios = np.repeat(self.day_tick_ratios, np.diff(self.grid.day_edges))
+        return frozen(self.tick[steps] * ratios[steps])
 
     def deseasonalized(self) -> tuple[Floats, Floats]:
         """Returns and ticks over ξ: what the volatility filter takes."""
@@ -76,7 +90,7 @@ class Filtered:
             price=self.grid.price[steps],
             returns=returns,
             scale=frozen(sigma * factor),
-            tick=prepared.tick[steps],
+            tick=prepared.quoted_tick(steps),
             standardized=frozen(self.volatility.standardize(returns / factor, steps)),
             residuals=self.residuals[steps],
         )
@@ -89,12 +103,12 @@ class Filtered:
             yield self.window(label, steps)
 
 
-def prepare(prices: Prices, bar_minutes: int | None = None, weekends: bool = False) -> Prepared:
-    """Grid, ticks, outliers, splits and intraday pattern."""
-    grid = build_grid(prices, bar_minutes, weekends)
+def prepare(prices: Prices, settings: GridSettings = _AS_LOADED) -> Prepared:
+    """Grid, ticks, outliers, splits and intraday seasonality."""
+    grid = build_grid(prices, settings.bar_minutes, settings.weekends)
     # Longer bars show fewer of the prices, and so wider steps between them.
     as_loaded = grid.bar_minutes == prices.bar_minutes
-    ticks = find_ticks(grid if as_loaded else build_grid(prices, None, weekends))
+    ticks = find_ticks(grid if as_loaded else build_grid(prices, None, settings.weekends))
     allowance = _outlier_allowance(grid, ticks.by_day)
     flagged = outliers.find_outliers(grid.price, grid.day_edges, allowance)
     outlier_prices = grid.price[flagged]
@@ -107,10 +121,12 @@ def prepare(prices: Prices, bar_minutes: int | None = None, weekends: bool = Fal
         ticker=prices.ticker,
         simulated=prices.simulated,
         digest=prices.digest,
+        is_index=seems_index(prices),
         grid=grid,
         returns=frozen(returns),
-        tick=frozen(_tick_as_return(grid, ticks.by_day, splits)),
-        day_ticks=ticks.by_day,
+        tick=frozen(_tick_as_return(grid, ticks.rounding_by_day, splits)),
+        day_ticks=ticks.rounding_by_day,
+        day_tick_ratios=frozen(np.nan_to_num(ticks.by_day / ticks.rounding_by_day, nan=1)),
         ticks=ticks.by_month,
         pattern=intraday_pattern(returns, grid),
         rows=prices.close.size,
@@ -121,11 +137,11 @@ def prepare(prices: Prices, bar_minutes: int | None = None, weekends: bool = Fal
     )
 
 
-def fit_alpha(prepared: Prepared, settings: Settings) -> AlphaFit:
+def fit_alpha(prepared: Prepared, settings: VolatilitySettings) -> AlphaFit:
     return best_alpha(*prepared.deseasonalized(), settings.estimator, settings.staleness)
 
 
-def filter_prepared(prepared: Prepared, settings: Settings) -> Filtered:
+def filter_prepared(prepared: Prepared, settings: FilterSettings) -> Filtered:
     """Volatility and staleness, then ARMA."""
     returns, ticks = prepared.deseasonalized()
     alpha = _alpha(prepared, settings)
@@ -135,18 +151,18 @@ def filter_prepared(prepared: Prepared, settings: Settings) -> Filtered:
     return Filtered(prepared, volatility, models, frozen(residuals))
 
 
-def filter_stock(prices: Prices, settings: Settings) -> Filtered:
-    return filter_prepared(prepare(prices, *settings.grid), settings)
+def filter_stock(prices: Prices, settings: FilterSettings) -> Filtered:
+    return filter_prepared(prepare(prices, settings), settings)
 
 
-def _alpha(prepared: Prepared, settings: Settings) -> float:
+def _alpha(prepared: Prepared, settings: FilterSettings) -> float:
     if settings.alpha != "best":
         return float(settings.alpha)
     try:
         return fit_alpha(prepared, settings).alpha
     except NotEnoughDataError:
         # The price never moves twice in a row, so there is nothing to choose α by.
-        return float(Settings().alpha)
+        return float(FilterSettings().alpha)
 
 
 def _tick_as_return(grid: Grid, day_ticks: Floats, splits: Ints) -> Floats:

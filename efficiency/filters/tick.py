@@ -25,9 +25,11 @@ class Ticks:
     """In price units, and NaN where the price never changes.
 
     A month with a split has two ticks. ``by_month`` gives the one that most of its prices have.
+    ``rounding_by_day`` is the step that explains zero returns, as in ``tick_and_rounding``.
     """
 
     by_day: Floats
+    rounding_by_day: Floats
     by_month: dict[str, float]
 
 
@@ -36,15 +38,16 @@ def find_ticks(grid: Grid) -> Ticks:
     traded = ~np.isnan(grid.price)
     prices, edges = grid.price[traded], np.r_[0, np.cumsum(traded)][grid.day_edges]
     splits = _rescaled_days(prices, edges)
-    by_day, by_month = np.empty(grid.days.size), {}
+    (by_day, rounding), by_month = np.empty((2, grid.days.size)), {}
     for month, steps in grid.spans(Period.MONTH).items():
         first, last = np.searchsorted(grid.day_edges, [steps.start, steps.stop]).tolist()
         cuts = [first, *splits[(splits > first) & (splits < last)].tolist(), last]
         for start, stop in pairwise(cuts):
             low, high = _a_months_worth(start, stop, last - first, splits, grid.days.size)
-            by_day[start:stop] = tick_size(prices[edges[low] : edges[high]])
+            found = tick_and_rounding(prices[edges[low] : edges[high]])
+            by_day[start:stop], rounding[start:stop] = found
         by_month[month] = float(by_day[cuts[int(np.argmax(np.diff(edges[cuts])))]])
-    return Ticks(frozen(by_day), by_month)
+    return Ticks(frozen(by_day), frozen(rounding), by_month)
 
 
 def _rescaled_days(prices: Floats, edges: Ints) -> Ints:
@@ -86,17 +89,30 @@ def tick_size(prices: Floats) -> float:
     Prices are first rounded to the digits that they really have. Among equally common steps
     the smallest wins. Trades between the quotes are seen through, given prices in order of time.
     """
+    return tick_and_rounding(prices)[0]
+
+
+def tick_and_rounding(prices: Floats) -> tuple[float, float]:
+    """The tick, and the step of a plain grid on which rounding would give as many zero returns.
+
+    They differ where trades between the quotes hide the tick. Two trades can then be equal only if
+    they lie equally far past a tick, so the step shrinks by the chance of that.
+    """
     prices = prices[~np.isnan(prices)]
     distinct = np.unique(prices)
     if distinct.size < 2:
-        return np.nan
+        return np.nan, np.nan
     scale = 10.0 ** _decimals(distinct)
     steps = np.diff(np.rint(distinct * scale))
     sizes, counts = np.unique(steps[steps > 0], return_counts=True)
     if not sizes.size:
-        return np.nan
-    commonest = int(sizes[np.argmax(counts)])
-    return quoted_step(np.rint(prices * scale).astype(np.int64), commonest) / scale
+        return np.nan, np.nan
+    digits, commonest = np.rint(prices * scale).astype(np.int64), int(sizes[np.argmax(counts)])
+    rounding = tick = quoted_step(digits, commonest)
+    if tick != commonest:
+        alike = int(np.sum(np.unique(digits % tick, return_counts=True)[1] ** 2))
+        rounding = max(round(tick * alike / digits.size**2), 1)
+    return tick / scale, rounding / scale
 
 
 def _decimals(distinct: Floats) -> int:

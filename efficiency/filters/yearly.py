@@ -17,8 +17,8 @@ FIRST_YEAR_ORDER = (0, 1)
 
 class OrderSource(StrEnum):
     FIXED = "fixed"
-    PREVIOUS_YEAR = "last year's BIC"
-    FIRST_YEAR = "first year"
+    PREVIOUS_YEAR = "previous_year"
+    FIRST_YEAR = "first_year"
 
 
 @dataclass(frozen=True)

@@ -49,6 +49,9 @@ class Bets:
         return self.total_gain / self.bets if self.bets else math.nan
 
 
+NO_BETS = tuple(Bets(wait, 0, 0, 0.0, 0, 0.0, 0.0) for wait in WAITS)
+
+
 @kernel
 def _describe(
     own: Floats, others: Floats, returns: Floats, opens_run: Bools

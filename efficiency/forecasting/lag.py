@@ -8,14 +8,13 @@ so a stale price cannot pass for a late one. Nothing is fitted.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from enum import StrEnum
 
 import numpy as np
 
-from efficiency.forecasting.moves import UNIT, Moves
+from efficiency.messages import Note
 from efficiency.runtime.arrays import Bools, Floats
 from efficiency.runtime.compiled import kernel, kernel_input
-from efficiency.runtime.plurals import counted
+from efficiency.verdicts.result import TestResult, Verdict
 
 LEVEL = 0.01
 FEWEST_OTHERS = 2
@@ -29,25 +28,20 @@ _CLEAR_ERRORS = 5
 _REBOUND_MARGIN = 1.25
 
 
-class Lag(StrEnum):
-    LAGS = "lags"
-    NO_EVIDENCE = "no_evidence"
-    CANNOT_TELL = "cannot_tell"
+@dataclass(frozen=True, eq=False)
+class MarketWindow:
+    """One window of a stock beside the other stocks of its market, a value for each bar.
 
-
-@dataclass(frozen=True)
-class LagTest:
-    """``reason`` is for laypeople. ``z`` and ``p_value`` are NaN when the data are too few.
-
-    ``offset`` is 0 unless the stock's clock seems so many bars behind the others' (or ahead, if
-    negative).
+    own, others: the stock's scaled move, and the sum of the others'.
+    opens_run: true after a night, a long pause or a split.
+    other_stocks: the most of them that traded in one bar.
     """
 
-    verdict: Lag
-    z: float
-    p_value: float
-    reason: str
-    offset: int = 0
+    own: Floats
+    others: Floats
+    opens_run: Bools
+    other_stocks: int
+    bar_minutes: int
 
 
 @dataclass(frozen=True)
@@ -145,42 +139,32 @@ def weigh(follower: Floats, leader: Floats, opens_run: Bools) -> Evidence:
     return Evidence(changes, total, squares, tuple(links.tolist()), variance)
 
 
-def judge_lag(stock: Moves, others: Floats, other_stocks: int, steps: slice) -> LagTest:
-    """Judge one window, one-sided, at the 1% level."""
-    if other_stocks < FEWEST_OTHERS:
-        reason = (
-            f"The test needs {FEWEST_OTHERS} other stocks that trade at the same time, "
-            f"and there {'was' if other_stocks == 1 else 'were'} {other_stocks}."
-        )
-        return LagTest(Lag.CANNOT_TELL, math.nan, math.nan, reason)
-    own, opens_run = stock.scaled[steps] / UNIT, stock.opens_run[steps]
-    evidence = weigh(own, others[steps], opens_run)
-    offset = evidence.offset or -weigh(others[steps], own, opens_run).offset
-    if math.isnan(evidence.z):
-        verdict, reason = Lag.CANNOT_TELL, too_few_changes(evidence)
-    elif offset:
-        verdict, reason = Lag.CANNOT_TELL, clock_warning("It and the other stocks", offset)
+def judge_lag(window: MarketWindow) -> TestResult:
+    """Judge one window, one-sided, at the 1% level. The statistic is standard normal."""
+    if window.other_stocks < FEWEST_OTHERS:
+        counts = {"needed": FEWEST_OTHERS, "stocks": window.other_stocks}
+        return TestResult(Verdict.UNTESTED, reason=Note("too_few_stocks", counts))
+    evidence = weigh(window.own, window.others, window.opens_run)
+    offset = evidence.offset or -weigh(window.others, window.own, window.opens_run).offset
+    if untested := why_untested(evidence, offset):
+        verdict, reason = Verdict.UNTESTED, untested
     elif evidence.p_value < LEVEL:
-        verdict = Lag.LAGS
-        reason = "After the other stocks moved, it went the same way later, beyond what luck gives."
+        verdict, reason = Verdict.REJECTED, Note("follows_market")
     else:
-        verdict = Lag.NO_EVIDENCE
-        reason = (
-            "The other stocks' moves told no more about its later ones than luck would. A delay "
-            f"of {counted(stock.grid.bar_minutes, 'minute')} or less would not show."
-        )
-    return LagTest(verdict, evidence.z, evidence.p_value, reason, offset)
+        verdict, reason = Verdict.NOT_REJECTED, Note("no_lag", {"minutes": window.bar_minutes})
+    return TestResult(verdict, evidence.z, evidence.p_value, evidence.changes, reason)
 
 
-def too_few_changes(evidence: Evidence) -> str:
-    return (
-        f"The test needs {FEWEST_CHANGES} changes of price that follow a move of the others, "
-        f"and there were {evidence.changes}."
-    )
+def why_untested(evidence: Evidence, offset: int) -> Note | None:
+    """``offset`` is how many bars the follower's clock seems to be behind, or else 0."""
+    if offset:
+        return Note("clocks_differ", {"bars": offset})
+    if math.isnan(evidence.z):
+        return Note("too_few_changes", {"needed": FEWEST_CHANGES, "changes": evidence.changes})
+    return None
 
 
-def clock_warning(who: str, offset: int) -> str:
-    return (
-        f"{who} move together more {counted(abs(offset), 'bar')} apart than in the same bar. "
-        "The files' clocks may differ, which can fake a lag: check their time stamps."
-    )
+def clock_offset(result: TestResult) -> int:
+    """The bars by which the follower's clock seemed behind (ahead, if negative), or else 0."""
+    reason = result.reason
+    return reason.values["bars"] if reason and reason.code == "clocks_differ" else 0

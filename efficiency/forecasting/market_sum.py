@@ -11,9 +11,10 @@ from efficiency.data.grid import Grid, build_grid
 from efficiency.data.hours import TradingHours
 from efficiency.data.prices import Prices
 from efficiency.forecasting.moves import UNIT, Moves, scaled_moves
+from efficiency.messages import Note
 from efficiency.runtime.arrays import Floats, Ints, frozen
 from efficiency.runtime.compiled import kernel, kernel_input
-from efficiency.settings import Settings
+from efficiency.settings import GridSettings
 
 
 @dataclass(frozen=True)
@@ -23,7 +24,7 @@ class Basis:
     bar_minutes: int
     weekends: bool
     utc: bool
-    notes: tuple[str, ...] = field(default=(), compare=False)
+    notes: tuple[Note, ...] = field(default=(), compare=False)
 
     def grid(self, prices: Prices) -> Grid:
         return build_grid(prices, self.bar_minutes, self.weekends)
@@ -32,47 +33,70 @@ class Basis:
         return scaled_moves(self.grid(prices), self.utc)
 
 
-def common_basis(stocks: Mapping[str, tuple[int, TradingHours]], settings: Settings) -> Basis:
+def common_basis(stocks: Mapping[str, tuple[int, TradingHours]], settings: GridSettings) -> Basis:
     """From the length of each ticker's own bars, and its hours."""
     bar, notes = common_bar(
         {ticker: settings.bar_minutes or minutes for ticker, (minutes, _) in stocks.items()}
     )
     known = [hours.in_utc(np.zeros(1, np.int64)) is not None for _, hours in stocks.values()]
     if any(known) and not all(known):
-        notes += (
-            "Not every stock's time zone is known, so all are compared by their wall clocks. "
-            "If those differ, name the zone (--market-zone).",
-        )
+        notes += (Note("wall_clocks"),)
     return Basis(bar, settings.weekends, all(known), notes)
 
 
 @dataclass(frozen=True, eq=False)
-class MarketSum:
-    """For each bar in which a stock traded: the sum of scaled moves, and how many traded."""
+class SparseSum:
+    """For each of the rising ``minutes`` in which any stock has a value: their sum and number."""
 
-    basis: Basis
     minutes: Ints = field(default_factory=lambda: np.zeros(0, np.int64), repr=False)
     total: NDArray[np.int32] = field(default_factory=lambda: np.zeros(0, np.int32), repr=False)
-    trading: NDArray[np.int32] = field(default_factory=lambda: np.zeros(0, np.int32), repr=False)
+    count: NDArray[np.int32] = field(default_factory=lambda: np.zeros(0, np.int32), repr=False)
 
-    def plus(self, moves: Moves) -> "MarketSum":
+    def plus(self, added: Ints, values: NDArray[np.signedinteger]) -> "SparseSum":
         """With one more stock. The order in which stocks are added changes nothing."""
-        traded = moves.traded
-        added = moves.minutes[traded]
         # Merging two sorted runs is what a stable sort does quickest.
         merged = np.sort(np.r_[self.minutes, added], kind="stable")
-        minutes = merged[np.r_[True, merged[1:] != merged[:-1]]]
-        total, trading = np.zeros((2, minutes.size), np.int32)
+        minutes = merged[np.diff(merged, prepend=merged[:1] - 1) != 0]
+        total, count = np.zeros((2, minutes.size), np.int32)
         old, new = np.searchsorted(minutes, self.minutes), np.searchsorted(minutes, added)
-        total[old], trading[old] = self.total, self.trading
-        total[new] += moves.scaled[traded]
-        trading[new] += 1
-        return MarketSum(self.basis, frozen(minutes), frozen(total), frozen(trading))
+        total[old], count[old] = self.total, self.count
+        total[new] += values
+        count[new] += 1
+        return SparseSum(frozen(minutes), frozen(total), frozen(count))
+
+    def at(self, minutes: Ints) -> NDArray[np.int32]:
+        """The sums of exactly these minutes, and 0 where there is none."""
+        places = np.minimum(np.searchsorted(self.minutes, minutes), self.minutes.size - 1)
+        return np.where(self.minutes[places] == minutes, self.total[places], 0)
+
+
+@dataclass(frozen=True, eq=False)
+class Contribution:
+    """A stock's scaled moves in the bars in which it traded."""
+
+    basis: Basis
+    minutes: Ints
+    scaled: NDArray[np.int16]
+
+    @classmethod
+    def of(cls, moves: Moves, basis: Basis) -> "Contribution":
+        traded = moves.traded
+        return cls(basis, moves.minutes[traded], moves.scaled[traded])
+
+
+@dataclass(frozen=True, eq=False)
+class MarketSum:
+    basis: Basis
+    moves: SparseSum = field(default_factory=SparseSum)
+
+    def plus(self, stock: Contribution) -> "MarketSum":
+        return MarketSum(self.basis, self.moves.plus(stock.minutes, stock.scaled))
 
     def others(self, member: Moves) -> tuple[Floats, Ints]:
         """At each step of a stock that is in the sum: the others' moves, and how many traded."""
-        total = known_at(member, self.minutes, self.total) - member.scaled
-        return total / UNIT, known_at(member, self.minutes, self.trading) - member.traded
+        whole = self.moves
+        total = known_at(member, whole.minutes, whole.total) - member.scaled
+        return total / UNIT, known_at(member, whole.minutes, whole.count) - member.traded
 
 
 @kernel

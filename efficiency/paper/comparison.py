@@ -34,14 +34,8 @@ def differences(settings: Settings, loaded_minutes: Collection[int]) -> list[tup
     """What is used here, and what the paper uses instead. Loaded bars can be longer already."""
     paper = Settings(bar_minutes=1)
     used = replace(settings, bar_minutes=max(settings.bar_minutes or 1, *loaded_minutes))
-
-    def said(chosen: Settings, name: str) -> str:
-        if name != "alpha":
-            return in_words(chosen, name)
-        return "each stock's best α" if chosen.alpha == "best" else f"α = {chosen.alpha}"
-
     unlike = (name for name, value in vars(used).items() if value != getattr(paper, name))
-    return [(said(used, name), said(paper, name)) for name in unlike]
+    return [(in_words(used, name), in_words(paper, name)) for name in unlike]
 
 
 def span_of(stocks: Sequence[StockResult]) -> tuple[str, str]:

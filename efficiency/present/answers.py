@@ -4,8 +4,9 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from efficiency.analysis.alarms import Alarms
+from efficiency.analysis.panel import Panel
 from efficiency.analysis.pooled_bets import Pooled
+from efficiency.analysis.registry import PAPER
 from efficiency.analysis.results import StockResult
 from efficiency.present.sentences import percent
 from efficiency.present.twin_sentences import too_few, twin_shares
@@ -25,12 +26,12 @@ def cannot_tell(why: object) -> Answer:
     return Answer("Cannot tell", str(why))
 
 
-def pattern_figure(alarms: Alarms, period: Period) -> str:
-    paper = alarms.paper
+def pattern_figure(panel: Panel, period: Period) -> str:
+    paper = panel.tally(PAPER)
     return f"In {percent(paper.share)} of {period}s" if paper.judged else "Cannot tell"
 
 
-def pattern_sentence(alarms: Alarms, twinned: Sequence[StockResult], period: Period) -> str:
+def pattern_sentence(panel: Panel, twinned: Sequence[StockResult], period: Period) -> str:
     """It goes on from the figure. Luck is never discounted for twins, so then both are given."""
     if (shares := twin_shares(twinned)) is None:
         return too_few(period)
@@ -38,7 +39,7 @@ def pattern_sentence(alarms: Alarms, twinned: Sequence[StockResult], period: Per
         f"{percent(shares.twins)} for efficient twins: simulated look-alikes with the same ticks, "
         "spreads and pauses, which nobody could predict."
     )
-    if alarms.paper.share != shares.own:
+    if panel.tally(PAPER).share != shares.own:
         own = percent(shares.own)
         return f"With luck not discounted, the paper's test finds one in {own}, and in {twins}"
     return f"That is by the paper's test, which finds one in {twins}"

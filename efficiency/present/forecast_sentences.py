@@ -4,12 +4,14 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 
-from efficiency.analysis.alarms import Alarms
 from efficiency.analysis.forecasts import Forecast, StockForecast
+from efficiency.analysis.panel import Panel
 from efficiency.analysis.pooled_bets import Pooled, pool_bets
+from efficiency.analysis.registry import LAG
 from efficiency.data.simulated import Spell
-from efficiency.forecasting.lag import LEVEL
-from efficiency.present.sentences import by_chance
+from efficiency.forecasting.lag import clock_offset
+from efficiency.present.notes import explain
+from efficiency.present.sentences import by_chance, unit
 from efficiency.runtime.plurals import counted
 from efficiency.settings import Period
 
@@ -33,16 +35,16 @@ def clock_warnings(stocks: Sequence[StockForecast], period: Period) -> list[str]
         f"in {counted(count, period)}. Check its time stamps: a wrong clock can fake a lag, and "
         "flatters the forecaster."
         for stock in stocks
-        if (count := sum(bool(window.lag.offset) for window in stock.windows))
+        if (count := sum(any(map(clock_offset, w.results.values())) for w in stock.windows))
     ]
 
 
 def lag_count(stocks: Sequence[StockForecast], period: Period) -> str:
-    windows = [window for stock in stocks for window in stock.windows]
-    flags = [window.lags for window in windows if window.lags is not None]
+    windows = [window.results[LAG.name] for stock in stocks for window in stock.windows]
+    flags = [result.rejected for result in windows if result.rejected is not None]
     if not flags:
-        return f"The lag test cannot tell in any {period}. In the last: {windows[-1].lag.reason}"
-    by_luck = LEVEL * len(flags)
+        return f"The lag test cannot tell in any {period}. In the last: {explain(LAG, windows[-1])}"
+    by_luck = LAG.level * len(flags)
     unjudged = len(windows) - len(flags)
     return (
         f"A stock followed the others late in {sum(flags):,} of "
@@ -79,23 +81,23 @@ def would_it_pay(pooled: Pooled) -> str:
     )
 
 
-def lag_finding(alarms: Alarms, period: Period, followers: int = 0) -> str:
+def lag_finding(panel: Panel, period: Period, followers: int = 0) -> str:
     """``followers`` is how many stocks have a leader. Empty when the test judged nothing."""
-    count = alarms.lag
+    count = panel.tally(LAG)
     if not count.judged:
         return ""
-    flagged = f"{count.flagged:,} of {counted(count.judged, f'stock-{period}')}"
-    if not alarms.lag_beyond_luck:
+    flagged = f"{count.rejected:,} of {counted(count.judged, f'stock-{period}')}"
+    if not count.beyond_luck:
         if followers:
             return (
-                f"{counted(followers, 'stock')} of {len(alarms.tickers)} may lag another over "
+                f"{counted(followers, 'stock')} of {len(panel.tickers)} may lag another over "
                 f"the whole span, but single {period}s show no more than luck"
             )
         return f"No clear lag: the test flags {flagged}, and luck gives {by_chance(count)}"
-    late = [alarm for alarm in alarms.each if alarm.lag]
-    (ticker, times), *rest = Counter(alarm.ticker for alarm in late).most_common()
-    years = Counter(alarm.window.label[:4] for alarm in late).most_common()
-    several_years = len({alarm.window.label[:4] for alarm in alarms.each}) > 1
+    late = [cell for cell in panel.cells if cell.rejected(LAG)]
+    (ticker, times), *rest = Counter(cell.ticker for cell in late).most_common()
+    years = Counter(cell.window.label[:4] for cell in late).most_common()
+    several_years = len({cell.window.label[:4] for cell in panel.cells}) > 1
     year, in_year = years[0]
     part = "all" if in_year == len(late) else f"{in_year:,}"
     when = f", {part} of them in {year}" if several_years and 2 * in_year > len(late) else ""
@@ -105,23 +107,26 @@ def lag_finding(alarms: Alarms, period: Period, followers: int = 0) -> str:
     return f"{who} the others late in {flagged}{when}{most}"
 
 
-def lag_against_truth(alarms: Alarms, lags: Sequence[Spell], period: Period) -> str:
-    planted, prompt = alarms.inside(lags), alarms.outside(lags)
-    false = f"{counted(prompt.lag.flagged, 'false alarm')} in {counted(len(prompt.each), period)}"
-    if not planted.each:
+def lag_against_truth(panel: Panel, lags: Sequence[Spell], period: Period) -> str:
+    planted, prompt = panel.inside(lags), panel.outside(lags)
+    noun = unit(panel, period)
+    alarms = counted(prompt.tally(LAG).rejected, "false alarm")
+    false = f"{alarms} in {counted(len(prompt.cells), noun)}"
+    if not planted.cells:
         return f"No lag was planted here, so the lag test raises {false}."
     return (
-        f"A lag was planted in {counted(len(planted.each), period)}, and the lag test finds "
-        f"{planted.lag.flagged:,}. Elsewhere it raises {false}."
+        f"A lag was planted in {counted(len(planted.cells), noun)}, and the lag test finds "
+        f"{planted.tally(LAG).rejected:,}. Elsewhere it raises {false}."
     )
 
 
-def lag_limits(alarms: Alarms) -> str:
+def lag_limits(panel: Panel) -> str:
     """What a finding of the lag test is not, or why there is none."""
-    if not alarms.lag.judged:
-        return next((each.lag_test.reason for each in alarms.each if each.lag_test), "")
+    if not (count := panel.tally(LAG)).judged:
+        results = (cell.results.get(LAG.name) for cell in panel.cells)
+        return next((explain(LAG, result) for result in results if result), "")
     return (
-        f"By luck alone the lag test would flag {by_chance(alarms.lag)}. It holds each stock "
-        "against all the others that were loaded, whichever are shown. They are not the whole "
+        f"By luck alone the lag test would flag {by_chance(count)}. It holds each stock "
+        "against all that were loaded of its market, whichever are shown. They are not the whole "
         "exchange, and prices do not show why a stock lags."
     )

@@ -4,11 +4,12 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import pandas as pd
 
-from efficiency.analysis.filter_effects import Loss
+from efficiency.analysis.filter_effects import ClassicResults, Loss
 from efficiency.analysis.leads import Lead
-from efficiency.analysis.opinions import Opinion
+from efficiency.analysis.registry import LAG
 from efficiency.analysis.results import StockResult
-from efficiency.serving.workbench import Stock
+from efficiency.engine.stages import Stock
+from efficiency.present.notes import in_words, name_of
 
 
 def model_table(stock: StockResult) -> pd.DataFrame:
@@ -20,7 +21,7 @@ def model_table(stock: StockResult) -> pd.DataFrame:
             str(model.year),
             *model.order,
             *map(listed, (model.fit.ar, model.fit.ma) if model.fit else ((), ())),
-            model.source.value,
+            name_of(model.source),
         )
         for model in stock.models
     ]
@@ -28,18 +29,27 @@ def model_table(stock: StockResult) -> pd.DataFrame:
 
 
 def loss_table(losses: Sequence[Loss]) -> pd.DataFrame:
-    return pd.DataFrame(map(vars, losses))
+    return pd.DataFrame(vars(loss) | {"step": name_of(loss.step)} for loss in losses)
 
 
 def tick_table(ticks: Mapping[str, float]) -> pd.DataFrame:
     return pd.DataFrame(ticks.items(), columns=["month", "tick"])
 
 
-def opinion_table(opinions: Iterable[Opinion]) -> pd.DataFrame:
-    rows = [vars(each) | {"result": each.result} for each in opinions]
-    return pd.DataFrame(
-        rows, columns=["test", "returns", "result", "p_value", "statistic", "claim"]
-    )
+def classic_table(results: ClassicResults) -> pd.DataFrame:
+    verdicts = {True: "rejected", False: "not rejected", None: "cannot tell"}
+    rows = [
+        {
+            "test": name_of(name),
+            "returns": f"{'after' if stage == 'residuals' else 'before'} ARMA",
+            "result": verdicts[result.rejected],
+            "p_value": result.p_value,
+            "statistic": result.statistic,
+            "claim": in_words(result.reason or ""),
+        }
+        for (stage, name), result in results.items()
+    ]
+    return pd.DataFrame(rows)
 
 
 def span_table(
@@ -52,5 +62,17 @@ def span_table(
 def lead_table(leads: Iterable[Lead]) -> pd.DataFrame:
     """The clearest first."""
     columns = ["follower", "leader", "verdict", "z", "q_value", "reason"]
-    rows = pd.DataFrame(map(vars, leads), columns=columns).astype({"verdict": "str"})
+    cells = [
+        (
+            lead.follower,
+            lead.leader,
+            LAG.verdict(r),
+            r.statistic,
+            r.p_value,
+            in_words(r.reason or ""),
+        )
+        for lead in leads
+        for r in [lead.result]
+    ]
+    rows = pd.DataFrame(cells, columns=columns)
     return rows.sort_values("z", ascending=False, kind="stable")

@@ -11,16 +11,18 @@ from urllib.parse import quote
 import pandas as pd
 
 from efficiency import __version__
-from efficiency.analysis.alarms import FALSE_DISCOVERY_RATE, Lens, count_alarms
 from efficiency.analysis.distances import Distances, Measure
 from efficiency.analysis.forecasts import Forecast
 from efficiency.analysis.history import market_history
 from efficiency.analysis.market import Analysis
 from efficiency.analysis.months import Span
+from efficiency.analysis.panel import FALSE_DISCOVERY_RATE, build_panel
 from efficiency.analysis.pooled_bets import pool_bets
-from efficiency.analysis.tables import distance_table
+from efficiency.analysis.registry import DIRECTION, LAG, PAPER
+from efficiency.analysis.tables import degree_table, distance_table, forecast_table, window_table
 from efficiency.analysis.trees import build_tree
 from efficiency.errors import EfficiencyError
+from efficiency.messages import Remark
 from efficiency.paper.stocks import CITATION
 from efficiency.present import sentences
 from efficiency.present.charts import clusters, market, style
@@ -31,9 +33,11 @@ from efficiency.present.charts.timeline import timeline
 from efficiency.present.export import csv_text
 from efficiency.present.forecast_sentences import clock_warnings, guesses, lag_limits, would_it_pay
 from efficiency.present.labels import column_headings
-from efficiency.present.reading_labels import merged_notes
+from efficiency.present.notes import all_in_words, explain
+from efficiency.present.reading_labels import merged_notes, without_flags
 from efficiency.present.twin_sentences import beside_twins
 from efficiency.serving.catalog import About
+from efficiency.settings import in_words
 
 _LIMITS = (
     "Ticks and stale prices set the paper's test off too, so its share of alarms means something "
@@ -82,41 +86,61 @@ def render_report(
 def _findings(
     analysis: Analysis, forecast: Callable[[], Forecast], choices: ReportChoices
 ) -> Iterator[str | Chart]:
-    alarms, period = count_alarms(analysis.stocks, choices.fdr), analysis.settings.window
+    panel, period = build_panel(analysis.stocks, choices.fdr), analysis.settings.window
     if about := ": ".join(filter(None, [choices.about.title, choices.about.description])):
         yield _tag("p", about)
-    yield _tag("h1", sentences.headline(alarms, period))
+    yield _tag("h1", sentences.headline(panel, period))
     if analysis.problems:
         yield _tag("h2", "Left out") + _list(analysis.problems)
-    if not alarms.paper.judged:
+    if not panel.tally(PAPER).judged:
         return
     if any(stock.twins for stock in analysis.stocks):
         yield _tag("p", beside_twins(analysis.stocks, period))
-    yield _tag("p", sentences.how_sure(alarms, period))
-    yield market.verdict_map(alarms, Lens.PAPER, period)
-    if alarms.direction.judged:
-        yield market.verdict_map(alarms, Lens.BOTH, period)
-    yield market.degree_chart(alarms, period)
+    yield _tag("p", sentences.how_sure(panel, period))
+    yield market.verdict_map(panel, PAPER.name, period)
+    if panel.tally(DIRECTION).judged:
+        yield market.verdict_map(panel, sentences.BOTH, period)
+    yield market.degree_chart(panel, period)
     yield market.lowest_rate_chart(analysis.stocks, period)
-    yield _tag("p", sentences.degrees(analysis)) + _table(analysis.degrees(), "degrees")
-    yield _download(analysis.table(), "verdicts", f"Download every {period}'s numbers as CSV")
+    yield _tag("p", sentences.degrees(analysis)) + _table(degree_table(analysis.stocks), "degrees")
+    yield _download(
+        window_table(analysis.stocks, explain),
+        "verdicts",
+        f"Download every {period}'s numbers as CSV",
+    )
     yield _tag("h2", "Who follows the others late")
     try:
         found = forecast()
     except EfficiencyError as error:
         yield _tag("p", error)
     else:
-        alarms = count_alarms(analysis.stocks, choices.fdr, found.stocks)
-        if alarms.lag.judged:
-            yield lag_chart(alarms, (), period)
-        yield _tag("p", lag_limits(alarms))
-        yield _list([*clock_warnings(found.stocks, period), *_bets(found)])
-        yield _download(found.table(), "forecast", "Download the lags, bets and spreads as CSV")
-    yield history_chart(market_history(alarms), period, alarms.simulated)
+        panel = build_panel(analysis.stocks, choices.fdr, found.stocks)
+        if panel.tally(LAG).judged:
+            yield lag_chart(panel, (), period)
+        yield _tag("p", lag_limits(panel))
+        yield _list(
+            [
+                *_new_notes(found.notes, analysis),
+                *clock_warnings(found.stocks, period),
+                *_bets(found),
+            ]
+        )
+        yield _download(
+            forecast_table(found.stocks, explain),
+            "forecast",
+            "Download the lags, bets and spreads as CSV",
+        )
+    yield history_chart(market_history(panel), period, panel.simulated)
     yield _tag("h2", "Limits") + _list(_LIMITS)
     yield _tag("h2", "Each stock over time")
-    for ticker in alarms.tickers:
-        yield timeline(alarms.of(ticker), Lens.BOTH, period)
+    for ticker in panel.tickers:
+        yield timeline(panel.of(ticker), sentences.BOTH, period)
+
+
+def _new_notes(notes: Iterable[Remark], analysis: Analysis) -> list[str]:
+    """Without those on the reading, which stand once, at the end."""
+    known = all_in_words(analysis.notes)
+    return [without_flags(note) for note in all_in_words(notes) if note not in known]
 
 
 def _bets(found: Forecast) -> Iterator[str]:
@@ -142,7 +166,10 @@ def _clusters(
             continue
         yield clusters.tree_chart(tree, tree.best_count(), choices.sectors, simulated)
         yield _tag("p", sentences.noise_floor(tree.distances)) + _list(
-            [*tree.distances.problems, *tree.distances.notes]
+            [
+                *(p for p in tree.distances.problems if p not in analysis.problems),
+                *_new_notes(tree.distances.notes, analysis),
+            ]
         )
         yield _download(distance_table(tree.distances), f"distances-{measure}")
 
@@ -153,15 +180,7 @@ def _provenance(analysis: Analysis, choices: ReportChoices) -> Iterator[str]:
     settings = {
         "From": min(labels, default=""),
         "To": max(labels, default=""),
-        "Judged by the": used.window,
-        "Volatility speed α": used.alpha,
-        "Volatility estimator": used.estimator.capitalize(),
-        "Stale zeros": "removed" if used.staleness else "kept",
-        "ARMA order": used.arma or "by BIC, a year ahead",
-        "Minutes per bar": used.bar_minutes or "as loaded",
-        "Weekends": "kept" if used.weekends else "left out",
-        "Monte Carlo draws": used.draws or "from the shipped table",
-        "Seed": used.seed,
+        **{name: in_words(used, name) for name in vars(used)},
         "False discovery rate": f"{FALSE_DISCOVERY_RATE:.0%}" if choices.fdr else "not applied",
     }
     rows = [(name, str(value)) for name, value in settings.items()]
@@ -172,7 +191,7 @@ def _provenance(analysis: Analysis, choices: ReportChoices) -> Iterator[str]:
         [(stock.ticker, stock.simulated, stock.alpha, stock.digest) for stock in analysis.stocks],
         columns=["ticker", "simulated", "alpha", "digest (SHA-256 of the bars)"],
     )
-    notes = merged_notes(analysis.all_notes(), digests["ticker"])
+    notes = merged_notes(all_in_words(analysis.notes, analysis.stocks), digests["ticker"])
     yield _tag("h2", "Data") + _table(digests, "digests") + _list(notes)
 
 

@@ -8,20 +8,20 @@ from itertools import groupby
 
 import numpy as np
 
-from efficiency.analysis.alarms import Agreement, Alarm, Alarms, Count, Lens
 from efficiency.analysis.alpha_curve import SENSIBLE
 from efficiency.analysis.distances import Distances, Measure
 from efficiency.analysis.market import Analysis
 from efficiency.analysis.months import Span
-from efficiency.analysis.results import WindowResult
+from efficiency.analysis.panel import Agreement, Cell, Panel, Tally
+from efficiency.analysis.registry import DIRECTION, PAPER, TESTS, HypothesisTest
 from efficiency.data.simulated import Spell
-from efficiency.forecasting.lag import Lag
 from efficiency.runtime.plurals import counted
 from efficiency.serving.catalog import Kept
 from efficiency.settings import Period, in_words
 
 _NUMBERS = ["no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten"]
-TEST_NAMES = {Lens.PAPER: "Paper's test", Lens.DIRECTION: "Direction test", Lens.LAG: "Lag test"}
+# In place of a test's name: where the paper's test and the direction test agree.
+BOTH = "both"
 MOVE_WORDS = {
     3: {"1": "fall", "0": "flat", "2": "rise"},
     4: {"0": "big fall", "1": "small fall", "2": "small rise", "3": "big rise"},
@@ -59,28 +59,34 @@ def block_in_words(block: str, alphabet: int) -> str:
     return ", ".join(parts) + (" in a row" if len(runs) == 1 else "")
 
 
-def headline(alarms: Alarms, period: Period) -> str:
+def unit(panel: Panel, period: Period) -> str:
+    """What one window of one of these stocks is called."""
+    return f"stock-{period}" if len(panel.tickers) > 1 else period
+
+
+def headline(panel: Panel, period: Period) -> str:
     """The finding in one sentence: the paper's verdict first, then the direction test's."""
-    paper, direction = alarms.paper, alarms.direction
+    paper, direction = panel.tally(PAPER), panel.tally(DIRECTION)
     if not paper.judged:
         return f"No {period} has enough data for a verdict."
-    market = "this simulated market" if alarms.simulated else "these prices"
-    first = f"In {market}, {percent(paper.share)} of {period}s show a pattern by the paper's test"
+    market = "this simulated market" if panel.simulated else "these prices"
+    share = f"{percent(paper.share)} of {unit(panel, period)}s"
+    first = f"In {market}, {share} show a pattern by the paper's test"
     if not direction.judged:
         return f"{first}."
     return f"{first}, and {percent(direction.share)} by a stricter one."
 
 
-def how_sure(alarms: Alarms, period: Period) -> str:
+def how_sure(panel: Panel, period: Period) -> str:
     """How many of the direction test's alarms chance could explain."""
-    direction = alarms.direction
+    direction = panel.tally(DIRECTION)
     if not direction.judged:
         return f"The stricter direction test cannot judge these {period}s."
-    found = f"{direction.flagged:,} of {counted(direction.tested, period)}"
+    found = f"{direction.rejected:,} of {counted(direction.tested, unit(panel, period))}"
     unclear = direction.tested - direction.judged
-    if direction.beyond_luck:
+    if direction.too_many_for_luck:
         conclusion = "so some of these patterns are very likely real"
-    elif alarms.strongest_direction_p * direction.tested < 0.01:
+    elif direction.beyond_luck:
         conclusion = "and the strongest is far beyond luck, so it is very likely real"
     else:
         conclusion = "so it sees no clear sign of a pattern beyond the zigzag of trades"
@@ -90,11 +96,11 @@ def how_sure(alarms: Alarms, period: Period) -> str:
     ) + f" In {unclear:,} of them the prices are too noisy for it to tell." * bool(unclear)
 
 
-def limits(alarms: Alarms, period: Period) -> list[str]:
+def limits(panel: Panel, period: Period) -> list[str]:
     return [
         "A pattern is no proof that the next move can be foretold: ticks and stale prices set the "
-        f"paper's test off too. {how_sure(alarms, period)}",
-        f"The {counted(len(alarms.tickers), 'stock')} here cannot speak for a whole exchange, and "
+        f"paper's test off too. {how_sure(panel, period)}",
+        f"The {counted(len(panel.tickers), 'stock')} here cannot speak for a whole exchange, and "
         "prices do not show why a market changes.",
     ]
 
@@ -110,101 +116,82 @@ def degrees(analysis: Analysis) -> str:
 
 
 def against_truth(
-    alarms: Alarms, spells: Sequence[Spell], lags: Sequence[Spell], period: Period
+    panel: Panel, spells: Sequence[Spell], lags: Sequence[Spell], period: Period
 ) -> str:
     """Both tests' hits and false alarms, in a simulated market."""
-    planted, efficient = alarms.inside(spells), alarms.outside([*spells, *lags])
+    planted, efficient = panel.inside(spells), panel.outside([*spells, *lags])
+    found, false = (
+        [each.tally(test).rejected for test in (PAPER, DIRECTION)] for each in (planted, efficient)
+    )
     return (
-        f"A pattern was planted in {counted(len(planted.each), period)}: the paper's test finds "
-        f"{planted.paper.flagged:,}, and the direction test {planted.direction.flagged:,}. In "
-        f"{len(efficient.each):,} others nothing can be foretold: there the paper's test raises "
-        f"{counted(efficient.paper.flagged, 'false alarm')}, and the direction test "
-        f"{efficient.direction.flagged:,}."
+        f"A pattern was planted in {counted(len(planted.cells), unit(panel, period))}: the paper's "
+        f"test finds {found[0]:,}, and the direction test {found[1]:,}. In "
+        f"{len(efficient.cells):,} others nothing can be foretold: there the paper's test raises "
+        f"{counted(false[0], 'false alarm')}, and the direction test {false[1]:,}."
     )
 
 
-def experiment(alarms: Alarms, planted: bool, lagging: bool) -> str:
-    """The Lab's headline."""
-    paper, direction, lag = (
-        count.flagged for count in (alarms.paper, alarms.direction, alarms.lag)
-    )
-    others = f"the direction test {{0}}{direction or 'none'}, and the lag test {{0}}{lag or 'none'}"
-    if truths := ["has a pattern"] * planted + ["follows others late"] * lagging:
-        return (
-            f"This simulated stock {' and '.join(truths)}. The paper's test fires in {paper} of "
-            f"{len(alarms.each)} months, {others.format('in ')}."
-        )
-    return (
-        f"This simulated stock is efficient. The paper's test raises "
-        f"{counted(paper, 'false alarm')} in {len(alarms.each)} months, {others.format('')}."
-    )
+def experiment(panel: Panel, planted: bool, lagging: bool) -> str:
+    """The Lab's headline. A test is credited only with the months that it could judge."""
+    truths = ["has a pattern"] * planted + ["follows others late"] * lagging
+    said = []
+    for test in panel.tests:
+        count, name = panel.tally(test), test.label.lower()
+        if not (count.rejected or count.judged):
+            said.append(f"the {name} cannot tell")
+        elif said:
+            said.append(f"the {name} {'in ' * bool(truths)}{count.rejected} of {count.judged}")
+        else:
+            does = (
+                f"fires in {count.rejected} of"
+                if truths
+                else f"raises {counted(count.rejected, 'false alarm')} in"
+            )
+            said.append(f"the {name} {does} {counted(count.judged, 'month')}")
+    tests = f"{', '.join(said[:-1])}, and {said[-1]}"
+    return f"This simulated stock {' and '.join(truths) or 'is efficient'}. T{tests[1:]}."
 
 
-def by_chance(count: Count) -> str:
+def by_chance(count: Tally) -> str:
     return "fewer than 1" if count.by_chance < 0.95 else f"about {count.by_chance:,.0f}"
 
 
-def tally(alarms: Alarms, lens: Lens, period: Period, subject: str = "") -> str:
-    """A chart's title: how many windows the chosen test flags."""
-    whose = f" of {subject}" if subject else ""
-    if lens is Lens.BOTH:
-        kinds = alarms.agreement
-        compared = len(alarms.each) - kinds[Agreement.UNKNOWN]
+def tally(panel: Panel, shown: str, period: Period, subject: str = "") -> str:
+    """A chart's title: how many windows the test that is ``shown`` flags, or ``BOTH`` do."""
+    whose, noun = f" of {subject}" if subject else "", unit(panel, period)
+    if shown == BOTH:
+        kinds = panel.agreement
+        if not (compared := len(panel.cells) - kinds[Agreement.UNKNOWN]):
+            return f"No {noun}{whose} has a verdict of both the paper's test and the direction test"
         differing = kinds[Agreement.PAPER_ONLY] + kinds[Agreement.DIRECTION_ONLY]
-        found = f"{differing:,} of {counted(compared, period)}{whose}"
+        found = f"{differing:,} of {counted(compared, noun)}{whose}"
         return f"The paper's test and the direction test disagree on {found}"
-    count, test = getattr(alarms, lens), TEST_NAMES[lens].lower()
+    test = TESTS[shown]
+    count, name = panel.tally(test), test.label.lower()
+    if test not in panel.tests:
+        return f"There are no results of the {name} here"
     if not count.judged:
-        return f"The {test} has too little data to judge any {period}{whose}"
-    flagged = f"{count.flagged:,} of {counted(count.tested, period)}{whose}"
-    if lens is Lens.LAG:
-        return f"The {test} finds a lag in {flagged}"
-    said = f"The {test} calls {flagged} {'inefficient' if lens is Lens.PAPER else 'predictable'}"
+        return f"The {name} cannot tell in any {noun}{whose}"
+    said = f"The {name} finds {test.finds} in {count.rejected:,} of {counted(count.tested, noun)}"
     unclear = count.tested - count.judged
-    return said + f", and cannot tell in {unclear:,}" * bool(unclear)
+    return said + whose + f", and cannot tell in {unclear:,}" * bool(unclear)
 
 
-def paper_verdict(alarm: Alarm) -> str:
-    rate = alarm.window.rate
-    if rate is None:
-        return "not enough data"
-    word = "inefficient" if rate < 1 else "efficient"
-    return word + _qualifiers(alarm.window.borderline, rate < 1 and not alarm.paper)
-
-
-def paper_reason(window: WindowResult, period: Period) -> str:
-    if not window.tests:
-        return f"This {period} has too few price moves in a row to count blocks."
-    rates = ", ".join(f"{test.rate:.4f} with {test.alphabet} symbols" for test in window.tests)
-    return f"Efficiency rate: {rates}." + " A day more of data could flip it." * window.borderline
+def verdict(cell: Cell, test: HypothesisTest) -> str:
+    if (result := cell.results.get(test.name)) is None:
+        return "not run"
+    doubt = (
+        ", but could be luck"
+        if test.name in cell.discounted
+        else ", borderline" * result.borderline
+    )
+    return test.verdict(result).replace("_", " ") + doubt
 
 
 def across_alphas(holds: int) -> str:
     """How firm one window's verdict is."""
     count = f"all {holds}" if holds == len(SENSIBLE) else f"{holds} of {len(SENSIBLE)}"
     return f"It holds at {count} sensible values of α, from {SENSIBLE[0]} to {SENSIBLE[-1]}."
-
-
-def direction_verdict(alarm: Alarm) -> str:
-    result = alarm.window.direction
-    if result is None:
-        return "not run"
-    discounted = result.verdict == "predictable" and not alarm.direction
-    return result.verdict.replace("_", " ") + _qualifiers(alarm.direction_borderline, discounted)
-
-
-def lag_verdict(alarm: Alarm) -> str:
-    if alarm.lag_test is None:
-        return "not run"
-    verdict = alarm.lag_test.verdict
-    words = "follows the others late" if verdict is Lag.LAGS else verdict.replace("_", " ")
-    return words + _qualifiers(False, verdict is Lag.LAGS and not alarm.lag)
-
-
-def _qualifiers(borderline: bool, discounted: bool) -> str:
-    if discounted:
-        return ", but could be luck"
-    return ", borderline" if borderline else ""
 
 
 def p_value_text(p_value: float) -> str:

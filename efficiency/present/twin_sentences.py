@@ -1,7 +1,5 @@
 """The paper's verdicts beside those on efficient twins, which are their yardstick."""
 
-import math
-from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -28,7 +26,7 @@ def twin_shares(stocks: Sequence[StockResult]) -> TwinShares | None:
 
 
 def beside_twins(stocks: Sequence[StockResult], period: Period) -> str:
-    """For a market."""
+    """A market's share of flagged windows, beside that of its stocks' twins."""
     twinned = [stock for stock in stocks if stock.twin_windows]
     if (shares := twin_shares(twinned)) is None:
         return too_few(period)
@@ -50,12 +48,10 @@ def beside_twins(stocks: Sequence[StockResult], period: Period) -> str:
 
 
 def beside_own_twins(stock: StockResult, period: Period) -> str:
-    """For one stock, with how often it is less efficient than all of them."""
+    """One stock's share beside its twins', and how often it is less efficient than all of them."""
     if not stock.twin_windows:
         return too_few(period)
-    lowest: dict[str, float] = defaultdict(lambda: math.inf)
-    for twin in stock.twin_windows:
-        lowest[twin.label] = min(twin.rate or 0, lowest[twin.label])
+    lowest = stock.lowest_twin_rates
     below = [(w.rate or 0) < lowest[w.label] for w in stock.windows if w.label in lowest]
     count = len(stock.twins)
     return (

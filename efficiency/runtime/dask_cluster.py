@@ -1,7 +1,8 @@
 """Jobs on a Dask cluster. Dask is an optional extra, imported only here."""
 
 import contextlib
-from collections.abc import Callable, Iterator, Sequence
+import warnings
+from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import CancelledError
 from typing import Any, TypeVar
 
@@ -16,30 +17,47 @@ _POLL_SECONDS = 2
 
 
 def map_on_cluster(
-    function: Callable[[_Job], _Result],
-    items: Sequence[_Job],
-    address: str,
-    lost: Callable[[_Job, BaseException], _Result],
-) -> Iterator[_Result]:
-    """Results in the order of ``items``; ``lost`` stands in for a job that the cluster gave up.
+    address: str, function: Callable[[_Job], _Result], items: Sequence[_Job]
+) -> Generator[_Result | Exception, None, None]:
+    """Results in the order of ``items``, with the exception for a job that the cluster gave up.
 
     The scheduler itself hands the jobs of a worker that dies to the others.
     """
-    with _connect(address) as client:
-        futures = [client.submit(_run, __version__, function, item, pure=False) for item in items]
-        for item, future in zip(items, futures, strict=True):
+    with _connect(address) as client, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Sending large graph")
+        _require_package(client, address)
+        # The function may hold a whole market's sum, so it travels once.
+        shared = client.submit(_itself, function, pure=False)
+        futures = [client.submit(_run, __version__, shared, item, pure=False) for item in items]
+        for future in futures:
             _wait(client, future, address)
             try:
                 yield future.result()
             except Exception as error:
-                yield lost(item, error)
+                yield error
             future.release()
+
+
+def _itself(value: _Result) -> _Result:
+    return value
 
 
 def _run(version: str, function: Callable[[_Job], _Result], item: _Job) -> _Result:
     if version != __version__:
         raise ClusterError(f"A worker has version {__version__} of this package, not {version}.")
     return function(item)
+
+
+def _require_package(client: Any, address: str) -> None:
+    """The scheduler unpacks each job too. A lambda travels whole, so it needs no package there."""
+    for who, run in (("scheduler", client.run_on_scheduler), ("workers", client.run)):
+        try:
+            run(lambda: __import__("efficiency").__name__)
+        except ImportError:
+            raise ClusterError(
+                f"The Dask {who} at {address} cannot import this package. Install "
+                f"market-efficiency {__version__} for the scheduler and for every worker."
+            ) from None
 
 
 def _connect(address: str) -> Any:

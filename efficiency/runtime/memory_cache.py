@@ -2,10 +2,10 @@
 
 import sys
 import threading
-from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
 
+import cachetools
 import numpy as np
 
 _Value = TypeVar("_Value")
@@ -32,61 +32,38 @@ def size_of(value: Any) -> int:
 
 
 class Cache:
-    """The least recently used entries go first. Threads that want one entry compute it once."""
+    """The least recently used entries go first. Threads that want one entry compute it once.
 
-    def __init__(self, budget: int) -> None:
-        self._budget = budget
-        self._entries: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
-        self._computing: dict[Hashable, threading.Event] = {}
-        self._lock = threading.Lock()
-        self.size = 0
+    The newest entry always stays, however large: its caller holds it anyway, and will ask again.
+    """
+
+    def __init__(self, budget: int = 1) -> None:
+        budget = max(budget, 1)
+        self._entries: cachetools.LRUCache[Hashable, Any] = cachetools.LRUCache(
+            budget, lambda value: min(size_of(value) + _ENTRY_OVERHEAD, budget) if budget > 1 else 1
+        )
+        self._lock = threading.Condition()
+        keeping = cachetools.cached(self._entries, lambda key, _: key, condition=self._lock)
+        self._get = keeping(self._compute)
 
     def __contains__(self, key: Hashable) -> bool:
         return key in self._entries
 
+    def get(self, key: Hashable, compute: Callable[[], _Value]) -> _Value:
+        return self._get(key, compute)
+
     def peek(self, key: Hashable) -> Any:
         """The entry or None, without waiting for one that is being computed."""
         with self._lock:
-            if key not in self._entries:
-                return None
-            self._entries.move_to_end(key)
-            return self._entries[key][0]
-
-    def get(self, key: Hashable, compute: Callable[[], _Value]) -> _Value:
-        while True:
-            with self._lock:
-                if key in self._entries:
-                    self._entries.move_to_end(key)
-                    return self._entries[key][0]
-                done = self._computing.get(key)
-                if done is None:
-                    done = self._computing[key] = threading.Event()
-                    # An entry that is too large makes way before the next one is computed.
-                    self._shrink(keeping=0)
-                    break
-            done.wait()
-        try:
-            value = compute()
-            self._keep(key, value)
-            return value
-        finally:
-            with self._lock:
-                del self._computing[key]
-            done.set()
+            return self._entries.get(key)
 
     def clear(self) -> None:
         with self._lock:
             self._entries.clear()
-            self.size = 0
 
-    def _keep(self, key: Hashable, value: Any) -> None:
-        size = size_of(value) + _ENTRY_OVERHEAD
+    def _compute(self, key: Hashable, compute: Callable[[], Any]) -> Any:
         with self._lock:
-            self._entries[key] = (value, size)
-            self.size += size
-            # The newest entry always stays: its caller holds it anyway, and will ask again.
-            self._shrink(keeping=1)
-
-    def _shrink(self, keeping: int) -> None:
-        while self.size > self._budget and len(self._entries) > keeping:
-            self.size -= self._entries.popitem(last=False)[1][1]
+            # An entry that fills the cache goes before the next is computed, not after.
+            if len(self._entries) == 1 and self._entries.currsize == self._entries.maxsize:
+                self._entries.clear()
+        return compute()

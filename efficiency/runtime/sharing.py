@@ -1,4 +1,4 @@
-"""What many callers wait for in turn. Whoever has a turn never waits for a second one."""
+"""What many callers share: a pool of threads, and gates that let a few through at a time."""
 
 import threading
 from collections.abc import Callable
@@ -29,19 +29,27 @@ class Workers(ThreadPoolExecutor):
         return future
 
 
-class Turns:
-    """A semaphore for ``with``, which a thread that holds it may enter again."""
+class Gate:
+    """A semaphore for ``with``, which a thread that is through may enter again."""
 
-    def __init__(self, count: int) -> None:
-        self._free, self._thread = threading.Semaphore(count), threading.local()
+    def __init__(self, width: int) -> None:
+        self._free, self._thread = threading.Semaphore(width), threading.local()
 
-    def __enter__(self) -> None:
+    def enter(self, seconds: float | None = None) -> bool:
+        """Whether it opened within that time. If so, ``leave`` must follow."""
         depth = getattr(self._thread, "depth", 0)
-        if not depth:
-            self._free.acquire()
+        if not (depth or self._free.acquire(timeout=seconds)):
+            return False
         self._thread.depth = depth + 1
+        return True
 
-    def __exit__(self, *_: object) -> None:
+    def leave(self) -> None:
         self._thread.depth -= 1
         if not self._thread.depth:
             self._free.release()
+
+    def __enter__(self) -> None:
+        self.enter()
+
+    def __exit__(self, *_: object) -> None:
+        self.leave()

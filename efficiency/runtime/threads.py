@@ -7,18 +7,22 @@ from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import closing
 from contextvars import ContextVar
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from efficiency.errors import SettingsError
 
 # Called with how many jobs are done, and how many there are.
 Progress = Callable[[int, int], None]
+# Like the built-in ``map``, for many short jobs.
+PairMap = Callable[[Callable[[Any], Any], Sequence[Any]], Iterator[Any]]
 _Job = TypeVar("_Job")
 _Result = TypeVar("_Result")
 # Each worker holds a stock's whole history, so a large machine's cores are not all used unasked.
 _most_workers_by_default = 8
 _POLL_SECONDS = 0.2
 _BATCHES_PER_WORKER = 8
+# Several batches' results are held at once.
+_LARGEST_BATCH = 500
 # One event for each ``map_in_order`` that the running job serves, set when its caller has left.
 _callers_gone: ContextVar[tuple[threading.Event, ...]] = ContextVar("callers_gone", default=())
 
@@ -105,7 +109,8 @@ def map_in_batches(
             results.append(function(item))
         return results
 
-    size = math.ceil(len(items) / (_BATCHES_PER_WORKER * worker_count(jobs))) or 1
+    size = math.ceil(len(items) / (_BATCHES_PER_WORKER * worker_count(jobs)))
+    size = min(max(size, 1), _LARGEST_BATCH)
     batches = (items[start : start + size] for start in range(0, len(items), size))
     with closing(map_in_order(run, batches, jobs, shared_pool)) as found:
         for results in found:

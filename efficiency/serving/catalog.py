@@ -1,7 +1,7 @@
 """What each source of prices has to offer, without holding the prices themselves."""
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import lru_cache, partial
 from pathlib import Path
@@ -9,12 +9,12 @@ from typing import Literal
 
 import numpy as np
 
-from efficiency.analysis.many_stocks import require_distinct
 from efficiency.analysis.months import Span
 from efficiency.analysis.reading_summary import Inspection, inspect_loaded
 from efficiency.data.files import Batch, Loaded, ReadOptions, Upload, plan_reading
 from efficiency.data.hours import MINUTES_PER_DAY, MOEX
 from efficiency.data.prices import Prices
+from efficiency.data.providers.months import describe_months
 from efficiency.data.providers.registry import PROVIDERS
 from efficiency.data.providers.store import Store
 from efficiency.data.simulated import (
@@ -25,22 +25,29 @@ from efficiency.data.simulated import (
     market_stock,
 )
 from efficiency.data.simulated.stock import FIRST_MONTH
+from efficiency.engine.inputs import require_distinct
+from efficiency.engine.stages import Stock
 from efficiency.errors import PriceDataError, Problem
+from efficiency.messages import Note, Remark
 from efficiency.runtime.memory_cache import Cache
 from efficiency.runtime.threads import Progress, map_in_order
 from efficiency.serving.companies import NAMES
 from efficiency.serving.sectors import find_sectors
-from efficiency.serving.workbench import Stock
 from efficiency.settings import Settings, in_words
 
 
 class SourceName(StrEnum):
+    """Each provider's downloads are a source too, under the provider's name."""
+
     SIMULATED = "simulated"
     FOLDER = "folder"
     UPLOAD = "upload"
-    MOEX = "moex"
-    BINANCE = "binance"
     STUDY = "study"
+
+
+def source_named(name: str) -> str:
+    """Raises ValueError unless it is one."""
+    return name if name in PROVIDERS else SourceName(name)
 
 
 @dataclass(frozen=True)
@@ -53,7 +60,6 @@ class About:
 
     @property
     def source(self) -> str:
-        """The line that stands on the charts of a study."""
         return f"Prices: {self.credit or 'source not given'}"
 
 
@@ -82,9 +88,12 @@ class Kept:
 
 @dataclass(frozen=True, eq=False)
 class Catalog:
-    """``kept`` is None for prices, which can be analysed at any settings."""
+    """``kept`` is None for prices, which can be analysed at any settings.
 
-    source: SourceName
+    ``lacks`` says what a study of an earlier release does not have.
+    """
+
+    source: str
     stocks: Mapping[str, Stock] = field(default_factory=dict)
     names: Mapping[str, str] = field(default_factory=dict)
     sectors: dict[str, str] = field(default_factory=dict)
@@ -92,28 +101,34 @@ class Catalog:
     lags: tuple[Spell, ...] = ()
     inspections: Mapping[str, Inspection] = field(default_factory=dict)
     problems: tuple[Problem, ...] = ()
-    remarks: tuple[str, ...] = ()
+    remarks: tuple[Remark, ...] = ()
+    lacks: Note | None = None
     simulated: bool = False
     about: About = About()
     kept: Kept | None = None
 
+    @property
+    def credit(self) -> str:
+        """The line that stands on its charts. It is empty for prices that name no source."""
+        return self.about.source if self.kept or self.about.credit else ""
+
     def title(self, ticker: str) -> str:
         return f"{ticker} · {self.names[ticker]}" if ticker in self.names else ticker
 
-    def notes(self, tickers: Sequence[str]) -> tuple[str, ...]:
-        """What reading assumed or dropped."""
+    def notes(self, tickers: Sequence[str] = ()) -> tuple[Remark, ...]:
+        """What reading assumed or dropped, in general and of these stocks."""
         reports = [self.inspections[each].report for each in tickers if each in self.inspections]
-        return (
-            *self.remarks,
-            *(f"{each.ticker}: {note}" for each in reports for note in each.notes),
-        )
+        of_stocks = (note for report in reports for note in report.named_notes)
+        return (*filter(None, [self.lacks]), *self.remarks, *of_stocks)
 
 
 @lru_cache(maxsize=16)
 def simulated_catalog(seed: int, stocks: int, months: int, lag: bool = False) -> Catalog:
     companies = market_companies(stocks)
-    span = (str(FIRST_MONTH), str(FIRST_MONTH + months - 1))
-    bars = int(np.busday_count(FIRST_MONTH, FIRST_MONTH + months)) * MOEX.length
+    span = (str(FIRST_MONTH), str(FIRST_MONTH + np.timedelta64(months - 1, "M")))
+    bars = (
+        int(np.busday_count(FIRST_MONTH, FIRST_MONTH + np.timedelta64(months, "M"))) * MOEX.length
+    )
     lags = market_lags(stocks, months) if lag else ()
 
     def stock(number: int, ticker: str) -> Stock:
@@ -137,17 +152,15 @@ def simulated_catalog(seed: int, stocks: int, months: int, lag: bool = False) ->
     )
 
 
-def loaded_catalog(
-    source: SourceName, loaded: Loaded, files: Sequence[Path | Upload] = ()
-) -> Catalog:
+def loaded_catalog(source: str, loaded: Loaded, files: Sequence[Path | Upload] = ()) -> Catalog:
     """Of prices that are in memory already. ``files`` may give their sectors."""
     require_distinct(prices.ticker for prices in loaded.prices)
-    return _real_catalog(source, [_listed(loaded, lambda: loaded)], *files)
+    return _real_catalog(source, [_listed(loaded)], *files)
 
 
-def store_catalog(source: SourceName, store: Store) -> Catalog:
+def store_catalog(source: str, store: Store) -> Catalog:
     """Of one provider's downloads. It opens no file, so ``bars`` is an estimate."""
-    stocks = []
+    stocks, notes = [], [PROVIDERS[source].terms]
     for each in store.listing():
         if each.provider == source:
             hours = PROVIDERS[source].hours
@@ -155,7 +168,10 @@ def store_catalog(source: SourceName, store: Store) -> Catalog:
             load = partial(store.load, each.provider, each.ticker)
             span, bars = (each.months[0], each.months[-1]), len(each.months) * days * hours.length
             stocks.append(Stock(each.ticker, each.fingerprint, span, bars, load, (1, hours)))
-    return _real_catalog(source, [_Listing(tuple(stocks), (), (), (PROVIDERS[source].terms,))])
+            if each.missing:
+                notes.append(f"{each.ticker} lacks {describe_months(each.missing)}.")
+    catalog = _real_catalog(source, [_Listing(tuple(stocks), (), (), tuple(notes))])
+    return replace(catalog, about=About(credit=PROVIDERS[source].credit))
 
 
 def folder_fingerprint(folder: Path) -> Hashable:
@@ -205,19 +221,14 @@ class _Listing:
     notes: tuple[str, ...]
 
 
-def _listed(loaded: Loaded, load: Callable[[], Loaded]) -> _Listing:
-    stocks = tuple(
-        Stock(
-            prices.ticker,
-            (prices.digest, prices.hours),
-            (str(prices.times[0])[:7], str(prices.times[-1])[:7]),
-            prices.close.size,
-            partial(_pick, load, prices.ticker, prices.digest),
-            (prices.bar_minutes, prices.hours),
-        )
-        for prices in loaded.prices
-    )
-    return _Listing(stocks, inspect_loaded(loaded), loaded.problems, loaded.notes)
+def _listed(loaded: Loaded, load: Callable[[], Loaded] | None = None) -> _Listing:
+    """With ``load``, the stocks do not hold on to their prices."""
+    stocks = []
+    for prices in loaded.prices:
+        stock = Stock.of(prices, (prices.digest, prices.hours, prices.has_volume))
+        picked = load and replace(stock, load=partial(_pick, load, prices.ticker, prices.digest))
+        stocks.append(picked or stock)
+    return _Listing(tuple(stocks), inspect_loaded(loaded), loaded.problems, loaded.notes)
 
 
 def _pick(load: Callable[[], Loaded], ticker: str, digest: str) -> Prices:
@@ -227,9 +238,7 @@ def _pick(load: Callable[[], Loaded], ticker: str, digest: str) -> Prices:
     raise PriceDataError("Its files changed while they were being read. Load the page again.")
 
 
-def _real_catalog(
-    source: SourceName, listings: Sequence[_Listing], *places: Path | Upload
-) -> Catalog:
+def _real_catalog(source: str, listings: Sequence[_Listing], *places: Path | Upload) -> Catalog:
     stocks = {stock.ticker: stock for each in listings for stock in each.stocks}
     sectors, problems = find_sectors(places, stocks)
     problems += [problem for each in listings for problem in each.problems]

@@ -1,30 +1,29 @@
-"""The source that has prices, and computes its answers on the workbench."""
+"""The source that has prices, and computes its answers on the engine."""
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from efficiency.analysis import filter_effects
 from efficiency.analysis.alpha_curve import ALPHAS, Flags, flags_at
 from efficiency.analysis.distances import Distances, Measure
-from efficiency.analysis.filter_effects import FilterTotals, SigmaStretch
-from efficiency.analysis.forecasts import Forecast, StockForecast
+from efficiency.analysis.filter_effects import ClassicResults, FilterTotals, SigmaStretch
+from efficiency.analysis.forecasts import Forecast, StockForecast, spreads_of
 from efficiency.analysis.leads import Lead
 from efficiency.analysis.market import Analysis
 from efficiency.analysis.months import Span
-from efficiency.analysis.opinions import Opinion, second_opinions
-from efficiency.analysis.results import StockResult, Twin
+from efficiency.analysis.results import StockResult
 from efficiency.analysis.story import Story, telling_stretch
-from efficiency.experiments.twins import judge_twin
-from efficiency.filters.pipeline import Filtered
+from efficiency.engine import forecasts, verdicts
+from efficiency.engine.stages import Pipeline, Stock
+from efficiency.engine.tasks import Engine
+from efficiency.filters.pipeline import fit_alpha
 from efficiency.filters.volatility import AlphaFit
 from efficiency.forecasting.spread import Spread
 from efficiency.runtime.arrays import Floats, Times
 from efficiency.runtime.threads import Progress
 from efficiency.serving.catalog import Catalog
-from efficiency.serving.forecasts import Forecasts, spreads, twin_model
-from efficiency.serving.workbench import Stock, Workbench
-from efficiency.settings import Settings
+from efficiency.settings import GridSettings, Settings, VolatilitySettings, WindowSettings
 
 _Value = TypeVar("_Value")
 
@@ -32,30 +31,29 @@ _Value = TypeVar("_Value")
 @dataclass(frozen=True)
 class PriceSource:
     catalog: Catalog
-    bench: Workbench
+    engine: Engine
 
     def at(self, settings: Settings) -> "Computed":
-        return Computed(self.catalog, self.bench, settings)
+        return Computed(self.catalog, self.engine, settings)
 
 
 @dataclass(frozen=True)
 class Computed:
     catalog: Catalog
-    bench: Workbench
+    engine: Engine
     settings: Settings
 
     def analyze(self, tickers: Sequence[str], progress: Progress | None = None) -> Analysis:
-        return self.bench.analyze(self._stocks(tickers), self.settings, progress)
+        return verdicts.analyze(
+            self.engine, self._stocks(tickers), self.settings, progress=progress
+        )
 
     def with_twins(
         self, results: Sequence[StockResult], count: int, progress: Progress | None = None
     ) -> list[StockResult]:
-        def twin(job: tuple[Stock, int]) -> Twin:
-            return judge_twin(*twin_model(self.bench, job[0], self.settings), job[1], self.settings)
-
         moving = self._stocks([result.ticker for result in results if result.moves])
-        jobs = [(stock, index) for stock in moving for index in range(count)]
-        twins = iter(self.bench.each(("twin", self.settings), twin, jobs, progress))
+        jobs = [(stock, (index,)) for stock in moving for index in range(count)]
+        twins = iter(self.engine.values(verdicts.twin, jobs, self.settings, progress))
         return [
             replace(result, twins=tuple(next(twins) for _ in range(count * result.moves)))
             for result in results
@@ -64,48 +62,45 @@ class Computed:
     def flags_by_alpha(
         self, tickers: Sequence[str], progress: Progress | None = None
     ) -> list[list[Flags]]:
-        # One job a stock: between smaller ones, other visitors would push it out of the cache.
-        def flags(stock: Stock) -> list[Flags]:
-            prepared = self.bench.prepared(stock, self.settings)
-            return [flags_at(prepared, self.settings, alpha) for alpha in ALPHAS]
-
-        # Moving α redoes nothing.
-        name = ("flags", replace(self.settings, alpha=ALPHAS[0]))
-        return self.bench.each(name, flags, self._stocks(tickers), progress)
+        # They are the same at any α, so moving it redoes nothing.
+        settings = replace(self.settings, alpha=ALPHAS[0])
+        jobs = [(stock, ()) for stock in self._stocks(tickers)]
+        return self.engine.values(_flags_by_alpha, jobs, settings, progress)
 
     def best_alphas(
         self, tickers: Sequence[str], progress: Progress | None = None
     ) -> tuple[AlphaFit, ...]:
-        return self.bench.best_alphas(self._stocks(tickers), self.settings, progress)
+        found = self.engine.each(_fit, self._stocks(tickers), self.settings, progress=progress)
+        return tuple(found.values.values())
 
     def filter_totals(self, ticker: str) -> FilterTotals:
-        period = self.settings.window
-        return self._derived(ticker, "totals", lambda f: filter_effects.filter_totals(f, period))
+        return self._one(_filter_totals, ticker)
 
     def entropy_steps(self, ticker: str, label: str) -> Mapping[str, tuple[float, ...]]:
-        return self._of_window(ticker, label, "steps", filter_effects.entropy_by_step)
+        return self._one(_of_window, ticker, label, filter_effects.entropy_by_step)
 
-    def opinions(self, ticker: str, label: str) -> tuple[Opinion, ...]:
-        return self._of_window(
-            ticker, label, "opinions", lambda f, steps: second_opinions(f.window(label, steps))
-        )
+    def classic_results(self, ticker: str, label: str) -> ClassicResults:
+        return self._one(_of_window, ticker, label, filter_effects.classic_results)
 
     def forecast(self, progress: Progress | None = None) -> Forecast:
-        return self._forecasts().of_all(progress)
+        return self.engine.of_market(
+            forecasts.forecast, self._all, self.settings, progress=progress
+        )
 
     def twin_forecasts(
         self, tickers: Sequence[str], progress: Progress | None = None
     ) -> list[StockForecast]:
-        return self._forecasts().of_twins(tickers, progress)
+        return forecasts.twin_forecasts(self.engine, self._all, self.settings, tickers, progress)
 
     def spread(self, ticker: str, label: str) -> Spread:
-        return spreads(self.bench, self.catalog.stocks[ticker], self.settings)[label]
+        return self._one(_spreads, ticker).get(label, Spread())
 
     def covering(self, months: Span) -> Span:
         return months
 
     def leads(self, span: Span, progress: Progress | None = None) -> tuple[Lead, ...]:
-        return self._forecasts().leads(span, progress)
+        run, settings = forecasts.leads, self.settings
+        return self.engine.of_market(run, self._all, settings, span, progress=progress)
 
     def distances(
         self,
@@ -115,49 +110,62 @@ class Computed:
         per_pair_k: bool,
         progress: Progress | None = None,
     ) -> Distances:
-        stocks = self._stocks(tickers)
-        return self.bench.distances(stocks, self.settings, span, measure, per_pair_k, progress)
+        asked = self._stocks(tickers), self.settings, span, measure, per_pair_k
+        return self.engine.of_market(verdicts.distances, *asked, progress=progress, whole=True)
 
     def story(self, ticker: str, label: str, k: int) -> Story:
-        return self._of_window(
-            ticker, label, "story", lambda f, steps: telling_stretch(f, steps, k)
-        )
+        return self._one(_of_window, ticker, label, telling_stretch, k)
 
     def closes(self, ticker: str, span: Span) -> tuple[Times, Floats]:
-        return self._derived(
-            ticker,
-            ("closes", span),
-            lambda f: filter_effects.daily_closes(f, f.grid.between(*span)),
-        )
+        return self._one(_closes, ticker, span)
 
     def sigma_stretch(self, ticker: str, label: str) -> SigmaStretch:
-        return self._of_window(
-            ticker, label, "sigma", lambda f, s: filter_effects.sigma_stretch(f, s, self.settings)
-        )
+        return self._one(_of_window, ticker, label, filter_effects.sigma_stretch, self.settings)
 
     def ticks(self, ticker: str) -> Mapping[str, float]:
-        return self._derived(ticker, "ticks", lambda filtered: filtered.prepared.ticks)
+        return self._one(_ticks, ticker)
+
+    @property
+    def _all(self) -> list[Stock]:
+        return list(self.catalog.stocks.values())
 
     def _stocks(self, tickers: Sequence[str]) -> list[Stock]:
         return [self.catalog.stocks[ticker] for ticker in tickers]
 
-    def _forecasts(self) -> Forecasts:
-        return Forecasts(self.bench, self.catalog, self.settings)
+    def _one(self, task: Callable[..., _Value], ticker: str, *arguments: Hashable) -> _Value:
+        job = self.catalog.stocks[ticker], arguments
+        return self.engine.values(task, [job], self.settings)[0]
 
-    def _derived(
-        self, ticker: str, name: Hashable, compute: Callable[[Filtered], _Value]
-    ) -> _Value:
-        """Something small made from a stock's filtered history, on the pool like all heavy work."""
 
-        def derive(stock: Stock) -> _Value:
-            return compute(self.bench.filtered(stock, self.settings))
+def _flags_by_alpha(pipeline: Pipeline, settings: Settings) -> list[Flags]:
+    # One job a stock: between smaller ones, other visitors would push it out of the cache.
+    prepared = pipeline.prepared(settings)
+    return [flags_at(prepared, settings, alpha) for alpha in ALPHAS]
 
-        return self.bench.each((name, self.settings), derive, self._stocks([ticker]))[0]
 
-    def _of_window(
-        self, ticker: str, label: str, name: str, compute: Callable[[Filtered, slice], _Value]
-    ) -> _Value:
-        period = self.settings.window
-        return self._derived(
-            ticker, (name, label), lambda f: compute(f, f.grid.spans(period)[label])
-        )
+def _fit(pipeline: Pipeline, settings: VolatilitySettings) -> AlphaFit:
+    return fit_alpha(pipeline.prepared(settings), settings)
+
+
+def _filter_totals(pipeline: Pipeline, settings: Settings) -> FilterTotals:
+    return filter_effects.filter_totals(pipeline.filtered(settings), settings.window)
+
+
+def _of_window(
+    pipeline: Pipeline, settings: Settings, label: str, derive: Callable[..., Any], *more: Any
+) -> Any:
+    filtered = pipeline.filtered(settings)
+    return derive(filtered, filtered.grid.spans(settings.window)[label], *more)
+
+
+def _closes(pipeline: Pipeline, settings: GridSettings, span: Span) -> tuple[Times, Floats]:
+    grid = pipeline.prepared(settings).grid
+    return filter_effects.daily_closes(grid, grid.between(*span))
+
+
+def _ticks(pipeline: Pipeline, settings: GridSettings) -> Mapping[str, float]:
+    return pipeline.prepared(settings).ticks
+
+
+def _spreads(pipeline: Pipeline, settings: WindowSettings) -> dict[str, Spread]:
+    return spreads_of(pipeline.stock.load(), settings)

@@ -5,12 +5,11 @@ from typing import Protocol
 
 from efficiency.analysis.alpha_curve import Flags
 from efficiency.analysis.distances import Distances, Measure
-from efficiency.analysis.filter_effects import FilterTotals, SigmaStretch
+from efficiency.analysis.filter_effects import ClassicResults, FilterTotals, SigmaStretch
 from efficiency.analysis.forecasts import Forecast, StockForecast
 from efficiency.analysis.leads import Lead
 from efficiency.analysis.market import Analysis
 from efficiency.analysis.months import Span
-from efficiency.analysis.opinions import Opinion
 from efficiency.analysis.results import StockResult
 from efficiency.analysis.story import Story
 from efficiency.filters.volatility import AlphaFit
@@ -47,7 +46,7 @@ class Answers(Protocol):
 
     def entropy_steps(self, ticker: str, label: str) -> Mapping[str, tuple[float, ...]]: ...
 
-    def opinions(self, ticker: str, label: str) -> tuple[Opinion, ...]: ...
+    def classic_results(self, ticker: str, label: str) -> ClassicResults: ...
 
     def forecast(self, progress: Progress | None = None) -> Forecast:
         """Of every stock, since each is held against all the others."""

@@ -6,6 +6,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from efficiency.errors import EfficiencyError
+from efficiency.ui.blocks import downloads
 from efficiency.ui.drawing import later, show
 from efficiency.ui.frame import scripts, share, sidebar
 from efficiency.ui.host import waiting
@@ -39,6 +40,7 @@ def run() -> None:
     scripts.include()
     widgets.take_changes()
     state.begin()
+    downloads.say_if_stopped()
     navigation.leave_if_asked()
 
     top_row, link_notes = (

@@ -3,16 +3,17 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from efficiency.analysis.alarms import Alarms, count_alarms
 from efficiency.analysis.alpha_curve import AlphaCurve, alpha_curve
 from efficiency.analysis.distances import Distances, Measure
 from efficiency.analysis.forecasts import Forecast, StockForecast
 from efficiency.analysis.leads import Lead
 from efficiency.analysis.market import Analysis
 from efficiency.analysis.months import Span
+from efficiency.analysis.panel import Panel, build_panel
 from efficiency.analysis.pooled_bets import Pooled, pool_bets
 from efficiency.analysis.results import StockResult
 from efficiency.analysis.trees import Tree, build_tree
+from efficiency.engine.stages import Stock
 from efficiency.entropy.monte_carlo import ChanceDraws, draw_chance, draws_to_show
 from efficiency.errors import NotEnoughDataError, StudyError
 from efficiency.filters.volatility import AlphaFit
@@ -21,8 +22,7 @@ from efficiency.runtime.plurals import counted
 from efficiency.runtime.threads import Progress
 from efficiency.serving.catalog import Catalog, SourceName
 from efficiency.serving.source import Answers, Source
-from efficiency.serving.workbench import Stock
-from efficiency.settings import Period, Settings
+from efficiency.settings import Period, Settings, SurrogateSettings
 from efficiency.ui.drawing import show
 from efficiency.ui.host import limits
 from efficiency.ui.host.server import BENCH
@@ -119,22 +119,22 @@ class View:
         """Of the chosen months. Stocks that cannot be analysed are named on the page."""
         self.require_stocks()
         with show.progress("Analysing stocks", show.FIRST_START) as progress:
-            chosen = self.in_chosen_months(self.answers.analyze(tickers or self.tickers, progress))
+            chosen = self.answers.analyze(tickers or self.tickers, progress).between(*self.months)
         reasons = [_why_unjudged(s, self.longer_window) for s in filter(_unjudged, chosen.stocks)]
         show.warnings([*chosen.problems, *reasons])
         return chosen
 
-    def in_chosen_months(self, whole: Analysis) -> Analysis:
-        return replace(whole, stocks=tuple(stock.between(*self.months) for stock in whole.stocks))
+    def panel(self, stocks: Sequence[StockResult], fdr: bool, in_market: bool = False) -> Panel:
+        """Of these stocks. The FDR correction is over all that are chosen, as on the Overview.
 
-    def alarms(self, stocks: Sequence[StockResult], fdr: bool, lag: bool = False) -> Alarms:
-        """Of these stocks. Luck is discounted over all that are chosen, as on the Overview."""
-        forecasts = self.forecast().stocks if lag else ()
+        ``in_market`` adds the tests that read every stock of the source, which take longer.
+        """
+        forecasts = self.forecast().stocks if in_market else ()
         if not fdr:
-            return count_alarms(stocks, forecasts=forecasts)
+            return build_panel(stocks, forecasts=forecasts)
         with show.progress("Analysing the other stocks") as progress:
-            market = self.in_chosen_months(self.answers.analyze(self.tickers, progress))
-        return count_alarms(market.stocks, fdr, forecasts).of(*(stock.ticker for stock in stocks))
+            market = self.answers.analyze(self.tickers, progress).between(*self.months)
+        return build_panel(market.stocks, fdr, forecasts).of(*(stock.ticker for stock in stocks))
 
     def of_all_stocks(self) -> Answers:
         """For questions that read every stock of the source, whichever are chosen."""
@@ -162,8 +162,11 @@ class View:
         return self._pooled("twins", [twin.between(*self.months) for twin in twins])
 
     def _pooled(self, whose: str, stocks: Sequence[StockForecast]) -> tuple[Pooled, ...]:
-        source = tuple((stock.ticker, stock.content) for stock in self.catalog.stocks.values())
-        key = ("bets", whose, source, self.settings.grid, self.period, self.tickers, self.months)
+        source, settings = (
+            tuple(self.catalog.stocks.values()),
+            self.settings.only(SurrogateSettings),
+        )
+        key = (pool_bets, whose, source, settings, self.tickers, self.months)
         return BENCH.remember(key, lambda: pool_bets(stocks))
 
     @property
@@ -213,7 +216,7 @@ class View:
 def chance_draws(tests: Sequence[EntropyTest], period: Period) -> list[ChanceDraws]:
     """Fresh Monte Carlo draws to show beside each test."""
     sizes = [(t.alphabet, t.k, t.blocks, draws_to_show(t.blocks, period)) for t in tests]
-    return BENCH.each("chance", lambda size: draw_chance(*size), sizes)
+    return BENCH.calls(draw_chance, sizes)
 
 
 def _unjudged(stock: StockResult) -> bool:

@@ -1,4 +1,4 @@
-"""Second opinions on one window: three classic tests, made to respect gaps.
+"""Three classic tests of one window, made to respect gaps.
 
 A gap is NaN. Closing the gaps would pair returns that were never neighbours, and filling them would
 add returns that never happened. So each test uses only the pairs that are really the stated number
@@ -8,37 +8,49 @@ Give standardised returns: Ljung-Box raises false alarms when the volatility mov
 """
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable
+from functools import wraps
 from numbers import Integral
+from typing import ParamSpec
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from efficiency.errors import NotEnoughDataError, PriceDataError, SettingsError
+from efficiency.errors import PriceDataError, SettingsError
+from efficiency.messages import Note
 from efficiency.runtime.arrays import Bools, Floats
+from efficiency.verdicts.result import TestResult, Verdict, verdict_of
+
+_Arguments = ParamSpec("_Arguments")
 
 # With fewer pairs, the normal and chi-squared laws behind the p-values are not to be trusted.
 PAIRS_AT_LEAST = 50
+LEVEL = 0.01
 
 
-@dataclass(frozen=True)
-class SecondOpinion:
-    """A small ``p_value`` speaks against ``null``. ``observations`` counts the returns used."""
-
-    name: str
-    statistic: float
-    p_value: float
-    observations: int
-    null: str
+class _UntestableError(Exception):
+    """Its one argument is the ``Note`` that says why."""
 
 
-def variance_ratio(values: ArrayLike, steps: int = 5) -> SecondOpinion:
+def _or_untested(test: Callable[_Arguments, TestResult]) -> Callable[_Arguments, TestResult]:
+    @wraps(test)
+    def run(*arguments: _Arguments.args, **named: _Arguments.kwargs) -> TestResult:
+        try:
+            return test(*arguments, **named)
+        except _UntestableError as error:
+            return TestResult(Verdict.UNTESTED, reason=error.args[0])
+
+    return run
+
+
+@_or_untested
+def variance_ratio(values: ArrayLike, steps: int = 5) -> TestResult:
     """Lo and MacKinlay's (1988) test with overlapping sums, robust to heteroskedasticity.
 
     The statistic is standard normal under the null: below zero when moves tend to reverse within
     ``steps``, and above zero when they go on.
     """
-    centred, present = _centre(values, "The variance ratio")
+    centred, present = _centre(values)
     _check_reach("steps", steps, 2, present)
     count = int(present.sum())
     squares = centred * centred
@@ -47,27 +59,23 @@ def variance_ratio(values: ArrayLike, steps: int = 5) -> SecondOpinion:
     # The expected square of a sum of c centred returns is c (1 − c / n) variances.
     long_variance = np.sum(sums * sums) / np.sum(terms * (1 - terms / count))
     ratio = long_variance / (squares.sum() / (count - 1))
-    spread = sum((2 - 2 * lag / steps) ** 2 * _lagged(squares, lag) for lag in range(1, steps))
-    if spread == 0:
-        raise NotEnoughDataError(f"The variance ratio needs moves less than {steps} steps apart.")
-    statistic = float((ratio - 1) * squares.sum() / math.sqrt(spread))
-    return SecondOpinion(
-        name="Variance ratio",
-        statistic=statistic,
-        p_value=_two_sided(statistic),
-        observations=count,
-        null=f"Within {steps} steps, moves neither go on nor reverse on the whole.",
-    )
+    variance = sum((2 - 2 * lag / steps) ** 2 * _lagged(squares, lag) for lag in range(1, steps))
+    if variance == 0:
+        raise _UntestableError(Note("moves_too_far_apart", {"steps": steps}))
+    statistic = float((ratio - 1) * squares.sum() / math.sqrt(variance))
+    null = Note("variance_ratio_null", {"steps": steps})
+    return judged(statistic, _two_sided(statistic), count, null)
 
 
-def ljung_box(values: ArrayLike, lags: int = 10) -> SecondOpinion:
+@_or_untested
+def ljung_box(values: ArrayLike, lags: int = 10) -> TestResult:
     """Q = n (n + 2) Σ ρ(j)² / m(j), where m(j) counts the pairs that are j steps apart.
 
     A lag with too few pairs is left out, and costs a degree of freedom.
     """
     from scipy.special import chdtrc
 
-    centred, present = _centre(values, "The Ljung-Box test")
+    centred, present = _centre(values)
     _check_reach("lags", lags, 1, present)
     count = int(present.sum())
     total = np.sum(centred * centred)
@@ -77,16 +85,12 @@ def ljung_box(values: ArrayLike, lags: int = 10) -> SecondOpinion:
         if (pairs := _lagged(present, lag)) >= PAIRS_AT_LEAST
     ]
     statistic = float(count * (count + 2) * sum(terms))
-    return SecondOpinion(
-        name="Ljung-Box",
-        statistic=statistic,
-        p_value=float(chdtrc(len(terms), statistic)),
-        observations=count,
-        null=f"A return is uncorrelated with each of the {lags} before it.",
-    )
+    null = Note("ljung_box_null", {"lags": lags})
+    return judged(statistic, float(chdtrc(len(terms), statistic)), count, null)
 
 
-def runs(values: ArrayLike) -> SecondOpinion:
+@_or_untested
+def runs(values: ArrayLike) -> TestResult:
     """Wald and Wolfowitz's test on signs. A zero has no sign, so it counts as a gap.
 
     It counts the changes of sign between neighbours, against their exact mean and variance when the
@@ -94,10 +98,10 @@ def runs(values: ArrayLike) -> SecondOpinion:
     """
     signs = np.sign(np.nan_to_num(_as_returns(values)))
     signed = signs != 0
-    pairs = _neighbours(signed, "The runs test", "non-zero returns")
+    pairs = _neighbours(signed)
     ups, downs = int(np.sum(signs > 0)), int(np.sum(signs < 0))
     if min(ups, downs) < 2:
-        raise NotEnoughDataError("The runs test needs both rises and falls.")
+        raise _UntestableError(Note("one_sign_only"))
     count = ups + downs
     touching = int(np.sum(signed[2:] & signed[1:-1] & signed[:-2]))
     # The chance of a change in one pair, and in both of two pairs that share no return.
@@ -111,13 +115,21 @@ def runs(values: ArrayLike) -> SecondOpinion:
     )
     changes = int(np.sum(signs[1:] * signs[:-1] < 0))
     statistic = (changes - pairs * one) / math.sqrt(variance)
-    return SecondOpinion(
-        name="Runs",
-        statistic=statistic,
-        p_value=_two_sided(statistic),
-        observations=count,
-        null="Rises and falls follow one another in random order.",
-    )
+    return judged(statistic, _two_sided(statistic), count, Note("runs_null"))
+
+
+# By the names that saved studies hold.
+CLASSIC_TESTS: dict[str, Callable[[ArrayLike], TestResult]] = {
+    "variance_ratio": variance_ratio,
+    "ljung_box": ljung_box,
+    "runs": runs,
+}
+
+
+def judged(statistic: float, p_value: float, count: int, reason: Note) -> TestResult:
+    """The reason of a test that could be run is its null hypothesis."""
+    verdict = Verdict.UNTESTED if math.isnan(p_value) else verdict_of(p_value < LEVEL)
+    return TestResult(verdict, statistic, p_value, count, reason)
 
 
 def _as_returns(values: ArrayLike) -> Floats:
@@ -127,22 +139,20 @@ def _as_returns(values: ArrayLike) -> Floats:
     return returns
 
 
-def _centre(values: ArrayLike, test: str) -> tuple[Floats, Bools]:
+def _centre(values: ArrayLike) -> tuple[Floats, Bools]:
     """Returns less their mean, with 0 in the gaps so that these drop out of every product."""
     returns = _as_returns(values)
     present = ~np.isnan(returns)
-    _neighbours(present, test, "returns")
+    _neighbours(present)
     if np.ptp(returns[present]) == 0:
-        raise NotEnoughDataError(f"{test} needs returns that differ from one another.")
+        raise _UntestableError(Note("equal_returns"))
     return np.where(present, returns - returns[present].mean(), 0.0), present
 
 
-def _neighbours(present: Bools, test: str, what: str) -> int:
+def _neighbours(present: Bools) -> int:
     pairs = int(_lagged(present, 1))
     if pairs < PAIRS_AT_LEAST:
-        raise NotEnoughDataError(
-            f"{test} needs {PAIRS_AT_LEAST} pairs of neighbouring {what}, and there are {pairs}."
-        )
+        raise _UntestableError(Note("too_few_pairs", {"needed": PAIRS_AT_LEAST, "pairs": pairs}))
     return pairs
 
 
@@ -150,7 +160,7 @@ def _check_reach(name: str, reach: int, least: int, present: Bools) -> None:
     if not (isinstance(reach, Integral) and reach >= least):
         raise SettingsError(f"{name} must be a whole number from {least} up, not {reach!r}.")
     if 2 * reach > present.sum():
-        raise NotEnoughDataError(f"{present.sum()} returns are too few for {reach} {name}.")
+        raise _UntestableError(Note("too_few_returns", {"returns": int(present.sum())}))
 
 
 def _lagged(values: Floats | Bools, lag: int) -> float:

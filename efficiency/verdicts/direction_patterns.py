@@ -10,6 +10,7 @@ from itertools import combinations
 
 import numpy as np
 
+from efficiency.messages import Note
 from efficiency.runtime.arrays import Floats, Ints
 from efficiency.runtime.compiled import kernel, kernel_input
 
@@ -43,38 +44,37 @@ class Pattern:
     take any amount.
     """
 
-    words: str
     factors: tuple[tuple[Fact, int], ...]
     allowance: tuple[float, float | None]
 
-
-def _single(back: int) -> Pattern:
-    words = f"the direction of the move {back} bars earlier"
-    return Pattern(words, ((Fact.SIGN, back),), (0.5, 1.0))
+    @property
+    def note(self) -> Note:
+        """That this pattern told the next move's direction."""
+        fact, backs = self.factors[0][0], [back for _, back in self.factors]
+        if moves := {Fact.SHORT_TREND: _SHORT_TREND, Fact.LONG_TREND: _LONG_TREND}.get(fact):
+            return Note("told_by_trend", {"moves": moves})
+        if fact is Fact.SIGN:
+            return Note("told_by_signs", {"backs": backs})
+        return Note("told_by_size" if fact is Fact.LARGE else "told_by_large_move")
 
 
 def _product(backs: tuple[int, ...]) -> Pattern:
-    listed = f"{', '.join(map(str, backs[:-1]))} and {backs[-1]}"
     # Frictions treat rises and falls alike, so a score that changes sign in a mirrored chart stays
     # near zero under any of them. That holds for a guess made of two or four signs, and its small
     # allowance is for prices that are more volatile after falls.
     allowance = 0.6 if len(backs) % 2 else 0.02
-    return Pattern(
-        f"the directions of the moves {listed} bars earlier in combination",
-        tuple((Fact.SIGN, back) for back in backs),
-        (allowance, allowance),
-    )
+    return Pattern(tuple((Fact.SIGN, back) for back in backs), (allowance, allowance))
 
 
 # The first pattern also measures the reversal.
 PATTERNS = (
-    Pattern("the direction of the last move", ((Fact.SIGN, 1),), (0.0, None)),
-    *(_single(back) for back in range(2, 11)),
+    Pattern(((Fact.SIGN, 1),), (0.0, None)),
+    *(Pattern(((Fact.SIGN, back),), (0.5, 1.0)) for back in range(2, 11)),
     *(_product(backs) for size in (2, 3, 4) for backs in combinations(range(1, 5), size)),
-    Pattern("the direction of a large last move", ((Fact.LARGE_SIGN, 1),), (0.0, None)),
-    Pattern("the size of the last move", ((Fact.LARGE, 1),), (0.5, 0.5)),
-    Pattern(f"the trend of the last {_SHORT_TREND} moves", ((Fact.SHORT_TREND, 2),), (0.05, 0.5)),
-    Pattern(f"the trend of the last {_LONG_TREND} moves", ((Fact.LONG_TREND, 2),), (0.01, 0.15)),
+    Pattern(((Fact.LARGE_SIGN, 1),), (0.0, None)),
+    Pattern(((Fact.LARGE, 1),), (0.5, 0.5)),
+    Pattern(((Fact.SHORT_TREND, 2),), (0.05, 0.5)),
+    Pattern(((Fact.LONG_TREND, 2),), (0.01, 0.15)),
 )
 _PADDED = np.array([(*each.factors, *[(Fact.ONE, 0)] * _FACTORS)[:_FACTORS] for each in PATTERNS])
 _FACT_OF, _BACK_OF = (kernel_input(_PADDED[:, :, part], np.int64) for part in (0, 1))

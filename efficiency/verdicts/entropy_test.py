@@ -1,21 +1,17 @@
 """The paper's test: is a window's entropy below what pure chance gives? (Section 2.9.)"""
 
 from dataclasses import dataclass
-from enum import StrEnum
+from typing import NamedTuple
 
 from efficiency.entropy.blocks import SHORTEST_BLOCK, block_length, count_blocks, most_frequent
 from efficiency.entropy.bound import Chance, chance
 from efficiency.entropy.estimator import block_entropy
-from efficiency.entropy.symbols import symbolize
+from efficiency.entropy.symbols import ALPHABETS, symbolize
+from efficiency.messages import Note
 from efficiency.runtime.arrays import Floats, Symbols
+from efficiency.verdicts.result import TestResult, Verdict, verdict_of
 
 TOP_BLOCKS = 6
-
-
-class Verdict(StrEnum):
-    EFFICIENT = "efficient"
-    INEFFICIENT = "inefficient"
-    NOT_ENOUGH_DATA = "not_enough_data"
 
 
 @dataclass(frozen=True)
@@ -73,3 +69,40 @@ def judge_values(
 ) -> EntropyTest | None:
     """Cut the values at their own quantiles, and test the symbols."""
     return judge_symbols(symbolize(values, alphabet), alphabet, draws, seed)
+
+
+class Entropies(NamedTuple):
+    """One window's test with each alphabet, or None where there are too few blocks."""
+
+    three: EntropyTest | None
+    four: EntropyTest | None
+
+    @classmethod
+    def of(cls, values: Floats, draws: int | None = None, seed: int = 0) -> "Entropies":
+        return cls(*(judge_values(values, alphabet, draws, seed) for alphabet in ALPHABETS))
+
+    @property
+    def tests(self) -> tuple[EntropyTest, ...]:
+        """Both or neither: the paper's verdict needs both."""
+        return (self.three, self.four) if self.three and self.four else ()
+
+    @property
+    def rates(self) -> tuple[float, ...]:
+        return tuple(test.rate for test in self.tests)
+
+
+def judge_entropies(entropies: Entropies) -> TestResult:
+    """Either alphabet rejects. The statistic is the lower efficiency rate."""
+    if not (tests := entropies.tests):
+        return TestResult(Verdict.UNTESTED, reason=Note("too_few_blocks"))
+    deciding = min(tests, key=lambda test: test.rate)
+    lowest_p = min(test.chance.p_value(test.entropy) for test in tests)
+    return TestResult(
+        verdict_of(deciding.rate < 1),
+        statistic=deciding.rate,
+        p_value=min(len(tests) * lowest_p, 1.0),
+        observations=deciding.blocks,
+        reason=Note("efficiency_rates", {"rates": list(entropies.rates)}),
+        # Moving the entropies by their standard deviation under the null would flip it.
+        borderline=abs(min(test.margin for test in tests)) < 1,
+    )

@@ -31,7 +31,9 @@ def test_the_curve_equals_an_analysis_at_each_alpha_and_is_computed_once(tables,
     for ticker, each in zip(tickers, flags, strict=True):
         own = {a: t.query(f"ticker == '{ticker}'")["verdict"].iloc[0] for a, t in tables.items()}
         one = alpha_curve([(each, ["2020-01"])])
-        assert one.agreeing(own[0.05]) == sum(own[alpha] == own[0.05] for alpha in SENSIBLE)
+        assert one.agreeing(own[0.05] == "inefficient") == sum(
+            own[alpha] == own[0.05] for alpha in SENSIBLE
+        )
 
 
 def test_moscow_looks_least_efficient_at_both_ends(real_data):

@@ -10,8 +10,9 @@ from statsmodels.tsa.stattools import acf
 
 import efficiency
 from efficiency import Settings
-from efficiency.analysis.alarms import adjusted_p_values, count_alarms
 from efficiency.analysis.filter_effects import autocorrelation, daily_closes, entropy_by_step
+from efficiency.analysis.panel import adjusted_p_values, build_panel
+from efficiency.analysis.registry import DIRECTION, PAPER
 from efficiency.data.prices import Prices
 from efficiency.data.simulated import MarketModel, simulate_prices
 from efficiency.errors import SettingsError
@@ -54,8 +55,10 @@ def test_the_table_follows_the_papers_definitions(analysis):
 
 
 def test_both_tests_find_the_planted_spells(market, analysis):
-    planted = count_alarms(analysis.stocks).inside(market.spells)
-    assert planted.paper.flagged == planted.direction.flagged == len(planted.each) > 0
+    planted = build_panel(analysis.stocks).inside(market.spells)
+    assert (
+        planted.tally(PAPER).rejected == planted.tally(DIRECTION).rejected == len(planted.cells) > 0
+    )
 
 
 def test_results_and_settings_are_frozen(analysis):
@@ -141,15 +144,15 @@ def test_discounting_luck_clears_an_efficient_market_and_keeps_a_pattern():
     ]
     planted = simulate_prices(MarketModel(tick=0, planted=0.3), 2, 99, "SIM-PLANTED").prices
     stocks = efficiency.analyze([*efficient, planted]).stocks
-    plain, discounted = count_alarms(stocks), count_alarms(stocks, fdr=True)
-    assert discounted.paper.flagged < plain.paper.flagged
-    assert discounted.direction.flagged <= plain.direction.flagged
+    plain, discounted = build_panel(stocks), build_panel(stocks, fdr=True)
+    assert discounted.tally(PAPER).rejected < plain.tally(PAPER).rejected
+    assert discounted.tally(DIRECTION).rejected <= plain.tally(DIRECTION).rejected
     assert (
-        discounted.of("SIM-PLANTED").direction.flagged
-        == discounted.of("SIM-PLANTED").paper.flagged
+        discounted.of("SIM-PLANTED").tally(DIRECTION).rejected
+        == discounted.of("SIM-PLANTED").tally(PAPER).rejected
         == 2
     )
-    assert plain.direction.by_chance == pytest.approx(0.01 * plain.direction.judged)
+    assert plain.tally(DIRECTION).by_chance == pytest.approx(0.01 * plain.tally(DIRECTION).judged)
     period = Settings().window
     assert "very likely real" in sentences.how_sure(plain.of("SIM-PLANTED"), period)
     assert "no clear sign" in sentences.how_sure(
@@ -167,10 +170,11 @@ def test_diagnostics_agree_with_the_result_and_with_other_libraries(market, anal
     filtered = filter_stock(prices, Settings())
     window = next(stock for stock in analysis.stocks if stock.ticker == prices.ticker).windows[3]
     steps = filtered.grid.between(*window.months)
-    assert entropy_by_step(filtered, steps)["ARMA"] == (window.three.rate, window.four.rate)
+    assert entropy_by_step(filtered, steps)["residuals"] == window.rates
     series = pd.Series(filtered.grid.price, filtered.grid.times)[steps]
     assert (
-        daily_closes(filtered, steps)[1].tolist() == series.resample("D").last().dropna().tolist()
+        daily_closes(filtered.grid, steps)[1].tolist()
+        == series.resample("D").last().dropna().tolist()
     )
     values = np.random.default_rng(0).normal(size=500)
     np.testing.assert_allclose(
@@ -187,16 +191,16 @@ def test_how_sure_the_finding_is(planted, months, conclusion):
         simulate_prices(MarketModel(planted=planted), months, ticker="A").prices,
         simulate_prices(MarketModel(), 6, seed=1, ticker="B").prices,
     ]
-    assert conclusion in sentences.how_sure(
-        count_alarms(efficiency.analyze(stocks).stocks), "month"
-    )
+    assert conclusion in sentences.how_sure(build_panel(efficiency.analyze(stocks).stocks), "month")
 
 
 def test_months_too_noisy_to_clear_still_count_as_tries():
     stock = simulate_prices(MarketModel(tick=0.5, bounce=3, planted=0.2), 24).prices
     analysis = efficiency.analyze(stock)
-    count = count_alarms(analysis.stocks).direction
-    assert 0 < count.flagged == count.judged < 12
-    assert (count.share, count.by_chance) == pytest.approx((count.flagged / 24, 0.24))
+    count = build_panel(analysis.stocks).tally(DIRECTION)
+    assert 0 < count.rejected == count.judged < 12
+    assert (count.share, count.by_chance) == pytest.approx((count.rejected / 24, 0.24))
     kept = (false_discovery_control(analysis.table()["direction_p"]) <= 0.05).sum()
-    assert count_alarms(analysis.stocks, fdr=True).direction.flagged == min(kept, count.flagged)
+    assert build_panel(analysis.stocks, fdr=True).tally(DIRECTION).rejected == min(
+        kept, count.rejected
+    )

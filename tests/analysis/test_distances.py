@@ -14,9 +14,13 @@ from efficiency.analysis.distances import Distances, Measure, Residuals, distanc
 from efficiency.analysis.trees import stock_map
 from efficiency.data.hours import TradingHours
 from efficiency.data.prices import Prices
+from efficiency.engine import verdicts
+from efficiency.engine.stages import Stock
 from efficiency.entropy.pairs import comovement, joint_moves, kl_distance
 from efficiency.errors import NotEnoughDataError, SettingsError
-from efficiency.serving.workbench import Stock, Workbench
+from efficiency.messages import Note
+from efficiency.present.notes import all_in_words
+from efficiency.serving.workbench import Workbench
 from tests.entropy.test_entropy import literal_blocks, literal_entropy
 
 MA1 = efficiency.Settings(arma=(0, 1))
@@ -85,7 +89,7 @@ def test_an_unknown_clock_is_matched_by_the_wall_and_named():
     stocks.append(noise("X", 5000, 0, 180))
     found = distance_matrix(stocks, Measure.COMOVEMENT)
     assert found.matrix[np.triu_indices(3, 1)] == pytest.approx([0.5, 0.5, 1], abs=0.002)
-    assert "No time zone is known for X," in found.notes[0]
+    assert found.notes[0] == Note("unknown_zones", {"tickers": ["X"]})
     for alike in ([stocks[2], noise("Y", 5000, 1)], stocks[:2]):
         assert distance_matrix(alike, Measure.COMOVEMENT).notes == ()
     assert distance_matrix(stocks[1:], Measure.KL).notes == ()
@@ -101,20 +105,15 @@ def test_markets_that_are_never_open_together_are_told_so():
 def test_mixed_bars_are_compared_on_the_longest(measure):
     stocks = [walk("FIVE", "UTC", 600, 0, 5), walk("ONEA", "UTC", 600, 1), walk("ONEB", "UTC", 600)]
     expected = efficiency.distances(stocks, measure, replace(MA1, bar_minutes=5))
-    offered = list(as_offered(stocks))
+    offered = [*map(Stock.of, stocks)]
     for found in (
         efficiency.distances(iter(stocks), measure, MA1),
-        Workbench(50, 1).distances(offered, MA1, ("2024-03", "2024-04"), measure),
+        verdicts.distances(Workbench(50, 1), offered, MA1, ("2024-03", "2024-04"), measure, False),
     ):
         np.testing.assert_array_equal(found.matrix, expected.matrix)
-        assert found.notes == (
+        assert tuple(all_in_words(found.notes)) == (
             "The stocks are compared on bars of 5 minutes, because those of FIVE last 5.",
         )
-
-
-def as_offered(stocks):
-    for prices in stocks:
-        yield Stock(prices.ticker, prices.digest, ("2024-03", "2024-04"), 0, lambda p=prices: p)
 
 
 def test_a_list_may_mix_paths_loaded_files_and_prices(tmp_path):

@@ -1,4 +1,5 @@
 import statistics
+from collections import Counter
 from dataclasses import replace
 from decimal import Decimal
 from itertools import pairwise
@@ -10,6 +11,7 @@ import pytest
 import efficiency
 from efficiency import Settings
 from efficiency.filters.pipeline import fit_alpha, prepare
+from efficiency.present.notes import in_words
 from efficiency.settings import Period
 
 MA1 = Settings(arma=(0, 1))
@@ -40,7 +42,7 @@ def test_outliers_equal_a_separate_implementations(moscow):
 
 def test_the_crash_of_february_2022_is_no_split(real_data):
     (stock,) = efficiency.analyze(real_data / "moex-2018-2023" / "SBER.parquet", MA1).stocks
-    (note,) = (note for note in stock.notes if "2022-02-24" in note)
+    (note,) = (note for note in map(in_words, stock.notes) if "2022-02-24" in note)
     assert "within a day" in note
     assert "split" not in note
 
@@ -58,7 +60,7 @@ def test_the_best_alpha_does_not_hang_on_the_first_days(moscow):
 
 def test_hourly_bars_have_the_ticks_of_the_minutes(moscow):
     for prices in moscow.prices:
-        assert prepare(prices, bar_minutes=60).ticks == prepare(prices).ticks
+        assert prepare(prices, Settings(bar_minutes=60)).ticks == prepare(prices).ticks
 
 
 def test_the_tick_is_right_on_both_sides_of_a_reverse_split(real_data):
@@ -119,11 +121,17 @@ def test_ticks_are_those_of_the_exchanges(real_data, moscow):
         )
 
 
-def test_trades_between_the_quotes_halve_the_tick(real_data):
-    """SPY is quoted in cents and also trades at midpoints. The rule counts what trades."""
+def test_trades_between_the_quotes_leave_the_tick_and_make_zeros_rarer(real_data):
+    """SPY is quoted in cents and also trades at midpoints."""
     (prices,) = efficiency.read_prices(real_data / "other" / "SPY.csv.gz").prices
     prepared = prepare(prices)
     march = prepared.grid.price[prepared.grid.spans(Period.MONTH)["2024-03"]]
     distinct = sorted({Decimal(str(price)) for price in march.tolist() if price > 0})
     commonest = statistics.mode(high - low for low, high in pairwise(distinct))
-    assert prepared.ticks["2024-03"] == float(commonest) == 0.005
+    assert (float(commonest), prepared.ticks["2024-03"]) == (0.005, 0.01)
+    past_a_cent = Counter(
+        Decimal(str(price)) % Decimal("0.01") for price in march[march > 0].tolist()
+    )
+    alike = sum((count / past_a_cent.total()) ** 2 for count in past_a_cent.values())
+    first_day = np.searchsorted(prepared.grid.days, np.datetime64("2024-03-01"))
+    assert prepared.day_ticks[first_day] == pytest.approx(0.01 * alike, abs=1e-4)

@@ -24,7 +24,7 @@ def stock(ticker, values):
 
 def tree_of(series, measure=Measure.COMOVEMENT, per_pair_k=False):
     stocks = [stock(ticker, values) for ticker, values in zip("ABCDEF", series, strict=False)]
-    return efficiency.build_tree(distance_matrix(stocks, measure, per_pair_k, jobs=1))
+    return efficiency.build_tree(distance_matrix(stocks, measure, per_pair_k))
 
 
 def two_pairs_and_two_strangers(days=20):
@@ -108,7 +108,7 @@ def test_three_strangers_over_the_fewest_days_are_firm_at_most_one_time_in_twent
     firm = 0
     for series in np.random.default_rng(0).normal(size=(100, 3, times.size)):
         stocks = [Residuals("ABC"[i], times, series[i], None, 1) for i in range(3)]
-        found = distance_matrix(stocks, Measure.COMOVEMENT, jobs=1)
+        found = distance_matrix(stocks, Measure.COMOVEMENT)
         firm += len(efficiency.build_tree(found).firm_branches())
     assert firm <= 5
 
@@ -130,14 +130,14 @@ def test_copies_of_one_stock_have_no_firm_pair_among_them():
 def test_a_few_days_give_no_support():
     tree = tree_of(two_pairs_and_two_strangers(days=3))
     assert tree.firm_branches() == []
-    assert "has only 3" in tree.distances.notes[0]
+    assert tree.distances.notes[0].values["days"] == 3
     assert "cannot be told" in tree_chart(tree, 2, {}, True).title
 
 
 def test_support_is_plain_data_and_the_same_on_any_number_of_threads():
     series = two_pairs_and_two_strangers()
     tree = tree_of(series)
-    found = distance_matrix(list(map(stock, "ABCDEF", series)), Measure.COMOVEMENT, jobs=2)
+    found = distance_matrix(list(map(stock, "ABCDEF", series)), Measure.COMOVEMENT)
     restored = replace(found, support=json.loads(json.dumps(found.support)))
     assert efficiency.build_tree(restored).support[:-1] == tree.support[:-1]
 

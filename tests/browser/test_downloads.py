@@ -19,6 +19,7 @@ def test_leaving_the_page_leaves_a_list_of_missing_months_and_a_way_on(visit):
             page.get_by_test_id("stBaseButton-primary").first.click()
             wait_until(lambda: len(store.months("moex", "FAKEC")) == 2, "two months")
             driver.open_page(page, "Overview")
+            page.get_by_text("The download has stopped").wait_for()
             page.wait_for_url("**/?*")
             driver.settle(page).go_back()
             page.get_by_text("stopped before its end").wait_for()
@@ -26,6 +27,7 @@ def test_leaving_the_page_leaves_a_list_of_missing_months_and_a_way_on(visit):
 
             other = visit(f"{server.url}/data?source=moex")
             assert "lack these months:\n\nFAKEC: 2021-10\n" in driver.text(other)
+            assert "FAKEC lacks 2021-10." in driver.text(other)
 
             provider.faults.clear()
             provider.release()

@@ -149,6 +149,6 @@ def test_the_report_is_reproducible_and_says_what_it_rests_on(cli, price_folder,
         digest,
         f"market-efficiency {efficiency.__version__}",
         "Shternshis",
-        "<td>0.123</td>",
+        "<td>α = 0.123</td>",
     ):
         assert fact in report

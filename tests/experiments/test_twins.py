@@ -9,6 +9,7 @@ import pytest
 
 import efficiency
 from efficiency.analysis.one_stock import analyze_stock
+from efficiency.analysis.registry import DIRECTION
 from efficiency.cli import main
 from efficiency.data.simulated import MarketModel, simulate_prices
 from efficiency.experiments.twins import estimate_traits, prepare_twin, twin_prices
@@ -48,7 +49,10 @@ def test_twins_lose_the_pattern_and_repeat_with_their_number():
         analyze_stock(twin_prices(prepared, traits, index), Settings()) for index in (0, 0, 1)
     )
     assert first.digest == again.digest != second.digest
-    verdicts = [window.direction.verdict for window in (*first.windows, *second.windows)]
+    verdicts = [
+        DIRECTION.verdict(window.results["direction"])
+        for window in (*first.windows, *second.windows)
+    ]
     assert verdicts.count("predictable") <= 1
 
 
@@ -62,7 +66,7 @@ def test_the_twins_of_two_stocks_are_unrelated():
 def test_twins_on_longer_bars_keep_the_stocks_tick():
     stock = simulate_prices(MarketModel(), 3).prices
     settings, finest = Settings(bar_minutes=60), prepare(stock)
-    own = prepare(stock, *settings.grid)
+    own = prepare(stock, settings)
     twin = prepare_twin(finest, estimate_traits(finest), 0, settings)
     assert twin.grid.bar_minutes == 60
     assert np.isfinite(twin.returns).sum() == pytest.approx(

@@ -15,6 +15,7 @@ from efficiency.filters.outliers import find_outliers
 from efficiency.filters.pipeline import filter_stock, prepare
 from efficiency.filters.returns import log_returns
 from efficiency.filters.tick import tick_size
+from efficiency.present.notes import in_words
 from efficiency.settings import Settings
 
 
@@ -72,10 +73,12 @@ def test_only_an_overnight_jump_may_be_a_split(hours, step, overnight):
     assert filtered.prepared.split_steps.tolist() == [step] * overnight
     assert np.isnan(filtered.prepared.returns[step])
     stamp = str(prices.times[step]).replace("T", " ")
-    (note,) = (note for note in judge_stock(filtered, Settings()).notes if stamp in note)
+    (note,) = (
+        note for note in map(in_words, judge_stock(filtered, Settings()).notes) if stamp in note
+    )
     assert ("split" in note) == overnight
     losses = rows_lost(filtered)
-    assert sum(loss.lost for loss in losses if "Split" in loss.step) == overnight
+    assert sum(loss.lost for loss in losses if loss.step == "overnight_jump") == overnight
     assert losses[-1].left == np.count_nonzero(~np.isnan(filtered.residuals))
 
 
@@ -98,7 +101,7 @@ def test_a_split_leaves_the_tick_the_same_share_of_the_price(day, factor):
 
 def test_longer_bars_keep_the_tick_of_the_finest_prices():
     simulated = simulate_prices(MarketModel(tick=0.02), months=3)
-    ticks = prepare(simulated.prices, bar_minutes=60).ticks
+    ticks = prepare(simulated.prices, Settings(bar_minutes=60)).ticks
     assert list(ticks.values()) == pytest.approx(simulated.ticks)
 
 

@@ -20,7 +20,7 @@ def test_the_command_prints_the_functions_table_for_the_months_chosen(price_fold
     assert main(["forecast", str(price_folder), "--from", "2020-02", "--format", "csv"]) == 0
     output, notes = capsys.readouterr()
     table, whole = pd.read_csv(io.StringIO(output)), forecast(price_folder, jobs=1).table()
-    assert list(table) == COLUMNS
+    assert list(table) == [*COLUMNS, "spread_basis"]
     pd.testing.assert_frame_equal(table, whole[whole.month >= "2020-02"].reset_index(drop=True))
     assert "of 8 stock-months" in notes and "would not pay" in notes
 

@@ -15,7 +15,7 @@ from efficiency.analysis.pooled_bets import pool_bets
 from efficiency.data.hours import TradingHours
 from efficiency.data.prices import Prices
 from efficiency.data.simulated import MarketModel, simulate_prices
-from efficiency.forecasting.market_sum import Basis, MarketSum
+from efficiency.forecasting.market_sum import Basis, Contribution, MarketSum
 from efficiency.settings import Period
 from tests.forecasting.groups import group, only
 
@@ -31,7 +31,7 @@ def rough_market():
 def summed(stocks, basis=BASIS):
     market = MarketSum(basis)
     for prices in stocks:
-        market = market.plus(basis.moves(prices))
+        market = market.plus(Contribution.of(basis.moves(prices), basis))
     return market
 
 

@@ -8,12 +8,15 @@ import pytest
 
 from efficiency import Settings, forecast, simulated_market
 from efficiency.data.hours import TradingHours
-from efficiency.forecasting.lag import Lag
+from efficiency.forecasting.lag import clock_offset
+from efficiency.verdicts.result import Verdict
 from tests.forecasting.groups import group, only, restamped
 
 
 def lags_of_first(stocks, **settings):
-    return [window.lag for window in forecast(stocks, Settings(**settings)).stocks[0].windows]
+    return [
+        window.results["lag"] for window in forecast(stocks, Settings(**settings)).stocks[0].windows
+    ]
 
 
 def literal_moves(prices):
@@ -50,7 +53,9 @@ def test_z_is_that_of_a_literal_version(frictions):
                 stretches[day, (end - opening) // 20] += signal * own[end]
     sums = np.array(list(stretches.values()))
     total = sums.sum() - 1.25 * max(-at_once, 0) * max(np.mean(reversals), 0)
-    assert lags_of_first(stocks)[0].z == pytest.approx(total / np.linalg.norm(sums), abs=0.002)
+    assert lags_of_first(stocks)[0].statistic == pytest.approx(
+        total / np.linalg.norm(sums), abs=0.002
+    )
 
 
 def test_a_planted_lag_is_found_in_its_stock_and_months():
@@ -62,7 +67,7 @@ def test_a_planted_lag_is_found_in_its_stock_and_months():
 
 @pytest.mark.parametrize("frictions", [{"tick": 4}, {"staleness": 0.5, "untraded": 0.3}])
 def test_frictions_are_no_lag(frictions):
-    z = [test.z for test in lags_of_first(group(months=12, **frictions))]
+    z = [test.statistic for test in lags_of_first(group(months=12, **frictions))]
     assert np.mean(z) < 2 / np.sqrt(len(z))
 
 
@@ -70,8 +75,7 @@ def test_frictions_are_no_lag(frictions):
 def test_a_wrong_clock_gets_a_warning_and_no_verdict(minutes):
     first, *others = group()
     for test in lags_of_first([restamped(first, minutes), *others]):
-        assert (test.verdict, test.offset) == (Lag.CANNOT_TELL, minutes)
-        assert "clocks" in test.reason
+        assert (test.verdict, clock_offset(test)) == (Verdict.UNTESTED, minutes)
 
 
 def test_an_early_clock_fakes_no_lag_in_the_other_stocks():
@@ -84,10 +88,12 @@ def test_an_early_clock_fakes_no_lag_in_the_other_stocks():
 def test_too_few_others_or_changes_cannot_tell():
     stocks = group(lag=0.6)
     alone = lags_of_first(stocks[:2])
-    assert all("2 other stocks" in test.reason for test in alone)
+    assert all(test.reason.code == "too_few_stocks" for test in alone)
     sparse = lags_of_first(stocks, bar_minutes=10, window="week")
-    assert all("changes of price" in test.reason for test in sparse)
-    assert all(test.verdict is Lag.CANNOT_TELL and np.isnan(test.z) for test in alone + sparse)
+    assert all(test.reason.code == "too_few_changes" for test in sparse)
+    assert all(
+        test.verdict is Verdict.UNTESTED and np.isnan(test.statistic) for test in alone + sparse
+    )
 
 
 def test_stocks_are_compared_at_instants():
@@ -95,7 +101,10 @@ def test_stocks_are_compared_at_instants():
     in_dubai = restamped(first, 60, hours=TradingHours("custom", 660, 520, "Asia/Dubai"))
     assert lags_of_first([in_dubai, *others], weekends=True) == lags_of_first(stocks, weekends=True)
     by_offsets = TradingHours("custom", 660, 520, offsets=((0, 240),))
-    assert lags_of_first([replace(in_dubai, hours=by_offsets), *others], weekends=True)[0].z > 3
+    assert (
+        lags_of_first([replace(in_dubai, hours=by_offsets), *others], weekends=True)[0].statistic
+        > 3
+    )
     unknown = forecast([replace(in_dubai, hours=TradingHours("custom", 660, 520)), *others])
     assert "wall clocks" in unknown.notes[0]
-    assert not any(window.lags for window in unknown.stocks[0].windows)
+    assert not any(window.results["lag"].rejected for window in unknown.stocks[0].windows)

@@ -9,10 +9,11 @@ from efficiency.analysis.leads import find_leads, weigh_pairs
 from efficiency.analysis.over_time import Series, median_value, most_marked_step, share_flagged
 from efficiency.analysis.pooled_bets import pool_bets
 from efficiency.forecasting.forecaster import WAITS, sum_up
-from efficiency.forecasting.lag import Lag
+from efficiency.forecasting.lag import clock_offset
 from efficiency.forecasting.market_sum import Basis
 from efficiency.forecasting.spread import Spread
 from efficiency.settings import Period
+from efficiency.verdicts.result import Verdict
 from tests.forecasting.groups import group, restamped
 
 
@@ -48,24 +49,26 @@ def test_intervals_cover_the_truth_when_stocks_and_bets_are_dependent(windows):
 def leads_of(stocks, *months):
     moves = {each.ticker: Basis(1, False, True).moves(each) for each in stocks}
     pairs = tuple(weigh_pairs(moves, Period.MONTH))
-    return find_leads(pair.between(*months or (None, None)) for pair in pairs)
+    return find_leads(pairs, months or (None, None))
 
 
 def test_the_laggard_follows_each_companion_and_leads_none():
     leads = leads_of(group(lag=0.4, months=3))
     assert len(leads) == 12
-    assert all((lead.verdict is Lag.LAGS) == (lead.follower == "SIM") for lead in leads)
+    assert all(lead.result.rejected == (lead.follower == "SIM") for lead in leads)
 
 
 def test_a_pair_with_clocks_a_bar_apart_gets_a_warning_both_ways_round():
     first, *others = group()
     for lead in leads_of([restamped(first, 1), *others]):
-        assert lead.offset == (lead.follower == "SIM") - (lead.leader == "SIM")
-        assert (lead.verdict is Lag.CANNOT_TELL) == ("clocks" in lead.reason) == bool(lead.offset)
+        assert (offset := clock_offset(lead.result)) == (lead.follower == "SIM") - (
+            lead.leader == "SIM"
+        )
+        assert (lead.result.verdict is Verdict.UNTESTED) == bool(offset)
 
 
 def test_months_without_prices_give_no_verdict_and_no_bet():
-    assert {lead.verdict for lead in leads_of(group(months=1), "2030-01", None)} == {"cannot_tell"}
+    assert {lead.result.rejected for lead in leads_of(group(months=1), "2030-01", None)} == {None}
     assert all(each.bets == 0 and np.isnan(each.hit.value) for each in pool_bets([]))
 
 

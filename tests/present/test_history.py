@@ -1,8 +1,8 @@
 """The market over time, on a market in which a stock starts to lag."""
 
 import efficiency
-from efficiency.analysis.alarms import count_alarms
 from efficiency.analysis.history import market_history
+from efficiency.analysis.panel import build_panel
 from efficiency.present.charts.history import history_chart
 from efficiency.settings import Period, Settings
 
@@ -13,8 +13,8 @@ def test_a_change_is_named_only_when_it_has_lasted():
     forecasts = efficiency.forecast(prices).stocks
 
     def chart(first, last):
-        alarms = count_alarms([laggard.between(first, last)], forecasts=forecasts)
-        return history_chart(market_history(alarms), Period.MONTH, simulated=True)
+        panel = build_panel([laggard.between(first, last)], forecasts=forecasts)
+        return history_chart(market_history(panel), Period.MONTH, simulated=True)
 
     assert "A lasting change: from about January 2022 on" in chart(None, None).title
     brief = chart("2021-07", "2022-06")

@@ -8,7 +8,9 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from distributed import Client
 
+import efficiency
 from efficiency.errors import ClusterError
+from efficiency.present.export import csv_text
 from efficiency.runtime import dask_cluster
 from tests.support import free_port, run_cli, wait_until
 
@@ -16,8 +18,9 @@ LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127
 
 
 @contextlib.contextmanager
-def dask(*arguments, cwd):
-    command = [sys.executable, "-m", "dask", *map(str, arguments), *LOOPBACK]
+def dask(*arguments, cwd, before=""):
+    start = f"{before}\nimport runpy; runpy.run_module('dask', run_name='__main__')"
+    command = [sys.executable, "-c", start, *map(str, arguments), *LOOPBACK]
     process = subprocess.Popen(command, cwd=cwd, stderr=subprocess.DEVNULL)
     try:
         yield process
@@ -56,7 +59,35 @@ def test_the_cluster_gives_the_local_results_and_names_a_stock_that_fails(
     assert remote.stdout.count("\n") == 13
     assert "efficiency: NIGHT" in remote.stderr
     done = cluster[1].run(lambda dask_worker: dask_worker.state.executed_count)
-    assert sum(done.values()) == 5
+    assert sum(done.values()) == 1 + 5  # The task itself, and a job for each file.
+
+
+def test_forecast_and_publish_give_the_local_results_too(
+    cluster, price_folder, study_file, tmp_path
+):
+    address, client, _ = cluster
+
+    def jobs_done():
+        return sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
+
+    remote = run_cli("forecast", price_folder, "--format", "csv", "--scheduler", address)
+    assert remote.stdout == csv_text(efficiency.forecast(price_folder).table())
+    assert jobs_done() == 2 * (1 + 4)
+    about = ["--title", "My market", "--description", "Four stocks.", "--credit", "My broker"]
+    flags = ["-o", path := tmp_path / "a.study", "--twins", 2, "--scheduler", address]
+    assert run_cli("publish", price_folder, *about, *flags).returncode == 0
+    assert path.read_bytes() == study_file.read_bytes()
+    assert jobs_done() > 12 * 4  # Ten α and two twins of each stock.
+
+
+def test_a_scheduler_without_the_package_is_a_clear_error(monkeypatch, tmp_path):
+    monkeypatch.setattr(dask_cluster, "CONNECT_SECONDS", 120)
+    port, hide = free_port(), "import sys; sys.modules['efficiency'] = None"
+    with (
+        dask("scheduler", "--port", port, cwd=tmp_path, before=hide),
+        pytest.raises(ClusterError, match=r"The Dask scheduler at \S+ cannot import this package"),
+    ):
+        list(dask_cluster.map_on_cluster(f"tcp://127.0.0.1:{port}", abs, [1]))
 
 
 def test_a_worker_killed_midway_changes_nothing(cluster, price_folder):
@@ -80,7 +111,7 @@ def test_a_worker_killed_midway_changes_nothing(cluster, price_folder):
 def test_no_scheduler_is_a_clear_error(monkeypatch):
     monkeypatch.setattr(dask_cluster, "CONNECT_SECONDS", 0.5)
     with pytest.raises(ClusterError, match="No Dask scheduler answers"):
-        list(dask_cluster.map_on_cluster(abs, [1], f"tcp://127.0.0.1:{free_port()}", None))
+        list(dask_cluster.map_on_cluster(f"tcp://127.0.0.1:{free_port()}", abs, [1]))
 
 
 def test_a_cluster_without_workers_does_not_wait_for_ever(monkeypatch, tmp_path):
@@ -91,4 +122,4 @@ def test_a_cluster_without_workers_does_not_wait_for_ever(monkeypatch, tmp_path)
         dask("scheduler", "--port", port, cwd=tmp_path),
         pytest.raises(ClusterError, match="no worker"),
     ):
-        list(dask_cluster.map_on_cluster(abs, [1], f"tcp://127.0.0.1:{port}", None))
+        list(dask_cluster.map_on_cluster(f"tcp://127.0.0.1:{port}", abs, [1]))

@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import pytest
 
+from efficiency.engine.verdicts import analyze
 from efficiency.runtime import process_memory
 from efficiency.runtime.memory_cache import Cache
 from efficiency.runtime.process_memory import Sweeper
-from efficiency.runtime.sharing import Turns, Workers
+from efficiency.runtime.sharing import Gate, Workers
 from efficiency.serving.catalog import simulated_catalog
 from efficiency.serving.workbench import Workbench
 from efficiency.settings import Settings
@@ -21,7 +22,7 @@ def test_a_single_workers_job_can_have_jobs_of_its_own():
 
 
 def test_a_turn_can_be_entered_again_but_only_by_its_holder():
-    turns, order = Turns(1), []
+    turns, order = Gate(1), []
 
     def other():
         with turns:
@@ -38,9 +39,9 @@ def test_a_turn_can_be_entered_again_but_only_by_its_holder():
 
 def test_a_known_comparison_waits_for_no_turn():
     bench = Workbench(1, 1, Sweeper(10**6))
-    assert bench.compare("pairs", lambda: ()) == ()
+    assert bench.remember("pairs", lambda: (), whole=True) == ()
     with ThreadPoolExecutor(1) as other, bench.whole_market:
-        assert other.submit(bench.compare, "pairs", lambda: "anew").result(timeout=30) == ()
+        assert other.submit(bench.remember, "pairs", lambda: "anew", True).result(timeout=30) == ()
 
 
 def test_reading_uploads_waits_while_pairs_hold_a_market():
@@ -67,7 +68,7 @@ def test_a_stocks_stages_give_way_too_and_its_results_stay(monkeypatch, megabyte
     stock, _ = simulated_catalog(0, 2, 1).stocks.values()
     counting = replace(stock, load=lambda: loaded.append(True) or stock.load())
     for alpha in (0.05, 0.02, 0.05):
-        assert bench.analyze([counting], Settings(alpha=alpha)).stocks
+        assert analyze(bench, [counting], Settings(alpha=alpha)).stocks
     assert len(loaded) == loads
 
 

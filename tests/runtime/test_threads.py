@@ -6,9 +6,10 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from efficiency.analysis.many_stocks import attempt
 from efficiency.analysis.one_stock import analyze_stock
 from efficiency.data.simulated import MarketModel, simulate_prices
+from efficiency.engine.stages import Stock
+from efficiency.engine.tasks import Engine
 from efficiency.runtime.sharing import Workers
 from efficiency.runtime.threads import map_in_batches, map_in_order, stop_if_abandoned
 from efficiency.settings import Settings
@@ -22,11 +23,14 @@ def test_abandoned_work_frees_a_shared_pool(nested):
         started.set()
         return analyze_stock(prices, Settings(draws=1_000_000))
 
+    def task(pipeline, settings: Settings):
+        return long(pipeline.stock.load())
+
     def job(number):
         if number and nested:
             finished.extend(map_in_order(long, [prices], 1))
         elif number:
-            finished.append(attempt(long, prices))
+            finished.append(Engine(1).each(task, [Stock.of(prices)], Settings()))
 
     with ThreadPoolExecutor(1) as pool:
         with pytest.raises(InterruptedError):

@@ -25,7 +25,7 @@ def test_the_forecast_page_gives_the_librarys_numbers_and_finds_the_laggard(mark
     assert f"changes of price, {after_two.hit.value:.1%}" in titles(app)
     assert f"costs about {at_once.spread.value:.1f}" in titles(app)
     assert "SIM-OWL follows the others late in 2 of 12 stock-months" in titles(app)
-    assert "planted in 2 months, and the lag test finds 2" in app.success[0].value
+    assert "planted in 2 stock-months, and the lag test finds 2" in app.success[0].value
     twins, _ = charts(app)[0]["data"]
     assert twins["y"][2] == pytest.approx(0.5, abs=0.01)
 

@@ -2,7 +2,6 @@
 
 import gzip
 import io
-import threading
 from types import SimpleNamespace
 
 import numpy as np
@@ -12,6 +11,7 @@ from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileMan
 from streamlit.runtime.uploaded_file_manager import UploadedFileRec
 
 from efficiency.data.files import Upload, read_prices
+from efficiency.runtime.sharing import Gate
 from efficiency.ui.host import arrivals, waiting
 from tests.data.files.samples import bars, plain
 from tests.ui.app import messages, open_page
@@ -99,14 +99,14 @@ def test_a_long_run_of_old_line_ends_is_refused_by_its_rows(hosting):
     assert "limit of 10,000 rows" in messages(app)
 
 
-class Busy(threading.Semaphore):
-    """Its one turn is taken at the first two tries."""
+class Busy(Gate):
+    """It opens at the third try."""
 
     tries = 0
 
-    def acquire(self, blocking=True, timeout=None):
+    def enter(self, seconds=None):
         self.tries += 1
-        return self.tries > 2 and super().acquire(blocking, timeout)
+        return self.tries > 2 and super().enter(seconds)
 
 
 @pytest.mark.parametrize(
@@ -121,18 +121,18 @@ class Busy(threading.Semaphore):
 def test_only_pages_on_prices_wait_for_a_turn_and_they_give_it_back(
     monkeypatch, name, query, tries
 ):
-    monkeypatch.setattr(waiting, "_FREE", turns := Busy())
+    monkeypatch.setattr(waiting.BENCH, "pages", turns := Busy(1))
     assert "other visitors" not in messages(open_page(name, **query))
     assert turns.tries == tries
-    assert threading.Semaphore.acquire(turns, blocking=False)
+    assert Gate.enter(turns, 0)
 
 
 def test_a_visitor_who_leaves_while_waiting_takes_no_turn_and_frees_none(monkeypatch):
     def leave(text, icon):
         raise InterruptedError(text)
 
-    monkeypatch.setattr(waiting, "_FREE", turns := threading.Semaphore(0))
+    monkeypatch.setattr(waiting.BENCH, "pages", turns := Gate(0))
     notice = SimpleNamespace(info=leave)
     with pytest.raises(InterruptedError, match="other visitors"), waiting.turn(True, notice):
         pytest.fail("It had no turn.")
-    assert not turns.acquire(blocking=False)
+    assert not turns.enter(0)

@@ -6,12 +6,12 @@ from arch.unitroot import VarianceRatio
 from statsmodels.sandbox.stats.runs import runstest_1samp
 from statsmodels.stats.diagnostic import acorr_ljungbox
 
-from efficiency.errors import NotEnoughDataError, PriceDataError, SettingsError
+from efficiency.errors import PriceDataError, SettingsError
 from efficiency.verdicts import classic
 from efficiency.verdicts.classic import ljung_box, runs, variance_ratio
 
 
-def second_opinions(values):
+def classic_results(values):
     return variance_ratio(values), ljung_box(values), runs(values)
 
 
@@ -74,7 +74,7 @@ def test_size_with_gaps(gaps):
     for _ in range(1500):
         returns = 0.1 + random.standard_normal(3000)
         returns[GAPS[gaps](random, 3000)] = np.nan
-        p_values.append([opinion.p_value for opinion in second_opinions(returns)])
+        p_values.append([result.p_value for result in classic_results(returns)])
     # Three standard errors of 1,500 draws.
     assert np.mean(np.array(p_values) < 0.05, axis=0) == pytest.approx([0.05] * 3, abs=0.017)
 
@@ -93,7 +93,7 @@ def test_variance_ratio_and_runs_keep_their_size_when_volatility_moves():
 def test_a_pattern_is_found_through_gaps(weight):
     returns = moving_average(4, weight, 10_000)
     returns[np.random.default_rng(5).random(10_000) < 0.4] = np.nan
-    ratio, box, signs = second_opinions(returns)
+    ratio, box, signs = classic_results(returns)
     assert max(ratio.p_value, box.p_value, signs.p_value) < 1e-4
     assert np.sign(ratio.statistic) == np.sign(weight) == -np.sign(signs.statistic)
     assert ratio.observations == box.observations == np.isfinite(returns).sum()
@@ -104,8 +104,8 @@ def test_returns_on_two_sides_of_a_long_gap_are_not_neighbours():
     returns[1:, 0] = returns[:-1, 2]
     returns[:, 3:] = np.nan
     returns = returns.ravel()
-    assert min(opinion.p_value for opinion in second_opinions(returns)) > 0.05
-    assert max(opinion.p_value for opinion in second_opinions(returns[~np.isnan(returns)])) < 1e-6
+    assert min(result.p_value for result in classic_results(returns)) > 0.05
+    assert max(result.p_value for result in classic_results(returns[~np.isnan(returns)])) < 1e-6
 
 
 @pytest.mark.parametrize("test", [variance_ratio, ljung_box, runs])
@@ -114,19 +114,17 @@ def test_returns_on_two_sides_of_a_long_gap_are_not_neighbours():
     [[], [np.nan] * 500, [0.0] * 500, [0.1] * 500, [1, -1] * 10, [1, np.nan, -1, np.nan] * 200],
 )
 def test_too_little_data(test, returns):
-    with pytest.raises(NotEnoughDataError):
-        test(returns)
+    assert test(returns).rejected is None
 
 
 def test_lone_moves_among_zeros():
-    with pytest.raises(NotEnoughDataError, match="less than 5 steps apart"):
-        variance_ratio(([1] + [0] * 9 + [-1] + [0] * 9) * 20)
+    result = variance_ratio(([1] + [0] * 9 + [-1] + [0] * 9) * 20)
+    assert (result.rejected, result.reason.code) == (None, "moves_too_far_apart")
 
 
 def test_bad_arguments():
     with pytest.raises(PriceDataError):
-        second_opinions([np.inf, *SERIES[0]])
+        classic_results([np.inf, *SERIES[0]])
     with pytest.raises(SettingsError):
         variance_ratio(SERIES[0], 1)
-    with pytest.raises(NotEnoughDataError):
-        ljung_box(SERIES[0], 1000)
+    assert ljung_box(SERIES[0], 1000).reason.code == "too_few_returns"

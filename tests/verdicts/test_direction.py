@@ -11,7 +11,7 @@ import efficiency
 from efficiency.data.simulated import MarketModel
 from efficiency.experiments.planted_rules import Rule, plant
 from efficiency.experiments.validation import EFFICIENT, MARKETS, measure_market, validate
-from efficiency.verdicts.direction import Direction, judge_direction
+from efficiency.verdicts.direction import judge_direction
 from efficiency.verdicts.direction_patterns import DEPTH, PATTERNS, facts_of, stretch_scores
 from tests.verdicts.markets import RULES, returns_of, window_of
 
@@ -34,25 +34,25 @@ FRICTIONS = [
 
 def verdicts(months, **market):
     return [
-        judge_direction(window_of(returns_of(seed, **market))).verdict for seed in range(months)
+        judge_direction(window_of(returns_of(seed, **market))).rejected for seed in range(months)
     ]
 
 
 @pytest.mark.parametrize("market", FRICTIONS, ids=str)
 def test_at_most_three_in_a_hundred_efficient_months_are_flagged(market):
-    assert verdicts(200, **market).count(Direction.PREDICTABLE) <= 6
+    assert verdicts(200, **market).count(True) <= 6
 
 
 @pytest.mark.parametrize("rule", [rule for rule in RULES if rule not in REVERSALS])
 def test_planted_rules_are_found_in_nine_months_of_ten(rule):
     # That rule acts only after the one move in seven that is large.
     planted = 0.5 if rule == "up after a large move" else 0.2
-    assert verdicts(30, planted=planted, rule=rule).count(Direction.PREDICTABLE) >= 27
+    assert verdicts(30, planted=planted, rule=rule).count(True) >= 27
 
 
 @pytest.mark.parametrize("rule", REVERSALS)
 def test_turning_back_is_never_counted_since_frictions_do_that_too(rule):
-    assert verdicts(100, planted=0.2, rule=rule).count(Direction.PREDICTABLE) <= 3
+    assert verdicts(100, planted=0.2, rule=rule).count(True) <= 3
 
 
 def test_the_whole_pipeline_meets_both_rates_and_the_papers_test_does_not():
@@ -92,17 +92,17 @@ def test_liquid_real_stocks_get_a_verdict_and_a_thin_one_mostly_does_not(real_da
 )
 def test_where_a_rule_is_mostly_missed_the_test_cannot_tell(market):
     with_rule = verdicts(40, planted=0.2, **market)
-    assert with_rule.count(Direction.PREDICTABLE) < 20
-    assert with_rule.count(Direction.NO_EVIDENCE) <= 2
-    assert verdicts(40, **market).count(Direction.NO_EVIDENCE) <= 2
+    assert with_rule.count(True) < 20
+    assert with_rule.count(False) <= 2
+    assert verdicts(40, **market).count(False) <= 2
 
 
 @pytest.mark.parametrize(
     "market", [{"count": 2600}, {"tick": 0.3, "spread": 3, "same_side": 0.6}], ids=str
 )
 def test_where_a_rule_is_found_the_test_gives_a_verdict(market):
-    assert verdicts(40, planted=0.2, **market).count(Direction.PREDICTABLE) >= 36
-    assert verdicts(40, **market).count(Direction.CANNOT_TELL) <= 2
+    assert verdicts(40, planted=0.2, **market).count(True) >= 36
+    assert verdicts(40, **market).count(None) <= 2
 
 
 def test_no_guess_is_favoured():
@@ -144,15 +144,15 @@ def test_a_planted_minute_follows_its_rule_and_keeps_its_size(rule):
 @pytest.mark.parametrize(
     ("market", "cause"),
     [
-        ({"count": 80}, "needs 100 changes"),
-        ({"tick": 2, "stale": 0.8}, "too seldom"),
-        ({"tick": 2, "spread": 5}, "turned back"),
+        ({"count": 80}, "too_few_moves"),
+        ({"tick": 2, "stale": 0.8}, "too_few_runs"),
+        ({"tick": 2, "spread": 5}, "blurred_by_bounce"),
     ],
 )
 def test_cannot_tell_gives_its_reason(market, cause):
     result = judge_direction(window_of(returns_of(0, **market)))
-    assert result.verdict is Direction.CANNOT_TELL
-    assert cause in result.reason
+    assert result.rejected is None
+    assert result.reason.code == cause
 
 
 def test_scores_equal_the_literal_version():

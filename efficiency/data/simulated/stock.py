@@ -46,7 +46,7 @@ class SimulatedPrices:
 
 def weekday_calendar(months: int) -> Calendar:
     require_whole("The number of months", months, 1)
-    edges = (FIRST_MONTH + np.arange(months + 1)).astype("datetime64[D]")
+    edges = (FIRST_MONTH + np.arange(months + 1).astype("timedelta64[M]")).astype("datetime64[D]")
     days = np.arange(edges[0], edges[-1])
     openings = days[np.is_busday(days)].astype("datetime64[m]").view(np.int64) + MOEX.opens
     times = (openings[:, None] + np.arange(MOEX.length)).ravel().view("datetime64[m]")

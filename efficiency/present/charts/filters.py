@@ -11,13 +11,14 @@ from efficiency.filters.volatility import AlphaFit
 from efficiency.present import sentences
 from efficiency.present.charts import style
 from efficiency.present.charts.style import Chart, Spec
+from efficiency.present.notes import name_of
 from efficiency.runtime.arrays import Times
 
 _HEIGHT = 320
 
 
 def losses_chart(losses: Sequence[Loss], simulated: bool) -> Chart:
-    rows = [loss for loss in losses if loss.lost or loss.step in ("Loaded", "Outliers")]
+    rows = [loss for loss in losses if loss.lost or loss.step in ("loaded", "outlier")]
     bars: Spec = {"type": "bar", "orientation": "h", "y": list(range(len(rows)))}
     traces = [
         bars
@@ -41,7 +42,7 @@ def losses_chart(losses: Sequence[Loss], simulated: bool) -> Chart:
         _HEIGHT,
         barmode="stack",
         xaxis={"range": [0, 1.4 * losses[0].left], "nticks": 4},
-        yaxis=style.rows_axis([style.text(row.step) for row in rows]),
+        yaxis=style.rows_axis([style.text(name_of(row.step)) for row in rows]),
     )
     return Chart(
         f"{losses[-1].left:,} of {losses[0].left:,} bars reach the test",
@@ -75,7 +76,7 @@ def entropy_steps_chart(
         style.source_line(simulated),
         _HEIGHT,
         xaxis=style.rate_axis(list(rates.values()), most_ticks=4, showgrid=True),
-        yaxis=style.rows_axis([style.text(step) for step in rates]),
+        yaxis=style.rows_axis([style.text(name_of(step)) for step in rates]),
         shapes=[style.level_line("x", 0, "Bound of chance")],
     )
     first, *_, last = (np.min(both) for both in rates.values())
@@ -90,7 +91,9 @@ def entropy_steps_chart(
 
 def intraday_chart(rhythm: Rhythm, simulated: bool) -> Chart:
     minutes, factor = rhythm.minutes, rhythm.factor
-    clock = (np.datetime64("2000-01-01T00:00") + minutes).astype(str).tolist()
+    clock = (
+        (np.datetime64("2000-01-01T00:00") + minutes.astype("timedelta64[m]")).astype(str).tolist()
+    )
     relative = factor / np.median(factor)
     line = {"type": "scatter", "x": clock, "y": relative.tolist(), "line": {"color": style.DATA}}
     drawn = style.figure(

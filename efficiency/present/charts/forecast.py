@@ -4,11 +4,11 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from efficiency.analysis.alarms import Alarms, Lens
 from efficiency.analysis.leads import Lead
+from efficiency.analysis.panel import Panel
 from efficiency.analysis.pooled_bets import Estimate, Pooled
+from efficiency.analysis.registry import LAG
 from efficiency.data.simulated import Spell
-from efficiency.forecasting.lag import Lag
 from efficiency.present.charts import style
 from efficiency.present.charts.companies import NO_NAMES, Names
 from efficiency.present.charts.market import verdict_map
@@ -77,20 +77,22 @@ def _hit_finding(own: Sequence[Pooled], twins: Sequence[Pooled]) -> str:
 
 
 def lag_chart(
-    alarms: Alarms,
+    panel: Panel,
     leads: Sequence[Lead],
     period: Period,
     truth: Sequence[Spell] = (),
     names: Names = NO_NAMES,
 ) -> Chart:
     """The lag test's map, with each stock's clearest leader over all the months shown."""
-    found = sorted((each for each in leads if each.verdict is Lag.LAGS), key=lambda each: each.z)
-    leaders = {each.follower: each.leader for each in found if each.follower in alarms.tickers}
-    drawn = verdict_map(alarms, Lens.LAG, period, truth, leaders, names)
+    found = sorted(
+        (each for each in leads if each.result.rejected), key=lambda each: each.result.statistic
+    )
+    leaders = {each.follower: each.leader for each in found if each.follower in panel.tickers}
+    drawn = verdict_map(panel, LAG.name, period, truth, leaders, names)
     beside = " On the right is the stock that it follows most clearly, over all these months."
     return replace(
         drawn,
-        title=lag_finding(alarms, period, len(leaders)) or drawn.title,
+        title=lag_finding(panel, period, len(leaders)) or drawn.title,
         subtitle=drawn.subtitle + beside * bool(leaders),
     )
 

@@ -1,25 +1,17 @@
 """The market over time."""
 
-from efficiency.analysis.alarms import Lens
 from efficiency.analysis.history import RATE, History
 from efficiency.analysis.over_time import SHORTEST_SIDE, Change, Series
+from efficiency.analysis.registry import TESTS
 from efficiency.present.charts import style
 from efficiency.present.charts.style import Chart, Spec
-from efficiency.present.sentences import TEST_NAMES, p_value_text, percent, window_name
+from efficiency.present.sentences import p_value_text, percent, window_name
 from efficiency.runtime.plurals import counted
 from efficiency.settings import Period
 
-_LOOKS: dict[str, tuple[str, str, str]] = {
-    Lens.PAPER: (style.PAPER_ALARM, "circle", "solid"),
-    Lens.DIRECTION: (style.DIRECTION_ALARM, "triangle-up", "dot"),
-    Lens.LAG: (style.LAG_ALARM, "square", "solid"),
-    RATE: (style.DATA, "circle", "solid"),
-}
-_FINDS: dict[str, str] = {
-    Lens.PAPER: "a pattern",
-    Lens.DIRECTION: "predictable",
-    Lens.LAG: "follows others late",
-}
+
+def _look(name: str) -> tuple[str, str, str]:
+    return (style.DATA, "circle", "solid") if name == RATE else style.look_of(name)[:3]
 
 
 def history_chart(history: History, period: Period, simulated: bool) -> Chart:
@@ -29,7 +21,7 @@ def history_chart(history: History, period: Period, simulated: bool) -> Chart:
     shapes[0]["xref"] = "paper"
     if change := history.change:
         start = str(style.window_span(change.label)[0])
-        mark = style.level_line("x", start, "The change", _LOOKS[change.name][0])
+        mark = style.level_line("x", start, "The change", _look(change.name)[0])
         shapes.append(mark | {"yref": "paper"})
     drawn = style.figure(
         traces,
@@ -63,9 +55,9 @@ def history_chart(history: History, period: Period, simulated: bool) -> Chart:
 
 
 def _line(series: Series, labels: list[str]) -> Spec:
-    color, shape, dash = _LOOKS[series.name]
+    color, shape, dash = _look(series.name)
     is_rate = series.name == RATE
-    name = "Median rate" if is_rate else TEST_NAMES[Lens(series.name)]
+    name = "Median rate" if is_rate else TESTS[series.name].label
     heights = style.stretch_rates(series.values).tolist() if is_rate else series.values
     height = dict(zip(series.labels, heights, strict=True))
     words = {
@@ -76,7 +68,7 @@ def _line(series: Series, labels: list[str]) -> Spec:
     return {
         "type": "scatter",
         "mode": "lines+markers",
-        "name": name if is_rate else f"{name}: {_FINDS[series.name]}",
+        "name": name if is_rate else f"{name}: {TESTS[series.name].finds}",
         "yaxis": "y2" if is_rate else "y",
         "x": [style.window_middle(label) for label in labels],
         "y": [height.get(label) for label in labels],
@@ -91,6 +83,6 @@ def _in_words(step: Change) -> str:
     if step.name == RATE:
         return f"{since}, the median rate is {step.after:.4f}, against {step.before:.4f} before"
     return (
-        f"{since}, the {TEST_NAMES[Lens(step.name)].lower()} flags {percent(step.after)} of "
+        f"{since}, the {TESTS[step.name].label.lower()} flags {percent(step.after)} of "
         f"the stocks, against {percent(step.before)} before"
     )

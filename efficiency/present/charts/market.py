@@ -4,7 +4,8 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from efficiency.analysis.alarms import Agreement, Alarm, Alarms, Lens
+from efficiency.analysis.panel import Agreement, Cell, Panel
+from efficiency.analysis.registry import DIRECTION, LAG, PAPER, TESTS
 from efficiency.analysis.results import StockResult
 from efficiency.data.simulated import Spell
 from efficiency.entropy.symbols import ALPHABETS
@@ -12,6 +13,8 @@ from efficiency.present import sentences
 from efficiency.present.charts import companies, style
 from efficiency.present.charts.companies import NO_NAMES, Names
 from efficiency.present.charts.style import Chart, Spec
+from efficiency.present.notes import rate_text
+from efficiency.present.sentences import BOTH
 from efficiency.runtime.plurals import counted
 from efficiency.settings import Period
 
@@ -33,65 +36,56 @@ _EFFICIENT = _Tile("Efficient", style.NO_ALARM, _FLAT)
 _INEFFICIENT = _Tile("Inefficient", _MEDIUM, _TALL)
 _VERY_INEFFICIENT = _Tile(f"Strongly: rate below {_FAR_BELOW}", _DEEP, _TALL)
 _NO_EVIDENCE = _Tile("No evidence", style.NO_ALARM, _FLAT)
-_PREDICTABLE = _Tile("Predictable", style.DIRECTION_ALARM, _TALL)
-_LAGS = _Tile("Follows late", style.LAG_ALARM, _TALL)
 _ONE_TEST = _Tile("One test only", _PALE, _TALL, "x")
 _BY_AGREEMENT = {
-    Agreement.NEITHER: _Tile(Agreement.NEITHER, style.NO_ALARM, _FLAT),
+    Agreement.NEITHER: _Tile("Neither test", style.NO_ALARM, _FLAT),
     Agreement.PAPER_ONLY: _ONE_TEST,
     Agreement.DIRECTION_ONLY: _ONE_TEST,
-    Agreement.BOTH: _Tile(Agreement.BOTH, style.DIRECTION_ALARM, _TALL),
-    Agreement.UNKNOWN: _Tile(Agreement.UNKNOWN, style.CHANCE, _SLIVER),
-}
-# In the legend's order. A map with more than four kinds cannot be read at a glance.
-_KINDS = {
-    Lens.PAPER: (_EFFICIENT, _INEFFICIENT, _VERY_INEFFICIENT, _UNJUDGED),
-    Lens.DIRECTION: (_NO_EVIDENCE, _PREDICTABLE, _UNJUDGED),
-    Lens.LAG: (_NO_EVIDENCE, _LAGS, _UNJUDGED),
-    Lens.BOTH: tuple(dict.fromkeys(_BY_AGREEMENT.values())),
-}
-_EXPLANATION = {
-    Lens.PAPER: "Tall tiles have an efficiency rate below 1: less random than chance allows.",
-    Lens.DIRECTION: "In tall tiles, past moves helped to tell whether the next was up or down.",
-    Lens.LAG: "In tall tiles, the stock made the other stocks' moves after they did.",
-    Lens.BOTH: "Cross-hatched tiles are flagged by one test and not by the other.",
+    Agreement.BOTH: _Tile("Both tests", style.look_of(DIRECTION.name).color, _TALL),
+    Agreement.UNKNOWN: _Tile("Cannot compare", style.CHANCE, _SLIVER),
 }
 
 
-def _tile(alarm: Alarm, lens: Lens) -> _Tile:
-    if lens is Lens.BOTH:
-        return _BY_AGREEMENT[alarm.agreement]
-    flagged = getattr(alarm, lens)
-    if flagged is None:
+def _kinds(shown: str) -> tuple[_Tile, ...]:
+    """In the legend's order. A map with more than four kinds cannot be read at a glance."""
+    if shown == BOTH:
+        return tuple(dict.fromkeys(_BY_AGREEMENT.values()))
+    if shown == PAPER.name:
+        return _EFFICIENT, _INEFFICIENT, _VERY_INEFFICIENT, _UNJUDGED
+    flagged = _Tile(TESTS[shown].verdicts[0].capitalize(), style.look_of(shown).color, _TALL)
+    return _NO_EVIDENCE, flagged, _UNJUDGED
+
+
+def _tile(cell: Cell, shown: str, kinds: Sequence[_Tile]) -> _Tile:
+    if shown == BOTH:
+        return _BY_AGREEMENT[cell.agreement]
+    if (flagged := cell.rejected(TESTS[shown])) is None:
         return _UNJUDGED
-    if flagged and lens is Lens.PAPER and (alarm.window.rate or 0) < _FAR_BELOW:
+    if flagged and _VERY_INEFFICIENT in kinds and (cell.window.rate or 0) < _FAR_BELOW:
         return _VERY_INEFFICIENT
-    quiet, loud, *_ = _KINDS[lens]
-    return loud if flagged else quiet
+    return kinds[flagged]
 
 
-def _legend(kind: _Tile, members: Sequence[Alarm]) -> str:
+def _legend(kind: _Tile, members: Sequence[Cell]) -> str:
     """An alarm that was put down to luck is drawn flat, and is not thereby efficient."""
-    discounted = kind is _EFFICIENT and any((alarm.window.rate or 0) < 1 for alarm in members)
+    discounted = kind is _EFFICIENT and any((cell.window.rate or 0) < 1 for cell in members)
     return "Efficient, or could be luck" if discounted else str(kind.name)
 
 
-def describe(alarm: Alarm, names: Names = NO_NAMES) -> str:
+def describe(cell: Cell, names: Names = NO_NAMES) -> str:
     """What hovering over a window shows."""
-    rate = "" if alarm.window.rate is None else f" (rate {alarm.window.rate:.4f})"
-    stock = style.text(companies.in_full(alarm.ticker, names))
-    return (
-        f"<b>{stock}, {sentences.window_name(alarm.window.label)}</b><br>"
-        f"Paper's test: {sentences.paper_verdict(alarm)}{rate}<br>"
-        f"Direction test: {sentences.direction_verdict(alarm)}"
-        + f"<br>Lag test: {sentences.lag_verdict(alarm)}"
-        * bool(alarm.lag_test)
-    )
+    stock = style.text(companies.in_full(cell.ticker, names))
+    lines = [f"<b>{stock}, {sentences.window_name(cell.window.label)}</b>"]
+    for test in (test for test in TESTS.values() if test.name in cell.results):
+        lines.append(f"{test.label}: {sentences.verdict(cell, test)}")
+        if test is PAPER and cell.window.rate is not None:
+            lines[-1] += f" (rate {rate_text(cell.window.rate)})"
+    return "<br>".join(lines)
 
 
 def verdict_map(
-    alarms: Alarms,
-    lens: Lens,
+    panel: Panel,
+    shown: str,
     period: Period,
     spells: Sequence[Spell] = (),
     leaders: Mapping[str, str] | None = None,
@@ -101,10 +95,10 @@ def verdict_map(
 
     ``leaders`` puts, beside a ticker's row, the stock that it follows.
     """
-    row = {ticker: index for index, ticker in enumerate(alarms.tickers)}
+    row = {ticker: index for index, ticker in enumerate(panel.tickers)}
 
-    def tiles(kind: _Tile, members: list[Alarm], width: float = 0.9) -> Spec:
-        labels = [alarm.window.label for alarm in members]
+    def tiles(kind: _Tile, members: list[Cell], width: float = 0.9) -> Spec:
+        labels = [cell.window.label for cell in members]
         marker: Spec = {"color": kind.color, "line": {"width": 0}}
         if kind.hatch:
             marker["pattern"] = {"shape": kind.hatch, "fillmode": "overlay", "size": 6}
@@ -114,39 +108,41 @@ def verdict_map(
             "name": _legend(kind, members),
             "x": [style.window_middle(label) for label in labels],
             "width": [round(width * style.window_width(label)) for label in labels],
-            "base": [row[alarm.ticker] - kind.height / 2 for alarm in members],
+            "base": [row[cell.ticker] - kind.height / 2 for cell in members],
             "y": [kind.height] * len(members),
             "marker": marker,
             "unselected": {"marker": {"opacity": 1}},
             "hoverinfo": "skip",
         }
 
-    kinds = defaultdict(list)
-    for alarm in alarms.each:
-        kinds[_tile(alarm, lens)].append(alarm)
-    traces = [tiles(kind, kinds[kind]) for kind in _KINDS[lens] if kind in kinds]
+    kinds, members = _kinds(shown), defaultdict(list)
+    for cell in panel.cells:
+        members[_tile(cell, shown, kinds)].append(cell)
+    traces = [tiles(kind, members[kind]) for kind in kinds if kind in members]
     # Unseen bars fill each cell, so that a flat tile is as easy to tap as a tall one.
-    targets = tiles(_Tile("", "rgba(0,0,0,0)", 1), list(alarms.each), 1)
-    targets |= style.hover([describe(alarm, names) for alarm in alarms.each])
-    targets["customdata"] = [[alarm.ticker, alarm.window.label] for alarm in alarms.each]
+    targets = tiles(_Tile("", "rgba(0,0,0,0)", 1), list(panel.cells), 1)
+    targets |= style.hover([describe(cell, names) for cell in panel.cells])
+    targets["customdata"] = [[cell.ticker, cell.window.label] for cell in panel.cells]
     traces.append(targets | {"showlegend": False, "hoverlabel": {"align": "left"}})
 
     row_height = 44 if len(row) <= 4 else 26 if len(row) <= 20 else 19
     drawn = style.figure(
         traces,
-        style.source_line(alarms.simulated),
+        style.source_line(panel.simulated),
         height=150 + companies.rows_height(list(row), names, row_height),
         barmode="overlay",
         showlegend=True,
-        xaxis=style.time_axis([alarm.window.label for alarm in alarms.each]),
+        xaxis=style.time_axis([cell.window.label for cell in panel.cells]),
         yaxis=companies.rows_axis(list(row), names),
         shapes=_spell_outlines(
-            spells, row, "Planted lag" if lens is Lens.LAG else "Planted pattern"
+            spells, row, "Planted lag" if shown == LAG.name else "Planted pattern"
         ),
         **_leader_notes(leaders or {}, row),
     )
-    subtitle = f"One tile per stock and {period}. {_EXPLANATION[lens]}"
-    return Chart(sentences.tally(alarms, lens, period), subtitle, drawn)
+    meaning = "Cross-hatched tiles are flagged by one test and not by the other"
+    meaning = meaning if shown == BOTH else f"In tall tiles, {TESTS[shown].alternative}"
+    subtitle = f"One tile per stock and {period}. {meaning}."
+    return Chart(sentences.tally(panel, shown, period), subtitle, drawn)
 
 
 def _leader_notes(leaders: Mapping[str, str], row: dict[str, int]) -> Spec:
@@ -183,38 +179,34 @@ def _spell_outlines(spells: Sequence[Spell], row: dict[str, int], name: str) -> 
     ]
 
 
-def degree_chart(alarms: Alarms, period: Period, names: Names = NO_NAMES) -> Chart:
-    """The paper's Table 4, with the direction test beside it."""
-    of_stock = {ticker: alarms.of(ticker) for ticker in alarms.tickers}
-    counts = {ticker: (own.paper, own.direction) for ticker, own in of_stock.items()}
+def degree_chart(panel: Panel, period: Period, names: Names = NO_NAMES) -> Chart:
+    """The paper's Table 4, with the other tests beside it."""
+    of_stock = {ticker: panel.of(ticker) for ticker in panel.tickers}
+    counts = {ticker: [*map(own.tally, panel.tests)] for ticker, own in of_stock.items()}
     order = sorted((t for t in counts if counts[t][0].judged), key=lambda t: -counts[t][0].share)
-    tests = (
-        ("Paper's test", style.PAPER_ALARM, 0.8),
-        ("Direction test", style.DIRECTION_ALARM, 0.3),
-    )
     traces: list[Spec] = [
         {
             "type": "bar",
             "orientation": "h",
-            "name": name,
+            "name": test.label,
             "y": list(range(len(order))),
             "x": [counts[ticker][index].share for ticker in order],
-            "width": width,
-            "marker": {"color": color},
+            "width": 0.3 / index if index else 0.8,
+            "marker": {"color": style.look_of(test.name).color},
             **style.hover(
                 [
                     f"{style.text(companies.in_full(ticker, names))}: "
-                    f"{counts[ticker][index].flagged} of "
+                    f"{counts[ticker][index].rejected} of "
                     f"{counted(counts[ticker][index].tested, period)}"
                     for ticker in order
                 ]
             ),
         }
-        for index, (name, color, width) in enumerate(tests)
+        for index, test in enumerate(panel.tests)
     ]
     drawn = style.figure(
         traces,
-        style.source_line(alarms.simulated),
+        style.source_line(panel.simulated),
         height=_ranking_height(order, names),
         barmode="overlay",
         xaxis={"range": [0, 1.04], "tickformat": ".0%", "dtick": 0.25, "showgrid": True},
@@ -226,7 +218,7 @@ def degree_chart(alarms: Alarms, period: Period, names: Names = NO_NAMES) -> Cha
     who = f"{first} is" if len(leaders) == 1 else f"{len(leaders)} stocks are"
     title = f"{who} inefficient in {sentences.percent(top.share)} of {period}s"
     return Chart(
-        title if top.flagged else f"No stock has an inefficient {period}",
+        title if top.rejected else f"No stock has an inefficient {period}",
         f"The degree of inefficiency: the share of a stock's {period}s that a test flags.",
         drawn,
     )
@@ -260,7 +252,7 @@ def lowest_rate_chart(
                 **style.hover(
                     [
                         f"{style.text(companies.in_full(ticker, names))}: "
-                        f"{rate:.4f} in {sentences.window_name(label)}"
+                        f"{rate_text(rate)} in {sentences.window_name(label)}"
                         for ticker, rate, label in found
                     ]
                 ),

@@ -3,12 +3,13 @@
 import html
 from dataclasses import dataclass
 from datetime import date, timedelta
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
+from efficiency.analysis.registry import TESTS
 from efficiency.runtime.arrays import Floats
 
 Spec = dict[str, Any]
@@ -51,6 +52,29 @@ class Chart:
     title: str
     subtitle: str
     figure: go.Figure
+
+
+class Look(NamedTuple):
+    """Of a test's alarms. ``text_color`` is the nearest of the names that Markdown has."""
+
+    color: str
+    marker: str
+    dash: str
+    text_color: str
+
+
+_TEST_LOOKS = (
+    Look(PAPER_ALARM, "circle", "solid", "orange"),
+    Look(DIRECTION_ALARM, "triangle-up", "dot", "violet"),
+    Look(LAG_ALARM, "square", "solid", "red"),
+    Look("#B89B12", "diamond", "dash", "yellow"),
+    Look("#0B7A8C", "x", "dashdot", "blue"),
+)
+
+
+def look_of(test: str) -> Look:
+    """By the test's place in the list of tests."""
+    return _TEST_LOOKS[list(TESTS).index(test) % len(_TEST_LOOKS)]
 
 
 def source_line(simulated: bool) -> str:
@@ -182,7 +206,7 @@ def window_span(window: str) -> tuple[date, date]:
 
 def window_middle(window: str) -> str:
     first, after = window_span(window)
-    middle = np.datetime64(first, "h") + 12 * (after - first).days
+    middle = np.datetime64(first, "h") + np.timedelta64(12 * (after - first).days, "h")
     return f"{middle}:00".replace("T", " ")
 
 

@@ -4,38 +4,34 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from efficiency.analysis.alarms import Alarm, Alarms, Lens
+from efficiency.analysis.panel import Cell, Panel
+from efficiency.analysis.registry import TESTS
 from efficiency.analysis.results import Twin
 from efficiency.entropy.symbols import ALPHABETS
 from efficiency.present import sentences
 from efficiency.present.charts import style
 from efficiency.present.charts.market import describe
 from efficiency.present.charts.style import Chart, Spec
+from efficiency.present.notes import rate_text
 from efficiency.runtime.arrays import Floats, Times
 from efficiency.settings import Period
 
-_RIBBONS = {
-    Lens.PAPER: ("Paper's alarm", style.PAPER_ALARM),
-    Lens.DIRECTION: ("Direction alarm", style.DIRECTION_ALARM),
-    Lens.LAG: ("Lag alarm", style.LAG_ALARM),
-}
-
 
 def timeline(
-    alarms: Alarms,
-    lens: Lens,
+    panel: Panel,
+    shown: str,
     period: Period,
     closes: Mapping[str, tuple[Times, Floats]] | None = None,
     chosen: str | None = None,
     twins: Sequence[Twin] = (),
 ) -> Chart:
     """The first ticker of ``alarms`` is the subject, and any others are laid over it."""
-    tickers = alarms.tickers
-    own = alarms.of(tickers[0])
+    tickers = panel.tickers
+    own = panel.of(tickers[0])
     traces = [_twins(twins)] if twins else []
     for index, ticker in enumerate(tickers):
         for alphabet in ALPHABETS:
-            line = _rates(alarms.of(ticker).each, alphabet)
+            line = _rates(panel.of(ticker).cells, alphabet)
             if len(tickers) > 1:
                 color = style.SERIES[index % len(style.SERIES)]
                 line["line"]["color"] = line["marker"]["color"] = color
@@ -44,10 +40,10 @@ def timeline(
                 line["marker"]["symbol"] = [shape + "-open" * each for each in hollow]
                 line |= {"name": style.label(ticker), "showlegend": alphabet == 4}
             traces.append(line)
-    traces += _flags(own.each, lens)
+    traces += _flags(own, shown)
 
-    labels = [alarm.window.label for alarm in alarms.each]
-    rates = [rate for alarm in alarms.each for rate in alarm.window.rates]
+    labels = [cell.window.label for cell in panel.cells]
+    rates = [rate for cell in panel.cells for rate in cell.window.rates]
     rates += [rate for twin in twins for window in twin for rate in window.rates]
     layout: Spec = {
         "xaxis": style.time_axis(labels),
@@ -64,7 +60,7 @@ def timeline(
     if chosen:
         layout["shapes"].append(_highlight(chosen))
     drawn = style.figure(
-        traces, style.source_line(alarms.simulated), 480 if closes else 380, **layout
+        traces, style.source_line(panel.simulated), 480 if closes else 380, **layout
     )
     subtitle = (
         "Measured randomness over the least that chance allows: below 1 is inefficient. Hollow "
@@ -74,57 +70,57 @@ def timeline(
         subtitle += " Solid lines use 4 symbols, dotted ones 3."
     if twins:
         subtitle += " Grey lines are the lower of each twin's two rates."
-    return Chart(sentences.tally(own, lens, period, tickers[0]), subtitle, drawn)
+    return Chart(sentences.tally(own, shown, period, tickers[0]), subtitle, drawn)
 
 
-def _rates(alarms: Sequence[Alarm], alphabet: int) -> Spec:
+def _rates(cells: Sequence[Cell], alphabet: int) -> Spec:
     color, shape, dash = style.ALPHABET_STYLE[alphabet]
     tests = [
         each.window.tests[ALPHABETS.index(alphabet)] if each.window.tests else None
-        for each in alarms
+        for each in cells
     ]
     return {
         "type": "scatter",
         "mode": "lines+markers",
         "name": f"{alphabet} symbols",
-        "x": [style.window_middle(alarm.window.label) for alarm in alarms],
+        "x": [style.window_middle(cell.window.label) for cell in cells],
         "y": style.stretch_rates([test.rate if test else np.nan for test in tests]).tolist(),
         "line": {"color": color, "dash": dash, "width": 1.8},
         "marker": {
             "color": color,
-            "size": 8 if len(alarms) <= 40 else 5,
+            "size": 8 if len(cells) <= 40 else 5,
             "symbol": [shape + "-open" * bool(test and abs(test.margin) < 1) for test in tests],
         },
         "unselected": {"marker": {"opacity": 1}},
-        "customdata": [[alarm.ticker, alarm.window.label] for alarm in alarms],
+        "customdata": [[cell.ticker, cell.window.label] for cell in cells],
         **style.hover(
             [
-                f"{describe(alarm)}<br>{alphabet} symbols: {test.rate:.4f}" if test else ""
-                for alarm, test in zip(alarms, tests, strict=True)
+                f"{describe(cell)}<br>{alphabet} symbols: {rate_text(test.rate)}" if test else ""
+                for cell, test in zip(cells, tests, strict=True)
             ]
         ),
     }
 
 
-def _flags(alarms: Sequence[Alarm], lens: Lens) -> list[Spec]:
+def _flags(panel: Panel, shown: str) -> list[Spec]:
     """A ribbon above the plot, with a band for each test that is shown."""
-    tests = list(_RIBBONS) if lens is Lens.BOTH else [lens]
-    tests = [test for test in tests if any(getattr(a, test) is not None for a in alarms)]
-    flagged_by = {test: [a for a in alarms if getattr(a, test)] for test in tests}
+    tests = panel.tests if shown == sentences.BOTH else [TESTS[shown]]
+    tests = [test for test in tests if panel.tally(test).judged]
+    flagged_by = {test: [cell for cell in panel.cells if cell.rejected(test)] for test in tests}
     return [
         {
             "type": "bar",
             "yaxis": "y3",
-            "name": _RIBBONS[test][0],
-            "x": [style.window_middle(alarm.window.label) for alarm in flagged],
-            "width": [round(0.9 * style.window_width(alarm.window.label)) for alarm in flagged],
+            "name": test.label.replace(" test", " alarm"),
+            "x": [style.window_middle(cell.window.label) for cell in flagged],
+            "width": [round(0.9 * style.window_width(cell.window.label)) for cell in flagged],
             "offsetgroup": "flags",
             "base": 1 - (place + 1) / max(len(tests), 2),
             "y": [0.9 / max(len(tests), 2)] * len(flagged),
-            "marker": {"color": _RIBBONS[test][1]},
+            "marker": {"color": style.look_of(test.name).color},
             "unselected": {"marker": {"opacity": 1}},
-            "customdata": [[alarm.ticker, alarm.window.label] for alarm in flagged],
-            **style.hover([describe(alarm) for alarm in flagged]),
+            "customdata": [[cell.ticker, cell.window.label] for cell in flagged],
+            **style.hover([describe(cell) for cell in flagged]),
         }
         for place, (test, flagged) in enumerate(flagged_by.items())
         if flagged

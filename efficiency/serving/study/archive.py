@@ -1,8 +1,6 @@
 """The zip that is a study's file."""
 
 import io
-import os
-import tempfile
 import zipfile
 import zlib
 from collections.abc import Iterator, Mapping
@@ -13,10 +11,11 @@ from typing import IO
 import pyarrow as pa
 
 from efficiency.errors import SettingsError, StudyError
+from efficiency.runtime.atomic_files import require_writable
 from efficiency.runtime.memory_cache import MEGABYTE
-from efficiency.serving.study.format import TABLES
 from efficiency.serving.study.manifest import Manifest, from_json, to_json
 from efficiency.serving.study.table import Table, bytes_to_hold, read_table
+from efficiency.serving.study.upgrades import schema_of, upgrade
 
 SUFFIX = ".study"
 # In memory, where no host has set less. A study of the paper's size takes about 60.
@@ -45,7 +44,7 @@ def refusing_damage(part: str) -> Iterator[None]:
 
 def pack(manifest: Manifest, tables: Mapping[str, bytes]) -> bytes:
     """It carries no date, so the same results give the same file."""
-    members = {_MANIFEST: to_json(manifest)} | {f"{name}.parquet": tables[name] for name in TABLES}
+    members = {_MANIFEST: to_json(manifest)} | {f"{name}.parquet": tables[name] for name in tables}
     file = io.BytesIO()
     with zipfile.ZipFile(file, "w") as archive:
         for name, content in members.items():
@@ -57,20 +56,22 @@ def pack(manifest: Manifest, tables: Mapping[str, bytes]) -> bytes:
 
 def read_manifest(file: IO[bytes]) -> Manifest:
     with _opened(file) as archive:
-        return _manifest(archive)
+        return _manifest(archive, _folder(archive))
 
 
 def unpack(content: bytes, megabytes: int) -> tuple[Manifest, dict[str, Table]]:
+    """The tables come in today's format, whichever the file has."""
     room, tables = megabytes * MEGABYTE - len(content), {}
     with _opened(io.BytesIO(content)) as archive:
-        manifest = _manifest(archive)
-        for name in TABLES:
+        manifest = _manifest(archive, folder := _folder(archive))
+        for name, columns in schema_of(manifest.version).items():
             with refusing_damage(member := f"{name}.parquet"):
-                parquet = _member(archive, member, room)
+                parquet = _member(archive, folder + member, room)
                 if parquet is None or (size := max(len(parquet), bytes_to_hold(parquet))) > room:
                     raise too_large(megabytes)
-                tables[name], room = read_table(name, parquet), room - size
-    return manifest, tables
+                tables[name], room = read_table(columns, parquet), room - size
+    with refusing_damage("its tables"):
+        return manifest, upgrade(tables, manifest.version)
 
 
 def too_large(megabytes: int) -> StudyError:
@@ -89,11 +90,21 @@ def _opened(file: IO[bytes]) -> zipfile.ZipFile:
         ) from None
 
 
-def _manifest(archive: zipfile.ZipFile) -> Manifest:
-    if _MANIFEST not in archive.namelist():
+def _folder(archive: zipfile.ZipFile) -> str:
+    """Someone who unpacks a study and zips it again puts all of it into a folder."""
+    found = [name for name in archive.namelist() if name.rpartition("/")[2] == _MANIFEST]
+    if not found:
         raise StudyError(f"It is not a saved study: it has no {_MANIFEST}.")
+    if len(found) > 1:
+        raise StudyError(
+            f"It has {len(found)} files called {_MANIFEST}. Zip each study on its own."
+        )
+    return found[0].removesuffix(_MANIFEST)
+
+
+def _manifest(archive: zipfile.ZipFile, folder: str) -> Manifest:
     with refusing_damage(_MANIFEST):
-        if (content := _member(archive, _MANIFEST, _MOST_MANIFEST_BYTES)) is None:
+        if (content := _member(archive, folder + _MANIFEST, _MOST_MANIFEST_BYTES)) is None:
             raise ValueError("it is too large")
         return from_json(content)
 
@@ -116,21 +127,4 @@ def check_destination(path: Path) -> None:
     # A slip of the hand must not put a study in the place of a price file.
     if path.suffix.lower() != SUFFIX:
         raise SettingsError(f"A study's name must end in {SUFFIX}, which {path} does not.")
-    if not path.parent.is_dir():
-        raise SettingsError(f"The folder {path.parent} for the study does not exist.")
-    if path.is_dir():
-        raise SettingsError(f"{path} is a folder.")
-
-
-def write_whole(path: Path, content: bytes) -> None:
-    """An earlier file of that name stays as it is until the new one is complete."""
-    try:
-        with tempfile.TemporaryDirectory(prefix=".", dir=path.parent) as scratch:
-            draft = Path(scratch, "draft")
-            with draft.open("wb") as file:
-                file.write(content)
-                file.flush()
-                os.fsync(file.fileno())
-            draft.replace(path)
-    except OSError as error:
-        raise StudyError(f"{path} cannot be written: {error.strerror or error}.") from None
+    require_writable(path)

@@ -1,11 +1,15 @@
-"""The tables of format version 1, and what each column may hold. No cell is ever null."""
+"""The tables of today's format, and what each column may hold. No cell is ever null.
+
+``tests`` and ``sizes`` are long tables, in which a new test or size is only more rows.
+"""
 
 import math
 from dataclasses import dataclass, replace
 
 from efficiency.entropy.symbols import ALPHABETS
+from efficiency.verdicts.result import Verdict
 
-VERSION = 1
+VERSION = 2
 MONTH = r"[12]\d{3}-(0[1-9]|1[0-2])"
 STRATEGIES = ("filtered", "raw")
 _MINUTES_OF_A_YEAR = 366 * 24 * 60
@@ -29,22 +33,42 @@ class Column:
         return replace(self, items=(fewest, most))
 
 
-def _words(pattern: str) -> Column:
+def words(pattern: str) -> Column:
     return Column("string", 0, 40, pattern)
 
 
-_TEXT, _NAME = Column("string", 0, 4000), Column("string", 0, 500)
-_FLAG, _NUMBER, _COUNT = Column("bool"), Column("float64"), Column("int64", 0, 1e12)
-_SIZE, _SHARE = Column("float64", 0), Column("float64", 0, 1)
+TEXT, NAME = Column("string", 0, 4000), Column("string", 0, 500)
+FLAG, NUMBER, COUNT = Column("bool"), Column("float64"), Column("int64", 0, 1e12)
+SIZE, SHARE = Column("float64", 0), Column("float64", 0, 1)
 _BLOCKS = Column("int64", 0, _MINUTES_OF_A_YEAR)
 _UNBOUNDED = Column("float64", -math.inf, math.inf)
 # For numbers that only a chart or a folded table shows.
 _ROUGH = Column("float32")
-_VERDICT_OF_LAG = _words("lags|no_evidence|cannot_tell")
-_ALPHA = {"alpha": _words(r"best|[\d.e-]+")}
-_SPAN = {"first_month": _words(MONTH), "last_month": _words(MONTH)}
-_WINDOW = {"window": _words(rf"{MONTH}|[12]\d{{3}}(-Q[1-4]|-W\d\d)?"), **_SPAN}
+_CODE = words("[a-z0-9_]+")
+_ALPHA = {"alpha": words(r"best|[\d.e-]+")}
+SPAN = {"first_month": words(MONTH), "last_month": words(MONTH)}
+WINDOW = {"window": words(rf"{MONTH}|[12]\d{{3}}(-Q[1-4]|-W\d\d)?"), **SPAN}
 _MANY = 1_000_000
+MOST_STOCKS = 1000
+# The fields of a ``TestResult``. A reason, like every note, is a code and its values as JSON.
+RESULT = {
+    "verdict": words("|".join(Verdict)),
+    "statistic": _UNBOUNDED,
+    "p_value": SHARE,
+    "observations": COUNT,
+    "reason": TEXT,
+    "borderline": FLAG,
+}
+# ``alpha`` is empty for what does not depend on it.
+_WHOSE = {
+    "ticker": NAME,
+    "twin": FLAG,
+    "window": WINDOW["window"],
+    "alpha": words(r"best|[\d.e-]*"),
+}
+# Each tree's measure, and whether it has the paper's block length for each pair.
+TREES = (("comovement", False), ("kl", False), ("kl", True))
+Schema = dict[str, dict[str, Column]]
 
 
 def _entropy_test(alphabet: int) -> dict[str, Column]:
@@ -56,144 +80,128 @@ def _entropy_test(alphabet: int) -> dict[str, Column]:
         "chance_mean": Column("float64", 0, 2),
         "chance_spread": Column("float64", 1e-12, 1),
         "chance_skew": Column("float64", -100, 100),
-        "top_blocks": _words(f"[0-{alphabet - 1}]{{2,12}}").listed(20),
+        "top_blocks": words(f"[0-{alphabet - 1}]{{2,12}}").listed(20),
         "top_counts": _BLOCKS.listed(20),
     }
     return {f"{name}{alphabet}": column for name, column in columns.items()}
 
 
 def _strategy(on: str) -> dict[str, Column]:
-    columns = {"trades": _COUNT, "successes": _COUNT, "gain": _NUMBER, "gain_error": _SIZE}
+    columns = {"trades": COUNT, "successes": COUNT, "gain": NUMBER, "gain_error": SIZE}
     return {f"{name}_{on}": column for name, column in columns.items()}
 
 
-TABLES: dict[str, dict[str, Column]] = {
+TABLES: Schema = {
     "stocks": {
-        "ticker": _NAME,
-        "name": _NAME,
-        "sector": _NAME,
-        "simulated": _FLAG,
-        "moves": _FLAG,
-        "bars": _COUNT,
-        "outliers": _COUNT,
+        "ticker": NAME,
+        "name": NAME,
+        "sector": NAME,
+        "simulated": FLAG,
+        "moves": FLAG,
+        "bars": COUNT,
+        "outliers": COUNT,
         "bar_minutes": Column("int64", 1, 60),
-        **_SPAN,
+        **SPAN,
         "rhythm_minutes": Column("int64", -1440, 2880).listed(1440, 1),
-        "rhythm": _SIZE.listed(1440, 1),
-        "best_alpha": _SHARE,
-        "best_error": _SIZE,
-        "tried_alphas": _SHARE.listed(100),
-        "tried_errors": _SIZE.listed(100),
+        "rhythm": SIZE.listed(1440, 1),
+        "best_alpha": SHARE,
+        "best_error": SIZE,
+        "tried_alphas": SHARE.listed(100),
+        "tried_errors": SIZE.listed(100),
     },
     "filters": {
-        "ticker": _NAME,
+        "ticker": NAME,
         **_ALPHA,
         "alpha_used": Column("float64", 1e-300, 1),
-        "notes": _TEXT.listed(1000),
-        "stale": _FLAG,
-        "steps": _NAME.listed(50, 1),
+        "notes": TEXT.listed(1000),
+        "stale": FLAG,
+        "steps": NAME.listed(50, 1),
         "lost": Column("int64").listed(50, 1),
         "left": Column("int64").listed(50, 1),
         "autocorrelation_before": _ROUGH.listed(100, 1),
         "autocorrelation_after": _ROUGH.listed(100, 1),
-        "band_before": _SIZE,
-        "band_after": _SIZE,
+        "band_before": SIZE,
+        "band_after": SIZE,
     },
     "models": {
-        "ticker": _NAME,
+        "ticker": NAME,
         **_ALPHA,
         "year": Column("int64", 1000, 2999),
         "p": Column("int64", 0, 5),
         "q": Column("int64", 0, 5),
-        "chosen_by": _words("fixed|last year's BIC|first year"),
-        "observations": _COUNT,
-        "ar": _NUMBER.listed(5),
-        "ma": _NUMBER.listed(5),
+        "chosen_by": words("fixed|previous_year|first_year"),
+        "observations": COUNT,
+        "ar": NUMBER.listed(5),
+        "ma": NUMBER.listed(5),
         "variance": _UNBOUNDED,
         "log_likelihood": _UNBOUNDED,
         "bic": _UNBOUNDED,
     },
     "windows": {
-        "ticker": _NAME,
-        **_WINDOW,
+        "ticker": NAME,
+        **WINDOW,
         **_ALPHA,
-        "tick": _SIZE,
+        "tick": SIZE,
         **{name: each for size in ALPHABETS for name, each in _entropy_test(size).items()},
         **{name: each for on in STRATEGIES for name, each in _strategy(on).items()},
-        "direction": _words("predictable|no_evidence|cannot_tell"),
-        "direction_p": _SHARE,
-        "direction_reason": _TEXT,
-        "direction_moves": _COUNT,
-        "direction_reversal": _NUMBER,
     },
     "details": {
-        "ticker": _NAME,
-        "window": _WINDOW["window"],
+        "ticker": NAME,
+        "window": WINDOW["window"],
         **_ALPHA,
-        "zeros_kept": _COUNT,
-        "zeros_removed": _COUNT,
-        "returns": _COUNT,
-        "steps": _NAME.listed(50, 2),
+        "zeros_kept": COUNT,
+        "zeros_removed": COUNT,
+        "returns": COUNT,
+        "steps": NAME.listed(50, 2),
         **{f"step_rates{size}": _ROUGH.listed(50, 2) for size in ALPHABETS},
-        "opinion_tests": _NAME.listed(50),
-        "opinion_returns": _NAME.listed(50),
-        "opinion_statistics": _ROUGH.listed(50),
-        "opinion_p_values": _ROUGH.listed(50),
-        "opinion_claims": _TEXT.listed(50),
+        "classic_tests": NAME.listed(50),
+        "classic_stages": NAME.listed(50),
+        "classic_statistics": _ROUGH.listed(50),
+        "classic_p_values": _ROUGH.listed(50),
+        "classic_reasons": TEXT.listed(50),
     },
     "twins": {
-        "ticker": _NAME,
-        "twin": _COUNT,
-        **_WINDOW,
+        "ticker": NAME,
+        "twin": COUNT,
+        **WINDOW,
         **_ALPHA,
         **{f"rate{size}": Column("float64", 0, 20) for size in ALPHABETS},
     },
-    "forecasts": {
-        "ticker": _NAME,
-        "twin": _FLAG,
-        **_WINDOW,
-        "lag": _VERDICT_OF_LAG,
-        "lag_z": _NUMBER,
-        "lag_p": _SHARE,
-        "lag_reason": _TEXT,
-        "lag_offset": Column("int64", -100, 100),
-        "spread": _SIZE,
-        "spread_ceiling": _SIZE,
-        **{name: _COUNT.listed(4, 4) for name in ("wait", "bets", "hits", "days")},
-        "total_gain": _NUMBER.listed(4, 4),
-        "hits_variance": _SIZE.listed(4, 4),
-        "gain_variance": _SIZE.listed(4, 4),
-    },
-    "leads": {
-        **_SPAN,
-        "leader": _NAME,
-        "follower": _NAME,
-        "verdict": _VERDICT_OF_LAG,
-        "z": _NUMBER,
-        "q_value": _SHARE,
-        "reason": _TEXT,
-        "offset": Column("int64", -100, 100),
-    },
+    "tests": {**_WHOSE, "test": _CODE, **RESULT},
+    "sizes": {**_WHOSE, **SPAN, "size": _CODE, "values": NUMBER.listed(1000)},
+    "leads": {**SPAN, "leader": NAME, "follower": NAME, **RESULT},
     "distances": {
-        **_SPAN,
-        "measure": _words("kl|comovement"),
-        "per_pair_k": _FLAG,
+        **SPAN,
+        "measure": words("kl|comovement"),
+        "per_pair_k": FLAG,
         **_ALPHA,
-        "error": _TEXT,
-        "tickers": _NAME.listed(1000),
-        "distance": _NUMBER.listed(_MANY),
+        "error": TEXT,
+        "tickers": NAME.listed(MOST_STOCKS),
+        "distance": SIZE.listed(_MANY),
         "k": Column("int64", 0, 31).listed(_MANY),
-        "noise": _NUMBER.listed(_MANY),
-        "branch_sizes": _COUNT.listed(1000),
-        "branch_members": _NAME.listed(_MANY),
-        "support": _SHARE.listed(1000),
-        "notes": _TEXT.listed(1000),
-        "left_out": _NAME.listed(1000),
-        "why_left_out": _TEXT.listed(1000),
+        "noise": SIZE.listed(_MANY),
+        "branch_sizes": COUNT.listed(1000),
+        "branch_members": NAME.listed(_MANY),
+        "support": SHARE.listed(1000),
+        "notes": TEXT.listed(1000),
+        "left_out": NAME.listed(1000),
+        "why_left_out": TEXT.listed(1000),
     },
     "messages": {
-        "kind": _words("note|problem|forecast_note|forecast_problem|forecast_error"),
-        "subject": _NAME,
-        "text": _TEXT,
+        "kind": words("note|problem|forecast_note|forecast_problem|forecast_error"),
+        "subject": NAME,
+        "text": TEXT,
     },
+}
+# The columns that tell a table's rows apart.
+KEYS = {
+    "filters": ("ticker", "alpha"),
+    "models": ("ticker", "year", "alpha"),
+    "windows": ("ticker", "window", "alpha"),
+    "details": ("ticker", "window", "alpha"),
+    "twins": ("ticker", "window", "alpha", "twin"),
+    "tests": ("ticker", "window", "alpha", "twin", "test"),
+    "sizes": ("ticker", "window", "alpha", "twin", "size"),
+    "leads": ("first_month", "last_month", "leader", "follower"),
+    "distances": ("first_month", "last_month", "measure", "per_pair_k", "alpha"),
 }

@@ -10,7 +10,8 @@ from efficiency import __version__
 from efficiency.analysis.alpha_curve import ALPHAS
 from efficiency.errors import SettingsError, StudyError
 from efficiency.serving.catalog import About, Kept
-from efficiency.serving.study.format import MONTH, VERSION
+from efficiency.serving.study import format
+from efficiency.serving.study.format import MONTH
 from efficiency.settings import Settings
 
 LONGEST = {"title": 100, "description": 600, "credit": 200}
@@ -21,11 +22,12 @@ _MOST_CHOICES = 2001
 
 @dataclass(frozen=True)
 class Manifest:
-    """``digests`` has the SHA-256 of each ticker's bars."""
+    """``digests`` has the SHA-256 of each ticker's bars. ``version`` is the file's own."""
 
     about: About
     kept: Kept
     digests: Mapping[str, str]
+    version: int
 
 
 def alpha_key(alpha: float | str) -> str:
@@ -46,7 +48,7 @@ def check_about(about: About) -> None:
 def to_json(manifest: Manifest) -> bytes:
     fields = {
         "format": _FORMAT,
-        "version": VERSION,
+        "version": manifest.version,
         "made_with": __version__,
         **asdict(manifest.about),
         **asdict(manifest.kept),
@@ -63,9 +65,9 @@ def from_json(content: bytes) -> Manifest:
         raise StudyError("It is not a saved study: its manifest is of something else.")
     if type(version := fields["version"]) is not int or version < 1:
         raise ValueError("it has no format version")
-    if version > VERSION:
+    if version > format.VERSION:
         raise StudyError(
-            f"It has format version {version}, and this release reads up to {VERSION}. "
+            f"It has format version {version}, and this release reads up to {format.VERSION}. "
             "Upgrade market-efficiency to open it."
         )
     about = About(*(fields[name] for name in LONGEST))
@@ -73,7 +75,7 @@ def from_json(content: bytes) -> Manifest:
     digests = fields["digests"]
     if not all(re.fullmatch("[0-9a-f]{64}", digest) for digest in dict(digests).values()):
         raise ValueError("a digest is not one")
-    return Manifest(about, _kept(fields), dict(digests))
+    return Manifest(about, _kept(fields), dict(digests), version)
 
 
 def _kept(fields: Mapping[str, Any]) -> Kept:

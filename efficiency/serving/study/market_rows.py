@@ -1,7 +1,9 @@
 """What holds between stocks as rows, and back. Reading raises ValueError when rows contradict."""
 
-from dataclasses import asdict, astuple, fields
+import math
+from collections.abc import Mapping, Sequence
 from itertools import islice
+from typing import Any
 
 import numpy as np
 
@@ -10,42 +12,63 @@ from efficiency.analysis.forecasts import WindowForecast
 from efficiency.analysis.leads import Lead
 from efficiency.errors import EfficiencyError, Problem
 from efficiency.forecasting.forecaster import WAITS, Bets
-from efficiency.forecasting.lag import Lag, LagTest
-from efficiency.forecasting.spread import Spread
+from efficiency.forecasting.spread import Spread, SpreadBasis
 from efficiency.runtime.arrays import Floats, frozen
+from efficiency.serving.study.cells import (
+    place_row,
+    read_note,
+    read_place,
+    read_result,
+    require,
+    result_row,
+    write_note,
+)
 from efficiency.serving.study.format import TABLES
-from efficiency.serving.study.stock_rows import named, place_row, read_place, require
 from efficiency.serving.study.table import Row
+from efficiency.verdicts.result import TestResult
 
-_LAG = ("lag", "lag_z", "lag_p", "lag_reason", "lag_offset")
-_BETS = ("wait", "bets", "hits", "total_gain", "days", "hits_variance", "gain_variance")
-
-
-def forecast_row(window: WindowForecast) -> Row:
-    return {
-        **place_row(window.label, window.months),
-        **named(_LAG, astuple(window.lag)),
-        **named(("spread", "spread_ceiling"), (window.spread.value, window.spread.ceiling)),
-        **{name: [getattr(bets, name) for bets in window.bets] for name in _BETS},
-    }
+# Sizes with a value for each of ``WAITS``, and the type of each.
+_BETS: dict[str, Any] = dict.fromkeys(("bets", "hits", "days"), int) | dict.fromkeys(
+    ("total_gain", "hits_variance", "gain_variance"), float
+)
+# A spread's values are itself, its ceiling, and its basis as a place here or NaN.
+_BASES = (SpreadBasis.QUOTED, SpreadBasis.ESTIMATED, SpreadBasis.FLOOR)
 
 
-def read_forecast(row: Row) -> WindowForecast:
-    verdict, *rest = (row[name] for name in _LAG)
-    bets = tuple(Bets(*each) for each in zip(*(row[name] for name in _BETS), strict=True))
-    require(row["wait"] == WAITS and all(b.hits <= b.bets for b in bets), "the bets are wrong")
-    spread = Spread(row["spread"], row["spread_ceiling"])
-    return WindowForecast(*read_place(row), LagTest(Lag(verdict), *rest), spread, bets)
+def result_rows(label: str, results: Mapping[str, TestResult]) -> list[Row]:
+    return [{"window": label, "test": name, **result_row(results[name])} for name in results]
+
+
+def size_rows(window: WindowForecast) -> list[Row]:
+    spread = window.spread
+    basis = _BASES.index(spread.basis) if spread.basis else math.nan
+    sizes = {"spread": [spread.value, spread.ceiling, basis]}
+    sizes |= {name: [getattr(bets, name) for bets in window.bets] for name in _BETS}
+    place = place_row(window.label, window.months)
+    return [place | {"size": name, "values": values} for name, values in sizes.items()]
+
+
+def read_forecast(rows: Sequence[Row], results: Mapping[str, TestResult]) -> WindowForecast:
+    """From one window's rows of ``sizes``. Those of a later release are passed over."""
+    sizes = {row["size"]: row["values"] for row in rows}
+    bets = tuple(
+        Bets(wait, **{name: kind(sizes[name][place]) for name, kind in _BETS.items()})
+        for place, wait in enumerate(WAITS)
+    )
+    least = min(min(each.hits, each.days, each.hits_variance, each.gain_variance) for each in bets)
+    require(least >= 0 and all(each.hits <= each.bets for each in bets), "the bets are wrong")
+    value, ceiling, basis = sizes["spread"]
+    require(not min(value, ceiling, basis) < 0, "a spread is wrong")
+    spread = Spread(value, ceiling, None if math.isnan(basis) else _BASES[int(basis)])
+    return WindowForecast(*read_place(rows[0]), results, spread, bets)
 
 
 def lead_row(lead: Lead) -> Row:
-    return asdict(lead)
+    return {"leader": lead.leader, "follower": lead.follower, **result_row(lead.result)}
 
 
 def read_lead(row: Row) -> Lead:
-    values: Row = {field.name: row[field.name] for field in fields(Lead)}
-    values["verdict"] = Lag(row["verdict"])
-    return Lead(**values)
+    return Lead(row["leader"], row["follower"], read_result(row))
 
 
 def distances_row(found: Distances | EfficiencyError) -> Row:
@@ -63,7 +86,7 @@ def distances_row(found: Distances | EfficiencyError) -> Row:
         "branch_sizes": [len(members) for members, _ in found.support],
         "branch_members": [ticker for members, _ in found.support for ticker in members],
         "support": [share for _, share in found.support],
-        "notes": found.notes,
+        "notes": [*map(write_note, found.notes)],
         "left_out": [problem.subject for problem in found.problems],
         "why_left_out": [problem.message for problem in found.problems],
     }
@@ -90,6 +113,6 @@ def read_distances(row: Row) -> Distances:
         square("k").astype(np.int64),
         square("noise"),
         tuple(Problem(*each) for each in problems),
-        row["notes"],
+        tuple(map(read_note, row["notes"])),
         tuple(zip(branches, row["support"], strict=True)),
     )

@@ -5,40 +5,38 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import product
-from pathlib import PureWindowsPath
 from typing import Literal
 
 import pyarrow as pa
 
 from efficiency.analysis.alpha_curve import ALPHAS
 from efficiency.analysis.distances import Distances, Measure, Residuals
-from efficiency.analysis.filter_effects import entropy_by_step, filter_totals
+from efficiency.analysis.filter_effects import classic_results, entropy_by_step, filter_totals
 from efficiency.analysis.months import Span, touching, years_within
 from efficiency.analysis.one_stock import judge_stock, rates_alone
-from efficiency.analysis.opinions import second_opinions
+from efficiency.analysis.registry import PAPER
 from efficiency.analysis.results import StockResult
+from efficiency.engine import verdicts
+from efficiency.engine.stages import Pipeline
+from efficiency.engine.tasks import Outcome
 from efficiency.errors import EfficiencyError, NotEnoughDataError, Problem, SettingsError
 from efficiency.experiments.twins import MOST_TWINS_SHOWN, prepare_twin
 from efficiency.filters.pipeline import filter_prepared, fit_alpha
-from efficiency.runtime.memory_cache import MEGABYTE
+from efficiency.messages import Note, Remark
 from efficiency.runtime.plurals import counted
 from efficiency.runtime.threads import Progress
 from efficiency.serving.catalog import About, Kept
-from efficiency.serving.forecasts import twin_model
 from efficiency.serving.price_source import PriceSource
-from efficiency.serving.study import market_rows, stock_rows
-from efficiency.serving.study.archive import MOST_MEGABYTES, pack, too_large
-from efficiency.serving.study.format import TABLES
+from efficiency.serving.study import format, market_rows, stock_rows
+from efficiency.serving.study.archive import MOST_MEGABYTES, pack
+from efficiency.serving.study.cells import span_row, write_note
 from efficiency.serving.study.manifest import MOST_TWINS, Manifest, alpha_key, check_about
-from efficiency.serving.study.stock_rows import span_row
+from efficiency.serving.study.room import require_room, require_short_names
 from efficiency.serving.study.study import open_study
 from efficiency.serving.study.table import Row, to_arrow, to_parquet
-from efficiency.serving.workbench import Stock
 from efficiency.settings import Settings
 
-_TREES = ((Measure.COMOVEMENT, False), (Measure.KL, False), (Measure.KL, True))
-# Less than one window at one α takes in memory, to refuse before the work what cannot fit after it.
-_BYTES_PER_WINDOW = 1000
+_Rows = dict[str, list[Row]]
 
 
 @dataclass(frozen=True)
@@ -61,27 +59,27 @@ def make_study(
     source: PriceSource, tickers: Sequence[str], request: Request, progress: Progress | None = None
 ) -> tuple[bytes, tuple[Problem, ...]]:
     """The file, which has been read back as a check, and the stocks that it leaves out."""
-    analysis = source.at(request.settings).analyze(sorted(tickers))
-    chosen = [stock.between(*request.months) for stock in analysis.stocks]
-    if not (results := [stock for stock in chosen if stock.windows]):
+    require_short_names(source.catalog, tickers)
+    analysis = source.at(request.settings).analyze(sorted(tickers)).between(*request.months)
+    if not (results := [stock for stock in analysis.stocks if stock.windows]):
         reasons = "\n".join(map(str, analysis.problems))
         raise NotEnoughDataError(reasons or "No stock has prices in the months chosen.")
     draft = _Draft(source, request, results)
-    windows = sum(len(stock.windows) for stock in results) * len(draft.kept.alphas)
-    if windows * _BYTES_PER_WINDOW > request.megabytes * MEGABYTE:
-        raise too_large(request.megabytes)
-
-    steps = [draft.add_forecasts, *draft.steps_by_alpha(), *draft.steps_by_twin()]
+    require_room(results, len(source.catalog.stocks), draft.kept, request.megabytes)
+    steps = draft.steps()
     for done, step in enumerate(steps):
         if progress:
             progress(done, len(steps))
         step()
-    absent = "It has no prices in the months chosen."
-    problems = (*analysis.problems, *(Problem(s.ticker, absent) for s in chosen if not s.windows))
+    absent = [stock.ticker for stock in analysis.stocks if not stock.windows]
+    problems = (
+        *analysis.problems,
+        *(Problem(t, "It has no prices in the months chosen.") for t in absent),
+    )
     draft.add_messages(problems)
     # Each holds the whole study several times over, so it must not run beside others' heavy work.
-    content = source.bench.run(draft.packed)
-    source.bench.run(lambda: open_study(content, request.megabytes))
+    content = source.engine.run(draft.packed)
+    source.engine.run(lambda: open_study(content, request.megabytes))
     return content, problems
 
 
@@ -89,7 +87,7 @@ class _Draft:
     """It goes round the shared cache where it can: ten α would push out all else."""
 
     def __init__(self, source: PriceSource, request: Request, results: list[StockResult]) -> None:
-        self._catalog, self._bench, self._results = source.catalog, source.bench, results
+        self._catalog, self._engine, self._results = source.catalog, source.engine, results
         self._about, self._settings = request.about, request.settings
         self._answers = source.at(request.settings)
         self._stocks = [source.catalog.stocks[result.ticker] for result in results]
@@ -104,141 +102,158 @@ class _Draft:
         )
         self.kept = Kept(request.settings, alphas, request.twins, spans)
 
-    def steps_by_alpha(self) -> list[Callable[[], None]]:
+    def steps(self) -> list[Callable[[], None]]:
         return [
-            partial(self._add_alpha, replace(self._settings, alpha=a)) for a in self.kept.alphas
+            self._add_forecasts,
+            *(partial(self._add_alpha, replace(self._settings, alpha=a)) for a in self.kept.alphas),
+            *(partial(self._add_twins, index) for index in range(self.kept.twins)),
         ]
-
-    def steps_by_twin(self) -> list[Callable[[], None]]:
-        return [partial(self._add_twins, index) for index in range(self.kept.twins)]
-
-    def add_forecasts(self) -> None:
-        tickers = [stock.ticker for stock in self._stocks]
-        try:
-            found = self._answers.forecast()
-        except EfficiencyError as error:
-            self._add("messages", [_message("forecast_error", "", str(error))])
-            return
-        own = [stock.between(*self._span) for stock in found.stocks if stock.ticker in tickers]
-        twins = self._answers.twin_forecasts([stock.ticker for stock in own if stock.bets])
-        for twin, stock in (*((False, each) for each in own), *((True, each) for each in twins)):
-            rows = map(market_rows.forecast_row, touching(stock.windows, *self._span))
-            self._add("forecasts", rows, ticker=stock.ticker, twin=twin)
-        for span in self.kept.spans:
-            leads = (lead for lead in self._answers.leads(span) if lead.follower in tickers)
-            self._add("leads", map(market_rows.lead_row, leads), **span_row(span))
-        failed = [each for each in found.problems if each.subject in tickers]
-        self._add("messages", (_message("forecast_problem", p.subject, p.message) for p in failed))
-        self._add("messages", (_message("forecast_note", "", note) for note in found.notes))
 
     def add_messages(self, problems: Iterable[Problem]) -> None:
-        """The reader's own words stay out: they may quote prices, and name the author's folders."""
-        rows = [_message("problem", each.subject, each.message) for each in problems]
-        rows += [
-            _message("problem", PureWindowsPath(each.subject).name[:200], "It could not be read.")
-            for each in self._catalog.problems
-        ]
+        """The reader's words may quote prices, and files' names may be private. Both stay out."""
+        self._add_problems("problem", problems)
+        if unread := len(self._catalog.problems):
+            left_out = Problem(counted(unread, "file"), "Left out of the study as unreadable.")
+            self._add_problems("problem", [left_out])
         for stock in self._stocks:
-            minutes, hours = stock.layout
-            said = [f"Bars of {counted(minutes, 'minute')}, in the hours {hours.with_pauses()}."]
+            (minutes, hours), whose = stock.layout, {"ticker": stock.ticker}
+            notes = [Note("bars", {**whose, "minutes": minutes, "hours": hours.with_pauses()})]
             if inspection := self._catalog.inspections.get(stock.ticker):
-                dropped = inspection.report.dropped
-                said += [f"Dropped {counted(n, 'row')}: {why}." for why, n in dropped]
-            rows += [_message("note", "", f"{stock.ticker}: {text}") for text in said]
-        self._add("messages", rows)
+                notes += [
+                    Note("dropped", {**whose, "rows": rows, "why": why.name.lower()})
+                    for why, rows in inspection.report.dropped
+                ]
+            self._add_notes("note", notes)
 
     def packed(self) -> bytes:
         digests = {result.ticker: result.digest for result in self._results}
-        tables = {name: to_parquet(name, self._parts.pop(name, [])) for name in TABLES}
-        return pack(Manifest(self._about, self.kept, digests), tables)
+        tables = {
+            name: to_parquet(columns, self._parts.pop(name, []))
+            for name, columns in format.TABLES.items()
+        }
+        return pack(Manifest(self._about, self.kept, digests, format.VERSION), tables)
 
     def _add(self, table: str, rows: Iterable[Row], **keys: object) -> None:
-        self._parts[table].append(to_arrow(table, [row | keys for row in rows]))
+        self._parts[table].append(to_arrow(format.TABLES[table], [row | keys for row in rows]))
+
+    def _add_problems(self, kind: str, problems: Iterable[Problem]) -> None:
+        self._add(
+            "messages", ({"subject": p.subject, "text": p.message} for p in problems), kind=kind
+        )
+
+    def _add_notes(self, kind: str, notes: Iterable[Remark]) -> None:
+        self._add("messages", ({"text": write_note(note)} for note in notes), kind=kind, subject="")
+
+    def _add_forecasts(self) -> None:
+        tickers = [stock.ticker for stock in self._stocks]
+        try:
+            found = self._answers.forecast().between(*self._span)
+        except EfficiencyError as error:
+            self._add_problems("forecast_error", [Problem("", str(error))])
+            return
+        own = [stock for stock in found.stocks if stock.ticker in tickers]
+        twins = self._answers.twin_forecasts([stock.ticker for stock in own if stock.bets])
+        for twin, stock in (*((False, each) for each in own), *((True, each) for each in twins)):
+            windows = touching(stock.windows, *self._span)
+            keys = {"ticker": stock.ticker, "twin": twin, "alpha": ""}
+            tests = (row for w in windows for row in market_rows.result_rows(w.label, w.results))
+            self._add("tests", tests, **keys)
+            self._add("sizes", (row for w in windows for row in market_rows.size_rows(w)), **keys)
+        for span in self.kept.spans:
+            leads = (lead for lead in self._answers.leads(span) if lead.follower in tickers)
+            self._add("leads", map(market_rows.lead_row, leads), **span_row(span))
+        self._add_problems("forecast_problem", (p for p in found.problems if p.subject in tickers))
+        self._add_notes("forecast_note", found.notes)
 
     def _add_alpha(self, settings: Settings) -> None:
-        def work(stock: Stock) -> tuple[dict[str, list[Row]], list[Residuals]]:
-            return self._of_stock(stock, settings)
-
-        alpha = alpha_key(settings.alpha)
-        with self._bench.whole_market:
-            found = self._bench.map(work, self._stocks, None)
-            for stock, (tables, _) in zip(self._stocks, found, strict=True):
+        alpha, catalog = alpha_key(settings.alpha), self._catalog
+        jobs = [(stock, (self.kept.spans, settings == self._settings)) for stock in self._stocks]
+        with self._engine.whole_market:
+            series: list[list[Residuals]] = []
+            for tables, residuals in self._engine.values(_stock_rows, jobs, settings, keep=False):
+                ticker = residuals[0].ticker
+                about = {
+                    "name": catalog.names.get(ticker, ""),
+                    "sector": catalog.sectors.get(ticker, ""),
+                }
                 for name, rows in tables.items():
-                    self._add(name, rows, ticker=stock.ticker, alpha=alpha)
-            self._add("distances", self._trees(settings, [own for _, own in found]), alpha=alpha)
-
-    def _of_stock(
-        self, stock: Stock, settings: Settings
-    ) -> tuple[dict[str, list[Row]], list[Residuals]]:
-        filtered = filter_prepared(self._bench.prepared(stock, settings), settings)
-        result = judge_stock(filtered, settings).between(*self._span)
-        totals, steps = (
-            filter_totals(filtered, settings.window),
-            filtered.grid.spans(settings.window),
-        )
-        tables = {
-            "filters": [stock_rows.filters_row(result, totals)],
-            "models": [*map(stock_rows.model_row, result.models)],
-            "windows": [*map(stock_rows.window_row, result.windows)],
-            "details": [
-                stock_rows.details_row(
-                    totals.zeros[label],
-                    entropy_by_step(filtered, steps[label]),
-                    second_opinions(filtered.window(label, steps[label])),
-                )
-                for label in (window.label for window in result.windows)
-            ],
-        }
-        if settings == self._settings:
-            try:
-                fit = fit_alpha(filtered.prepared, settings)
-            except NotEnoughDataError:
-                fit = None
-            row = stock_rows.stock_row(result, totals.rhythm, fit)
-            row["name"] = self._catalog.names.get(stock.ticker, "")
-            row["sector"] = self._catalog.sectors.get(stock.ticker, "")
-            tables["stocks"] = [row | {"bar_minutes": filtered.grid.bar_minutes}]
-        whole = Residuals.of(filtered)
-        return tables, [whole.part(filtered.grid.between(*span)) for span in self.kept.spans]
+                    self._add(name, rows, ticker=ticker, alpha=alpha, twin=False, **about)
+                series.append(residuals)
+            self._add("distances", self._trees(settings, series), alpha=alpha)
 
     def _trees(self, settings: Settings, series: Sequence[Sequence[Residuals]]) -> list[Row]:
         """``series`` has each stock's residuals in each span."""
-
-        def tree(index: int, measure: Measure, per_pair_k: bool) -> Distances:
-            stocks = [own[index] for own in series]
-            if len({each.bar_minutes for each in stocks}) == 1:
-                return self._bench.pairs_of(stocks, measure, per_pair_k)
-            span = self.kept.spans[index]
-            return self._bench.distances(self._stocks, settings, span, measure, per_pair_k)
-
         rows = []
-        for (index, span), (measure, per_pair_k) in product(enumerate(self.kept.spans), _TREES):
+        for (index, span), (measure, per_pair_k) in product(
+            enumerate(self.kept.spans), format.TREES
+        ):
+            stocks = Outcome({own[index].ticker: own[index] for own in series})
             found: Distances | EfficiencyError
             try:
-                found = tree(index, measure, per_pair_k)
+                if len({each.bar_minutes for each in stocks.values.values()}) > 1:
+                    stocks = verdicts.residual_series(self._engine, self._stocks, settings, span)
+                found = verdicts.compare(self._engine, stocks, Measure(measure), per_pair_k)
             except EfficiencyError as error:
                 found = error
-            keys = span_row(span) | {"measure": measure.value, "per_pair_k": per_pair_k}
+            keys = span_row(span) | {"measure": measure, "per_pair_k": per_pair_k}
             rows.append(market_rows.distances_row(found) | keys)
         return rows
 
     def _add_twins(self, index: int) -> None:
-        def work(stock: Stock) -> pa.Table:
-            model = twin_model(self._bench, stock, self._settings)
-            twin = prepare_twin(*model, index, self._settings)
-            keys = {"ticker": stock.ticker, "twin": index}
-            rows = [
-                stock_rows.twin_row(window) | keys | {"alpha": alpha_key(alpha)}
-                for alpha in self.kept.alphas
-                for window in touching(
-                    rates_alone(twin, replace(self._settings, alpha=alpha)), *self._span
-                )
-            ]
-            return to_arrow("twins", rows)
-
         moving = [s for s, result in zip(self._stocks, self._results, strict=True) if result.moves]
-        self._parts["twins"] += self._bench.map(work, moving, None)
+        jobs = [(stock, (index, self.kept.alphas, self._span)) for stock in moving]
+        self._parts["twins"] += self._engine.values(_twin_rows, jobs, self._settings, keep=False)
 
 
-def _message(kind: str, subject: str, text: str) -> Row:
-    return {"kind": kind, "subject": subject, "text": text}
+def _stock_rows(
+    pipeline: Pipeline, settings: Settings, spans: Sequence[Span], is_own_alpha: bool
+) -> tuple[_Rows, list[Residuals]]:
+    """One stock's rows at one α by table, and its residuals in each span."""
+    filtered = filter_prepared(pipeline.prepared(settings), settings)
+    result, grid = judge_stock(filtered, settings).between(*spans[0]), filtered.grid
+    totals, steps = filter_totals(filtered, settings.window), grid.spans(settings.window)
+    tables = {
+        "filters": [stock_rows.filters_row(result, totals)],
+        "models": [*map(stock_rows.model_row, result.models)],
+        "windows": [*map(stock_rows.window_row, result.windows)],
+        "tests": [
+            row
+            for window in result.windows
+            for row in market_rows.result_rows(window.label, window.results)
+            if row["test"] != PAPER.name
+        ],
+        "details": [
+            stock_rows.details_row(
+                totals.zeros[label],
+                entropy_by_step(filtered, steps[label]),
+                classic_results(filtered, steps[label]),
+            )
+            for label in (window.label for window in result.windows)
+        ],
+    }
+    if is_own_alpha:
+        try:
+            fit = fit_alpha(filtered.prepared, settings)
+        except NotEnoughDataError:
+            fit = None
+        row = stock_rows.stock_row(result, totals.rhythm, fit)
+        tables["stocks"] = [row | {"bar_minutes": grid.bar_minutes}]
+    whole = Residuals.of(filtered)
+    return tables, [whole.part(grid.between(*span)) for span in spans]
+
+
+def _twin_rows(
+    pipeline: Pipeline,
+    settings: Settings,
+    index: int,
+    alphas: Sequence[float | Literal["best"]],
+    span: Span,
+) -> pa.Table:
+    twin = prepare_twin(*pipeline.twin_model(settings), index, settings)
+    keys = {"ticker": pipeline.stock.ticker, "twin": index}
+    rows = [
+        stock_rows.twin_row(window) | keys | {"alpha": alpha_key(alpha)}
+        for alpha in alphas
+        for window in touching(rates_alone(twin, replace(settings, alpha=alpha)), *span)
+    ]
+    return to_arrow(format.TABLES["twins"], rows)

@@ -2,101 +2,111 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import astuple
-from datetime import date
 
 import numpy as np
 
-from efficiency.analysis.filter_effects import Autocorrelation, FilterTotals, Loss, Rhythm, Zeros
-from efficiency.analysis.months import Span
-from efficiency.analysis.opinions import Opinion
+from efficiency.analysis.filter_effects import (
+    Autocorrelation,
+    ClassicResults,
+    FilterTotals,
+    Loss,
+    Rhythm,
+    Zeros,
+)
+from efficiency.analysis.registry import run_tests
 from efficiency.analysis.results import StockResult, TwinWindow, WindowResult
 from efficiency.entropy.bound import Chance
 from efficiency.entropy.symbols import ALPHABETS
 from efficiency.filters.arma.model import ArmaFit
 from efficiency.filters.volatility import AlphaFit
 from efficiency.filters.yearly import OrderSource, YearModel
+from efficiency.serving.study.cells import (
+    cells_of,
+    fields_of,
+    place_row,
+    read_note,
+    read_place,
+    require,
+    span_row,
+    write_note,
+)
 from efficiency.serving.study.format import STRATEGIES
 from efficiency.serving.study.table import Row
-from efficiency.verdicts.direction import Direction, DirectionResult
-from efficiency.verdicts.entropy_test import EntropyTest
+from efficiency.verdicts import classic
+from efficiency.verdicts.entropy_test import Entropies, EntropyTest
+from efficiency.verdicts.result import TestResult
 from efficiency.verdicts.strategy import StrategyResult
 
-_TEST = ("k", "blocks", "entropy", "bound", "chance_mean", "chance_spread", "chance_skew")
-_TEST_COLUMNS = (*_TEST, "top_blocks", "top_counts")
+_STOCK = ("ticker", "simulated", "moves", "bars", "outliers")
+_ENTROPY = ("k", "blocks", "entropy")
 _STRATEGY = ("trades", "successes", "gain", "gain_error")
-_DIRECTION = ("direction", *(f"direction_{n}" for n in ("p", "reason", "moves", "reversal")))
 _FIT = ("ar", "ma", "variance", "log_likelihood", "bic", "observations")
-_ALPHA_FIT = ("best_alpha", "best_error", "tried_alphas", "tried_errors")
-_OPINION = tuple(f"opinion_{n}" for n in ("tests", "returns", "statistics", "p_values", "claims"))
+# Each column's field.
+_NULL = {"bound": "bound", "chance_mean": "mean", "chance_spread": "spread", "chance_skew": "skew"}
+_ALPHA_FIT = {
+    "best_alpha": "alpha",
+    "best_error": "error",
+    "tried_alphas": "grid",
+    "tried_errors": "errors",
+}
+_ZEROS = {"window": "label", "zeros_kept": "kept", "zeros_removed": "removed", "returns": "returns"}
+# Stand-ins for what is absent, since no cell is null.
+_NAN = math.nan
+_NO_BETS = StrategyResult(trades=0, successes=0, gain=_NAN, gain_error=_NAN)
+_NO_TEST = EntropyTest(0, 0, 0, _NAN, Chance(_NAN, _NAN, _NAN, _NAN), ())
+_NO_FIT = dict.fromkeys(_FIT, _NAN) | {"ar": (), "ma": (), "observations": 0}
+_NO_ALPHA = AlphaFit(alpha=_NAN, error=_NAN, grid=(), errors=())
 
 
-def named(names: Sequence[str], values: Sequence[object]) -> Row:
-    return dict(zip(names, values, strict=True))
+def _cells(value: object, fields: Mapping[str, str], suffix: str = "") -> Row:
+    return {column + suffix: getattr(value, field) for column, field in fields.items()}
 
 
-def require(true: object, what: str) -> None:
-    if not true:
-        raise ValueError(what)
-
-
-def span_row(span: Span) -> Row:
-    return {"first_month": span[0], "last_month": span[1]}
-
-
-def place_row(label: str, months: Span) -> Row:
-    return {"window": label, **span_row(months)}
-
-
-def read_place(row: Row) -> tuple[str, Span]:
-    label = row["window"]
-    if "W" in label:
-        date.fromisocalendar(int(label[:4]), int(label[6:]), 1)  # Not every year has a 53rd.
-    return label, (row["first_month"], row["last_month"])
+def _fields(row: Row, fields: Mapping[str, str], suffix: str = "") -> Row:
+    return {field: row[column + suffix] for column, field in fields.items()}
 
 
 def window_row(window: WindowResult) -> Row:
-    assert window.direction
     row = place_row(window.label, window.months) | {"tick": window.tick}
-    row |= named(_DIRECTION, astuple(window.direction))
-    for alphabet, test in zip(ALPHABETS, (window.three, window.four), strict=True):
-        values: tuple[object, ...] = (0, 0, *[math.nan] * 5, (), ())
-        if test:
-            blocks, counts = zip(*test.top_blocks, strict=True)
-            values = (test.k, test.blocks, test.entropy, *astuple(test.chance), blocks, counts)
-        row |= named([f"{name}{alphabet}" for name in _TEST_COLUMNS], values)
-    for on, bets in zip(STRATEGIES, (window.filtered, window.raw), strict=True):
-        values = astuple(bets) if bets else (0, 0, math.nan, math.nan)
-        row |= named([f"{name}_{on}" for name in _STRATEGY], values)
+    for size, found in zip(map(str, ALPHABETS), window.entropies, strict=True):
+        test = found or _NO_TEST
+        row |= cells_of(test, _ENTROPY, size) | _cells(test.chance, _NULL, size)
+        row[f"top_blocks{size}"] = [block for block, _ in test.top_blocks]
+        row[f"top_counts{size}"] = [count for _, count in test.top_blocks]
+    for on in STRATEGIES:
+        row |= cells_of(getattr(window, on) or _NO_BETS, _STRATEGY, f"_{on}")
     return row
 
 
-def read_window(row: Row) -> WindowResult:
-    three, four = (_read_test(row, alphabet) for alphabet in ALPHABETS)
-    filtered, raw = (_read_strategy(row, on) for on in STRATEGIES)
-    verdict, *rest = (row[name] for name in _DIRECTION)
-    direction = DirectionResult(Direction(verdict), *rest)
-    return WindowResult(*read_place(row), three, four, filtered, raw, direction, row["tick"])
+def read_window(row: Row, results: Mapping[str, TestResult]) -> WindowResult:
+    """The paper's verdict is not stored, since it follows from the entropies."""
+    entropies = Entropies(*(_read_test(row, alphabet) for alphabet in ALPHABETS))
+    filtered, raw = _read_strategy(row, "filtered"), _read_strategy(row, "raw")
+    results = {**results, **run_tests(entropies)}
+    return WindowResult(
+        *read_place(row), entropies, results, filtered=filtered, raw=raw, tick=row["tick"]
+    )
 
 
 def _read_test(row: Row, alphabet: int) -> EntropyTest | None:
-    k, blocks, entropy, *chance, tops, counts = (row[f"{n}{alphabet}"] for n in _TEST_COLUMNS)
-    if not k:
+    own, null = fields_of(row, _ENTROPY, size := str(alphabet)), _fields(row, _NULL, size)
+    if not own["k"]:
         return None
-    whole = tops and alphabet**k < blocks and not math.isnan(entropy + sum(chance))
+    top_blocks = tuple(zip(row[f"top_blocks{size}"], row[f"top_counts{size}"], strict=True))
+    known = not math.isnan(own["entropy"] + sum(null.values()))
+    whole = known and top_blocks and alphabet ** own["k"] < own["blocks"]
     require(whole, f"the test of {row['window']} is incomplete")
-    top_blocks = tuple(zip(tops, counts, strict=True))
-    return EntropyTest(alphabet, k, blocks, entropy, Chance(*chance), top_blocks)
+    return EntropyTest(alphabet, chance=Chance(**null), top_blocks=top_blocks, **own)
 
 
 def _read_strategy(row: Row, on: str) -> StrategyResult | None:
-    bets = StrategyResult(*(row[f"{name}_{on}"] for name in _STRATEGY))
+    bets = StrategyResult(**fields_of(row, _STRATEGY, f"_{on}"))
     require(bets.successes <= bets.trades, "a strategy wins more bets than it makes")
     return bets if bets.trades else None
 
 
 def twin_row(window: TwinWindow) -> Row:
-    rates = window.rates or (math.nan, math.nan)
+    rates = window.rates or (_NAN, _NAN)
     return place_row(window.label, window.months) | {"rate3": rates[0], "rate4": rates[1]}
 
 
@@ -106,31 +116,29 @@ def read_twin_window(row: Row) -> TwinWindow:
 
 
 def model_row(model: YearModel) -> Row:
-    unfitted = ((), (), math.nan, math.nan, math.nan, 0)
-    fit = [getattr(model.fit, name) for name in _FIT] if model.fit else unfitted
-    order = named(("p", "q"), model.order)
-    return {"year": model.year, "chosen_by": model.source.value, **order, **named(_FIT, fit)}
+    fit, (p, q) = cells_of(model.fit, _FIT) if model.fit else _NO_FIT, model.order
+    return {"year": model.year, "chosen_by": model.source, "p": p, "q": q, **fit}
 
 
 def read_model(row: Row) -> YearModel:
     order = row["p"], row["q"]
-    fit = ArmaFit(order, *(row[name] for name in _FIT)) if row["observations"] else None
+    fit = ArmaFit(order, **fields_of(row, _FIT)) if row["observations"] else None
     return YearModel(row["year"], order, OrderSource(row["chosen_by"]), fit)
 
 
 def stock_row(result: StockResult, rhythm: Rhythm, fit: AlphaFit | None) -> Row:
     """What does not depend on α."""
     return {
-        **{n: getattr(result, n) for n in ("ticker", "simulated", "moves", "bars", "outliers")},
+        **cells_of(result, _STOCK),
         **span_row((result.windows[0].months[0], result.windows[-1].months[1])),
         "rhythm_minutes": rhythm.minutes,
         "rhythm": rhythm.factor,
-        **named(_ALPHA_FIT, astuple(fit) if fit else (math.nan, math.nan, (), ())),
+        **_cells(fit or _NO_ALPHA, _ALPHA_FIT),
     }
 
 
 def read_alpha_fit(stock: Row) -> AlphaFit | None:
-    fit = AlphaFit(*(stock[name] for name in _ALPHA_FIT))
+    fit = AlphaFit(**_fields(stock, _ALPHA_FIT))
     require(len(fit.grid) == len(fit.errors), "the errors by α are incomplete")
     return fit if fit.alpha > 0 else None
 
@@ -138,9 +146,11 @@ def read_alpha_fit(stock: Row) -> AlphaFit | None:
 def filters_row(result: StockResult, totals: FilterTotals) -> Row:
     return {
         "alpha_used": result.alpha,
-        "notes": result.notes,
+        "notes": [*map(write_note, result.notes)],
         "stale": totals.stale,
-        **named(("steps", "lost", "left"), [*zip(*map(astuple, totals.losses), strict=True)]),
+        "steps": [loss.step for loss in totals.losses],
+        "lost": [loss.lost for loss in totals.losses],
+        "left": [loss.left for loss in totals.losses],
         "autocorrelation_before": totals.before.values.astype(np.float32),
         "autocorrelation_after": totals.after.values.astype(np.float32),
         "band_before": totals.before.band,
@@ -148,19 +158,18 @@ def filters_row(result: StockResult, totals: FilterTotals) -> Row:
     }
 
 
-def read_result(
-    stock: Row, digest: str, filters: Row, models: Sequence[Row], windows: Sequence[Row]
+def read_stock(
+    stock: Row, digest: str, filters: Row, models: Sequence[Row], windows: Sequence[WindowResult]
 ) -> StockResult:
     years = {row["year"] for row in models}
-    require(windows, "a stock has no windows")
-    require(all(int(row["first_month"][:4]) in years for row in windows), "a model is missing")
+    require(all(int(window.months[0][:4]) in years for window in windows), "a model is missing")
     return StockResult(
         digest=digest,
         alpha=filters["alpha_used"],
-        notes=filters["notes"],
+        notes=tuple(map(read_note, filters["notes"])),
         models=tuple(map(read_model, models)),
-        windows=tuple(map(read_window, windows)),
-        **{name: stock[name] for name in ("ticker", "simulated", "moves", "bars", "outliers")},
+        windows=tuple(windows),
+        **fields_of(stock, _STOCK),
     )
 
 
@@ -171,25 +180,29 @@ def read_totals(stock: Row, filters: Row, details: Sequence[Row]) -> FilterTotal
         for when in ("before", "after")
     )
     losses = zip(filters["steps"], filters["lost"], filters["left"], strict=True)
-    zeros = (Zeros(d["window"], d["zeros_kept"], d["zeros_removed"], d["returns"]) for d in details)
     return FilterTotals(
-        tuple(Loss(*loss) for loss in losses),
-        Rhythm(np.array(stock["rhythm_minutes"]), np.array(stock["rhythm"])),
-        {each.label: each for each in zeros},
-        filters["stale"],
-        before,
-        after,
+        losses=tuple(Loss(step=step, lost=lost, left=left) for step, lost, left in losses),
+        rhythm=Rhythm(np.array(stock["rhythm_minutes"]), np.array(stock["rhythm"])),
+        zeros={row["window"]: Zeros(**_fields(row, _ZEROS)) for row in details},
+        stale=filters["stale"],
+        before=before,
+        after=after,
     )
 
 
 def details_row(
-    zeros: Zeros, steps: Mapping[str, tuple[float, ...]], opinions: Sequence[Opinion]
+    zeros: Zeros, steps: Mapping[str, tuple[float, ...]], classics: ClassicResults
 ) -> Row:
     return {
-        **named(("window", "zeros_kept", "zeros_removed", "returns"), astuple(zeros)),
+        **_cells(zeros, _ZEROS),
         "steps": [*steps],
-        **named(("step_rates3", "step_rates4"), [*zip(*steps.values(), strict=True)]),
-        **named(_OPINION, [*zip(*map(astuple, opinions), strict=True)]),
+        "step_rates3": [three for three, _ in steps.values()],
+        "step_rates4": [four for _, four in steps.values()],
+        "classic_stages": [stage for stage, _ in classics],
+        "classic_tests": [name for _, name in classics],
+        "classic_statistics": [result.statistic for result in classics.values()],
+        "classic_p_values": [result.p_value for result in classics.values()],
+        "classic_reasons": [write_note(result.reason) for result in classics.values()],
     }
 
 
@@ -198,5 +211,11 @@ def read_steps(details: Row) -> dict[str, tuple[float, ...]]:
     return dict(zip(details["steps"], rates, strict=True))
 
 
-def read_opinions(details: Row) -> tuple[Opinion, ...]:
-    return tuple(Opinion(*each) for each in zip(*(details[n] for n in _OPINION), strict=True))
+def read_classics(details: Row) -> ClassicResults:
+    columns = ("stages", "tests", "statistics", "p_values", "reasons")
+    return {
+        (stage, name): classic.judged(statistic, p_value, 0, read_note(reason))
+        for stage, name, statistic, p_value, reason in zip(
+            *(details[f"classic_{column}"] for column in columns), strict=True
+        )
+    }

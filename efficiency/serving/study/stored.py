@@ -1,33 +1,35 @@
 """A study's answers at one α, looked up in its tables."""
 
+from collections import defaultdict
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import groupby
 from typing import Any, NoReturn, TypeVar
 
 import numpy as np
 
 from efficiency.analysis.alpha_curve import ALPHAS, Flags
 from efficiency.analysis.distances import Distances, Measure
-from efficiency.analysis.filter_effects import FilterTotals
+from efficiency.analysis.filter_effects import ClassicResults, FilterTotals
 from efficiency.analysis.forecasts import Forecast, StockForecast
 from efficiency.analysis.leads import Lead
-from efficiency.analysis.market import Analysis
+from efficiency.analysis.market import Analysis, copies_among
 from efficiency.analysis.months import Span
-from efficiency.analysis.opinions import Opinion
 from efficiency.analysis.results import StockResult, Twin
 from efficiency.analysis.story import Story, simulated_stretch
 from efficiency.errors import NotEnoughDataError, NotInStudyError, Problem
 from efficiency.filters.volatility import AlphaFit
 from efficiency.forecasting.spread import Spread
+from efficiency.messages import Note
+from efficiency.runtime.grouping import grouped
 from efficiency.runtime.plurals import counted
 from efficiency.runtime.threads import Progress
 from efficiency.serving.study import market_rows, stock_rows
 from efficiency.serving.study.archive import refusing_damage
+from efficiency.serving.study.cells import read_note, read_result, span_row
 from efficiency.serving.study.manifest import Manifest, alpha_key
-from efficiency.serving.study.stock_rows import require, span_row
 from efficiency.serving.study.table import Row, Table
 from efficiency.settings import Settings
+from efficiency.verdicts.result import TestResult
 
 _Value = TypeVar("_Value")
 _NO_PRICES = "A saved study holds no prices, so"
@@ -44,15 +46,21 @@ class Stored:
 
     def analyze(self, tickers: Sequence[str], progress: Progress | None = None) -> Analysis:
         def result(ticker: str) -> StockResult:
-            return stock_rows.read_result(
+            results = self._results(ticker=ticker, alpha=alpha_key(self.settings.alpha))
+            windows = [
+                stock_rows.read_window(row, results[ticker, row["window"]])
+                for row in self._rows("windows", ticker)
+            ]
+            return stock_rows.read_stock(
                 self._row("stocks", ticker),
                 self.manifest.digests[ticker],
                 self._row("filters", ticker),
                 self._rows("models", ticker),
-                self._rows("windows", ticker),
+                windows,
             )
 
-        return Analysis(self.settings, tuple(self._found(result, t) for t in tickers))
+        stocks = tuple(self._found(result, ticker) for ticker in tickers)
+        return Analysis(self.settings, stocks, notes=tuple(copies_among(stocks)))
 
     def with_twins(
         self, results: Sequence[StockResult], count: int, progress: Progress | None = None
@@ -63,9 +71,7 @@ class Stored:
             )
 
         def twin(ticker: str, index: int) -> Twin:
-            rows = self._rows("twins", ticker, twin=index)
-            require(rows, "a twin is missing")
-            return tuple(map(stock_rows.read_twin_window, rows))
+            return tuple(map(stock_rows.read_twin_window, self._rows("twins", ticker, twin=index)))
 
         def twins(result: StockResult) -> tuple[Twin, ...]:
             return tuple(self._found(twin, result.ticker, i) for i in range(count * result.moves))
@@ -97,10 +103,7 @@ class Stored:
     def filter_totals(self, ticker: str) -> FilterTotals:
         def totals(ticker: str) -> FilterTotals:
             stock, filters = self._row("stocks", ticker), self._row("filters", ticker)
-            found = stock_rows.read_totals(stock, filters, self._rows("details", ticker))
-            (result,) = self.analyze([ticker]).stocks
-            require([*found.zeros] == [w.label for w in result.windows], "a window is missing")
-            return found
+            return stock_rows.read_totals(stock, filters, self._rows("details", ticker))
 
         return self._found(totals, ticker)
 
@@ -108,20 +111,22 @@ class Stored:
         with refusing_damage("its tables"):
             return stock_rows.read_steps(self._row("details", ticker, window=label))
 
-    def opinions(self, ticker: str, label: str) -> tuple[Opinion, ...]:
+    def classic_results(self, ticker: str, label: str) -> ClassicResults:
         with refusing_damage("its tables"):
-            return stock_rows.read_opinions(self._row("details", ticker, window=label))
+            return stock_rows.read_classics(self._row("details", ticker, window=label))
 
     def forecast(self, progress: Progress | None = None) -> Forecast:
         messages = self.tables["messages"]
         for row in messages.rows(kind="forecast_error"):
             raise NotEnoughDataError(row["text"])
         failed = messages.rows(kind="forecast_problem")
+        with refusing_damage("its tables"):
+            notes = tuple(read_note(row["text"]) for row in messages.rows(kind="forecast_note"))
         return Forecast(
             self.settings,
             self._forecasts(twin=False),
             tuple(Problem(row["subject"], row["text"]) for row in failed),
-            tuple(row["text"] for row in messages.rows(kind="forecast_note")),
+            notes,
         )
 
     def twin_forecasts(
@@ -141,7 +146,8 @@ class Stored:
 
     def leads(self, span: Span, progress: Progress | None = None) -> tuple[Lead, ...]:
         rows = self.tables["leads"].rows(**span_row(self._kept_span(span)))
-        return tuple(map(market_rows.read_lead, rows))
+        with refusing_damage("its tables"):
+            return tuple(map(market_rows.read_lead, rows))
 
     def distances(
         self,
@@ -161,7 +167,7 @@ class Stored:
         return _among(whole, tickers)
 
     def story(self, ticker: str, label: str, k: int) -> Story:
-        return simulated_stretch(f"{_NO_PRICES} the first three pictures are of a simulated stock.")
+        return simulated_stretch()
 
     def closes(self, ticker: str, span: Span) -> NoReturn:
         raise NotInStudyError(f"{_NO_PRICES} this chart has the rates alone.")
@@ -185,19 +191,27 @@ class Stored:
         return table.rows(**keys, **where)
 
     def _row(self, name: str, ticker: str | None, **where: Any) -> Row:
-        rows = self._rows(name, ticker, **where)
-        require(len(rows) == 1, f"a row of {name} is missing or there twice")
-        return rows[0]
+        return self._rows(name, ticker, **where)[0]
+
+    def _results(self, **where: Any) -> dict[tuple[str, str], dict[str, TestResult]]:
+        """By ticker and window, and then by test."""
+        results: dict[tuple[str, str], dict[str, TestResult]] = defaultdict(dict)
+        for row in self.tables["tests"].rows(**where):
+            results[row["ticker"], row["window"]][row["test"]] = read_result(row)
+        return results
 
     def _forecasts(self, twin: bool) -> tuple[StockForecast, ...]:
         def forecasts(twin: bool) -> tuple[StockForecast, ...]:
             stocks = self.tables["stocks"].rows(("ticker", "simulated"))
             simulated = {row["ticker"]: twin or row["simulated"] for row in stocks}
-            rows = self.tables["forecasts"].rows(twin=twin)
-            return tuple(
-                StockForecast(ticker, simulated[ticker], tuple(map(market_rows.read_forecast, own)))
-                for ticker, own in groupby(rows, lambda row: row["ticker"])
+            rows, results = (
+                self.tables["sizes"].rows(twin=twin, alpha=""),
+                self._results(twin=twin, alpha=""),
             )
+            windows = defaultdict(list)
+            for place, own in grouped(rows, lambda row: (row["ticker"], row["window"])).items():
+                windows[place[0]].append(market_rows.read_forecast(own, results[place]))
+            return tuple(StockForecast(t, simulated[t], tuple(own)) for t, own in windows.items())
 
         return self._found(forecasts, twin, by_alpha=False)
 
@@ -217,10 +231,7 @@ def _among(whole: Distances, tickers: Sequence[str]) -> Distances:
         return replace(whole, problems=problems)
     if len(kept) < 2:
         raise NotEnoughDataError("Distances need at least two stocks with enough prices.")
-    note = (
-        f"These distances were measured among all {len(whole.tickers)} stocks of the study. "
-        "Choose them all to see which branches are firm."
-    )
+    note = Note("part_of_a_tree", {"stocks": len(whole.tickers)})
     pairs = np.ix_(kept, kept)
     arrays = whole.matrix[pairs], whole.k[pairs], whole.noise[pairs]
     names = tuple(whole.tickers[index] for index in kept)

@@ -5,15 +5,20 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
 from typing import Any, NoReturn
 
+from efficiency.analysis.registry import tests_of
 from efficiency.data.hours import MOEX
+from efficiency.engine.stages import Stock
 from efficiency.errors import NotInStudyError, Problem
+from efficiency.filters.window import Window
+from efficiency.forecasting.lag import MarketWindow
+from efficiency.messages import Note
 from efficiency.serving.catalog import Catalog, Kept, SourceName
 from efficiency.serving.study.archive import MOST_MEGABYTES, refusing_damage, unpack
+from efficiency.serving.study.cells import read_note, require
+from efficiency.serving.study.consistency import check_rows
 from efficiency.serving.study.manifest import Manifest
-from efficiency.serving.study.stock_rows import require
 from efficiency.serving.study.stored import Stored
 from efficiency.serving.study.table import Table
-from efficiency.serving.workbench import Stock
 from efficiency.settings import Settings
 
 Remember = Callable[[Hashable, Callable[[], Any]], Any]
@@ -51,13 +56,13 @@ def open_study(content: bytes, megabytes: int = MOST_MEGABYTES) -> Study:
     manifest, tables = unpack(content, megabytes)
     digest = hashlib.sha256(content).hexdigest()
     with refusing_damage("its tables"):
+        check_rows(manifest, tables)
         return Study(content, digest, manifest, tables, _catalog(manifest, tables, digest))
 
 
 def _catalog(manifest: Manifest, tables: dict[str, Table], digest: str) -> Catalog:
     stocks, messages = tables["stocks"].rows(), tables["messages"]
     tickers, (first, last) = [row["ticker"] for row in stocks], manifest.kept.spans[0]
-    require(tickers and tickers == sorted(manifest.digests), "the stocks are not the manifest's")
     spans = {
         r["ticker"]: (max(r["first_month"], first), min(r["last_month"], last)) for r in stocks
     }
@@ -73,10 +78,24 @@ def _catalog(manifest: Manifest, tables: dict[str, Table], digest: str) -> Catal
         names={row["ticker"]: row["name"] for row in stocks if row["name"]},
         sectors={row["ticker"]: row["sector"] for row in stocks if row["sector"]},
         problems=tuple(Problem(r["subject"], r["text"]) for r in messages.rows(kind="problem")),
-        remarks=tuple(row["text"] for row in messages.rows(kind="note")),
+        remarks=tuple(read_note(row["text"]) for row in messages.rows(kind="note")),
+        lacks=_lacks(manifest, tables),
         simulated=any(row["simulated"] for row in stocks),
         about=manifest.about,
         kept=manifest.kept,
+    )
+
+
+def _lacks(manifest: Manifest, tables: dict[str, Table]) -> Note | None:
+    """What this release would measure, and the one that made the study did not."""
+    stored, forecast = set(tables["tests"].values["test"]), tables["sizes"].length
+    run = tests_of(Window, MarketWindow) if forecast else tests_of(Window)
+    tests = [test.name for test in run if test.name not in stored]
+    old_spreads = bool(forecast) and manifest.version == 1
+    return (
+        Note("older_study", {"tests": tests, "spreads": old_spreads})
+        if tests or old_spreads
+        else None
     )
 
 

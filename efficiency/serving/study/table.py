@@ -2,8 +2,9 @@
 
 import io
 import re
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -12,11 +13,12 @@ import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
 from efficiency.runtime.arrays import Ints
-from efficiency.serving.study.format import TABLES, Column
+from efficiency.serving.study.format import Column
 
 Row = dict[str, Any]
+Columns = Mapping[str, Column]
 # A value, its place in a list, and what Arrow needs beside them for a moment.
-_BYTES_PER_VALUE = 12
+BYTES_PER_VALUE = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +31,21 @@ class Table:
     length: int
     values: dict[str, NDArray[Any]]
     edges: dict[str, Ints]
+
+    @classmethod
+    def of(cls, columns: Columns, rows: Sequence[Row]) -> "Table":
+        return read_table(columns, _written(columns, to_arrow(columns, rows)))
+
+    def renamed(self, names: Mapping[str, str]) -> "Table":
+        values = {names.get(name, name): each for name, each in self.values.items()}
+        return Table(self.length, values, {names.get(n, n): e for n, e in self.edges.items()})
+
+    def recoded(self, **columns: Callable[[str], str]) -> "Table":
+        """With each text of those columns put through its function."""
+        values = dict(self.values)
+        for name, recode in columns.items():
+            values[name] = np.array(list(map(cache(recode), values[name])), dtype=object)
+        return replace(self, values=values)
 
     def rows(self, only: Iterable[str] = (), **where: Any) -> list[Row]:
         """Those with these values, with ``only`` some of their columns or with all."""
@@ -47,29 +64,42 @@ class Table:
         return [tuple(values[a:b].tolist()) for a, b in zip(starts, stops, strict=True)]
 
 
-def _schema(name: str) -> pa.Schema:
+def _schema(columns: Columns) -> pa.Schema:
     def kind(column: Column) -> pa.DataType:
         single = pa.type_for_alias(column.kind)
         return pa.list_(single) if column.items else single
 
-    return pa.schema({title: kind(column) for title, column in TABLES[name].items()})
+    return pa.schema({title: kind(column) for title, column in columns.items()})
 
 
-def to_arrow(name: str, rows: Sequence[Row]) -> pa.Table:
+def to_arrow(columns: Columns, rows: Sequence[Row]) -> pa.Table:
     """Far smaller than the rows, for a table that grows in parts."""
-    columns = {title: [row[title] for row in rows] for title in TABLES[name]}
-    return pa.table(columns, _schema(name))
+    return pa.table({title: [row[title] for row in rows] for title in columns}, _schema(columns))
 
 
-def to_parquet(name: str, parts: Sequence[pa.Table]) -> bytes:
+def to_parquet(columns: Columns, parts: Sequence[pa.Table]) -> bytes:
     """Not compressed: the zip does that, so its sizes are the ones that a reader must hold."""
-    table = pa.concat_tables(parts or [to_arrow(name, [])])
+    table = pa.concat_tables(parts or [to_arrow(columns, [])])
     if "alpha" in table.column_names:
         # Much is alike from one α to the next, and packs well side by side.
-        keys = ("ticker", "twin", "year", "window", "first_month", "last_month", "measure")
+        keys = (
+            "test",
+            "size",
+            "ticker",
+            "twin",
+            "year",
+            "window",
+            "first_month",
+            "last_month",
+            "measure",
+        )
         table = table.sort_by([(key, "ascending") for key in keys if key in table.column_names])
-    floats = [_leaf(t, column) for t, column in TABLES[name].items() if "float" in column.kind]
-    others = [leaf for t, c in TABLES[name].items() if (leaf := _leaf(t, c)) not in floats]
+    return _written(columns, table)
+
+
+def _written(columns: Columns, table: pa.Table) -> bytes:
+    floats = [_leaf(t, column) for t, column in columns.items() if "float" in column.kind]
+    others = [leaf for t, c in columns.items() if (leaf := _leaf(t, c)) not in floats]
     file = io.BytesIO()
     pq.write_table(
         table.combine_chunks(),
@@ -95,16 +125,15 @@ def bytes_to_hold(parquet: bytes) -> int:
     chunks = [group.column(index) for group in groups for index in range(group.num_columns)]
     if any(chunk.compression != "UNCOMPRESSED" for chunk in chunks):
         raise ValueError("it is compressed within the zip")
-    return _BYTES_PER_VALUE * sum(abs(chunk.num_values) for chunk in chunks)
+    return BYTES_PER_VALUE * sum(abs(chunk.num_values) for chunk in chunks)
 
 
-def read_table(name: str, parquet: bytes) -> Table:
+def read_table(columns: Columns, parquet: bytes) -> Table:
     """Raises ValueError, or one of Arrow's errors, unless it is as the format says."""
-    columns = TABLES[name]
     found = pq.read_schema(pa.BufferReader(parquet))
     if wrong := [
         f.name
-        for f in _schema(name)
+        for f in _schema(columns)
         if f.name not in found.names or found.field(f.name).type != f.type
     ]:
         raise ValueError(f"its column {wrong[0]} is missing or of the wrong type")

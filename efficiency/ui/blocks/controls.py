@@ -1,32 +1,30 @@
 """Controls and blocks that several pages share."""
 
 import math
+from functools import partial
 
 import streamlit as st
 
-from efficiency.analysis.alarms import Alarm, Lens
+from efficiency.analysis.panel import Cell
+from efficiency.analysis.registry import PAPER, TESTS, HypothesisTest
 from efficiency.analysis.results import StockResult, WindowResult
 from efficiency.errors import NotEnoughDataError
 from efficiency.present import sentences
+from efficiency.present.charts import style
+from efficiency.present.notes import explain
 from efficiency.ui.blocks import yardsticks
 from efficiency.ui.drawing import show
 from efficiency.ui.drawing.later import later
 from efficiency.ui.link import navigation, params, state, widgets
 from efficiency.ui.view import View
-from efficiency.verdicts.direction import LONGER_WINDOW
-
-# Short, so that all four fit across a phone.
-_LENS_NAMES = {
-    Lens.PAPER: "Paper's test",
-    Lens.DIRECTION: "Direction",
-    Lens.LAG: "Lag",
-    Lens.BOTH: "Compare",
-}
 
 
-def choose_lens() -> None:
-    tie = widgets.to(params.LENS)
-    widgets.buttons(st.segmented_control, "Verdict", _LENS_NAMES, tie, label_visibility="collapsed")
+def choose_test() -> None:
+    # Short, so that all fit across a phone.
+    names = {name: test.label.removesuffix(" test") for name, test in TESTS.items()}
+    names |= {PAPER.name: PAPER.label, sentences.BOTH: "Compare"}
+    tie = widgets.to(params.TEST_SHOWN)
+    widgets.buttons(st.segmented_control, "Verdict", names, tie, label_visibility="collapsed")
     discount_luck()
 
 
@@ -115,37 +113,35 @@ def require_verdict(view: View, window: WindowResult) -> None:
         )
 
 
-def verdict_cards(view: View, stock: StockResult, alarm: Alarm) -> None:
-    window, period = alarm.window, view.period
-    paper, direction, lag = st.columns(3, border=True, gap="small")
-    paper.markdown(
-        f"The paper's test  \n{_badge(sentences.paper_verdict(alarm), alarm.paper, 'orange')}"
-    )
-    paper.caption(sentences.paper_reason(window, period))
-    if window.tests:
-        with paper:
-            later(lambda: yardsticks.firmness(view, stock, window))
-    verdict = _badge(sentences.direction_verdict(alarm), alarm.direction, "violet")
-    direction.markdown(f"The stricter direction test  \n{verdict}")
-    if window.direction:
-        reason = window.direction.reason.removesuffix("" if view.longer_window else LONGER_WINDOW)
-        direction.caption(_with_p_value(reason, window.direction.p_value))
-    with lag:
-        later(lambda: _lag_card(view, stock, window.label))
+def verdict_cards(view: View, stock: StockResult, cell: Cell, fdr: bool) -> None:
+    """One for each test. Those that ``cell`` lacks read every stock, and come later."""
+
+    def in_market(test: HypothesisTest) -> None:
+        _card(view, view.panel([stock], fdr, in_market=True).at(cell.window.label), test)
+
+    for test, column in zip(TESTS.values(), st.columns(len(TESTS), border=True), strict=True):
+        with column:
+            if test.name in cell.results:
+                _card(view, cell, test)
+            else:
+                later(partial(in_market, test))
+            if test is PAPER and cell.window.tests:
+                later(lambda: yardsticks.firmness(view, stock, cell.window))
 
 
-def _lag_card(view: View, stock: StockResult, label: str) -> None:
-    alarm = view.alarms([stock], state.get(params.FDR), lag=True).at(label)
-    st.markdown(f"The lag test  \n{_badge(sentences.lag_verdict(alarm), alarm.lag, 'red')}")
-    if test := alarm.lag_test:
-        st.caption(_with_p_value(test.reason, test.p_value))
-
-
-def _with_p_value(reason: str, p_value: float) -> str:
-    unbroken = show.plain(f"({sentences.p_value_text(p_value)})").replace(" ", "\N{NBSP}")
-    return f"{show.plain(reason)} {unbroken}"
-
-
-def _badge(verdict: str, flagged: bool | None, color: str) -> str:
-    text = f"**{verdict.capitalize()}**"
-    return f":{color}[:material/notifications_active: {text}]" if flagged else text
+def _card(view: View, cell: Cell, test: HypothesisTest) -> None:
+    verdict = f"**{show.plain(sentences.verdict(cell, test).capitalize())}**"
+    if cell.rejected(test):
+        verdict = (
+            f":{style.look_of(test.name).text_color}[:material/notifications_active: {verdict}]"
+        )
+    st.markdown(f"The {test.label.lower()}  \n{verdict}")
+    if result := cell.results.get(test.name):
+        said = show.plain(explain(test, result, longer_window=bool(view.longer_window)))
+        # The paper's verdict comes from its critical values, and its p-value is only approximate.
+        if test is PAPER:
+            said += " A day more of data could flip it." * result.borderline
+        else:
+            p_value = show.plain(f"({sentences.p_value_text(result.p_value)})")
+            said += " " + p_value.replace(" ", "\N{NBSP}")
+        st.caption(said)

@@ -36,11 +36,19 @@ class _Visit:
     """
 
     quota_used: int = 0
+    under_way: bool = False
     unfinished: dict[str, MonthsByTicker] = field(default_factory=dict)
 
 
 def _visit() -> _Visit:
     return st.session_state.setdefault(_VISIT, _Visit())
+
+
+def say_if_stopped() -> None:
+    """For whichever page runs next after a download was cut off."""
+    if _visit().under_way:
+        _visit().under_way = False
+        st.toast("The download has stopped. The Data page lists what is missing.", duration="long")
 
 
 def form() -> None:
@@ -126,8 +134,11 @@ def _run(plan: DownloadPlan) -> None:
         def report(now: Progress) -> None:
             bar.progress(now.fraction, str(now))
 
+        _visit().under_way = True
         outcomes = _download_on_record(plan, report)
+        _visit().under_way = False
     except EfficiencyError as error:
+        _visit().under_way = False
         st.session_state[_MESSAGES] = [(True, str(error))]
         st.rerun()
     finally:

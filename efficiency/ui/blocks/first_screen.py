@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import streamlit as st
 
-from efficiency.analysis.alarms import Alarms
+from efficiency.analysis.panel import Panel
 from efficiency.analysis.results import StockResult
 from efficiency.errors import EfficiencyError
 from efficiency.experiments.twins import enough_twins
@@ -31,7 +31,7 @@ def introduce(view: View) -> None:
     )
     _other_markets(view)
     about = view.catalog.about
-    facts = [view.chosen_in_words] * bool(view.tickers) + [about.source] * bool(view.catalog.kept)
+    facts = [view.chosen_in_words] * bool(view.tickers) + [*filter(None, [view.catalog.credit])]
     with st.container(gap=None):
         st.header(show.plain(view.title), anchor=False)
         if about.description:
@@ -55,17 +55,17 @@ def _other_markets(view: View) -> None:
     widgets.buttons(st.pills, "Market", names, tie, label_visibility="collapsed")
 
 
-def three_answers(view: View, stocks: Sequence[StockResult], alarms: Alarms) -> None:
+def three_answers(view: View, stocks: Sequence[StockResult], panel: Panel) -> None:
     """All but the first figure take long on prices, and must not hold up the map."""
 
     def beside_twins() -> None:
         twinned = view.with_twins(stocks, enough_twins(stocks))
-        st.markdown(answers.pattern_sentence(alarms, twinned, view.period))
+        st.markdown(answers.pattern_sentence(panel, twinned, view.period))
 
     pattern, foretold, pay = st.container(key="answers").columns(3, border=True)
     with pattern:
         st.markdown("**Is there a pattern?**")
-        _figure(answers.pattern_figure(alarms, view.period))
+        _figure(answers.pattern_figure(panel, view.period))
         later(beside_twins)
     with foretold:
         st.markdown("**Could moves be foretold?**")

@@ -64,5 +64,5 @@ def alpha_curve(view: View, stocks: Sequence[StockResult]) -> None:
 
 
 def firmness(view: View, stock: StockResult, window: WindowResult) -> None:
-    holds = view.alpha_curve([stock], window.label).agreeing(window.verdict)
+    holds = view.alpha_curve([stock], window.label).agreeing(min(window.rates) < 1)
     st.caption(sentences.across_alphas(holds))

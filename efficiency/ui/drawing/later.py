@@ -1,6 +1,7 @@
 """Slow parts of a page, drawn when the rest of it and its link are done."""
 
 from collections.abc import Callable
+from typing import Literal
 
 import streamlit as st
 
@@ -14,9 +15,9 @@ def forget() -> None:
     st.session_state[_WAITING] = []
 
 
-def later(draw: Callable[[], object]) -> None:
+def later(draw: Callable[[], object], width: Literal["stretch", "content"] = "stretch") -> None:
     """Keep this place for ``draw``, which must not touch the view's parameters."""
-    st.session_state[_WAITING].append((st.container(), draw))
+    st.session_state[_WAITING].append((st.container(width=width), draw))
 
 
 def draw_all() -> None:

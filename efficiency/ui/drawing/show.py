@@ -10,10 +10,12 @@ import pandas as pd
 import streamlit as st
 
 from efficiency.errors import EfficiencyError
+from efficiency.messages import Remark
 from efficiency.present.charts import style
 from efficiency.present.charts.style import Chart
 from efficiency.present.export import csv_text
 from efficiency.present.labels import column_headings
+from efficiency.present.notes import all_in_words
 from efficiency.present.reading_labels import without_flags
 from efficiency.runtime.threads import Progress
 
@@ -127,8 +129,8 @@ def reading_problems(problems: Iterable[object]) -> None:
     warnings(map(without_flags, problems))
 
 
-def notes(texts: Iterable[str]) -> None:
-    if listed := "\n".join(f"- {plain(without_flags(text))}" for text in texts):
+def notes(texts: Iterable[Remark]) -> None:
+    if listed := "\n".join(f"- {plain(without_flags(text))}" for text in all_in_words(texts)):
         st.caption(listed)
 
 

@@ -27,7 +27,7 @@ def top_row(view: View, page: str) -> DeltaGenerator:
     if not page:
         st.title("How efficient is a market?", anchor=False)
     elif page not in _PAGES_WITH_THEIR_OWN_DATA and view.tickers:
-        name = view.title if view.catalog.kept else source_line(view.simulated)
+        name = view.title if view.catalog.credit else source_line(view.simulated)
         badge = f":{'green' if view.simulated else 'blue'}-badge[{show.plain(name)}]"
         st.markdown(f"{badge} :gray[:small[{show.plain(view.chosen_in_words)}]]", width="stretch")
     else:
@@ -64,15 +64,15 @@ def show_link(place: DeltaGenerator, page: str, query: dict[str, str]) -> None:
 def _report(view: View, choices: ReportChoices, per_pair_k: bool) -> str:
     # It takes some tens of MB while it is put together, and nothing while it waits.
     with BENCH.whole_market:
-        analysis = view.in_chosen_months(view.answers.analyze(view.tickers))
+        analysis = view.answers.analyze(view.tickers).between(*view.months)
         count = view.twins_at_most(enough_twins(analysis.stocks))
         twinned = replace(analysis, stocks=tuple(view.answers.with_twins(analysis.stocks, count)))
         return render_report(
             replace(
-                view.in_chosen_months(twinned),
+                twinned.between(*view.months),
                 problems=(*view.catalog.problems, *analysis.problems),
-                notes=view.catalog.notes(view.tickers),
-                credit=view.catalog.about.source if view.catalog.kept else "",
+                notes=(*view.catalog.notes(view.tickers), *analysis.notes),
+                credit=view.catalog.credit,
             ),
             lambda: view.chosen_of(view.of_all_stocks().forecast()),
             lambda measure: view.distances(measure, per_pair_k),

@@ -28,7 +28,7 @@ def choose() -> View:
         )
     source = sources.source_of(market, markets[market])
     catalog = source.catalog
-    show.credit_charts(catalog.about.source if catalog.kept else "")
+    show.credit_charts(catalog.credit)
     sectors = {
         ticker: sector
         for ticker, sector in (catalog.sectors | state.get(params.SECTORS)).items()
@@ -94,7 +94,7 @@ def _months(catalog: Catalog) -> tuple[str, str]:
     ends = np.array(
         [min(span[0] for span in spans), max(span[1] for span in spans)], "datetime64[M]"
     )
-    months = np.arange(ends[0], ends[1] + 1).astype(str).tolist()
+    months = np.arange(ends[0], ends[1] + np.timedelta64(1, "M")).astype(str).tolist()
     first = state.one_of(params.FIRST, months, months[0])
     last = state.one_of(params.LAST, months[months.index(first) :], months[-1])
 

@@ -8,9 +8,9 @@ from itertools import accumulate
 import numpy as np
 import streamlit as st
 
+from efficiency.engine.stages import Stock
 from efficiency.errors import LimitError
 from efficiency.serving.catalog import Catalog, SourceName, simulated_catalog
-from efficiency.serving.workbench import Stock
 from efficiency.settings import Period
 from efficiency.ui.drawing import show
 from efficiency.ui.host.server import HOSTING

@@ -9,10 +9,12 @@ import streamlit as st
 from streamlit.errors import StreamlitSecretNotFoundError
 
 from efficiency.analysis.distances import Measure
+from efficiency.engine.stages import Stock
 from efficiency.errors import SettingsError
-from efficiency.serving.catalog import simulated_catalog
+from efficiency.serving.catalog import Catalog, simulated_catalog
 from efficiency.serving.hosting import Hosting
-from efficiency.serving.workbench import Stock, Workbench
+from efficiency.serving.price_source import PriceSource
+from efficiency.serving.workbench import Workbench
 from efficiency.settings import Settings
 from efficiency.ui.link import params
 
@@ -37,18 +39,19 @@ _ONCE = threading.Lock()
 _SECONDS_FOR_THE_BROWSER = 1.5
 
 
-def _default_stocks() -> list[Stock]:
+def _default_market() -> Catalog:
     size = (params.MARKET_SEED, params.MARKET_STOCKS, params.MARKET_MONTHS)
-    return list(simulated_catalog(*(param.default for param in size)).stocks.values())
+    return simulated_catalog(*(param.default for param in size))
 
 
 def prepare_the_rest_soon(stocks: Sequence[Stock]) -> None:
     """After the server's first page, get ready what later pages need, so that they open at once."""
 
     def prepare() -> None:
-        if set(stocks) == set(_default_stocks()):
+        if set(stocks) == set((market := _default_market()).stocks.values()):
+            answers, tickers = PriceSource(market, BENCH).at(Settings()), [s.ticker for s in stocks]
             for measure in Measure:
-                BENCH.distances(stocks, Settings(), stocks[0].months, measure)
+                answers.distances(tickers, stocks[0].months, measure, per_pair_k=False)
         for name in ("scipy.cluster.hierarchy", "sklearn.metrics", "sklearn.manifold"):
             importlib.import_module(name)
         # Otherwise a page waits while each full collection walks through the libraries' objects.

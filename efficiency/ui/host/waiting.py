@@ -1,18 +1,12 @@
-"""On a host of known memory, only a few pages work on prices at once.
+"""What a visitor sees while their page waits for others that work on prices."""
 
-Each holds its results while it waits for the pool, so a crowd of them would pass any limit.
-"""
-
-import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from streamlit.delta_generator import DeltaGenerator
 
-from efficiency.ui.host.server import HOSTING
+from efficiency.ui.host.server import BENCH
 
-# One more than the pool has workers, so that a page can be drawn while the others compute.
-_FREE = threading.Semaphore(HOSTING.workers + 1) if HOSTING.workers else None
 _SECONDS_BETWEEN_TRIES = 0.5
 _BUSY = (
     "This server is working for other visitors, and your page will follow by itself. "
@@ -22,14 +16,14 @@ _BUSY = (
 
 @contextmanager
 def turn(needed: bool, notice: DeltaGenerator) -> Iterator[None]:
-    if not (needed and _FREE):
+    if not needed:
         yield
         return
-    while not _FREE.acquire(timeout=_SECONDS_BETWEEN_TRIES):
+    while not BENCH.pages.enter(_SECONDS_BETWEEN_TRIES):
         # Drawing also lets Streamlit end this run, if the visitor has clicked or left.
         notice.info(_BUSY, icon=":material/hourglass_top:")
     try:
         notice.empty()
         yield
     finally:
-        _FREE.release()
+        BENCH.pages.leave()

@@ -8,12 +8,13 @@ from enum import StrEnum
 from typing import Any, Generic, Literal, TypeVar
 from urllib.parse import unquote
 
-from efficiency.analysis.alarms import Lens
+from efficiency.analysis.registry import PAPER, TESTS
 from efficiency.data.files import ReadOptions
 from efficiency.data.hours import CUSTOM
 from efficiency.data.simulated import VolatilityModel
 from efficiency.errors import EfficiencyError
-from efficiency.serving.catalog import SourceName
+from efficiency.present.sentences import BOTH
+from efficiency.serving.catalog import source_named
 from efficiency.settings import Estimator, Period, Settings, parse_arma
 
 T = TypeVar("T")
@@ -60,6 +61,12 @@ def _choice(name: str, default: _Enum) -> Param[_Enum]:
 def _alpha(text: str) -> float | Literal["best"]:
     """Any that a study can be published at. Prices take only those within the limits."""
     return Settings(alpha="best" if text == "best" else float(text)).alpha
+
+
+def _test_name(text: str) -> str:
+    if text not in (*TESTS, BOTH):
+        raise ValueError(text)
+    return text
 
 
 def _month(text: str) -> str:
@@ -115,7 +122,7 @@ def _write_corrections(corrections: Mapping[str, ReadOptions]) -> str:
 
 _PAPER = Settings()
 
-SOURCE: Param[SourceName | None] = Param("source", None, SourceName)
+SOURCE: Param[str | None] = Param("source", None, source_named)
 STUDY: Param[str | None] = Param("study", None, str)
 MARKET_SEED = _number("sim_seed", 0, 0, 999_999)
 MARKET_STOCKS = _number("sim_stocks", 12, 2, 50)
@@ -137,7 +144,7 @@ BAR_MINUTES = _number("bars", _PAPER.bar_minutes, 1, 60)
 WEEKENDS = _switch("weekends")
 WINDOW = _choice("window", Period.MONTH)
 
-LENS = _choice("verdict", Lens.PAPER)
+TEST_SHOWN = Param("verdict", PAPER.name, _test_name)
 FDR = _switch("fdr")
 REVEAL = _switch("reveal")
 STOCK: Param[str | None] = Param("stock", None, str)

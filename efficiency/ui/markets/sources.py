@@ -15,6 +15,7 @@ from efficiency.serving.catalog import (
     folder_catalog,
     folder_fingerprint,
     simulated_catalog,
+    source_named,
     store_catalog,
 )
 from efficiency.serving.price_source import PriceSource
@@ -25,30 +26,32 @@ from efficiency.ui.host.server import BENCH, HOSTING
 from efficiency.ui.link import params, state
 from efficiency.ui.markets import studies, uploads
 
-_DOWNLOADS = [source for source in SourceName if source in PROVIDERS]
-_NAMES = {
+_NAMES: dict[str, str] = {
     SourceName.FOLDER: "The data folder",
     SourceName.SIMULATED: "Simulated market",
     SourceName.UPLOAD: "Your uploads",
-    **{source: f"Downloads: {PROVIDERS[source].label}" for source in _DOWNLOADS},
 }
 
 
-def market(source: SourceName, study: str | None = None) -> str:
+def _name(source: str) -> str:
+    return _NAMES.get(source) or f"Downloads: {PROVIDERS[source].label}"
+
+
+def market(source: str, study: str | None = None) -> str:
     """One key for a source and, if it is one, its study."""
-    return source.value if study is None else f"{source}:{study}"
+    return str(source) if study is None else f"{source}:{study}"
 
 
-def _parts(key: str) -> tuple[SourceName, str | None]:
+def _parts(key: str) -> tuple[str, str | None]:
     source, is_study, study = key.partition(":")
-    return SourceName(source), study if is_study else None
+    return source_named(source), study if is_study else None
 
 
 def ready(markets: Iterable[str]) -> list[str]:
     """Those that have stocks to show, as far as that can be told without opening them."""
     paths = studies.on_server()
 
-    def is_ready(source: SourceName, study: str | None) -> bool:
+    def is_ready(source: str, study: str | None) -> bool:
         if source is SourceName.STUDY:
             return study in paths and studies.title(paths[study]) is not None
         if source is SourceName.UPLOAD:
@@ -60,7 +63,7 @@ def ready(markets: Iterable[str]) -> list[str]:
     return [key for key in markets if is_ready(*_parts(key))]
 
 
-def _has_downloads(source: SourceName) -> bool:
+def _has_downloads(source: str) -> bool:
     try:
         return any(each.provider == source for each in Store().listing())
     except EfficiencyError:
@@ -91,8 +94,8 @@ def offered() -> dict[str, str]:
     names[market(SourceName.SIMULATED)] = _NAMES[SourceName.SIMULATED]
     for study, opened in studies.uploaded().items():
         names[market(SourceName.UPLOAD, study)] = opened.catalog.about.title
-    sources = [SourceName.UPLOAD] * HOSTING.uploads + _DOWNLOADS * HOSTING.downloads
-    names |= {market(source): _NAMES[source] for source in sources}
+    sources = [SourceName.UPLOAD] * HOSTING.uploads + [*PROVIDERS] * HOSTING.downloads
+    names |= {market(source): _name(source) for source in sources}
     # Streamlit tells options apart by their names alone.
     uses = Counter(names.values())
     return {
@@ -105,7 +108,7 @@ def chosen(markets: dict[str, str]) -> str:
     """The visitor's market. It is spelled out in their link, and stays whatever else appears."""
     source, study = state.get(params.SOURCE), state.get(params.STUDY)
     if source and not state.from_link(params.SOURCE) and market(source, study) not in markets:
-        gone = study or _NAMES[source]
+        gone = study or _name(source)
         switch_to(key := _first_that_works(markets))
         state.note(f"“{gone}” is no longer on this server, so “{markets[key]}” is shown.")
     elif source is SourceName.FOLDER and HOSTING.data and market(source) not in markets:
@@ -114,7 +117,7 @@ def chosen(markets: dict[str, str]) -> str:
     offers = [_parts(key) for key in markets]
     source = state.one_of(params.SOURCE, {each for each, _ in offers}, None)
     source = state.keep(params.SOURCE, source or _default_source(markets))
-    choices = [study for each, study in offers if each is source]
+    choices = [study for each, study in offers if each == source]
     study = state.one_of(params.STUDY, choices, None)
     if study not in choices:
         _, study = _parts(_first_that_works(market(source, each) for each in choices))
@@ -122,7 +125,7 @@ def chosen(markets: dict[str, str]) -> str:
     return key
 
 
-def _default_source(markets: dict[str, str]) -> SourceName:
+def _default_source(markets: dict[str, str]) -> str:
     if state.get(params.STUDY):
         return SourceName.STUDY
     # Links that were made before there were studies name no source, and must keep their market.
@@ -134,7 +137,7 @@ def _default_source(markets: dict[str, str]) -> SourceName:
 def _first_that_works(markets: Iterable[str]) -> str:
     keys, paths = [*markets], studies.on_server()
 
-    def works(source: SourceName, study: str | None) -> bool:
+    def works(source: str, study: str | None) -> bool:
         if source is SourceName.STUDY:
             return study in paths and studies.opens(paths[study])
         return source is not SourceName.FOLDER or _folder_is_for_prices()
@@ -165,7 +168,7 @@ def source_of(key: str, name: str) -> Source:
         return PriceSource(Catalog(source, problems=(Problem(name, str(error)),)), BENCH)
 
 
-def _catalog(source: SourceName) -> Catalog:
+def _catalog(source: str) -> Catalog:
     if source is SourceName.SIMULATED:
         size = (params.MARKET_SEED, params.MARKET_STOCKS, params.MARKET_MONTHS)
         return simulated_catalog(*map(state.get, size), lag=state.get(params.MARKET_LAG))

@@ -11,14 +11,14 @@ import pytest
 import efficiency
 from efficiency.cli import main
 from efficiency.errors import StudyError
-from efficiency.serving.study.format import TABLES
+from efficiency.serving.study.format import TABLES, VERSION
 from efficiency.serving.study.study import open_study
 from tests.serving.study.editing import edited, with_column, with_manifest
 
 
 def test_a_later_version_says_to_upgrade(study_file):
-    with pytest.raises(StudyError, match=r"format version 2.*Upgrade"):
-        open_study(with_manifest(study_file, version=2, settings="of a new kind"))
+    with pytest.raises(StudyError, match=rf"format version {VERSION + 1}.*Upgrade"):
+        open_study(with_manifest(study_file, version=VERSION + 1, settings="of a new kind"))
 
 
 @pytest.mark.parametrize(
@@ -107,7 +107,9 @@ def test_a_write_that_fails_leaves_the_earlier_file(tmp_path, monkeypatch):
 
     (path := tmp_path / "a.study").write_text("earlier")
     monkeypatch.setattr(os, "fsync", full_disk)
-    with pytest.raises(StudyError, match="cannot be written: No space left"):
+    with pytest.raises(
+        efficiency.EfficiencyError, match=r"a\.study cannot be written: No space left"
+    ):
         efficiency.publish(efficiency.simulated_market(stocks=2, months=1).prices, path, twins=1)
     assert [*tmp_path.iterdir()] == [path] and path.read_text() == "earlier"
 

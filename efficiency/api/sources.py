@@ -1,0 +1,75 @@
+"""What every public function does before and after its work, on prices or on a saved study."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import TypeVar
+
+from efficiency.analysis.forecasts import Forecast
+from efficiency.analysis.market import Analysis
+from efficiency.data.files import ReadOptions
+from efficiency.data.files.unpack.sources import expanded
+from efficiency.engine.tasks import Map
+from efficiency.errors import NotEnoughDataError, PriceDataError, Problem, SettingsError
+from efficiency.messages import Remark
+from efficiency.serving.study.finding import has_only_studies, load_study, studies_at
+from efficiency.serving.study.study import Study
+
+_Result = TypeVar("_Result", Analysis, Forecast)
+
+
+def check_months(first: str | None, last: str | None) -> None:
+    for month in (first, last):
+        if month is not None and not re.fullmatch(r"\d{4}-(0[1-9]|1[0-2])", str(month), re.ASCII):
+            raise SettingsError(f"A month is written YYYY-MM, such as 2015-03, not {month!r}.")
+    if first and last and first > last:
+        raise SettingsError(f"The first month, {first}, comes after the last, {last}.")
+
+
+def cluster_at(scheduler: str | None) -> Map | None:
+    from efficiency.runtime.dask_cluster import map_on_cluster
+
+    return None if scheduler is None else partial(map_on_cluster, scheduler)
+
+
+def nothing_usable(problems: Sequence[Problem]) -> PriceDataError:
+    return PriceDataError("\n".join(map(str, problems)) or "No prices were given.")
+
+
+def completed(
+    found: _Result,
+    problems: Sequence[Problem],
+    notes: Sequence[Remark],
+    months: tuple[str | None, str | None],
+) -> _Result:
+    """Of those months, with what reading had to say before."""
+    every_problem = tuple(dict.fromkeys([*problems, *found.problems]))
+    if not found.stocks:
+        raise nothing_usable(every_problem)
+    chosen = found.between(*months)
+    if not any(stock.windows for stock in chosen.stocks):
+        raise NotEnoughDataError("No stock has prices in the months chosen.")
+    return replace(chosen, problems=every_problem, notes=(*notes, *found.notes))
+
+
+def study_path(source: Sequence[object]) -> Path | None:
+    """Of the study that is named, or that lies in a folder without prices."""
+    paths = map(Path, map(str, expanded(item for item in source if isinstance(item, str | Path))))
+    found = [file for path in paths if has_only_studies(path) for file in studies_at(path).values()]
+    if found and max(len(found), len(source)) > 1:
+        names = ", ".join(file.name for file in found)
+        raise SettingsError(f"A saved study stands alone. Give only one of these: {names}.")
+    return found[0] if found else None
+
+
+def study_in(source: Sequence[object], options: ReadOptions | None) -> Study | None:
+    if (path := study_path(source)) is None:
+        return None
+    if options not in (None, ReadOptions()):
+        raise SettingsError(
+            f"{path.name} is a saved study. Its prices have been read already, so it takes no "
+            "options for reading."
+        )
+    return load_study(path)

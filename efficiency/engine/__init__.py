@@ -1,0 +1,1 @@
+"""Runs over many stocks, written once for the command line, Python, a server and a cluster."""

@@ -1,0 +1,198 @@
+"""The runs that hold each stock against the others of its market. No number depends on α."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from efficiency.analysis.forecasts import (
+    Forecast,
+    StockForecast,
+    forecast_index,
+    forecast_stock,
+    heed_clocks,
+)
+from efficiency.analysis.leads import Lead, Pair, find_leads, for_pairs, weigh_pairs
+from efficiency.analysis.months import Span
+from efficiency.engine.stages import Pipeline, Stock
+from efficiency.engine.tasks import Engine, Unit
+from efficiency.experiments.twins import twin_prices
+from efficiency.forecasting.market_sum import Basis, Contribution, MarketSum, common_basis
+from efficiency.forecasting.markets import Market, Member, find_markets
+from efficiency.forecasting.moves import Moves
+from efficiency.messages import Note
+from efficiency.runtime.threads import Progress
+from efficiency.settings import GridSettings, SurrogateSettings, WindowSettings
+
+# More windows of pairs than this would push everyone's other results out of the cache.
+_PAIR_WINDOWS_KEPT = 10_000
+
+
+@dataclass(frozen=True, eq=False)
+class _Markets:
+    """A stock that is in none of ``sums`` is one of the ``indices``, a copy, or has failed."""
+
+    sums: dict[Market, MarketSum]
+    indices: frozenset[str]
+    notes: tuple[Note, ...]
+
+    def of(self, ticker: str) -> MarketSum | None:
+        return next((self.sums[each] for each in self.sums if ticker in each.tickers), None)
+
+
+def forecast(
+    engine: Engine,
+    units: Sequence[Unit],
+    settings: WindowSettings,
+    progress: Progress | None = None,
+) -> Forecast:
+    """Every stock is read twice, so that memory does not grow with their number."""
+    markets = engine.of_market(_sum_markets, units, settings, progress=_half(progress, 0))
+    found = engine.each(
+        _forecast, units, settings, markets, progress=_half(progress, 1), keep=False
+    )
+    stocks = {ticker: stock for ticker, stock in sorted(found.values.items()) if stock}
+    for market in markets.sums:
+        own = [stock for ticker, stock in stocks.items() if ticker in market.tickers]
+        stocks |= {stock.ticker: stock for stock in heed_clocks(own)}
+    notes = (*found.notes, *markets.notes, *(n for stock in stocks.values() for n in stock.notes))
+    return Forecast(settings, tuple(stocks.values()), tuple(found.problems), notes)
+
+
+def _forecast(
+    pipeline: Pipeline, settings: WindowSettings, markets: _Markets
+) -> StockForecast | None:
+    """None for a copy of another stock."""
+    prices = pipeline.stock.load()
+    if market := markets.of(prices.ticker):
+        return forecast_stock(prices, market, settings.window)
+    # For a stock that failed in the first pass, this raises the same error.
+    as_index = forecast_index(prices, settings)
+    return as_index if prices.ticker in markets.indices else None
+
+
+def _half(progress: Progress | None, passes_done: int) -> Progress | None:
+    return progress and (lambda done, total: progress(passes_done * total + done, 2 * total))
+
+
+def _sum_markets(
+    engine: Engine, units: Sequence[Unit], settings: GridSettings, progress: Progress | None
+) -> _Markets:
+    """Stocks with like bars and clocks are added up as they come, guessing that they are a market.
+
+    Only where the guess proves wrong is another pass needed.
+    """
+    members: list[Member] = []
+    guesses: dict[tuple[Basis, str | None], tuple[frozenset[str], MarketSum]] = {}
+    for member, part in _contributions(engine, units, settings, {}, progress):
+        members.append(member)
+        if not member.is_index:
+            key = part.basis, member.hours.zone
+            tickers, total = guesses.get(key, (frozenset(), MarketSum(part.basis)))
+            guesses[key] = tickers | {member.ticker}, total.plus(part)
+    markets, notes = find_markets(members, settings)
+    sums = {Market(total.basis, tickers): total for tickers, total in guesses.values()}
+    guesses.clear()
+    if set(sums) != set(markets):
+        sums = {market: MarketSum(market.basis) for market in markets}
+        homes = {ticker: market for market in markets for ticker in market.tickers}
+        bases = {ticker: market.basis for ticker, market in homes.items()}
+        for member, part in _contributions(engine, units, settings, bases, None):
+            if home := homes.get(member.ticker):
+                sums[home] = sums[home].plus(part)
+    indices = frozenset(member.ticker for member in members if member.is_index)
+    return _Markets({market: sums[market] for market in markets}, indices, tuple(notes))
+
+
+def _contributions(
+    engine: Engine,
+    units: Sequence[Unit],
+    settings: GridSettings,
+    bases: Mapping[str, Basis],
+    progress: Progress | None,
+) -> Iterator[tuple[Member, Contribution]]:
+    task = partial(_contribution, bases=bases)
+    for outcome in engine.stream(task, [(unit, ()) for unit in units], settings, progress):
+        yield from outcome.values.values()
+
+
+def _contribution(
+    pipeline: Pipeline, settings: GridSettings, bases: Mapping[str, Basis]
+) -> tuple[Member, Contribution]:
+    """On the basis given for it, or else on its own."""
+    prices, stock = pipeline.stock.load(), pipeline.stock
+    basis = bases.get(stock.ticker) or common_basis({stock.ticker: stock.layout}, settings)
+    moves = basis.moves(prices)
+    return Member.of(prices, moves), Contribution.of(moves, basis)
+
+
+def twin_forecasts(
+    engine: Engine,
+    stocks: Sequence[Stock],
+    settings: SurrogateSettings,
+    tickers: Sequence[str],
+    progress: Progress | None = None,
+) -> list[StockForecast]:
+    """A twin of each of ``tickers``, forecast from its own moves and the real stock's others."""
+    markets = engine.of_market(_sum_markets, stocks, settings, progress=progress)
+    by_ticker = {stock.ticker: stock for stock in stocks}
+    jobs = [(by_ticker[ticker], ()) for ticker in tickers if markets.of(ticker)]
+    task = partial(_twin_forecast, markets=markets)
+    return engine.values(task, jobs, settings, progress, name=(_twin_forecast, tuple(stocks)))
+
+
+def _twin_forecast(
+    pipeline: Pipeline, settings: SurrogateSettings, markets: _Markets
+) -> StockForecast:
+    twin = twin_prices(*pipeline.twin_model(settings), 0, settings.seed)
+    market = markets.of(pipeline.stock.ticker)
+    assert market is not None
+    return forecast_stock(pipeline.stock.load(), market, settings.window, twin)
+
+
+def leads(
+    engine: Engine,
+    stocks: Sequence[Stock],
+    settings: WindowSettings,
+    months: Span,
+    progress: Progress | None = None,
+) -> tuple[Lead, ...]:
+    """Of all pairs within a market, with an FDR correction over each market's pairs."""
+    found: list[Lead] = []
+    usable = engine.of_market(forecast, stocks, settings, progress=progress).stocks
+    for market in engine.of_market(_sum_markets, stocks, settings).sums:
+        windows = {
+            each.ticker: len(each.windows) for each in usable if each.ticker in market.tickers
+        }
+        own = [stock for stock in stocks if stock.ticker in windows]
+        if sum(windows.values()) * len(own) <= _PAIR_WINDOWS_KEPT:
+            pairs = engine.of_market(_pairs, own, settings, market.basis, whole=True)
+            found += find_leads(pairs, months)
+        else:
+            with engine.whole_market:
+                found += find_leads(_weigh(engine, own, settings, market.basis, progress), months)
+    return tuple(found)
+
+
+def _pairs(
+    engine: Engine,
+    stocks: Sequence[Stock],
+    settings: WindowSettings,
+    basis: Basis,
+    progress: Progress | None,
+) -> tuple[Pair, ...]:
+    return tuple(_weigh(engine, stocks, settings, basis, progress))
+
+
+def _weigh(
+    engine: Engine,
+    stocks: Sequence[Stock],
+    settings: WindowSettings,
+    basis: Basis,
+    progress: Progress | None,
+) -> Iterator[Pair]:
+    moves = engine.each(_slim_moves, stocks, settings, basis, progress=progress, keep=False).values
+    return weigh_pairs(moves, settings.window, engine.map_pairs)
+
+
+def _slim_moves(pipeline: Pipeline, settings: GridSettings, basis: Basis) -> Moves:
+    return for_pairs(basis.moves(pipeline.stock.load()))

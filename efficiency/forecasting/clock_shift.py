@@ -1,0 +1,34 @@
+"""Whether a stock's clock is off by half an hour or more, as a wrong time zone leaves it."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from efficiency.forecasting.market_sum import SparseSum
+from efficiency.messages import Note
+from efficiency.runtime.arrays import Ints
+
+# In minutes, and none first.
+_SHIFTS = np.array([0, *range(30, 180, 30), *range(180, 15 * 60, 60), 330, 570])
+_SHIFTS = np.r_[_SHIFTS, -_SHIFTS[1:]]
+# With so many moves, a correlation of signs of 0.15 stands out.
+_MOVES_TRIED = 2000
+_CLEAR_ERRORS = 6
+
+
+def clock_notes(
+    ticker: str, minutes: Ints, moves: NDArray[np.signedinteger], market: SparseSum
+) -> tuple[Note, ...]:
+    """A note if the stock moves with its market clearly, and most, at other stamps than its own.
+
+    ``market`` is the sum of all stocks' ``moves``, this one's included.
+    """
+    steps = np.flatnonzero(moves)
+    steps = steps[:: -(-steps.size // _MOVES_TRIED) or 1]
+    if not steps.size:
+        return ()
+    others = market.at(minutes[steps] + _SHIFTS[:, None])
+    others[0] -= moves[steps]
+    products = np.sign(others) * np.sign(moves[steps])
+    z = products.sum(axis=1) / np.sqrt(np.maximum(np.count_nonzero(products, axis=1), 1))
+    shift = int(_SHIFTS[z.argmax()]) if z.max() > _CLEAR_ERRORS else 0
+    return (Note("clock_shifted", {"ticker": ticker, "minutes": shift}),) if shift else ()

@@ -1,0 +1,235 @@
+"""The words for every code that the analysis gives: reasons, notes, and the names of steps."""
+
+from collections.abc import Callable, Iterable, Sequence
+
+from efficiency.analysis.registry import TESTS, HypothesisTest
+from efficiency.analysis.results import StockResult
+from efficiency.data.files.reports import Dropped
+from efficiency.entropy.symbols import ALPHABETS
+from efficiency.messages import Message, Note, Option, Remark
+from efficiency.runtime.plurals import counted
+from efficiency.verdicts.result import TestResult, Verdict
+
+# Why a bar is lost, the stage that returns have reached, how an ARMA order is chosen, and tests.
+_NAMES = {
+    "loaded": "Loaded",
+    "outside_hours": "Outside trading hours",
+    "weekends": "Weekends",
+    "merged": "Merged into longer bars",
+    "outlier": "Outliers",
+    "before_first_move": "Before the first move",
+    "overnight_jump": "Splits or overnight jumps",
+    "jump": "Jumps within a day",
+    "stale_zero": "Stale zeros",
+    "after_gap": "First move after a gap",
+    "no_arma": "Years too short for ARMA",
+    "raw": "Raw returns",
+    "cleaned": "Outliers and jumps",
+    "deseasonalized": "Daily rhythm",
+    "standardized": "Volatility, staleness",
+    "residuals": "ARMA",
+    "previous_year": "last year's BIC",
+    "first_year": "first year",
+    "variance_ratio": "Variance ratio",
+    "ljung_box": "Ljung-Box",
+    "runs": "Runs",
+}
+_TOLD = (
+    "Whether the price rose or fell next could be told from {}, more often than luck, ticks, "
+    "stale prices or bid-ask bounce explain."
+)
+_MISSED = "so a rule that acts in one bar of five could easily have been missed."
+_CLOCKS = (
+    "{} move together more {} apart than in the same bar. The files' clocks may differ, which can "
+    "fake a lag: check their time stamps."
+)
+
+
+def name_of(code: str) -> str:
+    """The first studies hold some of these names in place of their codes."""
+    return _NAMES.get(code, code)
+
+
+def in_words(note: Remark) -> str:
+    """With flags for a terminal. ``reading_labels.without_flags`` makes it fit a page."""
+    if not isinstance(note, Note):
+        return note
+    try:
+        words = _WORDS[note.code]
+        return words.format(**note.values) if isinstance(words, str) else words(**note.values)
+    except (LookupError, TypeError, ValueError, ArithmeticError):
+        # A study can come from a later release, or from anyone.
+        return f"This release has no words for the note “{note.code[:40]}”."
+
+
+def all_in_words(notes: Iterable[Remark], stocks: Iterable[StockResult] = ()) -> list[str]:
+    """Those notes, and then the stocks' own, each after its ticker."""
+    of_stocks = [f"{stock.ticker}: " + in_words(note) for stock in stocks for note in stock.notes]
+    return [*map(in_words, notes), *of_stocks]
+
+
+def explain(test: HypothesisTest, result: TestResult, longer_window: bool = True) -> str:
+    """Why a test gave that result. ``longer_window`` says that one can be chosen."""
+    if result.reason:
+        said = in_words(result.reason)
+    elif result.rejected is None:
+        said = "The test cannot tell."
+    else:
+        said = f"It may be that {test.null}." if not result.rejected else f"{test.alternative}."
+    advice = longer_window and result.verdict is Verdict.UNDERPOWERED
+    return said[:1].upper() + said[1:] + " A longer window may help." * advice
+
+
+def rate_text(rate: float) -> str:
+    """Four decimals, or as many more as it takes not to pass for 1."""
+    texts = (f"{rate:.{decimals}f}" for decimals in range(4, 17))
+    return next((text for text in texts if float(text) != 1), "1.0000")
+
+
+def _listed(items: Sequence[object]) -> str:
+    *others, last = map(str, items)
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def _signs(backs: Sequence[int]) -> str:
+    if len(backs) > 1:
+        return f"the directions of the moves {_listed(backs)} bars earlier in combination"
+    return "the direction of the " + (
+        "last move" if backs[0] == 1 else f"move {backs[0]} bars earlier"
+    )
+
+
+def _no_direction(turns_back: bool, weak: bool) -> str:
+    return (
+        "No pattern in the latest moves told the next one's direction better than luck."
+        + " The price did tend to turn back on its last move. That is not counted, because ticks "
+        "and bid-ask bounce do it too."
+        * bool(turns_back)
+        + " Clear moves were few, so even a strong pattern could have been missed." * bool(weak)
+    )
+
+
+def _times(count: int, times: Sequence[str]) -> str:
+    named = ", ".join(str(time).replace("T", " ") for time in times)
+    return f"{count:,} ({named}{', …' if count > len(times) else ''})"
+
+
+def _older_study(tests: Sequence[str], spreads: bool) -> str:
+    lacks = [f"the {TESTS[name].label.lower()}" for name in tests]
+    lacks += ["the basis of its spreads, which a crash or a bad print could throw off"] * spreads
+    return f"This study is from an earlier release, and lacks {_listed(lacks)}."
+
+
+_WORDS: dict[str, str | Callable[..., str]] = {
+    "sentence": "{text}",
+    # The paper's test.
+    "too_few_blocks": "There are too few price moves in a row to count blocks.",
+    "efficiency_rates": lambda rates: "Efficiency rate: {}.".format(
+        ", ".join(f"{rate_text(r)} with {n} symbols" for r, n in zip(rates, ALPHABETS, strict=True))
+    ),
+    # The direction test.
+    "too_few_moves": "The test needs {needed} changes of price, and there were {moves}.",
+    "told_by_signs": lambda backs: _TOLD.format(_signs(backs)),
+    "told_by_large_move": _TOLD.format("the direction of a large last move"),
+    "told_by_size": _TOLD.format("the size of the last move"),
+    "told_by_trend": _TOLD.format("the trend of the last {moves} moves"),
+    "no_direction": _no_direction,
+    "too_few_runs": "The price changed in three bars in a row too seldom ({runs:,} times), "
+    + _MISSED,
+    "blurred_by_bounce": "The price often turned back on its last move, as bid-ask bounce makes it "
+    "do. That blurs directions, " + _MISSED,
+    # The lag test.
+    "too_few_stocks": lambda needed, stocks: (
+        f"The test needs {needed} other stocks that trade at the same time, and there "
+        f"{'was' if stocks == 1 else 'were'} {stocks}."
+    ),
+    "too_few_changes": "The test needs {needed} changes of price that follow a move of the others, "
+    "and there were {changes}.",
+    "clocks_differ": lambda bars: _CLOCKS.format("It and the others", counted(abs(bars), "bar")),
+    "other_clock_differs": lambda ticker, bars: _CLOCKS.format(
+        f"{ticker} and the other stocks", counted(abs(bars), "bar")
+    ),
+    "follows_market": "After the other stocks moved, it went the same way later, beyond what luck "
+    "gives.",
+    "no_lag": lambda minutes: (
+        "The other stocks' moves told no more about its later ones than luck would. A delay of "
+        f"{counted(minutes, 'minute')} or less would not show."
+    ),
+    "follows_leader": "After the leader moved, the follower went the same way later.",
+    "no_lead": "The leader's moves told no more about the follower's later ones than luck would.",
+    # The classic tests.
+    "variance_ratio_null": "Within {steps} steps, moves neither go on nor reverse on the whole.",
+    "ljung_box_null": "A return is uncorrelated with each of the {lags} before it.",
+    "runs_null": "Rises and falls follow one another in random order.",
+    "too_few_pairs": "The test needs {needed} pairs of neighbouring moves, and there are {pairs}.",
+    "too_few_returns": "{returns} returns are too few for the test's reach.",
+    "equal_returns": "The test needs returns that differ from one another.",
+    "moves_too_far_apart": "The test needs moves less than {steps} steps apart.",
+    "one_sign_only": "The test needs both rises and falls.",
+    # The filters.
+    "outside_hours": "Bars outside the trading hours {hours}, left out: {bars:,}.",
+    "weekends": lambda bars: Message(
+        "Bars of weekends and holidays, left out", Option("weekends", aside=True), f": {bars:,}."
+    ),
+    "outliers": "Outliers removed: {count:,}.",
+    "overnight_jumps": lambda beyond, count, times: (
+        f"Overnight returns beyond ±{beyond}, set missing: {_times(count, times)}. Such a gap is a "
+        "split or a real move, and prices alone do not say which."
+    ),
+    "jumps": lambda beyond, count, times: (
+        f"Returns beyond ±{beyond} within a day, set missing: {_times(count, times)}. Such a jump "
+        "is a real move or a wrong price."
+    ),
+    "never_changes": "The price never changes, so there is nothing to test.",
+    "thin_slots": "Bars of the day with too few moves for an intraday pattern of their own: {thin} "
+    "of {slots}.",
+    "no_arma": "{year} has too few returns to fit an ARMA model, so it is not judged.",
+    # Stocks together.
+    "index": lambda ticker="It": (
+        f"{ticker} seems to be an index, which nobody can trade, and whose members' stale prices "
+        "fake a trend and a lag. So it gets the paper's test alone, and no spread or bet."
+    ),
+    "same_prices": lambda tickers: (
+        f"{_listed(tickers)} have the same prices. Load only one, or the market's shares count "
+        "that stock more than once."
+    ),
+    "copy_left_out": "{ticker} has the same moves as {kept}. They are counted once, as {kept}.",
+    "partly_same": "{tickers[0]} and {tickers[1]} have the same moves where their histories "
+    "overlap, which can fake a lag there. If they are one stock, give them one ticker.",
+    "several_markets": lambda markets: (
+        f"By their trading hours these stocks are of {len(markets)} markets, and each is held only "
+        "against its own: "
+        + "; ".join(f"{first} with {counted(size - 1, 'other')}" for first, size in markets)
+        + "."
+    ),
+    "clock_shifted": lambda ticker, minutes: (
+        f"{ticker} moves with the other stocks when its stamps are shifted by {minutes:+} minutes. "
+        "Its clock or time zone seems to be off, which makes it look unrelated to them."
+    ),
+    "common_bar": lambda minutes, tickers, own: (
+        f"The stocks are compared on bars of {counted(minutes, 'minute')}, because those of "
+        f"{', '.join(tickers)} last {own}."
+    ),
+    "wall_clocks": lambda: Message(
+        "Not every stock's time zone is known, so all are compared by their wall clocks. If those "
+        "differ, name the zone (",
+        Option("market_zone"),
+        ").",
+    ),
+    "unknown_zones": lambda tickers: (
+        f"No time zone is known for {', '.join(tickers)}, so times are matched with the other "
+        "stocks' as their local clocks show them. That is right only within one time zone."
+    ),
+    "too_few_days_for_support": "Telling firm branches from weak ones takes {needed} days for "
+    "every pair, and {pair[0]} with {pair[1]} has only {days}.",
+    # Studies.
+    "part_of_a_tree": "These distances were measured among all {stocks} stocks of the study. "
+    "Choose them all to see which branches are firm.",
+    "bars": lambda ticker, minutes, hours: (
+        f"{ticker}: Bars of {counted(minutes, 'minute')}, in the hours {hours}."
+    ),
+    "dropped": lambda ticker, rows, why: (
+        f"{ticker}: Dropped {counted(rows, 'row')}: {Dropped[str(why).upper()]}."
+    ),
+    "older_study": _older_study,
+}
