@@ -15,7 +15,7 @@ from efficiency.analysis.one_stock import analyze_stock
 from efficiency.data.hours import ROUND_THE_CLOCK
 from efficiency.data.prices import Prices
 from efficiency.data.simulated import MarketModel, simulate_prices
-from efficiency.entropy.monte_carlo import draw_chance, draws_to_show
+from efficiency.entropy.monte_carlo import draw_null, draws_to_show
 from efficiency.settings import Period, Settings
 
 
@@ -35,7 +35,7 @@ def costs(prices: Prices, settings: Settings) -> tuple[float, float]:
     return (
         median_seconds(partial(analyze_stock, prices, settings)),
         median_seconds(
-            lambda: [draw_chance(*size, draws_to_show(size[2], settings.window)) for size in sizes]
+            lambda: [draw_null(*size, draws_to_show(size[2], settings.window)) for size in sizes]
         ),
     )
 

@@ -7,7 +7,7 @@ from efficiency.present.charts.coverage import coverage_chart
 from efficiency.present.notes import all_in_words
 from efficiency.present.page_tables import span_table
 from efficiency.present.reading_labels import can_be_corrected, merged_notes
-from efficiency.present.sentences import what_is_kept
+from efficiency.present.sentences import study_scope
 from efficiency.runtime.plurals import counted
 from efficiency.ui import router
 from efficiency.ui.blocks import corrections, downloads, uploader
@@ -43,9 +43,9 @@ st.header(
     anchor=False,
 )
 show.reading_problems(catalog.problems)
-if catalog.kept:
+if catalog.scope:
     st.markdown(show.plain(f"{catalog.about.description} {catalog.about.source}."))
-    st.caption(show.plain(what_is_kept(catalog.kept)))
+    st.caption(show.plain(study_scope(catalog.scope)))
 show.notes(merged_notes(all_in_words(catalog.notes()), catalog.stocks))
 if catalog.stocks:
     navigation.link("overview", "See the results")

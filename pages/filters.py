@@ -27,7 +27,7 @@ with right:
 
 left, right = st.columns(2, gap="large")
 with left:
-    show.chart(filters.intraday_chart(totals.rhythm, simulated), "daily-rhythm")
+    show.chart(filters.intraday_chart(totals.seasonality, simulated), "daily-rhythm")
 with right:
     zeros = [totals.zeros[each.label] for each in stock.windows]
     show.chart(filters.zeros_chart(zeros, totals.stale, simulated), "zeros")

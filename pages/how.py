@@ -9,7 +9,7 @@ from efficiency.ui import router
 from efficiency.ui.blocks import controls
 from efficiency.ui.drawing import show
 from efficiency.ui.link import navigation
-from efficiency.ui.view import chance_draws
+from efficiency.ui.view import null_draws
 
 view = router.enter()
 with st.container(width=820):
@@ -30,7 +30,7 @@ with st.container(width=820):
     show.chart(story.cleaned_chart(run), "2-cleaned")
     show.chart(story.symbols_chart(run, test.k), "3-symbols")
 
-    (draws,) = chance_draws([test], view.period)
+    (draws,) = null_draws([test], view.period)
     counting = Chart(
         f"4. Count the words of {stock.ticker} in all of {sentences.window_name(window.label)}",
         f"Chance would use all {test.alphabet**test.k:,} possible words about equally often. "

@@ -16,7 +16,7 @@ from efficiency.present.notes import explain
 from efficiency.settings import Period
 from efficiency.ui import router
 from efficiency.ui.drawing import show
-from efficiency.ui.host.server import BENCH
+from efficiency.ui.host.server import ENGINE
 from efficiency.ui.link import params, state, widgets
 
 SLIDERS = (
@@ -58,7 +58,7 @@ lag = state.get(params.LAB_LAG) / 100
 settings = replace(view.settings, bar_minutes=None, window=Period.MONTH)
 with show.progress("Simulating a year", show.FIRST_START) as progress:
     progress(0, 1)
-    (experiment,) = BENCH.calls(
+    (experiment,) = ENGINE.calls(
         run_experiment, [(model, state.get(params.LAB_SEED), settings, lag)]
     )
 panel = build_panel([experiment.result], forecasts=[experiment.forecast])
@@ -88,7 +88,7 @@ with results:
     show.chart(lab.sigma_chart(experiment), "lab-volatility")
 
 st.header("Why two alphabets?", anchor=False)
-hidden = BENCH.remember("appendix C", hidden_pattern)
+hidden = ENGINE.remember("appendix C", hidden_pattern)
 left, right = st.columns(2, gap="large")
 with left:
     show.chart(lab.hidden_series_chart(hidden), "hidden-series")

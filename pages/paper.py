@@ -36,7 +36,7 @@ minutes = {stock.ticker: view.catalog.stocks[stock.ticker].layout[0] for stock i
 unlike = comparison.differences(view.settings, minutes.values()) if own else []
 if own:
     here = f"{view.title}: {len(own)} of those stocks, {span_name(comparison.span_of(own))}."
-    credit = f" {view.catalog.about.source}." * bool(view.catalog.kept)
+    credit = f" {view.catalog.about.source}." * bool(view.catalog.scope)
     st.markdown(f":blue-badge[Here] {show.plain(here + credit)}")
     later(lambda: yardsticks.market_twins(view, own))
 else:

@@ -16,7 +16,7 @@ from efficiency.ui.blocks import controls, yardsticks
 from efficiency.ui.drawing import show
 from efficiency.ui.drawing.later import later
 from efficiency.ui.link import params, state, widgets
-from efficiency.ui.view import chance_draws
+from efficiency.ui.view import null_draws
 
 MOST_COMPARED = 5
 
@@ -67,7 +67,7 @@ company = in_full(stock.ticker, view.catalog.names)
 st.header(show.plain(f"{company} in {sentences.window_name(window.label)}"), anchor=False)
 controls.verdict_cards(view, stock, own.at(window.label), fdr)
 controls.require_verdict(view, window)
-tests = list(zip(window.tests, chance_draws(window.tests, period), strict=True))
+tests = list(zip(window.tests, null_draws(window.tests, period), strict=True))
 for draw, name in ((month.chance_chart, "entropy"), (month.blocks_chart, "blocks")):
     for column, (test, draws) in zip(st.columns(2, gap="large"), tests, strict=True):
         with column:

@@ -12,7 +12,7 @@ from efficiency.filters.pipeline import filter_stock
 from efficiency.settings import Settings
 from efficiency.verdicts.direction import FEWEST_MOVES, judge_direction, reversal
 from efficiency.verdicts.direction_patterns import facts_of, stretch_scores
-from efficiency.verdicts.direction_power import PLANTED, Clarity
+from efficiency.verdicts.direction_power import PLANTED, PowerTerms
 
 MARKETS, MONTHS, WINDOWS = 1000, 6, 12
 SHORTEST, LONGEST = 200, 45_000
@@ -45,7 +45,9 @@ def main() -> None:
             result = judge_direction(window)
             if (moves := result.observations) >= FEWEST_MOVES:
                 scores = stretch_scores(facts_of(window.returns[~np.isnan(window.returns)]))
-                terms.append((1, *Clarity.of(window.returns, reversal(scores, moves)).terms))
+                terms.append(
+                    (1, *PowerTerms.of(window.returns, reversal(scores, moves)).regressors)
+                )
                 found.append(bool(result.rejected))
     print(tuple(Logit(found, terms).fit(disp=False).params.round(2).tolist()))
 

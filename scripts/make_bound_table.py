@@ -12,7 +12,7 @@ import numpy as np
 
 from efficiency import entropy
 from efficiency.entropy.bound import TABLE_FILE, summarize
-from efficiency.entropy.monte_carlo import draw_chance
+from efficiency.entropy.monte_carlo import draw_null
 
 SEED = 2022
 BLOCK_LENGTHS = {3: range(2, 11), 4: range(2, 9)}
@@ -28,13 +28,13 @@ def curves(alphabet: int, k: int) -> dict[str, object]:
     sizes = np.geomspace(fewest, most, SIZES_PER_LENGTH).round().astype(int)
     draws = np.clip(SYMBOLS_PER_SIZE // sizes, 10_000, 200_000)
     found = [
-        summarize(draw_chance(alphabet, k, int(size), int(count), SEED).entropy)
+        summarize(draw_null(alphabet, k, int(size), int(count), SEED).entropy)
         for size, count in zip(sizes, draws, strict=True)
     ]
     scaled = {
         "bound": (1 - np.array([each.bound for each in found])) * sizes,
         "mean": (1 - np.array([each.mean for each in found])) * sizes,
-        "spread": np.array([each.spread for each in found]) * sizes,
+        "sd": np.array([each.sd for each in found]) * sizes,
         "skew": np.array([each.skew for each in found]),
     }
     result: dict[str, object] = {"from": fewest, "to": most, "draws": int(draws.sum())}
@@ -42,9 +42,7 @@ def curves(alphabet: int, k: int) -> dict[str, object]:
         fit = np.polynomial.polynomial.polyfit(alphabet**k / sizes, values, 2, w=np.sqrt(draws))
         result[name] = [float(f"{factor:.6g}") for factor in fit]
     error = np.polynomial.polynomial.polyval(alphabet**k / sizes, result["bound"]) - scaled["bound"]  # type: ignore[call-overload]
-    print(
-        f"A={alphabet} k={k}: misfit in sd {(error / scaled['spread']).round(3)}", file=sys.stderr
-    )
+    print(f"A={alphabet} k={k}: misfit in sd {(error / scaled['sd']).round(3)}", file=sys.stderr)
     return result
 
 

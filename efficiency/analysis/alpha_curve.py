@@ -25,7 +25,7 @@ class AlphaCurve:
 
     @property
     def shares(self) -> dict[float, float]:
-        """Of the α at which any window is judged."""
+        """The share of inefficient windows, for each α at which any window is judged."""
         counts = zip(ALPHAS, self.flagged, self.judged, strict=True)
         return {alpha: flagged / judged for alpha, flagged, judged in counts if judged}
 

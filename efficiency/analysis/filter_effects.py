@@ -128,7 +128,7 @@ def autocorrelation(values: Floats) -> Autocorrelation:
 
 
 @dataclass(frozen=True, eq=False)
-class Rhythm:
+class Seasonality:
     """ξ for the bar that starts at each of these ``minutes`` of the day."""
 
     minutes: Ints
@@ -140,7 +140,7 @@ class FilterTotals:
     """Of a stock's whole history. ``before`` and ``after`` are either side of the ARMA step."""
 
     losses: tuple[Loss, ...]
-    rhythm: Rhythm
+    seasonality: Seasonality
     zeros: dict[str, Zeros]
     stale: bool
     before: Autocorrelation
@@ -150,7 +150,7 @@ class FilterTotals:
 def filter_totals(filtered: Filtered, period: Period) -> FilterTotals:
     return FilterTotals(
         rows_lost(filtered),
-        Rhythm(filtered.grid.slot_starts, filtered.prepared.pattern.factor),
+        Seasonality(filtered.grid.slot_starts, filtered.prepared.pattern.factor),
         zeros_by_window(filtered, period),
         filtered.volatility.stale,
         autocorrelation(filtered.standardized),

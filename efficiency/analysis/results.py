@@ -93,7 +93,7 @@ class StockResult:
 
     @property
     def lowest_twin_rates(self) -> dict[str, float]:
-        """By the labels of those windows."""
+        """The lowest rate of any twin, by the window's label."""
         highest_first = sorted(self.twin_windows, key=lambda window: -min(window.rates))
         return {window.label: min(window.rates) for window in highest_first}
 

@@ -76,7 +76,7 @@ def analyze(
 
 
 def _stored(study: Study, settings: Settings | None, direction: bool, twins: int) -> Analysis:
-    answers = study.at(settings or study.kept.settings)
+    answers = study.at(settings or study.scope.settings)
     found = answers.analyze([*study.catalog.stocks])
     stocks = answers.with_twins(found.stocks, twins)
     for place, stock in enumerate(() if direction else stocks):

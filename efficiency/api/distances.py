@@ -66,9 +66,9 @@ def comparison(
 
     def stored(measure: Measure, per_pair_k: bool) -> Distances:
         assert study is not None
-        catalog, (first, last) = study.catalog, study.kept.spans[0]
+        catalog, (first, last) = study.catalog, study.scope.spans[0]
         answers, span = (
-            study.at(settings or study.kept.settings),
+            study.at(settings or study.scope.settings),
             (first_month or first, last_month or last),
         )
         found = answers.distances([*catalog.stocks], span, measure, per_pair_k)

@@ -41,7 +41,7 @@ def forecast(
     """
     check_months(*(months := (first_month, last_month)))
     if study := study_in(source := listed(source), options):
-        own, catalog = study.kept.settings, study.catalog
+        own, catalog = study.scope.settings, study.catalog
         asked = replace(own, **vars((settings or own).only(WindowSettings)))
         found = replace(study.at(asked).forecast(), settings=asked, credit=catalog.about.source)
         found = completed(found, catalog.problems, catalog.notes(), months)

@@ -16,10 +16,10 @@ from efficiency.runtime.atomic_files import write_whole
 from efficiency.runtime.threads import Progress
 from efficiency.serving.catalog import About, SourceName, loaded_catalog
 from efficiency.serving.price_source import PriceSource
+from efficiency.serving.server_engine import ServerEngine
 from efficiency.serving.study.archive import check_destination
 from efficiency.serving.study.manifest import LONGEST
 from efficiency.serving.study.publishing import Request, make_study
-from efficiency.serving.workbench import Workbench
 from efficiency.settings import Settings
 
 # Enough to keep the grids of a study of the paper's size from one α to the next.
@@ -86,7 +86,9 @@ def publish(
     catalog = loaded_catalog(SourceName.FOLDER, loaded, [Path(each) for each in paths])
     if not catalog.stocks:
         raise nothing_usable(catalog.problems)
-    prices = PriceSource(catalog, Workbench(_CACHE_MEGABYTES, jobs, cluster=cluster_at(scheduler)))
+    prices = PriceSource(
+        catalog, ServerEngine(_CACHE_MEGABYTES, jobs, cluster=cluster_at(scheduler))
+    )
     content, problems = make_study(prices, [*catalog.stocks], request, progress)
     write_whole(path, content)
     notes = all_in_words(Outcome.of_reading(loaded).notes)

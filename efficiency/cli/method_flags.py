@@ -35,7 +35,7 @@ def add_method_options(parser: argparse.ArgumentParser) -> None:
 
 
 def add_run_options(parser: argparse.ArgumentParser) -> None:
-    """For the commands that simulate their prices."""
+    """Add the flags of the commands that simulate their prices."""
     _add_seed(parser, Settings().seed)
     _add_jobs(parser)
 
@@ -56,7 +56,7 @@ def window_arguments(args: argparse.Namespace, **method: Any) -> dict[str, Any]:
     A flag that is not given is the paper's setting for prices, and a saved study's own.
     """
     study = study_path(args.paths)
-    defaults = load_manifest(study).kept.settings if study else Settings()
+    defaults = load_manifest(study).scope.settings if study else Settings()
     flags = _given(bar_minutes=args.bar_minutes, window=args.window, weekends=args.weekends or None)
     return {
         "settings": replace(defaults, **flags, **method),

@@ -40,7 +40,7 @@ def run(args: argparse.Namespace) -> int:
     require_writable(args.output)
     chosen = method_arguments(args)
     study = study_in(args.paths, chosen["options"])
-    twins = min(_TWINS, study.kept.twins) if study else _TWINS
+    twins = min(_TWINS, study.scope.twins) if study else _TWINS
     with progress_bar("Analysing stocks") as progress:
         twins = twins if args.twins is None else args.twins
         analysis = analyze(args.paths, twins=twins, progress=progress, **chosen)

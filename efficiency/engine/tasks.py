@@ -128,11 +128,11 @@ class Engine:
     def map(
         self, function: Callable[[Any], Value], items: Sequence[Any]
     ) -> Generator[Value, None, None]:
-        """On local threads, and not kept."""
+        """Map on local threads, and keep no result."""
         return map_in_order(function, items, self._jobs, self._pool)
 
     def map_pairs(self, function: Callable[[Any], Value], pairs: Sequence[Any]) -> Iterator[Value]:
-        """Likewise, for many short jobs."""
+        """Map many short jobs on local threads, in batches."""
         return map_in_batches(function, pairs, self._jobs, self._pool)
 
     def run(self, compute: Callable[[], Value]) -> Value:

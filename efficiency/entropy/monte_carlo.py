@@ -23,7 +23,7 @@ _MONTHS = {Period.QUARTER: 3, Period.YEAR: 12}
 
 
 @dataclass(frozen=True, eq=False)
-class ChanceDraws:
+class NullDraws:
     """For each draw: the entropy per symbol, and the count of its most frequent block."""
 
     entropy: Floats
@@ -62,7 +62,7 @@ def _shuffle_and_count(
         weighted[draw], top_count[draw] = total, top
 
 
-def draw_chance(alphabet: int, k: int, blocks: int, draws: int, seed: int = 0) -> ChanceDraws:
+def draw_null(alphabet: int, k: int, blocks: int, draws: int, seed: int = 0) -> NullDraws:
     """Shuffle ``blocks + k − 1`` symbols ``draws`` times."""
     length = blocks + k - 1
     symbols = (np.arange(length) % alphabet).astype(np.int8)
@@ -79,7 +79,7 @@ def draw_chance(alphabet: int, k: int, blocks: int, draws: int, seed: int = 0) -
             symbols, random, alphabet, k, terms, counts, weighted[part], top_count[part]
         )
     entropy = (math.log(blocks) - weighted / blocks) / (k * math.log(alphabet))
-    return ChanceDraws(frozen(entropy), frozen(top_count))
+    return NullDraws(frozen(entropy), frozen(top_count))
 
 
 def draws_to_show(blocks: int, period: Period) -> int:

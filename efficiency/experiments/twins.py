@@ -1,4 +1,4 @@
-"""Efficient twins of a stock: what the tests say of its frictions when nothing can be predicted.
+"""Efficient twins, which are surrogates of a stock: its frictions, and nothing to predict.
 
 A twin has the stock's calendar, traded bars, ticks and path of volatility, and meets its price at
 the end of each month. Staleness and bounce are matched month by month. Every move's direction is
@@ -105,8 +105,8 @@ def _traded_bars(prepared: Prepared, steps: slice) -> tuple[Floats, Floats, Floa
     returns = np.nan_to_num(prepared.returns[steps][traded])
     # A return spans the untraded bars before it, and has their variance too.
     span = np.sqrt(np.diff(np.cumsum(factor**2)[traded], prepend=0))
-    rhythm = span * _local_level(returns / span)
-    return returns, span, rhythm / math.sqrt(np.sum(rhythm**2) / len(traded))
+    profile = span * _local_level(returns / span)
+    return returns, span, profile / math.sqrt(np.sum(profile**2) / len(traded))
 
 
 def twin_prices(prepared: Prepared, traits: Traits, index: int, seed: int = 0) -> Prices:
@@ -117,15 +117,15 @@ def twin_prices(prepared: Prepared, traits: Traits, index: int, seed: int = 0) -
     moves = np.diff(real, prepend=real[0])
     # A split keeps its jump, which the pipeline then removes as it did the stock's.
     jumps = np.where(np.isnan(prepared.returns[traded]), moves, 0)
-    rhythms = [_traded_bars(prepared, steps)[2] for steps in grid.spans(Period.MONTH).values()]
-    lengths = np.array([len(rhythm) for rhythm in rhythms])
+    profiles = [_traded_bars(prepared, steps)[2] for steps in grid.spans(Period.MONTH).values()]
+    lengths = np.array([len(profile) for profile in profiles])
     changes = np.add.reduceat(moves - jumps, np.cumsum(lengths) - lengths)
 
     # Each stock has draws of its own, or the twins of a market would all move as one.
     random = np.random.default_rng([seed, index, zlib.crc32(grid.price[traded].data)])
     bridges = [
-        _bridge(random, rhythm, month.sigma, change)
-        for month, rhythm, change in zip(traits.months, rhythms, changes, strict=True)
+        _bridge(random, profile, month.sigma, change)
+        for month, profile, change in zip(traits.months, profiles, changes, strict=True)
     ]
     true_price = portable.exp(real[0] + np.cumsum(np.concatenate(bridges) + jumps))
     # Ticks go by the day, since a split changes them within a month.
@@ -141,10 +141,10 @@ def twin_prices(prepared: Prepared, traits: Traits, index: int, seed: int = 0) -
     return Prices(f"SIM-TWIN-{index + 1}", times, close, grid.bar_minutes, grid.hours, True)
 
 
-def _bridge(random: np.random.Generator, rhythm: Floats, sigma: float, change: float) -> Floats:
+def _bridge(random: np.random.Generator, profile: Floats, sigma: float, change: float) -> Floats:
     """Gaussian moves that add up to ``change``."""
-    moves = sigma * rhythm * random.standard_normal(len(rhythm))
-    return moves + (change - moves.sum()) * rhythm**2 / np.sum(rhythm**2)
+    moves = sigma * profile * random.standard_normal(len(profile))
+    return moves + (change - moves.sum()) * profile**2 / np.sum(profile**2)
 
 
 def _local_level(returns: Floats) -> Floats:
@@ -158,7 +158,7 @@ def _local_level(returns: Floats) -> Floats:
     return 0.9 * (totals[stop] - totals[start]) / (stop - start) + 0.1 * sizes.mean()
 
 
-def _match(returns: Floats, span: Floats, rhythm: Floats, tick: float) -> tuple[float, ...]:
+def _match(returns: Floats, span: Floats, profile: Floats, tick: float) -> tuple[float, ...]:
     """σ, staleness and bounce, by indirect inference. ``tick`` is a share of the price.
 
     Rough formulas give the three from a month's variance, reversal and zeros. They are then moved
@@ -166,20 +166,22 @@ def _match(returns: Floats, span: Floats, rhythm: Floats, tick: float) -> tuple[
     """
     moves = np.count_nonzero(returns)
     if moves < _FEWEST_MOVES_TO_MATCH or not tick > 0:
-        return math.sqrt(np.sum(returns**2) / np.sum(rhythm**2)), 1 - moves / len(returns), 0.0
+        return math.sqrt(np.sum(returns**2) / np.sum(profile**2)), 1 - moves / len(returns), 0.0
     returns = returns / tick
     # Not a power of −2, whose last bit depends on the processor.
     weight = np.sqrt(np.mean(1 / span**2)) * span
     limit = 5 * np.abs(returns / weight).sum() / moves
     # The variance that a true σ of one tick gives the weighted returns.
-    unit = np.mean((rhythm / weight) ** 2)
+    unit = np.mean((profile / weight) ** 2)
     wanted = _rough_traits(np.clip(returns / weight, -limit, limit))
     lowest, highest = (wanted[0] / 10, 0, 0), (math.inf, _MOST_STALENESS, math.inf)
     guess = np.clip(wanted, lowest, highest)
     for attempt in range(_MATCHING_ROUNDS):
         variance, staleness, noise = guess
         random = np.random.default_rng(attempt)
-        path = np.cumsum(math.sqrt(variance / unit) * rhythm * random.standard_normal(len(rhythm)))
+        path = np.cumsum(
+            math.sqrt(variance / unit) * profile * random.standard_normal(len(profile))
+        )
         stale = draw_minutes(random, len(path), staleness)
         spread = 2 * math.sqrt(noise)
         path += spread + 2 - path.min() + random.random()

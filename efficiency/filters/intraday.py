@@ -30,11 +30,11 @@ def intraday_pattern(returns: Floats, grid: Grid) -> IntradayPattern:
     day = np.repeat(np.arange(per_day.size), per_day)
     mean = np.bincount(day, size, per_day.size) / np.maximum(per_day, 1)
     squares = np.bincount(day, (size - mean[day]) ** 2, per_day.size)
-    spread = np.sqrt(squares / np.maximum(per_day - 1, 1))
+    deviation = np.sqrt(squares / np.maximum(per_day - 1, 1))
 
-    # A day whose moves are all of one size has no spread but rounding error.
-    usable = (spread > 1e-6 * mean)[day]
-    relative, slot = size[usable] / spread[day[usable]], slot[usable]
+    # A day whose moves are all of one size has no deviation but rounding error.
+    usable = (deviation > 1e-6 * mean)[day]
+    relative, slot = size[usable] / deviation[day[usable]], slot[usable]
     slots = grid.slots_per_day
     known = np.flatnonzero(np.bincount(slot[relative > 0], minlength=slots) >= FEWEST_MOVES)
     if not known.size:

@@ -28,8 +28,8 @@ def _flag(price: Floats, day_edges: Ints, allowance: Floats, flagged: Bools) -> 
                 highest = distance if distance > highest else highest
             count = RECORDS - 2
             mean = (total - lowest - highest) / count
-            spread = squares - lowest * lowest - highest * highest - count * mean * mean
-            deviation = math.sqrt(max(spread, 0.0) / (count - 1))
+            scatter = squares - lowest * lowest - highest * highest - count * mean * mean
+            deviation = math.sqrt(max(scatter, 0.0) / (count - 1))
             flagged[i] = abs(mean) >= DEVIATIONS * deviation + allowance[day]
 
 

@@ -74,5 +74,5 @@ def scaled_moves(grid: Grid, utc: bool) -> Moves:
 
 
 def finest_moves(prices: Prices, weekends: bool) -> Moves:
-    """On the stock's own bars and clock."""
+    """The moves on the stock's own bars and clock."""
     return scaled_moves(build_grid(prices, None, weekends), utc=False)

@@ -16,7 +16,7 @@ from efficiency.analysis.panel import Agreement, Cell, Panel, Tally
 from efficiency.analysis.registry import DIRECTION, PAPER, TESTS, HypothesisTest
 from efficiency.data.simulated import Spell
 from efficiency.runtime.plurals import counted
-from efficiency.serving.catalog import Kept
+from efficiency.serving.catalog import StudyScope
 from efficiency.settings import Period, in_words
 
 _NUMBERS = ["no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten"]
@@ -41,11 +41,11 @@ def span_name(months: Span) -> str:
     return " to ".join(map(window_name, dict.fromkeys(months)))
 
 
-def what_is_kept(kept: Kept) -> str:
-    fixed = (in_words(kept.settings, name) for name in vars(kept.settings) if name != "alpha")
+def study_scope(scope: StudyScope) -> str:
+    fixed = (in_words(scope.settings, name) for name in vars(scope.settings) if name != "alpha")
     return (
-        f"A saved study holds results and no prices. This one has {len(kept.alphas)} values of α "
-        f"and {counted(kept.twins, 'twin')} of each stock, with {', '.join(fixed)}."
+        f"A saved study holds results and no prices. This one has {len(scope.alphas)} values of α "
+        f"and {counted(scope.twins, 'twin')} of each stock, with {', '.join(fixed)}."
     )
 
 

@@ -10,7 +10,7 @@ class Workers(ThreadPoolExecutor):
     """A pool that calls ``before`` ahead of each job. A job's own jobs run within it, at once."""
 
     def __init__(self, count: int, before: Callable[[], None]) -> None:
-        super().__init__(count, thread_name_prefix="workbench")
+        super().__init__(count, thread_name_prefix="engine")
         self._before, self._thread = before, threading.local()
 
     def submit(self, function: Callable[..., Any], /, *args: Any, **named: Any) -> Future[Any]:

@@ -64,7 +64,7 @@ class About:
 
 
 @dataclass(frozen=True)
-class Kept:
+class StudyScope:
     """The only choices for which a saved study has results. ``settings`` has its first α."""
 
     settings: Settings
@@ -88,7 +88,7 @@ class Kept:
 
 @dataclass(frozen=True, eq=False)
 class Catalog:
-    """``kept`` is None for prices, which can be analysed at any settings.
+    """``scope`` is None for prices, which can be analysed at any settings.
 
     ``lacks`` says what a study of an earlier release does not have.
     """
@@ -105,12 +105,12 @@ class Catalog:
     lacks: Note | None = None
     simulated: bool = False
     about: About = About()
-    kept: Kept | None = None
+    scope: StudyScope | None = None
 
     @property
     def credit(self) -> str:
         """The line that stands on its charts. It is empty for prices that name no source."""
-        return self.about.source if self.kept or self.about.credit else ""
+        return self.about.source if self.scope or self.about.credit else ""
 
     def title(self, ticker: str) -> str:
         return f"{ticker} · {self.names[ticker]}" if ticker in self.names else ticker

@@ -40,7 +40,7 @@ class Answers(Protocol):
     def best_alphas(
         self, tickers: Sequence[str], progress: Progress | None = None
     ) -> tuple[AlphaFit, ...]:
-        """Of the stocks that have one."""
+        """The best α of each stock that has one."""
 
     def filter_totals(self, ticker: str) -> FilterTotals: ...
 

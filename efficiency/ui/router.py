@@ -52,7 +52,7 @@ def run() -> None:
         link_place = share.top_row(view, page.url_path)
     st.session_state[_HANDED_OVER] = view
     # A download on the Data page may take minutes, and holds little.
-    on_prices = navigation.analyses_market(page.url_path) and not view.catalog.kept
+    on_prices = navigation.analyses_market(page.url_path) and not view.catalog.scope
     with waiting.turn(on_prices, link_notes):
         _draw(page, link_place, link_notes)
     prepare_the_rest_soon(view.stocks() if view.tickers else ())

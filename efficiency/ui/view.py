@@ -14,7 +14,7 @@ from efficiency.analysis.pooled_bets import Pooled, pool_bets
 from efficiency.analysis.results import StockResult
 from efficiency.analysis.trees import Tree, build_tree
 from efficiency.engine.stages import Stock
-from efficiency.entropy.monte_carlo import ChanceDraws, draw_chance, draws_to_show
+from efficiency.entropy.monte_carlo import NullDraws, draw_null, draws_to_show
 from efficiency.errors import NotEnoughDataError, StudyError
 from efficiency.filters.volatility import AlphaFit
 from efficiency.present.sentences import span_name
@@ -25,7 +25,7 @@ from efficiency.serving.source import Answers, Source
 from efficiency.settings import Period, Settings, SurrogateSettings
 from efficiency.ui.drawing import show
 from efficiency.ui.host import limits
-from efficiency.ui.host.server import BENCH
+from efficiency.ui.host.server import ENGINE
 from efficiency.ui.markets import sources
 from efficiency.verdicts.entropy_test import EntropyTest
 
@@ -77,7 +77,7 @@ class View:
     @property
     def longer_window(self) -> str:
         """Advice to end a message with, if the visitor can follow it."""
-        if self.catalog.kept or self.period is Period.YEAR:
+        if self.catalog.scope or self.period is Period.YEAR:
             return ""
         return " A longer window, under Advanced settings, may help."
 
@@ -116,7 +116,7 @@ class View:
         return [self.catalog.stocks[ticker] for ticker in self.tickers]
 
     def analysis(self, tickers: Sequence[str] | None = None) -> Analysis:
-        """Of the chosen months. Stocks that cannot be analysed are named on the page."""
+        """Judge the chosen months, and name on the page the stocks that cannot be analysed."""
         self.require_stocks()
         with show.progress("Analysing stocks", show.FIRST_START) as progress:
             chosen = self.answers.analyze(tickers or self.tickers, progress).between(*self.months)
@@ -143,7 +143,7 @@ class View:
         return self.answers
 
     def forecast(self) -> Forecast:
-        """Of the chosen stocks and months."""
+        """The lags, spreads and bets of the chosen stocks and months."""
         with show.progress("Holding each stock against the others") as progress:
             return self.chosen_of(self.of_all_stocks().forecast(progress))
 
@@ -152,7 +152,7 @@ class View:
         return replace(whole, stocks=tuple(found[t] for t in self.tickers if t in found))
 
     def bets(self) -> tuple[Pooled, ...]:
-        """The forecaster's, over the chosen stocks and months, for each wait."""
+        """The forecaster's bets over the chosen stocks and months, for each wait."""
         return self._pooled("own", self.forecast().stocks)
 
     def twin_bets(self) -> tuple[Pooled, ...]:
@@ -167,7 +167,7 @@ class View:
             self.settings.only(SurrogateSettings),
         )
         key = (pool_bets, whose, source, settings, self.tickers, self.months)
-        return BENCH.remember(key, lambda: pool_bets(stocks))
+        return ENGINE.remember(key, lambda: pool_bets(stocks))
 
     @property
     def pair_span(self) -> Span:
@@ -181,7 +181,7 @@ class View:
         return [lead for lead in found if lead.follower in self.tickers]
 
     def twins_at_most(self, count: int) -> int:
-        return min(count, self.catalog.kept.twins) if self.catalog.kept else count
+        return min(count, self.catalog.scope.twins) if self.catalog.scope else count
 
     def with_twins(self, results: Sequence[StockResult], count: int) -> list[StockResult]:
         with show.progress("Simulating efficient twins") as progress:
@@ -213,10 +213,10 @@ class View:
             return build_tree(self.distances(measure, per_pair_k, progress))
 
 
-def chance_draws(tests: Sequence[EntropyTest], period: Period) -> list[ChanceDraws]:
+def null_draws(tests: Sequence[EntropyTest], period: Period) -> list[NullDraws]:
     """Fresh Monte Carlo draws to show beside each test."""
     sizes = [(t.alphabet, t.k, t.blocks, draws_to_show(t.blocks, period)) for t in tests]
-    return BENCH.calls(draw_chance, sizes)
+    return ENGINE.calls(draw_null, sizes)
 
 
 def _unjudged(stock: StockResult) -> bool:

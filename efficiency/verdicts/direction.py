@@ -12,7 +12,7 @@ from efficiency.filters.window import Window
 from efficiency.messages import Note
 from efficiency.runtime.arrays import Floats
 from efficiency.verdicts.direction_patterns import PATTERNS, facts_of, stretch_scores
-from efficiency.verdicts.direction_power import Clarity
+from efficiency.verdicts.direction_power import PowerTerms
 from efficiency.verdicts.result import TestResult, Verdict
 
 LEVEL = 0.01
@@ -46,7 +46,7 @@ def judge_direction(window: Window) -> TestResult:
     if p_value < LEVEL:
         verdict, reason = Verdict.REJECTED, PATTERNS[pattern].note
     else:
-        verdict, reason = _without_evidence(Clarity.of(window.returns, reversal(scores, moves)))
+        verdict, reason = _without_evidence(PowerTerms.of(window.returns, reversal(scores, moves)))
     statistic = float(z[_TRIED].max())
     return TestResult(verdict, statistic, p_value, moves, reason, is_borderline(p_value))
 
@@ -82,11 +82,11 @@ def _standardize(totals: Floats, squares: Floats) -> Floats:
     return totals / np.sqrt(np.maximum(squares, 1e-6))
 
 
-def _without_evidence(clarity: Clarity) -> tuple[Verdict, Note]:
+def _without_evidence(terms: PowerTerms) -> tuple[Verdict, Note]:
     """Tell a window that showed no pattern from one that might well have hidden one."""
-    if clarity.power >= _LEAST_POWER:
-        turns_back, weak = clarity.reversal >= _NOTABLE_REVERSAL, clarity.power < _AMPLE_POWER
+    if terms.power >= _LEAST_POWER:
+        turns_back, weak = terms.reversal >= _NOTABLE_REVERSAL, terms.power < _AMPLE_POWER
         return Verdict.NOT_REJECTED, Note("no_direction", {"turns_back": turns_back, "weak": weak})
-    if clarity._replace(reversal=0, coarseness=0).power < _LEAST_POWER:
-        return Verdict.UNDERPOWERED, Note("too_few_runs", {"runs": clarity.runs})
+    if terms._replace(reversal=0, coarseness=0).power < _LEAST_POWER:
+        return Verdict.UNDERPOWERED, Note("too_few_runs", {"runs": terms.runs})
     return Verdict.UNDERPOWERED, Note("blurred_by_bounce")

@@ -12,12 +12,12 @@ import numpy as np
 from efficiency.runtime.arrays import Floats
 
 PLANTED = 0.2
-# Of the logit: a constant, and then one for each of ``Clarity.terms``. They come from
+# Of the logit: a constant, and then one for each of ``PowerTerms.regressors``. They come from
 # scripts/fit_direction_power.py.
 _FACTORS = (-15.54, -1.03, 3.52, -41.65, 12.08)
 
 
-class Clarity(NamedTuple):
+class PowerTerms(NamedTuple):
     """What decides whether a window's signs are those of the true price. The rule changes none.
 
     runs: how often the price moved in three bars in a row.
@@ -32,7 +32,7 @@ class Clarity(NamedTuple):
     coarseness: float
 
     @classmethod
-    def of(cls, returns: Floats, reversal: float) -> "Clarity":
+    def of(cls, returns: Floats, reversal: float) -> "PowerTerms":
         """``returns`` have their gaps in place."""
         moved = np.abs(returns) > 0
         sizes = np.abs(returns[moved])
@@ -41,7 +41,7 @@ class Clarity(NamedTuple):
         return cls(returns.size, runs, reversal, float(small / sizes.mean()))
 
     @property
-    def terms(self) -> tuple[float, ...]:
+    def regressors(self) -> tuple[float, ...]:
         # Prices that run on are no clearer than those that do not turn back.
         reversal = max(self.reversal, 0)
         return math.log(self.bars), math.log1p(self.runs), reversal, self.coarseness**2
@@ -49,5 +49,5 @@ class Clarity(NamedTuple):
     @property
     def power(self) -> float:
         """The estimated chance of finding the rule."""
-        logit = float(np.dot(_FACTORS, (1, *self.terms)))
+        logit = float(np.dot(_FACTORS, (1, *self.regressors)))
         return (1 + math.tanh(logit / 2)) / 2

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from efficiency.entropy.blocks import SHORTEST_BLOCK, block_length, count_blocks, most_frequent
-from efficiency.entropy.bound import Chance, chance
+from efficiency.entropy.bound import NullDistribution, null_distribution
 from efficiency.entropy.estimator import block_entropy
 from efficiency.entropy.symbols import ALPHABETS, symbolize
 from efficiency.messages import Note
@@ -22,12 +22,12 @@ class EntropyTest:
     k: int
     blocks: int
     entropy: float
-    chance: Chance
+    null: NullDistribution
     top_blocks: tuple[tuple[str, int], ...]
 
     @property
     def bound(self) -> float:
-        return self.chance.bound
+        return self.null.bound
 
     @property
     def rate(self) -> float:
@@ -37,7 +37,7 @@ class EntropyTest:
     @property
     def margin(self) -> float:
         """How far the entropy lies above the bound, in standard deviations of chance."""
-        return (self.entropy - self.bound) / self.chance.spread
+        return (self.entropy - self.bound) / self.null.sd
 
     @property
     def expected_count(self) -> float:
@@ -59,7 +59,7 @@ def judge_symbols(
         k=k,
         blocks=blocks,
         entropy=block_entropy(counts, alphabet) / k,
-        chance=chance(alphabet, k, blocks, draws, seed),
+        null=null_distribution(alphabet, k, blocks, draws, seed),
         top_blocks=most_frequent(counts, alphabet, k, TOP_BLOCKS),
     )
 
@@ -96,7 +96,7 @@ def judge_entropies(entropies: Entropies) -> TestResult:
     if not (tests := entropies.tests):
         return TestResult(Verdict.UNTESTED, reason=Note("too_few_blocks"))
     deciding = min(tests, key=lambda test: test.rate)
-    lowest_p = min(test.chance.p_value(test.entropy) for test in tests)
+    lowest_p = min(test.null.p_value(test.entropy) for test in tests)
     return TestResult(
         verdict_of(deciding.rate < 1),
         statistic=deciding.rate,

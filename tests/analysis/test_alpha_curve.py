@@ -8,7 +8,7 @@ from efficiency.analysis.alpha_curve import ALPHAS, SENSIBLE, alpha_curve, flags
 from efficiency.filters.pipeline import prepare
 from efficiency.serving import price_source
 from efficiency.serving.catalog import simulated_catalog
-from efficiency.serving.workbench import Workbench
+from efficiency.serving.server_engine import ServerEngine
 
 
 @pytest.fixture(scope="module")
@@ -18,7 +18,7 @@ def tables():
 
 
 def test_the_curve_equals_an_analysis_at_each_alpha_and_is_computed_once(tables, monkeypatch):
-    source = price_source.PriceSource(simulated_catalog(0, 3, 3), Workbench(50))
+    source = price_source.PriceSource(simulated_catalog(0, 3, 3), ServerEngine(50))
     tickers = [*source.catalog.stocks]
     flags = source.at(Settings()).flags_by_alpha(tickers)
     curve = alpha_curve((each, ["2020-02", "2020-03"]) for each in flags)

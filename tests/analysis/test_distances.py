@@ -20,7 +20,7 @@ from efficiency.entropy.pairs import comovement, joint_moves, kl_distance
 from efficiency.errors import NotEnoughDataError, SettingsError
 from efficiency.messages import Note
 from efficiency.present.notes import all_in_words
-from efficiency.serving.workbench import Workbench
+from efficiency.serving.server_engine import ServerEngine
 from tests.entropy.test_entropy import literal_blocks, literal_entropy
 
 MA1 = efficiency.Settings(arma=(0, 1))
@@ -108,7 +108,9 @@ def test_mixed_bars_are_compared_on_the_longest(measure):
     offered = [*map(Stock.of, stocks)]
     for found in (
         efficiency.distances(iter(stocks), measure, MA1),
-        verdicts.distances(Workbench(50, 1), offered, MA1, ("2024-03", "2024-04"), measure, False),
+        verdicts.distances(
+            ServerEngine(50, 1), offered, MA1, ("2024-03", "2024-04"), measure, False
+        ),
     ):
         np.testing.assert_array_equal(found.matrix, expected.matrix)
         assert tuple(all_in_words(found.notes)) == (

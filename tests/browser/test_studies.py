@@ -103,7 +103,7 @@ def test_a_link_without_a_source_keeps_the_simulated_market(visit, server, link,
 def test_short_texts_fit_the_width_that_their_column_is_given(visit, server):
     """The grid is a canvas, so its texts are measured in its font, with 8 px on either side."""
     study = load_study(SHIPPED[MOSCOW])
-    losses = study.at(study.kept.settings).filter_totals("SBER").losses
+    losses = study.at(study.scope.settings).filter_totals("SBER").losses
     grid = visit(f"{server.url}/data").get_by_test_id("data-grid-canvas").first
     measure = """(grid, texts) => {
         const pen = document.createElement('canvas').getContext('2d');

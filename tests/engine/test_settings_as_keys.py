@@ -12,7 +12,7 @@ from efficiency.engine.stages import Stock
 from efficiency.engine.tasks import Engine
 from efficiency.serving.catalog import Catalog
 from efficiency.serving.price_source import PriceSource
-from efficiency.serving.workbench import Workbench
+from efficiency.serving.server_engine import ServerEngine
 from efficiency.settings import GridSettings, in_words
 
 # A new field of Settings fails here until it has another value to try.
@@ -70,7 +70,7 @@ def every_answer(source, settings):
 
 @pytest.fixture(scope="module")
 def warm(catalog):
-    source = PriceSource(catalog, Workbench(500, 1))
+    source = PriceSource(catalog, ServerEngine(500, 1))
     return source, every_answer(source, Settings())
 
 
@@ -93,7 +93,7 @@ def test_a_stage_cannot_read_a_setting_that_is_not_in_its_key(catalog):
 
 @pytest.mark.parametrize(("error", "tries"), [(EfficiencyError, 1), (MemoryError, 2)])
 def test_a_failure_stops_no_other_stock_and_only_a_lasting_one_is_kept(catalog, error, tries):
-    (bad, *good), calls, bench = catalog.stocks.values(), [], Workbench(10, 1)
+    (bad, *good), calls, engine = catalog.stocks.values(), [], ServerEngine(10, 1)
 
     def task(pipeline, settings: GridSettings):
         if pipeline.stock == bad:
@@ -102,7 +102,7 @@ def test_a_failure_stops_no_other_stock_and_only_a_lasting_one_is_kept(catalog, 
         return 1
 
     for _ in range(2):
-        found = bench.each(task, [bad, *good], Settings())
+        found = engine.each(task, [bad, *good], Settings())
         assert list(found.values) == [stock.ticker for stock in good]
         assert [problem.subject for problem in found.problems] == [bad.ticker]
     assert len(calls) == tries

@@ -9,9 +9,9 @@ from scipy import stats
 from scipy.special import digamma
 
 from efficiency.entropy.blocks import block_length, count_blocks, most_frequent
-from efficiency.entropy.bound import chance
+from efficiency.entropy.bound import null_distribution
 from efficiency.entropy.estimator import block_entropy
-from efficiency.entropy.monte_carlo import draw_chance, draws_to_show
+from efficiency.entropy.monte_carlo import draw_null, draws_to_show
 from efficiency.entropy.symbols import pair_symbols, symbolize
 from efficiency.settings import Period
 from efficiency.verdicts.entropy_test import judge_values
@@ -78,7 +78,7 @@ def test_the_shuffle_equals_its_literal_version():
     random = iter(
         np.random.PCG64([9, alphabet, k, blocks]).random_raw(draws * length).view(np.uint32)
     )
-    found = draw_chance(alphabet, k, blocks, draws, seed=9)
+    found = draw_null(alphabet, k, blocks, draws, seed=9)
     for draw in range(draws):
         for t in range(length):
             other = t + int(next(random)) * (length - t) // 2**32
@@ -90,7 +90,7 @@ def test_the_shuffle_equals_its_literal_version():
 
 # From 100,000 shuffles each by a separate implementation, to five decimals.
 @pytest.mark.parametrize(
-    ("alphabet", "k", "blocks", "bound", "spread"),
+    ("alphabet", "k", "blocks", "bound", "sd"),
     [
         (3, 7, 10_900, 0.99854, 0.00065),
         (3, 5, 1_400, 0.99513, 0.00225),
@@ -98,11 +98,11 @@ def test_the_shuffle_equals_its_literal_version():
         (4, 4, 2_500, 0.99760, 0.00117),
     ],
 )
-def test_the_table_equals_independent_figures(alphabet, k, blocks, bound, spread):
-    found = chance(alphabet, k, blocks)
+def test_the_table_equals_independent_figures(alphabet, k, blocks, bound, sd):
+    found = null_distribution(alphabet, k, blocks)
     # Their 1% quantile has a standard error of about 0.014 sd; allow three, and their rounding.
-    assert found.bound == pytest.approx(bound, abs=0.042 * spread + 5e-6)
-    assert found.spread == pytest.approx(spread, abs=0.007 * spread + 5e-6)
+    assert found.bound == pytest.approx(bound, abs=0.042 * sd + 5e-6)
+    assert found.sd == pytest.approx(sd, abs=0.007 * sd + 5e-6)
     assert found.p_value(found.bound) == pytest.approx(0.01, rel=0.1)
 
 
@@ -116,16 +116,16 @@ def test_the_table_equals_independent_figures(alphabet, k, blocks, bound, spread
     ],
 )
 def test_one_fresh_draw_in_a_hundred_falls_below_the_table(alphabet, k, blocks):
-    draws = draw_chance(alphabet, k, blocks, 20_000, seed=1).entropy
-    below = int((draws < chance(alphabet, k, blocks).bound).sum())
+    draws = draw_null(alphabet, k, blocks, 20_000, seed=1).entropy
+    below = int((draws < null_distribution(alphabet, k, blocks).bound).sum())
     assert stats.binomtest(below, draws.size, 0.01).pvalue > 0.001
 
 
 @pytest.mark.parametrize(("alphabet", "k"), [(3, 10), (4, 8)])
-def test_a_leap_year_of_minutes_has_the_mean_and_spread_of_fresh_draws(alphabet, k):
-    draws = draw_chance(alphabet, k, 527_000, 100, seed=1).entropy
-    found = chance(alphabet, k, 527_000)
-    assert stats.kstest(draws, "norm", (found.mean, found.spread)).pvalue > 0.001
+def test_a_leap_year_of_minutes_has_the_mean_and_sd_of_fresh_draws(alphabet, k):
+    draws = draw_null(alphabet, k, 527_000, 100, seed=1).entropy
+    found = null_distribution(alphabet, k, 527_000)
+    assert stats.kstest(draws, "norm", (found.mean, found.sd)).pvalue > 0.001
     assert found.p_value(found.bound) == pytest.approx(0.01, rel=0.15)
 
 
@@ -135,14 +135,14 @@ def test_no_window_needs_fresh_draws(alphabet, monkeypatch):
     longest = 366 * 1440
     for k in range(2, int(math.log(longest, alphabet))):
         for blocks in (alphabet ** (k + 1), longest):
-            found = chance(alphabet, k, blocks)
-            assert 2 < (found.mean - found.bound) / found.spread < 3.5
+            found = null_distribution(alphabet, k, blocks)
+            assert 2 < (found.mean - found.bound) / found.sd < 3.5
 
 
 def test_sizes_outside_the_table_and_explicit_draws_are_drawn_live():
     for size, draws in (((4, 2, 50), None), ((2, 3, 500), None), ((4, 4, 2500), 500)):
-        expected = np.quantile(draw_chance(*size, draws or 10_000, seed=4).entropy, 0.01)
-        assert chance(*size, draws, seed=4).bound == expected
+        expected = np.quantile(draw_null(*size, draws or 10_000, seed=4).entropy, 0.01)
+        assert null_distribution(*size, draws, seed=4).bound == expected
 
 
 @pytest.mark.parametrize("month", [2000, 10_900, 44_000])

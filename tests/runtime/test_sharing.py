@@ -10,7 +10,7 @@ from efficiency.runtime.memory_cache import Cache
 from efficiency.runtime.process_memory import Sweeper
 from efficiency.runtime.sharing import Gate, Workers
 from efficiency.serving.catalog import simulated_catalog
-from efficiency.serving.workbench import Workbench
+from efficiency.serving.server_engine import ServerEngine
 from efficiency.settings import Settings
 
 
@@ -38,17 +38,17 @@ def test_a_turn_can_be_entered_again_but_only_by_its_holder():
 
 
 def test_a_known_comparison_waits_for_no_turn():
-    bench = Workbench(1, 1, Sweeper(10**6))
-    assert bench.remember("pairs", lambda: (), whole=True) == ()
-    with ThreadPoolExecutor(1) as other, bench.whole_market:
-        assert other.submit(bench.remember, "pairs", lambda: "anew", True).result(timeout=30) == ()
+    engine = ServerEngine(1, 1, Sweeper(10**6))
+    assert engine.remember("pairs", lambda: (), whole=True) == ()
+    with ThreadPoolExecutor(1) as other, engine.whole_market:
+        assert other.submit(engine.remember, "pairs", lambda: "anew", True).result(timeout=30) == ()
 
 
 def test_reading_uploads_waits_while_pairs_hold_a_market():
-    bench = Workbench(1, 1, Sweeper(10**6))
+    engine = ServerEngine(1, 1, Sweeper(10**6))
     with ThreadPoolExecutor(1) as other:
-        with bench.whole_market:
-            reading = other.submit(bench.run, lambda: "read")
+        with engine.whole_market:
+            reading = other.submit(engine.run, lambda: "read")
             assert not wait([reading], 0.2).done
         assert reading.result(timeout=30) == "read"
 
@@ -56,19 +56,19 @@ def test_reading_uploads_waits_while_pairs_hold_a_market():
 @pytest.mark.parametrize(("megabytes", "kept"), [(580, True), (581, False)])
 def test_a_spare_cache_gives_way_to_work_when_memory_is_short(monkeypatch, megabytes, kept):
     monkeypatch.setattr(process_memory, "resident_bytes", lambda: megabytes * 2**20)
-    bench = Workbench(1, 1, Sweeper(10**6, short_at=580))
-    (cache := bench.spare_cache(1)).get("study", lambda: "open")
-    assert bench.run(lambda: "study" in cache) is kept
+    engine = ServerEngine(1, 1, Sweeper(10**6, short_at=580))
+    (cache := engine.spare_cache(1)).get("study", lambda: "open")
+    assert engine.run(lambda: "study" in cache) is kept
 
 
 @pytest.mark.parametrize(("megabytes", "loads"), [(580, 1), (581, 2)])
 def test_a_stocks_stages_give_way_too_and_its_results_stay(monkeypatch, megabytes, loads):
     monkeypatch.setattr(process_memory, "resident_bytes", lambda: megabytes * 2**20)
-    bench, loaded = Workbench(8, 1, Sweeper(10**6, short_at=580)), []
+    engine, loaded = ServerEngine(8, 1, Sweeper(10**6, short_at=580)), []
     stock, _ = simulated_catalog(0, 2, 1).stocks.values()
     counting = replace(stock, load=lambda: loaded.append(True) or stock.load())
     for alpha in (0.05, 0.02, 0.05):
-        assert analyze(bench, [counting], Settings(alpha=alpha)).stocks
+        assert analyze(engine, [counting], Settings(alpha=alpha)).stocks
     assert len(loaded) == loads
 
 

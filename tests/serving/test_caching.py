@@ -19,9 +19,9 @@ from efficiency.analysis.tables import window_table
 from efficiency.engine import stages, verdicts
 from efficiency.present.notes import explain
 from efficiency.runtime.memory_cache import MEGABYTE, Cache
-from efficiency.serving import workbench
 from efficiency.serving.catalog import About, folder_catalog, folder_fingerprint, simulated_catalog
 from efficiency.serving.price_source import PriceSource
+from efficiency.serving.server_engine import ServerEngine
 from efficiency.serving.study import publishing
 from efficiency.serving.study.publishing import Request, make_study
 from tests.support import write_finam
@@ -63,10 +63,10 @@ def test_a_change_redoes_only_the_stages_after_it(monkeypatch):
         (verdicts, "judge_stock"),
     ):
         monkeypatch.setattr(module, name, counting(name, getattr(module, name)))
-    bench, stocks = workbench.Workbench(100, 1), list(simulated_catalog(0, 2, 2).stocks.values())
+    engine, stocks = ServerEngine(100, 1), list(simulated_catalog(0, 2, 2).stocks.values())
     for settings in (Settings(), Settings(), Settings(alpha=0.1), Settings(window="week")):
-        verdicts.analyze(bench, stocks, settings)
-    verdicts.distances(bench, stocks, Settings(), ("2020-02", "2020-02"), Measure.KL, False)
+        verdicts.analyze(engine, stocks, settings)
+    verdicts.distances(engine, stocks, Settings(), ("2020-02", "2020-02"), Measure.KL, False)
     assert calls == {"prepare": 2, "filter_prepared": 4, "judge_stock": 6}
 
 
@@ -83,30 +83,30 @@ def test_publishing_does_its_heavy_steps_on_the_shared_pool(monkeypatch, module,
         return function(*arguments)
 
     monkeypatch.setattr(module, step, watched)
-    source = PriceSource(simulated_catalog(0, 2, 1), workbench.Workbench(100, 1))
+    source = PriceSource(simulated_catalog(0, 2, 1), ServerEngine(100, 1))
     request = Request(About("Two stocks"), Settings(), ("2020-01", "2020-01"), twins=1)
     make_study(source, [*source.catalog.stocks], request)
-    assert threads == {"workbench_0"}
+    assert threads == {"engine_0"}
 
 
 def test_a_cache_too_small_for_anything_gives_the_same_numbers():
     stocks = list(simulated_catalog(3, 3, 2).stocks.values())
     expected = efficiency.analyze(efficiency.simulated_market(3, 3, 2).prices).table()
     found = verdicts.analyze(
-        workbench.Workbench(0), sorted(stocks, key=lambda each: each.ticker), Settings()
+        ServerEngine(0), sorted(stocks, key=lambda each: each.ticker), Settings()
     )
     pd.testing.assert_frame_equal(window_table(found.stocks, explain), expected, check_exact=True)
 
 
 def test_one_edited_price_in_a_folder_is_seen(tmp_path):
     prices = efficiency.simulated_market(stocks=2, months=1).prices[0]
-    bench, seen = workbench.Workbench(100), []
+    engine, seen = ServerEngine(100), []
     for factor in (1, 1.0005):
         close = prices.close.copy()
         close[5000] *= factor
         write_finam(replace(prices, close=close), tmp_path / "a.csv")
-        stocks = folder_catalog(tmp_path, {}, bench.files).stocks.values()
-        (result,) = verdicts.analyze(bench, list(stocks), Settings()).stocks
+        stocks = folder_catalog(tmp_path, {}, engine.files).stocks.values()
+        (result,) = verdicts.analyze(engine, list(stocks), Settings()).stocks
         seen.append(
             (folder_fingerprint(tmp_path), result.digest, result.models[0].fit.log_likelihood)
         )

@@ -19,7 +19,7 @@ from tests.ui.test_page_messages import messages, open_page
 
 @pytest.fixture
 def provider(go_offline, monkeypatch):
-    monkeypatch.setattr(downloads, "download", partial(download, manners=HASTY))
+    monkeypatch.setattr(downloads, "download", partial(download, policy=HASTY))
     monkeypatch.setitem(vars(server.HOSTING), "download_months", 3)
     with serve() as served:
         served.shares["FAKEC"] = Listing(("2021-11", "2021-12"), days=2)

@@ -121,7 +121,7 @@ class Busy(Gate):
 def test_only_pages_on_prices_wait_for_a_turn_and_they_give_it_back(
     monkeypatch, name, query, tries
 ):
-    monkeypatch.setattr(waiting.BENCH, "pages", turns := Busy(1))
+    monkeypatch.setattr(waiting.ENGINE, "pages", turns := Busy(1))
     assert "other visitors" not in messages(open_page(name, **query))
     assert turns.tries == tries
     assert Gate.enter(turns, 0)
@@ -131,7 +131,7 @@ def test_a_visitor_who_leaves_while_waiting_takes_no_turn_and_frees_none(monkeyp
     def leave(text, icon):
         raise InterruptedError(text)
 
-    monkeypatch.setattr(waiting.BENCH, "pages", turns := Gate(0))
+    monkeypatch.setattr(waiting.ENGINE, "pages", turns := Gate(0))
     notice = SimpleNamespace(info=leave)
     with pytest.raises(InterruptedError, match="other visitors"), waiting.turn(True, notice):
         pytest.fail("It had no turn.")

@@ -44,7 +44,7 @@ class BinanceFeed(Feed):
         # A coarse pass first finds most symbols that are no longer traded in a few requests.
         ordered = dict.fromkeys(newest_first[:2] + newest_first[::12] + newest_first)
         others = [month for month in ordered if month not in months]
-        exists = map_in_order(self._is_published, others, self._client.manners.parallel)
+        exists = map_in_order(self._is_published, others, self._client.policy.parallel)
         found = next((month for month, yes in zip(others, exists, strict=True) if yes), None)
         if found is None:
             return UnknownTickerError(

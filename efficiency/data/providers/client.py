@@ -24,7 +24,7 @@ _TICKERS_BEFORE_GIVING_UP = 3
 
 
 @dataclass(frozen=True, kw_only=True)
-class Manners:
+class RequestPolicy:
     """How a provider is asked. Times are in seconds.
 
     pause: between the starts of any two requests. Moscow Exchange resets much faster clients.
@@ -56,8 +56,8 @@ class _NoConnection(_NoReply):
 
 
 class Client:
-    def __init__(self, service: Service, manners: Manners) -> None:
-        self.manners = manners
+    def __init__(self, service: Service, policy: RequestPolicy) -> None:
+        self.policy = policy
         self._service = service
         self._base = service.base_url()
         self._name = f"{service.label} ({urlsplit(self._base).hostname})"
@@ -94,11 +94,11 @@ class Client:
                 result = attempt()
             except BadReply as fault:
                 out_of_reach = isinstance(fault, _NoConnection) and not self._connected
-                if tries >= self.manners.attempts or (
+                if tries >= self.policy.attempts or (
                     out_of_reach and tries >= _ATTEMPTS_TO_CONNECT
                 ):
                     raise self._give_up(ticker, fault, tries, successes_before) from fault
-                self.wait(self.manners.first_wait * 2 ** (tries - 1))
+                self.wait(self.policy.first_wait * 2 ** (tries - 1))
             else:
                 with self._guard:
                     self._successes += 1
@@ -113,7 +113,7 @@ class Client:
         self._take_turn()
         with self._guard:
             session = self._idle.pop() if self._idle else _new_session(self._service)
-        timeouts = (self.manners.timeout / 3, self.manners.timeout)
+        timeouts = (self.policy.timeout / 3, self.policy.timeout)
         try:
             with session.get(
                 self._base + path, params=query, timeout=timeouts, stream=True
@@ -143,7 +143,7 @@ class Client:
             with self._guard:
                 early = self._next_start - time.monotonic()
                 if early <= 0:
-                    self._next_start = time.monotonic() + self.manners.pause
+                    self._next_start = time.monotonic() + self.policy.pause
             self.wait(max(early, 0))
             if early <= 0:
                 return
@@ -165,7 +165,7 @@ class Client:
         raise DownloadError(f"{self._name} refused the request (HTTP {status}).")
 
     def _body(self, reply: "requests.Response", limit: int) -> bytes:
-        deadline = time.monotonic() + 10 * self.manners.timeout
+        deadline = time.monotonic() + 10 * self.policy.timeout
         body = bytearray()
         for chunk in reply.iter_content(16_384):
             body += chunk

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from efficiency.data.providers.client import Client, Manners
+from efficiency.data.providers.client import Client, RequestPolicy
 from efficiency.data.providers.job import Outcome, TickerJob
 from efficiency.data.providers.plan import DownloadPlan, describe_seconds
 
@@ -35,7 +35,7 @@ class Progress:
 def download(
     plan: DownloadPlan,
     progress: Callable[[Progress], None] | None = None,
-    manners: Manners | None = None,
+    policy: RequestPolicy | None = None,
 ) -> tuple[Outcome, ...]:
     """Fill the plan's store, and give each ticker's outcome. A ticker's failure is not raised.
 
@@ -43,7 +43,7 @@ def download(
     provider is silent. To cancel, raise from it: the exception comes out of this call, and the
     finished months stay stored.
     """
-    run = _Run(plan, Client(plan.provider, manners or Manners()))
+    run = _Run(plan, Client(plan.provider, policy or RequestPolicy()))
     report = progress or (lambda _: None)
     try:
         report(run.progress())
@@ -73,7 +73,7 @@ class _Run:
     def start(self) -> None:
         for job in self.jobs:
             self._waiting.put((job.prepare, partial(self._prepared, job)))
-        for _ in range(self._client.manners.parallel):
+        for _ in range(self._client.policy.parallel):
             thread = threading.Thread(target=self._work, name="download", daemon=True)
             thread.start()
             self._threads.append(thread)

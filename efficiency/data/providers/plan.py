@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-from efficiency.data.providers.client import Manners
+from efficiency.data.providers.client import RequestPolicy
 from efficiency.data.providers.months import check_month, month_range, shift_month
 from efficiency.data.providers.provider import Provider
 from efficiency.data.providers.registry import provider_named
@@ -77,8 +77,8 @@ def plan_months(
         for ticker, wanted in months.items()
     )
     # A month's requests come one after another, so a small job cannot use every thread.
-    threads = min(max(to_fetch, 1), Manners().parallel)
-    pace = max(provider.seconds_per_request / threads, Manners().pause)
+    threads = min(max(to_fetch, 1), RequestPolicy().parallel)
+    pace = max(provider.seconds_per_request / threads, RequestPolicy().pause)
     requests = to_fetch * provider.requests_per_month
     return DownloadPlan(provider, months, store, refresh, to_fetch, requests, requests * pace)
 

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from efficiency.filters.arma.lanes import NUDGE, LaneBuffer, buffer, lane, spread
+from efficiency.filters.arma.lanes import NUDGE, LaneBuffer, broadcast, buffer, lane
 from efficiency.filters.arma.model import MAX_TERMS
 from efficiency.filters.arma.parameters import SLOTS, expand
 from efficiency.runtime.arrays import Floats
@@ -42,7 +42,7 @@ def _filter(
     state, cross, cov = buffer(SLOTS), buffer(SLOTS), buffer(_SQUARE)
     for i in range(_SQUARE):
         cov[i] = start[i]
-    sums[_PRODUCT] = spread(1.0)
+    sums[_PRODUCT] = broadcast(1.0)
     count = 0
     for t in range(len(x)):
         value, variance, forecast = x[t], cov[0] + 1.0, state[0]

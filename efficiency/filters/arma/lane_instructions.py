@@ -58,8 +58,8 @@ _define("fdiv", operator.truediv)
 
 
 @intrinsic
-def spread(typing: Any, value: Any) -> Any:
-    """``spread(value)``: the same float in every lane."""
+def broadcast(typing: Any, value: Any) -> Any:
+    """``broadcast(value)``: the same float in every lane."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return _as_vector(builder, arguments[0])

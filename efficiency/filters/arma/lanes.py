@@ -18,7 +18,7 @@ Lanes = Any
 LaneBuffer = Any
 
 _INSTRUCTIONS = "efficiency.filters.arma.lane_instructions"
-spread = for_kernels(_INSTRUCTIONS, "spread")
+broadcast = for_kernels(_INSTRUCTIONS, "broadcast")
 lane = for_kernels(_INSTRUCTIONS, "lane")
 with_lane = for_kernels(_INSTRUCTIONS, "with_lane")
 load = for_kernels(_INSTRUCTIONS, "load")

@@ -7,7 +7,7 @@ misfits are then decorrelated, which puts their sum of squares on the scale of a
 import numpy as np
 
 from efficiency.filters.arma.lags import LAG_BLOCK, LagSums
-from efficiency.filters.arma.lanes import NUDGE, buffer, lane, spread
+from efficiency.filters.arma.lanes import NUDGE, broadcast, buffer, lane
 from efficiency.filters.arma.model import MAX_TERMS
 from efficiency.filters.arma.parameters import SLOTS, expand
 from efficiency.runtime.arrays import Floats
@@ -44,12 +44,12 @@ def rough_deviance(summary: Floats, point: Floats, p: int, q: int, slopes: Float
     scale = 1.0 / model[0]
     for k in range(1, lags):
         if k >= SLOTS:
-            value = spread(0.0)
+            value = broadcast(0.0)
             for i in range(MAX_TERMS - 1, -1, -1):
                 value += ar[i] * model[k - 1 - i]
             model[k] = value
         misfit[k] = (summary[k] - model[k] * scale) * summary[lags + k]
-    total, rows = spread(0.0), buffer(MAX_TERMS)
+    total, rows = broadcast(0.0), buffer(MAX_TERMS)
     for k in range(1, lags - REACH):
         value = misfit[k] * summary[2 * lags]
         for i in range(1, REACH + 1):

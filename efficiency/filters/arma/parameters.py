@@ -10,7 +10,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from efficiency.errors import SettingsError
-from efficiency.filters.arma.lanes import NUDGE, LaneBuffer, buffer, spread, with_lane
+from efficiency.filters.arma.lanes import NUDGE, LaneBuffer, broadcast, buffer, with_lane
 from efficiency.filters.arma.model import MAX_TERMS
 from efficiency.runtime.arrays import Floats
 from efficiency.runtime.compiled import kernel_with
@@ -60,11 +60,11 @@ def _levinson(
 ) -> None:
     """Fill ``terms``, and the autocovariances of that AR process up to lag ``count``."""
     before = buffer(SLOTS)
-    unexplained = spread(1.0)
+    unexplained = broadcast(1.0)
     cov[0] = unexplained
     for k in range(count):
         free = point[first + k]
-        partial = with_lane(spread(math.tanh(free)), first + k + 1, math.tanh(free + NUDGE))
+        partial = with_lane(broadcast(math.tanh(free)), first + k + 1, math.tanh(free + NUDGE))
         cov[k + 1] = partial * unexplained
         for i in range(k):
             before[i] = terms[i]
@@ -85,12 +85,12 @@ def expand(point: Floats, p: int, q: int, ar: LaneBuffer, ma: LaneBuffer, cov: L
     """
     terms, pure = buffer(SLOTS), buffer(_LONG_SLOTS)
     _levinson(point, p, q, terms, pure)
-    ma[0] = spread(1.0)
+    ma[0] = broadcast(1.0)
     for i in range(q):
         ma[i + 1] = 0.0 - terms[i]
     _levinson(point, np.int64(0), p, ar, pure)
     for k in range(p + 1, SLOTS + q):
-        pure[k] = spread(0.0)
+        pure[k] = broadcast(0.0)
         for i in range(p):
             pure[k] += ar[i] * pure[k - 1 - i]
     for i in range(q + 1):

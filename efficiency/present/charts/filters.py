@@ -4,7 +4,13 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from efficiency.analysis.filter_effects import Autocorrelation, Loss, Rhythm, SigmaStretch, Zeros
+from efficiency.analysis.filter_effects import (
+    Autocorrelation,
+    Loss,
+    Seasonality,
+    SigmaStretch,
+    Zeros,
+)
 from efficiency.entropy.symbols import ALPHABETS
 from efficiency.filters.returns import BASIS_POINTS
 from efficiency.filters.volatility import AlphaFit
@@ -89,8 +95,8 @@ def entropy_steps_chart(
     )
 
 
-def intraday_chart(rhythm: Rhythm, simulated: bool) -> Chart:
-    minutes, factor = rhythm.minutes, rhythm.factor
+def intraday_chart(seasonality: Seasonality, simulated: bool) -> Chart:
+    minutes, factor = seasonality.minutes, seasonality.factor
     clock = (
         (np.datetime64("2000-01-01T00:00") + minutes.astype("timedelta64[m]")).astype(str).tolist()
     )

@@ -5,7 +5,7 @@ import textwrap
 
 import numpy as np
 
-from efficiency.entropy.monte_carlo import ChanceDraws
+from efficiency.entropy.monte_carlo import NullDraws
 from efficiency.entropy.symbols import SYMBOLS_BY_RANK
 from efficiency.forecasting.spread import Spread
 from efficiency.present import sentences
@@ -17,7 +17,7 @@ from efficiency.verdicts.strategy import StrategyResult
 _WORDS_PER_LINE = 52
 
 
-def chance_chart(test: EntropyTest, draws: ChanceDraws, simulated: bool) -> Chart:
+def chance_chart(test: EntropyTest, draws: NullDraws, simulated: bool) -> Chart:
     """The window's entropy within the Monte Carlo distribution."""
     counts, edges = np.histogram(draws.entropy, bins=min(30, round(1.5 * draws.entropy.size**0.5)))
     color = style.PAPER_ALARM if test.rate < 1 else style.DATA
@@ -58,7 +58,7 @@ def chance_chart(test: EntropyTest, draws: ChanceDraws, simulated: bool) -> Char
     )
 
 
-def blocks_chart(test: EntropyTest, draws: ChanceDraws, simulated: bool) -> Chart:
+def blocks_chart(test: EntropyTest, draws: NullDraws, simulated: bool) -> Chart:
     """The most frequent blocks as little price paths, beside their counts."""
     blocks, counts = [block for block, _ in test.top_blocks], [n for _, n in test.top_blocks]
     words = [sentences.block_in_words(block, test.alphabet) for block in blocks]

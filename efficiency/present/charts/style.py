@@ -73,7 +73,7 @@ _TEST_LOOKS = (
 
 
 def look_of(test: str) -> Look:
-    """By the test's place in the list of tests."""
+    """A test's look follows from its place in the list of tests."""
     return _TEST_LOOKS[list(TESTS).index(test) % len(_TEST_LOOKS)]
 
 

@@ -24,8 +24,8 @@ def check_rows(manifest: Manifest, tables: Mapping[str, Table]) -> None:
     def expect(name: str, expected: _Keys) -> None:
         require(keys[name] == expected, f"a row of {name} is missing, or does not belong there")
 
-    kept, tickers = manifest.kept, sorted(manifest.digests)
-    alphas = [alpha_key(alpha) for alpha in kept.alphas]
+    scope, tickers = manifest.scope, sorted(manifest.digests)
+    alphas = [alpha_key(alpha) for alpha in scope.alphas]
     require(
         tables["stocks"].values["ticker"].tolist() == tickers, "the stocks are not the manifest's"
     )
@@ -37,11 +37,11 @@ def check_rows(manifest: Manifest, tables: Mapping[str, Table]) -> None:
     expect("windows", at_each_alpha)
     expect("details", at_each_alpha)
     # A twin lacks its stock's outliers, and so in rare cases a whole window.
-    twins = product({key[:2] for key in keys["twins"]}, alphas, range(kept.twins))
+    twins = product({key[:2] for key in keys["twins"]}, alphas, range(scope.twins))
     expect("twins", {(*window, alpha, twin) for window, alpha, twin in twins})
     moving = {row["ticker"] for row in tables["stocks"].rows(["ticker"], moves=True)}
     require({key[0] for key in keys["twins"]} == moving, "a twin is missing")
-    trees = product(kept.spans, TREES, alphas)
+    trees = product(scope.spans, TREES, alphas)
     expect("distances", {(*span, *tree, alpha) for span, tree, alpha in trees})
 
     # A stock or its twin is forecast in all the stock's windows, or in none.
@@ -57,4 +57,4 @@ def check_rows(manifest: Manifest, tables: Mapping[str, Table]) -> None:
 
     pairs = Counter(key[2:] for key in keys["leads"])
     both_ways = all(pair[::-1] in pairs for pair in pairs if pair[0] in manifest.digests)
-    require(both_ways and set(pairs.values()) <= {len(kept.spans)}, "a row of leads is missing")
+    require(both_ways and set(pairs.values()) <= {len(scope.spans)}, "a row of leads is missing")

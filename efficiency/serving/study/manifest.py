@@ -9,7 +9,7 @@ from typing import Any
 from efficiency import __version__
 from efficiency.analysis.alpha_curve import ALPHAS
 from efficiency.errors import SettingsError, StudyError
-from efficiency.serving.catalog import About, Kept
+from efficiency.serving.catalog import About, StudyScope
 from efficiency.serving.study import format
 from efficiency.serving.study.format import MONTH
 from efficiency.settings import Settings
@@ -25,7 +25,7 @@ class Manifest:
     """``digests`` has the SHA-256 of each ticker's bars. ``version`` is the file's own."""
 
     about: About
-    kept: Kept
+    scope: StudyScope
     digests: Mapping[str, str]
     version: int
 
@@ -51,7 +51,7 @@ def to_json(manifest: Manifest) -> bytes:
         "version": manifest.version,
         "made_with": __version__,
         **asdict(manifest.about),
-        **asdict(manifest.kept),
+        **asdict(manifest.scope),
         "digests": dict(manifest.digests),
     }
     # Settings may hold NumPy's numbers.
@@ -75,10 +75,10 @@ def from_json(content: bytes) -> Manifest:
     digests = fields["digests"]
     if not all(re.fullmatch("[0-9a-f]{64}", digest) for digest in dict(digests).values()):
         raise ValueError("a digest is not one")
-    return Manifest(about, _kept(fields), dict(digests), version)
+    return Manifest(about, _scope(fields), dict(digests), version)
 
 
-def _kept(fields: Mapping[str, Any]) -> Kept:
+def _scope(fields: Mapping[str, Any]) -> StudyScope:
     settings = Settings(**fields["settings"])
     alphas, spans, twins = fields["alphas"], fields["spans"], fields["twins"]
     if not (0 < len(spans) <= _MOST_CHOICES and len(set(alphas)) == len(alphas) <= _MOST_CHOICES):
@@ -91,4 +91,4 @@ def _kept(fields: Mapping[str, Any]) -> Kept:
         months = all(re.fullmatch(MONTH, month, re.ASCII) for month in (first, last))
         if not (months and spans[0][0] <= first <= last <= spans[0][1]):
             raise ValueError("a span is wrong")
-    return Kept(settings, tuple(alphas), twins, tuple(map(tuple, spans)))
+    return StudyScope(settings, tuple(alphas), twins, tuple(map(tuple, spans)))

@@ -25,7 +25,7 @@ from efficiency.filters.pipeline import filter_prepared, fit_alpha
 from efficiency.messages import Note, Remark
 from efficiency.runtime.plurals import counted
 from efficiency.runtime.threads import Progress
-from efficiency.serving.catalog import About, Kept
+from efficiency.serving.catalog import About, StudyScope
 from efficiency.serving.price_source import PriceSource
 from efficiency.serving.study import format, market_rows, stock_rows
 from efficiency.serving.study.archive import MOST_MEGABYTES, pack
@@ -65,7 +65,7 @@ def make_study(
         reasons = "\n".join(map(str, analysis.problems))
         raise NotEnoughDataError(reasons or "No stock has prices in the months chosen.")
     draft = _Draft(source, request, results)
-    require_room(results, len(source.catalog.stocks), draft.kept, request.megabytes)
+    require_room(results, len(source.catalog.stocks), draft.scope, request.megabytes)
     steps = draft.steps()
     for done, step in enumerate(steps):
         if progress:
@@ -100,13 +100,16 @@ class _Draft:
         alphas: tuple[float | Literal["best"], ...] = (
             (*ALPHAS, own) if own == "best" else tuple(sorted({*ALPHAS, float(own)}))
         )
-        self.kept = Kept(request.settings, alphas, request.twins, spans)
+        self.scope = StudyScope(request.settings, alphas, request.twins, spans)
 
     def steps(self) -> list[Callable[[], None]]:
         return [
             self._add_forecasts,
-            *(partial(self._add_alpha, replace(self._settings, alpha=a)) for a in self.kept.alphas),
-            *(partial(self._add_twins, index) for index in range(self.kept.twins)),
+            *(
+                partial(self._add_alpha, replace(self._settings, alpha=a))
+                for a in self.scope.alphas
+            ),
+            *(partial(self._add_twins, index) for index in range(self.scope.twins)),
         ]
 
     def add_messages(self, problems: Iterable[Problem]) -> None:
@@ -131,7 +134,7 @@ class _Draft:
             name: to_parquet(columns, self._parts.pop(name, []))
             for name, columns in format.TABLES.items()
         }
-        return pack(Manifest(self._about, self.kept, digests, format.VERSION), tables)
+        return pack(Manifest(self._about, self.scope, digests, format.VERSION), tables)
 
     def _add(self, table: str, rows: Iterable[Row], **keys: object) -> None:
         self._parts[table].append(to_arrow(format.TABLES[table], [row | keys for row in rows]))
@@ -159,7 +162,7 @@ class _Draft:
             tests = (row for w in windows for row in market_rows.result_rows(w.label, w.results))
             self._add("tests", tests, **keys)
             self._add("sizes", (row for w in windows for row in market_rows.size_rows(w)), **keys)
-        for span in self.kept.spans:
+        for span in self.scope.spans:
             leads = (lead for lead in self._answers.leads(span) if lead.follower in tickers)
             self._add("leads", map(market_rows.lead_row, leads), **span_row(span))
         self._add_problems("forecast_problem", (p for p in found.problems if p.subject in tickers))
@@ -167,7 +170,7 @@ class _Draft:
 
     def _add_alpha(self, settings: Settings) -> None:
         alpha, catalog = alpha_key(settings.alpha), self._catalog
-        jobs = [(stock, (self.kept.spans, settings == self._settings)) for stock in self._stocks]
+        jobs = [(stock, (self.scope.spans, settings == self._settings)) for stock in self._stocks]
         with self._engine.whole_market:
             series: list[list[Residuals]] = []
             for tables, residuals in self._engine.values(_stock_rows, jobs, settings, keep=False):
@@ -185,7 +188,7 @@ class _Draft:
         """``series`` has each stock's residuals in each span."""
         rows = []
         for (index, span), (measure, per_pair_k) in product(
-            enumerate(self.kept.spans), format.TREES
+            enumerate(self.scope.spans), format.TREES
         ):
             stocks = Outcome({own[index].ticker: own[index] for own in series})
             found: Distances | EfficiencyError
@@ -201,7 +204,7 @@ class _Draft:
 
     def _add_twins(self, index: int) -> None:
         moving = [s for s, result in zip(self._stocks, self._results, strict=True) if result.moves]
-        jobs = [(stock, (index, self.kept.alphas, self._span)) for stock in moving]
+        jobs = [(stock, (index, self.scope.alphas, self._span)) for stock in moving]
         self._parts["twins"] += self._engine.values(_twin_rows, jobs, self._settings, keep=False)
 
 
@@ -236,7 +239,7 @@ def _stock_rows(
             fit = fit_alpha(filtered.prepared, settings)
         except NotEnoughDataError:
             fit = None
-        row = stock_rows.stock_row(result, totals.rhythm, fit)
+        row = stock_rows.stock_row(result, totals.seasonality, fit)
         tables["stocks"] = [row | {"bar_minutes": grid.bar_minutes}]
     whole = Residuals.of(filtered)
     return tables, [whole.part(grid.between(*span)) for span in spans]

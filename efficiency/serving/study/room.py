@@ -7,7 +7,7 @@ from efficiency.analysis.months import touching
 from efficiency.analysis.results import StockResult
 from efficiency.errors import SettingsError
 from efficiency.runtime.memory_cache import MEGABYTE
-from efficiency.serving.catalog import Catalog, Kept
+from efficiency.serving.catalog import Catalog, StudyScope
 from efficiency.serving.study.archive import too_large
 from efficiency.serving.study.format import MOST_STOCKS, NAME, TABLES, TREES
 from efficiency.serving.study.table import BYTES_PER_VALUE
@@ -30,27 +30,29 @@ def require_short_names(catalog: Catalog, tickers: Sequence[str]) -> None:
                 )
 
 
-def require_room(results: Sequence[StockResult], leaders: int, kept: Kept, megabytes: int) -> None:
-    if estimated_bytes(results, leaders, kept) > megabytes * MEGABYTE:
+def require_room(
+    results: Sequence[StockResult], leaders: int, scope: StudyScope, megabytes: int
+) -> None:
+    if estimated_bytes(results, leaders, scope) > megabytes * MEGABYTE:
         raise too_large(megabytes)
 
 
-def estimated_bytes(results: Sequence[StockResult], leaders: int, kept: Kept) -> int:
+def estimated_bytes(results: Sequence[StockResult], leaders: int, scope: StudyScope) -> int:
     """About what the study will take in memory. ``leaders`` counts all stocks of its source."""
-    windows, alphas = sum(len(stock.windows) for stock in results), len(kept.alphas)
+    windows, alphas = sum(len(stock.windows) for stock in results), len(scope.alphas)
     tests = len(results[0].windows[0].results) - 1  # The paper's has no row.
     rows = {
         "filters": len(results) * alphas,
         "models": sum(len(stock.models) for stock in results) * alphas,
         "windows": windows * alphas,
         "details": windows * alphas,
-        "twins": windows * alphas * kept.twins,
+        "twins": windows * alphas * scope.twins,
         "tests": windows * (alphas * tests + 2),
         "sizes": windows * 2 * _SIZES_OF_A_WINDOW,
-        "leads": len(results) * (leaders - 1) * len(kept.spans),
+        "leads": len(results) * (leaders - 1) * len(scope.spans),
     }
     values = sum(count * (len(TABLES[name]) + _LISTED.get(name, 0)) for name, count in rows.items())
-    for span in kept.spans:
+    for span in scope.spans:
         stocks = sum(bool(touching(stock.windows, *span)) for stock in results)
         # Three numbers for each pair, and the members of an even tree's branches.
         tree = 3 * math.comb(stocks, 2) + stocks * (3 + int(math.log2(stocks or 1)))

@@ -10,12 +10,12 @@ from efficiency.analysis.filter_effects import (
     ClassicResults,
     FilterTotals,
     Loss,
-    Rhythm,
+    Seasonality,
     Zeros,
 )
 from efficiency.analysis.registry import run_tests
 from efficiency.analysis.results import StockResult, TwinWindow, WindowResult
-from efficiency.entropy.bound import Chance
+from efficiency.entropy.bound import NullDistribution
 from efficiency.entropy.symbols import ALPHABETS
 from efficiency.filters.arma.model import ArmaFit
 from efficiency.filters.volatility import AlphaFit
@@ -42,7 +42,7 @@ _ENTROPY = ("k", "blocks", "entropy")
 _STRATEGY = ("trades", "successes", "gain", "gain_error")
 _FIT = ("ar", "ma", "variance", "log_likelihood", "bic", "observations")
 # Each column's field.
-_NULL = {"bound": "bound", "chance_mean": "mean", "chance_spread": "spread", "chance_skew": "skew"}
+_NULL = {"bound": "bound", "chance_mean": "mean", "chance_spread": "sd", "chance_skew": "skew"}
 _ALPHA_FIT = {
     "best_alpha": "alpha",
     "best_error": "error",
@@ -53,7 +53,7 @@ _ZEROS = {"window": "label", "zeros_kept": "kept", "zeros_removed": "removed", "
 # Stand-ins for what is absent, since no cell is null.
 _NAN = math.nan
 _NO_BETS = StrategyResult(trades=0, successes=0, gain=_NAN, gain_error=_NAN)
-_NO_TEST = EntropyTest(0, 0, 0, _NAN, Chance(_NAN, _NAN, _NAN, _NAN), ())
+_NO_TEST = EntropyTest(0, 0, 0, _NAN, NullDistribution(_NAN, _NAN, _NAN, _NAN), ())
 _NO_FIT = dict.fromkeys(_FIT, _NAN) | {"ar": (), "ma": (), "observations": 0}
 _NO_ALPHA = AlphaFit(alpha=_NAN, error=_NAN, grid=(), errors=())
 
@@ -70,7 +70,7 @@ def window_row(window: WindowResult) -> Row:
     row = place_row(window.label, window.months) | {"tick": window.tick}
     for size, found in zip(map(str, ALPHABETS), window.entropies, strict=True):
         test = found or _NO_TEST
-        row |= cells_of(test, _ENTROPY, size) | _cells(test.chance, _NULL, size)
+        row |= cells_of(test, _ENTROPY, size) | _cells(test.null, _NULL, size)
         row[f"top_blocks{size}"] = [block for block, _ in test.top_blocks]
         row[f"top_counts{size}"] = [count for _, count in test.top_blocks]
     for on in STRATEGIES:
@@ -96,7 +96,7 @@ def _read_test(row: Row, alphabet: int) -> EntropyTest | None:
     known = not math.isnan(own["entropy"] + sum(null.values()))
     whole = known and top_blocks and alphabet ** own["k"] < own["blocks"]
     require(whole, f"the test of {row['window']} is incomplete")
-    return EntropyTest(alphabet, chance=Chance(**null), top_blocks=top_blocks, **own)
+    return EntropyTest(alphabet, null=NullDistribution(**null), top_blocks=top_blocks, **own)
 
 
 def _read_strategy(row: Row, on: str) -> StrategyResult | None:
@@ -126,13 +126,13 @@ def read_model(row: Row) -> YearModel:
     return YearModel(row["year"], order, OrderSource(row["chosen_by"]), fit)
 
 
-def stock_row(result: StockResult, rhythm: Rhythm, fit: AlphaFit | None) -> Row:
+def stock_row(result: StockResult, seasonality: Seasonality, fit: AlphaFit | None) -> Row:
     """What does not depend on α."""
     return {
         **cells_of(result, _STOCK),
         **span_row((result.windows[0].months[0], result.windows[-1].months[1])),
-        "rhythm_minutes": rhythm.minutes,
-        "rhythm": rhythm.factor,
+        "rhythm_minutes": seasonality.minutes,
+        "rhythm": seasonality.factor,
         **_cells(fit or _NO_ALPHA, _ALPHA_FIT),
     }
 
@@ -182,7 +182,7 @@ def read_totals(stock: Row, filters: Row, details: Sequence[Row]) -> FilterTotal
     losses = zip(filters["steps"], filters["lost"], filters["left"], strict=True)
     return FilterTotals(
         losses=tuple(Loss(step=step, lost=lost, left=left) for step, lost, left in losses),
-        rhythm=Rhythm(np.array(stock["rhythm_minutes"]), np.array(stock["rhythm"])),
+        seasonality=Seasonality(np.array(stock["rhythm_minutes"]), np.array(stock["rhythm"])),
         zeros={row["window"]: Zeros(**_fields(row, _ZEROS)) for row in details},
         stale=filters["stale"],
         before=before,

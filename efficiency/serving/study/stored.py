@@ -65,7 +65,7 @@ class Stored:
     def with_twins(
         self, results: Sequence[StockResult], count: int, progress: Progress | None = None
     ) -> list[StockResult]:
-        if count > (kept := self.manifest.kept.twins):
+        if count > (kept := self.manifest.scope.twins):
             raise NotInStudyError(
                 f"This study has {counted(kept, 'twin')} of each stock, not {count}."
             )
@@ -140,7 +140,7 @@ class Stored:
         return next((window.spread for window in own if window.label == label), Spread())
 
     def covering(self, months: Span) -> Span:
-        whole, *years = self.manifest.kept.spans
+        whole, *years = self.manifest.scope.spans
         first, last = max(months[0], whole[0]), min(months[1], whole[1])
         return next((year for year in years if year[0] <= first <= last <= year[1]), whole)
 
@@ -184,7 +184,7 @@ class Stored:
             return self.remember(key, lambda: look_up(*where))
 
     def _rows(self, name: str, ticker: str | None, **where: Any) -> list[Row]:
-        """At this α, if the table depends on it."""
+        """The table's rows at this α, if the table depends on it."""
         table = self.tables[name]
         keys = {} if ticker is None else {"ticker": ticker}
         keys |= {"alpha": alpha_key(self.settings.alpha)} if "alpha" in table.values else {}
@@ -194,7 +194,7 @@ class Stored:
         return self._rows(name, ticker, **where)[0]
 
     def _results(self, **where: Any) -> dict[tuple[str, str], dict[str, TestResult]]:
-        """By ticker and window, and then by test."""
+        """The tests' results by ticker and window, and then by test."""
         results: dict[tuple[str, str], dict[str, TestResult]] = defaultdict(dict)
         for row in self.tables["tests"].rows(**where):
             results[row["ticker"], row["window"]][row["test"]] = read_result(row)
@@ -216,7 +216,7 @@ class Stored:
         return self._found(forecasts, twin, by_alpha=False)
 
     def _kept_span(self, span: Span) -> Span:
-        spans = self.manifest.kept.spans
+        spans = self.manifest.scope.spans
         if (within := (max(span[0], spans[0][0]), min(span[1], spans[0][1]))) in spans:
             return within
         listed = "; ".join(f"{first} to {last}" for first, last in spans)

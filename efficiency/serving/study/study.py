@@ -12,7 +12,7 @@ from efficiency.errors import NotInStudyError, Problem
 from efficiency.filters.window import Window
 from efficiency.forecasting.lag import MarketWindow
 from efficiency.messages import Note
-from efficiency.serving.catalog import Catalog, Kept, SourceName
+from efficiency.serving.catalog import Catalog, SourceName, StudyScope
 from efficiency.serving.study.archive import MOST_MEGABYTES, refusing_damage, unpack
 from efficiency.serving.study.cells import read_note, require
 from efficiency.serving.study.consistency import check_rows
@@ -26,7 +26,7 @@ Remember = Callable[[Hashable, Callable[[], Any]], Any]
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """``remember`` may keep what has been looked up, as ``Workbench.remember`` does."""
+    """``remember`` may keep what has been looked up, as ``ServerEngine.remember`` does."""
 
     content: bytes = field(repr=False)
     digest: str
@@ -36,14 +36,14 @@ class Study:
     remember: Remember = field(repr=False, default=lambda key, compute: compute())
 
     @property
-    def kept(self) -> Kept:
-        return self.manifest.kept
+    def scope(self) -> StudyScope:
+        return self.manifest.scope
 
     def at(self, settings: Settings) -> Stored:
         # Asking for the bars that were loaded is the same as asking for none.
         if {settings.bar_minutes} == set(self.tables["stocks"].values["bar_minutes"].tolist()):
-            settings = replace(settings, bar_minutes=self.kept.settings.bar_minutes)
-        if missing := self.kept.lacks(settings):
+            settings = replace(settings, bar_minutes=self.scope.settings.bar_minutes)
+        if missing := self.scope.lacks(settings):
             raise NotInStudyError(" ".join(missing.values()))
 
         def remember(key: Hashable, compute: Callable[[], Any]) -> Any:
@@ -62,7 +62,7 @@ def open_study(content: bytes, megabytes: int = MOST_MEGABYTES) -> Study:
 
 def _catalog(manifest: Manifest, tables: dict[str, Table], digest: str) -> Catalog:
     stocks, messages = tables["stocks"].rows(), tables["messages"]
-    tickers, (first, last) = [row["ticker"] for row in stocks], manifest.kept.spans[0]
+    tickers, (first, last) = [row["ticker"] for row in stocks], manifest.scope.spans[0]
     spans = {
         r["ticker"]: (max(r["first_month"], first), min(r["last_month"], last)) for r in stocks
     }
@@ -82,7 +82,7 @@ def _catalog(manifest: Manifest, tables: dict[str, Table], digest: str) -> Catal
         lacks=_lacks(manifest, tables),
         simulated=any(row["simulated"] for row in stocks),
         about=manifest.about,
-        kept=manifest.kept,
+        scope=manifest.scope,
     )
 
 

@@ -38,11 +38,11 @@ def moscow_beside_new_york(view: View) -> None:
 @cache
 def _side(city: str, name: str, alpha: float) -> Side:
     study = studies.opened(SHIPPED[name])
-    answers = study.at(replace(study.kept.settings, alpha=alpha))
+    answers = study.at(replace(study.scope.settings, alpha=alpha))
     stocks = answers.analyze([*study.catalog.stocks]).stocks
     shares = twin_shares(answers.with_twins(stocks, enough_twins(stocks)))
     assert shares is not None
-    return Side(city, *shares, len(stocks), study.kept.spans[0], study.catalog.about.credit)
+    return Side(city, *shares, len(stocks), study.scope.spans[0], study.catalog.about.credit)
 
 
 def stock_twins(view: View, stock: StockResult) -> None:

@@ -9,7 +9,7 @@ import streamlit as st
 
 from efficiency.filters.arma.model import ORDERS
 from efficiency.runtime.plurals import counted
-from efficiency.serving.catalog import Kept
+from efficiency.serving.catalog import StudyScope
 from efficiency.settings import Estimator, Period, Settings
 from efficiency.ui.link import params, state, widgets
 from efficiency.ui.view import View
@@ -29,14 +29,14 @@ _ALPHA_LABEL = "Volatility speed α"
 _ALPHA_MEANING = "How quickly the estimate of volatility follows new moves. The paper uses 0.05."
 
 
-def settings(kept: Kept | None) -> Settings:
+def settings(scope: StudyScope | None) -> Settings:
     asked = {name: state.get(param) for name, param in _PARAMS.items() if state.given(param)}
-    chosen = replace(kept.settings if kept else Settings(), **asked)
-    if kept:
-        for name, why in kept.lacks(chosen).items():
+    chosen = replace(scope.settings if scope else Settings(), **asked)
+    if scope:
+        for name, why in scope.lacks(chosen).items():
             state.drop(_PARAMS[name], why)
-        own = kept.settings.alpha
-        chosen = replace(kept.settings, alpha=_nearest_kept(chosen.alpha, kept))
+        own = scope.settings.alpha
+        chosen = replace(scope.settings, alpha=_nearest_in_study(chosen.alpha, scope))
     else:
         own, (low, high) = params.ALPHA.default, params.ALPHA.limits
         if chosen.alpha == "best" or not low <= chosen.alpha <= high:
@@ -49,19 +49,19 @@ def settings(kept: Kept | None) -> Settings:
     return chosen
 
 
-def _nearest_kept(alpha: float | Literal["best"], kept: Kept) -> float | Literal["best"]:
+def _nearest_in_study(alpha: float | Literal["best"], scope: StudyScope) -> float | Literal["best"]:
     if alpha == "best":
-        return alpha if alpha in kept.alphas else kept.settings.alpha
-    numbers = [each for each in kept.alphas if each != "best"]
+        return alpha if alpha in scope.alphas else scope.settings.alpha
+    numbers = [each for each in scope.alphas if each != "best"]
     return min(numbers, key=lambda each: abs(math.log(each / alpha)))
 
 
 def choose_alpha(view: View) -> None:
-    (low, high), kept = params.ALPHA.limits, view.catalog.kept
+    (low, high), scope = params.ALPHA.limits, view.catalog.scope
     tie = widgets.to(params.ALPHA, shown=view.settings.alpha)
-    if kept:
+    if scope:
         widgets.steps(
-            _ALPHA_LABEL, kept.alphas, tie._replace(name="alpha_kept"), help=_ALPHA_MEANING
+            _ALPHA_LABEL, scope.alphas, tie._replace(name="alpha_kept"), help=_ALPHA_MEANING
         )
     else:
         widgets.slider(
@@ -78,7 +78,7 @@ def choose_alpha(view: View) -> None:
         message = "These prices move too little to fit α."
         if best:
             median = min(max(round(statistics.median(best), 3), low), high)
-            state.put(params.ALPHA, _nearest_kept(median, kept) if kept else median)
+            state.put(params.ALPHA, _nearest_in_study(median, scope) if scope else median)
             message = (
                 f"α is now {state.get(params.ALPHA)}. The best values of "
                 f"{counted(len(best), 'stock')} run from {min(best):.3f} to {max(best):.3f}."
@@ -89,7 +89,7 @@ def choose_alpha(view: View) -> None:
 
 
 def choose_the_rest(view: View) -> None:
-    fixed = view.catalog.kept is not None
+    fixed = view.catalog.scope is not None
     if fixed:
         st.caption(":material/lock: These were fixed when the study was saved.")
 

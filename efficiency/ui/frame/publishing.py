@@ -15,7 +15,7 @@ from efficiency.serving.study.publishing import Request, make_study
 from efficiency.serving.study.study import Study
 from efficiency.ui.drawing import show
 from efficiency.ui.host import limits
-from efficiency.ui.host.server import BENCH, HOSTING
+from efficiency.ui.host.server import ENGINE, HOSTING
 from efficiency.ui.view import View
 
 _MEANING = "One small file with these results and no prices. Anyone can open it on the Data page."
@@ -51,14 +51,14 @@ def _dialog(view: View, prices: PriceSource) -> None:
 
 def _make(view: View, prices: PriceSource, request: Request) -> None:
     limits.require_whole_source(view.catalog, view.period, "Studies")
-    if not BENCH.publishing.enter(seconds=0):
+    if not ENGINE.publishing.enter(seconds=0):
         raise LimitError("This server is making another study. Try again in a minute.")
     try:
         with show.progress("Trying every α and every twin") as progress:
             source = PriceSource(replace(prices.catalog, sectors=view.sectors), prices.engine)
             content, problems = make_study(source, view.tickers, request, progress)
     finally:
-        BENCH.publishing.leave()
+        ENGINE.publishing.leave()
     show.warnings(problems)
     _download(content, request.about.title, f"Download it ({len(content) / MEGABYTE:.1f} MB)")
 

@@ -14,7 +14,7 @@ from efficiency.present.report import ReportChoices, render_report
 from efficiency.serving.catalog import SourceName
 from efficiency.ui.drawing import show
 from efficiency.ui.frame import publishing
-from efficiency.ui.host.server import BENCH
+from efficiency.ui.host.server import ENGINE
 from efficiency.ui.link import navigation, params, state
 from efficiency.ui.view import View
 
@@ -63,7 +63,7 @@ def show_link(place: DeltaGenerator, page: str, query: dict[str, str]) -> None:
 
 def _report(view: View, choices: ReportChoices, per_pair_k: bool) -> str:
     # It takes some tens of MB while it is put together, and nothing while it waits.
-    with BENCH.whole_market:
+    with ENGINE.whole_market:
         analysis = view.answers.analyze(view.tickers).between(*view.months)
         count = view.twins_at_most(enough_twins(analysis.stocks))
         twinned = replace(analysis, stocks=tuple(view.answers.with_twins(analysis.stocks, count)))

@@ -37,7 +37,10 @@ def choose() -> View:
     with st.sidebar:
         chosen = _tickers(catalog, sectors)
         months = _months(catalog)
-    tickers, settings = limits.within_limit(catalog, chosen), method_settings.settings(catalog.kept)
+    tickers, settings = (
+        limits.within_limit(catalog, chosen),
+        method_settings.settings(catalog.scope),
+    )
     view = View(source, market, markets, tickers, months, settings, sectors)
     with st.sidebar:
         method_settings.choose_alpha(view)

@@ -23,7 +23,7 @@ _ELSEWHERE = "run the app on your own computer"
 
 def within_limit(catalog: Catalog, chosen: tuple[str, ...]) -> tuple[str, ...]:
     """As many of the chosen stocks as fit, with a message if that is not all."""
-    if catalog.kept:
+    if catalog.scope:
         return chosen
     stocks = [catalog.stocks[ticker] for ticker in chosen]
     if too_long := _too_long(stocks):
@@ -42,7 +42,7 @@ def within_limit(catalog: Catalog, chosen: tuple[str, ...]) -> tuple[str, ...]:
 
 def require_whole_source(catalog: Catalog, period: Period, who: str) -> None:
     """For work that reads every stock, whichever are chosen. ``who`` names it, in the plural."""
-    stocks = [] if catalog.kept else list(catalog.stocks.values())
+    stocks = [] if catalog.scope else list(catalog.stocks.values())
     if reason := _too_long(stocks) or _fitting(stocks, period)[1]:
         raise LimitError(
             f"{who} read all stocks of the source. {reason} Use a smaller source, or {_ELSEWHERE}."

@@ -14,7 +14,7 @@ from efficiency.errors import SettingsError
 from efficiency.serving.catalog import Catalog, simulated_catalog
 from efficiency.serving.hosting import Hosting
 from efficiency.serving.price_source import PriceSource
-from efficiency.serving.workbench import Workbench
+from efficiency.serving.server_engine import ServerEngine
 from efficiency.settings import Settings
 from efficiency.ui.link import params
 
@@ -33,7 +33,7 @@ def _secrets() -> dict[str, object]:
 
 
 HOSTING = Hosting.from_environment(_secrets())
-BENCH = Workbench.for_host(HOSTING)
+ENGINE = ServerEngine.for_host(HOSTING)
 _ONCE = threading.Lock()
 # On a small computer the browser needs the cores first, to draw what it has just been sent.
 _SECONDS_FOR_THE_BROWSER = 1.5
@@ -49,7 +49,10 @@ def prepare_the_rest_soon(stocks: Sequence[Stock]) -> None:
 
     def prepare() -> None:
         if set(stocks) == set((market := _default_market()).stocks.values()):
-            answers, tickers = PriceSource(market, BENCH).at(Settings()), [s.ticker for s in stocks]
+            answers, tickers = (
+                PriceSource(market, ENGINE).at(Settings()),
+                [s.ticker for s in stocks],
+            )
             for measure in Measure:
                 answers.distances(tickers, stocks[0].months, measure, per_pair_k=False)
         for name in ("scipy.cluster.hierarchy", "sklearn.metrics", "sklearn.manifold"):

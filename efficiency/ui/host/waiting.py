@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 from streamlit.delta_generator import DeltaGenerator
 
-from efficiency.ui.host.server import BENCH
+from efficiency.ui.host.server import ENGINE
 
 _SECONDS_BETWEEN_TRIES = 0.5
 _BUSY = (
@@ -19,11 +19,11 @@ def turn(needed: bool, notice: DeltaGenerator) -> Iterator[None]:
     if not needed:
         yield
         return
-    while not BENCH.pages.enter(_SECONDS_BETWEEN_TRIES):
+    while not ENGINE.pages.enter(_SECONDS_BETWEEN_TRIES):
         # Drawing also lets Streamlit end this run, if the visitor has clicked or left.
         notice.info(_BUSY, icon=":material/hourglass_top:")
     try:
         notice.empty()
         yield
     finally:
-        BENCH.pages.leave()
+        ENGINE.pages.leave()

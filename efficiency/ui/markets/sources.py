@@ -22,7 +22,7 @@ from efficiency.serving.price_source import PriceSource
 from efficiency.serving.source import Source
 from efficiency.serving.study.finding import SHIPPED, has_only_studies, holds_prices
 from efficiency.ui.drawing import show
-from efficiency.ui.host.server import BENCH, HOSTING
+from efficiency.ui.host.server import ENGINE, HOSTING
 from efficiency.ui.link import params, state
 from efficiency.ui.markets import studies, uploads
 
@@ -76,7 +76,7 @@ def _folder_is_for_prices() -> bool:
     if folder is None or not studies.of_host():
         return folder is not None
     key = ("holds prices", folder, folder_fingerprint(folder))
-    return BENCH.remember(key, lambda: holds_prices(folder))
+    return ENGINE.remember(key, lambda: holds_prices(folder))
 
 
 def is_shipped(key: str) -> bool:
@@ -158,14 +158,14 @@ def source_of(key: str, name: str) -> Source:
     source, study = _parts(key)
     try:
         if study is None:
-            return PriceSource(_catalog(source), BENCH)
+            return PriceSource(_catalog(source), ENGINE)
         if source is SourceName.UPLOAD and (uploaded := studies.uploaded().get(study)):
             return uploaded
         if source is SourceName.STUDY and (path := studies.on_server().get(study)):
             return studies.opened(path)
         raise StudyError("This study is no longer on this server. Choose another market.")
     except EfficiencyError as error:
-        return PriceSource(Catalog(source, problems=(Problem(name, str(error)),)), BENCH)
+        return PriceSource(Catalog(source, problems=(Problem(name, str(error)),)), ENGINE)
 
 
 def _catalog(source: str) -> Catalog:
@@ -183,6 +183,6 @@ def _folder(folder: Path) -> Catalog:
     corrections = state.get(params.CORRECTIONS)
     key = (folder, folder_fingerprint(folder), frozenset(corrections.items()))
     with show.progress("Reading price files") as progress:
-        return BENCH.remember(
-            key, lambda: folder_catalog(folder, corrections, BENCH.files, progress)
+        return ENGINE.remember(
+            key, lambda: folder_catalog(folder, corrections, ENGINE.files, progress)
         )

@@ -17,9 +17,9 @@ from efficiency.serving.study.finding import (
     version_of,
 )
 from efficiency.serving.study.study import Study
-from efficiency.ui.host.server import BENCH, HOSTING
+from efficiency.ui.host.server import ENGINE, HOSTING
 
-_OPEN = BENCH.spare_cache(HOSTING.study_megabytes)
+_OPEN = ENGINE.spare_cache(HOSTING.study_megabytes)
 # A visitor's view keeps its study after the cache has let go. The next one must get the same copy.
 _IN_USE: WeakValueDictionary[Hashable, Study] = WeakValueDictionary()
 
@@ -35,7 +35,7 @@ def on_server() -> dict[str, Path]:
 
 
 def uploaded() -> dict[str, Study]:
-    """By the names of their files."""
+    """The studies in the host's folder, by the names of their files."""
     return st.session_state.setdefault("uploaded_studies", {})
 
 
@@ -64,7 +64,7 @@ def opened(path: Path) -> Study:
 
 
 def remembering(study: Study) -> Study:
-    return replace(study, remember=BENCH.remember)
+    return replace(study, remember=ENGINE.remember)
 
 
 @lru_cache(maxsize=1024)
@@ -79,4 +79,4 @@ def prepare_first_view() -> None:
     """Open the first study while the browser is starting."""
     if HOSTING.data is None:
         study = opened(next(iter(SHIPPED.values())))
-        study.at(study.kept.settings).analyze([*study.catalog.stocks])
+        study.at(study.scope.settings).analyze([*study.catalog.stocks])

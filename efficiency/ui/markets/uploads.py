@@ -17,7 +17,7 @@ from efficiency.serving.shelves import Shelf, Shelves
 from efficiency.serving.study.finding import is_study, naming
 from efficiency.serving.study.study import Study, open_study
 from efficiency.ui.host import arrivals
-from efficiency.ui.host.server import BENCH, HOSTING
+from efficiency.ui.host.server import ENGINE, HOSTING
 from efficiency.ui.link import params, state
 from efficiency.ui.markets import studies
 
@@ -66,7 +66,7 @@ def add(received: Sequence["UploadedFile"]) -> tuple[dict[str, str], list[str]]:
                 del added[name]
         _SHELVES.add(own, files, saved)
 
-    BENCH.run(shelve)
+    ENGINE.run(shelve)
     return added, refusals
 
 
@@ -93,7 +93,7 @@ def catalog() -> Catalog:
     own, corrections = shelf(), state.get(params.CORRECTIONS)
     if own.files and own.read_with != corrections:
         with st.spinner("Reading your files…"):
-            BENCH.run(lambda: _read(own, corrections))
+            ENGINE.run(lambda: _read(own, corrections))
     return own.catalog
 
 

@@ -1,17 +1,17 @@
 import numpy as np
 
-from efficiency.data.providers.client import Manners
+from efficiency.data.providers.client import RequestPolicy
 from efficiency.data.providers.download import download
 from efficiency.data.providers.plan import plan_download
 from efficiency.data.providers.store import Store
 from tests.data.providers.provider import share_minutes
 
-HASTY = Manners(pause=0, attempts=4, first_wait=0.001)
+HASTY = RequestPolicy(pause=0, attempts=4, first_wait=0.001)
 
 
-def fetch(provider, ticker, first, last=None, manners=HASTY, **options):
+def fetch(provider, ticker, first, last=None, policy=HASTY, **options):
     (outcome,) = download(
-        plan_download(provider, [ticker], first, last or first, **options), manners=manners
+        plan_download(provider, [ticker], first, last or first, **options), policy=policy
     )
     return outcome
 

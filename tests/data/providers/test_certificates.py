@@ -9,7 +9,7 @@ import pytest
 import trustme
 
 from efficiency.data.providers.certificates import CertificateError
-from efficiency.data.providers.client import Manners
+from efficiency.data.providers.client import RequestPolicy
 from efficiency.data.providers.download import download
 from efficiency.data.providers.plan import plan_download
 from efficiency.errors import SettingsError
@@ -42,7 +42,7 @@ def secure(go_offline, authority, monkeypatch):
 def test_an_unknown_authority_stops_the_whole_download_at_once(secure):
     provider = secure()
     plan = plan_download("moex", [f"FAKE{n}" for n in range(20)], "2020-01", "2020-12")
-    errors = [outcome.error for outcome in download(plan, manners=Manners(parallel=1))]
+    errors = [outcome.error for outcome in download(plan, policy=RequestPolicy(parallel=1))]
     assert {type(error) for error in errors} == {CertificateError}
     assert "certificate" in str(errors[0]) and "EFFICIENCY_MOEX_CA_FILE" in str(errors[0])
     assert "network" not in str(errors[0])

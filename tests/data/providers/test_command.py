@@ -23,13 +23,13 @@ ARGUMENTS += ["--format", "json"]
 # The real pace would make these tests wait for a minute.
 UNPACED = (
     "import functools, sys, efficiency.cli, efficiency.data.providers.download as d; "
-    "d.Manners = functools.partial(d.Manners, pause=0); sys.exit(efficiency.cli.main())"
+    "d.RequestPolicy = functools.partial(d.RequestPolicy, pause=0); sys.exit(efficiency.cli.main())"
 )
 
 
 @pytest.fixture(autouse=True)
 def unpaced(monkeypatch):
-    monkeypatch.setattr(download, "Manners", partial(download.Manners, pause=0))
+    monkeypatch.setattr(download, "RequestPolicy", partial(download.RequestPolicy, pause=0))
 
 
 @pytest.fixture

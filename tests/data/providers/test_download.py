@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 
 import pytest
 
-from efficiency.data.providers.client import Client, Manners
+from efficiency.data.providers.client import Client, RequestPolicy
 from efficiency.data.providers.download import download
 from efficiency.data.providers.months import shift_month
 from efficiency.data.providers.plan import plan_download
@@ -31,7 +31,7 @@ class Cancelled(BaseException):
 def test_the_estimate_is_near_the_requests_made_and_leaves_out_what_is_stored(provider):
     plan = plan_download("moex", ["FAKEA", "fakea "], "2020-01", "2020-02")
     assert (list(plan.months), plan.months_to_fetch, provider.requests) == (["FAKEA"], 2, [])
-    download(plan, manners=HASTY)
+    download(plan, policy=HASTY)
     assert plan.requests == pytest.approx(len(provider.requests), rel=0.15)
     assert plan_download("moex", "FAKEA", "2020-01", "2020-03").months_to_fetch == 1
     assert plan_download("moex", "FAKEA", "2020-01", "2020-03", refresh=True).months_to_fetch == 3
@@ -88,7 +88,7 @@ def test_stored_months_need_no_network(provider, go_offline):
 def test_bad_tickers_do_not_stop_the_rest(provider):
     provider.fail("reset", where="FAKEA/candles")
     plan = plan_download("moex", ["NOSUCH", "FAKEA", "FAKEGONE", "FAKETINY"], "2020-01", "2020-12")
-    errors = [type(outcome.error) for outcome in download(plan, manners=HASTY)]
+    errors = [type(outcome.error) for outcome in download(plan, policy=HASTY)]
     assert errors == [UnknownTickerError, NetworkError, NoDataInRangeError, type(None)]
     assert_share_stored("FAKETINY", YEAR)
 
@@ -96,14 +96,14 @@ def test_bad_tickers_do_not_stop_the_rest(provider):
 def test_a_provider_that_is_down_is_not_asked_for_every_ticker(provider):
     provider.fail(503)
     plan = plan_download("moex", [f"FAKE{n}" for n in range(50)], "2020-01", "2020-12")
-    assert all("HTTP 503" in str(outcome.error) for outcome in download(plan, manners=HASTY))
+    assert all("HTTP 503" in str(outcome.error) for outcome in download(plan, policy=HASTY))
     assert len(provider.requests) <= (HASTY.parallel + 2) * HASTY.attempts
 
 
 def test_a_few_requests_run_at_once(provider):
     provider.delay = 0.05
     fetch("moex", "FAKETINY", "2020-01", "2020-08")
-    assert 2 <= provider.most_at_once <= Manners().parallel
+    assert 2 <= provider.most_at_once <= RequestPolicy().parallel
 
 
 def test_waits_double_and_retry_after_is_obeyed(provider, monkeypatch):
@@ -122,13 +122,13 @@ def test_waits_double_and_retry_after_is_obeyed(provider, monkeypatch):
 
 def test_requests_keep_their_distance(provider):
     started = time.monotonic()
-    fetch("binance", "TINYUSDT", "2024-11", "2025-02", manners=replace(HASTY, pause=0.1))
+    fetch("binance", "TINYUSDT", "2024-11", "2025-02", policy=replace(HASTY, pause=0.1))
     assert time.monotonic() - started >= 0.1 * (len(provider.requests) - 1)
 
 
 def test_the_default_pace_is_five_requests_a_second(provider):
     started = time.monotonic()
-    fetch("moex", "FAKETINY", "2020-01", manners=None)
+    fetch("moex", "FAKETINY", "2020-01", policy=None)
     assert time.monotonic() - started >= (len(provider.requests) - 1) / 5 > 0.5
 
 
@@ -186,4 +186,4 @@ def test_raising_from_progress_cancels_even_while_the_provider_is_silent(provide
             thread.join()
     assert silence.struck == 1 and store.months("moex", "FAKEC") == YEAR[:2]
     provider.faults.clear()
-    assert download(plan, manners=HASTY)[0].fetched == YEAR[2:]
+    assert download(plan, policy=HASTY)[0].fetched == YEAR[2:]

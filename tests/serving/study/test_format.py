@@ -18,12 +18,12 @@ from efficiency.messages import Note
 from efficiency.present import notes
 from efficiency.serving.catalog import About, simulated_catalog
 from efficiency.serving.price_source import PriceSource
+from efficiency.serving.server_engine import ServerEngine
 from efficiency.serving.study import format, publishing, upgrades
 from efficiency.serving.study.publishing import Request, make_study
 from efficiency.serving.study.room import estimated_bytes
 from efficiency.serving.study.study import open_study
 from efficiency.serving.study.table import bytes_to_hold
-from efficiency.serving.workbench import Workbench
 from tests.serving.study.editing import edited, with_column
 
 VERSION_1 = Path(__file__).parents[2] / "released" / "version-1.study"
@@ -127,7 +127,7 @@ def test_an_overlong_sector_is_refused_before_the_work(no_work):
     catalog = replace(simulated_catalog(0, 2, 1), sectors={"SIM-OAK": "x" * 501})
     request = Request(About("Two"), Settings(), ("2020-01", "2020-01"))
     with pytest.raises(EfficiencyError, match="sector of SIM-OAK has 501 characters"):
-        make_study(PriceSource(catalog, Workbench(10)), [*catalog.stocks], request)
+        make_study(PriceSource(catalog, ServerEngine(10)), [*catalog.stocks], request)
 
 
 def test_so_is_a_path_that_cannot_be_written(no_work, price_folder, tmp_path):
@@ -141,7 +141,7 @@ def test_so_are_too_many_pairs(no_work):
     catalog = simulated_catalog(0, 50, 1)
     request = Request(About("Fifty"), Settings(), ("2020-01", "2020-01"), twins=1, megabytes=2)
     with pytest.raises(StudyError, match="too large"):
-        make_study(PriceSource(catalog, Workbench(10)), [*catalog.stocks], request)
+        make_study(PriceSource(catalog, ServerEngine(10)), [*catalog.stocks], request)
 
 
 @pytest.mark.parametrize("name", ["moscow-2015", "moscow-2014-2025", "new-york-2019-2020"])
@@ -152,7 +152,7 @@ def test_the_estimate_of_the_size_is_close_and_refuses_nothing_that_fits(name):
     stocks = efficiency.analyze(path).stocks
     assert (
         0.9
-        < estimated_bytes(stocks, len(stocks), study.kept) / sum(map(bytes_to_hold, tables))
+        < estimated_bytes(stocks, len(stocks), study.scope) / sum(map(bytes_to_hold, tables))
         <= 1
     )
 

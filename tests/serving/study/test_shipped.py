@@ -15,7 +15,7 @@ def test_it_is_small_and_follows_its_recipe(name):
     study, recipe = load_study(SHIPPED[name]), RECIPES[name]
     assert len(study.content) < 3_000_000
     assert study.catalog.about == About(recipe.title, recipe.description, recipe.credit)
-    assert (study.kept.settings, study.kept.twins) == (recipe.settings, recipe.twins)
+    assert (study.scope.settings, study.scope.twins) == (recipe.settings, recipe.twins)
     assert not (study.catalog.problems or study.catalog.simulated)
     assert set(study.catalog.names) == set(study.catalog.sectors) == set(study.catalog.stocks)
 

@@ -52,8 +52,8 @@ def parse_volumes(column: pa.Array, decimal: str) -> Floats:
 def find_decimal(column: pa.Array, neighbours: Iterable[str]) -> str:
     """The decimal mark of prices as text; ``neighbours`` are numbers from the same table."""
     if len(column) > _SAMPLE:
-        spread = np.linspace(0, len(column) - 1, _SAMPLE).astype(np.int64)
-        if mark := _evident_mark(_bare(distinct(column.take(spread))[0])):
+        sampled = np.linspace(0, len(column) - 1, _SAMPLE).astype(np.int64)
+        if mark := _evident_mark(_bare(distinct(column.take(sampled))[0])):
             return mark
     text, places = distinct(column)
     text = _bare(text)

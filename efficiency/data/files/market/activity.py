@@ -25,7 +25,7 @@ def day_profile(minutes: Ints, weights: Floats | None = None) -> Floats:
     return np.bincount(of_day, weights, MINUTES_PER_DAY).astype(np.float64)
 
 
-def spread(profile: Floats, bar: int, stamp: Stamp) -> Floats:
+def minutes_covered(profile: Floats, bar: int, stamp: Stamp) -> Floats:
     """Each bar's count shared among the minutes that it covers."""
     first = -bar if stamp is Stamp.END else 0
     return np.asarray(sum(np.roll(profile, first + minute) for minute in range(bar))) / bar
@@ -61,7 +61,7 @@ def has_night_session(
     of_week = (minutes - MINUTES_PER_DAY - evening) % (7 * MINUTES_PER_DAY)
     if np.mean((of_week > bar) & (of_week < 2 * MINUTES_PER_DAY - bar)) > 0.002:
         return False
-    counts = spread(day_profile(minutes), bar, Stamp.START)
+    counts = minutes_covered(day_profile(minutes), bar, Stamp.START)
     regular = between(counts, hours.opens, hours.opens + hours.length).mean()
     night = between(counts, evening, min(schedule.opens)[0] + MINUTES_PER_DAY).mean()
     # Futures rest from 17:00 to 18:00.
@@ -73,7 +73,7 @@ def has_night_session(
     profiles = (
         [counts]
         if volumes is None
-        else [counts, spread(day_profile(minutes, volumes), bar, Stamp.START)]
+        else [counts, minutes_covered(day_profile(minutes, volumes), bar, Stamp.START)]
     )
     sessions = zip(schedule.opens, schedule.closes, strict=True)
     if any(follows(profiles, replace(schedule, opens=(a,), closes=(b,)), bar) for a, b in sessions):
@@ -164,7 +164,7 @@ def without_auctions(span: Span, minutes: Ints, of_trades: bool) -> Span:
 
 def pauses(starts: Ints, hours: TradingHours, bar: int) -> tuple[Span, ...]:
     """The stretches within the hours that day after day has next to no bar in."""
-    covered = spread(day_profile(starts - hours.opens), bar, Stamp.START)[: hours.length]
+    covered = minutes_covered(day_profile(starts - hours.opens), bar, Stamp.START)[: hours.length]
     usual = np.quantile(covered, 0.9)
     if usual * bar < _FEWEST_DAYS:
         return ()

@@ -37,7 +37,7 @@ def notes_on_hours(starts: Ints, hours: TradingHours, bar: int) -> list[str]:
 def _disagreement(starts: Ints, hours: TradingHours, bar: int, when: str) -> list[str]:
     if starts[-1] - starts[0] < 2 * MINUTES_PER_DAY:
         return []
-    covered = activity.spread(activity.day_profile(starts - hours.opens), bar, Stamp.START)
+    covered = activity.minutes_covered(activity.day_profile(starts - hours.opens), bar, Stamp.START)
     inside = np.zeros(MINUTES_PER_DAY, dtype=bool)
     for start, stop in hours.sessions:
         inside[start:stop] = True

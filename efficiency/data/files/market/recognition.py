@@ -122,7 +122,7 @@ class _Sample:
         hinted = self.is_partial and unmoved and (at_auction or self.has_offsets)
         best, rush = 0.0, False
         for stamp in [self.stamp] if self.stamp else Stamp:
-            covered = [activity.spread(profile, bar, stamp) for profile in profiles]
+            covered = [activity.minutes_covered(profile, bar, stamp) for profile in profiles]
             if stated or hinted or activity.follows(covered, schedule, bar):
                 regular = activity.between(covered[0], hours.opens, hours.opens + hours.length)
                 best = max(best, regular.sum() / covered[0].sum() * np.mean(regular > 0), 1e-9)

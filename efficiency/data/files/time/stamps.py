@@ -135,8 +135,8 @@ def _parse_moments(
         return _from_timestamps(column)
     if is_numeric(column):
         column = _number_text(column)
-    spread = np.linspace(0, len(column) - 1, min(len(column), _SAMPLE)).astype(np.int64)
-    sample = as_text(column.take(spread)).to_pylist()
+    sampled = np.linspace(0, len(column) - 1, min(len(column), _SAMPLE)).astype(np.int64)
+    sample = as_text(column.take(sampled)).to_pylist()
     form = common_form(sample)
     if form is Form.EPOCH and all(map(_ROUNDED_EPOCH.fullmatch, sample)):
         raise PriceDataError(

@@ -19,7 +19,7 @@ _Value = TypeVar("_Value")
 _RESULTS_WORTH_KEEPING = 32 * MEGABYTE
 
 
-class Workbench(Engine):
+class ServerEngine(Engine):
     """All heavy work runs on one pool, so more visitors mean waiting, not more memory.
 
     Gates are passed in this order: ``pages`` or ``publishing``, ``whole_market``, and the pool.
@@ -54,7 +54,7 @@ class Workbench(Engine):
         self.publishing = Gate(1)
 
     @classmethod
-    def for_host(cls, hosting: Hosting) -> "Workbench":
+    def for_host(cls, hosting: Hosting) -> "ServerEngine":
         """Where the host's memory is known, this also makes the whole process sparing with it."""
         if not (hosting.memory_megabytes and hosting.workers):
             return cls(hosting.cache_megabytes)
