@@ -8,8 +8,10 @@ from pathlib import Path
 import pytest
 
 import efficiency
+from efficiency.analysis.pooled_bets import pool_bets
 from efficiency.analysis.tables import window_table
 from efficiency.cli import COMMANDS, main
+from efficiency.serving.study.finding import MOSCOW, NEW_YORK, SHIPPED, load_manifest
 from efficiency.ui.link import params
 
 ROOT = Path(__file__).parents[1]
@@ -69,3 +71,35 @@ def test_the_example_link_is_a_good_one():
     (query,) = re.findall(r"localhost:8501/stock\?(\S+)", MANUAL)
     values, notes = params.read_query(dict(pair.split("=") for pair in query.split("&")))
     assert (len(values), notes) == (query.count("="), [])
+
+
+def test_the_readmes_findings_are_the_studies():
+    readme = (ROOT / "README.md").read_text("utf-8")
+    shares = {}
+    for name, path in SHIPPED.items():
+        found = efficiency.analyze(path, twins=load_manifest(path).scope.twins)
+        shares[name] = found.degree(), found.twins_degree()
+    (moscow, its_twins), (new_york, their_twins) = shares[MOSCOW], shares[NEW_YORK]
+    assert f"{moscow:.0%} of stock-months**, against {new_york:.0%}" in readme
+    assert f"flags {its_twins:.0%} and {their_twins:.0%}" in readme
+    tenths = [round(10 * twins / own) for own, twins in shares.values()]
+    assert f"from {min(tenths)} to {max(tenths)} in 10" in readme
+
+    for name, first, judged in ((MOSCOW, 2019, 60), ("moscow-2014-2025", 2020, 80)):
+        table = efficiency.forecast(SHIPPED[name]).table()
+        lags = (table["lag"] == "lags").groupby(table["month"].str[:4].astype(int)).sum()
+        assert "{}, {}, {} and {} of {}".format(*lags.loc[first : first + 3], judged) in readme
+    bets = pool_bets(efficiency.forecast(SHIPPED[MOSCOW]).stocks)[0]
+    assert f"guesses {bets.hit.value:.0%} of next moves" in readme
+    assert (
+        f"gains {bets.gain.value:.1f} basis points, and the spread costs {bets.spread.value:.1f}"
+        in readme
+    )
+
+
+def test_the_architecture_names_files_that_exist():
+    text = (ROOT / "docs" / "architecture.md").read_text("utf-8")
+    named = set(re.findall(r"`([\w/]+\.py)`", text))
+    files = [path.as_posix() for path in ROOT.glob("efficiency/**/*.py")] + ["/app.py"]
+    assert len(named) > 15
+    assert [name for name in named if not any(path.endswith(f"/{name}") for path in files)] == []

@@ -1,6 +1,5 @@
 """How often each branch of a tree comes back when the trading days are drawn again."""
 
-from collections import Counter
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -40,7 +39,9 @@ def branch_support(
     """
     from scipy.cluster.hierarchy import linkage
 
-    random, seen = np.random.default_rng(_SEED), Counter[frozenset[int]]()
+    random = np.random.default_rng(_SEED)
+    # Only the tree's own branches are counted: those of all draws would take hundreds of MB.
+    seen = dict.fromkeys(branches(linkage(pairs, "average"))[:-1], 0)
     # As in Student's t: a variance that is judged from few days is itself uncertain.
     widths = np.sqrt(days / random.chisquare(days - 1, DRAWS))
     for shift, width in zip(shifts, widths, strict=True):
@@ -48,8 +49,9 @@ def branch_support(
         draw = pairs - noise + width * shift
         # Ties, as between copies of one stock, would otherwise always go the same way.
         nudge = 1e-12 * random.random(len(pairs))
-        seen.update(branches(linkage(draw - draw.min() + nudge, "average")))
+        for branch in seen.keys() & branches(linkage(draw - draw.min() + nudge, "average")):
+            seen[branch] += 1
     return tuple(
-        (tuple(tickers[stock] for stock in sorted(branch)), seen[branch] / DRAWS)
-        for branch in branches(linkage(pairs, "average"))[:-1]
+        (tuple(tickers[stock] for stock in sorted(branch)), count / DRAWS)
+        for branch, count in seen.items()
     )

@@ -15,6 +15,7 @@ from efficiency.analysis.leads import Lead, Pair, find_leads, for_pairs, weigh_p
 from efficiency.analysis.months import Span
 from efficiency.engine.stages import Pipeline, Stock
 from efficiency.engine.tasks import Engine, Unit
+from efficiency.errors import Problem
 from efficiency.experiments.twins import twin_prices
 from efficiency.forecasting.market_sum import Basis, Contribution, MarketSum, common_basis
 from efficiency.forecasting.markets import Market, Member, find_markets
@@ -34,6 +35,7 @@ class _Markets:
     sums: dict[Market, MarketSum]
     indices: frozenset[str]
     notes: tuple[Note, ...]
+    problems: tuple[Problem, ...]
 
     def of(self, ticker: str) -> MarketSum | None:
         return next((self.sums[each] for each in self.sums if ticker in each.tickers), None)
@@ -55,19 +57,18 @@ def forecast(
         own = [stock for ticker, stock in stocks.items() if ticker in market.tickers]
         stocks |= {stock.ticker: stock for stock in heed_clocks(own)}
     notes = (*found.notes, *markets.notes, *(n for stock in stocks.values() for n in stock.notes))
-    return Forecast(settings, tuple(stocks.values()), tuple(found.problems), notes)
+    problems = tuple(dict.fromkeys([*markets.problems, *found.problems]))
+    return Forecast(settings, tuple(stocks.values()), problems, notes)
 
 
 def _forecast(
     pipeline: Pipeline, settings: WindowSettings, markets: _Markets
 ) -> StockForecast | None:
-    """None for a copy of another stock."""
-    prices = pipeline.stock.load()
-    if market := markets.of(prices.ticker):
-        return forecast_stock(prices, market, settings.window)
-    # For a stock that failed in the first pass, this raises the same error.
-    as_index = forecast_index(prices, settings)
-    return as_index if prices.ticker in markets.indices else None
+    """None for a copy of another stock, and for one that has failed already."""
+    stock = pipeline.stock
+    if market := markets.of(stock.ticker):
+        return forecast_stock(stock.load(), market, settings.window)
+    return forecast_index(stock.load(), settings) if stock.ticker in markets.indices else None
 
 
 def _half(progress: Progress | None, passes_done: int) -> Progress | None:
@@ -82,8 +83,18 @@ def _sum_markets(
     Only where the guess proves wrong is another pass needed.
     """
     members: list[Member] = []
+    problems: list[Problem] = []
+
+    def contributions(
+        bases: Mapping[str, Basis], progress: Progress | None
+    ) -> Iterator[tuple[Member, Contribution]]:
+        task, jobs = partial(_contribution, bases=bases), [(unit, ()) for unit in units]
+        for outcome in engine.stream(task, jobs, settings, progress):
+            problems.extend(outcome.problems)
+            yield from outcome.values.values()
+
     guesses: dict[tuple[Basis, str | None], tuple[frozenset[str], MarketSum]] = {}
-    for member, part in _contributions(engine, units, settings, {}, progress):
+    for member, part in contributions({}, progress):
         members.append(member)
         if not member.is_index:
             key = part.basis, member.hours.zone
@@ -96,23 +107,13 @@ def _sum_markets(
         sums = {market: MarketSum(market.basis) for market in markets}
         homes = {ticker: market for market in markets for ticker in market.tickers}
         bases = {ticker: market.basis for ticker, market in homes.items()}
-        for member, part in _contributions(engine, units, settings, bases, None):
+        for member, part in contributions(bases, None):
             if home := homes.get(member.ticker):
                 sums[home] = sums[home].plus(part)
     indices = frozenset(member.ticker for member in members if member.is_index)
-    return _Markets({market: sums[market] for market in markets}, indices, tuple(notes))
-
-
-def _contributions(
-    engine: Engine,
-    units: Sequence[Unit],
-    settings: GridSettings,
-    bases: Mapping[str, Basis],
-    progress: Progress | None,
-) -> Iterator[tuple[Member, Contribution]]:
-    task = partial(_contribution, bases=bases)
-    for outcome in engine.stream(task, [(unit, ()) for unit in units], settings, progress):
-        yield from outcome.values.values()
+    return _Markets(
+        {market: sums[market] for market in markets}, indices, tuple(notes), tuple(problems)
+    )
 
 
 def _contribution(

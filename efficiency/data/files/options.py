@@ -35,7 +35,7 @@ class ZeroVolume(StrEnum):
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
-    """None, the default of every field, means "work it out from the file".
+    """Corrections to how files are read. A field left at None is worked out from the file.
 
     hours: the market's trading hours: "moex", "us", "24h", an exchange's code such as "XSHG", or
         such as "09:00-17:30".

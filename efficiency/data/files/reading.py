@@ -31,8 +31,22 @@ def read_prices(
 ) -> Loaded:
     """Read files, folders and uploads. A bad file becomes a problem, and the others still load.
 
-    ``per_file`` holds corrections for single files, by the names that reports and problems give
-    them. What a correction leaves unset comes from ``options``.
+    Parameters
+    ----------
+    sources
+        A path or several, in which ``~`` and wildcards are expanded.
+    options
+        Corrections for all files. By default everything is worked out from each file.
+    per_file
+        Corrections for single files, by the names that reports and problems give them. What one
+        leaves unset comes from ``options``.
+
+    Returns
+    -------
+    Loaded
+        ``prices`` has each ticker's ``times``, the starts of bars on the market's clock, and
+        ``close``, in the file's units. ``reports`` say how each was read, ``problems`` name what
+        could not be, and ``notes`` what was passed over.
     """
     files, problems, notes = list_files(sources)
     loaded = read_sources(in_company(files), options or ReadOptions(), per_file or {})
@@ -63,7 +77,22 @@ def read_sources(
 def prices_from_frame(
     data: pd.DataFrame | pd.Series, ticker: str | None = None, options: ReadOptions | None = None
 ) -> Loaded:
-    """Read a pandas object as if it were a file. Times may be in the index or in columns."""
+    """Read a pandas object as if it were a file.
+
+    Parameters
+    ----------
+    data
+        Prices, not returns. Times may be in the index or in columns.
+    ticker
+        The name of a single stock, if the table does not give it.
+    options
+        Corrections, as for a file.
+
+    Returns
+    -------
+    Loaded
+        As ``read_prices`` gives it.
+    """
     options = (options or ReadOptions()).overridden_by(ReadOptions(ticker=ticker))
     pieces: list[Piece] = []
     notes: list[str] = []

@@ -122,9 +122,21 @@ def market_stock(number: int, seed: int = 0, months: int = 24, *, lag: bool = Fa
 def simulated_market(
     seed: int = 0, stocks: int = 12, months: int = 24, *, lag: bool = False
 ) -> SimulatedMarket:
-    """All stocks at once. For a market too large to hold, take each from ``market_stock``.
+    """Simulate one-minute prices in sectors, with real frictions and a few planted patterns.
 
-    ``lag`` makes one stock follow the others late, and leaves their prices as they are.
+    Parameters
+    ----------
+    seed
+        The same one gives the same market.
+    stocks, months
+        Its size. It starts in January 2020, and keeps Moscow's hours.
+    lag
+        True makes one stock follow the others late, and leaves their prices as they are.
+
+    Returns
+    -------
+    SimulatedMarket
+        The ``prices``, their ``companies``, and the planted ``spells`` and ``lags``.
     """
     spells = market_spells(seed, stocks, months)
     calendar = weekday_calendar(months)

@@ -5,6 +5,7 @@ and add the entry of the version that this leaves behind.
 """
 
 import math
+import re
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -121,11 +122,20 @@ def _step_1(old: Tables, schema: Schema) -> Tables:
     return {
         **{name: old[name] for name in ("stocks", "windows", "twins")},
         **{name: Table.of(schema[name], own) for name, own in rows.items()},
-        "filters": old["filters"].recoded(notes=write_note, steps=code),
+        "filters": old["filters"].recoded(notes=_note_1, steps=code),
         "models": old["models"].recoded(chosen_by=code),
         "details": details.recoded(classic_stages=code, classic_reasons=write_note),
         "distances": old["distances"].recoded(notes=write_note),
     }
+
+
+def _note_1(sentence: str) -> str:
+    """The one that names a flag becomes its code, so that a page can leave the flag out."""
+    weekends = re.fullmatch(
+        r"Bars of weekends and holidays, left out .*: ([\d,]{1,15})\.", sentence
+    )
+    bars = weekends and int(weekends[1].replace(",", ""))
+    return write_note(Note("weekends", {"bars": bars}) if bars else sentence)
 
 
 def _result_1(verdict: str, statistic: float, p_value: float, reason: str, offset: int = 0) -> Row:
