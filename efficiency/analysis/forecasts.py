@@ -9,7 +9,7 @@ import numpy as np
 from efficiency.analysis.months import touching
 from efficiency.analysis.registry import run_tests, tests_of
 from efficiency.data.grid import Grid, build_grid
-from efficiency.data.indices import seems_index
+from efficiency.data.indices import may_be_index, seems_index
 from efficiency.data.prices import Prices
 from efficiency.errors import Problem
 from efficiency.forecasting.clock_shift import clock_notes
@@ -96,7 +96,10 @@ def forecast_stock(
         )
         for label, months, steps in stock.grid.windows(period)
     )
-    notes = () if twin else clock_notes(prices.ticker, stock.minutes, stock.scaled, market.moves)
+    notes: tuple[Note, ...] = ()
+    if twin is None:
+        notes = clock_notes(prices.ticker, stock.minutes, stock.scaled, market.moves)
+        notes += (Note("may_be_index", {"ticker": prices.ticker}),) * may_be_index(prices)
     return StockForecast(prices.ticker, own.simulated, windows, notes)
 
 

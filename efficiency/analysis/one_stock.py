@@ -82,7 +82,7 @@ def _withheld_from_index(window: WindowResult) -> WindowResult:
 
 def _notes(filtered: Filtered) -> tuple[Note, ...]:
     prepared, grid = filtered.prepared, filtered.grid
-    notes = [Note("index")] * prepared.is_index
+    notes = [Note("index")] * prepared.is_index + [Note("may_be_index")] * prepared.may_be_index
     if outside := prepared.rows - grid.rows_in_hours - grid.weekend_rows:
         notes.append(Note("outside_hours", {"hours": grid.hours.with_pauses(), "bars": outside}))
     if grid.weekend_rows:

@@ -7,10 +7,14 @@ import numpy as np
 
 from efficiency.data.prices import Prices
 
-# As Yahoo, Refinitiv, Bloomberg and the Moscow Exchange write them.
-_NAME = re.compile(r"[\^.$].+|.+ Index|IMOEX\d?|RTSI", re.IGNORECASE)
+# As Yahoo, Refinitiv, Polygon and Bloomberg mark them, and the best known by name.
+_NAME = re.compile(
+    r"([\^.$]|I:).+|.*(INDEX|IDX).*|IMOEX2?|RTSI|SPX|NDX|DJIA?|RUT|DAX|UKX|FTSE|HSI|N225|NIFTY\d*",
+    re.IGNORECASE,
+)
 _CLEAR_ERRORS = 5
-_LEAST_CORRELATION = 0.03
+# Correlations of neighbouring signs. The second is beyond what traded prices show.
+_RUNS_ON, _RUNS_ON_STRONGLY = 0.03, 0.15
 
 
 def seems_index(prices: Prices) -> bool:
@@ -20,9 +24,20 @@ def seems_index(prices: Prices) -> bool:
     traded prices do, and a stock may have real momentum.
     """
     suspect = prices.has_volume is False or _NAME.fullmatch(prices.ticker)
-    if not suspect or prices.quoted_spread is not None:
+    return bool(suspect) and _runs_on(prices, _RUNS_ON)
+
+
+def may_be_index(prices: Prices) -> bool:
+    """Whether it moves like one, where nothing else tells: that is worth a note, and no more."""
+    unknown = prices.has_volume is None and not prices.simulated
+    return unknown and not seems_index(prices) and _runs_on(prices, _RUNS_ON_STRONGLY)
+
+
+def _runs_on(prices: Prices, correlation: float) -> bool:
+    if prices.quoted_spread is not None:
         return False
-    signs = np.sign(np.diff(prices.close))
+    moves = np.diff(prices.close)
+    signs = (moves > 0).view(np.int8) - (moves < 0).view(np.int8)
     products = signs[1:] * signs[:-1]
     pairs = np.count_nonzero(products)
-    return bool(products.sum() > max(_CLEAR_ERRORS * math.sqrt(pairs), _LEAST_CORRELATION * pairs))
+    return bool(products.sum() > max(_CLEAR_ERRORS * math.sqrt(pairs), correlation * pairs))

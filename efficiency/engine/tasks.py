@@ -163,7 +163,14 @@ class Engine:
         """A run over all these units, kept like a task's result."""
         own = settings_for(run, settings)
         compute = partial(run, self, units, own, *arguments, progress=progress)
-        return self.remember((run, tuple(units), own, arguments), compute, whole)
+        found = self.remember(key := (run, tuple(units), own, arguments), compute, whole)
+        if self._caches and _Unexpected in map(type, getattr(found, "problems", ())):
+            self._caches.results.discard(key)
+        return found
+
+
+class _Unexpected(Problem):
+    """No result is kept with one, since it may pass, as a want of memory does."""
 
 
 @dataclass(frozen=True)
@@ -200,15 +207,17 @@ class _Work:
             if self.caches and self.kept_as:
                 return self.caches.results.get((self.kept_as, self.settings, job), attempt)
             return attempt()
-        except Exception as error:  # It is not kept, since it may pass, as a want of memory does.
+        except Exception as error:
             logging.getLogger(__name__).debug("%s failed", unit.ticker, exc_info=True)
             return _failed(unit, error)
 
 
 def _failed(unit: Unit, error: BaseException) -> Outcome[Any]:
-    unexpected = f"It failed unexpectedly ({type(error).__name__}: {error})."
-    message = str(error) if isinstance(error, EfficiencyError) else unexpected
-    return Outcome(problems=[Problem(ticker, message) for ticker in tickers_of(unit)])
+    kind: type[Problem] = _Unexpected
+    message = f"It failed unexpectedly ({type(error).__name__}: {error})."
+    if isinstance(error, EfficiencyError):
+        kind, message = Problem, str(error)
+    return Outcome(problems=[kind(ticker, message) for ticker in tickers_of(unit)])
 
 
 def tickers_of(unit: Unit) -> tuple[str, ...]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from efficiency.data.grid import Grid, build_grid
-from efficiency.data.indices import seems_index
+from efficiency.data.indices import may_be_index, seems_index
 from efficiency.data.prices import Prices
 from efficiency.errors import NotEnoughDataError
 from efficiency.filters import outliers
@@ -38,6 +38,7 @@ class Prepared:
     simulated: bool
     digest: str
     is_index: bool
+    may_be_index: bool
     grid: Grid
     returns: Floats
     tick: Floats
@@ -122,6 +123,7 @@ def prepare(prices: Prices, settings: GridSettings = _AS_LOADED) -> Prepared:
         simulated=prices.simulated,
         digest=prices.digest,
         is_index=seems_index(prices),
+        may_be_index=may_be_index(prices),
         grid=grid,
         returns=frozen(returns),
         tick=frozen(_tick_as_return(grid, ticks.rounding_by_day, splits)),

@@ -189,6 +189,10 @@ _WORDS: dict[str, str | Callable[..., str]] = {
         f"{ticker} seems to be an index, which nobody can trade, and whose members' stale prices "
         "fake a trend and a lag. So it gets the paper's test alone, and no spread or bet."
     ),
+    "may_be_index": lambda ticker="It": (
+        f"{ticker} has no volumes, and its moves run on as those of an index do. If it is one, its "
+        "members' stale prices fake any trend or lag found here, and nobody can trade it."
+    ),
     "same_prices": lambda tickers: (
         f"{_listed(tickers)} have the same prices. Load only one, or the market's shares count "
         "that stock more than once."

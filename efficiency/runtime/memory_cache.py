@@ -57,6 +57,10 @@ class Cache:
         with self._lock:
             return self._entries.get(key)
 
+    def discard(self, key: Hashable) -> None:
+        with self._lock:
+            self._entries.pop(key, None)
+
     def clear(self) -> None:
         with self._lock:
             self._entries.clear()

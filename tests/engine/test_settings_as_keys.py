@@ -106,3 +106,17 @@ def test_a_failure_stops_no_other_stock_and_only_a_lasting_one_is_kept(catalog, 
         assert list(found.values) == [stock.ticker for stock in good]
         assert [problem.subject for problem in found.problems] == [bad.ticker]
     assert len(calls) == tries
+
+
+def test_nor_is_a_market_kept_that_lacks_a_stock_for_a_passing_cause(catalog):
+    (first, *others), failures = catalog.stocks.values(), [MemoryError()]
+
+    def load():
+        if failures:
+            raise failures.pop()
+        return first.load()
+
+    stocks = {each.ticker: each for each in (replace(first, load=load), *others)}
+    asked = PriceSource(replace(catalog, stocks=stocks), ServerEngine(50, 1)).at(Settings())
+    assert [problem.subject for problem in asked.forecast().problems] == [first.ticker]
+    assert (len(asked.forecast().stocks), asked.forecast().problems) == (3, ())

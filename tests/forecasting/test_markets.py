@@ -19,13 +19,13 @@ from efficiency.messages import Note
 from efficiency.settings import Settings
 from tests.forecasting.groups import group, restamped
 
-ABOUT_MARKETS = {
-    *("index", "copy_left_out", "partly_same", "same_prices", "several_markets", "clock_shifted")
-}
+ABOUT_MARKETS = (
+    "index may_be_index copy_left_out partly_same same_prices several_markets clock_shifted"
+)
 
 
 def coded(notes):
-    return [note for note in notes if isinstance(note, Note) and note.code in ABOUT_MARKETS]
+    return [note for note in notes if isinstance(note, Note) and note.code in ABOUT_MARKETS.split()]
 
 
 def forecast_notes(source):
@@ -107,8 +107,17 @@ def test_it_takes_both_no_volume_or_a_name_and_moves_that_run_on(traps):
     loaded = efficiency.read_prices(traps / "index_among_stocks").prices
     stock, index = loaded[0], loaded[-1]
     assert seems_index(replace(index, ticker="^GSPC", has_volume=True))
-    assert not seems_index(replace(index, has_volume=True))
+    assert not seems_index(replace(index, ticker="MKT", has_volume=True))
     assert not seems_index(replace(stock, ticker="ESA Index", has_volume=False))
+
+
+def test_without_either_it_keeps_its_results_and_gets_a_note(traps):
+    *stocks, index = efficiency.read_prices(traps / "index_among_stocks").prices
+    bare = [replace(each, has_volume=None) for each in (*stocks, replace(index, ticker="MKT"))]
+    assert forecast_notes(bare) == [Note("may_be_index", {"ticker": "MKT"})]
+    found = efficiency.analyze(bare)
+    assert [stock.ticker for stock in found.stocks if coded(stock.notes)] == ["MKT"]
+    assert found.table()["direction"].iloc[-1] == "predictable"
 
 
 @pytest.mark.parametrize("minutes", [60, -180, 330])
