@@ -51,6 +51,22 @@ def go_offline(monkeypatch):
         yield switch
 
 
+@pytest.fixture
+def errors_shown(monkeypatch):
+    """The errors that pages have caught and put into words, in order."""
+    from efficiency.ui.drawing import show
+
+    shown, plain = [], show.plain
+
+    def recording(text):
+        if isinstance(text, Exception):
+            shown.append(text)
+        return plain(text)
+
+    monkeypatch.setattr(show, "plain", recording)
+    return shown
+
+
 @pytest.fixture(scope="module")
 def browser():
     if not driver.find_chromium():

@@ -1,4 +1,7 @@
-"""What programs and links written against a release rely on. Names may be added, never taken."""
+"""What programs and links written against a release rely on. Names may be added, never taken.
+
+Each ``interface*.json`` was written from one release's own code, and never changes.
+"""
 
 import argparse
 import inspect
@@ -11,66 +14,140 @@ import pytest
 
 import efficiency
 from efficiency.cli import build_parser, main
-from efficiency.experiments import validation
+from efficiency.experiments import lag_validation, validation
 from efficiency.ui import router
 from efficiency.ui.link import params
+from tests.data.providers.provider import serve
 
-RELEASED = json.loads(Path(__file__).with_name("interface.json").read_text("utf-8"))
+FILES = {"f530955": "interface.json", "bab3269": "interface-bab3269.json"}
+RELEASES = {
+    release: json.loads(Path(__file__).with_name(name).read_text("utf-8"))
+    for release, name in FILES.items()
+}
+COMMANDS = dict.fromkeys(command for pin in RELEASES.values() for command in pin["columns"])
 
 
-@pytest.mark.parametrize("name", RELEASED["python"])
-def test_a_call_keeps_its_arguments(name):
-    found = inspect.signature(getattr(efficiency, name)).parameters
-    positional, by_name, required = RELEASED["python"][name].values()
+def pinned(part):
+    """The entries of that part, in each release that has it."""
+    return [
+        pytest.param(name, value, id=f"{release}-{name}")
+        for release, pin in RELEASES.items()
+        for name, value in pin.get(part, {}).items()
+    ]
+
+
+def check_arguments(function, released):
+    found = inspect.signature(function).parameters
+    positional, by_name, required = released.values()
     now_positional = [each.name for each in found.values() if each.kind != each.KEYWORD_ONLY]
     assert now_positional[: len(positional)] == positional
     assert set(by_name) <= set(found)
     assert {each.name for each in found.values() if each.default is each.empty} <= set(required)
 
 
-@pytest.mark.parametrize("command", RELEASED["flags"])
-def test_a_command_keeps_its_flags_and_their_choices(command):
+@pytest.mark.parametrize(("name", "arguments"), pinned("python"))
+def test_a_call_keeps_its_arguments(name, arguments):
+    check_arguments(getattr(efficiency, name), arguments)
+
+
+@pytest.mark.parametrize(("command", "flags"), pinned("flags"))
+def test_a_command_keeps_its_flags_and_their_choices(command, flags):
     actions = build_parser(command)._actions
     (commands,) = (each for each in actions if isinstance(each, argparse._SubParsersAction))
     found = commands.choices[command]._option_string_actions
-    for flag, choices in RELEASED["flags"][command].items():
+    for flag, choices in flags.items():
         assert found[flag].choices is None or set(choices) <= set(found[flag].choices)
 
 
-@pytest.mark.parametrize("command", RELEASED["columns"])
+@pytest.mark.parametrize("command", COMMANDS)
 def test_new_columns_come_only_at_the_end(command, price_folder, capsys, monkeypatch):
     monkeypatch.chdir(price_folder)
-    monkeypatch.setattr(validation, "MARKETS", validation.MARKETS[:1])
-    assert main([*command.split(), "--format", "csv"]) == 0
-    columns = RELEASED["columns"][command].split()
-    assert list(pd.read_csv(io.StringIO(capsys.readouterr().out)))[: len(columns)] == columns
+    for module in (validation, lag_validation):
+        monkeypatch.setattr(module, "MARKETS", module.MARKETS[:1])
+    with serve() as provider:
+        for name, value in provider.environment.items():
+            monkeypatch.setenv(name, value)
+        assert main([*command.split(), "--format", "csv"]) == 0
+    found = list(pd.read_csv(io.StringIO(capsys.readouterr().out)))
+    for pin in RELEASES.values():
+        if columns := pin["columns"].get(command, "").split():
+            assert found[: len(columns)] == columns
 
 
-def test_links_keep_their_pages_and_parameters():
-    assert set(RELEASED["pages"]) <= set(router.PAGES)
-    values, notes = params.read_query(RELEASED["link"])
+@pytest.mark.parametrize("release", RELEASES)
+def test_links_keep_their_pages_and_parameters(release):
+    pin = RELEASES[release]
+    assert set(pin["pages"]) <= set(router.PAGES)
+    values, notes = params.read_query(pin["link"])
     assert notes == []
-    assert params.write_query(values, values) == RELEASED["link"]
+    assert params.write_query(values, values) == pin["link"]
 
 
-def test_results_keep_their_parts(price_folder):
+@pytest.mark.parametrize(("name", "values"), pinned("link choices") + pinned("link limits"))
+def test_a_parameter_keeps_its_choices_or_its_range(name, values):
+    for text in map(str, values):
+        found, notes = params.read_query({name: text})
+        assert (params.write_query(found, found), notes) == ({name: text}, [])
+
+
+@pytest.mark.parametrize(("name", "text"), pinned("link defaults"))
+def test_a_parameter_left_out_means_what_it_meant(name, text):
+    assert params.read_query({name: text}) == ({name: params.ALL[name].default}, [])
+
+
+@pytest.fixture(scope="module")
+def results(price_folder, tmp_path_factory):
     market = efficiency.simulated_market(stocks=3, months=1)
     distances, loaded = efficiency.distances(market.prices), efficiency.read_prices(price_folder)
-    parts = (
-        (efficiency.analyze(market.prices), "table degrees degree all_notes problems"),
-        (distances, "tickers matrix k noise problems table"),
-        (efficiency.build_tree(distances), "linkage leaves groups best_count silhouette agreement"),
-        (loaded, "prices reports problems notes"),
-        (loaded.prices[0], "ticker times close"),
-        (market, "prices companies spells"),
-        (efficiency.OnlineVolatility(), "update stale"),
-    )
-    for result, names in parts:
-        assert set(names.split()) <= set(dir(result))
+    first, path = market.prices[0], tmp_path_factory.mktemp("released") / "a.study"
+    closes = pd.Series(first.close, pd.DatetimeIndex(first.times))
+    options = efficiency.ReadOptions(hours="moex")
+    return {
+        "analyze": efficiency.analyze(market.prices),
+        "distances": distances,
+        "forecast": efficiency.forecast(market.prices),
+        "publish": efficiency.publish(first, path, twins=1),
+        "build_tree": efficiency.build_tree(distances),
+        "read_prices": loaded,
+        "prices_from_frame": efficiency.prices_from_frame(closes, "SIM", options),
+        "one stock's prices": loaded.prices[0],
+        "simulated_market": market,
+        "OnlineVolatility": efficiency.OnlineVolatility(),
+    }
+
+
+def test_the_first_releases_results_keep_their_parts(results):
+    parts = {
+        "analyze": "table degrees degree all_notes problems",
+        "distances": "tickers matrix k noise problems table",
+        "build_tree": "linkage leaves groups best_count silhouette agreement",
+        "read_prices": "prices reports problems notes",
+        "one stock's prices": "ticker times close",
+        "simulated_market": "prices companies spells",
+        "OnlineVolatility": "update stale",
+    }
+    for source, names in parts.items():
+        assert set(names.split()) <= set(dir(results[source]))
     with pytest.raises(efficiency.EfficiencyError):
         efficiency.Settings(alpha=2)
 
 
+@pytest.mark.parametrize(("source", "parts"), pinned("results"))
+def test_a_result_keeps_its_attributes_and_methods(source, parts, results):
+    for name, arguments in parts.items():
+        part = getattr(results[source], name)
+        assert callable(part) == bool(arguments), name
+        if arguments:
+            check_arguments(part, arguments)
+
+
+def sums_of_prices(**arguments):
+    return [each.close.sum() for each in efficiency.simulated_market(**arguments).prices]
+
+
 def test_the_simulated_market_keeps_its_prices():
-    sums = [each.close.sum() for each in efficiency.simulated_market().prices]
-    assert sums == pytest.approx(RELEASED["sums of the simulated prices"], rel=1e-9)
+    sums = sums_of_prices()
+    for pin in RELEASES.values():
+        assert sums == pytest.approx(pin["sums of the simulated prices"], rel=1e-9)
+    lagging = RELEASES["bab3269"]["sums of the simulated prices with a lag"]
+    assert sums_of_prices(stocks=4, months=3, lag=True) == pytest.approx(lagging, rel=1e-9)

@@ -1,17 +1,29 @@
-"""A study that a release has written opens, whole, in every later one. Never make it again."""
+"""A study that a release has written opens, whole, in every later one. Never make it again.
+
+``version-1-numbers`` holds what bab3269 read from it. Its prices are invented.
+"""
 
 import io
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
 import efficiency
+from efficiency.errors import NotInStudyError
+from efficiency.present.notes import in_words, name_of
+from efficiency.serving.study.finding import load_study
 from efficiency.ui.host import server
 from efficiency.ui.router import PAGES
-from tests.ui.app import follow_link, messages, prose
+from tests.released.public_numbers import public_tables, stacked
+from tests.ui.app import charts, follow_link
 
 STUDY = Path(__file__).with_name("version-1.study")
+NUMBERS = {
+    path.stem.replace("-", " "): path for path in STUDY.parent.glob("version-1-numbers/*.csv")
+}
+MONTH = "2020-01"
 
 
 def test_it_gives_the_numbers_that_its_prices_gave():
@@ -21,9 +33,98 @@ def test_it_gives_the_numbers_that_its_prices_gave():
     assert len(efficiency.forecast(STUDY).table()) == len(efficiency.distances(STUDY).table()) == 3
 
 
+def details(stored, tickers):
+    """What the Stock and Filters pages show at one α. A curve is pinned by its sum."""
+    tables = {"filters": [], "steps": [], "classic": []}
+    for stock in stored.analyze(tickers).stocks:
+        totals, own = stored.filter_totals(stock.ticker), {"ticker": stock.ticker}
+        zeros = totals.zeros[MONTH]
+        losses = (f"{name_of(each.step)} {each.lost} {each.left}" for each in totals.losses)
+        tables["filters"].append(
+            own
+            | {"bars": stock.bars, "outliers": stock.outliers, "losses": "; ".join(losses)}
+            | {"zeros": f"{zeros.kept} {zeros.removed} {zeros.returns}"}
+            | {"before": np.sum(totals.before.values, dtype=float)}
+            | {"after": np.sum(totals.after.values, dtype=float)}
+            | {"seasonality": np.sum(totals.seasonality.factor, dtype=float)}
+        )
+        tables["steps"] += [
+            own | {"step": name_of(step), "rate3": three, "rate4": four}
+            for step, (three, four) in stored.entropy_steps(stock.ticker, MONTH).items()
+        ]
+        tables["classic"] += [
+            own | {"test": name_of(test), "statistic": result.statistic} | judged(result)
+            for (_, test), result in stored.classic_results(stock.ticker, MONTH).items()
+        ]
+    return tables
+
+
+def judged(result, p_value="p_value"):
+    return {
+        "rejected": result.rejected,
+        "z": result.statistic,
+        p_value: result.p_value,
+        "reason": in_words(result.reason),
+    }
+
+
+def lags(stocks, twin):
+    return [
+        {"twin": twin, "ticker": stock.ticker, **judged(window.results["lag"])}
+        | {"spread": window.spread.value, "ceiling": window.spread.ceiling}
+        | {
+            f"{name}_{wait}": getattr(window.after(wait), name)
+            for wait in (0, 1, 2, 5)
+            for name in ("bets", "hit", "gain")
+        }
+        for stock in stocks
+        for window in stock.windows
+    ]
+
+
+@pytest.fixture(scope="module")
+def tables():
+    study = load_study(STUDY)
+    alphas, tickers = study.scope.alphas, list(study.catalog.stocks)
+    stored = study.at(study.scope.settings)
+    by_alpha = {a: details(study.at(efficiency.Settings(alpha=a)), tickers) for a in alphas}
+    return {
+        **public_tables(STUDY, alphas, added=in_words(study.catalog.lacks)),
+        **stacked(by_alpha),
+        "lags": lags(stored.forecast().stocks, False) + lags(stored.twin_forecasts(tickers), True),
+        "leads": [
+            {"leader": lead.leader, "follower": lead.follower} | judged(lead.result, "q_value")
+            for lead in stored.leads((MONTH, MONTH))
+        ],
+        "best alphas": [
+            {"alpha": fit.alpha, "error": fit.error, "errors": sum(fit.errors)}
+            for fit in stored.best_alphas(tickers)
+        ],
+    }
+
+
+def test_one_note_says_what_it_lacks():
+    lacks = load_study(STUDY).catalog.lacks
+    assert lacks.code == "older_study"
+    assert efficiency.analyze(STUDY).all_notes().count(in_words(lacks)) == 1
+
+
+def test_every_table_is_pinned(tables):
+    assert set(tables) == set(NUMBERS)
+
+
+@pytest.mark.parametrize("name", sorted(NUMBERS))
+def test_it_gives_every_number_and_sentence_that_its_release_gave(name, tables):
+    then = pd.read_csv(NUMBERS[name])
+    now = pd.read_csv(io.StringIO(pd.DataFrame(tables[name]).to_csv(index=False)))
+    pd.testing.assert_frame_equal(now[then.columns], then, rtol=1e-12, atol=0)
+
+
 @pytest.mark.parametrize("name", PAGES)
-def test_every_page_opens_it(name, monkeypatch):
+def test_every_page_opens_it(name, monkeypatch, errors_shown):
     monkeypatch.setitem(vars(server.HOSTING), "data", STUDY)
     app = follow_link(name)
     assert app.selectbox(key="widget_source").value == "study:version-1"
-    assert "damaged" not in messages(app) + prose(app)
+    assert set(map(type, errors_shown)) <= {NotInStudyError}  # It holds no prices.
+    assert [each.value for each in (*app.error, *app.warning)] == []
+    assert bool(charts(app)) == (name != "data")
