@@ -11,7 +11,6 @@ import pytest
 import efficiency
 from efficiency import Settings
 from efficiency.filters.pipeline import fit_alpha, prepare
-from efficiency.present.notes import in_words
 from efficiency.settings import Period
 
 MA1 = Settings(arma=(0, 1))
@@ -42,9 +41,8 @@ def test_outliers_equal_a_separate_implementations(moscow):
 
 def test_the_crash_of_february_2022_is_no_split(real_data):
     (stock,) = efficiency.analyze(real_data / "moex-2018-2023" / "SBER.parquet", MA1).stocks
-    (note,) = (note for note in map(in_words, stock.notes) if "2022-02-24" in note)
-    assert "within a day" in note
-    assert "split" not in note
+    (note,) = (note for note in stock.notes if "2022-02-24" in str(note.values))
+    assert note.code == "jumps"
 
 
 def test_the_best_alpha_does_not_hang_on_the_first_days(moscow):

@@ -13,6 +13,7 @@ from urllib.parse import parse_qsl, urlsplit
 
 from playwright.sync_api import sync_playwright
 
+from tests.data.providers.provider import environment_for
 from tests.support import free_port, wait_until
 
 PAGES = ["", "how", "stock", "forecast", "filters", "clusters", "lab", "paper", "data"]
@@ -71,10 +72,8 @@ def serve(*arguments, environment=None, command=None, cwd=None, base=""):
     nowhere = f"http://127.0.0.1:{free_port()}"
     command = command or [sys.executable, "-m", "efficiency", "app", "--no-browser", "--port"]
     with tempfile.TemporaryDirectory() as scratch, Path(scratch, "log").open("w") as log:
-        settings = {
+        settings = environment_for(nowhere) | {
             "EFFICIENCY_STORE": str(Path(scratch, "store")),
-            "EFFICIENCY_MOEX_URL": nowhere,
-            "EFFICIENCY_BINANCE_URL": nowhere,
             "STREAMLIT_SERVER_BASE_URL_PATH": base,
         }
         process = subprocess.Popen(

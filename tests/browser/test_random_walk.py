@@ -8,6 +8,8 @@ from urllib.parse import urlsplit
 import pytest
 
 from efficiency.present.sentences import window_name
+from efficiency.ui.drawing import show
+from efficiency.ui.link import params
 from efficiency.ui.link.navigation import PAGES
 from tests.browser import driver
 from tests.ui.app import follow_link, link_of
@@ -74,7 +76,8 @@ def check(page):
         headings = page.locator(f".stMain {selector}").all_inner_texts()
         assert [*map(words, headings)] == [words(each.value) for each in getattr(fresh, kind)]
     assert page.get_by_test_id("stAlertContentWarning").count() == len(fresh.warning)
-    assert not any("link" in each.value for each in fresh.warning)
+    refusals = [params.fallback_note(params.ALL[name], text) for name, text in link.items()]
+    assert not any(show.plain(note) in each.value for note in refusals for each in fresh.warning)
 
 
 class Walk:

@@ -96,7 +96,8 @@ def test_an_upload_is_published_and_another_visitor_opens_it(visit, server, pric
 )
 def test_a_link_without_a_source_keeps_the_simulated_market(visit, server, link, shown):
     page = visit(f"{server.url}/{link}")
-    assert shown in driver.text(page) and "cannot be used" not in driver.text(page)
+    assert shown in driver.text(page)
+    assert page.get_by_test_id("stAlertContentWarning").count() == 0
     assert driver.parameters(page)["source"] == "simulated"
 
 

@@ -2,6 +2,8 @@ import pytest
 
 from efficiency.data.common_bar import common_bar
 from efficiency.errors import SettingsError
+from efficiency.messages import Note
+from efficiency.present.notes import in_words
 
 
 def test_equal_bars_need_no_note():
@@ -12,14 +14,13 @@ def test_equal_bars_need_no_note():
 def test_the_common_bar_is_the_shortest_that_all_can_make(short, long, common):
     bar, (note,) = common_bar({"FINE": short, "COARSE": long})
     assert bar == common
-    assert f"bars of {common} minutes" in note
-    assert "COARSE" in note
-    assert "FINE" not in note
+    assert note == Note("common_bar", {"minutes": common, "tickers": ["COARSE"], "own": long})
+    assert f"bars of {common} minutes" in in_words(note) and "COARSE" in in_words(note)
 
 
 def test_the_note_names_only_a_few_of_many():
     (note,) = common_bar({"FINE": 1} | dict.fromkeys("ABCDEFG", 5))[1]
-    assert "A, B, C, D, E, … last 5" in note
+    assert "A, B, C, D, E, … last 5" in in_words(note)
 
 
 def test_bars_with_no_common_length_within_an_hour_are_refused():

@@ -73,10 +73,8 @@ def test_only_an_overnight_jump_may_be_a_split(hours, step, overnight):
     assert filtered.prepared.split_steps.tolist() == [step] * overnight
     assert np.isnan(filtered.prepared.returns[step])
     stamp = str(prices.times[step]).replace("T", " ")
-    (note,) = (
-        note for note in map(in_words, judge_stock(filtered, Settings()).notes) if stamp in note
-    )
-    assert ("split" in note) == overnight
+    (note,) = (note for note in judge_stock(filtered, Settings()).notes if stamp in in_words(note))
+    assert note.code == ("overnight_jumps" if overnight else "jumps")
     losses = rows_lost(filtered)
     assert sum(loss.lost for loss in losses if loss.step == "overnight_jump") == overnight
     assert losses[-1].left == np.count_nonzero(~np.isnan(filtered.residuals))

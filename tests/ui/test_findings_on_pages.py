@@ -86,5 +86,6 @@ def test_saved_simulated_prices_are_not_called_real(market, tmp_path, hosting):
     hosting(data=tmp_path)
     app = open_page("forecast")
     assert {chart["layout"]["title"]["text"] for chart in charts(app)} == {"Your prices"}
-    assert "Real" not in prose(app)
+    # The word itself is the fault, however the sentence around it is put.
+    assert not re.search(r"\breal\b", f"{titles(app)} {charts(app)}", re.IGNORECASE)
     assert "needs 2 other stocks" in prose(app)

@@ -5,8 +5,9 @@ import shutil
 import pytest
 
 from efficiency.data.providers.store import Store
+from efficiency.serving.catalog import SourceName
 from efficiency.serving.study.finding import MOSCOW
-from efficiency.ui.markets import studies
+from efficiency.ui.markets import sources, studies
 from tests.ui.app import control, follow_link, link_of, messages
 
 
@@ -30,7 +31,7 @@ def test_a_stray_file_does_not_become_the_front_page(folder, study_file, name):
     (folder / name).write_bytes(STRAYS[name](study_file.read_bytes()))
     app = follow_link("overview")
     assert (control(app, "source").value, messages(app)) == ("study:mine", "")
-    assert "The data folder" not in control(app, "market_pill").options
+    assert sources._NAMES[SourceName.FOLDER] not in control(app, "market_pill").options
     assert link_of(follow_link("data", source="study"))["study"] == "mine"
 
 

@@ -122,7 +122,7 @@ def test_only_pages_on_prices_wait_for_a_turn_and_they_give_it_back(
     monkeypatch, name, query, tries
 ):
     monkeypatch.setattr(waiting.ENGINE, "pages", turns := Busy(1))
-    assert "other visitors" not in messages(open_page(name, **query))
+    assert waiting._BUSY not in messages(open_page(name, **query))
     assert turns.tries == tries
     assert Gate.enter(turns, 0)
 

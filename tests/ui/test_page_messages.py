@@ -7,6 +7,7 @@ import plotly.graph_objects as go
 import pytest
 
 from efficiency.data.simulated import simulated_market
+from efficiency.errors import NotEnoughDataError
 from efficiency.serving.study.finding import SHIPPED
 from efficiency.ui.link import params
 from efficiency.ui.router import PAGES
@@ -47,10 +48,23 @@ def test_every_chart_passes_plotlys_validation(name, query):
         assert go.Figure(figure).data
 
 
-@pytest.mark.parametrize("name", PAGES)
-def test_bars_too_long_for_any_verdict_break_no_page(name):
-    app = open_page(name, bars="60", window="week", placebo="1")
-    assert name in ("lab", "paper", "data") or "too few price moves" in messages(app)
+NO_VERDICT = {"bars": "60", "window": "week", "placebo": "1"}
+OF_NO_CHOSEN_STOCK = ("lab", "paper", "data")
+
+
+@pytest.mark.parametrize("name", [name for name in PAGES if name not in OF_NO_CHOSEN_STOCK])
+def test_bars_too_long_for_any_verdict_break_no_page(name, errors_shown):
+    assert "too few price moves" in messages(open_page(name, **NO_VERDICT))
+    assert set(map(type, errors_shown)) <= {NotEnoughDataError}
+
+
+@pytest.mark.parametrize("name", OF_NO_CHOSEN_STOCK)
+def test_such_bars_take_nothing_from_the_pages_that_judge_no_chosen_stock(name, errors_shown):
+    def shown(app):
+        return len(charts(app)), len(app.header), len(app.warning), len(app.error)
+
+    assert shown(open_page(name, **NO_VERDICT)) == shown(open_page(name))
+    assert errors_shown == []
 
 
 @pytest.mark.parametrize("name", ["overview", "how", "stock", "forecast", "filters", "clusters"])

@@ -8,10 +8,14 @@ import pytest
 
 import efficiency
 from efficiency.analysis.pooled_bets import pool_bets
+from efficiency.analysis.registry import DIRECTION
+from efficiency.present.charts import style
+from efficiency.present.notes import explain
 from efficiency.present.sentences import percent
 from efficiency.serving.study.finding import MOSCOW, NEW_YORK, SHIPPED
 from efficiency.ui.markets import studies
 from efficiency.ui.router import PAGES
+from efficiency.verdicts.result import Verdict
 from tests.serving.study.editing import with_manifest
 from tests.ui.app import charts, control, follow_link, messages, prose, titles
 
@@ -49,7 +53,8 @@ def test_a_hosts_study_comes_first_and_a_damaged_one_says_so(study_file, tmp_pat
     (tmp_path / "b.study").write_bytes(study_file.read_bytes()[:5000])
     hosting(data=tmp_path)
     app = follow_link("overview")
-    assert market_of(app) == "study:a" and "New York" not in titles(app)
+    assert market_of(app) == "study:a"
+    assert {each["layout"]["title"]["text"] for each in charts(app)} == {"Prices: My broker"}
     app = follow_link("overview", source="study", study="b")
     assert messages(app).count("b.study: It is not a saved study, or only a part") == 1
 
@@ -83,7 +88,9 @@ def test_every_page_of_every_study(study):
         app = follow_link(name, source="study", study=study, placebo="1", fdr="1")
         assert not app.error and (name == "paper" or not app.warning), name
         assert all(go.Figure(figure).data for figure in charts(app))
-        assert "Your prices" not in {each["layout"]["title"]["text"] for each in charts(app)}
+        assert style.source_line(False) not in {
+            each["layout"]["title"]["text"] for each in charts(app)
+        }
 
 
 def test_the_first_screen_gives_the_librarys_numbers():
@@ -131,11 +138,16 @@ def test_its_text_stays_text(study_file, tmp_path, hosting):
 
 
 def test_a_study_advises_no_longer_window_since_its_own_is_fixed():
-    table = efficiency.analyze(SHIPPED[MOSCOW]).table()
-    short = table[table.direction_reason.str.contains("longer window", na=False)].iloc[0]
-    app = follow_link("stock", source="study", stock=short.ticker, month=short.month)
-    assert "could easily have been missed. (" in prose(app)
-    assert "longer window" not in prose(app) + messages(app)
+    ticker, month, result = next(
+        (stock.ticker, window.label, window.results[DIRECTION.name])
+        for stock in efficiency.analyze(SHIPPED[MOSCOW]).stocks
+        for window in stock.windows
+        if window.tests and window.results[DIRECTION.name].verdict is Verdict.UNDERPOWERED
+    )
+    advised, bare = (explain(DIRECTION, result, advise) for advise in (True, False))
+    app = follow_link("stock", source="study", stock=ticker, month=month)
+    said = prose(app) + messages(app)
+    assert bare in said and advised.removeprefix(bare).strip() not in said
 
 
 def test_visitors_share_one_copy_of_a_study_until_the_last_has_left(study_file, tmp_path):

@@ -12,7 +12,7 @@ from efficiency.data.providers.certificates import CertificateError
 from efficiency.data.providers.client import RequestPolicy
 from efficiency.data.providers.download import download
 from efficiency.data.providers.plan import plan_download
-from efficiency.errors import SettingsError
+from efficiency.errors import NetworkError, SettingsError
 from tests.data.providers.helpers import assert_share_stored, fetch
 from tests.data.providers.provider import serve
 
@@ -45,7 +45,7 @@ def test_an_unknown_authority_stops_the_whole_download_at_once(secure):
     errors = [outcome.error for outcome in download(plan, policy=RequestPolicy(parallel=1))]
     assert {type(error) for error in errors} == {CertificateError}
     assert "certificate" in str(errors[0]) and "EFFICIENCY_MOEX_CA_FILE" in str(errors[0])
-    assert "network" not in str(errors[0])
+    assert not isinstance(errors[0], NetworkError)
     assert (provider.connections, provider.requests) == (1, [])
 
 

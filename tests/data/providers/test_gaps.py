@@ -117,5 +117,6 @@ def test_a_month_is_not_taken_for_the_last_while_the_next_may_still_come(provide
 
 def test_days_without_a_trade_are_not_missing(trading):
     publish(trading, minutes(*range(1, 29)), traded=minutes(3, 4))
-    assert "asks again" not in str(fetch("binance", COIN, MONTH).notes)
+    (note,) = fetch("binance", COIN, MONTH).notes
+    assert f"{26 * 72:,}" in note  # It only counts the bars without a trade.
     assert to_fetch() == 0
