@@ -2,14 +2,22 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
+PYTEST = $(BIN)/python -m pytest -n auto --maxprocesses 8 --dist worksteal --ignore tests/browser
 
-.PHONY: run test test-browser lint benchmark
+.PHONY: run test test-slow test-all test-browser lint benchmark
 
 run: $(VENV)/.run
 	$(BIN)/efficiency app $(if $(DATA),--data "$(DATA)") $(ARGS)
 
 test: $(VENV)/.dev
-	$(BIN)/python -m pytest -n auto --maxprocesses 8 --dist worksteal --ignore tests/browser $(ARGS)
+	$(PYTEST) -m "not slow" $(ARGS)
+
+test-slow: $(VENV)/.dev
+	$(PYTEST) -m slow $(ARGS)
+
+# Both of those. The browser's tests are apart.
+test-all: $(VENV)/.dev
+	$(PYTEST) $(ARGS)
 
 # One at a time: each has a server and a browser, which take two cores already.
 test-browser: $(VENV)/.dev

@@ -1,4 +1,5 @@
 import os
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -6,12 +7,30 @@ from hypothesis import settings
 
 import efficiency
 from efficiency.data.simulated import simulated_market
+from tests import kernels
 from tests.browser import driver
 from tests.data.providers.provider import no_network
 from tests.support import skip_or_fail, write_finam
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_setupnodes(config):
+    cache, state = getattr(config, "cache", None), kernels.state()
+    if cache and cache.get("kernels/state", None) != state and kernels.compile_all():
+        cache.set("kernels/state", state)
+
+
+@pytest.hookimpl(tryfirst=True)  # Before -m chooses.
+def pytest_collection_modifyitems(items):
+    cases = Counter()
+    for item in items:
+        if marker := item.get_closest_marker("slow_after"):
+            cases[item.function] += 1
+            if cases[item.function] > marker.args[0]:
+                item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture(scope="session")

@@ -36,6 +36,7 @@ def test_python_examples(name, beside_prices, capsys):
     assert "SIM-" in capsys.readouterr().out
 
 
+@pytest.mark.slow_after(2)
 @pytest.mark.parametrize("command", sorted(re.findall(r"^\$ efficiency (.*)", MANUAL, re.M)))
 def test_commands(command, beside_prices, capsys):
     assert main(shlex.split(command)) == 0

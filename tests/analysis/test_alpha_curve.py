@@ -17,6 +17,7 @@ def tables():
     return {alpha: efficiency.analyze(prices, Settings(alpha=alpha)).table() for alpha in ALPHAS}
 
 
+@pytest.mark.slow
 def test_the_curve_equals_an_analysis_at_each_alpha_and_is_computed_once(tables, monkeypatch):
     source = price_source.PriceSource(simulated_catalog(0, 3, 3), ServerEngine(50))
     tickers = [*source.catalog.stocks]
@@ -36,6 +37,7 @@ def test_the_curve_equals_an_analysis_at_each_alpha_and_is_computed_once(tables,
         )
 
 
+@pytest.mark.slow
 def test_moscow_looks_least_efficient_at_both_ends(real_data):
     stocks = map(prepare, efficiency.read_prices(real_data / "moex-2015").prices)
     flags = [[flags_at(stock, Settings(), alpha) for alpha in ALPHAS] for stock in stocks]

@@ -138,6 +138,7 @@ def test_the_false_discovery_rate_equals_scipy(p_values):
     np.testing.assert_allclose(adjusted_p_values(np.array(p_values)), expected, atol=1e-15)
 
 
+@pytest.mark.slow
 def test_discounting_luck_clears_an_efficient_market_and_keeps_a_pattern():
     efficient = [
         simulate_prices(MarketModel(tick=0), 12, seed, f"SIM-{seed}").prices for seed in range(25)

@@ -39,12 +39,14 @@ def test_outliers_equal_a_separate_implementations(moscow):
     assert list(found.values()) == [4, 2, 16, 16, 5, 1, 10, 0]
 
 
+@pytest.mark.slow
 def test_the_crash_of_february_2022_is_no_split(real_data):
     (stock,) = efficiency.analyze(real_data / "moex-2018-2023" / "SBER.parquet", MA1).stocks
     (note,) = (note for note in stock.notes if "2022-02-24" in str(note.values))
     assert note.code == "jumps"
 
 
+@pytest.mark.slow
 def test_the_best_alpha_does_not_hang_on_the_first_days(moscow):
     for prices in moscow.prices:
         starts = np.searchsorted(prices.times, prepare(prices).grid.days[:4])
@@ -88,6 +90,7 @@ def their_outliers(monkeypatch):
     monkeypatch.setattr("efficiency.filters.outliers.find_outliers", within_days)
 
 
+@pytest.mark.slow
 def test_aeroflot_joins_last_by_comovement(moscow, their_outliers):
     found = efficiency.distances(moscow, "comovement", MA1)
     tree = efficiency.build_tree(found)
@@ -95,11 +98,13 @@ def test_aeroflot_joins_last_by_comovement(moscow, their_outliers):
     assert tree.linkage[[0, -1], 2] == pytest.approx([0.966, 0.997], abs=0.0005)
 
 
+@pytest.mark.slow
 def test_kl_by_the_papers_rule_equals_a_separate_implementations(moscow, their_outliers):
     table = efficiency.distances(moscow, "kl", MA1, per_pair_k=True).table()
     assert table.loc["GAZP", ["SBER", "GMKN"]].tolist() == pytest.approx([0.038, 0.013], abs=0.0005)
 
 
+@pytest.mark.slow
 def test_the_arma_order_changes_by_year(real_data):
     (stock,) = efficiency.analyze(real_data / "moex-long").stocks
     assert len(stock.windows) == 42

@@ -39,6 +39,7 @@ def register(monkeypatch, takes):
     return test
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(
     ("takes", "call"), [(Window, efficiency.analyze), (MarketWindow, efficiency.forecast)]
 )
@@ -68,6 +69,7 @@ def test_it_is_in_the_table_on_the_map_and_in_a_study(takes, call, tmp_path, mon
     pd.testing.assert_frame_equal(call(study).table(), before, check_exact=True)
 
 
+@pytest.mark.slow
 def test_the_pages_offer_it(monkeypatch):
     register(monkeypatch, Window)
     # No other test has this market, so the server has no results of it from before.

@@ -88,6 +88,7 @@ def test_kl_finds_the_stocks_that_share_a_pattern():
     assert sorted(tree_of(series, Measure.KL).firm_branches()) == [("A", "B"), ("C", "D", "E")]
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(
     ("measure", "per_pair_k"),
     [(Measure.COMOVEMENT, False), (Measure.KL, False), (Measure.KL, True)],
@@ -102,6 +103,7 @@ def test_noise_has_next_to_no_firm_branch_whatever_its_sizes(measure, per_pair_k
     assert firm <= 1  # of 40
 
 
+@pytest.mark.slow
 def test_three_strangers_over_the_fewest_days_are_firm_at_most_one_time_in_twenty():
     """The hardest case: one branch, little to judge its spread from, and few bars a day."""
     times = (1440 * np.arange(10)[:, None] + np.arange(104)).ravel()
@@ -142,6 +144,7 @@ def test_support_is_plain_data_and_the_same_on_any_number_of_threads():
     assert efficiency.build_tree(restored).support[:-1] == tree.support[:-1]
 
 
+@pytest.mark.slow
 def test_the_oil_pair_and_the_health_pair_are_firm(real_data):
     settings = efficiency.Settings(arma=(0, 1))
     found = efficiency.distances(real_data / "us-2019-2020", "comovement", settings)

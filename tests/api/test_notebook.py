@@ -16,6 +16,7 @@ def spec(figure):
     return json.loads(figure.to_json())
 
 
+@pytest.mark.slow
 def test_the_figures_are_those_of_the_pages():
     link = {"source": "study", "study": MOSCOW}
     analysis = efficiency.analyze(STUDY)

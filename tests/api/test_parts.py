@@ -45,6 +45,7 @@ def test_each_bar_has_a_residual_or_a_reason(rough):
     assert Counter(reason.dropna()) == lost | {"no_trade": len(bars) - rough.close.size}
 
 
+@pytest.mark.slow
 def test_residuals_refuse_a_study_and_name_a_file_that_fails(study_file, price_folder, tmp_path):
     with pytest.raises(EfficiencyError, match="holds no bars"):
         efficiency.residuals(study_file)

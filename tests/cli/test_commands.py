@@ -25,6 +25,7 @@ def cli(capsys):
     return run
 
 
+@pytest.mark.slow
 def test_analyze_prints_the_librarys_numbers_and_keeps_notes_off_standard_output(price_folder):
     done = run_cli("analyze", price_folder, "--alpha", 0.1, "--arma", "1,1", "--format", "csv")
     assert done.returncode == 0
@@ -51,6 +52,7 @@ def test_json_has_null_for_a_month_without_a_verdict(cli, tmp_path):
     assert "direction" not in whole
 
 
+@pytest.mark.slow
 def test_any_number_of_jobs_gives_the_same_text(cli, price_folder):
     first, second = (
         cli("analyze", price_folder, "--jobs", jobs, "--format", "csv") for jobs in (1, 3)
@@ -108,6 +110,7 @@ def test_bad_input_names_its_cause(cli, price_folder, monkeypatch, arguments, ca
     assert cause in err
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("measure", ["kl", "comovement"])
 def test_distances_are_a_square_matrix(cli, price_folder, measure):
     _, out, _ = cli("distances", price_folder, "--measure", measure, "--format", "csv")
@@ -139,6 +142,7 @@ def test_a_ticker_stays_text_in_csv_and_in_the_report(cli, tmp_path):
     assert "<i>" not in body
 
 
+@pytest.mark.slow
 def test_the_report_is_reproducible_and_says_what_it_rests_on(cli, price_folder, tmp_path):
     for name in ("a.html", "b.html"):
         assert cli("report", price_folder, "--alpha", 0.123, "-o", tmp_path / name)[0] == 0

@@ -30,6 +30,7 @@ def on_terminal(*arguments, width):
     return re.sub(r"\x1b\[[\d;?]*[A-Za-z]", "", shown.decode())
 
 
+@pytest.mark.slow
 def test_a_table_fits_the_width_and_loses_no_cell(tmp_path, capsys):
     path = write_finam(market_stock(1, months=2), tmp_path / "a.csv", "[bold]A")
     shown = on_terminal("analyze", path, width=60)

@@ -39,6 +39,7 @@ def test_the_rules_give_what_the_built_calendar_does(code):
     )
 
 
+@pytest.mark.slow
 def test_exchanges_answer_for_any_date():
     for code in calendars.exchange_codes():
         assert parse_hours(parse_hours(code).name) == exchange_hours(code)

@@ -74,6 +74,7 @@ def warm(catalog):
     return source, every_answer(source, Settings())
 
 
+@pytest.mark.slow_after(2)
 @pytest.mark.parametrize("name", [each.name for each in fields(Settings)])
 def test_a_warm_cache_gives_what_no_cache_gives(name, catalog, warm):
     (source, default), settings = warm, Settings(**{name: OTHER[name]})

@@ -106,6 +106,7 @@ def test_the_table_equals_independent_figures(alphabet, k, blocks, bound, sd):
     assert found.p_value(found.bound) == pytest.approx(0.01, rel=0.1)
 
 
+@pytest.mark.slow_after(2)
 @pytest.mark.parametrize(
     ("alphabet", "k", "blocks"),
     [
@@ -154,6 +155,7 @@ def test_no_histogram_takes_twice_the_shuffling_of_a_months(month):
     assert max(work.values()) <= 2 * work[Period.MONTH]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("alphabet", [3, 4])
 @pytest.mark.parametrize(("length", "gaps"), [(10_900, 0), (3000, 0.1)])
 def test_gaussian_noise_is_rejected_about_once_in_a_hundred(alphabet, length, gaps):

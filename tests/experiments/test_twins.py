@@ -85,6 +85,7 @@ def test_twins_of_an_efficient_market_are_flagged_as_often_as_it_is():
     assert coarse.degree == coarse.degree_twins == 1
 
 
+@pytest.mark.slow
 def test_the_command_gives_twins_by_month_and_for_the_market(price_folder, capsys):
     main(["analyze", str(price_folder), "--twins", "2", "--from", "2020-02", "--format", "csv"])
     out, err = capsys.readouterr()
@@ -98,6 +99,7 @@ def test_the_command_gives_twins_by_month_and_for_the_market(price_folder, capsy
     assert main(["analyze", str(price_folder), "--twins", "-1"]) == 1
 
 
+@pytest.mark.slow
 def test_frictions_explain_a_part_of_moscows_alarms_but_not_all(real_data):
     """A separate implementation flags 37% of the twins' months. 240 months give ±6 points."""
     analysis = efficiency.analyze(real_data / "moex-2015", direction=False, twins=3)

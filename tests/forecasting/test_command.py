@@ -56,6 +56,7 @@ def test_a_price_that_never_changes_gives_no_figure():
     assert row[["lag_z", "spread", "hit_0", "gain_0"]].isna().all()
 
 
+@pytest.mark.slow
 def test_validate_measures_false_alarms_and_power(monkeypatch, capsys):
     markets = [("tick 0.15σ", "none"), ("tick 0.15σ", "40%")]
     monkeypatch.setattr(lag_validation, "MARKETS", markets)

@@ -34,6 +34,7 @@ def literal_moves(prices):
     return moves
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("frictions", [{"lag": 0.4, "untraded": 0.2}, {"tick": 2}])
 def test_z_is_that_of_a_literal_version(frictions):
     stocks = [only(each, slice(2600)) for each in group(months=1, **frictions)]

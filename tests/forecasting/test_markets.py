@@ -50,6 +50,7 @@ def traps(real_data):
     return real_data.parent / "traps"
 
 
+@pytest.mark.slow
 def test_a_stock_listed_twice_counts_once(traps):
     folder = traps / "listed_twice"
     once = [path for path in folder.iterdir() if not path.name.startswith("AAA.B")]
@@ -60,6 +61,7 @@ def test_a_stock_listed_twice_counts_once(traps):
     assert "AAA-B and AAA.B have the same prices" in efficiency.analyze(folder).notes[-1]
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("kind", ["adjusted", "float32", "with gaps", "shorter"])
 def test_so_does_another_vendors_copy(kind):
     first, *_ = stocks = group(months=3)
@@ -89,6 +91,7 @@ def test_stocks_that_move_almost_as_one_are_no_copies():
     assert forecast_notes(group(common_share=0.95, tick=1)) == []
 
 
+@pytest.mark.slow
 def test_an_index_gets_no_verdict_that_stale_members_fake_and_no_spread(traps):
     folder = traps / "index_among_stocks"
     table = efficiency.forecast(folder).table().set_index("ticker")
@@ -128,6 +131,7 @@ def test_a_clock_that_is_off_is_named_with_its_shift(minutes):
     assert forecast_notes(stocks) == tree_notes(stocks) == expected
 
 
+@pytest.mark.slow
 def test_the_clock_of_the_trap_and_no_unrelated_stocks(traps):
     folder = [traps / "clock_an_hour_off"]
     expected = [Note("clock_shifted", {"ticker": "DDD", "minutes": 60})]
@@ -135,6 +139,7 @@ def test_the_clock_of_the_trap_and_no_unrelated_stocks(traps):
     assert forecast_notes(group(common_share=0)) == []
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("hours", [US, ROUND_THE_CLOCK, TradingHours("custom", 0, 300)])
 def test_another_market_changes_no_number_and_no_lead(hours):
     home = group(lag=0.4)

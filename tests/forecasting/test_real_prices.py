@@ -6,6 +6,7 @@ import pytest
 from efficiency import forecast
 
 
+@pytest.mark.slow
 def test_moscow_agrees_with_a_separate_implementation(real_data):
     table = forecast(real_data / "moex-2018-2023").table()
     both = table.merge(pd.read_csv(real_data / "cross-check-lag.csv"))

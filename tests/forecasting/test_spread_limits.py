@@ -32,6 +32,7 @@ def test_the_ceiling_covers_a_spread_too_small_to_show():
     assert all(each.ceiling > true for each in found)
 
 
+@pytest.mark.slow
 def test_no_month_of_a_liquid_us_stock_is_said_to_pay_after_a_wait(real_data):
     found = efficiency.forecast(real_data / "us-2019-2020")
     months = [s.between(w.label, w.label) for s in found.stocks for w in s.windows]

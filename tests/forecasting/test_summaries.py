@@ -93,6 +93,7 @@ def test_a_lasting_step_is_named_at_its_place():
     )
 
 
+@pytest.mark.slow
 def test_spells_are_no_change():
     random, named = np.random.default_rng(0), 0
     for _ in range(400):

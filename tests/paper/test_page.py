@@ -16,6 +16,7 @@ def legend(app):
     return [trace["name"] for trace in charts(app)[0]["data"]]
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("study", SHIPPED)
 def test_every_table_and_both_trees_are_labelled_as_quoted(study):
     app = paper(study)

@@ -51,6 +51,7 @@ def test_without_staleness_every_zero_comes_from_rounding():
     assert path.returns.std() == pytest.approx(5e-4, rel=0.02)
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("model", FOUR_MODELS, ids=str)
 def test_the_fixed_alpha_gives_the_papers_errors(model):
     errors = [
@@ -64,6 +65,7 @@ def test_the_fixed_alpha_gives_the_papers_errors(model):
     assert np.mean(errors, axis=0) == pytest.approx(list(paper), abs=0.002)
 
 
+@pytest.mark.slow
 def test_every_column_lies_inside_the_papers_interval():
     ours = run_study(4, models=FOUR_MODELS).set_index(["sigma", "staleness"])
     paper = PAPER.loc[ours.index]
@@ -71,6 +73,7 @@ def test_every_column_lies_inside_the_papers_interval():
         assert ours[column].between(paper[f"{column}_low"], paper[f"{column}_high"]).all(), column
 
 
+@pytest.mark.slow
 def test_the_numbers_depend_on_the_seed_and_on_nothing_else():
     models = (Model(1, 2), Model(3, 3))
     calls = []
@@ -83,6 +86,7 @@ def test_the_numbers_depend_on_the_seed_and_on_nothing_else():
     assert (alone["deleted_v1"] < alone["deleted_v1_high"]).all()
 
 
+@pytest.mark.slow
 def test_the_command_gives_every_column_of_both_tables(capsys):
     assert main(["simulate", "--paths", "1", "--format", "csv"]) == 0
     out, err = capsys.readouterr()

@@ -47,6 +47,7 @@ def cluster(tmp_path):
         yield address, client, workers
 
 
+@pytest.mark.slow
 def test_the_cluster_gives_the_local_results_and_names_a_stock_that_fails(
     cluster, price_folder, tmp_path
 ):
@@ -62,6 +63,7 @@ def test_the_cluster_gives_the_local_results_and_names_a_stock_that_fails(
     assert sum(done.values()) == 1 + 5  # The task itself, and a job for each file.
 
 
+@pytest.mark.slow
 def test_forecast_and_publish_give_the_local_results_too(
     cluster, price_folder, study_file, tmp_path
 ):
@@ -90,6 +92,7 @@ def test_a_scheduler_without_the_package_is_a_clear_error(monkeypatch, tmp_path)
         list(dask_cluster.map_on_cluster(f"tcp://127.0.0.1:{port}", abs, [1]))
 
 
+@pytest.mark.slow
 def test_a_worker_killed_midway_changes_nothing(cluster, price_folder):
     address, client, workers = cluster
     # Fresh draws make each stock slow enough to be caught in the act.
@@ -114,6 +117,7 @@ def test_no_scheduler_is_a_clear_error(monkeypatch):
         list(dask_cluster.map_on_cluster(f"tcp://127.0.0.1:{free_port()}", abs, [1]))
 
 
+@pytest.mark.slow
 def test_a_cluster_without_workers_does_not_wait_for_ever(monkeypatch, tmp_path):
     monkeypatch.setattr(dask_cluster, "WAIT_FOR_WORKERS_SECONDS", 0.5)
     monkeypatch.setattr(dask_cluster, "CONNECT_SECONDS", 120)

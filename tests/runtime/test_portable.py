@@ -37,6 +37,7 @@ def test_it_has_every_bit_of_the_math_modules_result(name):
     np.testing.assert_array_equal(getattr(portable, name)(values), expected)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="It names routines for x86 processors.")
 def test_an_old_processors_routines_give_the_same_residuals_and_twins(real_data):
     def digests(settings):

@@ -58,6 +58,7 @@ cli.main()
 """
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has no SIGINT to send")
 def test_ctrl_c_ends_a_command_whose_thread_cannot_be_stopped():
     command = [sys.executable, "-c", COMMAND, "simulate"]

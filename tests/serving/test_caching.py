@@ -70,6 +70,7 @@ def test_a_change_redoes_only_the_stages_after_it(monkeypatch):
     assert calls == {"prepare": 2, "filter_prepared": 4, "judge_stock": 6}
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(
     ("module", "step"),
     [(distances, "comovement"), (publishing, "to_parquet"), (publishing, "open_study")],
@@ -113,6 +114,7 @@ def test_one_edited_price_in_a_folder_is_seen(tmp_path):
     assert all(before != after for before, after in zip(*seen, strict=True))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("trouble", ["*.nbi", "*.nbc", "unwritable"])
 def test_a_damaged_or_unwritable_store_of_machine_code_costs_only_time(tmp_path, trouble):
     script = (

@@ -1,13 +1,20 @@
 """The dashboard without a browser."""
 
+import functools
 import json
 import re
 from pathlib import Path
 
+from streamlit.components.v2 import manifest_scanner
 from streamlit.testing.v1 import AppTest
 
 APP = Path(__file__).parents[2] / "app.py"
 SMALL = {"sim_stocks": "4", "sim_months": "3"}
+
+# Each AppTest would read every installed package's metadata again: two thirds of a page's time.
+manifest_scanner.scan_component_manifests = functools.cache(
+    manifest_scanner.scan_component_manifests
+)
 
 
 def open_page(name, **query):

@@ -94,6 +94,7 @@ def published(request, price_folder, tmp_path_factory):
     return path, request.param
 
 
+@pytest.mark.slow
 def test_a_study_opens_as_it_was_published_also_after_a_reload(published, hosting):
     path, alpha = published
     hosting(data=path)
@@ -129,6 +130,7 @@ def test_a_view_keeps_its_study_when_another_is_added(study_file, tmp_path, host
     assert link_of(app.run())["study"] == "mine"
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(
     "change",
     [

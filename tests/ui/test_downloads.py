@@ -39,6 +39,7 @@ def ask_for(app, tickers):
     return click(app, "Download")
 
 
+@pytest.mark.slow
 def test_only_months_that_arrive_use_the_quota(provider):
     app = open_page("data")
     provider.fail(403, times=1)
@@ -64,6 +65,7 @@ def test_a_stopped_download_says_what_is_missing_and_goes_on(provider, monkeypat
     assert Store().months("moex", "FAKEC") == ("2021-11", "2021-12")
 
 
+@pytest.mark.slow
 def test_a_failed_download_can_be_dismissed_and_a_wrong_ticker_is_not_kept(provider):
     app = open_page("data")
     ask_for(app, "NOSUCH")
@@ -74,6 +76,7 @@ def test_a_failed_download_can_be_dismissed_and_a_wrong_ticker_is_not_kept(provi
     assert click(app, "Dismiss") == ""
 
 
+@pytest.mark.slow
 def test_a_new_visit_finds_the_gaps_in_the_store_and_fills_only_them(provider, monkeypatch):
     stored = {"FAKETINY": ("2020-01", "2020-04"), "FAKED": ("2021-01", "2021-03", "2021-05")}
     provider.shares["FAKED"] = Listing(("2021-01", "2021-03", "2021-04", "2021-05"), days=5)
@@ -90,6 +93,7 @@ def test_a_new_visit_finds_the_gaps_in_the_store_and_fills_only_them(provider, m
     assert [len(each.months) for each in Store().listing()] == [4, 4]
 
 
+@pytest.mark.slow
 def test_a_full_store_takes_no_more(provider, monkeypatch):
     monkeypatch.setitem(vars(server.HOSTING), "store_megabytes", 1)
     folder = Store().folder("binance", "BIG")

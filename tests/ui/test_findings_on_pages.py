@@ -52,11 +52,13 @@ def test_a_cost_in_the_link_rules(cost):
     assert f"your cost of {cost} bp" in titles(open_page("stock", cost=cost))
 
 
+@pytest.mark.slow
 def test_the_lab_plants_a_lag():
     assert "the lag test in 12" in titles(open_page("lab", lab_lag="60"))
     assert "This simulated stock is efficient" in titles(open_page("lab"))
 
 
+@pytest.mark.slow
 def test_the_overview_holds_the_market_against_its_twins_and_other_alphas(market):
     app, analysis = open_page("overview", sim_lag="1"), efficiency.analyze(market.prices, twins=5)
     assert f"In {percent(analysis.degree())} of months" in titles(app)
@@ -75,12 +77,14 @@ def test_no_other_alpha_is_tried_before_the_page_and_its_link_are_done(name, mon
     assert "alpha" in app.query_params
 
 
+@pytest.mark.slow
 def test_a_source_past_the_limit_gets_no_lag_test_but_keeps_its_pages(hosting):
     hosting(max_bars=70_000)
     assert "read all stocks of the source" in messages(open_page("forecast", tickers="SIM-OAK"))
     assert "The lag test is left out" in prose(open_page("overview", tickers="SIM-OAK"))
 
 
+@pytest.mark.slow
 def test_saved_simulated_prices_are_not_called_real(market, tmp_path, hosting):
     write_finam(market.prices[0], tmp_path / "a.csv")
     hosting(data=tmp_path)

@@ -26,6 +26,7 @@ STRAYS = {
 }
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("name", STRAYS)
 def test_a_stray_file_does_not_become_the_front_page(folder, study_file, name):
     (folder / name).write_bytes(STRAYS[name](study_file.read_bytes()))
@@ -62,6 +63,7 @@ def test_a_study_may_vanish_at_any_point_of_a_run(folder, monkeypatch, looks):
     assert "no longer on this server" in messages(app) + messages(app.run())
 
 
+@pytest.mark.slow
 def test_stored_downloads_are_offered_beside_the_other_markets():
     def pills():
         return control(follow_link("overview"), "market_pill").options

@@ -27,6 +27,7 @@ def saved(method, **columns):
     return file.getvalue()
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(
     ("limits", "query", "said"),
     [
@@ -46,6 +47,7 @@ def test_the_limits_on_prices_leave_a_study_whole(hosting):
     assert not messages(open_page("forecast", source="study", study="moscow-2015"))
 
 
+@pytest.mark.slow_after(2)
 @pytest.mark.parametrize(
     ("limits", "name", "content", "said"),
     [

@@ -28,6 +28,8 @@ def awkward_folder(tmp_path, hosting):
     return tmp_path
 
 
+@pytest.mark.slow_after(len(PAGES) - 1)
+@pytest.mark.parametrize("name", [name for name in PAGES if name != "data"])
 @pytest.mark.parametrize(
     "query",
     [
@@ -39,7 +41,6 @@ def awkward_folder(tmp_path, hosting):
         {"verdict": "lag", "sim_lag": "1", "reveal": "1", "lab_lag": "40", "fdr": "1"},
     ],
 )
-@pytest.mark.parametrize("name", [name for name in PAGES if name != "data"])
 def test_every_chart_passes_plotlys_validation(name, query):
     """The pages skip it for speed."""
     drawn = charts(open_page(name, **query))
@@ -52,6 +53,7 @@ NO_VERDICT = {"bars": "60", "window": "week", "placebo": "1"}
 OF_NO_CHOSEN_STOCK = ("lab", "paper", "data")
 
 
+@pytest.mark.slow_after(2)
 @pytest.mark.parametrize("name", [name for name in PAGES if name not in OF_NO_CHOSEN_STOCK])
 def test_bars_too_long_for_any_verdict_break_no_page(name, errors_shown):
     assert "too few price moves" in messages(open_page(name, **NO_VERDICT))
@@ -67,6 +69,7 @@ def test_such_bars_take_nothing_from_the_pages_that_judge_no_chosen_stock(name, 
     assert errors_shown == []
 
 
+@pytest.mark.slow_after(2)
 @pytest.mark.parametrize("name", ["overview", "how", "stock", "forecast", "filters", "clusters"])
 def test_an_empty_choice(name):
     assert "Choose at least one stock" in messages(open_page(name, tickers=""))
@@ -76,6 +79,7 @@ def test_one_stock_has_no_clusters():
     assert "Choose at least two" in messages(open_page("clusters", tickers="SIM-OAK"))
 
 
+@pytest.mark.slow
 def test_awkward_stocks_are_named_and_the_others_still_show(awkward_folder):
     app = open_page("overview")
     assert "letter.txt: No row has both a date and a price" in messages(app)
@@ -86,12 +90,14 @@ def test_awkward_stocks_are_named_and_the_others_still_show(awkward_folder):
     assert sorted(trees[0]["layout"]["yaxis"]["ticktext"]) == ["GOOD", "OTHER"]
 
 
+@pytest.mark.slow_after(2)
 @pytest.mark.parametrize(("stock", "cause"), [("FLAT", "never changes"), ("SHORT", "too few")])
 @pytest.mark.parametrize("name", ["how", "stock", "filters"])
 def test_an_awkward_stock_on_its_own_pages(awkward_folder, name, stock, cause):
     assert cause in messages(open_page(name, stock=stock, placebo="1"))
 
 
+@pytest.mark.slow
 def test_a_correction_in_the_link_applies_to_the_folder(awkward_folder):
     app = open_page("overview", read='{"a.csv": {"ticker": "RENAMED"}}')
     assert "RENAMED" in control(app, "tickers").value
@@ -109,7 +115,7 @@ def test_an_empty_folder_does_not_give_its_path_away(tmp_path, hosting):
         ("alpha", "7"),
         ("alpha", "nan"),
         ("arma", "9,9"),
-        ("sim_months", "100000"),
+        pytest.param("sim_months", "100000", marks=pytest.mark.slow),
         ("source", "/etc"),
         ("source", "folder"),
         ("from", "1999-01"),
@@ -173,6 +179,7 @@ def test_sectors_from_the_link_choose_stocks():
     assert sorted(control(app, "tickers").value) == ["SIM-FOX", "SIM-OAK"]
 
 
+@pytest.mark.slow
 def test_corrections_stay_with_their_source_and_a_cut_does_not(awkward_folder):
     app = open_page("clusters", read='{"a.csv":{"ticker":"RENAMED"}}', groups_comovement="1")
     control(app, "source").select("simulated").run()
@@ -182,6 +189,7 @@ def test_corrections_stay_with_their_source_and_a_cut_does_not(awkward_folder):
     assert "RENAMED" in control(app, "tickers").value
 
 
+@pytest.mark.slow
 def test_a_correction_for_all_files_leaves_each_files_own(awkward_folder):
     app = open_page("data", read='{"a.csv":{"ticker":"RENAMED"}}')
     files = next(box for box in app.selectbox if box.label == "File")
@@ -193,6 +201,7 @@ def test_a_correction_for_all_files_leaves_each_files_own(awkward_folder):
     assert [name for name, each in corrections.items() if each.ticker] == ["a.csv"]
 
 
+@pytest.mark.slow_after(2)
 @pytest.mark.parametrize("name", ["overview", "how", "stock"])
 @pytest.mark.parametrize(("window", "advised"), [("month", True), ("year", False)])
 def test_a_longer_window_is_advised_only_if_there_is_one(awkward_folder, name, window, advised):

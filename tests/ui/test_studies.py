@@ -71,6 +71,7 @@ def prices_and_their_study(price_folder, tmp_path_factory):
     return folder
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["overview", "stock", "forecast", "clusters", "filters"])
 def test_the_pages_say_what_they_said_of_the_prices(name, prices_and_their_study, hosting):
     hosting(data=prices_and_their_study)
@@ -82,6 +83,7 @@ def test_the_pages_say_what_they_said_of_the_prices(name, prices_and_their_study
     assert len(found - stored) == (name == "filters")  # the picture of single moves
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("study", SHIPPED)
 def test_every_page_of_every_study(study):
     for name in PAGES.keys() - {"lab"}:
@@ -137,6 +139,7 @@ def test_its_text_stays_text(study_file, tmp_path, hosting):
         assert not any("<b>" in each["layout"]["title"]["text"] for each in charts(app))
 
 
+@pytest.mark.slow
 def test_a_study_advises_no_longer_window_since_its_own_is_fixed():
     ticker, month, result = next(
         (stock.ticker, window.label, window.results[DIRECTION.name])

@@ -82,6 +82,7 @@ def test_an_uploaded_study_is_shown_until_it_is_forgotten():
     assert (market_of(app), app.session_state["uploaded_studies"]) == ("upload", {})
 
 
+@pytest.mark.slow
 def test_another_study_of_the_same_name_stays_apart():
     other = (STUDY[0], with_manifest(), STUDY[2])
     app = upload(upload(upload(open_page("data"), STUDY), other), other)
@@ -132,6 +133,7 @@ def test_a_visitors_studies_share_one_limit(hosting):
     assert "your studies together may take 4 MB" in messages(app)
 
 
+@pytest.mark.slow
 def test_studies_take_the_room_of_all_visitors_until_they_are_forgotten(monkeypatch):
     monkeypatch.setattr(uploads, "_SHELVES", Shelves(2, is_connected=lambda visitor: True))
     first, second = upload(open_page("data"), STUDY), open_page("data")
@@ -161,12 +163,14 @@ def stocks_of(app):
     return sorted(control(app, "tickers").value)
 
 
+@pytest.mark.slow
 def test_the_file_that_was_corrected_stays_picked():
     app = upload(open_page("data"), *map(prices, ("ALFA", "BETA", "GAMMA")))
     assert stocks_of(rename(app, "AZ", "GAMMA.csv")) == ["ALFA", "AZ", "BETA"]
     assert stocks_of(rename(app, "ZZZ")) == ["ALFA", "BETA", "ZZZ"]
 
 
+@pytest.mark.slow
 def test_back_keeps_corrections_and_later_uploads():
     app = upload(open_page("data"), prices("ALFA"), prices("BETA"))
     before = link_of(app)
@@ -193,6 +197,7 @@ def test_sectors_stay_with_their_market():
     assert "Mine" in control(app, "sector").options
 
 
+@pytest.mark.slow
 def test_one_file_is_removed_with_its_corrections():
     app = upload(open_page("data"), prices("ALFA"), prices("BETA"))
     rename(rename(app, "ONE", "ALFA.csv"), "TWO", "BETA.csv")

@@ -67,6 +67,7 @@ GAPS = {
 }
 
 
+@pytest.mark.slow_after(2)
 @pytest.mark.parametrize("gaps", GAPS)
 def test_size_with_gaps(gaps):
     random = np.random.default_rng(0)

@@ -38,6 +38,7 @@ def verdicts(months, **market):
     ]
 
 
+@pytest.mark.slow_after(3)
 @pytest.mark.parametrize("market", FRICTIONS, ids=str)
 def test_at_most_three_in_a_hundred_efficient_months_are_flagged(market):
     assert verdicts(200, **market).count(True) <= 6
@@ -63,6 +64,7 @@ def test_the_whole_pipeline_meets_both_rates_and_the_papers_test_does_not():
     assert measure_market(MarketModel(planted=0.2), stocks=2)["direction_predictable"] >= 0.9
 
 
+@pytest.mark.slow
 def test_validation_has_a_row_for_each_market():
     table = validate(months=1)
     assert table["market"].tolist() == [name for name, *_ in MARKETS]
@@ -70,6 +72,7 @@ def test_validation_has_a_row_for_each_market():
     assert set(table["months"]) == {24}
 
 
+@pytest.mark.slow
 def test_liquid_real_stocks_get_a_verdict_and_a_thin_one_mostly_does_not(real_data):
     table = efficiency.analyze(real_data / "moex-2015").table()
     judged = (table["direction"] != "cannot_tell").groupby(table["ticker"]).sum()
@@ -105,6 +108,7 @@ def test_where_a_rule_is_found_the_test_gives_a_verdict(market):
     assert verdicts(40, **market).count(None) <= 2
 
 
+@pytest.mark.slow
 def test_no_guess_is_favoured():
     """Two products with the same allowance, planted alike, stand out alike."""
     medians = [

@@ -226,6 +226,7 @@ def test_options_can_key_a_cache_and_cross_processes():
     assert {options: 1}[pickle.loads(pickle.dumps(options))] == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("end", ["\n", "\r\n"])
 def test_a_large_file_names_its_broken_line_too(end):
     """Large files first go through a quicker parser that cannot number lines."""

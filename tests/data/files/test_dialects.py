@@ -6,6 +6,7 @@ import io
 import lzma
 
 import pandas as pd
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -94,6 +95,7 @@ def tables(draw):
     return frame, draw(st.sampled_from(PACKINGS))(text.getvalue().encode(encoding))
 
 
+@pytest.mark.slow
 @settings(max_examples=120)
 @given(tables())
 def test_any_dialect_reads_as_the_clean_table(table):
@@ -117,6 +119,7 @@ WHOLE_FILES += [
 INSERTS = st.binary(max_size=6) | st.sampled_from([b'"', b"\n", b",", b"9" * 30, b"-", b"1e999"])
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(
     st.sampled_from(WHOLE_FILES),

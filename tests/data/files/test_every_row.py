@@ -40,6 +40,7 @@ def untidy_frames(draw):
     return frame.iloc[:: draw(st.sampled_from([1, -1]))]
 
 
+@pytest.mark.slow
 @settings(max_examples=80, deadline=None)
 @given(
     untidy_frames(),

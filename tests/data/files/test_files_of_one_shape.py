@@ -84,6 +84,7 @@ def test_the_names_of_days_settle_the_order_of_their_dates():
     assert_bars(only(load(zipped(members), "all.zip"))[0], frame)
 
 
+@pytest.mark.slow
 def test_the_t_bank_archives_of_a_thin_stock_equal_its_clean_file(real_data):
     years = sorted((real_data / "as-exported").glob("BBG008F2T3T2_*.zip"))
     archives, _ = only(read_prices(years))

@@ -17,6 +17,7 @@ MOSCOW, NEW_YORK = "Europe/Moscow", "America/New_York"
 AUCTIONS = "09:59-18:40 18:45-18:50"
 
 
+@pytest.mark.slow_after(8)
 @pytest.mark.parametrize("ends", [False, True])
 @pytest.mark.parametrize("kept", [1.0, 0.1])
 @pytest.mark.parametrize(

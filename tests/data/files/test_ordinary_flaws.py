@@ -105,6 +105,7 @@ def test_two_vendors_that_differ_now_and_then_are_one_stock():
     assert "520 repeated stamps differed in price; the later won." in report.notes
 
 
+@pytest.mark.slow_after(6)
 @pytest.mark.parametrize("stocks", [{"AAA": A}, {"AAA": A, "BBB": B}], ids=["one", "two"])
 @pytest.mark.parametrize(
     "layout",

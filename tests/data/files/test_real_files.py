@@ -14,6 +14,7 @@ from tests.data.files.samples import only, refusal
 AMBIGUOUS = "finam_semicolon_ddmmyy_10m_GAZP.csv"
 
 
+@pytest.mark.slow
 def test_every_export_matches_the_manifest(real_data):
     entries = json.loads((real_data / "formats/manifest.json").read_text("utf-8"))["files"]
     assert len(entries) >= 19
@@ -45,6 +46,7 @@ def test_one_day_of_six_digit_dates_is_not_guessed(real_data):
     assert all(part in message for part in ("line 2", "081124", "--date-order dmy"))
 
 
+@pytest.mark.slow
 def test_an_export_with_filler_equals_the_clean_file(real_data):
     exported, report = only(read_prices(real_data / "as-exported/AFLT.txt.gz"))
     clean, _ = only(read_prices(real_data / "moex-2015/AFLT.csv.gz"))
@@ -53,6 +55,7 @@ def test_an_export_with_filler_equals_the_clean_file(real_data):
     assert round(dict(report.dropped)[Dropped.ZERO_VOLUME] / report.rows, 2) == 0.27
 
 
+@pytest.mark.slow
 def test_the_t_bank_archive_equals_the_same_year_from_finam(real_data):
     archive, _ = only(read_prices(real_data / "as-exported/BBG004730N88_2021.zip"))
     finam, _ = only(read_prices(real_data / "moex-long"))
@@ -80,6 +83,7 @@ def test_pages_of_one_stock_join(real_data):
     assert (prices.times.size, len(report.files)) == (1052, 3)
 
 
+@pytest.mark.slow
 def test_two_years_of_t_bank_equal_the_clean_file(real_data):
     archives, _ = only(read_prices(sorted(real_data.glob("as-exported/BBG008F2T3T2_*.zip"))))
     clean, _ = only(read_prices(real_data / "moex-2018-2023/RUAL.parquet"))

@@ -57,6 +57,7 @@ LAYOUTS = {
 }
 
 
+@pytest.mark.slow_after(12)
 @pytest.mark.parametrize("separator", ",;\t")
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_stocks_with_times_of_their_own(layout, separator):
@@ -80,6 +81,7 @@ def test_one_column_of_stamps_under_the_first_ticker():
     assert_all(load("AAA,,BBB\nDates,PX_LAST,PX_LAST\n" + rows), {"AAA": A, "BBB": B})
 
 
+@pytest.mark.slow
 def test_a_workbook_and_its_plan(tmp_path):
     LAYOUTS["bloomberg"].to_excel(path := tmp_path / "book.xlsx", header=False, index=False)
     assert_all(read_prices(path))

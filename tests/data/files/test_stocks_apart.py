@@ -46,6 +46,7 @@ def test_numbers_that_tell_stocks_apart_are_asked_about():
     assert_bars(load(text, ticker_column="Papier").prices[1], A)
 
 
+@pytest.mark.slow
 def test_many_codes_and_classes_of_shares_are_asked_about():
     stocks = {
         7000 + i: trades(bars("09:30-10:30", days=1, seed=i, level=50 + i), i) for i in range(30)
@@ -110,6 +111,7 @@ def tickers_of(names, tmp_path):
     return " ".join(tickers)
 
 
+@pytest.mark.slow_after(5)
 @pytest.mark.parametrize(
     ("names", "tickers"),
     [

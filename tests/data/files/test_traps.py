@@ -22,6 +22,7 @@ def assert_both(loaded, tickers=("AAA", "BBB")):
         assert_bars(prices, frame)
 
 
+@pytest.mark.slow
 def test_fields_over_tickers_with_merged_cells_or_a_row_number():
     wide = BOTH.unstack("Ticker").rename_axis(columns=["Price", "Ticker"])
     wide.to_excel(workbook := io.BytesIO())

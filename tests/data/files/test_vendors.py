@@ -140,6 +140,7 @@ def test_four_stocks_are_not_taken_for_open_high_low_close():
     assert_stocks(load(pd.DataFrame({t: f["close"] for t, f in stocks.items()}).to_csv()), stocks)
 
 
+@pytest.mark.slow
 def test_a_workbook_with_a_sheet_for_each_stock():
     stocks = {ticker: frame.iloc[:700] for ticker, frame in two_stocks().items()}
     content = io.BytesIO()

@@ -74,6 +74,7 @@ def test_a_killed_download_resumes(provider, store, start, capsys):
     assert_share_stored("FAKETINY", HALF_YEAR)
 
 
+@pytest.mark.slow
 def test_a_download_that_dies_while_writing_leaves_no_month(provider, store, start):
     dying = "import os; os.fsync = lambda _: os._exit(9); "
     assert start(dying).wait(120) == 9
@@ -83,6 +84,7 @@ def test_a_download_that_dies_while_writing_leaves_no_month(provider, store, sta
     assert not list(store.root.rglob("*.tmp"))
 
 
+@pytest.mark.slow
 def test_two_processes_share_the_work(provider, store, start):
     provider.delay = 120  # holds both at their first request, so that they really overlap
     processes = [start(), start()]

@@ -106,6 +106,7 @@ def test_a_few_requests_run_at_once(provider):
     assert 2 <= provider.most_at_once <= RequestPolicy().parallel
 
 
+@pytest.mark.slow
 def test_waits_double_and_retry_after_is_obeyed(provider, monkeypatch):
     waits, wait = [], Client.wait
     monkeypatch.setattr(Client, "wait", lambda self, time: (waits.append(time), wait(self, time)))
@@ -120,12 +121,14 @@ def test_waits_double_and_retry_after_is_obeyed(provider, monkeypatch):
     assert "pause of 3600 seconds" in str(fetch("binance", "TINYUSDT", "2025-02").error)
 
 
+@pytest.mark.slow
 def test_requests_keep_their_distance(provider):
     started = time.monotonic()
     fetch("binance", "TINYUSDT", "2024-11", "2025-02", policy=replace(HASTY, pause=0.1))
     assert time.monotonic() - started >= 0.1 * (len(provider.requests) - 1)
 
 
+@pytest.mark.slow
 def test_the_default_pace_is_five_requests_a_second(provider):
     started = time.monotonic()
     fetch("moex", "FAKETINY", "2020-01", policy=None)
@@ -152,6 +155,7 @@ def test_a_redirect_is_not_followed(provider):
         assert elsewhere.requests == []
 
 
+@pytest.mark.slow
 def test_progress_comes_on_the_callers_thread(provider):
     provider.delay = 0.1
     seen, threads = [], set()
@@ -169,6 +173,7 @@ def test_progress_comes_on_the_callers_thread(provider):
     assert str(seen[-1]) == "8 of 8 ticker-months"
 
 
+@pytest.mark.slow
 def test_raising_from_progress_cancels_even_while_the_provider_is_silent(provider, store):
     provider.shares["FAKEC"] = Listing(YEAR, days=5)
     silence = provider.fail("hang", where="from=2020-03")

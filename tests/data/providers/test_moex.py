@@ -73,6 +73,7 @@ def test_empty_replies_alone_never_make_a_month_empty(provider, store, where):
     assert store.empty_months("moex", "FAKETINY") == ()
 
 
+@pytest.mark.slow
 def test_a_silent_server_times_out(provider):
     provider.fail("hang", times=1, where=LATER_PAGE)
     assert fetch("moex", "FAKETINY", "2020-06", policy=replace(HASTY, timeout=1)).error is None

@@ -92,6 +92,7 @@ def test_a_damaged_file_is_reported_and_fetched_again(provider, store, spoil):
     assert path.with_name(".2020-06.damaged").read_bytes() == damaged
 
 
+@pytest.mark.slow
 def test_no_flipped_bit_changes_a_price_unnoticed(store):
     written = bars("2020-01")
     store.write("moex", "FAKE", "2020-01", written)

@@ -62,12 +62,14 @@ def test_threads_and_earlier_calls_change_nothing():
         assert list(pool.map(choose_order, series[::-1] * 3)) == alone[::-1] * 3
 
 
+@pytest.mark.slow
 def test_statsmodels_finds_no_better_order():
     (result,) = measure({"simulated": simulate([0.5], [-0.7], length=4000, missing=0.05)})
     assert result.order == (1, 1)
     assert abs(result.bic_gap) < 0.1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("label", ["AFLT 2015", "SBER 2021"])
 def test_screening_loses_nothing_on_real_years(real_data, label):
     x = real_years(real_data, label.split()[0])[label]

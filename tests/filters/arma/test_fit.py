@@ -13,6 +13,7 @@ STEPS = np.arange(600)
 NOISE = np.random.default_rng(0).normal(size=600)
 
 
+@pytest.mark.slow_after(14)
 @pytest.mark.parametrize("order", ORDERS)
 @pytest.mark.parametrize("missing", [0.0, 0.1, 0.7])
 def test_likelihood_bic_and_residuals_are_those_of_statsmodels(order, missing):
@@ -26,6 +27,7 @@ def test_likelihood_bic_and_residuals_are_those_of_statsmodels(order, missing):
     np.testing.assert_allclose(arma_residuals(x, fit), theirs.resid, atol=1e-7, rtol=0)
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.filterwarnings("ignore::statsmodels.tools.sm_exceptions.ModelWarning")
 @pytest.mark.parametrize("order", [(0, 1), (1, 0), (1, 1), (0, 3), (4, 0), (2, 1)])
 def test_statsmodels_finds_no_higher_likelihood(order):

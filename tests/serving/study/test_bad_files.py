@@ -79,6 +79,7 @@ def test_no_cut_or_flipped_byte_gives_other_numbers_or_another_error(study_file)
     assert refused > 50
 
 
+@pytest.mark.slow
 def test_a_small_file_that_unpacks_large(study_file):
     zeros = edited(study_file, {"leads.parquet": bytes(30_000_000)})
     file, texts = io.BytesIO(), pa.repeat("note", 3_000_000).dictionary_encode()

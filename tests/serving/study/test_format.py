@@ -137,6 +137,7 @@ def test_so_is_a_path_that_cannot_be_written(no_work, price_folder, tmp_path):
             efficiency.publish(price_folder, each)
 
 
+@pytest.mark.slow
 def test_so_are_too_many_pairs(no_work):
     catalog = simulated_catalog(0, 50, 1)
     request = Request(About("Fifty"), Settings(), ("2020-01", "2020-01"), twins=1, megabytes=2)
@@ -144,6 +145,7 @@ def test_so_are_too_many_pairs(no_work):
         make_study(PriceSource(catalog, ServerEngine(10)), [*catalog.stocks], request)
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("name", ["moscow-2015", "moscow-2014-2025", "new-york-2019-2020"])
 def test_the_estimate_of_the_size_is_close_and_refuses_nothing_that_fits(name):
     path = Path(efficiency.__file__).with_name("studies") / f"{name}.study"

@@ -21,6 +21,7 @@ def printed(capsys, *arguments):
     return capsys.readouterr().out
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("alpha", ALPHAS)
 def test_every_alpha_of_the_grid(alpha, price_folder, study_file):
     found, stored = (
@@ -31,6 +32,7 @@ def test_every_alpha_of_the_grid(alpha, price_folder, study_file):
     pd.testing.assert_frame_equal(stored.degrees(), found.degrees(), check_exact=True)
 
 
+@pytest.mark.slow_after(3)
 @pytest.mark.parametrize(
     "command",
     [
@@ -48,6 +50,7 @@ def test_commands_print_the_same(command, price_folder, study_file, capsys):
     assert printed(capsys, name, study_file, *flags) == printed(capsys, name, price_folder, *flags)
 
 
+@pytest.mark.slow
 def test_the_report_has_the_same_findings_and_the_credit(price_folder, study_file, tmp_path):
     def downloads(source):
         assert main(["report", str(source), "--twins", "2", "-o", str(tmp_path / "r.html")]) == 0
@@ -59,6 +62,7 @@ def test_the_report_has_the_same_findings_and_the_credit(price_folder, study_fil
     assert "My market: Four stocks." in page and "Prices: My broker" in page
 
 
+@pytest.mark.slow
 def test_its_own_settings_are_the_default_and_each_year_has_its_tree(tmp_path, capsys):
     prices = efficiency.simulated_market(stocks=3, months=15).prices
     settings = Settings(alpha=0.04, bar_minutes=5, window="quarter", arma=(0, 1))
@@ -100,6 +104,7 @@ def test_a_study_stands_alone(study_file, price_folder, tmp_path):
         efficiency.publish(study_file, tmp_path / "again.study")
 
 
+@pytest.mark.slow
 def test_the_same_prices_give_the_same_bytes(price_folder, study_file, tmp_path):
     about = ["--title", "My market", "--description", "Four stocks.", "--credit", "My broker"]
     again = tmp_path / "again.study"
@@ -117,6 +122,7 @@ def tables_of(path):
     return {name: pd.read_parquet(io.BytesIO(archive.read(name))) for name in names}
 
 
+@pytest.mark.slow
 def test_it_cannot_tell_the_level_of_prices_nor_the_authors_folder(tmp_path):
     """Were any price inside, in any form, prices ten times as high would give another table."""
     found = []

@@ -20,6 +20,7 @@ def test_it_is_small_and_follows_its_recipe(name):
     assert set(study.catalog.names) == set(study.catalog.sectors) == set(study.catalog.stocks)
 
 
+@pytest.mark.slow
 def test_one_is_made_again_whole(real_data, tmp_path):
     """When this fails, a number has changed: run scripts/make_studies.py."""
     make("moscow-2015", real_data, tmp_path / "again.study")
@@ -37,6 +38,7 @@ def test_one_is_made_again_whole(real_data, tmp_path):
                 np.testing.assert_array_equal(found, values, err_msg=where)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name in SHIPPED if name != "moscow-2015"])
 def test_the_others_have_todays_verdicts(name, real_data):
     found = efficiency.analyze(real_data / RECIPES[name].folder, RECIPES[name].settings)
