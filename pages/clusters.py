@@ -1,16 +1,16 @@
 """Which stocks behave alike, by both of the paper's measures."""
 
 import math
-from functools import partial
 
 import streamlit as st
 
 from efficiency.analysis.distances import Measure
-from efficiency.analysis.tables import distance_table
 from efficiency.analysis.trees import Tree
 from efficiency.errors import NotEnoughDataError, SettingsError
 from efficiency.present import sentences
+from efficiency.present.caveats import is_caveat
 from efficiency.present.charts import clusters
+from efficiency.present.notes import in_words
 from efficiency.ui import router
 from efficiency.ui.drawing import show
 from efficiency.ui.link import params, state, widgets
@@ -25,6 +25,7 @@ if len(view.stocks()) < 2:
     raise NotEnoughDataError("Clusters compare stocks. Choose at least two in the sidebar.")
 view.analysis()
 span, names = sentences.span_name(view.pair_span), view.catalog.names
+show.name_files(view.subject(sentences.span_code(view.pair_span)))
 if view.pair_span != view.months:
     st.info(
         f"These trees cover {span}: this study has them for each year, and for all its months.",
@@ -56,8 +57,9 @@ for measure, question in QUESTIONS.items():
     except (NotEnoughDataError, SettingsError) as error:
         st.info(show.plain(f"{clusters.MEASURE_NAMES[measure]}: {error}"), icon=":material/info:")
         continue
-    show.warnings(tree.distances.problems)
-    show.notes(tree.distances.notes)
+    view.name_left_out(tree.distances.problems)
+    view.warn_of(tree.distances.notes, view.tickers)
+    show.notes(show.unsaid({in_words(n): n for n in tree.distances.notes if not is_caveat(n)}))
     count = choose_cut(tree)
     left, right = st.columns([3, 2], gap="large")
     with left:
@@ -76,9 +78,4 @@ for measure, question in QUESTIONS.items():
     with right:
         show.chart(
             clusters.map_chart(tree, count, view.sectors, view.simulated, names), f"map-{measure}"
-        )
-        show.download(
-            partial(distance_table, tree.distances),
-            f"distances-{measure}",
-            "Download the distances as CSV",
         )

@@ -19,6 +19,7 @@ SUMMARY = ["ticker", "rows", "dropped", "bar_minutes", "first", "last", "hours",
 
 view = router.enter()
 catalog = view.catalog
+show.name_files(view.subject("whole history"))
 st.title("Bring your own prices", anchor=False)
 left, right = st.columns(2, gap="large")
 with left:
@@ -62,7 +63,7 @@ if catalog.inspections:
         help="Choose a stock to check.",
         width=320,
     )
-    inspection = catalog.inspections[ticker]
+    inspection, of_stock = catalog.inspections[ticker], view.subject(ticker, "whole history")
     left, right = st.columns(2, gap="large")
     with left:
         facts = inspection.facts().items()
@@ -70,10 +71,9 @@ if catalog.inspections:
         show.notes([*found, *inspection.report.notes])
     with right:
         if inspection.coverage:
-            show.chart(coverage_chart(inspection), "coverage")
-            show.download(inspection.coverage_table, "coverage", "Download the coverage as CSV")
+            show.chart(coverage_chart(inspection), "coverage", of=of_stock)
     with st.expander("Every file of this stock, with its columns"):
-        show.table(inspection.files_table().dropna(axis=1, how="all"), "files")
+        show.table(inspection.files_table().dropna(axis=1, how="all"), "files", of=of_stock)
     everything = (inspection, *catalog.inspections.values())
     files += [file.name for each in everything for file in each.report.files]
 elif catalog.stocks:

@@ -3,8 +3,10 @@
 import streamlit as st
 
 from efficiency.errors import NotEnoughDataError
+from efficiency.present.caveats import other_notes
 from efficiency.present.charts import filters
 from efficiency.present.page_tables import loss_table, model_table, tick_table
+from efficiency.present.sentences import span_code
 from efficiency.ui import router
 from efficiency.ui.blocks import controls, yardsticks
 from efficiency.ui.drawing import show
@@ -17,24 +19,28 @@ if not stock.moves:
     raise NotEnoughDataError("The filters have nothing to work on. Choose another stock.")
 ticker, simulated, answers = stock.ticker, view.simulated, view.answers
 totals = answers.filter_totals(ticker)
+show.name_files(view.subject(ticker, "whole history"))
+of_window, of_months = (view.subject(ticker, s) for s in (window.label, span_code(view.months)))
 
 left, right = st.columns(2, gap="large")
 with left:
-    show.chart(filters.losses_chart(totals.losses, simulated), "bars-lost")
+    show.chart(filters.losses_chart(totals.losses, simulated), "bars-by-step")
 with right:
     rates = answers.entropy_steps(ticker, window.label)
-    show.chart(filters.entropy_steps_chart(rates, window.label, simulated), "entropy-by-step")
+    show.chart(
+        filters.entropy_steps_chart(rates, window.label, simulated), "entropy-by-step", of=of_window
+    )
 
 left, right = st.columns(2, gap="large")
 with left:
     show.chart(filters.intraday_chart(totals.seasonality, simulated), "daily-rhythm")
 with right:
     zeros = [totals.zeros[each.label] for each in stock.windows]
-    show.chart(filters.zeros_chart(zeros, totals.stale, simulated), "zeros")
+    show.chart(filters.zeros_chart(zeros, totals.stale, simulated), "zeros", of=of_months)
 
 with show.or_why_not():
     stretch = answers.sigma_stretch(ticker, window.label)
-    show.chart(filters.sigma_chart(stretch, simulated), "volatility")
+    show.chart(filters.sigma_chart(stretch, simulated), "volatility", of=of_window)
 
 left, right = st.columns(2, gap="large")
 with left:
@@ -54,9 +60,9 @@ with right:
         "cannot forecast is tested.",
     )
     show.table(model_table(stock), "arma-models")
-    show.notes(stock.notes)
+    show.notes(other_notes((), [stock]))
 
-numbers = show.folded("Bars lost and ticks in numbers", "filters")
+numbers = show.folded("Bars lost and ticks in numbers, over the whole history", "filters")
 if numbers.open:
     with numbers:
         show.table(loss_table(totals.losses), "bars-lost")

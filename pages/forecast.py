@@ -2,14 +2,15 @@
 
 import streamlit as st
 
-from efficiency.analysis.tables import forecast_table
+from efficiency.analysis.tables import forecast_table, with_fdr
 from efficiency.errors import NotEnoughDataError
 from efficiency.present import forecast_sentences
+from efficiency.present.caveats import is_caveat
 from efficiency.present.charts import forecast
 from efficiency.present.forecast_sentences import lag_against_truth, lag_limits
 from efficiency.present.notes import explain
 from efficiency.present.page_tables import lead_table
-from efficiency.present.sentences import span_name
+from efficiency.present.sentences import span_code, span_name
 from efficiency.ui import router
 from efficiency.ui.blocks import controls
 from efficiency.ui.drawing import show
@@ -19,13 +20,14 @@ from efficiency.ui.link import params, state
 view = router.enter()
 st.title("How much can be foretold, and what it is worth", anchor=False)
 found, period = view.forecast(), view.period
-show.warnings([*found.problems, *forecast_sentences.clock_warnings(found.stocks, period)])
-show.notes(found.notes)
+view.name_left_out(found.problems)
+show.warnings(forecast_sentences.clock_warnings(found.stocks, period))
+show.notes(note for note in found.notes if not is_caveat(note))
 pooled = view.bets()
 if not pooled[0].bets:
     raise NotEnoughDataError(
-        "The forecaster learns from earlier days, and these months have too few days or changes "
-        "of price for a bet. Choose other stocks or months."
+        "There is no bet to show. The forecaster needs a stock that can be traded, with enough "
+        "days and changes of price to learn from. Choose other stocks or months."
     )
 
 st.header("1. Can the next move be guessed?", anchor=False)
@@ -33,17 +35,34 @@ show.chart(forecast.hit_chart(pooled, view.twin_bets(), view.simulated), "hits-b
 
 st.header("2. Who follows whom, and when?", anchor=False)
 reveal = view.truth_known and state.get(params.REVEAL)
+fdr, pair_span = state.get(params.FDR), view.pair_span
 
 
 def who_follows() -> None:
-    panel = view.panel(view.analysis().stocks, state.get(params.FDR), in_market=True)
+    panel = view.panel(view.analysis().stocks, fdr, in_market=True)
     truth = view.catalog.lags if reveal else ()
-    drawn = forecast.lag_chart(panel, view.leads(), period, truth, view.catalog.names)
+    leads = view.leads() if pair_span == view.months else ()
+    drawn = forecast.lag_chart(panel, leads, period, truth, view.catalog.names)
     show.chart(drawn, "lag-map", on_click=controls.open_stock)
     if reveal:
         st.success(lag_against_truth(panel, truth, period), icon=":material/fact_check:")
-    wider = f" Who follows whom is measured over {span_name(view.pair_span)}."
-    st.caption(show.plain(lag_limits(panel) + wider * (view.pair_span != view.months)))
+    no_leaders = (
+        " This study knows who follows whom for each year and for all its months, but not for "
+        "these. Choose such a span to see the leaders."
+    )
+    st.caption(show.plain(lag_limits(panel) + no_leaders * (pair_span != view.months)))
+
+
+def every_window() -> None:
+    rows = forecast_table(found.stocks, explain)
+    if fdr:
+        rows = with_fdr(rows, view.panel(view.analysis().stocks, fdr, in_market=True), fdr)
+    show.table(rows, "forecast")
+
+
+def every_pair() -> None:
+    st.caption(f"Every pair, over {span_name(pair_span)}.")
+    show.table(lead_table(view.leads()), "leads", of=view.subject(span_code(pair_span)))
 
 
 later(who_follows)
@@ -61,5 +80,5 @@ st.markdown(
 numbers = show.folded(f"The numbers: every {period}, and every pair", "forecast")
 if numbers.open:
     with numbers:
-        show.table(forecast_table(found.stocks, explain), "forecast")
-        later(lambda: show.table(lead_table(view.leads()), "leads"))
+        every_window()
+        later(every_pair)

@@ -1,10 +1,11 @@
 """The method in five pictures, on one stretch of prices."""
 
+from dataclasses import replace
+
 import streamlit as st
 
 from efficiency.present import sentences
 from efficiency.present.charts import month, story
-from efficiency.present.charts.style import Chart
 from efficiency.ui import router
 from efficiency.ui.blocks import controls
 from efficiency.ui.drawing import show
@@ -20,30 +21,35 @@ with st.container(width=820):
     )
     stock, window = controls.stock_and_window(view)
     controls.require_verdict(view, window)
-    simulated, test = view.simulated, window.tests[-1]
+    simulated = view.simulated
+    test, other = sorted(window.tests, key=lambda each: each.rate)
+    show.name_files(view.subject(stock.ticker, window.label))
     run = view.answers.story(stock.ticker, window.label, test.k)
     if run.stand_in:
         st.caption(
             "A saved study holds no prices, so the first three pictures are of a simulated stock."
         )
-    show.chart(story.price_chart(run), "1-price")
-    show.chart(story.cleaned_chart(run), "2-cleaned")
-    show.chart(story.symbols_chart(run, test.k), "3-symbols")
+    of_run = [run.ticker] * run.stand_in
+    show.chart(story.price_chart(run), "1-price", of=of_run)
+    show.chart(story.cleaned_chart(run, test.alphabet), "2-cleaned", of=of_run)
+    show.chart(story.symbols_chart(run, test.alphabet, test.k), "3-symbols", of=of_run)
 
     (draws,) = null_draws([test], view.period)
-    counting = Chart(
-        f"4. Count the words of {stock.ticker} in all of {sentences.window_name(window.label)}",
-        f"Chance would use all {test.alphabet**test.k:,} possible words about equally often. "
-        "These came most often. A bar must pass the × to be more than luck.",
-        month.blocks_chart(test, draws, simulated).figure,
+    counting = replace(
+        month.blocks_chart(test, draws, simulated),
+        title=f"4. Count the words of {stock.ticker} in all of "
+        + sentences.window_name(window.label),
+        subtitle=f"Chance would use all {test.alphabet**test.k:,} possible words about equally "
+        "often. These came most often. A bar must pass the × to be more than luck.",
     )
     show.chart(counting, "4-blocks")
-    judging = Chart(
-        "5. Compare with pure chance",
-        "Entropy sums up all the counts: it is 1 when every word is equally common, and less when "
-        "some are favourites. Left of the dashed line, the paper's test says “inefficient”. It "
-        "does all this with three symbols too.",
-        month.chance_chart(test, draws, simulated).figure,
+    judging = replace(
+        month.chance_chart(test, draws, simulated),
+        title="5. Compare with pure chance",
+        subtitle="Entropy sums up all the counts: it is 1 when every word is equally common, and "
+        "less when some are favourites. Left of the dashed line, the paper's test says "
+        f"“inefficient”. It does all this with {sentences.NUMBERS[other.alphabet]} symbols too. "
+        "The lower of the two rates decides, and that is the one drawn here.",
     )
     show.chart(judging, "5-entropy")
 

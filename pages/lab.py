@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
+import pandas as pd
 import streamlit as st
 
 from efficiency.analysis.panel import build_panel
-from efficiency.analysis.tables import window_table
-from efficiency.data.simulated import MarketModel, VolatilityModel
-from efficiency.experiments.lab import run_experiment
+from efficiency.analysis.tables import forecast_table, window_table
+from efficiency.data.simulated import VolatilityModel
 from efficiency.paper.hidden_pattern import hidden_pattern
 from efficiency.present import sentences
 from efficiency.present.charts import lab
@@ -17,7 +17,8 @@ from efficiency.settings import Period
 from efficiency.ui import router
 from efficiency.ui.drawing import show
 from efficiency.ui.host.server import ENGINE
-from efficiency.ui.link import params, state, widgets
+from efficiency.ui.link import params, widgets
+from efficiency.ui.markets.lab import SUBJECT, chosen
 
 SLIDERS = (
     (
@@ -47,23 +48,20 @@ SLIDERS = (
 )
 
 view = router.enter()
-model = MarketModel(
-    volatility=state.get(params.LAB_VOLATILITY),
-    staleness=state.get(params.LAB_STALENESS) / 100,
-    tick=state.get(params.LAB_TICK),
-    bounce=state.get(params.LAB_BOUNCE),
-    planted=state.get(params.LAB_PATTERN) / 100,
-)
-lag = state.get(params.LAB_LAG) / 100
-settings = replace(view.settings, bar_minutes=None, window=Period.MONTH)
+setup = chosen(view.settings)
+show.name_files(SUBJECT)
 with show.progress("Simulating a year", show.FIRST_START) as progress:
     progress(0, 1)
-    (experiment,) = ENGINE.calls(
-        run_experiment, [(model, state.get(params.LAB_SEED), settings, lag)]
-    )
+    experiment = setup.run()
 panel = build_panel([experiment.result], forecasts=[experiment.forecast])
 
-st.title(sentences.experiment(panel, planted=model.planted > 0, lagging=lag > 0), anchor=False)
+
+def every_month() -> pd.DataFrame:
+    verdicts = window_table([experiment.result], explain)
+    return verdicts.merge(forecast_table([experiment.forecast], explain), on=["ticker", "month"])
+
+
+st.title(sentences.experiment(panel, setup.model.planted > 0, setup.lag > 0), anchor=False)
 knobs, results = st.columns([1, 2.6], gap="large")
 with knobs:
     for label, param, step, form, meaning in SLIDERS:
@@ -81,16 +79,16 @@ with knobs:
         widgets.to(params.LAB_SEED),
         help="Another number gives another year of the same market.",
     )
-    st.caption("Of the sidebar, only α and the volatility and ARMA settings apply here.")
+    st.caption("Of the sidebar, only α and the first three advanced settings apply here.")
 with results:
-    show.chart(timeline(panel, sentences.BOTH, Period.MONTH), "lab-timeline")
-    show.download(lambda: window_table([experiment.result], explain), "simulated-lab")
+    drawn = timeline(panel, sentences.BOTH, Period.MONTH)
+    show.chart(replace(drawn, rows=every_month), "lab-timeline")
     show.chart(lab.sigma_chart(experiment), "lab-volatility")
 
 st.header("Why two alphabets?", anchor=False)
 hidden = ENGINE.remember("appendix C", hidden_pattern)
 left, right = st.columns(2, gap="large")
 with left:
-    show.chart(lab.hidden_series_chart(hidden), "hidden-series")
+    show.chart(lab.hidden_series_chart(hidden), "hidden-series", of=["Simulated Appendix C"])
 with right:
-    show.chart(lab.hidden_rates_chart(hidden), "hidden-rates")
+    show.chart(lab.hidden_rates_chart(hidden), "hidden-rates", of=["Simulated Appendix C"])

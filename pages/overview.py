@@ -6,15 +6,16 @@ import streamlit as st
 
 from efficiency.analysis.history import market_history
 from efficiency.analysis.registry import LAG, PAPER, reads_market
-from efficiency.analysis.tables import degree_table, window_table
+from efficiency.analysis.tables import degree_table, window_table, with_fdr
 from efficiency.errors import EfficiencyError
 from efficiency.experiments.twins import enough_twins
 from efficiency.present import sentences
+from efficiency.present.caveats import other_notes
 from efficiency.present.charts import market
 from efficiency.present.charts.history import history_chart
 from efficiency.present.forecast_sentences import lag_against_truth, lag_finding, lag_limits
-from efficiency.present.notes import all_in_words, explain
-from efficiency.present.reading_labels import merged_notes
+from efficiency.present.notes import explain
+from efficiency.present.page_tables import block_table
 from efficiency.ui import router
 from efficiency.ui.blocks import controls, first_screen, yardsticks
 from efficiency.ui.drawing import show
@@ -68,7 +69,10 @@ def draw_map() -> None:
 
 
 def doubtful_alarm() -> None:
-    with_lag = view.panel(analysis.stocks, fdr, in_market=True).outside([*spells, *lags])
+    try:
+        with_lag = view.panel(analysis.stocks, fdr, in_market=True).outside([*spells, *lags])
+    except EfficiencyError:
+        return  # Without the lag test no alarm is known to stand alone. over_time says why.
     twinned = view.with_twins(analysis.stocks, enough_twins(analysis.stocks))
     if cell := with_lag.doubtful(twinned).least_efficient():
         st.button(
@@ -127,8 +131,11 @@ if panel.tally(PAPER).judged:
 numbers = show.folded("The numbers", "numbers")
 if numbers.open:
     with numbers:
-        st.caption(sentences.degrees(analysis))
-        show.table(degree_table(analysis.stocks), "degrees")
-        show.table(window_table(analysis.stocks, explain), "verdicts")
-        notes = all_in_words([*view.catalog.notes(view.tickers), *analysis.notes], analysis.stocks)
-        show.notes(merged_notes(notes, view.tickers))
+        st.caption(sentences.degrees(analysis, panel if fdr else None))
+        show.table(with_fdr(degree_table(analysis.stocks), panel, fdr), "degrees")
+        show.table(with_fdr(window_table(analysis.stocks, explain), panel, fdr), "verdicts")
+        show.download(
+            lambda: block_table(analysis.stocks), "blocks", "Download the commonest blocks as CSV"
+        )
+        notes = [*view.catalog.notes(view.tickers), *analysis.notes]
+        show.notes(other_notes(notes, analysis.stocks))

@@ -8,7 +8,7 @@ import streamlit as st
 from efficiency.paper import comparison, quoted, simulation_tables
 from efficiency.paper.stocks import CITATION, PAPER_STOCKS
 from efficiency.present.charts.paper import quoted_degrees_chart
-from efficiency.present.sentences import span_name
+from efficiency.present.sentences import span_code, span_name
 from efficiency.serving.catalog import SourceName
 from efficiency.ui import router
 from efficiency.ui.blocks import yardsticks
@@ -18,10 +18,11 @@ from efficiency.ui.link import navigation
 from efficiency.ui.markets import sources
 
 MOST_ALIKE = sources.market(SourceName.STUDY, "moscow-2015")
+QUOTED = ("Quoted", "2012 to 2021")
 
 view = router.enter()
 st.title(
-    f"The paper found {quoted.INEFFICIENT_SHARE:.0%} of Moscow's months inefficient",
+    f"The paper found {quoted.INEFFICIENT_SHARE:.0%} of Moscow's stock-months inefficient",
     anchor=False,
 )
 st.markdown(
@@ -34,6 +35,7 @@ whole = view.analysis(shared).stocks if shared else ()
 own = comparison.in_paper_years(whole)
 minutes = {stock.ticker: view.catalog.stocks[stock.ticker].layout[0] for stock in whole}
 unlike = comparison.differences(view.settings, minutes.values()) if own else []
+show.name_files(view.subject(span_code(comparison.span_of(own))) if own else QUOTED)
 if own:
     here = f"{view.title}: {len(own)} of those stocks, {span_name(comparison.span_of(own))}."
     credit = f" {view.catalog.about.source}." * bool(view.catalog.scope)
@@ -111,7 +113,7 @@ def simulated(title: str, meaning: str, table: Callable[[], pd.DataFrame], name:
     rows, formats = simulation_tables.readable(table())
     columns = {name: st.column_config.NumberColumn(format=form) for name, form in formats.items()}
     st.dataframe(rows, hide_index=True, height="content", column_config=columns)
-    show.download(table, name, "Download as CSV, with the 95% intervals")
+    show.download(table, name, "Download as CSV, with the 95% intervals", QUOTED[:1])
 
 
 def simulations() -> None:

@@ -3,14 +3,15 @@
 import streamlit as st
 
 from efficiency.analysis.registry import reads_market
-from efficiency.analysis.tables import window_table
+from efficiency.analysis.tables import window_table, with_fdr
 from efficiency.experiments.twins import MOST_TWINS_SHOWN
 from efficiency.present import sentences
+from efficiency.present.caveats import other_notes
 from efficiency.present.charts import month
 from efficiency.present.charts.companies import in_full
 from efficiency.present.charts.timeline import timeline
 from efficiency.present.notes import explain
-from efficiency.present.page_tables import classic_table
+from efficiency.present.page_tables import block_table, classic_table
 from efficiency.ui import router
 from efficiency.ui.blocks import controls, yardsticks
 from efficiency.ui.drawing import show
@@ -31,6 +32,8 @@ shown = [stock, *(view.analysis(compared).stocks if compared else ())]
 which, fdr = state.get(params.TEST_SHOWN), state.get(params.FDR)
 panel = view.panel(shown, fdr, reads_market(which))
 own = panel.of(stock.ticker)
+show.name_files(view.subject(stock.ticker, sentences.span_code(view.months)))
+of_window = view.subject(stock.ticker, window.label)
 
 twinned = view.with_twins([stock], MOST_TWINS_SHOWN)[0] if state.get(params.PLACEBO) else stock
 chart, closes = st.container(), {}
@@ -60,8 +63,9 @@ later(lambda: yardsticks.stock_twins(view, stock))
 numbers = show.folded(f"Every {period} in numbers: rates, commonest blocks and strategy", "months")
 if numbers.open:
     with numbers:
-        show.table(window_table(shown, explain), "verdicts")
-        show.notes(stock.notes)
+        show.table(with_fdr(window_table(shown, explain), panel, fdr), "verdicts")
+        show.download(lambda: block_table(shown), "blocks", "Download the commonest blocks as CSV")
+        show.notes(other_notes((), [stock]))
 
 company = in_full(stock.ticker, view.catalog.names)
 st.header(show.plain(f"{company} in {sentences.window_name(window.label)}"), anchor=False)
@@ -71,22 +75,26 @@ tests = list(zip(window.tests, null_draws(window.tests, period), strict=True))
 for draw, name in ((month.chance_chart, "entropy"), (month.blocks_chart, "blocks")):
     for column, (test, draws) in zip(st.columns(2, gap="large"), tests, strict=True):
         with column:
-            show.chart(draw(test, draws, simulated), f"{name}-{test.alphabet}-symbols")
+            show.chart(
+                draw(test, draws, simulated), f"{name}-{test.alphabet}-symbols", of=of_window
+            )
 
 if window.filtered:
     left, right = st.columns(2, gap="large")
     with left:
-        show.chart(month.success_chart(window.filtered, window.raw, simulated), "strategy")
+        show.chart(
+            month.success_chart(window.filtered, window.raw, simulated), "strategy", of=of_window
+        )
     with right:
         costs = state.get(params.COST), view.answers.spread(stock.ticker, window.label), window.tick
         payoff = month.payoff_chart(window.filtered, window.raw, *costs, simulated)
-        show.chart(payoff, "payoff")
+        show.chart(payoff, "payoff", of=of_window)
         with st.container(horizontal=True, vertical_alignment="bottom"):
             widgets.number(
                 "Your cost per trade (bp)",
                 params.COST.limits,
                 widgets.to(params.COST),
-                placeholder="The estimated spread",
+                placeholder="The spread",
                 step=0.5,
                 width=260,
                 help="Fees and spread for buying and selling once, in hundredths of a percent.",
@@ -103,7 +111,7 @@ if window.filtered:
         "last price may be on the wrong side of the spread.",
     )
 else:
-    st.caption("The simple strategy found no run of moves to bet on.")
+    st.caption("The simple strategy has no bets here.")
 
 opinions = show.folded("Second opinions: three classic tests", "opinions")
 if opinions.open:
@@ -113,4 +121,4 @@ if opinions.open:
             "only, which is what the ARMA step takes out."
         )
         found = classic_table(view.answers.classic_results(stock.ticker, window.label))
-        show.table(found, "second-opinions", {"p_value": "%.3f", "statistic": "%.2f"})
+        show.table(found, "second-opinions", {"statistic": "%.2f"}, of_window)

@@ -1,32 +1,38 @@
 """A short run of prices and its cleaned moves, with which the method is explained."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from efficiency.entropy.symbols import symbolize, thresholds
+from efficiency.entropy.symbols import ALPHABETS, thresholds
 from efficiency.filters.pipeline import Filtered
-from efficiency.runtime.arrays import Floats, Symbols, Times
+from efficiency.runtime.arrays import Floats, Times
 
-ALPHABET = 4
 _LENGTH = 40
 
 
 @dataclass(frozen=True, eq=False)
 class Story:
-    """``cuts`` sort the residuals into symbols. A ``stand_in`` is for want of the prices."""
+    """Each alphabet's ``cuts`` sort the residuals. A ``stand_in`` is for want of the prices."""
 
     ticker: str
     simulated: bool
     times: Times
     price: Floats
     residuals: Floats
-    cuts: Floats
+    cuts: Mapping[int, Floats]
     stand_in: bool = False
 
-    @property
-    def symbols(self) -> Symbols:
-        return symbolize(self.residuals, ALPHABET, self.cuts)
+    def ranks(self, alphabet: int) -> dict[int, int]:
+        """By step, where there is a move: its symbol's place, from 0 for the largest falls."""
+        steps = np.flatnonzero(~np.isnan(self.residuals))
+        ranks = np.searchsorted(self.cuts[alphabet], self.residuals[steps])
+        return dict(zip(steps.tolist(), ranks.tolist(), strict=True))
+
+
+def _cuts(values: Floats) -> dict[int, Floats]:
+    return {alphabet: thresholds(values, alphabet) for alphabet in ALPHABETS}
 
 
 def telling_stretch(filtered: Filtered, window: slice, k: int) -> Story:
@@ -42,7 +48,7 @@ def telling_stretch(filtered: Filtered, window: slice, k: int) -> Story:
         grid.times[steps].copy(),
         grid.price[steps].copy(),
         filtered.residuals[steps].copy(),
-        thresholds(filtered.residuals[window], ALPHABET),
+        _cuts(filtered.residuals[window]),
     )
 
 
@@ -53,5 +59,4 @@ def simulated_stretch() -> Story:
     moves = 5e-4 * (1 + 2 * np.exp(-minutes / 10)) * cleaned[:_LENGTH]
     times = np.datetime64("2020-01-06T10:00") + minutes.astype("timedelta64[m]")
     price = np.round(100 * np.exp(np.cumsum(moves)), 2)
-    cuts = thresholds(cleaned, ALPHABET)
-    return Story("a simulated stock", True, times, price, cleaned[:_LENGTH], cuts, True)
+    return Story("a simulated stock", True, times, price, cleaned[:_LENGTH], _cuts(cleaned), True)

@@ -8,6 +8,7 @@ import pandas as pd
 
 from efficiency.analysis.distances import Distances
 from efficiency.analysis.forecasts import StockForecast
+from efficiency.analysis.panel import Cell, Panel
 from efficiency.analysis.registry import PAPER, TESTS, HypothesisTest
 from efficiency.analysis.results import StockResult, WindowResult, degree
 from efficiency.entropy.symbols import ALPHABETS
@@ -17,6 +18,9 @@ from efficiency.verdicts.result import TestResult
 # Puts the reason for a test's result into words.
 Explain = Callable[[HypothesisTest, TestResult], str]
 _Row = dict[str, Any]
+
+# Ends the name of a column that has another's verdicts or shares, with luck discounted.
+FDR = "_fdr"
 
 _ENTROPY_COLUMNS = {
     "k": "Int64",
@@ -161,6 +165,44 @@ def degree_table(stocks: Sequence[StockResult]) -> pd.DataFrame:
     if any(stock.twins for stock in stocks):
         table["degree_twins"] = [degree(stock.twin_windows) for stock in stocks]
     return table
+
+
+def verdict_column(test: HypothesisTest) -> str:
+    return "verdict" if test is PAPER else test.name
+
+
+def panel_table(panel: Panel) -> pd.DataFrame:
+    """A row per ticker and window, with its rates and what each test found."""
+    tests, rows = panel.tests, []
+    for cell in panel.cells:
+        row: _Row = {"ticker": cell.ticker, "month": cell.window.label}
+        row |= dict.fromkeys(f"rate{size}" for size in ALPHABETS)
+        row |= {f"rate{each.alphabet}": each.rate for each in cell.window.tests}
+        for test in tests:
+            result = cell.results.get(test.name)
+            row[verdict_column(test)] = test.verdict(result) if result else None
+            row[f"{test.name}_p"] = result.p_value if result else None
+        rows.append(row | {"simulated": panel.simulated})
+    return with_fdr(pd.DataFrame(rows), panel, any(cell.discounted for cell in panel.cells))
+
+
+def with_fdr(table: pd.DataFrame, panel: Panel, fdr: bool) -> pd.DataFrame:
+    """With ``fdr``, adds each column of verdicts or degrees again, as that panel has them."""
+    if not fdr or table.empty:
+        return table
+    if "degree" in table:
+        shares = [panel.of(ticker).tally(PAPER).share for ticker in table["ticker"]]
+        return table.assign(**{"degree" + FDR: shares})
+    cells: dict[Any, Cell] = {(cell.ticker, cell.window.label): cell for cell in panel.cells}
+    own = [cells.get(place) for place in zip(table["ticker"], table["month"], strict=True)]
+    added = {
+        name + FDR: table[name].mask(
+            [bool(cell and test.name in cell.discounted) for cell in own], "could_be_luck"
+        )
+        for test in TESTS.values()
+        if (name := verdict_column(test)) in table
+    }
+    return table.assign(**added)
 
 
 def distance_table(distances: Distances) -> pd.DataFrame:

@@ -60,7 +60,12 @@ class Tree:
         }
 
     def weak_groups(self, count: int) -> set[int]:
-        """The numbers of the cut's groups that may be luck. A lone stock is none of them."""
+        """The numbers of the cut's groups that may be luck.
+
+        A lone stock is none of them, and nor is any group when support was not measured.
+        """
+        if not self.distances.support:
+            return set()
         members: dict[int, set[str]] = {}
         for ticker, group in self.groups(count).items():
             members.setdefault(group, set()).add(ticker)

@@ -9,12 +9,14 @@ from efficiency.analysis.one_stock import judge_stock
 from efficiency.analysis.results import StockResult
 from efficiency.data.hours import MOEX
 from efficiency.data.simulated import MarketModel
+from efficiency.data.simulated.stock import FIRST_MONTH
 from efficiency.experiments.lag_lab import forecast_first, lagging_group
 from efficiency.filters.pipeline import filter_stock
 from efficiency.runtime.arrays import Floats, Times
 from efficiency.settings import Settings
 
 MONTHS = 12
+SPAN = str(FIRST_MONTH), str(FIRST_MONTH + np.timedelta64(MONTHS - 1, "M"))
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,18 +2,27 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import astuple
+from typing import Any, NamedTuple
+
+import pandas as pd
 
 from efficiency.analysis.panel import Panel
 from efficiency.analysis.pooled_bets import Pooled
 from efficiency.analysis.registry import PAPER
-from efficiency.analysis.results import StockResult
-from efficiency.present.sentences import percent
+from efficiency.analysis.results import StockResult, degree
+from efficiency.analysis.tables import FDR
+from efficiency.forecasting.spread import SpreadBasis
+from efficiency.present.payoff import Outcome, outcome, spread_origin, spread_size
+from efficiency.present.sentences import percent, unit
 from efficiency.present.twin_sentences import too_few, twin_shares
 from efficiency.runtime.plurals import counted
 from efficiency.settings import Period
 
-_NO_BETS = "The forecaster learns from earlier days, and has too few days or changes of price here."
+_NO_BETS = (
+    "The forecaster learns from earlier days of stocks that can be traded, and has too few days or "
+    "changes of price here."
+)
 _MORE_THAN_BARELY = 0.52
 
 
@@ -28,7 +37,7 @@ def cannot_tell(why: object) -> Answer:
 
 def pattern_figure(panel: Panel, period: Period) -> str:
     paper = panel.tally(PAPER)
-    return f"In {percent(paper.share)} of {period}s" if paper.judged else "Cannot tell"
+    return f"In {percent(paper.share)} of {unit(panel, period)}s" if paper.judged else "Cannot tell"
 
 
 def pattern_sentence(panel: Panel, twinned: Sequence[StockResult], period: Period) -> str:
@@ -65,26 +74,47 @@ def foretold(own: Sequence[Pooled], twins: Sequence[Pooled]) -> Answer:
 
 
 def payoff(own: Sequence[Pooled]) -> Answer:
-    played, spread = [each for each in own if each.bets], own[0].spread
-    if not played:
+    spread = own[0].spread
+    if not any(each.bets for each in own):
         return cannot_tell(_NO_BETS)
     if math.isnan(spread.value):
         return cannot_tell("The price changes too seldom to estimate what a trade costs.")
-
-    def sums(bet: Pooled, when: str, cost: str = f"about {spread.value:.1f}") -> str:
-        return (
-            f"On average a bet gains {bet.gain.value:z.1f} bp (hundredths of a percent) {when}, "
-            f"and the spread between buyers' and sellers' prices costs {cost}."
-        )
-
-    best = max(played, key=lambda each: each.gain.value)
-    if all(each.pays is False for each in played):
+    found, bet = outcome(own)
+    when = {Outcome.EVEN_LATE: "even when it comes late", Outcome.AT_ONCE: "if placed at once"}
+    quoted = "quoted " * (spread.basis is SpreadBasis.QUOTED)
+    said = (
+        f"On average a bet gains {bet.gain.value:z.1f} bp (hundredths of a percent) "
+        f"{when.get(found, 'at best')}, and the {quoted}spread between buyers' and sellers' prices "
+        f"costs {spread_size(spread, found is Outcome.CLOSE)}."
+    )
+    if found is Outcome.NO:
         # Of the figures as they are shown, so that a reader's own subtraction agrees.
-        loss = round(spread.value, 1) - round(best.gain.value, 1)
-        return Answer(f"No: it loses {loss:.1f} bp", sums(best, "at best"))
-    if paying := next((each for each in played if each.wait and each.pays), None):
-        return Answer("Before fees, yes", sums(paying, "even when it comes late"))
-    if own[0].pays:
-        return Answer("Only with no wait", sums(own[0], "if it is placed at once"))
-    doubt = f"{spread.value:.1f} to {spread.ceiling:.1f}"
-    return Answer("Too close to call", sums(best, "at best", doubt))
+        loss = round(spread.value, 1) - round(bet.gain.value, 1)
+        or_more = " or more" * (spread.basis is SpreadBasis.FLOOR)
+        return Answer(f"No: it loses {loss:.1f} bp{or_more}", said)
+    return Answer(found, said + f" {spread_origin(spread)}" * (found is Outcome.UNKNOWN))
+
+
+def answer_table(
+    panel: Panel, twinned: Sequence[StockResult], own: Sequence[Pooled], twins: Sequence[Pooled]
+) -> pd.DataFrame:
+    """The figures behind all three. ``own`` and ``twins`` are empty without the forecaster."""
+    own_windows = [window for stock in twinned for window in stock.windows if window.tests]
+    twin_windows = [window for stock in twinned for window in stock.twin_windows]
+    rows: list[tuple[Any, ...]] = [
+        ("flagged", "stocks", None, len(own_windows), degree(own_windows)),
+        ("flagged", "twins", None, len(twin_windows), degree(twin_windows)),
+    ]
+    if any(PAPER.name in cell.discounted for cell in panel.cells):
+        rows.append(("flagged" + FDR, "stocks", None, len(own_windows), panel.tally(PAPER).share))
+    rows = [(*row, None, None, None) for row in rows]
+    for whose, pooled in (("stocks", own), ("twins", twins)):
+        for each in (each for each in pooled if each.bets):
+            bets, spread = (whose, each.wait, each.bets), each.spread
+            rows += [
+                ("hit", *bets, *astuple(each.hit), None),
+                ("gain", *bets, *astuple(each.gain), None),
+                ("spread", *bets, spread.value, None, spread.ceiling, spread.basis),
+            ]
+    columns = ["figure", "of", "wait", "count", "value", "low", "high", "spread_basis"]
+    return pd.DataFrame(rows, columns=columns).astype({"wait": "Int64"})

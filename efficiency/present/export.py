@@ -1,4 +1,4 @@
-"""Tables as CSV and JSON text."""
+"""Tables as CSV and JSON text, and the names of files."""
 
 import json
 import re
@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 _FORMULA_START = re.compile(r"[\t\r\n]|\s*[=+\-@]")
+_LONGEST_PART = 64  # In bytes. A whole name may have 255.
 
 
 def _as_text(cell: Any) -> Any:
@@ -28,3 +29,10 @@ def json_text(table: pd.DataFrame) -> str:
     """A list with one object per row, and null for what is missing."""
     rows = table.astype(object).where(table.notna(), None).to_dict("records")
     return json.dumps(rows, indent=1, ensure_ascii=False, allow_nan=False) + "\n"
+
+
+def file_stem(*parts: str) -> str:
+    """Letters and digits only, since a title or a ticker is users' text."""
+    words = ("-".join(re.findall(r"[^\W_]+", part.lower())) for part in parts)
+    short = (each.encode()[:_LONGEST_PART].decode(errors="ignore").rstrip("-") for each in words)
+    return "_".join(filter(None, short))

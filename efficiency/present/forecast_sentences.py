@@ -10,7 +10,9 @@ from efficiency.analysis.pooled_bets import Pooled, pool_bets
 from efficiency.analysis.registry import LAG
 from efficiency.data.simulated import Spell
 from efficiency.forecasting.lag import clock_offset
+from efficiency.forecasting.spread import SpreadBasis
 from efficiency.present.notes import explain
+from efficiency.present.payoff import spread_name, spread_size
 from efficiency.present.sentences import by_chance, unit
 from efficiency.runtime.plurals import counted
 from efficiency.settings import Period
@@ -67,17 +69,23 @@ def guesses(at_once: Pooled, after_one: Pooled) -> str:
 
 
 def would_it_pay(pooled: Pooled) -> str:
-    gain, spread = pooled.gain, pooled.spread.value
-    if math.isnan(spread):
+    gain, spread = pooled.gain, pooled.spread
+    if math.isnan(spread.value):
         return ""
-    verdict = {
-        False: "on average it would not pay",
-        True: "it beats even the widest spread that the prices allow, before fees",
-        None: "that is too close to call, since a small spread is hard to measure",
-    }[pooled.pays]
+    wins, doubt, size = (
+        "it beats even the widest spread that the prices allow, before fees",
+        "that is too close to call, since a small spread is hard to measure",
+        f"{spread.value:.1f}",
+    )
+    if spread.basis is SpreadBasis.QUOTED:
+        wins, doubt = "it would pay, before fees", "that is too close to call"
+    elif spread.basis is SpreadBasis.FLOOR:
+        doubt = "that is one tick and the true spread may be wider, so it cannot be said to pay"
+        size = spread_size(spread)
+    verdict = {False: "on average it would not pay", True: wins, None: doubt}[pooled.pays]
     return (
         f"After that wait a bet gained {gain.value:.2f} basis points ({gain.low:.2f} to "
-        f"{gain.high:.2f}), against an estimated spread of {spread:.1f}: {verdict}."
+        f"{gain.high:.2f}), against {spread_name(spread)} of {size}: {verdict}."
     )
 
 
@@ -86,12 +94,12 @@ def lag_finding(panel: Panel, period: Period, followers: int = 0) -> str:
     count = panel.tally(LAG)
     if not count.judged:
         return ""
-    flagged = f"{count.rejected:,} of {counted(count.judged, f'stock-{period}')}"
+    flagged = f"{count.rejected:,} of {counted(count.judged, unit(panel, period))}"
     if not count.beyond_luck:
         if followers:
             return (
                 f"{counted(followers, 'stock')} of {len(panel.tickers)} may lag another over "
-                f"the whole span, but single {period}s show no more than luck"
+                f"these months together, but single {period}s show no more than luck"
             )
         return f"No clear lag: the test flags {flagged}, and luck gives {by_chance(count)}"
     late = [cell for cell in panel.cells if cell.rejected(LAG)]

@@ -4,7 +4,12 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
+import pandas as pd
+
+from efficiency.analysis.registry import TESTS
+from efficiency.analysis.tables import FDR, verdict_column
 from efficiency.forecasting.forecaster import WAITS
+from efficiency.present.notes import rate_text
 
 _HEADINGS = {
     "degree": ("Inefficient", "The share of windows that the paper's test flags."),
@@ -29,7 +34,12 @@ _HEADINGS = {
     "lag_z": ("Lag z", "How many standard errors the sign of a lag is above none."),
     "lag_p": ("Lag p-value", "Below 0.01 the lag test says that the stock lags."),
     "q_value": ("p-value, luck discounted", "Below 0.05 the follower lags the leader."),
-    "spread": ("Spread (bp)", "The estimated gap between buyers' and sellers' prices."),
+    "spread": ("Spread (bp)", "The gap between buyers' and sellers' prices."),
+    "spread_basis": (
+        "Spread is",
+        "Quoted in the file, estimated from the trades, or a floor of one tick: the true spread "
+        "may then be wider.",
+    ),
     **{
         f"{name}_{wait}": (f"{label}, wait {wait}", meaning)
         for wait in WAITS
@@ -42,8 +52,10 @@ _HEADINGS = {
     "alpha": ("α", None),
     "arma": ("ARMA order", None),
 }
-_COLUMN = re.compile(r"(.*?)([34])?(?:_(quoted|yours))?")
-_SIDES = {None: "", "quoted": ", quoted", "yours": ", here"}
+_COLUMN = re.compile(r"(.*?)([34])?(?:_(quoted|yours|fdr))?")
+_SIDES = {None: "", "quoted": ", quoted", "yours": ", here", "fdr": ", luck discounted"}
+_P_VALUE = re.compile(r"[pq]_value|.*_p")
+_RATE = re.compile(r"(.*_)?rate[34]?")
 
 
 def column_headings(names: Iterable[str]) -> dict[str, dict[str, Any]]:
@@ -60,3 +72,25 @@ def column_headings(names: Iterable[str]) -> dict[str, dict[str, Any]]:
             "help": f"With {alphabet} symbols. {meaning}" if alphabet and meaning else meaning,
         }
     return headings
+
+
+def readable(rows: pd.DataFrame) -> pd.DataFrame:
+    """For the eye: verdicts in words, short p-values, and no rate that passes for 1.
+
+    A column with luck discounted moves next to the plain one.
+    """
+    verdicts = {verdict_column(test) for test in TESTS.values()}
+    shown = rows.copy()
+    for name in rows.columns:
+        if name.removesuffix(FDR) in verdicts:
+            shown[name] = rows[name].map(lambda code: code.replace("_", " "), na_action="ignore")
+        elif _P_VALUE.fullmatch(name):
+            shown[name] = rows[name].map(_p_value, na_action="ignore")
+        elif _RATE.fullmatch(name):
+            shown[name] = rows[name].map(rate_text, na_action="ignore")
+    names = list(rows.columns)
+    return shown[sorted(names, key=lambda name: names.index(name.removesuffix(FDR)))]
+
+
+def _p_value(p_value: float) -> str:
+    return "< 0.0001" if p_value < 1e-4 else f"{p_value:.4f}"

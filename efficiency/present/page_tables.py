@@ -1,15 +1,20 @@
 """The tables that only pages show."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import astuple
+from typing import Any
 
 import pandas as pd
 
 from efficiency.analysis.filter_effects import ClassicResults, Loss
 from efficiency.analysis.leads import Lead
+from efficiency.analysis.pooled_bets import Pooled
 from efficiency.analysis.registry import LAG
 from efficiency.analysis.results import StockResult
 from efficiency.engine.stages import Stock
 from efficiency.present.notes import in_words, name_of
+from efficiency.present.sentences import block_in_words
+from efficiency.verdicts.entropy_test import EntropyTest
 
 
 def model_table(stock: StockResult) -> pd.DataFrame:
@@ -76,3 +81,38 @@ def lead_table(leads: Iterable[Lead]) -> pd.DataFrame:
     ]
     rows = pd.DataFrame(cells, columns=columns)
     return rows.sort_values("z", ascending=False, kind="stable")
+
+
+def block_rows(test: EntropyTest) -> Iterator[dict[str, Any]]:
+    """The commonest blocks. A spreadsheet drops the zeros that start one, but not its words."""
+    for block, count in test.top_blocks:
+        yield {
+            "symbols": test.alphabet,
+            "block": block,
+            "moves": block_in_words(block, test.alphabet),
+            "count": count,
+            "share": count / test.blocks,
+            "share_by_chance": test.expected_count / test.blocks,
+        }
+
+
+def block_table(stocks: Iterable[StockResult]) -> pd.DataFrame:
+    return pd.DataFrame(
+        {"ticker": stock.ticker, "month": window.label, **row, "simulated": stock.simulated}
+        for stock in stocks
+        for window in stock.windows
+        for test in window.tests
+        for row in block_rows(test)
+    )
+
+
+def bet_table(**pooled: Sequence[Pooled]) -> pd.DataFrame:
+    """A row for each wait, of each of those that bet."""
+    rows = [
+        (whose, p.wait, p.bets, *astuple(p.hit), *astuple(p.gain), *astuple(p.spread))
+        for whose, waits in pooled.items()
+        for p in waits
+    ]
+    figures = [name + end for name in ("hit", "gain") for end in ("", "_low", "_high")]
+    spread = ["spread", "spread_ceiling", "spread_basis"]
+    return pd.DataFrame(rows, columns=["of", "wait", "bets", *figures, *spread])

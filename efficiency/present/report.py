@@ -1,11 +1,12 @@
 """One self-contained HTML file with the findings. It holds results, and no provider's prices."""
 
 import hashlib
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from html import escape
 from importlib import resources
 from string import Template
+from typing import NamedTuple
 from urllib.parse import quote
 
 import pandas as pd
@@ -19,21 +20,23 @@ from efficiency.analysis.months import Span
 from efficiency.analysis.panel import FALSE_DISCOVERY_RATE, build_panel
 from efficiency.analysis.pooled_bets import pool_bets
 from efficiency.analysis.registry import DIRECTION, LAG, PAPER
-from efficiency.analysis.tables import degree_table, distance_table, forecast_table, window_table
+from efficiency.analysis.tables import degree_table, forecast_table, window_table, with_fdr
 from efficiency.analysis.trees import build_tree
 from efficiency.errors import EfficiencyError
 from efficiency.messages import Remark
 from efficiency.paper.stocks import CITATION
 from efficiency.present import sentences
+from efficiency.present.caveats import caveats, is_caveat, other_notes
 from efficiency.present.charts import clusters, market, style
 from efficiency.present.charts.forecast import lag_chart
 from efficiency.present.charts.history import history_chart
 from efficiency.present.charts.style import Chart
 from efficiency.present.charts.timeline import timeline
-from efficiency.present.export import csv_text
+from efficiency.present.export import csv_text, file_stem
 from efficiency.present.forecast_sentences import clock_warnings, guesses, lag_limits, would_it_pay
-from efficiency.present.labels import column_headings
+from efficiency.present.labels import column_headings, readable
 from efficiency.present.notes import all_in_words, explain
+from efficiency.present.page_tables import block_table
 from efficiency.present.reading_labels import merged_notes, without_flags
 from efficiency.present.twin_sentences import beside_twins
 from efficiency.serving.catalog import About
@@ -45,6 +48,24 @@ _LIMITS = (
     "The direction test looks at the last few moves only. “No evidence” is no proof of efficiency.",
     "The filters look ahead, and no cost of trading is counted: predictable is not profitable.",
 )
+_SETTINGS = {
+    "alpha": "Volatility speed",
+    "estimator": "Volatility from",
+    "staleness": "Stale zeros",
+    "arma": "ARMA order",
+    "bar_minutes": "Bar length",
+    "window": "What is judged",
+    "draws": "Bounds of chance",
+}
+
+
+class _Download(NamedTuple):
+    rows: pd.DataFrame
+    name: str
+    label: str = "Download as CSV"
+
+
+_Section = str | Chart | _Download
 
 
 @dataclass(frozen=True)
@@ -58,20 +79,30 @@ class ReportChoices:
 def render_report(
     analysis: Analysis,
     forecast: Callable[[], Forecast],
-    distances: Callable[[Measure], Distances],
+    distances: Callable[[Measure], Distances] | None,
     choices: ReportChoices,
 ) -> str:
     from plotly.offline import get_plotlyjs
 
     simulated = any(stock.simulated for stock in analysis.stocks)
+    said: set[Hashable] = set()
     sections = (
-        *_findings(analysis, forecast, choices),
-        *_clusters(analysis, distances, choices, simulated),
+        *_findings(analysis, forecast, choices, said),
+        *(_clusters(analysis, distances, choices, simulated, said) if distances else ()),
         *_provenance(analysis, choices),
     )
-    body = (
-        _chart(style.credit(s, analysis.credit)) if isinstance(s, Chart) else s for s in sections
-    )
+    months = [month for stock in analysis.stocks for w in stock.windows for month in w.months]
+    market_name = choices.about.title or style.source_line(simulated)
+    span = sentences.span_code((min(months, default=""), max(months, default="")))
+
+    def as_html(section: _Section) -> str:
+        if isinstance(section, Chart):
+            link = as_html(_Download(section.rows(), section.title)) if section.rows else ""
+            return _chart(style.credit(section, analysis.credit)) + link
+        if isinstance(section, _Download):
+            return _link(section, file_stem(market_name, span, section.name))
+        return section
+
     source = "" if simulated else analysis.credit
     page = resources.files("efficiency.present").joinpath("report.html").read_text(encoding="utf-8")
     return Template(page).substitute(
@@ -79,17 +110,21 @@ def render_report(
         source=escape(source or style.source_line(simulated)),
         version=__version__,
         citation=escape(CITATION),
-        body="\n".join(body),
+        body="\n".join(map(as_html, sections)),
     )
 
 
 def _findings(
-    analysis: Analysis, forecast: Callable[[], Forecast], choices: ReportChoices
-) -> Iterator[str | Chart]:
+    analysis: Analysis,
+    forecast: Callable[[], Forecast],
+    choices: ReportChoices,
+    said: set[Hashable],
+) -> Iterator[_Section]:
     panel, period = build_panel(analysis.stocks, choices.fdr), analysis.settings.window
     if about := ": ".join(filter(None, [choices.about.title, choices.about.description])):
         yield _tag("p", about)
     yield _tag("h1", sentences.headline(panel, period))
+    yield _list(_new_notes(filter(is_caveat, analysis.notes), analysis, said))
     if analysis.problems:
         yield _tag("h2", "Left out") + _list(analysis.problems)
     if not panel.tally(PAPER).judged:
@@ -102,12 +137,14 @@ def _findings(
         yield market.verdict_map(panel, sentences.BOTH, period)
     yield market.degree_chart(panel, period)
     yield market.lowest_rate_chart(analysis.stocks, period)
-    yield _tag("p", sentences.degrees(analysis)) + _table(degree_table(analysis.stocks), "degrees")
-    yield _download(
-        window_table(analysis.stocks, explain),
+    yield _tag("p", sentences.degrees(analysis, panel if choices.fdr else None))
+    yield from _table(with_fdr(degree_table(analysis.stocks), panel, choices.fdr), "degrees")
+    yield _Download(
+        with_fdr(window_table(analysis.stocks, explain), panel, choices.fdr),
         "verdicts",
         f"Download every {period}'s numbers as CSV",
     )
+    yield _Download(block_table(analysis.stocks), "blocks", "Download the commonest blocks as CSV")
     yield _tag("h2", "Who follows the others late")
     try:
         found = forecast()
@@ -120,13 +157,13 @@ def _findings(
         yield _tag("p", lag_limits(panel))
         yield _list(
             [
-                *_new_notes(found.notes, analysis),
+                *_new_notes(found.notes, analysis, said),
                 *clock_warnings(found.stocks, period),
                 *_bets(found),
             ]
         )
-        yield _download(
-            forecast_table(found.stocks, explain),
+        yield _Download(
+            with_fdr(forecast_table(found.stocks, explain), panel, choices.fdr),
             "forecast",
             "Download the lags, bets and spreads as CSV",
         )
@@ -137,10 +174,16 @@ def _findings(
         yield timeline(panel.of(ticker), sentences.BOTH, period)
 
 
-def _new_notes(notes: Iterable[Remark], analysis: Analysis) -> list[str]:
-    """Without those on the reading, which stand once, at the end."""
+def _new_notes(notes: Iterable[Remark], analysis: Analysis, said: set[Hashable]) -> list[str]:
+    """Those not yet ``said``, and none of the routine ones on the reading, which come last."""
+    notes, tickers = list(notes), [stock.ticker for stock in analysis.stocks]
     known = all_in_words(analysis.notes)
-    return [without_flags(note) for note in all_in_words(notes) if note not in known]
+    routine = all_in_words(note for note in notes if not is_caveat(note))
+    found = caveats(notes, tickers, analysis.stocks)
+    found |= {text: without_flags(text) for text in routine if text not in known}
+    new = [text for cause, text in found.items() if cause not in said]
+    said.update(found)
+    return merged_notes(new, tickers)
 
 
 def _bets(found: Forecast) -> Iterator[str]:
@@ -153,7 +196,8 @@ def _clusters(
     distances: Callable[[Measure], Distances],
     choices: ReportChoices,
     simulated: bool,
-) -> Iterator[str | Chart]:
+    said: set[Hashable],
+) -> Iterator[_Section]:
     if len(analysis.stocks) < 2:
         return
     span = f", {sentences.span_name(choices.tree_span)}" if choices.tree_span else ""
@@ -168,31 +212,30 @@ def _clusters(
         yield _tag("p", sentences.noise_floor(tree.distances)) + _list(
             [
                 *(p for p in tree.distances.problems if p not in analysis.problems),
-                *_new_notes(tree.distances.notes, analysis),
+                *_new_notes(tree.distances.notes, analysis, said),
             ]
         )
-        yield _download(distance_table(tree.distances), f"distances-{measure}")
 
 
-def _provenance(analysis: Analysis, choices: ReportChoices) -> Iterator[str]:
+def _provenance(analysis: Analysis, choices: ReportChoices) -> Iterator[_Section]:
     labels = [window.label for stock in analysis.stocks for window in stock.windows]
     used = analysis.settings
     settings = {
         "From": min(labels, default=""),
         "To": max(labels, default=""),
-        **{name: in_words(used, name) for name in vars(used)},
+        **{_SETTINGS.get(name, name.capitalize()): in_words(used, name) for name in vars(used)},
         "False discovery rate": f"{FALSE_DISCOVERY_RATE:.0%}" if choices.fdr else "not applied",
     }
     rows = [(name, str(value)) for name, value in settings.items()]
-    yield _tag("h2", "Settings") + _table(
-        pd.DataFrame(rows, columns=["setting", "value"]), "settings"
-    )
+    yield _tag("h2", "Settings")
+    yield from _table(pd.DataFrame(rows, columns=["setting", "value"]), "settings")
     digests = pd.DataFrame(
         [(stock.ticker, stock.simulated, stock.alpha, stock.digest) for stock in analysis.stocks],
         columns=["ticker", "simulated", "alpha", "digest (SHA-256 of the bars)"],
     )
-    notes = merged_notes(all_in_words(analysis.notes, analysis.stocks), digests["ticker"])
-    yield _tag("h2", "Data") + _table(digests, "digests") + _list(notes)
+    yield _tag("h2", "Data")
+    yield from _table(digests, "digests")
+    yield _list(other_notes(analysis.notes, analysis.stocks))
 
 
 def _tag(name: str, text: object) -> str:
@@ -215,17 +258,18 @@ def _chart(chart: Chart) -> str:
     return f"<figure>{_tag('h3', chart.title)}{_tag('figcaption', chart.subtitle)}{plot}</figure>"
 
 
-def _table(rows: pd.DataFrame, name: str) -> str:
+def _table(rows: pd.DataFrame, name: str) -> Iterator[_Section]:
     headings = {name: heading["label"] for name, heading in column_headings(rows.columns).items()}
-    shown = rows.rename(columns=headings).map(_yes_or_no)
+    shown = readable(rows).rename(columns=headings).map(_yes_or_no)
     cells = shown.to_html(index=False, border=0, na_rep="–", float_format="{:.4f}".format)
-    return f'<div class="table">{cells}</div>{_download(rows, name)}'
+    yield f'<div class="table">{cells}</div>'
+    yield _Download(rows, name)
 
 
 def _yes_or_no(cell: object) -> object:
     return ("yes" if cell else "no") if isinstance(cell, bool) else cell
 
 
-def _download(rows: pd.DataFrame, name: str, label: str = "Download as CSV") -> str:
-    address = "data:text/csv;charset=utf-8," + quote("\ufeff" + csv_text(rows))
-    return f'<p><a download="{name}.csv" href="{address}">{escape(label)}</a></p>'
+def _link(download: _Download, stem: str) -> str:
+    address = "data:text/csv;charset=utf-8," + quote("\ufeff" + csv_text(download.rows))
+    return f'<p><a download="{stem}.csv" href="{address}">{escape(download.label)}</a></p>'

@@ -19,7 +19,7 @@ from efficiency.runtime.plurals import counted
 from efficiency.serving.catalog import StudyScope
 from efficiency.settings import Period, in_words
 
-_NUMBERS = ["no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten"]
+NUMBERS = ["no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten"]
 # In place of a test's name: where the paper's test and the direction test agree.
 BOTH = "both"
 MOVE_WORDS = {
@@ -41,6 +41,11 @@ def span_name(months: Span) -> str:
     return " to ".join(map(window_name, dict.fromkeys(months)))
 
 
+def span_code(months: Span) -> str:
+    """For the name of a file."""
+    return " to ".join(dict.fromkeys(months)) if all(months) else ""
+
+
 def study_scope(scope: StudyScope) -> str:
     fixed = (in_words(scope.settings, name) for name in vars(scope.settings) if name != "alpha")
     return (
@@ -53,7 +58,7 @@ def block_in_words(block: str, alphabet: int) -> str:
     """1111 with four symbols is "four small falls in a row"."""
     runs = [(MOVE_WORDS[alphabet][symbol], len(list(run))) for symbol, run in groupby(block)]
     parts = [
-        word if length == 1 else f"{_NUMBERS[length] if length <= 10 else length} {word}s"
+        word if length == 1 else f"{NUMBERS[length] if length <= 10 else length} {word}s"
         for word, length in runs
     ]
     return ", ".join(parts) + (" in a row" if len(runs) == 1 else "")
@@ -105,14 +110,14 @@ def limits(panel: Panel, period: Period) -> list[str]:
     ]
 
 
-def degrees(analysis: Analysis) -> str:
+def degrees(analysis: Analysis, discounted: Panel | None = None) -> str:
     either, three, four = (analysis.degree(alphabet) for alphabet in (None, 3, 4))
     if math.isnan(either):
         return "The market has no degree of inefficiency, for want of data."
     return (
         f"The market's degree of inefficiency is {either:.3f}: {three:.3f} with 3 symbols alone, "
         f"and {four:.3f} with 4."
-    )
+    ) + (f" With luck discounted it is {discounted.tally(PAPER).share:.3f}." if discounted else "")
 
 
 def against_truth(

@@ -33,8 +33,9 @@ def beside_twins(stocks: Sequence[StockResult], period: Period) -> str:
     real, false = shares
     own = sum(bool(window.tests) for stock in twinned for window in stock.windows)
     twins = sum(len(stock.twin_windows) for stock in twinned)
+    unit = f"stock-{period}" if len(twinned) > 1 else period
     said = (
-        f"The paper's test flags {percent(real)} of these {period}s, and {percent(false)} of those "
+        f"The paper's test flags {percent(real)} of these {unit}s, and {percent(false)} of those "
         "of efficient twins: simulated stocks with the same ticks, spreads and pauses, which "
         f"nobody could predict ({len(twinned[0].twins)} for each stock)."
     )

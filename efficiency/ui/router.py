@@ -25,7 +25,8 @@ _STYLE = """<style>
 .st-key-answers [data-testid=stVerticalBlock] { gap: 0.25rem; }
 .st-key-answers h2 { padding: 0 0 1rem; font-size: 1.6rem; }
 .st-key-answers [data-testid=stColumn] { min-height: 11rem; }
-.st-key-over_time { min-height: 33rem; }
+.st-key-answers_figures { min-height: 2.5rem; }
+.st-key-over_time { min-height: 35.5rem; }
 [class*=st-key-widget_tickers] :is(div[role=group], [data-testid=stMultiSelectTagsContainer]) {
     max-height: 17rem;
 }
@@ -38,6 +39,7 @@ def run() -> None:
     page = navigation.menus()
     st.html(_STYLE)
     scripts.include()
+    show.begin()
     widgets.take_changes()
     state.begin()
     downloads.say_if_stopped()
@@ -47,7 +49,8 @@ def run() -> None:
         st.container(horizontal=True, wrap=False, vertical_alignment="center"),
         st.empty(),
     )
-    view = sidebar.choose()
+    view = sidebar.choose(in_lab=page.url_path == "lab")
+    show.name_files(view.subject())
     with top_row:
         link_place = share.top_row(view, page.url_path)
     st.session_state[_HANDED_OVER] = view

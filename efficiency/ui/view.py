@@ -1,6 +1,6 @@
 """What the sidebar has chosen, and the results for that choice. Pages start from here."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from efficiency.analysis.alpha_curve import AlphaCurve, alpha_curve
@@ -15,9 +15,11 @@ from efficiency.analysis.results import StockResult
 from efficiency.analysis.trees import Tree, build_tree
 from efficiency.engine.stages import Stock
 from efficiency.entropy.monte_carlo import NullDraws, draw_null, draws_to_show
-from efficiency.errors import NotEnoughDataError, StudyError
+from efficiency.errors import NotEnoughDataError, Problem, StudyError
 from efficiency.filters.volatility import AlphaFit
-from efficiency.present.sentences import span_name
+from efficiency.messages import Remark
+from efficiency.present.caveats import caveats
+from efficiency.present.sentences import span_code, span_name
 from efficiency.runtime.plurals import counted
 from efficiency.runtime.threads import Progress
 from efficiency.serving.catalog import Catalog, SourceName
@@ -96,6 +98,21 @@ class View:
             span += f", in whole {self.period}s"
         return f"{counted(len(self.tickers), 'stock')}, {span}"
 
+    def subject(self, *about: str) -> tuple[str, ...]:
+        """What a file is of, for its name: the market, and ``about`` or else the months chosen."""
+        return self.title, *(about or [span_code(self.months)])
+
+    def name_left_out(self, problems: Iterable[Problem]) -> None:
+        """Each stock once a page, however many results lack it."""
+        show.warnings(show.unsaid({problem.subject: problem for problem in problems}))
+
+    def warn_of(
+        self, notes: Iterable[Remark], tickers: Sequence[str], stocks: Sequence[StockResult] = ()
+    ) -> None:
+        """Of what may make these stocks' results mislead, among those notes and the catalog's."""
+        found = caveats([*self.catalog.notes(tickers), *notes], tickers, stocks)
+        show.caveats(found, self.catalog.stocks)
+
     def require_stocks(self) -> None:
         if self.catalog.source is SourceName.UPLOAD and not (
             self.catalog.stocks or self.catalog.problems
@@ -120,8 +137,12 @@ class View:
         self.require_stocks()
         with show.progress("Analysing stocks", show.FIRST_START) as progress:
             chosen = self.answers.analyze(tickers or self.tickers, progress).between(*self.months)
-        reasons = [_why_unjudged(s, self.longer_window) for s in filter(_unjudged, chosen.stocks)]
-        show.warnings([*chosen.problems, *reasons])
+        self.name_left_out(chosen.problems)
+        unjudged = filter(_unjudged, chosen.stocks)
+        show.warnings(
+            show.unsaid({s.ticker: _why_unjudged(s, self.longer_window) for s in unjudged})
+        )
+        self.warn_of(chosen.notes, tickers or self.tickers, chosen.stocks)
         return chosen
 
     def panel(self, stocks: Sequence[StockResult], fdr: bool, in_market: bool = False) -> Panel:
@@ -129,7 +150,7 @@ class View:
 
         ``in_market`` adds the tests that read every stock of the source, which take longer.
         """
-        forecasts = self.forecast().stocks if in_market else ()
+        forecasts = self.forecast([s.ticker for s in stocks]).stocks if in_market else ()
         if not fdr:
             return build_panel(stocks, forecasts=forecasts)
         with show.progress("Analysing the other stocks") as progress:
@@ -142,10 +163,15 @@ class View:
         limits.require_whole_source(self.catalog, self.period, "The lag test and the forecaster")
         return self.answers
 
-    def forecast(self) -> Forecast:
-        """The lags, spreads and bets of the chosen stocks and months."""
+    def forecast(self, on_show: Sequence[str] = ()) -> Forecast:
+        """The lags, spreads and bets of the chosen stocks and months.
+
+        It warns of what concerns them, or only those of them that are ``on_show``.
+        """
         with show.progress("Holding each stock against the others") as progress:
-            return self.chosen_of(self.of_all_stocks().forecast(progress))
+            found = self.chosen_of(self.of_all_stocks().forecast(progress))
+        self.warn_of(found.notes, on_show or self.tickers)
+        return found
 
     def chosen_of(self, whole: Forecast) -> Forecast:
         found = {stock.ticker: stock.between(*self.months) for stock in whole.stocks}

@@ -165,6 +165,6 @@ def test_the_report_opens_offline(visit, server, tmp_path):
     report.on("request", lambda request: requests.append(request.url))
     report.on("pageerror", lambda error: faults.append(error))
     report.goto((tmp_path / "report.html").as_uri())
-    assert f"{flagged:.0%} of months" in report.locator("h1").inner_text()
+    assert f"{flagged:.0%} of stock-months" in report.locator("h1").inner_text()
     assert report.locator(".js-plotly-plot .cartesianlayer").count() == 6 + 4 + 2
     assert (requests, faults) == ([report.url], [])

@@ -42,7 +42,12 @@ def test_the_first_screen_needs_no_network_and_compiles_nothing(browser, tmp_pat
         said = driver.text(driver.settle(page))
         assert (outside, driver.errors(page), [*tmp_path.rglob("*.nb?")]) == ([], [], [])
         assert {"source": "study", "study": MOSCOW}.items() <= driver.parameters(page).items()
-        parts = ("Efficiency of the Moscow", "Is there a pattern?", "In 87% of months", "foretold?")
+        parts = (
+            "Efficiency of the Moscow",
+            "Is there a pattern?",
+            "In 87% of stock-months",
+            "foretold?",
+        )
         parts += ("Would it pay?", "The market over time", "New York", "240 of 275", "Sberbank")
         for part in parts:
             said = said[said.index(part) :]
@@ -59,7 +64,7 @@ def test_alpha_moves_along_the_grid_and_another_study_is_one_click_away(visit, s
     page.get_by_role("radio", name="New York").click()
     page.wait_for_url(f"**study={NEW_YORK}*")
     expected = efficiency.analyze(SHIPPED[NEW_YORK], efficiency.Settings(alpha=0.03))
-    assert f"In {percent(expected.degree())} of months" in driver.text(driver.settle(page))
+    assert f"In {percent(expected.degree())} of stock-months" in driver.text(driver.settle(page))
     page.get_by_role("radio", name="Your own prices").click()
     page.wait_for_url("**/data?*")
 

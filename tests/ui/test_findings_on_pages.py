@@ -23,7 +23,7 @@ def test_the_forecast_page_gives_the_librarys_numbers_and_finds_the_laggard(mark
     at_once, _, after_two, _ = pool_bets(efficiency.forecast(market.prices).stocks)
     assert f" {at_once.hit.value:.1%} of the time" in titles(app)
     assert f"changes of price, {after_two.hit.value:.1%}" in titles(app)
-    assert f"costs about {at_once.spread.value:.1f}" in titles(app)
+    assert f"costs at least {at_once.spread.value:.1f}" in titles(app)
     assert "SIM-OWL follows the others late in 2 of 12 stock-months" in titles(app)
     assert "planted in 2 stock-months, and the lag test finds 2" in app.success[0].value
     twins, _ = charts(app)[0]["data"]
@@ -43,7 +43,7 @@ def test_choosing_tickers_changes_no_lag_and_the_cost_is_the_spread(market, tick
     row = table.loc["SIM-OWL", "2020-01"]
     app = open_page("stock", sim_lag="1", tickers=tickers, stock="SIM-OWL", month="2020-01")
     assert f"(p\N{NBSP}=\N{NBSP}{row.lag_p:.2g})" in prose(app)
-    shown = re.search(r"the estimated spread of ([\d.]+)( to [\d.]+)? bp", titles(app))
+    shown = re.search(r"spread of (?:at least )?([\d.]+)( to [\d.]+)? bp", titles(app))
     assert shown[1] == f"{row.spread:.2g}"
 
 
@@ -61,7 +61,7 @@ def test_the_lab_plants_a_lag():
 @pytest.mark.slow
 def test_the_overview_holds_the_market_against_its_twins_and_other_alphas(market):
     app, analysis = open_page("overview", sim_lag="1"), efficiency.analyze(market.prices, twins=5)
-    assert f"In {percent(analysis.degree())} of months" in titles(app)
+    assert f"In {percent(analysis.degree())} of stock-months" in titles(app)
     assert f"finds one in {percent(analysis.twins_degree())} for efficient twins" in prose(app)
     curve = charts(app)[-1]
     assert curve["data"][0]["y"][curve["data"][0]["x"].index(0.05)] == analysis.degree()

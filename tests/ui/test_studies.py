@@ -103,7 +103,7 @@ def test_the_first_screen_gives_the_librarys_numbers():
     )
     bets = pool_bets(efficiency.forecast(SHIPPED[MOSCOW]).stocks)[0]
     assert [each.value.replace("\\", "") for each in app.header[1:]] == [
-        f"In {percent(moscow.degree())} of months",
+        f"In {percent(moscow.degree())} of stock-months",
         f"{bets.hit.value:.1%} guessed right",
         f"No: it loses {round(bets.spread.value, 1) - round(bets.gain.value, 1):.1f} bp",
     ]

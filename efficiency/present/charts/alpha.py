@@ -13,13 +13,17 @@ from efficiency.settings import Period
 
 def alpha_chart(
     curve: AlphaCurve,
-    chosen: float,
+    chosen: float | None,
     best: float | None,
     period: Period,
     subject: str,
     simulated: bool,
 ) -> Chart:
-    """``subject`` is a ticker, or empty for the market, whose ``best`` is its stocks' median."""
+    """``subject`` is a ticker, or empty for the market, whose ``best`` is its stocks' median.
+
+    ``chosen`` is None when each stock has an α of its own.
+    """
+    unit = period if subject else f"stock-{period}"
     shares = curve.shares
     sensible = [share for alpha, share in shares.items() if alpha in SENSIBLE]
     if not sensible:
@@ -33,7 +37,7 @@ def alpha_chart(
         "line": {"color": style.PAPER_ALARM, "width": 2.5},
         "marker": {"size": 8},
         "showlegend": False,
-        **style.hover([f"α = {a}: {n} of {counted(of, period)}" for a, n, of in counts if of]),
+        **style.hover([f"α = {a}: {n} of {counted(of, unit)}" for a, n, of in counts if of]),
     }
     band = {
         "type": "rect",
@@ -41,12 +45,14 @@ def alpha_chart(
         **{"fillcolor": style.SHADE, "line": {"width": 0}, "layer": "below"},
         **{"name": "Sensible values", "showlegend": True},
     }
-    shapes = [band, style.level_line("x", chosen, f"In use: {chosen:.3g}")]
+    shapes: list[Spec] = [band]
+    if chosen is not None:
+        shapes.append(style.level_line("x", chosen, f"In use: {chosen:.3g}"))
     if best is not None:
         name = f"Best{'' if subject else ' (median)'}: {best:.2g}"
         shapes.append(style.level_line("x", best, name, style.SECOND))
         shapes[-1]["line"]["dash"] = "solid"
-    shown = [*ALPHAS, chosen, best or chosen]
+    shown = [*ALPHAS, *filter(None, [chosen, best])]
     drawn = style.figure(
         [line],
         style.source_line(simulated),
@@ -64,9 +70,12 @@ def alpha_chart(
     span = " to ".join(dict.fromkeys(map(percent, (min(sensible), max(sensible)))))
     whose = f"{subject}'s" if subject else "all"
     return Chart(
-        f"At sensible values of α, {span} of {whose} {period}s are inefficient",
-        "The share that the paper's test flags at each α. Too slow or too quick an α leaves "
-        "patterns in the size of moves, and small wiggles are luck. The best α is the one that "
-        "forecasts volatility best.",
+        f"At sensible values of α, {span} of {whose} {unit}s are inefficient",
+        "The share that the paper's test flags at each α, in the months chosen. Too slow or too "
+        "quick an α leaves patterns in the size of moves, and small wiggles are luck. The best α "
+        "is the one that forecasts volatility best over the whole history."
+        + " Each stock uses its own here."
+        * (chosen is None),
         drawn,
+        style.columns(alpha=ALPHAS, flagged=curve.flagged, judged=curve.judged),
     )

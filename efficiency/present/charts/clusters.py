@@ -6,6 +6,7 @@ import numpy as np
 
 from efficiency.analysis.distances import Measure
 from efficiency.analysis.support import FIRM
+from efficiency.analysis.tables import distance_table
 from efficiency.analysis.trees import Tree, stock_map
 from efficiency.present.charts import companies, style
 from efficiency.present.charts.companies import NO_NAMES, Names
@@ -23,6 +24,7 @@ _MOST_COLUMN_LABELS = 12
 _MOST_TICKERS_IN_A_TITLE = 6
 _FIRM_LINE = {"color": style.CHANCE, "width": 2.5}
 _WEAK_LINE = {"color": "rgba(138,146,158,0.65)", "width": 1.2, "dash": "dot"}
+_UNTRIED_LINE = {"color": style.CHANCE, "width": 1.5}
 # Label sizes as shares of a map on a phone, and the places tried for a label around its stock.
 _CHARACTER_WIDTH, _LINE_HEIGHT = 0.027, 0.055
 _PLACES = {
@@ -69,7 +71,7 @@ def tree_chart(
         xaxis={"domain": [0, 0.39], "range": [floor - (top - floor) / 12, top], "nticks": 3},
         xaxis2=columns,
         yaxis=companies.rows_axis(leaves, names),
-        shapes=shapes + _group_boxes(list(tree.groups(count).values()), tree.weak_groups(count)),
+        shapes=shapes + _group_boxes(tree, count),
     )
     subtitle = (
         f"{MEASURE_NAMES[distances.measure]}: {_MEANING[distances.measure]} Alike stocks join "
@@ -80,7 +82,7 @@ def tree_chart(
             f" A firm branch comes back in at least {FIRM:.0%} of tries when the days are drawn "
             "again at random. A dotted one may be luck."
         )
-    return Chart(_tree_title(tree), subtitle, drawn)
+    return Chart(_tree_title(tree), subtitle, drawn, lambda: distance_table(distances))
 
 
 def _tree_title(tree: Tree) -> str:
@@ -123,6 +125,9 @@ def _in_words(tickers: Sequence[str]) -> str:
 def _branches(tree: Tree, floor: float) -> list[Spec]:
     """The firm ones and the weak ones, each with its support on hover."""
     stocks, support = len(tree.order), tree.support
+    kinds = {True: ("Firm branch", _FIRM_LINE), False: ("May be luck", _WEAK_LINE)}
+    if not tree.distances.support:
+        kinds[False] = "Firmness not measured", _UNTRIED_LINE
     at = {stock: (floor, float(row)) for row, stock in enumerate(tree.order)}
     firm = [True] * stocks + [share >= FIRM for share in support]
     # Every tree has the last join, so it is as firm as the two parts that it joins.
@@ -139,11 +144,11 @@ def _branches(tree: Tree, floor: float) -> list[Spec]:
         {
             "type": "scatter",
             "mode": "lines",
-            "name": "Firm branch" if is_firm else "May be luck",
+            "name": kinds[is_firm][0],
             "showlegend": stocks > 2,
             "x": [x for x, _, _ in drawn],
             "y": [y for _, y, _ in drawn],
-            "line": _FIRM_LINE if is_firm else _WEAK_LINE,
+            "line": kinds[is_firm][1],
             **style.hover([told for _, _, told in drawn]),
         }
         for is_firm, drawn in points.items()
@@ -167,14 +172,16 @@ def _matrix(tree: Tree, names: Names) -> Spec:
     }
 
 
-def _group_boxes(groups: list[int], weak: set[int]) -> list[Spec]:
+def _group_boxes(tree: Tree, count: int) -> list[Spec]:
+    groups, weak = list(tree.groups(count).values()), tree.weak_groups(count)
+    line = _FIRM_LINE if tree.distances.support else _UNTRIED_LINE
     spans = {group: (groups.index(group), groups.count(group)) for group in sorted(set(groups))}
     return [
         {
             "type": "rect",
             **{"xref": "x2", "x0": start - 0.5, "x1": start + size - 0.5},
             **{"y0": start - 0.5, "y1": start + size - 0.5},
-            "line": _WEAK_LINE if group in weak else _FIRM_LINE,
+            "line": _WEAK_LINE if group in weak else line,
         }
         for group, (start, size) in spans.items()
     ]
@@ -242,6 +249,13 @@ def map_chart(
         "A map on which alike stocks lie close together. Its directions mean nothing, and a stock "
         "without room for its name shows it on hover.",
         drawn,
+        style.columns(
+            ticker=tickers,
+            sector=[sectors.get(ticker) for ticker in tickers],
+            group=[*map(tree.groups(count).get, tickers)],
+            x=points[:, 0],
+            y=points[:, 1],
+        ),
     )
 
 

@@ -27,4 +27,5 @@ def coverage_chart(inspection: Inspection) -> Chart:
         f"{inspection.report.ticker} has prices in {covered} of {counted(len(months), 'month')}",
         "Bars with a trade within the trading hours of working days.",
         style.figure([bars], style.source_line(False), 260, xaxis=style.time_axis(labels)),
+        inspection.coverage_table,
     )

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 import numpy as np
+import pandas as pd
 
 from efficiency.analysis.filter_effects import (
     Autocorrelation,
@@ -17,7 +18,8 @@ from efficiency.filters.volatility import AlphaFit
 from efficiency.present import sentences
 from efficiency.present.charts import style
 from efficiency.present.charts.style import Chart, Spec
-from efficiency.present.notes import name_of
+from efficiency.present.notes import name_of, rate_text
+from efficiency.present.page_tables import loss_table
 from efficiency.runtime.arrays import Times
 
 _HEIGHT = 320
@@ -55,6 +57,7 @@ def losses_chart(losses: Sequence[Loss], simulated: bool) -> Chart:
         "Bars lost at each step, over the stock's whole history. A move after a gap goes because "
         "it spans several bars. Nothing is ever filled in.",
         drawn,
+        lambda: loss_table(losses),
     )
 
 
@@ -74,7 +77,7 @@ def entropy_steps_chart(
                 "y": list(range(len(own))),
                 "line": {"color": color, "dash": dash},
                 "marker": {"symbol": shape, "size": 9},
-                **style.hover([f"{alphabet} symbols: {rate:.4f}" for rate in own]),
+                **style.hover([f"{alphabet} symbols: {rate_text(rate)}" for rate in own]),
             }
         )
     drawn = style.figure(
@@ -86,12 +89,16 @@ def entropy_steps_chart(
         shapes=[style.level_line("x", 0, "Bound of chance")],
     )
     first, *_, last = (np.min(both) for both in rates.values())
-    title = f"Cleaning takes the efficiency rate from {first:.4f} to {last:.4f}"
+    title = f"Cleaning takes the efficiency rate from {rate_text(first)} to {rate_text(last)}"
     return Chart(
         "Too few moves to measure the entropy at every step" if np.isnan(first + last) else title,
         f"Entropy over its bound in {sentences.window_name(window)}, after each step in turn. "
         "The scale is stretched near 1.",
         drawn,
+        style.columns(
+            step=[name_of(step) for step in rates],
+            **{f"rate{n}": [both[i] for both in rates.values()] for i, n in enumerate(ALPHABETS)},
+        ),
     )
 
 
@@ -117,9 +124,10 @@ def intraday_chart(seasonality: Seasonality, simulated: bool) -> Chart:
     title = f"Moves are largest at {clock[peak][-5:]}: {relative[peak]:.1f} times the usual size"
     return Chart(
         title if np.ptp(factor) else "There are too few days to see a daily rhythm",
-        "The daily rhythm ξ, against its median. Each return is divided by it. The first bar "
-        "includes the move overnight.",
+        "The daily rhythm ξ over the stock's whole history, against its median. Each return is "
+        "divided by it. The first bar includes the move overnight.",
         drawn,
+        style.columns(time=[each[-5:] for each in clock], relative_size=relative),
     )
 
 
@@ -161,9 +169,16 @@ def sigma_chart(stretch: SigmaStretch, simulated: bool) -> Chart:
     )
     return Chart(
         f"At α = {alpha:.3g}, volatility remembers about {1 / alpha:,.0f} moves",
-        "The usual size of a move (σ̄), without the daily rhythm. A large α follows each move; a "
-        "small one is smooth but late.",
+        f"The usual size of a move (σ̄) from {stretch.times[0].item():%d %B %Y} on, without the "
+        "daily rhythm. A large α follows each move; a small one is smooth but late.",
         drawn,
+        style.columns(
+            time=stretch.times,
+            **{f"sigma_at_{each:.3g}": sigma for each, sigma in stretch.sigmas.items()},
+            move_size=np.abs(stretch.returns),
+        )
+        if simulated
+        else None,
     )
 
 
@@ -206,8 +221,10 @@ def error_chart(fit: AlphaFit, alpha: float, simulated: bool) -> Chart:
     return Chart(
         f"An α of about {fit.alpha:.2g} forecasts this stock's volatility best",
         "How far the estimate misses the size of the next move (the mean squared error of σ̄²). "
-        "Every α is scored on the same moves: those that follow a move.",
+        "Every α is scored on the same moves: those that follow a move, over the stock's whole "
+        "history.",
         drawn,
+        style.columns(alpha=[each for each, _ in points], percent_above_best=excess),
     )
 
 
@@ -246,8 +263,10 @@ def zeros_chart(zeros: Sequence[Zeros], stale: bool, simulated: bool) -> Chart:
     title = f"{removed:,} of {kept + removed:,} zero returns are removed as stale"
     return Chart(
         title if stale else f"No zero return is taken for stale, so {kept:,} are kept",
-        "Returns of exactly zero, as a share of all. As many are kept as rounding explains.",
+        "Returns of exactly zero, as a share of all, in the months chosen. As many are kept as "
+        "rounding explains.",
         drawn,
+        lambda: pd.DataFrame(map(vars, zeros)).rename(columns={"label": "month"}),
     )
 
 
@@ -283,4 +302,7 @@ def autocorrelation_chart(
         "Autocorrelation over the stock's whole history. Below zero, a move tends to be undone, "
         "as when trades bounce between the bid and the ask.",
         drawn,
+        style.columns(
+            bars_apart=lags, before=before.values, after=after.values, range_of_chance=after.band
+        ),
     )

@@ -8,12 +8,15 @@ from efficiency.analysis.leads import Lead
 from efficiency.analysis.panel import Panel
 from efficiency.analysis.pooled_bets import Estimate, Pooled
 from efficiency.analysis.registry import LAG
+from efficiency.analysis.tables import panel_table
 from efficiency.data.simulated import Spell
 from efficiency.present.charts import style
 from efficiency.present.charts.companies import NO_NAMES, Names
 from efficiency.present.charts.market import verdict_map
 from efficiency.present.charts.style import Chart, Spec
 from efficiency.present.forecast_sentences import lag_finding
+from efficiency.present.page_tables import bet_table
+from efficiency.present.payoff import Outcome, outcome, spread_origin, spread_size
 from efficiency.runtime.plurals import counted
 from efficiency.settings import Period
 
@@ -60,6 +63,7 @@ def hit_chart(own: Sequence[Pooled], twins: Sequence[Pooled], simulated: bool) -
         "guess even in simulated twins whose true value nobody could predict. Twins lack some "
         "habits of real trading, so a small gap is no verdict. Whiskers are 95% intervals.",
         drawn,
+        lambda: bet_table(stocks=own, twins=twins),
     )
 
 
@@ -83,7 +87,7 @@ def lag_chart(
     truth: Sequence[Spell] = (),
     names: Names = NO_NAMES,
 ) -> Chart:
-    """The lag test's map, with each stock's clearest leader over all the months shown."""
+    """The lag test's map, with each stock's clearest leader. ``leads`` must be of its months."""
     found = sorted(
         (each for each in leads if each.result.rejected), key=lambda each: each.result.statistic
     )
@@ -92,6 +96,7 @@ def lag_chart(
     beside = " On the right is the stock that it follows most clearly, over all these months."
     return replace(
         drawn,
+        rows=lambda: panel_table(panel).assign(leader=lambda rows: rows["ticker"].map(leaders)),
         title=lag_finding(panel, period, len(leaders)) or drawn.title,
         subtitle=drawn.subtitle + beside * bool(leaders),
     )
@@ -112,7 +117,8 @@ def gain_chart(own: Sequence[Pooled], simulated: bool) -> Chart:
     ends = [end for each in own if each.bets for end in (each.gain.low, each.gain.high)]
     ends += [0.0] if math.isnan(spread) else [0.0, spread]
     room = (max(ends) - min(ends)) / 10
-    cost = style.level_line("y", spread, f"Cost: a spread of {spread:.1f} bp", style.SECOND)
+    name = f"Cost: a spread of {spread_size(own[0].spread)} bp"
+    cost = style.level_line("y", spread, name, style.SECOND)
     cost["line"] |= {"dash": "solid", "width": 3}
     drawn = style.figure(
         [bars],
@@ -125,27 +131,25 @@ def gain_chart(own: Sequence[Pooled], simulated: bool) -> Chart:
     )
     return Chart(
         _gain_finding(own),
-        "Buying and selling again costs the spread, the gap between buyers' and sellers' prices, "
-        "which is estimated here from the trades. Fees come on top. A basis point (bp) is 1 in "
-        "every 10,000 at stake.",
+        "Buying and selling again costs the spread, the gap between buyers' and sellers' prices. "
+        f"{spread_origin(own[0].spread)} Fees come on top. A basis point (bp) is 1 in every 10,000 "
+        "at stake.",
         drawn,
+        lambda: bet_table(stocks=own),
     )
 
 
 def _gain_finding(own: Sequence[Pooled]) -> str:
-    spread, played = own[0].spread.value, [each for each in own if each.bets]
-    if math.isnan(spread):
+    if math.isnan(own[0].spread.value):
         return "Cannot tell: the price changes too seldom to estimate its spread"
-    best = max(played, key=lambda each: each.gain.value)
-    cost = f"costs about {spread:.1f}"
-    if all(each.pays is False for each in played):
-        return f"No: on average a bet gains {best.gain.value:z.1f} bp at best, and {cost}"
-    if paying := next((each for each in played if each.wait and each.pays), None):
-        return f"Before fees, yes: even a late bet gains {paying.gain.value:.1f} bp, and {cost}"
-    if own[0].pays:
-        return f"Only with no wait at all: a bet then gains {own[0].gain.value:.1f} bp, and {cost}"
-    doubt = f"may cost {spread:.1f} to {own[0].spread.ceiling:.1f}"
-    return f"Too close to call: a bet gains {best.gain.value:z.1f} bp at best, and {doubt}"
+    found, bet = outcome(own)
+    gain = f"gains {bet.gain.value:z.1f} bp"
+    said = {
+        Outcome.NO: f"on average a bet {gain} at best",
+        Outcome.EVEN_LATE: f"even a late bet {gain}",
+        Outcome.AT_ONCE: f"a bet then {gain}",
+    }.get(found, f"a bet {gain} at best")
+    return f"{found}: {said}, and costs {spread_size(own[0].spread, found is Outcome.CLOSE)}"
 
 
 def _points(estimates: Sequence[Estimate], color: str) -> Spec:

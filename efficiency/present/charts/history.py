@@ -1,10 +1,13 @@
 """The market over time."""
 
+import pandas as pd
+
 from efficiency.analysis.history import RATE, History
 from efficiency.analysis.over_time import SHORTEST_SIDE, Change, Series
 from efficiency.analysis.registry import TESTS
 from efficiency.present.charts import style
 from efficiency.present.charts.style import Chart, Spec
+from efficiency.present.notes import rate_text
 from efficiency.present.sentences import p_value_text, percent, window_name
 from efficiency.runtime.plurals import counted
 from efficiency.settings import Period
@@ -51,7 +54,16 @@ def history_chart(history: History, period: Period, simulated: bool) -> Chart:
         title = f"The market over time: too few {period}s to look for a change"
     else:
         title = "The market over time: nothing changes"
-    return Chart(title, subtitle, drawn)
+    return Chart(title, subtitle, drawn, lambda: _rows(history))
+
+
+def _rows(history: History) -> pd.DataFrame:
+    columns = {}
+    for each in (*history.shares, history.rate):
+        name = "median_rate" if each.name == RATE else f"{each.name}_share"
+        columns[name] = pd.Series(each.values, each.labels, float)
+        columns[f"{each.name}_stocks"] = pd.Series(each.stocks, each.labels, "Int64")
+    return pd.DataFrame(columns).sort_index().reset_index(names="month")
 
 
 def _line(series: Series, labels: list[str]) -> Spec:
@@ -61,7 +73,7 @@ def _line(series: Series, labels: list[str]) -> Spec:
     heights = style.stretch_rates(series.values).tolist() if is_rate else series.values
     height = dict(zip(series.labels, heights, strict=True))
     words = {
-        label: f"{name}, {window_name(label)}: {f'{value:.4f}' if is_rate else percent(value)} "
+        label: f"{name}, {window_name(label)}: {rate_text(value) if is_rate else percent(value)} "
         f"({counted(stocks, 'stock')})"
         for label, value, stocks in zip(series.labels, series.values, series.stocks, strict=True)
     }
@@ -81,7 +93,8 @@ def _line(series: Series, labels: list[str]) -> Spec:
 def _in_words(step: Change) -> str:
     since = f"from about {window_name(step.label)} on"
     if step.name == RATE:
-        return f"{since}, the median rate is {step.after:.4f}, against {step.before:.4f} before"
+        after, before = rate_text(step.after), rate_text(step.before)
+        return f"{since}, the median rate is {after}, against {before} before"
     return (
         f"{since}, the {TESTS[step.name].label.lower()} flags {percent(step.after)} of "
         f"the stocks, against {percent(step.before)} before"

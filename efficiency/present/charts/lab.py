@@ -8,6 +8,7 @@ from efficiency.paper.hidden_pattern import HiddenPattern, exact_entropy
 from efficiency.present.charts import style
 from efficiency.present.charts.filters import steps_axis
 from efficiency.present.charts.style import Chart
+from efficiency.present.notes import rate_text
 
 _SIMULATED = style.source_line(simulated=True)
 _RETURNS_SHOWN = 60
@@ -32,6 +33,11 @@ def sigma_chart(experiment: Experiment) -> Chart:
         f"The volatility estimate is off by {experiment.error:.0%} on average",
         "One day's true size of moves, and what the filters make of it. Move α in the sidebar.",
         style.figure(traces, _SIMULATED, 300, xaxis=steps_axis(experiment.times), yaxis=axis),
+        style.columns(
+            time=experiment.times,
+            true_sigma=experiment.true_sigma,
+            estimated_sigma=experiment.estimated_sigma,
+        ),
     )
 
 
@@ -52,6 +58,7 @@ def hidden_series_chart(found: HiddenPattern) -> Chart:
         "The series of the paper's Appendix C. Each small move depends on the last small one, "
         f"and trading on that earns {found.gain:.3f} a step.",
         style.figure(traces, _SIMULATED, 260, barmode="overlay"),
+        style.columns(move=returns, follows_rule=small),
     )
 
 
@@ -62,7 +69,7 @@ def hidden_rates_chart(found: HiddenPattern) -> Chart:
         "type": "scatter",
         "mode": "markers+text",
         **{"x": style.stretch_rates(rates).tolist(), "y": list(range(len(rates)))},
-        "text": [f"{rate:.4f}" for rate in rates],
+        "text": [rate_text(rate) for rate in rates],
         **{"textposition": "top center", "cliponaxis": False, "hoverinfo": "skip"},
         "marker": {
             "size": 12,
@@ -85,4 +92,5 @@ def hidden_rates_chart(found: HiddenPattern) -> Chart:
             yaxis=style.rows_axis(list(tests), showgrid=True),
             shapes=[style.level_line("x", 0, "Bound of chance")],
         ),
+        style.columns(symbols=list(tests), rate=rates),
     )

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from efficiency.analysis.panel import Agreement, Cell, Panel
 from efficiency.analysis.registry import DIRECTION, LAG, PAPER, TESTS
 from efficiency.analysis.results import StockResult
+from efficiency.analysis.tables import degree_table, panel_table
 from efficiency.data.simulated import Spell
 from efficiency.entropy.symbols import ALPHABETS
 from efficiency.present import sentences
@@ -30,7 +31,7 @@ class _Tile(NamedTuple):
 
 _TALL, _FLAT, _SLIVER = 0.84, 0.36, 0.08
 _FAR_BELOW = 0.995
-_PALE, _MEDIUM, _, _DEEP = style.PAPER_ALARM_SHADES
+_PALE, _MEDIUM, _DEEP = style.PAPER_ALARM_SHADES
 _UNJUDGED = _Tile("No verdict", style.CHANCE, _SLIVER)
 _EFFICIENT = _Tile("Efficient", style.NO_ALARM, _FLAT)
 _INEFFICIENT = _Tile("Inefficient", _MEDIUM, _TALL)
@@ -142,7 +143,7 @@ def verdict_map(
     meaning = "Cross-hatched tiles are flagged by one test and not by the other"
     meaning = meaning if shown == BOTH else f"In tall tiles, {TESTS[shown].alternative}"
     subtitle = f"One tile per stock and {period}. {meaning}."
-    return Chart(sentences.tally(panel, shown, period), subtitle, drawn)
+    return Chart(sentences.tally(panel, shown, period), subtitle, drawn, lambda: panel_table(panel))
 
 
 def _leader_notes(leaders: Mapping[str, str], row: dict[str, int]) -> Spec:
@@ -221,6 +222,14 @@ def degree_chart(panel: Panel, period: Period, names: Names = NO_NAMES) -> Chart
         title if top.rejected else f"No stock has an inefficient {period}",
         f"The degree of inefficiency: the share of a stock's {period}s that a test flags.",
         drawn,
+        style.columns(
+            ticker=order,
+            **{
+                f"{test.name}_{name}": [getattr(counts[ticker][index], name) for ticker in order]
+                for index, test in enumerate(panel.tests)
+                for name in ("rejected", "tested", "share")
+            },
+        ),
     )
 
 
@@ -270,9 +279,10 @@ def lowest_rate_chart(
     rate, label = min(lowest[order[0]])
     return Chart(
         f"{companies.in_full(order[0], names)} dips lowest: "
-        f"{rate:.3f} in {sentences.window_name(label)}",
+        f"{rate_text(rate)} in {sentences.window_name(label)}",
         f"Each stock's lowest efficiency rate in any {period}. The scale is stretched near 1.",
         drawn,
+        lambda: degree_table(stocks)[["ticker", "lowest_rate3", "lowest_rate4"]],
     )
 
 

@@ -12,7 +12,7 @@ _MARKED_RATIO = 1.5
 
 
 class Side(NamedTuple):
-    """``own`` and ``twins`` are shares of flagged months."""
+    """``own`` and ``twins`` are shares of flagged stock-months."""
 
     name: str
     own: float
@@ -54,7 +54,15 @@ def markets_chart(sides: Sequence[Side]) -> Chart:
     title = f"{high.name} shows a pattern more often than {low.name}"
     if high.own < _MARKED_RATIO * low.own:
         title = " beside ".join(each.name for each in sides)
-    subtitle = "The share of months that the paper's test flags in two whole studies."
+    subtitle = "The share of stock-months that the paper's test flags in two whole studies."
     if 2 * (high.twins - low.twins) > high.own - low.own:
         subtitle += " Their twins differ too, so much of the gap may be only ticks and pauses."
-    return Chart(title, subtitle, drawn)
+    rows = style.columns(
+        market=[each.name for each in sides],
+        stocks=[each.stocks for each in sides],
+        first=[each.months[0] for each in sides],
+        last=[each.months[1] for each in sides],
+        degree=[each.own for each in sides],
+        degree_twins=[each.twins for each in sides],
+    )
+    return Chart(title, subtitle, drawn, rows)

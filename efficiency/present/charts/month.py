@@ -4,13 +4,16 @@ import math
 import textwrap
 
 import numpy as np
+import pandas as pd
 
 from efficiency.entropy.monte_carlo import NullDraws
 from efficiency.entropy.symbols import SYMBOLS_BY_RANK
-from efficiency.forecasting.spread import Spread
+from efficiency.forecasting.spread import Spread, SpreadBasis
 from efficiency.present import sentences
 from efficiency.present.charts import style
 from efficiency.present.charts.style import Chart, Spec
+from efficiency.present.page_tables import block_rows
+from efficiency.present.payoff import spread_name, spread_origin
 from efficiency.verdicts.entropy_test import EntropyTest
 from efficiency.verdicts.strategy import StrategyResult
 
@@ -21,6 +24,7 @@ def chance_chart(test: EntropyTest, draws: NullDraws, simulated: bool) -> Chart:
     """The window's entropy within the Monte Carlo distribution."""
     counts, edges = np.histogram(draws.entropy, bins=min(30, round(1.5 * draws.entropy.size**0.5)))
     color = style.PAPER_ALARM if test.rate < 1 else style.DATA
+    decimals = next((n for n in range(4, 12) if round(test.entropy, n) != round(test.bound, n)), 4)
     traces: list[Spec] = [
         {
             "type": "bar",
@@ -34,7 +38,7 @@ def chance_chart(test: EntropyTest, draws: NullDraws, simulated: bool) -> Chart:
         {
             "type": "scatter",
             "mode": "lines+markers",
-            "name": f"Measured: {test.entropy:.4f}",
+            "name": f"Measured: {test.entropy:.{decimals}f}",
             "x": [test.entropy] * 2,
             "y": [0, int(counts.max())],
             "line": {"color": color, "width": 3},
@@ -48,13 +52,20 @@ def chance_chart(test: EntropyTest, draws: NullDraws, simulated: bool) -> Chart:
         height=290,
         xaxis={"title": {"text": "← more pattern · Entropy · more random →"}, "nticks": 6},
         yaxis={"visible": False, "range": [0, 1.12 * int(counts.max())]},
-        shapes=[style.level_line("x", test.bound, f"99% bound: {test.bound:.4f}")],
+        shapes=[style.level_line("x", test.bound, f"99% bound: {test.bound:.{decimals}f}")],
     )
     found = "less random than chance allows" if test.rate < 1 else "as random as chance"
     return Chart(
         f"With {test.alphabet} symbols: {found}{', only just' if abs(test.margin) < 1 else ''}",
         f"{test.blocks:,} blocks of {test.k} moves. Chance passes the dashed line once in 100.",
         drawn,
+        style.columns(
+            entropy_from=edges[:-1],
+            entropy_to=edges[1:],
+            simulated_runs=counts,
+            measured=test.entropy,
+            bound=test.bound,
+        ),
     )
 
 
@@ -123,6 +134,7 @@ def blocks_chart(test: EntropyTest, draws: NullDraws, simulated: bool) -> Chart:
         f"With {test.alphabet} symbols, one block came {counts[0]} times: {beyond}",
         f"The commonest runs of {test.k} cleaned moves.",
         drawn,
+        lambda: pd.DataFrame(block_rows(test)).assign(most_by_luck=luckiest),
     )
 
 
@@ -178,6 +190,7 @@ def success_chart(filtered: StrategyResult, raw: StrategyResult | None, simulate
         "It learns what follows three moves in the first half, and bets in the second. Lines are "
         "95% intervals.",
         drawn,
+        lambda: _strategy_table(filtered, raw),
     )
 
 
@@ -189,15 +202,17 @@ def payoff_chart(
     tick: float,
     simulated: bool,
 ) -> Chart:
-    """Mean gain per trade, beside one tick and the user's cost, or else the estimated spread."""
+    """Mean gain per trade, beside one tick and the user's cost, or else the spread."""
     rows = _strategy_rows(filtered, raw)
-    name, to_beat = "the estimated spread", spread
+    name, to_beat = spread_name(spread), spread
     if own_cost is not None:
         name, to_beat = "your cost", Spread(own_cost, own_cost)
     elif math.isnan(spread.value):
         name, to_beat = "a tick", Spread(tick, math.inf)
     cost = to_beat.value
     amount = _two_digits(cost) if own_cost is None else f"{cost:g}"
+    if at_least := to_beat.basis is SpreadBasis.FLOOR:
+        amount = f"at least {amount}"
     cost_line = style.level_line("x", cost, f"{name.capitalize()}: {amount} bp", style.SECOND)
     cost_line["line"]["dash"] = "solid"
     drawn = style.figure(
@@ -218,15 +233,30 @@ def payoff_chart(
         shapes=[style.level_line("x", tick, f"One tick: {_two_digits(tick)} bp"), cost_line],
     )
     pays = to_beat.beaten_by(*filtered.gain_interval)
-    outcome = {True: "beat", False: "not cover", None: "be hard to tell from"}[pays]
+    doubt = "may or may not cover" if at_least else "would be hard to tell from"
+    outcome = {True: "would beat", False: "would not cover", None: doubt}[pays]
     ceiling = _two_digits(to_beat.ceiling)
-    if pays is None and cost < to_beat.ceiling < math.inf and ceiling != amount:
+    if pays is None and not at_least and cost < to_beat.ceiling < math.inf and ceiling != amount:
         amount += f" to {ceiling}"
     return Chart(
-        f"Would it pay? {filtered.gain:+z.2f} bp a trade would {outcome} {name} of {amount} bp",
-        "The mean gain per bet. A basis point (bp) is 0.01% of the price.",
+        f"Would it pay? {filtered.gain:+z.2f} bp a trade {outcome} {name} of {amount} bp",
+        "The mean gain per bet. A basis point (bp) is 0.01% of the price."
+        + f" {spread_origin(spread)}" * at_least,
         drawn,
+        lambda: _strategy_table(filtered, raw).assign(
+            tick=tick, own_cost=own_cost, spread=spread.value, spread_basis=spread.basis
+        ),
     )
+
+
+def _strategy_table(filtered: StrategyResult, raw: StrategyResult | None) -> pd.DataFrame:
+    rows = [
+        (name, s.trades, s.success, *s.interval, s.gain, *s.gain_interval)
+        for name, s in (("filtered", filtered), ("original", raw))
+        if s
+    ]
+    figures = [name + end for name in ("success", "gain") for end in ("", "_low", "_high")]
+    return pd.DataFrame(rows, columns=["returns", "trades", *figures])
 
 
 def _two_digits(value: float) -> str:

@@ -45,4 +45,5 @@ def quoted_degrees_chart(
         f"{top['degree_quoted']:.0%} for {top['ticker']}",
         "The share of each stock's 120 months that the paper's test calls inefficient.",
         drawn,
+        lambda: table,
     )

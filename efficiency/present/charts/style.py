@@ -1,11 +1,13 @@
 """What all charts share. A colour means the same everywhere, and reads on light and on dark."""
 
 import html
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
@@ -19,9 +21,10 @@ SECOND = "#11A08A"
 CHANCE = "#8A929E"
 FAINT = "rgba(138,146,158,0.35)"
 SHADE = "rgba(138,146,158,0.16)"
-NO_ALARM = "#9DB4C9"
+# See-through, so that it recedes behind every alarm on a dark page as on a light one.
+NO_ALARM = "rgba(125,155,185,0.45)"
 PAPER_ALARM = "#E8821E"
-PAPER_ALARM_SHADES = ("#F6C177", "#EE9432", "#D4570F", "#A52A0C")
+PAPER_ALARM_SHADES = ("#F6C177", "#EE9432", "#E8380D")
 DIRECTION_ALARM = "#7B45C9"
 LAG_ALARM = "#D12B62"
 TRUTH = "#3FA33F"
@@ -47,11 +50,21 @@ _DAY_IN_MILLISECONDS = 86_400_000
 
 @dataclass(frozen=True)
 class Chart:
-    """The title states the finding, and the subtitle defines the measure. Both are plain text."""
+    """The title states the finding, and the subtitle defines the measure. Both are plain text.
+
+    ``rows`` gives what is drawn as a table. It is None only for a provider's prices or single
+    moves, which may not be passed on.
+    """
 
     title: str
     subtitle: str
     figure: go.Figure
+    rows: Callable[[], pd.DataFrame] | None
+
+
+def columns(**named: Any) -> Callable[[], pd.DataFrame]:
+    """A chart's ``rows`` from their columns. A single value stands in every row."""
+    return lambda: pd.DataFrame(named)
 
 
 class Look(NamedTuple):

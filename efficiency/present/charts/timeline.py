@@ -3,10 +3,12 @@
 from collections.abc import Mapping, Sequence
 
 import numpy as np
+import pandas as pd
 
 from efficiency.analysis.panel import Cell, Panel
 from efficiency.analysis.registry import TESTS
 from efficiency.analysis.results import Twin
+from efficiency.analysis.tables import panel_table
 from efficiency.entropy.symbols import ALPHABETS
 from efficiency.present import sentences
 from efficiency.present.charts import style
@@ -25,7 +27,7 @@ def timeline(
     chosen: str | None = None,
     twins: Sequence[Twin] = (),
 ) -> Chart:
-    """The first ticker of ``alarms`` is the subject, and any others are laid over it."""
+    """The first ticker of ``panel`` is the subject, and any others are laid over it."""
     tickers = panel.tickers
     own = panel.of(tickers[0])
     traces = [_twins(twins)] if twins else []
@@ -70,7 +72,17 @@ def timeline(
         subtitle += " Solid lines use 4 symbols, dotted ones 3."
     if twins:
         subtitle += " Grey lines are the lower of each twin's two rates."
-    return Chart(sentences.tally(own, shown, period, tickers[0]), subtitle, drawn)
+    title = sentences.tally(own, shown, period, tickers[0])
+    return Chart(title, subtitle, drawn, lambda: _rows(panel, twins))
+
+
+def _rows(panel: Panel, twins: Sequence[Twin]) -> pd.DataFrame:
+    """Without the closes, which are the provider's."""
+    table = panel_table(panel)
+    months = table["month"].where(table["ticker"] == panel.tickers[0])
+    for number, twin in enumerate(twins, 1):
+        table[f"twin_{number}_rate"] = months.map({each.label: each.rate for each in twin})
+    return table
 
 
 def _rates(cells: Sequence[Cell], alphabet: int) -> Spec:

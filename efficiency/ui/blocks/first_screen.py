@@ -1,10 +1,13 @@
 """The top of the Overview: which market this is, and three answers about it."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import partial
 
 import streamlit as st
 
 from efficiency.analysis.panel import Panel
+from efficiency.analysis.pooled_bets import Pooled
 from efficiency.analysis.results import StockResult
 from efficiency.errors import EfficiencyError
 from efficiency.experiments.twins import enough_twins
@@ -62,7 +65,16 @@ def three_answers(view: View, stocks: Sequence[StockResult], panel: Panel) -> No
         twinned = view.with_twins(stocks, enough_twins(stocks))
         st.markdown(answers.pattern_sentence(panel, twinned, view.period))
 
-    pattern, foretold, pay = st.container(key="answers").columns(3, border=True)
+    def offer_figures() -> None:
+        twinned = view.with_twins(stocks, enough_twins(stocks))
+        bets: Sequence[Sequence[Pooled]] = (), ()
+        with suppress(EfficiencyError):  # The answers say why.
+            bets = view.bets(), view.twin_bets()
+        figures = partial(answers.answer_table, panel, twinned, *bets)
+        show.download(figures, "answers", "Download these figures as CSV")
+
+    whole = st.container(key="answers", gap=None)
+    pattern, foretold, pay = whole.columns(3, border=True)
     with pattern:
         st.markdown("**Is there a pattern?**")
         _figure(answers.pattern_figure(panel, view.period))
@@ -73,6 +85,8 @@ def three_answers(view: View, stocks: Sequence[StockResult], panel: Panel) -> No
     with pay:
         st.markdown("**Would it pay?**")
         later(lambda: _answer(lambda: answers.payoff(view.bets())))
+    with whole.container(key="answers_figures"):
+        later(offer_figures)
 
 
 def _answer(find: Callable[[], Answer]) -> None:

@@ -32,7 +32,12 @@ def moscow_beside_new_york(view: View) -> None:
     """Both studies whole, at the α in use."""
     alpha, cities = view.settings.alpha, {"Moscow": MOSCOW, "New York": NEW_YORK}
     sides = [_side(city, name, alpha) for city, name in cities.items()]
-    show.chart(markets_chart(sides), "moscow-and-new-york")
+    span = min(side.months[0] for side in sides), max(side.months[1] for side in sides)
+    show.chart(
+        markets_chart(sides),
+        "degrees-by-market",
+        of=["Moscow and New York", sentences.span_code(span)],
+    )
 
 
 @cache
@@ -52,15 +57,16 @@ def stock_twins(view: View, stock: StockResult) -> None:
 
 def alpha_curve(view: View, stocks: Sequence[StockResult]) -> None:
     curve, best = view.alpha_curve(stocks), view.best_alphas([stock.ticker for stock in stocks])
+    used, alone = {stock.alpha for stock in stocks}, stocks[0].ticker * (len(stocks) == 1)
     drawn = alpha_chart(
         curve,
-        stocks[0].alpha,
+        used.pop() if len(used) == 1 else None,
         statistics.median(best) if best else None,
         view.period,
-        stocks[0].ticker if len(stocks) == 1 else "",
+        alone,
         view.simulated,
     )
-    show.chart(drawn, "share-by-alpha")
+    show.chart(drawn, "share-by-alpha", of=view.subject(alone, sentences.span_code(view.months)))
 
 
 def firmness(view: View, stock: StockResult, window: WindowResult) -> None:

@@ -2,32 +2,54 @@
 
 import re
 import time
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from efficiency.errors import EfficiencyError
 from efficiency.messages import Remark
 from efficiency.present.charts import style
 from efficiency.present.charts.style import Chart
-from efficiency.present.export import csv_text
-from efficiency.present.labels import column_headings
+from efficiency.present.export import csv_text, file_stem
+from efficiency.present.labels import column_headings, readable
 from efficiency.present.notes import all_in_words
-from efficiency.present.reading_labels import without_flags
+from efficiency.present.reading_labels import merged_notes, without_flags
 from efficiency.runtime.threads import Progress
 
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 # Streamlit makes links, emoji, icons and arrows of these even when they are escaped.
 _ACTIVE = re.compile(r"(?i)(?<=:)(?=[\w/+-]+[:/\[]|//)|(?<=www)(?=\.)|(?=@)|(?<=[-<>~])(?=[-=>])")
 _WORD_JOINER = "\u2060"
-_CREDIT = "credit_on_charts"
+_RUN = "drawn_in_this_run"
 _MESSAGES_SHOWN = 3
 _SHORT_TEXT = 40
 _SECONDS_BETWEEN_UPDATES = 0.15
 FIRST_START = "The very first time, compiling the calculations can take half a minute."
+
+
+@dataclass
+class _Run:
+    """What all of a page shares. ``subject`` starts the names of its files."""
+
+    credit: str = ""
+    subject: Sequence[str] = ()
+    said: set[Hashable] = field(default_factory=set)
+    caveats: dict[Hashable, str] = field(default_factory=dict)
+    caveats_place: DeltaGenerator | None = None
+
+
+def begin() -> None:
+    st.session_state[_RUN] = _Run()
+
+
+def _run() -> _Run:
+    run: _Run = st.session_state.setdefault(_RUN, _Run())
+    return run
 
 
 def plain(text: object) -> str:
@@ -44,7 +66,16 @@ def heading(title: str, subtitle: str) -> None:
 
 def credit_charts(line: str) -> None:
     """Name whose prices they are on every chart of this run."""
-    st.session_state[_CREDIT] = line
+    _run().credit = line
+
+
+def name_files(subject: Sequence[str]) -> None:
+    """Say what this run's files are of, where a chart or table does not say otherwise."""
+    _run().subject = subject
+
+
+def file_name(name: str, of: Sequence[str] = ()) -> str:
+    return file_stem(*(of or _run().subject), name)
 
 
 @contextmanager
@@ -56,11 +87,16 @@ def or_why_not() -> Iterator[None]:
         st.caption(plain(error))
 
 
-def chart(drawn: Chart, key: str, on_click: Callable[[str, str], None] | None = None) -> None:
-    """``on_click`` gets the ticker and the window of a clicked point."""
+def chart(
+    drawn: Chart,
+    key: str,
+    on_click: Callable[[str, str], None] | None = None,
+    of: Sequence[str] = (),
+) -> None:
+    """``on_click`` gets the ticker and the window of a clicked point. ``of`` names its files."""
     heading(drawn.title, drawn.subtitle)
-    style.credit(drawn, st.session_state.get(_CREDIT, ""))
-    image = {"toImageButtonOptions": {"filename": key, "scale": 2}}
+    style.credit(drawn, _run().credit)
+    image = {"toImageButtonOptions": {"filename": file_name(key, of), "scale": 2}}
 
     def clicked() -> None:
         for point in st.session_state[key].selection.points[:1]:
@@ -70,23 +106,31 @@ def chart(drawn: Chart, key: str, on_click: Callable[[str, str], None] | None = 
     selection: dict[str, Any] = (
         {"on_select": clicked, "selection_mode": "points"} if on_click else {}
     )
-    st.plotly_chart(
-        drawn.figure, key=key, config=style.CONFIG | image, alt=drawn.title, **selection
-    )
+    with st.container(gap=None):
+        st.plotly_chart(
+            drawn.figure, key=key, config=style.CONFIG | image, alt=drawn.title, **selection
+        )
+        if drawn.rows:
+            download(drawn.rows, key, of=of)
 
 
 def table(
-    rows: pd.DataFrame, name: str, formats: Mapping[str, str] | None = None, **options: Any
+    rows: pd.DataFrame,
+    name: str,
+    formats: Mapping[str, str] | None = None,
+    of: Sequence[str] = (),
+    **options: Any,
 ) -> None:
-    """The page has headings in words, and the CSV the columns' own names."""
+    """The page has words and short numbers, and the CSV the codes and every digit."""
+    shown = readable(rows)
     columns = {
         column: st.column_config.NumberColumn(format=formats[column], **heading)
         if formats and column in formats
-        else st.column_config.Column(**heading, width=_width(rows[column], heading["label"]))
+        else st.column_config.Column(**heading, width=_width(shown[column], heading["label"]))
         for column, heading in column_headings(rows.columns).items()
     }
-    st.dataframe(rows, hide_index=True, placeholder="–", column_config=columns, **options)
-    download(lambda: rows, name)
+    st.dataframe(shown, hide_index=True, placeholder="–", column_config=columns, **options)
+    download(lambda: rows, name, of=of)
 
 
 def _width(cells: pd.Series, heading: str) -> int | None:
@@ -97,12 +141,17 @@ def _width(cells: pd.Series, heading: str) -> int | None:
     return 24 + 6 * max(lengths)
 
 
-def download(rows: Callable[[], pd.DataFrame], name: str, label: str = "Download as CSV") -> None:
+def download(
+    rows: Callable[[], pd.DataFrame],
+    name: str,
+    label: str = "Download as CSV",
+    of: Sequence[str] = (),
+) -> None:
     st.download_button(
         label,
         # The byte-order mark makes Excel read the text as UTF-8.
         lambda: csv_text(rows()).encode("utf-8-sig"),
-        file_name=f"{name}.csv",
+        file_name=f"{file_name(name, of)}.csv",
         mime="text/csv",
         key=f"csv_{name}",
         icon=":material/download:",
@@ -123,6 +172,25 @@ def warnings(messages: Iterable[object]) -> None:
         st.warning(text, icon=":material/warning:")
     if rest := texts[_MESSAGES_SHOWN:]:
         st.expander(f"{len(rest)} more").markdown("\n".join(f"- {text}" for text in rest))
+
+
+def unsaid(messages: Mapping[Any, Any]) -> list[Any]:
+    """Those whose keys are new on this page."""
+    said = _run().said
+    new = [message for key, message in messages.items() if key not in said]
+    said.update(messages)
+    return new
+
+
+def caveats(found: Mapping[Hashable, str], tickers: Iterable[str]) -> None:
+    """One box a page, where it is first asked for. What is found later joins it there."""
+    run = _run()
+    if run.caveats_place is None:
+        run.caveats_place = st.empty()
+    if new := {cause: text for cause, text in found.items() if cause not in run.caveats}:
+        run.caveats |= new
+        texts = map(plain, merged_notes(run.caveats.values(), tickers))
+        run.caveats_place.warning("\n\n".join(texts), icon=":material/warning:")
 
 
 def reading_problems(problems: Iterable[object]) -> None:

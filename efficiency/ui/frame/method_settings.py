@@ -12,15 +12,14 @@ from efficiency.runtime.plurals import counted
 from efficiency.serving.catalog import StudyScope
 from efficiency.settings import Estimator, Period, Settings
 from efficiency.ui.link import params, state, widgets
+from efficiency.ui.markets import lab
 from efficiency.ui.view import View
 
 _BAR_LENGTHS = (1, 2, 3, 5, 10, 15, 20, 30, 60)
 _ESTIMATORS = {Estimator.SIG1: "Absolute returns (Sig1)", Estimator.SIG2: "Squared returns (Sig2)"}
 _PARAMS: dict[str, params.Param[Any]] = {
     "alpha": params.ALPHA,
-    "estimator": params.ESTIMATOR,
-    "staleness": params.STALENESS,
-    "arma": params.ARMA,
+    **lab.SETTINGS,
     "bar_minutes": params.BAR_MINUTES,
     "window": params.WINDOW,
     "weekends": params.WEEKENDS,
@@ -29,12 +28,13 @@ _ALPHA_LABEL = "Volatility speed α"
 _ALPHA_MEANING = "How quickly the estimate of volatility follows new moves. The paper uses 0.05."
 
 
-def settings(scope: StudyScope | None) -> Settings:
+def settings(scope: StudyScope | None, in_lab: bool) -> Settings:
     asked = {name: state.get(param) for name, param in _PARAMS.items() if state.given(param)}
     chosen = replace(scope.settings if scope else Settings(), **asked)
     if scope:
         for name, why in scope.lacks(chosen).items():
-            state.drop(_PARAMS[name], why)
+            if not (in_lab and name in lab.SETTINGS):
+                state.drop(_PARAMS[name], why)
         own = scope.settings.alpha
         chosen = replace(scope.settings, alpha=_nearest_in_study(chosen.alpha, scope))
     else:
@@ -88,33 +88,36 @@ def choose_alpha(view: View) -> None:
     st.caption(st.session_state.pop("best_alpha", ""))
 
 
-def choose_the_rest(view: View) -> None:
+def choose_the_rest(view: View, in_lab: bool) -> None:
     fixed = view.catalog.scope is not None
-    if fixed:
+    shown = lab.settings(view.settings) if in_lab else view.settings
+    if fixed and in_lab:
+        st.caption("The first three apply to the Lab alone: the study's were fixed when saved.")
+    elif fixed:
         st.caption(":material/lock: These were fixed when the study was saved.")
 
     def tie(name: str, *resets: params.Param[Any]) -> widgets.Tie:
-        return widgets.to(_PARAMS[name], *resets)._replace(shown=getattr(view.settings, name))
+        return widgets.to(_PARAMS[name], *resets)._replace(shown=getattr(shown, name))
 
     widgets.select(
         "Volatility from",
         _ESTIMATORS,
         tie("estimator"),
         help="The paper tries both, and prefers absolute returns.",
-        disabled=fixed,
+        disabled=fixed and not in_lab,
     )
     widgets.toggle(
         "Remove stale zeros",
         tie("staleness"),
         help="Drop unchanged prices that rounding cannot explain. Off gives the plain EWMA.",
-        disabled=fixed,
+        disabled=fixed and not in_lab,
     )
     widgets.select(
         "ARMA order",
         {None: "By BIC, a year ahead", **{(p, q): f"P = {p}, Q = {q}" for p, q in sorted(ORDERS)}},
         tie("arma"),
         help="The size of the model that removes simple links between neighbouring moves.",
-        disabled=fixed,
+        disabled=fixed and not in_lab,
     )
     lengths = sorted({*_BAR_LENGTHS, view.settings.bar_minutes or 1})
     widgets.select(

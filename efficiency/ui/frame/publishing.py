@@ -1,11 +1,11 @@
 """The Share menu's way to a saved study."""
 
-import re
 from dataclasses import replace
 
 import streamlit as st
 
 from efficiency.errors import EfficiencyError, LimitError
+from efficiency.present.export import file_stem
 from efficiency.runtime.memory_cache import MEGABYTE
 from efficiency.serving.catalog import About
 from efficiency.serving.price_source import PriceSource
@@ -64,7 +64,7 @@ def _make(view: View, prices: PriceSource, request: Request) -> None:
 
 
 def _download(content: bytes, title: str, label: str) -> None:
-    name = "-".join(re.findall(r"[^\W_]+", title.lower())) or "market"
+    name = file_stem(title) or "market"
     st.download_button(
         label,
         lambda: content,

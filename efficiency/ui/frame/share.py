@@ -1,5 +1,6 @@
 """The row above every page: what the prices are, and how to take the view away."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from importlib import resources
@@ -8,6 +9,8 @@ from urllib.parse import urlencode
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from efficiency.analysis.forecasts import Forecast
+from efficiency.analysis.market import Analysis
 from efficiency.experiments.twins import enough_twins
 from efficiency.present.charts.style import source_line
 from efficiency.present.report import ReportChoices, render_report
@@ -16,6 +19,7 @@ from efficiency.ui.drawing import show
 from efficiency.ui.frame import publishing
 from efficiency.ui.host.server import ENGINE
 from efficiency.ui.link import navigation, params, state
+from efficiency.ui.markets import lab
 from efficiency.ui.view import View
 
 _PAGES_WITH_THEIR_OWN_DATA = ("lab", "paper", "data")
@@ -40,25 +44,44 @@ def top_row(view: View, page: str) -> DeltaGenerator:
         place = st.empty()
         if view.catalog.source is not SourceName.UPLOAD:
             st.html(_COPY_BUTTON, unsafe_allow_javascript=True)
-        choices = ReportChoices(view.sectors, state.get(params.FDR), view.catalog.about)
-        st.download_button(
-            "Download the report",
-            partial(_report, view, choices, state.get(params.PER_PAIR_K)),
-            file_name="efficiency-report.html",
-            mime="text/html",
-            icon=":material/description:",
-            on_click="ignore",
-            disabled=not view.tickers,
-            help="One HTML file with the findings, charts and settings. It opens offline.",
-        )
-        publishing.offer(view)
+        if page == "lab":
+            _offer_report(partial(_lab_report, lab.chosen(view.settings)), lab.SUBJECT)
+        else:
+            choices = ReportChoices(view.sectors, state.get(params.FDR), view.catalog.about)
+            make = partial(_report, view, choices, state.get(params.PER_PAIR_K))
+            _offer_report(make, view.subject(), disabled=not view.tickers)
+            publishing.offer(view)
     return place
+
+
+def _offer_report(make: Callable[[], str], of: Sequence[str], disabled: bool = False) -> None:
+    st.download_button(
+        "Download the report",
+        make,
+        file_name=f"{show.file_name('report', of)}.html",
+        mime="text/html",
+        icon=":material/description:",
+        on_click="ignore",
+        disabled=disabled,
+        help=show.plain(f"{of[0]}: findings, charts and settings in one file that opens offline."),
+    )
 
 
 def show_link(place: DeltaGenerator, page: str, query: dict[str, str]) -> None:
     if query.get(params.SOURCE.name) != SourceName.UPLOAD:
         link = f"{navigation.address(page)}?{urlencode(query, safe=',')}"
         place.code(link, None, wrap_lines=True)
+
+
+def _lab_report(setup: lab.Setup) -> str:
+    with ENGINE.whole_market:
+        found = setup.run()
+        return render_report(
+            Analysis(setup.settings, (found.result,)),
+            lambda: Forecast(setup.settings, (found.forecast,)),
+            None,
+            ReportChoices({}, about=setup.about),
+        )
 
 
 def _report(view: View, choices: ReportChoices, per_pair_k: bool) -> str:

@@ -15,7 +15,7 @@ from efficiency.ui.view import View
 _ANY = "Any"
 
 
-def choose() -> View:
+def choose(in_lab: bool) -> View:
     """Draw the sidebar. Messages go to the page, since a phone hides the sidebar."""
     markets = sources.offered()
     market = sources.chosen(markets)
@@ -39,13 +39,13 @@ def choose() -> View:
         months = _months(catalog)
     tickers, settings = (
         limits.within_limit(catalog, chosen),
-        method_settings.settings(catalog.scope),
+        method_settings.settings(catalog.scope, in_lab),
     )
     view = View(source, market, markets, tickers, months, settings, sectors)
     with st.sidebar:
         method_settings.choose_alpha(view)
         with st.expander("Advanced settings"):
-            method_settings.choose_the_rest(view)
+            method_settings.choose_the_rest(view, in_lab)
             if catalog.source is SourceName.SIMULATED:
                 _simulated_market()
     return view

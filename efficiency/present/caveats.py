@@ -1,0 +1,55 @@
+"""The notes that name a cause of misleading results, and so must stand beside those results."""
+
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import replace
+
+from efficiency.analysis.results import StockResult
+from efficiency.messages import Note, Remark
+from efficiency.present.notes import all_in_words, in_words
+from efficiency.present.reading_labels import merged_notes
+
+_COPIES = {"same_prices", "copy_left_out"}
+_INDICES = {"index", "may_be_index"}
+_CODES = {"partly_same", "several_markets", "clock_shifted", "older_study", *_INDICES, *_COPIES}
+# The reader's notes are sentences, and have no code.
+_INTERPOLATED = "gaps seem interpolated"
+
+
+def is_caveat(note: Remark) -> bool:
+    if not isinstance(note, Note):
+        return _INTERPOLATED in note
+    return note.code in _CODES or note.values.get("why") == "interpolated"
+
+
+def caveats(
+    notes: Iterable[Remark], tickers: Sequence[str], stocks: Iterable[StockResult] = ()
+) -> dict[Hashable, str]:
+    """Those that concern these tickers, by their cause: two notes of one cause are one."""
+    own = [
+        replace(note, values={"ticker": stock.ticker, **note.values})
+        for stock in stocks
+        for note in stock.notes
+        if isinstance(note, Note)
+    ]
+    found: dict[Hashable, str] = {}
+    for note in filter(is_caveat, [*notes, *own]):
+        named, text = _named(note), in_words(note)
+        if not named or not named.isdisjoint(tickers):
+            found.setdefault(named if getattr(note, "code", "") in _COPIES else text, text)
+    return found
+
+
+def _named(note: Remark) -> frozenset[str]:
+    if not isinstance(note, Note):
+        return frozenset()
+    # A study can come from anyone, so its notes' values can be anything.
+    several = note.values.get("tickers")
+    named = [*map(note.values.get, ("ticker", "kept")), *(several if type(several) is list else ())]
+    return frozenset(each for each in named if isinstance(each, str))
+
+
+def other_notes(notes: Iterable[Remark], stocks: Sequence[StockResult]) -> list[str]:
+    """All the rest in words, each once for the stocks that share it."""
+    rest = [replace(s, notes=tuple(n for n in s.notes if not is_caveat(n))) for s in stocks]
+    texts = all_in_words((note for note in notes if not is_caveat(note)), rest)
+    return merged_notes(texts, (stock.ticker for stock in stocks))

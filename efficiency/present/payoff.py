@@ -1,0 +1,54 @@
+"""Whether bets would pay the spread, and words for it that say how the spread is known."""
+
+import math
+from collections.abc import Sequence
+from enum import StrEnum
+
+from efficiency.analysis.pooled_bets import Pooled
+from efficiency.forecasting.spread import Spread, SpreadBasis
+
+
+class Outcome(StrEnum):
+    NO = "No"
+    EVEN_LATE = "Before fees, yes"
+    AT_ONCE = "Only with no wait"
+    CLOSE = "Too close to call"
+    UNKNOWN = "Cannot tell"
+
+
+def outcome(own: Sequence[Pooled]) -> tuple[Outcome, Pooled]:
+    """With the bet that decides it. ``own`` has one entry for each wait, and some bets."""
+    played, spread = [each for each in own if each.bets], own[0].spread
+    best = max(played, key=lambda each: each.gain.value)
+    if all(each.pays is False for each in played):
+        return Outcome.NO, best
+    if math.isnan(spread.value) or spread.basis is SpreadBasis.FLOOR:
+        return Outcome.UNKNOWN, best
+    if paying := next((each for each in played if each.wait and each.pays), None):
+        return Outcome.EVEN_LATE, paying
+    return (Outcome.AT_ONCE, own[0]) if own[0].pays else (Outcome.CLOSE, best)
+
+
+def spread_name(spread: Spread) -> str:
+    """The first studies have no basis, and estimated every spread."""
+    if spread.basis is SpreadBasis.FLOOR:
+        return "a spread"
+    return f"the {spread.basis or SpreadBasis.ESTIMATED} spread"
+
+
+def spread_size(spread: Spread, in_doubt: bool = False) -> str:
+    """In basis points. ``in_doubt`` gives the range that the prices allow, where there is one."""
+    value, ceiling = f"{spread.value:.1f}", f"{spread.ceiling:.1f}"
+    if spread.basis is SpreadBasis.FLOOR:
+        return f"at least {value}"
+    if in_doubt and value != ceiling:
+        return f"{value} to {ceiling}"
+    return value if spread.basis is SpreadBasis.QUOTED else f"about {value}"
+
+
+def spread_origin(spread: Spread) -> str:
+    if spread.basis is SpreadBasis.FLOOR:
+        return "The prices show no spread beyond one tick, but the true one may be wider."
+    if spread.basis is SpreadBasis.QUOTED:
+        return "It is taken from the quotes."
+    return "It is estimated from the trades."

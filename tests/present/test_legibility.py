@@ -1,0 +1,78 @@
+"""Numbers, colours and names of files show what is meant."""
+
+import re
+import tomllib
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import efficiency
+from efficiency.analysis.history import market_history
+from efficiency.analysis.panel import build_panel
+from efficiency.present.charts import filters, market, style
+from efficiency.present.charts.history import history_chart
+from efficiency.present.export import file_stem
+from efficiency.present.labels import column_headings, readable
+from efficiency.verdicts.entropy_test import Entropies
+
+CONFIG = Path(__file__).parents[2] / ".streamlit" / "config.toml"
+
+
+def test_no_chart_or_table_rounds_an_inefficient_rate_to_1():
+    stock = efficiency.analyze(efficiency.simulated_market(stocks=1, months=1).prices).stocks[0]
+    near = (replace(test, entropy=0.999996 * test.bound) for test in stock.windows[0].tests)
+    stock = replace(stock, windows=(replace(stock.windows[0], entropies=Entropies(*near)),))
+    panel = build_panel([stock])
+    lowest = market.lowest_rate_chart([stock], "month")
+    shown = [
+        lowest.title,
+        readable(lowest.rows())["lowest_rate3"][0],
+        market.describe(panel.cells[0]),
+        history_chart(market_history(panel), "month", True).figure.data[-1].hovertext[0],
+        filters.entropy_steps_chart({"raw": (1, 1), "ARMA": (0.999996, 1)}, "2020", True).title,
+    ]
+    assert [each for each in shown if "0.999996" not in each] == []
+
+
+def test_tables_have_words_and_short_p_values_but_keep_users_text():
+    rows = {"ticker": "A_B", "lag": ["no_evidence", None], "lag_p": [3e-29, 0.03141]}
+    assert readable(pd.DataFrame(rows)).fillna("").to_numpy().tolist() == [
+        ["A_B", "no evidence", "< 0.0001"],
+        ["A_B", "", "0.0314"],
+    ]
+    assert "floor" in column_headings(["spread_basis"])["spread_basis"]["help"]
+
+
+@pytest.mark.parametrize(
+    ("parts", "stem"),
+    [
+        (["Moscow, 2015", "", "2015-03"], "moscow-2015_2015-03"),
+        (['../"a"\r\n<b>:\\Сбер', "x"], "a-b-сбер_x"),
+        (["я" * 500, "x"], "я" * 32 + "_x"),
+    ],
+)
+def test_users_text_is_safe_in_a_files_name(parts, stem):
+    assert file_stem(*parts) == stem
+
+
+def contrast(color, page):
+    """As WCAG defines it, with a see-through colour laid over the page."""
+    under = np.array([*bytes.fromhex(page[1:])])
+    *over, opacity = (
+        [*bytes.fromhex(color[1:]), 1] if "#" in color else map(float, re.findall(r"[\d.]+", color))
+    )
+    both = np.array([opacity * np.array(over) + (1 - opacity) * under, under]) / 255
+    linear = np.where(both <= 0.04045, both / 12.92, ((both + 0.055) / 1.055) ** 2.4)
+    low, high = sorted(linear @ [0.2126, 0.7152, 0.0722] + 0.05)
+    return high / low
+
+
+@pytest.mark.parametrize("theme", ["light", "dark"])
+def test_every_alarm_stands_out_more_than_no_alarm(theme):
+    page = tomllib.loads(CONFIG.read_text("utf-8"))["theme"][theme]["backgroundColor"]
+    alarms = (*style.PAPER_ALARM_SHADES, style.DIRECTION_ALARM, style.LAG_ALARM)
+    assert min(contrast(color, page) for color in alarms) > contrast(style.NO_ALARM, page)
+    assert contrast(style.PAPER_ALARM_SHADES[-1], page) > 4

@@ -1,0 +1,100 @@
+"""A note that names the cause stands beside the results that it concerns, once a page."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import efficiency
+from efficiency.messages import Note
+from efficiency.present.notes import in_words
+from tests.support import write_finam
+from tests.ui.app import follow_link, messages, prose, titles
+from tests.ui.files import offered, unfold
+
+FOLDS = {"overview": "numbers", "stock": "months", "forecast": "forecast", "filters": "filters"}
+
+
+@pytest.fixture
+def trap(real_data, hosting):
+    def serve(name):
+        hosting(data=real_data.parent / "traps" / name)
+
+    return serve
+
+
+@pytest.mark.parametrize("page", ["overview", "how", "stock", "forecast", "filters", "clusters"])
+@pytest.mark.parametrize(
+    ("name", "stock", "cause"),
+    [
+        ("listed_twice", "AAA.B", "the same "),
+        ("index_among_stocks", "IDX", "IDX seems to be an index"),
+        ("clock_an_hour_off", "DDD", "shifted by +60 minutes"),
+    ],
+)
+def test_the_cause_is_named_once(trap, page, name, stock, cause):
+    trap(name)
+    app = follow_link(page, stock=stock)
+    # The filters read one stock, so neither a copy nor a clock changes what they show.
+    times = int(page != "filters" or stock == "IDX")
+    assert messages(app).count(cause) == times
+    if page in FOLDS and stock != "AAA.B":
+        unfold(app, FOLDS[page])
+        assert (messages(app) + prose(app)).count(cause) == times
+
+
+def test_another_stocks_page_is_left_alone(trap):
+    trap("index_among_stocks")
+    assert messages(follow_link("how", stock="AAA")) == ""
+
+
+def test_the_report_names_the_cause_once_and_before_its_charts(trap):
+    trap("index_among_stocks")
+    with offered() as files:
+        follow_link("data")
+    before, after = files.text("report.html").split("<figure>", 1)
+    assert [part.count("IDX seems to be an index") for part in (before, after)] == [1, 0]
+
+
+@pytest.mark.parametrize("page", ["overview", "stock", "forecast"])
+def test_interpolated_prices_are_named(real_data, tmp_path, hosting, page):
+    (tmp_path / "AAA.csv.gz").symlink_to(real_data.parent / "traps" / "interpolated.csv.gz")
+    hosting(data=tmp_path)
+    assert messages(follow_link(page)).count("gaps seem interpolated") == 1
+
+
+def test_a_quoted_spread_is_called_so(real_data, tmp_path, hosting):
+    (tmp_path / "AAA.csv.gz").symlink_to(real_data.parent / "traps" / "wide_quotes.csv.gz")
+    hosting(data=tmp_path)
+    assert "the quoted spread" in prose(follow_link("overview"))
+    assert "the quoted spread of 20 bp" in titles(follow_link("stock"))
+    assert "taken from the quotes" in prose(follow_link("forecast"))
+
+
+def test_what_an_older_study_lacks_is_on_its_first_page(tmp_path, hosting):
+    (tmp_path / "old.study").write_bytes(
+        (Path(__file__).parents[1] / "released" / "version-1.study").read_bytes()
+    )
+    hosting(data=tmp_path)
+    assert messages(follow_link("overview")).count("from an earlier release") == 1
+
+
+def test_clusters_name_a_stock_that_failed_once(tmp_path, hosting):
+    *stocks, last = efficiency.simulated_market(stocks=4, months=1).prices
+    for prices in (*stocks, replace(last, ticker="FLAT", close=np.ones(last.times.size))):
+        write_finam(prices, tmp_path / f"{prices.ticker}.csv")
+    hosting(data=tmp_path)
+    assert sum("FLAT" in each.value for each in follow_link("clusters").warning) == 1
+
+
+def test_a_series_that_only_moves_like_an_index_is_named_once(tmp_path, hosting):
+    (prices,) = efficiency.simulated_market(stocks=1, months=1).prices
+    smooth = (
+        pd.Series(prices.close, pd.Index(prices.times, name="time"), name="close").ewm(2).mean()
+    )
+    smooth.to_csv(tmp_path / "ABC.csv")
+    hosting(data=tmp_path)
+    note = in_words(Note("may_be_index", {"ticker": "ABC"}))
+    assert messages(follow_link("overview")).count(note) == 1

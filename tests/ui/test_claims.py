@@ -1,0 +1,122 @@
+"""A sentence is about the months and stocks shown, and "unknown" is not "no"."""
+
+import re
+
+import pytest
+
+import efficiency
+from efficiency.data.providers.registry import PROVIDERS
+from efficiency.data.providers.store import Store
+from efficiency.serving.catalog import store_catalog
+from efficiency.serving.study.finding import MOSCOW, NEW_YORK, SHIPPED
+from tests.ui.app import (
+    charts,
+    control,
+    follow_link,
+    go,
+    link_of,
+    open_page,
+    press,
+    prose,
+    titles,
+)
+
+STUDY = {"source": "study", "study": MOSCOW}
+
+
+def test_leaders_are_named_only_when_they_are_of_the_months_chosen():
+    def leaders(app):
+        return charts(app)[1]["layout"].get("annotations", [])
+
+    app = follow_link("forecast", **STUDY, **{"from": "2021-01", "to": "2022-01"})
+    assert leaders(app) == [] and "No clear lag" in titles(app)
+    assert "Choose such a span to see the leaders" in prose(app)
+    assert leaders(follow_link("forecast", **STUDY))
+
+
+def test_the_lab_credits_no_test_with_months_that_it_did_not_judge():
+    shown = titles(open_page("lab", lab_tick="1", lab_bounce="3"))
+    assert "the direction test cannot tell" in shown
+    assert "No month of SIM-LAB has a verdict of both" in shown
+
+
+def test_the_labs_settings_work_beside_a_study_and_leave_it_alone():
+    app = follow_link("lab", **STUDY, lab_staleness="30")
+    before = charts(app)[1]
+    assert not control(app, "staleness").disabled
+    control(app, "staleness").set_value(False).run()
+    assert control(app, "staleness").value is False and charts(app)[1] != before
+    locked = control(go(app, "how"), "staleness")
+    assert locked.disabled and locked.value is True
+
+
+def test_a_tree_whose_support_was_not_measured_calls_nothing_luck():
+    app = follow_link("clusters", source="study", study=NEW_YORK, tickers="HAL,OXY,ABBV,JNJ")
+    tree, *_ = charts(app)
+    lines = [trace for trace in tree["data"] if trace.get("mode") == "lines"]
+    assert [trace["name"] for trace in lines] == ["Firmness not measured"]
+    boxes = [shape for shape in tree["layout"]["shapes"] if shape["type"] == "rect"]
+    assert {box["line"].get("dash") for box in boxes} == {None}
+    assert re.search(r"(gives \d groups|follows the sectors [a-z ]+) \|", titles(app))
+    assert prose(app).count("Choose them all to see which branches are firm") == 1
+
+
+def test_a_doubtful_alarm_is_the_papers_alone_and_has_a_twin_as_low():
+    link = link_of(press(follow_link("overview", **STUDY), "A doubtful alarm"))
+    place = f"ticker == '{link['stock']}' and month == '{link['month']}'"
+    (row,) = efficiency.analyze(SHIPPED[MOSCOW], twins=5).table().query(place).itertuples()
+    (lag,) = efficiency.forecast(SHIPPED[MOSCOW]).table().query(place)["lag"]
+    assert (row.verdict, row.direction, lag) == ("inefficient", "no_evidence", "no_evidence")
+    assert row.twins_lowest_rate <= min(row.rate3, row.rate4)
+
+
+def test_past_a_limit_no_alarm_is_called_false_and_the_refusal_is_given_once(hosting):
+    hosting(max_bars=70_000)
+    app = open_page("overview", tickers="SIM-OAK")
+    assert [each.label for each in app.button if "alarm" in each.label] == []
+    assert [each.value for each in app.caption if "read all stocks" in each.value] == []
+    assert "The lag test is left out" in prose(app)
+
+
+def test_how_it_works_draws_the_alphabet_that_decided():
+    table = efficiency.analyze(SHIPPED[MOSCOW]).table()
+    row = table.query("rate3 < 1 < rate4").sort_values("rate3").iloc[-1]
+    app = follow_link("how", **STUDY, stock=row["ticker"], month=row["month"])
+    _, cleaned, symbols, _, chance = charts(app)
+    assert len(cleaned["layout"]["shapes"]) == 2 and set(symbols["data"][0]["y"]) == {0, 1, 2}
+    assert chance["data"][1]["x"][0] == row["entropy3"] < chance["layout"]["shapes"][0]["x0"]
+    assert float(re.search(r"Efficiency rate: ([\d.]+) with 3", prose(app))[1]) < 1
+
+
+def test_the_windows_of_several_stocks_are_stock_months():
+    shown = titles(follow_link("overview", **STUDY))
+    assert re.search(r"In \d+% of stock-months.* of \d+ stock-months.* of all stock-months", shown)
+    assert re.search(r"In \d+% of months", titles(follow_link("overview", **STUDY, tickers="SBER")))
+    assert "of these stock-months" in prose(
+        follow_link("paper", source="study", study="moscow-2015")
+    )
+
+
+def test_every_chart_of_the_filters_says_what_it_covers():
+    app = open_page("filters", stock="SIM-OAK", month="2020-02", **{"from": "2020-02"})
+    spans = re.compile("whole history|months chosen|February 2020")
+    said = [each.value for each in app.main.caption if spans.search(each.value)]
+    assert len(said) == len(charts(app)) == 8
+
+
+def test_no_one_alpha_is_in_use_when_each_stock_has_its_own(price_folder, tmp_path, hosting):
+    files = sorted(price_folder.iterdir())[:2]
+    best = efficiency.Settings(alpha="best", arma=(0, 0))
+    efficiency.publish(files, tmp_path / "best.study", settings=best, title="Best", twins=1)
+    hosting(data=tmp_path)
+
+    def marks(app):
+        return [shape["name"][:4] for shape in charts(app)[-1]["layout"]["shapes"]]
+
+    assert marks(follow_link("overview")) == ["Sens", "Best"]
+    assert marks(follow_link("overview", tickers=files[0].stem)) == ["Sens", "In u", "Best"]
+
+
+@pytest.mark.parametrize("provider", PROVIDERS)
+def test_downloads_are_credited_to_their_provider(provider):
+    assert store_catalog(provider, Store()).credit == f"Prices: {PROVIDERS[provider].credit}"
