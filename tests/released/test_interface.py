@@ -59,6 +59,7 @@ def test_a_command_keeps_its_flags_and_their_choices(command, flags):
         assert found[flag].choices is None or set(choices) <= set(found[flag].choices)
 
 
+@pytest.mark.slow_after(9)
 @pytest.mark.parametrize("command", COMMANDS)
 def test_new_columns_come_only_at_the_end(command, price_folder, capsys, monkeypatch):
     monkeypatch.chdir(price_folder)

@@ -25,6 +25,7 @@ def trap(real_data, hosting):
     return serve
 
 
+@pytest.mark.slow_after(3)
 @pytest.mark.parametrize("page", ["overview", "how", "stock", "forecast", "filters", "clusters"])
 @pytest.mark.parametrize(
     ("name", "stock", "cause"),

@@ -104,6 +104,7 @@ def test_every_chart_of_the_filters_says_what_it_covers():
     assert len(said) == len(charts(app)) == 8
 
 
+@pytest.mark.slow
 def test_no_one_alpha_is_in_use_when_each_stock_has_its_own(price_folder, tmp_path, hosting):
     files = sorted(price_folder.iterdir())[:2]
     best = efficiency.Settings(alpha="best", arma=(0, 0))

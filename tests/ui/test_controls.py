@@ -110,6 +110,7 @@ def test_a_study_opens_as_it_was_published_also_after_a_reload(published, hostin
     assert (link_of(app)["alpha"], messages(app)) == ("0.05", "")
 
 
+@pytest.mark.slow
 def test_the_visitors_alpha_comes_along_to_another_study(published, hosting):
     hosting(data=published[0])
     app = follow_link("data", study=MOSCOW, alpha="0.02")

@@ -58,7 +58,6 @@ def test_the_lab_plants_a_lag():
     assert "This simulated stock is efficient" in titles(open_page("lab"))
 
 
-@pytest.mark.slow
 def test_the_overview_holds_the_market_against_its_twins_and_other_alphas(market):
     app, analysis = open_page("overview", sim_lag="1"), efficiency.analyze(market.prices, twins=5)
     assert f"In {percent(analysis.degree())} of stock-months" in titles(app)

@@ -52,6 +52,7 @@ def derivatives(function, point):
     return np.array([(function(point + step) - function(point - step)) / 2e-5 for step in steps])
 
 
+@pytest.mark.slow_after(8)
 @pytest.mark.parametrize("order", ORDERS)
 def test_the_filter_gives_the_gaussian_density_and_its_gradient(order):
     x, point, p = simulate([0.4], [-0.6], length=200), random_point(order), order[0]
@@ -102,6 +103,7 @@ def test_the_rough_deviance_is_a_sum_of_squared_misfits(order):
     assert slopes[:size, :size] == pytest.approx(2 * jacobian @ jacobian.T, rel=1e-3)
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("order", [(0, 1), (1, 1), (3, 0), (0, 5)])
 def test_descents_end_where_scipy_does(order):
     x = kernel_input(simulate([0.3], [-0.7], length=250))
