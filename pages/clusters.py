@@ -1,6 +1,7 @@
 """Which stocks behave alike, by both of the paper's measures."""
 
 import math
+from functools import partial
 
 import streamlit as st
 
@@ -11,6 +12,7 @@ from efficiency.present import sentences
 from efficiency.present.caveats import is_caveat
 from efficiency.present.charts import clusters
 from efficiency.present.notes import in_words
+from efficiency.present.page_tables import branch_table
 from efficiency.ui import router
 from efficiency.ui.drawing import show
 from efficiency.ui.link import params, state, widgets
@@ -79,3 +81,5 @@ for measure, question in QUESTIONS.items():
         show.chart(
             clusters.map_chart(tree, count, view.sectors, view.simulated, names), f"map-{measure}"
         )
+        label = "Download the branches as CSV"
+        show.download(partial(branch_table, tree), f"branches-{measure}", label)

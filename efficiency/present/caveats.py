@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
+from itertools import filterfalse
 
 from efficiency.analysis.results import StockResult
 from efficiency.messages import Note, Remark
@@ -32,11 +33,14 @@ def caveats(
         if isinstance(note, Note)
     ]
     found: dict[Hashable, str] = {}
-    for note in filter(is_caveat, [*notes, *own]):
-        named, text = _named(note), in_words(note)
-        if not named or not named.isdisjoint(tickers):
-            found.setdefault(named if getattr(note, "code", "") in _COPIES else text, text)
+    for note in filter(is_caveat, _concerning([*notes, *own], tickers)):
+        text = in_words(note)
+        found.setdefault(_named(note) if getattr(note, "code", "") in _COPIES else text, text)
     return found
+
+
+def _concerning(notes: Iterable[Remark], tickers: Sequence[str]) -> list[Remark]:
+    return [note for note in notes if not (named := _named(note)) or named.intersection(tickers)]
 
 
 def _named(note: Remark) -> frozenset[str]:
@@ -50,6 +54,7 @@ def _named(note: Remark) -> frozenset[str]:
 
 def other_notes(notes: Iterable[Remark], stocks: Sequence[StockResult]) -> list[str]:
     """All the rest in words, each once for the stocks that share it."""
-    rest = [replace(s, notes=tuple(n for n in s.notes if not is_caveat(n))) for s in stocks]
-    texts = all_in_words((note for note in notes if not is_caveat(note)), rest)
-    return merged_notes(texts, (stock.ticker for stock in stocks))
+    rest = [replace(s, notes=tuple(filterfalse(is_caveat, s.notes))) for s in stocks]
+    tickers = [stock.ticker for stock in stocks]
+    general = filterfalse(is_caveat, _concerning(notes, tickers))
+    return merged_notes(all_in_words(general, rest), tickers)

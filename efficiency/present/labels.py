@@ -77,7 +77,7 @@ def column_headings(names: Iterable[str]) -> dict[str, dict[str, Any]]:
 def readable(rows: pd.DataFrame) -> pd.DataFrame:
     """For the eye: verdicts in words, short p-values, and no rate that passes for 1.
 
-    A column with luck discounted moves next to the plain one.
+    A column with luck discounted moves next to the plain one, and a spread's basis next to it.
     """
     verdicts = {verdict_column(test) for test in TESTS.values()}
     shown = rows.copy()
@@ -89,7 +89,8 @@ def readable(rows: pd.DataFrame) -> pd.DataFrame:
         elif _RATE.fullmatch(name):
             shown[name] = rows[name].map(rate_text, na_action="ignore")
     names = list(rows.columns)
-    return shown[sorted(names, key=lambda name: names.index(name.removesuffix(FDR)))]
+    stems = {name: name.removesuffix(FDR).removesuffix("_basis") for name in names}
+    return shown[sorted(names, key=lambda name: names.index(stems[name]))]
 
 
 def _p_value(p_value: float) -> str:

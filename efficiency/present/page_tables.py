@@ -11,6 +11,7 @@ from efficiency.analysis.leads import Lead
 from efficiency.analysis.pooled_bets import Pooled
 from efficiency.analysis.registry import LAG
 from efficiency.analysis.results import StockResult
+from efficiency.analysis.trees import Tree
 from efficiency.engine.stages import Stock
 from efficiency.present.notes import in_words, name_of
 from efficiency.present.sentences import block_in_words
@@ -116,3 +117,9 @@ def bet_table(**pooled: Sequence[Pooled]) -> pd.DataFrame:
     figures = [name + end for name in ("hit", "gain") for end in ("", "_low", "_high")]
     spread = ["spread", "spread_ceiling", "spread_basis"]
     return pd.DataFrame(rows, columns=["of", "wait", "bets", *figures, *spread])
+
+
+def branch_table(tree: Tree) -> pd.DataFrame:
+    """The closest first. ``support`` is empty where it was not measured."""
+    stocks = [", ".join(branch) for branch in tree.branches]
+    return pd.DataFrame({"stocks": stocks, "height": tree.linkage[:, 2], "support": tree.support})

@@ -92,7 +92,7 @@ def render_report(
         *_provenance(analysis, choices),
     )
     months = [month for stock in analysis.stocks for w in stock.windows for month in w.months]
-    market_name = choices.about.title or style.source_line(simulated)
+    market_name = choices.about.title or analysis.credit or style.source_line(simulated)
     span = sentences.span_code((min(months, default=""), max(months, default="")))
 
     def as_html(section: _Section) -> str:

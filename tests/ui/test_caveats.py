@@ -1,5 +1,6 @@
 """A note that names the cause stands beside the results that it concerns, once a page."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,6 +10,7 @@ import pytest
 
 import efficiency
 from efficiency.messages import Note
+from efficiency.present.caveats import caveats
 from efficiency.present.notes import in_words
 from tests.support import write_finam
 from tests.ui.app import follow_link, messages, prose, titles
@@ -44,6 +46,28 @@ def test_the_cause_is_named_once(trap, page, name, stock, cause):
     if page in FOLDS and stock != "AAA.B":
         unfold(app, FOLDS[page])
         assert (messages(app) + prose(app)).count(cause) == times
+
+
+def test_the_cards_of_an_index_repeat_no_note_and_give_no_p_value(trap):
+    trap("index_among_stocks")
+    app = follow_link("how", stock="IDX")
+    cards = [[each.value for each in column.caption] for column in app.main.columns[-2:]]
+    assert cards == [["The note above says why."]] * 2
+
+
+def test_a_note_is_shown_for_the_stocks_that_it_names_or_else_for_all():
+    pair = Note("partly_same", {"tickers": ["A", "B"]})
+    markets = Note("several_markets", {"markets": [["A", 2], ["C", 1]]})
+    in_a_study = Note("dropped", {"ticker": "C", "rows": 9, "why": "interpolated"})
+    notes = [pair, markets, in_a_study, Note("outliers", {"count": 1})]
+    assert [*caveats(notes, ["B"]).values()] == [*map(in_words, (pair, markets))]
+    assert [*caveats(notes, ["C"]).values()] == [*map(in_words, (markets, in_a_study))]
+
+
+def test_the_overviews_other_notes_are_of_the_stocks_chosen():
+    app = follow_link("overview", source="study", study="new-york-2019-2020", tickers="GS,NVDA")
+    notes = unfold(app, "numbers").expander[1].caption[-1].value
+    assert set(re.findall(r"\b[A-Z]{2,}\b", notes)) == {"GS", "NVDA"}
 
 
 def test_another_stocks_page_is_left_alone(trap):

@@ -1,13 +1,12 @@
 """A sentence is about the months and stocks shown, and "unknown" is not "no"."""
 
 import re
-
-import pytest
+import shutil
+from pathlib import Path
 
 import efficiency
 from efficiency.data.providers.registry import PROVIDERS
 from efficiency.data.providers.store import Store
-from efficiency.serving.catalog import store_catalog
 from efficiency.serving.study.finding import MOSCOW, NEW_YORK, SHIPPED
 from tests.ui.app import (
     charts,
@@ -20,6 +19,7 @@ from tests.ui.app import (
     prose,
     titles,
 )
+from tests.ui.files import offered
 
 STUDY = {"source": "study", "study": MOSCOW}
 
@@ -118,6 +118,14 @@ def test_no_one_alpha_is_in_use_when_each_stock_has_its_own(price_folder, tmp_pa
     assert marks(follow_link("overview", tickers=files[0].stem)) == ["Sens", "In u", "Best"]
 
 
-@pytest.mark.parametrize("provider", PROVIDERS)
-def test_downloads_are_credited_to_their_provider(provider):
-    assert store_catalog(provider, Store()).credit == f"Prices: {PROVIDERS[provider].credit}"
+def test_downloads_are_credited_to_their_provider(tmp_path, monkeypatch):
+    store = shutil.copytree(Path(__file__).parents[1] / "released" / "store-v1", tmp_path / "store")
+    monkeypatch.setenv("EFFICIENCY_STORE", str(store))
+    providers = {each.provider for each in Store().listing()}
+    assert providers
+    for provider in providers:
+        with offered() as files:
+            app = follow_link("overview", source=provider)
+        credit = f"Prices: {PROVIDERS[provider].credit}"
+        assert credit in prose(app) and credit in files.text("report.html")
+        assert files.name("report.html").startswith("downloads-")

@@ -129,3 +129,13 @@ def test_the_labs_files_are_the_labs():
     assert "a lag of 60%" in report and "SIM-LAB follows the others late in 12 of 12" in report
     assert report.count("<figure>") == report.count("</figure><p><a download=")
     assert "<td>Bar length</td>" in report
+
+
+def test_a_trees_branches_come_with_their_support():
+    with offered() as files:
+        follow_link("clusters", **MOSCOW)
+    table = files.table("branches-comovement")
+    distances = files.table("tree-comovement").set_index("ticker")
+    first, second = table["stocks"][0].split(", ")
+    assert table["height"][0] == distances.loc[first, second]
+    assert len(table) == len(distances) - 1 and table["support"][:-1].between(0, 1).all()

@@ -139,7 +139,7 @@ def steps_axis(times: Times) -> Spec:
 
 
 def sigma_chart(stretch: SigmaStretch, simulated: bool) -> Chart:
-    alpha = next(iter(stretch.sigmas))
+    alpha, start = next(iter(stretch.sigmas)), stretch.times[0].item()
     looks = [(style.DATA, "solid", 2.5), (style.SECOND, "dash", 1.5), (style.CHANCE, "solid", 1)]
     lines = [
         {
@@ -169,7 +169,7 @@ def sigma_chart(stretch: SigmaStretch, simulated: bool) -> Chart:
     )
     return Chart(
         f"At α = {alpha:.3g}, volatility remembers about {1 / alpha:,.0f} moves",
-        f"The usual size of a move (σ̄) from {stretch.times[0].item():%d %B %Y} on, without the "
+        f"The usual size of a move (σ̄) from {start.day} {start:%B %Y} on, without the "
         "daily rhythm. A large α follows each move; a small one is smooth but late.",
         drawn,
         style.columns(

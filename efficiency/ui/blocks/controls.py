@@ -10,6 +10,7 @@ from efficiency.analysis.registry import PAPER, TESTS, HypothesisTest
 from efficiency.analysis.results import StockResult, WindowResult
 from efficiency.errors import NotEnoughDataError
 from efficiency.present import sentences
+from efficiency.present.caveats import is_caveat
 from efficiency.present.charts import style
 from efficiency.present.notes import explain
 from efficiency.ui.blocks import yardsticks
@@ -136,12 +137,15 @@ def _card(view: View, cell: Cell, test: HypothesisTest) -> None:
             f":{style.look_of(test.name).text_color}[:material/notifications_active: {verdict}]"
         )
     st.markdown(f"The {test.label.lower()}  \n{verdict}")
-    if result := cell.results.get(test.name):
+    result = cell.results.get(test.name)
+    if result and result.reason and is_caveat(result.reason):
+        st.caption("The note above says why.")
+    elif result:
         said = show.plain(explain(test, result, longer_window=bool(view.longer_window)))
         # The paper's verdict comes from its critical values, and its p-value is only approximate.
         if test is PAPER:
             said += " A day more of data could flip it." * result.borderline
-        else:
+        elif cell.tested(test):
             p_value = show.plain(f"({sentences.p_value_text(result.p_value)})")
             said += " " + p_value.replace(" ", "\N{NBSP}")
         st.caption(said)

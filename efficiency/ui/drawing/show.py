@@ -9,6 +9,7 @@ from typing import Any
 
 import pandas as pd
 import streamlit as st
+from pandas.api.types import is_float_dtype
 from streamlit.delta_generator import DeltaGenerator
 
 from efficiency.errors import EfficiencyError
@@ -126,7 +127,11 @@ def table(
     columns = {
         column: st.column_config.NumberColumn(format=formats[column], **heading)
         if formats and column in formats
-        else st.column_config.Column(**heading, width=_width(shown[column], heading["label"]))
+        else st.column_config.Column(
+            **heading,
+            width=_width(shown[column], heading["label"]),
+            alignment="right" if is_float_dtype(rows[column]) else None,
+        )
         for column, heading in column_headings(rows.columns).items()
     }
     st.dataframe(shown, hide_index=True, placeholder="–", column_config=columns, **options)

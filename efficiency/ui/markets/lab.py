@@ -37,7 +37,7 @@ class Setup(NamedTuple):
             _TITLE,
             f"staleness {model.staleness:.0%}, a tick of {model.tick:g} σ, a bounce of "
             f"{model.bounce} ticks, a planted pattern of {model.planted:.0%}, a lag of "
-            f"{self.lag:.0%}, {model.volatility} volatility, and the seed {self.seed}.",
+            f"{self.lag:.0%}, {model.volatility.upper()} volatility, and the seed {self.seed}.",
         )
 
 
