@@ -51,7 +51,7 @@ def test_an_upload_is_analysed_and_a_bad_file_is_named(visit, server, price_fold
     assert "Your uploads: 2 stocks" in driver.text(page)
     assert "letter.txt: No row has both a date and a price" in driver.text(page)
     flagged = (efficiency.analyze(files).table()["verdict"] == "inefficient").sum()
-    assert f"calls {flagged} of 6 months inefficient" in go(page, "Overview")
+    assert f"calls {flagged} of 6 stock-months inefficient" in go(page, "Overview")
     page.get_by_role("button", name="Share").first.click()
     assert "A link cannot carry" in page.get_by_test_id("stPopoverBody").inner_text()
 
@@ -109,7 +109,7 @@ def test_a_download_fills_the_store_and_an_unknown_ticker_is_named(visit, server
     page.get_by_text("FAKEA: 2 months ready.").wait_for()
     assert "NOSUCH" in page.get_by_test_id("stAlertContentError").inner_text()
     assert "1 stock, November 2021 to December 2021" in go(driver.settle(page), "Overview")
-    assert "of 2 months inefficient" in driver.text(visit(page.url))
+    assert "of 2 stock-months inefficient" in driver.text(visit(page.url))
 
 
 @pytest.mark.parametrize("start", ["efficiency app", "streamlit run"])
@@ -139,7 +139,7 @@ def test_without_a_network_the_app_says_so_and_stays_usable(visit):
     ("folder", "expected"),
     [
         ("moex-2015", {"clusters": "AFLT joins last", "paper": "with the results here"}),
-        ("moex-long", {"": "of 42 months inefficient", "clusters": "Choose at least two"}),
+        ("moex-long", {"": "of 42 stock-months inefficient", "clusters": "Choose at least two"}),
     ],
 )
 def test_every_page_on_real_prices(visit, real_data, folder, expected):

@@ -21,7 +21,7 @@ from efficiency.ui.router import PAGES
 
 for name in PAGES:
     app = AppTest.from_file(sys.argv[1], default_timeout=300).switch_page(f"pages/{name}.py").run()
-    assert app.title and not app.exception, (name, app.exception)
+    assert app.get("page_link") and not app.exception, (name, app.exception)
 """
 
 

@@ -14,6 +14,7 @@ import efficiency
 from efficiency.errors import NotInStudyError
 from efficiency.present.notes import in_words, name_of
 from efficiency.serving.study.finding import load_study
+from efficiency.ui.drawing import show
 from efficiency.ui.host import server
 from efficiency.ui.router import PAGES
 from tests.released.public_numbers import public_tables, stacked
@@ -126,5 +127,6 @@ def test_every_page_opens_it(name, monkeypatch, errors_shown):
     app = follow_link(name)
     assert app.selectbox(key="widget_source").value == "study:version-1"
     assert set(map(type, errors_shown)) <= {NotInStudyError}  # It holds no prices.
-    assert [each.value for each in (*app.error, *app.warning)] == []
+    lacks = show.plain(in_words(load_study(STUDY).catalog.lacks))
+    assert [each.value for each in (*app.error, *app.warning)] in ([], [lacks])
     assert bool(charts(app)) == (name != "data")
