@@ -4,6 +4,8 @@ import re
 import shutil
 from pathlib import Path
 
+import pytest
+
 import efficiency
 from efficiency.data.providers.registry import PROVIDERS
 from efficiency.data.providers.store import Store
