@@ -61,3 +61,19 @@ class Message(str):
 
     def __radd__(self, text: str) -> "Message":
         return Message(text, self)
+
+
+class _Coded(str):
+    code: str
+
+
+def coded(code: str, text: str) -> Message:
+    """A sentence of the reader's that ``codes_of`` finds again, whatever is added to it."""
+    part = _Coded(text)
+    part.code = code
+    return Message(part)
+
+
+def codes_of(note: Remark) -> set[str]:
+    parts = note.parts if isinstance(note, Message) else [note]
+    return {part.code for part in parts if isinstance(part, Note | _Coded)}

@@ -5,21 +5,19 @@ from dataclasses import replace
 from itertools import filterfalse
 
 from efficiency.analysis.results import StockResult
-from efficiency.messages import Note, Remark
+from efficiency.messages import Note, Remark, codes_of
 from efficiency.present.notes import all_in_words, in_words
 from efficiency.present.reading_labels import merged_notes
 
 _COPIES = {"same_prices", "copy_left_out"}
 _INDICES = {"index", "may_be_index"}
 _CODES = {"partly_same", "several_markets", "clock_shifted", "older_study", *_INDICES, *_COPIES}
-# The reader's notes are sentences, and have no code.
-_INTERPOLATED = "gaps seem interpolated"
+_CODES |= {"interpolated", "interpolated_dropped"}
 
 
 def is_caveat(note: Remark) -> bool:
-    if not isinstance(note, Note):
-        return _INTERPOLATED in note
-    return note.code in _CODES or note.values.get("why") == "interpolated"
+    dropped_as = note.values.get("why") if isinstance(note, Note) else None
+    return bool(codes_of(note) & _CODES) or dropped_as == "interpolated"
 
 
 def caveats(

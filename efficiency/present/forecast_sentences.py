@@ -59,7 +59,7 @@ def lag_count(stocks: Sequence[StockForecast], period: Period) -> str:
 
 def guesses(at_once: Pooled, after_one: Pooled) -> str:
     if not after_one.bets:
-        return "The forecaster had too few days or changes of price to bet after a wait."
+        return "The forecaster made no bet after a wait: it needs days of a price that is traded."
     hit = after_one.hit
     return (
         f"The forecaster guessed {at_once.hit.value:.1%} of next moves, and {hit.value:.1%} after "

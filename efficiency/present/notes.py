@@ -235,5 +235,7 @@ _WORDS: dict[str, str | Callable[..., str]] = {
     "dropped": lambda ticker, rows, why: (
         f"{ticker}: Dropped {counted(rows, 'row')}: {Dropped[str(why).upper()]}."
     ),
+    "interpolated": "{ticker}: Gaps seem interpolated, which fakes trends. Do not trust what is "
+    "found predictable.",
     "older_study": _older_study,
 }

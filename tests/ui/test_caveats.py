@@ -12,6 +12,7 @@ import efficiency
 from efficiency.messages import Note
 from efficiency.present.caveats import caveats
 from efficiency.present.notes import in_words
+from efficiency.serving.study.finding import load_study
 from tests.support import write_finam
 from tests.ui.app import follow_link, messages, prose, titles
 from tests.ui.files import offered, unfold
@@ -123,3 +124,14 @@ def test_a_series_that_only_moves_like_an_index_is_named_once(tmp_path, hosting)
     hosting(data=tmp_path)
     note = in_words(Note("may_be_index", {"ticker": "ABC"}))
     assert messages(follow_link("overview")).count(note) == 1
+
+
+def test_a_study_keeps_the_warning_of_interpolated_prices_that_stay_in(tmp_path):
+    random, times = np.random.default_rng(0), pd.date_range("2024-04-01", periods=9000, freq="min")
+    walk = pd.Series(80 + 0.08 * random.standard_normal(times.size).cumsum(), times)
+    filled = walk.mask(random.random(times.size) < 0.25).interpolate().dropna().round(2)
+    loaded = efficiency.prices_from_frame(filled, "AAA")
+    assert len(caveats(loaded.reports[0].named_notes, ["AAA"])) == 1
+    study = load_study(efficiency.publish(loaded, tmp_path / "a.study", twins=1).path)
+    expected = in_words(Note("interpolated", {"ticker": "AAA"}))
+    assert [*caveats(study.catalog.notes(), ["AAA"]).values()] == [expected]

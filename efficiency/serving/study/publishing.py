@@ -22,7 +22,7 @@ from efficiency.engine.tasks import Outcome
 from efficiency.errors import EfficiencyError, NotEnoughDataError, Problem, SettingsError
 from efficiency.experiments.twins import MOST_TWINS_SHOWN, prepare_twin
 from efficiency.filters.pipeline import filter_prepared, fit_alpha
-from efficiency.messages import Note, Remark
+from efficiency.messages import Note, Remark, codes_of
 from efficiency.runtime.plurals import counted
 from efficiency.runtime.threads import Progress
 from efficiency.serving.catalog import About, StudyScope
@@ -126,6 +126,8 @@ class _Draft:
                     Note("dropped", {**whose, "rows": rows, "why": why.name.lower()})
                     for why, rows in inspection.report.dropped
                 ]
+                if any("interpolated" in codes_of(note) for note in inspection.report.notes):
+                    notes.append(Note("interpolated", whose))
             self._add_notes("note", notes)
 
     def packed(self) -> bytes:
