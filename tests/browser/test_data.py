@@ -1,5 +1,6 @@
 """Getting prices in through Chromium: uploads, downloads and a folder."""
 
+import re
 import sys
 from pathlib import Path
 
@@ -51,7 +52,7 @@ def test_an_upload_is_analysed_and_a_bad_file_is_named(visit, server, price_fold
     assert "Your uploads: 2 stocks" in driver.text(page)
     assert "letter.txt: No row has both a date and a price" in driver.text(page)
     flagged = (efficiency.analyze(files).table()["verdict"] == "inefficient").sum()
-    assert f"calls {flagged} of 6 stock-months inefficient" in go(page, "Overview")
+    assert f"a pattern in {flagged} of 6 stock-months" in go(page, "Overview")
     page.get_by_role("button", name="Share").first.click()
     assert "A link cannot carry" in page.get_by_test_id("stPopoverBody").inner_text()
 
@@ -109,7 +110,7 @@ def test_a_download_fills_the_store_and_an_unknown_ticker_is_named(visit, server
     page.get_by_text("FAKEA: 2 months ready.").wait_for()
     assert "NOSUCH" in page.get_by_test_id("stAlertContentError").inner_text()
     assert "1 stock, November 2021 to December 2021" in go(driver.settle(page), "Overview")
-    assert "of 2 stock-months inefficient" in driver.text(visit(page.url))
+    assert re.search(r"a pattern in \d of 2 months", driver.text(visit(page.url)))
 
 
 @pytest.mark.parametrize("start", ["efficiency app", "streamlit run"])
@@ -139,7 +140,7 @@ def test_without_a_network_the_app_says_so_and_stays_usable(visit):
     ("folder", "expected"),
     [
         ("moex-2015", {"clusters": "AFLT joins last", "paper": "with the results here"}),
-        ("moex-long", {"": "of 42 stock-months inefficient", "clusters": "Choose at least two"}),
+        ("moex-long", {"": r"a pattern in \d+ of 42 months", "clusters": "Choose at least two"}),
     ],
 )
 def test_every_page_on_real_prices(visit, real_data, folder, expected):
@@ -147,5 +148,5 @@ def test_every_page_on_real_prices(visit, real_data, folder, expected):
         for name in driver.PAGES:
             page = visit(f"{real.url}/{name}")
             assert driver.errors(page) == []
-            assert expected.get(name, "Next: ") in driver.text(page)
+            assert re.search(expected.get(name, "Next: "), driver.text(page))
             page.context.close()

@@ -145,7 +145,8 @@ def test_a_planted_lag_shows_and_a_click_opens_its_card(visit, server):
     assert driver.parameters(driver.settle(page))["sim_lag"] == "1"
     driver.click_point(page, "lag-map", ["SIM-OWL", "2020-05"])
     page.wait_for_url("**/stock?*")
-    assert "Follows the others late" in driver.text(driver.settle(page))
+    card = driver.settle(page).locator("p", has_text="The lag test").locator("strong")
+    assert card.first.inner_text() == "Lags"
 
 
 def test_a_chart_saves_as_an_image(visit, server):
