@@ -105,7 +105,7 @@ def limits(panel: Panel, period: Period) -> list[str]:
     return [
         "A pattern is no proof that the next move can be foretold: ticks and stale prices set the "
         f"paper's test off too. {how_sure(panel, period)}",
-        f"The {counted(len(panel.tickers), 'stock')} here cannot speak for a whole exchange, and "
+        f"{counted(len(panel.tickers), 'stock')} cannot speak for a whole exchange, and "
         "prices do not show why a market changes.",
     ]
 

@@ -1,5 +1,7 @@
 """The market over time, on a market in which a stock starts to lag."""
 
+import pytest
+
 import efficiency
 from efficiency.analysis.history import market_history
 from efficiency.analysis.panel import build_panel
@@ -7,6 +9,7 @@ from efficiency.present.charts.history import history_chart
 from efficiency.settings import Period, Settings
 
 
+@pytest.mark.slow
 def test_a_change_is_named_only_when_it_has_lasted():
     prices = efficiency.simulated_market(stocks=6, months=48, lag=True).prices
     (laggard,) = efficiency.analyze(prices[1], Settings(arma=(0, 1))).stocks
