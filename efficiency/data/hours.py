@@ -13,6 +13,7 @@ from efficiency.runtime.arrays import Bools, Ints, Times
 
 MINUTES_PER_DAY = 1440
 CUSTOM = "custom"
+DAILY = "daily"
 
 
 @dataclass(frozen=True)
@@ -97,6 +98,14 @@ MOEX = TradingHours("moex", 600, 520, "Europe/Moscow", calendars.MOSCOW)
 US = TradingHours("us", 570, 390, "America/New_York", calendars.NEW_YORK)
 ROUND_THE_CLOCK = TradingHours("24h", 0, MINUTES_PER_DAY, "UTC")
 NAMED_HOURS = {hours.name: hours for hours in (MOEX, US, ROUND_THE_CLOCK)}
+
+
+def daily_hours(zone: str | None = None) -> TradingHours:
+    """The hours of daily prices: every date that has a price counts, weekends too.
+
+    ``zone`` is the exchange's, where a provider knows it. It moves no date.
+    """
+    return TradingHours(DAILY, 0, MINUTES_PER_DAY, zone)
 
 
 def exchange_hours(code: str, days: Times | None = None) -> TradingHours:

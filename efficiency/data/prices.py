@@ -6,11 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from efficiency.data.hours import MOEX, TradingHours
+from efficiency.data.hours import DAILY, MINUTES_PER_DAY, MOEX, TradingHours, daily_hours
 from efficiency.errors import NotIntradayError, PriceDataError
 from efficiency.runtime.arrays import Floats, Times, frozen
 
 LONGEST_BAR_MINUTES = 60
+DAY = MINUTES_PER_DAY
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +23,9 @@ class Prices:
     ``quoted_spread`` is their gap over their middle at each bar's close, and NaN where unknown.
     ``has_volume`` is False where the source's volumes are all 0 or empty, as an index's are, and
     None where it gives none.
+
+    Daily closes are ``Prices(ticker, dates, close, DAY, daily_hours(zone))``, each stamped with
+    the midnight that starts its date on the exchange. Any other hours become ``daily_hours()``.
     """
 
     ticker: str
@@ -42,10 +46,15 @@ class Prices:
             raise PriceDataError(f"The times of {self.ticker} must rise from minute to minute.")
         if not (np.isfinite(close) & (close > 0)).all():
             raise PriceDataError(f"The prices of {self.ticker} must be positive numbers.")
-        if not 1 <= self.bar_minutes <= LONGEST_BAR_MINUTES:
+        if self.daily:
+            if (times.view(np.int64) % DAY).any():
+                raise PriceDataError(f"The daily prices of {self.ticker} need dates without times.")
+            if self.hours.name != DAILY:
+                object.__setattr__(self, "hours", daily_hours())
+        elif not 1 <= self.bar_minutes <= LONGEST_BAR_MINUTES:
             raise NotIntradayError(
                 f"{self.ticker} has bars of {self.bar_minutes} minutes. "
-                f"The method needs intraday prices: bars of 1 to {LONGEST_BAR_MINUTES} minutes."
+                f"The method needs daily prices, or bars of 1 to {LONGEST_BAR_MINUTES} minutes."
             )
         if self.quoted_spread is not None:
             spread = np.array(self.quoted_spread, dtype=np.float64)
@@ -54,6 +63,10 @@ class Prices:
             object.__setattr__(self, "quoted_spread", frozen(spread))
         object.__setattr__(self, "times", frozen(times))
         object.__setattr__(self, "close", frozen(close))
+
+    @property
+    def daily(self) -> bool:
+        return self.bar_minutes == DAY
 
     @cached_property
     def digest(self) -> str:
