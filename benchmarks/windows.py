@@ -16,7 +16,7 @@ from efficiency.data.hours import ROUND_THE_CLOCK
 from efficiency.data.prices import Prices
 from efficiency.data.simulated import MarketModel, simulate_prices
 from efficiency.entropy.monte_carlo import draw_null, draws_to_show
-from efficiency.settings import Period, Settings
+from efficiency.settings import MINUTES, Period, Settings
 
 
 def markets() -> dict[str, Prices]:
@@ -44,7 +44,8 @@ def main() -> None:
     for name, prices in markets().items():
         for bar in (1, 10, 60):
             settings = Settings(bar_minutes=bar)
-            found = {period: costs(prices, replace(settings, window=period)) for period in Period}
+            periods = MINUTES.windows
+            found = {period: costs(prices, replace(settings, window=period)) for period in periods}
             monthly = found.pop(Period.MONTH)
             print(f"{name}, {bar}-minute bars")
             for part, label in enumerate(("Analysis", "Histograms")):

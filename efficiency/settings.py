@@ -9,6 +9,8 @@ from typing import Any, Literal, TypeVar
 from efficiency.errors import SettingsError
 
 ARMA_TERMS_AT_MOST = 5
+# The length of a daily bar, in minutes.
+DAY = 1440
 _Choice = TypeVar("_Choice", bound=StrEnum)
 _Stage = TypeVar("_Stage", bound="GridSettings")
 
@@ -27,6 +29,57 @@ class Period(StrEnum):
     MONTH = "month"
     QUARTER = "quarter"
     YEAR = "year"
+    DECADE = "decade"
+
+
+MONTHS_IN = {Period.MONTH: 1, Period.QUARTER: 3, Period.YEAR: 12, Period.DECADE: 120}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cadence:
+    """All that the length of a bar decides. Code asks this, and never the length itself.
+
+    unit, bar: the words for the time that moves are counted in, and for one step.
+    windows: those that can be judged, the shortest first.
+    intraday: there are bad ticks to remove, a time of day, and jumps that are no ordinary moves.
+    has_spread: the bounce between bid and ask shows, so a spread can be estimated.
+    arma: the order when none is asked for, or None to choose by BIC.
+    """
+
+    unit: str
+    bar: str
+    windows: tuple[Period, ...]
+    intraday: bool
+    has_spread: bool
+    arma: tuple[int, int] | None
+
+    def window(self, asked: Period) -> Period:
+        """That window, or the nearest that can be judged."""
+        place = list(Period).index
+        return min(self.windows, key=lambda each: abs(place(each) - place(asked)))
+
+
+MINUTES = Cadence(
+    unit="minute",
+    bar="bar",
+    windows=(Period.WEEK, Period.MONTH, Period.QUARTER, Period.YEAR),
+    intraday=True,
+    has_spread=True,
+    arma=None,
+)
+# Between minutes ARMA removes bounce. Between days it would remove the very thing that is sought.
+DAYS = Cadence(
+    unit="day",
+    bar="day",
+    windows=(Period.YEAR, Period.DECADE),
+    intraday=False,
+    has_spread=False,
+    arma=(0, 0),
+)
+
+
+def cadence_of(bar_minutes: int | None) -> Cadence:
+    return DAYS if bar_minutes == DAY else MINUTES
 
 
 # Each stage of the analysis takes one of these classes, which is also its key in a cache. A stage
@@ -39,6 +92,11 @@ class GridSettings:
 
     bar_minutes: int | None = None
     weekends: bool = False
+
+    @property
+    def cadence(self) -> Cadence:
+        """Right for the settings of a result, a view or a study, which ``fit_to_bars`` has seen."""
+        return cadence_of(self.bar_minutes)
 
     def only(self, stage: type[_Stage]) -> _Stage:
         """Without the settings that this stage does not depend on."""
@@ -89,13 +147,13 @@ class Settings(FilterSettings, SurrogateSettings):
     staleness
         False gives the plain EWMA, which removes no zero return.
     arma
-        A fixed order (P, Q), or None for the previous year's choice by BIC.
+        A fixed order (P, Q), or None for the previous year's choice by BIC, and for days none.
     bar_minutes
-        The length of longer bars to make from the loaded ones, or None to keep them.
+        The length of longer bars to make from the loaded ones (1440 for days), or None.
     weekends
         True keeps the weekend prices of a market that has working days.
     window
-        What is judged: "week", "month", "quarter" or "year".
+        What is judged: "week", "month", "quarter" or "year". Days take a "year" or a "decade".
     draws
         Fresh Monte Carlo draws for each critical value, or None for the shipped table.
     seed
@@ -111,23 +169,29 @@ class Settings(FilterSettings, SurrogateSettings):
         object.__setattr__(self, "window", choice(Period, self.window, "window"))
         if self.arma is not None:
             object.__setattr__(self, "arma", _arma_order(self.arma))
-        if self.bar_minutes is not None and not _is_whole(self.bar_minutes, 1, 60):
-            raise SettingsError(f"Bars last 1 to 60 whole minutes, not {self.bar_minutes!r}.")
+        if (bar := self.bar_minutes) is not None and not is_bar_length(bar):
+            raise SettingsError(f"Bars last 1 to 60 whole minutes, or {DAY} (a day), not {bar!r}.")
         if self.draws is not None and not _is_whole(self.draws, 100, 1_000_000):
             raise SettingsError(f"draws must be from 100 to 1,000,000, not {self.draws!r}.")
         if not _is_whole(self.seed, 0, math.inf):
             raise SettingsError(f"The seed must be a whole number from 0 up, not {self.seed!r}.")
 
 
+def is_bar_length(minutes: Any) -> bool:
+    return _is_whole(minutes, 1, 60) or _is_whole(minutes, DAY, DAY)
+
+
 def in_words(settings: Settings, name: str) -> str:
     """One setting as a phrase, such as "quarters as windows"."""
     s = settings
+    bars = f"{s.bar_minutes}-minute bars" if s.cadence.intraday else "daily closes"
+    own_order = "no ARMA" if s.cadence.arma else "ARMA orders chosen by BIC"
     return {
         "alpha": "each stock's best α" if s.alpha == "best" else f"α = {s.alpha}",
         "estimator": f"volatility by {s.estimator.capitalize()}",
         "staleness": f"stale zeros {'removed' if s.staleness else 'kept'}",
-        "arma": "ARMA({},{})".format(*s.arma) if s.arma else "ARMA orders chosen by BIC",
-        "bar_minutes": f"{s.bar_minutes}-minute bars" if s.bar_minutes else "bars as loaded",
+        "arma": "ARMA({},{})".format(*s.arma) if s.arma else own_order,
+        "bar_minutes": bars if s.bar_minutes else "bars as loaded",
         "window": f"{s.window}s as windows",
         "draws": f"bounds from {s.draws:,} draws" if s.draws else "bounds from the table",
         "seed": f"the seed {s.seed}",

@@ -30,9 +30,14 @@ from efficiency.forecasting.market_sum import SparseSum
 from efficiency.messages import Note, Remark
 from efficiency.runtime.arrays import Floats, Ints, Minutes, frozen
 from efficiency.runtime.threads import PairMap, Progress, map_in_batches
+from efficiency.settings import cadence_of
 
 if TYPE_CHECKING:
     import pandas as pd
+
+
+# Blocks of days overlap, so single days cannot be drawn on their own.
+_DAYS_DRAWN_TOGETHER = 20
 
 
 class Measure(StrEnum):
@@ -117,7 +122,9 @@ def distance_matrix(
     """``per_pair_k`` is the paper's rule for KL, which mostly measures sample size."""
     if len({stock.bar_minutes for stock in stocks}) > 1:
         raise SettingsError("These stocks have bars of different lengths. Choose one bar length.")
-    midnights = _midnights(stocks)
+    cadence = cadence_of(stocks[0].bar_minutes if stocks else None)
+    together = 1 if cadence.intraday else _DAYS_DRAWN_TOGETHER
+    midnights = _midnights(stocks, together)
     weights = draw_days(len(midnights) - 1)
     by_kl = measure is Measure.KL
     pair = _kl_pairs(stocks, midnights, per_pair_k) if by_kl else _joint_pairs(stocks, midnights)
@@ -134,10 +141,11 @@ def distance_matrix(
         if progress:
             progress(done + 1, len(pairs))
 
-    kept, problems = _comparable(stocks, found[0], measure)
+    kept, problems = _comparable(stocks, found[0], measure, cadence.unit)
     matrix, k, noise, days = (frozen(each[np.ix_(kept, kept)]) for each in found)
     tickers = tuple(stocks[index].ticker for index in kept)
-    notes = [] if by_kl else _clock_notes([stocks[index] for index in kept])
+    by_clock = cadence.intraday and not by_kl
+    notes = _clock_notes([stocks[index] for index in kept]) if by_clock else []
     support: Support = ()
     if len(kept) > 2:
         upper = np.triu_indices(len(kept), 1)
@@ -148,7 +156,7 @@ def distance_matrix(
             support = branch_support(tickers, matrix[upper], noise[upper], moved, fewest)
         else:
             thinnest = [tickers[side[days[upper].argmin()]] for side in upper]
-            counts = {"needed": FEWEST_DAYS, "pair": thinnest, "days": fewest}
+            counts = {"needed": FEWEST_DAYS * together, "pair": thinnest, "days": fewest * together}
             notes.append(Note("too_few_days_for_support", counts))
     lengths, simulated = k.astype(np.int64), any(stock.simulated for stock in stocks)
     return Distances(
@@ -170,15 +178,15 @@ class _Pair:
 _PairFunction = Callable[[int, int], _Pair]
 
 
-def _midnights(stocks: Sequence[Residuals]) -> Minutes:
-    """Edges between the days on which any stock trades. The first and the last lie far out."""
+def _midnights(stocks: Sequence[Residuals], together: int) -> Minutes:
+    """Edges between groups of days on which any stock trades. The outer two lie far out."""
     days = np.empty(0, dtype=np.int64)
     for stock in stocks:
         own = stock.times // MINUTES_PER_DAY
         days = np.union1d(days, np.r_[own[:1], own[1:][own[1:] != own[:-1]]])
     # Of the times' own type, or each search among them would copy them all.
     ends = np.iinfo(np.int32)
-    return np.r_[ends.min, days[1:] * MINUTES_PER_DAY, ends.max].astype(np.int32)
+    return np.r_[ends.min, days[together::together] * MINUTES_PER_DAY, ends.max].astype(np.int32)
 
 
 def _kl_pairs(stocks: Sequence[Residuals], midnights: Minutes, per_pair_k: bool) -> _PairFunction:
@@ -222,16 +230,17 @@ def _joint_pairs(stocks: Sequence[Residuals], midnights: Minutes) -> _PairFuncti
 
 
 def _comparable(
-    stocks: Sequence[Residuals], matrix: Floats, measure: Measure
+    stocks: Sequence[Residuals], matrix: Floats, measure: Measure, unit: str
 ) -> tuple[list[int], tuple[Problem, ...]]:
     """Leave out the stock with the most unknown distances, until all are known."""
     kept, problems, never_together = list(range(len(stocks))), [], []
     while (unknown := np.isnan(matrix[np.ix_(kept, kept)]).sum(axis=1)).any():
         index = kept.pop(int(np.argmax(unknown)))
         stock, other = stocks[index], stocks[kept[int(np.isnan(matrix[index, kept]).argmax())]]
-        reason = "It has too few usable minutes to compare with the others."
+        reason = f"It has too few usable {unit}s to compare with the others."
         if measure is Measure.COMOVEMENT and _never_together(stock, other):
-            shared = "minute" if stock.bar_minutes == 1 else "bar that starts in the same minute"
+            one_unit = stock.bar_minutes in (1, MINUTES_PER_DAY)
+            shared = unit if one_unit else "bar that starts in the same minute"
             reason = f"{stock.ticker} and {other.ticker} share no {shared}."
             never_together.append(reason)
         problems.append(Problem(stock.ticker, reason))
@@ -241,7 +250,7 @@ def _comparable(
             raise NotEnoughDataError(f"{need}.")
         advice = "Do their months and their trading hours overlap?"
         raise NotEnoughDataError(
-            " ".join([f"{need} in the same minutes.", *never_together[-1:], advice])
+            " ".join([f"{need} in the same {unit}s.", *never_together[-1:], advice])
         )
     return kept, tuple(problems)
 

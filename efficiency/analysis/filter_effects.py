@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from efficiency.data.grid import Grid
 from efficiency.entropy.symbols import ALPHABETS
 from efficiency.filters.pipeline import Filtered
 from efficiency.filters.returns import log_returns
@@ -177,14 +176,6 @@ def sigma_stretch(filtered: Filtered, steps: slice, settings: VolatilitySettings
         found = filter_volatility(returns, ticks, other, settings.estimator, settings.staleness)
         sigmas[other] = found.sigma[shown].copy()
     return SigmaStretch(filtered.grid.times[shown].copy(), returns[shown].copy(), sigmas)
-
-
-def daily_closes(grid: Grid, steps: slice) -> tuple[Times, Floats]:
-    """The last price of each trading day within those steps."""
-    traded = steps.start + np.flatnonzero(~np.isnan(grid.price[steps]))
-    day = np.searchsorted(grid.day_edges, traded, "right") - 1
-    closing = np.diff(day, append=grid.days.size) > 0
-    return grid.days[day[closing]], grid.price[traded[closing]]
 
 
 def _present(values: Floats) -> int:

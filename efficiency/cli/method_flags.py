@@ -8,16 +8,18 @@ from efficiency.api.sources import study_path
 from efficiency.cli.reading_flags import add_read_options, read_options
 from efficiency.errors import SettingsError
 from efficiency.serving.study.finding import load_manifest
-from efficiency.settings import Estimator, Period, Settings, parse_arma
+from efficiency.settings import DAY, Estimator, Period, Settings, parse_arma
 
 
 def add_window_options(parser: argparse.ArgumentParser) -> None:
     """Files, bars, windows and months: all that a command needs if it runs no filter."""
     add_read_options(parser)
     add = parser.add_argument_group("bars and windows").add_argument
-    add("--bar-minutes", type=int, metavar="N", help="make bars of N minutes from shorter ones")
+    longer = f"make bars of N minutes from shorter ones; {DAY} makes days"
+    add("--bar-minutes", type=int, metavar="N", help=longer)
     add("--weekends", action="store_true", help="keep the prices of days off")
-    add("--window", choices=[*map(str, Period)], help="what is judged (default: month)")
+    judged = "what is judged (default: month, and for daily prices year)"
+    add("--window", choices=[*map(str, Period)], help=judged)
     add("--from", dest="first_month", metavar="YYYY-MM", help="the first month to show")
     add("--to", dest="last_month", metavar="YYYY-MM", help="the last month to show")
     _add_jobs(parser)

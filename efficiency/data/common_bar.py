@@ -2,12 +2,34 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
+from typing import TypeVar
 
 from efficiency.data.prices import LONGEST_BAR_MINUTES
 from efficiency.errors import SettingsError
 from efficiency.messages import Note
+from efficiency.settings import DAY, WindowSettings, cadence_of
 
 _TICKERS_NAMED = 5
+_Settings = TypeVar("_Settings", bound=WindowSettings)
+
+
+def fit_to_bars(
+    settings: _Settings, minutes: Mapping[str, int]
+) -> tuple[_Settings, tuple[Note, ...]]:
+    """The settings that apply to stocks with bars of these lengths, and a note on each change.
+
+    Daily prices make it a market of days, which ``cadence`` of the new settings then tells.
+    """
+    bar, notes = settings.bar_minutes, list[Note]()
+    if bar is None and DAY in minutes.values():
+        bar, made = common_bar(minutes)
+        notes += made
+    cadence = cadence_of(bar)
+    if (window := cadence.window(settings.window)) != settings.window:
+        values = {"unit": cadence.unit, "asked": settings.window.value, "used": window.value}
+        notes.append(Note("other_window", values))
+    return replace(settings, bar_minutes=bar, window=window), tuple(notes)
 
 
 def common_bar(minutes: Mapping[str, int]) -> tuple[int, tuple[Note, ...]]:
@@ -16,11 +38,17 @@ def common_bar(minutes: Mapping[str, int]) -> tuple[int, tuple[Note, ...]]:
     common = math.lcm(*lengths)
     if len(lengths) < 2:
         return common, ()
+    if lengths[-1] == DAY:
+        shorter = [ticker for ticker, length in minutes.items() if length < DAY]
+        return DAY, (Note("made_into_days", {"named": _some(shorter)}),)
     if common > LONGEST_BAR_MINUTES:
         raise SettingsError(
             f"These stocks have bars of {', '.join(map(str, lengths))} minutes, from which no "
             f"common bar of up to {LONGEST_BAR_MINUTES} minutes can be made."
         )
-    longest = [ticker for ticker, length in minutes.items() if length == lengths[-1]]
-    named = longest[:_TICKERS_NAMED] + ["…"] * (len(longest) > _TICKERS_NAMED)
+    named = _some([ticker for ticker, length in minutes.items() if length == lengths[-1]])
     return common, (Note("common_bar", {"minutes": common, "tickers": named, "own": lengths[-1]}),)
+
+
+def _some(tickers: list[str]) -> list[str]:
+    return tickers[:_TICKERS_NAMED] + ["…"] * (len(tickers) > _TICKERS_NAMED)

@@ -1,6 +1,6 @@
 """Trading days by bars of the trading hours, as one series with its gaps in place."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +10,7 @@ from efficiency.data.prices import Prices
 from efficiency.data.slots import place_bars
 from efficiency.errors import NotEnoughDataError, SettingsError
 from efficiency.runtime.arrays import Bools, Floats, Ints, Times, frozen
-from efficiency.settings import Period
+from efficiency.settings import DAY, MONTHS_IN, Cadence, Period, cadence_of
 
 CLOSURE_MINUTES = 120
 
@@ -36,6 +36,10 @@ class Grid:
     weekend_rows: int
 
     @property
+    def cadence(self) -> Cadence:
+        return cadence_of(self.bar_minutes)
+
+    @property
     def slots_per_day(self) -> int:
         return self.slot_starts.size
 
@@ -47,11 +51,19 @@ class Grid:
 
     @property
     def instants(self) -> Ints | None:
-        """The start of each step's bar in minutes of UTC; None when the clock is unknown."""
-        return self.hours.in_utc(self.times.view(np.int64))
+        """The start of each step's bar in minutes of UTC; None when the clock is unknown.
+
+        A date is the same day in every zone.
+        """
+        minutes = self.times.view(np.int64)
+        return self.hours.in_utc(minutes) if self.cadence.intraday else minutes
 
     def spans(self, period: Period) -> dict[str, slice]:
-        """The steps of each week, month, quarter or year that has a trading day, by its label."""
+        """The steps of each period that has a trading day, by its label.
+
+        Days are cut no finer than into years, whether for verdicts, ticks or twins.
+        """
+        period = self.cadence.window(period)
         starts = period_starts(self.days, period)
         first_days = np.flatnonzero(np.r_[True, starts[1:] != starts[:-1]])
         edges = [*self.day_edges[first_days].tolist(), len(self.price)]
@@ -83,18 +95,20 @@ def period_starts(days: Times, period: Period) -> Times:
         # Day 0 of the epoch was a Thursday.
         return days - ((days.view(np.int64) + 3) % 7).astype("timedelta64[D]")
     months = days.astype("datetime64[M]")
-    length = {Period.MONTH: 1, Period.QUARTER: 3, Period.YEAR: 12}[period]
+    length = MONTHS_IN[period]
     return (months.view(np.int64) // length * length).view(months.dtype).astype("datetime64[D]")
 
 
 def period_label(start: np.datetime64, period: Period) -> str:
-    """2015-W07 (ISO), 2015-02, 2015-Q1 or 2015."""
+    """2015-W07 (ISO), 2015-02, 2015-Q1, 2015 or 2010s."""
     day = start.astype("datetime64[D]").item()
     if period is Period.WEEK:
         year, week, _ = day.isocalendar()
         return f"{year}-W{week:02}"
     if period is Period.QUARTER:
         return f"{day.year}-Q{(day.month + 2) // 3}"
+    if period is Period.DECADE:
+        return f"{day.year}s"
     return str(day.year) if period is Period.YEAR else f"{day.year}-{day.month:02}"
 
 
@@ -118,10 +132,11 @@ def count_steps(prices: Prices) -> int:
 def build_grid(prices: Prices, bar_minutes: int | None = None, weekends: bool = False) -> Grid:
     """Lay prices on the grid. A longer bar takes the last price of the shorter ones in it."""
     bar = bar_minutes or prices.bar_minutes
+    if bar == DAY and not prices.daily:
+        return _by_day(build_grid(prices, None, weekends))
     if bar % prices.bar_minutes:
-        raise SettingsError(
-            f"Bars of {bar} minutes cannot be made from its bars of {prices.bar_minutes} minutes."
-        )
+        own = "daily prices" if prices.daily else f"bars of {prices.bar_minutes} minutes"
+        raise SettingsError(f"Bars of {bar} minutes cannot be made from its {own}.")
     hours = prices.hours
     minutes = prices.times.view(np.int64)
     places = place_bars(minutes, hours, prices.bar_minutes, bar // prices.bar_minutes)
@@ -165,6 +180,27 @@ def build_grid(prices: Prices, bar_minutes: int | None = None, weekends: bool = 
         bar_minutes=bar,
         rows_in_hours=rows_in_hours,
         weekend_rows=rows - rows_in_hours,
+    )
+
+
+def daily_closes(grid: Grid, steps: slice) -> tuple[Times, Floats]:
+    """The last price of each trading day within those steps."""
+    traded = steps.start + np.flatnonzero(~np.isnan(grid.price[steps]))
+    day = np.searchsorted(grid.day_edges, traded, "right") - 1
+    closing = np.diff(day, append=grid.days.size) > 0
+    return grid.days[day[closing]], grid.price[traded[closing]]
+
+
+def _by_day(grid: Grid) -> Grid:
+    days, closes = daily_closes(grid, slice(0, None))
+    return replace(
+        grid,
+        price=frozen(closes),
+        slot=frozen(np.zeros(days.size, np.int16)),
+        slot_starts=frozen(np.zeros(1, np.int64)),
+        days=frozen(days),
+        day_edges=frozen(np.arange(days.size + 1)),
+        bar_minutes=DAY,
     )
 
 

@@ -6,12 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from efficiency.data.hours import DAILY, MINUTES_PER_DAY, MOEX, TradingHours, daily_hours
+from efficiency import settings
+from efficiency.data.hours import DAILY, MOEX, TradingHours, daily_hours
 from efficiency.errors import NotIntradayError, PriceDataError
 from efficiency.runtime.arrays import Floats, Times, frozen
 
 LONGEST_BAR_MINUTES = 60
-DAY = MINUTES_PER_DAY
+DAY = settings.DAY
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +68,10 @@ class Prices:
     @property
     def daily(self) -> bool:
         return self.bar_minutes == DAY
+
+    @property
+    def cadence(self) -> settings.Cadence:
+        return settings.cadence_of(self.bar_minutes)
 
     @cached_property
     def digest(self) -> str:

@@ -7,12 +7,12 @@ from efficiency.analysis.distances import Distances, Measure, Residuals, distanc
 from efficiency.analysis.market import Analysis, copies_among
 from efficiency.analysis.one_stock import judge_stock
 from efficiency.analysis.results import StockResult, Twin
-from efficiency.data.common_bar import common_bar
+from efficiency.data.common_bar import common_bar, fit_to_bars
 from efficiency.engine.stages import Pipeline
-from efficiency.engine.tasks import Engine, Outcome, Unit
+from efficiency.engine.tasks import Engine, Outcome, Unit, tickers_of
 from efficiency.experiments.twins import judge_twin
 from efficiency.runtime.threads import Progress
-from efficiency.settings import FilterSettings, Settings
+from efficiency.settings import FilterSettings, Settings, cadence_of
 
 # The first and the last month, where None leaves an end open.
 Months = tuple[str | None, str | None]
@@ -26,16 +26,27 @@ def analyze(
     twins: int = 0,
     progress: Progress | None = None,
 ) -> Analysis:
+    """Files tell their bars only once read, so minutes beside days are judged a second time."""
     found = engine.each(_judge, units, settings, paper_only, twins, progress=progress)
-    stocks = tuple(found.values.values())
-    return Analysis(settings, stocks, tuple(found.problems), (*found.notes, *copies_among(stocks)))
+    bars = {ticker: bar for ticker, (bar, _) in found.values.items()}
+    used, notes = fit_to_bars(settings, bars)
+    if others := {ticker for ticker, bar in bars.items() if cadence_of(bar) != used.cadence}:
+        again = [unit for unit in units if others.intersection(tickers_of(unit))]
+        found.values |= engine.each(_judge, again, used, paper_only, twins).values
+    stocks = tuple(stock for _, stock in found.values.values())
+    remarks = (*found.notes, *notes, *copies_among(stocks))
+    return Analysis(used, stocks, tuple(found.problems), remarks)
 
 
-def _judge(pipeline: Pipeline, settings: Settings, paper_only: bool, twins: int) -> StockResult:
+def _judge(
+    pipeline: Pipeline, settings: Settings, paper_only: bool, twins: int
+) -> tuple[int, StockResult]:
+    """With the length of its bars."""
     result = judge_stock(pipeline.filtered(settings), settings, paper_only)
     # A price that never changes has no twin.
     indices = range(twins * result.moves)
-    return replace(result, twins=tuple(twin(pipeline, settings, index) for index in indices))
+    judged = tuple(twin(pipeline, settings, index) for index in indices)
+    return pipeline.prepared(settings).grid.bar_minutes, replace(result, twins=judged)
 
 
 def twin(pipeline: Pipeline, settings: Settings, index: int) -> Twin:

@@ -14,12 +14,13 @@ from efficiency.entropy.estimator import grassberger_terms
 from efficiency.runtime.arrays import Floats, Ints, Symbols, frozen
 from efficiency.runtime.compiled import kernel, kernel_input
 from efficiency.runtime.threads import stop_if_abandoned
-from efficiency.settings import Period
+from efficiency.settings import MONTHS_IN, Period
 
 PAPER_DRAWS = 10_000
 _RANDOM_NUMBERS_AT_ONCE = 1 << 18
 _SHOWN, _SHOWN_OF_LONG_MONTHS, _LONG_MONTH = 1000, 300, 15_000
-_MONTHS = {Period.QUARTER: 3, Period.YEAR: 12}
+# Up to a decade of days, all draws take less time than those of a month of minutes.
+_SHORT = 4000
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,6 +85,6 @@ def draw_null(alphabet: int, k: int, blocks: int, draws: int, seed: int = 0) -> 
 
 def draws_to_show(blocks: int, period: Period) -> int:
     """Enough for a histogram. A longer window gets fewer, for 1.5 times a month's shuffling."""
-    months = _MONTHS.get(period, 1)
+    months = MONTHS_IN.get(period, 1) if blocks > _SHORT else 1
     of_a_month = _SHOWN if blocks < months * _LONG_MONTH else _SHOWN_OF_LONG_MONTHS
     return min(of_a_month, 3 * of_a_month // (2 * months))

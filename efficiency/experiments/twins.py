@@ -3,6 +3,8 @@
 A twin has the stock's calendar, traded bars, ticks and path of volatility, and meets its price at
 the end of each month. Staleness and bounce are matched month by month. Every move's direction is
 a fresh draw, and the twin goes through the whole pipeline on its own.
+
+Daily prices are matched year by year, and get no bounce: it would copy a real reversal.
 """
 
 import math
@@ -92,7 +94,8 @@ def estimate_traits(prepared: Prepared) -> Traits:
         level, tick = float(np.nanmedian(price)), prepared.ticks[month]
         # As a share of the price, which is much the same on both sides of a split.
         relative_tick = float(np.median(prepared.tick[steps]))
-        sigma, staleness, bounce = _match(*_traded_bars(prepared, steps), relative_tick)
+        match = _match if prepared.grid.cadence.has_spread else _match_without_bounce
+        sigma, staleness, bounce = match(*_traded_bars(prepared, steps), relative_tick)
         untraded = float(np.isnan(price).mean())
         months.append(MonthTraits(month, level, tick, sigma, staleness, untraded, bounce))
     return Traits(tuple(months))
@@ -192,6 +195,17 @@ def _match(returns: Floats, span: Floats, profile: Floats, tick: float) -> tuple
     variance, staleness, noise = guess.tolist()
     shown = noise * (1 - staleness) ** 2 > 2 * variance / math.sqrt(len(returns))
     return tick * math.sqrt(variance / unit), staleness, 2 * math.sqrt(noise) if shown else 0.0
+
+
+def _match_without_bounce(
+    returns: Floats, span: Floats, profile: Floats, tick: float
+) -> tuple[float, ...]:
+    """The zeros that rounding does not explain are stale."""
+    sigma = math.sqrt(np.sum(returns**2) / np.sum(profile**2))
+    if not sigma:
+        return 0.0, 1.0, 0.0
+    rounded = float(np.mean([rounding_probability(tick / each) for each in sigma * profile]))
+    return sigma, max(1 - np.count_nonzero(returns) / len(returns) / (1 - rounded), 0.0), 0.0
 
 
 def _rough_traits(returns: Floats) -> Floats:

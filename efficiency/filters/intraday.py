@@ -24,6 +24,8 @@ def intraday_pattern(returns: Floats, grid: Grid) -> IntradayPattern:
 
     s is the standard deviation of the day's absolute returns.
     """
+    if not grid.cadence.intraday:
+        return IntradayPattern(frozen(np.ones(1)), borrowed=0)
     present = np.flatnonzero(~np.isnan(returns))
     size, slot = np.abs(returns[present]), grid.slot[present]
     per_day = np.diff(np.searchsorted(present, grid.day_edges))

@@ -12,11 +12,12 @@ from efficiency.errors import NotEnoughDataError
 from efficiency.filters import outliers
 from efficiency.filters.intraday import IntradayPattern, intraday_pattern
 from efficiency.filters.returns import find_jumps, log_returns, previous_price
+from efficiency.filters.splits import likely_splits
 from efficiency.filters.tick import find_ticks
 from efficiency.filters.volatility import AlphaFit, Volatility, best_alpha, filter_volatility
 from efficiency.filters.window import Window
 from efficiency.filters.yearly import YearModel, whiten_by_year
-from efficiency.runtime.arrays import Floats, Ints, frozen
+from efficiency.runtime.arrays import Bools, Floats, Ints, frozen
 from efficiency.settings import FilterSettings, GridSettings, Period, VolatilitySettings
 
 _AS_LOADED = GridSettings()
@@ -27,8 +28,9 @@ class Prepared:
     """The steps that no setting but the grid's affects.
 
     ``grid`` is without its outliers, and ``returns`` without those beyond ±0.2: ``split_steps``
-    are the overnight ones, which may be splits, and ``jump_steps`` the others. ``tick`` is the
-    step of rounding as a raw return at each step, and ``day_ticks`` the same in price units.
+    are the overnight ones, which may be splits, and ``jump_steps`` the others. Days lose only
+    their likely splits. ``tick`` is the step of rounding as a raw return at each step, and
+    ``day_ticks`` the same in price units.
     ``ticks`` has each month's tick of the quotes, which is that step unless trades lie between
     them: in a month with a split, that of the side with more prices. ``day_tick_ratios`` are the
     tick of the quotes over the step of rounding.
@@ -110,13 +112,12 @@ def prepare(prices: Prices, settings: GridSettings = _AS_LOADED) -> Prepared:
     # Longer bars show fewer of the prices, and so wider steps between them.
     as_loaded = grid.bar_minutes == prices.bar_minutes
     ticks = find_ticks(grid if as_loaded else build_grid(prices, None, settings.weekends))
-    allowance = _outlier_allowance(grid, ticks.by_day)
-    flagged = outliers.find_outliers(grid.price, grid.day_edges, allowance)
+    flagged = _outliers(grid, ticks.by_day)
     outlier_prices = grid.price[flagged]
     grid = replace(grid, price=frozen(np.where(flagged, np.nan, grid.price)))
 
     returns = log_returns(grid.price)
-    splits, jumps = find_jumps(returns, grid)
+    splits, jumps = _removed_moves(returns, grid)
     returns[splits] = returns[jumps] = np.nan
     return Prepared(
         ticker=prices.ticker,
@@ -149,7 +150,8 @@ def filter_prepared(prepared: Prepared, settings: FilterSettings) -> Filtered:
     alpha = _alpha(prepared, settings)
     volatility = filter_volatility(returns, ticks, alpha, settings.estimator, settings.staleness)
     years = prepared.grid.spans(Period.YEAR)
-    models, residuals = whiten_by_year(volatility.standardize(returns), years, settings.arma)
+    order = settings.arma or prepared.grid.cadence.arma
+    models, residuals = whiten_by_year(volatility.standardize(returns), years, order)
     return Filtered(prepared, volatility, models, frozen(residuals))
 
 
@@ -175,6 +177,18 @@ def _tick_as_return(grid: Grid, day_ticks: Floats, splits: Ints) -> Floats:
         price[opening : split + 1] = grid.price[split]
     # A month at one price has no tick, so rounding explains none of its zeros.
     return np.fmax(np.repeat(day_ticks, np.diff(grid.day_edges)) / price, 0.0)
+
+
+def _removed_moves(returns: Floats, grid: Grid) -> tuple[Ints, Ints]:
+    if grid.cadence.intraday:
+        return find_jumps(returns, grid)
+    return likely_splits(returns), np.empty(0, np.int64)
+
+
+def _outliers(grid: Grid, day_ticks: Floats) -> Bools:
+    if not grid.cadence.intraday:
+        return np.zeros(grid.price.size, dtype=bool)
+    return outliers.find_outliers(grid.price, grid.day_edges, _outlier_allowance(grid, day_ticks))
 
 
 def _outlier_allowance(grid: Grid, day_ticks: Floats) -> Floats:

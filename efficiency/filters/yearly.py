@@ -1,6 +1,7 @@
 """ARMA residuals year by year, the order chosen a year ahead (the paper's Appendix A.6)."""
 
 import contextlib
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
@@ -42,10 +43,23 @@ def whiten_by_year(
         order, source = _order(values, years.get(str(int(label) - 1)), fixed_order)
         fit = None
         with contextlib.suppress(NotEnoughDataError):
-            fit = fit_arma(values[steps], order)
-            residuals[steps] = arma_residuals(values[steps], fit)
+            fit, residuals[steps] = _whiten(values[steps], order)
         models.append(YearModel(int(label), order, source, fit))
     return tuple(models), residuals
+
+
+def _whiten(values: Floats, order: tuple[int, int]) -> tuple[ArmaFit, Floats]:
+    if any(order):
+        fit = fit_arma(values, order)
+        return fit, arma_residuals(values, fit)
+    # Without terms there is nothing to search for, so a year of any length keeps its returns.
+    present = values[~np.isnan(values)]
+    if not present.any():
+        raise NotEnoughDataError("The year has no move.")
+    variance = float(np.mean(present**2))
+    deviance = present.size * (math.log(2 * math.pi * variance) + 1)
+    bic = deviance + math.log(values.size)
+    return ArmaFit(order, (), (), variance, -deviance / 2, bic, present.size), values
 
 
 def _order(

@@ -12,7 +12,7 @@ from efficiency.present.reading_labels import merged_notes
 _COPIES = {"same_prices", "copy_left_out"}
 _INDICES = {"index", "may_be_index"}
 _CODES = {"partly_same", "several_markets", "clock_shifted", "older_study", *_INDICES, *_COPIES}
-_CODES |= {"interpolated", "interpolated_dropped"}
+_CODES |= {"interpolated", "interpolated_dropped", "made_into_days"}
 
 
 def is_caveat(note: Remark) -> bool:

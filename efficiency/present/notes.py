@@ -214,6 +214,14 @@ _WORDS: dict[str, str | Callable[..., str]] = {
         f"The stocks are compared on bars of {counted(minutes, 'minute')}, because those of "
         f"{', '.join(tickers)} last {own}."
     ),
+    "made_into_days": lambda named: (
+        f"The intraday prices of {', '.join(named)} were made into daily closes, because the other "
+        "stocks' are daily. Take them on their own to judge their minutes."
+    ),
+    "other_window": lambda unit, asked, used: (
+        f"Prices by the {unit} are judged by the {used}: a {asked} has too "
+        f"{'few' if unit == 'day' else 'many'} of them."
+    ),
     "wall_clocks": lambda: Message(
         "Not every stock's time zone is known, so all are compared by their wall clocks. If those "
         "differ, name the zone (",

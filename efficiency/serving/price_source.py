@@ -14,6 +14,7 @@ from efficiency.analysis.market import Analysis
 from efficiency.analysis.months import Span
 from efficiency.analysis.results import StockResult
 from efficiency.analysis.story import Story, telling_stretch
+from efficiency.data.grid import daily_closes
 from efficiency.engine import forecasts, verdicts
 from efficiency.engine.stages import Pipeline, Stock
 from efficiency.engine.tasks import Engine
@@ -160,7 +161,7 @@ def _of_window(
 
 def _closes(pipeline: Pipeline, settings: GridSettings, span: Span) -> tuple[Times, Floats]:
     grid = pipeline.prepared(settings).grid
-    return filter_effects.daily_closes(grid, grid.between(*span))
+    return daily_closes(grid, grid.between(*span))
 
 
 def _ticks(pipeline: Pipeline, settings: GridSettings) -> Mapping[str, float]:

@@ -10,9 +10,10 @@ from statsmodels.tsa.stattools import acf
 
 import efficiency
 from efficiency import Settings
-from efficiency.analysis.filter_effects import autocorrelation, daily_closes, entropy_by_step
+from efficiency.analysis.filter_effects import autocorrelation, entropy_by_step
 from efficiency.analysis.panel import adjusted_p_values, build_panel
 from efficiency.analysis.registry import DIRECTION, PAPER
+from efficiency.data.grid import daily_closes
 from efficiency.data.prices import Prices
 from efficiency.data.simulated import MarketModel, simulate_prices
 from efficiency.errors import SettingsError

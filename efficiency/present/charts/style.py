@@ -205,6 +205,8 @@ def rate_axis(rates: ArrayLike, most_ticks: int = 9, **more: Any) -> Spec:
 
 def window_span(window: str) -> tuple[date, date]:
     """The first day of a window, and the day after its last."""
+    if window.endswith("s"):
+        return date(int(window[:-1]), 1, 1), date(int(window[:-1]) + 10, 1, 1)
     year, _, part = window.partition("-")
     if part.startswith("W"):
         monday = date.fromisocalendar(int(year), int(part[1:]), 1)

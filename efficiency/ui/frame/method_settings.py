@@ -2,15 +2,18 @@
 
 import math
 import statistics
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, Literal
 
 import streamlit as st
 
+from efficiency.data.common_bar import fit_to_bars
 from efficiency.filters.arma.model import ORDERS
+from efficiency.present.notes import in_words
 from efficiency.runtime.plurals import counted
 from efficiency.serving.catalog import StudyScope
-from efficiency.settings import Estimator, Period, Settings
+from efficiency.settings import DAY, Estimator, Settings
 from efficiency.ui.link import params, state, widgets
 from efficiency.ui.markets import lab
 from efficiency.ui.view import View
@@ -28,7 +31,9 @@ _ALPHA_LABEL = "Volatility speed α"
 _ALPHA_MEANING = "How quickly the estimate of volatility follows new moves. The paper uses 0.05."
 
 
-def settings(scope: StudyScope | None, in_lab: bool) -> Settings:
+def settings(scope: StudyScope | None, bars: Mapping[str, int], in_lab: bool) -> Settings:
+    """``bars`` has the length of each chosen stock's bars."""
+    _drop_what_does_not_fit(scope, bars)
     asked = {name: state.get(param) for name, param in _PARAMS.items() if state.given(param)}
     chosen = replace(scope.settings if scope else Settings(), **asked)
     if scope:
@@ -38,6 +43,7 @@ def settings(scope: StudyScope | None, in_lab: bool) -> Settings:
         own = scope.settings.alpha
         chosen = replace(scope.settings, alpha=_nearest_in_study(chosen.alpha, scope))
     else:
+        chosen = fit_to_bars(chosen, bars)[0]
         own, (low, high) = params.ALPHA.default, params.ALPHA.limits
         if chosen.alpha == "best" or not low <= chosen.alpha <= high:
             state.drop(params.ALPHA, params.fallback_note(params.ALPHA, str(chosen.alpha)))
@@ -47,6 +53,18 @@ def settings(scope: StudyScope | None, in_lab: bool) -> Settings:
     if chosen.alpha == own:
         state.drop(params.ALPHA)
     return chosen
+
+
+def _drop_what_does_not_fit(scope: StudyScope | None, bars: Mapping[str, int]) -> None:
+    """Choices for minutes must not follow to a market of days, nor the other way round."""
+    if scope or not bars:
+        return
+    if DAY in bars.values() and state.get(params.BAR_MINUTES) != DAY:
+        state.drop(params.BAR_MINUTES, "Shorter bars cannot be made from daily prices.")
+    asked = Settings(bar_minutes=state.get(params.BAR_MINUTES), window=state.get(params.WINDOW))
+    for note in fit_to_bars(asked, bars)[1]:
+        if note.code == "other_window":
+            state.drop(params.WINDOW, in_words(note))
 
 
 def _nearest_in_study(alpha: float | Literal["best"], scope: StudyScope) -> float | Literal["best"]:
@@ -112,31 +130,34 @@ def choose_the_rest(view: View, in_lab: bool) -> None:
         help="Drop unchanged prices that rounding cannot explain. Off gives the plain EWMA.",
         disabled=fixed and not in_lab,
     )
+    cadence = view.settings.cadence
+    own_order = "None" if cadence.arma and not in_lab else "By BIC, a year ahead"
     widgets.select(
         "ARMA order",
-        {None: "By BIC, a year ahead", **{(p, q): f"P = {p}, Q = {q}" for p, q in sorted(ORDERS)}},
+        {None: own_order, **{(p, q): f"P = {p}, Q = {q}" for p, q in sorted(ORDERS)}},
         tie("arma"),
         help="The size of the model that removes simple links between neighbouring moves.",
         disabled=fixed and not in_lab,
     )
-    lengths = sorted({*_BAR_LENGTHS, view.settings.bar_minutes or 1})
+    lengths = sorted({*_BAR_LENGTHS, view.settings.bar_minutes or 1} - {DAY})
+    of_days = any(view.catalog.stocks[ticker].layout[0] == DAY for ticker in view.tickers)
     widgets.select(
         "Bar length",
-        {None: "As loaded", **{minutes: counted(minutes, "minute") for minutes in lengths}},
+        {None: "As loaded", **{each: counted(each, "minute") for each in lengths}, DAY: "1 day"},
         tie("bar_minutes"),
         help="Longer bars suffer less from sticky prices, and leave fewer moves to test.",
-        disabled=fixed,
+        disabled=fixed or of_days,
     )
     widgets.toggle(
         "Keep weekends",
         tie("weekends"),
         help="Brokers' weekend quotes and weekend trading are thin, so they are left out. Official "
         "working Saturdays always count, and so do all days of a round-the-clock market.",
-        disabled=fixed,
+        disabled=fixed or of_days,
     )
     widgets.select(
         "Judge each",
-        {period: period.value for period in Period},
+        {period: period.value for period in cadence.windows},
         tie("window", params.MONTH),
         help="Longer windows find fainter patterns, and say less about when they came.",
         disabled=fixed,

@@ -4,7 +4,10 @@ import numpy as np
 import streamlit as st
 
 from efficiency.analysis.months import years_within
+from efficiency.data.common_bar import common_bar
+from efficiency.present.notes import in_words
 from efficiency.serving.catalog import Catalog, SourceName
+from efficiency.settings import DAY
 from efficiency.ui.drawing import show
 from efficiency.ui.frame import method_settings
 from efficiency.ui.host import limits
@@ -37,10 +40,11 @@ def choose(in_lab: bool) -> View:
     with st.sidebar:
         chosen = _tickers(catalog, sectors)
         months = _months(catalog)
-    tickers, settings = (
-        limits.within_limit(catalog, chosen),
-        method_settings.settings(catalog.scope, in_lab),
-    )
+    bars = {ticker: catalog.stocks[ticker].layout[0] for ticker in chosen}
+    settings = method_settings.settings(catalog.scope, bars, in_lab)
+    tickers = limits.within_limit(catalog, chosen, settings.window)
+    if DAY in bars.values() and not in_lab:
+        show.warnings([in_words(note) for note in common_bar(bars)[1]])
     view = View(source, market, markets, tickers, months, settings, sectors)
     with st.sidebar:
         method_settings.choose_alpha(view)

@@ -11,17 +11,17 @@ import streamlit as st
 from efficiency.engine.stages import Stock
 from efficiency.errors import LimitError
 from efficiency.serving.catalog import Catalog, SourceName, simulated_catalog
-from efficiency.settings import Period
+from efficiency.settings import MONTHS_IN, Period
 from efficiency.ui.drawing import show
 from efficiency.ui.host.server import HOSTING
 from efficiency.ui.link import params, state
 
-_WINDOWS_A_MONTH = {Period.WEEK: 4.35, Period.MONTH: 1, Period.QUARTER: 1 / 3, Period.YEAR: 1 / 12}
+_WINDOWS_A_MONTH = {Period.WEEK: 4.35} | {period: 1 / n for period, n in MONTHS_IN.items()}
 _SHORTENED = "market_was_shortened"
 _ELSEWHERE = "run the app on your own computer"
 
 
-def within_limit(catalog: Catalog, chosen: tuple[str, ...]) -> tuple[str, ...]:
+def within_limit(catalog: Catalog, chosen: tuple[str, ...], period: Period) -> tuple[str, ...]:
     """As many of the chosen stocks as fit, with a message if that is not all."""
     if catalog.scope:
         return chosen
@@ -33,7 +33,7 @@ def within_limit(catalog: Catalog, chosen: tuple[str, ...]) -> tuple[str, ...]:
         stocks = [stock for stock in stocks if stock.bars <= HOSTING.stock_bars]
     if shortened := st.session_state.pop(_SHORTENED, None):
         show.warnings([shortened])
-    fitting, too_many = _fitting(stocks, state.get(params.WINDOW))
+    fitting, too_many = _fitting(stocks, period)
     if too_many:
         shown = f"Only the first {fitting} of {len(stocks)} are shown"
         show.warnings([f"{too_many} {shown}: choose others in the sidebar, or {_ELSEWHERE}."])

@@ -140,7 +140,9 @@ ALPHA = Param("alpha", _PAPER.alpha, _alpha, limits=(0.001, 0.5))
 ESTIMATOR = _choice("estimator", Estimator.SIG1)
 STALENESS = _switch("staleness", default=True)
 ARMA = Param("arma", _PAPER.arma, parse_arma, lambda order: "{},{}".format(*order))
-BAR_MINUTES = _number("bars", _PAPER.bar_minutes, 1, 60)
+BAR_MINUTES = Param(
+    "bars", _PAPER.bar_minutes, lambda text: Settings(bar_minutes=int(text)).bar_minutes
+)
 WEEKENDS = _switch("weekends")
 WINDOW = _choice("window", Period.MONTH)
 
