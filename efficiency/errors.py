@@ -24,7 +24,7 @@ class AmbiguousDataError(PriceDataError):
 
 
 class NotIntradayError(PriceDataError):
-    """The bars are longer than an hour."""
+    """The bars are longer than an hour, and are not days."""
 
 
 class LimitError(EfficiencyError):

@@ -12,10 +12,12 @@ from efficiency.data.calendars import early_closes
 from efficiency.data.files import FileReport, Loaded, TickerReport
 from efficiency.data.grid import on_days_off
 from efficiency.data.hours import CUSTOM, MINUTES_PER_DAY, TradingHours
-from efficiency.data.prices import Prices
+from efficiency.data.prices import DAY, Prices
 from efficiency.data.slots import place_bars
 from efficiency.filters.tick import tick_size
 from efficiency.runtime.arrays import Ints, Times
+from efficiency.runtime.grouping import grouped
+from efficiency.runtime.plurals import counted
 
 _FILES_SHOWN = 5
 _SEPARATOR_NAMES = {"\t": "tabs", " ": "spaces", ",": "commas", ";": "semicolons"}
@@ -23,7 +25,10 @@ _SEPARATOR_NAMES = {"\t": "tabs", " ": "spaces", ",": "commas", ";": "semicolons
 
 @dataclass(frozen=True)
 class MonthCoverage:
-    """``share`` is ``bars`` over all the bars that ``days`` would have, each up to its close."""
+    """``share`` is ``bars`` over all the bars that ``days`` would have, each up to its close.
+
+    Of daily prices, it is over the month's weekdays, or all its days where weekends trade too.
+    """
 
     month: str
     days: int
@@ -44,6 +49,10 @@ class Inspection:
     bars_on_days_off: int
     tick: float
     coverage: tuple[MonthCoverage, ...]
+
+    @property
+    def daily(self) -> bool:
+        return self.bar_minutes == DAY
 
     def record(self) -> dict[str, Any]:
         """Plain values for JSON."""
@@ -78,11 +87,15 @@ class Inspection:
         files = [_file_line(file) for file in report.files[:_FILES_SHOWN]]
         if len(report.files) > _FILES_SHOWN:
             files.append(f"and {len(report.files) - _FILES_SHOWN:,} more")
-        return {
+        facts = {
             "files": files,
             "first": [f"{report.first} at {report.first_close:.10g}"],
             "last": [f"{report.last} at {report.last_close:.10g}"],
             "rows": [f"{report.rows:,} read, {report.rows - report.bars:,} dropped"],
+        }
+        if self.daily:
+            return facts | {"bars": [counted(report.bars, "day")]}
+        return facts | {
             "bars": [
                 f"{report.bars:,} of {self.bar_minutes} min, "
                 f"{self.bars_outside_hours:,} of them outside the hours"
@@ -91,6 +104,10 @@ class Inspection:
             "hours": [f"{hours.with_pauses()} {clock} ({hours.name})"],
             "tick": ["none: no move" if math.isnan(self.tick) else f"{self.tick:g}"],
         }
+
+    def days_by_year(self) -> dict[str, int]:
+        years = grouped(self.coverage, lambda month: month.month[:4])
+        return {year: sum(month.days for month in months) for year, months in years.items()}
 
     def files_table(self) -> pd.DataFrame:
         """A row per file, with its layout."""
@@ -106,11 +123,13 @@ def inspect_loaded(loaded: Loaded) -> tuple[Inspection, ...]:
 
 
 def inspect_stock(prices: Prices, report: TickerReport) -> Inspection:
+    if prices.daily:
+        return Inspection(report, DAY, 0, 0, tick_size(prices.close), _days_by_month(prices.times))
     places = place_bars(prices.times.view(np.int64), prices.hours, prices.bar_minutes)
     inside = places.slot >= 0
-    counted = inside.copy()
-    counted[inside] = ~on_days_off(places.day[inside], prices.hours)
-    days, bars = np.unique(places.day[counted], return_counts=True)
+    kept = inside.copy()
+    kept[inside] = ~on_days_off(places.day[inside], prices.hours)
+    days, bars = np.unique(places.day[kept], return_counts=True)
     months = days.astype("datetime64[D]").astype("datetime64[M]")
     slots = np.maximum(_slots(days.astype("datetime64[D]"), places.starts, prices.hours), bars)
     coverage = []
@@ -123,10 +142,22 @@ def inspect_stock(prices: Prices, report: TickerReport) -> Inspection:
         report,
         prices.bar_minutes,
         int((~inside).sum()),
-        int((inside & ~counted).sum()),
-        tick_size(prices.close[counted]),
+        int((inside & ~kept).sum()),
+        tick_size(prices.close[kept]),
         tuple(coverage),
     )
+
+
+def _days_by_month(times: Times) -> tuple[MonthCoverage, ...]:
+    dates = times.astype("datetime64[D]")
+    first, last = dates[[0, -1]].astype("datetime64[M]")
+    months = np.arange(first, last + np.timedelta64(2, "M"), np.timedelta64(1, "M"))
+    edges = months.astype("datetime64[D]")
+    week = "1111111" if np.is_busday(dates).mean() < 0.75 else "1111100"
+    days = np.diff(np.searchsorted(dates, edges))
+    shares = np.minimum(days / np.busday_count(edges[:-1], edges[1:], week), 1)
+    counts = days.tolist()
+    return tuple(map(MonthCoverage, months.astype(str).tolist(), counts, counts, shares.tolist()))
 
 
 def _slots(days: Times, starts: Ints, hours: TradingHours) -> Ints:
@@ -179,8 +210,9 @@ def _file_line(file: FileReport) -> str:
         f"price in {layout.price_column}",
         layout.volume_column and f"volume in {layout.volume_column}",
         layout.ticker_column and f"ticker in {layout.ticker_column}",
-        f"zone {file.zone or 'unknown'}",
-        f"bar {file.stamp}s" if file.stamp else "single trades",
     ]
+    if file.interval_seconds != 60 * DAY:
+        parts.append(f"zone {file.zone or 'unknown'}")
+        parts.append(f"bar {file.stamp}s" if file.stamp else "single trades")
     line = f"{file.name}: {', '.join(part for part in parts if part)}"
     return "".join(filter(str.isprintable, line))

@@ -42,8 +42,12 @@ def run(args: argparse.Namespace) -> int:
 
 def _described(inspection: Inspection) -> str:
     months = [f"{month.month}\u00a0{month.share:.0%}" for month in inspection.coverage]
+    if inspection.daily:
+        months = [f"{year}:\u00a0{days}" for year, days in inspection.days_by_year().items()]
     facts = inspection.facts() | {
-        "coverage": [", ".join(months) or "no bar within the hours"],
+        "days" if inspection.daily else "coverage": [
+            ", ".join(months) or "no bar within the hours"
+        ],
         "notes": list(inspection.report.notes),
     }
     lines = [inspection.report.ticker]

@@ -39,7 +39,7 @@ def add_read_options(parser: argparse.ArgumentParser) -> None:
     add("--sheet", help="the sheet of a workbook")
     for role, content in _COLUMN_ROLES.items():
         add(f"--{role}-column", metavar="COLUMN", help=f"name or number of the column of {content}")
-    add("--interval", type=int, metavar="MINUTES", help="the length of the files' bars")
+    add("--interval", type=int, metavar="MINUTES", help="the length of the files' bars; 1440: days")
     add("--ticker", help="the name for files of one stock")
     add("--zero-volume", choices=[*map(str, ZeroVolume)], help="for rows whose volume is 0")
 

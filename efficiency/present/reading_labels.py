@@ -53,8 +53,9 @@ def _parts(message: object) -> tuple[str | Option, ...]:
 def _control(option: Option) -> str:
     if option.aside:
         return ""
-    if option.name not in OPTIONS:
+    name = "bar_minutes" if option.name == "interval" else option.name
+    if name not in OPTIONS:
         return str(option)
     if option.value in DATE_ORDERS:
         return f"“{DATE_ORDERS[option.value]}”"
-    return f"“{OPTIONS[option.name]}” {option.value}".rstrip()
+    return f"“{OPTIONS[name]}” {option.value}".rstrip()

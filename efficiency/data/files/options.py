@@ -7,7 +7,7 @@ from numbers import Integral
 from zoneinfo import ZoneInfo
 
 from efficiency.data.hours import TradingHours, parse_hours
-from efficiency.data.prices import LONGEST_BAR_MINUTES
+from efficiency.data.prices import DAY, LONGEST_BAR_MINUTES
 from efficiency.errors import SettingsError
 
 
@@ -48,7 +48,7 @@ class ReadOptions:
     sheet: of a workbook.
     date_column, time_column, price_column, volume_column, ticker_column: a column's name, or its
         number from 1. A column with both date and time is the time column.
-    bar_minutes: the length of the file's bars.
+    bar_minutes: the length of the file's bars. 1440 takes the last price of each date.
     ticker: the name for a file of one stock.
     zero_volume: "drop" such rows as filler, or "keep" them.
     """
@@ -95,10 +95,12 @@ class ReadOptions:
                 f"The separator is a tab, a space or one of , ; | ~ ^, not {self.separator!r}."
             )
         if self.bar_minutes is not None and not (
-            isinstance(self.bar_minutes, Integral) and 1 <= self.bar_minutes <= LONGEST_BAR_MINUTES
+            isinstance(self.bar_minutes, Integral)
+            and (1 <= self.bar_minutes <= LONGEST_BAR_MINUTES or self.bar_minutes == DAY)
         ):
             raise SettingsError(
-                f"Bars last 1 to {LONGEST_BAR_MINUTES} whole minutes, not {self.bar_minutes!r}."
+                f"Bars last 1 to {LONGEST_BAR_MINUTES} whole minutes, or {DAY} for a day, "
+                f"not {self.bar_minutes!r}."
             )
 
     def overridden_by(self, other: "ReadOptions | None") -> "ReadOptions":

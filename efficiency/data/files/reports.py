@@ -49,7 +49,7 @@ class FileReport:
     name: the key of ``per_file``.
     layout: of an archive, that of its first table.
     zone: of the stamps as written, or None when it is unknown.
-    stamp, interval_seconds: None for single trades.
+    stamp, interval_seconds: None for single trades. Days have no stamp.
     """
 
     name: str
@@ -66,7 +66,7 @@ class TickerReport:
 
     rows: price rows read, which is ``bars`` plus all that were dropped.
     interval_seconds: of the files' bars, or None for single trades.
-    first, last: the earliest and latest stamps in ISO form, on the files' own clock.
+    first, last: the earliest and latest stamps or dates in ISO form, on the files' own clock.
     first_close, last_close: the prices of those rows, as the files have them.
     notes: a sentence for each thing that was assumed or dropped.
     """

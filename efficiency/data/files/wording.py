@@ -6,6 +6,8 @@ from contextlib import contextmanager
 from efficiency.errors import LimitError, PriceDataError, Problem
 from efficiency.messages import Message, Option
 
+NEEDS_BARS = "The method needs daily prices, bars of 1 to 60 minutes, or single trades."
+
 
 def quoted(value: object) -> str:
     """Short, and with control characters spelled out."""

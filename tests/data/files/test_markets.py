@@ -155,14 +155,6 @@ def test_a_simulated_market_without_half_days_keeps_its_afternoon():
     assert_bars(only(load(plain(frame)))[0], frame)
 
 
-@pytest.mark.parametrize(
-    "stamps", ["2021-03-%02d", "%02d/03/21", "2021-03-%02d 16:00:00", "2021-03-%02d 00:00:00-05:00"]
-)
-def test_daily_prices_are_refused(stamps):
-    text = "date,close\n" + "".join(f"{stamps % day},{100 + day}.5\n" for day in range(1, 12))
-    assert "needs intraday prices" in refusal(load(text))
-
-
 def test_bars_of_four_hours_are_refused():
     assert "240 minutes" in refusal(load(plain(bars("00:00-24:00", every=240, days=9))))
 

@@ -3,6 +3,7 @@
 import json
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from efficiency.data.files import Dropped, ReadOptions, read_prices
@@ -22,11 +23,13 @@ def test_every_export_matches_the_manifest(real_data):
         name = entry["file"]
         options = ReadOptions(date_order="dmy") if name == AMBIGUOUS else None
         loaded = read_prices(real_data / "formats" / name, options)
-        if (entry["bar_interval_seconds"] or 0) > 3600:
-            assert "needs intraday prices" in refusal(loaded), name
+        if (entry["bar_interval_seconds"] or 0) > 86400:
+            assert "a month apart" in refusal(loaded), name
             continue
         _, report = only(loaded)
         ends = [(entry[f"{e}_timestamp_iso"], entry[f"{e}_close"]) for e in ("first", "last")]
+        if entry["bar_interval_seconds"] == 86400:
+            ends = [(stamp[:10], close) for stamp, close in ends]
         assert [(report.first, report.first_close), (report.last, report.last_close)] == sorted(
             ends
         ), name
@@ -39,6 +42,31 @@ def test_every_export_matches_the_manifest(real_data):
             assert report.files[0].zone == zone, name
         if entry["bar_interval_seconds"]:
             assert dict(report.dropped).get(Dropped.REPEATED, 0) == entry["duplicate_stamps"], name
+
+
+@pytest.mark.slow
+def test_every_daily_export_matches_the_manifest(real_data):
+    entries = json.loads((real_data / "daily-formats/manifest.json").read_text("utf-8"))
+    assert len(entries) >= 11
+    for entry in entries:
+        name, right = entry["file"], entry["right"]
+        loaded = read_prices(real_data / "daily-formats" / name)
+        assert (loaded.problems, len(loaded.prices)) == ((), right["tickers"]), name
+        prices, report = loaded.prices[0], loaded.reports[0]
+        assert prices.daily and prices.close.size == right["rows"], name
+        for key in ("first", "last", "first_close", "last_close"):
+            assert getattr(report, key) == right[key], name
+
+
+@pytest.mark.parametrize(
+    ("name", "stocks", "first"),
+    [("US-MARKET", 1, "1926-07-01"), ("us-stocks-1990-2022", 20, "1990-01-02")],
+)
+def test_long_daily_histories(real_data, name, stocks, first):
+    path = real_data / f"daily/{name}.csv.gz"
+    loaded, table = read_prices(path), pd.read_csv(path, index_col=0)
+    assert (len(loaded.prices), loaded.reports[0].first) == (stocks, first)
+    np.testing.assert_allclose(np.transpose([one.close for one in loaded.prices]), table, 1e-12)
 
 
 def test_one_day_of_six_digit_dates_is_not_guessed(real_data):

@@ -19,9 +19,10 @@ class Role(Enum):
         closepx lastpx ltp lasttrade lasttradeprice lasttradedprice tradeclose trdprc1 最新价 종가
         закрытие ценазакрытия закр ценазакр ценапоследнейсделки ценапосл последняя schluss
         schlusskurs clôture dernier cierre último fechamento chiusura zamknięcie 收盘 收盘价 終値
-        현재가 price tradeprice tradepx цена ценасделки kurs preis prix cours precio preço adjclose
-        adjustedclose mid midclose closemid midprice bid bidclose closebid bidprice ask askclose
-        closeask askprice"""
+        현재가 price tradeprice tradepx цена ценасделки kurs preis prix cours precio preço zuletzt
+        adjclose adjustedclose closeadj closeadjusted adjcloseprice adjustedcloseprice adjprice
+        adjustedprice adjusted mid midclose closemid midprice bid bidclose closebid bidprice ask
+        askclose closeask askprice"""
     OPEN_HIGH_LOW = """open high low openprice highprice lowprice priceopen pricehigh pricelow
         openpx highpx lowpx openprc high1 low1 开盘价 最高价 最低价 시가 고가 저가
         max min открытие максимум минимум откр макс мин ценаоткрытия eröffnung hoch tief ouverture
@@ -43,11 +44,14 @@ TIME_ROLES = (Role.START, Role.DATE, Role.TIME, Role.END)
 
 # Single letters are tickers too, so they count only in a header that has all of o, h, l and c.
 _LETTERS = {"t": "timestamp", "o": "open", "h": "high", "l": "low", "c": "close", "v": "volume"}
-_UNIT_OR_NUMBERING = re.compile(r"(?<=\w)\W*[(\[].*[)\]]\W*$|^\d+[a-z]?\.\s|,\s*\w{1,4}\.?$")
-_FIELD = r"adj[ _.]?close|adjusted|close|last|price|open|high|low|volume|vol"
+_UNIT_OR_NUMBERING = re.compile(
+    r"(?<=\w)\W*[(\[].*[)\]]\W*$|^\d+[a-z]?\.\s|,\s*\w{1,4}\.?$"
+    r"|(?<=close)\s*(adjusted )?close price adjusted.*"  # a hint that is copied with a web page
+)
+_FIELD = r"adj(?:usted)?[ _.]*close|adjusted|close|last|price|open|high|low|volume|vol"
 _QUALIFIERS = r"\b(prev|previous|prior|best|trade|traded|price|avg|average)\b"
 _FIELD_AND_TICKER = [
-    re.compile(rf"\W*(?P<field>{_FIELD})[\W_]+(?P<ticker>[\w^].*?)['\")\]]*", re.IGNORECASE),
+    re.compile(rf"\W*(?P<field>{_FIELD})(?:[^\w^]|_)+(?P<ticker>[\w^].*?)['\")\]]*", re.IGNORECASE),
     re.compile(rf"[('\"]*(?P<ticker>.*?\w)[\W_]+(?P<field>{_FIELD})\W*", re.IGNORECASE),
 ]
 
@@ -76,6 +80,10 @@ def named(names: list[str], role: Role) -> list[int]:
 
 def is_quote(name: str) -> bool:
     return re.search("bid|ask|mid|offer|ofr|micro", plain(name)) is not None
+
+
+def is_adjusted(name: str) -> bool:
+    return role_of(name) is Role.PRICE and "adj" in plain(name)
 
 
 def spelled_out(names: list[str]) -> list[str]:

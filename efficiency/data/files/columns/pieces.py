@@ -24,6 +24,7 @@ from efficiency.data.files.cells.shapes import (
     distinct,
     is_number,
 )
+from efficiency.data.files.columns.adjusted import with_adjusted
 from efficiency.data.files.columns.quotes import relative_spread
 from efficiency.data.files.columns.roles import Columns
 from efficiency.data.files.columns.series import Series
@@ -35,6 +36,7 @@ from efficiency.data.files.table.base import Body, Table
 from efficiency.data.files.time.clocks import zone_in_header
 from efficiency.data.files.time.stamps import NO_TIME, SECOND, parse_stamps
 from efficiency.data.files.wording import listed, quoted, strung
+from efficiency.data.prices import DAY
 from efficiency.errors import AmbiguousDataError, PriceDataError
 from efficiency.messages import Message, Option
 from efficiency.runtime.arrays import Bools, Floats, Ints
@@ -73,6 +75,7 @@ class Piece:
     interval_seconds: int | None = None
     moved: Bools | None = None
     spread: Floats | None = None
+    dates_only: bool = False
 
     @property
     def moments(self) -> Ints:
@@ -84,6 +87,10 @@ class Piece:
     @property
     def bar_minutes(self) -> int:
         return max((self.interval_seconds or 0) // 60, 1)
+
+    @property
+    def daily(self) -> bool:
+        return self.bar_minutes == DAY
 
     def select(self, rows: _Rows) -> None:
         self.wall, self.close = self.wall[rows], self.close[rows]
@@ -118,9 +125,8 @@ def read_pieces(
     A piece's ticker is empty where the table names none.
     """
     wanted = [*columns.times, columns.ticker]
-    wanted += [
-        c for series in columns.series for c in (series.price, series.volume, *series.quotes)
-    ]
+    for series in columns.series:
+        wanted += [series.price, series.adjusted, series.volume, *series.quotes]
     body = table.read([column for column in dict.fromkeys(wanted) if column is not None])
     times = [body.columns[column] for column in columns.times]
     try:
@@ -151,7 +157,7 @@ def read_pieces(
     pieces: list[Piece] = []
     left_out: list[str] = []
     bars = cache(lambda: table.read([column for one in columns.series for column in one.bar]))
-    for series in columns.series:
+    for series, choice in with_adjusted(table, columns.series, body, stamps.wall, decimal):
         volume = None if series.volume is None else table.label(series.volume)
         whole = Piece(
             clean_ticker(series.ticker or ""),
@@ -165,7 +171,8 @@ def read_pieces(
             zone,
             options.stamp or columns.stamp,
             _period(table),
-            notes=notes,
+            notes=notes + choice,
+            dates_only=stamps.dates_only,
         )
         if series.bar and whole.volume is not None and (whole.volume == 0).any():
             values = [parse_numbers(bars().columns[column], decimal) for column in series.bar]
@@ -175,7 +182,7 @@ def read_pieces(
             whole.spread = relative_spread(*sides)
             verdict = "hold no usable quotes" if whole.spread is None else "give the quoted spread"
             bid, ask = (quoted(table.label(column)) for column in series.quotes)
-            whole.notes = [*notes, f"Columns {bid} and {ask} {verdict}."]
+            whole.notes = [*whole.notes, f"Columns {bid} and {ask} {verdict}."]
         pieces += _by_ticker(whole, columns, series, body, left_out)
     if not pieces:
         label = table.label(price := columns.series[0].price)

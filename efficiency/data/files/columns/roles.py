@@ -9,6 +9,7 @@ from efficiency.data.files.cells.column_names import (
     TIME_ROLES,
     Role,
     field_and_ticker,
+    is_adjusted,
     is_quote,
     named,
     plain,
@@ -110,8 +111,9 @@ def _check_not_fractions(
 
 def _ticker_column(table: Table, names: list[str], rest: list[int]) -> int | None:
     for column in named(names, Role.TICKER):
-        # PAIR or CODE may head a stock's prices in a wide table.
-        if column in rest and not mostly(table.sample[column], re.compile(r"\d+[.,]\d+")):
+        # PAIR or CODE may head a stock's prices in a wide table, and a name is no number.
+        number = None if plain(names[column]) == "name" else re.compile(r"\d+[.,]\d+")
+        if column in rest and not mostly(table.sample[column], number):
             return column
     first = table.sample[0]
     if 0 in rest and not names[0] and mostly(first, re.compile(r".*[^\W\d_].*")):
@@ -134,7 +136,7 @@ def _series(
     if table.tickers:
         return _paired({c: (names[c], table.tickers[c]) for c in rest if table.tickers[c]}), None
     if ticker is None and several_stocks.are_symbols(table, rest):
-        return _wide(names, rest)
+        return _wide(table.names, rest)
     prices = [column for column in named(names, Role.PRICE) if column in rest]
     pairs = several_stocks.bracketed_tickers(names, prices) if ticker is None else {}
     pairs = pairs or {c: pair for c in rest if not prices and (pair := field_and_ticker(names[c]))}
@@ -148,7 +150,7 @@ def _series(
     elif prices and not pairs:
         price = _named_price(table, names, prices)
         if not is_quote(names[price]):
-            return [Series(price, volume)], None
+            return [Series(price, volume, adjusted=_adjusted(names, prices))], None
         free = [c for c in free if not (role_of(names[c]) or is_quote(names[c]))]
         free = [c for c in free if looks_like_price(table, c)]
         trades = [c for c in free if move_together(table.numbers([c, price]))]
@@ -170,6 +172,10 @@ def _series(
         priced = [column for column in free if looks_like_price(table, column)]
         empty = [c for c in rest if names[c] and _is_empty(table.sample[c])]
         jumpy = [column for column in free if column not in priced + empty]
+        if len(priced) == 1 and empty and not jumpy and ticker is None and volume is None:
+            later = [c for c in empty if not role_of(names[c]) and table.numbers([c]).any()]
+            if later:  # stocks that were listed after the first rows
+                return _wide(names, sorted(priced + later))
         fours = [priced[first : first + 4] + jumpy for first in range(min(len(priced) - 3, 4))]
         found = next(filter(None, (close_among_four(table, four, onward) for four in fours)), None)
         if not found and ticker is None and volume is None and _are_tickers(table, priced, jumpy):
@@ -193,6 +199,8 @@ def _series(
 
 def _wide(names: list[str], columns: list[int]) -> tuple[list[Series], str]:
     series = [Series(column, None, names[column]) for column in columns]
+    if len(series) == 1:
+        return series, f"Column {_tickers(series)} was read as the prices of that name."
     return series, f"Each of the columns {_tickers(series)} was read as a stock's prices."
 
 
@@ -234,8 +242,14 @@ def _paired(pairs: dict[int, tuple[str, str]]) -> list[Series]:
             volume = next((columns[place] for place in named(fields, Role.VOLUME)), None)
             bar = tuple(columns[place] for place in _bar(fields, range(len(fields))))
             quotes = tuple(columns[place] for place in bid_and_ask(fields, range(len(fields))))
-            series.append(Series(columns[prices[0]], volume, ticker, bar, quotes))
+            place = _adjusted(fields, prices)
+            adjusted = None if place is None else columns[place]
+            series.append(Series(columns[prices[0]], volume, ticker, bar, quotes, adjusted))
     return series
+
+
+def _adjusted(names: list[str], prices: list[int]) -> int | None:
+    return next((column for column in prices if is_adjusted(names[column])), None)
 
 
 def _bar(names: list[str], columns: Container[int]) -> tuple[int, ...]:

@@ -8,6 +8,7 @@ class Series:
     """Only a wide table's have a ticker.
 
     ``bar`` is the open, high, low and close, in any order, and ``quotes`` the bid and the ask.
+    ``adjusted`` is the close adjusted for dividends and splits, which daily rows take instead.
     """
 
     price: int
@@ -15,6 +16,7 @@ class Series:
     ticker: str | None = None
     bar: tuple[int, ...] = ()
     quotes: tuple[int, ...] = ()
+    adjusted: int | None = None
 
     @property
     def columns(self) -> set[int]:

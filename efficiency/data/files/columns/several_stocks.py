@@ -7,7 +7,7 @@ import pandas as pd
 
 from efficiency.data.files.cells.column_names import Role, plain, role_of
 from efficiency.data.files.cells.numbers import parse_volumes
-from efficiency.data.files.cells.shapes import distinct, is_number
+from efficiency.data.files.cells.shapes import distinct, is_blank, is_number
 from efficiency.data.files.columns.time_columns import rough_times
 from efficiency.data.files.columns.unnamed_numbers import looks_like_price
 from efficiency.data.files.table.base import Table
@@ -91,7 +91,7 @@ def are_symbols(table: Table, columns: list[int]) -> bool:
         0 < 2 * len(words) <= len(names)
         and all(map(SYMBOL.fullmatch, names))
         and not (telling or {"BID", "ASK"} <= set(words) or {"HIGH", "LOW"} <= set(words))
-        and all(looks_like_price(table, column) for column in columns)
+        and all(looks_like_price(table, c) or all(map(is_blank, table.sample[c])) for c in columns)
     )
 
 

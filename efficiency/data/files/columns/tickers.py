@@ -25,12 +25,12 @@ _DATE = r"""(?:
 _DETAIL = rf"""(?:
     {_DATE} | \d+_?(?:m|min|mins|minute|minutes|h|hour|s|sec|d|day) | [mh](?:1|5|10|15|30)
     | (?:part|page)_?\d+ | \(\d+\) | copy | intraday | minutes? | ticks | candles | klines
-    | candlestick | sample
+    | candlestick | sample | daily | weekly | monthly | d1 | historical[-_ ]data | sheet\d
 )"""
 _TRAILING_DETAIL = re.compile(rf"[-_ ,.]+{_DETAIL}(?=$|[-_ ,.])", re.IGNORECASE | re.VERBOSE)
 _LEADING_DETAIL = re.compile(
     rf"""^(?: (?: {_DATE} | part-\d+ | intraday | \d+min | (?:1|5|10|15|30|60)m
-    | dat_(?:ascii|mt|nt|xlsx) ) (?:$|[-_ ,]+) )+""",
+    | (?-i:daily)(?:_adjusted)?(?=_) | dat_(?:ascii|mt|nt|xlsx) ) (?:$|[-_ ,]+) )+""",
     re.IGNORECASE | re.VERBOSE,
 )
 _VAGUE_WORD = re.compile(
@@ -43,8 +43,10 @@ _CODE_OR_YEAR = re.compile(
     r"((?:19|20)\d\d)(?:\d\d)?(?![^-_ ]|.\d\d(?![^-_ ])|-\d{4}|.\d{6}$)"  # with no month or end
 )
 # TradingView's "BTCUSDT, 1", Kraken's "XBTUSD_1", and MetaTrader's "EURUSD1" and "EURUSDM15".
+# Stooq's "aapl_us_d".
 _BARE_INTERVAL = re.compile(
-    r", \d+[SDWM]?(_\w{5})?$|(?:(?<=USD|EUR|GBP|JPY|CHF|CAD|AUD|NZD|XBT|ETH)|(?<=USDT|USDC))"
+    r"_[dwm]$|, \d+[SDWM]?(_\w{5})?$|"
+    r"(?:(?<=USD|EUR|GBP|JPY|CHF|CAD|AUD|NZD|XBT|ETH)|(?<=USDT|USDC))"
     r"[_M]?(1|5|15|30|60|240|720|1440)$"
 )
 _MONTH_OR_DAY = re.compile(r"(month=|day=)?[0-3]?\d", re.IGNORECASE)

@@ -38,6 +38,8 @@ def time_columns(table: Table, names: list[str], options: ReadOptions) -> list[i
     if time is not None or _has_time(table.sample[date]):
         return [date] if time is None else [date, time]
     others = [column for column in ranked if column != date]
+    # Beside dates that never repeat, whole numbers are prices, unless they stand still.
+    dates_repeat = len(set(table.sample[date])) < len(table.sample[date])
     for column in others:
         cells = table.sample[column]
         if mostly(cells, _TIME_OF_DAY):
@@ -45,6 +47,7 @@ def time_columns(table: Table, names: list[str], options: ReadOptions) -> list[i
         if column not in unknown and _has_time(cells):
             return [column]
         follows = column == date + 1 < len(names) - 1 and not role_of(names[date])
+        follows &= dates_repeat or len(set(cells)) == 1
         if plain(names[column]) == "minute" and "hour" in map(plain, names):
             raise PriceDataError(
                 "Hours and minutes are in columns of their own. Join them into one, as in 09:30."

@@ -8,7 +8,7 @@ import numpy as np
 
 from efficiency.data.files.cells.numbers import without_noise
 from efficiency.data.files.columns.pieces import Piece
-from efficiency.data.files.market import activity, cleaning
+from efficiency.data.files.market import activity, cleaning, days
 from efficiency.data.files.market.bar_length import with_shortest_bars
 from efficiency.data.files.market.disagreement import notes_on_hours
 from efficiency.data.files.market.interpolation import drop_interpolated
@@ -18,7 +18,7 @@ from efficiency.data.files.options import Stamp
 from efficiency.data.files.reports import Dropped, FileReport, TickerReport
 from efficiency.data.files.time.stamps import MINUTE, NO_TIME, SECOND
 from efficiency.data.files.wording import assumed, listed, problem
-from efficiency.data.hours import MINUTES_PER_DAY, NAMED_HOURS, TradingHours
+from efficiency.data.hours import MINUTES_PER_DAY, NAMED_HOURS, TradingHours, daily_hours
 from efficiency.data.prices import Prices
 from efficiency.data.slots import one_bar_a_slot
 from efficiency.errors import Problem
@@ -34,22 +34,23 @@ _SUGGESTIVE = 0.5
 
 def build_stock(pieces: list[Piece], problems: list[Problem]) -> tuple[Prices, TickerReport] | None:
     """Files that cannot be used are added to ``problems``. None means that none was left."""
-    first_rows, last_rows = {}, {}  # as they are before filler and repeats go
     for piece in pieces:
         cleaning.put_in_order(piece)
         cleaning.drop_stray_dates(piece)
-        first_rows[piece], last_rows[piece] = (
-            (piece.moments[row], cleaning.iso(piece, row), float(piece.close[row]))
-            for row in (0, -1)
-        )
+    ends = {piece: _ends(piece) for piece in pieces}  # before filler and repeats go
     pieces = with_shortest_bars(pieces, problems)
+    if daily := any(piece.daily for piece in pieces):
+        for piece in pieces:
+            days.put_on_dates(piece)
+            ends[piece] = _ends(piece)
     traded = (bool((np.abs(one.volume) > 0).any()) for one in pieces if one.volume is not None)
     has_volume = max(traded, default=None)
     for kind in _kinds(pieces):
         has_trades = any(one.volume is not None and (one.volume > 0).any() for one in kind)
         for piece in kind:
             cleaning.drop_filler(piece, has_trades)
-        drop_interpolated(kind)
+        if not daily:
+            drop_interpolated(kind)
     if not (filled := [piece for piece in pieces if piece.wall.size]):
         message = Message(
             "Every row has zero volume. Keep them with ", Option("zero_volume", "keep"), "."
@@ -57,7 +58,10 @@ def build_stock(pieces: list[Piece], problems: list[Problem]) -> tuple[Prices, T
         problems += [problem(piece.file, piece.member, message) for piece in pieces]
         return None
     notes: list[str] = []
-    hours, starts = _on_market_clock(filled, notes)
+    if daily:
+        hours, starts = daily_hours(), {piece: piece.wall // MINUTE for piece in filled}
+    else:
+        hours, starts = _on_market_clock(filled, notes)
     dropped = sum((piece.dropped for piece in pieces), Counter[Dropped]())
     starts = {piece: starts[piece] for piece in filled if piece.wall.size}
     try:
@@ -68,19 +72,14 @@ def build_stock(pieces: list[Piece], problems: list[Problem]) -> tuple[Prices, T
     if not bars.minutes.size:
         problems.append(problem(pieces[0].file, "", "No row is left within a trading day."))
         return None
-    bar = max(piece.options.bar_minutes or piece.bar_minutes for piece in filled)
-    if not hours.pauses and hours.name not in NAMED_HOURS:
-        hours = replace(hours, pauses=activity.pauses(bars.minutes, hours, filled[0].bar_minutes))
-        notes += [f"The hours have daily breaks: {hours.with_pauses()}."] * bool(hours.pauses)
-    if bar > 1:
-        is_asked_for = any(piece.options.bar_minutes for piece in filled)
-        rows, minutes = one_bar_a_slot(bars.minutes, hours, bar, restamp=is_asked_for)
-        dropped[Dropped.SAME_BAR] += bars.close.size - rows.size
-        bars = replace(bars[rows], minutes=minutes)
-    notes += notes_on_hours(bars.minutes, hours, bar)
+    if daily:
+        bar = MINUTES_PER_DAY
+        notes += days.notes_on_gaps(bars.minutes)
+    else:
+        bars, bar, hours = _in_slots(bars, filled, hours, dropped, notes)
     ticker = min(piece.ticker for piece in pieces)
-    _, first, first_close = min((first_rows[piece] for piece in pieces), key=itemgetter(0))
-    _, last, last_close = max((last_rows[piece] for piece in pieces), key=itemgetter(0))
+    _, first, first_close = min((ends[piece][0] for piece in pieces), key=itemgetter(0))
+    _, last, last_close = max((ends[piece][1] for piece in pieces), key=itemgetter(0))
     reasons = tuple((reason, dropped[reason]) for reason in Dropped if dropped[reason])
     notes += [f"Dropped {counted(count, 'row')}: {reason}." for reason, count in reasons]
     intervals = [piece.interval_seconds for piece in pieces if piece.interval_seconds]
@@ -103,6 +102,31 @@ def build_stock(pieces: list[Piece], problems: list[Problem]) -> tuple[Prices, T
         ticker, times, bars.close, bar, hours, quoted_spread=bars.spread, has_volume=has_volume
     )
     return prices, report
+
+
+def _ends(piece: Piece) -> list[tuple[int, str, float]]:
+    return [(piece.moments[i], cleaning.iso(piece, i), float(piece.close[i])) for i in (0, -1)]
+
+
+def _in_slots(
+    bars: Bars,
+    pieces: list[Piece],
+    hours: TradingHours,
+    dropped: Counter[Dropped],
+    notes: list[str],
+) -> tuple[Bars, int, TradingHours]:
+    """The bars within a day, their length, and the hours with their breaks."""
+    bar = max(piece.options.bar_minutes or piece.bar_minutes for piece in pieces)
+    if not hours.pauses and hours.name not in NAMED_HOURS:
+        hours = replace(hours, pauses=activity.pauses(bars.minutes, hours, pieces[0].bar_minutes))
+        notes += [f"The hours have daily breaks: {hours.with_pauses()}."] * bool(hours.pauses)
+    if bar > 1:
+        is_asked_for = any(piece.options.bar_minutes for piece in pieces)
+        rows, minutes = one_bar_a_slot(bars.minutes, hours, bar, restamp=is_asked_for)
+        dropped[Dropped.SAME_BAR] += bars.close.size - rows.size
+        bars = replace(bars[rows], minutes=minutes)
+    notes += notes_on_hours(bars.minutes, hours, bar)
+    return bars, bar, hours
 
 
 def _kinds(pieces: list[Piece]) -> list[list[Piece]]:

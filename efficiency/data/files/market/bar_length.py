@@ -3,12 +3,15 @@
 import numpy as np
 
 from efficiency.data.files.columns.pieces import Piece
+from efficiency.data.files.market import days
 from efficiency.data.files.options import Stamp
-from efficiency.data.files.time.stamps import MINUTE, NEEDS_INTRADAY, SECOND
-from efficiency.data.files.wording import problem
-from efficiency.data.prices import LONGEST_BAR_MINUTES
+from efficiency.data.files.time.stamps import MINUTE, SECOND
+from efficiency.data.files.wording import NEEDS_BARS, problem
+from efficiency.data.prices import DAY, LONGEST_BAR_MINUTES
 from efficiency.errors import Problem
+from efficiency.messages import Message, Option
 from efficiency.runtime.arrays import Ints
+from efficiency.runtime.plurals import counted
 
 _OVERNIGHT_MINUTES = 12 * 60
 _ENOUGH_STEPS = 20
@@ -16,28 +19,51 @@ _ENOUGH_STEPS = 20
 
 def with_shortest_bars(pieces: list[Piece], problems: list[Problem]) -> list[Piece]:
     """Set the interval of one stock's pieces. Bars of different lengths cannot be one series."""
-    guesses = [_guess(piece) for piece in pieces]
-    certain = [minutes for minutes, sure in guesses if sure and minutes <= LONGEST_BAR_MINUTES]
-    shortest = min(certain or [minutes for minutes, _ in guesses])
+    spacings = dict(zip(pieces, days.spacings(pieces), strict=True))
+    guesses = {piece: _guess(piece) for piece in pieces if not spacings[piece]}
+    certain = [m for m, sure in guesses.values() if sure and m <= LONGEST_BAR_MINUTES]
+    shortest = min(certain or [minutes for minutes, _ in guesses.values()], default=DAY)
     kept = []
-    for piece, (minutes, sure) in zip(pieces, guesses, strict=True):
-        if not sure:
-            minutes = shortest
-        if minutes > LONGEST_BAR_MINUTES:
-            apart = "a day or more" if minutes >= _OVERNIGHT_MINUTES else f"{minutes} minutes"
-            message = f"The rows of {piece.ticker} are {apart} apart. {NEEDS_INTRADAY}"
-        elif minutes != shortest:
+    for piece, spacing in spacings.items():
+        minutes, sure = (spacing, True) if spacing else guesses[piece]
+        minutes = minutes if sure else shortest
+        if minutes > (DAY if spacing else LONGEST_BAR_MINUTES):
+            message = _too_far_apart(piece.ticker, minutes, steady=bool(spacing))
+        elif spacing and days.shares_dates(piece):
+            message = Message(
+                "Many rows share a date, and differ in price. Name the column of their times of "
+                "day with ",
+                Option("time_column"),
+                ", or that of their stocks with ",
+                Option("ticker_column"),
+                ".",
+            )
+        elif shortest < minutes and shortest <= LONGEST_BAR_MINUTES:
+            own = "Its prices are daily" if spacing else f"Its bars last {minutes} minutes"
             message = (
-                f"Its bars last {minutes} minutes, while other files of {piece.ticker} have "
-                f"bars of {shortest}. Only the shortest were used."
+                f"{own}, while other files of {piece.ticker} have bars of "
+                f"{counted(shortest, 'minute')}. Only the shortest were used."
             )
         else:
-            if piece.interval_seconds == 60:
-                piece.interval_seconds *= minutes
+            if spacing or piece.interval_seconds == 60:
+                piece.interval_seconds = 60 * minutes
             kept.append(piece)
             continue
         problems.append(problem(piece.file, piece.member, message))
     return kept
+
+
+def _too_far_apart(ticker: str, minutes: int, steady: bool) -> str:
+    if steady:
+        apart = {1: "a week", 4: "a month"}.get(round(minutes / DAY / 7), f"{minutes // DAY} days")
+        return f"The rows of {ticker} are {apart} apart. {NEEDS_BARS} Export it again by day."
+    apart = "a day or more" if minutes > _OVERNIGHT_MINUTES else f"{minutes} minutes"
+    return Message(
+        f"The rows of {ticker} are {apart} apart. {NEEDS_BARS} To take each date's last price "
+        "for its close, give ",
+        Option("interval", str(DAY)),
+        ".",
+    )
 
 
 def _guess(piece: Piece) -> tuple[int, bool]:

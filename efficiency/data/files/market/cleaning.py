@@ -7,12 +7,11 @@ import numpy as np
 from efficiency.data.files.columns.pieces import Piece
 from efficiency.data.files.options import ZeroVolume
 from efficiency.data.files.reports import Dropped
-from efficiency.data.files.time.stamps import DAY, MINUTE
+from efficiency.data.files.time.stamps import DAY, HOUR
 from efficiency.data.files.wording import assumed
 from efficiency.runtime.plurals import counted
 
 _STRAY_GAP = 366 * DAY
-_HOUR = 60 * MINUTE
 
 
 def put_in_order(piece: Piece) -> None:
@@ -32,14 +31,14 @@ def _mend_daily_step(piece: Piece) -> None:
     """A clock that steps back within most dates is wrong, if the prices bear that out."""
     day, clock = np.divmod(piece.wall, DAY)
     new_day = np.r_[True, np.diff(day) != 0]
-    steps_back = ~new_day & (np.diff(clock, prepend=0) < -6 * _HOUR)
+    steps_back = ~new_day & (np.diff(clock, prepend=0) < -6 * HOUR)
     if 2 * steps_back.sum() < new_day.sum():
         return
     row = np.arange(day.size)
     after = np.maximum.accumulate(row * steps_back) > np.maximum.accumulate(row * new_day)
-    if clock.min() >= _HOUR and clock.max() < 13 * _HOUR and clock[after].max() < 12 * _HOUR:
-        shift, told = 12 * _HOUR * (clock < clock[new_day].min()), "Afternoons were put 12 hours on"
-    elif clock[after].max() < 8 * _HOUR:
+    if clock.min() >= HOUR and clock.max() < 13 * HOUR and clock[after].max() < 12 * HOUR:
+        shift, told = 12 * HOUR * (clock < clock[new_day].min()), "Afternoons were put 12 hours on"
+    elif clock[after].max() < 8 * HOUR:
         shift, told = DAY * (clock <= clock[after].max()), "Rows after midnight were dated a day on"
     else:
         shift, told = -DAY * (clock > clock[after].max()), "Evening rows were dated a day back"
@@ -64,6 +63,8 @@ def drop_stray_dates(piece: Piece) -> None:
 def iso(piece: Piece, row: int) -> str:
     """A row's stamp as the file has it."""
     moment = datetime(1970, 1, 1) + timedelta(microseconds=int(piece.wall[row]))
+    if piece.daily:
+        return moment.date().isoformat()
     if piece.offsets is not None:
         moment = moment.replace(tzinfo=timezone(timedelta(seconds=int(piece.offsets[row]))))
     return moment.isoformat()
@@ -81,7 +82,9 @@ def drop_filler(piece: Piece, has_trades: bool) -> None:
         alive = idle.mean() > 0.5 and moved[idle].mean() > 0.3
         # The odd filler repeats a price that the file lacks, such as an auction's.
         moved &= moved[idle].sum() > max(2, idle.sum() / 2)
-        if piece.moved is not None:
+        if piece.daily:  # a holiday or a suspension repeats the last close
+            moved = moves[:-1]
+        elif piece.moved is not None:
             moved |= piece.moved
         choice = ZeroVolume.DROP if has_trades and not alive else ZeroVolume.KEEP
         if choice is ZeroVolume.KEEP:

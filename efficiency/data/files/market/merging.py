@@ -101,7 +101,7 @@ def _check_overlaps(bars: Bars, owners: NDArray[np.int32], pieces: list[Piece]) 
 
 
 def _clash(two: Bars, one: Piece, other: Piece) -> ClashError:
-    when = np.datetime64(int(two.minutes[0]), "m")
+    when = np.datetime_as_string(np.datetime64(int(two.minutes[0]), "m"), "D" if one.daily else "m")
     seen = f"{two.close[0]:.10g} and {two.close[1]:.10g} at {when}"
     if one is other:
         message: str = Message(
@@ -115,7 +115,7 @@ def _clash(two: Bars, one: Piece, other: Piece) -> ClashError:
             f"This file and {quoted(one.member or one.file)} both give {quoted(one.ticker)}, but "
             f"their prices disagree, such as {seen}. Neither was used. Remove one, or rename its "
             "stock."
-        )
+        ) + " Each dividend changes all earlier adjusted prices." * one.daily
     return ClashError(problem(other.file, other.member, message))
 
 

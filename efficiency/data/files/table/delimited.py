@@ -17,13 +17,14 @@ from efficiency.data.files.reports import Layout
 from efficiency.data.files.table.base import SAMPLE_ROWS, Body, Table
 from efficiency.data.files.table.encodings import GUESSED_PAGES, to_utf8
 from efficiency.data.files.table.headers import Header, find_header, looks_like_prices
-from efficiency.data.files.wording import assumed, quoted
+from efficiency.data.files.wording import NEEDS_BARS, assumed, quoted
 from efficiency.errors import PriceDataError
 from efficiency.runtime.large_text import count_bytes, substitute
 
 # A comma may be a decimal mark and a space may be anything, so they come last.
 SEPARATORS = "\t;|, "
 _OTHER_COMMA = re.compile(r"(?<!\d),|,(?!\d{3}\b)")  # one that cannot mark thousands
+_MONTH = r"(?m)^\W?(?:\d{4}[-/M][01]?\d|(?:[A-Z][a-z]{2,8}[- ]|[01]?\d/)\d{2,4})\W?[,;\t]"
 _LOOKS = ((2**14, SAMPLE_ROWS), (2**20, 5000))  # bytes and lines: a glance, then a long look
 _MOST_BROKEN_LINES = 10_000
 _WORTH_THREADS_BYTES = 2**22
@@ -87,6 +88,8 @@ def _why_no_prices(text: str) -> str:
         return "The file is not text, a workbook, Parquet or Feather, nor a gzip or zip of one."
     if len(re.findall(r"(?m)^\W?\d\d?:\d\d", start)) > start.count("\n") / 2:
         return "The file has times but no dates. Add the date to them, as in 2024-04-01 09:30:00."
+    if len(re.findall(_MONTH, start)) > start.count("\n") / 2:
+        return f"The rows are months. {NEEDS_BARS}"
     if len(re.findall(rf"(?m)[,;\t|]{FRACTION}\r?$", start)) > start.count("\n") / 2:
         return IN_FRACTIONS
     if re.match(r"<(!doctype|html|\?xml)", start, re.IGNORECASE):

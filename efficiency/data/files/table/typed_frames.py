@@ -84,6 +84,8 @@ def _name(label: object) -> str:
 
 
 def _array(column: pd.Series) -> pa.Array:
+    if isinstance(column.dtype, pd.PeriodDtype):
+        column = column.dt.to_timestamp()
     # Arrow would move Python's datetimes of mixed offsets onto one clock.
     array = pa.array(column.astype(str) if column.dtype == object else column, from_pandas=True)
     return array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array

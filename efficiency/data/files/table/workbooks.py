@@ -9,6 +9,8 @@ from functools import partial
 from typing import Any
 
 from efficiency.data.files import limits
+from efficiency.data.files.cells.column_names import Role, named
+from efficiency.data.files.cells.shapes import is_number
 from efficiency.data.files.options import ReadOptions
 from efficiency.data.files.reports import Layout
 from efficiency.data.files.table.base import Table
@@ -41,9 +43,18 @@ def workbook_tables(content: bytes, options: ReadOptions) -> tuple[list[Table], 
         except NoPricesError:
             if _as_text(sheet, 1000).strip():
                 others.append(sheet.title)
+    if not all(map(_is_cover, tables)):
+        others += [str(table.layout.sheet) for table in tables if _is_cover(table)]
+        tables = [table for table in tables if not _is_cover(table)]
     if not tables:
         raise PriceDataError("No sheet has rows with both a date and a price.")
     return tables, others
+
+
+def _is_cover(table: Table) -> bool:
+    """A sheet that describes the others may have a date and a number somewhere."""
+    numbers = max(sum(map(is_number, cells)) for cells in table.sample or [[]])
+    return numbers < 5 and bool(table.above) and not named(table.names, Role.PRICE)
 
 
 def _as_text(sheet: Any, size: int | None) -> bytes:

@@ -53,7 +53,7 @@ def readings(text: str) -> tuple[float, float, float]:
         a, b, c = match.groups()
         if len(a) < 4:
             return _day(a, b, c), _day(c, b, a), _day(c, a, b)
-        day = _day(a, b, c)
+        day = _day(a, b, c, earliest=1700)  # some indices reach that far
     elif match := _DAY_FIRST.fullmatch(text):
         a, month, c = match[1], _MONTHS.get(match[2][:3], 0), match[3]
         day = _day(a, month, c) if len(a) == 4 else _day(c, month, a)
@@ -112,12 +112,12 @@ def parse_dates(
     return days[chosen], chosen, note
 
 
-def _day(year: str, month: str | int, day: str) -> float:
+def _day(year: str, month: str | int, day: str, earliest: int = 1899) -> float:
     number = int(year)
     if len(year) == 2:
-        number += 1900 if number >= 70 else 2000
+        number += 2000 if 2000 + number <= date.today().year + 1 else 1900
     try:
-        if 1899 <= number <= 2200:
+        if earliest <= number <= 2200:
             return float(date(number, int(month), int(day)).toordinal() - _EPOCH)
     except ValueError:
         pass
@@ -160,7 +160,7 @@ def _plausible_orders(
     if not daily:
         return [order for order in orders if order in customary] or orders
     # 01/02 to 01/05 could well be the first of four months, so day against month is never guessed.
-    if MDY in customary and YMD not in daily:
+    if (MDY in customary or daily == [MDY]) and YMD not in daily:
         return [order for order in orders if order is not YMD]
     return daily
 

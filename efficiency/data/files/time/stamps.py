@@ -22,14 +22,14 @@ from efficiency.data.files.time.clocks import (
 )
 from efficiency.data.files.time.dates import bare_digits, is_date, parse_dates
 from efficiency.data.files.wording import quoted, strung
-from efficiency.errors import NotIntradayError, PriceDataError
+from efficiency.errors import PriceDataError
 from efficiency.runtime.arrays import Floats, Ints
 
 SECOND = 10**6
 MINUTE = 60 * SECOND
+HOUR = 60 * MINUTE
 DAY = SECONDS_PER_DAY * SECOND
 NO_TIME = np.iinfo(np.int64).min
-NEEDS_INTRADAY = "The method needs intraday prices: bars of 1 to 60 minutes, or single trades."
 
 # Both Python and Arrow read these patterns.
 _SPLIT = re.compile(
@@ -63,6 +63,7 @@ class Stamps:
     """``wall``: microseconds since 1970 on the clock as written, or NO_TIME.
 
     ``offsets`` are that clock's seconds ahead of UTC, and ``zone`` its name, where they are given.
+    ``dates_only`` says that no row has a time of day, or that all have midnight.
     """
 
     wall: Ints
@@ -70,6 +71,7 @@ class Stamps:
     zone: str | None = None
     date_order: DateOrder | None = None
     note: str | None = None
+    dates_only: bool = False
 
 
 @lru_cache(maxsize=4096)
@@ -106,15 +108,14 @@ def common_form(cells: list[str]) -> Form | None:
 def parse_stamps(columns: list[pa.Array], order: DateOrder | None, name: str) -> Stamps:
     """Of two ``columns``, the first gives the day and the second the time. ``name``: the file's."""
     if len(columns) == 1:
-        return _parse_moments(columns[0], order, name, needs_time=True)
+        return _parse_moments(columns[0], order, name)
     column, clock_column = columns
     if pa.types.is_duration(clock_column.type):
         clock_column = clock_column.cast(pa.duration("us"), safe=False).cast(pa.int64())
         clock_column = clock_column.cast(pa.time64("us"))
     text, places = distinct(clock_column)
     clocks = parse_clock_column(text)
-    _check_intraday(clocks)
-    days = _parse_moments(column, order, name, needs_time=False)
+    days = _parse_moments(column, order, name)
     midnights = np.where(days.wall == NO_TIME, NO_TIME, days.wall // DAY * DAY)
     return _at_times(replace(days, wall=midnights, offsets=None, zone=None), clocks, places)
 
@@ -128,9 +129,7 @@ def on_clock(times: Ints, source: str | None, target: str | None) -> Ints:
     return np.asarray(aware.tz_convert(target).tz_localize(None).to_numpy()).view(np.int64)
 
 
-def _parse_moments(
-    column: pa.Array, order: DateOrder | None, name: str, needs_time: bool
-) -> Stamps:
+def _parse_moments(column: pa.Array, order: DateOrder | None, name: str) -> Stamps:
     if pa.types.is_timestamp(column.type):
         return _from_timestamps(column)
     if is_numeric(column):
@@ -154,11 +153,9 @@ def _parse_moments(
         column, clock_text = _split(as_text(column), sample, form)
         text, clock_places = distinct(clock_text)
         clocks = parse_clocks(text)
-    if needs_time and form is not None:
-        _check_intraday(clocks)
     text, places = distinct(column)
     dates, order, note = parse_dates(text.to_pylist(), places, order, name)
-    days = Stamps(_microseconds(dates, DAY)[places], date_order=order, note=note)
+    days = Stamps(_microseconds(dates, DAY)[places], date_order=order, note=note, dates_only=True)
     return days if clocks is None else _at_times(days, clocks, clock_places)
 
 
@@ -168,12 +165,6 @@ def _number_text(column: pa.Array) -> pa.Array:
         return column.cast(pa.int64()).cast(pa.string())
     except pa.ArrowInvalid:
         return column.cast(pa.string())
-
-
-def _check_intraday(clocks: Clocks | None) -> None:
-    """This comes first, because the order of a daily file's dates is not worth asking about."""
-    if clocks is None or set(clocks.seconds[np.isfinite(clocks.seconds)][:2]) == {0}:
-        raise NotIntradayError(f"The rows have dates but no time of day. {NEEDS_INTRADAY}")
 
 
 def _split(text: pa.Array, sample: list[str], form: Form) -> tuple[pa.Array, pa.Array]:
@@ -208,6 +199,7 @@ def _at_times(days: Stamps, clocks: Clocks, places: Ints) -> Stamps:
     wall += days.wall
     wall[missing] = NO_TIME
     note = strung([days.note, clocks.note]) or None
+    days = replace(days, dates_only=not (clocks.seconds > 0).any())
     return replace(days, wall=wall, offsets=offsets, zone=clocks.zone, note=note)
 
 
