@@ -25,7 +25,7 @@ left, right = st.columns(2, gap="large")
 with left:
     show.heading(
         "Upload files",
-        "Intraday prices from any usual program: CSV, text, Excel, Parquet, Feather, gzip or zip. "
+        "Daily or intraday prices from any usual source: CSV, Excel, Parquet, gzip, zip and more. "
         "Saved studies open here too. Only you see them, until you close or reload the page.",
     )
     if HOSTING.uploads:
