@@ -1,8 +1,10 @@
 import os
 from collections import Counter
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import pytest
+from curl_cffi import Curl, CurlOpt
 from hypothesis import settings
 
 import efficiency
@@ -68,6 +70,22 @@ def go_offline(monkeypatch):
 
         switch()
         yield switch
+
+
+@pytest.fixture(autouse=True)
+def curl_stays_on_loopback(monkeypatch):
+    """All of yfinance's requests pass here. One for another host fails the test, unsent."""
+    setopt, strays = Curl.setopt, []
+
+    def checked(curl, option, value):
+        if option == CurlOpt.URL and urlsplit(os.fsdecode(value)).hostname != "127.0.0.1":
+            strays.append(value)
+            pytest.fail(f"{value} was addressed")
+        return setopt(curl, option, value)
+
+    monkeypatch.setattr(Curl, "setopt", checked)
+    yield
+    assert strays == []
 
 
 @pytest.fixture

@@ -1,20 +1,23 @@
-"""Binance's monthly archives of one-minute spot prices."""
+"""Binance's spot prices: minutes from its monthly archives, and days from its market data API."""
 
 import hashlib
 import io
+import json
 import re
 import zipfile
 import zlib
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from efficiency.data.hours import ROUND_THE_CLOCK
-from efficiency.data.providers.bars import Bars
-from efficiency.data.providers.client import BadReply
+from efficiency.data.providers.bars import NO_BARS, Bars, join_bars
+from efficiency.data.providers.client import BadReply, Client
 from efficiency.data.providers.gaps import Gap
+from efficiency.data.providers.history import History, HistorySource
 from efficiency.data.providers.months import describe_months, month_range, shift_month
 from efficiency.data.providers.provider import Feed, Provider
 from efficiency.errors import DownloadError, NoDataInRangeError, UnknownTickerError
@@ -26,6 +29,7 @@ UNPACKED_BYTES_AT_MOST = 32_000_000
 _CHECKSUM_BYTES_AT_MOST = 4096
 # Stamps went from milliseconds to microseconds in 2025. This lies far between the two.
 _SMALLEST_MICROSECONDS = 10**14
+_DAYS_A_PAGE, _PAGES_AT_MOST, _PAGE_BYTES_AT_MOST = 1000, 40, 1_000_000
 
 
 class BinanceFeed(Feed):
@@ -98,6 +102,35 @@ class BinanceFeed(Feed):
         return f"/data/spot/monthly/klines/{self._ticker}/1m/{self._ticker}-1m-{month}.zip"
 
 
+def _daily_history(client: Client, ticker: str) -> History:
+    days = NO_BARS
+    for _ in range(_PAGES_AT_MOST):
+        since = int(days.begin[-1].astype("datetime64[ms]").astype(np.int64)) + 1 if days else 0
+        page = client.persist(ticker, partial(_days_since, client, ticker, since))
+        days = join_bars([days, page])
+        if len(page) < _DAYS_A_PAGE:
+            return History(days, "UTC")
+    raise DownloadError("Binance sent more candles than it has had days.")
+
+
+def _days_since(client: Client, ticker: str, milliseconds: int) -> Bars:
+    query = {"symbol": ticker, "interval": "1d", "startTime": milliseconds, "limit": _DAYS_A_PAGE}
+    texts = {name: str(value) for name, value in query.items()}
+    body = client.get("/api/v3/klines", _PAGE_BYTES_AT_MOST, texts, absent=400)
+    if body is None:
+        raise UnknownTickerError(
+            f"Binance has no symbol {ticker}. A symbol names both currencies, such as BTCUSDT."
+        )
+    try:
+        rows = np.array([(row[0], row[4], row[5]) for row in json.loads(body)], np.float64)
+        opens, close, volume = rows.reshape(-1, 3).T
+    except (ValueError, LookupError, TypeError, OverflowError, RecursionError) as error:
+        raise BadReply("sent something other than its data, such as an error page") from error
+    if not ((milliseconds <= opens) & (opens < _SMALLEST_MICROSECONDS)).all():
+        raise BadReply("sent candles for other dates than those asked for")
+    return Bars(opens.astype(np.int64).astype("datetime64[ms]"), close, volume).by_date()
+
+
 PROVIDER = Provider(
     name="binance",
     label="Binance",
@@ -111,6 +144,12 @@ PROVIDER = Provider(
     example_tickers=("BTCUSDT", "ETHUSDT"),
     cuts_months_short=True,
     requests_per_month=2,
+)
+# The archives would take two requests for each month. The operator's address stands for both hosts.
+DAILY = HistorySource(
+    name="binance-daily",
+    vendor=replace(PROVIDER, default_url="https://data-api.binance.vision"),
+    fetch=_daily_history,
 )
 
 

@@ -16,7 +16,6 @@ if TYPE_CHECKING:
     import requests
 
 _Result = TypeVar("_Result")
-_LONGEST_RETRY_AFTER = 120
 # A host that has never let us connect is most likely out of reach, and the user should know soon.
 _ATTEMPTS_TO_CONNECT = 3
 # When this many tickers in a row get no good reply at all, the fault is not theirs.
@@ -30,6 +29,7 @@ class RequestPolicy:
     pause: between the starts of any two requests. Moscow Exchange resets much faster clients.
     first_wait: before the second attempt; it doubles with each further one.
     timeout: of silence; a whole reply may take ten times as long.
+    longest_pause: that is waited for when the provider asks for one.
     """
 
     parallel: int = 4
@@ -37,6 +37,17 @@ class RequestPolicy:
     attempts: int = 6
     first_wait: float = 0.5
     timeout: float = 30
+    longest_pause: float = 120
+
+
+class RateLimitError(DownloadError):
+    """The provider has had too many requests from this address."""
+
+    @classmethod
+    def at(cls, name: str) -> "RateLimitError":
+        return cls(
+            f"{name} has had too many requests (HTTP 429). Wait a few minutes, and try again."
+        )
 
 
 class BadReply(Exception):
@@ -45,6 +56,10 @@ class BadReply(Exception):
 
 class Stopped(Exception):
     """The download was cancelled."""
+
+
+class _TooManyRequests(BadReply):
+    pass
 
 
 class _NoReply(BadReply):
@@ -105,8 +120,10 @@ class Client:
                     self._unanswered.clear()
                 return result
 
-    def get(self, path: str, limit: int, query: Mapping[str, str] | None = None) -> bytes | None:
-        """One attempt at a body of at most ``limit`` bytes. None stands for 404."""
+    def get(
+        self, path: str, limit: int, query: Mapping[str, str] | None = None, absent: int = 404
+    ) -> bytes | None:
+        """One attempt at a body of at most ``limit`` bytes. None stands for HTTP ``absent``."""
         import requests
         from urllib3.exceptions import MaxRetryError
 
@@ -119,7 +136,7 @@ class Client:
                 self._base + path, params=query, timeout=timeouts, stream=True
             ) as reply:
                 self._connected = True
-                return self._body(reply, limit) if self._has_body(reply) else None
+                return self._body(reply, limit) if self._has_body(reply, absent) else None
         except requests.exceptions.SSLError as error:
             if refused := refusal(self._service, self._name, error):
                 self._refused = refused
@@ -148,17 +165,20 @@ class Client:
             if early <= 0:
                 return
 
-    def _has_body(self, reply: "requests.Response") -> bool:
+    def _has_body(self, reply: "requests.Response", absent: int) -> bool:
         status = reply.status_code
-        if status in (200, 404):
+        if status in (200, absent):
             return status == 200
         if status in (408, 429) or status >= 500:
             asked = reply.headers.get("Retry-After", "")
             if asked.isdecimal():
-                if float(asked) > _LONGEST_RETRY_AFTER:
-                    raise DownloadError(f"{self._name} asks for a pause of {asked[:9]} seconds.")
+                if float(asked) > self.policy.longest_pause:
+                    kind = RateLimitError if status == 429 else DownloadError
+                    raise kind(f"{self._name} asks for a pause of {asked[:9]} seconds.")
                 with self._guard:  # the pause is for all threads
                     self._next_start = max(self._next_start, time.monotonic() + float(asked))
+            if status == 429:
+                raise _TooManyRequests
             raise BadReply(f"is busy or out of order (HTTP {status})")
         if 300 <= status < 400:
             raise DownloadError(f"{self._name} sent a redirect, and those are not followed.")
@@ -180,7 +200,9 @@ class Client:
         self, ticker: str, fault: BadReply, tries: int, successes_before: int
     ) -> DownloadError:
         error = DownloadError(f"{self._name} {fault}, after {tries} attempts.")
-        if isinstance(fault, _NoReply):
+        if isinstance(fault, _TooManyRequests):
+            error = RateLimitError.at(self._name)
+        elif isinstance(fault, _NoReply):
             error = NetworkError(
                 f"{self._name} cannot be reached: {fault}. Check the network and try again."
             )

@@ -1,4 +1,4 @@
-"""One-minute candles from the Moscow Exchange's ISS."""
+"""One-minute and daily candles from the Moscow Exchange's ISS."""
 
 import json
 from collections.abc import Callable, Mapping
@@ -11,6 +11,7 @@ import numpy as np
 from efficiency.data.hours import MOEX
 from efficiency.data.providers.bars import NO_BARS, Bars, join_bars
 from efficiency.data.providers.client import BadReply, Client
+from efficiency.data.providers.history import History, HistorySource
 from efficiency.data.providers.months import MONTH, check_month, describe_months, shift_month
 from efficiency.data.providers.provider import Feed, Provider
 from efficiency.errors import DownloadError, NoDataInRangeError, UnknownTickerError
@@ -20,7 +21,9 @@ _SHARES = "/iss/engines/stock/markets/shares/securities"
 _CHANGES = "/iss/history/engines/stock/markets/shares/securities/changeover.json"
 _REPLY_BYTES_AT_MOST = 2_000_000
 _MONTH_ROWS_AT_MOST = 4 * 31 * 1440  # every minute, on four boards
-_FAR_FUTURE = "2099-12"
+_FAR_PAST, _FAR_FUTURE = "1990-01", "2099-12"
+_DAY_ROWS_AT_MOST = 100_000
+_MINUTE, _DAY = "1", "24"  # as ISS names its intervals
 # A ticker's earlier code, and the last month that may be filed under it.
 FORMER_CODES = {"RSTI": ("MRKH", "2014-01")}
 
@@ -41,7 +44,7 @@ class MoexFeed(Feed):
         self._former = self._look_up(code) if min(months) <= self._former_until else None
         self._from_former: list[str] = []
         if self._own is None and self._former is None:
-            raise UnknownTickerError(f"Moscow Exchange has no ticker {ticker}. Check its spelling.")
+            raise _unknown(ticker)
 
     def fetch(self, month: str, advance: Callable[[float], None]) -> Bars | None:
         parts = [self._month(self._own, month, advance)]
@@ -89,16 +92,14 @@ class MoexFeed(Feed):
 
     def price_ratio(self, month: str, stored: Bars) -> float:
         code = self._former.code if self._former and month < self._former_until else self._ticker
-        fresh = self._client.persist(self._ticker, partial(self._page, code, month, month, 0))
+        fresh = self._client.persist(self._ticker, partial(self._minutes(code, month, month), 0))
         fresh = fresh.tidy()
         _, new, old = np.intersect1d(fresh.begin, stored.begin, return_indices=True)
         return float(np.median(fresh.close[new] / stored.close[old])) if len(new) else 1.0
 
     def _look_up(self, code: str) -> _Security | None:
         span = self._client.persist(self._ticker, partial(self._span, code))
-        describe = partial(
-            _ask_for_table, self._client, f"/iss/securities/{code}.json", "description", {}
-        )
+        describe = partial(_description, self._client, code)
         if span is None and not self._client.persist(self._ticker, describe):
             return None
         return _Security(code, span)
@@ -135,53 +136,81 @@ class MoexFeed(Feed):
                 raise DownloadError("Moscow Exchange sent more candles than a month can hold.")
             last = page.begin[-1]
             advance(float((last - np.datetime64(month, "m")) / np.timedelta64(31, "D")))
-            following = partial(self._next_page, security.code, month, rows, last)
+            following = partial(_next_page, self._minutes(security.code, month, month), rows, last)
             page = self._client.persist(self._ticker, following)
         return join_bars(pages)
 
     def _first_page(self, security: _Security, month: str) -> Bars | None:
-        page = self._page(security.code, month, month, 0)
+        page = self._minutes(security.code, month, month)(0)
         if page:
             return page
         # An empty reply proves nothing. The first candle from this month on does.
-        later = self._page(security.code, month, _FAR_FUTURE, 0)
+        later = self._minutes(security.code, month, _FAR_FUTURE)(0)
         if later and later.begin.min() >= np.datetime64(shift_month(month, 1)):
             return NO_BARS
         if later or security.span:
             raise BadReply("sent an empty page where it has candles")
         return None
 
-    def _next_page(self, code: str, month: str, rows: int, last: np.datetime64) -> Bars:
-        """The rows after the first ``rows``, asked for together with the last of those.
+    def _minutes(self, code: str, first_month: str, last_month: str) -> Callable[[int], Bars]:
+        return partial(_page, self._client, _MINUTE, code, first_month, last_month)
 
-        Pages have no total, and the service can send an empty one by mistake. With the overlap a
-        true page is never empty, so the month's end (the old row alone) cannot be mistaken.
-        """
-        page = self._page(code, month, month, rows - 1)
-        if not page:
-            raise BadReply("sent an empty page in the middle of a month")
-        if page.begin[0] != last:
-            raise BadReply("sent a page that does not follow the one before")
-        return Bars(page.begin[1:], page.close[1:], page.volume[1:])
 
-    def _page(self, code: str, first_month: str, last_month: str, start: int) -> Bars:
-        since = np.datetime64(first_month, "D")
-        until = np.datetime64(shift_month(last_month, 1), "D")
-        query = {
-            "interval": "1",
-            "from": str(since),
-            "till": str(until - np.timedelta64(1, "D")),
-            "start": str(start),
-            "candles.columns": "begin,close,volume",
-        }
-        rows = _ask_for_table(self._client, f"{_SHARES}/{code}/candles.json", "candles", query)
-        if rows is None:
-            raise BadReply("has no candles at their usual address (HTTP 404)")
-        page = parse_candles(rows)
-        # ISS answers a date that it cannot read with candles from 2011, and no error.
-        if not ((page.begin >= since) & (page.begin < until)).all():
-            raise BadReply("sent candles for other dates than those asked for")
-        return page
+def _daily_history(client: Client, ticker: str) -> History:
+    page_from = partial(_page, client, _DAY, ticker, _FAR_PAST, _FAR_FUTURE)
+    pages = [client.persist(ticker, partial(page_from, 0))]
+    if not pages[0] and not client.persist(ticker, partial(_description, client, ticker)):
+        raise _unknown(ticker)
+    while pages[-1]:
+        if (rows := sum(map(len, pages))) > _DAY_ROWS_AT_MOST:
+            raise DownloadError("Moscow Exchange sent more candles than it has had days.")
+        following = partial(_next_page, page_from, rows, pages[-1].begin[-1])
+        pages.append(client.persist(ticker, following))
+    return History(join_bars(pages).by_date(), str(MOEX.zone))
+
+
+def _unknown(ticker: str) -> UnknownTickerError:
+    return UnknownTickerError(f"Moscow Exchange has no ticker {ticker}. Check its spelling.")
+
+
+def _description(client: Client, code: str) -> list[dict[str, Any]] | None:
+    return _ask_for_table(client, f"/iss/securities/{code}.json", "description", {})
+
+
+def _next_page(page_from: Callable[[int], Bars], rows: int, last: np.datetime64) -> Bars:
+    """The rows after the first ``rows``, asked for together with the last of those.
+
+    Pages have no total, and the service can send an empty one by mistake. With the overlap a
+    true page is never empty, so the end (the old row alone) cannot be mistaken.
+    """
+    page = page_from(rows - 1)
+    if not page:
+        raise BadReply("sent an empty page in the middle of its candles")
+    if page.begin[0] != last:
+        raise BadReply("sent a page that does not follow the one before")
+    return page.only(slice(1, None))
+
+
+def _page(
+    client: Client, interval: str, code: str, first_month: str, last_month: str, start: int
+) -> Bars:
+    since = np.datetime64(first_month, "D")
+    until = np.datetime64(shift_month(last_month, 1), "D")
+    query = {
+        "interval": interval,
+        "from": str(since),
+        "till": str(until - np.timedelta64(1, "D")),
+        "start": str(start),
+        "candles.columns": "begin,close,volume",
+    }
+    rows = _ask_for_table(client, f"{_SHARES}/{code}/candles.json", "candles", query)
+    if rows is None:
+        raise BadReply("has no candles at their usual address (HTTP 404)")
+    page = parse_candles(rows)
+    # ISS answers a date that it cannot read with candles from 2011, and no error.
+    if not ((page.begin >= since) & (page.begin < until)).all():
+        raise BadReply("sent candles for other dates than those asked for")
+    return page
 
 
 PROVIDER = Provider(
@@ -197,6 +226,12 @@ PROVIDER = Provider(
     example_tickers=("SBER", "GAZP"),
     requests_per_month=26,  # a liquid share fills 22 to 34 pages
     seconds_per_request=0.3,
+)
+DAILY = HistorySource(
+    name="moex-daily",
+    vendor=PROVIDER,
+    fetch=_daily_history,
+    adjustment="adjusted for splits but not for dividends",
 )
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from efficiency.data.providers.client import RequestPolicy
 from efficiency.data.providers.months import check_month, month_range, shift_month
-from efficiency.data.providers.provider import Provider
+from efficiency.data.providers.provider import Provider, Vendor
 from efficiency.data.providers.registry import provider_named
 from efficiency.data.providers.store import Store
 from efficiency.errors import LimitError, NoDataInRangeError, SettingsError, StoreError
@@ -57,15 +57,20 @@ def plan_download(
     ``first`` and ``last`` are YYYY-MM. With ``refresh``, stored months are fetched again.
     """
     source = provider_named(provider)
-    asked = [tickers] if isinstance(tickers, str) else tickers
-    names = dict.fromkeys(map(source.check_ticker, asked))
+    names = check_tickers(source, [tickers] if isinstance(tickers, str) else tickers)
+    months, notes = _possible_months(source, check_month(first), check_month(last))
+    plan = plan_months(source, dict.fromkeys(names, months), store or Store(), refresh)
+    return replace(plan, notes=notes)
+
+
+def check_tickers(vendor: Vendor, tickers: Iterable[str]) -> list[str]:
+    """Each once, and in capitals."""
+    names = dict.fromkeys(map(vendor.check_ticker, tickers))
     if not names:
         raise SettingsError("Name at least one ticker.")
     if len(names) > TICKERS_AT_MOST:
         raise LimitError(f"A download takes {TICKERS_AT_MOST} tickers at most, not {len(names)}.")
-    months, notes = _possible_months(source, check_month(first), check_month(last))
-    plan = plan_months(source, dict.fromkeys(names, months), store or Store(), refresh)
-    return replace(plan, notes=notes)
+    return list(names)
 
 
 def plan_months(

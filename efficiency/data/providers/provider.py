@@ -57,38 +57,51 @@ class Feed(ABC):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Provider(Service):
-    """Everything that tells one provider from another.
+class Vendor(Service):
+    """A service that has prices.
 
-    hours: its market's trading hours, on a clock whose zone has a name.
     terms, credit: what users may do with its prices, and how a chart of them names it.
-    first_month: no ticker has minutes before it.
     ticker_pattern: what a ticker in capitals must match before it reaches a URL or a path.
-    cuts_months_short: whether it has been known to publish a part of a month as the whole.
-    requests_per_month, seconds_per_request: assumed, for a download's estimate.
+    personal_use_only: whether a server for others needs its operator's word to use it.
     """
 
-    feed: type[Feed]
-    hours: TradingHours
     terms: str
     credit: str
-    first_month: str
     example_tickers: tuple[str, ...]
     ticker_pattern: re.Pattern[str] = re.compile(r"[A-Z0-9][A-Z0-9_-]{0,29}")
     ticker_rule: str = "up to 30 Latin letters, digits, hyphens and underscores"
-    cuts_months_short: bool = False
-    requests_per_month: int = 1
-    seconds_per_request: float = 1.0
+    personal_use_only: bool = False
 
     def check_ticker(self, text: str) -> str:
-        """The ticker in capitals, so that it has one folder whether or not the disk minds case."""
+        """The ticker in capitals, so that it has one place whether or not the disk minds case."""
         ticker = text.strip().upper()
         if not (text.strip().isascii() and self.ticker_pattern.fullmatch(ticker)):
             raise SettingsError(
                 f"{text[:40]!r} is not a ticker. A ticker is {self.ticker_rule}, such as "
                 f"{self.example_tickers[0]}."
             )
-        if _WINDOWS_DEVICE.fullmatch(ticker):
+        return ticker
+
+
+@dataclass(frozen=True, kw_only=True)
+class Provider(Vendor):
+    """A vendor of minutes, month by month.
+
+    hours: its market's trading hours, on a clock whose zone has a name.
+    first_month: no ticker has minutes before it.
+    cuts_months_short: whether it has been known to publish a part of a month as the whole.
+    requests_per_month, seconds_per_request: assumed, for a download's estimate.
+    """
+
+    feed: type[Feed]
+    hours: TradingHours
+    first_month: str
+    cuts_months_short: bool = False
+    requests_per_month: int = 1
+    seconds_per_request: float = 1.0
+
+    def check_ticker(self, text: str) -> str:
+        if _WINDOWS_DEVICE.fullmatch(ticker := super().check_ticker(text)):
             raise SettingsError(f"{ticker} cannot be stored: Windows allows no such folder.")
         return ticker
 

@@ -1,13 +1,27 @@
-"""The one list of providers. Commands, forms, settings and the store follow from it."""
+"""The lists of providers. Commands, forms, settings and the store follow from them."""
 
-from efficiency.data.providers import binance, moex
-from efficiency.data.providers.provider import Provider
+from efficiency.data.providers import binance, moex, yahoo
+from efficiency.data.providers.history import HistorySource
+from efficiency.data.providers.provider import Provider, Vendor
 from efficiency.errors import SettingsError
 
+# Minutes, month by month.
 PROVIDERS = {each.name: each for each in (moex.PROVIDER, binance.PROVIDER)}
+HISTORIES = {each.name: each for each in (yahoo.DAILY, *yahoo.RECENT, moex.DAILY, binance.DAILY)}
 
 
 def provider_named(name: str) -> Provider:
     if name not in PROVIDERS:
         raise SettingsError(f"The provider is {' or '.join(PROVIDERS)}, not {name!r}.")
     return PROVIDERS[name]
+
+
+def vendors() -> dict[str, Vendor]:
+    """Of months and of histories."""
+    others = {each.vendor.name: each.vendor for each in HISTORIES.values()}
+    return {name: PROVIDERS.get(name) or others[name] for name in (*PROVIDERS, *others)}
+
+
+def histories_of(vendor: str) -> dict[str, HistorySource]:
+    """By their bars."""
+    return {each.bars: each for each in HISTORIES.values() if each.vendor.name == vendor}

@@ -12,11 +12,10 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
-import pandas as pd
 import platformdirs
 
 from efficiency.data.prices import Prices
+from efficiency.data.providers import bar_files
 from efficiency.data.providers.bars import Bars, join_bars
 from efficiency.data.providers.gaps import Gap, find_gaps
 from efficiency.data.providers.months import MONTH, check_month, month_range
@@ -25,8 +24,6 @@ from efficiency.errors import StoreError
 from efficiency.runtime.atomic_files import write_whole
 from efficiency.runtime.memory_cache import MEGABYTE
 
-FORMAT_VERSION = 1
-VERSION_KEY = b"efficiency.format_version"
 _SECONDS_BETWEEN_LOCK_TRIES = 0.1
 
 
@@ -67,7 +64,7 @@ class Store:
 
     def listing(self) -> tuple[StoredTicker, ...]:
         """Every ticker that has a month. It opens no file."""
-        with self._naming_failures("read"):
+        with self.naming_failures("read"):
             found = [
                 self._describe(name, ticker)
                 for name, provider in PROVIDERS.items()
@@ -86,7 +83,7 @@ class Store:
     def gaps(self, provider: str, ticker: str, month: str) -> list[Gap]:
         """The gaps in a stored month that the provider may yet fill."""
         whole = self._marker(provider, ticker, month, "whole")
-        with self._naming_failures("read"):
+        with self.naming_failures("read"):
             if not PROVIDERS[provider].cuts_months_short or whole.exists():
                 return []
         return find_gaps(month, self.read(provider, ticker, month).begin)
@@ -95,14 +92,14 @@ class Store:
         if self._megabytes is None:
             return
         size = 0
-        with self._naming_failures("read"):
-            for path in self.root.glob("*/*/*"):
+        with self.naming_failures("read"):
+            for path in (*self.root.glob("*/*/*"), *self.root.glob("*/*.parquet")):
                 with contextlib.suppress(FileNotFoundError):  # a write that has just ended
                     size += path.stat().st_size
         if size >= self._megabytes * MEGABYTE:
             raise StoreError(
                 f"This server's store has reached its limit of {self._megabytes:,} MB. Its "
-                "operator can delete months, or raise EFFICIENCY_STORE_MB."
+                "operator can delete some, or raise EFFICIENCY_STORE_MB."
             )
 
     def load(self, provider: str, ticker: str) -> Prices:
@@ -115,32 +112,15 @@ class Store:
         return Prices(ticker, bars.begin, bars.close, hours=source.hours)
 
     def read(self, provider: str, ticker: str, month: str) -> Bars:
-        import pyarrow as pa
-        import pyarrow.parquet as pq
-
         path = self._path(provider, ticker, month)
-        with self._naming_failures("read"):
+        with self.naming_failures("read"):
             content = path.read_bytes()
         try:
-            file = pq.ParquetFile(pa.BufferReader(content), page_checksum_verification=True)
-            version = int(file.metadata.metadata[VERSION_KEY])
-            if version > FORMAT_VERSION:
-                raise StoreError(
-                    f"{path} has format version {version}, and this release reads version "
-                    f"{FORMAT_VERSION}. Upgrade market-efficiency; the file was left as it is."
-                )
-            table = file.read(use_threads=False)
-            begin = table["begin"].to_pandas().dt.tz_convert(PROVIDERS[provider].hours.zone)
-            bars = Bars(
-                begin.dt.tz_localize(None).to_numpy().astype("datetime64[m]"),
-                np.asarray(table["close"], dtype=np.float64),
-                np.asarray(table["volume"], dtype=np.float64),
-            )
-            if not (len(bars) and bars.lie_in(month) and _is_tidy(bars)):
+            zone = PROVIDERS[provider].hours.zone
+            bars, _, _ = bar_files.decode(path, content, path.parent.name, zone)
+            if not bars.lie_in(month):
                 raise ValueError("not this month's minutes")
-            if table["ticker"].unique().to_pylist() != [path.parent.name]:
-                raise ValueError("another ticker's minutes")
-        except (pa.ArrowException, OSError, ValueError, TypeError, KeyError, AttributeError) as bad:
+        except ValueError as bad:
             raise DamagedMonthError(
                 f"{path} is damaged. To fetch it again: efficiency download "
                 f"{provider} {path.parent.name} --from {month} --to {month}"
@@ -150,10 +130,10 @@ class Store:
     def write(self, provider: str, ticker: str, month: str, bars: Bars) -> None:
         """Store a whole month. A damaged file in its place is kept beside it, hidden."""
         path = self._path(provider, ticker, month)
-        if not (len(bars) and bars.lie_in(month) and _is_tidy(bars)):
+        if not (bars.can_be_stored and bars.lie_in(month)):
             raise StoreError(f"Only tidy bars of {month} can be stored as {path.name}.")
-        content = _parquet(PROVIDERS[provider].hours.zone, path.parent.name, bars)
-        with self._naming_failures("written"):
+        content = bar_files.encode(PROVIDERS[provider].hours.zone, path.parent.name, bars)
+        with self.naming_failures("written"):
             path.parent.mkdir(parents=True, exist_ok=True)
             if path.exists():
                 try:
@@ -174,7 +154,7 @@ class Store:
         return self._path(provider, ticker, month).with_name(f".{month}.{kind}")
 
     def _touch(self, marker: Path) -> None:
-        with self._naming_failures("written"):
+        with self.naming_failures("written"):
             marker.parent.mkdir(parents=True, exist_ok=True)
             marker.touch()
 
@@ -191,7 +171,7 @@ class Store:
         folder = self._path(provider, ticker, month).parent
         lock = FileLock(self.root / ".locks" / f".{provider}-{folder.name}-{month}.lock")
         with contextlib.ExitStack() as held:
-            with self._naming_failures("written"):
+            with self.naming_failures("written"):
                 (self.root / ".locks").mkdir(parents=True, exist_ok=True)
                 while not lock.is_locked:
                     try:
@@ -206,7 +186,7 @@ class Store:
         return self.folder(provider, ticker) / f"{check_month(month)}.parquet"
 
     def _months_named(self, folder: Path, prefix: str, suffix: str) -> tuple[str, ...]:
-        with self._naming_failures("read"):
+        with self.naming_failures("read"):
             names = _names(folder)
         stems = ((name, name.removeprefix(prefix).removesuffix(suffix)) for name in names)
         return tuple(
@@ -227,7 +207,7 @@ class Store:
         return StoredTicker(provider, ticker, tuple(files), missing, fingerprint)
 
     @contextlib.contextmanager
-    def _naming_failures(self, verb: str) -> Iterator[None]:
+    def naming_failures(self, verb: str) -> Iterator[None]:
         try:
             yield
         except OSError as error:
@@ -242,37 +222,3 @@ def _names(folder: Path) -> list[str]:
         return sorted(path.name for path in folder.iterdir())
     except (FileNotFoundError, NotADirectoryError):
         return []
-
-
-def _is_tidy(bars: Bars) -> bool:
-    rising = (bars.begin[1:] > bars.begin[:-1]).all()
-    return bool(rising and (np.isfinite(bars.close) & (bars.close > 0)).all())
-
-
-def _parquet(zone: str | None, ticker: str, bars: Bars) -> bytes:
-    import pyarrow as pa
-    import pyarrow.parquet as pq
-
-    # The one hour that Moscow's clocks repeated fell on a Sunday night: either reading will do.
-    begin = pd.DatetimeIndex(bars.begin.astype("datetime64[ms]")).tz_localize(
-        zone, ambiguous=np.ones(len(bars), dtype=bool)
-    )
-    table = pa.table(
-        {
-            "ticker": pa.repeat(ticker, len(bars)),
-            "begin": pa.array(begin),
-            "close": bars.close,
-            "volume": bars.volume,
-        },
-        metadata={VERSION_KEY: str(FORMAT_VERSION)},
-    )
-    sink = pa.BufferOutputStream()
-    pq.write_table(
-        table,
-        sink,
-        compression="zstd",
-        use_dictionary=["ticker", "close"],
-        column_encoding={"begin": "DELTA_BINARY_PACKED"},
-        write_page_checksum=True,
-    )
-    return bytes(sink.getvalue())

@@ -1,4 +1,4 @@
-"""A real HTTP server on loopback that answers like MOEX ISS and Binance's archives.
+"""A real HTTP server on loopback that answers like MOEX ISS, Binance and Yahoo Finance.
 
 Its tickers and prices are made up.
 
@@ -24,7 +24,8 @@ from urllib.parse import parse_qsl, urlsplit
 
 import numpy as np
 
-from efficiency.data.providers.registry import PROVIDERS
+from efficiency.data.providers.registry import vendors
+from tests.data.providers import histories
 
 PAGE_ROWS = 500
 CANDLE_COLUMNS = ["open", "close", "high", "low", "value", "volume", "begin", "end"]
@@ -135,6 +136,7 @@ class Provider:
     coins: dict = field(default_factory=default_coins)
     archives: dict = field(default_factory=dict)  # (ticker, month): bytes, with a true checksum
     renamings: list = field(default_factory=list)  # of [date, old code, new code]
+    quoted: dict = field(default_factory=histories.default_quotes)  # ticker: a whole history
     connections: int = 0
     delay: float = 0.0
     requests: list = field(default_factory=list)
@@ -171,7 +173,15 @@ class Provider:
         return None
 
     def _answer(self, request, fault):
+        """A body, a whole reply, or None for 404."""
+        if request.path.split("/")[1] in histories.YAHOO_HOSTS:
+            return histories.yahoo_reply(self.quoted, request, fault)
+        if request.path == "/api/v3/klines":
+            return histories.binance_reply(self.quoted, request.query)
         if match := re.fullmatch(SHARES + r"/candles\.json", request.path):
+            if request.query.get("interval") == "24":
+                rows = histories.moex_rows(self.quoted, match[1], int(request.query["start"]))
+                return _table("candles", ["begin", "close", "volume"], rows * (fault != "empty"))
             return self._candles(match[1], request.query, fault)
         if match := re.fullmatch(SHARES + r"/candleborders\.json", request.path):
             return self._borders(match[1], fault)
@@ -272,6 +282,8 @@ class _Handler(BaseHTTPRequestHandler):
             self._send(200, {"Content-Type": "text/html"}, b"<html><body>Denied</body></html>")
         elif (body := provider._answer(request, fault)) is None:
             self._send(404, {}, b"<Error><Code>NoSuchKey</Code></Error>")
+        elif isinstance(body, tuple):
+            self._send(*body)
         elif fault == "cut":
             self._send(200, {"Content-Length": len(body), "Connection": "close"}, body[:20])
         else:
@@ -292,12 +304,12 @@ class _Handler(BaseHTTPRequestHandler):
 
 
 def environment_for(url):
-    return {each.setting("URL"): url for each in PROVIDERS.values()} | {"no_proxy": "127.0.0.1"}
+    return {each.setting("URL"): url for each in vendors().values()} | {"no_proxy": "127.0.0.1"}
 
 
 @contextlib.contextmanager
 def serve(certificate=None):
-    """Gives a ``Provider``. Its ``url`` is the base address of both services.
+    """Gives a ``Provider``. Its ``url`` is the base address of every service.
 
     With a certificate of trustme's it speaks TLS.
     """

@@ -136,7 +136,10 @@ def test_binances_licence_is_stated_before_anything_is_fetched(capsys):
     ("line", "words"),
     [
         ("binance --paper", "come from moex"),
-        ("moex FAKEA", "--from"),
+        ("moex FAKEA --bars 1m", "--from"),
+        ("moex FAKEA --bars 5m", "1d or 1m, not 5m"),
+        ("yahoo FAKE --from 2020-01", "fetched whole"),
+        ("yahoo", "at least one ticker"),
         ("moex ../FAKEA --from 2020-01", "not a ticker"),
         ("moex FAKEA --from 2020-01-15", "YYYY-MM"),
         ("moex FAKEA --from 2999-01", "unfinished"),

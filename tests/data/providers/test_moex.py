@@ -8,6 +8,7 @@ import requests
 
 from efficiency.data.hours import MOEX
 from efficiency.data.providers import moex
+from efficiency.data.providers.client import RateLimitError
 from efficiency.errors import DownloadError, NetworkError, NoDataInRangeError, UnknownTickerError
 from tests.data.providers.helpers import HASTY, assert_share_stored, fetch
 from tests.data.providers.provider import PAGE_ROWS, Listing, months, share_minutes
@@ -42,7 +43,7 @@ def test_a_passing_fault_changes_nothing(provider, kind, after):
     ("kind", "error", "words"),
     [
         ("reset", NetworkError, "cannot be reached"),
-        (429, DownloadError, "HTTP 429"),
+        (429, RateLimitError, "HTTP 429"),
         (502, DownloadError, "HTTP 502"),
         (403, DownloadError, "refused"),
         ("html", DownloadError, "error page"),

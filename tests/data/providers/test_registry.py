@@ -79,4 +79,4 @@ def test_the_list_loads_no_http_library():
     code = "import sys, efficiency.data.providers.registry; print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
     assert "efficiency.data.providers.client" in loaded
-    assert not loaded & {"requests", "urllib3", "truststore"}
+    assert not loaded & {"requests", "urllib3", "truststore", "yfinance", "curl_cffi"}

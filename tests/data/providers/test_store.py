@@ -5,8 +5,9 @@ import pandas as pd
 import pyarrow.parquet as pq
 import pytest
 
+from efficiency.data.providers.bar_files import VERSION_KEY
 from efficiency.data.providers.bars import Bars
-from efficiency.data.providers.store import VERSION_KEY, DamagedMonthError, Store
+from efficiency.data.providers.store import DamagedMonthError, Store
 from efficiency.errors import SettingsError, StoreError
 from tests.data.providers.helpers import assert_share_stored, fetch
 

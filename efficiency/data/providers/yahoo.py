@@ -1,0 +1,112 @@
+"""Yahoo Finance's histories, through yfinance, which is imported only when one is fetched."""
+
+import logging
+import re
+import threading
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from efficiency.data.providers.bars import NO_BARS, Bars
+from efficiency.data.providers.client import Client
+from efficiency.data.providers.history import DAILY_BARS, History, HistorySource
+from efficiency.data.providers.provider import Vendor
+from efficiency.errors import DownloadError, EfficiencyError
+from efficiency.runtime.arrays import Floats
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+VENDOR = Vendor(
+    name="yahoo",
+    label="Yahoo Finance",
+    default_url="https://query2.finance.yahoo.com",
+    terms="Yahoo Finance's terms allow personal use only.",
+    credit="Yahoo Finance",
+    example_tickers=("AAPL", "SAP.DE", "BTC-USD"),
+    # The library would take an ISIN for a search, and answer with some listing of its choice.
+    ticker_pattern=re.compile(r"(?![A-Z]{2}[A-Z0-9]{9}[0-9]\Z)\^?[A-Z0-9][A-Z0-9.=&_-]{0,29}"),
+    ticker_rule="a short symbol (no name or ISIN) of Latin letters, digits and . - = ^ & _",
+    personal_use_only=True,
+)
+# The library has one session for the whole process.
+_ONE_AT_A_TIME = threading.Lock()
+_LONGEST_NAME = 80
+
+
+def _fetch(bars: str, client: Client, ticker: str) -> History:
+    with _ONE_AT_A_TIME:
+        yfinance = _library()
+        from efficiency.data.providers.yahoo_session import session_for
+
+        session = session_for(VENDOR, client.policy.timeout)
+        try:
+            asked = yfinance.Ticker(ticker, session=session)
+            table = asked.history(period="max", interval=bars, auto_adjust=False, actions=False)
+            return _history(table, asked.get_history_metadata(), bars == DAILY_BARS)
+        except EfficiencyError:
+            raise
+        except yfinance.exceptions.YFPricesMissingError as error:
+            if session.last_reply_is_a_chart:
+                return History(NO_BARS, "UTC")
+            raise session.explain(ticker) from error
+        except Exception as error:  # An odd reply fails inside the library, in any way at all.
+            raise session.explain(ticker) from error
+
+
+def _library() -> Any:
+    try:
+        import yfinance
+    except ImportError as error:
+        raise DownloadError(f"Yahoo Finance needs the yfinance library: {error}.") from error
+
+    # Otherwise every failure is a line in its log, and an empty table.
+    yfinance.config.debug.hide_exceptions = False
+    logging.getLogger("yfinance").setLevel(logging.CRITICAL)
+    # Where no folder can be made, it does without its files of cookies and time zones.
+    yfinance.set_tz_cache_location(str(Path(__file__) / "nowhere"))
+    # It also remembers replies, and so would go on failing after one bad one.
+    yfinance.data.YfData.cache_get.cache_clear()
+    return yfinance
+
+
+def _history(table: "pd.DataFrame", about: Any, daily: bool) -> History:
+    begin = table.index.tz_localize(None).to_numpy("datetime64[m]")
+    close = _without_noise(table["Adj Close"].to_numpy(np.float64))
+    bars = Bars(begin, close, table["Volume"].to_numpy(np.float64))
+    company = str(about.get("longName") or about.get("shortName") or "")
+    return History(
+        bars.by_date() if daily else bars, about["exchangeTimezoneName"], company[:_LONGEST_NAME]
+    )
+
+
+def _without_noise(close: Floats) -> Floats:
+    """Yahoo keeps 32 bits of a price: 250.19000244 is 250.19, and its noise is no tick."""
+    return close.astype(np.float32).astype(str).astype(np.float64)
+
+
+def _recent(bars: str, kind: str, days: int) -> HistorySource:
+    return HistorySource(
+        name=f"yahoo-{bars}",
+        vendor=VENDOR,
+        fetch=partial(_fetch, bars),
+        bars=bars,
+        kind=kind,
+        reach=f"the last {days} days",
+    )
+
+
+DAILY = HistorySource(
+    name="yahoo",
+    vendor=VENDOR,
+    fetch=partial(_fetch, DAILY_BARS),
+    adjustment="adjusted for splits and dividends",
+)
+# As far back as the library asks.
+RECENT = (
+    _recent("1h", "hourly bars", 730),
+    _recent("5m", "five-minute bars", 60),
+    _recent("1m", "one-minute bars", 8),
+)

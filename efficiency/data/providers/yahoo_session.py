@@ -1,0 +1,97 @@
+"""The session that yfinance uses. It sees each reply, and so can tell failures apart."""
+
+import os
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlsplit
+
+from curl_cffi import CurlOpt, requests
+
+from efficiency.data.providers.certificates import CertificateError
+from efficiency.data.providers.client import RateLimitError
+from efficiency.data.providers.service import Service
+from efficiency.errors import DownloadError, NetworkError, UnknownTickerError
+
+_CHART = "/v8/finance/chart/"
+# A century of days is about 4 MB.
+_REPLY_BYTES_AT_MOST = 32_000_000
+
+
+class YahooSession(requests.Session):
+    """With a ``base``, every host is asked there: ``https://HOST/PATH`` is ``base/HOST/PATH``."""
+
+    def __init__(self, service: Service, base: str | None, ca_file: str, seconds: float) -> None:
+        # The library's own default: Yahoo turns away clients that are not like a browser.
+        super().__init__(
+            impersonate="chrome", curl_options={CurlOpt.MAXFILESIZE: _REPLY_BYTES_AT_MOST}
+        )
+        self._service, self._base, self._seconds = service, base, seconds
+        self._trust: dict[str, Any] = {"verify": str(Path(ca_file).expanduser())} if ca_file else {}
+        self.last_chart: Any = None  # a reply, or the error that came in its place
+
+    def request(self, method: Any, url: str, *given: Any, **named: Any) -> Any:
+        address = urlsplit(url)
+        is_chart = address.path.startswith(_CHART)
+        # Charts come without a cookie too, so a dead network must not cost a long wait for each.
+        named["timeout"] = (self._seconds / 3, self._seconds) if is_chart else self._seconds / 5
+        if self._base:
+            url = f"{self._base}/{url.partition('://')[2]}"
+            named["allow_redirects"] = False
+        try:
+            reply = super().request(method, url, *given, **named | self._trust)
+        except requests.exceptions.RequestException as error:
+            self.last_chart = error if is_chart else self.last_chart
+            raise
+        if is_chart:
+            self.last_chart = reply
+            if reply.status_code == 404:
+                # The library would try other cookies and another service first, in vain.
+                raise requests.exceptions.HTTPError("no such chart")
+        return reply
+
+    @property
+    def last_reply_is_a_chart(self) -> bool:
+        return bool(self._chart().get("result"))
+
+    def explain(self, ticker: str) -> DownloadError:
+        """Why the last chart brought no prices."""
+        name, last = self._service.label, self.last_chart
+        if isinstance(last, requests.exceptions.CertificateVerifyError):
+            return CertificateError(
+                f"The certificate of {name} is not trusted. Check this computer's date, any proxy "
+                f"or sign-in page on the way, and {self._service.setting('CA_FILE')}."
+            )
+        if isinstance(last, Exception):
+            return NetworkError(f"{name} cannot be reached. Check the network and try again.")
+        status = getattr(last, "status_code", 200)
+        if status == 429:
+            return RateLimitError.at(name)
+        if isinstance(error := self._chart().get("error"), dict):
+            if error.get("code") == "Not Found":
+                return UnknownTickerError(
+                    f"{name} has no ticker {ticker}. Outside the US, add the exchange, as in "
+                    "SAP.DE, 7203.T or SBER.ME."
+                )
+            return DownloadError(f"{name} says: {str(error.get('description'))[:200].rstrip('.')}.")
+        if status != 200:
+            return DownloadError(f"{name} refused, or is out of order (HTTP {status}). Try later.")
+        return DownloadError(f"{name} sent something other than prices. Try later.")
+
+    def _chart(self) -> dict[str, Any]:
+        try:
+            return dict(self.last_chart.json()["chart"])
+        except (AttributeError, ValueError, KeyError, TypeError, RecursionError):
+            return {}
+
+
+def session_for(service: Service, seconds: float) -> YahooSession:
+    """The same one each time, since the library's crumb is good only with that one's cookie."""
+    base = service.base_url()
+    ca_file = os.environ.get(service.setting("CA_FILE"), "").strip()
+    session = _session(service, None if base == service.default_url else base, ca_file, seconds)
+    session.last_chart = None
+    return session
+
+
+_session = lru_cache(maxsize=1)(YahooSession)
