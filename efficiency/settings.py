@@ -43,6 +43,7 @@ class Cadence:
     windows: those that can be judged, the shortest first.
     intraday: there are bad ticks to remove, a time of day, and jumps that are no ordinary moves.
     has_spread: the bounce between bid and ask shows, so a spread can be estimated.
+    breaks_ties: equal returns are spread over their rounding before they become symbols.
     arma: the order when none is asked for, or None to choose by BIC.
     """
 
@@ -51,6 +52,7 @@ class Cadence:
     windows: tuple[Period, ...]
     intraday: bool
     has_spread: bool
+    breaks_ties: bool
     arma: tuple[int, int] | None
 
     def window(self, asked: Period) -> Period:
@@ -65,6 +67,7 @@ MINUTES = Cadence(
     windows=(Period.WEEK, Period.MONTH, Period.QUARTER, Period.YEAR),
     intraday=True,
     has_spread=True,
+    breaks_ties=False,
     arma=None,
 )
 # Between minutes ARMA removes bounce. Between days it would remove the very thing that is sought.
@@ -74,6 +77,7 @@ DAYS = Cadence(
     windows=(Period.YEAR, Period.DECADE),
     intraday=False,
     has_spread=False,
+    breaks_ties=True,
     arma=(0, 0),
 )
 

@@ -14,6 +14,7 @@ from efficiency.filters.intraday import IntradayPattern, intraday_pattern
 from efficiency.filters.returns import find_jumps, log_returns, previous_price
 from efficiency.filters.splits import likely_splits
 from efficiency.filters.tick import find_ticks
+from efficiency.filters.ties import break_ties
 from efficiency.filters.volatility import AlphaFit, Volatility, best_alpha, filter_volatility
 from efficiency.filters.window import Window
 from efficiency.filters.yearly import YearModel, whiten_by_year
@@ -79,6 +80,10 @@ class Filtered:
     @property
     def grid(self) -> Grid:
         return self.prepared.grid
+
+    @property
+    def has_arma(self) -> bool:
+        return any(any(model.order) for model in self.models)
 
     @property
     def standardized(self) -> Floats:
@@ -150,7 +155,10 @@ def filter_prepared(prepared: Prepared, settings: FilterSettings) -> Filtered:
     alpha = _alpha(prepared, settings)
     volatility = filter_volatility(returns, ticks, alpha, settings.estimator, settings.staleness)
     years = prepared.grid.spans(Period.YEAR)
-    order = settings.arma or prepared.grid.cadence.arma
+    cadence = prepared.grid.cadence
+    if cadence.breaks_ties:
+        returns = break_ties(returns, ticks, volatility.sigma, prepared.grid)
+    order = settings.arma or cadence.arma
     models, residuals = whiten_by_year(volatility.standardize(returns), years, order)
     return Filtered(prepared, volatility, models, frozen(residuals))
 

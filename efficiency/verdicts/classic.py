@@ -1,14 +1,16 @@
-"""Three classic tests of one window, made to respect gaps.
+"""The classic tests of one window, made to respect gaps.
 
 A gap is NaN. Closing the gaps would pair returns that were never neighbours, and filling them would
 add returns that never happened. So each test uses only the pairs that are really the stated number
 of steps apart. Without gaps, each gives its textbook value.
 
-Give standardised returns: Ljung-Box raises false alarms when the volatility moves.
+Ljung-Box needs standardised returns: it raises false alarms when the volatility moves. The others
+allow for that, and ``Classics`` has them on the plain returns, as the literature does.
 """
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import wraps
 from numbers import Integral
 from typing import ParamSpec
@@ -19,6 +21,7 @@ from numpy.typing import ArrayLike
 from efficiency.errors import PriceDataError, SettingsError
 from efficiency.messages import Note
 from efficiency.runtime.arrays import Bools, Floats
+from efficiency.runtime.compiled import kernel, kernel_input
 from efficiency.verdicts.result import TestResult, Verdict, verdict_of
 
 _Arguments = ParamSpec("_Arguments")
@@ -26,6 +29,9 @@ _Arguments = ParamSpec("_Arguments")
 # With fewer pairs, the normal and chi-squared laws behind the p-values are not to be trusted.
 PAIRS_AT_LEAST = 50
 LEVEL = 0.01
+HORIZONS = (2, 5, 10, 20)
+# Escanciano and Lobato's constant, and the most lags that their rule may choose.
+_SWITCH, _MOST_LAGS = 2.4, 10
 
 
 class _UntestableError(Exception):
@@ -52,19 +58,9 @@ def variance_ratio(values: ArrayLike, steps: int = 5) -> TestResult:
     """
     centred, present = _centre(values)
     _check_reach("steps", steps, 2, present)
-    count = int(present.sum())
-    squares = centred * centred
-    sums = np.convolve(centred, np.ones(steps), "valid")
-    terms = np.convolve(present, np.ones(steps), "valid")
-    # The expected square of a sum of c centred returns is c (1 − c / n) variances.
-    long_variance = np.sum(sums * sums) / np.sum(terms * (1 - terms / count))
-    ratio = long_variance / (squares.sum() / (count - 1))
-    variance = sum((2 - 2 * lag / steps) ** 2 * _lagged(squares, lag) for lag in range(1, steps))
-    if variance == 0:
-        raise _UntestableError(Note("moves_too_far_apart", {"steps": steps}))
-    statistic = float((ratio - 1) * squares.sum() / math.sqrt(variance))
-    null = Note("variance_ratio_null", {"steps": steps})
-    return judged(statistic, _two_sided(statistic), count, null)
+    ratio, error = _ratio(centred, present, _products(centred, steps - 1)[1], steps)
+    statistic, null = (ratio - 1) / error, Note("variance_ratio_null", {"steps": steps})
+    return judged(statistic, _two_sided(statistic), int(present.sum()), null)
 
 
 @_or_untested
@@ -124,6 +120,118 @@ CLASSIC_TESTS: dict[str, Callable[[ArrayLike], TestResult]] = {
     "ljung_box": ljung_box,
     "runs": runs,
 }
+
+
+@dataclass(frozen=True)
+class Classics:
+    """The tests of a random walk that hold when volatility clusters.
+
+    ``ratios`` are the variance ratios at ``HORIZONS``, and ``errors`` their robust standard errors.
+    ``portmanteau`` is Escanciano and Lobato's (2009) statistic, over the ``lags`` that their rule
+    chose. ``runs_z`` is NaN when all moves go one way.
+    """
+
+    ratios: tuple[float, ...]
+    errors: tuple[float, ...]
+    portmanteau: float
+    lags: int
+    runs_z: float
+
+    @classmethod
+    def of(cls, returns: ArrayLike) -> "Classics | None":
+        """None when too few moves are neighbours."""
+        try:
+            centred, present = _centre(returns)
+            sums, squares = _products(centred, HORIZONS[-1] - 1)
+            found = [_ratio(centred, present, squares, steps) for steps in HORIZONS]
+        except _UntestableError:
+            return None
+        ratios, errors = zip(*found, strict=True)
+        portmanteau = _portmanteau(sums[:_MOST_LAGS], squares[:_MOST_LAGS], int(present.sum()))
+        return cls(ratios, errors, *portmanteau, runs(returns).statistic)
+
+    @property
+    def z_scores(self) -> tuple[float, ...]:
+        return tuple((r - 1) / error for r, error in zip(self.ratios, self.errors, strict=True))
+
+    @property
+    def p_values(self) -> tuple[float, ...]:
+        return tuple(map(_two_sided, self.z_scores))
+
+    @property
+    def largest_z(self) -> float:
+        return max(map(abs, self.z_scores))
+
+    @property
+    def joint_p(self) -> float:
+        """Chow and Denning's (1993) test of all horizons at once, by the largest |z|."""
+        lowest = _two_sided(self.largest_z)
+        # 1 − (1 − p)^m, in a form that keeps the digits of a tiny p.
+        return lowest * sum((1 - lowest) ** power for power in range(len(HORIZONS)))
+
+    @property
+    def portmanteau_p(self) -> float:
+        """Under the null the rule ends up with one lag, so this is χ² with one degree."""
+        return _two_sided(math.sqrt(self.portmanteau))
+
+    @property
+    def runs_p(self) -> float:
+        return _two_sided(self.runs_z)
+
+
+@kernel
+def _add_products(centred: Floats, sums: Floats, squares: Floats) -> None:
+    for t in range(centred.size):
+        for lag in range(min(sums.size, centred.size - t - 1)):
+            product = centred[t] * centred[t + 1 + lag]
+            sums[lag] += product
+            squares[lag] += product * product
+
+
+def _products(centred: Floats, lags: int) -> tuple[Floats, Floats]:
+    """For each lag from 1: the sum of products of returns so far apart, and of their squares."""
+    sums, squares = np.zeros(lags), np.zeros(lags)
+    _add_products(kernel_input(centred), sums, squares)
+    return sums, squares
+
+
+@kernel
+def _moments(centred: Floats, present: Bools, squares: Floats, steps: int) -> tuple[float, float]:
+    """The variance ratio, and its own variance."""
+    count = present.sum()
+    total, running, terms, long_total, expected = 0.0, 0.0, 0, 0.0, 0.0
+    for t in range(centred.size):
+        total += centred[t] * centred[t]
+        running += centred[t]
+        terms += present[t]
+        if t >= steps - 1:
+            long_total += running * running
+            # The expected square of a sum of c centred returns is c (1 − c / n) variances.
+            expected += terms * (1 - terms / count)
+            running -= centred[t - steps + 1]
+            terms -= present[t - steps + 1]
+    variance = 0.0
+    for lag in range(1, steps):
+        variance += (2 - 2 * lag / steps) ** 2 * squares[lag - 1]
+    return long_total / expected / (total / (count - 1)), variance / (total * total)
+
+
+def _ratio(centred: Floats, present: Bools, squares: Floats, steps: int) -> tuple[float, float]:
+    arrays = kernel_input(centred), kernel_input(present, bool), kernel_input(squares)
+    ratio, variance = _moments(*arrays, int(steps))
+    if variance == 0:
+        raise _UntestableError(Note("moves_too_far_apart", {"steps": steps}))
+    return ratio, math.sqrt(variance)
+
+
+def _portmanteau(sums: Floats, squares: Floats, count: int) -> tuple[float, int]:
+    """The penalty for a lag is BIC's, or AIC's once any single correlation is large."""
+    lags = np.arange(1, sums.size + 1)
+    terms = count / (count - lags) * sums * sums / np.where(squares > 0, squares, np.inf)
+    penalty = math.log(count) if terms.max() <= _SWITCH * math.log(count) else 2
+    statistics = np.cumsum(terms)
+    best = int(np.argmax(statistics - penalty * lags))
+    return float(statistics[best]), best + 1
 
 
 def judged(statistic: float, p_value: float, count: int, reason: Note) -> TestResult:

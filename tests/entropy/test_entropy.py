@@ -13,7 +13,7 @@ from efficiency.entropy.bound import null_distribution
 from efficiency.entropy.estimator import block_entropy
 from efficiency.entropy.monte_carlo import draw_null, draws_to_show
 from efficiency.entropy.symbols import pair_symbols, symbolize
-from efficiency.settings import Period
+from efficiency.settings import MINUTES, Period
 from efficiency.verdicts.entropy_test import judge_values
 
 with_ties_and_gaps = st.lists(st.integers(-5, 5).map(float) | st.just(math.nan), max_size=300)
@@ -150,7 +150,7 @@ def test_sizes_outside_the_table_and_explicit_draws_are_drawn_live():
 def test_no_histogram_takes_twice_the_shuffling_of_a_months(month):
     work = {
         period: month * months * draws_to_show(month * months, period)
-        for period, months in zip(Period, (0.25, 1, 3, 12), strict=True)
+        for period, months in zip(MINUTES.windows, (0.25, 1, 3, 12), strict=True)
     }
     assert max(work.values()) <= 2 * work[Period.MONTH]
 
