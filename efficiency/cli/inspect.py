@@ -27,8 +27,8 @@ def run(args: argparse.Namespace) -> int:
     inspections.sort(key=lambda inspection: inspection.report.ticker)
     if inspections and args.format == "json":
         print(json.dumps([one.record() for one in inspections], indent=1, allow_nan=False))
-    elif inspections and args.format == "csv":
-        write_table(summary_table(inspections), "csv")
+    elif inspections and args.format != "table":
+        write_table(summary_table(inspections), args.format)
     elif inspections:
         print("\n\n".join(map(_described, inspections)))
     for text in notes:

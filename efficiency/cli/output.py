@@ -9,10 +9,11 @@ import pandas as pd
 from efficiency.cli.terminal import print_fitted
 from efficiency.errors import Problem
 from efficiency.present.export import csv_text, json_text
+from efficiency.present.latex import latex_text
 
 
 def add_format_option(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--format", choices=["table", "csv", "json"], default="table")
+    parser.add_argument("--format", choices=["table", "csv", "json", "latex"], default="table")
 
 
 def write_table(table: pd.DataFrame, form: str) -> None:
@@ -20,6 +21,8 @@ def write_table(table: pd.DataFrame, form: str) -> None:
         sys.stdout.write(csv_text(table))
     elif form == "json":
         sys.stdout.write(json_text(table))
+    elif form == "latex":
+        sys.stdout.write(latex_text(table))
     elif sys.stdout.isatty():
         print_fitted(table.astype(object).map(_readable))
     else:

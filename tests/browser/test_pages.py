@@ -1,5 +1,7 @@
 """Every page in Chromium, and the ways between them."""
 
+from xml.etree import ElementTree
+
 import pandas as pd
 import pytest
 
@@ -151,7 +153,8 @@ def test_a_planted_lag_shows_and_a_click_opens_its_card(visit, server):
 
 def test_a_chart_saves_as_an_image(visit, server):
     chart = driver.chart(page := visit(f"{server.url}/?{MARKET}"), "map")
-    assert driver.download(page, chart.locator(".modebar-btn")).read_bytes()[1:4] == b"PNG"
+    image = ElementTree.parse(driver.download(page, chart.locator(".modebar-btn"))).getroot()
+    assert image.tag.endswith("svg") and "Simulated prices" in image.itertext()
 
 
 def test_the_report_opens_offline(visit, server, tmp_path):

@@ -12,6 +12,7 @@ import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
 from efficiency.analysis.registry import TESTS
+from efficiency.present.charts.saving import Figure
 from efficiency.runtime.arrays import Floats
 
 Spec = dict[str, Any]
@@ -39,6 +40,7 @@ CONFIG = {
     "displayModeBar": True,
     "displaylogo": False,
     "modeBarButtons": [["toImage"]],
+    "toImageButtonOptions": {"format": "svg"},
     "scrollZoom": False,
     "responsive": True,
 }
@@ -138,7 +140,7 @@ def figure(traces: list[Spec], source: str, height: int, **layout: Any) -> go.Fi
         },
     }
     # Validation takes longer than everything else on a page, so the tests do it instead.
-    return go.Figure({"data": traces, "layout": shared | layout}, _validate=False)
+    return Figure({"data": traces, "layout": shared | layout}, _validate=False)
 
 
 def text(value: str) -> str:

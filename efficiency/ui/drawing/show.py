@@ -97,7 +97,9 @@ def chart(
     """``on_click`` gets the ticker and the window of a clicked point. ``of`` names its files."""
     heading(drawn.title, drawn.subtitle)
     style.credit(drawn, _run().credit)
-    image = {"toImageButtonOptions": {"filename": file_name(key, of), "scale": 2}}
+    # An SVG holds its points, so prices that may not be passed on are saved as pixels.
+    kind: dict[str, Any] = {"format": "svg"} if drawn.rows else {"format": "png", "scale": 2}
+    image = {"toImageButtonOptions": {"filename": file_name(key, of), **kind}}
 
     def clicked() -> None:
         for point in st.session_state[key].selection.points[:1]:
