@@ -16,6 +16,7 @@ from efficiency.ui.host.server import HOSTING
 from efficiency.ui.link import navigation, widgets
 
 SUMMARY = ["ticker", "rows", "dropped", "bar_minutes", "first", "last", "hours", "stamp", "tick"]
+OF_DAYS = ["ticker", "rows", "dropped", "first", "last"]
 
 view = router.enter()
 catalog = view.catalog
@@ -55,7 +56,8 @@ files = [problem.subject for problem in catalog.problems]
 if catalog.inspections:
     counts = {"rows": "localized", "dropped": "localized"}
     summary = summary_table(catalog.inspections.values())
-    show.table(summary, "files-summary", counts, column_order=SUMMARY)
+    daily = all(each.daily for each in catalog.inspections.values())
+    show.table(summary, "files-summary", counts, column_order=OF_DAYS if daily else SUMMARY)
     ticker = widgets.pick(
         "How the files were understood",
         "inspected",

@@ -195,6 +195,17 @@ def test_indexes_of_dates_and_periods():
         assert_days(prices_from_frame(DAYS.close.set_axis(index)))
 
 
+def test_serial_numbers_that_could_all_be_dates():
+    frame = days("2014-01-02", 30)
+    serials = (frame.index - pd.Timestamp("1899-12-30")).days
+    assert_days(load(frame.close.set_axis(serials).rename_axis("date").to_csv()), frame)
+
+
+def test_a_header_of_several_rows_that_names_no_close_is_refused():
+    header = "Price,Close,Close,Remarks\nTicker,AA,BB,checked\nDate,,,checked"
+    assert "no ticker a closing" in refusal(load(written(DAYS, ISO + ",{c},{o},checked", header)))
+
+
 def test_whole_prices_after_a_date_are_no_time_of_day():
     frame = DAYS.round().astype(int)
     assert_days(load(written(frame, f"{ISO},{BAR},{{v}}")), frame)

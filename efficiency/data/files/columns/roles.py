@@ -134,7 +134,12 @@ def _series(
         owner = table.tickers[price] if table.tickers else None
         return [Series(price, None if owner else volume, owner)], None
     if table.tickers:
-        return _paired({c: (names[c], table.tickers[c]) for c in rest if table.tickers[c]}), None
+        if series := _paired({c: (names[c], table.tickers[c]) for c in rest if table.tickers[c]}):
+            return series, None
+        raise PriceDataError(
+            "The rows of the header give no ticker a closing price. Put the dates in the first "
+            "column, and remove columns that belong to no ticker."
+        )
     if ticker is None and several_stocks.are_symbols(table, rest):
         return _wide(table.names, rest)
     prices = [column for column in named(names, Role.PRICE) if column in rest]

@@ -37,12 +37,13 @@ def _spacing(wall: Ints, dates_only: bool) -> int | None:
         return None  # spares minutes the work below
     dates, clocks = np.divmod(np.unique(wall), DAY)
     steps = np.diff(dates)
-    usual = int(np.median(steps)) if steps.size >= _ENOUGH_STEPS else 0
+    usual = int(np.median(steps)) if steps.size > 1 else 0
     if not dates_only:
         if not steps.size or np.mean(steps == 0) > 0.1:
             return None
         # The rare trades of a thin stock keep neither to one time of day nor to one a day.
-        if usual != 1 and np.mean(np.diff(clocks // MINUTE) == 0) < 0.7:
+        is_steady = np.mean(np.diff(clocks // MINUTE) == 0) >= 0.7
+        if not (is_steady or (usual == 1 and steps.size >= _ENOUGH_STEPS)):
             return None
     return MINUTES_PER_DAY * (usual if usual >= _WEEKLY else 1)
 
@@ -77,7 +78,7 @@ def _on_the_eve(piece: Piece) -> Bools:
     """In UTC, a day east of Greenwich starts on the date before: its week on a Sunday."""
     dates, clocks = np.divmod(piece.wall, DAY)
     in_utc = piece.zone == "UTC" or (piece.offsets is not None and not piece.offsets.any())
-    late = (clocks >= (11 if in_utc else 17) * HOUR) & (clocks % (30 * MINUTE) == 0)
+    late = (clocks >= (11 if in_utc else 20) * HOUR) & (clocks % (30 * MINUTE) == 0)
     weekdays = (dates[late] + 3) % 7
     from_sunday = np.sum(weekdays == _SUNDAY) > 10 * np.sum(weekdays == _FRIDAY) + 1
     in_summer_only = set(np.unique(clocks)) == {0, 23 * HOUR}

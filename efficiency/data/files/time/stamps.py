@@ -20,7 +20,7 @@ from efficiency.data.files.time.clocks import (
     parse_clock_column,
     parse_clocks,
 )
-from efficiency.data.files.time.dates import bare_digits, is_date, parse_dates
+from efficiency.data.files.time.dates import bare_digits, is_date, parse_dates, readings
 from efficiency.data.files.wording import quoted, strung
 from efficiency.errors import PriceDataError
 from efficiency.runtime.arrays import Floats, Ints
@@ -100,8 +100,13 @@ def common_form(cells: list[str]) -> Form | None:
     # Midnight is often written as a bare date, and 42011 is a date as well as a serial number.
     if Form.DATE_AND_TIME in forms:
         forms = [Form.DATE_AND_TIME if form is Form.DATE else form for form in forms]
-    elif Form.SERIAL in forms and all(map(_SERIAL.fullmatch, filter(None, cells))):
-        return Form.SERIAL
+    elif all(map(_SERIAL.fullmatch, filled := set(cells) - {""})):
+        # Days on end, 41641 to 41699, are no 16 April of as many years.
+        in_many_years = len({cell[-2:] for cell in filled}) > 4
+        if Form.SERIAL in forms or (
+            in_many_years and np.isnan([readings(c)[0] for c in filled]).any()
+        ):
+            return Form.SERIAL
     return next((form for form in Form if forms.count(form) > 0.7 * len(forms)), None)
 
 
