@@ -34,7 +34,7 @@ with left:
     else:
         st.info("Uploads are turned off on this server.")
 with right:
-    show.heading("Download from an exchange", "One-minute prices. Stored months need no network.")
+    show.heading("Download prices", "Days or minutes. What is stored needs no network.")
     if HOSTING.downloads:
         downloads.form()
     else:

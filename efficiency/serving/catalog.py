@@ -15,7 +15,7 @@ from efficiency.data.files import Batch, Loaded, ReadOptions, Upload, plan_readi
 from efficiency.data.hours import MINUTES_PER_DAY, MOEX
 from efficiency.data.prices import Prices
 from efficiency.data.providers.months import describe_months
-from efficiency.data.providers.registry import PROVIDERS
+from efficiency.data.providers.registry import HISTORIES, PROVIDERS
 from efficiency.data.providers.store import Store
 from efficiency.data.simulated import (
     Spell,
@@ -47,7 +47,7 @@ class SourceName(StrEnum):
 
 def source_named(name: str) -> str:
     """Raises ValueError unless it is one."""
-    return name if name in PROVIDERS else SourceName(name)
+    return name if name in PROVIDERS or name in HISTORIES else SourceName(name)
 
 
 @dataclass(frozen=True)

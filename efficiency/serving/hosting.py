@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from efficiency.data.providers.provider import Vendor
 from efficiency.errors import SettingsError
 from efficiency.runtime.memory_cache import MEGABYTE
 from efficiency.runtime.process_memory import container_megabytes
@@ -34,6 +35,7 @@ _NO_LIMIT = sys.maxsize
 class Hosting:
     """The defaults are those of a server whose memory is unknown.
 
+    yahoo: whether a provider may be used whose terms allow personal use only.
     max_bars, max_stocks, max_windows: of one view. stock_bars: of one stock's whole history.
     upload_megabytes, upload_bars: of one visitor's files together.
     unpacked_megabytes, file_rows, reading_rows: of one uploaded file, and of all, as they are read.
@@ -43,6 +45,7 @@ class Hosting:
     data: Path | None = None
     uploads: bool = True
     downloads: bool = True
+    yahoo: bool = False
     memory_megabytes: int | None = None
     workers: int | None = None
     cache_megabytes: int = 220
@@ -65,6 +68,16 @@ class Hosting:
         prices = math.ceil(self.upload_bars * _BYTES_PER_PRICE / MEGABYTE)
         return self.upload_megabytes + max(prices + 1, self.study_megabytes)
 
+    def refusal(self, vendor: Vendor) -> str:
+        """Why its prices are neither fetched nor shown here. Empty if they are."""
+        if not self.downloads:
+            why = "Downloads are turned off on this server."
+        elif vendor.personal_use_only and not self.yahoo:
+            why = f"{vendor.label} is off on this server: its terms allow personal use only."
+        else:
+            return ""
+        return why + " You can upload a file on the Data page." * self.uploads
+
     @classmethod
     def from_environment(cls, secrets: Mapping[str, object] | None = None) -> "Hosting":
         """``secrets`` are Streamlit's, which come before the environment."""
@@ -85,6 +98,7 @@ class Hosting:
             data=Path(folder).expanduser().absolute() if folder else None,
             uploads=_switch(given, "EFFICIENCY_UPLOADS"),
             downloads=_switch(given, "EFFICIENCY_DOWNLOADS"),
+            yahoo=_switch(given, "EFFICIENCY_YAHOO", default=local),
             download_months=_number(given, "EFFICIENCY_DOWNLOAD_MONTHS") or found.download_months,
             store_megabytes=_number(given, "EFFICIENCY_STORE_MB") or found.store_megabytes,
             cache_megabytes=_number(given, "EFFICIENCY_CACHE_MB") or found.cache_megabytes,
@@ -152,8 +166,8 @@ def _memory(given: Mapping[str, str], local: bool) -> int | None:
     return max(limit, FEWEST_MEGABYTES) if limit and limit <= _AMPLE_MEGABYTES else None
 
 
-def _switch(given: Mapping[str, str], name: str) -> bool:
-    value = given.get(name, "on").strip().lower()
+def _switch(given: Mapping[str, str], name: str, default: bool = True) -> bool:
+    value = given.get(name, str(default)).strip().lower()
     if value not in ("on", "1", "true", "yes", "off", "0", "false", "no"):
         raise SettingsError(f"{name} must be on or off, not {value!r}.")
     return value in ("on", "1", "true", "yes")

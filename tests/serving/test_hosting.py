@@ -46,7 +46,7 @@ def test_the_least_memory_holds_the_default_market_and_every_shipped_study(cores
 
 def test_more_memory_raises_every_limit_on_memory():
     small, large = (asdict(Hosting().fitting(size, cores=2)) for size in (690, 2700))
-    others = {"data", "uploads", "downloads", "download_months", "store_megabytes"}
+    others = {"data", "uploads", "yahoo", "downloads", "download_months", "store_megabytes"}
     assert {name for name in small if small[name] == large[name]} == others
     assert all(large[name] > small[name] for name in small.keys() - others)
 

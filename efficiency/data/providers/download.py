@@ -34,7 +34,7 @@ class Progress:
 
 def download(
     plan: DownloadPlan,
-    progress: Callable[[Progress], None] | None = None,
+    progress: Callable[[Progress], object] | None = None,
     policy: RequestPolicy | None = None,
 ) -> tuple[Outcome, ...]:
     """Fill the plan's store, and give each ticker's outcome. A ticker's failure is not raised.

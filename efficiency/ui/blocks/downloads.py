@@ -1,9 +1,7 @@
 """The Data page's part for downloads. Visitors name tickers and months, never an address."""
 
 import contextlib
-import threading
 from collections.abc import Callable
-from dataclasses import dataclass, field
 from functools import partial
 
 import streamlit as st
@@ -11,64 +9,61 @@ import streamlit as st
 from efficiency.data.providers.download import Progress, download
 from efficiency.data.providers.job import Outcome
 from efficiency.data.providers.months import month_range, shift_month
-from efficiency.data.providers.plan import DownloadPlan, MonthsByTicker, plan_download, plan_months
-from efficiency.data.providers.registry import PROVIDERS
+from efficiency.data.providers.plan import DownloadPlan, plan_download, plan_months
+from efficiency.data.providers.provider import Provider
+from efficiency.data.providers.registry import PROVIDERS, histories_of, vendors
 from efficiency.data.providers.store import Store
-from efficiency.errors import EfficiencyError, LimitError, StoreError, UnknownTickerError
+from efficiency.errors import EfficiencyError, StoreError, UnknownTickerError
 from efficiency.paper.stocks import LAST_MONTH, PAPER_STOCKS
 from efficiency.runtime.plurals import counted
-from efficiency.ui.blocks import missing_months
+from efficiency.ui.blocks import missing_months, ticker_box
 from efficiency.ui.drawing import show
+from efficiency.ui.host import quota
 from efficiency.ui.host.server import HOSTING
 from efficiency.ui.markets import sources
 
-_TICKERS, _VISIT, _MESSAGES = "download_tickers", "download_visit", "download_messages"
-# The provider sees one client, however many visitors there are.
-_ONE_AT_A_TIME = threading.Lock()
-_SECONDS_TO_WAIT_FOR_A_TURN = 3
-
-
-@dataclass
-class _Visit:
-    """An object, because a page that has been stopped can no longer reach the session's state.
-
-    ``unfinished`` has, by provider, the months that were asked for and got no answer.
-    """
-
-    quota_used: int = 0
-    under_way: bool = False
-    unfinished: dict[str, MonthsByTicker] = field(default_factory=dict)
-
-
-def _visit() -> _Visit:
-    return st.session_state.setdefault(_VISIT, _Visit())
+_TICKERS, _MESSAGES = "download_tickers", "download_messages"
 
 
 def say_if_stopped() -> None:
     """For whichever page runs next after a download was cut off."""
-    if _visit().under_way:
-        _visit().under_way = False
+    if quota.visit().under_way:
+        quota.visit().under_way = False
         st.toast("The download has stopped. The Data page lists what is missing.", duration="long")
 
 
 def form() -> None:
+    offered = {name: each for name, each in vendors().items() if not HOSTING.refusal(each)}
     name = st.segmented_control(
         "Provider",
-        list(PROVIDERS),
-        default=next(iter(PROVIDERS)),
+        list(offered),
+        default=next(iter(offered)),
         required=True,
-        format_func=lambda each: PROVIDERS[each].label,
+        format_func=lambda each: offered[each].label,
         help="Where the prices come from. You need no account.",
     )
-    provider = PROVIDERS[name]
-    st.caption(show.plain(provider.terms))
+    st.caption(show.plain(offered[name].terms))
+    histories = histories_of(name)
+    kinds = {"": "Minutes, by month"} if name in PROVIDERS else {}
+    kinds |= {bars: f"{each.kind.capitalize()} of {each.reach}" for bars, each in histories.items()}
+    bars = st.selectbox(
+        "Bars", kinds, format_func=kinds.__getitem__, help="What each price covers."
+    )
     text = st.text_input(
         "Tickers",
         key=f"{_TICKERS}_{name}",
-        placeholder=", ".join(provider.example_tickers),
+        placeholder=", ".join(offered[name].example_tickers),
         max_chars=2000,
         help="The provider's short names, with commas or spaces between them.",
     )
+    if not bars:
+        _minutes(PROVIDERS[name], ticker_box.split(text))
+    elif st.button("Download", type="primary", icon=":material/download:"):
+        ticker_box.fetch_and_open({histories[bars]: ticker_box.split(text)})
+
+
+def _minutes(provider: Provider, tickers: list[str]) -> None:
+    name = provider.name
     if provider.hours.in_moscow:
         st.button(
             "Use the paper's 18 stocks",
@@ -85,7 +80,7 @@ def form() -> None:
     )
     last = row.selectbox("To", months, months.index(last), help="The last month to fetch.")
 
-    store, tickers = Store(megabytes=HOSTING.store_megabytes), text.replace(",", " ").split()
+    store = Store(megabytes=HOSTING.store_megabytes)
     plan = _allowed(partial(plan_download, name, tickers, first, last, store)) if tickers else None
     if plan:
         st.caption(show.plain(" ".join([*plan.notes, str(plan)])))
@@ -100,7 +95,7 @@ def form() -> None:
     place, chosen = st.empty(), None
     # A store that cannot be read is reported where its stocks would be.
     with place.container(), contextlib.suppress(StoreError):
-        chosen = missing_months.offer(store, _visit().unfinished)
+        chosen = missing_months.offer(store, quota.visit().unfinished)
     if chosen and (plan := _allowed(partial(plan_months, *chosen, store))):
         place.empty()
         _run(plan)
@@ -109,12 +104,8 @@ def form() -> None:
 def _allowed(make_plan: Callable[[], DownloadPlan]) -> DownloadPlan | None:
     """The plan, or else a warning that says why there is none."""
     try:
-        plan, left = make_plan(), HOSTING.download_months - _visit().quota_used
-        if plan.months_to_fetch > left:
-            raise LimitError(
-                f"That is {plan.months_to_fetch:,} ticker-months. This server fetches up to "
-                f"{HOSTING.download_months:,} in a visit, and you have {left:,} left."
-            )
+        plan = make_plan()
+        quota.require(plan.months_to_fetch, "ticker-months")
     except EfficiencyError as error:
         show.warnings([error])
         return None
@@ -122,27 +113,21 @@ def _allowed(make_plan: Callable[[], DownloadPlan]) -> DownloadPlan | None:
 
 
 def _run(plan: DownloadPlan) -> None:
-    if not _ONE_AT_A_TIME.acquire(timeout=_SECONDS_TO_WAIT_FOR_A_TURN):
-        show.warnings(["Another download is running on this server. Try again in a moment."])
-        return
     try:
-        bar = st.progress(0.0)
-        # Any click starts the page anew, which ends the download from within its callback.
-        st.button("Stop")
-        st.caption("Leaving this page or changing anything stops it. Finished months stay stored.")
-
-        def report(now: Progress) -> None:
-            bar.progress(now.fraction, str(now))
-
-        _visit().under_way = True
-        outcomes = _download_on_record(plan, report)
-        _visit().under_way = False
+        with quota.turn():
+            bar = st.progress(0.0)
+            # Any click starts the page anew, which ends the download from within its callback.
+            st.button("Stop")
+            st.caption(
+                "Leaving this page or changing anything stops it. Finished months stay stored."
+            )
+            quota.visit().under_way = True
+            outcomes = _download_on_record(plan, lambda now: bar.progress(now.fraction, str(now)))
+            quota.visit().under_way = False
     except EfficiencyError as error:
-        _visit().under_way = False
+        quota.visit().under_way = False
         st.session_state[_MESSAGES] = [(True, str(error))]
         st.rerun()
-    finally:
-        _ONE_AT_A_TIME.release()
 
     tickers_by_message: dict[tuple[bool, str], list[str]] = {}
     for outcome in outcomes:
@@ -165,14 +150,14 @@ def _run(plan: DownloadPlan) -> None:
 
 
 def _download_on_record(
-    plan: DownloadPlan, report: Callable[[Progress], None]
+    plan: DownloadPlan, report: Callable[[Progress], object]
 ) -> tuple[Outcome, ...]:
     """However it ends, the visit knows what is left, and only stored months use its quota."""
 
     def stored() -> int:
         return sum(len(plan.store.months(plan.provider.name, ticker)) for ticker in plan.months)
 
-    visit, before = _visit(), stored()
+    visit, before = quota.visit(), stored()
     unfinished = visit.unfinished.setdefault(plan.provider.name, {})
     for ticker, months in plan.months.items():
         unfinished[ticker] = tuple({*unfinished.get(ticker, ()), *months})

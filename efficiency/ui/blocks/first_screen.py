@@ -14,6 +14,7 @@ from efficiency.experiments.twins import enough_twins
 from efficiency.paper.stocks import CITATION
 from efficiency.present import answers
 from efficiency.present.answers import Answer
+from efficiency.ui.blocks import ticker_box
 from efficiency.ui.drawing import show
 from efficiency.ui.drawing.later import later
 from efficiency.ui.host.server import HOSTING
@@ -23,6 +24,11 @@ from efficiency.ui.view import View
 
 _OWN_PRICES = "own"
 _MOST_PILLS = 8
+# On a phone the markets are one row that scrolls, which leaves room for the first answer.
+_STYLE = """<style>@media (max-width: 640px) {
+[class*=st-key-widget_market_pill] [role=radiogroup] { flex-wrap: nowrap; overflow-x: auto; }
+[class*=st-key-widget_market_pill] [role=radio] { flex: none; }
+}</style>"""
 
 
 def introduce(view: View) -> None:
@@ -32,6 +38,7 @@ def introduce(view: View) -> None:
         help=f"{CITATION}. It cleans prices of known habits, and asks whether what is left is as "
         "random as chance.",
     )
+    ticker_box.draw()
     _other_markets(view)
     about = view.catalog.about
     facts = [view.chosen_in_words] * bool(view.tickers) + [*filter(None, [view.catalog.credit])]
@@ -54,6 +61,7 @@ def _other_markets(view: View) -> None:
         else:
             sources.switch_to(key)
 
+    st.html(_STYLE)
     tie = widgets.Tie("market_pill", view.market, chosen)
     widgets.buttons(st.pills, "Market", names, tie, label_visibility="collapsed")
 

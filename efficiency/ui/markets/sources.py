@@ -6,7 +6,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from efficiency.data.providers.registry import PROVIDERS
+from efficiency.data.providers.registry import HISTORIES, PROVIDERS
 from efficiency.data.providers.store import Store
 from efficiency.errors import EfficiencyError, Problem, StudyError
 from efficiency.serving.catalog import (
@@ -18,13 +18,14 @@ from efficiency.serving.catalog import (
     source_named,
     store_catalog,
 )
+from efficiency.serving.histories import market_name
 from efficiency.serving.price_source import PriceSource
 from efficiency.serving.source import Source
 from efficiency.serving.study.finding import SHIPPED, has_only_studies, holds_prices
 from efficiency.ui.drawing import show
 from efficiency.ui.host.server import ENGINE, HOSTING
 from efficiency.ui.link import params, state
-from efficiency.ui.markets import studies, uploads
+from efficiency.ui.markets import histories, studies, uploads
 
 _NAMES: dict[str, str] = {
     SourceName.FOLDER: "The data folder",
@@ -34,6 +35,8 @@ _NAMES: dict[str, str] = {
 
 
 def _name(source: str) -> str:
+    if source in HISTORIES:
+        return market_name(HISTORIES[source])
     return _NAMES.get(source) or f"Downloads: {PROVIDERS[source].label}"
 
 
@@ -58,6 +61,8 @@ def ready(markets: Iterable[str]) -> list[str]:
             return study is not None or bool(uploads.shelf().files)
         if source is SourceName.FOLDER:
             return _folder_is_for_prices()
+        if source in HISTORIES:
+            return histories.has_any(source)
         return source is SourceName.SIMULATED or _has_downloads(source)
 
     return [key for key in markets if is_ready(*_parts(key))]
@@ -95,7 +100,7 @@ def offered() -> dict[str, str]:
     for study, opened in studies.uploaded().items():
         names[market(SourceName.UPLOAD, study)] = opened.catalog.about.title
     sources = [SourceName.UPLOAD] * HOSTING.uploads + [*PROVIDERS] * HOSTING.downloads
-    names |= {market(source): _name(source) for source in sources}
+    names |= {market(source): _name(source) for source in sources} | histories.offered()
     # Streamlit tells options apart by their names alone.
     uses = Counter(names.values())
     return {
@@ -113,6 +118,10 @@ def chosen(markets: dict[str, str]) -> str:
         state.note(f"“{gone}” is no longer on this server, so “{markets[key]}” is shown.")
     elif source is SourceName.FOLDER and HOSTING.data and market(source) not in markets:
         state.drop(params.SOURCE)  # The folder is there, and now has only studies.
+    elif source in HISTORIES and source not in markets:
+        state.drop(params.SOURCE, HOSTING.refusal(HISTORIES[source].vendor))
+        state.reset(*params.DEPEND_ON_PRICES, *params.LOOKED_INTO)
+        state.keep(params.SOURCE, _parts(_first_that_works(markets))[0])
 
     offers = [_parts(key) for key in markets]
     source = state.one_of(params.SOURCE, {each for each, _ in offers}, None)
@@ -176,6 +185,10 @@ def _catalog(source: str) -> Catalog:
         return uploads.catalog()
     if source is SourceName.FOLDER and HOSTING.data:
         return _folder(HOSTING.data)
+    if source in HISTORIES:
+        histories.follow_link(HISTORIES[source])
+        tickers = state.get(params.TICKERS)
+        return histories.catalog(HISTORIES[source], tickers or ())
     return store_catalog(source, Store())
 
 

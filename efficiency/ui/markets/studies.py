@@ -16,6 +16,7 @@ from efficiency.serving.study.finding import (
     studies_at,
     version_of,
 )
+from efficiency.serving.study.manifest import Manifest
 from efficiency.serving.study.study import Study
 from efficiency.ui.host.server import ENGINE, HOSTING
 
@@ -41,7 +42,25 @@ def uploaded() -> dict[str, Study]:
 
 def title(path: Path) -> str | None:
     """None if even that cannot be read. Opening it says what is wrong."""
-    return _title(path, version_of(path))
+    manifest = _manifest(path, version_of(path))
+    return manifest.about.title if manifest else None
+
+
+def by_ticker(first: str | None = None) -> dict[str, str]:
+    """For each ticker, the first of the server's studies that has it."""
+    paths = on_server()
+    names = sorted(paths, key=lambda name: name != first)
+    return {ticker: name for name in reversed(names) for ticker in _tickers(paths[name])}
+
+
+def moscow_tickers() -> set[str]:
+    paths = (path for name, path in SHIPPED.items() if name.startswith("moscow"))
+    return {ticker for path in paths for ticker in _tickers(path)}
+
+
+def _tickers(path: Path) -> list[str]:
+    manifest = _manifest(path, version_of(path))
+    return [*manifest.digests] if manifest else []
 
 
 def opens(path: Path) -> bool:
@@ -68,9 +87,9 @@ def remembering(study: Study) -> Study:
 
 
 @lru_cache(maxsize=1024)
-def _title(path: Path, version: Hashable) -> str | None:
+def _manifest(path: Path, version: Hashable) -> Manifest | None:
     try:
-        return load_manifest(path).about.title
+        return load_manifest(path)
     except StudyError:
         return None
 

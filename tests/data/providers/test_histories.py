@@ -245,6 +245,16 @@ def test_recent_bars_go_back_as_far_as_is_said(provider, capsys, bars, minutes, 
     np.testing.assert_array_equal(found.close, found.close.round(2))
 
 
+@pytest.mark.slow
+def test_the_last_line_analyses_what_was_stored(provider, capsys):
+    provider.quoted["^FAKE"] = Quoted(first="2020-01-01", volume=0)
+    assert main(["download", "yahoo", "^FAKE", "0000.T"]) == 0
+    line = capsys.readouterr().err.splitlines()[-1].partition(": efficiency ")[2]
+    assert main([*shlex.split(line), "--paper-only", "--to=2020-12", "--format=json"]) == 0
+    rows = [(row["ticker"], row["month"]) for row in json.loads(capsys.readouterr().out)]
+    assert rows == [("0000.T", "2019"), ("0000.T", "2020"), ("^FAKE", "2020")]
+
+
 def test_the_command_gives_a_row_for_each_ticker(provider, capsys):
     assert main(["download", "yahoo", "fake.de,", "NOSUCH", "--format=json"]) == 1
     out, err = capsys.readouterr()
