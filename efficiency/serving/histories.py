@@ -62,7 +62,7 @@ def history_catalog(
     # The names that ship are of Moscow's tickers, some of which mean other companies elsewhere.
     known = NAMES if source is moex.DAILY else {}
     names = {t: name for t, entry in entries.items() if (name := entry.company or known.get(t))}
-    shown = [f"{names[t]} ({t})" if t in names else t for t in chosen or entries if t in entries]
+    shown = [f"{names[t]} ({t})" if t in names else t for t in entries if t in chosen or not chosen]
     title = ", ".join(shown) if len(shown) <= _NAMES_IN_A_TITLE else ""
     return Catalog(
         source.name,

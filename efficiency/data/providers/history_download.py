@@ -13,7 +13,7 @@ from efficiency.data.providers.history_store import DamagedHistoryError, History
 from efficiency.errors import DownloadError, EfficiencyError, NetworkError, NoDataInRangeError
 
 # Somebody is waiting for the answer.
-PROMPT = RequestPolicy(attempts=3, timeout=15, longest_pause=5)
+PROMPT = RequestPolicy(attempts=3, timeout=10, longest_pause=5)
 _FRESH_SECONDS = 3600
 # Providers do mend the odd day away.
 _SHARE_OF_DAYS_THAT_MAY_GO = 0.02

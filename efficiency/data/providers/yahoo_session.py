@@ -1,5 +1,6 @@
 """The session that yfinance uses. It sees each reply, and so can tell failures apart."""
 
+import math
 import os
 from functools import lru_cache
 from pathlib import Path
@@ -19,22 +20,27 @@ _REPLY_BYTES_AT_MOST = 32_000_000
 
 
 class YahooSession(requests.Session):
-    """With a ``base``, every host is asked there: ``https://HOST/PATH`` is ``base/HOST/PATH``."""
+    """With a ``base``, every host is asked there: ``https://HOST/PATH`` is ``base/HOST/PATH``.
+
+    ``seconds`` is the silence after which it gives up.
+    """
 
     def __init__(self, service: Service, base: str | None, ca_file: str, seconds: float) -> None:
+        limits = {
+            CurlOpt.MAXFILESIZE: _REPLY_BYTES_AT_MOST,
+            CurlOpt.LOW_SPEED_LIMIT: 1,
+            CurlOpt.LOW_SPEED_TIME: math.ceil(seconds),
+        }
         # The library's own default: Yahoo turns away clients that are not like a browser.
-        super().__init__(
-            impersonate="chrome", curl_options={CurlOpt.MAXFILESIZE: _REPLY_BYTES_AT_MOST}
-        )
+        super().__init__(impersonate="chrome", curl_options=limits)
         self._service, self._base, self._seconds = service, base, seconds
         self._trust: dict[str, Any] = {"verify": str(Path(ca_file).expanduser())} if ca_file else {}
         self.last_chart: Any = None  # a reply, or the error that came in its place
 
     def request(self, method: Any, url: str, *given: Any, **named: Any) -> Any:
-        address = urlsplit(url)
-        is_chart = address.path.startswith(_CHART)
+        is_chart, seconds = urlsplit(url).path.startswith(_CHART), self._seconds
         # Charts come without a cookie too, so a dead network must not cost a long wait for each.
-        named["timeout"] = (self._seconds / 3, self._seconds) if is_chart else self._seconds / 5
+        named["timeout"] = (seconds / 3, 10 * seconds) if is_chart else seconds / 4
         if self._base:
             url = f"{self._base}/{url.partition('://')[2]}"
             named["allow_redirects"] = False

@@ -156,7 +156,7 @@ def test_yahoos_bad_reply_is_named_and_not_remembered(provider, fault, kind, wor
 
 
 def test_a_silent_yahoo_is_given_up(provider, monkeypatch):
-    monkeypatch.setattr(history_download, "PROMPT", replace(history_download.PROMPT, timeout=0.1))
+    monkeypatch.setattr(history_download, "PROMPT", replace(history_download.PROMPT, timeout=0.05))
     provider.fail("hang")
     assert isinstance(fetch("yahoo", "FAKE").error, NetworkError)
 
