@@ -24,10 +24,10 @@ from efficiency.ui.view import View
 
 _OWN_PRICES = "own"
 _MOST_PILLS = 8
-# On a phone the markets are one row that scrolls, which leaves room for the first answer.
+# On a phone the markets are small, which leaves room for the first answer.
 _STYLE = """<style>@media (max-width: 640px) {
-[class*=st-key-widget_market_pill] [role=radiogroup] { flex-wrap: nowrap; overflow-x: auto; }
-[class*=st-key-widget_market_pill] [role=radio] { flex: none; }
+[class*=st-key-widget_market_pill] [role=radio] { padding: 0 8px; min-height: 0; height: 27px; }
+[class*=st-key-widget_market_pill] [role=radio] p { font-size: 0.75rem; }
 }</style>"""
 
 
