@@ -10,6 +10,7 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from efficiency.api.analyze import analyze
+    from efficiency.api.compare import compare
     from efficiency.api.distances import distances
     from efficiency.api.forecast import forecast
     from efficiency.api.notebook import build_tree
@@ -28,6 +29,7 @@ __all__ = [
     "Settings",
     "analyze",
     "build_tree",
+    "compare",
     "distances",
     "entropy_test",
     "forecast",
@@ -46,6 +48,7 @@ _MODULE_OF = {
     "Settings": "settings",
     "analyze": "api.analyze",
     "build_tree": "api.notebook",
+    "compare": "api.compare",
     "distances": "api.distances",
     "entropy_test": "api.parts",
     "forecast": "api.forecast",

@@ -8,7 +8,6 @@ from efficiency.analysis.history import market_history
 from efficiency.analysis.registry import LAG, PAPER, reads_market
 from efficiency.analysis.tables import degree_table, window_table, with_fdr
 from efficiency.errors import EfficiencyError
-from efficiency.experiments.twins import enough_twins
 from efficiency.present import sentences
 from efficiency.present.caveats import other_notes
 from efficiency.present.charts import market
@@ -21,8 +20,7 @@ from efficiency.ui.blocks import controls, first_screen, yardsticks
 from efficiency.ui.drawing import show
 from efficiency.ui.drawing.later import later
 from efficiency.ui.link import navigation, params, state
-
-BARS_SWEPT_UNASKED = 4_000_000
+from efficiency.ui.view import BARS_UNASKED
 
 view = router.enter()
 first_screen.introduce(view)
@@ -73,7 +71,7 @@ def doubtful_alarm() -> None:
         with_lag = view.panel(analysis.stocks, fdr, in_market=True).outside([*spells, *lags])
     except EfficiencyError:
         return  # Without the lag test no alarm is known to stand alone. over_time says why.
-    twinned = view.with_twins(analysis.stocks, enough_twins(analysis.stocks))
+    twinned = view.with_twins(analysis.stocks)
     if cell := with_lag.doubtful(twinned).least_efficient():
         st.button(
             "A false alarm" if view.truth_known else "A doubtful alarm",
@@ -92,7 +90,12 @@ def examples() -> None:
             args=(worst.ticker, worst.window.label),
         )
     later(doubtful_alarm, width="content")
-    pages = {"forecast": "The forecaster", "clusters": "Sectors as clusters", "how": "How it works"}
+    pages = {
+        "forecast": "What follows a move",
+        "compare": "Before and after",
+        "clusters": "Sectors as clusters",
+        "how": "How it works",
+    }
     for page, label in pages.items():
         if page != "clusters" or len(view.tickers) > 2:
             st.button(
@@ -114,7 +117,7 @@ if panel.tally(PAPER).judged:
     st.subheader("What this does not show", anchor=False)
     st.markdown("\n".join(f"- {line}" for line in sentences.limits(panel, period)))
     # The curve costs ten analyses, which a large market spends only on request.
-    if view.bars <= BARS_SWEPT_UNASKED or st.toggle("Show how the verdicts change with α"):
+    if view.bars <= BARS_UNASKED or st.toggle("Show how the verdicts change with α"):
         later(lambda: yardsticks.alpha_curve(view, analysis.stocks))
     st.subheader("Have a look at", anchor=False)
     with st.container(horizontal=True):

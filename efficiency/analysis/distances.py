@@ -143,6 +143,8 @@ def distance_matrix(
 
     kept, problems = _comparable(stocks, found[0], measure, cadence.unit)
     matrix, k, noise, days = (frozen(each[np.ix_(kept, kept)]) for each in found)
+    # A floor is an approximation, whose further digits would only fill a study.
+    noise = frozen(noise.astype(np.float32).astype(np.float64))
     tickers = tuple(stocks[index].ticker for index in kept)
     by_clock = cadence.intraday and not by_kl
     notes = _clock_notes([stocks[index] for index in kept]) if by_clock else []

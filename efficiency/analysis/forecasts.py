@@ -1,8 +1,8 @@
-"""Each stock's lag test, spread and bets, window by window, as plain numbers."""
+"""Each stock's lag test, spread, bets, responses and trades, window by window."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -16,22 +16,36 @@ from efficiency.forecasting.clock_shift import clock_notes
 from efficiency.forecasting.forecaster import NO_BETS, WAITS, Bets, daily_scores, sum_up
 from efficiency.forecasting.lag import MarketWindow, clock_offset
 from efficiency.forecasting.market_sum import MarketSum
-from efficiency.forecasting.moves import UNIT, finest_moves, scaled_moves
-from efficiency.forecasting.spread import Spread, estimate_spreads
+from efficiency.forecasting.moves import UNIT, Moves, finest_moves, scaled_moves
+from efficiency.forecasting.response import Response, Signal, daily_responses, window_response
+from efficiency.forecasting.spread import (
+    DailySpreads,
+    Spread,
+    daily_spreads,
+    estimate_spreads,
+    window_spreads,
+)
+from efficiency.forecasting.trader import Trades, daily_trades, window_trades
 from efficiency.messages import Note, Remark
+from efficiency.runtime.arrays import Floats, Ints
 from efficiency.settings import Period, WindowSettings
 from efficiency.verdicts.result import TestResult, Verdict
 
 
 @dataclass(frozen=True)
 class WindowForecast:
-    """``results`` are the tests', by name, and ``bets`` has one entry for each of ``WAITS``."""
+    """``results`` are the tests', by name, and ``bets`` has one entry for each of ``WAITS``.
+
+    Twins, indices and the first studies have no ``responses`` and no ``trades``.
+    """
 
     label: str
     months: tuple[str, str]
     results: Mapping[str, TestResult]
     spread: Spread
     bets: tuple[Bets, ...]
+    responses: Mapping[Signal, Response] = field(default_factory=dict)
+    trades: Trades | None = None
 
     def after(self, wait: int) -> Bets:
         return self.bets[WAITS.index(wait)]
@@ -43,6 +57,7 @@ class StockForecast:
     simulated: bool
     windows: tuple[WindowForecast, ...] = field(repr=False)
     notes: tuple[Note, ...] = field(default=(), repr=False)
+    twins: tuple["StockForecast", ...] = field(default=(), repr=False)
 
     @property
     def bets(self) -> int:
@@ -50,18 +65,23 @@ class StockForecast:
 
     def between(self, first_month: str | None, last_month: str | None) -> "StockForecast":
         """Only the windows that touch these months. No number changes."""
-        return replace(self, windows=touching(self.windows, first_month, last_month))
+        twins = tuple(twin.between(first_month, last_month) for twin in self.twins)
+        return replace(self, windows=touching(self.windows, first_month, last_month), twins=twins)
 
 
 @dataclass(frozen=True)
 class Forecast:
-    """Every stock that could be forecast, and the problems of those that could not."""
+    """Every stock that could be forecast, and the problems of those that could not.
+
+    ``fee`` is what a trade costs beyond the spread, in basis points.
+    """
 
     settings: WindowSettings
     stocks: tuple[StockForecast, ...]
     problems: tuple[Problem, ...] = ()
     notes: tuple[Remark, ...] = field(default=(), repr=False)
     credit: str = field(default="", repr=False)
+    fee: float = 0.0
 
     def between(self, first_month: str | None, last_month: str | None) -> Self:
         return replace(self, stocks=tuple(s.between(first_month, last_month) for s in self.stocks))
@@ -77,10 +97,14 @@ def forecast_stock(
     if twin is not None:
         stock = scaled_moves(_laid_on(grid, basis.grid(twin)), basis.utc)
     own = twin or prices
-    as_loaded = own.bar_minutes == basis.bar_minutes
+    # Minutes that are made into days count as days: the trader takes no notice of their spread.
+    as_loaded = own.bar_minutes == basis.bar_minutes or not grid.cadence.has_spread
     finest = stock if as_loaded else finest_moves(own, basis.weekends)
-    spreads = estimate_spreads(finest, period, own)
-    scores = daily_scores(stock, others, trading)
+    by_day = daily_spreads(finest, own)
+    spreads = window_spreads(by_day, finest, period)
+    # The bets wait for changes of price within a day.
+    scores = daily_scores(stock, others, trading) if grid.cadence.intraday else None
+    sizes = _sizes(stock, others, trading, by_day) if twin is None else lambda days: {}
 
     def beside_others(steps: slice) -> MarketWindow:
         moves = stock.scaled[steps] / UNIT, others[steps], stock.opens_run[steps]
@@ -92,15 +116,30 @@ def forecast_stock(
             months=months,
             results=run_tests(beside_others(steps)),
             spread=spreads.get(label, Spread()),
-            bets=sum_up(scores[slice(*np.searchsorted(grid.day_edges, [steps.start, steps.stop]))]),
+            bets=NO_BETS if scores is None else sum_up(scores[days]),
+            **sizes(days),
         )
         for label, months, steps in stock.grid.windows(period)
+        for days in [slice(*np.searchsorted(grid.day_edges, [steps.start, steps.stop]))]
     )
     notes: tuple[Note, ...] = ()
     if twin is None:
         notes = clock_notes(prices.ticker, stock.minutes, stock.scaled, market.moves)
         notes += (Note("may_be_index", {"ticker": prices.ticker}),) * may_be_index(prices)
     return StockForecast(prices.ticker, own.simulated, windows, notes)
+
+
+def _sizes(
+    stock: Moves, others: Floats, trading: Ints, spreads: DailySpreads
+) -> Callable[[slice], dict[str, Any]]:
+    """Gives the ``responses`` and ``trades`` of a stretch of the stock's days."""
+    dates, bar = stock.grid.days, stock.grid.bar_minutes
+    responses = daily_responses(stock, others)
+    trades = daily_trades(stock, others, trading, spreads.on(dates))
+    return lambda days: {
+        "responses": {s: window_response(s, dates[days], responses[s][days], bar) for s in Signal},
+        "trades": window_trades(trades[days], spreads.on(dates[days])),
+    }
 
 
 def forecast_index(prices: Prices, settings: WindowSettings) -> StockForecast:
@@ -117,7 +156,7 @@ def forecast_index(prices: Prices, settings: WindowSettings) -> StockForecast:
 
 def spreads_of(prices: Prices, settings: WindowSettings) -> dict[str, Spread]:
     """By window, as ``forecast_stock`` finds them. No other stock need be read for them."""
-    if seems_index(prices):
+    if seems_index(prices) or not settings.cadence.has_spread:
         return {}
     return estimate_spreads(finest_moves(prices, settings.weekends), settings.window, prices)
 

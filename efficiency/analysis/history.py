@@ -2,11 +2,14 @@
 
 from dataclasses import dataclass
 
+import pandas as pd
+
 from efficiency.analysis.over_time import (
     Change,
     Series,
+    likeliest_steps,
     median_value,
-    most_marked_step,
+    most_marked,
     share_flagged,
 )
 from efficiency.analysis.panel import Panel
@@ -16,11 +19,15 @@ RATE = "rate"
 
 @dataclass(frozen=True)
 class History:
-    """``shares`` are named as their tests. ``step`` is the most marked, even if it is luck."""
+    """``shares`` are named as their tests. ``steps`` has each series' likeliest, luck or not."""
 
     shares: tuple[Series, ...]
     rate: Series
-    step: Change | None
+    steps: tuple[Change, ...]
+
+    @property
+    def step(self) -> Change | None:
+        return most_marked(self.steps)
 
     @property
     def change(self) -> Change | None:
@@ -36,4 +43,22 @@ def market_history(panel: Panel) -> History:
         for test in panel.tests
     )
     rate = median_value(RATE, ((cell.window.label, cell.window.rate) for cell in panel.cells))
-    return History(shares, rate, most_marked_step([*shares, rate]))
+    return History(shares, rate, tuple(likeliest_steps([*shares, rate])))
+
+
+def _column(name: str) -> str:
+    return "median_rate" if name == RATE else f"{name}_share"
+
+
+def history_table(history: History) -> pd.DataFrame:
+    columns = {}
+    for each in (*history.shares, history.rate):
+        columns[_column(each.name)] = pd.Series(each.values, each.labels, float)
+        columns[f"{each.name}_stocks"] = pd.Series(each.stocks, each.labels, "Int64")
+    return pd.DataFrame(columns).sort_index().reset_index(names="month")
+
+
+def change_table(history: History) -> pd.DataFrame:
+    """The step that explains the most is first."""
+    rows = [(_column(s.name), s.label, s.before, s.after, s.p_value) for s in history.steps]
+    return pd.DataFrame(rows, columns=["series", "month", "before", "after", "p"])

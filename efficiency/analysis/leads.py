@@ -46,7 +46,7 @@ class Lead:
 def for_pairs(moves: Moves) -> Moves:
     """Without the prices and returns: pairs hold all stocks at once, and read neither."""
     blank = np.broadcast_to(np.nan, moves.returns.shape)
-    return replace(moves, returns=blank, grid=replace(moves.grid, price=blank))
+    return replace(moves, returns=blank, usual=blank, grid=replace(moves.grid, price=blank))
 
 
 def weigh_pairs(

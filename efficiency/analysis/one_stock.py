@@ -5,6 +5,7 @@ from dataclasses import replace
 from efficiency.analysis.registry import run_tests
 from efficiency.analysis.results import StockResult, Twin, TwinWindow, WindowResult
 from efficiency.data.prices import Prices
+from efficiency.entropy.deficit import entropy_deficit
 from efficiency.filters.pipeline import Filtered, Prepared, filter_prepared, filter_stock
 from efficiency.filters.returns import BASIS_POINTS, JUMP_THRESHOLD
 from efficiency.filters.window import Window
@@ -46,12 +47,12 @@ def judge_stock(filtered: Filtered, settings: Settings, paper_only: bool = False
 
 
 def rates_alone(prepared: Prepared, settings: Settings) -> Twin:
-    """Each window's efficiency rates and nothing else, which is all that a yardstick needs."""
+    """Each window's efficiency rates and deficit, which is all that a yardstick needs."""
     residuals, windows = filter_prepared(prepared, settings).residuals, []
     for label, months, steps in prepared.grid.windows(settings.window):
         stop_if_abandoned()
         rates = Entropies.of(residuals[steps], settings.draws, settings.seed).rates
-        windows.append(TwinWindow(label, months, rates))
+        windows.append(TwinWindow(label, months, rates, entropy_deficit(residuals[steps])))
     return tuple(windows)
 
 
@@ -67,6 +68,7 @@ def _judge(
         filtered=run_strategy(window.residuals, window.returns),
         raw=run_strategy(window.returns, window.returns),
         tick=float(window.tick.mean()) * BASIS_POINTS,
+        deficit=entropy_deficit(window.residuals),
     )
 
 

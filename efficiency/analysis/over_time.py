@@ -76,12 +76,12 @@ def _series(
     return Series(name, labels, values, tuple(len(groups[label]) for label in labels))
 
 
-def most_marked_step(series: Sequence[Series]) -> Change | None:
+def most_marked(steps: Sequence[Change]) -> Change | None:
     """The most marked of the steps that are beyond luck, or without one, of all steps."""
-    return min(_likeliest_steps(series), key=lambda step: not step.beyond_luck, default=None)
+    return min(steps, key=lambda step: not step.beyond_luck, default=None)
 
 
-def _likeliest_steps(series: Sequence[Series]) -> list[Change]:
+def likeliest_steps(series: Sequence[Series]) -> list[Change]:
     """Each series' likeliest step, luck or not. The one that explains the most is first.
 
     Give all the series that are shown together: each one searched raises the bar.

@@ -1,5 +1,6 @@
 """What an analysis gives: frozen results per window and stock."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
@@ -18,7 +19,8 @@ class WindowResult:
     """One month (or week, quarter, year) of one stock. A part is None for want of data.
 
     ``months`` are the first and last month with a trading day in it. ``results`` are the tests',
-    by name. ``tick`` is one tick in basis points of the price.
+    by name. ``tick`` is one tick in basis points of the price. ``deficit`` is in thousandths of a
+    bit a move, and NaN for too few moves.
     """
 
     label: str
@@ -28,6 +30,7 @@ class WindowResult:
     filtered: StrategyResult | None
     raw: StrategyResult | None
     tick: float
+    deficit: float = math.nan
 
     @property
     def tests(self) -> tuple[EntropyTest, ...]:
@@ -50,6 +53,7 @@ class TwinWindow:
     label: str
     months: tuple[str, str]
     rates: tuple[float, ...]
+    deficit: float = math.nan
 
     @property
     def rate(self) -> float | None:

@@ -1,18 +1,21 @@
 """Results as tables. Their columns are a public interface."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from statistics import fmean
 from typing import Any
 
 import pandas as pd
 
 from efficiency.analysis.distances import Distances
-from efficiency.analysis.forecasts import StockForecast
+from efficiency.analysis.forecasts import StockForecast, WindowForecast
 from efficiency.analysis.panel import Cell, Panel
 from efficiency.analysis.registry import PAPER, TESTS, HypothesisTest
 from efficiency.analysis.results import StockResult, WindowResult, degree
 from efficiency.entropy.symbols import ALPHABETS
 from efficiency.forecasting.forecaster import WAITS
+from efficiency.forecasting.response import Signal
+from efficiency.runtime.grouping import grouped
 from efficiency.verdicts.result import TestResult
 
 # Puts the reason for a test's result into words.
@@ -69,7 +72,12 @@ _FORECAST_COLUMNS: dict[str, Any] = {
         for name, kind in (("bets", int), ("hit", float), ("gain", float))
     },
     "spread_basis": "str",
+    **{f"{signal}{end}": float for signal in Signal for end in ("", "_se")},
+    "trades": "Int64",
+    "gross_gain": float,
+    "net_gain": float,
 }
+_TWIN_BET_COLUMNS = {f"twins_{name}_{wait}": float for wait in WAITS for name in ("hit", "gain")}
 
 
 def window_table(stocks: Sequence[StockResult], explain: Explain | None = None) -> pd.DataFrame:
@@ -79,24 +87,55 @@ def window_table(stocks: Sequence[StockResult], explain: Explain | None = None) 
     columns = dict(_WINDOW_COLUMNS)
     if rows and "direction" not in rows[0]:
         columns = {name: kind for name, kind in columns.items() if name not in _DIRECTION_COLUMNS}
-    if any(stock.twins for stock in stocks):
-        columns |= _TWIN_COLUMNS
+    twinned = any(stock.twins for stock in stocks)
+    columns |= (_TWIN_COLUMNS if twinned else {}) | {"deficit": float}
+    if twinned:
+        columns["twins_deficit"] = float
         of_twins = (row for stock in stocks for row in _twin_rows(stock))
         rows = [row | more for row, more in zip(rows, of_twins, strict=True)]
     return _table(rows, columns)
 
 
-def forecast_table(stocks: Iterable[StockForecast], explain: Explain | None = None) -> pd.DataFrame:
-    """A row per ticker and window."""
-    rows = []
-    for ticker, window in ((stock.ticker, each) for stock in stocks for each in stock.windows):
-        row = {"ticker": ticker, "month": window.label, **_result_cells(window.results, explain)}
-        row["lag_z"] = row.get("lag_statistic")
-        row["spread"], row["spread_basis"] = window.spread.value, window.spread.basis
-        for bets in window.bets:
-            row |= {f"{name}_{bets.wait}": getattr(bets, name) for name in ("bets", "hit", "gain")}
-        rows.append(row)
-    return _table(rows, _FORECAST_COLUMNS)
+def forecast_table(
+    stocks: Sequence[StockForecast], explain: Explain | None = None, fee: float = 0.0
+) -> pd.DataFrame:
+    """A row per ticker and window. ``fee`` is taken off the net gain."""
+    rows = [
+        {"ticker": stock.ticker}
+        | _forecast_row(window, explain, fee)
+        | _twin_bets([w for twin in stock.twins for w in twin.windows if w.label == window.label])
+        for stock in stocks
+        for window in stock.windows
+    ]
+    twinned = any(stock.twins for stock in stocks)
+    return _table(rows, _FORECAST_COLUMNS | (_TWIN_BET_COLUMNS if twinned else {}))
+
+
+def _forecast_row(window: WindowForecast, explain: Explain | None, fee: float) -> _Row:
+    row = {"month": window.label, **_result_cells(window.results, explain)}
+    row["lag_z"] = row.get("lag_statistic")
+    row["spread"], row["spread_basis"] = window.spread.value, window.spread.basis
+    for bets in window.bets:
+        row |= {f"{name}_{bets.wait}": getattr(bets, name) for name in ("bets", "hit", "gain")}
+    for signal, response in window.responses.items():
+        row |= {f"{signal}": response.share, f"{signal}_se": response.error}
+    if made := window.trades:
+        row |= {
+            "trades": made.trades,
+            "gross_gain": made.gross_gain,
+            "net_gain": made.net_gain(fee),
+        }
+    return row
+
+
+def _twin_bets(windows: Sequence[WindowForecast]) -> _Row:
+    row = {}
+    for wait in WAITS:
+        made = [window.after(wait) for window in windows]
+        if bets := sum(each.bets for each in made):
+            row[f"twins_hit_{wait}"] = sum(each.hits for each in made) / bets
+            row[f"twins_gain_{wait}"] = sum(each.total_gain for each in made) / bets
+    return row
 
 
 def _result_cells(results: Mapping[str, TestResult], explain: Explain | None) -> _Row:
@@ -120,13 +159,14 @@ def _table(rows: Sequence[_Row], placed: Mapping[str, Any]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=list(columns)).astype(columns)
 
 
-def _twin_rows(stock: StockResult) -> Iterator[dict[str, Any]]:
-    rates = defaultdict(list)
-    for twin in stock.twin_windows:
-        rates[twin.label].append(twin.rate or 0)
-    for own in (rates[window.label] for window in stock.windows):
-        values = (len(own), sum(rate < 1 for rate in own), min(own, default=None))
-        yield dict(zip(_TWIN_COLUMNS, values, strict=True))
+def _twin_rows(stock: StockResult) -> Iterator[_Row]:
+    twins = grouped(stock.twin_windows, lambda window: window.label)
+    for own in (twins.get(window.label, []) for window in stock.windows):
+        rates = [each.rate or 0 for each in own]
+        deficits = [each.deficit for each in own if not math.isnan(each.deficit)]
+        values = (len(own), sum(rate < 1 for rate in rates), min(rates, default=None))
+        row: _Row = dict(zip(_TWIN_COLUMNS, values, strict=True))
+        yield row | {"twins_deficit": fmean(deficits) if deficits else None}
 
 
 def _window_row(stock: StockResult, window: WindowResult) -> dict[str, Any]:
@@ -140,6 +180,7 @@ def _window_row(stock: StockResult, window: WindowResult) -> dict[str, Any]:
         "alpha": stock.alpha,
         "arma": next("({},{})".format(*each.order) for each in stock.models if each.year == year),
         "simulated": stock.simulated,
+        "deficit": window.deficit,
     }
     for test in window.tests:
         row |= {f"{name}{test.alphabet}": getattr(test, name) for name in _ENTROPY_COLUMNS}

@@ -1,15 +1,19 @@
-"""``efficiency.forecast``: who lags the market, what can be guessed, and whether it would pay."""
+"""``efficiency.forecast``: what follows a move, what can be guessed, and whether it would pay."""
 
 from dataclasses import replace
 
+from efficiency.analysis.forecasts import Forecast
 from efficiency.api import notebook
-from efficiency.api.sources import check_months, cluster_at, completed, study_in
+from efficiency.api.sources import check_fee, check_months, cluster_at, completed, study_in
 from efficiency.data.files import ReadOptions
+from efficiency.data.simulated.model import require_whole
 from efficiency.engine import forecasts
 from efficiency.engine.inputs import Inputs, listed, plan_units
 from efficiency.engine.tasks import Engine
+from efficiency.errors import NotInStudyError
 from efficiency.runtime.threads import Progress
-from efficiency.settings import Settings, WindowSettings
+from efficiency.serving.study.study import Study
+from efficiency.settings import Settings, SurrogateSettings, WindowSettings
 
 
 def forecast(
@@ -19,35 +23,63 @@ def forecast(
     options: ReadOptions | None = None,
     first_month: str | None = None,
     last_month: str | None = None,
+    fee: float = 0.0,
+    twins: int = 0,
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> notebook.Forecast:
-    """Hold each stock against the others of its market: the lag test, the spread and the bets.
+    """Hold each stock against the others of its market: its lag, response, bets and trades.
 
     Parameters
     ----------
     source, options, first_month, last_month, jobs, scheduler, progress
         As for ``analyze``. Files are read twice, so that memory does not grow with their number.
     settings
-        Only ``bar_minutes``, ``weekends`` and ``window`` matter.
+        Only ``bar_minutes``, ``weekends`` and ``window`` matter, and the ``seed`` of twins.
+    fee
+        What a trade costs beyond the spread, in basis points for buying and selling together. It
+        is taken off the net gain, and changes no trade.
+    twins
+        On how many efficient twins of each stock the bets are made as well. A study has one.
 
     Returns
     -------
     Forecast
-        Its ``table()`` has a row for each ticker and window, with hits as shares of the bets, and
-        the spread and the gain per bet in basis points. ``problems`` and ``notes`` say what was
-        left out or assumed.
+        Its ``table()`` has a row for each ticker and window, with hits, the late share and the
+        carry-on as fractions, and spreads and gains in basis points. ``problems`` and ``notes``
+        say what was left out or assumed.
     """
     check_months(*(months := (first_month, last_month)))
+    check_fee(fee)
+    require_whole("The number of twins", twins, 0)
     if study := study_in(source := listed(source), options):
-        own, catalog = study.scope.settings, study.catalog
-        asked = replace(own, **vars((settings or own).only(WindowSettings)))
-        found = replace(study.at(asked).forecast(), settings=asked, credit=catalog.about.source)
+        found, catalog = _stored(study, settings, twins), study.catalog
         found = completed(found, catalog.problems, catalog.notes(), months)
     else:
         units, known = plan_units(source, options, jobs)
-        engine = Engine(jobs, cluster=cluster_at(scheduler))
-        found = forecasts.forecast(engine, units, settings or Settings(), progress)
+        engine, settings = Engine(jobs, cluster=cluster_at(scheduler)), settings or Settings()
+        found = (
+            forecasts.with_twins(engine, units, settings, twins, progress)
+            if twins
+            else forecasts.forecast(engine, units, settings, progress)
+        )
         found = completed(found, known.problems, known.notes, months)
-    return notebook.shown_as(notebook.Forecast, found)
+    return notebook.shown_as(notebook.Forecast, replace(found, fee=float(fee)))
+
+
+def _stored(study: Study, settings: Settings | None, twins: int) -> Forecast:
+    if twins > 1:
+        raise NotInStudyError(f"A study has the bets on 1 twin of each stock, not on {twins}.")
+    own = study.scope.settings
+    asked = replace(
+        own, **vars((settings or own).only(SurrogateSettings if twins else WindowSettings))
+    )
+    answers = study.at(asked)
+    found = answers.forecast()
+    kept = answers.twin_forecasts([stock.ticker for stock in found.stocks]) if twins else []
+    stocks = tuple(
+        replace(stock, twins=tuple(twin for twin in kept if twin.ticker == stock.ticker))
+        for stock in found.stocks
+    )
+    return replace(found, stocks=stocks, settings=asked, credit=study.catalog.about.source)

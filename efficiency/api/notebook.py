@@ -6,13 +6,18 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import pandas as pd
 
-from efficiency.analysis import distances, forecasts, market, trees
+from efficiency.analysis import comparison, distances, forecasts, market, trees
+from efficiency.analysis.history import History, change_table, history_table, market_history
 from efficiency.analysis.panel import build_panel
 from efficiency.analysis.pooled_bets import pool_bets
+from efficiency.analysis.pooled_response import telling_response
+from efficiency.analysis.pooled_trades import pool_trades
 from efficiency.analysis.registry import PAPER
 from efficiency.analysis.tables import degree_table, forecast_table, window_table
 from efficiency.errors import NotEnoughDataError, Problem, SettingsError
-from efficiency.present.notes import all_in_words, explain
+from efficiency.present import comparison_sentences
+from efficiency.present.notes import all_in_words, explain, in_words
+from efficiency.present.size_sentences import response_finding, trader_finding
 from efficiency.serving.companies import NAMES
 
 if TYPE_CHECKING:
@@ -38,6 +43,24 @@ class Analysis(market.Analysis):
         """A row per ticker: the share of inefficient windows and the lowest rates (Table 4)."""
         return degree_table(self.stocks)
 
+    def over_time(self, forecast: "Forecast | None" = None) -> pd.DataFrame:
+        """A row per window: the share of stocks that each test flags, and the median rate.
+
+        A ``forecast`` of the same stocks adds the lag test, as the Overview has it.
+        """
+        return history_table(self._history(forecast))
+
+    def changes(self, forecast: "Forecast | None" = None) -> pd.DataFrame:
+        """A row for each series of ``over_time``: its likeliest lasting step, and the p-value.
+
+        That allows for the search over windows and series. A series without a row is too short, or
+        never changes.
+        """
+        return change_table(self._history(forecast))
+
+    def _history(self, forecast: "Forecast | None") -> History:
+        return market_history(build_panel(self.stocks, False, forecast.stocks if forecast else ()))
+
     def all_notes(self) -> list[str]:
         """Everything that reading and filtering assumed or removed."""
         return all_in_words(self.notes, self.stocks)
@@ -62,15 +85,31 @@ class Analysis(market.Analysis):
 class Forecast(forecasts.Forecast):
     def table(self) -> pd.DataFrame:
         """A row per ticker and window, as `efficiency forecast` prints it."""
-        return forecast_table(self.stocks, explain)
+        return forecast_table(self.stocks, explain, self.fee)
 
-    def plot(self) -> "go.Figure":
-        """The Forecast page's gain against the spread."""
-        from efficiency.present.charts.forecast import gain_chart
+    def plot(self, what: str | None = None) -> "go.Figure":
+        """The gain of the "bets" against the spread, the "response" curve, or the "trader".
 
-        if not (pooled := pool_bets(self.stocks))[0].bets:
-            raise NotEnoughDataError("There are too few days or changes of price for a bet.")
-        return _figure(gain_chart(pooled, self._simulated), self.credit)
+        By default the bets, or for daily prices, which have none, the response.
+        """
+        from efficiency.present.charts import forecast, sizes
+
+        what = what or ("bets" if self.settings.cadence.intraday else "response")
+        if what == "bets":
+            if not (pooled := pool_bets(self.stocks))[0].bets:
+                raise NotEnoughDataError("There is no bet: it takes days of intraday prices.")
+            chart = forecast.gain_chart(pooled, self._simulated)
+        elif what == "response":
+            if not (found := telling_response(self.stocks)).share().known:
+                raise NotEnoughDataError(f"{response_finding(found)}.")
+            chart = sizes.response_chart({sizes.OWN: found}, self._simulated)
+        elif what == "trader":
+            if not (trades := pool_trades(self.stocks, self.fee)).gross.known:
+                raise NotEnoughDataError(f"{trader_finding(trades)}.")
+            chart = sizes.trader_chart(self.stocks, self.fee, self._simulated)
+        else:
+            raise SettingsError(f'A forecast plots "bets", "response" or "trader", not {what!r}.')
+        return _figure(chart, self.credit)
 
     @property
     def _simulated(self) -> bool:
@@ -78,6 +117,34 @@ class Forecast(forecasts.Forecast):
 
     def _repr_html_(self) -> str:
         return _html(self.table(), self._simulated, self.credit, self.problems)
+
+
+class Comparison(comparison.Comparison):
+    @property
+    def finding(self) -> str:
+        """In a sentence, with its size, its interval and its limits."""
+        return comparison_sentences.finding(self)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What reading assumed, what still differs between the groups, and what cannot be told."""
+        said = comparison_sentences
+        lines = (*all_in_words(self.remarks), *said.warnings(self), *said.unknowns(self))
+        return tuple(dict.fromkeys(lines))
+
+    def table(self) -> pd.DataFrame:
+        """A row per measure and group, as `efficiency compare` prints it."""
+        return comparison.comparison_table(self, in_words)
+
+    def plot(self) -> "go.Figure":
+        """The Compare page's picture, with a panel for each size."""
+        from efficiency.present.charts.comparison import comparison_chart
+
+        return comparison_chart(self).figure
+
+    def _repr_html_(self) -> str:
+        credits = dict.fromkeys(group.credit for group in self.groups if group.credit)
+        return _html(self.table(), False, " ".join([self.finding, *credits]), self.problems, 60)
 
 
 class Distances(distances.Distances):
@@ -127,9 +194,15 @@ def _figure(chart: "Chart", credit: str) -> "go.Figure":
     return style.credit(chart, credit).figure
 
 
-def _html(table: pd.DataFrame, simulated: bool, credit: str, problems: Sequence[Problem]) -> str:
+def _html(
+    table: pd.DataFrame,
+    simulated: bool,
+    credit: str,
+    problems: Sequence[Problem],
+    most_rows: int = 20,
+) -> str:
     lines = ["Simulated prices" if simulated else credit, *(f"Left out: {p}" for p in problems)]
-    rows = table.to_html(max_rows=20, show_dimensions="truncate", border=0)
+    rows = table.to_html(max_rows=most_rows, show_dimensions="truncate", border=0)
     said = "".join(f"<p>{escape(line)}</p>" for line in lines if line)
     # Without these classes, Jupyter reads text between dollar signs as a formula.
     return f'<div class="tex2jax_ignore mathjax_ignore">{said}{rows}</div>'

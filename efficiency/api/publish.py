@@ -1,29 +1,25 @@
 """``efficiency.publish``: results that can be passed on without their prices."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from efficiency.api.sources import check_months, cluster_at, nothing_usable, study_path
-from efficiency.data.files import Loaded, ReadOptions, read_prices
-from efficiency.data.prices import Prices
+from efficiency.api.sources import (
+    check_months,
+    price_source,
+    study_path,
+)
+from efficiency.data.files import ReadOptions
 from efficiency.engine.inputs import Inputs, listed
-from efficiency.engine.tasks import Outcome
 from efficiency.errors import Problem, SettingsError
 from efficiency.experiments.twins import MOST_TWINS_SHOWN
 from efficiency.present.notes import all_in_words
 from efficiency.runtime.atomic_files import write_whole
 from efficiency.runtime.threads import Progress
-from efficiency.serving.catalog import About, SourceName, loaded_catalog
-from efficiency.serving.price_source import PriceSource
-from efficiency.serving.server_engine import ServerEngine
+from efficiency.serving.catalog import About
 from efficiency.serving.study.archive import check_destination
 from efficiency.serving.study.manifest import LONGEST
 from efficiency.serving.study.publishing import Request, make_study
 from efficiency.settings import Settings
-
-# Enough to keep the grids of a study of the paper's size from one α to the next.
-_CACHE_MEGABYTES = 2000
 
 
 @dataclass(frozen=True)
@@ -81,26 +77,9 @@ def publish(
     months = first_month or "0000-01", last_month or "9999-12"
     request = Request(about, settings or Settings(), months, twins=twins)
 
-    paths = [item for item in items if isinstance(item, str | Path)]
-    loaded = _together(items, read_prices(paths, options) if paths else Loaded())
-    catalog = loaded_catalog(SourceName.FOLDER, loaded, [Path(each) for each in paths])
-    if not catalog.stocks:
-        raise nothing_usable(catalog.problems)
-    prices = PriceSource(
-        catalog, ServerEngine(_CACHE_MEGABYTES, jobs, cluster=cluster_at(scheduler))
-    )
+    prices = price_source(items, options, jobs, scheduler)
+    catalog = prices.catalog
     content, problems = make_study(prices, [*catalog.stocks], request, progress)
     write_whole(path, content)
-    notes = all_in_words(Outcome.of_reading(loaded).notes)
+    notes = all_in_words(catalog.notes([*catalog.stocks]))
     return Published(path, (*catalog.problems, *problems), tuple(notes))
-
-
-def _together(items: Sequence[object], read: Loaded) -> Loaded:
-    parts = [read, *(item for item in items if isinstance(item, Loaded))]
-    parts += [Loaded((item,)) for item in items if isinstance(item, Prices)]
-    return Loaded(
-        tuple(each for part in parts for each in part.prices),
-        tuple(each for part in parts for each in part.reports),
-        tuple(each for part in parts for each in part.problems),
-        tuple(each for part in parts for each in part.notes),
-    )

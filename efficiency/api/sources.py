@@ -4,20 +4,28 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from numbers import Real
 from pathlib import Path
 from typing import TypeVar
 
 from efficiency.analysis.forecasts import Forecast
 from efficiency.analysis.market import Analysis
-from efficiency.data.files import ReadOptions
+from efficiency.analysis.pooled_trades import HIGHEST_FEE
+from efficiency.data.files import Loaded, ReadOptions, read_prices
 from efficiency.data.files.unpack.sources import expanded
+from efficiency.data.prices import Prices
 from efficiency.engine.tasks import Map
 from efficiency.errors import NotEnoughDataError, PriceDataError, Problem, SettingsError
 from efficiency.messages import Remark
+from efficiency.serving.catalog import SourceName, loaded_catalog
+from efficiency.serving.price_source import PriceSource
+from efficiency.serving.server_engine import ServerEngine
 from efficiency.serving.study.finding import has_only_studies, load_study, studies_at
 from efficiency.serving.study.study import Study
 
 _Result = TypeVar("_Result", Analysis, Forecast)
+# Enough to keep the grids of a study of the paper's size from one α to the next.
+_CACHE_MEGABYTES = 2000
 
 
 def check_months(first: str | None, last: str | None) -> None:
@@ -26,6 +34,11 @@ def check_months(first: str | None, last: str | None) -> None:
             raise SettingsError(f"A month is written YYYY-MM, such as 2015-03, not {month!r}.")
     if first and last and first > last:
         raise SettingsError(f"The first month, {first}, comes after the last, {last}.")
+
+
+def check_fee(fee: float) -> None:
+    if not (isinstance(fee, Real) and 0 <= float(fee) <= HIGHEST_FEE):
+        raise SettingsError(f"A fee is from 0 to {HIGHEST_FEE:,} basis points, not {fee!r}.")
 
 
 def cluster_at(scheduler: str | None) -> Map | None:
@@ -73,3 +86,26 @@ def study_in(source: Sequence[object], options: ReadOptions | None) -> Study | N
             "options for reading."
         )
     return load_study(path)
+
+
+def price_source(
+    items: Sequence[object], options: ReadOptions | None, jobs: int | None, scheduler: str | None
+) -> PriceSource:
+    """All these files and prices in memory, for work that asks several things of them."""
+    paths = [item for item in items if isinstance(item, str | Path)]
+    loaded = _together(items, read_prices(paths, options) if paths else Loaded())
+    catalog = loaded_catalog(SourceName.FOLDER, loaded, [Path(each) for each in paths])
+    if not catalog.stocks:
+        raise nothing_usable(catalog.problems)
+    return PriceSource(catalog, ServerEngine(_CACHE_MEGABYTES, jobs, cluster=cluster_at(scheduler)))
+
+
+def _together(items: Sequence[object], read: Loaded) -> Loaded:
+    parts = [read, *(item for item in items if isinstance(item, Loaded))]
+    parts += [Loaded((item,)) for item in items if isinstance(item, Prices)]
+    return Loaded(
+        tuple(each for part in parts for each in part.prices),
+        tuple(each for part in parts for each in part.reports),
+        tuple(each for part in parts for each in part.problems),
+        tuple(each for part in parts for each in part.notes),
+    )

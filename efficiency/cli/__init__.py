@@ -15,7 +15,8 @@ INTERRUPTED = 130
 COMMANDS = {
     "app": "open the dashboard",
     "analyze": "judge each stock and month",
-    "forecast": "find who lags the market, what can be guessed, and whether it would pay",
+    "forecast": "find what follows a move, what can be guessed, and whether it would pay",
+    "compare": "say how inefficient: two markets, or one before and after a date",
     "distances": "give the distances between stocks",
     "inspect": "show how price files are understood",
     "download": "fill the local store from a provider",

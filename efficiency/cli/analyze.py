@@ -7,6 +7,7 @@ from efficiency.api.analyze import analyze
 from efficiency.cli.method_flags import add_method_options, method_arguments
 from efficiency.cli.output import add_format_option, note, report_problems, write_table
 from efficiency.cli.terminal import progress_bar
+from efficiency.experiments.twins import MOST_TWINS_SHOWN
 from efficiency.present.sentences import headline
 from efficiency.present.twin_sentences import beside_twins
 
@@ -23,8 +24,9 @@ def add_scheduler_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
 
 
-def add_twins_option(parser: argparse.ArgumentParser, default: int) -> None:
-    meaning = f"also judge N efficient twins of each stock (default: {default})"
+def add_twins_option(parser: argparse.ArgumentParser, default: int | None) -> None:
+    usual = f"{MOST_TWINS_SHOWN}, or all of a study that has fewer" if default is None else default
+    meaning = f"also judge N efficient twins of each stock (default: {usual})"
     parser.add_argument("--twins", type=int, default=default, metavar="N", help=meaning)
 
 
@@ -39,10 +41,10 @@ def run(args: argparse.Namespace) -> int:
             **method_arguments(args),
         )
     table = analysis.table()
-    if args.format == "table":
+    if args.format in ("table", "latex"):
         # The later columns are for programs, and would not fit a terminal.
         first = table.loc[:, : "success_raw" if args.paper_only else "direction"]
-        table = first.join(table.filter(like="twins"))
+        table = first.join(table.filter(regex="twins|deficit"))
     write_table(table, args.format)
     for text in analysis.all_notes():
         note(text)

@@ -1,7 +1,9 @@
 """The flags of every command that works on prices."""
 
 import argparse
+from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from efficiency.api.sources import study_path
@@ -52,12 +54,14 @@ def _add_jobs(parser: argparse.ArgumentParser) -> None:
     add("--jobs", type=int, metavar="N", help="threads (default: one per core, up to 8)")
 
 
-def window_arguments(args: argparse.Namespace, **method: Any) -> dict[str, Any]:
+def window_arguments(
+    args: argparse.Namespace, study: Path | None = None, **method: Any
+) -> dict[str, Any]:
     """The keyword arguments that the public functions share. ``method`` has further settings.
 
     A flag that is not given is the paper's setting for prices, and a saved study's own.
     """
-    study = study_path(args.paths)
+    study = study_path(args.paths) if study is None else study
     defaults = load_manifest(study).scope.settings if study else Settings()
     flags = _given(bar_minutes=args.bar_minutes, window=args.window, weekends=args.weekends or None)
     return {
@@ -69,7 +73,7 @@ def window_arguments(args: argparse.Namespace, **method: Any) -> dict[str, Any]:
     }
 
 
-def method_arguments(args: argparse.Namespace) -> dict[str, Any]:
+def method_arguments(args: argparse.Namespace, study: Path | None = None) -> dict[str, Any]:
     """Those arguments, with the settings of the filters and the paper's test."""
     try:
         alpha = args.alpha if args.alpha in (None, "best") else float(args.alpha)
@@ -80,7 +84,12 @@ def method_arguments(args: argparse.Namespace) -> dict[str, Any]:
         method["staleness"] = False
     if args.arma is not None:
         method["arma"] = parse_arma(args.arma)
-    return window_arguments(args, **method)
+    return window_arguments(args, study, **method)
+
+
+def comparison_arguments(args: argparse.Namespace, groups: Sequence[str]) -> dict[str, Any]:
+    """The same for several groups, whose first study has the defaults."""
+    return method_arguments(args, next(filter(None, (study_path([each]) for each in groups)), None))
 
 
 def _given(**flags: Any) -> dict[str, Any]:

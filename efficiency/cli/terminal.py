@@ -10,7 +10,7 @@ import pandas as pd
 from efficiency.runtime.threads import Progress
 
 _GAP = 2
-_KEY_COLUMNS = ("ticker", "month", "market", "sigma", "staleness", "variant")
+_KEY_COLUMNS = ("ticker", "month", "measure", "group", "market", "sigma", "staleness", "variant")
 
 
 def print_fitted(cells: pd.DataFrame) -> None:

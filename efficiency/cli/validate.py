@@ -5,8 +5,31 @@ import argparse
 from efficiency.cli.method_flags import add_run_options
 from efficiency.cli.output import add_format_option, note, write_table
 from efficiency.cli.terminal import progress_bar
+from efficiency.experiments.interval_validation import validate_sizes
 from efficiency.experiments.lag_validation import validate_lag
 from efficiency.experiments.validation import MONTHS_PER_STOCK, validate
+
+# For each flag: what it runs, what that measures, and how to read its table.
+_USUAL = (
+    validate,
+    "the paper's test and the direction test",
+    "Figures are shares of months. Where nothing is planted the market is efficient, and every "
+    "alarm is false.",
+)
+_INSTEAD = {
+    "lag": (
+        validate_lag,
+        "the lag test",
+        "Hits are shares of bets, and the rest shares of months. Where none of the common move is "
+        "late the market is efficient, and every alarm is false.",
+    ),
+    "sizes": (
+        validate_sizes,
+        "the sizes, their intervals and the trader",
+        "Each value has its 95% interval. Net gains are in basis points a trade, and the rest are "
+        "shares. The truth of a late share is that of a price without frictions.",
+    ),
+}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -17,21 +40,18 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help=f"of each market, rounded up to a multiple of {MONTHS_PER_STOCK} (default: 960)",
     )
-    parser.add_argument("--lag", action="store_true", help="measure the lag test instead")
+    instead = parser.add_mutually_exclusive_group()
+    for name, (_, what, _) in _INSTEAD.items():
+        meaning = f"measure {what} instead"
+        instead.add_argument(f"--{name}", dest="of", action="store_const", const=name, help=meaning)
     add_run_options(parser)
     add_format_option(parser)
 
 
 def run(options: argparse.Namespace) -> int:
-    measure = validate_lag if options.lag else validate
+    measure, _, legend = _INSTEAD.get(options.of, _USUAL)
     with progress_bar("Simulating markets") as progress:
         table = measure(options.months, options.seed, options.jobs, progress)
-    note(
-        "Simulated prices. Hits are shares of bets, and the rest shares of months. Where none of "
-        "the common move is late the market is efficient, and every alarm is false."
-        if options.lag
-        else "Simulated prices. Figures are shares of months. Where nothing is planted the market "
-        "is efficient, and every alarm is false."
-    )
+    note(f"Simulated prices. {legend}")
     write_table(table, options.format)
     return 0

@@ -1,7 +1,7 @@
 """The runs that hold each stock against the others of its market. No number depends on α."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from efficiency.analysis.forecasts import (
@@ -13,8 +13,9 @@ from efficiency.analysis.forecasts import (
 )
 from efficiency.analysis.leads import Lead, Pair, find_leads, for_pairs, weigh_pairs
 from efficiency.analysis.months import Span
+from efficiency.data.common_bar import fit_to_bars
 from efficiency.engine.stages import Pipeline, Stock
-from efficiency.engine.tasks import Engine, Unit
+from efficiency.engine.tasks import Engine, Outcome, Unit
 from efficiency.errors import Problem
 from efficiency.experiments.twins import twin_prices
 from efficiency.forecasting.market_sum import Basis, Contribution, MarketSum, common_basis
@@ -34,6 +35,7 @@ class _Markets:
 
     sums: dict[Market, MarketSum]
     indices: frozenset[str]
+    bars: dict[str, int]
     notes: tuple[Note, ...]
     problems: tuple[Problem, ...]
 
@@ -52,13 +54,21 @@ def forecast(
     found = engine.each(
         _forecast, units, settings, markets, progress=_half(progress, 1), keep=False
     )
+    return _gathered(settings, markets, found)
+
+
+def _gathered(
+    settings: WindowSettings, markets: _Markets, found: Outcome[StockForecast | None]
+) -> Forecast:
     stocks = {ticker: stock for ticker, stock in sorted(found.values.items()) if stock}
     for market in markets.sums:
         own = [stock for ticker, stock in stocks.items() if ticker in market.tickers]
         stocks |= {stock.ticker: stock for stock in heed_clocks(own)}
-    notes = (*found.notes, *markets.notes, *(n for stock in stocks.values() for n in stock.notes))
+    used, changes = fit_to_bars(settings, markets.bars)
+    own_notes = (note for stock in stocks.values() for note in stock.notes)
+    notes = (*found.notes, *changes, *markets.notes, *own_notes)
     problems = tuple(dict.fromkeys([*markets.problems, *found.problems]))
-    return Forecast(settings, tuple(stocks.values()), problems, notes)
+    return Forecast(used, tuple(stocks.values()), problems, notes)
 
 
 def _forecast(
@@ -69,6 +79,34 @@ def _forecast(
     if market := markets.of(stock.ticker):
         return forecast_stock(stock.load(), market, settings.window)
     return forecast_index(stock.load(), settings) if stock.ticker in markets.indices else None
+
+
+def with_twins(
+    engine: Engine,
+    units: Sequence[Unit],
+    settings: SurrogateSettings,
+    count: int,
+    progress: Progress | None = None,
+) -> Forecast:
+    """That forecast, in which each stock with a bet has ``count`` twins."""
+    markets = _sum_markets(engine, units, settings, _half(progress, 0))
+    return _gathered(
+        settings,
+        markets,
+        engine.each(
+            _twinned, units, settings, markets, count, progress=_half(progress, 1), keep=False
+        ),
+    )
+
+
+def _twinned(
+    pipeline: Pipeline, settings: SurrogateSettings, markets: _Markets, count: int
+) -> StockForecast | None:
+    found = _forecast(pipeline, settings, markets)
+    if not (found and found.bets):
+        return found
+    twins = tuple(_twin_forecast(pipeline, settings, markets, index) for index in range(count))
+    return replace(found, twins=twins)
 
 
 def _half(progress: Progress | None, passes_done: int) -> Progress | None:
@@ -100,7 +138,9 @@ def _sum_markets(
             key = part.basis, member.hours.zone
             tickers, total = guesses.get(key, (frozenset(), MarketSum(part.basis)))
             guesses[key] = tickers | {member.ticker}, total.plus(part)
-    markets, notes = find_markets(members, settings)
+    bars = {member.ticker: member.bar_minutes for member in members}
+    used = fit_to_bars(WindowSettings(**vars(settings.only(GridSettings))), bars)[0]
+    markets, notes = find_markets(members, used)
     sums = {Market(total.basis, tickers): total for tickers, total in guesses.values()}
     guesses.clear()
     if set(sums) != set(markets):
@@ -112,7 +152,7 @@ def _sum_markets(
                 sums[home] = sums[home].plus(part)
     indices = frozenset(member.ticker for member in members if member.is_index)
     return _Markets(
-        {market: sums[market] for market in markets}, indices, tuple(notes), tuple(problems)
+        {market: sums[market] for market in markets}, indices, bars, tuple(notes), tuple(problems)
     )
 
 
@@ -142,9 +182,9 @@ def twin_forecasts(
 
 
 def _twin_forecast(
-    pipeline: Pipeline, settings: SurrogateSettings, markets: _Markets
+    pipeline: Pipeline, settings: SurrogateSettings, markets: _Markets, index: int = 0
 ) -> StockForecast:
-    twin = twin_prices(*pipeline.twin_model(settings), 0, settings.seed)
+    twin = twin_prices(*pipeline.twin_model(settings), index, settings.seed)
     market = markets.of(pipeline.stock.ticker)
     assert market is not None
     return forecast_stock(pipeline.stock.load(), market, settings.window, twin)

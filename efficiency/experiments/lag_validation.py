@@ -58,15 +58,15 @@ MARKETS = (
 )
 
 
-def measure_lag(
+def first_stocks(
     model: MarketModel,
     delay: Delay,
     groups: int,
     seed: tuple[int, ...] = (0,),
     jobs: int | None = None,
     common_share: float = COMMON_SHARE,
-) -> Mapping[str, float]:
-    """Shares of all months, so that withholding a verdict cannot flatter a detection rate."""
+) -> list[StockForecast]:
+    """Of so many simulated groups, each of the stock and four efficient companions."""
     # Two companions share the stock's frictions. Two are liquid, and so seem to move before it.
     companions = (model, model, MarketModel(), MarketModel())
 
@@ -77,7 +77,12 @@ def measure_lag(
         )
         return forecast_first(group, Settings())
 
-    windows = [each for stock in map_in_order(judge, range(groups), jobs) for each in stock.windows]
+    return list(map_in_order(judge, range(groups), jobs))
+
+
+def measure_lag(stocks: Sequence[StockForecast]) -> Mapping[str, float]:
+    """Shares of all months, so that withholding a verdict cannot flatter a detection rate."""
+    windows = [each for stock in stocks for each in stock.windows]
     flags = [window.results[LAG.name].rejected for window in windows]
     bets = {wait: [window.after(wait) for window in windows] for wait in WAITS}
     return {
@@ -99,7 +104,7 @@ def validate_lag(
     require_whole("The seed", seed, 0)
     groups, rows = -(-months // MONTHS_PER_STOCK), []
     for place, (name, form) in enumerate(MARKETS):
-        rates = measure_lag(EFFICIENT[name], FORMS[form], groups, (seed, place), jobs)
+        rates = measure_lag(first_stocks(EFFICIENT[name], FORMS[form], groups, (seed, place), jobs))
         rows.append({"market": name, "late": form, **rates})
         if progress:
             progress(len(rows), len(MARKETS))

@@ -15,7 +15,7 @@ from efficiency.runtime.compiled import kernel, kernel_input
 
 # A day with fewer changes of price is measured together with the next.
 _FEWEST_CHANGES = 20
-_FADE = 0.95
+FADE = 0.95
 # Moves are cut at this multiple of the size that nine in ten of the day's changes stay within.
 _CUT = 2.0
 # How far a day's bounce strays from the usual one, as a share of it.
@@ -144,13 +144,13 @@ def _follow(
         own, variance = _reversal(moves[:bars], 1, cut)
         sigma, error = math.sqrt(square), math.sqrt(variance)
         weight = changed * (min(_TURBULENT * weights / calm / sigma, 1.0) if calm else 1.0)
-        weights = _FADE * weights + weight
-        calm = _FADE * calm + weight / sigma
+        weights = FADE * weights + weight
+        calm = FADE * calm + weight / sigma
         # A day that plainly trends says only that its bounce is hidden.
-        shares = _FADE * shares + weight * max(own, -2 * error) / square
-        later_shares = _FADE * later_shares + weight * _reversal(moves[:bars], 2, cut)[0] / square
-        zeros = _FADE * zeros + weight * still
-        doubt = _FADE * _FADE * doubt + (weight * error / square) * (weight * error / square)
+        shares = FADE * shares + weight * max(own, -2 * error) / square
+        later_shares = FADE * later_shares + weight * _reversal(moves[:bars], 2, cut)[0] / square
+        zeros = FADE * zeros + weight * still
+        doubt = FADE * FADE * doubt + (weight * error / square) * (weight * error / square)
         bars = changed = 0
 
         # The spread is expected to grow as the root of volatility, and at most in step with it.

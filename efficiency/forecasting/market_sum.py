@@ -14,7 +14,7 @@ from efficiency.forecasting.moves import UNIT, Moves, scaled_moves
 from efficiency.messages import Note
 from efficiency.runtime.arrays import Floats, Ints, frozen
 from efficiency.runtime.compiled import kernel, kernel_input
-from efficiency.settings import GridSettings
+from efficiency.settings import GridSettings, cadence_of
 
 
 @dataclass(frozen=True)
@@ -38,6 +38,8 @@ def common_basis(stocks: Mapping[str, tuple[int, TradingHours]], settings: GridS
     bar, notes = common_bar(
         {ticker: settings.bar_minutes or minutes for ticker, (minutes, _) in stocks.items()}
     )
+    if not cadence_of(bar).intraday:
+        return Basis(bar, settings.weekends, True, notes)  # A date is the same in every zone.
     known = [hours.in_utc(np.zeros(1, np.int64)) is not None for _, hours in stocks.values()]
     if any(known) and not all(known):
         notes += (Note("wall_clocks"),)

@@ -1,7 +1,7 @@
 """Which stocks make up one market, and so are each other's "others"."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import combinations, pairwise
 
@@ -21,6 +21,7 @@ from efficiency.settings import GridSettings
 _SHARED_HOURS = 0.75
 # ...and whose day is not this many times as long, or as short.
 _UNLIKE_LENGTH = 2.5
+_NEAR_ZONES_MINUTES = 120
 _SAMPLES_A_MONTH = 24
 # The share of a copy that must lie within its original's span for it to be left out.
 _CONTAINED = 0.95
@@ -46,6 +47,10 @@ class Member:
     span: tuple[int, int]
     sketch: NDArray[np.uint64] = field(repr=False)
     sketch_minutes: Ints = field(repr=False)
+
+    @property
+    def midnight_utc(self) -> int | None:
+        return None if self.opens_utc is None else self.opens_utc - self.hours.opens
 
     @classmethod
     def of(cls, prices: Prices, moves: Moves) -> "Member":
@@ -75,7 +80,10 @@ def find_markets(
     """The markets, without indices and with each stock once, and notes on what was left out."""
     stocks = [member for member in members if not member.is_index]
     copies, overlaps = _copies(stocks)
-    groups = _by_trading_hours(member for member in stocks if member.ticker not in copies)
+    groups = _grouped(
+        (member for member in stocks if member.ticker not in copies),
+        _shared_hours if settings.cadence.intraday else _same_region,
+    )
     notes = [Note("index", {"ticker": member.ticker}) for member in members if member.is_index]
     notes += [Note("copy_left_out", {"ticker": t, "kept": kept}) for t, kept in copies.items()]
     notes += [Note("partly_same", {"tickers": list(pair)}) for pair in overlaps]
@@ -92,12 +100,14 @@ def find_markets(
     return markets, notes
 
 
-def _by_trading_hours(members: Iterable[Member]) -> list[list[Member]]:
+def _grouped(
+    members: Iterable[Member], shared: Callable[[Member, Member], float]
+) -> list[list[Member]]:
     groups: list[list[Member]] = []
     # Known exchanges found the markets, and the other stocks join them.
     for member in sorted(members, key=lambda each: (each.hours.exchange is None, each.ticker)):
-        home = max(groups, key=lambda group: _shared_hours(group[0], member), default=None)
-        if home and _shared_hours(home[0], member) >= _SHARED_HOURS:
+        home = max(groups, key=lambda group: shared(group[0], member), default=None)
+        if home and shared(home[0], member) >= _SHARED_HOURS:
             home.append(member)
         else:
             groups.append([member])
@@ -116,6 +126,14 @@ def _shared_hours(a: Member, b: Member) -> float:
         later = b.opens_utc - a.opens_utc
     minutes = (later + np.arange(b.hours.length)) % MINUTES_PER_DAY
     return int(np.count_nonzero(minutes < a.hours.length)) / shorter
+
+
+def _same_region(a: Member, b: Member) -> float:
+    """For daily prices, whose closes may lie half a day apart. An unknown zone fits any."""
+    if a.midnight_utc is None or b.midnight_utc is None:
+        return _SHARED_HOURS
+    apart = (a.midnight_utc - b.midnight_utc) % MINUTES_PER_DAY
+    return float(min(apart, MINUTES_PER_DAY - apart) <= _NEAR_ZONES_MINUTES)
 
 
 def _sketch(moves: Moves) -> tuple[NDArray[np.uint64], Ints]:

@@ -2,13 +2,15 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from efficiency.data.grid import Grid, build_grid
 from efficiency.data.prices import Prices
-from efficiency.filters.returns import JUMP_THRESHOLD
+from efficiency.filters.returns import JUMP_THRESHOLD, log_returns
+from efficiency.filters.splits import likely_splits
 from efficiency.runtime.arrays import Bools, Floats, Ints, frozen
 from efficiency.runtime.compiled import kernel, kernel_input
 
@@ -17,6 +19,8 @@ from efficiency.runtime.compiled import kernel, kernel_input
 UNIT = 4096
 CLIP = 5.0
 _WEIGHT = 0.02
+# Fewer days than this say too little about a drift.
+_FIRST_DAYS = 250
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,13 +29,16 @@ class Moves:
 
     minutes: the start of the bar, on the clock on which stocks are compared.
     returns: the log return since the last trade; 0 without a trade, and at the start of a run.
-    scaled: that over the running mean absolute return, clipped, times ``UNIT``.
-    opens_run: true after a night, a long pause or a split. No move crosses those.
+    usual: the running mean absolute return before the step, and 0 before the first move.
+    scaled: the return over that, clipped, times ``UNIT``.
+    opens_run: true after a night, a long pause or a split. No move crosses those. Daily prices
+        have only splits.
     """
 
     grid: Grid
     minutes: Ints
     returns: Floats
+    usual: Floats
     scaled: NDArray[np.int16]
     opens_run: Bools
 
@@ -39,15 +46,50 @@ class Moves:
     def traded(self) -> Bools:
         return ~np.isnan(self.grid.price)
 
+    def surprises(self, moves: Floats) -> Floats:
+        """Of days, less their mean so far: a steady rise is a reward for risk, and no pattern."""
+        if self.grid.cadence.intraday:
+            return moves
+        return moves - (np.cumsum(moves) - moves) / np.maximum(np.arange(moves.size), _FIRST_DAYS)
+
+    @cached_property
+    def level(self) -> Floats:
+        """The last log price, up to a constant that holds within a run."""
+        return np.cumsum(self.returns)
+
+    @cached_property
+    def next_changes(self) -> Ints:
+        return _next(self.returns != 0)
+
+    @cached_property
+    def next_trades(self) -> Ints:
+        return _next(self.traded)
+
+    @cached_property
+    def run_ends(self) -> Ints:
+        """The last step of each step's run."""
+        return _next(self.opens_run) - 1
+
+
+def _next(marked: Bools) -> Ints:
+    """For each step the first later one that is marked, or else the number of steps."""
+    return np.r_[np.flatnonzero(marked), marked.size][np.cumsum(marked)]
+
 
 @kernel
 def _scale(
-    price: Floats, split: float, opens_run: Bools, returns: Floats, scaled: NDArray[np.int16]
+    price: Floats,
+    split: float,
+    opens_run: Bools,
+    returns: Floats,
+    usual: Floats,
+    scaled: NDArray[np.int16],
 ) -> None:
     last, size, seen = math.nan, 0.0, 0.0
     for t in range(price.size):
         if opens_run[t]:
             last = math.nan
+        usual[t] = size / seen if size else 0.0
         if math.isnan(price[t]):
             continue
         move, last = math.log(price[t] / last), price[t]
@@ -66,11 +108,18 @@ def scaled_moves(grid: Grid, utc: bool) -> Moves:
     """``utc`` asks for instants, where the clock is known, instead of the wall clock."""
     instants = grid.instants if utc else None
     minutes = grid.times.view(np.int64) if instants is None else instants
-    opens_run = np.r_[True, np.diff(minutes) > grid.bar_minutes]
-    opens_run[grid.day_edges[:-1]] = True
-    returns, scaled = np.zeros(minutes.size), np.zeros(minutes.size, np.int16)
-    _scale(kernel_input(grid.price), JUMP_THRESHOLD, opens_run, returns, scaled)
-    return Moves(grid, frozen(minutes), frozen(returns), frozen(scaled), frozen(opens_run))
+    opens_run, split = np.zeros(minutes.size, bool), math.inf
+    if grid.cadence.intraday:
+        opens_run[1:], split = np.diff(minutes) > grid.bar_minutes, JUMP_THRESHOLD
+        opens_run[grid.day_edges[:-1]] = True
+    else:
+        opens_run[np.r_[0, likely_splits(log_returns(grid.price))]] = True
+    returns, usual = np.zeros(minutes.size), np.zeros(minutes.size)
+    scaled = np.zeros(minutes.size, np.int16)
+    _scale(kernel_input(grid.price), split, opens_run, returns, usual, scaled)
+    return Moves(
+        grid, frozen(minutes), frozen(returns), frozen(usual), frozen(scaled), frozen(opens_run)
+    )
 
 
 def finest_moves(prices: Prices, weekends: bool) -> Moves:

@@ -90,6 +90,8 @@ def daily_spreads(finest: Moves, prices: Prices | None = None) -> DailySpreads:
 
     ``finest`` has the stock's own bars: longer ones would hide both the bounce and the tick.
     """
+    if not finest.grid.cadence.has_spread:
+        return no_spreads(finest.grid.days)
     estimate, widest, tick = bounce_spreads(finest)
     median, mean = _quotes_by_day(finest.grid, prices)
     quoted = ~np.isnan(median)
@@ -102,6 +104,11 @@ def daily_spreads(finest: Moves, prices: Prices | None = None) -> DailySpreads:
         frozen(quoted),
         frozen(~quoted & (estimate <= tick)),
     )
+
+
+def no_spreads(days: Times) -> DailySpreads:
+    unknown, none = np.full(days.size, np.nan), np.zeros(days.size, bool)
+    return DailySpreads(days, unknown, unknown, none, none)
 
 
 def estimate_spreads(

@@ -9,11 +9,13 @@ import pandas as pd
 
 from efficiency.analysis.panel import Panel
 from efficiency.analysis.pooled_bets import Pooled
+from efficiency.analysis.pooled_response import Responses
+from efficiency.analysis.pooled_trades import Pays, PooledTrades
 from efficiency.analysis.registry import PAPER
 from efficiency.analysis.results import StockResult, degree
 from efficiency.analysis.tables import FDR
-from efficiency.forecasting.spread import SpreadBasis
-from efficiency.present.payoff import Outcome, outcome, spread_origin, spread_size
+from efficiency.present import size_sentences as said
+from efficiency.present.payoff import spread_origin
 from efficiency.present.sentences import percent, unit
 from efficiency.present.twin_sentences import too_few, twin_shares
 from efficiency.runtime.plurals import counted
@@ -73,30 +75,38 @@ def foretold(own: Sequence[Pooled], twins: Sequence[Pooled]) -> Answer:
     return Answer(figure, f"{said}.")
 
 
-def payoff(own: Sequence[Pooled]) -> Answer:
-    spread = own[0].spread
-    if not any(each.bets for each in own):
-        return cannot_tell(_NO_BETS)
-    if math.isnan(spread.value):
-        return cannot_tell("The price changes too seldom to estimate what a trade costs.")
-    found, bet = outcome(own)
-    when = {Outcome.EVEN_LATE: "even when it comes late", Outcome.AT_ONCE: "if placed at once"}
-    quoted = "quoted " * (spread.basis is SpreadBasis.QUOTED)
-    said = (
-        f"On average a bet gains {bet.gain.value:z.1f} bp (hundredths of a percent) "
-        f"{when.get(found, 'at best')}, and the {quoted}spread between buyers' and sellers' prices "
-        f"costs {spread_size(spread, found is Outcome.CLOSE)}."
-    )
-    if found is Outcome.NO:
-        # Of the figures as they are shown, so that a reader's own subtraction agrees.
-        loss = round(spread.value, 1) - round(bet.gain.value, 1)
-        or_more = " or more" * (spread.basis is SpreadBasis.FLOOR)
-        return Answer(f"No: it loses {loss:.1f} bp{or_more}", said)
-    return Answer(found, said + f" {spread_origin(spread)}" * (found is Outcome.UNKNOWN))
+def follows(found: Responses) -> Answer:
+    """For daily prices, on which no bet is made. ``found`` is of the stocks' own moves."""
+    if not (size := found.share()).known:
+        return cannot_tell(said.why_not(size))
+    figure = "Not clearly"
+    if size.low > 0 or size.high < 0:
+        figure = f"{said.share(abs(size.value))} {'carries on' if size.value > 0 else 'is undone'}"
+    return Answer(figure, f"{said.response_finding(found)}.")
+
+
+def payoff(found: PooledTrades) -> Answer:
+    pays, gross, net = found.pays, found.gross, found.net
+    if pays is Pays.UNKNOWN:
+        return cannot_tell(said.why_not(gross))
+    who = "A trader who waits for a good moment"
+    if pays is Pays.NO_MOMENT:
+        return Answer("No", f"A trader who waits {said.hardly_trades(found)}.")
+    gains = f"{who} gains {said.number(gross.value)} bp (hundredths of a percent) a trade"
+    if not net.known:
+        return Answer(said.PAYS[pays], f"{gains}. Daily closes do not show what it costs.")
+    left = f"which leaves {said.number_interval(net)}"
+    doubt = f" {spread_origin(found.spread)}" * (pays is Pays.ABOVE_FLOOR)
+    figure = "Before fees, yes" if pays is Pays.YES and not found.fee else said.PAYS[pays]
+    return Answer(figure, f"{gains} and pays {said.cost_of(found)}, {left}.{doubt}")
 
 
 def answer_table(
-    panel: Panel, twinned: Sequence[StockResult], own: Sequence[Pooled], twins: Sequence[Pooled]
+    panel: Panel,
+    twinned: Sequence[StockResult],
+    own: Sequence[Pooled],
+    twins: Sequence[Pooled],
+    trades: PooledTrades | None = None,
 ) -> pd.DataFrame:
     """The figures behind all three. ``own`` and ``twins`` are empty without the forecaster."""
     own_windows = [window for stock in twinned for window in stock.windows if window.tests]
@@ -116,5 +126,19 @@ def answer_table(
                 ("gain", *bets, *astuple(each.gain), None),
                 ("spread", *bets, spread.value, None, spread.ceiling, spread.basis),
             ]
+    if trades:
+        rows += [
+            (
+                name,
+                "stocks",
+                None,
+                trades.trades,
+                size.value,
+                size.low,
+                size.high,
+                trades.spread.basis,
+            )
+            for name, size in (("gross_gain", trades.gross), ("net_gain", trades.net))
+        ]
     columns = ["figure", "of", "wait", "count", "value", "low", "high", "spread_basis"]
     return pd.DataFrame(rows, columns=columns).astype({"wait": "Int64"})

@@ -1,32 +1,32 @@
 """The lag test and the forecaster in plain sentences."""
 
-import math
 from collections import Counter
 from collections.abc import Sequence
 
 from efficiency.analysis.forecasts import Forecast, StockForecast
 from efficiency.analysis.panel import Panel
-from efficiency.analysis.pooled_bets import Pooled, pool_bets
+from efficiency.analysis.pooled_bets import pool_bets
+from efficiency.analysis.pooled_trades import pool_trades
 from efficiency.analysis.registry import LAG
 from efficiency.data.simulated import Spell
 from efficiency.forecasting.lag import clock_offset
-from efficiency.forecasting.spread import SpreadBasis
 from efficiency.present.notes import explain
-from efficiency.present.payoff import spread_name, spread_size
+from efficiency.present.payoff import bets_finding
 from efficiency.present.sentences import by_chance, unit
+from efficiency.present.size_sentences import size_lines, trader_details, trader_finding
 from efficiency.runtime.plurals import counted
 from efficiency.settings import Period
 
 
 def closing_note(found: Forecast) -> list[str]:
     stocks, period = found.stocks, found.settings.window
-    at_once, after_one, *_ = pool_bets(stocks)
     lines = [
         "These prices are simulated." if any(stock.simulated for stock in stocks) else "",
         *clock_warnings(stocks, period),
+        *size_lines(stocks),
         lag_count(stocks, period),
-        guesses(at_once, after_one),
-        would_it_pay(after_one),
+        *guesses(found),
+        would_it_pay(found),
     ]
     return [line for line in lines if line]
 
@@ -57,36 +57,30 @@ def lag_count(stocks: Sequence[StockForecast], period: Period) -> str:
     )
 
 
-def guesses(at_once: Pooled, after_one: Pooled) -> str:
+def guesses(found: Forecast) -> list[str]:
+    at_once, after_one, *_ = pool_bets(found.stocks)
+    if not found.settings.cadence.intraday:
+        return []
     if not after_one.bets:
-        return "The forecaster made no bet after a wait: it needs days of a price that is traded."
-    hit = after_one.hit
-    return (
+        return ["The forecaster made no bet after a wait: it needs days of a price that is traded."]
+    hit, twins = after_one.hit, pool_bets(twin for stock in found.stocks for twin in stock.twins)
+    frictions = "Ticks and the bounce between bid and ask lift both above 50% in efficient markets"
+    if twins[1].bets:
+        frictions += (
+            f", and to {twins[0].hit.value:.1%} and {twins[1].hit.value:.1%} in simulated twins"
+        )
+    return [
         f"The forecaster guessed {at_once.hit.value:.1%} of next moves, and {hit.value:.1%} after "
-        f"a wait of one change (95% interval {hit.low:.1%} to {hit.high:.1%}). Ticks and the "
-        "bounce between bid and ask lift both above 50% in efficient markets too."
-    )
+        f"a wait of one change (95% interval {hit.low:.1%} to {hit.high:.1%}). {frictions}."
+    ]
 
 
-def would_it_pay(pooled: Pooled) -> str:
-    gain, spread = pooled.gain, pooled.spread
-    if math.isnan(spread.value):
-        return ""
-    wins, doubt, size = (
-        "it beats even the widest spread that the prices allow, before fees",
-        "that is too close to call, since a small spread is hard to measure",
-        f"{spread.value:.1f}",
-    )
-    if spread.basis is SpreadBasis.QUOTED:
-        wins, doubt = "it would pay, before fees", "that is too close to call"
-    elif spread.basis is SpreadBasis.FLOOR:
-        doubt = "that is one tick and the true spread may be wider, so it cannot be said to pay"
-        size = spread_size(spread)
-    verdict = {False: "on average it would not pay", True: wins, None: doubt}[pooled.pays]
-    return (
-        f"After that wait a bet gained {gain.value:.2f} basis points ({gain.low:.2f} to "
-        f"{gain.high:.2f}), against {spread_name(spread)} of {size}: {verdict}."
-    )
+def would_it_pay(found: Forecast) -> str:
+    """By the trader. A study of an earlier release has only the bets on every move."""
+    trades, bets = pool_trades(found.stocks, found.fee), pool_bets(found.stocks)
+    if not trades.measured and bets[0].bets:
+        return f"Would betting on every move pay? {bets_finding(bets)}."
+    return f"Would it pay? {trader_finding(trades)}. {trader_details(trades)}".strip()
 
 
 def lag_finding(panel: Panel, period: Period, followers: int = 0) -> str:

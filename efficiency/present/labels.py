@@ -49,12 +49,22 @@ _HEADINGS = {
             ("gain", "Gain (bp)", "The mean move in the direction of a bet."),
         )
     },
+    "deficit": ("Deficit", "Entropy missing from pure chance's, in thousandths of a bit a move."),
+    "twins_deficit": ("Twins' deficit", "The same for simulated efficient twins."),
+    "late_share": ("Late share", "The share of a market move that arrives in the ten bars after."),
+    "late_share_se": ("Late share, error", "Its standard error."),
+    "carry_on": ("Carry-on", "The share by which a stock's own move goes on in ten bars."),
+    "carry_on_se": ("Carry-on, error", "Its standard error."),
+    "gross_gain": ("Gross gain (bp)", "Of the trader who waits for a good moment, on a trade."),
+    "net_gain": ("Net gain (bp)", "After the spread of the day, and the fee."),
+    "p": ("p-value", "How often luck alone would put it so far from 0."),
+    "p_other_dates": ("Other dates", "The share of all dates with a change at least as large."),
     "alpha": ("α", None),
     "arma": ("ARMA order", None),
 }
 _COLUMN = re.compile(r"(.*?)([34])?(?:_(quoted|yours|fdr))?")
 _SIDES = {None: "", "quoted": ", quoted", "yours": ", here", "fdr": ", luck discounted"}
-_P_VALUE = re.compile(r"[pq]_value|.*_p")
+_P_VALUE = re.compile(r"p|[pq]_value|.*_p")
 _RATE = re.compile(r"(.*_)?rate[34]?")
 
 

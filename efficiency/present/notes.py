@@ -1,6 +1,7 @@
 """The words for every code that the analysis gives: reasons, notes, and the names of steps."""
 
 from collections.abc import Callable, Iterable, Sequence
+from typing import Any
 
 from efficiency.analysis.registry import TESTS, HypothesisTest
 from efficiency.analysis.results import StockResult
@@ -86,14 +87,14 @@ def rate_text(rate: float) -> str:
     return next((text for text in texts if float(text) != 1), "1.0000")
 
 
-def _listed(items: Sequence[object]) -> str:
+def listed(items: Sequence[object]) -> str:
     *others, last = map(str, items)
     return f"{', '.join(others)} and {last}" if others else last
 
 
 def _signs(backs: Sequence[int]) -> str:
     if len(backs) > 1:
-        return f"the directions of the moves {_listed(backs)} bars earlier in combination"
+        return f"the directions of the moves {listed(backs)} bars earlier in combination"
     return "the direction of the " + (
         "last move" if backs[0] == 1 else f"move {backs[0]} bars earlier"
     )
@@ -114,13 +115,54 @@ def _times(count: int, times: Sequence[str]) -> str:
     return f"{count:,} ({named}{', …' if count > len(times) else ''})"
 
 
-def _older_study(tests: Sequence[str], spreads: bool) -> str:
+def _older_study(tests: Sequence[str], spreads: bool, sizes: bool) -> str:
     lacks = [f"the {TESTS[name].label.lower()}" for name in tests]
+    lacks += ["the deficit", "the response", "the trader"] * sizes
     lacks += ["the basis of its spreads, which a crash or a bad print could throw off"] * spreads
-    return f"This study is from an earlier release, and lacks {_listed(lacks)}."
+    return f"This study is from an earlier release, and lacks {listed(lacks)}."
 
 
+def _by_group(what: str, write: Callable[[Any], str], effect: str = "") -> Callable[..., str]:
+    def words(groups: Sequence[str], values: Sequence[Any]) -> str:
+        each = (f"{write(value)} ({group})" for group, value in zip(groups, values, strict=True))
+        return f"{what}: {listed([*each])}. {effect}".strip()
+
+    return words
+
+
+# What makes the groups of a comparison unequal.
+UNEQUAL: dict[str, str | Callable[..., str]] = {
+    "months_differ": _by_group("The months differ", " to ".join),
+    "stock_counts_differ": _by_group(
+        "The number of stocks differs", str, "The late share is measured against the others."
+    ),
+    "stocks_differ": lambda some: (
+        f"Not in both periods: {', '.join(some[:10])}{', …' * (len(some) > 10)}."
+    ),
+    "settings_differ": _by_group("The settings differ", str),
+    "ticks_differ": _by_group(
+        "The usual tick differs",
+        "{:.2g} bp".format,
+        "Ticks move the deficit more than anything else, so read it beside the twins'.",
+    ),
+    "moves_differ": _by_group(
+        "The blocks of moves in a usual window differ",
+        "{:,.0f}".format,
+        "With more of them the same pattern is flagged more often, so the share flagged ranks "
+        "nothing.",
+    ),
+    "skewed_deficit": "A few windows lift the mean deficit ({group}): its median is {median:.1f}.",
+    "spread_is_floor": "Most spreads ({group}) are one tick, and may truly be wider.",
+    "window_cut": "The date cuts {window} in two, so it is left out.",
+    "filtered_as_one": "A study's periods were filtered together, and the paper's filters look "
+    "ahead: that touches the deficit and the share flagged. From prices, each is filtered alone.",
+    "common_bar": lambda minutes, tickers, own: (
+        f"The stocks are compared on bars of {counted(minutes, 'minute')}, because those of "
+        f"{', '.join(tickers)} last {own}."
+    ),
+}
 _WORDS: dict[str, str | Callable[..., str]] = {
+    **UNEQUAL,
     "sentence": "{text}",
     # The paper's test.
     "too_few_blocks": "There are too few price moves in a row to count blocks.",
@@ -157,6 +199,19 @@ _WORDS: dict[str, str | Callable[..., str]] = {
     ),
     "follows_leader": "After the leader moved, the follower went the same way later.",
     "no_lead": "The leader's moves told no more about the follower's later ones than luck would.",
+    # The sizes.
+    "not_measured": "It is not measured for an index, nor in a study of an earlier release.",
+    "no_other_stock": "It takes two stocks that trade at the same time.",
+    "several_bar_lengths": "These markets have bars of different lengths, which do not add up.",
+    "no_common_move": "These stocks do not move with the others clearly enough.",
+    "no_own_move": "The price changes too seldom.",
+    "too_few_days": "It takes {needed} days with moves, and there were {days}.",
+    "too_few_trades": "It takes {needed} trades, and the trader made {trades}.",
+    "no_cost": "Daily closes show no spread, so it takes a fee to say what a trade costs.",
+    "no_twins": "No twins were simulated, or none could be judged.",
+    "no_deficit": "There are too few moves in a row.",
+    "no_spread": "The prices show no spread.",
+    "one_window": "One window gives no interval.",
     # The classic tests.
     "variance_ratio_null": "Within {steps} steps, moves neither go on nor reverse on the whole.",
     "ljung_box_null": "A return is uncorrelated with each of the {lags} before it.",
@@ -194,7 +249,7 @@ _WORDS: dict[str, str | Callable[..., str]] = {
         "members' stale prices fake any trend or lag found here, and nobody can trade it."
     ),
     "same_prices": lambda tickers: (
-        f"{_listed(tickers)} have the same prices. Load only one, or the market's shares count "
+        f"{listed(tickers)} have the same prices. Load only one, or the market's shares count "
         "that stock more than once."
     ),
     "copy_left_out": "{ticker} has the same moves as {kept}. They are counted once, as {kept}.",
@@ -209,10 +264,6 @@ _WORDS: dict[str, str | Callable[..., str]] = {
     "clock_shifted": lambda ticker, minutes: (
         f"{ticker} moves with the other stocks when its stamps are shifted by {minutes:+} minutes. "
         "Its clock or time zone seems to be off, which makes it look unrelated to them."
-    ),
-    "common_bar": lambda minutes, tickers, own: (
-        f"The stocks are compared on bars of {counted(minutes, 'minute')}, because those of "
-        f"{', '.join(tickers)} last {own}."
     ),
     "made_into_days": lambda named: (
         f"The intraday prices of {', '.join(named)} were made into daily closes, because the other "

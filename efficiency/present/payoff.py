@@ -29,6 +29,19 @@ def outcome(own: Sequence[Pooled]) -> tuple[Outcome, Pooled]:
     return (Outcome.AT_ONCE, own[0]) if own[0].pays else (Outcome.CLOSE, best)
 
 
+def bets_finding(own: Sequence[Pooled]) -> str:
+    if math.isnan(own[0].spread.value):
+        return "Cannot tell: the price changes too seldom to estimate its spread"
+    found, bet = outcome(own)
+    gain = f"gains {bet.gain.value:z.1f} bp"
+    said = {
+        Outcome.NO: f"on average a bet {gain} at best",
+        Outcome.EVEN_LATE: f"even a late bet {gain}",
+        Outcome.AT_ONCE: f"a bet then {gain}",
+    }.get(found, f"a bet {gain} at best")
+    return f"{found}: {said}, and costs {spread_size(own[0].spread, found is Outcome.CLOSE)}"
+
+
 def spread_name(spread: Spread) -> str:
     """The first studies have no basis, and estimated every spread."""
     if spread.basis is SpreadBasis.FLOOR:

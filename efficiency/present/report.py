@@ -12,22 +12,26 @@ from urllib.parse import quote
 import pandas as pd
 
 from efficiency import __version__
+from efficiency.analysis.comparison import Comparison, comparison_table
 from efficiency.analysis.distances import Distances, Measure
 from efficiency.analysis.forecasts import Forecast
 from efficiency.analysis.history import market_history
 from efficiency.analysis.market import Analysis
 from efficiency.analysis.months import Span
 from efficiency.analysis.panel import FALSE_DISCOVERY_RATE, build_panel
-from efficiency.analysis.pooled_bets import pool_bets
+from efficiency.analysis.pooled_response import telling_response
+from efficiency.analysis.pooled_trades import pool_trades
 from efficiency.analysis.registry import DIRECTION, LAG, PAPER
 from efficiency.analysis.tables import degree_table, forecast_table, window_table, with_fdr
 from efficiency.analysis.trees import build_tree
 from efficiency.errors import EfficiencyError
 from efficiency.messages import Remark
 from efficiency.paper.stocks import CITATION
-from efficiency.present import sentences
+from efficiency.present import comparison_sentences, sentences
+from efficiency.present import notes as wording
 from efficiency.present.caveats import caveats, is_caveat, other_notes
-from efficiency.present.charts import clusters, market, style
+from efficiency.present.charts import clusters, market, sizes, style
+from efficiency.present.charts import comparison as comparison_charts
 from efficiency.present.charts.forecast import lag_chart
 from efficiency.present.charts.history import history_chart
 from efficiency.present.charts.style import Chart
@@ -38,6 +42,7 @@ from efficiency.present.labels import column_headings, readable
 from efficiency.present.notes import all_in_words, explain
 from efficiency.present.page_tables import block_table
 from efficiency.present.reading_labels import merged_notes, without_flags
+from efficiency.present.size_sentences import size_lines
 from efficiency.present.twin_sentences import beside_twins
 from efficiency.serving.catalog import About
 from efficiency.settings import in_words
@@ -46,7 +51,7 @@ _LIMITS = (
     "Ticks and stale prices set the paper's test off too, so its share of alarms means something "
     "only beside that of efficient twins. It is no evidence that a price could be foretold.",
     "The direction test looks at the last few moves only. “No evidence” is no proof of efficiency.",
-    "The filters look ahead, and no cost of trading is counted: predictable is not profitable.",
+    "The paper's filters look ahead, and count no cost: predictable is not profitable.",
 )
 _SETTINGS = {
     "alpha": "Volatility speed",
@@ -81,6 +86,7 @@ def render_report(
     forecast: Callable[[], Forecast],
     distances: Callable[[Measure], Distances] | None,
     choices: ReportChoices,
+    compare: Callable[[], Comparison] | None = None,
 ) -> str:
     from plotly.offline import get_plotlyjs
 
@@ -88,6 +94,7 @@ def render_report(
     said: set[Hashable] = set()
     sections = (
         *_findings(analysis, forecast, choices, said),
+        *(_comparison(compare) if compare else ()),
         *(_clusters(analysis, distances, choices, simulated, said) if distances else ()),
         *_provenance(analysis, choices),
     )
@@ -145,13 +152,14 @@ def _findings(
         f"Download every {period}'s numbers as CSV",
     )
     yield _Download(block_table(analysis.stocks), "blocks", "Download the commonest blocks as CSV")
-    yield _tag("h2", "Who follows the others late")
+    yield _tag("h2", "What follows a move, and would it pay?")
     try:
         found = forecast()
     except EfficiencyError as error:
         yield _tag("p", error)
     else:
         panel = build_panel(analysis.stocks, choices.fdr, found.stocks)
+        yield from _sizes(found, panel.simulated)
         if panel.tally(LAG).judged:
             yield lag_chart(panel, (), period)
         yield _tag("p", lag_limits(panel))
@@ -159,13 +167,13 @@ def _findings(
             [
                 *_new_notes(found.notes, analysis, said),
                 *clock_warnings(found.stocks, period),
-                *_bets(found),
+                *guesses(found),
             ]
         )
         yield _Download(
-            with_fdr(forecast_table(found.stocks, explain), panel, choices.fdr),
+            with_fdr(forecast_table(found.stocks, explain, found.fee), panel, choices.fdr),
             "forecast",
-            "Download the lags, bets and spreads as CSV",
+            "Download the lags, responses, bets and trades as CSV",
         )
     yield history_chart(market_history(panel), period, panel.simulated)
     yield _tag("h2", "Limits") + _list(_LIMITS)
@@ -186,9 +194,30 @@ def _new_notes(notes: Iterable[Remark], analysis: Analysis, said: set[Hashable])
     return merged_notes(new, tickers)
 
 
-def _bets(found: Forecast) -> Iterator[str]:
-    at_once, after_one, *_ = pool_bets(found.stocks)
-    return filter(None, [guesses(at_once, after_one), would_it_pay(after_one)])
+def _sizes(found: Forecast, simulated: bool) -> Iterator[_Section]:
+    if (response := telling_response(found.stocks)).share().known:
+        yield sizes.response_chart({sizes.OWN: response}, simulated)
+    yield _list(size_lines(found.stocks))
+    if pool_trades(found.stocks).gross.known:
+        yield sizes.trader_chart(found.stocks, found.fee, simulated)
+    else:
+        yield _tag("p", would_it_pay(found))
+
+
+def _comparison(compare: Callable[[], Comparison]) -> Iterator[_Section]:
+    said = comparison_sentences
+    yield _tag("h2", "Compared")
+    try:
+        found = compare()
+    except EfficiencyError as error:
+        yield _tag("p", error)
+        return
+    yield _list([*found.problems, *said.warnings(found)])
+    yield comparison_charts.comparison_chart(found)
+    yield _tag("p", f"{comparison_charts.legend_of(found)} {said.other_findings(found)}")
+    yield from comparison_charts.response_charts(found).values()
+    yield _list([*said.extents(found), *said.what_differs(found), *said.unknowns(found)])
+    yield from _table(comparison_table(found, wording.in_words), "sizes")
 
 
 def _clusters(

@@ -28,6 +28,7 @@ from efficiency.data.simulated.stock import FIRST_MONTH
 from efficiency.engine.inputs import require_distinct
 from efficiency.engine.stages import Stock
 from efficiency.errors import PriceDataError, Problem
+from efficiency.experiments.twins import MOST_TWINS_SHOWN
 from efficiency.messages import Note, Remark
 from efficiency.runtime.memory_cache import Cache
 from efficiency.runtime.threads import Progress, map_in_order
@@ -111,6 +112,11 @@ class Catalog:
     def credit(self) -> str:
         """The line that stands on its charts. It is empty for prices that name no source."""
         return self.about.source if self.scope or self.about.credit else ""
+
+    @property
+    def usual_twins(self) -> int:
+        """Of each stock, unless a number is asked for. So the twins' share has one value."""
+        return min(MOST_TWINS_SHOWN, self.scope.twins) if self.scope else MOST_TWINS_SHOWN
 
     def title(self, ticker: str) -> str:
         return f"{ticker} · {self.names[ticker]}" if ticker in self.names else ticker

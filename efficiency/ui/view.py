@@ -11,11 +11,13 @@ from efficiency.analysis.market import Analysis
 from efficiency.analysis.months import Span
 from efficiency.analysis.panel import Panel, build_panel
 from efficiency.analysis.pooled_bets import Pooled, pool_bets
+from efficiency.analysis.pooled_trades import PooledTrades, pool_trades
 from efficiency.analysis.results import StockResult
 from efficiency.analysis.trees import Tree, build_tree
 from efficiency.engine.stages import Stock
 from efficiency.entropy.monte_carlo import NullDraws, draw_null, draws_to_show
 from efficiency.errors import NotEnoughDataError, Problem, StudyError
+from efficiency.experiments.twins import enough_twins
 from efficiency.filters.volatility import AlphaFit
 from efficiency.messages import Remark
 from efficiency.present.caveats import caveats
@@ -28,8 +30,12 @@ from efficiency.settings import Period, Settings, SurrogateSettings
 from efficiency.ui.drawing import show
 from efficiency.ui.host import limits
 from efficiency.ui.host.server import ENGINE
+from efficiency.ui.link import params, state
 from efficiency.ui.markets import sources
 from efficiency.verdicts.entropy_test import EntropyTest
+
+# Work that costs several analyses is done unasked only on prices of up to so many bars.
+BARS_UNASKED = 4_000_000
 
 
 @dataclass(frozen=True)
@@ -181,6 +187,9 @@ class View:
         """The forecaster's bets over the chosen stocks and months, for each wait."""
         return self._pooled("own", self.forecast().stocks)
 
+    def trades(self) -> PooledTrades:
+        return pool_trades(self.forecast().stocks, state.get(params.FEE))
+
     def twin_bets(self) -> tuple[Pooled, ...]:
         betting = [stock.ticker for stock in self.forecast().stocks if stock.bets]
         with show.progress("Simulating efficient twins") as progress:
@@ -206,12 +215,17 @@ class View:
             found = self.of_all_stocks().leads(self.pair_span, progress)
         return [lead for lead in found if lead.follower in self.tickers]
 
-    def twins_at_most(self, count: int) -> int:
-        return min(count, self.catalog.scope.twins) if self.catalog.scope else count
+    def usual_twins(self, catalog: Catalog, results: Sequence[StockResult]) -> int:
+        """As many as the command line takes, unless the visitor would wait long for them."""
+        quick = catalog.scope or not (self.truth_known or self.bars > BARS_UNASKED)
+        return catalog.usual_twins if quick else enough_twins(results)
 
-    def with_twins(self, results: Sequence[StockResult], count: int) -> list[StockResult]:
+    def with_twins(self, results: Sequence[StockResult], count: int = 0) -> list[StockResult]:
+        """That many of each at most, or else the usual number."""
+        most = self.catalog.usual_twins
+        count = min(count, most) or self.usual_twins(self.catalog, results)
         with show.progress("Simulating efficient twins") as progress:
-            found = self.answers.with_twins(results, self.twins_at_most(count), progress)
+            found = self.answers.with_twins(results, count, progress)
         return [each.between(*self.months) for each in found]
 
     def alpha_curve(self, results: Sequence[StockResult], only: str | None = None) -> AlphaCurve:

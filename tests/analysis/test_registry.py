@@ -83,7 +83,11 @@ def test_the_pages_offer_it(monkeypatch):
 def test_an_older_study_says_that_it_lacks_it(study_file, monkeypatch):
     assert load_study(study_file).catalog.lacks is None
     test = register(monkeypatch, Window)
-    assert load_study(study_file).catalog.lacks.values == {"tests": ["rises"], "spreads": False}
+    assert load_study(study_file).catalog.lacks.values == {
+        "tests": ["rises"],
+        "spreads": False,
+        "sizes": False,
+    }
     found = efficiency.analyze(study_file)
     assert "rises" not in found.table()
     assert found.notes[0] == "This study is from an earlier release, and lacks the rise test."

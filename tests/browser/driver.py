@@ -16,7 +16,7 @@ from playwright.sync_api import sync_playwright
 from tests.data.providers.provider import environment_for
 from tests.support import free_port, wait_until
 
-PAGES = ["", "how", "stock", "forecast", "filters", "clusters", "lab", "paper", "data"]
+PAGES = ["", "how", "stock", "forecast", "compare", "filters", "clusters", "lab", "paper", "data"]
 PATIENCE_MS = 120_000
 _QUIET = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"]
 _QUIET += ["--disable-component-update", "--disable-sync", "--no-proxy-server"]
@@ -167,6 +167,15 @@ def pick(page, box, option):
     box.click()
     box.fill(option)
     page.get_by_role("option", name=option).first.click()
+
+
+def type_date(page, key, day):
+    box = control(page, key).locator("input:visible, [role=spinbutton]").first
+    box.click()
+    page.keyboard.press("ControlOrMeta+A")
+    page.keyboard.type(day.replace("-", ""))
+    page.keyboard.press("Enter")
+    page.keyboard.press("Escape")
 
 
 def parameters(page):

@@ -9,7 +9,7 @@ GUIDE = (Path(__file__).parents[2] / "docs" / "guide.md").read_text("utf-8")
 STEPS = re.findall(r"^\| \d \| (.*?) \| .* \|$", GUIDE, re.MULTILINE)
 # What the page must show for the words of each step to be said of it.
 SHOWN = [
-    ["Is there a pattern?", "efficient twins", "guessed right", "No: it loses"],
+    ["Is there a pattern?", "efficient twins", "guessed right", "Too close to call"],
     ["The market over time", "February 2022", "New York"],
     ["Can past prices tell you the next move?", "Count the words", "Compare with pure chance"],
     ["Grey lines", "Simulated twins"],

@@ -129,7 +129,7 @@ def test_the_button_sets_the_best_alpha(visit, server):
     [
         ("The least efficient month", "a trade would"),
         ("A false alarm", "simulated twins that nobody could predict"),
-        ("The forecaster", "Who follows whom, and when?"),
+        ("What follows a move", "Who follows whom, and when?"),
         ("Sectors as clusters", "Which stocks move together?"),
     ],
 )

@@ -14,15 +14,25 @@ from tests.forecasting.groups import group, only
 COLUMNS = ["ticker", "month", "lag_z", "lag_p", "lag", "spread"] + [
     f"{name}_{wait}" for wait in (0, 1, 2, 5) for name in ("bets", "hit", "gain")
 ]
+SIZES = [
+    "late_share",
+    "late_share_se",
+    "carry_on",
+    "carry_on_se",
+    "trades",
+    "gross_gain",
+    "net_gain",
+]
 
 
 def test_the_command_prints_the_functions_table_for_the_months_chosen(price_folder, capsys):
     assert main(["forecast", str(price_folder), "--from", "2020-02", "--format", "csv"]) == 0
     output, notes = capsys.readouterr()
     table, whole = pd.read_csv(io.StringIO(output)), forecast(price_folder, jobs=1).table()
-    assert list(table) == [*COLUMNS, "spread_basis"]
-    pd.testing.assert_frame_equal(table, whole[whole.month >= "2020-02"].reset_index(drop=True))
-    assert "of 8 stock-months" in notes and "would not pay" in notes
+    assert list(table) == [*COLUMNS, "spread_basis", *SIZES]
+    chosen = whole[whole.month >= "2020-02"].reset_index(drop=True)
+    pd.testing.assert_frame_equal(table, chosen, check_dtype=False)
+    assert "of 8 stock-months" in notes and "Would it pay? " in notes and "pay? Yes" not in notes
 
 
 def test_mixed_bars_are_compared_on_the_common_one():
@@ -34,7 +44,8 @@ def test_mixed_bars_are_compared_on_the_common_one():
     expected = forecast(stocks, Settings(bar_minutes=5))
     # A spread comes from a stock's own finest bars, so only the coarse stock's differs.
     assert found.stocks[1:] == expected.stocks[1:]
-    assert found.table().drop(columns="spread").equals(expected.table().drop(columns="spread"))
+    by_spread = ["spread", *SIZES[-3:]]
+    assert found.table().drop(columns=by_spread).equals(expected.table().drop(columns=by_spread))
 
 
 def test_a_stock_that_fails_is_named_and_changes_no_other():

@@ -102,7 +102,8 @@ def test_a_twin_takes_the_place_of_its_stock():
     first, *others = stocks = group(lag=0.6)
     stand_in = replace(first, close=simulate_prices(MarketModel(), 2, seed=9).prices.close)
     found = forecast_stock(first, summed(stocks), Period.MONTH, stand_in).windows
-    assert found == forecast([stand_in, *others]).stocks[0].windows
+    expected = forecast([stand_in, *others]).stocks[0].windows
+    assert list(found) == [replace(each, responses={}, trades=None) for each in expected]
 
 
 @pytest.mark.parametrize(("bounce", "ticks"), [(5, 5), (0, 1)])

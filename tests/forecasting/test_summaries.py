@@ -6,7 +6,13 @@ import pytest
 from efficiency.analysis import over_time
 from efficiency.analysis.forecasts import StockForecast, WindowForecast
 from efficiency.analysis.leads import find_leads, weigh_pairs
-from efficiency.analysis.over_time import Series, median_value, most_marked_step, share_flagged
+from efficiency.analysis.over_time import (
+    Series,
+    likeliest_steps,
+    median_value,
+    most_marked,
+    share_flagged,
+)
 from efficiency.analysis.pooled_bets import pool_bets
 from efficiency.forecasting.forecaster import WAITS, sum_up
 from efficiency.forecasting.lag import clock_offset
@@ -18,7 +24,7 @@ from tests.forecasting.groups import group, restamped
 
 
 def most_marked_change(found):
-    step = most_marked_step(found)
+    step = most_marked(likeliest_steps(found))
     return step if step and step.beyond_luck else None
 
 

@@ -4,11 +4,14 @@ import math
 
 import pytest
 
+from efficiency.analysis.intervals import Size
 from efficiency.analysis.pooled_bets import Estimate, Pooled, pool_bets
+from efficiency.analysis.pooled_trades import PooledTrades, pool_trades
 from efficiency.forecasting.forecaster import WAITS
-from efficiency.forecasting.spread import Spread
+from efficiency.forecasting.spread import Spread, SpreadBasis
 from efficiency.present import answers
 from efficiency.present.charts.markets import Side, markets_chart
+from efficiency.present.payoff import outcome
 
 
 def bets(hit=0.5, gains=(0, 0, 0, 0), spread=(2, 3)):
@@ -19,20 +22,41 @@ def bets(hit=0.5, gains=(0, 0, 0, 0), spread=(2, 3)):
     ]
 
 
+def trades(gain, spread=(2, 3, "estimated"), fee=0):
+    """With an interval of ±0.2."""
+    gross, (*bounds, basis) = Size(gain, 0.102, 1000), spread
+    net, cost = gross.less(spread[0] + fee), Spread(*bounds, SpreadBasis(basis))
+    return PooledTrades(True, 1000, 250, gross, net, cost, fee, 0.3)
+
+
 @pytest.mark.parametrize(
     ("own", "figure"),
     [
-        (bets(gains=(1, 1.5, 0, 0)), "No: it loses 0.5 bp"),
-        (bets(gains=(1.14, 0, 0, 0), spread=(5.96, 7)), "No: it loses 4.9 bp"),  # 6.0 less 1.1
+        (bets(gains=(1, 1.5, 0, 0)), "No"),
         (bets(gains=(2.5, 0, 0, 0)), "Too close to call"),
         (bets(gains=(4, 0, 0, 0)), "Only with no wait"),
         (bets(gains=(4, 3.5, 0, 0)), "Before fees, yes"),
         (bets(gains=(9, 9, 9, 9), spread=(math.nan, math.nan)), "Cannot tell"),
-        (pool_bets([]), "Cannot tell"),
     ],
 )
-def test_would_it_pay(own, figure):
-    assert answers.payoff(own).figure == figure
+def test_would_betting_on_every_move_pay(own, figure):
+    assert outcome(own)[0] == figure
+
+
+@pytest.mark.parametrize(
+    ("found", "figure"),
+    [
+        (trades(1.7), "No"),
+        (trades(1.9), "Too close to call"),
+        (trades(2.5), "Too close to call"),  # The spread may be 3.
+        (trades(3.3), "Before fees, yes"),
+        (trades(4.3, fee=1), "Yes"),
+        (trades(3.3, fee=2), "No"),
+        (pool_trades([]), "Cannot tell"),
+    ],
+)
+def test_would_it_pay(found, figure):
+    assert answers.payoff(found).figure == figure
 
 
 @pytest.mark.parametrize(

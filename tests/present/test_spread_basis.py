@@ -8,16 +8,11 @@ from efficiency.forecasting.spread import Spread, SpreadBasis
 from efficiency.present import answers
 from efficiency.present.charts.forecast import gain_chart
 from efficiency.present.charts.month import payoff_chart
-from efficiency.present.forecast_sentences import would_it_pay
+from efficiency.present.payoff import outcome
 from efficiency.verdicts.strategy import StrategyResult
-from tests.present.test_answers import bets
+from tests.present.test_answers import bets, trades
 
 QUOTED, ESTIMATED, FLOOR = SpreadBasis
-NAMES = {
-    QUOTED: "the quoted spread of",
-    ESTIMATED: "the estimated spread of",
-    FLOOR: "a spread of at least",
-}
 
 
 @pytest.mark.parametrize(
@@ -32,10 +27,12 @@ NAMES = {
 )
 def test_all_places_agree(basis, gain, answer, cost, on_stock_page):
     own = bets(gains=[gain] * 4, spread=(1.3, 1.31, basis))
-    first_screen, title = answers.payoff(own), gain_chart(own, True).title
-    assert first_screen.figure.startswith(answer) and f"costs {cost}." in first_screen.sentence
+    first_screen, title = (
+        answers.payoff(trades(gain, (1.3, 1.31, basis))),
+        gain_chart(own, True).title,
+    )
+    assert first_screen.figure.startswith(answer) and f"spread of {cost}," in first_screen.sentence
     assert title.startswith(f"{answer}:") and title.endswith(f"costs {cost}")
-    assert f"against {NAMES[basis]} 1.3:" in would_it_pay(own[1])
     strategy = StrategyResult(trades=1000, successes=520, gain=gain, gain_error=0.1)
     assert payoff_chart(strategy, None, None, own[0].spread, 1, True).title.endswith(on_stock_page)
 
@@ -43,4 +40,4 @@ def test_all_places_agree(basis, gain, answer, cost, on_stock_page):
 def test_no_late_bet_pays_beside_a_floor():
     own = bets(gains=[9] * 4, spread=(1, 2, ESTIMATED))
     own[0] = replace(own[0], spread=Spread(1, 2, FLOOR))
-    assert answers.payoff(own).figure == "Cannot tell"
+    assert outcome(own)[0] == "Cannot tell"

@@ -28,7 +28,7 @@ STUDY = {"source": "study", "study": MOSCOW}
 
 def test_leaders_are_named_only_when_they_are_of_the_months_chosen():
     def leaders(app):
-        return charts(app)[1]["layout"].get("annotations", [])
+        return charts(app)[-2]["layout"].get("annotations", [])
 
     app = follow_link("forecast", **STUDY, **{"from": "2021-01", "to": "2022-01"})
     assert leaders(app) == [] and "No clear lag" in titles(app)

@@ -7,6 +7,9 @@ import streamlit
 
 import efficiency
 from efficiency.analysis.pooled_bets import pool_bets
+from efficiency.analysis.pooled_response import Responses
+from efficiency.analysis.pooled_trades import pool_trades
+from efficiency.forecasting.response import Signal
 from efficiency.present.sentences import percent
 from efficiency.serving.price_source import Computed
 from tests.support import write_finam
@@ -23,10 +26,13 @@ def test_the_forecast_page_gives_the_librarys_numbers_and_finds_the_laggard(mark
     at_once, _, after_two, _ = pool_bets(efficiency.forecast(market.prices).stocks)
     assert f" {at_once.hit.value:.1%} of the time" in titles(app)
     assert f"changes of price, {after_two.hit.value:.1%}" in titles(app)
-    assert f"costs at least {at_once.spread.value:.1f}" in titles(app)
+    trades = pool_trades(efficiency.forecast(market.prices).stocks)
+    assert f"gains {trades.gross.value:.1f} bp a trade" in titles(app)
+    late = Responses.of(efficiency.forecast(market.prices).stocks, Signal.MARKET).share()
+    assert charts(app)[0]["data"][1]["y"][0] == pytest.approx(1 - late.value)
     assert "SIM-OWL follows the others late in 2 of 12 stock-months" in titles(app)
     assert "planted in 2 stock-months, and the lag test finds 2" in app.success[0].value
-    twins, _ = charts(app)[0]["data"]
+    twins, _ = charts(app)[-1]["data"]
     assert twins["y"][2] == pytest.approx(0.5, abs=0.01)
 
 

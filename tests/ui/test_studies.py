@@ -8,6 +8,7 @@ import pytest
 
 import efficiency
 from efficiency.analysis.pooled_bets import pool_bets
+from efficiency.analysis.pooled_trades import pool_trades
 from efficiency.analysis.registry import DIRECTION
 from efficiency.present.charts import style
 from efficiency.present.notes import explain
@@ -98,15 +99,19 @@ def test_every_page_of_every_study(study):
 def test_the_first_screen_gives_the_librarys_numbers():
     app = follow_link("overview", source="study", alpha="0.02")
     moscow, new_york = (
-        efficiency.analyze(SHIPPED[name], efficiency.Settings(alpha=0.02), twins=1)
+        efficiency.analyze(SHIPPED[name], efficiency.Settings(alpha=0.02), twins=5)
         for name in (MOSCOW, NEW_YORK)
     )
     bets = pool_bets(efficiency.forecast(SHIPPED[MOSCOW]).stocks)[0]
     assert [each.value.replace("\\", "") for each in app.header[1:]] == [
         f"In {percent(moscow.degree())} of stock-months",
         f"{bets.hit.value:.1%} guessed right",
-        f"No: it loses {round(bets.spread.value, 1) - round(bets.gain.value, 1):.1f} bp",
+        "Too close to call",
     ]
+    assert (
+        f"gains {pool_trades(efficiency.forecast(SHIPPED[MOSCOW]).stocks).gross.value:.1f} bp"
+        in prose(app)
+    )
     assert f"{percent(moscow.twins_degree())} for efficient twins" in prose(app)
     real, twins = charts(app)[1]["data"]
     assert real["y"] == [moscow.degree(), new_york.degree()]

@@ -1,4 +1,4 @@
-"""The Forecast page's three answers."""
+"""The forecaster's bets, and the lag test's map."""
 
 import math
 from collections.abc import Sequence
@@ -16,7 +16,7 @@ from efficiency.present.charts.market import verdict_map
 from efficiency.present.charts.style import Chart, Spec
 from efficiency.present.forecast_sentences import lag_finding
 from efficiency.present.page_tables import bet_table
-from efficiency.present.payoff import Outcome, outcome, spread_origin, spread_size
+from efficiency.present.payoff import bets_finding, spread_origin, spread_size
 from efficiency.runtime.plurals import counted
 from efficiency.settings import Period
 
@@ -130,26 +130,13 @@ def gain_chart(own: Sequence[Pooled], simulated: bool) -> Chart:
         shapes=[] if math.isnan(spread) else [cost],
     )
     return Chart(
-        _gain_finding(own),
+        bets_finding(own),
         "Buying and selling again costs the spread, the gap between buyers' and sellers' prices. "
         f"{spread_origin(own[0].spread)} Fees come on top. A basis point (bp) is 1 in every 10,000 "
         "at stake.",
         drawn,
         lambda: bet_table(stocks=own),
     )
-
-
-def _gain_finding(own: Sequence[Pooled]) -> str:
-    if math.isnan(own[0].spread.value):
-        return "Cannot tell: the price changes too seldom to estimate its spread"
-    found, bet = outcome(own)
-    gain = f"gains {bet.gain.value:z.1f} bp"
-    said = {
-        Outcome.NO: f"on average a bet {gain} at best",
-        Outcome.EVEN_LATE: f"even a late bet {gain}",
-        Outcome.AT_ONCE: f"a bet then {gain}",
-    }.get(found, f"a bet {gain} at best")
-    return f"{found}: {said}, and costs {spread_size(own[0].spread, found is Outcome.CLOSE)}"
 
 
 def _points(estimates: Sequence[Estimate], color: str) -> Spec:

@@ -1,8 +1,6 @@
 """The market over time."""
 
-import pandas as pd
-
-from efficiency.analysis.history import RATE, History
+from efficiency.analysis.history import RATE, History, history_table
 from efficiency.analysis.over_time import SHORTEST_SIDE, Change, Series
 from efficiency.analysis.registry import TESTS
 from efficiency.present.charts import style
@@ -54,16 +52,7 @@ def history_chart(history: History, period: Period, simulated: bool) -> Chart:
         title = f"The market over time: too few {period}s to look for a change"
     else:
         title = "The market over time: nothing changes"
-    return Chart(title, subtitle, drawn, lambda: _rows(history))
-
-
-def _rows(history: History) -> pd.DataFrame:
-    columns = {}
-    for each in (*history.shares, history.rate):
-        name = "median_rate" if each.name == RATE else f"{each.name}_share"
-        columns[name] = pd.Series(each.values, each.labels, float)
-        columns[f"{each.name}_stocks"] = pd.Series(each.stocks, each.labels, "Int64")
-    return pd.DataFrame(columns).sort_index().reset_index(names="month")
+    return Chart(title, subtitle, drawn, lambda: history_table(history))
 
 
 def _line(series: Series, labels: list[str]) -> Spec:

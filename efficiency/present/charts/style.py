@@ -3,7 +3,6 @@
 import html
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import date, timedelta
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +10,7 @@ import pandas as pd
 import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
+from efficiency.analysis.months import window_span
 from efficiency.analysis.registry import TESTS
 from efficiency.present.charts.saving import Figure
 from efficiency.runtime.arrays import Floats
@@ -90,6 +90,11 @@ _TEST_LOOKS = (
 def look_of(test: str) -> Look:
     """A test's look follows from its place in the list of tests."""
     return _TEST_LOOKS[list(TESTS).index(test) % len(_TEST_LOOKS)]
+
+
+def series_look(place: int) -> tuple[str, str]:
+    """A colour and a marker."""
+    return SERIES[place % len(SERIES)], SHAPES[place % len(SHAPES)]
 
 
 def source_line(simulated: bool) -> str:
@@ -203,22 +208,6 @@ def rate_axis(rates: ArrayLike, most_ticks: int = 9, **more: Any) -> Spec:
         "tickangle": 0,
         **more,
     }
-
-
-def window_span(window: str) -> tuple[date, date]:
-    """The first day of a window, and the day after its last."""
-    if window.endswith("s"):
-        return date(int(window[:-1]), 1, 1), date(int(window[:-1]) + 10, 1, 1)
-    year, _, part = window.partition("-")
-    if part.startswith("W"):
-        monday = date.fromisocalendar(int(year), int(part[1:]), 1)
-        return monday, monday + timedelta(days=7)
-    if part.startswith("Q"):
-        first, length = 3 * int(part[1:]) - 3, 3
-    else:
-        first, length = (int(part) - 1, 1) if part else (0, 12)
-    years, month = divmod(first + length, 12)
-    return date(int(year), first + 1, 1), date(int(year) + years, month + 1, 1)
 
 
 def window_middle(window: str) -> str:

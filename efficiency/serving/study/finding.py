@@ -4,6 +4,7 @@ import os
 import zipfile
 from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
+from datetime import date
 from functools import lru_cache
 from pathlib import Path, PurePosixPath
 from typing import IO
@@ -22,6 +23,10 @@ MOSCOW, NEW_YORK = "moscow-2018-2023", "new-york-2019-2020"
 SHIPPED = {
     name: Path(__file__).parents[2] / "studies" / f"{name}{SUFFIX}"
     for name in (MOSCOW, "moscow-2015", "moscow-2014-2025", NEW_YORK)
+}
+# Where a comparison of periods starts: Russia's invasion of Ukraine, and the US market's peak.
+TURNING_POINTS = dict.fromkeys((MOSCOW, "moscow-2014-2025"), date(2022, 2, 24)) | {
+    NEW_YORK: date(2020, 2, 20)
 }
 
 

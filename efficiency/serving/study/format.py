@@ -44,6 +44,8 @@ _BLOCKS = Column("int64", 0, _MINUTES_OF_A_YEAR)
 _UNBOUNDED = Column("float64", -math.inf, math.inf)
 # For numbers that only a chart or a folded table shows.
 _ROUGH = Column("float32")
+# It has two decimals, which so few bits hold.
+_DEFICIT = Column("float32", -2000, 2100)
 _CODE = words("[a-z0-9_]+")
 _ALPHA = {"alpha": words(r"best|[\d.e-]+")}
 SPAN = {"first_month": words(MONTH), "last_month": words(MONTH)}
@@ -142,6 +144,7 @@ TABLES: Schema = {
         **WINDOW,
         **_ALPHA,
         "tick": SIZE,
+        "deficit": _DEFICIT,
         **{name: each for size in ALPHABETS for name, each in _entropy_test(size).items()},
         **{name: each for on in STRATEGIES for name, each in _strategy(on).items()},
     },
@@ -166,6 +169,7 @@ TABLES: Schema = {
         **WINDOW,
         **_ALPHA,
         **{f"rate{size}": Column("float64", 0, 20) for size in ALPHABETS},
+        "deficit": _DEFICIT,
     },
     "tests": {**_WHOSE, "test": _CODE, **RESULT},
     "sizes": {**_WHOSE, **SPAN, "size": _CODE, "values": NUMBER.listed(1000)},

@@ -11,8 +11,11 @@ from efficiency.analysis.distances import Distances, Measure
 from efficiency.analysis.forecasts import WindowForecast
 from efficiency.analysis.leads import Lead
 from efficiency.errors import EfficiencyError, Problem
+from efficiency.forecasting.folds import FOLDS
 from efficiency.forecasting.forecaster import WAITS, Bets
+from efficiency.forecasting.response import HORIZONS, Response, Signal
 from efficiency.forecasting.spread import Spread, SpreadBasis
+from efficiency.forecasting.trader import BEST_DAYS, Trades
 from efficiency.runtime.arrays import Floats, frozen
 from efficiency.serving.study.cells import (
     place_row,
@@ -40,10 +43,11 @@ def result_rows(label: str, results: Mapping[str, TestResult]) -> list[Row]:
 
 
 def size_rows(window: WindowForecast) -> list[Row]:
-    spread = window.spread
-    basis = _BASES.index(spread.basis) if spread.basis else math.nan
-    sizes = {"spread": [spread.value, spread.ceiling, basis]}
+    """A size that was not measured has no values."""
+    sizes: dict[str, Sequence[float]] = {"spread": _spread_values(window.spread)}
     sizes |= {name: [getattr(bets, name) for bets in window.bets] for name in _BETS}
+    sizes |= {signal: _response_values(window.responses.get(signal)) for signal in Signal}
+    sizes["trades"] = _trades_values(window.trades)
     place = place_row(window.label, window.months)
     return [place | {"size": name, "values": values} for name, values in sizes.items()]
 
@@ -57,10 +61,45 @@ def read_forecast(rows: Sequence[Row], results: Mapping[str, TestResult]) -> Win
     )
     least = min(min(each.hits, each.days, each.hits_variance, each.gain_variance) for each in bets)
     require(least >= 0 and all(each.hits <= each.bets for each in bets), "the bets are wrong")
-    value, ceiling, basis = sizes["spread"]
+    responses = {each: _read_response(sizes[each]) for each in Signal if sizes.get(each)}
+    trades = _read_trades(sizes["trades"]) if sizes.get("trades") else None
+    spread = _read_spread(*sizes["spread"])
+    return WindowForecast(*read_place(rows[0]), results, spread, bets, responses, trades)
+
+
+def _spread_values(spread: Spread) -> tuple[float, ...]:
+    return spread.value, spread.ceiling, _BASES.index(spread.basis) if spread.basis else math.nan
+
+
+def _read_spread(value: float, ceiling: float, basis: float) -> Spread:
     require(not min(value, ceiling, basis) < 0, "a spread is wrong")
-    spread = Spread(value, ceiling, None if math.isnan(basis) else _BASES[int(basis)])
-    return WindowForecast(*read_place(rows[0]), results, spread, bets)
+    return Spread(value, ceiling, None if math.isnan(basis) else _BASES[int(basis)])
+
+
+def _response_values(found: Response | None) -> tuple[float, ...]:
+    return (found.bar_minutes, found.days, found.share, found.error, *found.sums) if found else ()
+
+
+def _read_response(values: tuple[float, ...]) -> Response:
+    (bar, days, share, error), sums = values[:4], values[4:]
+    whole = len(sums) == FOLDS * (1 + len(HORIZONS)) and not math.isnan(sum(sums))
+    require(whole and bar >= 1 and days >= 0 and not error < 0, "a response is wrong")
+    return Response(sums, int(bar), int(days), share, error)
+
+
+def _trades_values(made: Trades | None) -> tuple[float, ...]:
+    if made is None:
+        return ()
+    spread = _spread_values(made.spread)
+    return made.days, *spread, *made.count, *made.gross, *made.cost, *made.best_days
+
+
+def _read_trades(values: tuple[float, ...]) -> Trades:
+    days, spread, sums = values[0], _read_spread(*values[1:4]), values[4:]
+    count, gross, cost, best = (sums[i * FOLDS : (i + 1) * FOLDS] for i in range(4))
+    whole = 0 <= len(sums) - 3 * FOLDS <= BEST_DAYS and not math.isnan(sum(sums))
+    require(whole and days >= 0 and min(*count, *cost) >= 0, "the trades are wrong")
+    return Trades(count, gross, cost, spread, best, int(days))
 
 
 def lead_row(lead: Lead) -> Row:

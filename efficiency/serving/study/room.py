@@ -13,8 +13,8 @@ from efficiency.serving.study.format import MOST_STOCKS, NAME, TABLES, TREES
 from efficiency.serving.study.table import BYTES_PER_VALUE
 
 # The values that a row usually has beyond one a column, because of its lists.
-_LISTED = {"windows": 20, "details": 37, "filters": 58, "sizes": 3}
-_SIZES_OF_A_WINDOW = 7
+_LISTED = {"windows": 20, "details": 37, "filters": 58, "sizes": 7}
+_SIZES_OF_A_WINDOW = 10
 
 
 def require_short_names(catalog: Catalog, tickers: Sequence[str]) -> None:

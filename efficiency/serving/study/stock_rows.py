@@ -16,6 +16,7 @@ from efficiency.analysis.filter_effects import (
 from efficiency.analysis.registry import run_tests
 from efficiency.analysis.results import StockResult, TwinWindow, WindowResult
 from efficiency.entropy.bound import NullDistribution
+from efficiency.entropy.deficit import DECIMALS
 from efficiency.entropy.symbols import ALPHABETS
 from efficiency.filters.arma.model import ArmaFit
 from efficiency.filters.volatility import AlphaFit
@@ -67,7 +68,7 @@ def _fields(row: Row, fields: Mapping[str, str], suffix: str = "") -> Row:
 
 
 def window_row(window: WindowResult) -> Row:
-    row = place_row(window.label, window.months) | {"tick": window.tick}
+    row = place_row(window.label, window.months) | cells_of(window, ("tick", "deficit"))
     for size, found in zip(map(str, ALPHABETS), window.entropies, strict=True):
         test = found or _NO_TEST
         row |= cells_of(test, _ENTROPY, size) | _cells(test.null, _NULL, size)
@@ -83,9 +84,8 @@ def read_window(row: Row, results: Mapping[str, TestResult]) -> WindowResult:
     entropies = Entropies(*(_read_test(row, alphabet) for alphabet in ALPHABETS))
     filtered, raw = _read_strategy(row, "filtered"), _read_strategy(row, "raw")
     results = {**results, **run_tests(entropies)}
-    return WindowResult(
-        *read_place(row), entropies, results, filtered=filtered, raw=raw, tick=row["tick"]
-    )
+    tick, deficit = row["tick"], round(row["deficit"], DECIMALS)
+    return WindowResult(*read_place(row), entropies, results, filtered, raw, tick, deficit)
 
 
 def _read_test(row: Row, alphabet: int) -> EntropyTest | None:
@@ -107,12 +107,14 @@ def _read_strategy(row: Row, on: str) -> StrategyResult | None:
 
 def twin_row(window: TwinWindow) -> Row:
     rates = window.rates or (_NAN, _NAN)
-    return place_row(window.label, window.months) | {"rate3": rates[0], "rate4": rates[1]}
+    cells = {"rate3": rates[0], "rate4": rates[1], "deficit": window.deficit}
+    return place_row(window.label, window.months) | cells
 
 
 def read_twin_window(row: Row) -> TwinWindow:
     rates = row["rate3"], row["rate4"]
-    return TwinWindow(*read_place(row), () if math.isnan(sum(rates)) else rates)
+    deficit = round(row["deficit"], DECIMALS)
+    return TwinWindow(*read_place(row), () if math.isnan(sum(rates)) else rates, deficit)
 
 
 def model_row(model: YearModel) -> Row:

@@ -91,12 +91,9 @@ def _lacks(manifest: Manifest, tables: dict[str, Table]) -> Note | None:
     stored, forecast = set(tables["tests"].values["test"]), tables["sizes"].length
     run = tests_of(Window, MarketWindow) if forecast else tests_of(Window)
     tests = [test.name for test in run if test.name not in stored]
-    old_spreads = bool(forecast) and manifest.version == 1
-    return (
-        Note("older_study", {"tests": tests, "spreads": old_spreads})
-        if tests or old_spreads
-        else None
-    )
+    first = manifest.version == 1
+    lacks = {"tests": tests, "spreads": first and bool(forecast), "sizes": first}
+    return Note("older_study", lacks) if any(lacks.values()) else None
 
 
 def _no_prices() -> NoReturn:

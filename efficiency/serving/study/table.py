@@ -98,7 +98,8 @@ def to_parquet(columns: Columns, parts: Sequence[pa.Table]) -> bytes:
 
 
 def _written(columns: Columns, table: pa.Table) -> bytes:
-    floats = [_leaf(t, column) for t, column in columns.items() if "float" in column.kind]
+    # Numbers that come again and again pack best as a dictionary, and the rest byte by byte.
+    floats = [_leaf(t, c) for t, c in columns.items() if "float" in c.kind and _varied(table[t])]
     others = [leaf for t, c in columns.items() if (leaf := _leaf(t, c)) not in floats]
     file = io.BytesIO()
     pq.write_table(
@@ -112,6 +113,12 @@ def _written(columns: Columns, table: pa.Table) -> bytes:
         store_schema=False,
     )
     return file.getvalue()
+
+
+def _varied(cells: pa.ChunkedArray) -> bool:
+    values = cells.combine_chunks()
+    values = values.flatten() if pa.types.is_list(values.type) else values
+    return 3 * len(values.unique()) > len(values)
 
 
 def _leaf(title: str, column: Column) -> str:

@@ -7,7 +7,10 @@ and add the entry of the version that this leaves behind.
 import math
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
+
+import numpy as np
 
 from efficiency.forecasting.forecaster import WAITS
 from efficiency.messages import Note
@@ -42,7 +45,7 @@ def upgrade(tables: Tables, version: int) -> Tables:
     return tables
 
 
-# Version 1 had sentences for codes, and a column for each number of each test.
+# Version 1 had sentences for codes, a column for each number of each test, and no deficit.
 _CLASSIC_COLUMNS_1 = {
     "opinion_tests": "classic_tests",
     "opinion_returns": "classic_stages",
@@ -68,7 +71,8 @@ def _schema_1(later: Schema) -> Schema:
     renamed = {new: old for old, new in _CLASSIC_COLUMNS_1.items()}
     return {name: later[name] for name in later if name not in ("tests", "sizes")} | {
         "models": later["models"] | {"chosen_by": format.words("fixed|last year's BIC|first year")},
-        "windows": later["windows"]
+        "twins": _without_deficit(later["twins"]),
+        "windows": _without_deficit(later["windows"])
         | {
             "direction": format.words("predictable|no_evidence|cannot_tell"),
             "direction_p": SHARE,
@@ -96,6 +100,14 @@ def _schema_1(later: Schema) -> Schema:
     }
 
 
+def _without_deficit(columns: dict[str, Column]) -> dict[str, Column]:
+    return {name: column for name, column in columns.items() if name != "deficit"}
+
+
+def _with_no_deficit(table: Table) -> Table:
+    return replace(table, values=table.values | {"deficit": np.full(table.length, np.nan)})
+
+
 def _step_1(old: Tables, schema: Schema) -> Tables:
     forecasts, messages = old["forecasts"].rows(), old["messages"].rows()
     directions = old["windows"].rows(
@@ -120,7 +132,8 @@ def _step_1(old: Tables, schema: Schema) -> Tables:
     # A test that could not tell had no name.
     details.values["classic_tests"][:] = _CLASSIC_TESTS_1 * details.length
     return {
-        **{name: old[name] for name in ("stocks", "windows", "twins")},
+        "stocks": old["stocks"],
+        **{name: _with_no_deficit(old[name]) for name in ("windows", "twins")},
         **{name: Table.of(schema[name], own) for name, own in rows.items()},
         "filters": old["filters"].recoded(notes=_note_1, steps=code),
         "models": old["models"].recoded(chosen_by=code),

@@ -38,6 +38,18 @@ def discount_luck() -> None:
     )
 
 
+def choose_fee() -> None:
+    widgets.number(
+        "Fee (bp a trade)",
+        params.FEE.limits,
+        widgets.to(params.FEE),
+        step=0.5,
+        format="%g",
+        width=160,
+        help="What buying and selling again costs beyond the spread, in hundredths of a percent.",
+    )
+
+
 def reveal_truth(view: View, lag: bool) -> None:
     """For the simulated market. ``lag`` says that the lag test is on show."""
     if not view.truth_known:

@@ -3,14 +3,15 @@
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
 from efficiency.analysis.panel import Panel
-from efficiency.analysis.pooled_bets import Pooled
+from efficiency.analysis.pooled_response import Responses
 from efficiency.analysis.results import StockResult
 from efficiency.errors import EfficiencyError
-from efficiency.experiments.twins import enough_twins
+from efficiency.forecasting.response import Signal
 from efficiency.paper.stocks import CITATION
 from efficiency.present import answers
 from efficiency.present.answers import Answer
@@ -70,14 +71,14 @@ def three_answers(view: View, stocks: Sequence[StockResult], panel: Panel) -> No
     """All but the first figure take long on prices, and must not hold up the map."""
 
     def beside_twins() -> None:
-        twinned = view.with_twins(stocks, enough_twins(stocks))
+        twinned = view.with_twins(stocks)
         st.markdown(answers.pattern_sentence(panel, twinned, view.period))
 
     def offer_figures() -> None:
-        twinned = view.with_twins(stocks, enough_twins(stocks))
-        bets: Sequence[Sequence[Pooled]] = (), ()
+        twinned = view.with_twins(stocks)
+        bets: Sequence[Any] = (), ()
         with suppress(EfficiencyError):  # The answers say why.
-            bets = view.bets(), view.twin_bets()
+            bets = view.bets(), view.twin_bets(), view.trades()
         figures = partial(answers.answer_table, panel, twinned, *bets)
         show.download(figures, "answers", "Download these figures as CSV")
 
@@ -89,12 +90,18 @@ def three_answers(view: View, stocks: Sequence[StockResult], panel: Panel) -> No
         later(beside_twins)
     with foretold:
         st.markdown("**Could moves be foretold?**")
-        later(lambda: _answer(lambda: answers.foretold(view.bets(), view.twin_bets())))
+        later(lambda: _answer(partial(_foretold, view)))
     with pay:
         st.markdown("**Would it pay?**")
-        later(lambda: _answer(lambda: answers.payoff(view.bets())))
+        later(lambda: _answer(lambda: answers.payoff(view.trades())))
     with whole.container(key="answers_figures"):
         later(offer_figures)
+
+
+def _foretold(view: View) -> Answer:
+    if view.settings.cadence.intraday:
+        return answers.foretold(view.bets(), view.twin_bets())
+    return answers.follows(Responses.of(view.forecast().stocks, Signal.OWN))
 
 
 def _answer(find: Callable[[], Answer]) -> None:

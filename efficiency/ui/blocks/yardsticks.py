@@ -8,7 +8,7 @@ from functools import cache
 import streamlit as st
 
 from efficiency.analysis.results import StockResult, WindowResult
-from efficiency.experiments.twins import MOST_TWINS_SHOWN, enough_twins
+from efficiency.experiments.twins import MOST_TWINS_SHOWN
 from efficiency.present import sentences
 from efficiency.present.charts.alpha import alpha_chart
 from efficiency.present.charts.markets import Side, markets_chart
@@ -24,7 +24,7 @@ from efficiency.ui.view import View
 
 
 def market_twins(view: View, stocks: Sequence[StockResult]) -> None:
-    twinned = view.with_twins(stocks, enough_twins(stocks))
+    twinned = view.with_twins(stocks)
     st.markdown(show.plain(beside_twins(twinned, view.period)))
 
 
@@ -45,7 +45,7 @@ def _side(city: str, name: str, alpha: float) -> Side:
     study = studies.opened(SHIPPED[name])
     answers = study.at(replace(study.scope.settings, alpha=alpha))
     stocks = answers.analyze([*study.catalog.stocks]).stocks
-    shares = twin_shares(answers.with_twins(stocks, enough_twins(stocks)))
+    shares = twin_shares(answers.with_twins(stocks, study.catalog.usual_twins))
     assert shares is not None
     return Side(city, *shares, len(stocks), study.scope.spans[0], study.catalog.about.credit)
 

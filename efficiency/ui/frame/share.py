@@ -9,12 +9,13 @@ from urllib.parse import urlencode
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from efficiency.analysis.comparison import Comparison
 from efficiency.analysis.forecasts import Forecast
 from efficiency.analysis.market import Analysis
-from efficiency.experiments.twins import enough_twins
 from efficiency.present.charts.style import source_line
 from efficiency.present.report import ReportChoices, render_report
 from efficiency.serving.catalog import SourceName
+from efficiency.ui import compared
 from efficiency.ui.drawing import show
 from efficiency.ui.frame import publishing
 from efficiency.ui.host.server import ENGINE
@@ -48,7 +49,10 @@ def top_row(view: View, page: str) -> DeltaGenerator:
             _offer_report(partial(_lab_report, lab.chosen(view.settings)), lab.SUBJECT)
         else:
             choices = ReportChoices(view.sectors, state.get(params.FDR), view.catalog.about)
-            make = partial(_report, view, choices, state.get(params.PER_PAIR_K))
+            compare = compared.comparer(view) if page == "compare" and view.tickers else None
+            make = partial(
+                _report, view, choices, state.get(params.PER_PAIR_K), state.get(params.FEE), compare
+            )
             _offer_report(make, view.subject(), disabled=not view.tickers)
             publishing.offer(view)
     return place
@@ -84,11 +88,17 @@ def _lab_report(setup: lab.Setup) -> str:
         )
 
 
-def _report(view: View, choices: ReportChoices, per_pair_k: bool) -> str:
+def _report(
+    view: View,
+    choices: ReportChoices,
+    per_pair_k: bool,
+    fee: float,
+    compare: Callable[[], Comparison] | None,
+) -> str:
     # It takes some tens of MB while it is put together, and nothing while it waits.
     with ENGINE.whole_market:
         analysis = view.answers.analyze(view.tickers).between(*view.months)
-        count = view.twins_at_most(enough_twins(analysis.stocks))
+        count = view.usual_twins(view.catalog, analysis.stocks)
         twinned = replace(analysis, stocks=tuple(view.answers.with_twins(analysis.stocks, count)))
         return render_report(
             replace(
@@ -97,7 +107,8 @@ def _report(view: View, choices: ReportChoices, per_pair_k: bool) -> str:
                 notes=(*view.catalog.notes(view.tickers), *analysis.notes),
                 credit=view.catalog.credit,
             ),
-            lambda: view.chosen_of(view.of_all_stocks().forecast()),
+            lambda: replace(view.chosen_of(view.of_all_stocks().forecast()), fee=fee),
             lambda measure: view.distances(measure, per_pair_k),
             replace(choices, tree_span=view.pair_span),
+            compare,
         )

@@ -31,7 +31,10 @@ PAGES = {
         _FINDINGS, "Stock", "show_chart", "One stock over time, and one month in detail."
     ),
     "forecast": Entry(
-        _FINDINGS, "Forecast", "online_prediction", "What can be guessed, and would it pay?"
+        _FINDINGS, "Forecast", "online_prediction", "What follows a move, and would it pay?"
+    ),
+    "compare": Entry(
+        _FINDINGS, "Compare", "compare_arrows", "Against another market, or another time."
     ),
     "clusters": Entry(_FINDINGS, "Clusters", "account_tree", "Which stocks behave alike."),
     "how": Entry(_METHOD, "How it works", "lightbulb", "The method in five pictures."),
@@ -59,9 +62,9 @@ _STYLE = """<style>
 .rc-overflow-item:has([data-testid=stTopNavLink][href$="/data"]) { order: 99 !important; }
 @media (min-width: 768px) { div:has(> .st-key-phone_menu) { display: none; } }
 .st-key-phone_menu { border-bottom: 1px solid rgba(138, 146, 158, 0.35); margin-bottom: -0.5rem; }
-.st-key-phone_menu :is(a, button) { padding: 0 0.25rem; margin: 0; min-height: 2.25rem; }
+.st-key-phone_menu :is(a, button) { padding: 0 0.125rem; margin: 0; min-height: 2.25rem; }
 .st-key-phone_menu [data-testid=stElementContainer] { margin: 0; }
-.st-key-phone_menu p { font-size: 0.875rem; }
+.st-key-phone_menu p { font-size: 0.8125rem; }
 </style>"""
 
 

@@ -4,10 +4,12 @@ import json
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from datetime import date
 from enum import StrEnum
 from typing import Any, Generic, Literal, TypeVar
 from urllib.parse import unquote
 
+from efficiency.analysis.pooled_trades import HIGHEST_FEE
 from efficiency.analysis.registry import PAPER, TESTS
 from efficiency.data.files import ReadOptions
 from efficiency.data.hours import CUSTOM
@@ -15,6 +17,7 @@ from efficiency.data.simulated import VolatilityModel
 from efficiency.errors import EfficiencyError
 from efficiency.present.sentences import BOTH
 from efficiency.serving.catalog import source_named
+from efficiency.serving.comparing import parse_date
 from efficiency.settings import Estimator, Period, Settings, parse_arma
 
 T = TypeVar("T")
@@ -158,7 +161,11 @@ PER_PAIR_K = _switch("per_pair_k")
 GROUPS: dict[str, Param[int | None]] = {
     measure: _number(f"groups_{measure}", None, 1, 100_000) for measure in ("comovement", "kl")
 }
-DEPEND_ON_PRICES: tuple[Param[Any], ...] = (TICKERS, FIRST, LAST, *GROUPS.values())
+FEE = _number("fee", 0.0, 0.0, float(HIGHEST_FEE))
+AT: Param[date | None] = Param("at", None, parse_date)
+AGAINST: Param[str | None] = Param("against", None, str)
+SAME_MONTHS = _switch("same_months")
+DEPEND_ON_PRICES: tuple[Param[Any], ...] = (TICKERS, FIRST, LAST, *GROUPS.values(), AT, AGAINST)
 LOOKED_INTO: tuple[Param[Any], ...] = (STOCK, MONTH, COMPARE)
 # Each market has its own of these, and Back does not undo them.
 OF_A_MARKET: tuple[Param[Any], ...] = (CORRECTIONS, SECTORS)

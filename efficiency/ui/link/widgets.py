@@ -7,6 +7,7 @@ another widget takes its place. What is reported of the old one no longer counts
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date
 from typing import Any, NamedTuple
 
 import streamlit as st
@@ -75,6 +76,10 @@ def toggle(label: str, tie: Tie, **options: Any) -> None:
 
 def number(label: str, limits: tuple[Any, Any], tie: Tie, **options: Any) -> None:
     st.number_input(label, *limits, value=tie.shown, key=_key(tie, limits), **options)
+
+
+def day(label: str, limits: tuple[date, date], tie: Tie, **options: Any) -> None:
+    st.date_input(label, tie.shown, *limits, key=_key(tie, limits), format="YYYY-MM-DD", **options)
 
 
 def slider(label: str, limits: tuple[Any, Any], tie: Tie, **options: Any) -> None:

@@ -89,6 +89,11 @@ def is_shipped(key: str) -> bool:
     return source is SourceName.STUDY and studies.on_server().get(str(study)) in SHIPPED.values()
 
 
+def saved(markets: Iterable[str]) -> list[str]:
+    """Those that are saved studies, of the server or uploaded."""
+    return [key for key in markets if _parts(key)[1] is not None]
+
+
 def offered() -> dict[str, str]:
     """Each market's name."""
     names = {}

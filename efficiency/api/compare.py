@@ -1,0 +1,133 @@
+"""``efficiency.compare``: how inefficient, against another market or another time."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+
+from efficiency.analysis.results import StockResult
+from efficiency.api import notebook
+from efficiency.api.sources import check_fee, check_months, price_source, study_path
+from efficiency.data.files import ReadOptions
+from efficiency.data.prices import Prices
+from efficiency.data.simulated.model import require_whole
+from efficiency.engine.inputs import Input, Inputs, listed
+from efficiency.errors import SettingsError
+from efficiency.runtime.threads import Progress
+from efficiency.serving.catalog import Catalog
+from efficiency.serving.comparing import Choice, compare_markets, compare_periods, parse_date
+from efficiency.serving.source import Source
+from efficiency.serving.study.finding import load_study
+from efficiency.settings import Settings
+
+
+def compare(
+    *groups: Inputs | Mapping[str, Inputs],
+    settings: Settings | None = None,
+    at: str | date | None = None,
+    same_months: bool = False,
+    fee: float = 0.0,
+    twins: int | None = None,
+    options: ReadOptions | None = None,
+    first_month: str | None = None,
+    last_month: str | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> notebook.Comparison:
+    """Measure how inefficient each group is, on bars of one length, with 95% intervals.
+
+    Parameters
+    ----------
+    groups
+        Each is a source as for ``analyze``, and is named by its study's title, its folder or its
+        file. A mapping gives groups names of your own. All their prices are held in memory.
+    settings
+        By default the first study's, or else the paper's. Another study keeps its own, but for α
+        and for what is changed here.
+    at
+        A day as YYYY-MM-DD, or a month as YYYY-MM, which cuts one group into "before" and "after".
+    same_months
+        True keeps only the months that all groups span.
+    fee
+        As for ``forecast``.
+    twins
+        How many efficient twins of each stock: by default 5, or all of a study that has fewer.
+    options, first_month, last_month, jobs, scheduler, progress
+        As for ``analyze``.
+
+    Returns
+    -------
+    Comparison
+        Its ``table()`` has a row for each measure and group, and with two groups one for the
+        "difference", the second less the first. ``notes`` say what still differs between them.
+    """
+    check_months(first_month, last_month)
+    check_fee(fee)
+    require_whole("The number of twins", twins or 0, 0)
+    day, named = None if at is None else parse_date(at), _named(groups)
+    if not named:
+        raise SettingsError("Give at least one group: a file, a folder or a study.")
+    if day and (len(named) > 1 or same_months):
+        raise SettingsError(
+            "A date cuts one market in two. Give one group, and not the same months."
+        )
+    studies = [study_path(items) for _, items in named]
+    if all(studies) and options not in (None, ReadOptions()):
+        raise SettingsError(
+            "Saved studies have been read already, and take no options for reading."
+        )
+    sources: list[Source] = [
+        load_study(study) if study else price_source(items, options, jobs, scheduler)
+        for study, (_, items) in zip(studies, named, strict=True)
+    ]
+    choices = [
+        Choice(
+            name or source.catalog.about.title or _name_of(items, number),
+            source,
+            own,
+            tuple(sorted(source.catalog.stocks)),
+            (first_month, last_month),
+        )
+        for number, ((name, items), source, own) in enumerate(
+            zip(named, sources, _settings_of(sources, settings), strict=True), 1
+        )
+    ]
+
+    def count(catalog: Catalog, stocks: Sequence[StockResult]) -> int:
+        return catalog.usual_twins if twins is None else twins
+
+    return notebook.shown_as(
+        notebook.Comparison,
+        compare_periods(choices[0], day, count, float(fee), progress)
+        if day
+        else compare_markets(choices, count, same_months, float(fee), progress),
+    )
+
+
+def _named(groups: Sequence[Inputs | Mapping[str, Inputs]]) -> list[tuple[str, list[Input]]]:
+    if any(isinstance(group, Settings) for group in groups):
+        raise SettingsError("Each argument is a group. Give the settings as settings=…")
+    pairs = (each.items() if isinstance(each, Mapping) else [("", each)] for each in groups)
+    return [(str(name), listed(source)) for some in pairs for name, source in some]
+
+
+def _name_of(items: Sequence[Input], number: int) -> str:
+    match items:
+        case [Prices(ticker=ticker)]:
+            return ticker
+        case [str() | Path() as path]:
+            return Path(os.path.abspath(path)).name or str(path)  # noqa: PTH100 (links keep their name)
+    return f"group {number}"
+
+
+def _settings_of(sources: Sequence[Source], asked: Settings | None) -> list[Settings]:
+    own = [scope.settings if (scope := each.catalog.scope) else None for each in sources]
+    first = next(filter(None, own), Settings())
+    if asked is None:
+        # Every study has the paper's α.
+        alike = all(each.alpha == first.alpha for each in filter(None, own))
+        asked = first if alike else replace(first, alpha=Settings().alpha)
+    changes = {n: v for n, v in vars(asked).items() if n == "alpha" or v != getattr(first, n)}
+    return [replace(each or first, **changes) for each in own]

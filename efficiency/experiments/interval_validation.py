@@ -1,0 +1,160 @@
+"""How often a 95% interval holds the truth, and how often a change is found where none is."""
+
+import math
+from collections.abc import Iterator, Sequence
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from efficiency.analysis.comparison import LEVEL, compare_groups
+from efficiency.analysis.forecasts import forecast_stock
+from efficiency.analysis.intervals import Ratio, difference, rank_among_dates
+from efficiency.analysis.measures import MEASURES, Group
+from efficiency.analysis.one_stock import analyze_stock
+from efficiency.data.hours import TradingHours
+from efficiency.data.prices import Prices
+from efficiency.data.simulated.lagging import COMMON_SHARE, postponed
+from efficiency.data.simulated.model import VolatilityModel, require_whole
+from efficiency.data.simulated.paths import draw_minutes, quote, true_moves
+from efficiency.experiments.lag_validation import MARKETS
+from efficiency.experiments.size_validation import SWINGS, Check, check_market, check_swing
+from efficiency.experiments.validation import MONTHS_PER_STOCK
+from efficiency.forecasting.market_sum import Basis, Contribution, MarketSum
+from efficiency.runtime.arrays import Floats
+from efficiency.runtime.threads import Progress, map_in_order
+from efficiency.settings import Period, Settings
+
+STOCKS = (3, 50)
+WINDOWS = 60
+_FEW_WINDOWS = 6
+# Short days and weeks as windows, so that hundreds of markets of 50 stocks can be run.
+_HOURS = TradingHours("custom", 600, 130)
+_SETTINGS = Settings(window=Period.WEEK, arma=(0, 1))
+# The trader and the filters settle in these weeks, which are left out.
+_FIRST_WEEKS = 8
+_CHECKED = ("flagged", "deficit", "late_share", "carry_on", "net_gain", "spread")
+# The windows before and after a date.
+_SPLITS = ((6, 6), (30, 30), (48, 12))
+# How much of a spell is left after one window, and the share of the variance that spells make up.
+_SPELLS = ((0.0, 0.0), (0.5, 0.5), (0.5, 1.0), (0.8, 0.5), (0.8, 1.0))
+_RUNS_WITH_SPELLS = 2000
+
+
+def simulate_group(stocks: int, seed: Sequence[int]) -> Group:
+    """Stocks with a common move, GARCH, ticks, bounce and stale prices. Every other one is late."""
+    random = np.random.default_rng(seed)
+    days = np.busday_offset([date(2020, 1, 6)], np.arange(5 * (_FIRST_WEEKS + WINDOWS)))
+    times = (
+        days.astype("datetime64[m]")[:, None] + _HOURS.opens + np.arange(_HOURS.length)
+    ).ravel()
+    common = math.sqrt(COMMON_SHARE) * random.standard_normal(times.size)
+
+    def stock(number: int) -> Prices:
+        own = math.sqrt(1 - COMMON_SHARE) * random.standard_normal(times.size)
+        shocks = common + own + 0.6 * (number % 2) * postponed(common)
+        moves = true_moves(shocks, VolatilityModel.GARCH, np.zeros(times.size, bool))[1]
+        # Each day opens where the first did, so that the tick, and with it the truth, stays put.
+        price = 100 * np.exp(np.cumsum(0.0007 * moves.reshape(days.size, -1), axis=1)).ravel()
+        stale = draw_minutes(random, times.size, 0.1)
+        close = quote(random, price, np.array([times.size]), np.array([0.02]), 1.0, stale)
+        return Prices(f"SIM-{number}", times, close, 1, _HOURS, simulated=True)
+
+    prices, basis = [*map(stock, range(stocks))], Basis(1, weekends=False, utc=False)
+    market = MarketSum(basis)
+    for each in prices:
+        market = market.plus(Contribution.of(basis.moves(each), basis))
+    results = tuple(analyze_stock(each, _SETTINGS, paper_only=True) for each in prices)
+    forecasts = tuple(forecast_stock(each, market, _SETTINGS.window) for each in prices)
+    return _part(Group("simulated", _SETTINGS, 1, results, forecasts), _FIRST_WEEKS, WINDOWS)
+
+
+def _part(group: Group, start: int, count: int) -> Group:
+    labels = {window.label for window in group.stocks[0].windows[start : start + count]}
+    return group.where(lambda label, _: label in labels)
+
+
+def _ratios(group: Group) -> dict[str, Ratio]:
+    found = {name: MEASURES[name].ratio(group, 0.0) for name in _CHECKED}
+    return {name: each for name, each in found.items() if isinstance(each, Ratio)}
+
+
+def _run(
+    stocks: int, seed: Sequence[int]
+) -> tuple[dict[int, list[dict[str, Ratio]]], dict[tuple[int, int], dict[str, float]]]:
+    """The sums of the whole and of its stretches, and the p-values of each split."""
+    whole = simulate_group(stocks, seed)
+    sums = {
+        count: [_ratios(_part(whole, start, count)) for start in range(0, WINDOWS, count)]
+        for count in (_FEW_WINDOWS, WINDOWS)
+    }
+    p_values = {}
+    for before, after in _SPLITS:
+        groups = _part(whole, 0, before), _part(whole, before, after)
+        found = compare_groups(groups, at=date.min).measures
+        p_values[before, after] = {n: d.p_value for n in _CHECKED if (d := found[n].difference)}
+    return sums, p_values
+
+
+def check_intervals(stocks: int, runs: int, seed: int, jobs: int | None) -> Iterator[Check]:
+    """The truth is the value over all runs together."""
+    found = list(map_in_order(lambda run: _run(stocks, [seed, stocks, run]), range(runs), jobs))
+    for name in _CHECKED:
+        for count in (_FEW_WINDOWS, WINDOWS):
+            ratios = [each[name] for sums, _ in found for each in sums[count] if name in each]
+            truth = sum(r.top.sum() for r in ratios) / (sum(r.bottom.sum() for r in ratios) or 1)
+            sizes = [size for size in map(MEASURES[name].size, ratios) if size.error >= 0]
+            holds = [size.low <= truth <= size.high for size in sizes]
+            yield Check.of_rate(
+                "interval_holds", f"{name}; {stocks} stocks, {count} windows", 0.95, holds
+            )
+        for split in _SPLITS:
+            p_values = [p for _, own in found if not math.isnan(p := own[split][name])]
+            case = "{}; {} stocks, {} and {} windows".format(name, stocks, *split)
+            yield Check.of_rate("false_change", case, LEVEL, [p < LEVEL for p in p_values])
+
+
+def check_spells(seed: int, runs: int = _RUNS_WITH_SPELLS) -> Iterator[Check]:
+    """On a number for each window, which is noise and passing spells around a steady 0."""
+    from scipy.signal import lfilter
+
+    random, settling = np.random.default_rng(seed), 50
+    before, after = _SPLITS[-1]
+    for memory, share in _SPELLS:
+        pushes, noise = random.standard_normal((2, runs, settling + WINDOWS))
+        spells = lfilter([math.sqrt(1 - memory**2)], [1, -memory], pushes)
+        values = (math.sqrt(share) * spells + math.sqrt(1 - share) * noise)[:, settling:]
+        pairs = [(_mean(each[:before]), _mean(each[before:])) for each in values]
+        case = f"spells that keep {memory:.0%} make {share:.0%} of the variance"
+        holds = [(size := late.size()).low <= 0 <= size.high for _, late in pairs]
+        yield Check.of_rate("interval_holds", f"{case}; {after} windows", 0.95, holds)
+        case += f"; {before} and {after} windows"
+        changes = [difference(a.size(), b.size()).p_value < LEVEL for a, b in pairs]
+        yield Check.of_rate("false_change", case, LEVEL, changes)
+        ranks = [rank_among_dates(*pair) for pair in pairs]
+        yield Check.of_rate("unusual_date", case, LEVEL, [a / b <= LEVEL for a, b in ranks])
+
+
+def _mean(values: Floats) -> Ratio:
+    return Ratio(tuple(map(str, range(values.size))), values[:, None], np.ones((values.size, 1)))
+
+
+def validate_sizes(
+    months: int, seed: int = 0, jobs: int | None = None, progress: Progress | None = None
+) -> pd.DataFrame:
+    """Each market has at least ``months`` months, and the intervals a sixth as many runs."""
+    require_whole("The number of months", months, 1)
+    require_whole("The seed", seed, 0)
+    runs = -(-months // MONTHS_PER_STOCK)
+    parts = [
+        *(check_market(*market, runs, (seed, place), jobs) for place, market in enumerate(MARKETS)),
+        *(check_swing(name, runs, (seed, place), jobs) for place, name in enumerate(SWINGS)),
+        *(check_intervals(stocks, 4 * runs, seed, jobs) for stocks in STOCKS),
+        check_spells(seed),
+    ]
+    rows: list[Check] = []
+    for done, part in enumerate(parts, 1):
+        rows += part
+        if progress:
+            progress(done, len(parts))
+    return pd.DataFrame(rows).sort_values("check", kind="stable", ignore_index=True)
