@@ -9,6 +9,7 @@ NAMES = (
     "windows",
     "order_search",
     "scale",
+    "daily",
     "reading",
     "forecast",
     "browser",

@@ -12,6 +12,7 @@ from efficiency.present import sentences
 from efficiency.present.caveats import other_notes
 from efficiency.present.charts import market
 from efficiency.present.charts.history import history_chart
+from efficiency.present.classic_sentences import classic_tally
 from efficiency.present.forecast_sentences import lag_against_truth, lag_finding, lag_limits
 from efficiency.present.notes import explain
 from efficiency.present.page_tables import block_table
@@ -113,9 +114,11 @@ if panel.tally(PAPER).judged:
     with history:
         later(over_time)
     draw_map()
+    if not view.settings.cadence.has_spread:
+        st.markdown(classic_tally(analysis.stocks, view.settings))
 
     st.subheader("What this does not show", anchor=False)
-    st.markdown("\n".join(f"- {line}" for line in sentences.limits(panel, period)))
+    st.markdown("\n".join(f"- {line}" for line in sentences.limits(panel, view.settings)))
     # The curve costs ten analyses, which a large market spends only on request.
     if view.bars <= BARS_UNASKED or st.toggle("Show how the verdicts change with α"):
         later(lambda: yardsticks.alpha_curve(view, analysis.stocks))

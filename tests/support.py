@@ -52,3 +52,12 @@ def wait_until(condition, what, seconds=60):
             raise TimeoutError(f"gave up waiting for {what}")
         time.sleep(0.02)
     return found
+
+
+def write_daily(prices, folder):
+    """In Yahoo's layout."""
+    path = folder / f"{prices.ticker}.csv"
+    columns = dict.fromkeys(("Open", "High", "Low", "Close", "Adj Close"), prices.close)
+    dates = prices.times.astype("datetime64[D]").astype(str)
+    pd.DataFrame({"Date": dates, **columns, "Volume": 1000}).to_csv(path, index=False)
+    return path

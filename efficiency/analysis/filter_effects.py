@@ -39,7 +39,7 @@ def rows_lost(filtered: Filtered) -> tuple[Loss, ...]:
         "merged": prepared.grid.rows_in_hours - on_grid,
         "outlier": outliers,
         "before_first_move": 1 + fates[Fate.LEADING_ZERO],
-        "overnight_jump": prepared.split_steps.size,
+        "overnight_jump" if grid.cadence.intraday else "split": prepared.split_steps.size,
         "jump": prepared.jump_steps.size,
         "stale_zero": fates[Fate.STALE_ZERO],
         "after_gap": fates[Fate.AFTER_GAP],
@@ -81,6 +81,13 @@ def entropy_by_step(filtered: Filtered, steps: slice) -> dict[str, tuple[float, 
         "standardized": window.standardized,
         "residuals": window.residuals,
     }
+    if not filtered.grid.cadence.intraday:
+        stages = {
+            "raw": stages["raw"],
+            "split": window.returns,
+            "standardized": window.standardized,
+            "residuals" if filtered.has_arma else "untied": window.residuals,
+        }
     return {
         name: tuple(
             test.rate if (test := judge_values(values, alphabet)) else np.nan
@@ -159,7 +166,7 @@ def filter_totals(filtered: Filtered, period: Period) -> FilterTotals:
 
 @dataclass(frozen=True, eq=False)
 class SigmaStretch:
-    """A day's worth of returns over ξ, with σ̄ for several α."""
+    """Some hundred returns over ξ, with σ̄ for several α."""
 
     times: Times
     returns: Floats

@@ -1,7 +1,9 @@
 """From one stock's residuals to a verdict on each of its windows."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
+from efficiency.analysis.daily_notes import daily_notes
 from efficiency.analysis.registry import run_tests
 from efficiency.analysis.results import StockResult, Twin, TwinWindow, WindowResult
 from efficiency.data.prices import Prices
@@ -11,7 +13,8 @@ from efficiency.filters.returns import BASIS_POINTS, JUMP_THRESHOLD
 from efficiency.filters.window import Window
 from efficiency.messages import Note
 from efficiency.runtime.threads import stop_if_abandoned
-from efficiency.settings import Settings
+from efficiency.settings import Period, Settings
+from efficiency.verdicts.classic import Classics
 from efficiency.verdicts.entropy_test import Entropies
 from efficiency.verdicts.result import Verdict
 from efficiency.verdicts.strategy import run_strategy
@@ -41,7 +44,7 @@ def judge_stock(filtered: Filtered, settings: Settings, paper_only: bool = False
         bars=grid.rows_in_hours,
         outliers=prepared.outlier_steps.size,
         models=filtered.models,
-        notes=_notes(filtered),
+        notes=_notes(filtered, settings.window),
         windows=tuple(windows),
     )
 
@@ -69,6 +72,7 @@ def _judge(
         raw=run_strategy(window.returns, window.returns),
         tick=float(window.tick.mean()) * BASIS_POINTS,
         deficit=entropy_deficit(window.residuals),
+        classics=None if paper_only else Classics.of(window.returns),
     )
 
 
@@ -82,24 +86,26 @@ def _withheld_from_index(window: WindowResult) -> WindowResult:
     return replace(window, results=results)
 
 
-def _notes(filtered: Filtered) -> tuple[Note, ...]:
+def _notes(filtered: Filtered, period: Period) -> tuple[Note, ...]:
     prepared, grid = filtered.prepared, filtered.grid
     notes = [Note("index")] * prepared.is_index + [Note("may_be_index")] * prepared.may_be_index
     if outside := prepared.rows - grid.rows_in_hours - grid.weekend_rows:
         notes.append(Note("outside_hours", {"hours": grid.hours.with_pauses(), "bars": outside}))
     if grid.weekend_rows:
         notes.append(Note("weekends", {"bars": grid.weekend_rows}))
-    if outliers := prepared.outlier_steps.size:
-        notes.append(Note("outliers", {"count": outliers}))
-    for code, steps in (("overnight_jumps", prepared.split_steps), ("jumps", prepared.jump_steps)):
-        if steps.size:
-            times = grid.times[steps[:_JUMPS_NAMED]].astype(str).tolist()
-            notes.append(
-                Note(code, {"beyond": JUMP_THRESHOLD, "count": steps.size, "times": times})
-            )
+    notes += _removed(prepared) if grid.cadence.intraday else daily_notes(prepared, period)
     if not filtered.volatility.started:
         return (*notes, Note("never_changes"))
     if borrowed := prepared.pattern.borrowed:
         notes.append(Note("thin_slots", {"thin": borrowed, "slots": grid.slots_per_day}))
-    notes += [Note("no_arma", {"year": each.year}) for each in filtered.models if each.fit is None]
-    return tuple(notes)
+    unfitted = (each for each in filtered.models if each.fit is None and any(each.order))
+    return (*notes, *(Note("no_arma", {"year": each.year}) for each in unfitted))
+
+
+def _removed(prepared: Prepared) -> Iterator[Note]:
+    if outliers := prepared.outlier_steps.size:
+        yield Note("outliers", {"count": outliers})
+    for code, steps in (("overnight_jumps", prepared.split_steps), ("jumps", prepared.jump_steps)):
+        if steps.size:
+            times = prepared.grid.times[steps[:_JUMPS_NAMED]].astype(str).tolist()
+            yield Note(code, {"beyond": JUMP_THRESHOLD, "count": steps.size, "times": times})

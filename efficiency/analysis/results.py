@@ -9,6 +9,7 @@ from efficiency.entropy.symbols import ALPHABETS
 from efficiency.errors import SettingsError
 from efficiency.filters.yearly import YearModel
 from efficiency.messages import Remark
+from efficiency.verdicts.classic import Classics
 from efficiency.verdicts.entropy_test import Entropies, EntropyTest
 from efficiency.verdicts.result import TestResult
 from efficiency.verdicts.strategy import StrategyResult
@@ -31,6 +32,7 @@ class WindowResult:
     raw: StrategyResult | None
     tick: float
     deficit: float = math.nan
+    classics: Classics | None = None
 
     @property
     def tests(self) -> tuple[EntropyTest, ...]:

@@ -8,6 +8,7 @@ import numpy as np
 from efficiency.entropy.symbols import ALPHABETS, thresholds
 from efficiency.filters.pipeline import Filtered
 from efficiency.runtime.arrays import Floats, Times
+from efficiency.settings import MINUTES, Cadence
 
 _LENGTH = 40
 
@@ -22,6 +23,7 @@ class Story:
     price: Floats
     residuals: Floats
     cuts: Mapping[int, Floats]
+    cadence: Cadence
     stand_in: bool = False
 
     def ranks(self, alphabet: int) -> dict[int, int]:
@@ -49,14 +51,18 @@ def telling_stretch(filtered: Filtered, window: slice, k: int) -> Story:
         grid.price[steps].copy(),
         filtered.residuals[steps].copy(),
         _cuts(filtered.residuals[window]),
+        grid.cadence,
     )
 
 
-def simulated_stretch() -> Story:
-    """A morning that starts wild and calms down. Its volatility is known, so nothing is fitted."""
+def simulated_stretch(cadence: Cadence = MINUTES) -> Story:
+    """A spell that starts wild and calms down. Its volatility is known, so nothing is fitted."""
     cleaned = np.random.default_rng(0).standard_normal(100 * _LENGTH)
-    minutes = np.arange(_LENGTH)
-    moves = 5e-4 * (1 + 2 * np.exp(-minutes / 10)) * cleaned[:_LENGTH]
-    times = np.datetime64("2020-01-06T10:00") + minutes.astype("timedelta64[m]")
+    steps = np.arange(_LENGTH)
+    size, times = 5e-4, np.datetime64("2020-01-06T10:00") + steps.astype("timedelta64[m]")
+    if not cadence.intraday:
+        size, times = 0.01, np.busday_offset(np.datetime64("2020-01-06"), steps).astype(times.dtype)
+    moves = size * (1 + 2 * np.exp(-steps / 10)) * cleaned[:_LENGTH]
     price = np.round(100 * np.exp(np.cumsum(moves)), 2)
-    return Story("a simulated stock", True, times, price, cleaned[:_LENGTH], _cuts(cleaned), True)
+    run = times, price, cleaned[:_LENGTH], _cuts(cleaned), cadence
+    return Story("a simulated stock", True, *run, stand_in=True)

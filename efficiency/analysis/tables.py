@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from efficiency.analysis.classic_columns import CLASSIC_COLUMNS, classic_cells
 from efficiency.analysis.distances import Distances
 from efficiency.analysis.forecasts import StockForecast, WindowForecast
 from efficiency.analysis.panel import Cell, Panel
@@ -93,6 +94,8 @@ def window_table(stocks: Sequence[StockResult], explain: Explain | None = None) 
         columns["twins_deficit"] = float
         of_twins = (row for stock in stocks for row in _twin_rows(stock))
         rows = [row | more for row, more in zip(rows, of_twins, strict=True)]
+    if "direction" in columns:
+        columns |= CLASSIC_COLUMNS
     return _table(rows, columns)
 
 
@@ -181,6 +184,7 @@ def _window_row(stock: StockResult, window: WindowResult) -> dict[str, Any]:
         "arma": next("({},{})".format(*each.order) for each in stock.models if each.year == year),
         "simulated": stock.simulated,
         "deficit": window.deficit,
+        **classic_cells(window.classics),
     }
     for test in window.tests:
         row |= {f"{name}{test.alphabet}": getattr(test, name) for name in _ENTROPY_COLUMNS}

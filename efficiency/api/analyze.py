@@ -76,10 +76,15 @@ def analyze(
 
 
 def _stored(study: Study, settings: Settings | None, direction: bool, twins: int) -> Analysis:
-    answers = study.at(settings or study.scope.settings)
+    asked, notes = study.fit(settings or study.scope.settings)
+    answers = study.at(asked)
     found = answers.analyze([*study.catalog.stocks])
     stocks = answers.with_twins(found.stocks, twins)
     for place, stock in enumerate(() if direction else stocks):
-        windows = (replace(w, results={PAPER.name: w.results[PAPER.name]}) for w in stock.windows)
+        windows = (
+            replace(w, results={PAPER.name: w.results[PAPER.name]}, classics=None)
+            for w in stock.windows
+        )
         stocks[place] = replace(stock, windows=tuple(windows))
+    found = replace(found, notes=(*notes, *found.notes))
     return replace(found, stocks=tuple(stocks), credit=study.catalog.about.source)

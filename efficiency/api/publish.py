@@ -8,6 +8,7 @@ from efficiency.api.sources import (
     price_source,
     study_path,
 )
+from efficiency.data.common_bar import fit_to_bars
 from efficiency.data.files import ReadOptions
 from efficiency.engine.inputs import Inputs, listed
 from efficiency.errors import Problem, SettingsError
@@ -81,5 +82,6 @@ def publish(
     catalog = prices.catalog
     content, problems = make_study(prices, [*catalog.stocks], request, progress)
     write_whole(path, content)
-    notes = all_in_words(catalog.notes([*catalog.stocks]))
+    fitted = fit_to_bars(request.settings, catalog.bar_lengths())[1]
+    notes = all_in_words([*catalog.notes([*catalog.stocks]), *fitted])
     return Published(path, (*catalog.problems, *problems), tuple(notes))

@@ -5,6 +5,7 @@ import argparse
 from efficiency.cli.method_flags import add_run_options
 from efficiency.cli.output import add_format_option, note, write_table
 from efficiency.cli.terminal import progress_bar
+from efficiency.experiments.daily_validation import validate_daily
 from efficiency.experiments.interval_validation import validate_sizes
 from efficiency.experiments.lag_validation import validate_lag
 from efficiency.experiments.validation import MONTHS_PER_STOCK, validate
@@ -22,6 +23,12 @@ _INSTEAD = {
         "the lag test",
         "Hits are shares of bets, and the rest shares of months. Where none of the common move is "
         "late the market is efficient, and every alarm is false.",
+    ),
+    "daily": (
+        validate_daily,
+        "the tests of daily prices, over N years,",
+        "Figures are the shares of windows in which a test fires. Without a correlation the "
+        "market is efficient, and every alarm is false.",
     ),
     "sizes": (
         validate_sizes,

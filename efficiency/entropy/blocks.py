@@ -1,5 +1,7 @@
 """Overlapping blocks of symbols, none of which spans a gap."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from efficiency.runtime.arrays import Ints, Symbols
@@ -57,6 +59,9 @@ def most_frequent(counts: Ints, alphabet: int, k: int, top: int) -> tuple[tuple[
     floor = max(np.sort(counts)[-min(top, counts.size)], 1)
     codes = np.flatnonzero(counts >= floor)
     codes = codes[np.argsort(-counts[codes], kind="stable")[:top]]
-    return tuple(
-        (np.base_repr(code, alphabet).zfill(k), int(counts[code])) for code in codes.tolist()
-    )
+    return tuple((_as_text(code, alphabet, k), int(counts[code])) for code in codes.tolist())
+
+
+@lru_cache(maxsize=4096)
+def _as_text(code: int, alphabet: int, k: int) -> str:
+    return np.base_repr(code, alphabet).zfill(k)

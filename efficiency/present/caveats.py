@@ -13,6 +13,7 @@ _COPIES = {"same_prices", "copy_left_out"}
 _INDICES = {"index", "may_be_index"}
 _CODES = {"partly_same", "several_markets", "clock_shifted", "older_study", *_INDICES, *_COPIES}
 _CODES |= {"interpolated", "interpolated_dropped", "made_into_days"}
+_CODES |= {"likely_splits", "short_history", "sticky_days"}
 
 
 def is_caveat(note: Remark) -> bool:

@@ -10,6 +10,7 @@ from efficiency.analysis.registry import TESTS
 from efficiency.analysis.tables import FDR, verdict_column
 from efficiency.forecasting.forecaster import WAITS
 from efficiency.present.notes import rate_text
+from efficiency.verdicts.classic import HORIZONS
 
 _HEADINGS = {
     "degree": ("Inefficient", "The share of windows that the paper's test flags."),
@@ -59,6 +60,14 @@ _HEADINGS = {
     "net_gain": ("Net gain (bp)", "After the spread of the day, and the fee."),
     "p": ("p-value", "How often luck alone would put it so far from 0."),
     "p_other_dates": ("Other dates", "The share of all dates with a change at least as large."),
+    **{
+        f"vr{steps}{end}": (f"Variance ratio {steps}{end.replace('_', ', ')}", meaning)
+        for steps in HORIZONS
+        for end, meaning in (("", "1 for a random walk."), ("_z", "Robust standard errors from 1."))
+    },
+    "vr_joint_p": ("Variance ratios, p-value", "Chow and Denning's test of all horizons at once."),
+    "portmanteau_p": ("Portmanteau p-value", "Escanciano and Lobato's test of correlation."),
+    "runs_p": ("Runs p-value", "Below 0.01, rises and falls are not in random order."),
     "alpha": ("α", None),
     "arma": ("ARMA order", None),
 }

@@ -9,6 +9,7 @@ from efficiency.data.files.reports import Dropped
 from efficiency.entropy.symbols import ALPHABETS
 from efficiency.messages import Message, Note, Option, Remark
 from efficiency.runtime.plurals import counted
+from efficiency.settings import DAY
 from efficiency.verdicts.result import TestResult, Verdict
 
 # Why a bar is lost, the stage that returns have reached, how an ARMA order is chosen, and tests.
@@ -29,6 +30,8 @@ _NAMES = {
     "deseasonalized": "Daily rhythm",
     "standardized": "Volatility, staleness",
     "residuals": "ARMA",
+    "split": "Likely splits",
+    "untied": "Ties broken",
     "previous_year": "last year's BIC",
     "first_year": "first year",
     "variance_ratio": "Variance ratio",
@@ -39,7 +42,7 @@ _TOLD = (
     "Whether the price rose or fell next could be told from {}, more often than luck, ticks, "
     "stale prices or bid-ask bounce explain."
 )
-_MISSED = "so a rule that acts in one bar of five could easily have been missed."
+_MISSED = "so a rule that acts on one move in five could easily have been missed."
 _CLOCKS = (
     "{} move together more {} apart than in the same bar. The files' clocks may differ, which can "
     "fake a lag: check their time stamps."
@@ -94,9 +97,9 @@ def listed(items: Sequence[object]) -> str:
 
 def _signs(backs: Sequence[int]) -> str:
     if len(backs) > 1:
-        return f"the directions of the moves {listed(backs)} bars earlier in combination"
+        return f"the directions of the moves {listed(backs)} steps earlier in combination"
     return "the direction of the " + (
-        "last move" if backs[0] == 1 else f"move {backs[0]} bars earlier"
+        "last move" if backs[0] == 1 else f"move {backs[0]} steps earlier"
     )
 
 
@@ -115,9 +118,14 @@ def _times(count: int, times: Sequence[str]) -> str:
     return f"{count:,} ({named}{', …' if count > len(times) else ''})"
 
 
+def _moves(count: int, days: Sequence[str], percents: Sequence[int]) -> str:
+    named = ", ".join(f"{size:+}% on {day}" for day, size in zip(days, percents, strict=True))
+    return f"{count:,} ({'the largest: ' * (count > len(days))}{named})"
+
+
 def _older_study(tests: Sequence[str], spreads: bool, sizes: bool) -> str:
     lacks = [f"the {TESTS[name].label.lower()}" for name in tests]
-    lacks += ["the deficit", "the response", "the trader"] * sizes
+    lacks += ["the deficit", "the response", "the trader", "the robust classic tests"] * sizes
     lacks += ["the basis of its spreads, which a crash or a bad print could throw off"] * spreads
     return f"This study is from an earlier release, and lacks {listed(lacks)}."
 
@@ -176,7 +184,7 @@ _WORDS: dict[str, str | Callable[..., str]] = {
     "told_by_size": _TOLD.format("the size of the last move"),
     "told_by_trend": _TOLD.format("the trend of the last {moves} moves"),
     "no_direction": _no_direction,
-    "too_few_runs": "The price changed in three bars in a row too seldom ({runs:,} times), "
+    "too_few_runs": "The price changed three times in a row too seldom ({runs:,} times), "
     + _MISSED,
     "blurred_by_bounce": "The price often turned back on its last move, as bid-ask bounce makes it "
     "do. That blurs directions, " + _MISSED,
@@ -195,7 +203,7 @@ _WORDS: dict[str, str | Callable[..., str]] = {
     "gives.",
     "no_lag": lambda minutes: (
         "The other stocks' moves told no more about its later ones than luck would. A delay of "
-        f"{counted(minutes, 'minute')} or less would not show."
+        f"{'a day' if minutes == DAY else counted(minutes, 'minute')} or less would not show."
     ),
     "follows_leader": "After the leader moved, the follower went the same way later.",
     "no_lead": "The leader's moves told no more about the follower's later ones than luck would.",
@@ -239,14 +247,33 @@ _WORDS: dict[str, str | Callable[..., str]] = {
     "thin_slots": "Bars of the day with too few moves for an intraday pattern of their own: {thin} "
     "of {slots}.",
     "no_arma": "{year} has too few returns to fit an ARMA model, so it is not judged.",
+    # Daily prices.
+    "likely_splits": lambda ticker="", **moves: (
+        f"{ticker}{': ' * bool(ticker)}Moves that look like unadjusted splits, left out: "
+        f"{_moves(**moves)}. In adjusted closes, such a move would be real."
+    ),
+    "large_moves_kept": lambda ticker="", **moves: (
+        f"Moves beyond about 20%, kept as real: {_moves(**moves)}. If one was a split, use "
+        "adjusted closes."
+    ),
+    "short_history": lambda needed, days, window, ticker="It": (
+        f"{ticker} has too short a history. A verdict needs {needed} daily prices within one "
+        f"calendar {window}, and there are {days} at most. Several years are better, or else "
+        "intraday prices."
+    ),
+    "sticky_days": lambda share, count, window, ticker="It": (
+        f"{ticker} stood still on more than {share:.0%} of the days of {counted(count, window)}. "
+        "Rounding alone can then set the tests off."
+    ),
     # Stocks together.
     "index": lambda ticker="It": (
         f"{ticker} seems to be an index, which nobody can trade, and whose members' stale prices "
         "fake a trend and a lag. So it gets the paper's test alone, and no spread or bet."
     ),
     "may_be_index": lambda ticker="It": (
-        f"{ticker} has no volumes, and its moves run on as those of an index do. If it is one, its "
-        "members' stale prices fake any trend or lag found here, and nobody can trade it."
+        f"{ticker} moves as an index does. If it is one, its members' stale prices fake part or "
+        "all of any trend or lag found here, above all in old decades, and nobody could trade on "
+        "that."
     ),
     "same_prices": lambda tickers: (
         f"{listed(tickers)} have the same prices. Load only one, or the market's shares count "
@@ -290,6 +317,8 @@ _WORDS: dict[str, str | Callable[..., str]] = {
     "Choose them all to see which branches are firm.",
     "bars": lambda ticker, minutes, hours: (
         f"{ticker}: Bars of {counted(minutes, 'minute')}, in the hours {hours}."
+        if minutes != DAY
+        else f"{ticker}: Daily closes."
     ),
     "dropped": lambda ticker, rows, why: (
         f"{ticker}: Dropped {counted(rows, 'row')}: {Dropped[str(why).upper()]}."

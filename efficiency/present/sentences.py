@@ -17,7 +17,7 @@ from efficiency.analysis.registry import DIRECTION, PAPER, TESTS, HypothesisTest
 from efficiency.data.simulated import Spell
 from efficiency.runtime.plurals import counted
 from efficiency.serving.catalog import StudyScope
-from efficiency.settings import Period, in_words
+from efficiency.settings import Period, Settings, in_words
 
 NUMBERS = ["no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten"]
 # In place of a test's name: where the paper's test and the direction test agree.
@@ -30,6 +30,8 @@ MOVE_WORDS = {
 
 def window_name(label: str) -> str:
     """2015-03 as "March 2015", and a week by its Monday. Other windows keep their label."""
+    if label.endswith("s"):
+        return f"the {label}"
     year, _, month = label.partition("-")
     if month.startswith("W"):
         monday = date.fromisocalendar(int(year), int(month[1:]), 1)
@@ -98,11 +100,30 @@ def how_sure(panel: Panel, period: Period) -> str:
     return (
         f"The stricter direction test, which frictions do not fool, flags {found} where luck "
         f"alone would flag {by_chance(direction)}, {conclusion}."
-    ) + f" In {unclear:,} of them the prices are too noisy for it to tell." * bool(unclear)
+    ) + f" In {unclear:,} of them the prices are too few or too noisy for it to tell." * bool(
+        unclear
+    )
 
 
-def limits(panel: Panel, period: Period) -> list[str]:
+def how_little(settings: Settings) -> str:
+    """What a window of days can show. It is empty for minutes."""
+    if settings.cadence.intraday:
+        return ""
+    if settings.window is Period.YEAR:
+        return (
+            "A year has only some 250 days, so all but strong patterns go unseen: one “efficient” "
+            "year says little."
+        )
+    return (
+        "Over a decade the paper's test also sees that volatility rises more after falls, which "
+        "foretells no direction: hold it against the classic tests."
+    )
+
+
+def limits(panel: Panel, settings: Settings) -> list[str]:
+    period = settings.window
     return [
+        *filter(None, [how_little(settings)]),
         "A pattern is no proof that the next move can be foretold: ticks and stale prices set the "
         f"paper's test off too. {how_sure(panel, period)}",
         f"{counted(len(panel.tickers), 'stock')} cannot speak for a whole exchange, and "

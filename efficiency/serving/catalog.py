@@ -118,6 +118,10 @@ class Catalog:
         """Of each stock, unless a number is asked for. So the twins' share has one value."""
         return min(MOST_TWINS_SHOWN, self.scope.twins) if self.scope else MOST_TWINS_SHOWN
 
+    def bar_lengths(self, tickers: Sequence[str] | None = None) -> dict[str, int]:
+        chosen = self.stocks if tickers is None else tickers
+        return {ticker: self.stocks[ticker].layout[0] for ticker in chosen}
+
     def title(self, ticker: str) -> str:
         return f"{ticker} · {self.names[ticker]}" if ticker in self.names else ticker
 

@@ -19,7 +19,7 @@ from efficiency.entropy.monte_carlo import NullDraws, draw_null, draws_to_show
 from efficiency.errors import NotEnoughDataError, Problem, StudyError
 from efficiency.experiments.twins import enough_twins
 from efficiency.filters.volatility import AlphaFit
-from efficiency.messages import Remark
+from efficiency.messages import Remark, codes_of
 from efficiency.present.caveats import caveats
 from efficiency.present.sentences import span_code, span_name
 from efficiency.runtime.plurals import counted
@@ -85,7 +85,7 @@ class View:
     @property
     def longer_window(self) -> str:
         """Advice to end a message with, if the visitor can follow it."""
-        if self.catalog.scope or self.period is Period.YEAR:
+        if self.catalog.scope or self.period is self.settings.cadence.windows[-1]:
             return ""
         return " A longer window, under Advanced settings, may help."
 
@@ -260,7 +260,9 @@ def null_draws(tests: Sequence[EntropyTest], period: Period) -> list[NullDraws]:
 
 
 def _unjudged(stock: StockResult) -> bool:
-    return not any(window.tests for window in stock.windows)
+    """Unless a note says why already."""
+    explained = any("short_history" in codes_of(note) for note in stock.notes)
+    return not explained and not any(window.tests for window in stock.windows)
 
 
 def _why_unjudged(stock: StockResult, advice: str) -> str:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -31,14 +32,19 @@ class StrategyResult:
     @property
     def interval(self) -> tuple[float, float]:
         """Wilson's 95% interval of ``success``."""
-        from statsmodels.stats.proportion import proportion_confint
-
-        low, high = proportion_confint(self.successes, self.trades, method="wilson")
-        return float(low), float(high)
+        return _wilson(self.successes, self.trades)
 
     @property
     def gain_interval(self) -> tuple[float, float]:
         return self.gain - _Z_95 * self.gain_error, self.gain + _Z_95 * self.gain_error
+
+
+@lru_cache(maxsize=4096)  # Years of days have few bets, so the same counts come again and again.
+def _wilson(successes: int, trades: int) -> tuple[float, float]:
+    from statsmodels.stats.proportion import proportion_confint
+
+    low, high = proportion_confint(successes, trades, method="wilson")
+    return float(low), float(high)
 
 
 def run_strategy(signal: Floats, returns: Floats) -> StrategyResult | None:

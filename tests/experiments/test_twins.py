@@ -90,7 +90,12 @@ def test_the_command_gives_twins_by_month_and_for_the_market(price_folder, capsy
     main(["analyze", str(price_folder), "--twins", "2", "--from", "2020-02", "--format", "csv"])
     out, err = capsys.readouterr()
     table = pd.read_csv(io.StringIO(out))
-    assert list(table)[-4:] == ["simulated", "twins", "twins_inefficient", "twins_lowest_rate"]
+    assert list(table.loc[:, "simulated":])[:4] == [
+        "simulated",
+        "twins",
+        "twins_inefficient",
+        "twins_lowest_rate",
+    ]
     assert table["twins"].tolist() == [2] * 8
     assert ((table["twins_inefficient"] > 0) == (table["twins_lowest_rate"] < 1)).all()
     share = table["twins_inefficient"].sum() / 16

@@ -3,12 +3,13 @@ import itertools
 import numpy as np
 import pytest
 from arch.unitroot import VarianceRatio
+from scipy import stats
 from statsmodels.sandbox.stats.runs import runstest_1samp
 from statsmodels.stats.diagnostic import acorr_ljungbox
 
 from efficiency.errors import PriceDataError, SettingsError
 from efficiency.verdicts import classic
-from efficiency.verdicts.classic import ljung_box, runs, variance_ratio
+from efficiency.verdicts.classic import HORIZONS, Classics, ljung_box, runs, variance_ratio
 
 
 def classic_results(values):
@@ -44,6 +45,53 @@ def test_runs_match_statsmodels(returns):
     ours = runs(returns)
     theirs = runstest_1samp(returns, cutoff=0, correction=False)
     assert (ours.statistic, ours.p_value) == pytest.approx(tuple(theirs))
+
+
+@pytest.mark.parametrize("returns", SERIES)
+def test_the_ratios_and_their_joint_test_match_arch(returns):
+    theirs = [VarianceRatio(np.append(0, returns.cumsum()), steps) for steps in HORIZONS]
+    ours = Classics.of(returns)
+    assert ours.ratios == pytest.approx([each.vr for each in theirs])
+    assert ours.z_scores == pytest.approx([each.stat for each in theirs])
+    # The largest of four absolute normals.
+    inside = 2 * stats.norm.cdf(max(abs(each.stat) for each in theirs)) - 1
+    assert ours.joint_p == pytest.approx(1 - inside**4)
+    assert ours.runs_p == pytest.approx(runstest_1samp(returns, cutoff=0, correction=False)[1])
+
+
+def literal_portmanteau(returns):
+    y, n, statistics, terms = returns - returns.mean(), len(returns), [], []
+    for lag in range(1, 11):
+        products = [y[t] * y[t - lag] for t in range(lag, n)]
+        terms.append(n * np.mean(products) ** 2 / np.mean(np.square(products)))
+        statistics.append(sum(terms))
+    small = np.sqrt(max(terms)) <= np.sqrt(2.4 * np.log(n))
+    lags = max(range(1, 11), key=lambda p: statistics[p - 1] - p * (np.log(n) if small else 2))
+    return statistics[lags - 1], lags, stats.chi2.sf(statistics[lags - 1], 1)
+
+
+LATE_ECHO = SERIES[0][4:] + 0.2 * SERIES[0][:-4]
+
+
+@pytest.mark.parametrize("returns", [*SERIES, LATE_ECHO])
+def test_the_portmanteau_follows_its_formulas(returns):
+    ours = Classics.of(returns)
+    found = ours.portmanteau, ours.lags, ours.portmanteau_p
+    assert found == pytest.approx(literal_portmanteau(returns))
+    assert (ours.lags >= 4) == (returns is LATE_ECHO)
+
+
+def test_for_moves_of_one_size_the_portmanteau_is_box_and_pierces():
+    noise = np.random.default_rng(0).standard_normal(5003)
+    returns = np.sign(noise[3:] + 0.2 * noise[:-3])
+    ours = Classics.of(returns)
+    theirs = acorr_ljungbox(returns, lags=[ours.lags], boxpierce=True).iloc[0]
+    assert ours.portmanteau == pytest.approx(theirs.bp_stat, rel=0.005)
+
+
+@pytest.mark.parametrize("returns", [SERIES[0][:50], np.zeros(300), np.full(300, np.nan)])
+def test_too_few_moves_give_no_classic_tests(returns):
+    assert Classics.of(returns) is None
 
 
 def test_runs_with_gaps_are_standardised_over_all_shuffles(monkeypatch):

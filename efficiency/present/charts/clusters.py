@@ -17,7 +17,7 @@ from efficiency.runtime.plurals import counted
 NO_SECTOR = "No sector"
 MEASURE_NAMES = {Measure.COMOVEMENT: "Entropy of co-movement", Measure.KL: "KL distance"}
 _MEANING = {
-    Measure.COMOVEMENT: "do two stocks go up and down in the same minutes?",
+    Measure.COMOVEMENT: "do two stocks go up and down at the same time?",
     Measure.KL: "do two stocks show the same patterns, whenever they come?",
 }
 _MOST_COLUMN_LABELS = 12

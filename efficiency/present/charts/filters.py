@@ -18,15 +18,18 @@ from efficiency.filters.volatility import AlphaFit
 from efficiency.present import sentences
 from efficiency.present.charts import style
 from efficiency.present.charts.style import Chart, Spec
+from efficiency.present.classic_sentences import caution
 from efficiency.present.notes import name_of, rate_text
 from efficiency.present.page_tables import loss_table
 from efficiency.runtime.arrays import Times
+from efficiency.settings import MINUTES, Cadence
 
 _HEIGHT = 320
 
 
-def losses_chart(losses: Sequence[Loss], simulated: bool) -> Chart:
-    rows = [loss for loss in losses if loss.lost or loss.step in ("loaded", "outlier")]
+def losses_chart(losses: Sequence[Loss], simulated: bool, cadence: Cadence = MINUTES) -> Chart:
+    always, unit = ("loaded", "outlier" if cadence.intraday else "split"), f"{cadence.bar}s"
+    rows = [loss for loss in losses if loss.lost or loss.step in always]
     bars: Spec = {"type": "bar", "orientation": "h", "y": list(range(len(rows)))}
     traces = [
         bars
@@ -53,9 +56,9 @@ def losses_chart(losses: Sequence[Loss], simulated: bool) -> Chart:
         yaxis=style.rows_axis([style.text(name_of(row.step)) for row in rows]),
     )
     return Chart(
-        f"{losses[-1].left:,} of {losses[0].left:,} bars reach the test",
-        "Bars lost at each step, over the stock's whole history. A move after a gap goes because "
-        "it spans several bars. Nothing is ever filled in.",
+        f"{losses[-1].left:,} of {losses[0].left:,} {unit} reach the test",
+        f"{unit.capitalize()} lost at each step, over the stock's whole history. A move after a "
+        f"gap goes because it spans several {unit}. Nothing is ever filled in.",
         drawn,
         lambda: loss_table(losses),
     )
@@ -131,14 +134,15 @@ def intraday_chart(seasonality: Seasonality, simulated: bool) -> Chart:
     )
 
 
-def steps_axis(times: Times) -> Spec:
+def steps_axis(times: Times, cadence: Cadence = MINUTES) -> Spec:
     """Steps 0, 1, … labelled with their time: nights and pauses take no room."""
     marks = np.unique(np.linspace(0.06, 0.94, 4) * (len(times) - 1) // 1).astype(int).tolist()
-    names = [f"{times[mark].item():%H:%M<br>%d %b}" for mark in marks]
+    form = "%H:%M<br>%d %b" if cadence.intraday else "%d %b<br>%Y"
+    names = [f"{times[mark].item():{form}}" for mark in marks]
     return {"tickvals": marks, "ticktext": names, "tickangle": 0}
 
 
-def sigma_chart(stretch: SigmaStretch, simulated: bool) -> Chart:
+def sigma_chart(stretch: SigmaStretch, simulated: bool, cadence: Cadence = MINUTES) -> Chart:
     alpha, start = next(iter(stretch.sigmas)), stretch.times[0].item()
     looks = [(style.DATA, "solid", 2.5), (style.SECOND, "dash", 1.5), (style.CHANCE, "solid", 1)]
     lines = [
@@ -164,13 +168,14 @@ def sigma_chart(stretch: SigmaStretch, simulated: bool) -> Chart:
         [moves, *reversed(lines)],
         style.source_line(simulated),
         _HEIGHT + 30,
-        xaxis=steps_axis(stretch.times),
+        xaxis=steps_axis(stretch.times, cadence),
         yaxis={"title": {"text": "Size of a move (bp)"}, "rangemode": "tozero"},
     )
     return Chart(
         f"At α = {alpha:.3g}, volatility remembers about {1 / alpha:,.0f} moves",
-        f"The usual size of a move (σ̄) from {start.day} {start:%B %Y} on, without the "
-        "daily rhythm. A large α follows each move; a small one is smooth but late.",
+        f"The usual size of a move (σ̄) from {start.day} {start:%B %Y} on"
+        + ", without the daily rhythm" * cadence.intraday
+        + ". A large α follows each move; a small one is smooth but late.",
         drawn,
         style.columns(
             time=stretch.times,
@@ -271,8 +276,12 @@ def zeros_chart(zeros: Sequence[Zeros], stale: bool, simulated: bool) -> Chart:
 
 
 def autocorrelation_chart(
-    before: Autocorrelation, after: Autocorrelation, simulated: bool
+    before: Autocorrelation,
+    after: Autocorrelation | None,
+    simulated: bool,
+    cadence: Cadence = MINUTES,
 ) -> Chart:
+    """``after`` is None where there is no ARMA step."""
     lags = list(range(1, before.values.size + 1))
     traces = [
         {
@@ -281,28 +290,33 @@ def autocorrelation_chart(
             "hovertemplate": "Lag %{x}: %{y:.3f}",
         }
         for name, found, color in (
-            ("Before ARMA (left)", before, style.CHANCE),
+            ("Before ARMA (left)", before, style.CHANCE) if after else ("Link", before, style.DATA),
             ("After (right)", after, style.DATA),
         )
+        if found
     ]
+    last = after or before
     drawn = style.figure(
         traces,
         style.source_line(simulated),
         _HEIGHT,
-        xaxis={"title": {"text": "Bars apart"}},
+        xaxis={"title": {"text": f"{cadence.bar.capitalize()}s apart"}},
         shapes=[
-            style.level_line("y", after.band, "Range of chance"),
-            style.level_line("y", -after.band),
+            style.level_line("y", last.band, "Range of chance"),
+            style.level_line("y", -last.band),
         ],
     )
-    first, second = before.values[0], after.values[0]
+    first, second = before.values[0], last.values[0]
     title = f"ARMA takes the link between neighbouring moves from {first:+z.3f} to {second:+z.3f}"
+    if not after:
+        title = f"The link between one {cadence.bar}'s move and the next is {first:+z.3f}"
+    cause = ", as when trades bounce between the bid and the ask."
     return Chart(
         "Too few neighbouring moves to measure their link" if np.isnan(first + second) else title,
-        "Autocorrelation over the stock's whole history. Below zero, a move tends to be undone, "
-        "as when trades bounce between the bid and the ask.",
+        "Autocorrelation over the stock's whole history. Below zero, a move tends to be undone"
+        + (cause if cadence.has_spread else f". {caution(cadence)}"),
         drawn,
         style.columns(
-            bars_apart=lags, before=before.values, after=after.values, range_of_chance=after.band
+            bars_apart=lags, before=before.values, after=last.values, range_of_chance=last.band
         ),
     )

@@ -39,14 +39,17 @@ def history_chart(history: History, period: Period, simulated: bool) -> Chart:
         f"By {period}: the share of stocks that each test flags, and below it the median "
         "efficiency rate."
     )
-    step = history.step
+    step, whose = (
+        history.step,
+        "stocks" if max(history.rate.stocks, default=0) > 1 else f"{period}s",
+    )
     if step and step.beyond_luck:
-        title = f"A lasting change: {_in_words(step)}"
+        title = f"A lasting change: {_in_words(step, whose)}"
     elif step:
         title = "The market over time: no lasting change is proven"
         subtitle += (
             f" The largest step could still be a passing spell ({p_value_text(step.p_value)}): "
-            f"{_in_words(step)}."
+            f"{_in_words(step, whose)}."
         )
     elif len(labels) < 2 * SHORTEST_SIDE:
         title = f"The market over time: too few {period}s to look for a change"
@@ -79,12 +82,12 @@ def _line(series: Series, labels: list[str]) -> Spec:
     }
 
 
-def _in_words(step: Change) -> str:
+def _in_words(step: Change, whose: str) -> str:
     since = f"from about {window_name(step.label)} on"
     if step.name == RATE:
         after, before = rate_text(step.after), rate_text(step.before)
         return f"{since}, the median rate is {after}, against {before} before"
     return (
         f"{since}, the {TESTS[step.name].label.lower()} flags {percent(step.after)} of "
-        f"the stocks, against {percent(step.before)} before"
+        f"the {whose}, against {percent(step.before)} before"
     )

@@ -10,7 +10,6 @@ from efficiency.present.charts import style
 from efficiency.present.charts.filters import steps_axis
 from efficiency.present.charts.style import Chart, Spec
 from efficiency.present.sentences import MOVE_WORDS, NUMBERS
-from efficiency.runtime.arrays import Times
 
 _HEIGHT = 230
 _ARROWS = {
@@ -20,6 +19,7 @@ _ARROWS = {
 
 
 def price_chart(run: Story) -> Chart:
+    prices = "prices" if run.cadence.intraday else "daily closes"
     line = {
         "type": "scatter",
         "mode": "lines+markers",
@@ -29,14 +29,17 @@ def price_chart(run: Story) -> Chart:
     }
     return Chart(
         "1. Start with the price",
-        f"{len(run.price)} prices of {run.ticker} in a row. In an efficient market, nothing "
+        f"{len(run.price)} {prices} of {run.ticker} in a row. In an efficient market, nothing "
         "in this path tells where it goes next.",
-        style.figure([line], style.source_line(run.simulated), _HEIGHT, xaxis=_axis(run.times)),
+        style.figure([line], style.source_line(run.simulated), _HEIGHT, xaxis=_axis(run)),
         _rows(run, price=run.price),
     )
 
 
 def cleaned_chart(run: Story, alphabet: int) -> Chart:
+    habits = "Storms last, and prices stick"
+    if run.cadence.intraday:
+        habits = "Mornings are wild, storms last, and prices stick and bounce"
     bars = {
         "type": "bar",
         "y": run.residuals.tolist(),
@@ -45,14 +48,13 @@ def cleaned_chart(run: Story, alphabet: int) -> Chart:
     }
     return Chart(
         "2. Clean each move of what everyone knows",
-        "Mornings are wild, storms last, and prices stick and bounce. None of that earns money, so "
-        f"it is taken out. The dashed lines sort what is left into {NUMBERS[alphabet]} equally "
-        "common sizes.",
+        f"{habits}. None of that earns money, so it is taken out. The dashed lines sort what is "
+        f"left into {NUMBERS[alphabet]} equally common sizes.",
         style.figure(
             [bars],
             style.source_line(run.simulated),
             _HEIGHT,
-            xaxis=_axis(run.times),
+            xaxis=_axis(run),
             yaxis={"title": {"text": "Cleaned move"}},
             shapes=[style.level_line("y", float(cut)) for cut in run.cuts[alphabet]],
         ),
@@ -87,7 +89,7 @@ def symbols_chart(run: Story, alphabet: int, k: int) -> Chart:
             [markers],
             style.source_line(run.simulated),
             _HEIGHT,
-            xaxis=_axis(run.times),
+            xaxis=_axis(run),
             yaxis={
                 "tickvals": [*range(alphabet)],
                 "ticktext": words,
@@ -104,5 +106,5 @@ def _rows(run: Story, **columns: Any) -> Callable[[], pd.DataFrame] | None:
     return style.columns(**rows) if run.simulated else None
 
 
-def _axis(times: Times) -> Spec:
-    return steps_axis(times) | {"range": [-1, len(times)]}
+def _axis(run: Story) -> Spec:
+    return steps_axis(run.times, run.cadence) | {"range": [-1, len(run.times)]}

@@ -228,7 +228,8 @@ def time_axis(windows: list[str], **more: Any) -> Spec:
     days = (after - first).days
     axis: Spec = {"type": "date", "range": [str(first), str(after)], "showgrid": False}
     if days > 1200:
-        axis |= {"tickformat": "%Y", "dtick": f"M{12 * -(-days // 2200)}"}
+        years = next((n for n in (1, 2, 5, 10, 20, 50) if 2200 * n >= days), 100)
+        axis |= {"tickformat": "%Y", "dtick": f"M{12 * years}"}
     elif days >= 28:
         axis |= {"tickformat": "%b\n%Y", "ticklabelmode": "period"}
         axis |= {"dtick": "M1"} if days < 200 else {}

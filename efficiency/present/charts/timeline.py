@@ -18,6 +18,9 @@ from efficiency.present.notes import rate_text
 from efficiency.runtime.arrays import Floats, Times
 from efficiency.settings import Period
 
+# Over decades a price grows so much that only a logarithmic axis shows its early years.
+_WIDE = 20
+
 
 def timeline(
     panel: Panel,
@@ -58,6 +61,8 @@ def timeline(
         traces += _prices(closes)
         title = "Price" if len(closes) == 1 else "Start = 100"
         layout["yaxis2"] = {"domain": [0, 0.22], "title": {"text": title}, "nticks": 4}
+        if any(each.size and each.max() > _WIDE * each.min() for _, each in closes.values()):
+            layout["yaxis2"] |= {"type": "log", "exponentformat": "SI"}
         layout["xaxis"]["anchor"] = "y2"
     if chosen:
         layout["shapes"].append(_highlight(chosen))

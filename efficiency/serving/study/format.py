@@ -7,6 +7,7 @@ import math
 from dataclasses import dataclass, replace
 
 from efficiency.entropy.symbols import ALPHABETS
+from efficiency.settings import DAY
 from efficiency.verdicts.result import Verdict
 
 VERSION = 2
@@ -49,7 +50,7 @@ _DEFICIT = Column("float32", -2000, 2100)
 _CODE = words("[a-z0-9_]+")
 _ALPHA = {"alpha": words(r"best|[\d.e-]+")}
 SPAN = {"first_month": words(MONTH), "last_month": words(MONTH)}
-WINDOW = {"window": words(rf"{MONTH}|[12]\d{{3}}(-Q[1-4]|-W\d\d)?"), **SPAN}
+WINDOW = {"window": words(rf"{MONTH}|[12]\d{{3}}(-Q[1-4]|-W\d\d|s)?"), **SPAN}
 _MANY = 1_000_000
 MOST_STOCKS = 1000
 # The fields of a ``TestResult``. A reason, like every note, is a code and its values as JSON.
@@ -102,7 +103,7 @@ TABLES: Schema = {
         "moves": FLAG,
         "bars": COUNT,
         "outliers": COUNT,
-        "bar_minutes": Column("int64", 1, 60),
+        "bar_minutes": Column("int64", 1, DAY),
         **SPAN,
         "rhythm_minutes": Column("int64", -1440, 2880).listed(1440, 1),
         "rhythm": SIZE.listed(1440, 1),

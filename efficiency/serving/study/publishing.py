@@ -16,6 +16,7 @@ from efficiency.analysis.months import Span, touching, years_within
 from efficiency.analysis.one_stock import judge_stock, rates_alone
 from efficiency.analysis.registry import PAPER
 from efficiency.analysis.results import StockResult
+from efficiency.data.common_bar import common_bar
 from efficiency.engine import verdicts
 from efficiency.engine.stages import Pipeline
 from efficiency.engine.tasks import Outcome
@@ -34,7 +35,7 @@ from efficiency.serving.study.manifest import MOST_TWINS, Manifest, alpha_key, c
 from efficiency.serving.study.room import require_room, require_short_names
 from efficiency.serving.study.study import open_study
 from efficiency.serving.study.table import Row, to_arrow, to_parquet
-from efficiency.settings import Settings
+from efficiency.settings import DAY, Settings
 
 _Rows = dict[str, list[Row]]
 
@@ -64,7 +65,7 @@ def make_study(
     if not (results := [stock for stock in analysis.stocks if stock.windows]):
         reasons = "\n".join(map(str, analysis.problems))
         raise NotEnoughDataError(reasons or "No stock has prices in the months chosen.")
-    draft = _Draft(source, request, results)
+    draft = _Draft(source, replace(request, settings=analysis.settings), results)
     require_room(results, len(source.catalog.stocks), draft.scope, request.megabytes)
     steps = draft.steps()
     for done, step in enumerate(steps):
@@ -118,6 +119,8 @@ class _Draft:
         if unread := len(self._catalog.problems):
             left_out = Problem(counted(unread, "file"), "Left out of the study as unreadable.")
             self._add_problems("problem", [left_out])
+        bars = self._catalog.bar_lengths([stock.ticker for stock in self._stocks])
+        self._add_notes("note", common_bar(bars)[1] if DAY in bars.values() else ())
         for stock in self._stocks:
             (minutes, hours), whose = stock.layout, {"ticker": stock.ticker}
             notes = [Note("bars", {**whose, "minutes": minutes, "hours": hours.with_pauses()})]
@@ -221,6 +224,7 @@ def _stock_rows(
         "filters": [stock_rows.filters_row(result, totals)],
         "models": [*map(stock_rows.model_row, result.models)],
         "windows": [*map(stock_rows.window_row, result.windows)],
+        "sizes": [*map(stock_rows.classics_row, result.windows)],
         "tests": [
             row
             for window in result.windows

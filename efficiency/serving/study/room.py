@@ -41,6 +41,7 @@ def estimated_bytes(results: Sequence[StockResult], leaders: int, scope: StudySc
     """About what the study will take in memory. ``leaders`` counts all stocks of its source."""
     windows, alphas = sum(len(stock.windows) for stock in results), len(scope.alphas)
     tests = len(results[0].windows[0].results) - 1  # The paper's has no row.
+    classics = sum(bool(window.classics) for stock in results for window in stock.windows)
     rows = {
         "filters": len(results) * alphas,
         "models": sum(len(stock.models) for stock in results) * alphas,
@@ -48,7 +49,7 @@ def estimated_bytes(results: Sequence[StockResult], leaders: int, scope: StudySc
         "details": windows * alphas,
         "twins": windows * alphas * scope.twins,
         "tests": windows * (alphas * tests + 2),
-        "sizes": windows * 2 * _SIZES_OF_A_WINDOW,
+        "sizes": windows * 2 * _SIZES_OF_A_WINDOW + classics * alphas,
         "leads": len(results) * (leaders - 1) * len(scope.spans),
     }
     values = sum(count * (len(TABLES[name]) + _LISTED.get(name, 0)) for name, count in rows.items())

@@ -34,10 +34,12 @@ from efficiency.serving.study.cells import (
 from efficiency.serving.study.format import STRATEGIES
 from efficiency.serving.study.table import Row
 from efficiency.verdicts import classic
+from efficiency.verdicts.classic import HORIZONS, Classics
 from efficiency.verdicts.entropy_test import Entropies, EntropyTest
 from efficiency.verdicts.result import TestResult
 from efficiency.verdicts.strategy import StrategyResult
 
+CLASSICS = "classic_tests"
 _STOCK = ("ticker", "simulated", "moves", "bars", "outliers")
 _ENTROPY = ("k", "blocks", "entropy")
 _STRATEGY = ("trades", "successes", "gain", "gain_error")
@@ -79,13 +81,43 @@ def window_row(window: WindowResult) -> Row:
     return row
 
 
-def read_window(row: Row, results: Mapping[str, TestResult]) -> WindowResult:
+def classics_row(window: WindowResult) -> Row:
+    """Of ``sizes``. It has no values where the tests had too few moves."""
+    values: tuple[float, ...] = ()
+    if found := window.classics:
+        values = (*found.ratios, *found.errors, found.portmanteau, found.lags, found.runs_z)
+    return place_row(window.label, window.months) | {"size": CLASSICS, "values": values}
+
+
+def _read_classic_values(values: Sequence[float]) -> Classics | None:
+    if not values:
+        return None
+    *figures, portmanteau, lags, runs_z = values
+    ratios, errors = figures[: len(HORIZONS)], figures[len(HORIZONS) :]
+    whole = len(errors) == len(HORIZONS) and all(error > 1e-30 for error in errors)
+    known = all(each >= 0 for each in (*ratios, portmanteau)) and 1 <= lags <= 100
+    require(whole and known, "the classic tests are wrong")
+    return Classics(tuple(ratios), tuple(errors), portmanteau, int(lags), runs_z)
+
+
+def read_window(
+    row: Row, results: Mapping[str, TestResult], classics: Sequence[float] = ()
+) -> WindowResult:
     """The paper's verdict is not stored, since it follows from the entropies."""
     entropies = Entropies(*(_read_test(row, alphabet) for alphabet in ALPHABETS))
     filtered, raw = _read_strategy(row, "filtered"), _read_strategy(row, "raw")
     results = {**results, **run_tests(entropies)}
     tick, deficit = row["tick"], round(row["deficit"], DECIMALS)
-    return WindowResult(*read_place(row), entropies, results, filtered, raw, tick, deficit)
+    return WindowResult(
+        *read_place(row),
+        entropies,
+        results,
+        filtered,
+        raw,
+        tick,
+        deficit,
+        _read_classic_values(classics),
+    )
 
 
 def _read_test(row: Row, alphabet: int) -> EntropyTest | None:

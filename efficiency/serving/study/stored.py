@@ -47,8 +47,10 @@ class Stored:
     def analyze(self, tickers: Sequence[str], progress: Progress | None = None) -> Analysis:
         def result(ticker: str) -> StockResult:
             results = self._results(ticker=ticker, alpha=alpha_key(self.settings.alpha))
+            sizes = self._rows("sizes", ticker, size=stock_rows.CLASSICS)
+            classics = defaultdict(tuple, {row["window"]: row["values"] for row in sizes})
             windows = [
-                stock_rows.read_window(row, results[ticker, row["window"]])
+                stock_rows.read_window(row, results[ticker, row["window"]], classics[row["window"]])
                 for row in self._rows("windows", ticker)
             ]
             return stock_rows.read_stock(
@@ -167,7 +169,7 @@ class Stored:
         return _among(whole, tickers)
 
     def story(self, ticker: str, label: str, k: int) -> Story:
-        return simulated_stretch()
+        return simulated_stretch(self.settings.cadence)
 
     def closes(self, ticker: str, span: Span) -> NoReturn:
         raise NotInStudyError(f"{_NO_PRICES} this chart has the rates alone.")

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NoReturn
 
 from efficiency.analysis.registry import tests_of
+from efficiency.data.common_bar import fit_to_bars
 from efficiency.data.hours import MOEX
 from efficiency.engine.stages import Stock
 from efficiency.errors import NotInStudyError, Problem
@@ -39,7 +40,11 @@ class Study:
     def scope(self) -> StudyScope:
         return self.manifest.scope
 
+    def fit(self, settings: Settings) -> tuple[Settings, tuple[Note, ...]]:
+        return fit_to_bars(settings, self.catalog.bar_lengths())
+
     def at(self, settings: Settings) -> Stored:
+        settings = self.fit(settings)[0]
         # Asking for the bars that were loaded is the same as asking for none.
         if {settings.bar_minutes} == set(self.tables["stocks"].values["bar_minutes"].tolist()):
             settings = replace(settings, bar_minutes=self.scope.settings.bar_minutes)
@@ -88,7 +93,7 @@ def _catalog(manifest: Manifest, tables: dict[str, Table], digest: str) -> Catal
 
 def _lacks(manifest: Manifest, tables: dict[str, Table]) -> Note | None:
     """What this release would measure, and the one that made the study did not."""
-    stored, forecast = set(tables["tests"].values["test"]), tables["sizes"].length
+    stored, forecast = set(tables["tests"].values["test"]), "" in tables["sizes"].values["alpha"]
     run = tests_of(Window, MarketWindow) if forecast else tests_of(Window)
     tests = [test.name for test in run if test.name not in stored]
     first = manifest.version == 1

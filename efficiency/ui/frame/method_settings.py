@@ -140,7 +140,7 @@ def choose_the_rest(view: View, in_lab: bool) -> None:
         disabled=fixed and not in_lab,
     )
     lengths = sorted({*_BAR_LENGTHS, view.settings.bar_minutes or 1} - {DAY})
-    of_days = any(view.catalog.stocks[ticker].layout[0] == DAY for ticker in view.tickers)
+    of_days = DAY in view.catalog.bar_lengths(view.tickers).values()
     widgets.select(
         "Bar length",
         {None: "As loaded", **{each: counted(each, "minute") for each in lengths}, DAY: "1 day"},

@@ -40,7 +40,7 @@ def choose(in_lab: bool) -> View:
     with st.sidebar:
         chosen = _tickers(catalog, sectors)
         months = _months(catalog)
-    bars = {ticker: catalog.stocks[ticker].layout[0] for ticker in chosen}
+    bars = catalog.bar_lengths(chosen)
     settings = method_settings.settings(catalog.scope, bars, in_lab)
     tickers = limits.within_limit(catalog, chosen, settings.window)
     if DAY in bars.values() and not in_lab:
@@ -126,7 +126,7 @@ def _months(catalog: Catalog) -> tuple[str, str]:
             "Months",
             months,
             widgets.Tie("months", (first, last), changed),
-            help="The months to look at. A month's result is the same whichever others are shown.",
+            help="The months to look at. A window's result is the same whichever others are shown.",
         )
     return first, last
 

@@ -25,10 +25,10 @@ class Entry(NamedTuple):
 _FINDINGS, _METHOD, _DATA = Group
 PAGES = {
     "overview": Entry(
-        _FINDINGS, "Overview", "grid_view", "The finding, and a map of every stock and month."
+        _FINDINGS, "Overview", "grid_view", "The finding, and a map of every stock over time."
     ),
     "stock": Entry(
-        _FINDINGS, "Stock", "show_chart", "One stock over time, and one month in detail."
+        _FINDINGS, "Stock", "show_chart", "One stock over time, and one window in detail."
     ),
     "forecast": Entry(
         _FINDINGS, "Forecast", "online_prediction", "What follows a move, and would it pay?"
