@@ -72,7 +72,7 @@ def day_effects(symbols: Symbols, k: int, slopes: Floats, day_edges: Ints) -> tu
     """What a measure gains, to first order, when a day counts once more; and the days with blocks.
 
     ``slopes`` are the measure's derivatives by the blocks' shares. A block is of the day on which
-    it ends.
+    it ends. Counting the blocks of a resample anew would add a small sample's bias a second time.
     """
     sums, blocks = np.empty(len(day_edges) - 1), np.empty(len(day_edges) - 1, dtype=np.int64)
     edges = kernel_input(day_edges, np.int64)

@@ -1,6 +1,7 @@
 """The engine of a server on which many visitors try many settings, with bounded caches.
 
 Moving α redoes nothing before the volatility filter, and choosing months redoes nothing at all.
+Streamlit's ``cache_data`` would not do: it hashes only a sample of a large table.
 """
 
 import sys

@@ -71,7 +71,7 @@ class BinanceFeed(Feed):
         if gap.at_start:
             return not self._is_published(shift_month(month, -1))
         following = shift_month(month, 1)
-        # The latest month may be absent only because it is not out yet.
+        # The latest month may be absent only because it is not out yet: it comes on a first Monday.
         overdue = following < PROVIDER.last_finished_month()
         return gap.at_end and overdue and not self._is_published(following)
 

@@ -1,7 +1,13 @@
 """Downloaded months on disk: ``ROOT/<provider>/<TICKER>/<YYYY-MM>.parquet``.
 
 A month's file appears whole or not at all. Everything else in the folder is hidden (dot-named), so
-that the folder can also be read as ordinary price files.
+that the folder can also be read as ordinary price files:
+
+.YYYY-MM.empty: the exchange has later minutes but none in this month, so it is not asked again.
+.YYYY-MM.whole: the month was not cut short. Without this, the stored minutes decide.
+.YYYY-MM.damaged: the damaged file that was replaced.
+.YYYY-MM.*.tmp: a write under way, or left by a killed one.
+ROOT/.locks/: keeps two processes from fetching the same month.
 """
 
 import contextlib

@@ -1,4 +1,8 @@
-"""Fit one ARMA order exactly, choose among all of them, and take a model's residuals."""
+"""Fit one ARMA order exactly, choose among all of them, and take a model's residuals.
+
+All orders are first fitted roughly, to the autocorrelations, and those near the best then exactly.
+No fit starts from an earlier call's result.
+"""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence

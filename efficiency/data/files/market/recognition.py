@@ -97,6 +97,7 @@ class _Sample:
         """How well bars and regular hours overlap if the file shows the market, else 0.
 
         ``source`` is the clock to read the stamps on. ``trusted``: the user named the market.
+        The less the stamps say of their clock, the more of the market's holidays must be kept.
         """
         hours, bar = schedule.hours, self.bar
         minutes, written = self.minutes(source, hours.zone), self.wall // MINUTE
