@@ -5,6 +5,7 @@ one small Plotly chart, driven in the same way: no page can be quicker than that
 """
 
 import compileall
+import shutil
 import statistics
 import sys
 import tempfile
@@ -24,6 +25,7 @@ from tests.browser import driver
 
 REPEATS = 5
 TITLES = ("Stock", "Forecast", "Filters", "Clusters", "How it works", "Lab", "Paper", "Overview")
+_CONFIGURATION = Path(__file__).parents[1] / ".streamlit"
 _BARE_PAGE = """
 import streamlit as st
 st.query_params["source"] = "bare"
@@ -89,6 +91,7 @@ def repeated(page: Any, action: Callable[[], object]) -> float:
 
 def bare_command(folder: Path) -> list[str]:
     (folder / "bare.py").write_text(_BARE_PAGE, encoding="utf-8")
+    shutil.copytree(_CONFIGURATION, folder / _CONFIGURATION.name, dirs_exist_ok=True)
     command = [sys.executable, "-m", "streamlit", "run", "bare.py", "--server.headless=true"]
     command += ["--server.address=localhost", "--browser.gatherUsageStats=false"]
     return [*command, "--server.port"]

@@ -1,121 +1,142 @@
-"""Ten visitors at once on loopback, each changing α and pages. The baseline is one visitor.
+"""What a view costs the server, for visitors that speak Streamlit's websocket without a browser.
 
-They look at saved studies, and then at simulated markets. Each has a view of their own, so a page
-that showed someone else's results would be noticed.
+A view is a new visitor's link, until its page has run. The baseline is a bare page with one chart,
+on a server with the same configuration. The two take turns, so that both meet the same load.
 """
 
+import asyncio
 import statistics
+import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from itertools import cycle, islice
+from pathlib import Path
 from typing import Any
 
 import psutil
+from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
+from websockets.asyncio.client import connect
 
-from efficiency.analysis.alpha_curve import ALPHAS
-from efficiency.present.sentences import window_name
-from efficiency.runtime.memory_cache import MEGABYTE
-from efficiency.serving.study.finding import MOSCOW, NEW_YORK
+from benchmarks.browser import bare_command, peak_megabytes
+from efficiency.serving.hosting import FEWEST_MEGABYTES
+from efficiency.serving.study.finding import SHIPPED
 from tests.browser import driver
 
-VISITORS = 10
-# On simulated markets the last visitor waits for all the others, which can take minutes.
-_PATIENCE_SECONDS = 900
-TITLES = ("Stock", "Clusters", "Filters", "Overview")
-_DONE = """([oldAlpha, path]) => location.pathname === path
-    && new URLSearchParams(location.search).get('alpha') !== oldAlpha
-    && document.querySelector('[data-testid=stApp]').dataset.testScriptState === 'notRunning'"""
+CROWD, ROUNDS, VIEWS_A_ROUND = 50, 5, 10
+PAGES = {"Overview": "", "Forecast": "forecast", "Compare": "compare"}
+STUDIES = [f"source=study&study={name}" for name in SHIPPED]
+# After its first page, a server imports what later pages need.
+_SECONDS_TO_REST = 2.0
 
 
-def wait_for_all(pages: list[Any], started: list[float], wanted: list[list[str]]) -> list[float]:
-    waits: dict[int, float] = {}
-    while len(waits) < len(pages):
-        for index, page in enumerate(pages):
-            if index not in waits and page.evaluate(_DONE, wanted[index]):
-                waits[index] = time.perf_counter() - started[index]
-        if time.perf_counter() - started[0] > _PATIENCE_SECONDS:
-            raise TimeoutError("A visitor was never served.")
-        time.sleep(0.05)
-    return list(waits.values())
+@dataclass
+class Seen:
+    seconds: float = 0.0
+    charts: list[str] = field(default_factory=list)
 
 
-def one_round(pages: list[Any], title: str) -> tuple[list[float], list[float]]:
-    """Everyone moves α, then everyone opens another page. Gives both lists of waits."""
-    started, wanted = [], []
-    for page in pages:
-        wanted.append([driver.parameters(page)["alpha"], page.evaluate("location.pathname")])
-        started.append(time.perf_counter())
-        driver.slider(page, "alpha").press("ArrowRight")
-    for_alpha = wait_for_all(pages, started, wanted)
-    for index, page in enumerate(pages):
-        wanted[index][1] = "/" if title == "Overview" else f"/{title.lower()}"
-        started[index] = time.perf_counter()
-        driver.open_page(page, title)
-    return for_alpha, wait_for_all(pages, started, wanted)
+async def view(server: Any, page: str = "", query: str = "") -> Seen:
+    address = server.url.replace("http", "ws", 1) + "/_stcore/stream"
+    asked, seen, started = BackMsg(), Seen(), time.perf_counter()
+    asked.rerun_script.page_name, asked.rerun_script.query_string = page, query
+    options: dict[str, Any] = {"max_size": None, "open_timeout": None, "ping_interval": None}
+    async with connect(address, proxy=None, **options) as socket:
+        await socket.send(asked.SerializeToString())
+        while True:
+            sent = ForwardMsg.FromString(await socket.recv(decode=False))
+            element = sent.delta.new_element
+            if element.HasField("exception"):
+                raise AssertionError(f"{page}?{query} failed:\n{server.log.read_text()}")
+            if element.HasField("plotly_chart"):
+                seen.charts.append(element.plotly_chart.spec)
+            if sent.HasField("script_finished") and not sent.script_finished:  # else it runs again
+                seen.seconds = time.perf_counter() - started
+                return seen
 
 
-def cpu_seconds(server: psutil.Process) -> tuple[float, float]:
-    """Used so far by the server, and by the whole machine."""
-    own, machine = server.cpu_times(), psutil.cpu_times()
-    return own.user + own.system, machine.user + machine.system
+def at_once(server: Any, page: str, queries: Iterable[str]) -> list[Seen]:
+    async def crowd() -> list[Seen]:
+        return await asyncio.gather(*(view(server, page, query) for query in queries))
+
+    return asyncio.run(crowd())
 
 
-def simulated_view(visitor: int) -> tuple[str, str]:
-    """A link, and words that only its pages have."""
-    stocks = 12 - visitor
-    return f"source=simulated&sim_stocks={stocks}&alpha={(3 + visitor) / 50}", f"{stocks} stocks, "
+def alone(server: Any, page: str = "", query: str = "") -> Seen:
+    return asyncio.run(view(server, page, query))
 
 
-def study_view(visitor: int) -> tuple[str, str]:
-    study, first = (MOSCOW, NEW_YORK)[visitor % 2], f"2019-{1 + visitor:02}"
-    link = f"source=study&study={study}&from={first}&alpha={ALPHAS[visitor // 2]}"
-    return link, f" stocks, {window_name(first)} to"
+def cpu_seconds(server: Any) -> float:
+    return sum(psutil.Process(server.process.pid).cpu_times()[:2])
 
 
-def run(browser: Any, view: Callable[[int], tuple[str, str]], visitors: int) -> float:
-    with driver.serve() as server:
-        links, marks = zip(*map(view, range(visitors)), strict=True)
-        pages = [driver.visit(browser, f"{server.url}/?{link}") for link in links]
-        alphas: list[float] = []
-        moves: list[float] = []
-        memory = []
-        process = psutil.Process(server.process.pid)
-        cpu_before = cpu_seconds(process)
-        for title in TITLES:
-            for_alpha, for_page = one_round(pages, title)
-            alphas, moves = [*alphas, *for_alpha], [*moves, *for_page]
-            memory.append(process.memory_info().rss // MEGABYTE)
-            for page, mark in zip(pages, marks, strict=True):
-                if driver.errors(page) or mark not in driver.text(page):
-                    raise AssertionError(f"A visitor saw an error or another's view: {page.url}")
-        own, machine = (
-            now - then for now, then in zip(cpu_seconds(process), cpu_before, strict=True)
-        )
-        for page in pages:
-            page.context.close()
-        if "Traceback" in server.log.read_text():
-            raise AssertionError(server.log.read_text())
-    for name, waits in (("a new α", alphas), ("another page", moves)):
-        print(
-            f"{visitors} at once, {name}: median {statistics.median(waits):.1f} s, "
-            f"longest {max(waits):.1f} s"
-        )
+def come_to_rest(server: Any) -> None:
+    time.sleep(_SECONDS_TO_REST)
+    while psutil.Process(server.process.pid).cpu_percent(0.3) > 5:
+        pass
+
+
+def cpu_of_views(server: Any, page: str, queries: Sequence[str]) -> float:
+    before = cpu_seconds(server)
+    for query in queries:
+        if not alone(server, page, query).charts:
+            raise AssertionError(f"{page}?{query} has no chart, so it measures nothing.")
+    return (cpu_seconds(server) - before) / len(queries)
+
+
+def print_cost(name: str, server: Any, bare: Any, page: str, queries: Sequence[str]) -> None:
+    first = cpu_of_views(server, page, queries)
+    again = [*queries] * -(-VIEWS_A_ROUND // len(queries))
+    rounds = [
+        (cpu_of_views(server, page, again), cpu_of_views(bare, "", [""] * 3 * VIEWS_A_ROUND))
+        for _ in range(ROUNDS)
+    ]
+    own, baseline = map(statistics.fmean, zip(*rounds, strict=True))
     print(
-        f"{visitors} at once, the server's CPU: {own / len(alphas + moves):.2f} s for each wait, "
-        f"{own / machine:.0%} of all that the machine used"
+        f"{name}: {own * 1000:.0f} ms of CPU a warm view, {own / baseline:.1f} times the "
+        f"baseline's {baseline * 1000:.1f} ms. The first view: {first * 1000:.0f} ms",
+        flush=True,
     )
-    print(f"{visitors} at once, server memory by round: {memory} MB", flush=True)
-    return statistics.median(alphas)
+
+
+def crowd_waits(server: Any, queries: Sequence[str]) -> list[float]:
+    expected = {query: alone(server, "", query).charts for query in queries}
+    links = [*islice(cycle(queries), CROWD)]
+    waits = []
+    for _ in range(3):
+        for link, seen in zip(links, at_once(server, "", links), strict=True):
+            if seen.charts != expected[link]:
+                raise AssertionError(f"In a crowd, {link} showed other charts than alone.")
+            waits.append(seen.seconds)
+    return waits
+
+
+def print_crowd(name: str, server: Any, bare: Any, queries: Sequence[str]) -> None:
+    waits, baseline = crowd_waits(server, queries), statistics.median(crowd_waits(bare, [""]))
+    median = statistics.median(waits)
+    print(
+        f"{CROWD} at once, {name}: a median wait of {median:.2f} s, {median / baseline:.1f} times "
+        f"the baseline's {baseline:.2f} s. The longest: {max(waits):.2f} s",
+        flush=True,
+    )
 
 
 def main() -> None:
-    with driver.chromium() as browser:
-        waits = {}
-        for name, view in (("Studies", study_view), ("Simulated markets", simulated_view)):
-            print(name)
-            alone = run(browser, view, 1)
-            waits[view] = run(browser, view, VISITORS)
-            print(f"A new α takes {waits[view] / alone:.1f} times as long as alone")
-    print(f"On studies, the wait is {waits[study_view] / waits[simulated_view]:.2f} of the other")
+    small_host = {"EFFICIENCY_MEMORY_MB": str(FEWEST_MEGABYTES)}
+    with (
+        tempfile.TemporaryDirectory() as scratch,
+        driver.serve(command=bare_command(Path(scratch)), cwd=scratch) as bare,
+        driver.serve(environment=small_host) as server,
+    ):
+        alone(bare), alone(server, query="source=study&alpha=0.1")
+        come_to_rest(server)
+        for title, page in PAGES.items():
+            print_cost(f"{title}, the first study", server, bare, page, STUDIES[:1])
+        print_cost("Overview, every study in turn", server, bare, "", STUDIES)
+        print_crowd("on the first study", server, bare, STUDIES[:1])
+        print_crowd("on all studies", server, bare, STUDIES)
+        print(f"Peak memory: {peak_megabytes(server.process.pid):.0f} MB of {FEWEST_MEGABYTES}")
 
 
 if __name__ == "__main__":
