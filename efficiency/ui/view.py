@@ -1,7 +1,9 @@
 """What the sidebar has chosen, and the results for that choice. Pages start from here."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 from efficiency.analysis.alpha_curve import AlphaCurve, alpha_curve
 from efficiency.analysis.distances import Distances, Measure
@@ -40,7 +42,10 @@ BARS_UNASKED = 4_000_000
 
 @dataclass(frozen=True)
 class View:
-    """``market`` is the key of ``source`` among ``markets``, which names all that are on offer."""
+    """``market`` is the key of ``source`` among ``markets``, which names all that are on offer.
+
+    A view with a list as ``held_back`` draws nothing, and puts its warnings there.
+    """
 
     source: Source
     market: str
@@ -49,6 +54,24 @@ class View:
     months: tuple[str, str]
     settings: Settings
     sectors: dict[str, str]
+    fee: float = field(default_factory=lambda: state.get(params.FEE))
+    held_back: list[tuple[Any, ...]] | None = None
+
+    def quiet(self) -> "View":
+        """For work outside a page's run, such as a download."""
+        return replace(self, held_back=[])
+
+    def say(self, draw: Callable[..., None], *what: object) -> None:
+        if self.held_back is None:
+            draw(*what)
+        else:
+            self.held_back.append((draw, *what))
+
+    def progress(self, task: str, hint: str = "") -> AbstractContextManager[Progress | None]:
+        """A study only looks up, and even an unused place for a bar costs the server."""
+        if self.catalog.scope or self.held_back is not None:
+            return nullcontext()
+        return show.progress(task, hint)
 
     @property
     def catalog(self) -> Catalog:
@@ -110,14 +133,14 @@ class View:
 
     def name_left_out(self, problems: Iterable[Problem]) -> None:
         """Each stock once a page, however many results lack it."""
-        show.warnings(show.unsaid({problem.subject: problem for problem in problems}))
+        self.say(_warn_once, {problem.subject: problem for problem in problems})
 
     def warn_of(
         self, notes: Iterable[Remark], tickers: Sequence[str], stocks: Sequence[StockResult] = ()
     ) -> None:
         """Of what may make these stocks' results mislead, among those notes and the catalog's."""
         found = caveats([*self.catalog.notes(tickers), *notes], tickers, stocks)
-        show.caveats(found, self.catalog.stocks)
+        self.say(show.caveats, found, tuple(self.catalog.stocks))
 
     def require_stocks(self) -> None:
         if self.catalog.source is SourceName.UPLOAD and not (
@@ -141,13 +164,11 @@ class View:
     def analysis(self, tickers: Sequence[str] | None = None) -> Analysis:
         """Judge the chosen months, and name on the page the stocks that cannot be analysed."""
         self.require_stocks()
-        with show.progress("Analysing stocks", show.FIRST_START) as progress:
+        with self.progress("Analysing stocks", show.FIRST_START) as progress:
             chosen = self.answers.analyze(tickers or self.tickers, progress).between(*self.months)
         self.name_left_out(chosen.problems)
         unjudged = filter(_unjudged, chosen.stocks)
-        show.warnings(
-            show.unsaid({s.ticker: _why_unjudged(s, self.longer_window) for s in unjudged})
-        )
+        self.say(_warn_once, {s.ticker: _why_unjudged(s, self.longer_window) for s in unjudged})
         self.warn_of(chosen.notes, tickers or self.tickers, chosen.stocks)
         return chosen
 
@@ -159,7 +180,7 @@ class View:
         forecasts = self.forecast([s.ticker for s in stocks]).stocks if in_market else ()
         if not fdr:
             return build_panel(stocks, forecasts=forecasts)
-        with show.progress("Analysing the other stocks") as progress:
+        with self.progress("Analysing the other stocks") as progress:
             market = self.answers.analyze(self.tickers, progress).between(*self.months)
         return build_panel(market.stocks, fdr, forecasts).of(*(stock.ticker for stock in stocks))
 
@@ -174,7 +195,7 @@ class View:
 
         It warns of what concerns them, or only those of them that are ``on_show``.
         """
-        with show.progress("Holding each stock against the others") as progress:
+        with self.progress("Holding each stock against the others") as progress:
             found = self.chosen_of(self.of_all_stocks().forecast(progress))
         self.warn_of(found.notes, on_show or self.tickers)
         return found
@@ -188,11 +209,11 @@ class View:
         return self._pooled("own", self.forecast().stocks)
 
     def trades(self) -> PooledTrades:
-        return pool_trades(self.forecast().stocks, state.get(params.FEE))
+        return pool_trades(self.forecast().stocks, self.fee)
 
     def twin_bets(self) -> tuple[Pooled, ...]:
         betting = [stock.ticker for stock in self.forecast().stocks if stock.bets]
-        with show.progress("Simulating efficient twins") as progress:
+        with self.progress("Simulating efficient twins") as progress:
             twins = self.of_all_stocks().twin_forecasts(betting, progress)
         return self._pooled("twins", [twin.between(*self.months) for twin in twins])
 
@@ -211,7 +232,7 @@ class View:
 
     def leads(self) -> list[Lead]:
         """Of the chosen stocks as followers. Their leaders may be any of the source."""
-        with show.progress("Comparing pairs of stocks") as progress:
+        with self.progress("Comparing pairs of stocks") as progress:
             found = self.of_all_stocks().leads(self.pair_span, progress)
         return [lead for lead in found if lead.follower in self.tickers]
 
@@ -224,19 +245,19 @@ class View:
         """That many of each at most, or else the usual number."""
         most = self.catalog.usual_twins
         count = min(count, most) or self.usual_twins(self.catalog, results)
-        with show.progress("Simulating efficient twins") as progress:
+        with self.progress("Simulating efficient twins") as progress:
             found = self.answers.with_twins(results, count, progress)
         return [each.between(*self.months) for each in found]
 
     def alpha_curve(self, results: Sequence[StockResult], only: str | None = None) -> AlphaCurve:
         """Over the windows of those results, or ``only`` the one of that label."""
         labels = [[only] if only else [w.label for w in result.windows] for result in results]
-        with show.progress("Trying other values of α") as progress:
+        with self.progress("Trying other values of α") as progress:
             flags = self.answers.flags_by_alpha([result.ticker for result in results], progress)
         return alpha_curve(zip(flags, labels, strict=True))
 
     def alpha_fits(self, tickers: Sequence[str] | None = None) -> tuple[AlphaFit, ...]:
-        with show.progress("Fitting α") as progress:
+        with self.progress("Fitting α") as progress:
             return self.answers.best_alphas(tickers or self.tickers, progress)
 
     def best_alphas(self, tickers: Sequence[str] | None = None) -> list[float]:
@@ -249,7 +270,7 @@ class View:
         return self.answers.distances(self.tickers, self.pair_span, measure, by_pair, progress)
 
     def tree(self, measure: Measure, per_pair_k: bool) -> Tree:
-        with show.progress("Comparing pairs of stocks") as progress:
+        with self.progress("Comparing pairs of stocks") as progress:
             return build_tree(self.distances(measure, per_pair_k, progress))
 
 
@@ -257,6 +278,10 @@ def null_draws(tests: Sequence[EntropyTest], period: Period) -> list[NullDraws]:
     """Fresh Monte Carlo draws to show beside each test."""
     sizes = [(t.alphabet, t.k, t.blocks, draws_to_show(t.blocks, period)) for t in tests]
     return ENGINE.calls(draw_null, sizes)
+
+
+def _warn_once(messages: Mapping[str, object]) -> None:
+    show.warnings(show.unsaid(messages))
 
 
 def _unjudged(stock: StockResult) -> bool:

@@ -21,6 +21,7 @@ from efficiency.present.labels import column_headings, readable
 from efficiency.present.notes import all_in_words
 from efficiency.present.reading_labels import merged_notes, without_flags
 from efficiency.runtime.threads import Progress
+from efficiency.ui.drawing.packing import credited
 
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 # Streamlit makes links, emoji, icons and arrows of these even when they are escaped.
@@ -96,7 +97,7 @@ def chart(
 ) -> None:
     """``on_click`` gets the ticker and the window of a clicked point. ``of`` names its files."""
     heading(drawn.title, drawn.subtitle)
-    style.credit(drawn, _run().credit)
+    figure = credited(drawn, _run().credit)
     # An SVG holds its points, so prices that may not be passed on are saved as pixels.
     kind: dict[str, Any] = {"format": "svg"} if drawn.rows else {"format": "png", "scale": 2}
     image = {"toImageButtonOptions": {"filename": file_name(key, of), **kind}}
@@ -110,9 +111,7 @@ def chart(
         {"on_select": clicked, "selection_mode": "points"} if on_click else {}
     )
     with st.container(gap=None):
-        st.plotly_chart(
-            drawn.figure, key=key, config=style.CONFIG | image, alt=drawn.title, **selection
-        )
+        st.plotly_chart(figure, key=key, config=style.CONFIG | image, alt=drawn.title, **selection)
         if drawn.rows:
             download(drawn.rows, key, of=of)
 

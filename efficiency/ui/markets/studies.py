@@ -4,11 +4,12 @@ from collections.abc import Hashable
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
-from weakref import WeakValueDictionary
+from weakref import WeakSet, WeakValueDictionary
 
 import streamlit as st
 
 from efficiency.errors import StudyError
+from efficiency.serving.source import Source
 from efficiency.serving.study.finding import (
     SHIPPED,
     load_manifest,
@@ -23,6 +24,7 @@ from efficiency.ui.host.server import ENGINE, HOSTING
 _OPEN = ENGINE.spare_cache(HOSTING.study_megabytes)
 # A visitor's view keeps its study after the cache has let go. The next one must get the same copy.
 _IN_USE: WeakValueDictionary[Hashable, Study] = WeakValueDictionary()
+_OF_SERVER: WeakSet[Study] = WeakSet()
 
 
 def of_host() -> dict[str, Path]:
@@ -77,9 +79,15 @@ def opened(path: Path) -> Study:
     def load() -> Study:
         study = _IN_USE.get(key) or remembering(load_study(path, HOSTING.study_megabytes))
         _IN_USE[key] = study
+        _OF_SERVER.add(study)
         return study
 
     return _OPEN.get(key, load)
+
+
+def is_on_server(source: Source) -> bool:
+    """Whether it is a study that every visitor can open."""
+    return isinstance(source, Study) and source in _OF_SERVER
 
 
 def remembering(study: Study) -> Study:
