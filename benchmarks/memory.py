@@ -157,11 +157,11 @@ def crowd(visits: Visits) -> None:
 
 
 CASES: dict[str, Callable[[Visits], None]] = {
-    "link, the default market": partial(link, DEFAULT, "12 stocks, January 2020 to December 2021"),
+    "link, the default market": partial(link, DEFAULT, "12 tickers, January 2020 to December 2021"),
     "link, Lab, Paper and Data": other_pages,
     "link, all studies at once": studies,
     "link, 50 stocks x 120 months by week": partial(link, LONG, "Only the first"),
-    "link, 50 stocks x 5 months by week": partial(link, WIDE, "50 stocks, "),
+    "link, 50 stocks x 5 months by week": partial(link, WIDE, "50 tickers, "),
     "publish, the default market": partial(publish, DEFAULT),
     "publish, 8 stocks x 36 months": partial(publish, f"{DEFAULT}&sim_stocks=8&sim_months=36"),
     "download, two coins": download,

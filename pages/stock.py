@@ -60,7 +60,9 @@ twinned = view.with_twins([stock], MOST_TWINS_SHOWN)[0] if state.get(params.PLAC
 chart, closes = st.container(), {}
 with show.or_why_not():
     closes = {s.ticker: view.answers.closes(s.ticker, view.months) for s in shown if s.windows}
-drawn = timeline(panel, which, period, closes, window.label, twinned.twins)
+drawn = timeline(
+    panel, which, period, closes, window.label, twinned.twins, view.catalog.about.events
+)
 with chart:
     show.chart(drawn, "timeline", on_click=controls.select)
 with st.container(horizontal=True, vertical_alignment="center"):

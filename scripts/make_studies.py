@@ -52,6 +52,27 @@ RECIPES = {
 }
 
 
+_INVASION = {"2022-02-24": "Invasion of Ukraine", "2022-02-28": "Exchange closes"}
+_COVID = {"2020-02-20": "Covid crash"}
+_LEHMAN = {"2008-09-15": "Lehman fails"}
+# The first of each is where a comparison of its periods starts.
+EVENTS = {
+    MOSCOW: _INVASION | _COVID,
+    "moscow-2014-2025": _INVASION | _COVID | {"2014-12-16": "Rouble crisis"},
+    "moscow-smaller-2020-2023": _INVASION,
+    NEW_YORK: _COVID,
+    "us-stocks-1990-2022": {"2001-04-09": "Prices in cents"} | _LEHMAN | _COVID,
+    "us-market-1926-2024": {
+        "1975-05-01": "Fixed commissions end",
+        "1929-10-28": "Great Crash",
+        "1987-10-19": "Black Monday",
+    }
+    | _LEHMAN,
+    "crypto-2013-2019": {"2017-12-17": "Bitcoin peaks", "2016-08-02": "Bitfinex hacked"},
+    "eurusd-2008-2024": {"2015-01-22": "ECB announces QE"} | _LEHMAN | _COVID,
+}
+
+
 def make(name: str, data: Path, path: Path) -> None:
     folder, title, description, credit, settings, twins = RECIPES[name]
     with progress_bar(title) as progress:
@@ -62,6 +83,7 @@ def make(name: str, data: Path, path: Path) -> None:
             title=title,
             description=description,
             credit=credit,
+            events=EVENTS.get(name, {}),
             twins=twins,
             progress=progress,
         )

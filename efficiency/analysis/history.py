@@ -1,5 +1,6 @@
 """The chosen stocks window by window: what each test flags, and the median efficiency rate."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import pandas as pd
@@ -9,10 +10,10 @@ from efficiency.analysis.over_time import (
     Series,
     likeliest_steps,
     median_value,
-    most_marked,
     share_flagged,
 )
 from efficiency.analysis.panel import Panel
+from efficiency.analysis.results import TwinWindow, WindowResult
 
 RATE = "rate"
 
@@ -25,13 +26,9 @@ class History:
     rate: Series
     steps: tuple[Change, ...]
 
-    @property
-    def step(self) -> Change | None:
-        return most_marked(self.steps)
 
-    @property
-    def change(self) -> Change | None:
-        return self.step if self.step and self.step.beyond_luck else None
+def median_rate(windows: Iterable[WindowResult | TwinWindow]) -> Series:
+    return median_value(RATE, ((window.label, window.rate) for window in windows))
 
 
 def market_history(panel: Panel) -> History:
@@ -42,7 +39,7 @@ def market_history(panel: Panel) -> History:
         )
         for test in panel.tests
     )
-    rate = median_value(RATE, ((cell.window.label, cell.window.rate) for cell in panel.cells))
+    rate = median_rate(cell.window for cell in panel.cells)
     return History(shares, rate, tuple(likeliest_steps([*shares, rate])))
 
 

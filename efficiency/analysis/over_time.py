@@ -76,11 +76,6 @@ def _series(
     return Series(name, labels, values, tuple(len(groups[label]) for label in labels))
 
 
-def most_marked(steps: Sequence[Change]) -> Change | None:
-    """The most marked of the steps that are beyond luck, or without one, of all steps."""
-    return min(steps, key=lambda step: not step.beyond_luck, default=None)
-
-
 def likeliest_steps(series: Sequence[Series]) -> list[Change]:
     """Each series' likeliest step, luck or not. The one that explains the most is first.
 

@@ -18,7 +18,7 @@ from efficiency.runtime.atomic_files import write_whole
 from efficiency.runtime.threads import Progress
 from efficiency.serving.catalog import About
 from efficiency.serving.study.archive import check_destination
-from efficiency.serving.study.manifest import LONGEST
+from efficiency.serving.study.manifest import LONGEST, Events, read_events
 from efficiency.serving.study.publishing import Request, make_study
 from efficiency.settings import Settings
 
@@ -40,6 +40,7 @@ def publish(
     title: str = "",
     description: str = "",
     credit: str = "",
+    events: Events = (),
     options: ReadOptions | None = None,
     first_month: str | None = None,
     last_month: str | None = None,
@@ -61,6 +62,9 @@ def publish(
     title, description, credit
         Of up to 100, 600 and 200 characters. The title is by default the file's name, and the
         credit says whose the prices are.
+    events
+        Up to 8 days to mark on its timelines, as ``{"2022-02-28": "Exchange closes"}``, with
+        labels of up to 40 characters. A comparison of periods starts at the first.
     twins
         How many efficient twins of each stock it keeps, from 1 to 100.
 
@@ -74,7 +78,7 @@ def publish(
     check_months(first_month, last_month)
     if already := study_path(items):
         raise SettingsError(f"{already.name} is a saved study already. Publishing takes prices.")
-    about = About(title or path.stem[: LONGEST["title"]], description, credit)
+    about = About(title or path.stem[: LONGEST["title"]], description, credit, read_events(events))
     months = first_month or "0000-01", last_month or "9999-12"
     request = Request(about, settings or Settings(), months, twins=twins)
 

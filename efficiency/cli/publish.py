@@ -20,6 +20,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--title", default="", help="default: the file's name")
     parser.add_argument("--description", default="", help="a sentence or two under the title")
     parser.add_argument("--credit", default="", help="whose the prices are")
+    parser.add_argument(
+        "--event",
+        action="append",
+        default=[],
+        metavar="DAY=LABEL",
+        help='a day to mark, such as "2022-02-28=Exchange closes"; can be repeated',
+    )
 
 
 def run(args: argparse.Namespace) -> int:
@@ -30,6 +37,7 @@ def run(args: argparse.Namespace) -> int:
             title=args.title,
             description=args.description,
             credit=args.credit,
+            events=[each.partition("=")[::2] for each in args.event],
             twins=args.twins,
             scheduler=args.scheduler,
             progress=progress,

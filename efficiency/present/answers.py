@@ -1,144 +1,155 @@
-"""The first screen's three answers, each one figure and one sentence."""
+"""The first screen's three answers, each one figure and one sentence in everyday words."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import astuple
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pandas as pd
 
-from efficiency.analysis.panel import Panel
-from efficiency.analysis.pooled_bets import Pooled
+from efficiency.analysis.intervals import Size
+from efficiency.analysis.patterns import Patterns
 from efficiency.analysis.pooled_response import Responses
 from efficiency.analysis.pooled_trades import Pays, PooledTrades
-from efficiency.analysis.registry import PAPER
-from efficiency.analysis.results import StockResult, degree
-from efficiency.analysis.tables import FDR
+from efficiency.forecasting.response import Signal
+from efficiency.forecasting.spread import SpreadBasis
 from efficiency.present import size_sentences as said
-from efficiency.present.payoff import spread_origin
-from efficiency.present.sentences import percent, unit
-from efficiency.present.twin_sentences import too_few, twin_shares
+from efficiency.present.charts.sizes import size_columns
+from efficiency.present.sentences import percent
 from efficiency.runtime.plurals import counted
-from efficiency.settings import Period
+from efficiency.settings import Period, cadence_of
 
-_NO_BETS = (
-    "The forecaster learns from earlier days of stocks that can be traded, and has too few days or "
-    "changes of price here."
-)
-_MORE_THAN_BARELY = 0.52
+QUESTIONS = "Is there a pattern?", "How fast do prices take in a move?", "Would it pay?"
+_TWINS = "simulated look-alikes that nobody could predict"
+_TRADER = "A trader who picks good moments"
+# Pure chance's entropy in the deficit's unit: two bits a move, in thousandths.
+_CHANCE = 2000
+# A pattern is called faint if it takes less than this share of the entropy.
+_FAINT = 0.02
 
 
 class Answer(NamedTuple):
+    """``detail`` is for those who ask: the measure in the field's terms, with its interval."""
+
     figure: str
     sentence: str
+    detail: str = ""
 
 
 def cannot_tell(why: object) -> Answer:
     return Answer("Cannot tell", str(why))
 
 
-def pattern_figure(panel: Panel, period: Period) -> str:
-    paper = panel.tally(PAPER)
-    return f"In {percent(paper.share)} of {unit(panel, period)}s" if paper.judged else "Cannot tell"
-
-
-def pattern_sentence(panel: Panel, twinned: Sequence[StockResult], period: Period) -> str:
-    """It goes on from the figure. Luck is never discounted for twins, so then both are given."""
-    if (shares := twin_shares(twinned)) is None:
-        return too_few(period)
-    twins = (
-        f"{percent(shares.twins)} for efficient twins: simulated look-alikes with the same ticks, "
-        "spreads and pauses, which nobody could predict."
+def pattern(found: Patterns, period: Period) -> Answer:
+    if math.isnan(found.flagged):
+        return cannot_tell(f"No {period} has enough moves for the paper's test.")
+    if not (excess := found.excess).known:
+        false = found.twins_flagged
+        beside = "" if math.isnan(false) else f", against {percent(false)} for {_TWINS}"
+        return Answer(
+            f"In {percent(found.flagged)} of {period}s",
+            f"The paper's test finds one that often{beside}.",
+        )
+    own, twins = (
+        f"{min(1 - size.value / _CHANCE, 1):.2%}" for size in (found.deficit, found.twins_deficit)
     )
-    if panel.tally(PAPER).share != shares.own:
-        own = percent(shares.own)
-        return f"With luck not discounted, the paper's test finds one in {own}, and in {twins}"
-    return f"That is by the paper's test, which finds one in {twins}"
+    detail = (
+        "The paper's entropy of the cleaned moves, as a share of pure chance's. The look-alikes "
+        "are efficient twins, with the same ticks, spreads and pauses. The deficit beyond theirs "
+        f"is {said.number(excess.value)} thousandths of a bit a move ({_interval(excess)})."
+    )
+    if excess.low > 0:
+        figure = "Yes, a faint one" if found.deficit.value < _FAINT * _CHANCE else "Yes"
+        return Answer(figure, f"Moves are {own} random, short of the {twins} of {_TWINS}.", detail)
+    figure = "None stands out" if excess.error >= 0 else "Too soon to tell"
+    return Answer(figure, f"Moves are {own} random, and those of {_TWINS} are {twins}.", detail)
 
 
-def foretold(own: Sequence[Pooled], twins: Sequence[Pooled]) -> Answer:
-    """One ``Pooled`` for each wait, of the stocks and of their twins."""
-    if not own[0].bets:
-        return cannot_tell(_NO_BETS)
-    now, twin = own[0].hit, twins[0].hit
-    figure, who = f"{now.value:.1%} guessed right", "A forecaster that sees only the past"
-    if not now.low > 0.5:
-        return Answer(figure, f"{who} does not clearly beat a coin.")
-    said = f"{who} {'beats' if now.value >= _MORE_THAN_BARELY else 'barely beats'} a coin"
-    if twin.low > 0.5:
-        said += f", as it does on twins ({twin.value:.1%}), since prices zigzag"
-    elif not math.isnan(twin.value):
-        said += f", against {twin.value:.1%} on twins"
-    if late := next((each for each in own[2:] if each.bets), None):
-        wait = counted(late.wait, "change")
-        said += f"; if it must wait {wait} of price, it gets {late.hit.value:.1%}"
-    return Answer(figure, f"{said}.")
-
-
-def follows(found: Responses) -> Answer:
-    """For daily prices, on which no bet is made. ``found`` is of the stocks' own moves."""
+def speed(found: Responses, index: bool = False) -> Answer:
+    """``index`` says that one of the series moves as an index does."""
     if not (size := found.share()).known:
         return cannot_tell(said.why_not(size))
-    figure = "Not clearly"
-    if size.low > 0 or size.high < 0:
-        figure = f"{said.share(abs(size.value))} {'carries on' if size.value > 0 else 'is undone'}"
-    return Answer(figure, f"{said.response_finding(found)}.")
+    amount, soon = said.share(abs(size.value)), f"within {said.horizon(found.bar_minutes)}"
+    detail = f"{said.response_finding(found)}."
+    move = "a market-wide move" if found.signal is Signal.MARKET else "a move"
+    if size.low > 0 and found.signal is Signal.MARKET:
+        sentence = f"The other {amount} of {move} reaches a price late, {soon}."
+        return Answer(f"{said.share(1 - round(size.value, 2))} at once", sentence, detail)
+    if not (size.low > 0 or size.high < 0):
+        most = f"At most about {said.share(size.high)}" if size.error >= 0 else f"About {amount}"
+        return Answer("No clear delay", f"{most} of {move} is still to come {soon}.", detail)
+    small = abs(size.value) < said.FRICTION and cadence_of(found.bar_minutes).has_spread
+    if small and found.signal is Signal.OWN:
+        what = "more follows" if size.value > 0 else "of a move is undone"
+        sentence = f"Only {amount} {what} {soon}, which the mechanics of trading alone can do."
+        return Answer("At once", sentence, detail)
+    if size.value < 0:
+        sentence = f"Prices even overshoot {move} by {amount}, and come back {soon}."
+        return Answer("At once", sentence, detail)
+    why = ", in an index partly because some members' prices are out of date" * index
+    return Answer(f"{amount} more follows", f"A move carries on that much {soon}{why}.", detail)
 
 
-def payoff(found: PooledTrades) -> Answer:
-    pays, gross, net = found.pays, found.gross, found.net
+def payoff(found: PooledTrades, index: bool = False) -> Answer:
+    pays, gross = found.pays, found.gross
     if pays is Pays.UNKNOWN:
         return cannot_tell(said.why_not(gross))
-    who = "A trader who waits for a good moment"
+    detail = f"{said.trader_finding(found)}. {said.trader_details(found)}".strip()
     if pays is Pays.NO_MOMENT:
-        return Answer("No", f"A trader who waits {said.hardly_trades(found)}.")
-    gains = f"{who} gains {said.number(gross.value)} bp (hundredths of a percent) a trade"
-    if not net.known:
-        return Answer(said.PAYS[pays], f"{gains}. Daily closes do not show what it costs.")
-    left = f"which leaves {said.number_interval(net)}"
-    doubt = f" {spread_origin(found.spread)}" * (pays is Pays.ABOVE_FLOOR)
+        trades = f"{counted(found.trades, 'trade')} in {found.days:,} days"
+        return Answer("No", f"{_TRADER} finds hardly any: {trades}.", detail)
+    gains = f"{'gains' if gross.value >= 0 else 'loses'} {_of_stake(abs(gross.value))} a trade"
+    unclear = f"makes {_of_stake(gross.low, gross.high)} a trade" if gross.error >= 0 else gains
+    if index and gross.low > 0:
+        why = "at out-of-date prices that nobody could get"
+        return Answer("Only on paper", f"{_TRADER} {gains}, partly {why}.", detail)
+    if not found.net.known:
+        if gross.low > 0:
+            sentence = f"{_TRADER} {gains}, so buying and selling must cost less than that."
+            return Answer("It depends on the fee", sentence, detail)
+        figure = "No" if pays is Pays.NO else "No clear gain"
+        return Answer(figure, f"{_TRADER} {unclear}, before any cost.", detail)
     figure = "Before fees, yes" if pays is Pays.YES and not found.fee else said.PAYS[pays]
-    return Answer(figure, f"{gains} and pays {said.cost_of(found)}, {left}.{doubt}")
+    gains = unclear if pays is Pays.TOO_CLOSE else gains
+    return Answer(figure, f"{_TRADER} {gains}, against costs of {_cost(found)}.", detail)
+
+
+def _of_stake(*basis_points: float) -> str:
+    """One amount or a range, in percent, since few know basis points."""
+    decimals = 2 if max(map(abs, basis_points)) >= 3 else 3
+    texts = (f"{said.number(each / 100, decimals)}%" for each in basis_points)
+    return " to ".join(dict.fromkeys(texts))
+
+
+def _cost(found: PooledTrades) -> str:
+    spread = found.spread
+    if not spread.basis:
+        return _of_stake(found.fee)
+    least, most = spread.value + found.fee, spread.ceiling + found.fee
+    if spread.basis is SpreadBasis.FLOOR:
+        doubt = ", and perhaps much more" * (found.pays is Pays.ABOVE_FLOOR)
+        return f"at least {_of_stake(least)}{doubt}"
+    if found.pays is Pays.TOO_CLOSE:
+        return _of_stake(least, most)
+    return "about " * (spread.basis is not SpreadBasis.QUOTED) + _of_stake(least)
+
+
+def _interval(size: Size) -> str:
+    return "95% interval " * (size.error >= 0) + said.number_interval(size)
 
 
 def answer_table(
-    panel: Panel,
-    twinned: Sequence[StockResult],
-    own: Sequence[Pooled],
-    twins: Sequence[Pooled],
-    trades: PooledTrades | None = None,
+    found: Patterns, response: Responses | None = None, trades: PooledTrades | None = None
 ) -> pd.DataFrame:
-    """The figures behind all three. ``own`` and ``twins`` are empty without the forecaster."""
-    own_windows = [window for stock in twinned for window in stock.windows if window.tests]
-    twin_windows = [window for stock in twinned for window in stock.twin_windows]
-    rows: list[tuple[Any, ...]] = [
-        ("flagged", "stocks", None, len(own_windows), degree(own_windows)),
-        ("flagged", "twins", None, len(twin_windows), degree(twin_windows)),
-    ]
-    if any(PAPER.name in cell.discounted for cell in panel.cells):
-        rows.append(("flagged" + FDR, "stocks", None, len(own_windows), panel.tally(PAPER).share))
-    rows = [(*row, None, None, None) for row in rows]
-    for whose, pooled in (("stocks", own), ("twins", twins)):
-        for each in (each for each in pooled if each.bets):
-            bets, spread = (whose, each.wait, each.bets), each.spread
-            rows += [
-                ("hit", *bets, *astuple(each.hit), None),
-                ("gain", *bets, *astuple(each.gain), None),
-                ("spread", *bets, spread.value, None, spread.ceiling, spread.basis),
-            ]
+    """The figures behind all three, with their 95% intervals."""
+    sizes = {
+        "flagged": Size(found.flagged),
+        "twins_flagged": Size(found.twins_flagged),
+        "deficit": found.deficit,
+        "twins_deficit": found.twins_deficit,
+        "excess_deficit": found.excess,
+    }
+    if response:
+        sizes[response.signal.value] = response.share()
     if trades:
-        rows += [
-            (
-                name,
-                "stocks",
-                None,
-                trades.trades,
-                size.value,
-                size.low,
-                size.high,
-                trades.spread.basis,
-            )
-            for name, size in (("gross_gain", trades.gross), ("net_gain", trades.net))
-        ]
-    columns = ["figure", "of", "wait", "count", "value", "low", "high", "spread_basis"]
-    return pd.DataFrame(rows, columns=columns).astype({"wait": "Int64"})
+        sizes |= {"gross_gain": trades.gross, "net_gain": trades.net}
+    table = pd.DataFrame({"figure": [*sizes], **size_columns([*sizes.values()], "value")})
+    return table.rename(columns={"value_low": "low", "value_high": "high"})

@@ -25,17 +25,28 @@ def caveats(
     notes: Iterable[Remark], tickers: Sequence[str], stocks: Iterable[StockResult] = ()
 ) -> dict[Hashable, str]:
     """Those that concern these tickers, by their cause: two notes of one cause are one."""
-    own = [
+    found: dict[Hashable, str] = {}
+    for note in filter(is_caveat, _concerning([*notes, *_notes_of(stocks)], tickers)):
+        text = in_words(note)
+        found.setdefault(_named(note) if getattr(note, "code", "") in _COPIES else text, text)
+    return found
+
+
+def has_index(
+    notes: Iterable[Remark], tickers: Sequence[str], stocks: Iterable[StockResult]
+) -> bool:
+    """Whether one of these tickers is an index, or moves as one does."""
+    found = _concerning([*notes, *_notes_of(stocks)], tickers)
+    return any(codes_of(note) & _INDICES for note in found)
+
+
+def _notes_of(stocks: Iterable[StockResult]) -> list[Note]:
+    return [
         replace(note, values={"ticker": stock.ticker, **note.values})
         for stock in stocks
         for note in stock.notes
         if isinstance(note, Note)
     ]
-    found: dict[Hashable, str] = {}
-    for note in filter(is_caveat, _concerning([*notes, *own], tickers)):
-        text = in_words(note)
-        found.setdefault(_named(note) if getattr(note, "code", "") in _COPIES else text, text)
-    return found
 
 
 def _concerning(notes: Iterable[Remark], tickers: Sequence[str]) -> list[Remark]:

@@ -15,7 +15,6 @@ from efficiency import __version__
 from efficiency.analysis.comparison import Comparison, comparison_table
 from efficiency.analysis.distances import Distances, Measure
 from efficiency.analysis.forecasts import Forecast
-from efficiency.analysis.history import market_history
 from efficiency.analysis.market import Analysis
 from efficiency.analysis.months import Span
 from efficiency.analysis.panel import FALSE_DISCOVERY_RATE, build_panel
@@ -175,11 +174,11 @@ def _findings(
             "forecast",
             "Download the lags, responses, bets and trades as CSV",
         )
-    yield history_chart(market_history(panel), period, panel.simulated)
+    yield history_chart(analysis.stocks, period, choices.about.events)
     yield _tag("h2", "Limits") + _list(_LIMITS)
     yield _tag("h2", "Each stock over time")
     for ticker in panel.tickers:
-        yield timeline(panel.of(ticker), sentences.BOTH, period)
+        yield timeline(panel.of(ticker), sentences.BOTH, period, events=choices.about.events)
 
 
 def _new_notes(notes: Iterable[Remark], analysis: Analysis, said: set[Hashable]) -> list[str]:

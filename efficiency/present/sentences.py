@@ -126,8 +126,7 @@ def limits(panel: Panel, settings: Settings) -> list[str]:
         *filter(None, [how_little(settings)]),
         "A pattern is no proof that the next move can be foretold: ticks and stale prices set the "
         f"paper's test off too. {how_sure(panel, period)}",
-        f"{counted(len(panel.tickers), 'stock')} cannot speak for a whole exchange, and "
-        "prices do not show why a market changes.",
+        "These prices speak for no others, and do not show why a market changes.",
     ]
 
 
@@ -182,9 +181,9 @@ def by_chance(count: Tally) -> str:
     return "fewer than 1" if count.by_chance < 0.95 else f"about {count.by_chance:,.0f}"
 
 
-def tally(panel: Panel, shown: str, period: Period, subject: str = "") -> str:
+def tally(panel: Panel, shown: str, period: Period, subject: str = "", noun: str = "") -> str:
     """A chart's title: how many windows the test that is ``shown`` flags, or ``BOTH`` do."""
-    whose, noun = f" of {subject}" if subject else "", unit(panel, period)
+    whose, noun = f" of {subject}" if subject else "", noun or unit(panel, period)
     if shown == BOTH:
         kinds = panel.agreement
         if not (compared := len(panel.cells) - kinds[Agreement.UNKNOWN]):

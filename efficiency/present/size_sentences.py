@@ -73,10 +73,10 @@ def response_finding(found: Responses) -> str:
             return f"Prices overshoot a market move: a late share of {share(size.value)} {range_}"
         return f"No clear delay: {share(size.value)} of a market move arrives late {range_}"
     if not (size.low > 0 or size.high < 0):
-        return f"No clear drift: a stock's own move carries on by {share(size.value)} {range_}"
+        return f"No clear drift: a price's own move carries on by {share(size.value)} {range_}"
     how = f"carries on by {amount}" if size.value > 0 else f"is undone by {amount}"
     small = abs(size.value) < FRICTION and cadence_of(bar_minutes).has_spread
-    said = f"A stock's own move {how} within {horizon(bar_minutes)}"
+    said = f"A price's own move {how} within {horizon(bar_minutes)}"
     whole = f"(a carry-on of {share_interval(size)})" if size.value < 0 else range_
     return f"{said} {whole}" + ", which frictions alone can do" * small
 

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import date
 from enum import StrEnum
 from functools import lru_cache, partial
 from pathlib import Path
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -51,13 +52,22 @@ def source_named(name: str) -> str:
     return name if name in PROVIDERS or name in HISTORIES else SourceName(name)
 
 
+class Event(NamedTuple):
+    day: date
+    label: str
+
+
 @dataclass(frozen=True)
 class About:
-    """What a market is called and whose its prices are. All of it may be users' text."""
+    """What a market is called and whose its prices are. All of it may be users' text.
+
+    ``events`` are marked on its timelines, and the first of them is the main one.
+    """
 
     title: str = ""
     description: str = ""
     credit: str = ""
+    events: tuple[Event, ...] = ()
 
     @property
     def source(self) -> str:

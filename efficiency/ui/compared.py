@@ -15,7 +15,6 @@ from efficiency.errors import StudyError
 from efficiency.runtime.threads import Progress
 from efficiency.serving.comparing import Choice, compare_markets, compare_periods
 from efficiency.serving.source import Source
-from efficiency.serving.study.finding import TURNING_POINTS
 from efficiency.ui.link import params, state
 from efficiency.ui.markets import sources
 from efficiency.ui.view import View
@@ -58,11 +57,11 @@ def days(view: View) -> tuple[date, date]:
 
 
 def _usual_date(view: View) -> date | None:
-    """A known turning point of this market, or else the start of its middle window, if any."""
+    """This market's first event that leaves room, or else the start of its middle window."""
     first, last = days(view)
-    known = TURNING_POINTS.get(view.market.partition(":")[2]) if view.shipped else None
-    if known and first + timedelta(days=31) < known < last - timedelta(days=31):
-        return known
+    for day, _ in view.catalog.about.events:
+        if first + timedelta(days=31) < day < last - timedelta(days=31):
+            return day
     middle = first + (last - first) / 2 + timedelta(days=2)
     start: date = period_starts(np.array([middle], "datetime64[D]"), view.period)[0].item()
     return start if start >= first else None

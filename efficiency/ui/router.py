@@ -18,15 +18,9 @@ from efficiency.ui.view import View
 _HANDED_OVER = "view_for_page"
 # Streamlit fetches a Material icon for the browser's tab from a font service.
 _ICON = resources.files("efficiency.ui.frame").joinpath("icon.svg").read_text("utf-8")
-# What the theme cannot say: a headline that fits a phone, room for what is drawn later, a stock
-# picker that shows its stocks, and a copy button that needs no mouse to appear.
+# What the theme cannot say: a headline that fits a phone, and a stock picker that shows its stocks.
 _STYLE = """<style>
 @media (max-width: 640px) { .stMain h1 { font-size: 1.3rem; } }
-.st-key-answers [data-testid=stVerticalBlock] { gap: 0.25rem; }
-.st-key-answers h2 { padding: 0 0 1rem; font-size: 1.6rem; }
-.st-key-answers [data-testid=stColumn] { min-height: 11rem; }
-.st-key-answers_figures { min-height: 2.5rem; }
-.st-key-over_time { min-height: 35.5rem; }
 [class*=st-key-widget_tickers] :is(div[role=group], [data-testid=stMultiSelectTagsContainer]) {
     max-height: 17rem;
 }

@@ -33,7 +33,6 @@ from efficiency.ui.drawing import show
 from efficiency.ui.host import limits
 from efficiency.ui.host.server import ENGINE
 from efficiency.ui.link import params, state
-from efficiency.ui.markets import sources
 from efficiency.verdicts.entropy_test import EntropyTest
 
 # Work that costs several analyses is done unasked only on prices of up to so many bars.
@@ -92,11 +91,6 @@ class View:
         return self.catalog.source is SourceName.SIMULATED
 
     @property
-    def shipped(self) -> bool:
-        """Whether it is one of the product's own studies, and no host's of the same name."""
-        return sources.is_shipped(self.market)
-
-    @property
     def correctable(self) -> bool:
         """Whether its prices come from files, which may have been misread."""
         return self.catalog.source in (SourceName.UPLOAD, SourceName.FOLDER)
@@ -125,7 +119,9 @@ class View:
         span = span_name(self.months)
         if self.period is not Period.MONTH:
             span += f", in whole {self.period}s"
-        return f"{counted(len(self.tickers), 'stock')}, {span}"
+        # Not "stocks": they may be coins, currencies or an index.
+        count = len(self.tickers)
+        return f"{self.tickers[0] if count == 1 else counted(count, 'ticker')}, {span}"
 
     def subject(self, *about: str) -> tuple[str, ...]:
         """What a file is of, for its name: the market, and ``about`` or else the months chosen."""

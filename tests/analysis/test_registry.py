@@ -58,7 +58,7 @@ def test_it_is_in_the_table_on_the_map_and_in_a_study(takes, call, tmp_path, mon
     stocks, forecasts = efficiency.analyze(study).stocks, efficiency.forecast(study).stocks
     panel = build_panel(stocks, forecasts=forecasts)
     drawn = verdict_map(panel, test.name, "month")
-    assert drawn.title == f"The rise test finds more rises in {sum(flagged)} of 6 stock-months"
+    assert drawn.title == f"The rise test finds more rises in {sum(flagged)} of 6 tiles"
     assert [len(each.x) for each in drawn.figure.data if each.name == "Rejected"] == [sum(flagged)]
     assert test.name in [series.name for series in market_history(panel).shares]
     # No p-value of a fair coin's survives the correction.

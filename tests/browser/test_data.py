@@ -52,7 +52,7 @@ def test_an_upload_is_analysed_and_a_bad_file_is_named(visit, server, price_fold
     assert "Your uploads: 2 stocks" in driver.text(page)
     assert "letter.txt: No row has both a date and a price" in driver.text(page)
     flagged = (efficiency.analyze(files).table()["verdict"] == "inefficient").sum()
-    assert f"a pattern in {flagged} of 6 stock-months" in go(page, "Overview")
+    assert f"a pattern in {flagged} of 6 tiles" in go(page, "Overview")
     page.get_by_role("button", name="Share").first.click()
     assert "A link cannot carry" in page.get_by_test_id("stPopoverBody").inner_text()
 
@@ -109,7 +109,7 @@ def test_a_download_fills_the_store_and_an_unknown_ticker_is_named(visit, server
     page.get_by_test_id("stBaseButton-primary").first.click()
     page.get_by_text("FAKEA: 2 months ready.").wait_for()
     assert "NOSUCH" in page.get_by_test_id("stAlertContentError").inner_text()
-    assert "1 stock, November 2021 to December 2021" in go(driver.settle(page), "Overview")
+    assert "FAKEA, November 2021 to December 2021" in go(driver.settle(page), "Overview")
     assert re.search(r"a pattern in \d of 2 months", driver.text(visit(page.url)))
 
 

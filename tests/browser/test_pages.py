@@ -100,7 +100,7 @@ def test_a_click_on_the_map_opens_that_stock_and_month_and_back_returns(visit, s
     driver.click_point(page, "timeline", ["SIM-OWL", "2020-05"])
     page.get_by_text("(SIM-OWL) in May 2020").wait_for()
     driver.settle(page).go_back()
-    assert "4 stocks, January 2020 to June 2020" in driver.text(driver.settle(page))
+    assert "4 tickers, January 2020 to June 2020" in driver.text(driver.settle(page))
     assert driver.chart(page, "map").count() == 1
 
 
@@ -124,19 +124,11 @@ def test_the_button_sets_the_best_alpha(visit, server):
     assert float(driver.parameters(driver.settle(page))["alpha"]) == round(best, 3)
 
 
-@pytest.mark.parametrize(
-    ("example", "arrival"),
-    [
-        ("The least efficient month", "a trade would"),
-        ("A false alarm", "simulated twins that nobody could predict"),
-        ("What follows a move", "Who follows whom, and when?"),
-        ("Sectors as clusters", "Which stocks move together?"),
-    ],
-)
-def test_the_examples_lead_to_their_views(visit, server, example, arrival):
+def test_a_false_alarm_leads_to_its_twins(visit, server):
     page = visit(f"{server.url}/?{MARKET}")
-    page.get_by_role("button", name=example).first.click()
-    page.get_by_text(arrival).wait_for()
+    page.get_by_text("How sure is this?").click()
+    page.get_by_role("button", name="A false alarm").first.click()
+    page.get_by_text("simulated twins that nobody could predict").wait_for()
     assert driver.errors(driver.settle(page)) == []
 
 

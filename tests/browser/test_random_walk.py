@@ -36,7 +36,7 @@ _MARKET = {"source", "study", "alpha"} | _SPAN | _STOCKS
 # The parameters that a control may change. Any other changes only its own.
 _MAY_CHANGE = {"source": _MARKET, "market_pill": _MARKET, "tickers": _STOCKS, "sector": _STOCKS}
 _MAY_CHANGE |= {"year": _SPAN, "months": _SPAN, "alpha_kept": {"alpha"}}
-_MAY_CHANGE |= {"stock": {"stock", "compare"}}
+_MAY_CHANGE |= {"stock": {"stock", "compare"}, "market_pill_study": _MARKET}
 
 
 def page_name(page):
@@ -123,7 +123,7 @@ class Walk:
         self.use("alpha", "alpha_kept")
 
     def market(self):
-        self.use("source", "market_pill")
+        self.use("source", "market_pill", "market_pill_study")
 
     def choice_of_data(self):
         self.use("tickers", "sector", "year", "months")

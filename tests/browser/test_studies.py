@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 import efficiency
+from efficiency.present.answers import QUESTIONS
 from efficiency.present.sentences import percent
 from efficiency.serving.companies import NAMES
 from efficiency.serving.study.finding import MOSCOW, NEW_YORK, SHIPPED, load_study
@@ -42,13 +43,8 @@ def test_the_first_screen_needs_no_network_and_compiles_nothing(browser, tmp_pat
         said = driver.text(driver.settle(page))
         assert (outside, driver.errors(page), [*tmp_path.rglob("*.nb?")]) == ([], [], [])
         assert {"source": "study", "study": MOSCOW}.items() <= driver.parameters(page).items()
-        parts = (
-            "Efficiency of the Moscow",
-            "Is there a pattern?",
-            "In 87% of stock-months",
-            "foretold?",
-        )
-        parts += ("Would it pay?", "The market over time", "New York", "240 of 275", "Sberbank")
+        parts = ("Efficiency of the Moscow", *QUESTIONS, "arrives late", "Exchange closes")
+        parts += ("240 of 275", "Sberbank")
         for part in parts:
             said = said[said.index(part) :]
         assert page.locator(".st-key-answers").bounding_box()["y"] < 450
@@ -61,10 +57,10 @@ def test_alpha_moves_along_the_grid_and_another_study_is_one_click_away(visit, s
     expected = efficiency.analyze(SHIPPED[MOSCOW], efficiency.Settings(alpha=0.03))
     assert verdicts_on(driver.settle(page))["rate4"].tolist() == expected.table()["rate4"].tolist()
 
-    page.get_by_role("radio", name="New York").click()
+    page.get_by_role("radio", name="United States").click()
     page.wait_for_url(f"**study={NEW_YORK}*")
     expected = efficiency.analyze(SHIPPED[NEW_YORK], efficiency.Settings(alpha=0.03))
-    assert f"In {percent(expected.degree())} of stock-months" in driver.text(driver.settle(page))
+    assert f"flags {percent(expected.degree())} of these months" in driver.text(driver.settle(page))
     page.get_by_role("radio", name="Your own prices").click()
     page.wait_for_url("**/data?*")
 
@@ -95,7 +91,7 @@ def test_an_upload_is_published_and_another_visitor_opens_it(visit, server, pric
 @pytest.mark.parametrize(
     ("link", "shown"),
     [
-        ("?sim_stocks=4&sim_months=3", "4 stocks, January 2020 to March 2020"),
+        ("?sim_stocks=4&sim_months=3", "4 tickers, January 2020 to March 2020"),
         ("stock?alpha=0.021&stock=SIM-FOX&month=2020-04", "(SIM-FOX) in April 2020"),
     ],
 )

@@ -10,7 +10,6 @@ from efficiency.analysis.over_time import (
     Series,
     likeliest_steps,
     median_value,
-    most_marked,
     share_flagged,
 )
 from efficiency.analysis.pooled_bets import pool_bets
@@ -24,8 +23,7 @@ from tests.forecasting.groups import group, restamped
 
 
 def most_marked_change(found):
-    step = most_marked(likeliest_steps(found))
-    return step if step and step.beyond_luck else None
+    return next((step for step in likeliest_steps(found) if step.beyond_luck), None)
 
 
 def bets_in_step(random, stocks, windows, days=20):

@@ -1,17 +1,23 @@
 """The first screen's answers claim no more than their numbers."""
 
 import math
+from types import SimpleNamespace
 
 import pytest
 
+import efficiency
 from efficiency.analysis.intervals import Size
-from efficiency.analysis.pooled_bets import Estimate, Pooled, pool_bets
+from efficiency.analysis.patterns import Patterns, patterns
+from efficiency.analysis.pooled_bets import Estimate, Pooled
 from efficiency.analysis.pooled_trades import PooledTrades, pool_trades
 from efficiency.forecasting.forecaster import WAITS
+from efficiency.forecasting.response import Signal
 from efficiency.forecasting.spread import Spread, SpreadBasis
+from efficiency.messages import Note
 from efficiency.present import answers
-from efficiency.present.charts.markets import Side, markets_chart
 from efficiency.present.payoff import outcome
+from efficiency.serving.study.finding import MOSCOW, SHIPPED
+from efficiency.settings import DAY, Period
 
 
 def bets(hit=0.5, gains=(0, 0, 0, 0), spread=(2, 3)):
@@ -57,28 +63,63 @@ def test_would_betting_on_every_move_pay(own, figure):
 )
 def test_would_it_pay(found, figure):
     assert answers.payoff(found).figure == figure
+    assert len(answers.payoff(found).sentence.split()) <= 25
+
+
+def exactly(value, reach=0.01):
+    return Size(value, reach / 1.96, 10_000)
 
 
 @pytest.mark.parametrize(
-    ("own", "twins", "words"),
+    ("excess", "deficit", "figure"),
     [
-        (bets(0.503), bets(), "does not clearly beat a coin"),
-        (bets(0.51), bets(), "barely beats a coin, against 50.0% on twins"),
-        (bets(0.57), bets(0.56), "past beats a coin, as it does on twins (56.0%)"),
-        (bets(0.57), pool_bets([]), "past beats a coin; if"),
-        (pool_bets([]), pool_bets([]), "too few days"),
+        (exactly(2, 1), 10, "Yes, a faint one"),
+        (exactly(92, 1), 100, "Yes"),
+        (exactly(2, 3), 10, "None stands out"),
+        (exactly(-2, 1), 6, "None stands out"),
+        (Size(2), 10, "Too soon to tell"),
+        (Size(), math.nan, "In 90% of months"),
     ],
 )
-def test_could_moves_be_foretold(own, twins, words):
-    assert words in answers.foretold(own, twins).sentence
+def test_a_pattern_is_claimed_only_beyond_the_twins(excess, deficit, figure):
+    found = answers.pattern(Patterns(0.9, 0.5, Size(deficit), Size(8), excess), Period.MONTH)
+    assert found.figure == figure and len(found.sentence.split()) <= 25
+    assert ("99.60%" if excess.known else "50%") in found.sentence
 
 
-def test_two_markets_are_told_apart_only_by_a_wide_gap():
-    def chart(*shares):
-        rest = (5, ("2020-01", "2020-12"), "")
-        return markets_chart([Side(n, *s, *rest) for n, s in zip("AB", shares, strict=True)])
+def test_the_pattern_is_the_tables_deficit_less_the_twins():
+    analysis = efficiency.analyze(SHIPPED[MOSCOW], twins=5)
+    found, table = patterns(analysis.stocks), analysis.table()
+    assert found.deficit.value == pytest.approx(table["deficit"].mean())
+    excess = (table["deficit"] - table["twins_deficit"]).mean()
+    assert found.excess.value == pytest.approx(excess, abs=0.01)
 
-    assert chart((0.9, 0.1), (0.8, 0.1)).title == "A beside B"
-    assert chart((0.3, 0.1), (0.9, 0.1)).title == "B shows a pattern more often than A"
-    assert "ticks" not in chart((0.3, 0.1), (0.9, 0.1)).subtitle
-    assert "ticks" in chart((0.3, 0.1), (0.9, 0.6)).subtitle
+
+@pytest.mark.parametrize(
+    ("signal", "bar", "size", "index", "figure", "words"),
+    [
+        (Signal.MARKET, 1, exactly(0.14), False, "86% at once", "other 14%"),
+        (Signal.MARKET, 10, exactly(0.02, 0.05), False, "No clear delay", "7% of a market-wide"),
+        (Signal.MARKET, 1, exactly(-0.04), False, "At once", "overshoot a market-wide move by 4%"),
+        (Signal.OWN, 1, exactly(0.03), False, "At once", "mechanics of trading"),
+        (Signal.OWN, DAY, exactly(0.03), False, "3% more follows", "10 days."),
+        (Signal.OWN, DAY, exactly(0.2), True, "20% more follows", "out of date"),
+        (Signal.OWN, 1, Size(reason=Note("no_own_move")), False, "Cannot tell", "too seldom"),
+    ],
+)
+def test_how_fast(signal, bar, size, index, figure, words):
+    found = answers.speed(
+        SimpleNamespace(signal=signal, bar_minutes=bar, share=lambda: size), index
+    )
+    assert found.figure == figure and words in found.sentence
+    assert len(found.sentence.split()) <= 25
+
+
+def test_daily_prices_pay_only_below_a_fee_and_an_index_only_on_paper():
+    def daily(gain):
+        return PooledTrades(True, 900, 900, exactly(gain, 2), Size(), Spread(math.nan, 0), 0, 0.1)
+
+    assert answers.payoff(daily(5)).figure == "It depends on the fee"
+    assert "0.05% a trade" in answers.payoff(daily(5)).sentence
+    assert answers.payoff(daily(1)).figure == "No clear gain"
+    assert answers.payoff(daily(5), index=True).figure == "Only on paper"

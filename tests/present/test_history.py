@@ -1,26 +1,55 @@
-"""The market over time, on a market in which a stock starts to lag."""
+"""The efficiency rate over time, and the events on it."""
 
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
 import pytest
 
 import efficiency
-from efficiency.analysis.history import market_history
-from efficiency.analysis.panel import build_panel
 from efficiency.present.charts.history import history_chart
-from efficiency.settings import Period, Settings
+from efficiency.serving.catalog import Event
+from efficiency.serving.study.finding import MOSCOW, SHIPPED
+from efficiency.settings import Period
+from efficiency.verdicts.entropy_test import Entropies
 
 
-@pytest.mark.slow
-def test_a_change_is_named_only_when_it_has_lasted():
-    prices = efficiency.simulated_market(stocks=6, months=48, lag=True).prices
-    (laggard,) = efficiency.analyze(prices[1], Settings(arma=(0, 1))).stocks
-    forecasts = efficiency.forecast(prices).stocks
+@pytest.fixture(scope="module")
+def analysis():
+    return efficiency.analyze(SHIPPED[MOSCOW], twins=5)
 
-    def chart(first, last):
-        panel = build_panel([laggard.between(first, last)], forecasts=forecasts)
-        return history_chart(market_history(panel), Period.MONTH, simulated=True)
 
-    assert "A lasting change: from about January 2022 on" in chart(None, None).title
-    brief = chart("2021-07", "2022-06")
-    assert "no lasting change is proven" in brief.title
-    assert "could still be a passing spell" in brief.subtitle
-    assert "too few months" in chart("2021-09", "2022-04").title
+def test_a_change_is_named_only_when_it_has_lasted(analysis):
+    def title(rates):
+        stock = analysis.stocks[0]
+        windows = tuple(
+            replace(w, entropies=Entropies(*(replace(t, entropy=rate * t.bound) for t in w.tests)))
+            for w, rate in zip(stock.windows, rates, strict=False)
+        )
+        return history_chart([replace(stock, windows=windows)], Period.MONTH).title
+
+    steady = 1 + 0.0002 * np.random.default_rng(0).standard_normal(48)
+    assert "lower from about January 2021" in title(steady - 0.01 * (np.arange(48) >= 30))
+    assert "no lasting change is proven" in title(steady)
+    assert "too few months" in title(steady[:11])
+
+
+def test_the_line_is_the_tables_median_beside_the_twins(analysis):
+    drawn, table = history_chart(analysis.stocks, Period.MONTH), analysis.table()
+    rates = table[["rate3", "rate4"]].min(axis=1).groupby(table["month"]).median()
+    assert list(drawn.rows()["median_rate"]) == pytest.approx(list(rates))
+    assert [trace.name for trace in drawn.figure.data] == ["These prices", "Simulated look-alikes"]
+
+
+def test_events_are_marked_within_the_span_as_text_and_apart(analysis):
+    events = [
+        Event(date(2022, 2, 24), "<b>One</b>"),
+        Event(date(2022, 2, 28), "Two"),
+        Event(date(2019, 1, 1), "Far off"),
+        Event(date(2008, 9, 15), "Before it all"),
+    ]
+    layout = history_chart(analysis.stocks, Period.MONTH, events).figure.layout
+    far, one, two = layout.annotations
+    assert (far.text, one.text, two.text) == ("Far off", "&lt;b&gt;One&lt;/b&gt;", "Two")
+    assert far.yshift == one.yshift < two.yshift
+    assert [line.x0 for line in layout.shapes[1:]] == ["2019-01-01", "2022-02-24", "2022-02-28"]

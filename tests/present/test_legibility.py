@@ -10,7 +10,6 @@ import pandas as pd
 import pytest
 
 import efficiency
-from efficiency.analysis.history import market_history
 from efficiency.analysis.panel import build_panel
 from efficiency.present.charts import filters, market, style
 from efficiency.present.charts.history import history_chart
@@ -31,7 +30,7 @@ def test_no_chart_or_table_rounds_an_inefficient_rate_to_1():
         lowest.title,
         readable(lowest.rows())["lowest_rate3"][0],
         market.describe(panel.cells[0]),
-        history_chart(market_history(panel), "month", True).figure.data[-1].hovertext[0],
+        history_chart([stock], "month").figure.data[-1].hovertext[0],
         filters.entropy_steps_chart({"raw": (1, 1), "ARMA": (0.999996, 1)}, "2020", True).title,
     ]
     assert [each for each in shown if "0.999996" not in each] == []

@@ -31,7 +31,8 @@ def test_all_places_agree(basis, gain, answer, cost, on_stock_page):
         answers.payoff(trades(gain, (1.3, 1.31, basis))),
         gain_chart(own, True).title,
     )
-    assert first_screen.figure.startswith(answer) and f"spread of {cost}," in first_screen.sentence
+    assert first_screen.figure.startswith(answer) and "0.013%" in first_screen.sentence
+    assert ("at least" in first_screen.sentence) == (basis is FLOOR)
     assert title.startswith(f"{answer}:") and title.endswith(f"costs {cost}")
     strategy = StrategyResult(trades=1000, successes=520, gain=gain, gain_error=0.1)
     assert payoff_chart(strategy, None, None, own[0].spread, 1, True).title.endswith(on_stock_page)

@@ -48,6 +48,12 @@ def prose(app):
     return " ".join(each.value for each in (*app.markdown, *app.caption)).replace("\\", "")
 
 
+def answers(app):
+    """The Overview's figures with their sentences."""
+    texts = (each.value.replace("\\", "").replace("\u2060", "") for each in app.markdown)
+    return [tuple(text.partition("#### ")[2].splitlines()) for text in texts if "\n#### " in text]
+
+
 def control(app, name):
     """By the name in its key, which gets a number when the app has changed its value."""
     (found,) = (

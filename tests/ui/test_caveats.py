@@ -67,7 +67,7 @@ def test_a_note_is_shown_for_the_stocks_that_it_names_or_else_for_all():
 
 def test_the_overviews_other_notes_are_of_the_stocks_chosen():
     app = follow_link("overview", source="study", study="new-york-2019-2020", tickers="GS,NVDA")
-    notes = unfold(app, "numbers").expander[1].caption[-1].value
+    notes = unfold(app, "numbers").expander[2].caption[-1].value
     assert set(re.findall(r"\b[A-Z]{2,}\b", notes)) == {"GS", "NVDA"}
 
 
@@ -94,7 +94,7 @@ def test_interpolated_prices_are_named(real_data, tmp_path, hosting, page):
 def test_a_quoted_spread_is_called_so(real_data, tmp_path, hosting):
     (tmp_path / "AAA.csv.gz").symlink_to(real_data.parent / "traps" / "wide_quotes.csv.gz")
     hosting(data=tmp_path)
-    assert "the quoted spread" in prose(follow_link("overview"))
+    assert "the quoted spread" in str([each.help for each in follow_link("overview").markdown])
     assert "the quoted spread of 20 bp" in titles(follow_link("stock"))
     assert "hardly a moment worth the quoted spread of 20" in prose(follow_link("forecast"))
 

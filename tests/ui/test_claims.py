@@ -11,6 +11,7 @@ from efficiency.data.providers.registry import PROVIDERS
 from efficiency.data.providers.store import Store
 from efficiency.serving.study.finding import MOSCOW, NEW_YORK, SHIPPED
 from tests.ui.app import (
+    answers,
     charts,
     control,
     follow_link,
@@ -21,7 +22,7 @@ from tests.ui.app import (
     prose,
     titles,
 )
-from tests.ui.files import offered
+from tests.ui.files import offered, unfold
 
 STUDY = {"source": "study", "study": MOSCOW}
 
@@ -64,7 +65,7 @@ def test_a_tree_whose_support_was_not_measured_calls_nothing_luck():
 
 
 def test_a_doubtful_alarm_is_the_papers_alone_and_has_a_twin_as_low():
-    link = link_of(press(follow_link("overview", **STUDY), "A doubtful alarm"))
+    link = link_of(press(unfold(follow_link("overview", **STUDY), "doubts"), "A doubtful alarm"))
     place = f"ticker == '{link['stock']}' and month == '{link['month']}'"
     (row,) = efficiency.analyze(SHIPPED[MOSCOW], twins=5).table().query(place).itertuples()
     (lag,) = efficiency.forecast(SHIPPED[MOSCOW]).table().query(place)["lag"]
@@ -74,10 +75,10 @@ def test_a_doubtful_alarm_is_the_papers_alone_and_has_a_twin_as_low():
 
 def test_past_a_limit_no_alarm_is_called_false_and_the_refusal_is_given_once(hosting):
     hosting(max_bars=70_000)
-    app = open_page("overview", tickers="SIM-OAK")
+    app = unfold(open_page("overview", tickers="SIM-OAK"), "doubts")
     assert [each.label for each in app.button if "alarm" in each.label] == []
     assert [each.value for each in app.caption if "read all stocks" in each.value] == []
-    assert "The lag test is left out" in prose(app)
+    assert answers(app)[1][0] == "Cannot tell" and "read all stocks" in answers(app)[1][1]
 
 
 def test_how_it_works_draws_the_alphabet_that_decided():
@@ -90,10 +91,9 @@ def test_how_it_works_draws_the_alphabet_that_decided():
     assert float(re.search(r"Efficiency rate: ([\d.]+) with 3", prose(app))[1]) < 1
 
 
-def test_the_windows_of_several_stocks_are_stock_months():
-    shown = titles(follow_link("overview", **STUDY))
-    assert re.search(r"In \d+% of stock-months.* of \d+ stock-months.* of all stock-months", shown)
-    assert re.search(r"In \d+% of months", titles(follow_link("overview", **STUDY, tickers="SBER")))
+def test_the_windows_of_several_stocks_are_not_counted_as_months():
+    assert "of 275 tiles" in titles(follow_link("overview", **STUDY))
+    assert "of 55 months" in titles(follow_link("overview", **STUDY, tickers="SBER"))
     assert "of these stock-months" in prose(
         follow_link("paper", source="study", study="moscow-2015")
     )
@@ -114,7 +114,9 @@ def test_no_one_alpha_is_in_use_when_each_stock_has_its_own(price_folder, tmp_pa
     hosting(data=tmp_path)
 
     def marks(app):
-        return [shape["name"][:4] for shape in charts(app)[-1]["layout"]["shapes"]]
+        return [
+            shape["name"][:4] for shape in charts(unfold(app, "doubts"))[-1]["layout"]["shapes"]
+        ]
 
     assert marks(follow_link("overview")) == ["Sens", "Best"]
     assert marks(follow_link("overview", tickers=files[0].stem)) == ["Sens", "In u", "Best"]

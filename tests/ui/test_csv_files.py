@@ -6,7 +6,9 @@ import pandas as pd
 import pytest
 
 import efficiency
-from efficiency.analysis.pooled_bets import pool_bets
+from efficiency.analysis.pooled_response import Responses
+from efficiency.analysis.pooled_trades import pool_trades
+from efficiency.forecasting.response import Signal
 from tests.ui.app import follow_link, open_page, prose, titles
 from tests.ui.files import offered, unfold
 
@@ -72,14 +74,14 @@ def test_the_frequent_blocks_come_with_their_count_share_and_share_by_chance(pri
 
 def test_the_three_answers_come_as_figures(prices):
     with offered() as files:
-        app = open_page("overview")
-    table, analysis = files.table("answers"), efficiency.analyze(prices, twins=5)
-    flagged = table.query("figure == 'flagged'")["value"]
-    assert list(flagged) == pytest.approx([analysis.degree(), analysis.twins_degree()])
-    at_once = pool_bets(efficiency.forecast(prices).stocks)[0]
-    own = table.query("of == 'stocks' and wait == 0")["value"]
-    assert list(own) == pytest.approx([at_once.hit.value, at_once.gain.value, at_once.spread.value])
-    assert f"{own.iloc[0]:.1%} guessed right" in titles(app)
+        app = unfold(open_page("overview"), "numbers")
+    values = files.table("answers").set_index("figure")["value"]
+    analysis, stocks = efficiency.analyze(prices, twins=5), efficiency.forecast(prices).stocks
+    assert values["flagged"] == pytest.approx(analysis.degree())
+    assert values["twins_flagged"] == pytest.approx(analysis.twins_degree())
+    assert values["late_share"] == pytest.approx(Responses.of(stocks, Signal.MARKET).share().value)
+    assert values["gross_gain"] == pytest.approx(pool_trades(stocks).gross.value, nan_ok=True)
+    assert f"are {1 - values['deficit'] / 2000:.2%} random" in prose(app)
 
 
 def test_a_files_name_says_its_market_and_the_span_that_it_covers():

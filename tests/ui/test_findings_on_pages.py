@@ -14,6 +14,7 @@ from efficiency.present.sentences import percent
 from efficiency.serving.price_source import Computed
 from tests.support import write_finam
 from tests.ui.app import charts, messages, open_page, prose, titles
+from tests.ui.files import unfold
 
 
 @pytest.fixture(scope="module")
@@ -66,19 +67,19 @@ def test_the_lab_plants_a_lag():
 
 def test_the_overview_holds_the_market_against_its_twins_and_other_alphas(market):
     app, analysis = open_page("overview", sim_lag="1"), efficiency.analyze(market.prices, twins=5)
-    assert f"In {percent(analysis.degree())} of stock-months" in titles(app)
-    assert f"finds one in {percent(analysis.twins_degree())} for efficient twins" in prose(app)
-    curve = charts(app)[-1]
+    own, twins = percent(analysis.degree()), percent(analysis.twins_degree())
+    assert f"flags {own} of these months, and {twins} of the look-alikes" in prose(app)
+    curve = charts(unfold(app, "doubts"))[-1]
     assert curve["data"][0]["y"][curve["data"][0]["x"].index(0.05)] == analysis.degree()
     assert [shape["name"][:4] for shape in curve["layout"]["shapes"]] == ["Sens", "In u", "Best"]
     assert "sensible values of α, from 0.02" in prose(open_page("stock"))
 
 
-@pytest.mark.parametrize("name", ["overview", "stock", "filters"])
+@pytest.mark.parametrize("name", ["stock", "filters"])
 def test_no_other_alpha_is_tried_before_the_page_and_its_link_are_done(name, monkeypatch):
     monkeypatch.setattr(Computed, "flags_by_alpha", lambda *_: streamlit.stop())
     app = open_page(name)
-    assert len(charts(app)) >= (2 if name == "overview" else 3)
+    assert len(charts(app)) >= 3
     assert "alpha" in app.query_params
 
 
@@ -86,7 +87,7 @@ def test_no_other_alpha_is_tried_before_the_page_and_its_link_are_done(name, mon
 def test_a_source_past_the_limit_gets_no_lag_test_but_keeps_its_pages(hosting):
     hosting(max_bars=70_000)
     assert "read all stocks of the source" in messages(open_page("forecast", tickers="SIM-OAK"))
-    assert "The lag test is left out" in prose(open_page("overview", tickers="SIM-OAK"))
+    assert "Cannot tell" in prose(open_page("overview", tickers="SIM-OAK"))
 
 
 @pytest.mark.slow

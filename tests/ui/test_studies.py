@@ -7,18 +7,17 @@ import plotly.graph_objects as go
 import pytest
 
 import efficiency
-from efficiency.analysis.pooled_bets import pool_bets
+from efficiency.analysis.pooled_response import telling_response
 from efficiency.analysis.pooled_trades import pool_trades
 from efficiency.analysis.registry import DIRECTION
 from efficiency.present.charts import style
 from efficiency.present.notes import explain
-from efficiency.present.sentences import percent
 from efficiency.serving.study.finding import MOSCOW, NEW_YORK, SHIPPED
 from efficiency.ui.markets import studies
 from efficiency.ui.router import PAGES
 from efficiency.verdicts.result import Verdict
 from tests.serving.study.editing import with_manifest
-from tests.ui.app import charts, control, follow_link, messages, prose, titles
+from tests.ui.app import answers, charts, control, follow_link, messages, prose, titles
 
 
 def market_of(app):
@@ -98,24 +97,15 @@ def test_every_page_of_every_study(study):
 
 def test_the_first_screen_gives_the_librarys_numbers():
     app = follow_link("overview", source="study", alpha="0.02")
-    moscow, new_york = (
-        efficiency.analyze(SHIPPED[name], efficiency.Settings(alpha=0.02), twins=5)
-        for name in (MOSCOW, NEW_YORK)
-    )
-    bets = pool_bets(efficiency.forecast(SHIPPED[MOSCOW]).stocks)[0]
-    assert [each.value.replace("\\", "") for each in app.header[1:]] == [
-        f"In {percent(moscow.degree())} of stock-months",
-        f"{bets.hit.value:.1%} guessed right",
-        "Too close to call",
-    ]
+    table = efficiency.analyze(SHIPPED[MOSCOW], efficiency.Settings(alpha=0.02), twins=5).table()
+    stocks = efficiency.forecast(SHIPPED[MOSCOW]).stocks
+    pattern, speed, pay = answers(app)
+    for column in ("deficit", "twins_deficit"):
+        assert f"{1 - table[column].mean() / 2000:.2%}" in pattern[1]
+    assert speed[0] == f"{1 - telling_response(stocks).share().value:.0%} at once"
     assert (
-        f"gains {pool_trades(efficiency.forecast(SHIPPED[MOSCOW]).stocks).gross.value:.1f} bp"
-        in prose(app)
+        pay[0] == "Too close to call" and f"{pool_trades(stocks).gross.high / 100:.2f}%" in pay[1]
     )
-    assert f"{percent(moscow.twins_degree())} for efficient twins" in prose(app)
-    real, twins = charts(app)[1]["data"]
-    assert real["y"] == [moscow.degree(), new_york.degree()]
-    assert twins["y"] == [moscow.twins_degree(), new_york.twins_degree()]
 
 
 def test_what_a_study_lacks_is_said_and_its_settings_show_as_fixed():

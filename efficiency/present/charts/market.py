@@ -142,8 +142,10 @@ def verdict_map(
     )
     meaning = "Cross-hatched tiles are flagged by one test and not by the other"
     meaning = meaning if shown == BOTH else f"In tall tiles, {TESTS[shown].alternative}"
-    subtitle = f"One tile per stock and {period}. {meaning}."
-    return Chart(sentences.tally(panel, shown, period), subtitle, drawn, lambda: panel_table(panel))
+    several = len(row) > 1
+    subtitle = f"One tile per {'ticker and ' * several}{period}. {meaning}."
+    title = sentences.tally(panel, shown, period, noun="tile" * several)
+    return Chart(title, subtitle, drawn, lambda: panel_table(panel))
 
 
 def _leader_notes(leaders: Mapping[str, str], row: dict[str, int]) -> Spec:

@@ -1,6 +1,7 @@
 """What follows a move, as a curve, by stock and over time, and what a trader makes of it."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 
 import pandas as pd
@@ -19,7 +20,7 @@ from efficiency.present.sentences import span_name
 from efficiency.runtime.plurals import counted
 from efficiency.settings import cadence_of
 
-OWN = "These stocks"
+OWN = "These prices"
 _HEIGHT = 340
 _ROW_HEIGHT = 26
 _MOST_ROWS = 50
@@ -91,6 +92,12 @@ def response_chart(groups: Mapping[str, Responses], simulated: bool) -> Chart:
         drawn,
         lambda: pd.concat(rows, ignore_index=True),
     )
+
+
+def brief_response_chart(found: Responses, simulated: bool) -> Chart:
+    """For the first screen, where an answer above it has said what is measured."""
+    subtitle = "How much of the move has arrived. Shaded: the 95% interval."
+    return replace(response_chart({OWN: found}, simulated), subtitle=subtitle)
 
 
 def _curve(name: str, times: list[int], curve: Sequence[Size], unit: str, place: int) -> list[Spec]:

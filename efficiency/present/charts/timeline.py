@@ -12,10 +12,12 @@ from efficiency.analysis.tables import panel_table
 from efficiency.entropy.symbols import ALPHABETS
 from efficiency.present import sentences
 from efficiency.present.charts import style
+from efficiency.present.charts.events import marked
 from efficiency.present.charts.market import describe
 from efficiency.present.charts.style import Chart, Spec
 from efficiency.present.notes import rate_text
 from efficiency.runtime.arrays import Floats, Times
+from efficiency.serving.catalog import Event
 from efficiency.settings import Period
 
 # Over decades a price grows so much that only a logarithmic axis shows its early years.
@@ -29,6 +31,7 @@ def timeline(
     closes: Mapping[str, tuple[Times, Floats]] | None = None,
     chosen: str | None = None,
     twins: Sequence[Twin] = (),
+    events: Sequence[Event] = (),
 ) -> Chart:
     """The first ticker of ``panel`` is the subject, and any others are laid over it."""
     tickers = panel.tickers
@@ -67,7 +70,7 @@ def timeline(
     if chosen:
         layout["shapes"].append(_highlight(chosen))
     drawn = style.figure(
-        traces, style.source_line(panel.simulated), 480 if closes else 380, **layout
+        traces, style.source_line(panel.simulated), 480 if closes else 380, **marked(layout, events)
     )
     subtitle = (
         "Measured randomness over the least that chance allows: below 1 is inefficient. Hollow "

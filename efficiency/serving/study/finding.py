@@ -4,7 +4,6 @@ import os
 import zipfile
 from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
-from datetime import date
 from functools import lru_cache
 from pathlib import Path, PurePosixPath
 from typing import IO
@@ -19,14 +18,20 @@ from efficiency.serving.study.manifest import Manifest
 from efficiency.serving.study.study import Study, open_study
 
 MOSCOW, NEW_YORK = "moscow-2018-2023", "new-york-2019-2020"
-# Links name them, so a name is never changed. The first is where the dashboard opens.
+# Each place's studies, with the few words that tell them apart. Links name them, so a name is never
+# changed. The first is where the dashboard opens.
+PLACES = {
+    "Moscow": {
+        MOSCOW: "Around 2022",
+        "moscow-2015": "2015",
+        "moscow-2014-2025": "2014–2025",
+    },
+    "United States": {NEW_YORK: "New York"},
+}
 SHIPPED = {
     name: Path(__file__).parents[2] / "studies" / f"{name}{SUFFIX}"
-    for name in (MOSCOW, "moscow-2015", "moscow-2014-2025", NEW_YORK)
-}
-# Where a comparison of periods starts: Russia's invasion of Ukraine, and the US market's peak.
-TURNING_POINTS = dict.fromkeys((MOSCOW, "moscow-2014-2025"), date(2022, 2, 24)) | {
-    NEW_YORK: date(2020, 2, 20)
+    for own in PLACES.values()
+    for name in own
 }
 
 

@@ -2,22 +2,25 @@
 
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
+from datetime import date
 from typing import Any
 
 from efficiency import __version__
 from efficiency.analysis.alpha_curve import ALPHAS
 from efficiency.errors import SettingsError, StudyError
-from efficiency.serving.catalog import About, StudyScope
+from efficiency.serving.catalog import About, Event, StudyScope
 from efficiency.serving.study import format
 from efficiency.serving.study.format import MONTH
 from efficiency.settings import Settings
 
 LONGEST = {"title": 100, "description": 600, "credit": 200}
 MOST_TWINS = 100
+MOST_EVENTS, LONGEST_EVENT = 8, 40
 _FORMAT = "market-efficiency study"
 _MOST_CHOICES = 2001
+Events = Mapping[Any, str] | Sequence[tuple[date | str, str]]
 
 
 @dataclass(frozen=True)
@@ -38,11 +41,38 @@ def alpha_key(alpha: float | str) -> str:
 def check_about(about: About) -> None:
     if not isinstance(about.title, str) or not about.title.strip():
         raise SettingsError("A study needs a title.")
-    for name, text in asdict(about).items():
-        if not isinstance(text, str) or len(text) > LONGEST[name]:
-            raise SettingsError(f"A study's {name} is a text of up to {LONGEST[name]} characters.")
-        if re.search("[\ud800-\udfff]", text):
-            raise SettingsError(f"The study's {name} has bytes that are not text.")
+    for name, longest in LONGEST.items():
+        _check_text(name, getattr(about, name), longest)
+
+
+def _check_text(name: str, text: object, longest: int) -> None:
+    if not isinstance(text, str) or len(text) > longest:
+        raise SettingsError(f"A study's {name} is a text of up to {longest} characters.")
+    if re.search("[\ud800-\udfff]", text):
+        raise SettingsError(f"The study's {name} has bytes that are not text.")
+
+
+def read_events(given: Events) -> tuple[Event, ...]:
+    """From days with their labels, in the order given."""
+    pairs = [*given.items()] if isinstance(given, Mapping) else given
+    if not isinstance(pairs, list | tuple) or not all(
+        isinstance(pair, list | tuple) and len(pair) == 2 for pair in pairs
+    ):
+        raise SettingsError("Events are days with their labels: {'2022-02-28': 'Exchange closes'}.")
+    if len(pairs) > MOST_EVENTS:
+        raise SettingsError(f"A study has up to {MOST_EVENTS} events, not {len(pairs)}.")
+    return tuple(_event(*pair) for pair in pairs)
+
+
+def _event(day: date | str, label: str) -> Event:
+    try:
+        known = date.fromisoformat(day.isoformat()[:10] if isinstance(day, date) else day)
+    except (TypeError, ValueError):
+        raise SettingsError(f"An event's day is like 2022-02-28, not {str(day)[:40]!r}.") from None
+    _check_text("label of an event", label, LONGEST_EVENT)
+    if not label.strip():
+        raise SettingsError(f"The event of {known} needs a label.")
+    return Event(known, " ".join(label.split()))
 
 
 def to_json(manifest: Manifest) -> bytes:
@@ -50,10 +80,12 @@ def to_json(manifest: Manifest) -> bytes:
         "format": _FORMAT,
         "version": manifest.version,
         "made_with": __version__,
-        **asdict(manifest.about),
+        **{name: getattr(manifest.about, name) for name in LONGEST},
         **asdict(manifest.scope),
         "digests": dict(manifest.digests),
     }
+    if events := manifest.about.events:
+        fields["events"] = [[str(day), label] for day, label in events]
     # Settings may hold NumPy's numbers.
     return json.dumps(fields, indent=1, ensure_ascii=False, default=lambda n: n.item()).encode()
 
@@ -70,7 +102,8 @@ def from_json(content: bytes) -> Manifest:
             f"It has format version {version}, and this release reads up to {format.VERSION}. "
             "Upgrade market-efficiency to open it."
         )
-    about = About(*(fields[name] for name in LONGEST))
+    texts = {name: fields[name] for name in LONGEST}
+    about = About(**texts, events=read_events(fields.get("events", ())))
     check_about(about)
     digests = fields["digests"]
     if not all(re.fullmatch("[0-9a-f]{64}", digest) for digest in dict(digests).values()):

@@ -2,45 +2,71 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
-from efficiency.analysis.panel import Panel
-from efficiency.analysis.pooled_response import Responses
+from efficiency.analysis.patterns import patterns
+from efficiency.analysis.pooled_response import Responses, telling_response
 from efficiency.analysis.results import StockResult
 from efficiency.errors import EfficiencyError
-from efficiency.forecasting.response import Signal
 from efficiency.paper.stocks import CITATION
 from efficiency.present import answers
 from efficiency.present.answers import Answer
-from efficiency.ui.blocks import ticker_box
+from efficiency.present.caveats import has_index
+from efficiency.ui.blocks import market_choice, ticker_box
 from efficiency.ui.drawing import show
 from efficiency.ui.drawing.later import later
-from efficiency.ui.host.server import HOSTING
-from efficiency.ui.link import navigation, widgets
-from efficiency.ui.markets import sources
 from efficiency.ui.view import View
 
-_OWN_PRICES = "own"
-_MOST_PILLS = 8
-# On a phone the markets are small, which leaves room for the first answer.
-_STYLE = """<style>@media (max-width: 640px) {
+# The answers and the two charts keep their room while they are worked out. On a phone the markets
+# are small, which leaves room for the first answer.
+_STYLE = """<style>
+.st-key-answers h4 { padding: 0 0 0.25rem; font-size: 1.6rem; font-weight: 700; }
+.st-key-answers p:has(> strong) { margin-bottom: 0.25rem; }
+@media (min-width: 641px) {
+.st-key-answers [data-testid=stColumn] { min-height: 11rem; }
+.st-key-curves { min-height: 29rem; }
+}
+@media (max-width: 640px) {
 [class*=st-key-widget_market_pill] [role=radio] { padding: 0 8px; min-height: 0; height: 27px; }
 [class*=st-key-widget_market_pill] [role=radio] p { font-size: 0.75rem; }
 }</style>"""
 
 
+class Findings:
+    """What the answers and the charts share. Each part is worked out when it is first needed."""
+
+    def __init__(self, view: View, stocks: Sequence[StockResult]) -> None:
+        self.view, self.stocks = view, stocks
+
+    @cached_property
+    def twinned(self) -> list[StockResult]:
+        return self.view.with_twins(self.stocks)
+
+    @cached_property
+    def response(self) -> Responses:
+        return telling_response(self.view.forecast().stocks)
+
+    @cached_property
+    def index(self) -> bool:
+        return has_index(self.view.forecast().notes, self.view.tickers, self.stocks)
+
+
 def introduce(view: View) -> None:
+    st.html(_STYLE)
     st.markdown(
-        "In an efficient market, past prices cannot foretell the next move. Here you can test that "
-        "with the method of *Efficiency of the Moscow Stock Exchange before 2022* (“the paper”).",
+        "In an efficient market, past prices cannot foretell the next move. The test is from "
+        "*Efficiency of the Moscow Stock Exchange before 2022* (“the paper”).",
         help=f"{CITATION}. It cleans prices of known habits, and asks whether what is left is as "
         "random as chance.",
     )
-    ticker_box.draw()
-    _other_markets(view)
+    with st.container(horizontal=True, horizontal_alignment="distribute"):
+        with st.container(gap="xsmall", width="content"):
+            market_choice.draw(view)
+        ticker_box.draw()
     about = view.catalog.about
     facts = [view.chosen_in_words] * bool(view.tickers) + [*filter(None, [view.catalog.credit])]
     with st.container(gap=None):
@@ -50,68 +76,32 @@ def introduce(view: View) -> None:
         st.caption(show.plain(". ".join(facts)))
 
 
-def _other_markets(view: View) -> None:
-    keys = sources.ready(view.markets)[:_MOST_PILLS]
-    names = {key: show.plain(view.markets[key]) for key in (*keys, view.market)}
-    if HOSTING.uploads or HOSTING.downloads:
-        names[_OWN_PRICES] = ":material/upload: Your own prices"
-
-    def chosen(key: str) -> None:
-        if key == _OWN_PRICES:
-            navigation.go_to("data")
-        else:
-            sources.switch_to(key)
-
-    st.html(_STYLE)
-    tie = widgets.Tie("market_pill", view.market, chosen)
-    widgets.buttons(st.pills, "Market", names, tie, label_visibility="collapsed")
+def three_answers(found: Findings, place: DeltaGenerator) -> None:
+    """They take long on prices, and must not hold up the map."""
+    view = found.view
+    finders: tuple[Callable[[], Answer], ...] = (
+        lambda: answers.pattern(patterns(found.twinned), view.period),
+        lambda: answers.speed(found.response, found.index),
+        lambda: answers.payoff(view.trades(), found.index),
+    )
+    columns = place.columns(3, border=True)
+    for column, question, find in zip(columns, answers.QUESTIONS, finders, strict=True):
+        with column:
+            later(partial(_answer, question, find))
 
 
-def three_answers(view: View, stocks: Sequence[StockResult], panel: Panel) -> None:
-    """All but the first figure take long on prices, and must not hold up the map."""
-
-    def beside_twins() -> None:
-        twinned = view.with_twins(stocks)
-        st.markdown(answers.pattern_sentence(panel, twinned, view.period))
-
-    def offer_figures() -> None:
-        twinned = view.with_twins(stocks)
-        bets: Sequence[Any] = (), ()
-        with suppress(EfficiencyError):  # The answers say why.
-            bets = view.bets(), view.twin_bets(), view.trades()
-        figures = partial(answers.answer_table, panel, twinned, *bets)
-        show.download(figures, "answers", "Download these figures as CSV")
-
-    whole = st.container(key="answers", gap=None)
-    pattern, foretold, pay = whole.columns(3, border=True)
-    with pattern:
-        st.markdown("**Is there a pattern?**")
-        _figure(answers.pattern_figure(panel, view.period))
-        later(beside_twins)
-    with foretold:
-        st.markdown("**Could moves be foretold?**")
-        later(lambda: _answer(partial(_foretold, view)))
-    with pay:
-        st.markdown("**Would it pay?**")
-        later(lambda: _answer(lambda: answers.payoff(view.trades())))
-    with whole.container(key="answers_figures"):
-        later(offer_figures)
-
-
-def _foretold(view: View) -> Answer:
-    if view.settings.cadence.intraday:
-        return answers.foretold(view.bets(), view.twin_bets())
-    return answers.follows(Responses.of(view.forecast().stocks, Signal.OWN))
-
-
-def _answer(find: Callable[[], Answer]) -> None:
+def _answer(question: str, find: Callable[[], Answer]) -> None:
     try:
         answer = find()
     except EfficiencyError as error:
         answer = answers.cannot_tell(error)
-    _figure(answer.figure)
-    st.markdown(show.plain(answer.sentence))
+    figure, sentence, detail = map(show.plain, answer)
+    st.markdown(f"**{question}**\n#### {figure}\n{sentence}", help=detail or None, anchors=False)
 
 
-def _figure(text: str) -> None:
-    st.header(show.plain(text), anchor=False)
+def offer_figures(found: Findings) -> None:
+    sizes: Sequence[Any] = ()
+    with suppress(EfficiencyError):  # The answers say why.
+        sizes = found.response, found.view.trades()
+    figures = partial(answers.answer_table, patterns(found.twinned), *sizes)
+    show.download(figures, "answers", "Download the three answers as CSV")

@@ -17,7 +17,7 @@ from efficiency.ui.markets import histories, sources, studies
 
 _LABEL, _KEY, _PICKED = "Ticker", "ticker_box", "ticker_picked"
 _UPLOAD = "Upload a file…"
-_WIDTH = 420
+_WIDTH = 350
 # Streamlit's hint would cover what is typed.
 _STYLE = "<style>.st-key-ticker_row [data-testid=InputInstructions] { display: none; }</style>"
 
@@ -36,7 +36,7 @@ def _typed() -> list[str]:
         row = st.container(key="ticker_row", horizontal=True, wrap=False, gap="xsmall")
         text = row.text_input(
             _LABEL,
-            placeholder="A ticker: AAPL, SAP.DE, BTC-USD",
+            placeholder="Or a ticker: AAPL, BTC-USD",
             max_chars=500,
             label_visibility="collapsed",
         )

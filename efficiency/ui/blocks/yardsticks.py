@@ -1,9 +1,7 @@
-"""Slow blocks that hold the paper's verdicts against twins, other α and another market."""
+"""Slow blocks that hold the paper's verdicts against twins and other α."""
 
 import statistics
 from collections.abc import Sequence
-from dataclasses import replace
-from functools import cache
 
 import streamlit as st
 
@@ -11,43 +9,17 @@ from efficiency.analysis.results import StockResult, WindowResult
 from efficiency.experiments.twins import MOST_TWINS_SHOWN
 from efficiency.present import sentences
 from efficiency.present.charts.alpha import alpha_chart
-from efficiency.present.charts.markets import Side, markets_chart
 from efficiency.present.twin_sentences import (
     beside_own_twins,
     beside_twins,
-    twin_shares,
 )
-from efficiency.serving.study.finding import MOSCOW, NEW_YORK, SHIPPED
 from efficiency.ui.drawing import show
-from efficiency.ui.markets import studies
 from efficiency.ui.view import View
 
 
 def market_twins(view: View, stocks: Sequence[StockResult]) -> None:
     twinned = view.with_twins(stocks)
     st.markdown(show.plain(beside_twins(twinned, view.period)))
-
-
-def moscow_beside_new_york(view: View) -> None:
-    """Both studies whole, at the α in use."""
-    alpha, cities = view.settings.alpha, {"Moscow": MOSCOW, "New York": NEW_YORK}
-    sides = [_side(city, name, alpha) for city, name in cities.items()]
-    span = min(side.months[0] for side in sides), max(side.months[1] for side in sides)
-    show.chart(
-        markets_chart(sides),
-        "degrees-by-market",
-        of=["Moscow and New York", sentences.span_code(span)],
-    )
-
-
-@cache
-def _side(city: str, name: str, alpha: float) -> Side:
-    study = studies.opened(SHIPPED[name])
-    answers = study.at(replace(study.scope.settings, alpha=alpha))
-    stocks = answers.analyze([*study.catalog.stocks]).stocks
-    shares = twin_shares(answers.with_twins(stocks, study.catalog.usual_twins))
-    assert shares is not None
-    return Side(city, *shares, len(stocks), study.scope.spans[0], study.catalog.about.credit)
 
 
 def stock_twins(view: View, stock: StockResult) -> None:

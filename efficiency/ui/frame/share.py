@@ -12,7 +12,7 @@ from streamlit.delta_generator import DeltaGenerator
 from efficiency.analysis.comparison import Comparison
 from efficiency.analysis.forecasts import Forecast
 from efficiency.analysis.market import Analysis
-from efficiency.present.charts.style import source_line
+from efficiency.present.charts.style import short_credit, source_line
 from efficiency.present.report import ReportChoices, render_report
 from efficiency.serving.catalog import SourceName
 from efficiency.ui import compared
@@ -24,6 +24,8 @@ from efficiency.ui.markets import lab
 from efficiency.ui.view import View
 
 _PAGES_WITH_THEIR_OWN_DATA = ("lab", "paper", "data")
+# The page gives the credit once. A saved picture is drawn outside of it, and so keeps its own.
+_CREDIT_ONCE = """<style>.stMain .gtitle[data-unformatted*="Prices: "] { display: none; }</style>"""
 _COPY_BUTTON = resources.files("efficiency.ui.frame").joinpath("copy_link.html").read_text("utf-8")
 
 
@@ -34,9 +36,12 @@ def top_row(view: View, page: str) -> DeltaGenerator:
     elif page not in _PAGES_WITH_THEIR_OWN_DATA and view.tickers:
         name = view.title if view.catalog.credit else source_line(view.simulated)
         badge = f":{'green' if view.simulated else 'blue'}-badge[{show.plain(name)}]"
-        st.markdown(f"{badge} :gray[:small[{show.plain(view.chosen_in_words)}]]", width="stretch")
+        facts = ". ".join(filter(None, [view.chosen_in_words, short_credit(view.catalog.credit)]))
+        st.markdown(f"{badge} :gray[:small[{show.plain(facts)}]]", width="stretch")
     else:
         st.space("stretch")
+    if view.catalog.credit and page not in (*_PAGES_WITH_THEIR_OWN_DATA, "compare"):
+        st.html(_CREDIT_ONCE)
     with st.popover("Share", icon=":material/share:", key="share"):
         if view.catalog.source is SourceName.UPLOAD:
             st.markdown("**A link cannot carry your uploaded files.** Share a file instead.")

@@ -7,14 +7,16 @@ import pytest
 import efficiency
 from efficiency.serving.catalog import About
 from efficiency.serving.study.finding import SHIPPED, load_study
-from scripts.make_studies import RECIPES, make
+from efficiency.serving.study.manifest import read_events
+from scripts.make_studies import EVENTS, RECIPES, make
 
 
 @pytest.mark.parametrize("name", SHIPPED)
 def test_it_is_small_and_follows_its_recipe(name):
     study, recipe = load_study(SHIPPED[name]), RECIPES[name]
     assert len(study.content) < 3_000_000
-    assert study.catalog.about == About(recipe.title, recipe.description, recipe.credit)
+    events = read_events(EVENTS.get(name, {}))
+    assert study.catalog.about == About(recipe.title, recipe.description, recipe.credit, events)
     assert (study.scope.settings, study.scope.twins) == (recipe.settings, recipe.twins)
     assert not (study.catalog.problems or study.catalog.simulated)
     assert set(study.catalog.names) == set(study.catalog.sectors) == set(study.catalog.stocks)

@@ -1,0 +1,70 @@
+"""The first screen's choice of a market: a place, and then one of its studies."""
+
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+import streamlit as st
+
+from efficiency.serving.catalog import SourceName
+from efficiency.serving.study.finding import PLACES
+from efficiency.ui.drawing import show
+from efficiency.ui.host.server import HOSTING
+from efficiency.ui.link import navigation, widgets
+from efficiency.ui.markets import sources, studies
+from efficiency.ui.view import View
+
+_OWN_PRICES = "own"
+_MOST_PLACES = 8
+
+
+class _Place(NamedTuple):
+    """``keys`` are its markets, each with a name that tells it from the others there."""
+
+    name: str
+    keys: dict[str, str]
+
+
+def draw(view: View) -> None:
+    places = _places(view)
+    here = next(place for place in places if view.market in place.keys)
+    shown = [*places[:_MOST_PLACES], here]
+    # A place stands for its first study, and the present one for the study on show.
+    names = {view.market if each is here else next(iter(each.keys)): each.name for each in shown}
+    names = {key: show.plain(name) for key, name in names.items()}
+    if HOSTING.uploads or HOSTING.downloads:
+        names[_OWN_PRICES] = ":material/upload: Your own prices"
+    _buttons(st.pills, "Market", "market_pill", names, view)
+    if len(here.keys) > 1:
+        _buttons(st.segmented_control, "Study", "market_pill_study", here.keys, view)
+
+
+def _places(view: View) -> list[_Place]:
+    """The shipped studies in their places. Any other market is a place of its own."""
+    ready, of_host = {*sources.ready(view.markets), view.market}, studies.of_host()
+    shipped = {
+        sources.market(SourceName.STUDY, study): (place, name)
+        for place, own in PLACES.items()
+        for study, name in own.items()
+        if study not in of_host
+    }
+    found: dict[tuple[bool, str], _Place] = {}
+    for key in filter(ready.__contains__, view.markets):
+        place, name = shipped.get(key, (view.markets[key], ""))
+        # Streamlit tells options apart by their names alone.
+        label = f"{place} ({key})" if key not in shipped and place in PLACES else place
+        found.setdefault((key in shipped, place), _Place(label, {})).keys[key] = name
+    return [*found.values()]
+
+
+def _buttons(
+    kind: Callable[..., object], label: str, name: str, names: Mapping[str, str], view: View
+) -> None:
+    tie = widgets.Tie(name, view.market, _open)
+    widgets.buttons(kind, label, names, tie, label_visibility="collapsed")
+
+
+def _open(key: str) -> None:
+    if key == _OWN_PRICES:
+        navigation.go_to("data")
+    else:
+        sources.switch_to(key)
