@@ -19,6 +19,7 @@ from efficiency.ui.kept import kept
 from efficiency.ui.link import params, state
 from efficiency.ui.markets import studies
 from efficiency.ui.view import View
+from tests.ui.app import charts, follow_link, messages, prose, titles
 
 BUILT = []
 
@@ -47,11 +48,11 @@ def noted(view, *args, **named):
 def with_a_chart(view):
     BUILT.append(view)
     panel = view.panel(view.analysis().stocks, fdr=False)
-    charts = (
+    both = (
         market.verdict_map(panel, "paper", view.period),
         market.degree_chart(panel, view.period, {}),
     )
-    return {"charts": charts}
+    return {"charts": both}
 
 
 @kept
@@ -110,9 +111,9 @@ def test_what_the_key_could_miss_is_refused(view):
 def test_each_visitor_gets_a_credited_copy_whose_rows_are_made_on_request(view):
     plain = with_a_chart.__wrapped__(view)["charts"]
     with_a_chart(view)["charts"][0].figure.to_dict()["data"].clear()
-    charts = with_a_chart(view)["charts"]
+    copies = with_a_chart(view)["charts"]
     assert len(BUILT) == 2
-    for chart, expected in zip(charts, plain, strict=True):
+    for chart, expected in zip(copies, plain, strict=True):
         drawn = json.loads(pio.to_json(chart.figure, validate=False))
         assert drawn["data"] == json.loads(expected.figure.to_json())["data"] != []
         assert drawn["layout"]["title"]["text"].startswith("Prices: ")
@@ -133,3 +134,39 @@ def test_the_oldest_gives_way(view, monkeypatch):
     for fee in (*range(12), 11, 0):
         with_a_chart(replace(view, fee=fee))
     assert [each.fee for each in BUILT] == [*range(12), 0]
+
+
+_OF_THE_VIEW = [
+    {},
+    {"study": NEW_YORK, "tickers": "AAPL,MSFT"},
+    {"tickers": "GAZP,SBER"},
+    {"from": "2015-03"},
+    {"to": "2015-09"},
+    {"fee": "30"},
+]
+_CHANGES = {
+    "overview": [
+        *_OF_THE_VIEW,
+        {"alpha": "0.2"},
+        {"verdict": "lag"},
+        {"verdict": "lag", "fdr": "1"},
+    ],
+    "forecast": [*_OF_THE_VIEW, {"fdr": "1"}],
+}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("page", _CHANGES)
+def test_a_kept_page_equals_one_that_is_built_anew(page, monkeypatch):
+    def seen(change):
+        app = follow_link(page, **{"source": "study", "study": "moscow-2015"} | change)
+        return json.dumps([charts(app), titles(app), prose(app), messages(app)], sort_keys=True)
+
+    first_time = [*map(seen, _CHANGES[page])]
+    with monkeypatch.context() as patch:
+        patch.setattr(keeping, "pack", None)  # Nothing may be built now.
+        again = [*map(seen, _CHANGES[page])]
+    monkeypatch.setattr(studies, "is_on_server", lambda source: False)
+    anew = [*map(seen, _CHANGES[page])]
+    assert keeping._KEPT._entries and len(set(anew)) == len(anew)
+    assert first_time == again == anew

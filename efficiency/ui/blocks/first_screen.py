@@ -2,20 +2,19 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from efficiency.analysis.patterns import patterns
-from efficiency.analysis.pooled_response import Responses, telling_response
+from efficiency.analysis.pooled_response import telling_response
 from efficiency.analysis.results import StockResult
 from efficiency.errors import EfficiencyError
 from efficiency.paper.stocks import CITATION
 from efficiency.present import answers
 from efficiency.present.answers import Answer
-from efficiency.present.caveats import has_index
 from efficiency.ui.blocks import market_choice, ticker_box
 from efficiency.ui.drawing import show
 from efficiency.ui.drawing.later import later
@@ -34,25 +33,6 @@ _STYLE = """<style>
 [class*=st-key-widget_market_pill] [role=radio] { padding: 0 8px; min-height: 0; height: 27px; }
 [class*=st-key-widget_market_pill] [role=radio] p { font-size: 0.75rem; }
 }</style>"""
-
-
-class Findings:
-    """What the answers and the charts share. Each part is worked out when it is first needed."""
-
-    def __init__(self, view: View, stocks: Sequence[StockResult]) -> None:
-        self.view, self.stocks = view, stocks
-
-    @cached_property
-    def twinned(self) -> list[StockResult]:
-        return self.view.with_twins(self.stocks)
-
-    @cached_property
-    def response(self) -> Responses:
-        return telling_response(self.view.forecast().stocks)
-
-    @cached_property
-    def index(self) -> bool:
-        return has_index(self.view.forecast().notes, self.view.tickers, self.stocks)
 
 
 def introduce(view: View) -> None:
@@ -76,14 +56,7 @@ def introduce(view: View) -> None:
         st.caption(show.plain(". ".join(facts)))
 
 
-def three_answers(found: Findings, place: DeltaGenerator) -> None:
-    """They take long on prices, and must not hold up the map."""
-    view = found.view
-    finders: tuple[Callable[[], Answer], ...] = (
-        lambda: answers.pattern(patterns(found.twinned), view.period),
-        lambda: answers.speed(found.response, found.index),
-        lambda: answers.payoff(view.trades(), found.index),
-    )
+def three_answers(place: DeltaGenerator, *finders: Callable[[], Answer]) -> None:
     columns = place.columns(3, border=True)
     for column, question, find in zip(columns, answers.QUESTIONS, finders, strict=True):
         with column:
@@ -91,17 +64,13 @@ def three_answers(found: Findings, place: DeltaGenerator) -> None:
 
 
 def _answer(question: str, find: Callable[[], Answer]) -> None:
-    try:
-        answer = find()
-    except EfficiencyError as error:
-        answer = answers.cannot_tell(error)
-    figure, sentence, detail = map(show.plain, answer)
+    figure, sentence, detail = map(show.plain, find())
     st.markdown(f"**{question}**\n#### {figure}\n{sentence}", help=detail or None, anchors=False)
 
 
-def offer_figures(found: Findings) -> None:
+def offer_figures(view: View, stocks: Sequence[StockResult]) -> None:
     sizes: Sequence[Any] = ()
     with suppress(EfficiencyError):  # The answers say why.
-        sizes = found.response, found.view.trades()
-    figures = partial(answers.answer_table, patterns(found.twinned), *sizes)
+        sizes = telling_response(view.forecast().stocks), view.trades()
+    figures = partial(answers.answer_table, patterns(view.with_twins(stocks)), *sizes)
     show.download(figures, "answers", "Download the three answers as CSV")

@@ -1,0 +1,80 @@
+"""The Forecast page's content: what comes first, and two parts that take longer on prices."""
+
+from typing import NamedTuple
+
+from efficiency.analysis.pooled_response import telling_response
+from efficiency.messages import Remark
+from efficiency.present import forecast_sentences, size_sentences
+from efficiency.present.caveats import is_caveat
+from efficiency.present.charts import forecast, sizes
+from efficiency.present.charts.style import Chart
+from efficiency.present.forecast_sentences import lag_against_truth, lag_limits
+from efficiency.present.sentences import span_name
+from efficiency.ui.kept import kept
+from efficiency.ui.view import View
+
+
+class Sizes(NamedTuple):
+    """``responses`` are by name, the whole curve first. ``payoff`` may be only a sentence."""
+
+    warnings: list[str]
+    notes: list[Remark]
+    has_bets: bool
+    responses: dict[str, Chart]
+    beside_the_curve: str = ""
+    has_trades: bool = False
+    payoff: Chart | str = ""
+
+
+class Followers(NamedTuple):
+    chart: Chart
+    limits: str
+    against_truth: str
+
+
+@kept
+def sizes_of(view: View) -> Sizes:
+    found, simulated = view.forecast(), view.simulated
+    view.name_left_out(found.problems)
+    bets, trades, response = view.bets(), view.trades(), telling_response(found.stocks)
+    charts = {}
+    if response.share().known:
+        charts["response"] = sizes.response_chart({sizes.OWN: response}, simulated)
+        charts["response-over-time"] = sizes.response_over_time([response], simulated)
+        if len(found.stocks) > 1:
+            by_stock = sizes.response_by_stock(found.stocks, response.signal, simulated)
+            charts["response-by-stock"] = by_stock
+    warnings = [*forecast_sentences.clock_warnings(found.stocks, view.period)]
+    first = warnings, [note for note in found.notes if not is_caveat(note)], bool(bets[0].bets)
+    if not (bets[0].bets or charts):
+        return Sizes(*first, charts)
+    payoff: Chart | str
+    if trades.gross.known:
+        payoff = sizes.trader_chart(found.stocks, view.fee, simulated)
+    elif trades.measured or not bets[0].bets:
+        payoff = f"{size_sentences.trader_finding(trades)}."
+    else:
+        payoff = forecast.gain_chart(bets, simulated)
+    beside = size_sentences.beside_the_curve(found.stocks, response)
+    return Sizes(*first, charts, beside, trades.gross.known, payoff)
+
+
+@kept
+def followers(view: View, fdr: bool, reveal: bool) -> Followers:
+    panel = view.panel(view.analysis().stocks, fdr, in_market=True)
+    truth, has_pairs = view.catalog.lags if reveal else (), view.pair_span == view.months
+    leads = view.leads() if has_pairs else ()
+    no_leaders = (
+        f" This study knows who follows whom over {span_name(view.pair_span)}, but not in just "
+        "these months. Choose such a span to see the leaders."
+    )
+    return Followers(
+        forecast.lag_chart(panel, leads, view.period, truth, view.catalog.names),
+        lag_limits(panel) + no_leaders * (not has_pairs),
+        lag_against_truth(panel, truth, view.period) if reveal else "",
+    )
+
+
+@kept
+def hits(view: View) -> Chart:
+    return forecast.hit_chart(view.bets(), view.twin_bets(), view.simulated)
