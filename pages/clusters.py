@@ -13,26 +13,20 @@ from efficiency.present.caveats import is_caveat
 from efficiency.present.charts import clusters
 from efficiency.present.notes import in_words
 from efficiency.present.page_tables import branch_table
+from efficiency.serving.catalog import SourceName
+from efficiency.serving.study.finding import NEW_YORK
 from efficiency.ui import router
 from efficiency.ui.drawing import show
 from efficiency.ui.link import params, state, widgets
+from efficiency.ui.markets import sources
 
+WITH_TREES = sources.market(SourceName.STUDY, NEW_YORK)
 QUESTIONS = {
-    Measure.COMOVEMENT: "Which stocks move together?",
-    Measure.KL: "Which stocks show the same patterns?",
+    Measure.COMOVEMENT: "Which tickers move together?",
+    Measure.KL: "Which tickers show the same patterns?",
 }
 
 view = router.enter()
-if len(view.stocks()) < 2:
-    raise NotEnoughDataError("Clusters compare stocks. Choose at least two in the sidebar.")
-view.analysis()
-span, names = sentences.span_name(view.pair_span), view.catalog.names
-show.name_files(view.subject(sentences.span_code(view.pair_span)))
-if view.pair_span != view.months:
-    st.info(
-        f"These trees cover {span}: this study has them for each year, and for all its months.",
-        icon=":material/info:",
-    )
 
 
 def choose_cut(tree: Tree) -> int:
@@ -52,34 +46,58 @@ def cut_controls(tree: Tree, count: int) -> None:
         st.caption(f"Agreement with sectors: **{agreement:.2f}** (1 is a match, 0 is luck).")
 
 
-for measure, question in QUESTIONS.items():
-    st.header(f"{question} :gray[:small[{span}]]", anchor=False)
-    try:
-        tree = view.tree(measure, state.get(params.PER_PAIR_K))
-    except (NotEnoughDataError, SettingsError) as error:
-        st.info(show.plain(f"{clusters.MEASURE_NAMES[measure]}: {error}"), icon=":material/info:")
-        continue
-    view.name_left_out(tree.distances.problems)
-    view.warn_of(tree.distances.notes, view.tickers)
-    show.notes(show.unsaid({in_words(n): n for n in tree.distances.notes if not is_caveat(n)}))
-    count = choose_cut(tree)
-    left, right = st.columns([3, 2], gap="large")
-    with left:
-        show.chart(
-            clusters.tree_chart(tree, count, view.sectors, view.simulated, names), f"tree-{measure}"
+def draw_trees() -> None:
+    view.analysis()
+    span, names = sentences.span_name(view.pair_span), view.catalog.names
+    show.name_files(view.subject(sentences.span_code(view.pair_span)))
+    if view.pair_span != view.months:
+        st.info(
+            f"These trees cover {span}: this study has them for each year, and for all its months.",
+            icon=":material/info:",
         )
-        cut_controls(tree, count)
-        st.caption(sentences.noise_floor(tree.distances))
-        if measure is Measure.KL:
-            widgets.toggle(
-                "The paper's block length for each pair",
-                widgets.to(params.PER_PAIR_K),
-                help="Each pair gets the longest blocks that its data allows. The distance then "
-                "mostly measures how much data there is.",
+    for measure, question in QUESTIONS.items():
+        st.header(f"{question} :gray[:small[{span}]]", anchor=False)
+        try:
+            tree = view.tree(measure, state.get(params.PER_PAIR_K))
+        except (NotEnoughDataError, SettingsError) as error:
+            st.info(
+                show.plain(f"{clusters.MEASURE_NAMES[measure]}: {error}"), icon=":material/info:"
             )
-    with right:
-        show.chart(
-            clusters.map_chart(tree, count, view.sectors, view.simulated, names), f"map-{measure}"
-        )
-        label = "Download the branches as CSV"
-        show.download(partial(branch_table, tree), f"branches-{measure}", label)
+            continue
+        view.name_left_out(tree.distances.problems)
+        view.warn_of(tree.distances.notes, view.tickers)
+        show.notes(show.unsaid({in_words(n): n for n in tree.distances.notes if not is_caveat(n)}))
+        count = choose_cut(tree)
+        left, right = st.columns([3, 2], gap="large")
+        with left:
+            show.chart(
+                clusters.tree_chart(tree, count, view.sectors, view.simulated, names),
+                f"tree-{measure}",
+            )
+            cut_controls(tree, count)
+            st.caption(sentences.noise_floor(tree.distances))
+            if measure is Measure.KL:
+                widgets.toggle(
+                    "The paper's block length for each pair",
+                    widgets.to(params.PER_PAIR_K),
+                    help="Each pair gets the longest blocks that its data allows. The distance "
+                    "then mostly measures how much data there is.",
+                )
+        with right:
+            show.chart(
+                clusters.map_chart(tree, count, view.sectors, view.simulated, names),
+                f"map-{measure}",
+            )
+            label = "Download the branches as CSV"
+            show.download(partial(branch_table, tree), f"branches-{measure}", label)
+
+
+if view.one_series:
+    st.title("Which tickers behave alike?", anchor=False)
+    st.markdown("This market is a single series, and a tree takes several.")
+    label = f"See the trees of {show.plain(view.markets[WITH_TREES])}"
+    st.button(label, on_click=sources.switch_to, args=(WITH_TREES,))
+elif len(view.stocks()) < 2:
+    raise NotEnoughDataError("Clusters compare tickers. Choose at least two in the sidebar.")
+else:
+    draw_trees()

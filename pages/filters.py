@@ -58,7 +58,7 @@ with left:
 with right:
     later(lambda: yardsticks.alpha_curve(view, [stock]))
 
-left, right = st.columns([2, 3], gap="large")
+left, right = st.columns([2, 3], gap="large") if has_arma else (st.container(), st.container())
 with left:
     after = totals.after if has_arma else None
     drawn = filters.autocorrelation_chart(totals.before, after, simulated, cadence)

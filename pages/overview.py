@@ -53,7 +53,7 @@ def draw_map(found: content.Verdicts) -> None:
     elif found.limits:
         st.caption(show.plain(found.limits))
     with st.container(horizontal=True, vertical_alignment="center"):
-        controls.choose_test()
+        controls.choose_test(view)
         controls.reveal_truth(view, lag=shown == LAG.name)
     if found.against_truth:
         st.success(found.against_truth, icon=":material/fact_check:")

@@ -38,7 +38,7 @@ unlike = comparison.differences(view.settings, minutes.values()) if own else []
 show.name_files(view.subject(span_code(comparison.span_of(own))) if own else QUOTED)
 if own:
     here = f"{view.title}: {len(own)} of those stocks, {span_name(comparison.span_of(own))}."
-    credit = f" {view.catalog.about.source}." * bool(view.catalog.scope)
+    credit = f" {view.catalog.credit}." * bool(view.catalog.credit)
     st.markdown(f":blue-badge[Here] {show.plain(here + credit)}")
     later(lambda: yardsticks.market_twins(view, own))
 else:

@@ -66,22 +66,23 @@ drawn = timeline(
 with chart:
     show.chart(drawn, "timeline", on_click=controls.select)
 with st.container(horizontal=True, vertical_alignment="center"):
-    controls.choose_test()
+    controls.choose_test(view)
     widgets.toggle(
         "Placebo",
         widgets.to(params.PLACEBO),
-        help="Draw efficient twins with this stock's tick, price, volatility, staleness and "
+        help="Draw efficient twins with the same tick, price, volatility, staleness and "
         "bounce. Any alarm on a twin is false.",
     )
-    widgets.several(
-        "Compare with",
-        others,
-        widgets.to(params.COMPARE, shown=compared),
-        max_selections=MOST_COMPARED,
-        placeholder="Overlay other stocks",
-        label_visibility="collapsed",
-        width=280,
-    )
+    if others:
+        widgets.several(
+            "Compare with",
+            others,
+            widgets.to(params.COMPARE, shown=compared),
+            max_selections=MOST_COMPARED,
+            placeholder="Overlay other tickers",
+            label_visibility="collapsed",
+            width=280,
+        )
 later(lambda: yardsticks.stock_twins(view, stock))
 # Where trades bounce, the classic tests see little else, so they are folded away.
 if not cadence.has_spread:

@@ -84,8 +84,9 @@ def speed(found: Responses, index: bool = False) -> Answer:
     if size.value < 0:
         sentence = f"Prices even overshoot {move} by {amount}, and come back {soon}."
         return Answer("At once", sentence, detail)
-    why = ", in an index partly because some members' prices are out of date" * index
-    return Answer(f"{amount} more follows", f"A move carries on that much {soon}{why}.", detail)
+    why = ", in an index partly because some members' prices were out of date" * index
+    sentence = f"On average a move carried on that much {soon}{why}."
+    return Answer(f"{amount} more follows", sentence, detail)
 
 
 def payoff(found: PooledTrades, index: bool = False) -> Answer:
@@ -99,8 +100,8 @@ def payoff(found: PooledTrades, index: bool = False) -> Answer:
     gains = f"{'gains' if gross.value >= 0 else 'loses'} {_of_stake(abs(gross.value))} a trade"
     unclear = f"makes {_of_stake(gross.low, gross.high)} a trade" if gross.error >= 0 else gains
     if index and gross.low > 0:
-        why = "at out-of-date prices that nobody could get"
-        return Answer("Only on paper", f"{_TRADER} {gains}, partly {why}.", detail)
+        where = "at closing prices, which in an index are partly out of date"
+        return Answer("Perhaps only in theory", f"{_TRADER} {gains} {where}.", detail)
     if not found.net.known:
         if gross.low > 0:
             sentence = f"{_TRADER} {gains}, so buying and selling must cost less than that."

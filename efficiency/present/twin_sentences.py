@@ -65,9 +65,9 @@ def beside_own_twins(stock: StockResult, period: Period) -> str:
     below = [(w.rate or 0) < lowest[w.label] for w in stock.windows if w.label in lowest]
     count = len(stock.twins)
     return (
-        f"The paper's test flags {percent(degree(stock.windows))} of this stock's {period}s, and "
+        f"The paper's test flags {percent(degree(stock.windows))} of these {period}s, and "
         f"{percent(degree(stock.twin_windows))} of those of {count} simulated twins that nobody "
-        f"could predict. The stock lies below every twin in {sum(below):,} of "
+        f"could predict. The rate lies below every twin in {sum(below):,} of "
         f"{counted(len(below), period)}; luck alone would put it there one time in {count + 1}."
     )
 

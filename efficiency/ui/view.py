@@ -33,6 +33,7 @@ from efficiency.ui.drawing import show
 from efficiency.ui.host import limits
 from efficiency.ui.host.server import ENGINE
 from efficiency.ui.link import params, state
+from efficiency.ui.markets import sources
 from efficiency.verdicts.entropy_test import EntropyTest
 
 # Work that costs several analyses is done unasked only on prices of up to so many bars.
@@ -89,6 +90,16 @@ class View:
     @property
     def truth_known(self) -> bool:
         return self.catalog.source is SourceName.SIMULATED
+
+    @property
+    def shipped(self) -> bool:
+        """Whether it is one of the product's own studies, and no host's of the same name."""
+        return sources.is_shipped(self.market)
+
+    @property
+    def one_series(self) -> bool:
+        """Whether the source has only one, so that there is none to choose, overlay or follow."""
+        return len(self.catalog.stocks) == 1
 
     @property
     def correctable(self) -> bool:

@@ -140,7 +140,7 @@ def test_without_a_network_the_app_says_so_and_stays_usable(visit):
     ("folder", "expected"),
     [
         ("moex-2015", {"clusters": "AFLT joins last", "paper": "with the results here"}),
-        ("moex-long", {"": r"a pattern in \d+ of 42 months", "clusters": "Choose at least two"}),
+        ("moex-long", {"": r"a pattern in \d+ of 42 months", "clusters": "a single series"}),
     ],
 )
 def test_every_page_on_real_prices(visit, real_data, folder, expected):

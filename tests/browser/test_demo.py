@@ -3,27 +3,35 @@
 import re
 from pathlib import Path
 
+from efficiency.present.answers import QUESTIONS
 from tests.browser import driver
+from tests.data.providers.histories import Quoted
+from tests.data.providers.provider import serve
 
 GUIDE = (Path(__file__).parents[2] / "docs" / "guide.md").read_text("utf-8")
 STEPS = re.findall(r"^\| \d \| (.*?) \| .* \|$", GUIDE, re.MULTILINE)
 # What the page must show for the words of each step to be said of it.
 SHOWN = [
-    ["Is there a pattern?", "efficient twins", "guessed right", "Too close to call"],
-    ["The market over time", "February 2022", "New York"],
+    ["Moscow", "Yes, a faint one", "The other 14%", "Too close to call", "Exchange closes"],
     ["Can past prices tell you the next move?", "Count the words", "Compare with pure chance"],
-    ["Grey lines", "Simulated twins"],
+    ["A simulated market", "planted", "false alarm"],
     ["New York", "HAL and OXY", "ABBV and JNJ"],
-    ["A simulated market", "planted", "false"],
+    ["How inefficient, and compared with what?"],
+    ["(AAPL)", *QUESTIONS, "% random", "within 10 days"],
 ]
 _CLICKABLE = "a, button, [data-testid=stTopNavSection], [data-testid=stCheckbox] label"
 
 
 def test_the_demo_can_be_followed_word_for_word(visit):
-    with driver.serve() as server:
+    with serve() as provider, driver.serve(environment=provider.environment) as server:
+        provider.quoted["AAPL"] = Quoted(first="2015-01-01")
         page = visit(server.url)
         for step, shown in zip(STEPS, SHOWN, strict=True):
-            for name in re.findall(r"\*\*(.+?)\*\*", step):
+            assert provider.requests == []
+            for name, typed in re.findall(r"\*\*(.+?)\*\*|such as `(.+?)`", step):
+                if typed:
+                    page.get_by_role("textbox", name="Ticker").fill(typed)
+                    continue
                 named = page.locator("p", has_text=re.compile(f"^{name}"))
                 found = page.locator(_CLICKABLE).filter(has=named, visible=True)
                 assert found.count(), f"{name} is not on {page.url}"
@@ -31,5 +39,4 @@ def test_the_demo_can_be_followed_word_for_word(visit):
                 driver.settle(page)
             said = driver.text(page)
             assert ([each for each in shown if each not in said], driver.errors(page)) == ([], [])
-        assert driver.parameters(page)["reveal"] == "1"
-        assert page.get_by_test_id("stAlertContentSuccess").count() == 1
+        assert driver.parameters(page)["source"] == "yahoo"

@@ -115,11 +115,11 @@ def test_how_fast(signal, bar, size, index, figure, words):
     assert len(found.sentence.split()) <= 25
 
 
-def test_daily_prices_pay_only_below_a_fee_and_an_index_only_on_paper():
+def test_daily_prices_pay_only_below_a_fee_and_an_index_only_in_theory():
     def daily(gain):
         return PooledTrades(True, 900, 900, exactly(gain, 2), Size(), Spread(math.nan, 0), 0, 0.1)
 
     assert answers.payoff(daily(5)).figure == "It depends on the fee"
     assert "0.05% a trade" in answers.payoff(daily(5)).sentence
     assert answers.payoff(daily(1)).figure == "No clear gain"
-    assert answers.payoff(daily(5), index=True).figure == "Only on paper"
+    assert answers.payoff(daily(5), index=True).figure == "Perhaps only in theory"

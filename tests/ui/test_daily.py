@@ -2,13 +2,14 @@
 
 import json
 import re
+import shutil
 
 import pytest
 
 import efficiency
 from efficiency.data.simulated.daily import DailyModel, daily_prices
 from tests.support import write_daily, write_finam
-from tests.ui.app import charts, control, follow_link, messages, prose, titles
+from tests.ui.app import charts, control, follow_link, messages, press, prose, titles
 
 
 @pytest.fixture(scope="module")
@@ -49,3 +50,16 @@ def test_minutes_beside_days_are_named_and_can_be_seen_alone(tmp_path, hosting):
     said = messages(follow_link("how", source="folder", stock=minutes.ticker))
     assert "made into daily closes" in said and "too short a history" in said
     assert "January 2020" in titles(follow_link("how", source="folder", tickers=minutes.ticker))
+
+
+@pytest.mark.slow
+def test_one_series_offers_nothing_that_takes_several(folder, hosting, tmp_path):
+    shutil.copy(min(folder.iterdir()), tmp_path)
+    hosting(data=tmp_path)
+    app = follow_link("stock", source="folder")
+    assert not app.main.multiselect and "lag test" not in prose(app)
+    assert control(app, "verdict").options == ["Paper's test", "Direction", "Compare"]
+    assert "Lag" in control(follow_link("stock", verdict="lag"), "verdict").options
+    app = follow_link("clusters", source="folder")
+    assert messages(app) == "" and not charts(app)
+    assert charts(press(app, "See the trees of New York in 2019 and 2020"))

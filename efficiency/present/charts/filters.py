@@ -57,7 +57,7 @@ def losses_chart(losses: Sequence[Loss], simulated: bool, cadence: Cadence = MIN
     )
     return Chart(
         f"{losses[-1].left:,} of {losses[0].left:,} {unit} reach the test",
-        f"{unit.capitalize()} lost at each step, over the stock's whole history. A move after a "
+        f"{unit.capitalize()} lost at each step, over the whole history. A move after a "
         f"gap goes because it spans several {unit}. Nothing is ever filled in.",
         drawn,
         lambda: loss_table(losses),
@@ -127,7 +127,7 @@ def intraday_chart(seasonality: Seasonality, simulated: bool) -> Chart:
     title = f"Moves are largest at {clock[peak][-5:]}: {relative[peak]:.1f} times the usual size"
     return Chart(
         title if np.ptp(factor) else "There are too few days to see a daily rhythm",
-        "The daily rhythm ξ over the stock's whole history, against its median. Each return is "
+        "The daily rhythm ξ over the whole history, against its median. Each return is "
         "divided by it. The first bar includes the move overnight.",
         drawn,
         style.columns(time=[each[-5:] for each in clock], relative_size=relative),
@@ -224,9 +224,9 @@ def error_chart(fit: AlphaFit, alpha: float, simulated: bool) -> Chart:
         shapes=[style.level_line("x", alpha, f"In use: {alpha:.3g}")],
     )
     return Chart(
-        f"An α of about {fit.alpha:.2g} forecasts this stock's volatility best",
+        f"An α of about {fit.alpha:.2g} forecasts volatility best",
         "How far the estimate misses the size of the next move (the mean squared error of σ̄²). "
-        "Every α is scored on the same moves: those that follow a move, over the stock's whole "
+        "Every α is scored on the same moves: those that follow a move, over the whole "
         "history.",
         drawn,
         style.columns(alpha=[each for each, _ in points], percent_above_best=excess),
@@ -313,7 +313,7 @@ def autocorrelation_chart(
     cause = ", as when trades bounce between the bid and the ask."
     return Chart(
         "Too few neighbouring moves to measure their link" if np.isnan(first + second) else title,
-        "Autocorrelation over the stock's whole history. Below zero, a move tends to be undone"
+        "Autocorrelation over the whole history. Below zero, a move tends to be undone"
         + (cause if cadence.has_spread else f". {caution(cadence)}"),
         drawn,
         style.columns(

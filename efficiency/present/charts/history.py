@@ -59,7 +59,8 @@ def _finding(rate: Series, period: Period) -> str:
                 f"The rate is {way} from about {window_name(step.label)}: "
                 f"{rate_text(step.after)}, against {rate_text(step.before)} before"
             )
-    return "Over time: no lasting change is proven"
+    _, lowest = min(zip(rate.values, rate.labels, strict=True))
+    return f"The rate is lowest in {window_name(lowest)}; no lasting change is proven"
 
 
 def _line(series: Series, labels: list[str], name: str, color: str, dash: str) -> Spec:

@@ -14,10 +14,12 @@ from efficiency.analysis.pooled_trades import PooledTrades, pool_trades, trades_
 from efficiency.forecasting.response import Signal
 from efficiency.present import size_sentences as said
 from efficiency.present.charts import style
+from efficiency.present.charts.events import marked
 from efficiency.present.charts.style import Chart, Spec
 from efficiency.present.payoff import spread_origin
 from efficiency.present.sentences import span_name
 from efficiency.runtime.plurals import counted
+from efficiency.serving.catalog import Event
 from efficiency.settings import cadence_of
 
 OWN = "These prices"
@@ -168,22 +170,27 @@ def response_by_stock(stocks: Sequence[StockForecast], signal: Signal, simulated
 
 
 def response_over_time(
-    periods: Sequence[Responses], simulated: bool, at: date | None = None
+    periods: Sequence[Responses],
+    simulated: bool,
+    at: date | None = None,
+    events: Sequence[Event] = (),
 ) -> Chart:
     """Of one history, or of its two periods: no point then pools across the date ``at``."""
     signal, parts = periods[0].signal, over_time(periods)
     traces = [_stretches(own, place) for place, own in enumerate(parts)]
     spans, sizes = zip(*(each for own in parts for each in own), strict=True)
     marks = [style.level_line("x", str(at), "The date", style.PAPER_ALARM)] if at else []
-    drawn = style.figure(
-        traces,
-        style.source_line(simulated),
-        _HEIGHT,
-        showlegend=True,
-        xaxis=style.time_axis([month for span in spans for month in span]),
-        yaxis={"tickformat": ".0%", "title": {"text": said.NAMES[signal]}, "rangemode": "tozero"},
-        shapes=[style.level_line("y", 0, _EFFICIENT), *marks],
-    )
+    layout = {
+        "showlegend": True,
+        "xaxis": style.time_axis([month for span in spans for month in span]),
+        "yaxis": {
+            "tickformat": ".0%",
+            "title": {"text": said.NAMES[signal]},
+            "rangemode": "tozero",
+        },
+        "shapes": [style.level_line("y", 0, _EFFICIENT), *marks],
+    }
+    drawn = style.figure(traces, style.source_line(simulated), _HEIGHT, **marked(layout, events))
     known = [(span, size) for span, size in zip(spans, sizes, strict=True) if size.known]
     title = "Over time"
     if len(known) > 1:

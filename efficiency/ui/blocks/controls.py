@@ -6,7 +6,7 @@ from functools import partial
 import streamlit as st
 
 from efficiency.analysis.panel import Cell
-from efficiency.analysis.registry import PAPER, TESTS, HypothesisTest
+from efficiency.analysis.registry import PAPER, TESTS, HypothesisTest, reads_market
 from efficiency.analysis.results import StockResult, WindowResult
 from efficiency.errors import NotEnoughDataError
 from efficiency.present import sentences
@@ -20,11 +20,16 @@ from efficiency.ui.link import navigation, params, state, widgets
 from efficiency.ui.view import View
 
 
-def choose_test() -> None:
+def _tests(view: View) -> list[HypothesisTest]:
+    return [test for test in TESTS.values() if not (view.one_series and reads_market(test.name))]
+
+
+def choose_test(view: View) -> None:
     # Short, so that all fit across a phone.
-    names = {name: test.label.removesuffix(" test") for name, test in TESTS.items()}
-    names |= {PAPER.name: PAPER.label, sentences.BOTH: "Compare"}
     tie = widgets.to(params.TEST_SHOWN)
+    offered = (test for test in TESTS.values() if test in _tests(view) or test.name == tie.shown)
+    names = {test.name: test.label.removesuffix(" test") for test in offered}
+    names |= {PAPER.name: PAPER.label, sentences.BOTH: "Compare"}
     widgets.buttons(st.segmented_control, "Verdict", names, tie, label_visibility="collapsed")
     discount_luck()
 
@@ -92,14 +97,15 @@ def chosen_stock(view: View) -> str:
 def stock_and_window(view: View) -> tuple[StockResult, WindowResult]:
     """Two pickers. Only this stock is analysed, so a new α shows here without waiting for all."""
     ticker = chosen_stock(view)
-    left, right = st.columns(2, width=640)
-    with left:
-        widgets.select(
-            "Stock",
-            {each: view.catalog.title(each) for each in view.tickers},
-            widgets.to(params.STOCK),
-            help="One of the stocks chosen in the sidebar.",
-        )
+    pickers = st.columns(1, width=320) if view.one_series else st.columns(2, width=640)
+    if not view.one_series:
+        with pickers[0]:
+            widgets.select(
+                "Ticker",
+                {each: view.catalog.title(each) for each in view.tickers},
+                widgets.to(params.STOCK),
+                help="One of those chosen in the sidebar.",
+            )
     stocks = view.analysis([ticker]).stocks
     if not stocks or not stocks[0].windows:
         raise NotEnoughDataError("Choose another stock, or other months in the sidebar.")
@@ -108,7 +114,7 @@ def stock_and_window(view: View) -> tuple[StockResult, WindowResult]:
         windows.values(), key=lambda window: math.inf if window.rate is None else window.rate
     ).label
     label = state.starting_at(params.MONTH, windows, lowest)
-    with right:
+    with pickers[-1]:
         widgets.select(
             view.period.capitalize(),
             {each: sentences.window_name(each) for each in windows},
@@ -132,7 +138,8 @@ def verdict_cards(view: View, stock: StockResult, cell: Cell, fdr: bool) -> None
     def in_market(test: HypothesisTest) -> None:
         _card(view, view.panel([stock], fdr, in_market=True).at(cell.window.label), test)
 
-    for test, column in zip(TESTS.values(), st.columns(len(TESTS), border=True), strict=True):
+    tests = _tests(view)
+    for test, column in zip(tests, st.columns(len(tests), border=True), strict=True):
         with column:
             if test.name in cell.results:
                 _card(view, cell, test)

@@ -38,7 +38,7 @@ _STYLE = """<style>
 def introduce(view: View) -> None:
     st.html(_STYLE)
     st.markdown(
-        "In an efficient market, past prices cannot foretell the next move. The test is from "
+        "In an efficient market, past prices foretell nothing. The test is from "
         "*Efficiency of the Moscow Stock Exchange before 2022* (“the paper”).",
         help=f"{CITATION}. It cleans prices of known habits, and asks whether what is left is as "
         "random as chance.",

@@ -40,7 +40,9 @@ def sizes_of(view: View) -> Sizes:
     charts = {}
     if response.share().known:
         charts["response"] = sizes.response_chart({sizes.OWN: response}, simulated)
-        charts["response-over-time"] = sizes.response_over_time([response], simulated)
+        charts["response-over-time"] = sizes.response_over_time(
+            [response], simulated, events=view.catalog.about.events
+        )
         if len(found.stocks) > 1:
             by_stock = sizes.response_by_stock(found.stocks, response.signal, simulated)
             charts["response-by-stock"] = by_stock

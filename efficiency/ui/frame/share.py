@@ -40,7 +40,7 @@ def top_row(view: View, page: str) -> DeltaGenerator:
         st.markdown(f"{badge} :gray[:small[{show.plain(facts)}]]", width="stretch")
     else:
         st.space("stretch")
-    if view.catalog.credit and page not in (*_PAGES_WITH_THEIR_OWN_DATA, "compare"):
+    if view.catalog.credit and page not in ("data", "compare"):
         st.html(_CREDIT_ONCE)
     with st.popover("Share", icon=":material/share:", key="share"):
         if view.catalog.source is SourceName.UPLOAD:

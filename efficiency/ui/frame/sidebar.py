@@ -65,6 +65,8 @@ def _tickers(catalog: Catalog, sectors: dict[str, str]) -> tuple[str, ...]:
     picked = state.some_of(params.TICKERS, everything)
     chosen = everything if picked is None else tuple(t for t in everything if t in picked)
     state.pin(params.TICKERS, chosen)
+    if chosen and len(everything) == 1 and catalog.scope:
+        return chosen  # A study of one series leaves nothing to choose.
 
     def members(sector: str) -> set[str]:
         return {ticker for ticker in everything if sectors.get(ticker) == sector}
@@ -85,11 +87,11 @@ def _tickers(catalog: Catalog, sectors: dict[str, str]) -> tuple[str, ...]:
         )
     shown = everything if picked is None else picked
     widgets.several(
-        "Stocks",
+        "Tickers",
         everything,
         widgets.to(params.TICKERS, *params.GROUPS.values(), shown=shown),
-        placeholder="Choose stocks",
-        help="The stocks to analyse. A stock's results are the same whichever others are shown.",
+        placeholder="Choose tickers",
+        help="Each one's results are the same whichever others are shown.",
     )
     return chosen
 

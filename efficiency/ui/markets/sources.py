@@ -21,7 +21,7 @@ from efficiency.serving.catalog import (
 from efficiency.serving.histories import market_name
 from efficiency.serving.price_source import PriceSource
 from efficiency.serving.source import Source
-from efficiency.serving.study.finding import has_only_studies, holds_prices
+from efficiency.serving.study.finding import SHIPPED, has_only_studies, holds_prices
 from efficiency.ui.drawing import show
 from efficiency.ui.host.server import ENGINE, HOSTING
 from efficiency.ui.link import params, state
@@ -82,6 +82,11 @@ def _folder_is_for_prices() -> bool:
         return folder is not None
     key = ("holds prices", folder, folder_fingerprint(folder))
     return ENGINE.remember(key, lambda: holds_prices(folder))
+
+
+def is_shipped(key: str) -> bool:
+    source, study = _parts(key)
+    return source is SourceName.STUDY and studies.on_server().get(str(study)) in SHIPPED.values()
 
 
 def saved(markets: Iterable[str]) -> list[str]:
