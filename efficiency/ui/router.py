@@ -18,20 +18,13 @@ from efficiency.ui.view import View
 _HANDED_OVER = "view_for_page"
 # Streamlit fetches a Material icon for the browser's tab from a font service.
 _ICON = resources.files("efficiency.ui.frame").joinpath("icon.svg").read_text("utf-8")
-# What the theme cannot say: a headline that fits a phone, and a stock picker that shows its stocks.
-_STYLE = """<style>
-@media (max-width: 640px) { .stMain h1 { font-size: 1.3rem; } }
-[class*=st-key-widget_tickers] :is(div[role=group], [data-testid=stMultiSelectTagsContainer]) {
-    max-height: 17rem;
-}
-[class*=st-key-widget_tickers] [data-testid=stMultiSelectTagsContainer] * { font-size: 0.72rem; }
-</style>"""
+_STYLE = resources.files("efficiency.ui.frame").joinpath("style.css").read_text("utf-8")
 
 
 def run() -> None:
     st.set_page_config("Market efficiency", _ICON, layout="wide")
+    st.html(f"<style>{_STYLE}</style>")
     page = navigation.menus()
-    st.html(_STYLE)
     scripts.include()
     show.begin()
     widgets.take_changes()
@@ -43,20 +36,20 @@ def run() -> None:
         st.container(horizontal=True, wrap=False, vertical_alignment="center"),
         st.empty(),
     )
-    view = sidebar.choose(in_lab=page.url_path == "lab")
+    view = sidebar.choose(page.url_path)
     show.name_files(view.subject())
     with top_row:
         link_place = share.top_row(view, page.url_path)
     st.session_state[_HANDED_OVER] = view
     # A download on the Data page may take minutes, and holds little.
     on_prices = navigation.analyses_market(page.url_path) and not view.catalog.scope
+    later.begin(nothing_is_slow=view.only_looks_up(page.url_path))
     with waiting.turn(on_prices, link_notes):
         _draw(page, link_place, link_notes)
     prepare_the_rest_soon(view.stocks() if view.tickers else ())
 
 
-def _draw(page: st.Page, link_place: DeltaGenerator, link_notes: DeltaGenerator) -> None:
-    later.forget()
+def _draw(page: st.Page, link_place: DeltaGenerator | None, link_notes: DeltaGenerator) -> None:
     try:
         page.run()
     except EfficiencyError as error:
@@ -64,7 +57,8 @@ def _draw(page: st.Page, link_place: DeltaGenerator, link_notes: DeltaGenerator)
     following = navigation.following(page.url_path)
     navigation.link(following, f"Next: {PAGES[following].title}")
     query, notes = state.finish()
-    share.show_link(link_place, page.url_path, query)
+    if link_place is not None:
+        share.show_link(link_place, page.url_path, query)
     if notes:
         with link_notes.container():
             show.warnings(notes)

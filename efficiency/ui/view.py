@@ -32,7 +32,7 @@ from efficiency.settings import Period, Settings, SurrogateSettings
 from efficiency.ui.drawing import show
 from efficiency.ui.host import limits
 from efficiency.ui.host.server import ENGINE
-from efficiency.ui.link import params, state
+from efficiency.ui.link import navigation, params, state
 from efficiency.ui.markets import sources
 from efficiency.verdicts.entropy_test import EntropyTest
 
@@ -60,6 +60,10 @@ class View:
     def quiet(self) -> "View":
         """For work outside a page's run, such as a download."""
         return replace(self, held_back=[])
+
+    def only_looks_up(self, page: str) -> bool:
+        """Whether that page is quick to run again, as those of a study's results are."""
+        return self.catalog.scope is not None and navigation.analyses_market(page)
 
     def say(self, draw: Callable[..., None], *what: object) -> None:
         if self.held_back is None:

@@ -49,7 +49,7 @@ def test_the_labs_settings_work_beside_a_study_and_leave_it_alone():
     assert not control(app, "staleness").disabled
     control(app, "staleness").set_value(False).run()
     assert control(app, "staleness").value is False and charts(app)[1] != before
-    locked = control(go(app, "how"), "staleness")
+    locked = control(unfold(go(app, "how"), "settings"), "staleness")
     assert locked.disabled and locked.value is True
 
 

@@ -60,6 +60,7 @@ def defaults_and_values(app):
 def test_a_control_that_is_drawn_late_has_nothing_wrong_to_report(name, query):
     app = open_page(name, **query)
     tickers = control(app, "tickers")
+    app.session_state["folded_settings"] = True
     defaults, values = defaults_and_values(tickers.unselect(tickers.value[0]).run())
     assert len(values) > 10 and defaults == values
 

@@ -86,9 +86,8 @@ def test_the_three_answers_come_as_figures(prices):
 
 def test_a_files_name_says_its_market_and_the_span_that_it_covers():
     with offered() as files:
-        unfold(
-            follow_link("forecast", **MOSCOW, **{"from": "2021-01", "to": "2022-01"}), "forecast"
-        )
+        app = follow_link("forecast", **MOSCOW, **{"from": "2021-01", "to": "2022-01"})
+        unfold(unfold(app, "forecast"), "share")
     assert re.fullmatch(r"moscow[\w-]*_2021-01-to-2022-01_forecast.csv", files.name("forecast.csv"))
     assert "_2021-01-to-2022-01_" in files.name("report.html")
     assert re.search(r"_2018-\d\d-to-2023-\d\d_", files.name("leads.csv"))

@@ -18,6 +18,7 @@ from efficiency.ui.router import PAGES
 from efficiency.verdicts.result import Verdict
 from tests.serving.study.editing import with_manifest
 from tests.ui.app import answers, charts, control, follow_link, messages, prose, titles
+from tests.ui.files import unfold
 
 
 def market_of(app):
@@ -113,7 +114,7 @@ def test_what_a_study_lacks_is_said_and_its_settings_show_as_fixed():
     assert "no results for α = 0.06. It has 0.005, 0.01" in messages(app)
     assert "only, not for" in messages(app)
     assert control(app, "alpha_kept").value == 0.07
-    assert control(app, "window").disabled
+    assert control(unfold(app, "settings"), "window").disabled
 
 
 def test_a_tree_says_which_span_it_covers():

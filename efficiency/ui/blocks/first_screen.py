@@ -20,23 +20,8 @@ from efficiency.ui.drawing import show
 from efficiency.ui.drawing.later import later
 from efficiency.ui.view import View
 
-# The answers and the two charts keep their room while they are worked out. On a phone the markets
-# are small, which leaves room for the first answer.
-_STYLE = """<style>
-.st-key-answers h4 { padding: 0 0 0.25rem; font-size: 1.6rem; font-weight: 700; }
-.st-key-answers p:has(> strong) { margin-bottom: 0.25rem; }
-@media (min-width: 641px) {
-.st-key-answers [data-testid=stColumn] { min-height: 11rem; }
-.st-key-curves { min-height: 29rem; }
-}
-@media (max-width: 640px) {
-[class*=st-key-widget_market_pill] [role=radio] { padding: 0 8px; min-height: 0; height: 27px; }
-[class*=st-key-widget_market_pill] [role=radio] p { font-size: 0.75rem; }
-}</style>"""
-
 
 def introduce(view: View) -> None:
-    st.html(_STYLE)
     st.markdown(
         "In an efficient market, past prices foretell nothing. The test is from "
         "*Efficiency of the Moscow Stock Exchange before 2022* (“the paper”).",

@@ -18,8 +18,6 @@ from efficiency.ui.markets import histories, sources, studies
 _LABEL, _KEY, _PICKED = "Ticker", "ticker_box", "ticker_picked"
 _UPLOAD = "Upload a file…"
 _WIDTH = 350
-# Streamlit's hint would cover what is typed.
-_STYLE = "<style>.st-key-ticker_row [data-testid=InputInstructions] { display: none; }</style>"
 
 
 def draw() -> None:
@@ -30,7 +28,6 @@ def draw() -> None:
 
 
 def _typed() -> list[str]:
-    st.html(_STYLE)
     # A form, so that Enter tries again after a failure, and leaving the field fetches nothing.
     with st.form(_KEY, border=False, width=_WIDTH):
         row = st.container(key="ticker_row", horizontal=True, wrap=False, gap="xsmall")

@@ -62,8 +62,12 @@ def plain(text: object) -> str:
 
 def heading(title: str, subtitle: str) -> None:
     with st.container(gap=None):
-        st.subheader(plain(title), anchor=False)
-        st.caption(plain(subtitle))
+        _titles(title, subtitle)
+
+
+def _titles(title: str, subtitle: str) -> None:
+    st.subheader(plain(title), anchor=False)
+    st.caption(plain(subtitle))
 
 
 def credit_charts(line: str) -> None:
@@ -96,7 +100,6 @@ def chart(
     of: Sequence[str] = (),
 ) -> None:
     """``on_click`` gets the ticker and the window of a clicked point. ``of`` names its files."""
-    heading(drawn.title, drawn.subtitle)
     figure = credited(drawn, _run().credit)
     # An SVG holds its points, so prices that may not be passed on are saved as pixels.
     kind: dict[str, Any] = {"format": "svg"} if drawn.rows else {"format": "png", "scale": 2}
@@ -111,6 +114,7 @@ def chart(
         {"on_select": clicked, "selection_mode": "points"} if on_click else {}
     )
     with st.container(gap=None):
+        _titles(drawn.title, drawn.subtitle)
         st.plotly_chart(figure, key=key, config=style.CONFIG | image, alt=drawn.title, **selection)
         if drawn.rows:
             download(drawn.rows, key, of=of)

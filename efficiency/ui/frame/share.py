@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from importlib import resources
+from typing import Literal
 from urllib.parse import urlencode
 
 import streamlit as st
@@ -29,7 +30,7 @@ _CREDIT_ONCE = """<style>.stMain .gtitle[data-unformatted*="Prices: "] { display
 _COPY_BUTTON = resources.files("efficiency.ui.frame").joinpath("copy_link.html").read_text("utf-8")
 
 
-def top_row(view: View, page: str) -> DeltaGenerator:
+def top_row(view: View, page: str) -> DeltaGenerator | None:
     """Gives the place for the link, which is complete only when the page has run."""
     if not page:
         st.title("How efficient is a market?", anchor=False)
@@ -42,7 +43,12 @@ def top_row(view: View, page: str) -> DeltaGenerator:
         st.space("stretch")
     if view.catalog.credit and page not in ("data", "compare"):
         st.html(_CREDIT_ONCE)
-    with st.popover("Share", icon=":material/share:", key="share"):
+    # A study's page is quick to run again, so its menu is drawn only for those who open it.
+    on_change: Literal["rerun", "ignore"] = "rerun" if view.only_looks_up(page) else "ignore"
+    menu = st.popover("Share", icon=":material/share:", key="folded_share", on_change=on_change)
+    if menu.open is False:
+        return None
+    with menu:
         if view.catalog.source is SourceName.UPLOAD:
             st.markdown("**A link cannot carry your uploaded files.** Share a file instead.")
         else:

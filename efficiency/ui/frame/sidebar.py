@@ -15,12 +15,12 @@ from efficiency.ui.link import params, state, widgets
 from efficiency.ui.markets import sources
 from efficiency.ui.view import View
 
-_ANY = "Any"
+_ANY, _ADVANCED = "Any", "Advanced settings"
 
 
-def choose(in_lab: bool) -> View:
+def choose(page: str) -> View:
     """Draw the sidebar. Messages go to the page, since a phone hides the sidebar."""
-    markets = sources.offered()
+    in_lab, markets = page == "lab", sources.offered()
     market = sources.chosen(markets)
     with st.sidebar:
         widgets.select(
@@ -48,10 +48,14 @@ def choose(in_lab: bool) -> View:
     view = View(source, market, markets, tickers, months, settings, sectors)
     with st.sidebar:
         method_settings.choose_alpha(view)
-        with st.expander("Advanced settings"):
-            method_settings.choose_the_rest(view, in_lab)
-            if catalog.source is SourceName.SIMULATED:
-                _simulated_market()
+        # A study's are locked, and seldom looked at. The server need not draw them for everyone.
+        on_request = view.only_looks_up(page)
+        fold = show.folded(_ADVANCED, "settings") if on_request else st.expander(_ADVANCED)
+        if fold.open is not False:
+            with fold:
+                method_settings.choose_the_rest(view, in_lab)
+                if catalog.source is SourceName.SIMULATED:
+                    _simulated_market()
     return view
 
 

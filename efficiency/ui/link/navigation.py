@@ -57,15 +57,6 @@ PAGES = {
 }
 _FIRST = "overview"
 _DESTINATION = "go_to"
-# Streamlit puts folded groups last, and below 768 pixels it moves its menu into the sidebar.
-_STYLE = """<style>
-.rc-overflow-item:has([data-testid=stTopNavLink][href$="/data"]) { order: 99 !important; }
-@media (min-width: 768px) { div:has(> .st-key-phone_menu) { display: none; } }
-.st-key-phone_menu { border-bottom: 1px solid rgba(138, 146, 158, 0.35); margin-bottom: -0.5rem; }
-.st-key-phone_menu :is(a, button) { padding: 0 0.125rem; margin: 0; min-height: 2.25rem; }
-.st-key-phone_menu [data-testid=stElementContainer] { margin: 0; }
-.st-key-phone_menu p { font-size: 0.8125rem; }
-</style>"""
 
 
 def path(page: str) -> str:
@@ -111,18 +102,18 @@ def leave_if_asked() -> None:
 
 def menus() -> st.Page:
     """Gives the page that the address names. Only the method's pages are folded away."""
-    sections: dict[str, list[st.Page]] = {"": [], _METHOD.value: []}
+    pages: dict[Group, list[st.Page]] = {group: [] for group in Group}
     for name, entry in PAGES.items():
         icon = f":material/{entry.icon}:"
         page = st.Page(path(name), title=entry.title, icon=icon, default=name == _FIRST)
-        sections[_METHOD if entry.group is _METHOD else ""].append(page)
+        pages[entry.group].append(page)
+    sections = {"": pages[_FINDINGS] + pages[_DATA], _METHOD.value: pages[_METHOD]}
     current = st.navigation(sections, position="top")
-    st.html(_STYLE)
-    _phone_menu(current.url_path or _FIRST)
+    _phone_menu(pages, current.url_path or _FIRST)
     return current
 
 
-def _phone_menu(current: str) -> None:
+def _phone_menu(pages: dict[Group, list[st.Page]], current: str) -> None:
     with st.container(
         key="phone_menu",
         horizontal=True,
@@ -130,15 +121,14 @@ def _phone_menu(current: str) -> None:
         vertical_alignment="center",
         gap=None,
     ):
-        _links(_FINDINGS)
+        _links(pages[_FINDINGS])
         label = f"**{_METHOD}**" if PAGES[current].group is _METHOD else _METHOD.value
         # A key for each page closes the list once it has led somewhere.
         with st.popover(label, type="tertiary", key=f"method_from_{current}"):
-            _links(_METHOD, "stretch")
-        _links(_DATA)
+            _links(pages[_METHOD], "stretch")
+        _links(pages[_DATA])
 
 
-def _links(group: Group, width: Literal["content", "stretch"] = "content") -> None:
-    for name, entry in PAGES.items():
-        if entry.group is group:
-            st.page_link(path(name), label=entry.title, width=width)
+def _links(pages: list[st.Page], width: Literal["content", "stretch"] = "content") -> None:
+    for page in pages:
+        st.page_link(page, icon="", width=width)

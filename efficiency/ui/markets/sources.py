@@ -52,7 +52,7 @@ def _parts(key: str) -> tuple[str, str | None]:
 
 def ready(markets: Iterable[str]) -> list[str]:
     """Those that have stocks to show, as far as that can be told without opening them."""
-    paths = studies.on_server()
+    paths, downloaded = studies.on_server(), _downloaded() if HOSTING.downloads else set()
 
     def is_ready(source: str, study: str | None) -> bool:
         if source is SourceName.STUDY:
@@ -63,16 +63,16 @@ def ready(markets: Iterable[str]) -> list[str]:
             return _folder_is_for_prices()
         if source in HISTORIES:
             return histories.has_any(source)
-        return source is SourceName.SIMULATED or _has_downloads(source)
+        return source is SourceName.SIMULATED or source in downloaded
 
     return [key for key in markets if is_ready(*_parts(key))]
 
 
-def _has_downloads(source: str) -> bool:
+def _downloaded() -> set[str]:
     try:
-        return any(each.provider == source for each in Store().listing())
+        return {each.provider for each in Store().listing()}
     except EfficiencyError:
-        return False  # Opening it says what is wrong.
+        return set()  # Opening it says what is wrong.
 
 
 def _folder_is_for_prices() -> bool:
