@@ -52,7 +52,7 @@ def draw_trees() -> None:
     show.name_files(view.subject(sentences.span_code(view.pair_span)))
     if view.pair_span != view.months:
         st.info(
-            f"These trees cover {span}: this study has them for each year, and for all its months.",
+            f"These trees cover {span}: this study has none for just the months chosen.",
             icon=":material/info:",
         )
     for measure, question in QUESTIONS.items():

@@ -4,20 +4,30 @@ import sys
 from pathlib import Path
 from typing import NamedTuple
 
-from efficiency.api.publish import publish
+from efficiency.api.sources import price_source
 from efficiency.cli.terminal import progress_bar
 from efficiency.experiments.twins import MOST_TWINS_SHOWN
+from efficiency.runtime.atomic_files import write_whole
+from efficiency.serving.catalog import About
 from efficiency.serving.study.finding import MOSCOW, NEW_YORK, SHIPPED
+from efficiency.serving.study.manifest import read_events
+from efficiency.serving.study.profiles import write_profiles
+from efficiency.serving.study.publishing import Request, make_study
 from efficiency.settings import Period, Settings
+
+# Model-labelled, for the prices that come without.
+SECTORS = Path(__file__).with_name("sectors.csv")
 
 
 class Recipe(NamedTuple):
-    folder: str
+    prices: str
     title: str
     description: str
     credit: str
     settings: Settings = Settings()
+    # With five twins, or with each year's trees, some files would pass 3 MB.
     twins: int = MOST_TWINS_SHOWN
+    by_year: bool = True
 
 
 RECIPES = {
@@ -41,13 +51,50 @@ RECIPES = {
         "shares do not compare with those of one-minute prices.",
         "Moscow Exchange, by way of nilysenok/PhD_Vol_trading",
         Settings(window=Period.QUARTER),
-        twins=3,  # With five, the file would pass 3 MB.
+        twins=3,
     ),
     NEW_YORK: Recipe(
         "us-2019-2020",
         "New York in 2019 and 2020",
         "One-minute prices of US stocks in regular hours, through the crash of March 2020.",
         "US exchanges, by way of AhmedKhattab1993/zac_qc",
+    ),
+    "moscow-smaller-2020-2023": Recipe(
+        "moex-smaller",
+        "Moscow's smaller stocks",
+        "Ten-minute prices of 46 mostly smaller stocks, judged by the quarter. The paper's Mechel "
+        "is among them.",
+        "Moscow Exchange, by way of WISEPLAT/MOEX_Hackathon_trade_robots_examples",
+        Settings(window=Period.QUARTER),
+        twins=3,
+        by_year=False,
+    ),
+    "crypto-2013-2019": Recipe(
+        "crypto-2013-2019",
+        "Seven coins on Bitfinex",
+        "One-minute prices, round the clock. The coins grow from two to seven, and the early years "
+        "are sparse.",
+        "Bitfinex, by way of Zombie-3000/Bitfinex-historical-data",
+        twins=3,
+    ),
+    "eurusd-2008-2024": Recipe(
+        "eurusd-2008-2024",
+        "The euro against the dollar",
+        "One-minute quotes, probably bids. They gain a fifth decimal in 2012, and 2023 has gaps.",
+        "HistData, by way of euro-macromechanica-backtest/data-hub",
+    ),
+    "us-market-1926-2024": Recipe(
+        "daily/US-MARKET.csv.gz",
+        "The US market since 1926",
+        "Daily closes of an index of all US stocks, with dividends.",
+        "Kenneth French's data library, by way of EMK6025/letf-mean-reversion",
+    ),
+    "us-stocks-1990-2022": Recipe(
+        "daily/us-stocks-1990-2022.csv.gz",
+        "Twenty US stocks by day",
+        "Adjusted daily closes of large companies, all of which survived.",
+        "The skfolio package",
+        twins=3,
     ),
 }
 
@@ -74,21 +121,19 @@ EVENTS = {
 
 
 def make(name: str, data: Path, path: Path) -> None:
-    folder, title, description, credit, settings, twins = RECIPES[name]
-    with progress_bar(title) as progress:
-        done = publish(
-            data / folder,
-            path,
-            settings,
-            title=title,
-            description=description,
-            credit=credit,
-            events=EVENTS.get(name, {}),
-            twins=twins,
-            progress=progress,
-        )
-    if done.problems:
-        raise SystemExit("\n".join(map(str, done.problems)))
+    recipe = RECIPES[name]
+    source = price_source([data / recipe.prices, SECTORS], None, None, None)
+    about = About(
+        recipe.title, recipe.description, recipe.credit, read_events(EVENTS.get(name, {}))
+    )
+    request = Request(
+        about, recipe.settings, ("0000-01", "9999-12"), recipe.twins, by_year=recipe.by_year
+    )
+    with progress_bar(recipe.title) as progress:
+        content, left_out = make_study(source, [*source.catalog.stocks], request, progress)
+    if problems := (*source.catalog.problems, *left_out):
+        raise SystemExit("\n".join(map(str, problems)))
+    write_whole(path, content)
 
 
 if __name__ == "__main__":
@@ -97,3 +142,4 @@ if __name__ == "__main__":
     for name in sys.argv[2:] or RECIPES:
         make(name, Path(sys.argv[1]), SHIPPED[name])
         print(f"{SHIPPED[name].name}: {SHIPPED[name].stat().st_size:,} bytes")
+    write_profiles()

@@ -24,6 +24,7 @@ from efficiency.settings import in_words
 
 BEFORE, AFTER, DIFFERENCE = "before", "after", "difference"
 LEVEL = 0.05
+_USUAL = 0.1
 # Ticks and numbers of moves are said to differ from this factor on.
 _NOTABLE = 1.2
 # A mean deficit this many times the median is that of a few thin windows.
@@ -45,6 +46,11 @@ class Compared:
     @property
     def differs(self) -> bool:
         return self.difference is not None and self.difference.p_value < LEVEL
+
+    @property
+    def is_usual(self) -> bool:
+        """Whether other dates of the history often show as large a change."""
+        return self.rank is not None and self.rank[0] - 1 > _USUAL * self.rank[1]
 
 
 @dataclass(frozen=True)
@@ -112,6 +118,8 @@ def _cautions(group: Group, deficits: Sequence[float]) -> Iterator[Note]:
     bases = [w.spread.basis for stock in group.forecasts for w in stock.windows if w.spread.basis]
     if bases and 2 * bases.count(SpreadBasis.FLOOR) >= len(bases):
         yield Note("spread_is_floor", {"group": group.name})
+    elif SpreadBasis.ESTIMATED in bases and group.bar_minutes > 1:
+        yield Note("spread_of_long_bars")
 
 
 def comparison_table(found: Comparison, in_words: Callable[[Note], str]) -> pd.DataFrame:

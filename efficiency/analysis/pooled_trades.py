@@ -50,6 +50,7 @@ class PooledTrades:
     spread: Spread
     fee: float
     from_best_days: float
+    bar_minutes: int = 1
 
     @property
     def pays(self) -> Pays:
@@ -95,6 +96,7 @@ def pool_trades(stocks: Sequence[StockForecast], fee: float = 0.0) -> PooledTrad
     if not gross.known:
         spreads = [window.spread for stock in stocks for window in stock.windows]
         weights = [1] * len(spreads)
+    responses = (each for s in stocks for w in s.windows for each in w.responses.values())
     best = (np.sort([day for each in own for day in each.best_days]) for own in by_stock)
     total = sum(sum(each.gross) for each in made)
     return PooledTrades(
@@ -105,6 +107,7 @@ def pool_trades(stocks: Sequence[StockForecast], fee: float = 0.0) -> PooledTrad
         net=net,
         spread=pool_spreads(spreads, weights),
         fee=fee,
+        bar_minutes=max((each.bar_minutes for each in responses), default=1),
         from_best_days=float(sum(own[-BEST_DAYS:].sum() for own in best)) / total
         if total > 0
         else math.nan,

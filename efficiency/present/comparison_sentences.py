@@ -73,7 +73,8 @@ def headline(found: Comparison) -> str:
         if not compared.differs:
             return f"No clear change from {when}: {what} went {course}"
         rose = compared.sizes[1].value > compared.sizes[0].value
-        return f"From {when}, {what} {'rose' if rose else 'fell'} {course}"
+        usual = ", which is not unusual for this market" * compared.is_usual
+        return f"From {when}, {what} {'rose' if rose else 'fell'} {course}{usual}"
     places = listed([f"{a} for {g.name}" for a, g in zip(amounts, found.groups, strict=True)])
     if compared.difference and not compared.differs:
         return f"No clear difference: {what} is {places}"
@@ -105,7 +106,8 @@ def _how_sure(found: Comparison) -> list[str]:
     if (name := leading(found)) is None or (apart := found.measures[name].difference) is None:
         return []
     words = WORDS[name]
-    size = f"{words.gap(apart.value)} {words.unit or 'points'}"
+    gap = words.gap(apart.value)
+    size = f"{gap} {words.unit or ('point' if gap.lstrip('−') == '1' else 'points')}"
     sure = "95% interval " * (apart.error >= 0) + words.interval(apart, words.gap)
     sure += f", {p_value_text(apart.p_value)}" if apart.error > 0 else ""
     kind = "change" if found.at else "difference"

@@ -161,6 +161,8 @@ UNEQUAL: dict[str, str | Callable[..., str]] = {
     ),
     "skewed_deficit": "A few windows lift the mean deficit ({group}): its median is {median:.1f}.",
     "spread_is_floor": "Most spreads ({group}) are one tick, and may truly be wider.",
+    "spread_of_long_bars": "From closes several minutes apart, the spread comes out two or three "
+    "times too wide, and so the net gain too low.",
     "window_cut": "The date cuts {window} in two, so it is left out.",
     "filtered_as_one": "A study's periods were filtered together, and the paper's filters look "
     "ahead: that touches the deficit and the share flagged. From prices, each is filtered alone.",

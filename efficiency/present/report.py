@@ -31,10 +31,12 @@ from efficiency.present import notes as wording
 from efficiency.present.caveats import caveats, is_caveat, other_notes
 from efficiency.present.charts import clusters, market, sizes, style
 from efficiency.present.charts import comparison as comparison_charts
+from efficiency.present.charts.classic import variance_ratio_chart
 from efficiency.present.charts.forecast import lag_chart
 from efficiency.present.charts.history import history_chart
 from efficiency.present.charts.style import Chart
 from efficiency.present.charts.timeline import timeline
+from efficiency.present.classic_sentences import caution, classic_tally
 from efficiency.present.export import csv_text, file_stem
 from efficiency.present.forecast_sentences import clock_warnings, guesses, lag_limits, would_it_pay
 from efficiency.present.labels import column_headings, readable
@@ -126,7 +128,8 @@ def _findings(
     choices: ReportChoices,
     said: set[Hashable],
 ) -> Iterator[_Section]:
-    panel, period = build_panel(analysis.stocks, choices.fdr), analysis.settings.window
+    settings = analysis.settings
+    panel, period = build_panel(analysis.stocks, choices.fdr), settings.window
     if about := ": ".join(filter(None, [choices.about.title, choices.about.description])):
         yield _tag("p", about)
     yield _tag("h1", sentences.headline(panel, period))
@@ -137,7 +140,8 @@ def _findings(
         return
     if any(stock.twins for stock in analysis.stocks):
         yield _tag("p", beside_twins(analysis.stocks, period))
-    yield _tag("p", sentences.how_sure(panel, period))
+    yield _tag("p", f"{sentences.how_sure(panel, period)} {sentences.how_little(settings)}")
+    yield _tag("p", f"{classic_tally(analysis.stocks, settings)} {caution(settings.cadence)}")
     yield market.verdict_map(panel, PAPER.name, period)
     if panel.tally(DIRECTION).judged:
         yield market.verdict_map(panel, sentences.BOTH, period)
@@ -177,8 +181,10 @@ def _findings(
     yield history_chart(analysis.stocks, period, choices.about.events)
     yield _tag("h2", "Limits") + _list(_LIMITS)
     yield _tag("h2", "Each stock over time")
-    for ticker in panel.tickers:
-        yield timeline(panel.of(ticker), sentences.BOTH, period, events=choices.about.events)
+    for stock in (each for each in analysis.stocks if each.windows):
+        yield timeline(panel.of(stock.ticker), sentences.BOTH, period, events=choices.about.events)
+        if not settings.cadence.has_spread and any(window.classics for window in stock.windows):
+            yield variance_ratio_chart(stock, settings)
 
 
 def _new_notes(notes: Iterable[Remark], analysis: Analysis, said: set[Hashable]) -> list[str]:

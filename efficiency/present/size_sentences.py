@@ -11,6 +11,7 @@ from efficiency.analysis.pooled_trades import Pays, PooledTrades
 from efficiency.forecasting.response import HORIZONS, Signal
 from efficiency.forecasting.spread import SpreadBasis
 from efficiency.forecasting.trader import BEST_DAYS
+from efficiency.messages import Note
 from efficiency.present.notes import in_words
 from efficiency.present.payoff import spread_size
 from efficiency.present.sentences import NUMBERS
@@ -143,6 +144,8 @@ def trader_details(found: PooledTrades) -> str:
         said.append(f"Each stock's {NUMBERS[BEST_DAYS]} best days gave {part} of it.")
     if spread.basis is SpreadBasis.FLOOR:
         said.append("The spread is one tick and may truly be wider, so this cannot be said to pay.")
+    elif spread.basis is SpreadBasis.ESTIMATED and found.bar_minutes > 1:
+        said.append(in_words(Note("spread_of_long_bars")))
     elif found.pays is Pays.TOO_CLOSE and net.low > 0:
         said.append(f"But the spread may have been as wide as {number(spread.ceiling)} bp.")
     return " ".join(said)

@@ -47,7 +47,7 @@ class Choice:
 
 
 @dataclass(frozen=True)
-class _Measured:
+class Measured:
     group: Group
     problems: tuple[Problem, ...]
     notes: tuple[Remark, ...]
@@ -74,7 +74,7 @@ def compare_markets(
     progress: Progress | None = None,
 ) -> Comparison:
     choices, notes = _on_one_bar(_named_apart(choices))
-    found = [_measure(choice, twins, progress) for choice in choices]
+    found = [measure_group(choice, twins, progress) for choice in choices]
     groups = [_with_windows(each.group, "in the months chosen") for each in found]
     if same_months:
         first, last = max(g.months[0] for g in groups), min(g.months[1] for g in groups)
@@ -93,10 +93,10 @@ def compare_periods(
     (choice,), notes = _on_one_bar([choice])
     if isinstance(source := choice.source, PriceSource):
         parts = [_period(choice, source, at, later) for later in (False, True)]
-        found = [_measure(part, twins, progress) for part in parts]
+        found = [measure_group(part, twins, progress) for part in parts]
         before, after = (each.group for each in found)
     else:
-        found = [_measure(choice, twins, progress)]
+        found = [measure_group(choice, twins, progress)]
         whole = found[0].group
         before = whole.where(lambda label, _: window_span(label)[1] <= at)
         after = whole.where(lambda label, _: window_span(label)[0] >= at)
@@ -183,7 +183,7 @@ def _cut(stock: Stock, at: date, later: bool) -> Prices:
     return replace(prices, times=prices.times[kept], close=prices.close[kept], quoted_spread=quotes)
 
 
-def _measure(choice: Choice, twins: Twins, progress: Progress | None) -> _Measured:
+def measure_group(choice: Choice, twins: Twins, progress: Progress | None) -> Measured:
     catalog, answers = choice.source.catalog, choice.source.at(choice.settings)
     analysis = answers.analyze(choice.tickers, progress).between(*choice.months)
     problems = (*catalog.problems, *analysis.problems)
@@ -197,10 +197,10 @@ def _measure(choice: Choice, twins: Twins, progress: Progress | None) -> _Measur
         forecast = answers.forecast(progress).between(*choice.months)
     except EfficiencyError as error:
         unforecast = Note("sentence", {"text": str(error)})
-        return _Measured(replace(group, unforecast=unforecast), problems, notes)
+        return Measured(replace(group, unforecast=unforecast), problems, notes)
     own = tuple(stock for stock in forecast.stocks if stock.ticker in choice.tickers)
     failed = (problem for problem in forecast.problems if problem.subject in choice.tickers)
-    return _Measured(replace(group, forecasts=own), (*problems, *failed), (*notes, *forecast.notes))
+    return Measured(replace(group, forecasts=own), (*problems, *failed), (*notes, *forecast.notes))
 
 
 def _with_windows(group: Group, when: str) -> Group:
@@ -210,7 +210,7 @@ def _with_windows(group: Group, when: str) -> Group:
 
 
 def _completed(
-    comparison: Comparison, found: Sequence[_Measured], notes: Sequence[Remark]
+    comparison: Comparison, found: Sequence[Measured], notes: Sequence[Remark]
 ) -> Comparison:
     problems = dict.fromkeys(problem for each in found for problem in each.problems)
     remarks = (*notes, *comparison.remarks, *(note for each in found for note in each.notes))

@@ -10,21 +10,28 @@ import numpy as np
 
 from efficiency.analysis.comparison import Comparison
 from efficiency.analysis.months import window_span
+from efficiency.analysis.profiles import Profile, profile_of
 from efficiency.data.grid import period_starts
 from efficiency.errors import StudyError
 from efficiency.runtime.threads import Progress
+from efficiency.serving.catalog import SourceName
 from efficiency.serving.comparing import Choice, compare_markets, compare_periods
 from efficiency.serving.source import Source
+from efficiency.serving.study.finding import NEW_YORK
+from efficiency.serving.study.profiles import nearest_alpha, shipped_profiles
 from efficiency.ui.link import params, state
 from efficiency.ui.markets import sources
 from efficiency.ui.view import View
 
-# In place of another market: the stocks of this one that are not chosen.
-REST = "rest"
+# In place of another market: this one before a date, and its stocks that are not chosen.
+BEFORE, REST = "before", "rest"
 
 
 class Asked(NamedTuple):
-    """Against that market, or else of the periods before ``at`` and from it on, or of nothing."""
+    """``against`` is a market's key, ``BEFORE`` or ``REST``, and None for all markets.
+
+    ``at`` is the date, which a view of a single window may lack.
+    """
 
     against: str | None
     at: date | None
@@ -34,14 +41,31 @@ class Asked(NamedTuple):
 
 def asked(view: View) -> Asked:
     """What the link asks for. Whatever does not fit this view gives way to the default."""
-    against, fee = state.one_of(params.AGAINST, others(view), None), state.get(params.FEE)
-    if against:
+    against = state.one_of(params.AGAINST, {BEFORE, *others(view)}, None)
+    if against is None and state.get(params.AT):
+        against = state.keep(params.AGAINST, BEFORE)
+    if against != BEFORE or not view.tickers:
         state.drop(params.AT)
-        return Asked(against, None, state.get(params.SAME_MONTHS), fee)
+        return Asked(against, None, state.get(params.SAME_MONTHS), state.get(params.FEE))
     first, last = days(view)
     if (at := state.get(params.AT)) and not first <= at <= last:
         state.drop(params.AT, params.fallback_note(params.AT, str(at)))
-    return Asked(None, state.pin(params.AT, state.get(params.AT) or _usual_date(view)), False, fee)
+    at = state.pin(params.AT, state.get(params.AT) or _usual_date(view))
+    return Asked(against, at, False, state.get(params.FEE))
+
+
+def usual_other(view: View) -> str:
+    """The first study that the view can be compared with, by the length of its bars."""
+    lengths = {stock.layout[0] for stock in view.catalog.stocks.values()}
+    alike = (
+        p
+        for p in shipped_profiles(nearest_alpha(view.settings.alpha))
+        if {p.bar_minutes} == lengths
+    )
+    keys = [sources.market(SourceName.STUDY, each.key) for each in alike]
+    # New York first: of the one-minute studies, it is the yardstick.
+    keys.sort(key=lambda key: not key.endswith(NEW_YORK))
+    return next(key for key in (*keys, *others(view)) if key in others(view))
 
 
 def others(view: View) -> dict[str, str]:
@@ -70,7 +94,7 @@ def _usual_date(view: View) -> date | None:
 def comparer(view: View) -> Callable[..., Comparison]:
     """It needs no session, so that the report can call it later. It takes a ``Progress``."""
     chosen, study = asked(view), None
-    if chosen.against and chosen.against != REST:
+    if chosen.against in view.markets:
         study = sources.source_of(chosen.against, view.markets[chosen.against])
     return partial(_compare, view, chosen, study)
 
@@ -78,14 +102,13 @@ def comparer(view: View) -> Callable[..., Comparison]:
 def _compare(
     view: View, chosen: Asked, study: Source | None, progress: Progress | None = None
 ) -> Comparison:
-    view.of_all_stocks()
-    own = Choice(view.title, view.source, view.settings, view.tickers, view.months)
+    own = _own(view)
     if chosen.at:
         return compare_periods(own, chosen.at, view.usual_twins, chosen.fee, progress)
     groups = [own]
     if study:
         groups.append(_whole(study, view.markets[str(chosen.against)], view))
-    elif chosen.against:
+    elif chosen.against == REST:
         rest = tuple(ticker for ticker in view.catalog.stocks if ticker not in view.tickers)
         groups = [
             replace(own, name="the chosen stocks"),
@@ -93,6 +116,18 @@ def _compare(
         ]
     same_months = chosen.same_months and study is not None
     return compare_markets(groups, view.usual_twins, same_months, chosen.fee, progress)
+
+
+def own_profile(view: View, progress: Progress) -> Profile:
+    found = compare_markets([_own(view)], view.usual_twins, progress=progress)
+    view.name_left_out(found.problems)
+    view.warn_of(found.remarks, view.tickers, found.groups[0].stocks)
+    return profile_of(found.groups[0])
+
+
+def _own(view: View) -> Choice:
+    view.of_all_stocks()
+    return Choice(view.title, view.source, view.settings, view.tickers, view.months)
 
 
 def _whole(study: Source, name: str, view: View) -> Choice:

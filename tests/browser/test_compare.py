@@ -1,4 +1,4 @@
-"""Both kinds of comparison in Chromium, and their links."""
+"""The chart of all markets and both kinds of comparison in Chromium, and their links."""
 
 import pandas as pd
 import pytest
@@ -28,6 +28,8 @@ def check(page, expected):
 def test_before_and_after_a_date(visit, server):
     page = visit(server.url)
     driver.open_page(page, "Compare")
+    page.wait_for_url("**/compare?*")
+    driver.control(driver.settle(page), "compared").get_by_text("Before and after").click()
     page.wait_for_url("**at=2022-02-24*")
     check(page, efficiency.compare(SHIPPED[MOSCOW], at="2022-02-24"))
     driver.type_date(driver.settle(page), "at", "2020-03-01")
@@ -39,8 +41,8 @@ def test_before_and_after_a_date(visit, server):
 
 def test_against_another_market(visit, server):
     page = visit(f"{server.url}/compare?source=study&study={MOSCOW}&fee=1")
-    driver.choose(page, "against", "New York")
-    driver.settle(page).get_by_text("Same months").click()
+    driver.control(page, "compared").get_by_text("Two markets").click()
+    page.get_by_text("Same months").click()
     page.wait_for_url("**same_months=1*")
     link = driver.parameters(page)
     assert link["against"] == f"study:{NEW_YORK}" and "at" not in link
@@ -48,3 +50,13 @@ def test_against_another_market(visit, server):
     driver.choose(driver.settle(page), "against", "Moscow from 2014")
     page.get_by_text("These cannot be compared").wait_for()
     assert driver.errors(page) == []
+
+
+def test_a_point_of_the_chart_of_markets_opens_its_study(visit, server):
+    page = visit(f"{server.url}/compare")
+    assert len(driver.traces(page, "markets")) == len(SHIPPED)
+    driver.click_point(page, "markets", [NEW_YORK, "2019-01 2019-12"])
+    page.wait_for_url(f"**/?*study={NEW_YORK}*")
+    assert {"from": "2019-01", "to": "2019-12"}.items() <= driver.parameters(page).items()
+    page.go_back()
+    page.wait_for_url(f"**/compare?*study={MOSCOW}*")

@@ -25,8 +25,14 @@ PLACES = {
         MOSCOW: "Around 2022",
         "moscow-2015": "2015",
         "moscow-2014-2025": "2014–2025",
+        "moscow-smaller-2020-2023": "Smaller stocks",
     },
-    "United States": {NEW_YORK: "New York"},
+    "United States": {
+        NEW_YORK: "New York",
+        "us-stocks-1990-2022": "By day",
+        "us-market-1926-2024": "Since 1926",
+    },
+    "Crypto": {"crypto-2013-2019": "Seven coins"},
 }
 SHIPPED = {
     name: Path(__file__).parents[2] / "studies" / f"{name}{SUFFIX}"

@@ -42,13 +42,18 @@ _Rows = dict[str, list[Row]]
 
 @dataclass(frozen=True)
 class Request:
-    """``megabytes`` is the most that the study may take in memory."""
+    """``megabytes`` is the most that the study may take in memory.
+
+    ``by_year`` adds each year's trees and leads to those of all months. With many stocks they are
+    most of a study.
+    """
 
     about: About
     settings: Settings
     months: Span
     twins: int = MOST_TWINS_SHOWN
     megabytes: int = MOST_MEGABYTES
+    by_year: bool = True
 
     def __post_init__(self) -> None:
         check_about(self.about)
@@ -96,7 +101,7 @@ class _Draft:
         first = max(request.months[0], min(each.windows[0].months[0] for each in results))
         last = min(request.months[1], max(each.windows[-1].months[1] for each in results))
         self._span = first, last
-        spans = tuple(dict.fromkeys([self._span, *years_within(self._span)]))
+        spans = tuple(dict.fromkeys([self._span, *years_within(self._span) * request.by_year]))
         own = request.settings.alpha
         alphas: tuple[float | Literal["best"], ...] = (
             (*ALPHAS, own) if own == "best" else tuple(sorted({*ALPHAS, float(own)}))

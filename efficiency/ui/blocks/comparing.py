@@ -1,24 +1,32 @@
-"""The Compare page's controls: before and after a date, or against other stocks."""
+"""The Compare page's controls: all markets, before and after a date, or against other stocks."""
 
 import streamlit as st
 
+from efficiency.serving.catalog import SourceName
+from efficiency.serving.study.finding import SHIPPED
 from efficiency.ui import compared
 from efficiency.ui.blocks import controls
-from efficiency.ui.link import params, widgets
+from efficiency.ui.compared import BEFORE, REST
+from efficiency.ui.link import navigation, params, state, widgets
+from efficiency.ui.markets import sources
 from efficiency.ui.view import View
+
+_ALL, _ANOTHER = "all", "another"
+_KINDS = {_ALL: "All markets", BEFORE: "Before and after", _ANOTHER: "Two markets"}
 
 
 def choose(view: View) -> None:
     chosen, others = compared.asked(view), compared.others(view)
+    kind = _ANOTHER if chosen.against in others else chosen.against or _ALL
+
+    def changed(new: str) -> None:
+        state.reset(params.AT)
+        state.put(params.AGAINST, {BEFORE: BEFORE, _ANOTHER: compared.usual_other(view)}.get(new))
+
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        widgets.select(
-            "Compare with",
-            {None: "Itself, before and after a date", **others},
-            widgets.to(params.AGAINST),
-            width=320,
-            help="The stocks and months in the sidebar are the first group.",
-        )
-        if not chosen.against:
+        tie = widgets.Tie("compared", kind, changed)
+        widgets.buttons(st.segmented_control, "Compare", _KINDS, tie, label_visibility="collapsed")
+        if kind == BEFORE and view.tickers:
             widgets.day(
                 "The date",
                 compared.days(view),
@@ -27,10 +35,30 @@ def choose(view: View) -> None:
                 help="The first day of the later period. Name it for a reason: a date that is "
                 "picked from a chart will look more unusual than it is.",
             )
-        controls.choose_fee()
-        if chosen.against not in (None, compared.REST):
+        if kind == _ANOTHER:
+            widgets.select(
+                "Compare with",
+                others,
+                widgets.to(params.AGAINST),
+                width=280,
+                help="The stocks and months in the sidebar are the first group.",
+            )
+        if kind != _ALL:
+            controls.choose_fee()
+        if kind == _ANOTHER and chosen.against != REST:
             widgets.toggle(
                 "Same months",
                 widgets.to(params.SAME_MONTHS),
                 help="Keep only the months that both markets span.",
             )
+
+
+def open_study(study: str, months: str) -> None:
+    """At those months, if any are given. Without a study it is the visitor's own market."""
+    if study in SHIPPED:
+        sources.switch_to(sources.market(SourceName.STUDY, study))
+    # A browser can send anything, so they pass the same check as a link's.
+    names = params.FIRST.name, params.LAST.name
+    for name, month in params.read_query(dict(zip(names, months.split(), strict=False)))[0].items():
+        state.put(params.ALL[name], month)
+    navigation.go_to("overview")

@@ -60,7 +60,11 @@ def top_row(view: View, page: str) -> DeltaGenerator | None:
             _offer_report(partial(_lab_report, lab.chosen(view.settings)), lab.SUBJECT)
         else:
             choices = ReportChoices(view.sectors, state.get(params.FDR), view.catalog.about)
-            compare = compared.comparer(view) if page == "compare" and view.tickers else None
+            compare = (
+                compared.comparer(view)
+                if page == "compare" and view.tickers and compared.asked(view).against
+                else None
+            )
             make = partial(
                 _report, view, choices, state.get(params.PER_PAIR_K), state.get(params.FEE), compare
             )

@@ -1,11 +1,16 @@
 """The studies that ship are small, credited, and what today's code makes of their prices."""
 
+import json
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import efficiency
+from efficiency.data.common_bar import fit_to_bars
 from efficiency.serving.catalog import About
+from efficiency.serving.study import profiles
 from efficiency.serving.study.finding import SHIPPED, load_study
 from efficiency.serving.study.manifest import read_events
 from scripts.make_studies import EVENTS, RECIPES, make
@@ -17,9 +22,11 @@ def test_it_is_small_and_follows_its_recipe(name):
     assert len(study.content) < 3_000_000
     events = read_events(EVENTS.get(name, {}))
     assert study.catalog.about == About(recipe.title, recipe.description, recipe.credit, events)
-    assert (study.scope.settings, study.scope.twins) == (recipe.settings, recipe.twins)
+    fitted = fit_to_bars(recipe.settings, study.catalog.bar_lengths([*study.catalog.stocks]))[0]
+    assert (study.scope.settings, study.scope.twins) == (fitted, recipe.twins)
     assert not (study.catalog.problems or study.catalog.simulated)
-    assert set(study.catalog.names) == set(study.catalog.sectors) == set(study.catalog.stocks)
+    assert set(study.catalog.names) == set(study.catalog.stocks)
+    assert set(study.catalog.sectors) in (set(), set(study.catalog.stocks))
 
 
 @pytest.mark.slow
@@ -43,7 +50,25 @@ def test_one_is_made_again_whole(real_data, tmp_path):
 @pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name in SHIPPED if name != "moscow-2015"])
 def test_the_others_have_todays_verdicts(name, real_data):
-    found = efficiency.analyze(real_data / RECIPES[name].folder, RECIPES[name].settings)
+    found = efficiency.analyze(real_data / RECIPES[name].prices, RECIPES[name].settings)
     stored = efficiency.analyze(SHIPPED[name])
     assert [each.digest for each in stored.stocks] == [each.digest for each in found.stocks]
     pd.testing.assert_frame_equal(stored.table(), found.table(), rtol=1e-5, atol=1e-7)
+
+
+@pytest.mark.slow_after(1)
+@pytest.mark.parametrize(
+    "name", ["moscow-2015", *(each for each in SHIPPED if each != "moscow-2015")]
+)
+def test_its_profile_is_the_studys(name):
+    """When this fails, run scripts/make_studies.py."""
+    kept = json.loads(profiles.PATH.read_text("utf-8"))
+    assert list(kept) == list(SHIPPED)
+    stored, found = (
+        re.split(r"(-?\d+\.[\de-]+)", json.dumps(each))
+        for each in (kept[name], profiles.profile_fields(name))
+    )
+    assert stored[::2] == found[::2]
+    np.testing.assert_allclose(
+        np.array(stored[1::2], float), np.array(found[1::2], float), rtol=1e-4
+    )

@@ -59,7 +59,9 @@ def build_stock(pieces: list[Piece], problems: list[Problem]) -> tuple[Prices, T
         return None
     notes: list[str] = []
     if daily:
-        hours, starts = daily_hours(), {piece: piece.wall // MINUTE for piece in filled}
+        # It tells whose closes lie half a day apart, and so are not of one market.
+        zone = filled[0].options.market_zone or filled[0].zone
+        hours, starts = daily_hours(zone), {piece: piece.wall // MINUTE for piece in filled}
     else:
         hours, starts = _on_market_clock(filled, notes)
     dropped = sum((piece.dropped for piece in pieces), Counter[Dropped]())
