@@ -1,7 +1,7 @@
 """A comparison in words: what its measures are called, and what it finds."""
 
 import calendar
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from datetime import date
 from typing import NamedTuple
 
@@ -129,7 +129,7 @@ def limits(found: Comparison) -> str:
     if len(simulated) == len(found.groups):
         labelled = "These prices are simulated. "
     tickers = {stock.ticker for group in found.groups for stock in group.stocks}
-    stocks = f"these {len(tickers):,} stocks" if len(tickers) > 1 else "this stock"
+    stocks = f"these {len(tickers):,} tickers" if len(tickers) > 1 else "this ticker"
     within = horizon(found.groups[0].bar_minutes)
     holds = f"This holds for {stocks} and for delays of up to {within}"
     return f"{labelled}{holds}, and prices do not show why."
@@ -159,9 +159,15 @@ def subject(found: Comparison, market: str) -> list[str]:
     return [market, f"at {found.at}"] if found.at else [group.name for group in found.groups]
 
 
+def credits(lines: Iterable[str]) -> str:
+    """Those of several markets, as one."""
+    names = dict.fromkeys(line.removeprefix("Prices: ") for line in lines if line)
+    return f"Prices: {'; '.join(names)}." * bool(names)
+
+
 def extents(found: Comparison) -> list[str]:
     return [
-        f"{group.name}: {counted(len(group.stocks), 'stock')}, {span_name(group.months)}."
+        f"{group.name}: {counted(len(group.stocks), 'ticker')}, {span_name(group.months)}."
         for group in found.groups
     ]
 

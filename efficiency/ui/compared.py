@@ -1,9 +1,7 @@
 """What the link asks to compare the view with, and the work of comparing."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from datetime import date, timedelta
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -37,6 +35,11 @@ class Asked(NamedTuple):
     at: date | None
     same_months: bool
     fee: float
+
+
+class Other(NamedTuple):
+    name: str
+    study: Source
 
 
 def asked(view: View) -> Asked:
@@ -91,34 +94,34 @@ def _usual_date(view: View) -> date | None:
     return start if start >= first else None
 
 
-def comparer(view: View) -> Callable[..., Comparison]:
-    """It needs no session, so that the report can call it later. It takes a ``Progress``."""
-    chosen, study = asked(view), None
-    if chosen.against in view.markets:
-        study = sources.source_of(chosen.against, view.markets[chosen.against])
-    return partial(_compare, view, chosen, study)
+def other_market(view: View, chosen: Asked) -> Other | None:
+    if chosen.against not in view.markets:
+        return None
+    name = view.markets[chosen.against]
+    return Other(name, sources.source_of(chosen.against, name))
 
 
-def _compare(
-    view: View, chosen: Asked, study: Source | None, progress: Progress | None = None
+def compare(
+    view: View, chosen: Asked, other: Other | None, progress: Progress | None = None
 ) -> Comparison:
+    """It needs no session, so that the report can call it later."""
     own = _own(view)
     if chosen.at:
         return compare_periods(own, chosen.at, view.usual_twins, chosen.fee, progress)
     groups = [own]
-    if study:
-        groups.append(_whole(study, view.markets[str(chosen.against)], view))
+    if other:
+        groups.append(_whole(other.study, other.name, view))
     elif chosen.against == REST:
         rest = tuple(ticker for ticker in view.catalog.stocks if ticker not in view.tickers)
         groups = [
             replace(own, name="the chosen stocks"),
             replace(own, name="the rest", tickers=rest),
         ]
-    same_months = chosen.same_months and study is not None
+    same_months = chosen.same_months and other is not None
     return compare_markets(groups, view.usual_twins, same_months, chosen.fee, progress)
 
 
-def own_profile(view: View, progress: Progress) -> Profile:
+def own_profile(view: View, progress: Progress | None) -> Profile:
     found = compare_markets([_own(view)], view.usual_twins, progress=progress)
     view.name_left_out(found.problems)
     view.warn_of(found.remarks, view.tickers, found.groups[0].stocks)

@@ -63,7 +63,7 @@ def test_a_deep_link_on_a_fresh_server_shows_the_librarys_numbers(visit):
 def test_the_shared_link_restores_the_view_on_another_server(visit, server):
     page = visit(f"{server.url}/stock?{MARKET}")
     driver.choose(page, "stock", "SIM-OWL")
-    driver.settle(page).get_by_role("radio", name="Compare").click()
+    driver.settle(page).get_by_role("radio", name="Together").click()
     driver.slider(driver.settle(page), "alpha").press("ArrowRight")
     before = driver.text(driver.settle(page))
     page.get_by_role("button", name="Share").first.click()

@@ -58,7 +58,7 @@ def test_one_series_offers_nothing_that_takes_several(folder, hosting, tmp_path)
     hosting(data=tmp_path)
     app = follow_link("stock", source="folder")
     assert not app.main.multiselect and "lag test" not in prose(app)
-    assert control(app, "verdict").options == ["Paper's test", "Direction", "Compare"]
+    assert control(app, "verdict").options == ["Paper's test", "Direction", "Together"]
     assert "Lag" in control(follow_link("stock", verdict="lag"), "verdict").options
     app = follow_link("clusters", source="folder")
     assert messages(app) == "" and not charts(app)

@@ -2,9 +2,12 @@
 
 import textwrap
 from collections.abc import Sequence
+from statistics import median
 
 import pandas as pd
+from plotly.graph_objects import Figure
 
+from efficiency.analysis.intervals import Size
 from efficiency.analysis.months import Span, window_span
 from efficiency.analysis.profiles import OF_THE_PAPER, Profile
 from efficiency.forecasting.response import Signal
@@ -17,7 +20,7 @@ from efficiency.runtime.grouping import grouped
 from efficiency.settings import Settings, in_words
 
 # In pixels: a panel's plot, the room for its heading and its axis, and a line of its legend.
-_PLOT, _SMALL_PLOT, _HEADING, _AXIS, _LEGEND_LINE = 190, 90, 24, 34, 19
+_PLOT, _SMALL_PLOT, _HEADING, _AXIS, _LEGEND_LINE = 200, 100, 24, 34, 19
 _TOP = 32
 # Of a year, between the markets of one panel, so that their whiskers do not cover each other.
 _ASIDE = 0.09
@@ -40,15 +43,19 @@ def _bars(minutes: int) -> str:
 
 
 def _source(profiles: Sequence[Profile]) -> str:
-    """One line each for a phone's width. The repositories that they came by are in ``credits``."""
+    """In lines of a phone's width, without the repositories that they came by."""
     names = (each.credit.removeprefix("Prices: ").partition(",")[0] for each in profiles)
-    lines = textwrap.wrap("Prices: " + ", ".join(dict.fromkeys(filter(None, names))), 54)
+    lines = textwrap.wrap("Prices: " + ", ".join(dict.fromkeys(filter(None, names))), 64)
     return "<br>".join(map(style.text, lines))
 
 
-def credits(profiles: Sequence[Profile]) -> str:
-    lines = dict.fromkeys(each.credit.removeprefix("Prices: ") for each in profiles if each.key)
-    return f"Prices: {'; '.join(lines)}."
+def _top(source: str) -> int:
+    return max(_TOP, 10 + 13 * (1 + source.count("<br>")))
+
+
+def _small_title(figure: Figure) -> Figure:
+    figure.layout.title.font.size = 10
+    return figure
 
 
 def why_absent(own: Profile) -> list[str]:
@@ -62,10 +69,9 @@ def markets_chart(profiles: Sequence[Profile]) -> Chart:
     """A panel for each length of bar. A market without a late share shows its carry-on, apart."""
     drawn = [each for each in profiles if each.course]
     panels = grouped(drawn, lambda each: (each.signal is Signal.OWN, each.bar_minutes))
-    source = _source(drawn)
-    top = _TOP + 15 * source.count("<br>")
+    top = _top(source := _source(drawn))
     heights = {
-        kind: _HEADING + _LEGEND_LINE * len(own) + (_SMALL_PLOT if kind[0] else _PLOT) + _AXIS
+        kind: _HEADING + _LEGEND_LINE * len(own) + (_PLOT if len(own) > 1 else _SMALL_PLOT) + _AXIS
         for kind, own in sorted(panels.items())
     }
     total, below = sum(heights.values()), 0
@@ -82,8 +88,9 @@ def markets_chart(profiles: Sequence[Profile]) -> Chart:
         _finding(drawn),
         "The share of a market move that reaches a stock late, with its 95% interval. It is a "
         "chart of these stocks and this measure, not of countries, and lengths of bar do not "
-        "compare. Click a point to open its study.",
-        style.figure(traces, source, total + top, showlegend=False, **layout),
+        "compare. One series alone has no market to follow, and shows how far its own moves carry "
+        "on. Click a point to open its study.",
+        _small_title(style.figure(traces, source, total + top, showlegend=False, **layout)),
         lambda: _course_rows(drawn),
     )
 
@@ -91,7 +98,7 @@ def markets_chart(profiles: Sequence[Profile]) -> Chart:
 def _finding(profiles: Sequence[Profile]) -> str:
     late = [each for each in profiles if each.signal is Signal.MARKET]
     mostly = sum(2 * sum(s.low > 0 for _, s in each.course) > len(each.course) for each in late)
-    return f"In {mostly} of these {len(late)} markets, prices are clearly late in most years"
+    return f"Prices are clearly late most of the time in {mostly} of {len(late)} markets"
 
 
 def _year(span: Span) -> float:
@@ -138,8 +145,8 @@ def _frame(
         "anchor": f"x{axis}",
         "domain": list(plot),
         "tickformat": ".0%",
-        "nticks": 5,
-        "rangemode": "tozero",
+        "nticks": 6 if len(own) > 1 else 4,
+        "range": _reach([size for each in own for _, size in each.course]),
     }
     layout["shapes"].append(style.level_line(f"y{axis}", 0) | {"xref": f"x{axis} domain"})
     heading = f"Late share on {_bars(first.bar_minutes)}"
@@ -155,6 +162,14 @@ def _frame(
         | {"xref": "paper", "x": 0, "xanchor": "left", "font": {"size": 13}}
         | {"yref": "paper", "y": top, "yanchor": "top"}
     )
+
+
+def _reach(sizes: Sequence[Size]) -> list[float]:
+    """Every point and 0. A whisker far longer than the rest runs off, or it would flatten them."""
+    most = 2.5 * median(size.reach for size in sizes)
+    ends = [0, *(s.value + side * min(s.reach, most) for s in sizes for side in (-1, 1))]
+    room = 0.05 * (max(ends) - min(ends))
+    return [min(ends) - room, max(ends) + room]
 
 
 def _course_rows(profiles: Sequence[Profile]) -> pd.DataFrame:
@@ -184,8 +199,7 @@ def deficits_chart(profiles: Sequence[Profile], alpha: float) -> Chart:
         | {"xref": "paper", "x": 0, "xanchor": "left", "y": row - 0.24, "font": {"size": 12}}
         for row, each in enumerate(shown)
     ]
-    source = _source(shown)
-    top = _TOP + 15 * source.count("<br>")
+    top = _top(source := _source(shown))
     drawn = style.figure(
         traces,
         source,
@@ -207,7 +221,7 @@ def deficits_chart(profiles: Sequence[Profile], alpha: float) -> Chart:
         "read each market beside its twins. The share of windows flagged ranks nothing: the same "
         f"pattern is flagged more often among more moves, and a window here has from {fewest:,.0f} "
         f"to {most:,.0f} of them.",
-        drawn,
+        _small_title(drawn),
         style.columns(
             market=[each.name for each in shown],
             bar_minutes=[each.bar_minutes for each in shown],

@@ -196,10 +196,11 @@ def response_over_time(
     if len(known) > 1:
         # The lower end, so that a thin stretch's luck is not taken for the peak.
         span, peak = max(known, key=lambda each: each[1].low if each[1].error >= 0 else -1)
+        # It was picked among many, of which 1 in 20 is clear by luck.
         title += (
             f": clearest in {span_name(span)}, at {said.share(peak.value)}"
-            if peak.low > 0
-            else ": never clearly above 0"
+            if peak.low > 0 and peak.p_value < 0.05 / len(known)
+            else ": no stretch alone is clearly above 0"
         )
     first, last = zip(*spans, strict=True)
     return Chart(

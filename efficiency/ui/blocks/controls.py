@@ -29,7 +29,7 @@ def choose_test(view: View) -> None:
     tie = widgets.to(params.TEST_SHOWN)
     offered = (test for test in TESTS.values() if test in _tests(view) or test.name == tie.shown)
     names = {test.name: test.label.removesuffix(" test") for test in offered}
-    names |= {PAPER.name: PAPER.label, sentences.BOTH: "Compare"}
+    names |= {PAPER.name: PAPER.label, sentences.BOTH: "Together"}
     widgets.buttons(st.segmented_control, "Verdict", names, tie, label_visibility="collapsed")
     discount_luck()
 

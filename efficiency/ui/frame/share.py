@@ -37,11 +37,13 @@ def top_row(view: View, page: str) -> DeltaGenerator | None:
     elif page not in _PAGES_WITH_THEIR_OWN_DATA and view.tickers:
         name = view.title if view.catalog.credit else source_line(view.simulated)
         badge = f":{'green' if view.simulated else 'blue'}-badge[{show.plain(name)}]"
-        facts = ". ".join(filter(None, [view.chosen_in_words, short_credit(view.catalog.credit)]))
+        # Compare credits all its markets at its foot.
+        credit = short_credit(view.catalog.credit) * (page != "compare")
+        facts = ". ".join(filter(None, [view.chosen_in_words, credit]))
         st.markdown(f"{badge} :gray[:small[{show.plain(facts)}]]", width="stretch")
     else:
         st.space("stretch")
-    if view.catalog.credit and page not in ("data", "compare"):
+    if page == "compare" or (view.catalog.credit and page != "data"):
         st.html(_CREDIT_ONCE)
     # A study's page is quick to run again, so its menu is drawn only for those who open it.
     on_change: Literal["rerun", "ignore"] = "rerun" if view.only_looks_up(page) else "ignore"
@@ -60,17 +62,19 @@ def top_row(view: View, page: str) -> DeltaGenerator | None:
             _offer_report(partial(_lab_report, lab.chosen(view.settings)), lab.SUBJECT)
         else:
             choices = ReportChoices(view.sectors, state.get(params.FDR), view.catalog.about)
-            compare = (
-                compared.comparer(view)
-                if page == "compare" and view.tickers and compared.asked(view).against
-                else None
-            )
+            compare = _comparer(view) if page == "compare" and view.tickers else None
             make = partial(
                 _report, view, choices, state.get(params.PER_PAIR_K), state.get(params.FEE), compare
             )
             _offer_report(make, view.subject(), disabled=not view.tickers)
             publishing.offer(view)
     return place
+
+
+def _comparer(view: View) -> Callable[[], Comparison] | None:
+    if not (chosen := compared.asked(view)).against:
+        return None
+    return partial(compared.compare, view, chosen, compared.other_market(view, chosen))
 
 
 def _offer_report(make: Callable[[], str], of: Sequence[str], disabled: bool = False) -> None:

@@ -143,7 +143,8 @@ def _default_source(markets: dict[str, str]) -> str:
     if state.get(params.STUDY):
         return SourceName.STUDY
     # Links that were made before there were studies name no source, and must keep their market.
-    if not HOSTING.data and any(name in params.ALL for name in st.query_params):
+    older = params.ALL.keys() - {each.name for each in params.OF_COMPARE}
+    if not HOSTING.data and any(name in older for name in st.query_params):
         return SourceName.SIMULATED
     return _parts(_first_that_works(markets))[0]
 
