@@ -47,4 +47,4 @@ def test_the_flag_reaches_the_timelines_and_the_comparison(price_folder, tmp_pat
     for page in ("overview", "stock", "forecast"):
         labels = [each["layout"].get("annotations", []) for each in charts(follow_link(page))]
         assert ["&lt;i&gt;", "a=b"] in [[each["text"] for each in own] for own in labels], page
-    assert link_of(follow_link("compare"))["at"] == "2020-02-14"
+    assert link_of(follow_link("compare", against="before"))["at"] == "2020-02-14"
