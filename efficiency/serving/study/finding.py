@@ -33,6 +33,7 @@ PLACES = {
         "us-market-1926-2024": "Since 1926",
     },
     "Crypto": {"crypto-2013-2019": "Seven coins"},
+    "Euro": {"eurusd-2008-2024": "In dollars"},
 }
 SHIPPED = {
     name: Path(__file__).parents[2] / "studies" / f"{name}{SUFFIX}"
