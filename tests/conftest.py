@@ -9,6 +9,7 @@ from hypothesis import settings
 
 import efficiency
 from efficiency.data.simulated import simulated_market
+from efficiency.serving.hosting import FROM_THE_COMMAND_LINE
 from tests import kernels
 from tests.browser import driver
 from tests.data.providers.provider import no_network
@@ -48,6 +49,13 @@ def real_data():
 def private_store(tmp_path_factory, monkeypatch):
     """No test may touch the user's own store."""
     monkeypatch.setenv("EFFICIENCY_STORE", str(tmp_path_factory.mktemp("store")))
+
+
+@pytest.fixture(autouse=True)
+def no_flags_left_over():
+    """``efficiency app`` leaves its flags for the server that runs in its process."""
+    yield
+    FROM_THE_COMMAND_LINE.clear()
 
 
 @pytest.fixture(scope="session")

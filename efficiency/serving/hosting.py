@@ -112,8 +112,8 @@ class Hosting:
     def fitting(self, megabytes: int, cores: int) -> "Hosting":
         """With the limits that follow from that much memory.
 
-        Of what is left beside the idle server, a sixth is for the cache, a sixth for uploads and an
-        eighth for open studies. The rest is for work: on one stock for each worker, and on all
+        Of what is left beside the idle server, a sixth is for the cache, a sixth for uploads and a
+        seventh for open studies. The rest is for work: on one stock for each worker, and on all
         pairs of one view.
         """
         room = megabytes - IDLE_MEGABYTES
@@ -135,7 +135,7 @@ class Hosting:
             unpacked_megabytes=room // 8 // workers,
             file_rows=at_work // workers,
             reading_rows=room * 4000,
-            study_megabytes=room // 8,
+            study_megabytes=room // 7,
         )
 
     def _with_bars(self, bars: int) -> "Hosting":

@@ -6,6 +6,7 @@ from dataclasses import replace
 import pytest
 
 import efficiency
+from efficiency.analysis.pooled_bets import pool_bets
 from efficiency.serving.study.finding import MOSCOW, SHIPPED
 from tests.ui.app import charts, follow_link
 
@@ -22,12 +23,11 @@ def test_the_figures_are_those_of_the_pages():
     analysis = efficiency.analyze(STUDY)
     timeline = charts(follow_link("stock", stock="RUAL", **link))[0]
     assert spec(analysis.plot("RUAL"))["data"] == timeline["data"]
-    gains, on_page = (
-        spec(efficiency.forecast(STUDY).plot()),
-        charts(follow_link("forecast", **link)),
-    )
-    assert gains["data"][0]["y"] == pytest.approx(on_page[-1]["data"][0]["y"], rel=1e-12)
-    assert gains["layout"]["shapes"][0]["name"] == on_page[-1]["layout"]["shapes"][0]["name"]
+    forecast, on_page = efficiency.forecast(STUDY), charts(follow_link("forecast", **link))
+    for what in ("response", "trader"):
+        assert spec(forecast.plot(what))["data"] in [each["data"] for each in on_page]
+    gains = [each.gain.value for each in pool_bets(forecast.stocks)]
+    assert forecast.plot().data[0].y == pytest.approx(gains, rel=1e-12)
 
     # The page puts its rows in the order of their sectors.
     tiles = {

@@ -190,11 +190,12 @@ def test_quotes_are_the_spread_and_nothing_pays_against_a_floor(traps):
     assert (bids_alone.spread.basis, bids_alone.pays) == ("floor", None)
 
 
-def test_daily_closes_of_far_zones_are_two_markets(tmp_path):
+@pytest.mark.parametrize("kind", ["parquet", "csv"])
+def test_daily_closes_of_far_zones_are_two_markets(kind, tmp_path):
     random, days = np.random.default_rng(0), pd.bdate_range("2020-01-01", periods=300)
     zones = {"A": "Asia/Tokyo", "B": "Europe/Berlin", "C": "Europe/London"}
     for ticker, zone in zones.items():
         close = 100 * np.exp(np.cumsum(random.normal(0, 0.01, days.size)))
         table = pd.DataFrame({"begin": days.tz_localize(zone), "close": close})
-        table.to_parquet(tmp_path / f"{ticker}.parquet")
+        getattr(table, f"to_{kind}")(tmp_path / f"{ticker}.{kind}", index=False)
     assert "A with 0 others; B with 1 other" in " ".join(efficiency.forecast(tmp_path).notes)

@@ -11,7 +11,9 @@ def test_it_opens_on_every_study_with_the_values_that_compare_gives():
     late, pattern = charts(app := follow_link("compare"))
     courses = {trace["customdata"][0][0]: trace for trace in late["data"]}
     assert set(courses) == set(SHIPPED)
-    year = efficiency.compare(SHIPPED[NEW_YORK], first_month="2020-01", last_month="2020-12").table()
+    year = efficiency.compare(
+        SHIPPED[NEW_YORK], first_month="2020-01", last_month="2020-12"
+    ).table()
     (expected,) = year.loc[year["measure"] == "late_share", "value"]
     assert courses[NEW_YORK]["y"][-1] == pytest.approx(expected, rel=1e-4)
     assert [len(trace["x"]) for trace in pattern["data"]] == [len(SHIPPED)] * 2

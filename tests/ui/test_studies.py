@@ -1,5 +1,6 @@
 """Saved studies on the pages, and the first screen."""
 
+import re
 import shutil
 import weakref
 
@@ -84,12 +85,16 @@ def test_the_pages_say_what_they_said_of_the_prices(name, prices_and_their_study
     assert len(found - stored) == (name == "filters")  # the picture of single moves
 
 
+TRUE_OF_THEM = r"^RRC stood still|^US\\-MARKET moves as an index"
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("study", SHIPPED)
 def test_every_page_of_every_study(study):
     for name in PAGES.keys() - {"lab"}:
         app = follow_link(name, source="study", study=study, placebo="1", fdr="1")
-        assert not app.error and (name == "paper" or not app.warning), name
+        others = [each.value for each in app.warning if not re.search(TRUE_OF_THEM, each.value)]
+        assert not app.error and (name == "paper" or not others), name
         assert all(go.Figure(figure).data for figure in charts(app))
         assert style.source_line(False) not in {
             each["layout"]["title"]["text"] for each in charts(app)

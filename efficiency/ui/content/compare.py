@@ -44,7 +44,9 @@ def all_markets(view: View) -> Markets:
         try:
             with view.progress("Measuring") as progress:
                 markets += (compared.own_profile(view, progress),)
-            view.say(show.warnings, profiles.why_absent(markets[-1]))
+            # A study that lacks the sizes says so already.
+            if not view.catalog.lacks:
+                view.say(show.warnings, profiles.why_absent(markets[-1]))
         except EfficiencyError as error:
             view.say(show.notes, [str(error)])
     return Markets(

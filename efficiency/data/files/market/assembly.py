@@ -18,7 +18,7 @@ from efficiency.data.files.options import Stamp
 from efficiency.data.files.reports import Dropped, FileReport, TickerReport
 from efficiency.data.files.time.stamps import MINUTE, NO_TIME, SECOND
 from efficiency.data.files.wording import assumed, listed, problem
-from efficiency.data.hours import MINUTES_PER_DAY, NAMED_HOURS, TradingHours, daily_hours
+from efficiency.data.hours import MINUTES_PER_DAY, NAMED_HOURS, TradingHours
 from efficiency.data.prices import Prices
 from efficiency.data.slots import one_bar_a_slot
 from efficiency.errors import Problem
@@ -40,6 +40,7 @@ def build_stock(pieces: list[Piece], problems: list[Problem]) -> tuple[Prices, T
     ends = {piece: _ends(piece) for piece in pieces}  # before filler and repeats go
     pieces = with_shortest_bars(pieces, problems)
     if daily := any(piece.daily for piece in pieces):
+        home = days.home_hours(pieces)
         for piece in pieces:
             days.put_on_dates(piece)
             ends[piece] = _ends(piece)
@@ -59,9 +60,7 @@ def build_stock(pieces: list[Piece], problems: list[Problem]) -> tuple[Prices, T
         return None
     notes: list[str] = []
     if daily:
-        # It tells whose closes lie half a day apart, and so are not of one market.
-        zone = filled[0].options.market_zone or filled[0].zone
-        hours, starts = daily_hours(zone), {piece: piece.wall // MINUTE for piece in filled}
+        hours, starts = home, {piece: piece.wall // MINUTE for piece in filled}
     else:
         hours, starts = _on_market_clock(filled, notes)
     dropped = sum((piece.dropped for piece in pieces), Counter[Dropped]())

@@ -1,11 +1,13 @@
 """Rows that are days: telling them from minutes and from weeks, and putting them on dates."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from efficiency.data.files.columns.pieces import Piece
 from efficiency.data.files.reports import Dropped
 from efficiency.data.files.time.stamps import DAY, HOUR, MINUTE, on_clock
-from efficiency.data.hours import MINUTES_PER_DAY
+from efficiency.data.hours import MINUTES_PER_DAY, TradingHours, daily_hours
 from efficiency.runtime.arrays import Bools, Ints
 from efficiency.runtime.plurals import counted
 
@@ -52,6 +54,19 @@ def shares_dates(piece: Piece) -> bool:
     """Whether the rows are rather minutes that lost their times, or several stocks."""
     clashes = (np.diff(piece.wall) == 0) & (np.diff(piece.close) != 0)
     return bool(clashes.sum() > max(2, 0.2 * clashes.size))
+
+
+def home_hours(pieces: list[Piece]) -> TradingHours:
+    """With the market's clock, if one is stated: closes half a day apart are not of one market.
+
+    Stamps in UTC say nothing of it.
+    """
+    for piece in pieces:
+        if zone := piece.options.market_zone or (piece.zone != "UTC" and piece.zone):
+            return daily_hours(zone)
+        if piece.offsets is not None and piece.offsets.any():
+            return replace(daily_hours(), offsets=((0, int(piece.offsets[-1]) // 60),))
+    return daily_hours()
 
 
 def put_on_dates(piece: Piece) -> None:
