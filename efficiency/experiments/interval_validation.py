@@ -25,7 +25,8 @@ from efficiency.runtime.arrays import Floats
 from efficiency.runtime.threads import Progress, map_in_order
 from efficiency.settings import Period, Settings
 
-STOCKS = (3, 50)
+# How many stocks, and their spread in ticks. At one tick the spread's estimate sits on its floor.
+GROUPS = ((3, 1), (50, 1), (3, 3))
 WINDOWS = 60
 _FEW_WINDOWS = 6
 # Short days and weeks as windows, so that hundreds of markets of 50 stocks can be run.
@@ -41,7 +42,7 @@ _SPELLS = ((0.0, 0.0), (0.5, 0.5), (0.5, 1.0), (0.8, 0.5), (0.8, 1.0))
 _RUNS_WITH_SPELLS = 2000
 
 
-def simulate_group(stocks: int, seed: Sequence[int]) -> Group:
+def simulate_group(stocks: int, seed: Sequence[int], ticks: int = 1) -> Group:
     """Stocks with a common move, GARCH, ticks, bounce and stale prices. Every other one is late."""
     random = np.random.default_rng(seed)
     days = np.busday_offset([date(2020, 1, 6)], np.arange(5 * (_FIRST_WEEKS + WINDOWS)))
@@ -57,7 +58,7 @@ def simulate_group(stocks: int, seed: Sequence[int]) -> Group:
         # Each day opens where the first did, so that the tick, and with it the truth, stays put.
         price = 100 * np.exp(np.cumsum(0.0007 * moves.reshape(days.size, -1), axis=1)).ravel()
         stale = draw_minutes(random, times.size, 0.1)
-        close = quote(random, price, np.array([times.size]), np.array([0.02]), 1.0, stale)
+        close = quote(random, price, np.array([times.size]), np.array([0.02]), float(ticks), stale)
         return Prices(f"SIM-{number}", times, close, 1, _HOURS, simulated=True)
 
     prices, basis = [*map(stock, range(stocks))], Basis(1, weekends=False, utc=False)
@@ -80,10 +81,10 @@ def _ratios(group: Group) -> dict[str, Ratio]:
 
 
 def _run(
-    stocks: int, seed: Sequence[int]
+    stocks: int, seed: Sequence[int], ticks: int
 ) -> tuple[dict[int, list[dict[str, Ratio]]], dict[tuple[int, int], dict[str, float]]]:
     """The sums of the whole and of its stretches, and the p-values of each split."""
-    whole = simulate_group(stocks, seed)
+    whole = simulate_group(stocks, seed, ticks)
     sums = {
         count: [_ratios(_part(whole, start, count)) for start in range(0, WINDOWS, count)]
         for count in (_FEW_WINDOWS, WINDOWS)
@@ -96,21 +97,24 @@ def _run(
     return sums, p_values
 
 
-def check_intervals(stocks: int, runs: int, seed: int, jobs: int | None) -> Iterator[Check]:
+def check_intervals(
+    stocks: int, runs: int, seed: int, jobs: int | None, ticks: int = 1
+) -> Iterator[Check]:
     """The truth is the value over all runs together."""
-    found = list(map_in_order(lambda run: _run(stocks, [seed, stocks, run]), range(runs), jobs))
+    found = list(
+        map_in_order(lambda run: _run(stocks, [seed, stocks, run], ticks), range(runs), jobs)
+    )
+    market = f"{stocks} stocks" + f" with a spread of {ticks} ticks" * (ticks > 1)
     for name in _CHECKED:
         for count in (_FEW_WINDOWS, WINDOWS):
             ratios = [each[name] for sums, _ in found for each in sums[count] if name in each]
             truth = sum(r.top.sum() for r in ratios) / (sum(r.bottom.sum() for r in ratios) or 1)
             sizes = [size for size in map(MEASURES[name].size, ratios) if size.error >= 0]
             holds = [size.low <= truth <= size.high for size in sizes]
-            yield Check.of_rate(
-                "interval_holds", f"{name}; {stocks} stocks, {count} windows", 0.95, holds
-            )
+            yield Check.of_rate("interval_holds", f"{name}; {market}, {count} windows", 0.95, holds)
         for split in _SPLITS:
             p_values = [p for _, own in found if not math.isnan(p := own[split][name])]
-            case = "{}; {} stocks, {} and {} windows".format(name, stocks, *split)
+            case = "{}; {}, {} and {} windows".format(name, market, *split)
             yield Check.of_rate("false_change", case, LEVEL, [p < LEVEL for p in p_values])
 
 
@@ -149,7 +153,7 @@ def validate_sizes(
     parts = [
         *(check_market(*market, runs, (seed, place), jobs) for place, market in enumerate(MARKETS)),
         *(check_swing(name, runs, (seed, place), jobs) for place, name in enumerate(SWINGS)),
-        *(check_intervals(stocks, 4 * runs, seed, jobs) for stocks in STOCKS),
+        *(check_intervals(stocks, 4 * runs, seed, jobs, ticks) for stocks, ticks in GROUPS),
         check_spells(seed),
     ]
     rows: list[Check] = []

@@ -83,5 +83,14 @@ def test_spells_fool_the_p_value_but_hardly_the_rank():
 @pytest.mark.slow
 def test_coverage_on_simulated_prices():
     rows = [row for row in check_intervals(3, 16, 0, 1) if row.case.endswith(", 6 windows")]
-    assert len(rows) == 6 and all(row.high >= 0.95 or row.value >= 0.9 for row in rows)
+    # This market's spread is on its floor, where the estimate has no scatter.
+    rows = [row for row in rows if not row.case.startswith("spread")]
+    assert len(rows) == 5 and all(row.high >= 0.95 or row.value >= 0.9 for row in rows)
     assert all(row.low <= 0.98 for row in rows)
+
+
+@pytest.mark.slow
+def test_coverage_of_a_spread_above_its_floor():
+    rows = check_intervals(3, 8, 0, 1, ticks=3)
+    (row,) = (r for r in rows if r.case.startswith("spread") and r.case.endswith(", 6 windows"))
+    assert row.value >= 0.9
