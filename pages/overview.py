@@ -6,7 +6,7 @@ import streamlit as st
 
 from efficiency.analysis.registry import LAG, PAPER
 from efficiency.ui import router
-from efficiency.ui.blocks import controls, first_screen, overview_folds
+from efficiency.ui.blocks import comparing, controls, first_screen, overview_folds
 from efficiency.ui.content import overview as content
 from efficiency.ui.drawing import show
 from efficiency.ui.drawing.later import later
@@ -55,7 +55,7 @@ first_screen.three_answers(
 if verdicts:
     with st.container(key="curves"):
         later(curves)
-    navigation.link("compare", "Compare with other markets")
+    comparing.lead_here(view)
     draw_map(verdicts)
     overview_folds.doubts(view)
     if verdicts.stocks > 1:

@@ -80,7 +80,7 @@ RECIPES = {
     "eurusd-2008-2024": Recipe(
         "eurusd-2008-2024",
         "The euro against the dollar",
-        "One-minute quotes, probably bids. They gain a fifth decimal in 2012, and 2023 has gaps.",
+        "One-minute quotes, probably bids. They gain a fifth decimal late in 2011, and 2023 has gaps.",
         "HistData, by way of euro-macromechanica-backtest/data-hub",
     ),
     "us-market-1926-2024": Recipe(
@@ -116,7 +116,7 @@ EVENTS = {
     }
     | _LEHMAN,
     "crypto-2013-2019": {"2017-12-17": "Bitcoin peaks", "2016-08-02": "Bitfinex hacked"},
-    "eurusd-2008-2024": {"2015-01-22": "ECB announces QE"} | _LEHMAN | _COVID,
+    "eurusd-2008-2024": {"2011-12-01": "Fifth decimal"} | _LEHMAN | _COVID,
 }
 
 

@@ -1,9 +1,11 @@
 """The chosen stocks window by window: what each test flags, and the median efficiency rate."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from efficiency.analysis.over_time import (
     Change,
@@ -14,8 +16,10 @@ from efficiency.analysis.over_time import (
 )
 from efficiency.analysis.panel import Panel
 from efficiency.analysis.results import TwinWindow, WindowResult
+from efficiency.runtime.arrays import Floats
 
 RATE = "rate"
+_RATE_UNIT = 0.002
 
 
 @dataclass(frozen=True)
@@ -27,8 +31,15 @@ class History:
     steps: tuple[Change, ...]
 
 
+def stretch_rates(rates: ArrayLike) -> Floats:
+    """Linear close to 1 and logarithmic beyond, so that 0.999 and 0.9 both show."""
+    return np.arcsinh((np.asarray(rates, dtype=np.float64) - 1) / _RATE_UNIT)
+
+
 def median_rate(windows: Iterable[WindowResult | TwinWindow]) -> Series:
-    return median_value(RATE, ((window.label, window.rate) for window in windows))
+    found = median_value(RATE, ((window.label, window.rate) for window in windows))
+    # Unstretched, a jump among a few very low rates would outweigh the step that the chart shows.
+    return replace(found, heights=tuple(stretch_rates(found.values).tolist()))
 
 
 def market_history(panel: Panel) -> History:

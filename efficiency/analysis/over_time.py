@@ -28,12 +28,16 @@ _MEMORIES_FITTED = (0.0, 0.3, 0.6, 0.8, 0.95)
 
 @dataclass(frozen=True)
 class Series:
-    """A value for each window in which a stock was judged, and how many ``stocks`` were."""
+    """A value for each window in which a stock was judged, and how many ``stocks`` were.
+
+    A step is sought in the ``heights``, if the values are drawn on another scale.
+    """
 
     name: str
     labels: tuple[str, ...]
     values: tuple[float, ...]
     stocks: tuple[int, ...]
+    heights: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -86,7 +90,7 @@ def likeliest_steps(series: Sequence[Series]) -> list[Change]:
     searched = [
         each for each in series if len(each.values) >= 2 * SHORTEST_SIDE and np.ptp(each.values)
     ]
-    found = [_likeliest_step(each.values) for each in searched]
+    found = [_likeliest_step(each.heights or each.values) for each in searched]
     p_values = fdrcorrection([p_value for _, p_value in found])[1].tolist()
     explained = {}
     for each, (at, _), p_value in zip(searched, found, p_values, strict=True):

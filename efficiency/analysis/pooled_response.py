@@ -9,7 +9,7 @@ from statistics import median
 import numpy as np
 
 from efficiency.analysis.forecasts import StockForecast
-from efficiency.analysis.intervals import Ratio, Size
+from efficiency.analysis.intervals import Ratio, Size, difference
 from efficiency.analysis.months import Span
 from efficiency.forecasting.response import CLEAR_ERRORS, FEWEST_DAYS, HORIZONS, Response, Signal
 from efficiency.messages import Note
@@ -18,6 +18,7 @@ from efficiency.runtime.arrays import Floats
 BARS = (0, *HORIZONS)
 # Windows are pooled until the usual half of an interval is no wider than this.
 _READABLE = 0.10
+_FEWEST_IN_A_HALF = 6
 _MONTHS_POOLED = (1, 3, 6, 12, 24, 60, 120)
 
 
@@ -92,6 +93,16 @@ class Responses:
         for place, (first, _) in enumerate(self.months):
             places[(12 * int(first[:4]) + int(first[5:]) - 1) // months].append(place)
         return [self._part(slice(own[0], own[-1] + 1)) for own in places.values()]
+
+    def unlike_halves(self) -> list[tuple[Span, Size]]:
+        """The earlier and the later windows' shares, if one figure for both would mislead."""
+        middle = len(self.labels) // 2
+        if middle < _FEWEST_IN_A_HALF:
+            return []
+        parts = self._part(slice(middle)), self._part(slice(middle, None))
+        halves = [((p.months[0][0], p.months[-1][1]), p.share()) for p in parts]
+        apart = difference(*(size for _, size in halves))
+        return halves if apart.p_value < 0.01 and abs(apart.value) >= _READABLE else []
 
     def _part(self, rows: slice) -> "Responses":
         parts = self.labels[rows], self.months[rows], self.sums[rows], self.days[rows]

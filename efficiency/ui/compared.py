@@ -83,12 +83,17 @@ def days(view: View) -> tuple[date, date]:
     return first + timedelta(days=1), after - timedelta(days=1)
 
 
+def turning_point(view: View) -> date | None:
+    """This market's first event that leaves a month on either side."""
+    (first, last), room = days(view), timedelta(days=31)
+    return next((d for d, _ in view.catalog.about.events if first + room < d < last - room), None)
+
+
 def _usual_date(view: View) -> date | None:
-    """This market's first event that leaves room, or else the start of its middle window."""
+    """Without a turning point, the start of the middle window."""
+    if day := turning_point(view):
+        return day
     first, last = days(view)
-    for day, _ in view.catalog.about.events:
-        if first + timedelta(days=31) < day < last - timedelta(days=31):
-            return day
     middle = first + (last - first) / 2 + timedelta(days=2)
     start: date = period_starts(np.array([middle], "datetime64[D]"), view.period)[0].item()
     return start if start >= first else None

@@ -8,6 +8,7 @@ import pytest
 
 import efficiency
 from efficiency.present.charts.history import history_chart
+from efficiency.present.sentences import window_name
 from efficiency.serving.catalog import Event
 from efficiency.serving.study.finding import MOSCOW, SHIPPED
 from efficiency.settings import Period
@@ -53,3 +54,12 @@ def test_events_are_marked_within_the_span_as_text_and_apart(analysis):
     assert (far.text, one.text, two.text) == ("Far off", "&lt;b&gt;One&lt;/b&gt;", "Two")
     assert far.yshift == one.yshift < two.yshift
     assert [line.x0 for line in layout.shapes[1:]] == ["2019-01-01", "2022-02-24", "2022-02-28"]
+
+
+def test_the_euros_step_is_that_of_its_tick_and_the_twins_share_it(analysis):
+    euro = efficiency.analyze(SHIPPED["eurusd-2008-2024"], twins=5)
+    ticks = euro.table().set_index("month")["tick"]
+    finer = window_name((ticks / ticks.shift()).idxmin())
+    title = history_chart(euro.stocks, Period.MONTH).title
+    assert f"higher from about {finer}" in title and title.endswith("so is the look-alikes'")
+    assert "look-alikes" not in history_chart(analysis.stocks, Period.MONTH).title

@@ -4,7 +4,7 @@ import pytest
 
 import efficiency
 from efficiency.serving.study.finding import MOSCOW, NEW_YORK, SHIPPED
-from tests.ui.app import charts, follow_link, link_of, messages, open_page, prose, titles
+from tests.ui.app import charts, follow_link, link_of, messages, open_page, press, prose, titles
 
 
 def test_it_opens_on_every_study_with_the_values_that_compare_gives():
@@ -45,3 +45,10 @@ def test_a_stretch_that_is_clear_only_by_luck_is_no_headline():
     (trace, _) = charts(app)[-1]["data"]
     assert any(y > less for y, less in zip(trace["y"], trace["error_y"]["arrayminus"], strict=True))
     assert "no stretch alone is clearly above 0" in titles(app)
+
+
+def test_the_overview_says_when_one_figure_hides_two_and_leads_to_the_comparison():
+    assert "The figure is" not in prose(follow_link("overview"))
+    app = follow_link("overview", study="us-market-1926-2024")
+    assert "29% before January 1975, and 3% since" in prose(app)
+    assert "fell from 29% to 3%" in titles(press(app, "What changed after May 1975?"))

@@ -12,6 +12,7 @@ from efficiency.analysis.filter_effects import (
     SigmaStretch,
     Zeros,
 )
+from efficiency.analysis.history import stretch_rates
 from efficiency.entropy.symbols import ALPHABETS
 from efficiency.filters.returns import BASIS_POINTS
 from efficiency.filters.volatility import AlphaFit
@@ -76,7 +77,7 @@ def entropy_steps_chart(
                 "type": "scatter",
                 "mode": "lines+markers",
                 "name": f"{alphabet} symbols",
-                "x": style.stretch_rates(own).tolist(),
+                "x": stretch_rates(own).tolist(),
                 "y": list(range(len(own))),
                 "line": {"color": color, "dash": dash},
                 "marker": {"symbol": shape, "size": 9},

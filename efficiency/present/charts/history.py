@@ -1,11 +1,13 @@
 """The efficiency rate over time, beside the twins'."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
+from statistics import fmean
 
 import pandas as pd
 
 from efficiency.analysis.history import median_rate
-from efficiency.analysis.over_time import SHORTEST_SIDE, Series, likeliest_steps
+from efficiency.analysis.over_time import SHORTEST_SIDE, Change, Series, likeliest_steps
 from efficiency.analysis.results import StockResult
 from efficiency.present.charts import style
 from efficiency.present.charts.events import marked
@@ -42,14 +44,14 @@ def history_chart(
         return pd.DataFrame(columns).reset_index(names="month")
 
     return Chart(
-        _finding(own, period),
+        _finding(own, twins, period),
         f"The {which}efficiency rate. Below 1 is less random than chance.",
         drawn,
         rows,
     )
 
 
-def _finding(rate: Series, period: Period) -> str:
+def _finding(rate: Series, twins: Series, period: Period) -> str:
     if len(rate.labels) < 2 * SHORTEST_SIDE:
         return f"Over time: too few {period}s to look for a change"
     for step in likeliest_steps([rate]):
@@ -58,13 +60,22 @@ def _finding(rate: Series, period: Period) -> str:
             return (
                 f"The rate is {way} from about {window_name(step.label)}: "
                 f"{rate_text(step.after)}, against {rate_text(step.before)} before"
-            )
+            ) + ", and so is the look-alikes'" * _share_it(twins, step)
     _, lowest = min(zip(rate.values, rate.labels, strict=True))
     return f"The rate is lowest in {window_name(lowest)}; no lasting change is proven"
 
 
+def _share_it(twins: Series, step: Change) -> bool:
+    """Whether they make most of that step too, as when the tick changes."""
+    at = bisect_left(twins.labels, step.label)
+    before, after = twins.values[:at], twins.values[at:]
+    return (
+        bool(before and after) and (fmean(after) - fmean(before)) / (step.after - step.before) > 0.5
+    )
+
+
 def _line(series: Series, labels: list[str], name: str, color: str, dash: str) -> Spec:
-    heights = dict(zip(series.labels, style.stretch_rates(series.values).tolist(), strict=True))
+    heights = dict(zip(series.labels, series.heights, strict=True))
     words = {
         label: f"{name}, {window_name(label)}: {rate_text(value)}"
         for label, value in zip(series.labels, series.values, strict=True)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from efficiency.analysis.history import stretch_rates
 from efficiency.experiments.lab import Experiment
 from efficiency.filters.returns import BASIS_POINTS
 from efficiency.paper.hidden_pattern import HiddenPattern, exact_entropy
@@ -68,7 +69,7 @@ def hidden_rates_chart(found: HiddenPattern) -> Chart:
     markers = {
         "type": "scatter",
         "mode": "markers+text",
-        **{"x": style.stretch_rates(rates).tolist(), "y": list(range(len(rates)))},
+        **{"x": stretch_rates(rates).tolist(), "y": list(range(len(rates)))},
         "text": [rate_text(rate) for rate in rates],
         **{"textposition": "top center", "cliponaxis": False, "hoverinfo": "skip"},
         "marker": {

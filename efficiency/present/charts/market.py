@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from efficiency.analysis.history import stretch_rates
 from efficiency.analysis.panel import Agreement, Cell, Panel
 from efficiency.analysis.registry import DIRECTION, LAG, PAPER, TESTS
 from efficiency.analysis.results import StockResult
@@ -258,7 +259,7 @@ def lowest_rate_chart(
                 "mode": "markers",
                 "name": f"{alphabet} symbols",
                 "y": list(range(len(order))),
-                "x": style.stretch_rates([rate for _, rate, _ in found]).tolist(),
+                "x": stretch_rates([rate for _, rate, _ in found]).tolist(),
                 "marker": {"color": color, "symbol": shape, "size": 10},
                 **style.hover(
                     [

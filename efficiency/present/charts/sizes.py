@@ -99,6 +99,12 @@ def response_chart(groups: Mapping[str, Responses], simulated: bool) -> Chart:
 def brief_response_chart(found: Responses, simulated: bool) -> Chart:
     """For the first screen, where an answer above it has said what is measured."""
     subtitle = "How much of the move has arrived. Shaded: the 95% interval."
+    if halves := found.unlike_halves():
+        (_, earlier), ((since, _), later) = halves
+        subtitle += (
+            f" The figure is {said.share(earlier.value)} before {span_name((since, since))}, and "
+            f"{said.share(later.value)} since."
+        )
     return replace(response_chart({OWN: found}, simulated), subtitle=subtitle)
 
 

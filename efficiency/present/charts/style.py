@@ -10,10 +10,10 @@ import pandas as pd
 import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
+from efficiency.analysis.history import stretch_rates
 from efficiency.analysis.months import window_span
 from efficiency.analysis.registry import TESTS
 from efficiency.present.charts.saving import Figure
-from efficiency.runtime.arrays import Floats
 
 Spec = dict[str, Any]
 
@@ -45,7 +45,6 @@ CONFIG = {
     "responsive": True,
 }
 LABEL_LENGTH, _CREDIT_LENGTH = 14, 44
-_RATE_UNIT = 0.002
 _RATE_TICKS = (0, 0.5, 0.8, 0.9, 0.95, 0.98, 0.99, 0.995, 0.998, 1, 1.002, 1.005, 1.01, 1.02, 1.05)
 _DAY_IN_MILLISECONDS = 86_400_000
 
@@ -187,11 +186,6 @@ def level_line(
         "showlegend": bool(name),
         **more,
     }
-
-
-def stretch_rates(rates: ArrayLike) -> Floats:
-    """Linear close to 1 and logarithmic beyond, so that 0.999 and 0.9 both show."""
-    return np.arcsinh((np.asarray(rates, dtype=np.float64) - 1) / _RATE_UNIT)
 
 
 def rate_axis(rates: ArrayLike, most_ticks: int = 9, **more: Any) -> Spec:

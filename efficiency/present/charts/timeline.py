@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
+from efficiency.analysis.history import stretch_rates
 from efficiency.analysis.panel import Cell, Panel
 from efficiency.analysis.registry import TESTS
 from efficiency.analysis.results import Twin
@@ -104,7 +105,7 @@ def _rates(cells: Sequence[Cell], alphabet: int) -> Spec:
         "mode": "lines+markers",
         "name": f"{alphabet} symbols",
         "x": [style.window_middle(cell.window.label) for cell in cells],
-        "y": style.stretch_rates([test.rate if test else np.nan for test in tests]).tolist(),
+        "y": stretch_rates([test.rate if test else np.nan for test in tests]).tolist(),
         "line": {"color": color, "dash": dash, "width": 1.8},
         "marker": {
             "color": color,
@@ -159,7 +160,7 @@ def _twins(twins: Sequence[Twin]) -> Spec:
         "mode": "lines+markers",
         "name": "Simulated twins",
         "x": times,
-        "y": style.stretch_rates(np.array(rates, dtype=float)).tolist(),
+        "y": stretch_rates(np.array(rates, dtype=float)).tolist(),
         "line": {"color": style.FAINT, "width": 2},
         "marker": {"color": style.FAINT, "size": 4},
         "hoverinfo": "skip",

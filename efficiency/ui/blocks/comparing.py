@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from efficiency.present.comparison_sentences import day_name
 from efficiency.serving.catalog import SourceName
 from efficiency.serving.study.finding import SHIPPED
 from efficiency.ui import compared
@@ -51,6 +52,20 @@ def choose(view: View) -> None:
                 widgets.to(params.SAME_MONTHS),
                 help="Keep only the months that both markets span.",
             )
+
+
+def lead_here(view: View) -> None:
+    """From another page: to the market's turning point, or else to all markets."""
+    if not (day := compared.turning_point(view)):
+        return navigation.link("compare", "Compare with other markets")
+
+    def go() -> None:
+        state.put(params.AGAINST, BEFORE)
+        state.put(params.AT, day)
+        navigation.go_to("compare")
+
+    label = f"What changed after {day_name(day)}?"
+    st.button(label, icon=":material/compare_arrows:", on_click=go)
 
 
 def open_study(study: str, months: str) -> None:
