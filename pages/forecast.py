@@ -32,7 +32,8 @@ if charts:
     for column, name in zip(st.columns(len(charts), gap="large"), charts, strict=True):
         with column:
             show.chart(charts[name], name)
-st.markdown(show.plain(found.beside_the_curve))
+if not (charts and view.one_series):
+    st.markdown(show.plain(found.beside_the_curve))
 
 st.header("2. Would it pay?", anchor=False)
 if isinstance(found.payoff, str):
@@ -42,7 +43,6 @@ else:
 if found.has_trades:
     controls.choose_fee()
 
-st.header("3. Who follows whom, and when?", anchor=False)
 reveal = view.truth_known and state.get(params.REVEAL)
 fdr, pair_span = state.get(params.FDR), view.pair_span
 
@@ -67,17 +67,20 @@ def every_pair() -> None:
     show.table(lead_table(view.leads()), "leads", of=view.subject(span_code(pair_span)))
 
 
-later(who_follows)
-with st.container(horizontal=True, vertical_alignment="center"):
-    controls.discount_luck()
-    controls.reveal_truth(view, lag=True)
+if several := not view.one_series:
+    st.header("3. Who follows whom, and when?", anchor=False)
+    later(who_follows)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        controls.discount_luck()
+        controls.reveal_truth(view, lag=True)
 
 if found.has_bets:
-    st.header("4. Can the next move be guessed?", anchor=False)
+    st.header(f"{3 + several}. Can the next move be guessed?", anchor=False)
     later(lambda: show.chart(content.hits(view), "hits-by-wait"))
 
-numbers = show.folded(f"The numbers: every {period}, and every pair", "forecast")
+numbers = show.folded(f"The numbers: every {period}" + ", and every pair" * several, "forecast")
 if numbers.open:
     with numbers:
         every_window()
-        later(every_pair)
+        if several:
+            later(every_pair)

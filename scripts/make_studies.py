@@ -80,7 +80,8 @@ RECIPES = {
     "eurusd-2008-2024": Recipe(
         "eurusd-2008-2024",
         "The euro against the dollar",
-        "One-minute quotes, probably bids. They gain a fifth decimal late in 2011, and 2023 has gaps.",
+        "One-minute quotes, probably bids. They gain a fifth decimal late in 2011, and 2023 has "
+        "gaps.",
         "HistData, by way of euro-macromechanica-backtest/data-hub",
     ),
     "us-market-1926-2024": Recipe(

@@ -8,10 +8,9 @@ from pathlib import Path
 import pytest
 
 import efficiency
-from efficiency.analysis.pooled_bets import pool_bets
 from efficiency.analysis.tables import window_table
 from efficiency.cli import COMMANDS, main
-from efficiency.serving.study.finding import MOSCOW, NEW_YORK, SHIPPED, load_manifest
+from efficiency.serving.study.finding import MOSCOW, SHIPPED
 from efficiency.ui.link import params
 
 ROOT = Path(__file__).parents[1]
@@ -74,28 +73,44 @@ def test_the_example_link_is_a_good_one():
     assert (len(values), notes) == (query.count("="), [])
 
 
+def measured(*groups, **how):
+    return efficiency.compare(*groups, **how).table().set_index(["measure", "group"])
+
+
+def with_interval(row, form):
+    return f"{row.value:{form}}", f"({row.low:{form}} to {row.high:{form}})"
+
+
+@pytest.mark.slow
 def test_the_readmes_findings_are_the_studies():
-    readme = (ROOT / "README.md").read_text("utf-8")
-    shares = {}
-    for name, path in SHIPPED.items():
-        found = efficiency.analyze(path, twins=load_manifest(path).scope.twins)
-        shares[name] = found.degree(), found.twins_degree()
-    (moscow, its_twins), (new_york, their_twins) = shares[MOSCOW], shares[NEW_YORK]
-    assert f"{moscow:.0%} of stock-months**, against {new_york:.0%}" in readme
-    assert f"flags {its_twins:.0%} and {their_twins:.0%}" in readme
-    tenths = [round(10 * twins / own) for own, twins in shares.values()]
+    readme = DOCS[ROOT / "README.md"].replace("−", "-")
+    late = measured(SHIPPED[MOSCOW], at="2022-02-24").loc["late_share", ["value", "low", "high"]]
+    points = "{} points {}".format(*with_interval(100 * late.loc["difference"], ".0f"))
+    assert f"from {late.value['before']:.0%} to {late.value['after']:.0%}, by {points}" in readme
+
+    carry_on = measured(SHIPPED["us-market-1926-2024"], at="1975-01").loc["carry_on"]
+    for group, when in (("before", "before 1975"), ("after", "since")):
+        assert "by {} {} {}".format(*with_interval(carry_on.loc[group], ".0%"), when) in readme
+
+    whole = {name: measured(path).droplevel("group") for name, path in SHIPPED.items()}
+    moscow = whole[MOSCOW]
+    assert f"flags {moscow.value['flagged']:.0%} of those Moscow stocks' months" in readme
+    assert f"and {moscow.value['twins_flagged']:.0%} of those of simulated twins" in readme
+    assert (
+        "{} basis points a trade {}".format(*with_interval(moscow.loc["net_gain"], ".1f")) in readme
+    )
+    intraday = [each.value for each in whole.values() if each.value["spread"] > 0]
+    tenths = [round(10 * each["twins_flagged"] / each["flagged"]) for each in intraday]
     assert f"from {min(tenths)} to {max(tenths)} in 10" in readme
 
-    for name, first, judged in ((MOSCOW, 2019, 60), ("moscow-2014-2025", 2020, 80)):
-        table = efficiency.forecast(SHIPPED[name]).table()
-        lags = (table["lag"] == "lags").groupby(table["month"].str[:4].astype(int)).sum()
-        assert "{}, {}, {} and {} of {}".format(*lags.loc[first : first + 3], judged) in readme
-    bets = pool_bets(efficiency.forecast(SHIPPED[MOSCOW]).stocks)[0]
-    assert f"guesses {bets.hit.value:.0%} of next moves" in readme
-    assert (
-        f"gains {bets.gain.value:.1f} basis points, and the spread costs {bets.spread.value:.1f}"
-        in readme
-    )
+
+@pytest.mark.parametrize("name", [MOSCOW, "moscow-2014-2025", "moscow-smaller-2020-2023"])
+def test_the_three_answers_on_moscow_are_the_studies(name):
+    late = measured(SHIPPED[name], at="2022-02-24").loc["late_share", ["value", "low", "high"]]
+    change = " ".join(with_interval(100 * late.loc["difference"], ".0f"))
+    row = f"| {late.value['before']:.0%} | {late.value['after']:.0%} | {change} |"
+    assert row in DOCS[ROOT / "docs" / "sizes.md"].replace("−", "-")
+    assert (late.low["difference"] > 0) == (name == MOSCOW)
 
 
 def test_the_architecture_names_files_that_exist():

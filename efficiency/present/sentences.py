@@ -43,6 +43,13 @@ def span_name(months: Span) -> str:
     return " to ".join(map(window_name, dict.fromkeys(months)))
 
 
+def short_span_name(months: Span) -> str:
+    """Whole years go by their numbers."""
+    first, last = months
+    whole = first.endswith("-01") and last.endswith("-12")
+    return " to ".join(dict.fromkeys([first[:4], last[:4]])) if whole else span_name(months)
+
+
 def span_code(months: Span) -> str:
     """For the name of a file."""
     return " to ".join(dict.fromkeys(months)) if all(months) else ""

@@ -162,3 +162,9 @@ def test_visitors_share_one_copy_of_a_study_until_the_last_has_left(study_file, 
     studies._OPEN.clear()
     viewed = weakref.ref(viewed)
     assert viewed() is None
+
+
+def test_a_study_of_one_series_has_no_empty_part_on_its_forecast_page():
+    app = follow_link("forecast", study="eurusd-2008-2024")
+    assert "3. Can the next move" in titles(app) and "lag" not in titles(app)
+    assert "Cannot tell" not in prose(app)

@@ -15,7 +15,7 @@ from efficiency.present import size_sentences as said
 from efficiency.present.charts import style
 from efficiency.present.charts.sizes import size_columns, whiskers
 from efficiency.present.charts.style import Chart, Spec
-from efficiency.present.sentences import span_name
+from efficiency.present.sentences import short_span_name
 from efficiency.runtime.grouping import grouped
 from efficiency.settings import Settings, in_words
 
@@ -98,7 +98,9 @@ def markets_chart(profiles: Sequence[Profile]) -> Chart:
 def _finding(profiles: Sequence[Profile]) -> str:
     late = [each for each in profiles if each.signal is Signal.MARKET]
     mostly = sum(2 * sum(s.low > 0 for _, s in each.course) > len(each.course) for each in late)
-    return f"Prices are clearly late most of the time in {mostly} of {len(late)} markets"
+    return (
+        f"Of the {len(late)} markets with several tickers, {mostly} are clearly late in most years"
+    )
 
 
 def _year(span: Span) -> float:
@@ -121,7 +123,7 @@ def _course(profile: Profile, place: int, count: int, axis: str) -> Spec:
         "error_y": whiskers(sizes, color) | {"width": 0, "thickness": 1},
         **style.hover(
             [
-                f"{_name(profile)}<br>{span_name(span)}<br>{what} {said.share(size.value)} "
+                f"{_name(profile)}<br>{short_span_name(span)}<br>{what} {said.share(size.value)} "
                 f"({said.share_interval(size)})"
                 for span, size in profile.course
             ]
@@ -165,9 +167,9 @@ def _frame(
 
 
 def _reach(sizes: Sequence[Size]) -> list[float]:
-    """Every point and 0. A whisker far longer than the rest runs off, or it would flatten them."""
+    """A whisker far longer than the rest runs off, or it would flatten them."""
     most = 2.5 * median(size.reach for size in sizes)
-    ends = [0, *(s.value + side * min(s.reach, most) for s in sizes for side in (-1, 1))]
+    ends = [-0.05, 0.1, *(s.value + side * min(s.reach, most) for s in sizes for side in (-1, 1))]
     room = 0.05 * (max(ends) - min(ends))
     return [min(ends) - room, max(ends) + room]
 

@@ -17,7 +17,7 @@ from efficiency.present.charts import style
 from efficiency.present.charts.events import marked
 from efficiency.present.charts.style import Chart, Spec
 from efficiency.present.payoff import spread_origin
-from efficiency.present.sentences import span_name
+from efficiency.present.sentences import short_span_name, span_name
 from efficiency.runtime.plurals import counted
 from efficiency.serving.catalog import Event
 from efficiency.settings import cadence_of
@@ -204,7 +204,7 @@ def response_over_time(
         span, peak = max(known, key=lambda each: each[1].low if each[1].error >= 0 else -1)
         # It was picked among many, of which 1 in 20 is clear by luck.
         title += (
-            f": clearest in {span_name(span)}, at {said.share(peak.value)}"
+            f": clearest in {short_span_name(span)}, at {said.share(peak.value)}"
             if peak.low > 0 and peak.p_value < 0.05 / len(known)
             else ": no stretch alone is clearly above 0"
         )
