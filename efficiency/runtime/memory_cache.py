@@ -3,6 +3,7 @@
 import sys
 import threading
 from collections.abc import Callable, Hashable
+from functools import partial
 from typing import Any, TypeVar
 
 import cachetools
@@ -44,7 +45,8 @@ class Cache:
         )
         self._lock = threading.Condition()
         keeping = cachetools.cached(self._entries, lambda key, _: key, condition=self._lock)
-        self._get = keeping(self._compute)
+        # Not a method: in a cycle, a task's cache would hold its arrays until the collector runs.
+        self._get = keeping(partial(_compute, self._entries, self._lock))
 
     def __contains__(self, key: Hashable) -> bool:
         return key in self._entries
@@ -65,9 +67,15 @@ class Cache:
         with self._lock:
             self._entries.clear()
 
-    def _compute(self, key: Hashable, compute: Callable[[], Any]) -> Any:
-        with self._lock:
-            # An entry that fills the cache goes before the next is computed, not after.
-            if len(self._entries) == 1 and self._entries.currsize == self._entries.maxsize:
-                self._entries.clear()
-        return compute()
+
+def _compute(
+    entries: cachetools.LRUCache[Hashable, Any],
+    lock: threading.Condition,
+    key: Hashable,
+    compute: Callable[[], Any],
+) -> Any:
+    with lock:
+        # An entry that fills the cache goes before the next is computed, not after.
+        if len(entries) == 1 and entries.currsize == entries.maxsize:
+            entries.clear()
+    return compute()
