@@ -49,7 +49,8 @@ fdr, pair_span = state.get(params.FDR), view.pair_span
 
 def who_follows() -> None:
     drawn, limits, truth = content.followers(view, fdr, reveal)
-    show.chart(drawn, "lag-map", on_click=controls.open_stock)
+    if drawn:
+        show.chart(drawn, "lag-map", on_click=controls.open_stock)
     if truth:
         st.success(truth, icon=":material/fact_check:")
     st.caption(show.plain(limits))

@@ -49,17 +49,17 @@ with st.container(width=820):
         subtitle="Entropy sums up all the counts: it is 1 when every word is equally common, and "
         "less when some are favourites. Left of the dashed line, the paper's test says "
         f"“inefficient”. It does all this with {sentences.NUMBERS[other.alphabet]} symbols too. "
-        "The lower of the two rates decides, and that is the one drawn here.",
+        "The rate is the entropy over that line, and the lower one, drawn here, decides.",
     )
     show.chart(judging, "5-entropy")
 
     controls.verdict_cards(view, stock, view.panel([stock], fdr=False).at(window.label), fdr=False)
     st.markdown(
-        "**Why three tests?** Prices move in steps, and often not at all. That leaves traces which "
-        "the paper's test can take for patterns, so its alarms are held against efficient twins: "
-        "simulated look-alikes that nobody could predict. The direction test asks only whether "
-        "past moves tell *up from down*, and is built not to be fooled. The lag test asks "
-        "whether the *other* stocks' moves do."
+        "**Why more than one test?** Prices move in steps, and often not at all. That leaves "
+        "traces which the paper's test can take for patterns, so its alarms are held against "
+        "efficient twins: simulated look-alikes that nobody could predict. The direction test "
+        "asks only whether past moves tell *up from down*, and is built not to be fooled. The lag "
+        "test asks whether the *other* stocks' moves do."
     )
     navigation.link("lab", "Fool the paper's test yourself, in the Lab")
 

@@ -18,6 +18,7 @@ from efficiency.runtime.arrays import Floats
 BARS = (0, *HORIZONS)
 # Windows are pooled until the usual half of an interval is no wider than this.
 _READABLE = 0.10
+_MOST_STRETCHES = 36
 _FEWEST_IN_A_HALF = 6
 _MONTHS_POOLED = (1, 3, 6, 12, 24, 60, 120)
 
@@ -118,7 +119,7 @@ def over_time(periods: Sequence[Responses]) -> list[list[tuple[Span, Size]]]:
             break
         found = [[((p.months[0][0], p.months[-1][1]), p.share()) for p in own] for own in parts]
         reaches = [np.nan_to_num(size.reach, nan=math.inf) for own in found for _, size in own]
-        if median(reaches) <= _READABLE:
+        if median(reaches) <= _READABLE and len(reaches) <= _MOST_STRETCHES:
             break
     return found
 

@@ -19,6 +19,8 @@ FEWEST_TRADES = 30
 # Daily prices, which have no spread, offer one moment a day.
 _FEWEST_DAYS, _FEWEST_CLOSES = 15, 500
 _MOST_YEARS = 12
+# A spread from ten-minute closes is up to so many times that from the same stocks' minutes.
+_TOO_WIDE = 3.5
 
 
 class Pays(Enum):
@@ -53,6 +55,14 @@ class PooledTrades:
     bar_minutes: int = 1
 
     @property
+    def from_long_bars(self) -> bool:
+        return self.spread.basis is SpreadBasis.ESTIMATED and self.bar_minutes > 1
+
+    @property
+    def least_spread(self) -> float:
+        return self.spread.value / (_TOO_WIDE if self.from_long_bars else 1)
+
+    @property
     def pays(self) -> Pays:
         net, spread = self.net, self.spread
         if not self.gross.known:
@@ -62,7 +72,8 @@ class PooledTrades:
             return Pays.NO if self.gross.high < 0 else Pays.NEEDS_COST
         if not spread.basis:
             spread = Spread(0.0, 0.0)
-        beaten = spread.beaten_by(net.low + spread.value, net.high + spread.value)
+        lowest = replace(spread, value=self.least_spread) if spread.basis else spread
+        beaten = lowest.beaten_by(net.low + spread.value, net.high + spread.value)
         if beaten is not None:
             return Pays.YES if beaten else Pays.NO
         on_floor = spread.basis is SpreadBasis.FLOOR and net.low > 0

@@ -58,7 +58,7 @@ def pattern(found: Patterns, period: Period) -> Answer:
     )
     if excess.low > 0:
         figure = "Yes, a faint one" if found.deficit.value < _FAINT * _CHANCE else "Yes"
-        return Answer(figure, f"Moves are {own} random, short of the {twins} of {_TWINS}.", detail)
+        return Answer(figure, f"Moves are {own} random, against {twins} for {_TWINS}.", detail)
     figure = "None stands out" if excess.error >= 0 else "Too soon to tell"
     return Answer(figure, f"Moves are {own} random, and those of {_TWINS} are {twins}.", detail)
 
@@ -124,13 +124,13 @@ def _cost(found: PooledTrades) -> str:
     spread = found.spread
     if not spread.basis:
         return _of_stake(found.fee)
-    least, most = spread.value + found.fee, spread.ceiling + found.fee
+    least, most = found.least_spread + found.fee, spread.ceiling + found.fee
     if spread.basis is SpreadBasis.FLOOR:
         doubt = ", and perhaps much more" * (found.pays is Pays.ABOVE_FLOOR)
         return f"at least {_of_stake(least)}{doubt}"
     if found.pays is Pays.TOO_CLOSE:
         return _of_stake(least, most)
-    return "about " * (spread.basis is not SpreadBasis.QUOTED) + _of_stake(least)
+    return "about " * (spread.basis is not SpreadBasis.QUOTED) + _of_stake(spread.value + found.fee)
 
 
 def _interval(size: Size) -> str:

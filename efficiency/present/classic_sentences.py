@@ -14,8 +14,8 @@ def caution(cadence: Cadence) -> str:
     if cadence.has_spread:
         return "Trades that bounce between bid and ask set these tests off, and pay nobody."
     return (
-        "In an index, part of the running on of old decades is its members' stale prices, on "
-        "which nobody could trade."
+        "Stale prices can fake moves that run on, and coarse ticks moves that turn back. Nobody "
+        "could trade on either."
     )
 
 
@@ -29,9 +29,9 @@ def classic_tally(stocks: Sequence[StockResult], settings: Settings) -> str:
         for name in ("joint_p", "portmanteau_p", "runs_p")
     )
     return (
-        f"Of {counted(len(found), unit)}, the variance ratio rejects a random walk in {ratio:,}, "
-        f"the portmanteau test in {portmanteau:,} and the runs test in {runs:,}, each at the "
-        f"{LEVEL:.0%} level."
+        f"Of {counted(len(found), unit)}, the variance ratio over all its horizons rejects a "
+        f"random walk in {ratio:,}, the portmanteau test in {portmanteau:,} and the runs test "
+        f"in {runs:,}, each at the {LEVEL:.0%} level."
     )
 
 

@@ -43,7 +43,7 @@ WORDS = {
     "carry_on": Words("Carry-on", "", "how far a stock's own move goes on"),
     "gross_gain": Words("Gross gain", "bp", "what a trader who waits gains on a trade"),
     "net_gain": Words("Net gain", "bp", "what a trader who waits keeps of a trade"),
-    "spread": Words("Spread", "bp", "the gap between buyers' and sellers' prices"),
+    "spread": Words("Spread", "bp", "the gap between buyers' and sellers' prices, on a usual day"),
 }
 _LEADING = {
     "late_share": "the share of a market move that arrives late",
@@ -73,7 +73,7 @@ def headline(found: Comparison) -> str:
         if not compared.differs:
             return f"No clear change from {when}: {what} went {course}"
         rose = compared.sizes[1].value > compared.sizes[0].value
-        usual = ", which is not unusual for this market" * compared.is_usual
+        usual = ", though other dates show as much" * compared.is_usual
         return f"From {when}, {what} {'rose' if rose else 'fell'} {course}{usual}"
     places = listed([f"{a} for {g.name}" for a, g in zip(amounts, found.groups, strict=True)])
     if compared.difference and not compared.differs:
@@ -149,9 +149,8 @@ def other_findings(found: Comparison) -> str:
     luck = f"By luck alone, 1 in {1 / LEVEL:.0f} would."
     if not differ:
         return f"None of the {counted(len(rest), 'other measure')} differs clearly."
-    return (
-        f"Of {counted(len(rest), 'other measure')}, these differ clearly: {listed(differ)}. {luck}"
-    )
+    these = "these differ" if len(differ) > 1 else "one differs"
+    return f"Of {counted(len(rest), 'other measure')}, {these} clearly: {listed(differ)}. {luck}"
 
 
 def subject(found: Comparison, market: str) -> list[str]:

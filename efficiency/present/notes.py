@@ -186,8 +186,7 @@ _WORDS: dict[str, str | Callable[..., str]] = {
     "told_by_size": _TOLD.format("the size of the last move"),
     "told_by_trend": _TOLD.format("the trend of the last {moves} moves"),
     "no_direction": _no_direction,
-    "too_few_runs": "The price changed three times in a row too seldom ({runs:,} times), "
-    + _MISSED,
+    "too_few_runs": "There were only {runs:,} runs of three changes of price, " + _MISSED,
     "blurred_by_bounce": "The price often turned back on its last move, as bid-ask bounce makes it "
     "do. That blurs directions, " + _MISSED,
     # The lag test.

@@ -237,7 +237,7 @@ def p_value_text(p_value: float) -> str:
 def noise_floor(distances: Distances) -> str:
     """What a distance has to be compared with."""
     if distances.measure is Measure.COMOVEMENT:
-        return "Unrelated stocks give 1. A stock with itself, or with its mirror image, gives ½."
+        return "On the tree's scale, unrelated stocks lie at 1, and a stock and its copy at ½."
     pairs = np.triu_indices(len(distances.tickers), 1)
     noise, lengths = distances.noise[pairs], distances.k[pairs]
     return (

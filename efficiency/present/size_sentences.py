@@ -141,10 +141,10 @@ def trader_details(found: PooledTrades) -> str:
         said.append(f"The gain would vanish at a cost of {cost}.")
     if not math.isnan(best := found.from_best_days):
         part = share(best) if best < 1 else "more than all"
-        said.append(f"Each stock's {NUMBERS[BEST_DAYS]} best days gave {part} of it.")
+        said.append(f"Each ticker's {NUMBERS[BEST_DAYS]} best days gave {part} of it.")
     if spread.basis is SpreadBasis.FLOOR:
-        said.append("The spread is one tick and may truly be wider, so this cannot be said to pay.")
-    elif spread.basis is SpreadBasis.ESTIMATED and found.bar_minutes > 1:
+        said.append("Against a spread of just one tick, it cannot be said to pay.")
+    elif found.from_long_bars:
         said.append(in_words(Note("spread_of_long_bars")))
     elif found.pays is Pays.TOO_CLOSE and net.low > 0:
         said.append(f"But the spread may have been as wide as {number(spread.ceiling)} bp.")

@@ -68,7 +68,7 @@ def beside_own_twins(stock: StockResult, period: Period) -> str:
         f"The paper's test flags {percent(degree(stock.windows))} of these {period}s, and "
         f"{percent(degree(stock.twin_windows))} of those of {count} simulated twins that nobody "
         f"could predict. The rate lies below every twin in {sum(below):,} of "
-        f"{counted(len(below), period)}; luck alone would put it there one time in {count + 1}."
+        f"{counted(len(below), period)}; luck would give about {len(below) / (count + 1):.0f}."
     )
 
 

@@ -79,7 +79,7 @@ def test_planted_pairs_are_firm_and_the_rest_is_drawn_dotted():
     }
     sectors = dict(zip("ABCDEF", "xxyyzw", strict=True))
     assert map_chart(tree, 4, sectors, True).title.endswith("follows the sectors exactly")
-    assert map_chart(tree, 3, sectors, True).title.endswith("of which 1 may be luck")
+    assert map_chart(tree, 3, sectors, True).title.endswith("; 1 may be luck")
 
 
 def test_kl_finds_the_stocks_that_share_a_pattern():

@@ -123,3 +123,14 @@ def test_daily_prices_pay_only_below_a_fee_and_an_index_only_in_theory():
     assert "0.05% a trade" in answers.payoff(daily(5)).sentence
     assert answers.payoff(daily(1)).figure == "No clear gain"
     assert answers.payoff(daily(5), index=True).figure == "Perhaps only in theory"
+
+
+def test_a_spread_from_long_bars_is_too_wide_to_say_no():
+    def answer(gain, bar_minutes):
+        cost = Spread(28.0, 30.0, SpreadBasis.ESTIMATED)
+        sizes = Size(gain, 0.5, 1000), Size(gain - 28, 0.5, 1000)
+        return answers.payoff(PooledTrades(True, 1000, 250, *sizes, cost, 0, 0.3, bar_minutes))
+
+    assert answer(15, 1).figure == answer(3, 10).figure == "No"
+    assert answer(15, 10).figure == "Too close to call"
+    assert answer(15, 10).sentence.endswith("against costs of 0.08% to 0.30%.")

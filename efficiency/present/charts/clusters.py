@@ -1,5 +1,6 @@
 """A dendrogram beside its reordered matrix, and the map of the stocks."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -184,6 +185,7 @@ def _group_boxes(tree: Tree, count: int) -> list[Spec]:
             "line": _WEAK_LINE if group in weak else line,
         }
         for group, (start, size) in spans.items()
+        if size > 1
     ]
 
 
@@ -262,7 +264,9 @@ def map_chart(
 def _agreement_title(tree: Tree, count: int, sectors: Mapping[str, str]) -> str:
     groups, agreement = counted(count, "group"), tree.agreement(count, sectors)
     if weak := tree.weak_groups(count):
-        return f"The cut gives {groups}, of which {len(weak)} may be luck"
+        alone = [*Counter(tree.groups(count).values()).values()].count(1)
+        groups = f"{counted(count - alone, 'group')} beside {alone} alone" if alone else groups
+        return f"The cut gives {groups}; {len(weak)} may be luck"
     if np.isnan(agreement):
         return f"The cut gives {groups}"
     steps = ((0.999, "exactly"), (0.6, "closely"), (0.2, "in part"), (-np.inf, "hardly at all"))

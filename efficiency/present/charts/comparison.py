@@ -24,7 +24,8 @@ def comparison_chart(found: Comparison) -> Chart:
     names = [n for n in _PANELS if any(size.known for size in found.measures[n].sizes)]
     rows = -(-len(names) // _COLUMNS) or 1
     traces: list[Spec] = []
-    layout: Spec = {"annotations": [], "shapes": []}
+    # The first column's labels need room on a phone: a lost minus sign would be a wrong number.
+    layout: Spec = {"annotations": [], "shapes": [], "margin": style.MARGIN | {"l": 12}}
     for place, name in enumerate(names):
         axis = str(place + 1) * bool(place)
         traces += _points(found, name, axis, legend=not place)
@@ -71,7 +72,7 @@ def _points(found: Comparison, name: str, axis: str, legend: bool) -> Iterator[S
                 "showlegend": legend and not of_twins,
                 **{"xaxis": f"x{axis}", "yaxis": f"y{axis}"},
                 **{"x": [place + _TWINS_ASIDE * of_twins], "y": [size.value]},
-                **{"text": [amount], "textposition": "middle left", "cliponaxis": False},
+                **{"text": [amount], "textposition": "top left", "cliponaxis": False},
                 "marker": {"color": color, "symbol": shape, "size": 8 if of_twins else 10},
                 "error_y": sizes.whiskers([size], color),
                 **style.hover(
@@ -84,7 +85,7 @@ def _frame(
     layout: Spec, found: Comparison, name: str, axis: str, cell: tuple[int, int], rows: int
 ) -> None:
     (row, column), words, compared = cell, WORDS[name], found.measures[name]
-    across = [(column + 0.22) / _COLUMNS, (column + 1) / _COLUMNS]
+    across = [(column + 0.27) / _COLUMNS, (column + 1) / _COLUMNS]
     top = 1 - row / rows
     layout[f"xaxis{axis}"] = {
         **{"domain": across, "anchor": f"y{axis}", "visible": False},

@@ -129,7 +129,7 @@ def intraday_chart(seasonality: Seasonality, simulated: bool) -> Chart:
     return Chart(
         title if np.ptp(factor) else "There are too few days to see a daily rhythm",
         "The daily rhythm ξ over the whole history, against its median. Each return is "
-        "divided by it. The first bar includes the move overnight.",
+        "divided by it. The first bar includes any move overnight.",
         drawn,
         style.columns(time=[each[-5:] for each in clock], relative_size=relative),
     )

@@ -28,7 +28,7 @@ def hit_chart(own: Sequence[Pooled], twins: Sequence[Pooled], simulated: bool) -
     """One ``Pooled`` for each wait, of the stocks and of their twins."""
     lines = (
         ("Efficient twins (simulated)", twins, style.CHANCE, "circle-open", "dot"),
-        ("These stocks", own, style.DATA, "circle", "solid"),
+        ("These prices", own, style.DATA, "circle", "solid"),
     )
     traces: list[Spec] = [
         {

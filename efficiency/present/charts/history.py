@@ -45,7 +45,7 @@ def history_chart(
 
     return Chart(
         _finding(own, twins, period),
-        f"The {which}efficiency rate. Below 1 is less random than chance.",
+        f"The {which}efficiency rate. Below 1 is less random than chance. Stretched near 1.",
         drawn,
         rows,
     )
@@ -62,7 +62,7 @@ def _finding(rate: Series, twins: Series, period: Period) -> str:
                 f"{rate_text(step.after)}, against {rate_text(step.before)} before"
             ) + ", and so is the look-alikes'" * _share_it(twins, step)
     _, lowest = min(zip(rate.values, rate.labels, strict=True))
-    return f"The rate is lowest in {window_name(lowest)}; no lasting change is proven"
+    return f"The rate is lowest in {window_name(lowest)}"
 
 
 def _share_it(twins: Series, step: Change) -> bool:

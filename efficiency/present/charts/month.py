@@ -17,6 +17,8 @@ from efficiency.present.payoff import spread_name, spread_origin
 from efficiency.verdicts.entropy_test import EntropyTest
 from efficiency.verdicts.strategy import StrategyResult
 
+# It shows on a bar as on the page, light or dark.
+_ON_A_BAR = "#5B6472"
 _WORDS_PER_LINE = 52
 
 
@@ -82,12 +84,6 @@ def blocks_chart(test: EntropyTest, draws: NullDraws, simulated: bool) -> Chart:
             "y": [row + 0.15 for row in range(len(blocks))],
             "x": counts,
             "width": 0.36,
-            "text": counts,
-            "textposition": "inside",
-            "insidetextanchor": "start",
-            "textfont": {"color": "white", "weight": 700},
-            "constraintext": "none",
-            "textangle": 0,
             "marker": {
                 "color": [style.PAPER_ALARM if n > luckiest else style.DATA for n in counts]
             },
@@ -98,15 +94,15 @@ def blocks_chart(test: EntropyTest, draws: NullDraws, simulated: bool) -> Chart:
     ]
     captions = [
         {
-            "text": "<br>".join(textwrap.wrap(each, _WORDS_PER_LINE)),
+            "text": f"<b>{count}:</b> " + "<br>".join(textwrap.wrap(each, _WORDS_PER_LINE)),
             **{"x": 0, "xref": "x domain", "xanchor": "left", "align": "left"},
             **{"y": row - 0.02, "yanchor": "bottom", "showarrow": False, "font": {"size": 12}},
         }
-        for row, each in enumerate(words)
+        for row, (count, each) in enumerate(zip(counts, words, strict=True))
     ]
     marks = [
-        (f"Average by chance: {test.expected_count:.0f}", test.expected_count, "line-ns", 18, 0.18),
-        (f"Most that luck reaches: {luckiest:.0f}", luckiest, "x-thin", 8, 0.44),
+        (f"Average by chance: {test.expected_count:.0f}", test.expected_count, "line-ns", 20),
+        (f"Most that luck reaches: {luckiest:.0f}", luckiest, "x-thin", 10),
     ]
     traces += [
         {
@@ -114,11 +110,11 @@ def blocks_chart(test: EntropyTest, draws: NullDraws, simulated: bool) -> Chart:
             "mode": "markers",
             "name": name,
             "x": [at] * len(blocks),
-            "y": [row + drop for row in range(len(blocks))],
-            "marker": {"symbol": shape, "size": size, "line": {"color": style.CHANCE, "width": 2}},
+            "y": [row + 0.15 for row in range(len(blocks))],
+            "marker": {"symbol": shape, "size": size, "line": {"color": _ON_A_BAR, "width": 2.5}},
             "hoverinfo": "skip",
         }
-        for name, at, shape, size, drop in marks
+        for name, at, shape, size in marks
     ]
     drawn = style.figure(
         traces,

@@ -26,6 +26,7 @@ OWN = "These prices"
 _HEIGHT = 340
 _ROW_HEIGHT = 26
 _MOST_ROWS = 50
+_HIGHEST = 6
 _EFFICIENT = "An efficient market"
 
 
@@ -200,13 +201,15 @@ def response_over_time(
     known = [(span, size) for span, size in zip(spans, sizes, strict=True) if size.known]
     title = "Over time"
     if len(known) > 1:
-        # The lower end, so that a thin stretch's luck is not taken for the peak.
-        span, peak = max(known, key=lambda each: each[1].low if each[1].error >= 0 else -1)
+        # The end nearer to 0, so that a thin stretch's luck is not taken for the peak.
+        span, peak = max(
+            known, key=lambda e: abs(e[1].value) - e[1].reach if e[1].error >= 0 else -1
+        )
         # It was picked among many, of which 1 in 20 is clear by luck.
         title += (
             f": clearest in {short_span_name(span)}, at {said.share(peak.value)}"
-            if peak.low > 0 and peak.p_value < 0.05 / len(known)
-            else ": no stretch alone is clearly above 0"
+            if peak.p_value < 0.05 / len(known)
+            else ": no stretch alone differs clearly from 0"
         )
     first, last = zip(*spans, strict=True)
     return Chart(
@@ -253,22 +256,22 @@ def trader_chart(stocks: Sequence[StockForecast], fee: float, simulated: bool) -
         "error_y": whiskers(gross, style.CHANCE),
         **style.hover([_trades_hover(name, each) for name, each in parts.items()]),
     }
+    paid = [each.gross.value - each.net.value for each in found]
     costs: Spec = {
         "type": "scatter",
-        "mode": "markers",
+        "mode": "lines",
         "name": "Cost a trade",
-        "x": places,
-        "y": [each.gross.value - each.net.value for each in found],
-        "marker": {
-            "symbol": "line-ew",
-            "size": 30,
-            "line": {"color": style.PAPER_ALARM, "width": 4},
-        },
+        "x": [x for place in places for x in (place - 0.38, place + 0.38, None)],
+        "y": [y for cost in paid for y in (cost, cost, None)],
+        "line": {"color": style.PAPER_ALARM, "width": 4},
         "hoverinfo": "skip",
     }
-    # One thin year's whiskers must not flatten the rest.
-    top = 1.5 * pd.Series([*gains["y"], *costs["y"], whole.gross.high, 0]).max()
-    bottom = 1.5 * pd.Series([*gains["y"], whole.gross.low, -top / 10]).min()
+    # One thin year must not flatten the rest.
+    usual = pd.Series([abs(whole.gross.value), paid[0], whole.gross.high]).max()
+    top = min(1.5 * pd.Series([*gains["y"], *paid, usual]).max(), _HIGHEST * usual)
+    bottom = max(
+        1.5 * pd.Series([*gains["y"], whole.gross.low, -top / 10]).min(), -_HIGHEST * usual
+    )
     drawn = style.figure(
         [gains, costs] if whole.net.known else [gains],
         style.source_line(simulated),
@@ -283,7 +286,7 @@ def trader_chart(stocks: Sequence[StockForecast], fee: float, simulated: bool) -
     return Chart(
         said.trader_finding(whole),
         f"{said.trader_details(whole)} The trader sees only the past.{origin} A basis point (bp) "
-        "is 1 in every 10,000 at stake.",
+        "is 1 in every 10,000 at stake. Whiskers are 95% intervals, and may run off the chart.",
         drawn,
         style.columns(
             of=[*parts],

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from efficiency.analysis.pooled_response import telling_response
+from efficiency.analysis.registry import LAG
 from efficiency.messages import Remark
 from efficiency.present import forecast_sentences, size_sentences
 from efficiency.present.caveats import is_caveat
@@ -27,7 +28,9 @@ class Sizes(NamedTuple):
 
 
 class Followers(NamedTuple):
-    chart: Chart
+    """Without a single verdict there is no ``chart``, and ``limits`` says why."""
+
+    chart: Chart | None
     limits: str
     against_truth: str
 
@@ -64,6 +67,10 @@ def sizes_of(view: View) -> Sizes:
 @kept
 def followers(view: View, fdr: bool, reveal: bool) -> Followers:
     panel = view.panel(view.analysis().stocks, fdr, in_market=True)
+    if not panel.tally(LAG).judged:
+        return Followers(
+            None, f"The lag test cannot tell in any {view.period}. {lag_limits(panel)}", ""
+        )
     truth, has_pairs = view.catalog.lags if reveal else (), view.pair_span == view.months
     leads = view.leads() if has_pairs else ()
     no_leaders = (
