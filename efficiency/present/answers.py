@@ -84,8 +84,8 @@ def speed(found: Responses, index: bool = False) -> Answer:
     if size.value < 0:
         sentence = f"Prices even overshoot {move} by {amount}, and come back {soon}."
         return Answer("At once", sentence, detail)
-    why = ", in an index partly because some members' prices were out of date" * index
-    sentence = f"On average a move carried on that much {soon}{why}."
+    why = ", in an index partly through out-of-date prices" * index
+    sentence = f"A move carried on that much {soon}{why}."
     return Answer(f"{amount} more follows", sentence, detail)
 
 

@@ -272,9 +272,8 @@ _WORDS: dict[str, str | Callable[..., str]] = {
         "fake a trend and a lag. So it gets the paper's test alone, and no spread or bet."
     ),
     "may_be_index": lambda ticker="It": (
-        f"{ticker} moves as an index does. If it is one, its members' stale prices fake part or "
-        "all of any trend or lag found here, above all in old decades, and nobody could trade on "
-        "that."
+        f"{ticker} moves as an index does, whose members' stale prices can fake a trend that "
+        "nobody could trade."
     ),
     "same_prices": lambda tickers: (
         f"{listed(tickers)} have the same prices. Load only one, or the market's shares count "

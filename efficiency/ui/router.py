@@ -28,7 +28,7 @@ def run() -> None:
     scripts.include()
     show.begin()
     widgets.take_changes()
-    state.begin()
+    state.begin(page.url_path)
     downloads.say_if_stopped()
     navigation.leave_if_asked()
 

@@ -35,7 +35,8 @@ def test_before_and_after_a_date(visit, server):
     driver.type_date(driver.settle(page), "at", "2020-03-01")
     page.wait_for_url("**at=2020-03-01*")
     check(page, efficiency.compare(SHIPPED[MOSCOW], at="2020-03"))
-    page.go_back()
+    driver.settle(page).go_back()
+    page.get_by_role("button", name="What changed after 24 February 2022?").click()
     page.get_by_text("From 24 February 2022").first.wait_for()
 
 
@@ -59,4 +60,6 @@ def test_a_point_of_the_chart_of_markets_opens_its_study(visit, server):
     page.wait_for_url(f"**/?*study={NEW_YORK}*")
     assert {"from": "2019-01", "to": "2019-12"}.items() <= driver.parameters(page).items()
     page.go_back()
-    page.wait_for_url(f"**/compare?*study={MOSCOW}*")
+    page.wait_for_url("**/compare?*")
+    driver.click_point(driver.settle(page), "markets", [MOSCOW, "2022-01 2022-12"])
+    page.wait_for_url(f"**/?*study={MOSCOW}*from=2022-01*")

@@ -12,7 +12,7 @@ from efficiency.ui.link.navigation import PAGES
 from tests.browser import driver
 
 MARKET = "source=simulated&sim_stocks=4&sim_months=3"
-MENU = ["Overview", "Stock", "Forecast", "Clusters", "Method", "Data"]
+MENU = ["Overview", "Stock", "Forecast", "Compare", "Clusters", "Method", "Data"]
 ICON = resources.files("efficiency.ui.frame").joinpath("icon.svg").read_text("utf-8")
 _NAMED_FILES = "[...document.querySelectorAll('link, [src]')].map(each => each.href ?? each.src)"
 _SHOWN_ICON = """async () => {

@@ -9,8 +9,8 @@ import efficiency
 from tests.browser import driver
 
 MARKET = "source=simulated&sim_stocks=4&sim_months=6"
-CHARTS = {"": 3, "how": 5, "stock": 7, "forecast": 3, "filters": 8, "clusters": 4, "lab": 4}
-CHARTS |= {"paper": 1, "data": 0}
+CHARTS = {"": 3, "how": 5, "stock": 7, "forecast": 6, "filters": 8, "clusters": 4, "lab": 4}
+CHARTS |= {"compare": 2, "paper": 1, "data": 0}
 _STICKING_OUT = """() => [...document.querySelectorAll(
         '.stMain :is(h1, h2, h3, p, button, .js-plotly-plot, [data-testid=stDataFrame])')]
     .filter(element => element.checkVisibility()
@@ -45,7 +45,7 @@ def test_each_page_draws_its_charts_within_the_screen(visit, server, name, width
     assert page.locator(".js-plotly-plot").count() == CHARTS[name]
     assert page.evaluate(_STICKING_OUT) == []
     for source_line in page.locator(".js-plotly-plot .gtitle").all_text_contents():
-        assert "Simulated" in source_line or "Quoted" in source_line
+        assert "simulated" in source_line.lower() or "Quoted" in source_line
 
 
 def test_a_deep_link_on_a_fresh_server_shows_the_librarys_numbers(visit):
@@ -162,5 +162,5 @@ def test_the_report_opens_offline(visit, server, tmp_path):
     report.on("pageerror", lambda error: faults.append(error))
     report.goto((tmp_path / "report.html").as_uri())
     assert f"{flagged:.0%} of stock-months" in report.locator("h1").inner_text()
-    assert report.locator(".js-plotly-plot .cartesianlayer").count() == 6 + 4 + 2
+    assert report.locator(".js-plotly-plot .cartesianlayer").count() == 8 + 4 + 2
     assert (requests, faults) == ([report.url], [])

@@ -45,7 +45,7 @@ def test_a_typed_ticker_reaches_its_result_and_the_link_survives_a_reload(visit)
 
 def test_where_yahoo_is_off_the_box_has_the_studies_and_the_exchanges(visit):
     def enter(text):
-        box = driver.settle(page).get_by_role("combobox", name="Ticker")
+        box = driver.settle(page).get_by_role("combobox", name="Ticker", exact=True)
         box.click()
         box.fill(text)
         page.get_by_role("option", name=text).first.wait_for()

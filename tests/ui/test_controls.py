@@ -147,3 +147,12 @@ def test_a_reload_finds_no_fault_with_the_apps_own_link(change):
     app = go(follow_link("stock", study=MOSCOW, stock="SBER", month="2021-03"), "data")
     reloaded = follow_link("data", **link_of(change(app).run()))
     assert not reloaded.warning and not go(reloaded, "stock").warning
+
+
+def test_a_run_that_comes_with_an_outdated_link_undoes_nothing():
+    app = follow_link("overview", source="study")
+    before = link_of(app)
+    control(app, "year").select("2020").run()
+    app.query_params = before
+    assert link_of(app.run())["from"] == "2020-01"
+    assert link_of(go(app, "stock", before))["from"] == before["from"]

@@ -45,7 +45,8 @@ def _bars(minutes: int) -> str:
 def _source(profiles: Sequence[Profile]) -> str:
     """In lines of a phone's width, without the repositories that they came by."""
     names = (each.credit.removeprefix("Prices: ").partition(",")[0] for each in profiles)
-    lines = textwrap.wrap("Prices: " + ", ".join(dict.fromkeys(filter(None, names))), 64)
+    own = ["a simulated market"] * any(each.simulated for each in profiles)
+    lines = textwrap.wrap("Prices: " + ", ".join(dict.fromkeys([*filter(None, names), *own])), 64)
     return "<br>".join(map(style.text, lines))
 
 

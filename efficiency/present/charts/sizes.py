@@ -102,10 +102,9 @@ def brief_response_chart(found: Responses, simulated: bool) -> Chart:
     subtitle = "How much of the move has arrived. Shaded: the 95% interval."
     if halves := found.unlike_halves():
         (_, earlier), ((since, _), later) = halves
-        subtitle += (
-            f" The figure is {said.share(earlier.value)} before {span_name((since, since))}, and "
-            f"{said.share(later.value)} since."
-        )
+        when = since[:4] if since.endswith("-01") else span_name((since, since))
+        then, now = said.share(earlier.value), said.share(later.value)
+        subtitle = f"That is {then} before {when}, and {now} since. Shaded: the 95% interval."
     return replace(response_chart({OWN: found}, simulated), subtitle=subtitle)
 
 

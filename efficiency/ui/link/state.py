@@ -4,6 +4,7 @@ Streamlit's own binding of widgets to the URL drops bad values without a word, a
 other pages, so the values live here.
 """
 
+from collections import deque
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -26,6 +27,8 @@ class _Visit:
     unchecked: set[str] = field(default_factory=set)  # from a new link, so worth a note when bad
     notes: list[str] = field(default_factory=list)
     query: dict[str, str] = field(default_factory=dict)
+    page: str | None = None
+    earlier: deque[dict[str, str]] = field(default_factory=lambda: deque(maxlen=3))  # on this page
     touched: bool = False
     market: str | None = None
     by_market: dict[str, _Values] = field(default_factory=dict)
@@ -53,10 +56,16 @@ def _visit() -> _Visit:
     return st.session_state.setdefault("visit", _Visit())
 
 
-def begin() -> None:
+def begin(page: str) -> None:
     """Take up a link that is new: the first, or one that the browser's Back button leads to."""
     visit, query = _visit(), st.query_params.to_dict()
-    if query and query != visit.query and not visit.touched:
+    # A quick second click comes with the link of before the first. Back never does: it always
+    # leads to another page.
+    outdated = page == visit.page and query in visit.earlier
+    if page != visit.page:
+        visit.page = page
+        visit.earlier.clear()
+    if query and query != visit.query and not (visit.touched or outdated):
         if (chosen := visit.by_link.get(frozenset(query.items()))) is None:
             visit.values, visit.notes = read_query(query)
             visit.unchecked = set(visit.values)
@@ -89,6 +98,8 @@ def finish() -> tuple[dict[str, str], list[str]]:
     visit.by_link[link] = dict(visit.values)
     if len(visit.by_link) > _LINKS_REMEMBERED:
         del visit.by_link[next(iter(visit.by_link))]
+    if visit.query != query:
+        visit.earlier.append(visit.query)
     notes = visit.notes
     visit.query, visit.notes, visit.unchecked, visit.touched = query, [], set(), False
     return query, notes
