@@ -107,7 +107,8 @@ class Walk:
             options = page.get_by_role("option").filter(has_not_text=re.compile("Your|Downloads"))
             options.first.wait_for()
             dice.choice(options.all()[:6]).click()
-            page.keyboard.press("Escape")
+            if box.get_by_test_id("stMultiSelect").count():  # Its list stays open.
+                page.keyboard.press("Escape")
         elif buttons := box.get_by_role("radio").filter(has_not_text="Your own").all():
             dice.choice(buttons).click()
         else:

@@ -114,7 +114,8 @@ def select(label: str, names: Mapping[Any, str], tie: Tie, **options: Any) -> No
             tie.changed(None if value == _NONE else value)
 
     own = Tie(tie.name, None if index is None else [*offered][index], changed)
-    key = _key(own, [*offered.items()])
+    # An empty box can be cleared with Escape, so one with a value is another widget.
+    key = _key(own, ([*offered.items()], index is None))
     st.selectbox(label, [*offered], index, offered.__getitem__, key=key, **options)
 
 
