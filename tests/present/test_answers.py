@@ -134,3 +134,9 @@ def test_a_spread_from_long_bars_is_too_wide_to_say_no():
     assert answer(15, 1).figure == answer(3, 10).figure == "No"
     assert answer(15, 10).figure == "Too close to call"
     assert answer(15, 10).sentence.endswith("against costs of 0.08% to 0.30%.")
+
+
+def test_no_years_cost_lies_off_the_traders_chart():
+    figure = efficiency.forecast(SHIPPED["crypto-2013-2019"]).plot("trader")
+    costs = [cost for cost in figure.data[1].y if cost is not None]
+    assert len(costs) == 2 * len(figure.data[0].y) and max(costs) < figure.layout.yaxis.range[1]

@@ -26,7 +26,6 @@ OWN = "These prices"
 _HEIGHT = 340
 _ROW_HEIGHT = 26
 _MOST_ROWS = 50
-_HIGHEST = 6
 _EFFICIENT = "An efficient market"
 
 
@@ -265,12 +264,9 @@ def trader_chart(stocks: Sequence[StockForecast], fee: float, simulated: bool) -
         "line": {"color": style.PAPER_ALARM, "width": 4},
         "hoverinfo": "skip",
     }
-    # One thin year must not flatten the rest.
-    usual = pd.Series([abs(whole.gross.value), paid[0], whole.gross.high]).max()
-    top = min(1.5 * pd.Series([*gains["y"], *paid, usual]).max(), _HIGHEST * usual)
-    bottom = max(
-        1.5 * pd.Series([*gains["y"], whole.gross.low, -top / 10]).min(), -_HIGHEST * usual
-    )
+    # Every gain and cost shows, but one thin year's whiskers must not flatten the rest.
+    top = 1.2 * pd.Series([*gains["y"], *paid, whole.gross.high, 0]).max()
+    bottom = 1.5 * pd.Series([*gains["y"], whole.gross.low, -top / 10]).min()
     drawn = style.figure(
         [gains, costs] if whole.net.known else [gains],
         style.source_line(simulated),
