@@ -17,6 +17,8 @@ from efficiency.ui.link import params, state
 view = router.enter()
 st.title("How much can be foretold, and what it is worth", anchor=False)
 found, period = content.sizes_of(view), view.period
+# Someone with one file is told what more would show. A study of one series is whole as it is.
+several = not (view.one_series and view.catalog.scope)
 show.warnings(found.warnings)
 show.notes(found.notes)
 if not (found.has_bets or found.responses):
@@ -32,7 +34,7 @@ if charts:
     for column, name in zip(st.columns(len(charts), gap="large"), charts, strict=True):
         with column:
             show.chart(charts[name], name)
-if not (charts and view.one_series):
+if several or not charts:
     st.markdown(show.plain(found.beside_the_curve))
 
 st.header("2. Would it pay?", anchor=False)
@@ -68,7 +70,7 @@ def every_pair() -> None:
     show.table(lead_table(view.leads()), "leads", of=view.subject(span_code(pair_span)))
 
 
-if several := not view.one_series:
+if several:
     st.header("3. Who follows whom, and when?", anchor=False)
     later(who_follows)
     with st.container(horizontal=True, vertical_alignment="center"):

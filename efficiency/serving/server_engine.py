@@ -65,6 +65,11 @@ class ServerEngine(Engine):
         sweeper = Sweeper(IDLE_MEGABYTES + hosting.cache_megabytes, half_full)
         return cls(hosting.cache_megabytes, hosting.workers, sweeper)
 
+    def make_room(self) -> None:
+        """Before heavy work that does not go through the pool."""
+        if self._sweeper:
+            self._sweeper.sweep()
+
     def spare_cache(self, megabytes: int) -> Cache:
         """For what is quick to load again: it gives way to work when memory runs short."""
         cache = Cache(megabytes * MEGABYTE)

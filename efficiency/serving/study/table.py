@@ -164,7 +164,14 @@ def _edges(cells: pa.ListArray, fewest: int, most: int) -> Ints:
     lengths = cells.value_lengths().fill_null(-1).to_numpy()
     if ((lengths < fewest) | (lengths > most)).any():
         raise ValueError("a list of the wrong length")
-    return np.r_[0, np.cumsum(lengths)]
+    return _narrow(np.r_[0, np.cumsum(lengths)])
+
+
+def _narrow(numbers: NDArray[Any]) -> NDArray[Any]:
+    """In the fewest bytes that hold them, since a server keeps many studies open."""
+    reach = max(int(numbers.max(initial=0)), -int(numbers.min(initial=0)))
+    kinds = (kind for kind in (np.int8, np.int16, np.int32) if reach <= np.iinfo(kind).max)
+    return numbers.astype(next(kinds, np.int64))
 
 
 def _checked(cells: pa.Array, column: Column) -> NDArray[Any]:
@@ -174,7 +181,7 @@ def _checked(cells: pa.Array, column: Column) -> NDArray[Any]:
         numbers = cells.to_numpy(zero_copy_only=False)
         if ((numbers < column.low) | (numbers > column.high)).any():
             raise ValueError("a number out of range")
-        return numbers
+        return _narrow(numbers) if column.kind == "int64" else numbers
     texts = cells.dictionary.to_pylist()
     for text in texts:
         fits = not column.pattern or re.fullmatch(column.pattern, text, re.ASCII)
