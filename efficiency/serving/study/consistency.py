@@ -17,7 +17,7 @@ def check_rows(manifest: Manifest, tables: Mapping[str, Table]) -> None:
     keys: dict[str, _Keys] = {}
     for name, columns in KEYS.items():
         keys[name] = set(
-            zip(*(tables[name].values[each].tolist() for each in columns), strict=True)
+            zip(*(tables[name].column(each).tolist() for each in columns), strict=True)
         )
         require(len(keys[name]) == tables[name].length, f"a row of {name} is there twice")
 
@@ -27,7 +27,7 @@ def check_rows(manifest: Manifest, tables: Mapping[str, Table]) -> None:
     scope, tickers = manifest.scope, sorted(manifest.digests)
     alphas = [alpha_key(alpha) for alpha in scope.alphas]
     require(
-        tables["stocks"].values["ticker"].tolist() == tickers, "the stocks are not the manifest's"
+        tables["stocks"].column("ticker").tolist() == tickers, "the stocks are not the manifest's"
     )
     windows = {key[:2] for key in keys["windows"]}
     require(tickers and {ticker for ticker, _ in windows} == set(tickers), "a stock has no windows")

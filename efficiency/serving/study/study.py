@@ -46,7 +46,7 @@ class Study:
     def at(self, settings: Settings) -> Stored:
         settings = self.fit(settings)[0]
         # Asking for the bars that were loaded is the same as asking for none.
-        if {settings.bar_minutes} == set(self.tables["stocks"].values["bar_minutes"].tolist()):
+        if {settings.bar_minutes} == set(self.tables["stocks"].column("bar_minutes").tolist()):
             settings = replace(settings, bar_minutes=self.scope.settings.bar_minutes)
         if missing := self.scope.lacks(settings):
             raise NotInStudyError(" ".join(missing.values()))
@@ -93,7 +93,7 @@ def _catalog(manifest: Manifest, tables: dict[str, Table], digest: str) -> Catal
 
 def _lacks(manifest: Manifest, tables: dict[str, Table]) -> Note | None:
     """What this release would measure, and the one that made the study did not."""
-    stored, forecast = set(tables["tests"].values["test"]), "" in tables["sizes"].values["alpha"]
+    stored, forecast = set(tables["tests"].column("test")), "" in tables["sizes"].column("alpha")
     run = tests_of(Window, MarketWindow) if forecast else tests_of(Window)
     tests = [test.name for test in run if test.name not in stored]
     first = manifest.version == 1

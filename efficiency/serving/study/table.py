@@ -4,7 +4,6 @@ import io
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -19,47 +18,51 @@ Row = dict[str, Any]
 Columns = Mapping[str, Column]
 # A value, its place in a list, and what Arrow needs beside them for a moment.
 BYTES_PER_VALUE = 12
+_ALL = slice(None)
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
     """A list column has all its items in a row, and ``edges`` between its cells.
 
-    Equal texts are one object, so a text takes no more room than a number however often it comes.
+    A text column has its distinct ``texts`` once, and their places as its values.
     """
 
     length: int
     values: dict[str, NDArray[Any]]
     edges: dict[str, Ints]
+    texts: dict[str, NDArray[np.object_]]
 
     @classmethod
     def of(cls, columns: Columns, rows: Sequence[Row]) -> "Table":
         return read_table(columns, _written(columns, to_arrow(columns, rows)))
 
     def renamed(self, names: Mapping[str, str]) -> "Table":
-        values = {names.get(name, name): each for name, each in self.values.items()}
-        return Table(self.length, values, {names.get(n, n): e for n, e in self.edges.items()})
+        parts = self.values, self.edges, self.texts
+        return Table(self.length, *({names.get(n, n): part[n] for n in part} for part in parts))
 
     def recoded(self, **columns: Callable[[str], str]) -> "Table":
         """With each text of those columns put through its function."""
-        values = dict(self.values)
-        for name, recode in columns.items():
-            values[name] = np.array(list(map(cache(recode), values[name])), dtype=object)
-        return replace(self, values=values)
+        new = {n: np.array([*map(recode, self.texts[n])], object) for n, recode in columns.items()}
+        return replace(self, texts=self.texts | new)
+
+    def column(self, name: str, at: slice | Ints = _ALL) -> NDArray[Any]:
+        cells = self.values[name][at]
+        return self.texts[name][cells] if name in self.texts else cells
 
     def rows(self, only: Iterable[str] = (), **where: Any) -> list[Row]:
         """Those with these values, with ``only`` some of their columns or with all."""
         chosen = np.arange(self.length)
         for name, value in where.items():
-            chosen = chosen[self.values[name][chosen] == value]
+            chosen = chosen[self.column(name, chosen) == value]
         names = [*only] or [*self.values]
         cells = zip(*(self._cells(name, chosen) for name in names), strict=True)
         return [dict(zip(names, row, strict=True)) for row in cells]
 
     def _cells(self, name: str, chosen: Ints) -> list[Any]:
-        values = self.values[name]
         if (edges := self.edges.get(name)) is None:
-            return values[chosen].tolist()
+            return self.column(name, chosen).tolist()
+        values = self.column(name)
         starts, stops = edges[chosen].tolist(), edges[chosen + 1].tolist()
         return [tuple(values[a:b].tolist()) for a, b in zip(starts, stops, strict=True)]
 
@@ -147,17 +150,23 @@ def read_table(columns: Columns, parquet: bytes) -> Table:
     texts = [_leaf(title, column) for title, column in columns.items() if column.kind == "string"]
     file = pq.ParquetFile(pa.BufferReader(parquet), read_dictionary=texts)
     table = file.read(list(columns), use_threads=False)
-    values, edges = {}, {}
+    values, edges, distinct = {}, {}, {}
     for title, column in columns.items():
         cells = table[title].combine_chunks()
         try:
             if column.items:
                 edges[title] = _edges(cells, *column.items)
                 cells = cells.flatten()
-            values[title] = _checked(cells, column)
+            if cells.null_count:
+                raise ValueError("an empty cell")
+            if column.kind == "string":
+                distinct[title] = _checked_texts(cells.dictionary.to_pylist(), column)
+                values[title] = _narrow(cells.indices.to_numpy())
+            else:
+                values[title] = _checked_numbers(cells.to_numpy(zero_copy_only=False), column)
         except ValueError as error:
             raise ValueError(f"its column {title} has {error}") from None
-    return Table(len(table), values, edges)
+    return Table(len(table), values, edges, distinct)
 
 
 def _edges(cells: pa.ListArray, fewest: int, most: int) -> Ints:
@@ -174,17 +183,15 @@ def _narrow(numbers: NDArray[Any]) -> NDArray[Any]:
     return numbers.astype(next(kinds, np.int64))
 
 
-def _checked(cells: pa.Array, column: Column) -> NDArray[Any]:
-    if cells.null_count:
-        raise ValueError("an empty cell")
-    if column.kind != "string":
-        numbers = cells.to_numpy(zero_copy_only=False)
-        if ((numbers < column.low) | (numbers > column.high)).any():
-            raise ValueError("a number out of range")
-        return _narrow(numbers) if column.kind == "int64" else numbers
-    texts = cells.dictionary.to_pylist()
+def _checked_numbers(numbers: NDArray[Any], column: Column) -> NDArray[Any]:
+    if ((numbers < column.low) | (numbers > column.high)).any():
+        raise ValueError("a number out of range")
+    return _narrow(numbers) if column.kind == "int64" else numbers
+
+
+def _checked_texts(texts: list[str], column: Column) -> NDArray[np.object_]:
     for text in texts:
         fits = not column.pattern or re.fullmatch(column.pattern, text, re.ASCII)
         if len(text) > column.high or not fits:
             raise ValueError("a text that does not belong there")
-    return np.array(texts, dtype=object)[cells.indices.to_numpy()]
+    return np.array(texts, dtype=object)

@@ -130,7 +130,8 @@ def _step_1(old: Tables, schema: Schema) -> Tables:
 
     details = old["details"].renamed(_CLASSIC_COLUMNS_1)
     # A test that could not tell had no name.
-    details.values["classic_tests"][:] = _CLASSIC_TESTS_1 * details.length
+    details.texts["classic_tests"] = np.array(_CLASSIC_TESTS_1, object)
+    details.values["classic_tests"][:] = [*range(len(_CLASSIC_TESTS_1))] * details.length
     return {
         "stocks": old["stocks"],
         **{name: _with_no_deficit(old[name]) for name in ("windows", "twins")},

@@ -75,7 +75,7 @@ def test_no_cut_or_flipped_byte_gives_other_numbers_or_another_error(study_file)
             refused += 1
         else:  # A zip has a few bytes that mean nothing.
             assert study.manifest == whole.manifest
-            np.testing.assert_equal(study.tables["windows"].values, whole.tables["windows"].values)
+            np.testing.assert_equal(study.tables["windows"].rows(), whole.tables["windows"].rows())
     assert refused > 50
 
 

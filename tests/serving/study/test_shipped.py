@@ -36,8 +36,9 @@ def test_one_is_made_again_whole(real_data, tmp_path):
     again, shipped = load_study(tmp_path / "again.study"), load_study(SHIPPED["moscow-2015"])
     assert again.manifest == shipped.manifest
     for name, table in shipped.tables.items():
-        for column, values in table.values.items():
-            found, where = again.tables[name].values[column], f"{name}.{column}"
+        for column in table.values:
+            values, where = table.column(column), f"{name}.{column}"
+            found = again.tables[name].column(column)
             if values.dtype.kind == "f":
                 # With another C library, the ARMA fit may end some 1e-7 apart, and the best α
                 # anywhere within its search's step of 0.5%. Every count and verdict must be equal.
