@@ -30,10 +30,14 @@ class Workers(ThreadPoolExecutor):
 
 
 class Gate:
-    """A semaphore for ``with``, which a thread that is through may enter again."""
+    """A semaphore for ``with``, which a thread that is through may enter again.
 
-    def __init__(self, width: int) -> None:
+    A thread calls ``before`` when it has come through, and not when it enters again.
+    """
+
+    def __init__(self, width: int, before: Callable[[], None] = lambda: None) -> None:
         self._free, self._thread = threading.Semaphore(width), threading.local()
+        self._before = before
 
     def enter(self, seconds: float | None = None) -> bool:
         """Whether it opened within that time. If so, ``leave`` must follow."""
@@ -41,6 +45,8 @@ class Gate:
         if not (depth or self._free.acquire(timeout=seconds)):
             return False
         self._thread.depth = depth + 1
+        if not depth:
+            self._before()
         return True
 
     def leave(self) -> None:

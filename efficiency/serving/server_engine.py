@@ -42,9 +42,10 @@ class ServerEngine(Engine):
         if sweeper:
             # Each keeps its newest stock, however large, while the work has gone on to another.
             sweeper.spare += [prepared, filtered]
-        pool = Workers(jobs, sweeper.sweep if sweeper else lambda: None)
+        make_room = sweeper.sweep if sweeper else lambda: None
+        pool = Workers(jobs, make_room)
         # With room for two whole markets, a large one blocks no one.
-        whole_market = Gate(1 if sweeper else 2)
+        whole_market = Gate(1 if sweeper else 2, make_room)
         super().__init__(
             jobs, Caches(self._results, prepared, filtered), cluster, pool, whole_market
         )
@@ -64,11 +65,6 @@ class ServerEngine(Engine):
         half_full = (IDLE_MEGABYTES + hosting.memory_megabytes) // 2
         sweeper = Sweeper(IDLE_MEGABYTES + hosting.cache_megabytes, half_full)
         return cls(hosting.cache_megabytes, hosting.workers, sweeper)
-
-    def make_room(self) -> None:
-        """Before heavy work that does not go through the pool."""
-        if self._sweeper:
-            self._sweeper.sweep()
 
     def spare_cache(self, megabytes: int) -> Cache:
         """For what is quick to load again: it gives way to work when memory runs short."""

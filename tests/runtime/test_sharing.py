@@ -59,6 +59,9 @@ def test_a_spare_cache_gives_way_to_work_when_memory_is_short(monkeypatch, megab
     engine = ServerEngine(1, 1, Sweeper(10**6, short_at=580))
     (cache := engine.spare_cache(1)).get("study", lambda: "open")
     assert engine.run(lambda: "study" in cache) is kept
+    cache.get("study", lambda: "open")
+    with engine.whole_market:  # as for a report, which is no job of the pool
+        assert ("study" in cache) is kept
 
 
 @pytest.mark.parametrize(("megabytes", "loads"), [(580, 1), (581, 2)])

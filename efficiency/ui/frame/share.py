@@ -116,7 +116,6 @@ def _report(
 ) -> str:
     # It takes some tens of MB while it is put together, and nothing while it waits.
     with ENGINE.whole_market:
-        ENGINE.make_room()
         analysis = view.answers.analyze(view.tickers).between(*view.months)
         count = view.usual_twins(view.catalog, analysis.stocks)
         twinned = replace(analysis, stocks=tuple(view.answers.with_twins(analysis.stocks, count)))
