@@ -166,7 +166,8 @@ def credits(lines: Iterable[str]) -> str:
 
 def extents(found: Comparison) -> list[str]:
     return [
-        f"{group.name}: {counted(len(group.stocks), 'ticker')}, {span_name(group.months)}."
+        f"{group.name.capitalize() if found.at else group.name}: "
+        f"{counted(len(group.stocks), 'ticker')}, {span_name(group.months)}."
         for group in found.groups
     ]
 

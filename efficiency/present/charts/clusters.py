@@ -203,6 +203,7 @@ def _sector_markers(
                 "type": "scatter",
                 "mode": "markers",
                 "name": style.text(sector[:24]),
+                "showlegend": set(of_stock) != {NO_SECTOR},
                 "x": across[members].tolist(),
                 "y": down[members].tolist(),
                 "marker": {
