@@ -48,7 +48,7 @@ RECIPES = {
         "moex-10min",
         "Moscow from 2014 to 2025",
         "Ten-minute prices, judged by the quarter. Longer bars leave fewer moves to test, so these "
-        "shares do not compare with those of one-minute prices.",
+        "results do not compare with those of one-minute prices.",
         "Moscow Exchange, by way of nilysenok/PhD_Vol_trading",
         Settings(window=Period.QUARTER),
         twins=3,

@@ -115,10 +115,13 @@ def _unequal(groups: Sequence[Group], at: date | None) -> Iterator[Note]:
 def _cautions(group: Group, deficits: Sequence[float]) -> Iterator[Note]:
     if deficits and fmean(deficits) > _SKEWED * (middle := median(deficits)) > 0:
         yield Note("skewed_deficit", {"group": group.name, "median": middle})
-    bases = [w.spread.basis for stock in group.forecasts for w in stock.windows if w.spread.basis]
+    windows = [window for stock in group.forecasts for window in stock.windows]
+    bases = [window.spread.basis for window in windows if window.spread.basis]
+    # Without trades, as in the first studies, the bars that were loaded are not known.
+    minutes = max((w.trades.spread_minutes for w in windows if w.trades), default=group.bar_minutes)
     if bases and 2 * bases.count(SpreadBasis.FLOOR) >= len(bases):
         yield Note("spread_is_floor", {"group": group.name})
-    elif SpreadBasis.ESTIMATED in bases and group.bar_minutes > 1:
+    elif SpreadBasis.ESTIMATED in bases and minutes > 1:
         yield Note("spread_of_long_bars")
 
 

@@ -51,7 +51,7 @@ def rows_lost(filtered: Filtered) -> tuple[Loss, ...]:
 
 @dataclass(frozen=True)
 class Zeros:
-    """One window's zero returns, and all its returns."""
+    """One window's zero returns, but for those before the first move, and all its returns."""
 
     label: str
     kept: int
@@ -63,9 +63,8 @@ def zeros_by_window(filtered: Filtered, period: Period) -> dict[str, Zeros]:
     found = {}
     for label, steps in filtered.grid.spans(period).items():
         fates = np.bincount(filtered.volatility.fate[steps], minlength=len(Fate)).tolist()
-        removed = fates[Fate.STALE_ZERO] + fates[Fate.LEADING_ZERO]
         returns = sum(fates) - fates[Fate.NO_RETURN]
-        found[label] = Zeros(label, fates[Fate.ROUNDING_ZERO], removed, returns)
+        found[label] = Zeros(label, fates[Fate.ROUNDING_ZERO], fates[Fate.STALE_ZERO], returns)
     return found
 
 

@@ -104,7 +104,7 @@ def forecast_stock(
     spreads = window_spreads(by_day, finest, period)
     # The bets wait for changes of price within a day.
     scores = daily_scores(stock, others, trading) if grid.cadence.intraday else None
-    sizes = _sizes(stock, others, trading, by_day) if twin is None else lambda days: {}
+    sizes = None if twin else _sizes(stock, others, trading, by_day, finest.grid.bar_minutes)
 
     def beside_others(steps: slice) -> MarketWindow:
         moves = stock.scaled[steps] / UNIT, others[steps], stock.opens_run[steps]
@@ -117,7 +117,7 @@ def forecast_stock(
             results=run_tests(beside_others(steps)),
             spread=spreads.get(label, Spread()),
             bets=NO_BETS if scores is None else sum_up(scores[days]),
-            **sizes(days),
+            **(sizes(days) if sizes else {}),
         )
         for label, months, steps in stock.grid.windows(period)
         for days in [slice(*np.searchsorted(grid.day_edges, [steps.start, steps.stop]))]
@@ -130,7 +130,7 @@ def forecast_stock(
 
 
 def _sizes(
-    stock: Moves, others: Floats, trading: Ints, spreads: DailySpreads
+    stock: Moves, others: Floats, trading: Ints, spreads: DailySpreads, spread_minutes: int
 ) -> Callable[[slice], dict[str, Any]]:
     """Gives the ``responses`` and ``trades`` of a stretch of the stock's days."""
     dates, bar = stock.grid.days, stock.grid.bar_minutes
@@ -138,7 +138,7 @@ def _sizes(
     trades = daily_trades(stock, others, trading, spreads.on(dates))
     return lambda days: {
         "responses": {s: window_response(s, dates[days], responses[s][days], bar) for s in Signal},
-        "trades": window_trades(trades[days], spreads.on(dates[days])),
+        "trades": window_trades(trades[days], spreads.on(dates[days]), spread_minutes),
     }
 
 

@@ -42,6 +42,7 @@ class PooledTrades:
     days: the most on which one stock's trader was ready.
     spread: its mean over the trades, or with too few of those over the windows.
     from_best_days: the share of the gross gain that each stock's ``BEST_DAYS`` gave.
+    spread_minutes: the length of the longest bars that gave a spread.
     """
 
     measured: bool
@@ -52,11 +53,11 @@ class PooledTrades:
     spread: Spread
     fee: float
     from_best_days: float
-    bar_minutes: int = 1
+    spread_minutes: int = 1
 
     @property
     def from_long_bars(self) -> bool:
-        return self.spread.basis is SpreadBasis.ESTIMATED and self.bar_minutes > 1
+        return self.spread.basis is SpreadBasis.ESTIMATED and self.spread_minutes > 1
 
     @property
     def least_spread(self) -> float:
@@ -107,7 +108,6 @@ def pool_trades(stocks: Sequence[StockForecast], fee: float = 0.0) -> PooledTrad
     if not gross.known:
         spreads = [window.spread for stock in stocks for window in stock.windows]
         weights = [1] * len(spreads)
-    responses = (each for s in stocks for w in s.windows for each in w.responses.values())
     best = (np.sort([day for each in own for day in each.best_days]) for own in by_stock)
     total = sum(sum(each.gross) for each in made)
     return PooledTrades(
@@ -118,7 +118,7 @@ def pool_trades(stocks: Sequence[StockForecast], fee: float = 0.0) -> PooledTrad
         net=net,
         spread=pool_spreads(spreads, weights),
         fee=fee,
-        bar_minutes=max((each.bar_minutes for each in responses), default=1),
+        spread_minutes=max((each.spread_minutes for each in made), default=1),
         from_best_days=float(sum(own[-BEST_DAYS:].sum() for own in best)) / total
         if total > 0
         else math.nan,

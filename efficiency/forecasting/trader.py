@@ -50,6 +50,7 @@ class Trades:
     spread: its mean over the trades. Daily prices have none, and so a cost of 0.
     best_days: the highest gross gains of single days, falling.
     days: on which the trader was ready to trade.
+    spread_minutes: the length of the bars that gave the spread, which are those loaded.
     """
 
     count: tuple[float, ...]
@@ -58,6 +59,7 @@ class Trades:
     spread: Spread
     best_days: tuple[float, ...]
     days: int
+    spread_minutes: int
 
     @property
     def trades(self) -> int:
@@ -169,10 +171,10 @@ def daily_trades(stock: Moves, others: Floats, trading: Ints, spreads: DailySpre
     return results
 
 
-def window_trades(daily: Floats, spreads: DailySpreads) -> Trades:
+def window_trades(daily: Floats, spreads: DailySpreads, spread_minutes: int) -> Trades:
     """From the ``daily_trades`` and the spreads of one window's days."""
     count, gross, ready = daily.T
     sums = by_fold(spreads.days, np.c_[count, gross, count * np.nan_to_num(spreads.value)])
-    best = rounded(np.sort(gross[gross > 0])[::-1][:BEST_DAYS])
+    best = tuple(rounded(np.sort(gross[gross > 0])[::-1][:BEST_DAYS]).tolist())
     counts, gains, costs = map(tuple, sums.T.tolist())
-    return Trades(counts, gains, costs, spreads.mean(count), tuple(best.tolist()), int(ready.sum()))
+    return Trades(counts, gains, costs, spreads.mean(count), best, int(ready.sum()), spread_minutes)

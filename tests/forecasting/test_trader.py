@@ -13,8 +13,8 @@ from efficiency.data.simulated import MarketModel, simulate_prices
 from efficiency.data.simulated.swinging import simulate_swing
 from efficiency.forecasting import trader
 from efficiency.forecasting.market_sum import Basis
-from efficiency.forecasting.spread import daily_spreads
-from efficiency.settings import DAY
+from efficiency.forecasting.spread import SpreadBasis, daily_spreads
+from efficiency.settings import DAY, Settings
 from tests.forecasting.groups import group, only
 
 SWING = simulate_swing(MarketModel(), 12).prices
@@ -108,6 +108,14 @@ def test_the_best_days_are_each_stocks_own_over_all_windows():
 def test_frictions_do_not_pay(frictions):
     found = pool_trades(forecast(group(months=6, **frictions)).stocks[:1])
     assert found.pays in (Pays.NO, Pays.NO_MOMENT, Pays.TOO_CLOSE) and not found.net.low > 0
+
+
+def test_a_spread_counts_as_too_wide_only_if_the_bars_came_long():
+    made_longer = forecast(SWING, Settings(bar_minutes=5)).stocks
+    came_long = replace(only(SWING, slice(4, None, 5)), bar_minutes=5)
+    assert pool_trades(made_longer).spread.basis is SpreadBasis.ESTIMATED
+    assert not pool_trades(made_longer).from_long_bars
+    assert pool_trades(forecast(came_long).stocks).spread_minutes == 5
 
 
 def test_a_week_cannot_tell():

@@ -90,16 +90,16 @@ def _read_response(values: tuple[float, ...]) -> Response:
 def _trades_values(made: Trades | None) -> tuple[float, ...]:
     if made is None:
         return ()
-    spread = _spread_values(made.spread)
+    spread = *_spread_values(made.spread), made.spread_minutes
     return made.days, *spread, *made.count, *made.gross, *made.cost, *made.best_days
 
 
 def _read_trades(values: tuple[float, ...]) -> Trades:
-    days, spread, sums = values[0], _read_spread(*values[1:4]), values[4:]
+    days, spread, bar, sums = values[0], _read_spread(*values[1:4]), values[4], values[5:]
     count, gross, cost, best = (sums[i * FOLDS : (i + 1) * FOLDS] for i in range(4))
     whole = 0 <= len(sums) - 3 * FOLDS <= BEST_DAYS and not math.isnan(sum(sums))
-    require(whole and days >= 0 and min(*count, *cost) >= 0, "the trades are wrong")
-    return Trades(count, gross, cost, spread, best, int(days))
+    require(whole and days >= 0 and bar >= 1 and min(*count, *cost) >= 0, "the trades are wrong")
+    return Trades(count, gross, cost, spread, best, int(days), int(bar))
 
 
 def lead_row(lead: Lead) -> Row:

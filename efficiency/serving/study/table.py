@@ -38,7 +38,7 @@ class Table:
         return read_table(columns, _written(columns, to_arrow(columns, rows)))
 
     def renamed(self, names: Mapping[str, str]) -> "Table":
-        parts = self.values, self.edges, self.texts
+        parts: list[dict[str, Any]] = [self.values, self.edges, self.texts]
         return Table(self.length, *({names.get(n, n): part[n] for n in part} for part in parts))
 
     def recoded(self, **columns: Callable[[str], str]) -> "Table":
