@@ -9,7 +9,7 @@ from efficiency.ui.drawing import show
 
 view = router.enter()
 st.title("How inefficient, and compared with what?", anchor=False)
-comparing.choose(view)
+chosen = comparing.choose(view)
 
 
 def draw_markets(found: content.Markets) -> None:
@@ -41,7 +41,7 @@ def draw_side_by_side(found: content.SideBySide) -> None:
         st.caption(show.plain(found.credit))
 
 
-if (chosen := compared.asked(view)).against:
+if chosen.against:
     draw_side_by_side(content.side_by_side(view, chosen, compared.other_market(view, chosen)))
 else:
     draw_markets(content.all_markets(view))

@@ -39,7 +39,7 @@ def stretch_rates(rates: ArrayLike) -> Floats:
 def median_rate(windows: Iterable[WindowResult | TwinWindow]) -> Series:
     found = median_value(RATE, ((window.label, window.rate) for window in windows))
     # Unstretched, a jump among a few very low rates would outweigh the step that the chart shows.
-    return replace(found, heights=tuple(stretch_rates(found.values).tolist()))
+    return replace(found, scale=stretch_rates)
 
 
 def market_history(panel: Panel) -> History:

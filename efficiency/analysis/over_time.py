@@ -8,7 +8,7 @@ from functools import lru_cache
 from statistics import fmean, median, pvariance
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from efficiency.runtime.arrays import Floats
 
@@ -30,14 +30,18 @@ _MEMORIES_FITTED = (0.0, 0.3, 0.6, 0.8, 0.95)
 class Series:
     """A value for each window in which a stock was judged, and how many ``stocks`` were.
 
-    A step is sought in the ``heights``, if the values are drawn on another scale.
+    ``scale`` gives the heights at which they are drawn, and in which a step is sought.
     """
 
     name: str
     labels: tuple[str, ...]
     values: tuple[float, ...]
     stocks: tuple[int, ...]
-    heights: tuple[float, ...] = ()
+    scale: Callable[[ArrayLike], Floats] = np.asarray
+
+    @property
+    def heights(self) -> tuple[float, ...]:
+        return tuple(self.scale(self.values).tolist())
 
 
 @dataclass(frozen=True)
@@ -90,7 +94,7 @@ def likeliest_steps(series: Sequence[Series]) -> list[Change]:
     searched = [
         each for each in series if len(each.values) >= 2 * SHORTEST_SIDE and np.ptp(each.values)
     ]
-    found = [_likeliest_step(each.heights or each.values) for each in searched]
+    found = [_likeliest_step(each.heights) for each in searched]
     p_values = fdrcorrection([p_value for _, p_value in found])[1].tolist()
     explained = {}
     for each, (at, _), p_value in zip(searched, found, p_values, strict=True):

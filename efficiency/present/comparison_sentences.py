@@ -13,6 +13,7 @@ from efficiency.present.notes import UNEQUAL, in_words, listed
 from efficiency.present.sentences import p_value_text, span_name
 from efficiency.present.size_sentences import horizon, number, share, why_not
 from efficiency.runtime.plurals import counted
+from efficiency.serving.catalog import CREDIT_LABEL, credited_names
 
 
 class Words(NamedTuple):
@@ -160,8 +161,8 @@ def subject(found: Comparison, market: str) -> list[str]:
 
 def credits(lines: Iterable[str]) -> str:
     """Those of several markets, as one."""
-    names = dict.fromkeys(line.removeprefix("Prices: ") for line in lines if line)
-    return f"Prices: {'; '.join(names)}." * bool(names)
+    names = credited_names(lines)
+    return f"{CREDIT_LABEL}{'; '.join(names)}." * bool(names)
 
 
 def extents(found: Comparison) -> list[str]:

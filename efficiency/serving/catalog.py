@@ -1,6 +1,6 @@
 """What each source of prices has to offer, without holding the prices themselves."""
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from enum import StrEnum
@@ -37,6 +37,8 @@ from efficiency.serving.companies import NAMES
 from efficiency.serving.sectors import find_sectors
 from efficiency.settings import Settings, in_words
 
+CREDIT_LABEL = "Prices: "
+
 
 class SourceName(StrEnum):
     """Each provider's downloads are a source too, under the provider's name."""
@@ -50,6 +52,11 @@ class SourceName(StrEnum):
 def source_named(name: str) -> str:
     """Raises ValueError unless it is one."""
     return name if name in PROVIDERS or name in HISTORIES else SourceName(name)
+
+
+def credited_names(lines: Iterable[str]) -> list[str]:
+    """Whom those lines of credit name, each once."""
+    return [*dict.fromkeys(line.removeprefix(CREDIT_LABEL) for line in lines if line)]
 
 
 class Event(NamedTuple):
@@ -71,7 +78,7 @@ class About:
 
     @property
     def source(self) -> str:
-        return f"Prices: {self.credit or 'source not given'}"
+        return CREDIT_LABEL + (self.credit or "source not given")
 
 
 @dataclass(frozen=True)

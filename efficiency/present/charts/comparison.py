@@ -12,6 +12,7 @@ from efficiency.present.charts.style import Chart, Spec
 from efficiency.present.comparison_sentences import WORDS
 from efficiency.present.notes import in_words
 from efficiency.present.sentences import p_value_text
+from efficiency.serving.catalog import credited_names
 
 _PANELS = ("late_share", "carry_on", "net_gain", "deficit", "flagged", "spread")
 _COLUMNS = 3
@@ -51,7 +52,7 @@ def _source(found: Comparison) -> str:
     if len(lines) == 1:
         return style.text(style.short_credit(*lines))
     first, *rest = (line.partition(",")[0][:30] for line in lines)
-    return style.text("; ".join([first, *(each.removeprefix("Prices: ") for each in rest)]))
+    return style.text("; ".join([first, *credited_names(rest)]))
 
 
 def _points(found: Comparison, name: str, axis: str, legend: bool) -> Iterator[Spec]:

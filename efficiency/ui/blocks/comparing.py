@@ -16,7 +16,7 @@ _ALL, _ANOTHER = "all", "another"
 _KINDS = {_ALL: "All markets", BEFORE: "Before and after", _ANOTHER: "Two markets"}
 
 
-def choose(view: View) -> None:
+def choose(view: View) -> compared.Asked:
     chosen, others = compared.asked(view), compared.others(view)
     kind = _ANOTHER if chosen.against in others else chosen.against or _ALL
 
@@ -52,6 +52,7 @@ def choose(view: View) -> None:
                 widgets.to(params.SAME_MONTHS),
                 help="Keep only the months that both markets span.",
             )
+    return chosen
 
 
 def lead_here(view: View) -> None:

@@ -15,7 +15,7 @@ from efficiency.analysis.forecasts import Forecast
 from efficiency.analysis.market import Analysis
 from efficiency.present.charts.style import short_credit, source_line
 from efficiency.present.report import ReportChoices, render_report
-from efficiency.serving.catalog import SourceName
+from efficiency.serving.catalog import CREDIT_LABEL, SourceName
 from efficiency.ui import compared
 from efficiency.ui.drawing import show
 from efficiency.ui.frame import publishing
@@ -26,7 +26,9 @@ from efficiency.ui.view import View
 
 _PAGES_WITH_THEIR_OWN_DATA = ("lab", "paper", "data")
 # The page gives the credit once. A saved picture is drawn outside of it, and so keeps its own.
-_CREDIT_ONCE = """<style>.stMain .gtitle[data-unformatted*="Prices: "] { display: none; }</style>"""
+_CREDIT_ONCE = (
+    f'<style>.stMain .gtitle[data-unformatted*="{CREDIT_LABEL}"] {{ display: none; }}</style>'
+)
 _COPY_BUTTON = resources.files("efficiency.ui.frame").joinpath("copy_link.html").read_text("utf-8")
 
 
