@@ -6,6 +6,7 @@ left. The baseline is a bare Streamlit page. It needs Linux. Words after the com
 """
 
 import os
+import re
 import sys
 import tempfile
 from collections.abc import Callable, Iterable
@@ -125,7 +126,7 @@ def upload(make: Callable[[Hosting], Files], words: str, visits: Visits) -> None
     page = driver.settle(visits.start(DEFAULT, "data"))
     send(page, make(HOST))
     expect(page, words)
-    if "stock" in words:
+    if re.search(r"\d ticker", words):  # and so not refused
         tour([page])
 
 
@@ -143,7 +144,10 @@ def download(visits: Visits) -> None:
 def crowd(visits: Visits) -> None:
     """Two hold uploads, one publishes, four have heavy links, and one reads the largest study."""
     pages = []
-    for make, words in ((heavy_files.long_parquet, "stocks"), (heavy_files.large_csv, "1 stock")):
+    for make, words in (
+        (heavy_files.long_parquet, "2 tickers"),
+        (heavy_files.large_csv, "1 ticker"),
+    ):
         send(page := driver.settle(visits.start(DEFAULT, "data")), make(HOST))
         expect(page, words)
         pages.append(page)
@@ -168,17 +172,17 @@ CASES: dict[str, Callable[[Visits], None]] = {
     **{
         f"upload, {make.__name__.replace('_', ' ')}": partial(upload, make, words)
         for make, words in (
-            (heavy_files.large_csv, "Your uploads: 1 stock"),
-            (heavy_files.long_archives, "Your uploads: 2 stocks"),
-            (heavy_files.long_parquet, "Your uploads: 2 stocks"),
-            (heavy_files.workbook, "Your uploads: 1 stock"),
+            (heavy_files.large_csv, "Your uploads: 1 ticker"),
+            (heavy_files.long_archives, "Your uploads: 2 tickers"),
+            (heavy_files.long_parquet, "Your uploads: 2 tickers"),
+            (heavy_files.workbook, "Your uploads: 1 ticker"),
             (heavy_files.many_tickers, "tickers"),
-            (heavy_files.file_a_day, "Your uploads: 1 stock"),
-            (heavy_files.many_files, "Your uploads: 200 stocks"),
+            (heavy_files.file_a_day, "Your uploads: 1 ticker"),
+            (heavy_files.many_files, "Your uploads: 200 tickers"),
             (heavy_files.too_many_bytes, "Your files together may take"),
             (heavy_files.highly_compressed, "the limit of"),
             (heavy_files.thin_stock, "THIN spans"),
-            (heavy_files.largest_study, "20 stocks"),
+            (heavy_files.largest_study, "20 tickers"),
             (heavy_files.swollen_study, "The study is too large"),
         )
     },

@@ -197,7 +197,7 @@ def in_words(settings: Settings, name: str) -> str:
         "arma": "ARMA({},{})".format(*s.arma) if s.arma else own_order,
         "bar_minutes": bars if s.bar_minutes else "bars as loaded",
         "window": f"{s.window}s as windows",
-        "draws": f"bounds from {s.draws:,} draws" if s.draws else "bounds from the table",
+        "draws": f"bounds from {s.draws:,} draws" if s.draws else "precomputed bounds",
         "seed": f"the seed {s.seed}",
         "weekends": f"weekends {'kept' if s.weekends else 'left out'}",
     }[name]

@@ -27,7 +27,8 @@ with left:
     show.heading(
         "Upload files",
         "Daily or intraday prices from any usual source: CSV, Excel, Parquet, gzip, zip and more. "
-        "Saved studies open here too. Only you see them, until you close or reload the page.",
+        "Saved studies open here too. Only you see them, and they are gone when you close or "
+        "reload the page.",
     )
     if HOSTING.uploads:
         uploader.form()
@@ -41,12 +42,12 @@ with right:
         st.info("Downloads are turned off on this server.")
 
 st.header(
-    f"{show.plain(view.markets[view.market])}: {counted(len(catalog.stocks), 'stock')}",
+    f"{show.plain(view.markets[view.market])}: {counted(len(catalog.stocks), 'ticker')}",
     anchor=False,
 )
 show.reading_problems(catalog.problems)
 if catalog.scope:
-    st.markdown(show.plain(f"{catalog.about.description} {catalog.about.source}."))
+    st.markdown(show.plain(f"{catalog.about.description} {catalog.about.source}"))
     st.caption(show.plain(study_scope(catalog.scope)))
 show.notes(merged_notes(all_in_words(catalog.notes()), catalog.stocks))
 if catalog.stocks:

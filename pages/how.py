@@ -40,26 +40,29 @@ with st.container(width=820):
         title=f"4. Count the words of {stock.ticker} in all of "
         + sentences.window_name(window.label),
         subtitle=f"Chance would use all {test.alphabet**test.k:,} possible words about equally "
-        "often. These came most often. A bar must pass the × to be more than luck.",
+        "often. These came most often. One alone must pass the × to be more than luck, but many "
+        "small excesses add up too.",
     )
     show.chart(counting, "4-blocks")
     judging = replace(
         month.chance_chart(test, draws, simulated),
         title="5. Compare with pure chance",
-        subtitle="Entropy sums up all the counts: it is 1 when every word is equally common, and "
-        "less when some are favourites. Left of the dashed line, the paper's test says "
-        f"“inefficient”. It does all this with {sentences.NUMBERS[other.alphabet]} symbols too. "
-        "The rate is the entropy over that line, and the lower one, drawn here, decides.",
+        subtitle="Entropy sums up all the counts: it is about 1 for pure chance, and less when "
+        "some words are favourites. Divided by the dashed line's value it is the efficiency rate, "
+        "and below 1 the paper's test says “inefficient”. It tries "
+        f"{sentences.NUMBERS[other.alphabet]} symbols too, and the lower rate decides.",
     )
     show.chart(judging, "5-entropy")
 
     controls.verdict_cards(view, stock, view.panel([stock], fdr=False).at(window.label), fdr=False)
     st.markdown(
         "**Why more than one test?** Prices move in steps, and often not at all. That leaves "
-        "traces which the paper's test can take for patterns, so its alarms are held against "
-        "efficient twins: simulated look-alikes that nobody could predict. The direction test "
-        "asks only whether past moves tell *up from down*, and is built not to be fooled. The lag "
-        "test asks whether the *other* stocks' moves do."
+        "traces which the paper's test can take for patterns, so the Stock page holds its alarms "
+        "against efficient twins: simulated look-alikes that nobody could predict. The direction "
+        "test asks only whether past moves tell *up from down*, and is built not to be fooled by "
+        "those traces."
+        + " The lag test asks whether the *others'* moves do."
+        * (not view.one_series)
     )
     navigation.link("lab", "Fool the paper's test yourself, in the Lab")
 

@@ -26,8 +26,8 @@ st.title(
     anchor=False,
 )
 st.markdown(
-    f":orange-badge[Quoted] {CITATION}: 18 stocks, minute by minute, from 2012 to 2021. Ticks and "
-    "stale prices set its test off too, so some of those alarms may be false."
+    f":orange-badge[Quoted] {CITATION}: 18 stocks, minute by minute, from 2012 to 2021.\n\n"
+    "Our caution: ticks and stale prices set its test off too, so some of its alarms may be false."
 )
 
 shared = [ticker for ticker in view.tickers if ticker in PAPER_STOCKS]
@@ -37,9 +37,9 @@ minutes = {stock.ticker: view.catalog.stocks[stock.ticker].layout[0] for stock i
 unlike = comparison.differences(view.settings, minutes.values()) if own else []
 show.name_files(view.subject(span_code(comparison.span_of(own))) if own else QUOTED)
 if own:
-    here = f"{view.title}: {len(own)} of those stocks, {span_name(comparison.span_of(own))}."
-    credit = f" {view.catalog.credit}." * bool(view.catalog.credit)
-    st.markdown(f":blue-badge[Here] {show.plain(here + credit)}")
+    span = span_name(comparison.span_of(own))
+    here = f"{view.title}: {len(own)} of those stocks, within those years: {span}."
+    st.markdown(f":blue-badge[Here] {show.plain(f'{here} {view.catalog.credit}')}")
     later(lambda: yardsticks.market_twins(view, own))
 else:
     lacking = "no month of its years" if shared else "none of its stocks"
@@ -48,7 +48,7 @@ else:
         icon=":material/info:",
     )
     if view.market != MOST_ALIKE:
-        label = f"Compare with {show.plain(view.markets[MOST_ALIKE])}"
+        label = f"Switch to {show.plain(view.markets[MOST_ALIKE])}"
         st.button(label, on_click=sources.switch_to, args=(MOST_ALIKE,))
 if unlike:
     used, papers = (" and ".join(side) for side in zip(*unlike, strict=True))

@@ -33,10 +33,14 @@ class Profile:
     blocks: float
 
 
+def months_a_point(bar_minutes: int) -> int:
+    """A year of days has an error of 30 points or more."""
+    return 12 if cadence_of(bar_minutes).intraday else 120
+
+
 def profile_of(group: Group, key: str = "") -> Profile:
     response = telling_response(group.forecasts)
-    # A year of days has an error of 30 points or more.
-    months = 12 if cadence_of(group.bar_minutes).intraday else 120
+    months = months_a_point(group.bar_minutes)
     parts = [((p.months[0][0], p.months[-1][1]), p.share()) for p in response.pooled(months)]
     blocks = [window.tests[-1].blocks for window in group.windows if window.tests]
     return Profile(

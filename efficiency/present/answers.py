@@ -84,8 +84,8 @@ def speed(found: Responses, index: bool = False) -> Answer:
     if size.value < 0:
         sentence = f"Prices even overshoot {move} by {amount}, and come back {soon}."
         return Answer("At once", sentence, detail)
-    why = ", in an index partly through out-of-date prices" * index
-    sentence = f"A move carried on that much {soon}{why}."
+    why = ", partly because an index holds out-of-date prices" * index
+    sentence = f"A move grew by that share of itself {soon}{why}."
     return Answer(f"{amount} more follows", sentence, detail)
 
 
@@ -104,7 +104,7 @@ def payoff(found: PooledTrades, index: bool = False) -> Answer:
         return Answer("Perhaps only in theory", f"{_TRADER} {gains} {where}.", detail)
     if not found.net.known:
         if gross.low > 0:
-            sentence = f"{_TRADER} {gains}, so buying and selling must cost less than that."
+            sentence = f"{_TRADER} {gains}, which pays only if buying and selling cost less."
             return Answer("It depends on the fee", sentence, detail)
         figure = "No" if pays is Pays.NO else "No clear gain"
         return Answer(figure, f"{_TRADER} {unclear}, before any cost.", detail)

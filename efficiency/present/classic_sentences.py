@@ -14,8 +14,8 @@ def caution(cadence: Cadence) -> str:
     if cadence.has_spread:
         return "Trades that bounce between bid and ask set these tests off, and pay nobody."
     return (
-        "Stale prices can fake moves that run on, and coarse ticks moves that turn back. Nobody "
-        "could trade on either."
+        "Stale prices can make moves seem to run on, and coarse ticks can make them seem to turn "
+        "back. Nobody could trade on that."
     )
 
 
@@ -52,5 +52,6 @@ def random_walk_table(found: Classics, cadence: Cadence) -> pd.DataFrame:
     ]
     table = pd.DataFrame(rows, columns=["test", "ratio", "statistic", "p_value"])
     verdicts = (table["p_value"] < LEVEL).map({True: "rejected", False: "not rejected"})
-    table.insert(1, "random_walk", verdicts.mask(table["p_value"].isna(), "cannot tell"))
-    return table
+    table["random_walk"] = verdicts.mask(table["p_value"].isna(), "cannot tell")
+    # A phone shows the first three.
+    return table[["test", "p_value", "random_walk", "ratio", "statistic"]]

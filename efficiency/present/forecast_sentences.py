@@ -105,7 +105,7 @@ def lag_finding(panel: Panel, period: Period, followers: int = 0) -> str:
     when = f", {part} of them in {year}" if several_years and 2 * in_year > len(late) else ""
     alone = rest and times > rest[0][1]
     most = f". {ticker} does most often, in {counted(times, period)}" if alone else ""
-    who = "Stocks follow" if rest else f"{ticker} follows"
+    who = "Prices follow" if rest else f"{ticker} follows"
     return f"{who} the others late in {flagged}{when}{most}"
 
 
@@ -126,9 +126,9 @@ def lag_limits(panel: Panel) -> str:
     """What a finding of the lag test is not, or why there is none."""
     if not (count := panel.tally(LAG)).judged:
         results = (cell.results.get(LAG.name) for cell in panel.cells)
-        return next((explain(LAG, result) for result in results if result), "")
+        return next((f"In the first: {explain(LAG, each)}" for each in results if each), "")
     return (
-        f"By luck alone the lag test would flag {by_chance(count)}. It holds each stock "
+        f"By luck alone the lag test would flag {by_chance(count)}. It holds each ticker "
         "against all that were loaded of its market, whichever are shown. They are not the whole "
-        "exchange, and prices do not show why a stock lags."
+        "exchange, and prices do not show why one lags."
     )

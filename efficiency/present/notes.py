@@ -20,7 +20,7 @@ _NAMES = {
     "merged": "Merged into longer bars",
     "outlier": "Outliers",
     "before_first_move": "Before the first move",
-    "overnight_jump": "Splits or overnight jumps",
+    "overnight_jump": "Jumps between days",
     "jump": "Jumps within a day",
     "stale_zero": "Stale zeros",
     "after_gap": "First move after a gap",
@@ -40,7 +40,7 @@ _NAMES = {
 }
 _TOLD = (
     "Whether the price rose or fell next could be told from {}, more often than luck, ticks, "
-    "stale prices or bid-ask bounce explain."
+    "its own pauses or bid-ask bounce explain."
 )
 _MISSED = "so a rule that acts on one move in five could easily have been missed."
 _CLOCKS = (
@@ -105,10 +105,13 @@ def _signs(backs: Sequence[int]) -> str:
 
 def _no_direction(turns_back: bool, weak: bool) -> str:
     return (
-        "No pattern in the latest moves told the next one's direction better than luck."
-        + " The price did tend to turn back on its last move. That is not counted, because ticks "
-        "and bid-ask bounce do it too."
-        * bool(turns_back)
+        "No pattern in the latest moves told the next one's direction better than luck. "
+        + (
+            "The price did tend to turn back on its last move. That is not counted, because ticks "
+            "and bid-ask bounce do it too."
+            if turns_back
+            else "Merely turning back never counts."
+        )
         + " Clear moves were few, so even a strong pattern could have been missed." * bool(weak)
     )
 
@@ -200,10 +203,9 @@ _WORDS: dict[str, str | Callable[..., str]] = {
     "other_clock_differs": lambda ticker, bars: _CLOCKS.format(
         f"{ticker} and the other stocks", counted(abs(bars), "bar")
     ),
-    "follows_market": "After the other stocks moved, it went the same way later, beyond what luck "
-    "gives.",
+    "follows_market": "After the others moved, it went the same way later, beyond what luck gives.",
     "no_lag": lambda minutes: (
-        "The other stocks' moves told no more about its later ones than luck would. A delay of "
+        "The others' moves told no more about its later ones than luck would. A delay of "
         f"{'a day' if minutes == DAY else counted(minutes, 'minute')} or less would not show."
     ),
     "follows_leader": "After the leader moved, the follower went the same way later.",
@@ -237,12 +239,12 @@ _WORDS: dict[str, str | Callable[..., str]] = {
     ),
     "outliers": "Outliers removed: {count:,}.",
     "overnight_jumps": lambda beyond, count, times: (
-        f"Overnight returns beyond ±{beyond}, set missing: {_times(count, times)}. Such a gap is a "
-        "split or a real move, and prices alone do not say which."
+        f"Moves between days beyond about {beyond:.0%}, left out: {_times(count, times)}. Such a "
+        "gap is a real move or a stock's split, and prices alone do not say which."
     ),
     "jumps": lambda beyond, count, times: (
-        f"Returns beyond ±{beyond} within a day, set missing: {_times(count, times)}. Such a jump "
-        "is a real move or a wrong price."
+        f"Single moves beyond about {beyond:.0%} within a day, left out: {_times(count, times)}. "
+        "Such a jump is a real move or a wrong price."
     ),
     "never_changes": "The price never changes, so there is nothing to test.",
     "thin_slots": "Bars of the day with too few moves for an intraday pattern of their own: {thin} "
@@ -254,8 +256,8 @@ _WORDS: dict[str, str | Callable[..., str]] = {
         f"{_moves(**moves)}. In adjusted closes, such a move would be real."
     ),
     "large_moves_kept": lambda ticker="", **moves: (
-        f"Moves beyond about 20%, kept as real: {_moves(**moves)}. If one was a split, use "
-        "adjusted closes."
+        f"Moves beyond about 20%, kept as real: {_moves(**moves)}. Unless the closes are "
+        "adjusted, one may be a split."
     ),
     "short_history": lambda needed, days, window, ticker="It": (
         f"{ticker} has too short a history. A verdict needs {needed} daily prices within one "

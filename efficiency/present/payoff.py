@@ -64,4 +64,4 @@ def spread_origin(spread: Spread) -> str:
         return "The prices show no spread beyond one tick, but the true one may be wider."
     if spread.basis is SpreadBasis.QUOTED:
         return "It is taken from the quotes."
-    return "It is estimated from the trades."
+    return "It is estimated from the prices alone."

@@ -56,10 +56,12 @@ def span_code(months: Span) -> str:
 
 
 def study_scope(scope: StudyScope) -> str:
-    fixed = (in_words(scope.settings, name) for name in vars(scope.settings) if name != "alpha")
+    # Only an exchange's weekends are ever left out, and then a note counts them.
+    unsaid = {"alpha"} | ({"weekends"} if not scope.settings.weekends else set())
+    fixed = (in_words(scope.settings, name) for name in vars(scope.settings) if name not in unsaid)
     return (
         f"A saved study holds results and no prices. This one has {len(scope.alphas)} values of α "
-        f"and {counted(scope.twins, 'twin')} of each stock, with {', '.join(fixed)}."
+        f"and {counted(scope.twins, 'twin')} of each ticker, with {', '.join(fixed)}."
     )
 
 
@@ -223,7 +225,7 @@ def verdict(cell: Cell, test: HypothesisTest) -> str:
 def across_alphas(holds: int) -> str:
     """How firm one window's verdict is."""
     count = f"all {holds}" if holds == len(SENSIBLE) else f"{holds} of {len(SENSIBLE)}"
-    return f"It holds at {count} sensible values of α, from {SENSIBLE[0]} to {SENSIBLE[-1]}."
+    return f"It holds at {count} usual values of α, from {SENSIBLE[0]} to {SENSIBLE[-1]}."
 
 
 def p_value_text(p_value: float) -> str:
@@ -237,7 +239,7 @@ def p_value_text(p_value: float) -> str:
 def noise_floor(distances: Distances) -> str:
     """What a distance has to be compared with."""
     if distances.measure is Measure.COMOVEMENT:
-        return "On the tree's scale, unrelated stocks lie at 1, and a stock and its copy at ½."
+        return "On the tree's scale, unrelated tickers lie at 1, and one and its copy at ½."
     pairs = np.triu_indices(len(distances.tickers), 1)
     noise, lengths = distances.noise[pairs], distances.k[pairs]
     return (

@@ -66,20 +66,21 @@ def response_finding(found: Responses) -> str:
     size, bar_minutes = found.share(), found.bar_minutes
     if not size.known:
         return f"Cannot tell what follows a move. {why_not(size).rstrip('.')}"
-    amount, range_ = share(abs(size.value)), f"(95% interval {share_interval(size)})"
+    # Words say which way a clear one goes, so its interval is of the amount.
+    told = replace(size, value=-size.value) if size.high < 0 else size
+    amount, range_ = share(abs(size.value)), f"(95% interval {share_interval(told)})"
     if found.signal is Signal.MARKET:
         if size.low > 0:
             return f"{amount} of a market move arrives late {range_}"
         if size.high < 0:
-            return f"Prices overshoot a market move: a late share of {share(size.value)} {range_}"
-        return f"No clear delay: {share(size.value)} of a market move arrives late {range_}"
+            return f"Prices overshoot a market move by {amount} of it {range_}"
+        return f"No clear delay: a late share of {share(size.value)} {range_}"
     if not (size.low > 0 or size.high < 0):
         return f"No clear drift: a price's own move carries on by {share(size.value)} {range_}"
-    how = f"carries on by {amount}" if size.value > 0 else f"is undone by {amount}"
+    how = "carries on" if size.value > 0 else "is undone"
     small = abs(size.value) < FRICTION and cadence_of(bar_minutes).has_spread
-    said = f"A price's own move {how} within {horizon(bar_minutes)}"
-    whole = f"(a carry-on of {share_interval(size)})" if size.value < 0 else range_
-    return f"{said} {whole}" + ", which frictions alone can do" * small
+    said = f"A price's own move {how} by {amount} of itself within {horizon(bar_minutes)}"
+    return f"{said} {range_}" + ", which frictions alone can do" * small
 
 
 def size_lines(stocks: Sequence[StockForecast], signals: Iterable[Signal] = Signal) -> list[str]:
@@ -104,7 +105,10 @@ def cost_of(found: PooledTrades) -> str:
     if not spread.basis:
         return fee
     which = "the quoted" if spread.basis is SpreadBasis.QUOTED else "a"
-    return f"{which} spread of {spread_size(spread)}" + f" and {fee}" * bool(found.fee)
+    size = spread_size(spread)
+    if found.from_long_bars and found.pays is Pays.TOO_CLOSE:
+        size = f"{number(found.least_spread)} to {number(spread.value)}"
+    return f"{which} spread of {size}" + f" and {fee}" * bool(found.fee)
 
 
 def hardly_trades(found: PooledTrades) -> str:

@@ -53,7 +53,7 @@ def beside_the_map(stocks: Sequence[StockResult], period: Period) -> str:
         return too_few(period)
     return (
         f"The test flags {percent(shares.own)} of these {period}s, and {percent(shares.twins)} of "
-        "the look-alikes', where every alarm is false."
+        "the look-alikes', where every alarm is false. The first answer goes by size, not by count."
     )
 
 
@@ -65,9 +65,9 @@ def beside_own_twins(stock: StockResult, period: Period) -> str:
     below = [(w.rate or 0) < lowest[w.label] for w in stock.windows if w.label in lowest]
     count = len(stock.twins)
     return (
-        f"The paper's test flags {percent(degree(stock.windows))} of these {period}s, and "
-        f"{percent(degree(stock.twin_windows))} of those of {count} simulated twins that nobody "
-        f"could predict. The rate lies below every twin in {sum(below):,} of "
+        f"The paper's test flags {percent(degree(stock.windows))} of these {period}s, and falsely "
+        f"{percent(degree(stock.twin_windows))} in {count} simulated twins that nobody "
+        f"could predict. The efficiency rate lies below every twin's in {sum(below):,} of "
         f"{counted(len(below), period)}; luck would give about {len(below) / (count + 1):.0f}."
     )
 

@@ -133,7 +133,7 @@ class View:
     def chosen_in_words(self) -> str:
         span = span_name(self.months)
         if self.period is not Period.MONTH:
-            span += f", in whole {self.period}s"
+            span += f", by {self.period}"
         # Not "stocks": they may be coins, currencies or an index.
         count = len(self.tickers)
         return f"{self.tickers[0] if count == 1 else counted(count, 'ticker')}, {span}"

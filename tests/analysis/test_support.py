@@ -69,17 +69,14 @@ def test_planted_pairs_are_firm_and_the_rest_is_drawn_dotted():
     tree = tree_of(two_pairs_and_two_strangers())
     assert sorted(tree.firm_branches()) == [("A", "B"), ("C", "D")]
     chart = tree_chart(tree, 4, {}, True)
-    assert sorted(chart.title.removeprefix("2 firm branches: ").split("; ")) == [
-        "A and B",
-        "C and D",
-    ]
+    assert sorted(chart.title.removeprefix("Firm: ").split("; ")) == ["A and B", "C and D"]
     assert {name: line.get("dash") for name, line in lines(chart).items()} == {
         "Firm branch": None,
         "May be luck": "dot",
     }
     sectors = dict(zip("ABCDEF", "xxyyzw", strict=True))
     assert map_chart(tree, 4, sectors, True).title.endswith("follows the sectors exactly")
-    assert map_chart(tree, 3, sectors, True).title.endswith("; 1 may be luck")
+    assert "2 groups (1 may be luck), and leaves 1" in map_chart(tree, 3, sectors, True).title
 
 
 def test_kl_finds_the_stocks_that_share_a_pattern():

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import efficiency
+from efficiency.serving.study.finding import SHIPPED
 from tests.browser import driver
 from tests.data.files.samples import bars, written
 from tests.data.providers import provider as providers
@@ -49,12 +50,24 @@ def test_an_upload_is_analysed_and_a_bad_file_is_named(visit, server, price_fold
     files = sorted(price_folder.iterdir())[:2]
     (tmp_path / "letter.txt").write_text("Dear reader, these are no prices.")
     page = upload(visit(f"{server.url}/data"), *files, tmp_path / "letter.txt")
-    assert "Your uploads: 2 stocks" in driver.text(page)
+    assert "Your uploads: 2 tickers" in driver.text(page)
     assert "letter.txt: No row has both a date and a price" in driver.text(page)
     flagged = (efficiency.analyze(files).table()["verdict"] == "inefficient").sum()
     assert f"a pattern in {flagged} of 6 tiles" in go(page, "Overview")
     page.get_by_role("button", name="Share").first.click()
     assert "A link cannot carry" in page.get_by_test_id("stPopoverBody").inner_text()
+
+
+def test_a_daily_file_gets_a_verdict_and_a_place_among_the_markets(visit, server, real_data):
+    file = real_data / "daily-formats" / "nvda-1999-2014.txt"
+    page = upload(visit(f"{server.url}/data"), file)
+    verdicts = efficiency.analyze(file).table()["verdict"]
+    flagged = (verdicts == "inefficient").sum()
+    assert f"a pattern in {flagged} of 16 years" in go(page, "Overview")
+    assert len(driver.traces(page, "over-time")[0]["y"]) == 16
+    go(page, "Compare")
+    names = [trace["name"] for trace in driver.traces(page, "markets")]
+    assert len(names) == len(SHIPPED) + 1 and "Your uploads" in names
 
 
 def test_two_visitors_are_kept_apart(visit, server, tmp_path):
@@ -81,7 +94,7 @@ def test_an_ambiguous_date_is_settled_with_a_control(visit, server, tmp_path):
     assert "“Day first”" in driver.text(page) and "--date-order" not in driver.text(page)
     driver.pick(page, page.get_by_role("combobox", name="Date order"), "Day first")
     page.get_by_role("button", name="Read again").click()
-    page.get_by_text("Your uploads: 1 stock").wait_for()
+    page.get_by_text("Your uploads: 1 ticker").wait_for()
     assert "First: 2021-03-04T10:00:00" in driver.text(driver.settle(page))
     assert page.get_by_test_id("stAlert").count() == 0
 

@@ -68,7 +68,7 @@ def test_alpha_moves_along_the_grid_and_another_study_is_one_click_away(visit, s
 def test_an_upload_is_published_and_another_visitor_opens_it(visit, server, price_folder, tmp_path):
     author = visit(f"{server.url}/data")
     author.locator("input[type=file]").set_input_files(sorted(price_folder.iterdir()))
-    author.get_by_text("Your uploads: 4 stocks").wait_for()
+    author.get_by_text("Your uploads: 4 tickers").wait_for()
     driver.settle(author).get_by_role("button", name="Share").first.click()
     author.get_by_role("button", name="Publish as a study").first.click()
     author.get_by_label("Title").fill("My **own** market")
@@ -80,7 +80,7 @@ def test_an_upload_is_published_and_another_visitor_opens_it(visit, server, pric
     reader = visit(f"{server.url}/data")
     assert "own** market" not in driver.text(reader)
     reader.locator("input[type=file]").set_input_files(path)
-    reader.get_by_text("My **own** market: 4 stocks").wait_for()
+    reader.get_by_text("My **own** market: 4 tickers").wait_for()
     driver.open_page(driver.settle(reader), "Overview")
     reader.get_by_text("Is there a pattern?").wait_for()
     assert "Prices: My broker" in driver.text(driver.settle(reader))

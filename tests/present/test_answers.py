@@ -16,6 +16,7 @@ from efficiency.forecasting.spread import Spread, SpreadBasis
 from efficiency.messages import Note
 from efficiency.present import answers
 from efficiency.present.payoff import outcome
+from efficiency.present.size_sentences import response_finding, trader_finding
 from efficiency.serving.study.finding import MOSCOW, SHIPPED
 from efficiency.settings import DAY, Period
 
@@ -140,3 +141,16 @@ def test_no_years_cost_lies_off_the_traders_chart():
     figure = efficiency.forecast(SHIPPED["crypto-2013-2019"]).plot("trader")
     costs = [cost for cost in figure.data[1].y if cost is not None]
     assert len(costs) == 2 * len(figure.data[0].y) and max(costs) < figure.layout.yaxis.range[1]
+
+
+def test_a_close_call_shows_the_costs_that_make_it_close():
+    sizes, cost = (Size(15, 0.5, 1000), Size(-13, 0.5, 1000)), Spread(28, 30, SpreadBasis.ESTIMATED)
+    said = trader_finding(PooledTrades(True, 1000, 250, *sizes, cost, 0, 0.3, spread_minutes=10))
+    assert said.startswith("Too close to call") and said.endswith("a spread of 8.0 to 28.0")
+
+
+@pytest.mark.parametrize("signal", Signal)
+def test_a_move_that_comes_back_has_the_interval_of_its_amount(signal):
+    found = SimpleNamespace(signal=signal, bar_minutes=DAY, share=lambda: Size(-0.2, 0.051, 1000))
+    said = response_finding(found)
+    assert "by 20% of it" in said and said.endswith("(95% interval 10% to 30%)")

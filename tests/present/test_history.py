@@ -31,7 +31,7 @@ def test_a_change_is_named_only_when_it_has_lasted(analysis):
 
     steady = 1 + 0.0002 * np.random.default_rng(0).standard_normal(48)
     assert "lower from about January 2021" in title(steady - 0.01 * (np.arange(48) >= 30))
-    assert title(steady).startswith("The rate is lowest in")
+    assert title(steady).startswith("Efficiency is lowest in")
     assert "too few months" in title(steady[:11])
 
 
@@ -61,5 +61,5 @@ def test_the_euros_step_is_that_of_its_tick_and_the_twins_share_it(analysis):
     ticks = euro.table().set_index("month")["tick"]
     finer = window_name((ticks / ticks.shift()).idxmin())
     title = history_chart(euro.stocks, Period.MONTH).title
-    assert f"higher from about {finer}" in title and title.endswith("so is the look-alikes'")
+    assert f"higher from about {finer}" in title and title.endswith("So is the look-alikes'")
     assert "look-alikes" not in history_chart(analysis.stocks, Period.MONTH).title

@@ -118,8 +118,8 @@ def test_no_one_alpha_is_in_use_when_each_stock_has_its_own(price_folder, tmp_pa
             shape["name"][:4] for shape in charts(unfold(app, "doubts"))[-1]["layout"]["shapes"]
         ]
 
-    assert marks(follow_link("overview")) == ["Sens", "Best"]
-    assert marks(follow_link("overview", tickers=files[0].stem)) == ["Sens", "In u", "Best"]
+    assert marks(follow_link("overview")) == ["Usua", "Best"]
+    assert marks(follow_link("overview", tickers=files[0].stem)) == ["Usua", "In u", "Best"]
 
 
 def test_downloads_are_credited_to_their_provider(tmp_path, monkeypatch):

@@ -76,7 +76,7 @@ def with_manifest(**changes):
 def test_an_uploaded_study_is_shown_until_it_is_forgotten():
     app = upload(open_page("data"), PRICES, STUDY)
     assert market_of(app) == "upload:Moscow <b>.Study"
-    assert "8 stocks" in app.header[0].value
+    assert "8 tickers" in app.header[0].value
     assert list(app.session_state["uploads"].files) == ["ALFA.csv"]
     assert not messages(forget(app))
     assert (market_of(app), app.session_state["uploaded_studies"]) == ("upload", {})
@@ -129,17 +129,18 @@ def test_a_study_is_known_by_its_content():
 
 def test_a_visitors_studies_share_one_limit(hosting):
     hosting(study_megabytes=4)
-    app = upload(open_page("data"), *((f"{name}.study", *STUDY[1:]) for name in "abc"))
+    app = upload(open_page("data"), *((f"{name}.study", *STUDY[1:]) for name in "abcde"))
     assert "your studies together may take 4 MB" in messages(app)
 
 
 @pytest.mark.slow
 def test_studies_take_the_room_of_all_visitors_until_they_are_forgotten(monkeypatch):
-    monkeypatch.setattr(uploads, "_SHELVES", Shelves(2, is_connected=lambda visitor: True))
-    first, second = upload(open_page("data"), STUDY), open_page("data")
-    assert "keeps 2 MB of all visitors' uploads" in messages(upload(second, STUDY))
+    monkeypatch.setattr(uploads, "_SHELVES", Shelves(3, is_connected=lambda visitor: True))
+    euro = "euro.study", SHIPPED["eurusd-2008-2024"].read_bytes(), STUDY[2]
+    first, second = upload(open_page("data"), euro), open_page("data")
+    assert "keeps 3 MB of all visitors' uploads" in messages(upload(second, euro))
     forget(first)
-    assert list(upload(second, STUDY).session_state["uploaded_studies"]) == ["Moscow <b>.Study"]
+    assert list(upload(second, euro).session_state["uploaded_studies"]) == ["euro.study"]
 
 
 def test_uploads_can_be_turned_off(hosting):

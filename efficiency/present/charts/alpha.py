@@ -27,7 +27,7 @@ def alpha_chart(
     shares = curve.shares
     sensible = [share for alpha, share in shares.items() if alpha in SENSIBLE]
     if not sensible:
-        raise NotEnoughDataError(f"No {period} has enough data for a verdict at a sensible α.")
+        raise NotEnoughDataError(f"No {period} has enough data for a verdict at a usual α.")
     counts = zip(ALPHAS, curve.flagged, curve.judged, strict=True)
     line: Spec = {
         "type": "scatter",
@@ -43,7 +43,7 @@ def alpha_chart(
         "type": "rect",
         **{"x0": SENSIBLE[0], "x1": SENSIBLE[-1], "yref": "y domain", "y0": 0, "y1": 1},
         **{"fillcolor": style.SHADE, "line": {"width": 0}, "layer": "below"},
-        **{"name": "Sensible values", "showlegend": True},
+        **{"name": "Usual values", "showlegend": True},
     }
     shapes: list[Spec] = [band]
     if chosen is not None:
@@ -70,7 +70,7 @@ def alpha_chart(
     span = " to ".join(dict.fromkeys(map(percent, (min(sensible), max(sensible)))))
     whose = f"{subject}'s" if subject else "all"
     return Chart(
-        f"At sensible values of α, {span} of {whose} {unit}s are inefficient",
+        f"At the usual values of α, {span} of {whose} {unit}s are inefficient",
         "The share that the paper's test flags at each α, in the months chosen. Too slow or too "
         "quick an α leaves patterns in the size of moves, and small wiggles are luck. The best α "
         "is the one that forecasts volatility best over the whole history."

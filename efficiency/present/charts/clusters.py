@@ -1,5 +1,6 @@
 """A dendrogram beside its reordered matrix, and the map of the stocks."""
 
+import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
@@ -18,8 +19,8 @@ from efficiency.runtime.plurals import counted
 NO_SECTOR = "No sector"
 MEASURE_NAMES = {Measure.COMOVEMENT: "Entropy of co-movement", Measure.KL: "KL distance"}
 _MEANING = {
-    Measure.COMOVEMENT: "do two stocks go up and down at the same time?",
-    Measure.KL: "do two stocks show the same patterns, whenever they come?",
+    Measure.COMOVEMENT: "do two tickers go up and down at the same time?",
+    Measure.KL: "do two tickers show the same patterns, whenever they come?",
 }
 _MOST_COLUMN_LABELS = 12
 _MOST_TICKERS_IN_A_TITLE = 6
@@ -69,14 +70,16 @@ def tree_chart(
         height=200
         + max(companies.rows_height(leaves, names, 24 if len(leaves) <= 20 else 16), 120),
         showlegend=True,
-        xaxis={"domain": [0, 0.39], "range": [floor - (top - floor) / 12, top], "nticks": 3},
+        xaxis={"domain": [0, 0.39], "range": [floor - (top - floor) / 12, top]}
+        | _two_ticks(floor, top),
         xaxis2=columns,
         yaxis=companies.rows_axis(leaves, names),
         shapes=shapes + _group_boxes(tree, count),
     )
     subtitle = (
-        f"{MEASURE_NAMES[distances.measure]}: {_MEANING[distances.measure]} Alike stocks join "
-        "early in the tree, and have a strong colour in the matrix. Boxes mark the groups."
+        f"{MEASURE_NAMES[distances.measure]}: {_MEANING[distances.measure]} Alike ones join "
+        "early in the tree, and have the strongest colours in the matrix, however little alike "
+        "they are. Its columns follow its rows, and boxes mark the groups."
     )
     if distances.support:
         subtitle += (
@@ -84,6 +87,13 @@ def tree_chart(
             "again at random. A dotted one may be luck."
         )
     return Chart(_tree_title(tree), subtitle, drawn, lambda: distance_table(distances))
+
+
+def _two_ticks(low: float, high: float) -> Spec:
+    """Well inside the axis. Left alone, a phone may get only one, or one that meets the matrix."""
+    reach = high - low or 1
+    decimals = 1 - math.floor(math.log10(reach))
+    return {"tickvals": [round(low + share * reach, decimals) for share in (0.15, 0.75)]}
 
 
 def _tree_title(tree: Tree) -> str:
@@ -112,11 +122,10 @@ def _firm_groups(groups: list[tuple[str, ...]]) -> str:
         taken = {ticker for each in named for ticker in each}
         if taken.isdisjoint(group) and len(taken) + len(group) <= _MOST_TICKERS_IN_A_TITLE:
             named.append(group)
-    count = counted(len(groups), "firm branch", "firm branches")
     if not named:
-        return f"The tree has {count}"
-    lead = ":" if len(named) == len(groups) else ", such as"
-    return f"{count}{lead} {'; '.join(map(_in_words, named))}"
+        return f"Only branches of {min(map(len, groups))} or more are firm"
+    lead = "Firm" if len(named) == len(groups) else "Among the firm branches"
+    return f"{lead}: {'; '.join(map(_in_words, named))}"
 
 
 def _in_words(tickers: Sequence[str]) -> str:
@@ -137,7 +146,7 @@ def _branches(tree: Tree, floor: float) -> list[Spec]:
     for step, (left, right, height, size) in enumerate(tree.linkage.tolist()):
         (x1, y1), (x2, y2) = at[int(left)], at[int(right)]
         at[stocks + step] = (height, (y1 + y2) / 2)
-        told = f"These {size:.0f} stocks form a branch in {support[step]:.0%} of tries"
+        told = f"These {size:.0f} form a branch in {support[step]:.0%} of tries"
         told = "" if np.isnan(support[step]) else told
         corners = [(height, y, told) for y in (y1, (y1 + y2) / 2, y2)]
         points[firm[stocks + step]] += [(x1, y1, ""), *corners, (x2, y2, ""), (None, None, "")]
@@ -249,8 +258,8 @@ def map_chart(
     )
     return Chart(
         _agreement_title(tree, count, sectors),
-        "A map on which alike stocks lie close together. Its directions mean nothing, and a stock "
-        "without room for its name shows it on hover.",
+        "A rough map on which alike ones lie close together: where they differ, trust the tree. "
+        "Its directions mean nothing, and a name without room shows on hover.",
         drawn,
         style.columns(
             ticker=tickers,
@@ -263,16 +272,17 @@ def map_chart(
 
 
 def _agreement_title(tree: Tree, count: int, sectors: Mapping[str, str]) -> str:
-    groups, agreement = counted(count, "group"), tree.agreement(count, sectors)
-    if weak := tree.weak_groups(count):
-        alone = [*Counter(tree.groups(count).values()).values()].count(1)
-        groups = f"{counted(count - alone, 'group')} beside {alone} alone" if alone else groups
-        return f"The cut gives {groups}; {len(weak)} may be luck"
-    if np.isnan(agreement):
-        return f"The cut gives {groups}"
+    members, agreement = tree.groups(count), tree.agreement(count, sectors)
+    alone, weak = [*Counter(members.values()).values()].count(1), tree.weak_groups(count)
+    doubt = f" ({len(weak)} may be luck)" if count - alone > 1 else " that may be luck"
+    said = f"The cut gives {counted(count - alone, 'group')}" + doubt * bool(weak)
+    said += f", and leaves {counted(alone, 'ticker')} alone" * bool(alone)
+    # A few groups cannot match many sectors, however clearly those stand apart.
+    if weak or np.isnan(agreement) or 2 * count <= len({*map(sectors.get, members)} - {None}):
+        return said
     steps = ((0.999, "exactly"), (0.6, "closely"), (0.2, "in part"), (-np.inf, "hardly at all"))
     how = next(word for least, word in steps if agreement >= least)
-    return f"With {groups}, the cut follows the sectors {how}"
+    return f"{said}. It follows the sectors {how}"
 
 
 def _map_labels(

@@ -58,7 +58,9 @@ def losses_chart(losses: Sequence[Loss], simulated: bool, cadence: Cadence = MIN
     )
     return Chart(
         f"{losses[-1].left:,} of {losses[0].left:,} {unit} reach the test",
-        f"{unit.capitalize()} lost at each step, over the whole history. A move after a "
+        "A bar is one price of the series. "
+        * cadence.intraday
+        + f"{unit.capitalize()} lost at each step, over the whole history. A move after a "
         f"gap goes because it spans several {unit}. Nothing is ever filled in.",
         drawn,
         lambda: loss_table(losses),
@@ -97,7 +99,7 @@ def entropy_steps_chart(
     return Chart(
         "Too few moves to measure the entropy at every step" if np.isnan(first + last) else title,
         f"Entropy over its bound in {sentences.window_name(window)}, after each step in turn. "
-        "The scale is stretched near 1.",
+        "The lower rate counts, and below 1 is inefficient. The scale is stretched near 1.",
         drawn,
         style.columns(
             step=[name_of(step) for step in rates],
@@ -128,8 +130,8 @@ def intraday_chart(seasonality: Seasonality, simulated: bool) -> Chart:
     title = f"Moves are largest at {clock[peak][-5:]}: {relative[peak]:.1f} times the usual size"
     return Chart(
         title if np.ptp(factor) else "There are too few days to see a daily rhythm",
-        "The daily rhythm ξ over the whole history, against its median. Each return is "
-        "divided by it. The first bar includes any move overnight.",
+        "The daily rhythm ξ over the whole history, against its median, by the prices' own clock. "
+        "Each return is divided by it. The first includes any move since the day before.",
         drawn,
         style.columns(time=[each[-5:] for each in clock], relative_size=relative),
     )
@@ -314,8 +316,8 @@ def autocorrelation_chart(
     cause = ", as when trades bounce between the bid and the ask."
     return Chart(
         "Too few neighbouring moves to measure their link" if np.isnan(first + second) else title,
-        "Autocorrelation over the whole history. Below zero, a move tends to be undone"
-        + (cause if cadence.has_spread else f". {caution(cadence)}"),
+        "Autocorrelation over the whole history. Above zero a move tends to go on, and below zero "
+        "to be undone" + (cause if cadence.has_spread else f". {caution(cadence)}"),
         drawn,
         style.columns(
             bars_apart=lags, before=before.values, after=last.values, range_of_chance=last.band

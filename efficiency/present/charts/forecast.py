@@ -74,6 +74,8 @@ def _hit_finding(own: Sequence[Pooled], twins: Sequence[Pooled]) -> str:
     said = f"{'Yes,' if now.value >= _MORE_THAN_BARELY else 'Barely:'} {now.value:.1%} of the time"
     if math.isnan(twin.value):
         return said
+    if now.value >= _MORE_THAN_BARELY and twin.value - 0.5 > (now.value - 0.5) / 2:
+        said = f"Yes, but mostly the zigzag: {now.value:.1%} of the time"
     said += f", against {twin.value:.1%} for efficient twins"
     if later := next((each for each in own[2:] if each.bets), None):
         said += f". After {counted(later.wait, 'more change')} of price, {later.hit.value:.1%}"
@@ -93,7 +95,10 @@ def lag_chart(
     )
     leaders = {each.follower: each.leader for each in found if each.follower in panel.tickers}
     drawn = verdict_map(panel, LAG.name, period, truth, leaders, names)
-    beside = " On the right is the stock that it follows most clearly, over all these months."
+    beside = (
+        " On the right is the one that it follows most clearly, over all these months. Two can "
+        "follow each other, and all months together can show what no tile does."
+    )
     return replace(
         drawn,
         rows=lambda: panel_table(panel).assign(leader=lambda rows: rows["ticker"].map(leaders)),

@@ -45,7 +45,7 @@ def history_chart(
 
     return Chart(
         _finding(own, twins, period),
-        f"The {which}efficiency rate. Below 1 is less random than chance. Stretched near 1.",
+        f"The {which}efficiency rate. Below 1 raises an alarm. Stretched near 1.",
         drawn,
         rows,
     )
@@ -58,11 +58,11 @@ def _finding(rate: Series, twins: Series, period: Period) -> str:
         if step.beyond_luck:
             way = "higher" if step.after > step.before else "lower"
             return (
-                f"The rate is {way} from about {window_name(step.label)}: "
+                f"Efficiency is {way} from about {window_name(step.label)}: "
                 f"{rate_text(step.after)}, against {rate_text(step.before)} before"
-            ) + ", and so is the look-alikes'" * _share_it(twins, step)
+            ) + ". So is the look-alikes'" * _share_it(twins, step)
     _, lowest = min(zip(rate.values, rate.labels, strict=True))
-    return f"The rate is lowest in {window_name(lowest)}"
+    return f"Efficiency is lowest in {window_name(lowest)}"
 
 
 def _share_it(twins: Series, step: Change) -> bool:

@@ -182,9 +182,9 @@ def success_chart(filtered: StrategyResult, raw: StrategyResult | None, simulate
     catch = ", but with no clear gain" if low > 0.5 and filtered.gain_interval[0] <= 0 else ""
     return Chart(
         f"A simple strategy guesses {filtered.success:.1%} of cleaned moves: "
-        f"{against} a coin{catch}",
-        "It learns what follows three moves in the first half, and bets in the second. Lines are "
-        "95% intervals.",
+        f"{against} a coin toss{catch}",
+        "It learns what follows three moves in the first half, and bets in the second. Unchanged "
+        "prices and bounce can lift both shares. Lines are 95% intervals.",
         drawn,
         lambda: _strategy_table(filtered, raw),
     )
@@ -263,7 +263,7 @@ def _two_digits(value: float) -> str:
 def _strategy_rows(
     filtered: StrategyResult, raw: StrategyResult | None
 ) -> dict[str, StrategyResult]:
-    return {"Filtered<br>returns": filtered} | ({"Original<br>returns": raw} if raw else {})
+    return {"Cleaned<br>moves": filtered} | ({"Raw<br>moves": raw} if raw else {})
 
 
 def _axis(unit: str, *shown: float) -> Spec:

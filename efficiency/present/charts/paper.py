@@ -43,7 +43,8 @@ def quoted_degrees_chart(
     return Chart(
         f"Quoted: from {bottom['degree_quoted']:.0%} of months for {bottom['ticker']} to "
         f"{top['degree_quoted']:.0%} for {top['ticker']}",
-        "The share of each stock's 120 months that the paper's test calls inefficient.",
+        "The share of each stock's 120 months that the paper's test calls inefficient."
+        + " The diamonds are of the span here: the shorter it is, the rougher they are." * own,
         drawn,
         lambda: table,
     )

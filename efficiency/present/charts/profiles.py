@@ -9,7 +9,7 @@ from plotly.graph_objects import Figure
 
 from efficiency.analysis.intervals import Size
 from efficiency.analysis.months import Span, window_span
-from efficiency.analysis.profiles import OF_THE_PAPER, Profile
+from efficiency.analysis.profiles import OF_THE_PAPER, Profile, months_a_point
 from efficiency.forecasting.response import Signal
 from efficiency.present import size_sentences as said
 from efficiency.present.charts import style
@@ -17,6 +17,7 @@ from efficiency.present.charts.sizes import size_columns, whiskers
 from efficiency.present.charts.style import Chart, Spec
 from efficiency.present.sentences import short_span_name
 from efficiency.runtime.grouping import grouped
+from efficiency.serving.catalog import CREDIT_LABEL, credited_names
 from efficiency.settings import Settings, in_words
 
 # In pixels: a panel's plot, the room for its heading and its axis, and a line of its legend.
@@ -44,9 +45,9 @@ def _bars(minutes: int) -> str:
 
 def _source(profiles: Sequence[Profile]) -> str:
     """In lines of a phone's width, without the repositories that they came by."""
-    names = (each.credit.removeprefix("Prices: ").partition(",")[0] for each in profiles)
-    own = ["a simulated market"] * any(each.simulated for each in profiles)
-    lines = textwrap.wrap("Prices: " + ", ".join(dict.fromkeys([*filter(None, names), *own])), 64)
+    names = credited_names(each.credit.partition(",")[0] for each in profiles)
+    names += ["a simulated market"] * any(each.simulated for each in profiles)
+    lines = textwrap.wrap(CREDIT_LABEL + ", ".join(names), 64)
     return "<br>".join(map(style.text, lines))
 
 
@@ -87,10 +88,11 @@ def markets_chart(profiles: Sequence[Profile]) -> Chart:
         below = above
     return Chart(
         _finding(drawn),
-        "The share of a market move that reaches a stock late, with its 95% interval. It is a "
-        "chart of these stocks and this measure, not of countries, and lengths of bar do not "
-        "compare. One series alone has no market to follow, and shows how far its own moves carry "
-        "on. Click a point to open its study.",
+        "The share of a market move that reaches a price late. Below 0, prices overshoot. It is a "
+        "chart of these stocks and this measure, not of countries, and one panel does not compare "
+        "with another. One series alone has no market to follow, and shows how far its own moves "
+        "carry on. Whiskers are 95% intervals, and long ones run off. Hollow points are of less "
+        "than half their period. Click a point to open its study.",
         _small_title(style.figure(traces, source, total + top, showlegend=False, **layout)),
         lambda: _course_rows(drawn),
     )
@@ -98,9 +100,10 @@ def markets_chart(profiles: Sequence[Profile]) -> Chart:
 
 def _finding(profiles: Sequence[Profile]) -> str:
     late = [each for each in profiles if each.signal is Signal.MARKET]
-    mostly = sum(2 * sum(s.low > 0 for _, s in each.course) > len(each.course) for each in late)
+    mostly = [p.name for p in late if 2 * sum(s.low > 0 for _, s in p.course) > len(p.course)]
+    named = f": {'; '.join(mostly)}" * bool(mostly)
     return (
-        f"Of the {len(late)} markets with several tickers, {mostly} are clearly late in most years"
+        f"Of {len(late)} with several tickers, {len(mostly)} are clearly late in most years{named}"
     )
 
 
@@ -108,6 +111,11 @@ def _year(span: Span) -> float:
     """The middle of the span, on an axis on which a year's middle is its number."""
     first, after = window_span(span[0])[0], window_span(span[1])[1]
     return (first.year + after.year + (first.month + after.month - 2) / 12) / 2 - 0.5
+
+
+def _is_short(span: Span, profile: Profile) -> bool:
+    days = (window_span(span[1])[1] - window_span(span[0])[0]).days
+    return days < 15 * months_a_point(profile.bar_minutes)
 
 
 def _course(profile: Profile, place: int, count: int, axis: str) -> Spec:
@@ -120,7 +128,7 @@ def _course(profile: Profile, place: int, count: int, axis: str) -> Spec:
         "y": [size.value for size in sizes],
         "customdata": [[profile.key, " ".join(span)] for span in spans],
         "line": {"color": color, "width": 1.5},
-        "marker": {"symbol": shape, "size": 9},
+        "marker": {"symbol": [shape + "-open" * _is_short(s, profile) for s in spans], "size": 9},
         "error_y": whiskers(sizes, color) | {"width": 0, "thickness": 1},
         **style.hover(
             [
@@ -155,6 +163,7 @@ def _frame(
     heading = f"Late share on {_bars(first.bar_minutes)}"
     if first.signal is Signal.OWN:
         heading = f"One series: carry-on on {_bars(first.bar_minutes)}"
+    heading += ", by decade" * (months_a_point(first.bar_minutes) > 12)
     names = [
         f'<span style="color:{color}">{_GLYPHS[shape]}</span> {_name(each)}'
         for place, each in enumerate(own)
@@ -196,7 +205,7 @@ def deficits_chart(profiles: Sequence[Profile], alpha: float) -> Chart:
     ]
     labels = [
         {
-            "text": f"{_name(each)}: {said.share(each.paper['flagged'].value)} flagged",
+            "text": f"{_name(each)}: {_flagged(each)}",
             "showarrow": False,
         }
         | {"xref": "paper", "x": 0, "xanchor": "left", "y": row - 0.24, "font": {"size": 12}}
@@ -220,10 +229,10 @@ def deficits_chart(profiles: Sequence[Profile], alpha: float) -> Chart:
     fewest, most = (pick(each.blocks for each in shown) for pick in (min, max))
     return Chart(
         "The paper's pattern, beside what frictions alone give",
-        f"How far the entropy falls short of pure chance, at α = {alpha}. Ticks move it most, so "
-        "read each market beside its twins. The share of windows flagged ranks nothing: the same "
-        f"pattern is flagged more often among more moves, and a window here has from {fewest:,.0f} "
-        f"to {most:,.0f} of them.",
+        f"How far the entropy falls short of pure chance, at α = {alpha}. Price steps alone can "
+        "raise it, so read each market beside its twins. The share of windows flagged ranks "
+        "nothing: the same pattern is flagged more often among more moves, and a market's usual "
+        f"window has from {fewest:,.0f} to {most:,.0f} of them.",
         _small_title(drawn),
         style.columns(
             market=[each.name for each in shown],
@@ -237,6 +246,11 @@ def deficits_chart(profiles: Sequence[Profile], alpha: float) -> Chart:
             },
         ),
     )
+
+
+def _flagged(profile: Profile) -> str:
+    own, twins = profile.paper["flagged"], profile.paper["twins_flagged"]
+    return f"{said.share(own.value)} flagged" + f", twins {said.share(twins.value)}" * twins.known
 
 
 def _deficits(shown: Sequence[Profile], measure: str, name: str, rows: list[float]) -> Spec:

@@ -59,11 +59,11 @@ def response_chart(groups: Mapping[str, Responses], simulated: bool) -> Chart:
     ]
     ends = [end for curve in curves.values() for s in curve for end in (s.low, s.value, s.high)]
     low, high = pd.Series(ends).min(), pd.Series(ends).max()
-    start, what = "the move", "After a stock moves: how far it has gone, as a share of that move"
+    start, what = "the move", "After a price moves: how far it has gone, as a share of that move"
     if first.signal is Signal.MARKET:
-        start = "its next change of price"
+        start = "the price first changed"
         what = (
-            "After the other stocks move: how much a stock has followed so far, as a share of all "
+            "After the others move: how much a price has followed so far, as a share of all "
             f"that it follows within {said.horizon(bar_minutes)}"
         )
     drawn = style.figure(
@@ -167,8 +167,8 @@ def response_by_stock(stocks: Sequence[StockForecast], signal: Signal, simulated
     notes = f" Only the {half} at either end are drawn." * (len(shown) < len(known))
     notes += f" It cannot be told for {len(found) - len(known)} more." * (len(known) < len(found))
     return Chart(
-        f"By stock: {clear} of {len(known)} {what}",
-        f"Whiskers are 95% intervals. By luck, 1 stock in 40 lies wholly above 0.{notes}",
+        f"One by one: {clear} of {len(known)} {what}",
+        f"Whiskers are 95% intervals. By luck, 1 in 40 lies wholly above 0.{notes}",
         drawn,
         style.columns(ticker=[*found], **size_columns([*found.values()], signal.value)),
     )
@@ -275,13 +275,16 @@ def trader_chart(stocks: Sequence[StockForecast], fee: float, simulated: bool) -
         xaxis={"tickvals": places, "ticktext": [*parts], "range": [-0.6, len(parts) - 0.4]},
         yaxis={"ticksuffix": " bp", "nticks": 6, "zeroline": True, "range": [bottom, top]},
     )
-    origin = f" Each trade pays the spread of its own day. {spread_origin(whole.spread)}" * bool(
-        whole.spread.basis
-    )
+    terms = "It trades at the very close that it has just seen."
+    if whole.spread.basis:
+        terms = f"Each trade pays the spread of its own day. {spread_origin(whole.spread)}"
     return Chart(
         said.trader_finding(whole),
-        f"{said.trader_details(whole)} The trader sees only the past.{origin} A basis point (bp) "
-        "is 1 in every 10,000 at stake. Whiskers are 95% intervals, and may run off the chart.",
+        f"{said.trader_details(whole)} The trader sees only the past, and waits for a forecast "
+        f"that is large enough. {terms} A basis point (bp) is 1 in every 10,000 at stake. Whiskers "
+        "are 95% intervals, and may run off the chart."
+        + " A gap means too few trades."
+        * (not all(each.known for each in gross)),
         drawn,
         style.columns(
             of=[*parts],

@@ -84,7 +84,9 @@ def symbols_chart(run: Story, alphabet: int, k: int) -> Chart:
     return Chart(
         f"3. Spell the moves with {number} symbols",
         f"Now the price is a text in a {number}-letter alphabet. Any {k} symbols in a row, like "
-        "the boxed ones, are a word, called a block.",
+        "the boxed ones, are a word, called a block."
+        + " “Flat” is a small move either way."
+        * (alphabet == 3),
         style.figure(
             [markers],
             style.source_line(run.simulated),

@@ -74,8 +74,8 @@ def timeline(
         traces, style.source_line(panel.simulated), 480 if closes else 380, **marked(layout, events)
     )
     subtitle = (
-        "Measured randomness over the least that chance allows: below 1 is inefficient. Hollow "
-        "markers are borderline."
+        "The paper's test, with moves sorted into 3 or 4 sizes (symbols). Below 1, a line is less "
+        "random than chance allows, and raises an alarm. Hollow markers are borderline."
     )
     if len(tickers) > 1:
         subtitle += " Solid lines use 4 symbols, dotted ones 3."

@@ -13,11 +13,15 @@ from efficiency.present import sentences
 from efficiency.present.caveats import is_caveat
 from efficiency.present.charts import style
 from efficiency.present.notes import explain
+from efficiency.runtime.plurals import counted
 from efficiency.ui.blocks import yardsticks
 from efficiency.ui.drawing import show
 from efficiency.ui.drawing.later import later
 from efficiency.ui.link import navigation, params, state, widgets
 from efficiency.ui.view import View
+
+# Those who are used to this level would take a lower p-value for an alarm.
+_NEAR_MISS = 0.05
 
 
 def _tests(view: View) -> list[HypothesisTest]:
@@ -121,6 +125,9 @@ def stock_and_window(view: View) -> tuple[StockResult, WindowResult]:
             widgets.to(params.MONTH),
             help=f"The {view.period} to look into. It starts at the least efficient one.",
         )
+    if label == lowest and len(windows) > 1 and windows[label].rate is not None:
+        count = counted(len(windows), view.period)
+        st.caption(f"This is the least efficient of its {count}, and so not a typical one.")
     return stocks[0], windows[label]
 
 
@@ -165,6 +172,7 @@ def _card(view: View, cell: Cell, test: HypothesisTest) -> None:
         if test is PAPER:
             said += " A day more of data could flip it." * result.borderline
         elif cell.tested(test):
-            p_value = show.plain(f"({sentences.p_value_text(result.p_value)})")
-            said += " " + p_value.replace(" ", "\N{NBSP}")
+            p_value = sentences.p_value_text(result.p_value).replace(" ", "\N{NBSP}")
+            near = result.p_value < _NEAR_MISS and not result.rejected
+            said += f" ({p_value}" + f", and an alarm takes {test.level:g}" * near + ")"
         st.caption(said)
