@@ -38,7 +38,7 @@ unlike = comparison.differences(view.settings, minutes.values()) if own else []
 show.name_files(view.subject(span_code(comparison.span_of(own))) if own else QUOTED)
 if own:
     span = span_name(comparison.span_of(own))
-    here = f"{view.title}: {len(own)} of those stocks, within those years: {span}."
+    here = f"{view.title}: {len(own)} of those stocks, in the paper's years: {span}."
     st.markdown(f":blue-badge[Here] {show.plain(f'{here} {view.catalog.credit}')}")
     later(lambda: yardsticks.market_twins(view, own))
 else:

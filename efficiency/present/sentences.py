@@ -239,7 +239,7 @@ def p_value_text(p_value: float) -> str:
 def noise_floor(distances: Distances) -> str:
     """What a distance has to be compared with."""
     if distances.measure is Measure.COMOVEMENT:
-        return "On the tree's scale, unrelated tickers lie at 1, and one and its copy at ½."
+        return "On the tree's scale, unrelated tickers lie at 1, and exact copies at ½."
     pairs = np.triu_indices(len(distances.tickers), 1)
     noise, lengths = distances.noise[pairs], distances.k[pairs]
     return (

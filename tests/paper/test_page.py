@@ -32,7 +32,7 @@ def test_every_table_and_both_trees_are_labelled_as_quoted(study):
 
 def test_like_figures_need_no_warning():
     app = paper(MOSCOW)
-    assert "2 of those stocks, within those years: July 2018 to December 2021" in prose(app)
+    assert "2 of those stocks, in the paper's years: July 2018 to December 2021" in prose(app)
     assert (messages(app), legend(app)[1]) == ("", "Here")
 
 
@@ -57,4 +57,4 @@ def test_with_nothing_to_compare_a_button_opens_the_papers_stocks(study, query, 
     app = paper(study, **query)
     assert why in messages(app) and legend(app) == ["Quoted from the paper"]
     app.main.button[-1].click().run()
-    assert "8 of those stocks, within those years: January 2015 to October 2015" in prose(app)
+    assert "8 of those stocks, in the paper's years: January 2015 to October 2015" in prose(app)

@@ -72,7 +72,8 @@ def test_the_overview_holds_the_market_against_its_twins_and_other_alphas(market
     curve = charts(unfold(app, "doubts"))[-1]
     assert curve["data"][0]["y"][curve["data"][0]["x"].index(0.05)] == analysis.degree()
     assert [shape["name"][:4] for shape in curve["layout"]["shapes"]] == ["Usua", "In u", "Best"]
-    assert "usual values of α, from 0.02" in prose(open_page("stock"))
+    stock = prose(open_page("stock"))
+    assert "usual values of α, from 0.02" in stock and "chosen is the least efficient of" in stock
 
 
 @pytest.mark.parametrize("name", ["stock", "filters"])

@@ -78,8 +78,8 @@ def tree_chart(
     )
     subtitle = (
         f"{MEASURE_NAMES[distances.measure]}: {_MEANING[distances.measure]} Alike ones join "
-        "early in the tree, and have the strongest colours in the matrix, however little alike "
-        "they are. Its columns follow its rows, and boxes mark the groups."
+        "early in the tree, and have the strongest colours in the matrix, whose scale is its own. "
+        "Its columns follow its rows, and boxes mark the groups."
     )
     if distances.support:
         subtitle += (

@@ -81,7 +81,7 @@ def hidden_rates_chart(found: HiddenPattern) -> Chart:
     seen = ["catch" if test.rate < 1 else "miss" for test in (found.three, found.four)]
     return Chart(
         f"Three symbols {seen[0]} it, and four {seen[1]} it"
-        + ", but also without the pattern" * (found.four_shuffled.rate < 1),
+        + ", but raise an alarm without it too" * (found.four_shuffled.rate < 1),
         "Three symbols call every small move “flat”. Four tell them apart, with true entropies "
         f"H₁ = {exact_entropy(4, 1):.3f} and H₂ = {exact_entropy(4, 2):.3f}. But their alarm "
         "stays when shuffling destroys the pattern: most of the gap comes from these four symbols "

@@ -102,9 +102,8 @@ def _finding(profiles: Sequence[Profile]) -> str:
     late = [each for each in profiles if each.signal is Signal.MARKET]
     mostly = [p.name for p in late if 2 * sum(s.low > 0 for _, s in p.course) > len(p.course)]
     named = f": {'; '.join(mostly)}" * bool(mostly)
-    return (
-        f"Of {len(late)} with several tickers, {len(mostly)} are clearly late in most years{named}"
-    )
+    some = f"{len(mostly)} of the {len(late)} markets with several tickers"
+    return f"{some} are clearly late in most years{named}"
 
 
 def _year(span: Span) -> float:

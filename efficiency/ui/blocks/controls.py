@@ -13,7 +13,6 @@ from efficiency.present import sentences
 from efficiency.present.caveats import is_caveat
 from efficiency.present.charts import style
 from efficiency.present.notes import explain
-from efficiency.runtime.plurals import counted
 from efficiency.ui.blocks import yardsticks
 from efficiency.ui.drawing import show
 from efficiency.ui.drawing.later import later
@@ -126,8 +125,7 @@ def stock_and_window(view: View) -> tuple[StockResult, WindowResult]:
             help=f"The {view.period} to look into. It starts at the least efficient one.",
         )
     if label == lowest and len(windows) > 1 and windows[label].rate is not None:
-        count = counted(len(windows), view.period)
-        st.caption(f"This is the least efficient of its {count}, and so not a typical one.")
+        st.caption(f"The {view.period} chosen is the least efficient of {len(windows)}.")
     return stocks[0], windows[label]
 
 
