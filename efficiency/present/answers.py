@@ -84,7 +84,7 @@ def speed(found: Responses, index: bool = False) -> Answer:
     if size.value < 0:
         sentence = f"Prices even overshoot {move} by {amount}, and come back {soon}."
         return Answer("At once", sentence, detail)
-    why = ", partly because an index holds out-of-date prices" * index
+    why = ", partly as an index holds old prices" * index
     sentence = f"A move grew by that share of itself {soon}{why}."
     return Answer(f"{amount} more follows", sentence, detail)
 

@@ -104,7 +104,7 @@ def test_the_pattern_is_the_tables_deficit_less_the_twins():
         (Signal.MARKET, 1, exactly(-0.04), False, "At once", "overshoot a market-wide move by 4%"),
         (Signal.OWN, 1, exactly(0.03), False, "At once", "mechanics of trading"),
         (Signal.OWN, DAY, exactly(0.03), False, "3% more follows", "10 days."),
-        (Signal.OWN, DAY, exactly(0.2), True, "20% more follows", "out-of-date"),
+        (Signal.OWN, DAY, exactly(0.2), True, "20% more follows", "old prices"),
         (Signal.OWN, 1, Size(reason=Note("no_own_move")), False, "Cannot tell", "too seldom"),
     ],
 )

@@ -31,7 +31,7 @@ def test_a_change_is_named_only_when_it_has_lasted(analysis):
 
     steady = 1 + 0.0002 * np.random.default_rng(0).standard_normal(48)
     assert "lower from about January 2021" in title(steady - 0.01 * (np.arange(48) >= 30))
-    assert title(steady).startswith("Efficiency is lowest in")
+    assert title(steady).startswith("The efficiency rate is lowest in")
     assert "too few months" in title(steady[:11])
 
 

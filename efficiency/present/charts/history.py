@@ -58,11 +58,11 @@ def _finding(rate: Series, twins: Series, period: Period) -> str:
         if step.beyond_luck:
             way = "higher" if step.after > step.before else "lower"
             return (
-                f"Efficiency is {way} from about {window_name(step.label)}: "
+                f"The efficiency rate is {way} from about {window_name(step.label)}: "
                 f"{rate_text(step.after)}, against {rate_text(step.before)} before"
             ) + ". So is the look-alikes'" * _share_it(twins, step)
     _, lowest = min(zip(rate.values, rate.labels, strict=True))
-    return f"Efficiency is lowest in {window_name(lowest)}"
+    return f"The efficiency rate is lowest in {window_name(lowest)}"
 
 
 def _share_it(twins: Series, step: Change) -> bool:
