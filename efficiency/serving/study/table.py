@@ -62,9 +62,8 @@ class Table:
     def _cells(self, name: str, chosen: Ints) -> list[Any]:
         if (edges := self.edges.get(name)) is None:
             return self.column(name, chosen).tolist()
-        values = self.column(name)
-        starts, stops = edges[chosen].tolist(), edges[chosen + 1].tolist()
-        return [tuple(values[a:b].tolist()) for a, b in zip(starts, stops, strict=True)]
+        cells = map(slice, edges[chosen].tolist(), edges[chosen + 1].tolist())
+        return [tuple(self.column(name, cell).tolist()) for cell in cells]
 
 
 def _schema(columns: Columns) -> pa.Schema:
