@@ -6,23 +6,33 @@ from typing import Any
 
 import pandas as pd
 
-_FORMULA_START = re.compile(r"[\t\r\n]|\s*[=+\-@]")
+# A spreadsheet that assumes another separator starts cells within ours, and ignores their quotes.
+_SIGN = "[=+@＝＋－＠-]"
+_FORMULA_START = re.compile(
+    rf"""^(?=[\t\r\n])
+    | (?:^|(?<=[,;|\t\r\n])) (?=[\s"]*+{_SIGN})
+    | (?<=[ ]) (?="*+{_SIGN}) (?![+-][\d.]*%?(?:[ ]|\Z))  # not "a - b" or "by -3%"
+    """,
+    re.VERBOSE,
+)
+# Unless commas part it, a row that starts with a negative number is one cell.
+_NEGATIVE_BEFORE_TEXT = re.compile(r"^-(?![\d.,e+-]*$)", re.MULTILINE)
 _LONGEST_PART = 64  # In bytes. A whole name may have 255.
 
 
 def _as_text(cell: Any) -> Any:
     """A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first."""
-    return f"'{cell}" if isinstance(cell, str) and _FORMULA_START.match(cell) else cell
+    return _FORMULA_START.sub("'", cell) if isinstance(cell, str) else cell
 
 
 def csv_text(table: pd.DataFrame) -> str:
-    """CSV without the index, in which no cell is a formula."""
+    """CSV without the index, in which no cell is a formula, whichever separator is assumed."""
     safe = table.copy()
     for position, dtype in enumerate(table.dtypes):
         if not pd.api.types.is_numeric_dtype(dtype):
             safe.isetitem(position, table.iloc[:, position].map(_as_text))
     safe.columns = pd.Index([_as_text(name) for name in table.columns])
-    return safe.to_csv(index=False, lineterminator="\n")
+    return _NEGATIVE_BEFORE_TEXT.sub(" -", safe.to_csv(index=False, lineterminator="\n"))
 
 
 def json_text(table: pd.DataFrame) -> str:
