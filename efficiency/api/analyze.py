@@ -7,10 +7,10 @@ from efficiency.analysis.registry import PAPER
 from efficiency.api import notebook
 from efficiency.api.sources import check_months, cluster_at, completed, study_in
 from efficiency.data.files import ReadOptions
-from efficiency.data.simulated.model import require_whole
 from efficiency.engine import verdicts
 from efficiency.engine.inputs import Inputs, listed, plan_units
 from efficiency.engine.tasks import Engine
+from efficiency.experiments.twins import check_twins
 from efficiency.runtime.threads import Progress
 from efficiency.serving.study.study import Study
 from efficiency.settings import Settings
@@ -60,7 +60,7 @@ def analyze(
         ``problems``. If none succeeds, an ``EfficiencyError`` is raised.
     """
     check_months(*(months := (first_month, last_month)))
-    require_whole("The number of twins", twins, 0)
+    check_twins(twins)
     if study := study_in(source := listed(source), options):
         found, catalog = _stored(study, settings, direction, twins), study.catalog
         found = completed(found, catalog.problems, catalog.notes(), months)

@@ -11,9 +11,9 @@ from efficiency.api import notebook
 from efficiency.api.sources import check_fee, check_months, price_source, study_path
 from efficiency.data.files import ReadOptions
 from efficiency.data.prices import Prices
-from efficiency.data.simulated.model import require_whole
 from efficiency.engine.inputs import Input, Inputs, listed
 from efficiency.errors import SettingsError
+from efficiency.experiments.twins import check_twins
 from efficiency.runtime.threads import Progress
 from efficiency.serving.catalog import Catalog
 from efficiency.serving.comparing import Choice, compare_markets, compare_periods, parse_date
@@ -65,7 +65,7 @@ def compare(
     """
     check_months(first_month, last_month)
     check_fee(fee)
-    require_whole("The number of twins", twins or 0, 0)
+    check_twins(twins or 0)
     day, named = None if at is None else parse_date(at), _named(groups)
     if not named:
         raise SettingsError("Give at least one group: a file, a folder or a study.")

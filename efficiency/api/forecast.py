@@ -6,11 +6,11 @@ from efficiency.analysis.forecasts import Forecast
 from efficiency.api import notebook
 from efficiency.api.sources import check_fee, check_months, cluster_at, completed, study_in
 from efficiency.data.files import ReadOptions
-from efficiency.data.simulated.model import require_whole
 from efficiency.engine import forecasts
 from efficiency.engine.inputs import Inputs, listed, plan_units
 from efficiency.engine.tasks import Engine
 from efficiency.errors import NotInStudyError
+from efficiency.experiments.twins import check_twins
 from efficiency.runtime.threads import Progress
 from efficiency.serving.study.study import Study
 from efficiency.settings import Settings, SurrogateSettings, WindowSettings
@@ -52,7 +52,7 @@ def forecast(
     """
     check_months(*(months := (first_month, last_month)))
     check_fee(fee)
-    require_whole("The number of twins", twins, 0)
+    check_twins(twins)
     if study := study_in(source := listed(source), options):
         found, catalog = _stored(study, settings, twins), study.catalog
         found = completed(found, catalog.problems, catalog.notes(), months)

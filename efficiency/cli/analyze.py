@@ -8,7 +8,7 @@ from efficiency.api.analyze import analyze
 from efficiency.cli.method_flags import add_method_options, method_arguments
 from efficiency.cli.output import add_format_option, note, report_problems, write_table
 from efficiency.cli.terminal import progress_bar
-from efficiency.experiments.twins import MOST_TWINS_SHOWN
+from efficiency.experiments.twins import MOST_TWINS, MOST_TWINS_SHOWN
 from efficiency.present.classic_sentences import classic_tally
 from efficiency.present.sentences import headline, how_little
 from efficiency.present.twin_sentences import beside_twins
@@ -30,7 +30,7 @@ def add_scheduler_option(parser: argparse.ArgumentParser) -> None:
 
 def add_twins_option(parser: argparse.ArgumentParser, default: int | None) -> None:
     usual = f"{MOST_TWINS_SHOWN}, or all of a study that has fewer" if default is None else default
-    meaning = f"also judge N efficient twins of each stock (default: {usual})"
+    meaning = f"also judge N efficient twins of each stock, up to {MOST_TWINS} (default: {usual})"
     parser.add_argument("--twins", type=int, default=default, metavar="N", help=meaning)
 
 

@@ -19,14 +19,14 @@ from efficiency.analysis.results import StockResult, Twin
 from efficiency.data.prices import Prices
 from efficiency.data.simulated.model import require_whole
 from efficiency.data.simulated.paths import draw_minutes, quote
-from efficiency.errors import NotEnoughDataError
+from efficiency.errors import NotEnoughDataError, SettingsError
 from efficiency.filters.pipeline import Prepared, prepare
 from efficiency.filters.volatility import rounding_probability
 from efficiency.runtime import portable
 from efficiency.runtime.arrays import Floats
 from efficiency.settings import Period, Settings
 
-MOST_TWINS_SHOWN = 5
+MOST_TWINS, MOST_TWINS_SHOWN = 100, 5
 _WINDOWS_FOR_A_SHARE = 240
 _MOVES_PER_LEVEL = 60
 _MATCHING_ROUNDS = 6
@@ -69,6 +69,12 @@ class Traits:
     def typical(self, trait: str) -> float:
         """The median of one of ``MonthTraits``' numbers over the months in which prices move."""
         return float(np.median([getattr(month, trait) for month in self.months if month.sigma]))
+
+
+def check_twins(count: int) -> None:
+    require_whole("The number of twins", count, 0)
+    if count > MOST_TWINS:
+        raise SettingsError(f"A stock can have up to {MOST_TWINS} twins, not {count:,}.")
 
 
 def enough_twins(stocks: Sequence[StockResult]) -> int:

@@ -119,3 +119,9 @@ def test_a_twin_has_the_right_tick_on_both_sides_of_a_split():
     twin = prepare(twin_prices(prepared, estimate_traits(prepared), 0))
     assert twin.day_ticks == pytest.approx(prepared.day_ticks)
     assert np.mean(twin.returns == 0) == pytest.approx(np.mean(prepared.returns == 0), abs=0.02)
+
+
+@pytest.mark.parametrize("command", ["analyze", "forecast", "compare"])
+def test_too_many_twins_are_refused_before_anything_is_read(command, capsys):
+    assert main([command, "no-such-file.csv", "--twins", "100000"]) == 1
+    assert "up to 100 twins, not 100,000" in capsys.readouterr().err

@@ -10,13 +10,13 @@ from typing import Any
 from efficiency import __version__
 from efficiency.analysis.alpha_curve import ALPHAS
 from efficiency.errors import SettingsError, StudyError
+from efficiency.experiments.twins import MOST_TWINS
 from efficiency.serving.catalog import About, Event, StudyScope
 from efficiency.serving.study import format
 from efficiency.serving.study.format import MONTH
 from efficiency.settings import Settings
 
 LONGEST = {"title": 100, "description": 600, "credit": 200}
-MOST_TWINS = 100
 MOST_EVENTS, LONGEST_EVENT = 8, 40
 _FORMAT = "market-efficiency study"
 _MOST_CHOICES = 2001

@@ -21,7 +21,7 @@ from efficiency.engine import verdicts
 from efficiency.engine.stages import Pipeline
 from efficiency.engine.tasks import Outcome
 from efficiency.errors import EfficiencyError, NotEnoughDataError, Problem, SettingsError
-from efficiency.experiments.twins import MOST_TWINS_SHOWN, prepare_twin
+from efficiency.experiments.twins import MOST_TWINS, MOST_TWINS_SHOWN, prepare_twin
 from efficiency.filters.pipeline import filter_prepared, fit_alpha
 from efficiency.messages import Note, Remark, codes_of
 from efficiency.runtime.plurals import counted
@@ -31,7 +31,7 @@ from efficiency.serving.price_source import PriceSource
 from efficiency.serving.study import format, market_rows, stock_rows
 from efficiency.serving.study.archive import MOST_MEGABYTES, pack
 from efficiency.serving.study.cells import span_row, write_note
-from efficiency.serving.study.manifest import MOST_TWINS, Manifest, alpha_key, check_about
+from efficiency.serving.study.manifest import Manifest, alpha_key, check_about
 from efficiency.serving.study.room import require_room, require_short_names
 from efficiency.serving.study.study import open_study
 from efficiency.serving.study.table import Row, to_arrow, to_parquet
