@@ -23,7 +23,8 @@ class Prices:
     present: the grid leaves them out and counts them. Where the source has a bid and an ask,
     ``quoted_spread`` is their gap over their middle at each bar's close, and NaN where unknown.
     ``has_volume`` is False where the source's volumes are all 0 or empty, as an index's are, and
-    None where it gives none.
+    None where it gives none. Where ``close`` is adjusted for dividends, which hides the tick,
+    ``plain_close`` may give the closes without that adjustment.
 
     Daily closes are ``Prices(ticker, dates, close, DAY, daily_hours(zone))``, each stamped with
     the midnight that starts its date on the exchange. Any other hours become ``daily_hours()``.
@@ -37,6 +38,7 @@ class Prices:
     simulated: bool = False
     quoted_spread: Floats | None = field(default=None, repr=False)
     has_volume: bool | None = None
+    plain_close: Floats | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         times = np.array(self.times, dtype="datetime64[m]")
@@ -62,6 +64,9 @@ class Prices:
             if spread.shape != close.shape or (np.isinf(spread) | (spread < 0)).any():
                 raise PriceDataError(f"{self.ticker} needs a spread of 0 or more for each price.")
             object.__setattr__(self, "quoted_spread", frozen(spread))
+        if self.plain_close is not None:
+            plain = Prices(self.ticker, times, self.plain_close).close
+            object.__setattr__(self, "plain_close", plain)
         object.__setattr__(self, "times", frozen(times))
         object.__setattr__(self, "close", frozen(close))
 
@@ -81,4 +86,6 @@ class Prices:
         content.update(self.close.data)
         if self.quoted_spread is not None:
             content.update(self.quoted_spread.data)
+        if self.plain_close is not None:
+            content.update(self.plain_close.data)
         return content.hexdigest()

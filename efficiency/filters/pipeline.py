@@ -13,7 +13,7 @@ from efficiency.filters import outliers
 from efficiency.filters.intraday import IntradayPattern, intraday_pattern
 from efficiency.filters.returns import find_jumps, log_returns, previous_price
 from efficiency.filters.splits import can_split, likely_splits
-from efficiency.filters.tick import find_ticks
+from efficiency.filters.tick import adjusted_ticks, find_ticks
 from efficiency.filters.ties import break_ties
 from efficiency.filters.volatility import AlphaFit, Volatility, best_alpha, filter_volatility
 from efficiency.filters.window import Window
@@ -117,6 +117,9 @@ def prepare(prices: Prices, settings: GridSettings = _AS_LOADED) -> Prepared:
     # Longer bars show fewer of the prices, and so wider steps between them.
     as_loaded = grid.bar_minutes == prices.bar_minutes
     ticks = find_ticks(grid if as_loaded else build_grid(prices, None, settings.weekends))
+    if prices.plain_close is not None and as_loaded:
+        plain = build_grid(replace(prices, close=prices.plain_close), None, settings.weekends)
+        ticks = adjusted_ticks(grid, plain)
     flagged = _outliers(grid, ticks.by_day)
     outlier_prices = grid.price[flagged]
     grid = replace(grid, price=frozen(np.where(flagged, np.nan, grid.price)))

@@ -50,6 +50,19 @@ def find_ticks(grid: Grid) -> Ticks:
     return Ticks(frozen(by_day), frozen(rounding), by_month)
 
 
+def adjusted_ticks(adjusted: Grid, plain: Grid) -> Ticks:
+    """The ticks of the plain closes in units of the adjusted ones, whose grids interleave.
+
+    A window gets one factor, so that a twin's prices lie on one grid.
+    """
+    ticks, spans = find_ticks(plain), plain.spans(Period.MONTH)
+    factors = {m: float(np.nanmedian(adjusted.price[s] / plain.price[s])) for m, s in spans.items()}
+    firsts = np.searchsorted(plain.day_edges, [steps.start for steps in spans.values()])
+    by_day = np.repeat([*factors.values()], np.diff(firsts, append=plain.days.size))
+    by_month = {month: tick * factors[month] for month, tick in ticks.by_month.items()}
+    return Ticks(frozen(ticks.by_day * by_day), frozen(ticks.rounding_by_day * by_day), by_month)
+
+
 def _rescaled_days(prices: Floats, edges: Ints) -> Ints:
     openings = edges[1:-1]
     return 1 + np.flatnonzero(np.abs(np.log(prices[openings] / prices[openings - 1])) > _RESCALING)

@@ -180,7 +180,9 @@ def _cut(stock: Stock, at: date, later: bool) -> Prices:
     prices = stock.load()
     kept, quotes = _side(prices, at, later), prices.quoted_spread
     quotes = None if quotes is None else quotes[kept]
-    return replace(prices, times=prices.times[kept], close=prices.close[kept], quoted_spread=quotes)
+    plain = None if prices.plain_close is None else prices.plain_close[kept]
+    times, close = prices.times[kept], prices.close[kept]
+    return replace(prices, times=times, close=close, quoted_spread=quotes, plain_close=plain)
 
 
 def measure_group(choice: Choice, twins: Twins, progress: Progress | None) -> Measured:
