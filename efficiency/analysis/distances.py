@@ -28,7 +28,7 @@ from efficiency.filters.pipeline import Filtered
 from efficiency.forecasting.clock_shift import clock_notes
 from efficiency.forecasting.market_sum import SparseSum
 from efficiency.messages import Note, Remark
-from efficiency.runtime.arrays import Floats, Ints, Minutes, frozen
+from efficiency.runtime.arrays import Bools, Floats, Ints, Minutes, frozen
 from efficiency.runtime.threads import PairMap, Progress, map_in_batches
 from efficiency.settings import cadence_of
 
@@ -128,7 +128,10 @@ def distance_matrix(
     weights = draw_days(len(midnights) - 1)
     by_kl = measure is Measure.KL
     pair = _kl_pairs(stocks, midnights, per_pair_k) if by_kl else _joint_pairs(stocks, midnights)
-    pairs = list(combinations(range(len(stocks)), 2))
+    # Stocks that plainly cannot stay are left out before any of their pairs is worked out.
+    hopeless = np.zeros((len(stocks),) * 2, bool) if by_kl else _hardly_overlap(stocks)
+    stay, early = _comparable(stocks, hopeless, measure, cadence.unit)
+    pairs = list(combinations(stay, 2))
     found = np.zeros((4, len(stocks), len(stocks)))
     # A pair keeps its days' effects, or what each draw makes of them if that takes less room.
     by_day = weights.shape[1] <= DRAWS
@@ -141,7 +144,9 @@ def distance_matrix(
         if progress:
             progress(done + 1, len(pairs))
 
-    kept, problems = _comparable(stocks, found[0], measure, cadence.unit)
+    unknown = np.isnan(found[0][np.ix_(stay, stay)])
+    places, late = _comparable([stocks[index] for index in stay], unknown, measure, cadence.unit)
+    kept, problems = [stay[place] for place in places], early + late
     matrix, k, noise, days = (frozen(each[np.ix_(kept, kept)]) for each in found)
     # A floor is an approximation, whose further digits would only fill a study.
     noise = frozen(noise.astype(np.float32).astype(np.float64))
@@ -231,14 +236,32 @@ def _joint_pairs(stocks: Sequence[Residuals], midnights: Minutes) -> _PairFuncti
     return pair
 
 
+def _hardly_overlap(stocks: Sequence[Residuals]) -> Bools:
+    """The pairs that share too few days for a single block length, counted generously."""
+    own_days = []
+    for stock in stocks:
+        # Beside an unknown clock a stock's wall clock counts, and otherwise its instants.
+        clocks = [stock.times] + ([] if stock.offsets is None else [stock.times + stock.offsets])
+        own_days.append(np.unique(np.concatenate(clocks) // MINUTES_PER_DAY))
+    days = np.unique(np.concatenate([[], *own_days]))
+    present = np.zeros((len(stocks), days.size), np.float32)
+    for row, own in zip(present, own_days, strict=True):
+        row[np.searchsorted(days, own)] = 1
+    a_day = MINUTES_PER_DAY / min((stock.bar_minutes for stock in stocks), default=1)
+    too_few = a_day * (present @ present.T) < ALPHABET ** (SHORTEST_BLOCK + 1)
+    return np.asarray(too_few & ~np.eye(len(stocks), dtype=bool))
+
+
 def _comparable(
-    stocks: Sequence[Residuals], matrix: Floats, measure: Measure, unit: str
+    stocks: Sequence[Residuals], unknown: Bools, measure: Measure, unit: str
 ) -> tuple[list[int], tuple[Problem, ...]]:
     """Leave out the stock with the most unknown distances, until all are known."""
     kept, problems, never_together = list(range(len(stocks))), [], []
-    while (unknown := np.isnan(matrix[np.ix_(kept, kept)]).sum(axis=1)).any():
-        index = kept.pop(int(np.argmax(unknown)))
-        stock, other = stocks[index], stocks[kept[int(np.isnan(matrix[index, kept]).argmax())]]
+    counts = unknown.sum(axis=1)
+    while counts[kept].any():
+        index = kept.pop(int(np.argmax(counts[kept])))
+        counts -= unknown[index]
+        stock, other = stocks[index], stocks[kept[int(unknown[index, kept].argmax())]]
         reason = f"It has too few usable {unit}s to compare with the others."
         if measure is Measure.COMOVEMENT and _never_together(stock, other):
             one_unit = stock.bar_minutes in (1, MINUTES_PER_DAY)

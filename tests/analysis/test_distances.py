@@ -161,6 +161,17 @@ def test_a_stock_that_cannot_be_compared_is_named_and_the_others_stay():
         distance_matrix([*good, noise("X", 3000, 2, bar_minutes=5)], Measure.KL)
 
 
+def test_stocks_that_hardly_overlap_are_left_out_before_their_pairs_are_worked_out():
+    def daily(number):  # the first four overlap wholly, and each later one by a month
+        stock = noise(f"S{number}", 250, number, 220 * max(number - 3, 0), bar_minutes=1440)
+        return replace(stock, times=1440 * stock.times)
+
+    stocks, totals = [*map(daily, range(60))], set()
+    found = distance_matrix(stocks, Measure.COMOVEMENT, progress=lambda _, n: totals.add(n))
+    assert (found.tickers, len(found.problems), totals) == (("S0", "S1", "S2", "S3"), 56, {6})
+    assert found.matrix.tolist() == distance_matrix(stocks[:4], Measure.COMOVEMENT).matrix.tolist()
+
+
 def test_upgma_averages_and_cuts_as_scipy_does():
     matrix = np.array([[0, 1, 4, 9], [1, 0, 6, 8], [4, 6, 0, 10], [9, 8, 10, 0.0]])
     tree = efficiency.build_tree(Distances(Measure.KL, tuple("ABCD"), matrix, matrix, matrix))
