@@ -124,7 +124,8 @@ def inspect_loaded(loaded: Loaded) -> tuple[Inspection, ...]:
 
 def inspect_stock(prices: Prices, report: TickerReport) -> Inspection:
     if prices.daily:
-        return Inspection(report, DAY, 0, 0, tick_size(prices.close), _days_by_month(prices.times))
+        tick = tick_size(prices.close, daily=True)
+        return Inspection(report, DAY, 0, 0, tick, _days_by_month(prices.times))
     places = place_bars(prices.times.view(np.int64), prices.hours, prices.bar_minutes)
     inside = places.slot >= 0
     kept = inside.copy()

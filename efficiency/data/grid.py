@@ -34,6 +34,7 @@ class Grid:
     bar_minutes: int
     rows_in_hours: int
     weekend_rows: int
+    adjusted: bool = False
 
     @property
     def cadence(self) -> Cadence:
@@ -180,6 +181,7 @@ def build_grid(prices: Prices, bar_minutes: int | None = None, weekends: bool = 
         bar_minutes=bar,
         rows_in_hours=rows_in_hours,
         weekend_rows=rows - rows_in_hours,
+        adjusted=prices.adjusted or prices.plain_close is not None,
     )
 
 

@@ -23,8 +23,8 @@ class Prices:
     present: the grid leaves them out and counts them. Where the source has a bid and an ask,
     ``quoted_spread`` is their gap over their middle at each bar's close, and NaN where unknown.
     ``has_volume`` is False where the source's volumes are all 0 or empty, as an index's are, and
-    None where it gives none. Where ``close`` is adjusted for dividends, which hides the tick,
-    ``plain_close`` may give the closes without that adjustment.
+    None where it gives none. ``adjusted`` says that ``close`` is known to allow for splits. Where
+    it is adjusted for dividends, which hides the tick, ``plain_close`` may give it without them.
 
     Daily closes are ``Prices(ticker, dates, close, DAY, daily_hours(zone))``, each stamped with
     the midnight that starts its date on the exchange. Any other hours become ``daily_hours()``.
@@ -39,6 +39,7 @@ class Prices:
     quoted_spread: Floats | None = field(default=None, repr=False)
     has_volume: bool | None = None
     plain_close: Floats | None = field(default=None, repr=False)
+    adjusted: bool = False
 
     def __post_init__(self) -> None:
         times = np.array(self.times, dtype="datetime64[m]")
@@ -88,4 +89,6 @@ class Prices:
             content.update(self.quoted_spread.data)
         if self.plain_close is not None:
             content.update(self.plain_close.data)
+        if self.adjusted:
+            content.update(b"adjusted")
         return content.hexdigest()

@@ -12,7 +12,7 @@ from efficiency.errors import NotEnoughDataError
 from efficiency.filters import outliers
 from efficiency.filters.intraday import IntradayPattern, intraday_pattern
 from efficiency.filters.returns import find_jumps, log_returns, previous_price
-from efficiency.filters.splits import can_split, likely_splits
+from efficiency.filters.splits import likely_splits
 from efficiency.filters.tick import adjusted_ticks, find_ticks
 from efficiency.filters.ties import break_ties
 from efficiency.filters.volatility import AlphaFit, Volatility, best_alpha, filter_volatility
@@ -193,8 +193,7 @@ def _tick_as_return(grid: Grid, day_ticks: Floats, splits: Ints) -> Floats:
 def _removed_moves(returns: Floats, grid: Grid) -> tuple[Ints, Ints]:
     if grid.cadence.intraday:
         return find_jumps(returns, grid)
-    none = np.empty(0, np.int64)
-    return likely_splits(returns) if can_split(grid.days) else none, none
+    return likely_splits(grid), np.empty(0, np.int64)
 
 
 def _outliers(grid: Grid, day_ticks: Floats) -> Bools:

@@ -44,7 +44,7 @@ def find_ticks(grid: Grid) -> Ticks:
         cuts = [first, *splits[(splits > first) & (splits < last)].tolist(), last]
         for start, stop in pairwise(cuts):
             low, high = _a_months_worth(start, stop, last - first, splits, grid.days.size)
-            found = tick_and_rounding(prices[edges[low] : edges[high]])
+            found = tick_and_rounding(prices[edges[low] : edges[high]], not grid.cadence.intraday)
             by_day[start:stop], rounding[start:stop] = found
         by_month[month] = float(by_day[cuts[int(np.argmax(np.diff(edges[cuts])))]])
     return Ticks(frozen(by_day), frozen(rounding), by_month)
@@ -96,16 +96,16 @@ def ticks_so_far(prices: Floats, edges: Ints, days: Times, level: Floats) -> Flo
     return np.array(ticks)
 
 
-def tick_size(prices: Floats) -> float:
+def tick_size(prices: Floats, daily: bool = False) -> float:
     """The commonest step between sorted distinct prices; NaN when there are not two of them.
 
     Prices are first rounded to the digits that they really have. Among equally common steps
     the smallest wins. Trades between the quotes are seen through, given prices in order of time.
     """
-    return tick_and_rounding(prices)[0]
+    return tick_and_rounding(prices, daily)[0]
 
 
-def tick_and_rounding(prices: Floats) -> tuple[float, float]:
+def tick_and_rounding(prices: Floats, daily: bool = False) -> tuple[float, float]:
     """The tick, and the step of a plain grid on which rounding would give as many zero returns.
 
     They differ where trades between the quotes hide the tick. Two trades can then be equal only if
@@ -122,11 +122,26 @@ def tick_and_rounding(prices: Floats) -> tuple[float, float]:
     if not sizes.size:
         return np.nan, np.nan
     digits, commonest = np.rint(prices * scale).astype(np.int64), int(sizes[np.argmax(counts)])
+    if daily and not _shows_a_grid(digits, sizes, counts):
+        commonest = int(np.gcd.reduce(sizes.astype(np.int64)))
     rounding = tick = quoted_step(digits, commonest)
     if tick != commonest:
         alike = int(np.sum(np.unique(digits % tick, return_counts=True)[1] ** 2))
         rounding = max(round(tick * alike / digits.size**2), 1)
     return tick / scale, rounding / scale
+
+
+def _shows_a_grid(digits: Ints, sizes: Floats, counts: Ints) -> bool:
+    """Whether the commonest step is more than luck, as where adjusting hid a coarse tick.
+
+    A year's closes fill few levels of a fine grid, on which no step is likelier than a smaller one.
+    On a coarse one they often come back to a level.
+    """
+    top = int(np.argmax(counts))
+    smaller = sizes[top] / np.gcd.reduce(sizes.astype(np.int64)) - 1
+    usual = counts[:top].sum() / max(smaller, 1)
+    comes_back = counts.sum() < 0.7 * np.count_nonzero(np.diff(digits))
+    return bool(counts[top] > usual + 4 * math.sqrt(usual) + 4 or (comes_back and smaller > 3))
 
 
 def _decimals(distinct: Floats) -> int:

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from efficiency.data.grid import Grid, build_grid
 from efficiency.data.prices import Prices
-from efficiency.filters.returns import JUMP_THRESHOLD, log_returns
-from efficiency.filters.splits import can_split, likely_splits
+from efficiency.filters.returns import JUMP_THRESHOLD
+from efficiency.filters.splits import likely_splits
 from efficiency.runtime.arrays import Bools, Floats, Ints, frozen
 from efficiency.runtime.compiled import kernel, kernel_input
 
@@ -114,7 +114,7 @@ def scaled_moves(grid: Grid, utc: bool) -> Moves:
         opens_run[grid.day_edges[:-1]] = True
     else:
         opens_run[0] = True
-        opens_run[likely_splits(log_returns(grid.price))] |= can_split(grid.days)
+        opens_run[likely_splits(grid)] = True
     returns, usual = np.zeros(minutes.size), np.zeros(minutes.size)
     scaled = np.zeros(minutes.size, np.int16)
     _scale(kernel_input(grid.price), split, opens_run, returns, usual, scaled)

@@ -18,6 +18,7 @@ from efficiency.filters.pipeline import prepare
 from tests.support import write_daily
 
 STOCK = daily_prices(DailyModel(), 4)
+UNROUNDED = np.exp(np.cumsum(np.random.default_rng(0).normal(0, 0.012, STOCK.close.size)))
 
 
 def jumping(ratio, day=500):
@@ -59,7 +60,7 @@ def test_a_correlation_is_found_unless_arma_is_asked_to_remove_it():
 
 @pytest.mark.parametrize(
     ("ratio", "split"),
-    [(1 / 2, True), (1 / 7, True), (10, True), (0.78, False), (2 / 3, False), (0.42, False)],
+    [(1 / 2, True), (1 / 7, True), (10, True), (0.78, False), (2 / 3, True), (0.42, False)],
 )
 def test_splits_are_named_and_removed_and_crashes_kept(ratio, split):
     prices = jumping(ratio)
@@ -67,6 +68,27 @@ def test_splits_are_named_and_removed_and_crashes_kept(ratio, split):
     assert day in notes
     assert ("unadjusted splits" in notes, "kept as real" in notes) == (split, not split)
     assert np.isnan(efficiency.residuals(prices)["residual"][500]) == split
+
+
+@pytest.mark.parametrize("ratio", [2 / 3, 3 / 2, 2 / 5, 1 / 2])
+def test_a_small_ratio_is_a_split_only_in_calm_days_and_unadjusted_closes(ratio):
+    prices = jumping(ratio)
+    assert prepare(prices).split_steps.tolist() == [500]
+    assert not prepare(replace(prices, adjusted=True)).split_steps.size
+    rebound = np.where(np.arange(prices.close.size) > 500, 1.3, 1)
+    assert not prepare(replace(prices, close=prices.close * rebound)).split_steps.size
+
+
+@pytest.mark.parametrize(("tick", "level"), [(0.01, 30), (0.01, 3000), (0.05, 900), (0.125, 20)])
+def test_every_year_on_one_grid_has_its_tick(tick, level):
+    close = np.rint(UNROUNDED * level / tick) * tick
+    assert set(prepare(replace(STOCK, close=close)).ticks.values()) == {tick}
+
+
+def test_a_coarse_tick_shows_through_an_adjustment():
+    close = (np.rint(UNROUNDED * 160) / 8 * 0.3713).round(4)
+    for tick in prepare(replace(STOCK, close=close)).ticks.values():
+        assert tick == pytest.approx(0.3713 / 8, abs=1e-4)
 
 
 def test_a_coin_that_halves_has_crashed():
@@ -167,8 +189,10 @@ def test_a_study_of_days_gives_what_its_prices_give(window, tmp_path, capsys):
     assert "vr_joint_p" in printed.out and "Daily closes" in printed.err
 
 
-def test_the_century_of_the_us_market(real_data):
+def test_the_century_of_the_us_market(real_data, monkeypatch):
     """The figures are those of another implementation, of pandas and of ``arch``."""
+    # That one takes the commonest step for the tick, which decides which zeros count as stale.
+    monkeypatch.setattr("efficiency.filters.tick._shows_a_grid", lambda *_: True)
     path = real_data / "daily" / "US-MARKET.csv.gz"
     found = efficiency.analyze(path, first_month="1930-01", last_month="2019-12")
     years = found.table()

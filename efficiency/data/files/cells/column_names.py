@@ -20,24 +20,28 @@ class Role(Enum):
         закрытие ценазакрытия закр ценазакр ценапоследнейсделки ценапосл последняя schluss
         schlusskurs clôture dernier cierre último fechamento chiusura zamknięcie 收盘 收盘价 終値
         현재가 price tradeprice tradepx цена ценасделки kurs preis prix cours precio preço zuletzt
-        adjclose adjustedclose closeadj closeadjusted adjcloseprice adjustedcloseprice adjprice
-        adjustedprice adjusted mid midclose closemid midprice bid bidclose closebid bidprice ask
+        prc dlyprc dlyclose priceorbidaskaverage prccd priceclosedaily netassetvalue nav navpershare
+        navperunit unitprice unitvalue 单位净值 基準価額 стоимостьпая settle settleprice settlement
+        settlementprice adjusted mid midclose closemid midprice bid bidclose closebid bidprice ask
         askclose closeask askprice"""
     OPEN_HIGH_LOW = """open high low openprice highprice lowprice priceopen pricehigh pricelow
         openpx highpx lowpx openprc high1 low1 开盘价 最高价 最低价 시가 고가 저가
         max min открытие максимум минимум откр макс мин ценаоткрытия eröffnung hoch tief ouverture
         haut bas apertura abertura máximo mínimo otwarcie najwyższy najniższy 开盘 最高 最低 始値
-        高値 安値"""
+        máxima mínima prchd prcld prcod 高値 安値"""
     VOLUME = """tickvol tickvolume volume vol totalvolume basevolume volumefrom realvolume qty
-        quantity size shares объём количество колво volumen wolumen 成交量 出来高 거래량"""
+        quantity size shares noofshares cshtrd dlyvol объём количество колво
+        volumen wolumen 成交量 出来高 거래량"""
     TICKER = """ticker symbol secid sym seccode tickersymbol тикер кодинструмента кодбумаги
         символ код instrument инструмент бумага security stock pair asset ric code tscode figi isin
         uid instrumentid instrumentuid permno name 代码 symroot tradingsymbol stockcode stockid
-        securityid cusip 股票代码 证券代码 銘柄コード 종목코드"""
+        securityid tic gvkey cusip 股票代码 证券代码 銘柄コード 종목코드"""
     PERIOD = "per period interval период интервал"
     OTHER = """value vwap amount turnover оборот count trades transactions spread openint oi id
         index ignore dividends stocksplits change return returns prevclose previousclose
         preclose side"""
+
+    SPLIT_FACTOR = "cfacpr dlycumfacpr ajexdi"
 
 
 TIME_ROLES = (Role.START, Role.DATE, Role.TIME, Role.END)
@@ -48,8 +52,17 @@ _UNIT_OR_NUMBERING = re.compile(
     r"(?<=\w)\W*[(\[].*[)\]]\W*$|^\d+[a-z]?\.\s|,\s*\w{1,4}\.?$"
     r"|(?<=close)\s*(adjusted )?close price adjusted.*"  # a hint that is copied with a web page
 )
+_CLOSE = "(?:close|closing|price|prc|px|last|nav|value){1,2}"
+_ADJUSTED = re.compile(f"(?:split|div)?adj(?:usted)?{_CLOSE}|{_CLOSE}adj(?:usted)?")
+# MA and EMA alone are tickers, and the Dow and the Nikkei are called averages.
+_AVERAGE = re.compile(
+    r"^(?!.*(?:dow|industrial|nikkei|stock av))(?:.*[^a-z])?(?:avg|average|mean|median|typical|"
+    r"[vt]?wap|moving|rolling|(?:[sewh]?ma|ewma?|hlc?|ohlc)[ _(-]*\d|\d+[ _-]*d?(?:ay )?[se]?ma\b|"
+    r"средн|durchschnitt|均价)"
+)
+_NO_PRICE = re.compile("ma?r?ke?tcap|^mcap|shrout|outstanding|^csho|^permco")
 _FIELD = r"adj(?:usted)?[ _.]*close|adjusted|close|last|price|open|high|low|volume|vol"
-_QUALIFIERS = r"\b(prev|previous|prior|best|trade|traded|price|avg|average)\b"
+_QUALIFIERS = r"\b(prev|previous|prior|best|trade|traded|price)\b"
 _FIELD_AND_TICKER = [
     re.compile(rf"\W*(?P<field>{_FIELD})(?:[^\w^]|_)+(?P<ticker>[\w^].*?)['\")\]]*", re.IGNORECASE),
     re.compile(rf"[('\"]*(?P<ticker>.*?\w)[\W_]+(?P<field>{_FIELD})\W*", re.IGNORECASE),
@@ -68,14 +81,24 @@ _MEANINGS = {
 }
 
 
+@lru_cache(maxsize=4096)
+def _meaning(name: str) -> tuple[Role | None, int]:
+    word = plain(name)
+    if is_average(name) or _NO_PRICE.search(word):
+        return Role.OTHER, 0
+    if _ADJUSTED.fullmatch(word):
+        return _MEANINGS["adjusted"]
+    return _MEANINGS.get(word, (None, 0))
+
+
 def role_of(name: str) -> Role | None:
-    return _MEANINGS.get(plain(name), (None, 0))[0]
+    return _meaning(name)[0]
 
 
 def named(names: list[str], role: Role) -> list[int]:
     """The columns of a role, best first."""
     found = [column for column, name in enumerate(names) if role_of(name) is role]
-    return sorted(found, key=lambda column: _MEANINGS[plain(names[column])][1])
+    return sorted(found, key=lambda column: _meaning(names[column])[1])
 
 
 def is_quote(name: str) -> bool:
@@ -83,7 +106,16 @@ def is_quote(name: str) -> bool:
 
 
 def is_adjusted(name: str) -> bool:
-    return role_of(name) is Role.PRICE and "adj" in plain(name)
+    return _meaning(name) == _MEANINGS["adjusted"]
+
+
+def is_signed(name: str) -> bool:
+    """CRSP marks the middle of the quotes, on a day without trades, with a minus sign."""
+    return plain(name) in ("prc", "dlyprc", "priceorbidaskaverage")
+
+
+def is_average(name: str) -> bool:
+    return not is_signed(name) and _AVERAGE.search(name[:200].lower()) is not None
 
 
 def spelled_out(names: list[str]) -> list[str]:

@@ -8,12 +8,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from efficiency.data.files.cells.column_names import is_signed
 from efficiency.data.files.cells.numbers import parse_numbers
 from efficiency.data.files.columns.series import Series
 from efficiency.data.files.table.base import Body, Table
 from efficiency.data.files.time.stamps import DAY
 from efficiency.data.files.wording import assumed, quoted
-from efficiency.runtime.arrays import Ints
+from efficiency.runtime.arrays import Floats, Ints
 
 _STAMPS_A_DATE = 3  # markets of several zones may share a table
 _NEARLY_ALL = 0.98
@@ -21,22 +22,28 @@ _NEARLY_ALL = 0.98
 
 def with_adjusted(
     table: Table, series: Sequence[Series], body: Body, wall: Ints, decimal: str
-) -> Iterator[tuple[Series, list[str]]]:
-    """Each series with the price to read, and a note where there was a choice."""
-    stamps = np.unique(wall) if any(one.adjusted is not None for one in series) else wall[:0]
+) -> Iterator[tuple[Series, Floats, list[str]]]:
+    """Each series with the price to read, its values, and notes where there was a choice."""
+    has_choice = any(one.adjusted is not None or one.factor is not None for one in series)
+    stamps = np.unique(wall) if has_choice else wall[:0]
     is_daily = stamps.size <= _STAMPS_A_DATE * np.unique(stamps // DAY).size
     for one in series:
-        if one.adjusted is None or not is_daily:
-            yield one, []
-            continue
-        traded, adjusted = (
-            np.count_nonzero(parse_numbers(body.columns[column], decimal) > 0)
-            for column in (one.price, one.adjusted)
-        )
-        name = "" if len(series) > 1 else f", {quoted(table.label(one.adjusted))},"
-        if adjusted >= _NEARLY_ALL * traded:
-            said = f"The adjusted close{name} was taken for the price"
-            one = replace(one, price=one.adjusted)
-        else:
-            said = f"The adjusted close{name} lacks many prices, so the plain close was taken"
-        yield one, [assumed(said, "price_column")]
+        close, notes = parse_numbers(body.columns[one.price], decimal), []
+        if is_signed(table.names[one.price]) and (close < 0).any():
+            close, notes = np.abs(close), ["A minus sign marks a midpoint, and was taken off."]
+        column = one.factor if one.adjusted is None else one.adjusted
+        if column is not None and is_daily:
+            other = parse_numbers(body.columns[column], decimal)
+            name = "" if len(series) > 1 else f", {quoted(table.label(column))},"
+            what = f"The {'factor of splits' if one.adjusted is None else 'adjusted close'}{name}"
+            if np.sum(other > 0) < _NEARLY_ALL * np.sum(close > 0):
+                one = replace(one, factor=None)
+                said = f"{what} lacks many prices, so the plain close was taken"
+            elif one.adjusted is None:
+                close = close / np.where(other > 0, other, np.nan)
+                said = f"{what} divides the price"
+            else:
+                one, close = replace(one, price=column), other
+                said = f"{what} was taken for the price"
+            notes.append(assumed(said, "price_column"))
+        yield one, close, notes

@@ -10,7 +10,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from efficiency.data.files import limits
-from efficiency.data.files.cells.column_names import Role, named, role_of
+from efficiency.data.files.cells.column_names import Role, is_adjusted, named, role_of
 from efficiency.data.files.cells.numbers import (
     find_decimal,
     is_numeric,
@@ -23,13 +23,15 @@ from efficiency.data.files.cells.shapes import (
     blank,
     distinct,
     is_number,
+    matches,
 )
 from efficiency.data.files.columns.adjusted import with_adjusted
+from efficiency.data.files.columns.no_prices import is_often_negative
 from efficiency.data.files.columns.quotes import relative_spread
 from efficiency.data.files.columns.roles import Columns
 from efficiency.data.files.columns.series import Series
 from efficiency.data.files.columns.tickers import clean_ticker, ticker_key
-from efficiency.data.files.columns.unnamed_numbers import check_not_returns, is_often_negative
+from efficiency.data.files.columns.unnamed_numbers import check_not_returns
 from efficiency.data.files.options import ReadOptions, Stamp
 from efficiency.data.files.reports import Dropped, Layout
 from efficiency.data.files.table.base import Body, Table
@@ -46,6 +48,7 @@ from efficiency.runtime.plurals import counted
 _FEW_ROWS = 5
 _SMALL_SHARE = 0.02
 _HEADERS_CHECKED = 10_000
+_UNIT = re.compile(r"(?<=\d) ?(%|[^\W\d]{1,4}\.?)$")  # as in -1,29% and 49,35M
 _Rows = Ints | Bools | slice
 
 
@@ -76,6 +79,7 @@ class Piece:
     moved: Bools | None = None
     spread: Floats | None = None
     dates_only: bool = False
+    adjusted: bool = False
 
     @property
     def moments(self) -> Ints:
@@ -126,7 +130,7 @@ def read_pieces(
     """
     wanted = [*columns.times, columns.ticker]
     for series in columns.series:
-        wanted += [series.price, series.adjusted, series.volume, *series.quotes]
+        wanted += [series.price, series.adjusted, series.factor, series.volume, *series.quotes]
     body = table.read([column for column in dict.fromkeys(wanted) if column is not None])
     times = [body.columns[column] for column in columns.times]
     try:
@@ -157,7 +161,7 @@ def read_pieces(
     pieces: list[Piece] = []
     left_out: list[str] = []
     bars = cache(lambda: table.read([column for one in columns.series for column in one.bar]))
-    for series, choice in with_adjusted(table, columns.series, body, stamps.wall, decimal):
+    for series, close, choice in with_adjusted(table, columns.series, body, stamps.wall, decimal):
         volume = None if series.volume is None else table.label(series.volume)
         whole = Piece(
             clean_ticker(series.ticker or ""),
@@ -166,13 +170,14 @@ def read_pieces(
             options,
             stamps.wall,
             stamps.offsets,
-            parse_numbers(body.columns[series.price], decimal),
+            close,
             None if series.volume is None else _volumes(body.columns[series.volume], decimal),
             zone,
             options.stamp or columns.stamp,
             _period(table),
             notes=notes + choice,
             dates_only=stamps.dates_only,
+            adjusted=is_adjusted(table.names[series.price]) or series.factor is not None,
         )
         if series.bar and whole.volume is not None and (whole.volume == 0).any():
             values = [parse_numbers(bars().columns[column], decimal) for column in series.bar]
@@ -200,7 +205,8 @@ def _decimal(table: Table, columns: Columns, body: Body) -> str:
     if not texts:
         return "."
     others = set(range(len(table.sample))) - set(columns.times)
-    neighbours = (cell for c in sorted(others) for cell in table.sample[c] if is_number(cell))
+    cells = (_UNIT.sub("", cell) for column in sorted(others) for cell in table.sample[column])
+    neighbours = filter(is_number, cells)
     return find_decimal(texts[0] if len(texts) == 1 else pa.concat_arrays(texts), neighbours)
 
 
@@ -297,11 +303,12 @@ def _groups(column: int | None, own: str, body: Body, good: Bools) -> list[tuple
 
 
 def _without_number(column: pa.Array, values: Floats, timed: Bools) -> tuple[Bools, Bools]:
-    """Among rows with a time: cells left empty, and cells with something else than a number."""
+    """Among rows with a time: cells that are empty or hold a word, and garbled numbers."""
     missing = np.isnan(values) & timed
     empty = missing.copy()
     if missing.any() and not is_numeric(column):
-        empty[missing] = blank(as_text(column.filter(missing)))
+        text = as_text(column.filter(missing))
+        empty[missing] = blank(text) | matches(text, r"\D*")
     return empty, missing & ~empty
 
 

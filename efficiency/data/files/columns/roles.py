@@ -10,6 +10,7 @@ from efficiency.data.files.cells.column_names import (
     Role,
     field_and_ticker,
     is_adjusted,
+    is_average,
     is_quote,
     named,
     plain,
@@ -19,6 +20,7 @@ from efficiency.data.files.cells.column_names import (
 from efficiency.data.files.cells.fractions import FRACTION, check_not_fractions
 from efficiency.data.files.cells.shapes import is_blank
 from efficiency.data.files.columns import several_stocks
+from efficiency.data.files.columns.no_prices import no_prices
 from efficiency.data.files.columns.quotes import bid_and_ask
 from efficiency.data.files.columns.series import Series
 from efficiency.data.files.columns.time_columns import direction_of_time, time_columns
@@ -41,6 +43,7 @@ from efficiency.errors import AmbiguousDataError, PriceDataError
 from efficiency.messages import Message, Option
 from efficiency.runtime.grouping import grouped
 
+_WORDED = re.compile(r"[A-Z][a-z]+[ _][Pp]rice")
 _NO_TICKER = re.compile(r"usdt?|eur|rub|gbp|jpy|cny|inr|adj|raw|px|prc|bid|ask|\d", re.IGNORECASE)
 
 
@@ -69,9 +72,16 @@ def find_columns(table: Table, options: ReadOptions) -> Columns:
     rest = [column for column in rest if column != ticker]
     _check_one_kind_of_row(table, rest)
     _check_not_fractions(table, names, rest, options)
+    left_out = []
+    if options.price_column is None and not table.tickers and not _has_close(names, rest):
+        left_out = _no_prices(table, names, rest)
+    rest = [column for column in rest if column not in left_out]
     series, note = _series(table, names, rest, stamp, ticker, options)
     series = [replace(one, ticker=one.ticker or table.title) for one in series]
     notes = [note] if note else []
+    if left_out:
+        finding = "Averages, returns, codes and counts are no prices, and were not read: "
+        notes.append(assumed(finding + listed([*map(table.label, left_out)]), "price_column"))
     if len(series) > 1:
         several_stocks.check_shared_stamps(table, stamp, rest)
     elif not table.tickers:
@@ -89,6 +99,30 @@ def find_columns(table: Table, options: ReadOptions) -> Columns:
     stamps = {Role.START: Stamp.START, Role.END: Stamp.END, None: None}
     edge = stamps.get(role_of(names[stamp[-1]]))
     return Columns(stamp, tuple(series), ticker, edge, tuple(notes))
+
+
+def _has_close(names: list[str], rest: list[int]) -> bool:
+    """A short name such as NAV may be one ticker among others."""
+    return any(c in rest and len(names[c]) > 3 for c in named(names, Role.PRICE))
+
+
+def _no_prices(table: Table, names: list[str], rest: list[int]) -> list[int]:
+    """Among the columns whose names say nothing. If nothing else is left, the table is refused."""
+    cells = table.sample
+    numeric = [c for c in rest if names[c] and (mostly(cells[c]) or _is_empty(cells[c]))]
+    unknown = [column for column in numeric if role_of(names[column]) is None]
+    averages = [column for column in numeric if is_average(names[column])]
+    found = no_prices(table, unknown) if len(unknown) > 1 else []
+    others = [c for c in numeric if role_of(names[c]) is Role.PRICE or c in set(unknown) - {*found}]
+    if averages and not others:
+        raise PriceDataError(
+            f"Column {quoted(names[averages[0]])} is an average, whose moves run on even in a "
+            "random walk. Give closing prices, or take it all the same with "
+            + Message(Option("price_column"), ".")
+        )
+    if found and not others:
+        check_not_returns(table.numbers(found[:1])[0], table.label(found[0]))
+    return sorted(found + averages)
 
 
 def _check_one_kind_of_row(table: Table, rest: list[int]) -> None:
@@ -146,7 +180,7 @@ def _series(
     pairs = several_stocks.bracketed_tickers(names, prices) if ticker is None else {}
     pairs = pairs or {c: pair for c in rest if not prices and (pair := field_and_ticker(names[c]))}
     numeric = [column for column in rest if mostly(table.sample[column])]
-    others = (Role.VOLUME, Role.PERIOD, Role.OTHER, *TIME_ROLES)
+    others = (Role.VOLUME, Role.PERIOD, Role.OTHER, Role.SPLIT_FACTOR, *TIME_ROLES)
     free = [column for column in numeric if names[column] and role_of(names[column]) not in others]
     onward = direction_of_time(table, stamp)
     found = None
@@ -155,7 +189,8 @@ def _series(
     elif prices and not pairs:
         price = _named_price(table, names, prices)
         if not is_quote(names[price]):
-            return [Series(price, volume, adjusted=_adjusted(names, prices))], None
+            factor = next(iter(named(names, Role.SPLIT_FACTOR)), None)
+            return [Series(price, volume, adjusted=_adjusted(names, prices), factor=factor)], None
         free = [c for c in free if not (role_of(names[c]) or is_quote(names[c]))]
         free = [c for c in free if looks_like_price(table, c)]
         trades = [c for c in free if move_together(table.numbers([c, price]))]
@@ -167,9 +202,10 @@ def _series(
                 f"Quotes in {quoted(names[price])} stand for prices", "price_column"
             )
     elif ticker is None and (series := _paired(pairs)):
-        if len(series) > 1 or not _NO_TICKER.fullmatch(str(series[0].ticker)):
+        if len(series) == 1 and _NO_TICKER.fullmatch(str(series[0].ticker)):
+            found = replace(series[0], ticker=None)
+        elif not _are_sides(table, series):
             return series, f"The names of the columns gave the tickers {_tickers(series)}."
-        found = replace(series[0], ticker=None)
     elif not any(names[column] for column in numeric):
         before = [column for column in numeric if not is_counter(table.sample[column])]
         found = price_and_volume(table, [c for c in numeric if c > max(stamp)] or before, onward)
@@ -214,6 +250,12 @@ def _are_tickers(table: Table, priced: list[int], jumpy: list[int]) -> bool:
     if not all(several_stocks.SYMBOL.fullmatch(table.names[column]) for column in priced):
         return len(priced) > 1 and not jumpy and not move_together(table.numbers(priced[:4]))
     return len(priced) > len(jumpy) and not (priced[1:] and are_one_price(table, priced))
+
+
+def _are_sides(table: Table, series: list[Series]) -> bool:
+    """As "Sale Price" and "Repurchase Price" are of one fund."""
+    words = [one.price for one in series if _WORDED.fullmatch(table.names[one.price])]
+    return len(words) > 1 and move_together(table.numbers(words))
 
 
 def _is_empty(cells: list[str]) -> bool:

@@ -9,6 +9,7 @@ class Series:
 
     ``bar`` is the open, high, low and close, in any order, and ``quotes`` the bid and the ask.
     ``adjusted`` is the close adjusted for dividends and splits, which daily rows take instead.
+    Without one, they are divided by the running ``factor`` of splits.
     """
 
     price: int
@@ -17,6 +18,7 @@ class Series:
     bar: tuple[int, ...] = ()
     quotes: tuple[int, ...] = ()
     adjusted: int | None = None
+    factor: int | None = None
 
     @property
     def columns(self) -> set[int]:

@@ -6,6 +6,7 @@ from itertools import permutations
 import numpy as np
 
 from efficiency.data.files.cells.column_names import Role, named, plain, role_of
+from efficiency.data.files.columns.no_prices import is_often_negative
 from efficiency.data.files.columns.series import Series
 from efficiency.data.files.table.base import Table
 from efficiency.data.files.wording import quoted
@@ -18,7 +19,7 @@ _ENOUGH_ROWS = 50_000
 # In standard errors: what puts the close before the open, and what spares a look at all rows.
 _OVERRULING = 2.5
 _CONCLUSIVE = 4.0
-_NO_CLOSE = re.compile("wap|avg|average|mean|median|typical|prev|bid|ask|mid|open|first")
+_NO_CLOSE = re.compile("wap|prev|bid|ask|mid|open|first")
 
 
 def price_and_volume(table: Table, columns: list[int], onward: int) -> Series | None:
@@ -130,10 +131,6 @@ def check_not_returns(values: Floats, label: str) -> None:
                 ", or compound the returns into prices.",
             )
         )
-
-
-def is_often_negative(values: Floats) -> bool:
-    return bool(3 * np.count_nonzero(values < 0) > np.count_nonzero(values > 0))
 
 
 def is_counter(cells: list[str]) -> bool:

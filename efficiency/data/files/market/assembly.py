@@ -8,20 +8,21 @@ import numpy as np
 
 from efficiency.data.files.cells.numbers import without_noise
 from efficiency.data.files.columns.pieces import Piece
-from efficiency.data.files.market import activity, cleaning, days
+from efficiency.data.files.market import activity, cleaning, days, false_closes
 from efficiency.data.files.market.bar_length import with_shortest_bars
 from efficiency.data.files.market.disagreement import notes_on_hours
 from efficiency.data.files.market.interpolation import drop_interpolated
 from efficiency.data.files.market.merging import Bars, ClashError, Starts, after_early_close, merge
 from efficiency.data.files.market.recognition import find_market, market_times
+from efficiency.data.files.market.swapped_dates import mend_swapped_dates
 from efficiency.data.files.options import Stamp
 from efficiency.data.files.reports import Dropped, FileReport, TickerReport
-from efficiency.data.files.time.stamps import MINUTE, NO_TIME, SECOND
+from efficiency.data.files.time.stamps import DAY, MINUTE, NO_TIME, SECOND
 from efficiency.data.files.wording import assumed, listed, problem
 from efficiency.data.hours import MINUTES_PER_DAY, NAMED_HOURS, TradingHours
 from efficiency.data.prices import Prices
 from efficiency.data.slots import one_bar_a_slot
-from efficiency.errors import Problem
+from efficiency.errors import PriceDataError, Problem
 from efficiency.messages import Message, Option
 from efficiency.runtime.arrays import Ints
 from efficiency.runtime.grouping import grouped
@@ -34,9 +35,18 @@ _SUGGESTIVE = 0.5
 
 def build_stock(pieces: list[Piece], problems: list[Problem]) -> tuple[Prices, TickerReport] | None:
     """Files that cannot be used are added to ``problems``. None means that none was left."""
-    for piece in pieces:
+    for piece in pieces.copy():
+        try:
+            mend_swapped_dates(piece)
+        except PriceDataError as error:
+            problems.append(problem(piece.file, piece.member, error))
+            pieces.remove(piece)
         cleaning.put_in_order(piece)
         cleaning.drop_stray_dates(piece)
+        if not (piece.wall % DAY).any():
+            false_closes.drop_odd_lots(piece)
+    if not pieces:
+        return None
     ends = {piece: _ends(piece) for piece in pieces}  # before filler and repeats go
     pieces = with_shortest_bars(pieces, problems)
     if daily := any(piece.daily for piece in pieces):
@@ -49,7 +59,11 @@ def build_stock(pieces: list[Piece], problems: list[Problem]) -> tuple[Prices, T
     for kind in _kinds(pieces):
         has_trades = any(one.volume is not None and (one.volume > 0).any() for one in kind)
         for piece in kind:
+            if daily:
+                false_closes.drop_filled_days(piece)
             cleaning.drop_filler(piece, has_trades)
+            if daily:
+                false_closes.drop_bad_closes(piece)
         if not daily:
             drop_interpolated(kind)
     if not (filled := [piece for piece in pieces if piece.wall.size]):
@@ -99,8 +113,9 @@ def build_stock(pieces: list[Piece], problems: list[Problem]) -> tuple[Prices, T
         notes=(*_piece_notes(pieces), *dict.fromkeys(notes)),
     )
     times = bars.minutes.view("datetime64[m]")
+    adjusted = all(piece.adjusted for piece in pieces)
     prices = Prices(
-        ticker, times, bars.close, bar, hours, quoted_spread=bars.spread, has_volume=has_volume
+        ticker, times, bars.close, bar, hours, False, bars.spread, has_volume, adjusted=adjusted
     )
     return prices, report
 

@@ -31,8 +31,8 @@ def with_shortest_bars(pieces: list[Piece], problems: list[Problem]) -> list[Pie
             message = _too_far_apart(piece.ticker, minutes, steady=bool(spacing))
         elif spacing and days.shares_dates(piece):
             message = Message(
-                "Many rows share a date, and differ in price. Name the column of their times of "
-                "day with ",
+                "Many rows share a date, and differ in price. Keep one row for each date, or name "
+                "the column of their times of day with ",
                 Option("time_column"),
                 ", or that of their stocks with ",
                 Option("ticker_column"),

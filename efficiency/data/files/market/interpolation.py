@@ -58,7 +58,7 @@ def _find(close: Floats) -> tuple[float, bool] | None:
     if close.size < 5 * _FEWEST or not 1e-30 < close.min() <= close.max() < 1e30:
         return None
     decimals = _decimals(close)
-    unit = max(10.0 ** -int(np.quantile(decimals, 0.995)), 2 * _NOISE * float(np.median(close)))
+    unit = rounding_unit(close)
     tolerance = 1.5 * unit
     moves = np.diff(close)
     onward = moves[1:] * moves[:-1] > 0
@@ -84,6 +84,12 @@ def _find(close: Floats) -> tuple[float, bool] | None:
         return None
     lost = np.mean(even & ~onward)
     return tolerance, bool(lost < _MOST_LOST and (finer or clear.sum() > 0.95 * even.sum()))
+
+
+def rounding_unit(close: Floats) -> float:
+    """The last digit of nearly all prices."""
+    decimals = int(np.quantile(_decimals(close), 0.995))
+    return max(10.0**-decimals, 2 * _NOISE * float(np.median(close)))
 
 
 def _decimals(close: Floats) -> Floats:

@@ -105,8 +105,8 @@ def _clash(two: Bars, one: Piece, other: Piece) -> ClashError:
     seen = f"{two.close[0]:.10g} and {two.close[1]:.10g} at {when}"
     if one is other:
         message: str = Message(
-            f"Many stamps repeat with other prices, such as {seen}. If the table holds several "
-            "stocks, name the column that tells them apart with ",
+            f"Many stamps repeat with other prices, such as {seen}. Keep one row for each, "
+            "or if the table holds several stocks, name the column that tells them apart with ",
             Option("ticker_column"),
             ".",
         )

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
@@ -63,9 +64,14 @@ class Table:
     def numbers(self, columns: list[int], whole: bool = True) -> Floats:
         """A line for each column, of the rows or the first rows in which all are numbers."""
         cells = self.read(columns).columns if whole else {c: self.top(c) for c in columns}
-        decimal = "," if any("," in cell[-3:] for cell in self.sample[columns[0]]) else "."
-        values = np.array([parse_volumes(cells[column], decimal) for column in columns])
+        values = np.array([parse_volumes(cells[c], self.rough_decimal) for c in columns])
         return values[:, np.isfinite(values).all(axis=0)]
+
+    @cached_property
+    def rough_decimal(self) -> str:
+        """Good enough to judge columns by, before the mark of the prices is settled."""
+        numbers = (cell for cells in self.sample for cell in cells if is_number(cell))
+        return "," if any(re.search(r",(?!\d{3}\b)", cell) for cell in numbers) else "."
 
 
 def given_column(table: Table, choice: str | None) -> int | None:
@@ -88,5 +94,8 @@ def the_columns(table: Table) -> str:
 def mostly(cells: list[str], test: re.Pattern[str] | None = None) -> bool:
     """Whether most filled cells match, or without a pattern, are numbers."""
     filled = [cell for cell in cells if not is_blank(cell)]
+    words = {cell for cell in filled if not re.search(r"\d", cell)}
+    if test is None and len(words) <= 2:  # such as ND for no data
+        filled = [cell for cell in filled if cell not in words]
     passes = is_number if test is None else test.fullmatch
     return sum(bool(passes(cell)) for cell in filled) > 0.7 * len(filled)
