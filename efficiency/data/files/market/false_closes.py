@@ -90,12 +90,12 @@ def _holidays(days: Times, close: Floats, was_carried: bool) -> Bools:
         # New Year's Day may fall on a weekend twice running.
         near = (years.view(np.int64) >= first - 2) & (years.view(np.int64) <= last + 2)
         return repeats & near & (repeats[near].mean() < _MOST_HOLIDAYS)
-    if np.busday_count(days[0], days[-1]) > 1.01 * days.size:
+    if np.busday_count(days[0], days[-1]) > 1.01 * np.is_busday(days).sum():
         return np.zeros_like(repeats)  # holidays are open, so equal moves are a price limit's
     dates, unit = days.view(np.int64), rounding_unit(close)
     shares = (0.5, np.diff(dates)[:-1] / np.maximum(dates[2:] - dates[:-2], 1))  # by row, by date
-    scales = ((close, unit), (np.log(close), unit / close[1:-1]))
-    found = (_on_line(*scale, share) for scale in scales for share in shares)
+    found = [_on_line(close, unit, share) for share in shares]
+    found += [_on_line(np.log(close), unit / close[1:-1], share) for share in shares]
     return np.r_[False, max(found, key=np.sum), False]
 
 
@@ -114,7 +114,7 @@ def drop_bad_closes(piece: Piece) -> None:
     moves = np.diff(np.log(piece.close))
     leaps = np.flatnonzero(np.abs(moves) > _SMALLEST_PRINT)
     bad = np.zeros(piece.close.size, dtype=bool)
-    for out, back in pairwise(leaps):
+    for out, back in pairwise(leaps.tolist()):
         if back - out <= _LONGEST_PRINT and not bad[out] and _is_bad_print(moves, out, back):
             bad[out + 1 : back + 1] = True
     if bad.any():
