@@ -26,6 +26,7 @@ from efficiency.errors import (
     NetworkError,
     NoDataInRangeError,
     SettingsError,
+    StoreError,
     UnknownTickerError,
 )
 from efficiency.paper.stocks import FIRST_MONTH, LAST_MONTH, PAPER_STOCKS
@@ -108,11 +109,17 @@ def _fetch_histories(source: HistorySource, asked: list[str], options: argparse.
         for each in outcomes
         for line in (*(each.history.notes if each.history else ()), each.failure)
     )
+    _name_store(histories.store, outcomes)
     if paths := [histories.path(each.ticker) for each in outcomes if each.history]:
         if len(paths) == len(histories.listing()) > 1:
             paths = [histories.folder]
         note(f"To analyse the stored prices: {_command('analyze', *paths)}")
     return 1 if any(each.error for each in outcomes) else 0
+
+
+def _name_store(store: Store, outcomes: Iterable[Outcome | HistoryOutcome]) -> None:
+    if any(isinstance(each.error, StoreError) for each in outcomes):
+        note(f"The store is {store.root}")
 
 
 def _history_row(outcome: HistoryOutcome) -> dict[str, object]:
@@ -151,6 +158,7 @@ def _fetch_months(plan: DownloadPlan, options: argparse.Namespace) -> int:
         raise
     write_table(pd.DataFrame(map(_row, outcomes)), options.format)
     _note_by_ticker((each.ticker, line) for each in outcomes for line in (*each.notes, each.error))
+    _name_store(plan.store, outcomes)
     if ready := [item.ticker for item in outcomes if item.fetched or item.already_stored]:
         note(f"To analyse the stored months: {_analyze_line(plan, ready)}")
     return 1 if any(outcome.error for outcome in outcomes) else 0

@@ -11,6 +11,7 @@ from efficiency.errors import StoreError
 
 FORMAT_VERSION = 1
 VERSION_KEY = b"efficiency.format_version"
+_PLAIN = "unadjusted"
 
 
 def encode(
@@ -29,6 +30,7 @@ def encode(
             "begin": pa.array(begin),
             "close": bars.close,
             "volume": bars.volume,
+            **({} if bars.plain is None else {_PLAIN: bars.plain}),
         },
         metadata={VERSION_KEY: str(FORMAT_VERSION), **(metadata or {})},
     )
@@ -59,8 +61,9 @@ def decode(
         version = int(file.metadata.metadata[VERSION_KEY])
         if version > FORMAT_VERSION:
             raise StoreError(
-                f"{path} has format version {version}, and this release reads version "
-                f"{FORMAT_VERSION}. Upgrade market-efficiency; the file was left as it is."
+                f"{path.parent.name}/{path.name} has format version {version}, and this release "
+                f"reads version {FORMAT_VERSION}. Upgrade market-efficiency; the file was left as "
+                "it is."
             )
         table = file.read(use_threads=False)
         zone = zone or str(table["begin"].type.tz)
@@ -69,6 +72,7 @@ def decode(
             begin.dt.tz_localize(None).to_numpy().astype("datetime64[m]"),
             np.asarray(table["close"], dtype=np.float64),
             np.asarray(table["volume"], dtype=np.float64),
+            np.asarray(table[_PLAIN], dtype=np.float64) if _PLAIN in table.column_names else None,
         )
         if not bars.can_be_stored or table["ticker"].unique().to_pylist() != [ticker]:
             raise ValueError("not this ticker's tidy bars")

@@ -1,6 +1,6 @@
 """One ticker's bars, on their way from a provider to the store."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,11 +9,15 @@ from efficiency.runtime.arrays import Bools, Floats, Ints, Times
 
 @dataclass(frozen=True, eq=False)
 class Bars:
-    """``begin`` is the minute in which a bar starts, on the market's wall clock."""
+    """``begin`` is the minute in which a bar starts, on the market's wall clock.
+
+    Where ``close`` is adjusted for dividends, ``plain`` is the close without that.
+    """
 
     begin: Times
     close: Floats
     volume: Floats
+    plain: Floats | None = None
 
     def __len__(self) -> int:
         return len(self.begin)
@@ -27,12 +31,12 @@ class Bars:
         return bool(len(self) and rising and (np.isfinite(self.close) & (self.close > 0)).all())
 
     def only(self, chosen: Bools | Ints | slice) -> "Bars":
-        return Bars(self.begin[chosen], self.close[chosen], self.volume[chosen])
+        plain = None if self.plain is None else self.plain[chosen]
+        return Bars(self.begin[chosen], self.close[chosen], self.volume[chosen], plain)
 
     def by_date(self) -> "Bars":
         """Each at the midnight that starts its date."""
-        dates = self.begin.astype("datetime64[D]").astype("datetime64[m]")
-        return Bars(dates, self.close, self.volume)
+        return replace(self, begin=self.begin.astype("datetime64[D]").astype("datetime64[m]"))
 
     def tidy(self, traded_only: bool = True) -> "Bars":
         """In order of time, with only the minutes that had a trade, and each of them once.
@@ -43,10 +47,6 @@ class Bars:
         traded = np.flatnonzero(priced & (self.volume > 0) if traded_only else priced)
         order = traded[np.lexsort((-self.volume[traded], self.begin[traded]))]
         return self.only(order[np.unique(self.begin[order], return_index=True)[1]])
-
-    def filled_from(self, other: "Bars") -> "Bars":
-        """With the other's bars for the minutes that these lack. Both must be tidy."""
-        return join_bars([self, other.only(~np.isin(other.begin, self.begin))]).tidy()
 
 
 NO_BARS = Bars(np.empty(0, "datetime64[m]"), np.empty(0), np.empty(0))

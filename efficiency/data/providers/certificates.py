@@ -19,9 +19,25 @@ def trusting_context(service: Service) -> ssl.SSLContext:
     """It trusts the system's authorities, and those in this provider's own CA file."""
     import truststore
 
-    setting = service.setting("CA_FILE")
     context = truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
     context.minimum_version = ssl.TLSVersion.TLSv1_2
+    _add_ca_file(context, service)
+    return context
+
+
+def trusted_as_pem(service: Service) -> str:
+    """The authorities of the system, of requests and of the provider's CA file, for curl."""
+    import requests.certs
+
+    context = ssl.create_default_context()
+    bundle = os.environ.get("REQUESTS_CA_BUNDLE") or os.environ.get("CURL_CA_BUNDLE") or ""
+    context.load_verify_locations(bundle if Path(bundle).is_file() else requests.certs.where())
+    _add_ca_file(context, service)
+    return "".join(map(ssl.DER_cert_to_PEM_cert, context.get_ca_certs(binary_form=True)))
+
+
+def _add_ca_file(context: ssl.SSLContext, service: Service) -> None:
+    setting = service.setting("CA_FILE")
     if name := os.environ.get(setting, "").strip():
         try:
             path = Path(name).expanduser()
@@ -38,7 +54,6 @@ def trusting_context(service: Service) -> ssl.SSLContext:
             raise SettingsError(
                 f"The file that {setting} names cannot be read: {error.strerror}."
             ) from error
-    return context
 
 
 def refusal(service: Service, name: str, error: BaseException | None) -> CertificateError | None:

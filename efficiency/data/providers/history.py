@@ -1,7 +1,7 @@
-"""Histories, which are fetched and stored whole: every dividend or split changes their past."""
+"""Histories, which are fetched whole: every dividend or split changes their past."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
@@ -10,6 +10,7 @@ import numpy as np
 from efficiency.data.providers.bars import Bars
 from efficiency.data.providers.client import Client
 from efficiency.data.providers.provider import Vendor
+from efficiency.runtime.arrays import Bools, Times
 from efficiency.runtime.plurals import counted
 
 DAILY_BARS = "1d"
@@ -50,6 +51,7 @@ class HistorySource:
     name: stands in links and the store's paths, so it never changes.
     bars: as the command takes it, such as ``1d``.
     kind, reach, adjustment: what the prices are, how far back they go, and what was done to them.
+    days_off: which days had only a thin session on a day off, and are left out.
     """
 
     name: str
@@ -59,10 +61,17 @@ class HistorySource:
     bars: str = DAILY_BARS
     kind: str = "daily closes"
     reach: str = "the whole history"
+    days_off: Callable[[Times], Bools] = lambda days: np.zeros(days.size, dtype=bool)
 
     @property
     def daily(self) -> bool:
         return self.bars == DAILY_BARS
+
+    def on_working_days(self, history: History) -> History:
+        if not (off := self.days_off(history.bars.begin)).any():
+            return history
+        note = f"Left out {counted(int(off.sum()), 'session')} of weekends and holidays."
+        return replace(history, bars=history.bars.only(~off), notes=(*history.notes, note))
 
     @property
     def description(self) -> str:

@@ -2,7 +2,7 @@
 
 import contextlib
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,13 +10,12 @@ from efficiency.data.providers.certificates import CertificateError
 from efficiency.data.providers.client import Client, RateLimitError, RequestPolicy
 from efficiency.data.providers.history import History
 from efficiency.data.providers.history_store import DamagedHistoryError, HistoryStore
+from efficiency.data.providers.joining import Objection, joined, objection
 from efficiency.errors import DownloadError, EfficiencyError, NetworkError, NoDataInRangeError
 
 # Somebody is waiting for the answer.
 PROMPT = RequestPolicy(attempts=3, timeout=10, longest_pause=5)
 _FRESH_SECONDS = 3600
-# Providers do mend the odd day away.
-_SHARE_OF_DAYS_THAT_MAY_GO = 0.02
 
 
 @dataclass(frozen=True)
@@ -44,8 +43,8 @@ def download_histories(
 ) -> tuple[HistoryOutcome, ...]:
     """Of checked tickers, one after another. A ticker's failure is not raised.
 
-    A history of the last hour is not fetched again, and one is not replaced by much less, unless
-    ``refresh`` says so.
+    A history of the last hour is not fetched again, and a reply that does not fit the stored one
+    is refused, unless ``refresh`` says otherwise.
     """
     outcomes: list[HistoryOutcome] = []
     dead_end: DownloadError | None = None
@@ -55,13 +54,13 @@ def download_histories(
             try:
                 with contextlib.suppress(DamagedHistoryError):
                     stored = histories.read(ticker)
-                protected = None if refresh else stored
-                if protected and 0 <= histories.seconds_since_fetched(ticker) < _FRESH_SECONDS:
+                may_stay = stored and not refresh
+                if may_stay and 0 <= histories.seconds_since_fetched(ticker) < _FRESH_SECONDS:
                     outcome = HistoryOutcome(ticker, stored)
                 elif dead_end:
                     raise dead_end
                 else:
-                    history = _replace(histories, client, ticker, protected)
+                    history = _update(histories, client, ticker, stored, refresh)
                     outcome = HistoryOutcome(ticker, history, fetched=True)
             except EfficiencyError as error:
                 outcome = HistoryOutcome(ticker, stored, error=error)
@@ -73,26 +72,32 @@ def download_histories(
     return tuple(outcomes)
 
 
-def _replace(
-    histories: HistoryStore, client: Client, ticker: str, protected: History | None
+def _update(
+    histories: HistoryStore, client: Client, ticker: str, stored: History | None, refresh: bool
 ) -> History:
     source = histories.source
     histories.store.require_room()
-    history = source.fetch(client, ticker).finished()
+    history = source.on_working_days(source.fetch(client, ticker).finished())
     if not history.bars:
         raise NoDataInRangeError(
             f"{source.vendor.label} knows {ticker}, but has no {source.kind} of a finished day."
         )
-    if protected:
-        old = protected.bars.begin
-        # Recent bars roll off at the far end, as they should.
-        expected = old if source.daily else old[old >= history.bars.begin[0]]
-        lacking = int(np.isin(expected, history.bars.begin, invert=True).sum())
-        if lacking > _SHARE_OF_DAYS_THAT_MAY_GO * len(old):
+    doubt = None
+    if stored:
+        old = source.on_working_days(stored)
+        doubt = objection(old.bars, history.bars, source.daily)
+        if not source.daily and old.zone != history.zone:
+            doubt = Objection("now gives its bars on another clock", is_sure=True)
+        if doubt and (doubt.is_sure or not refresh):
+            command = f'{source.vendor.name} "{ticker}" --bars {source.bars} --refresh'
+            how = f"move {source.name}/{histories.path(ticker).name} out of the store"
             raise DownloadError(
-                f"{source.vendor.label} now lacks {lacking:,} of the {len(old):,} stored bars. "
-                "To take its version anyway: efficiency download "
-                f'{source.vendor.name} "{ticker}" --bars {source.bars} --refresh.'
+                f"{source.vendor.label} {doubt.text}. To take its version anyway: "
+                f"{how if doubt.is_sure else 'efficiency download ' + command}."
             )
-    histories.write(ticker, history)
+        # Older bars within the day cannot be fetched again, so they stay even then.
+        if not (refresh and source.daily):
+            history = replace(history, bars=joined(old.bars, history.bars))
+    is_all_there = stored and np.isin(stored.bars.begin, history.bars.begin).all()
+    histories.write(ticker, history, keep_old=bool(doubt or not is_all_there))
     return history

@@ -3,6 +3,7 @@
 import contextlib
 import json
 import time
+import zlib
 from collections.abc import Hashable
 from dataclasses import dataclass
 from pathlib import Path
@@ -64,10 +65,14 @@ class HistoryStore:
         except (ValueError, KeyError, TypeError) as bad:
             raise DamagedHistoryError("Its stored file is damaged. Fetch it again.") from bad
 
-    def write(self, ticker: str, history: History) -> None:
-        """In place of the stored one, whole or not at all."""
+    def write(self, ticker: str, history: History, keep_old: bool = False) -> None:
+        """In place of the stored one, whole or not at all. ``keep_old`` leaves a hidden copy."""
         about = json.dumps({"company": history.company, "notes": history.notes})
         content = bar_files.encode(history.zone, ticker, history.bars, {_ABOUT_KEY: about})
+        path = self.path(ticker)
         with self.store.naming_failures("written"):
             self.folder.mkdir(parents=True, exist_ok=True)
-            write_whole(self.path(ticker), content)
+            if keep_old and path.exists():
+                old = path.read_bytes()
+                write_whole(path.with_name(f".{path.stem}.{zlib.crc32(old):08x}.replaced"), old)
+            write_whole(path, content)

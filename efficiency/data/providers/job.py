@@ -9,6 +9,7 @@ import numpy as np
 from efficiency.data.providers.bars import Bars
 from efficiency.data.providers.client import Client
 from efficiency.data.providers.gaps import Gap, find_gaps
+from efficiency.data.providers.joining import joined, objection
 from efficiency.data.providers.months import describe_months
 from efficiency.data.providers.plan import DownloadPlan
 from efficiency.data.providers.provider import Feed
@@ -176,9 +177,12 @@ class TickerJob:
     def _store_month(self, month: str, sent: Bars) -> None:
         bars, may_be_short = sent.tidy(), self._plan.provider.cuts_months_short
         left_out, is_news = len(sent) - len(bars), True
-        if may_be_short and month in set(self._store.months(*self._place)) - self._damaged:
+        if month in set(self._store.months(*self._place)) - self._damaged:
             stored = self._store.read(*self._place, month)
-            bars = bars.filled_from(stored)
+            if (doubt := objection(stored, bars)) and doubt.is_sure:
+                label = self._plan.provider.label
+                raise DownloadError(f"{label} {doubt.text}, so the stored {month} was kept.")
+            bars = joined(stored, bars)
             is_news = self._plan.refresh or len(bars) > len(stored)
         if is_news:
             self._store.write(*self._place, month, bars)

@@ -15,15 +15,18 @@ from efficiency.data.providers.history import History, HistorySource
 from efficiency.data.providers.months import MONTH, check_month, describe_months, shift_month
 from efficiency.data.providers.provider import Feed, Provider
 from efficiency.errors import DownloadError, NoDataInRangeError, UnknownTickerError
+from efficiency.runtime.arrays import Bools, Times
 
 # The market's path, not a board's: some shares changed their board in 2014.
 _SHARES = "/iss/engines/stock/markets/shares/securities"
+_INDICES = "/iss/engines/stock/markets/index/securities"
 _CHANGES = "/iss/history/engines/stock/markets/shares/securities/changeover.json"
 _REPLY_BYTES_AT_MOST = 2_000_000
 _MONTH_ROWS_AT_MOST = 4 * 31 * 1440  # every minute, on four boards
 _FAR_PAST, _FAR_FUTURE = "1990-01", "2099-12"
 _DAY_ROWS_AT_MOST = 100_000
 _MINUTE, _DAY = "1", "24"  # as ISS names its intervals
+_SESSIONS_ON_DAYS_OFF = np.datetime64("2025-03-01")
 # A ticker's earlier code, and the last month that may be filed under it.
 FORMER_CODES = {"RSTI": ("MRKH", "2014-01")}
 
@@ -74,12 +77,7 @@ class MoexFeed(Feed):
     @staticmethod
     def where_else(client: Client, ticker: str, absent: tuple[str, ...]) -> list[str]:
         """A note for each earlier code whose time holds some of the ``absent`` months."""
-        codes, code = [], ticker
-        for month, old, new in sorted(_changes(client), reverse=True):
-            if new == code:
-                codes.append((old, month))
-                code = old
-        notes = []
+        codes, notes = _earlier_codes(client, ticker), []
         for (old, until), (_, since) in zip(codes, [*codes, ("", "")][1:], strict=True):
             months = tuple(month for month in absent if since <= month <= until)
             # The download itself has looked under a code that it knows.
@@ -153,12 +151,14 @@ class MoexFeed(Feed):
         return None
 
     def _minutes(self, code: str, first_month: str, last_month: str) -> Callable[[int], Bars]:
-        return partial(_page, self._client, _MINUTE, code, first_month, last_month)
+        return partial(_page, self._client, _SHARES, _MINUTE, code, first_month, last_month)
 
 
 def _daily_history(client: Client, ticker: str) -> History:
-    page_from = partial(_page, client, _DAY, ticker, _FAR_PAST, _FAR_FUTURE)
-    pages = [client.persist(ticker, partial(page_from, 0))]
+    for market in (_SHARES, _INDICES):
+        page_from = partial(_page, client, market, _DAY, ticker, _FAR_PAST, _FAR_FUTURE)
+        if (pages := [client.persist(ticker, partial(page_from, 0))])[0]:
+            break
     if not pages[0] and not client.persist(ticker, partial(_description, client, ticker)):
         raise _unknown(ticker)
     while pages[-1]:
@@ -166,7 +166,27 @@ def _daily_history(client: Client, ticker: str) -> History:
             raise DownloadError("Moscow Exchange sent more candles than it has had days.")
         following = partial(_next_page, page_from, rows, pages[-1].begin[-1])
         pages.append(client.persist(ticker, following))
-    return History(join_bars(pages).by_date(), str(MOEX.zone))
+    notes = tuple(
+        f"Its code was {old} until {until}, so download {old} for the days before that."
+        for old, until in _earlier_codes(client, ticker)
+    )
+    return History(join_bars(pages).by_date(), str(MOEX.zone), notes=notes)
+
+
+def _days_off(begin: Times) -> Bools:
+    """Before the exchange had sessions on days off, a weekday's candle proves a working day."""
+    days = begin.astype("datetime64[D]")
+    return MOEX.weekend_days(days) & ((days >= _SESSIONS_ON_DAYS_OFF) | ~np.is_busday(days))
+
+
+def _earlier_codes(client: Client, ticker: str) -> list[tuple[str, str]]:
+    """Each with its last month, the latest first."""
+    codes, code = [], ticker
+    for month, old, new in sorted(_changes(client), reverse=True):
+        if new == code:
+            codes.append((old, month))
+            code = old
+    return codes
 
 
 def _unknown(ticker: str) -> UnknownTickerError:
@@ -192,7 +212,13 @@ def _next_page(page_from: Callable[[int], Bars], rows: int, last: np.datetime64)
 
 
 def _page(
-    client: Client, interval: str, code: str, first_month: str, last_month: str, start: int
+    client: Client,
+    market: str,
+    interval: str,
+    code: str,
+    first_month: str,
+    last_month: str,
+    start: int,
 ) -> Bars:
     since = np.datetime64(first_month, "D")
     until = np.datetime64(shift_month(last_month, 1), "D")
@@ -203,10 +229,10 @@ def _page(
         "start": str(start),
         "candles.columns": "begin,close,volume",
     }
-    rows = _ask_for_table(client, f"{_SHARES}/{code}/candles.json", "candles", query)
-    if rows is None:
+    rows = _ask_for_table(client, f"{market}/{code}/candles.json", "candles", query)
+    if rows is None and market == _SHARES:
         raise BadReply("has no candles at their usual address (HTTP 404)")
-    page = parse_candles(rows)
+    page = parse_candles(rows or [])
     # ISS answers a date that it cannot read with candles from 2011, and no error.
     if not ((page.begin >= since) & (page.begin < until)).all():
         raise BadReply("sent candles for other dates than those asked for")
@@ -232,6 +258,7 @@ DAILY = HistorySource(
     vendor=PROVIDER,
     fetch=_daily_history,
     adjustment="adjusted for splits but not for dividends",
+    days_off=_days_off,
 )
 
 

@@ -11,6 +11,7 @@ ROOT/.locks/: keeps two processes from fetching the same month.
 """
 
 import contextlib
+import errno
 import hashlib
 import os
 import shutil
@@ -128,7 +129,7 @@ class Store:
                 raise ValueError("not this month's minutes")
         except ValueError as bad:
             raise DamagedMonthError(
-                f"{path} is damaged. To fetch it again: efficiency download "
+                f"{path.relative_to(self.root)} is damaged. To fetch it again: efficiency download "
                 f"{provider} {path.parent.name} --from {month} --to {month}"
             ) from bad
         return bars
@@ -214,11 +215,12 @@ class Store:
 
     @contextlib.contextmanager
     def naming_failures(self, verb: str) -> Iterator[None]:
+        """No message of the store says where it lies, since a server's visitors read them."""
         try:
             yield
         except OSError as error:
             raise StoreError(
-                f"The store in {self.root} cannot be {verb}: {error.strerror or error}. "
+                f"The store cannot be {verb}: {os.strerror(error.errno or errno.EIO)}. "
                 "EFFICIENCY_STORE can name another folder."
             ) from error
 

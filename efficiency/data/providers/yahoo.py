@@ -13,8 +13,10 @@ from efficiency.data.providers.bars import NO_BARS, Bars
 from efficiency.data.providers.client import Client
 from efficiency.data.providers.history import DAILY_BARS, History, HistorySource
 from efficiency.data.providers.provider import Vendor
+from efficiency.data.providers.yahoo_errors import in_one_unit, payout_factor
 from efficiency.errors import DownloadError, EfficiencyError
 from efficiency.runtime.arrays import Floats
+from efficiency.runtime.plurals import counted
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -44,7 +46,9 @@ def _fetch(bars: str, client: Client, ticker: str) -> History:
         session = session_for(VENDOR, client.policy.timeout)
         try:
             asked = yfinance.Ticker(ticker, session=session)
-            table = asked.history(period="max", interval=bars, auto_adjust=False, actions=False)
+            table = asked.history(period="max", interval=bars, auto_adjust=False)
+            if bars == DAILY_BARS and len(table) and not session.last_reply_is_adjusted:
+                raise DownloadError(f"{VENDOR.label} sent no adjusted closes. Try later.")
             return _history(table, asked.get_history_metadata(), bars == DAILY_BARS)
         except EfficiencyError:
             raise
@@ -74,12 +78,35 @@ def _library() -> Any:
 
 def _history(table: "pd.DataFrame", about: Any, daily: bool) -> History:
     begin = table.index.tz_localize(None).to_numpy("datetime64[m]")
-    close = _without_noise(table["Adj Close"].to_numpy(np.float64))
-    bars = Bars(begin, close, table["Volume"].to_numpy(np.float64))
+    sent = _without_noise(table["Close"].to_numpy(np.float64))
+    priced, notes = np.isfinite(sent) & (sent > 0), []
+
+    def events(amounts: Floats) -> Floats:
+        """That of a bar without a price goes to the next one."""
+        return np.diff(np.nancumsum(amounts)[priced], prepend=0)
+
+    names = ["Stock Splits", "Dividends", "Capital Gains", "Adj Close", "Volume"]
+    splits, dividends, gains, adjusted, volume = table.reindex(columns=names).to_numpy(float).T
+    plain, factor = sent.copy(), np.ones(sent.size)
+    if priced.any():
+        splits = events(np.log(np.where(splits > 0, splits, 1)))
+        plain[priced] = _without_noise(in_one_unit(sent[priced], splits))
+        if count := int((plain != sent)[priced].sum()):
+            notes.append(f"Rescaled {counted(count, 'price')} in another unit or before a split.")
+        if daily:
+            factor[priced], mended = payout_factor(
+                plain[priced], adjusted[priced] / sent[priced], events(dividends), events(gains)
+            )
+            if days := [str(day)[:10] for day in begin[priced][mended]]:
+                notes.append(
+                    f"The adjustment for dividends was mended on {counted(len(days), 'day')} on "
+                    f"which it did not fit the plain close. The last is {days[-1]}."
+                )
+    is_sound = np.isclose(adjusted, plain * factor, rtol=1e-4, atol=0)
+    close = _without_noise(np.where(is_sound, adjusted, plain * factor))
+    bars = Bars(begin, close, volume, plain).by_date() if daily else Bars(begin, close, volume)
     company = str(about.get("longName") or about.get("shortName") or "")
-    return History(
-        bars.by_date() if daily else bars, about["exchangeTimezoneName"], company[:_LONGEST_NAME]
-    )
+    return History(bars, about["exchangeTimezoneName"], company[:_LONGEST_NAME], tuple(notes))
 
 
 def _without_noise(close: Floats) -> Floats:
@@ -95,6 +122,7 @@ def _recent(bars: str, kind: str, days: int) -> HistorySource:
         bars=bars,
         kind=kind,
         reach=f"the last {days} days",
+        adjustment="with any older ones that are stored",
     )
 
 

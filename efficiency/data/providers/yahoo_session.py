@@ -2,6 +2,9 @@
 
 import math
 import os
+import ssl
+import tempfile
+import weakref
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -9,7 +12,7 @@ from urllib.parse import urlsplit
 
 from curl_cffi import CurlOpt, requests
 
-from efficiency.data.providers.certificates import CertificateError
+from efficiency.data.providers.certificates import CertificateError, trusted_as_pem
 from efficiency.data.providers.client import RateLimitError
 from efficiency.data.providers.service import Service
 from efficiency.errors import DownloadError, NetworkError, UnknownTickerError
@@ -17,6 +20,7 @@ from efficiency.errors import DownloadError, NetworkError, UnknownTickerError
 _CHART = "/v8/finance/chart/"
 # A century of days is about 4 MB.
 _REPLY_BYTES_AT_MOST = 32_000_000
+_NATIVE_CA = 16  # CURLSSLOPT_NATIVE_CA: the system's own check, where curl was built with one
 
 
 class YahooSession(requests.Session):
@@ -25,16 +29,24 @@ class YahooSession(requests.Session):
     ``seconds`` is the silence after which it gives up.
     """
 
-    def __init__(self, service: Service, base: str | None, ca_file: str, seconds: float) -> None:
-        limits = {
+    def __init__(self, service: Service, base: str | None, seconds: float) -> None:
+        trusted = trusted_as_pem(service)
+        descriptor, authorities = tempfile.mkstemp(".pem")  # Curl takes them only as a file.
+        weakref.finalize(self, Path(authorities).unlink, missing_ok=True)
+        with os.fdopen(descriptor, "w") as file:
+            file.write(trusted)
+        options: dict[CurlOpt, Any] = {
+            CurlOpt.SSL_OPTIONS: _NATIVE_CA,
             CurlOpt.MAXFILESIZE: _REPLY_BYTES_AT_MOST,
             CurlOpt.LOW_SPEED_LIMIT: 1,
             CurlOpt.LOW_SPEED_TIME: math.ceil(seconds),
         }
+        if folder := ssl.get_default_verify_paths().capath:
+            options[CurlOpt.CAPATH] = folder
         # The library's own default: Yahoo turns away clients that are not like a browser.
-        super().__init__(impersonate="chrome", curl_options=limits)
+        super().__init__(impersonate="chrome", curl_options=options)
         self._service, self._base, self._seconds = service, base, seconds
-        self._trust: dict[str, Any] = {"verify": str(Path(ca_file).expanduser())} if ca_file else {}
+        self._trust: dict[str, Any] = {"verify": authorities}
         self.last_chart: Any = None  # a reply, or the error that came in its place
 
     def request(self, method: Any, url: str, *given: Any, **named: Any) -> Any:
@@ -59,6 +71,12 @@ class YahooSession(requests.Session):
     @property
     def last_reply_is_a_chart(self) -> bool:
         return bool(self._chart().get("result"))
+
+    @property
+    def last_reply_is_adjusted(self) -> bool:
+        """The library would put the plain closes in the place of missing adjusted ones."""
+        (adjusted,) = self._chart()["result"][0]["indicators"].get("adjclose") or [{}]
+        return any(adjusted.get("adjclose") or ())
 
     def explain(self, ticker: str) -> DownloadError:
         """Why the last chart brought no prices."""
@@ -95,9 +113,11 @@ def session_for(service: Service, seconds: float) -> YahooSession:
     """The same one each time, since the library's crumb is good only with that one's cookie."""
     base = service.base_url()
     ca_file = os.environ.get(service.setting("CA_FILE"), "").strip()
-    session = _session(service, None if base == service.default_url else base, ca_file, seconds)
+    session = _session(service, None if base == service.default_url else base, seconds, ca_file)
     session.last_chart = None
     return session
 
 
-_session = lru_cache(maxsize=1)(YahooSession)
+@lru_cache(maxsize=1)
+def _session(service: Service, base: str | None, seconds: float, _ca_file: str) -> YahooSession:
+    return YahooSession(service, base, seconds)

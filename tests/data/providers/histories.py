@@ -27,6 +27,8 @@ class Quoted:
     volume: int = 1000
     name: str = "Made-up Inc."
     scale: float = 1.0
+    market: str = "shares"
+    edit: object = None  # changes the result of Yahoo's reply in place
 
     def days(self):
         today = pd.Timestamp.now(self.zone).date()
@@ -97,6 +99,8 @@ def _chart(listed, ticker, query, empty):
     if not empty:
         result["timestamp"] = stamps.tz_localize(listed.zone).as_unit("s").asi8.tolist()
         result["indicators"] = indicators | ({} if bar else {"adjclose": [{"adjclose": adjusted}]})
+        if listed.edit and "range" not in query:
+            listed.edit(result)
     return {"chart": {"result": [result], "error": None}}
 
 
@@ -112,8 +116,8 @@ def binance_reply(quoted, query):
     return json.dumps(rows[: int(query["limit"])]).encode()
 
 
-def moex_rows(quoted, ticker, start):
-    if (listed := quoted.get(ticker)) is None:
+def moex_rows(quoted, market, ticker, start):
+    if (listed := quoted.get(ticker)) is None or listed.market != market:
         return []
     pairs = zip(listed.days(), listed.closes(ticker)[0].tolist(), strict=True)
     return [[f"{day} 00:00:00", price, listed.volume] for day, price in pairs][start : start + 500]

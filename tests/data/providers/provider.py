@@ -30,6 +30,7 @@ from tests.data.providers import histories
 PAGE_ROWS = 500
 CANDLE_COLUMNS = ["open", "close", "high", "low", "value", "volume", "begin", "end"]
 SHARES = r"/iss/engines/stock/markets/shares/securities/([^/]+)"
+CANDLES = r"/iss/engines/stock/markets/(shares|index)/securities/([^/]+)/candles\.json"
 ARCHIVE = r"/data/spot/monthly/klines/([^/]+)/1m/\1-1m-(\d{4}-\d\d)\.zip(\.CHECKSUM)?"
 
 
@@ -178,10 +179,10 @@ class Provider:
             return histories.yahoo_reply(self.quoted, request, fault)
         if request.path == "/api/v3/klines":
             return histories.binance_reply(self.quoted, request.query)
+        if (match := re.fullmatch(CANDLES, request.path)) and "interval=24" in request.text:
+            rows = histories.moex_rows(self.quoted, *match.groups(), int(request.query["start"]))
+            return _table("candles", ["begin", "close", "volume"], rows * (fault != "empty"))
         if match := re.fullmatch(SHARES + r"/candles\.json", request.path):
-            if request.query.get("interval") == "24":
-                rows = histories.moex_rows(self.quoted, match[1], int(request.query["start"]))
-                return _table("candles", ["begin", "close", "volume"], rows * (fault != "empty"))
             return self._candles(match[1], request.query, fault)
         if match := re.fullmatch(SHARES + r"/candleborders\.json", request.path):
             return self._borders(match[1], fault)

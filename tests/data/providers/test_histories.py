@@ -12,6 +12,7 @@ import pytest
 import trustme
 
 from efficiency.cli import main
+from efficiency.data.calendars import MOSCOW_AS_WEEKENDS
 from efficiency.data.providers import history_download
 from efficiency.data.providers.bars import Bars
 from efficiency.data.providers.certificates import CertificateError
@@ -67,9 +68,12 @@ def test_the_whole_history_is_stored_without_today(provider, source, ticker):
     history, days = stored(source).read(ticker), finished_days(listed)
     traded, adjusted = listed.closes(ticker)
     assert history.zone == listed.zone and 2000 < len(days) < len(traded)
-    np.testing.assert_array_equal(history.bars.begin, days)
+    kept = np.flatnonzero(~np.isin(days, MOSCOW_AS_WEEKENDS) | (source != "moex-daily"))
+    np.testing.assert_array_equal(history.bars.begin, days[kept])
     expected = adjusted if source == "yahoo" else traded
-    np.testing.assert_array_equal(history.bars.close, expected[: len(days)])
+    np.testing.assert_array_equal(history.bars.close, expected[kept])
+    if source == "yahoo":
+        np.testing.assert_array_equal(history.bars.plain, traded[kept])
 
 
 @pytest.mark.parametrize(
@@ -176,14 +180,34 @@ def test_the_library_keeps_no_files(provider):
     assert cache.get_tz_cache().dummy and cache.get_cookie_cache().dummy
 
 
-def test_yahoos_certificate_is_checked(monkeypatch, tmp_path):
+@pytest.mark.parametrize(
+    "trusted_by", ["EFFICIENCY_YAHOO_CA_FILE", "REQUESTS_CA_BUNDLE", "SSL_CERT_FILE", "nothing"]
+)
+def test_yahoo_trusts_the_systems_authorities_beside_the_others(monkeypatch, tmp_path, trusted_by):
     authority = trustme.CA()
+    for name in ("EFFICIENCY_YAHOO_CA_FILE", "REQUESTS_CA_BUNDLE", "SSL_CERT_FILE"):
+        (authority if name == trusted_by else trustme.CA()).cert_pem.write_to_path(tmp_path / name)
+        monkeypatch.setenv(name, str(tmp_path / name))
     with serve(authority.issue_cert("127.0.0.1")) as served:
         monkeypatch.setenv("EFFICIENCY_YAHOO_URL", served.url)
-        assert isinstance(fetch("yahoo", "FAKE").error, CertificateError)
-        authority.cert_pem.write_to_path(tmp_path / "root.pem")
-        monkeypatch.setenv("EFFICIENCY_YAHOO_CA_FILE", str(tmp_path / "root.pem"))
-        assert fetch("yahoo", "FAKE").fetched
+        error = fetch("yahoo", "FAKE").error
+    assert isinstance(error, CertificateError) if trusted_by == "nothing" else error is None
+
+
+def test_moscows_days_leave_out_weekend_sessions_and_name_an_earlier_code(provider):
+    provider.quoted["FAKEA"] = Quoted("Europe/Moscow", "2025-03-01", every_day=True)
+    provider.renamings.append(["2025-03-01", "FAKEOLD", "FAKEA"])
+    history = fetch("moex-daily", "FAKEA").history
+    days = history.bars.begin.astype("M8[D]")
+    assert days[~np.is_busday(days)].astype(str).tolist() == ["2025-11-01"]  # a working Saturday
+    assert np.datetime64("2025-06-12") not in days and np.datetime64("2025-06-11") in days
+    assert "Its code was FAKEOLD until 2025-03" in history.notes[0]
+
+
+def test_moscows_index_is_fetched(provider):
+    provider.quoted["IMOEX"] = listed = Quoted("Europe/Moscow", volume=None, market="index")
+    close = fetch("moex-daily", "IMOEX").history.bars.close
+    np.testing.assert_array_equal(close[:1500], listed.closes("IMOEX")[0][:1500])
 
 
 def test_a_history_is_replaced_whole_but_not_within_the_hour(provider):
@@ -229,6 +253,7 @@ def test_a_damaged_history_is_fetched_again(provider):
     with pytest.raises(StoreError, match="damaged"):
         stored("yahoo").read("FAKE")
     assert fetch("yahoo", "FAKE").fetched and stored("yahoo").read("FAKE")
+    assert [each.read_bytes() for each in stored("yahoo").folder.glob(".*")] == [b"damaged"]
 
 
 @pytest.mark.parametrize(

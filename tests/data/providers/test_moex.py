@@ -222,3 +222,14 @@ def test_recorded_replies_are_understood(provider, real_data):
     borders = (real_data / "iss" / "fxgd_candleborders_raw.json").read_bytes()
     provider.fail((200, {}, borders), where="candleborders")
     assert "from 2014-06 to 2021-01" in str(fetch("moex", "FAKEA", "2013-01").error)
+
+
+def test_a_month_fetched_again_loses_no_minute_and_takes_no_nonsense(provider, store):
+    fetch("moex", "FAKETINY", "2020-02")
+    before = store.read("moex", "FAKETINY", "2020-02")
+    provider.shares["FAKETINY"] = Listing(("2020-02",), days=3)
+    assert fetch("moex", "FAKETINY", "2020-02", refresh=True).error is None
+    provider.shares["FAKETINY"] = Listing(("2020-02",), days=3, scale=1e-10)  # all 0.00000001
+    assert "one price" in str(fetch("moex", "FAKETINY", "2020-02", refresh=True).error)
+    after = store.read("moex", "FAKETINY", "2020-02")
+    np.testing.assert_array_equal(after.close[np.isin(after.begin, before.begin)], before.close)
