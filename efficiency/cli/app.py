@@ -2,15 +2,16 @@
 
 import argparse
 import importlib
+import os
 import threading
 import time
 from pathlib import Path
 
 import efficiency
 from efficiency.errors import SettingsError
-from efficiency.serving.hosting import FROM_THE_COMMAND_LINE, ON_LOCALHOST, Hosting
+from efficiency.serving.hosting import FROM_THE_COMMAND_LINE, ON_LOCALHOST, Hosting, is_loopback
 
-_THIS_MACHINE_ONLY = ("localhost", "127.0.0.1", "::1")
+_LOOPBACK_NAMES = ("localhost", "127.0.0.1", "::1")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -19,13 +20,20 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--port", type=int, help="default: 8501, or the next free one")
     parser.add_argument("--host", default="localhost", help="0.0.0.0 serves other machines too")
+    parser.add_argument(
+        "--allow-host",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="also answer to this name, such as a proxy's; may be repeated",
+    )
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
 
 
 def run(args: argparse.Namespace) -> int:
     if args.data:
         FROM_THE_COMMAND_LINE["EFFICIENCY_DATA"] = str(args.data.absolute())
-    if args.host in _THIS_MACHINE_ONLY:
+    if is_loopback(args.host):
         FROM_THE_COMMAND_LINE[ON_LOCALHOST] = "on"
     folder = Hosting.from_environment().data
     if folder and not folder.is_dir():
@@ -40,6 +48,11 @@ def run(args: argparse.Namespace) -> int:
     flags = ["--server.address", args.host, "--browser.gatherUsageStats", "false"]
     flags += ["--server.port", str(args.port)] if args.port else []
     flags += ["--server.headless", "true"] if args.no_browser else []
+    names = [*args.allow_host, *os.environ.get("STREAMLIT_SERVER_ALLOWED_HOSTS", "").split()]
+    # Otherwise any web page could reach the app, by pointing a name of its own at this machine.
+    if names or is_loopback(args.host):
+        for name in dict.fromkeys([*_LOOPBACK_NAMES, args.host, *names]):
+            flags += ["--server.allowedHosts", name]
     threading.Thread(target=_prepare_first_view, daemon=True).start()
     streamlit(["run", str(_entry_script()), *flags], prog_name="streamlit")
     return 0

@@ -1,6 +1,6 @@
 """What each source of prices has to offer, without holding the prices themselves."""
 
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from enum import StrEnum
@@ -185,11 +185,11 @@ def loaded_catalog(source: str, loaded: Loaded, files: Sequence[Path | Upload] =
     return _real_catalog(source, [_listed(loaded)], *files)
 
 
-def store_catalog(source: str, store: Store) -> Catalog:
-    """Of one provider's downloads. It opens no file, so ``bars`` is an estimate."""
+def store_catalog(source: str, store: Store, tickers: Collection[str]) -> Catalog:
+    """Of those downloads from one provider. It opens no file, so ``bars`` is an estimate."""
     stocks, notes = [], [PROVIDERS[source].terms]
     for each in store.listing():
-        if each.provider == source:
+        if each.provider == source and each.ticker in tickers:
             hours = PROVIDERS[source].hours
             days = 30 if hours.length == MINUTES_PER_DAY else 21
             load = partial(store.load, each.provider, each.ticker)

@@ -1,9 +1,11 @@
 """Stored histories as a market, and the provider that a typed ticker belongs to."""
 
 import re
-from collections.abc import Callable, Collection, Hashable, Sequence
+from collections.abc import Callable, Collection, Hashable
 from dataclasses import dataclass, replace
 from functools import partial
+
+import numpy as np
 
 from efficiency.analysis.reading_summary import Inspection, inspect_loaded
 from efficiency.data.files import Loaded, Upload, read_prices
@@ -20,19 +22,26 @@ from efficiency.serving.companies import NAMES
 from efficiency.serving.server_engine import ServerEngine
 
 _MOSCOW_SUFFIX = ".ME"
+_MOSCOW_INDICES = ("IMOEX", "IMOEX2", "RTSI", "MCFTR", "MOEXBC", "RGBI")
 _COIN_PAIR = re.compile(r"[A-Z0-9]{2,}(USDT|USDC|FDUSD)")
 _NAMES_IN_A_TITLE = 3
 
 
-def route(typed: str, of_moscow: Collection[str]) -> tuple[HistorySource, str]:
-    """The daily source and the checked ticker. ``moex:``, ``binance:`` or ``yahoo:`` decides."""
+def meanings(typed: str, of_moscow: Collection[str]) -> tuple[list[HistorySource], str]:
+    """The daily sources that may be meant, and the checked ticker.
+
+    ``moex:``, ``binance:`` or ``yahoo:`` decides. A bare ticker of Moscow's may be another
+    company's elsewhere.
+    """
     prefix, _, rest = typed.partition(":")
     if rest and (named := histories_of(prefix.lower())):
-        return named[DAILY_BARS], named[DAILY_BARS].vendor.check_ticker(rest)
+        return [named[DAILY_BARS]], named[DAILY_BARS].vendor.check_ticker(rest)
     ticker = yahoo.VENDOR.check_ticker(typed)
-    if ticker in of_moscow or ticker.endswith(_MOSCOW_SUFFIX):
-        return moex.DAILY, moex.PROVIDER.check_ticker(ticker.removesuffix(_MOSCOW_SUFFIX))
-    return binance.DAILY if _COIN_PAIR.fullmatch(ticker) else yahoo.DAILY, ticker
+    if ticker.endswith(_MOSCOW_SUFFIX):
+        return [moex.DAILY], moex.PROVIDER.check_ticker(ticker.removesuffix(_MOSCOW_SUFFIX))
+    if ticker in of_moscow or ticker in _MOSCOW_INDICES:
+        return [moex.DAILY, yahoo.DAILY], ticker
+    return [binance.DAILY if _COIN_PAIR.fullmatch(ticker) else yahoo.DAILY], ticker
 
 
 def market_name(source: HistorySource) -> str:
@@ -47,22 +56,23 @@ class _Entry:
 
 
 def history_catalog(
-    histories: HistoryStore, chosen: Sequence[str], engine: ServerEngine
+    histories: HistoryStore, tickers: Collection[str], engine: ServerEngine
 ) -> Catalog:
-    """Of all that are stored. The ``chosen`` tickers give it its title and its problems."""
+    """Of those that are stored. No other is a part of it, whoever has fetched one."""
     source, entries, problems = histories.source, {}, []
     for ticker, version in histories.listing().items():
+        if ticker not in tickers:
+            continue
         try:
             entries[ticker] = engine.remember(
                 version, partial(_entry, histories, ticker, version, engine)
             )
         except EfficiencyError as error:
-            if ticker in chosen or not chosen:
-                problems.append(Problem(ticker, str(error)))
+            problems.append(Problem(ticker, str(error)))
     # The names that ship are of Moscow's tickers, some of which mean other companies elsewhere.
     known = NAMES if source is moex.DAILY else {}
     names = {t: name for t, entry in entries.items() if (name := entry.company or known.get(t))}
-    shown = [f"{names[t]} ({t})" if t in names else t for t in entries if t in chosen or not chosen]
+    shown = [f"{names[t]} ({t})" if t in names else t for t in entries]
     title = ", ".join(shown) if len(shown) <= _NAMES_IN_A_TITLE else ""
     return Catalog(
         source.name,
@@ -102,5 +112,14 @@ def _read(histories: HistoryStore, ticker: str) -> tuple[Loaded, str]:
         raise PriceDataError(loaded.problems[0].message)
     (prices,), (report,) = loaded.prices, loaded.reports
     hours = daily_hours(history.zone) if prices.daily else prices.hours
+    # An older file has the sessions of days off too.
+    history = histories.source.on_working_days(history)
+    times, close, plain = prices.times, prices.close, history.bars.plain
+    if prices.daily:
+        times, read, stored = np.intersect1d(times, history.bars.begin, return_indices=True)
+        close, plain = close[read], None if plain is None else plain[stored]
+    prices = replace(
+        prices, ticker=ticker, hours=hours, times=times, close=close, plain_close=plain
+    )
     report = replace(report, ticker=ticker, notes=(*history.notes, *report.notes))
-    return Loaded((replace(prices, ticker=ticker, hours=hours),), (report,)), history.company
+    return Loaded((prices,), (report,)), history.company

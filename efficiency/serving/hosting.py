@@ -1,12 +1,15 @@
 """What the operator of a server decides, through environment variables. Visitors cannot."""
 
+import ipaddress
 import math
 import os
+import re
 import sys
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlsplit
 
 from efficiency.data.providers.provider import Vendor
 from efficiency.errors import SettingsError
@@ -18,6 +21,8 @@ from efficiency.runtime.threads import worker_count
 FROM_THE_COMMAND_LINE: dict[str, str] = {}
 # Its key for listening on localhost alone.
 ON_LOCALHOST = "on localhost"
+# Such as Forwarded, X-Forwarded-For, X-Real-IP, CF-Connecting-IP and Via.
+_OF_A_PROXY = re.compile("forwarded|-ip$|^via$|^x-original-")
 
 # Python, the libraries, and what compiling leaves behind. The `memory` benchmark holds this and
 # the shares in ``Hosting.fitting`` against the worst that a visitor can do.
@@ -44,7 +49,7 @@ class Hosting:
 
     data: Path | None = None
     uploads: bool = True
-    downloads: bool = True
+    downloads: bool = False
     yahoo: bool = False
     memory_megabytes: int | None = None
     workers: int | None = None
@@ -76,7 +81,7 @@ class Hosting:
     def refusal(self, vendor: Vendor) -> str:
         """Why its prices are neither fetched nor shown here. Empty if they are."""
         if not self.downloads:
-            why = "Downloads are turned off on this server."
+            why = f"Downloads are turned off on this server, so it has no {vendor.label} prices."
         elif vendor.personal_use_only and not self.yahoo:
             why = f"{vendor.label} is off on this server: its terms allow personal use only."
         else:
@@ -84,11 +89,16 @@ class Hosting:
         return why + " You can upload a file on the Data page." * self.uploads
 
     @classmethod
-    def from_environment(cls, secrets: Mapping[str, object] | None = None) -> "Hosting":
-        """``secrets`` are Streamlit's, which come before the environment."""
+    def from_environment(
+        cls, secrets: Mapping[str, object] | None = None, for_visitors: bool = False
+    ) -> "Hosting":
+        """``secrets`` are Streamlit's, which come before the environment.
+
+        ``for_visitors`` gives a host's defaults even on localhost.
+        """
         sources = {**os.environ, **(secrets or {}), **FROM_THE_COMMAND_LINE}
         given = {name: str(value) for name, value in sources.items()}
-        local = ON_LOCALHOST in FROM_THE_COMMAND_LINE
+        local = ON_LOCALHOST in FROM_THE_COMMAND_LINE and not for_visitors
         found = _LOCAL if local else cls()
         if memory := _memory(given, local):
             found = found.fitting(memory, worker_count(None))
@@ -98,12 +108,13 @@ class Hosting:
             unpacked = max(found.unpacked_megabytes, megabytes)
             found = replace(found, upload_megabytes=megabytes, unpacked_megabytes=unpacked)
         folder = given.get("EFFICIENCY_DATA")
+        yahoo = _switch(given, "EFFICIENCY_YAHOO", default=local)
         return replace(
             found,
             data=Path(folder).expanduser().absolute() if folder else None,
             uploads=_switch(given, "EFFICIENCY_UPLOADS"),
-            downloads=_switch(given, "EFFICIENCY_DOWNLOADS"),
-            yahoo=_switch(given, "EFFICIENCY_YAHOO", default=local),
+            downloads=_switch(given, "EFFICIENCY_DOWNLOADS", default=local or yahoo),
+            yahoo=yahoo,
             download_months=_number(given, "EFFICIENCY_DOWNLOAD_MONTHS") or found.download_months,
             store_megabytes=_number(given, "EFFICIENCY_STORE_MB") or found.store_megabytes,
             cache_megabytes=_number(given, "EFFICIENCY_CACHE_MB") or found.cache_megabytes,
@@ -156,6 +167,24 @@ _LOCAL = Hosting(
     download_months=10_000,
     store_megabytes=1_000_000,
 )
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host.lower() == "localhost"
+
+
+def is_direct(headers: Mapping[str, str]) -> bool:
+    """Whether a request to localhost bears no trace of a proxy or a tunnel."""
+    named = {name.lower(): value for name, value in headers.items()}
+    host = f"//{named.get('host', '')}"
+    try:
+        names = [urlsplit(each).hostname or "" for each in (host, named.get("origin", host))]
+    except ValueError:
+        return False
+    return all(map(is_loopback, names)) and not any(map(_OF_A_PROXY.search, named))
 
 
 def _memory(given: Mapping[str, str], local: bool) -> int | None:

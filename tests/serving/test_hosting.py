@@ -10,7 +10,7 @@ from efficiency.runtime.memory_cache import MEGABYTE
 from efficiency.runtime.process_memory import container_megabytes
 from efficiency.serving import hosting
 from efficiency.serving.catalog import simulated_catalog
-from efficiency.serving.hosting import ON_LOCALHOST, Hosting
+from efficiency.serving.hosting import ON_LOCALHOST, Hosting, is_direct
 from efficiency.serving.shelves import Shelf, Shelves
 from efficiency.serving.study.finding import SHIPPED, load_study
 
@@ -105,3 +105,20 @@ def test_a_stock_that_outlives_its_shelf_keeps_no_prices():
     shelf.empty()
     with pytest.raises(PriceDataError, match="Upload them again"):
         stock.load()
+
+
+@pytest.mark.parametrize(
+    ("headers", "direct"),
+    [
+        ({"Host": "localhost:8501", "Origin": "http://localhost:8501"}, True),
+        ({"Host": "[::1]:8501"}, True),
+        ({"Host": "app.test", "Origin": "https://app.test"}, False),
+        ({"Host": "127.0.0.1:8501", "Origin": "https://app.test"}, False),
+        ({"Host": "localhost", "X-Forwarded-For": "127.0.0.1"}, False),
+        ({"Host": "localhost", "X-Real-IP": "127.0.0.1"}, False),
+        ({"Host": "localhost", "Via": "1.1 proxy"}, False),
+        ({}, False),
+    ],
+)
+def test_a_request_through_a_proxy_is_not_direct(headers, direct):
+    assert is_direct(headers) is direct

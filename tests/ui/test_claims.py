@@ -122,7 +122,8 @@ def test_no_one_alpha_is_in_use_when_each_stock_has_its_own(price_folder, tmp_pa
     assert marks(follow_link("overview", tickers=files[0].stem)) == ["Usua", "In u", "Best"]
 
 
-def test_downloads_are_credited_to_their_provider(tmp_path, monkeypatch):
+def test_downloads_are_credited_to_their_provider(hosting, tmp_path, monkeypatch):
+    hosting(downloads=True)
     store = shutil.copytree(Path(__file__).parents[1] / "released" / "store-v1", tmp_path / "store")
     monkeypatch.setenv("EFFICIENCY_STORE", str(store))
     providers = {each.provider for each in Store().listing()}

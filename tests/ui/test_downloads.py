@@ -17,6 +17,11 @@ from tests.data.providers.provider import Listing, serve
 from tests.ui.test_page_messages import messages, open_page
 
 
+@pytest.fixture(autouse=True)
+def turned_on(hosting):
+    hosting(downloads=True)
+
+
 @pytest.fixture
 def provider(go_offline, monkeypatch):
     monkeypatch.setattr(downloads, "download", partial(download, policy=HASTY))

@@ -64,10 +64,11 @@ def test_a_study_may_vanish_at_any_point_of_a_run(folder, monkeypatch, looks):
 
 
 @pytest.mark.slow
-def test_stored_downloads_are_offered_beside_the_other_markets():
+def test_stored_downloads_are_offered_beside_the_other_markets(hosting):
     def pills():
         return control(follow_link("overview"), "market_pill").options
 
+    hosting(downloads=True)
     before = pills()
     (stored := Store().folder("binance", "FAKEUSDT")).mkdir(parents=True)
     (stored / "2021-11.parquet").touch()

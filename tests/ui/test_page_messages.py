@@ -158,7 +158,7 @@ def test_what_one_link_can_ask_for_is_capped(hosting):
 
 
 def test_downloads_are_capped(hosting):
-    hosting(download_months=3)
+    hosting(downloads=True, download_months=3)
     app = open_page("data")
     app.text_input(key="download_tickers_moex").set_value("FAKEA FAKEB").run()
     assert "That is 4 ticker-months. This server fetches up to 3" in messages(app)

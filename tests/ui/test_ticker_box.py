@@ -5,25 +5,41 @@ import subprocess
 import sys
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from efficiency.cli import main
 from efficiency.data.providers import history_download
+from efficiency.data.providers.bars import Bars
+from efficiency.data.providers.history import History
+from efficiency.data.providers.history_download import download_histories
 from efficiency.data.providers.history_store import HistoryStore
-from efficiency.data.providers.registry import HISTORIES
+from efficiency.data.providers.registry import HISTORIES, PROVIDERS
 from efficiency.data.providers.store import Store
-from efficiency.serving.histories import route
+from efficiency.serving.histories import meanings
 from efficiency.serving.hosting import FROM_THE_COMMAND_LINE, ON_LOCALHOST, Hosting
 from efficiency.serving.study.finding import NEW_YORK
 from efficiency.ui.markets import histories, studies
-from tests.data.providers.histories import Quoted
-from tests.data.providers.provider import serve
-from tests.ui.app import follow_link, labelled, link_of, messages, open_page, press, prose, titles
+from tests.data.providers.helpers import fetch
+from tests.data.providers.histories import Quoted, yahoo_error
+from tests.data.providers.provider import Listing, serve
+from tests.ui.app import (
+    answers,
+    control,
+    follow_link,
+    labelled,
+    link_of,
+    messages,
+    open_page,
+    press,
+    prose,
+    titles,
+)
 
 
 @pytest.fixture
 def provider(go_offline, hosting, monkeypatch):
-    hosting(yahoo=True)
+    hosting(yahoo=True, downloads=True)
     policy = replace(history_download.PROMPT, pause=0, first_wait=0.001)
     monkeypatch.setattr(history_download, "PROMPT", policy)
     with serve() as served:
@@ -48,7 +64,8 @@ def shown(app):
         ("BTC-USD", "yahoo", "BTC-USD"),
         ("^gspc", "yahoo", "^GSPC"),
         ("EURUSD=X", "yahoo", "EURUSD=X"),
-        ("sber", "moex-daily", "SBER"),
+        ("upro", "moex-daily yahoo", "UPRO"),
+        ("imoex", "moex-daily yahoo", "IMOEX"),
         ("ydex.me", "moex-daily", "YDEX"),
         ("btcusdt", "binance-daily", "BTCUSDT"),
         ("Yahoo:SBER", "yahoo", "SBER"),
@@ -56,7 +73,10 @@ def shown(app):
     ],
 )
 def test_a_ticker_finds_its_provider(typed, source, ticker):
-    assert route(typed, studies.moscow_tickers()) == (HISTORIES[source], ticker)
+    assert meanings(typed, studies.moscow_tickers()) == (
+        [*map(HISTORIES.get, source.split())],
+        ticker,
+    )
 
 
 @pytest.mark.slow
@@ -75,7 +95,10 @@ def test_typed_tickers_open_and_failures_are_named(provider):
 
 def test_each_history_keeps_its_exchanges_zone(provider):
     main(["download", "yahoo", "FAKE", "0000.T"])
-    stocks = histories.catalog(HISTORIES["yahoo"], ()).stocks
+    stocks = histories.catalog(HISTORIES["yahoo"], ("FAKE", "0000.T")).stocks
+    for ticker, stock in stocks.items():
+        stored = HistoryStore(Store(), HISTORIES["yahoo"]).read(ticker).bars
+        np.testing.assert_array_equal(stock.load().plain_close, stored.plain)
     zones = {ticker: stock.load().hours.zone for ticker, stock in stocks.items()}
     assert zones == {"FAKE": "America/New_York", "0000.T": "Asia/Tokyo"}
 
@@ -167,3 +190,80 @@ def test_where_yahoo_is_off_nothing_of_it_is_fetched_or_shown(provider, hosting)
     labelled(app.selectbox, "Ticker").set_value("Upload a file…").run()
     assert "Yahoo Finance" not in labelled(app.button_group, "Provider").options
     assert provider.requests == [] and not app.exception
+
+
+@pytest.mark.slow
+def test_a_symbol_with_two_meanings_offers_both(provider):
+    provider.quoted["UPRO"] = Quoted(first="2024-01-01", name="A fund")
+    app = type_in(open_page("overview"), "UPRO")
+    offers = [each.label.replace("\\", "").replace("\u2060", "") for each in app.button]
+    assert {"Moscow Exchange: Unipro (UPRO)", "Yahoo Finance: A fund (UPRO)"} < set(offers)
+    assert link_of(app)["source"] == "simulated"
+    press(app, app.button[offers.index("Yahoo Finance: A fund (UPRO)")].label)
+    assert shown(app) == ("yahoo", "UPRO")
+
+    provider.quoted["SBER"] = Quoted(first="2024-01-01")
+    provider.fail(yahoo_error(404, "Not Found", "No data found"), where="/chart/SBER")
+    assert shown(type_in(app, "SBER")) == ("moex-daily", "SBER") and "Yahoo" not in messages(app)
+
+
+@pytest.mark.slow
+def test_a_link_repairs_a_damaged_history_and_asks_once_for_an_unknown_one(provider):
+    link = {"source": "yahoo", "tickers": "FAKE,NOSUCH"}
+    provider.quoted["FAKE"] = Quoted(first="2024-01-01")
+    assert "has no ticker NOSUCH" in messages(follow_link("data", **link))
+    HistoryStore(Store(), HISTORIES["yahoo"]).path("FAKE").write_bytes(b"damaged")
+    provider.fail(503, where="/chart/")
+    assert "file is damaged" in messages(follow_link("data", **link))
+    provider.faults.clear()
+    provider.requests.clear()
+    app = follow_link("data", **link)
+    assert "1 ticker" in titles(app) and "has no ticker NOSUCH" in messages(app)
+    assert provider.requests and not any("NOSUCH" in each.path for each in provider.requests)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("source", [*HISTORIES, *PROVIDERS])
+def test_what_others_fetch_is_no_part_of_a_link(provider, source):
+    def store(ticker):
+        if source in PROVIDERS:
+            provider.shares[ticker] = provider.coins[ticker] = Listing(("2020-01",), days=3)
+            assert fetch(source, ticker, "2020-01").fetched
+        else:
+            provider.quoted[ticker] = Quoted(first="2024-01-01")
+            download_histories(HistoryStore(Store(), HISTORIES[source]), [ticker])
+
+    page = "overview" if source == "yahoo" else "data"
+    store("ONE")
+    before = follow_link(page, source=source, tickers="one")
+    for ticker in ("TWO", "THREE", "FOUR"):
+        store(ticker)
+    app = follow_link(page, source=source, tickers="one")
+    assert (answers(app), titles(app)) == (answers(before), titles(before))
+    assert control(app, "tickers").options == ["ONE"]
+    control(app, "add").set_value("TWO").run()
+    assert control(app, "tickers").options == ["ONE", "TWO"] and shown(app)[1] == "ONE,TWO"
+
+
+@pytest.mark.parametrize("source", ["moex-daily", "binance-daily", "moex"])
+def test_a_host_fetches_for_no_link_and_says_so(provider, hosting, source):
+    hosting(**vars(Hosting.from_environment()))
+    app = follow_link("data", source=source, tickers="FAKEA")
+    assert "turned off on this server, so it has no" in messages(app)
+    assert provider.requests == [] and not [*Store().root.iterdir()]
+
+
+def test_a_visitor_is_not_told_where_the_store_is(provider):
+    (Store().root / "yahoo").touch()
+    said = messages(follow_link("data", source="yahoo", tickers="FAKE"))
+    assert "The store cannot be" in said and Store().root.name not in said
+
+
+def test_an_older_file_of_moscows_opens_whole_and_its_weekends_do_not_count(provider):
+    days = np.arange("2025-07-01", "2025-09-01", dtype="M8[D]").astype("M8[m]")
+    bars = Bars(days, Quoted().closes("A", days.size)[0], np.ones(days.size))
+    stored = HistoryStore(Store(), HISTORIES["moex-daily"])
+    stored.write("A", History(bars, "Europe/Moscow"))
+    assert len(stored.read("A").bars) == 62
+    prices = histories.catalog(stored.source, ["A"]).stocks["A"].load()
+    np.testing.assert_array_equal(prices.times, days[np.is_busday(days.astype("M8[D]"))])

@@ -20,6 +20,7 @@ from efficiency.ui.blocks import missing_months, ticker_box
 from efficiency.ui.drawing import show
 from efficiency.ui.host import quota
 from efficiency.ui.host.server import HOSTING
+from efficiency.ui.link import params, state
 from efficiency.ui.markets import sources
 
 _TICKERS, _MESSAGES = "download_tickers", "download_messages"
@@ -143,9 +144,12 @@ def _run(plan: DownloadPlan) -> None:
         (failed, f"{', '.join(tickers)}: {text}")
         for (failed, text), tickers in tickers_by_message.items()
     ]
-    has_months = any(not failed for failed, _ in tickers_by_message)
-    if has_months and plan.provider.name in sources.offered():
+    fetched = [each.ticker for each in outcomes if each.fetched or each.already_stored]
+    if fetched and plan.provider.name in sources.offered():
+        is_on_show = state.get(params.SOURCE) == plan.provider.name
+        shown = state.get(params.TICKERS) if is_on_show else None
         sources.switch_to(plan.provider.name)
+        state.put(params.TICKERS, tuple(dict.fromkeys([*(shown or ()), *fetched])))
     st.rerun()
 
 

@@ -1,5 +1,6 @@
 """The first screen's box: a ticker goes in, and its result opens."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 
 import streamlit as st
@@ -9,7 +10,7 @@ from efficiency.data.providers.history import HistorySource
 from efficiency.errors import SettingsError
 from efficiency.serving.catalog import SourceName
 from efficiency.serving.companies import NAMES
-from efficiency.serving.histories import market_name, route
+from efficiency.serving.histories import market_name, meanings
 from efficiency.ui.drawing import show
 from efficiency.ui.host.server import HOSTING
 from efficiency.ui.link import navigation, params, state
@@ -81,8 +82,9 @@ def _open_typed(typed: Sequence[str]) -> None:
     messages, of_moscow = [], studies.moscow_tickers()
     for each in typed:
         try:
-            source, ticker = route(each, of_moscow)
-            asked.setdefault(source, []).append(ticker)
+            meant, ticker = meanings(each, of_moscow)
+            for source in [one for one in meant if not HOSTING.refusal(one.vendor)] or meant[:1]:
+                asked.setdefault(source, []).append(ticker)
         except SettingsError as error:
             messages.append(str(error))
     fetch_and_open(asked, messages)
@@ -91,14 +93,21 @@ def _open_typed(typed: Sequence[str]) -> None:
 def fetch_and_open(
     asked: Mapping[HistorySource, Sequence[str]], messages: Sequence[str] = ()
 ) -> None:
-    """Show the first source that has any. If none has, the view stays as it is."""
-    said, ready = [*messages], {}
+    """Show the first source that has any, or offer each if a ticker is in two.
+
+    If none has any, the view stays as it is.
+    """
+    said, ready, tried = [*messages], {}, set[str]()
     for source, tickers in asked.items():
-        found, failures = histories.fetch(source, tickers)
+        found, failures = histories.fetch(source, tickers, guessed=tried)
         said += failures
+        tried.update(tickers)
         if found:
             ready[source] = found
-    if not ready:
+    uses = Counter(ticker for tickers in ready.values() for ticker in tickers)
+    if twofold := [ticker for ticker, count in uses.items() if count > 1]:
+        _offer_each(ready, twofold)
+    if twofold or not ready:
         show.warnings(said)
         return
     (source, tickers), *others = ready.items()
@@ -106,13 +115,26 @@ def fetch_and_open(
         f"A view has one provider. For {', '.join(theirs)}, choose “{market_name(other)}”."
         for other, theirs in others
     ]
-    stocks = histories.catalog(source, tickers).stocks
-    months = [month for ticker in tickers for month in stocks[ticker].months]
-    sources.switch_to(source.name)
-    state.put(params.TICKERS, tuple(tickers))
-    state.put(params.FIRST, min(months))
-    state.put(params.LAST, max(months))
+    _open(source, tickers)
     for message in said:
         state.note(message)
-    navigation.go_to("overview")
     st.rerun()
+
+
+def _offer_each(ready: Mapping[HistorySource, Sequence[str]], twofold: Sequence[str]) -> None:
+    place = st.container(gap="xsmall", width=_WIDTH)
+    place.markdown(show.plain(f"Two markets have {', '.join(twofold)}. Which do you mean?"))
+    for source, tickers in ready.items():
+        names = histories.catalog(source, tickers).about.title or ", ".join(tickers)
+        label = show.plain(f"{source.vendor.label}: {names}")
+        place.button(label, on_click=_open, args=(source, tickers))
+
+
+def _open(source: HistorySource, tickers: Sequence[str]) -> None:
+    stocks = histories.catalog(source, tickers).stocks
+    months = [month for stock in stocks.values() for month in stock.months]
+    sources.switch_to(source.name)
+    state.put(params.TICKERS, tuple(tickers))
+    state.put(params.FIRST, min(months, default=None))
+    state.put(params.LAST, max(months, default=None))
+    navigation.go_to("overview")

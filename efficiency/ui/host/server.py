@@ -4,15 +4,17 @@ import gc
 import importlib
 import threading
 from collections.abc import Sequence
+from typing import Any
 
 import streamlit as st
 from streamlit.errors import StreamlitSecretNotFoundError
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from efficiency.analysis.distances import Measure
 from efficiency.engine.stages import Stock
 from efficiency.errors import SettingsError
 from efficiency.serving.catalog import Catalog, simulated_catalog
-from efficiency.serving.hosting import Hosting
+from efficiency.serving.hosting import FROM_THE_COMMAND_LINE, ON_LOCALHOST, Hosting, is_direct
 from efficiency.serving.price_source import PriceSource
 from efficiency.serving.server_engine import ServerEngine
 from efficiency.settings import Settings
@@ -32,8 +34,20 @@ def _secrets() -> dict[str, object]:
         ) from None
 
 
-HOSTING = Hosting.from_environment(_secrets())
-ENGINE = ServerEngine.for_host(HOSTING)
+class _OfRequest(Hosting):
+    """The settings for whoever's page is running. A proxy brings visitors to localhost too."""
+
+    def __getattribute__(self, name: str) -> Any:
+        in_page = get_script_run_ctx(suppress_warning=True) is not None
+        if ON_LOCALHOST in FROM_THE_COMMAND_LINE and in_page and not is_direct(st.context.headers):
+            return getattr(_FOR_VISITORS, name)
+        return super().__getattribute__(name)
+
+
+_OWN = Hosting.from_environment(_secrets())
+_FOR_VISITORS = Hosting.from_environment(_secrets(), for_visitors=True)
+HOSTING: Hosting = _OfRequest(**vars(_OWN))
+ENGINE = ServerEngine.for_host(_OWN)
 _ONCE = threading.Lock()
 # On a small computer the browser needs the cores first, to draw what it has just been sent.
 _SECONDS_FOR_THE_BROWSER = 1.5

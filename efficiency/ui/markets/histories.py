@@ -1,17 +1,27 @@
 """The markets of downloaded histories, and fetching for a visitor or for their link."""
 
-from collections.abc import Sequence
+import threading
+from collections.abc import Collection, Sequence
 from contextlib import suppress
+from pathlib import Path
 
 import streamlit as st
+from cachetools import TTLCache
 
 from efficiency.data.providers.history import HistorySource
 from efficiency.data.providers.history_download import HistoryOutcome, download_histories
-from efficiency.data.providers.history_store import HistoryStore
+from efficiency.data.providers.history_store import DamagedHistoryError, HistoryStore
 from efficiency.data.providers.plan import check_tickers
 from efficiency.data.providers.registry import HISTORIES
 from efficiency.data.providers.store import Store
-from efficiency.errors import EfficiencyError, LimitError, StoreError
+from efficiency.errors import (
+    EfficiencyError,
+    LimitError,
+    NoDataInRangeError,
+    SettingsError,
+    StoreError,
+    UnknownTickerError,
+)
 from efficiency.runtime.plurals import counted
 from efficiency.serving.catalog import Catalog
 from efficiency.serving.histories import history_catalog, market_name
@@ -22,6 +32,9 @@ from efficiency.ui.link import params, state
 
 # A page waits for them, and any link can ask for them.
 _TICKERS_AT_ONCE = 30
+# For a day, the message for each ticker of which a provider has nothing. Links do not ask again.
+_ABSENT: TTLCache[tuple[Path, str], str] = TTLCache(10_000, ttl=86_400)
+_ABSENT_LOCK = threading.Lock()
 
 
 def _stored(source: HistorySource) -> HistoryStore:
@@ -44,21 +57,34 @@ def offered() -> dict[str, str]:
     }
 
 
-def catalog(source: HistorySource, chosen: Sequence[str]) -> Catalog:
-    return history_catalog(_stored(source), chosen, ENGINE)
+def stored_tickers(source: HistorySource) -> list[str]:
+    return [*_stored(source).listing()]
 
 
-def fetch(source: HistorySource, asked: Sequence[str]) -> tuple[list[str], list[str]]:
-    """The tickers that can now be opened, and a message for each thing that went wrong."""
+def catalog(source: HistorySource, tickers: Sequence[str]) -> Catalog:
+    return history_catalog(_stored(source), tickers, ENGINE)
+
+
+def fetch(
+    source: HistorySource, asked: Sequence[str], guessed: Collection[str] = ()
+) -> tuple[list[str], list[str]]:
+    """The tickers that can now be opened, and a message for each thing that went wrong.
+
+    That the provider does not know a ``guessed`` ticker is nothing wrong.
+    """
     try:
         outcomes = _download(source, check_tickers(source.vendor, asked))
         stored = [each.ticker for each in outcomes if each.history]
-        found = catalog(source, stored) if stored else Catalog(source.name)
+        found = catalog(source, [each.ticker for each in outcomes])
     except EfficiencyError as error:
         return [], [str(error)]
     tickers_by_failure: dict[str, list[str]] = {}
     for each in outcomes:
-        if each.error:
+        is_absent = isinstance(each.error, UnknownTickerError | NoDataInRangeError)
+        if is_absent and not each.history:
+            with _ABSENT_LOCK:
+                _ABSENT[_stored(source).folder, each.ticker] = f"{each.ticker}: {each.failure}"
+        if each.error and not (is_absent and each.ticker in guessed):
             tickers_by_failure.setdefault(each.failure, []).append(each.ticker)
     messages = [f"{', '.join(tickers)}: {text}" for text, tickers in tickers_by_failure.items()]
     return [t for t in stored if t in found.stocks], [*messages, *map(str, found.problems)]
@@ -84,13 +110,20 @@ def _download(source: HistorySource, tickers: list[str]) -> tuple[HistoryOutcome
         return download_histories(_stored(source), tickers, done=count)
 
 
-def follow_link(source: HistorySource) -> None:
-    """Fetch what a link names and the store lacks. What is stored needs no network."""
-    if not state.from_link(params.TICKERS):
-        return
-    linked = tuple(dict.fromkeys(each.upper() for each in state.get(params.TICKERS) or ()))
-    stored = _stored(source).listing()
-    if missing := [ticker for ticker in linked if ticker not in stored]:
-        for message in fetch(source, missing)[1]:
-            state.note(message)
-    state.keep(params.TICKERS, linked)
+def follow_link(source: HistorySource, linked: Sequence[str]) -> None:
+    """Fetch what a link names and the store lacks or has damaged. The rest needs no network."""
+    wanting = [ticker for ticker in linked if not _is_whole(source, ticker)]
+    with _ABSENT_LOCK:
+        absent = {ticker: _ABSENT.get((_stored(source).folder, ticker)) for ticker in wanting}
+    messages = [*filter(None, absent.values())]
+    if missing := [ticker for ticker in wanting if not absent[ticker]]:
+        messages += fetch(source, missing)[1]
+    for message in messages:
+        state.note(message)
+
+
+def _is_whole(source: HistorySource, ticker: str) -> bool:
+    try:
+        return _stored(source).read(ticker) is not None
+    except (DamagedHistoryError, SettingsError):
+        return False

@@ -24,7 +24,7 @@ from efficiency.serving.source import Source
 from efficiency.serving.study.finding import SHIPPED, has_only_studies, holds_prices
 from efficiency.ui.drawing import show
 from efficiency.ui.host.server import ENGINE, HOSTING
-from efficiency.ui.link import params, state
+from efficiency.ui.link import params, state, widgets
 from efficiency.ui.markets import histories, studies, uploads
 
 _NAMES: dict[str, str] = {
@@ -32,6 +32,7 @@ _NAMES: dict[str, str] = {
     SourceName.SIMULATED: "Simulated market",
     SourceName.UPLOAD: "Your uploads",
 }
+_OTHERS_COUNT = "A stock is held against the other chosen tickers, so adding one changes its lags."
 
 
 def _name(source: str) -> str:
@@ -123,8 +124,9 @@ def chosen(markets: dict[str, str]) -> str:
         state.note(f"“{gone}” is no longer on this server, so “{markets[key]}” is shown.")
     elif source is SourceName.FOLDER and HOSTING.data and market(source) not in markets:
         state.drop(params.SOURCE)  # The folder is there, and now has only studies.
-    elif source in HISTORIES and source not in markets:
-        state.drop(params.SOURCE, HOSTING.refusal(HISTORIES[source].vendor))
+    elif source in (*HISTORIES, *PROVIDERS) and source not in markets:
+        vendor = HISTORIES[source].vendor if source in HISTORIES else PROVIDERS[source]
+        state.drop(params.SOURCE, HOSTING.refusal(vendor))
         state.reset(*params.DEPEND_ON_PRICES, *params.LOOKED_INTO)
         state.keep(params.SOURCE, _parts(_first_that_works(markets))[0])
 
@@ -191,11 +193,37 @@ def _catalog(source: str) -> Catalog:
         return uploads.catalog()
     if source is SourceName.FOLDER and HOSTING.data:
         return _folder(HOSTING.data)
-    if source in HISTORIES:
-        histories.follow_link(HISTORIES[source])
-        tickers = state.get(params.TICKERS)
-        return histories.catalog(HISTORIES[source], tickers or ())
-    return store_catalog(source, Store())
+    return _of_store(source)
+
+
+def _of_store(source: str) -> Catalog:
+    """Of the link's tickers alone, so that what others fetch changes no figure."""
+    history = HISTORIES.get(source)
+    if (linked := state.get(params.TICKERS)) and state.from_link(params.TICKERS):
+        linked = tuple(dict.fromkeys(each.upper() for each in linked))
+        if history:
+            histories.follow_link(history, linked)
+    if history:
+        stored = histories.stored_tickers(history)
+    else:
+        stored = [each.ticker for each in Store().listing() if each.provider == source]
+    if linked is None and stored:
+        linked = tuple(stored)
+    state.keep(params.TICKERS, linked)
+    if linked:
+        _offer_others(linked, stored)
+    # With none chosen, the sidebar offers all.
+    tickers = linked or stored
+    if history:
+        return histories.catalog(history, tickers)
+    return store_catalog(source, Store(), tickers)
+
+
+def _offer_others(linked: tuple[str, ...], stored: list[str]) -> None:
+    if others := {each: each for each in stored if each not in linked}:
+        add = widgets.Tie("add", None, lambda new: state.put(params.TICKERS, (*linked, new)))
+        with st.sidebar:
+            widgets.select("Add a stored ticker", others, add, help=_OTHERS_COUNT)
 
 
 def _folder(folder: Path) -> Catalog:

@@ -13,6 +13,7 @@ from efficiency.data.hours import US
 from efficiency.data.providers.bars import Bars
 from efficiency.data.providers.provider import Feed, Provider
 from efficiency.data.providers.registry import PROVIDERS
+from efficiency.ui.host.server import HOSTING
 from tests.ui.app import open_page, prose
 
 CLOSES = [10.0, 10.5, 10.25]
@@ -65,7 +66,8 @@ def test_each_provider_has_its_own_form_of_ticker(toy, capsys):
         assert PROVIDERS[name].ticker_rule in capsys.readouterr().err
 
 
-def test_the_data_page_downloads_from_it(toy, store):
+def test_the_data_page_downloads_from_it(toy, store, monkeypatch):
+    monkeypatch.setitem(vars(HOSTING), "downloads", True)
     app = open_page("data")
     next(each for each in app.button_group if each.label == "Provider").set_value("toy").run()
     assert toy.terms in prose(app)
