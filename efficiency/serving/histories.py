@@ -114,12 +114,10 @@ def _read(histories: HistoryStore, ticker: str) -> tuple[Loaded, str]:
     hours = daily_hours(history.zone) if prices.daily else prices.hours
     # An older file has the sessions of days off too.
     history = histories.source.on_working_days(history)
-    times, close, plain = prices.times, prices.close, history.bars.plain
     if prices.daily:
-        times, read, stored = np.intersect1d(times, history.bars.begin, return_indices=True)
-        close, plain = close[read], None if plain is None else plain[stored]
-    prices = replace(
-        prices, ticker=ticker, hours=hours, times=times, close=close, plain_close=plain
-    )
+        times, read, stored = np.intersect1d(prices.times, history.bars.begin, return_indices=True)
+        close, plain = prices.close[read], history.bars.only(stored).plain
+        # Every provider has adjusted for splits, so a fall by a third is a crash.
+        prices = replace(prices, times=times, close=close, plain_close=plain, adjusted=True)
     report = replace(report, ticker=ticker, notes=(*history.notes, *report.notes))
-    return Loaded((prices,), (report,)), history.company
+    return Loaded((replace(prices, ticker=ticker, hours=hours),), (report,)), history.company

@@ -99,6 +99,8 @@ def test_each_history_keeps_its_exchanges_zone(provider):
     for ticker, stock in stocks.items():
         stored = HistoryStore(Store(), HISTORIES["yahoo"]).read(ticker).bars
         np.testing.assert_array_equal(stock.load().plain_close, stored.plain)
+        np.testing.assert_array_equal(stock.load().close, stored.close)
+        assert stock.load().adjusted
     zones = {ticker: stock.load().hours.zone for ticker, stock in stocks.items()}
     assert zones == {"FAKE": "America/New_York", "0000.T": "Asia/Tokyo"}
 
