@@ -9,22 +9,20 @@ from statistics import fmean, median
 import pandas as pd
 
 from efficiency.analysis.intervals import (
-    FEWEST_DATES,
     Ratio,
     Size,
+    allow_for_learning,
+    allow_for_spells,
     difference,
     paired_difference,
-    rank_among_dates,
 )
-from efficiency.analysis.measures import MEASURES, Group, Measure
+from efficiency.analysis.measures import GAINS, MEASURES, Group, Measure
 from efficiency.errors import Problem
-from efficiency.forecasting.spread import SpreadBasis
 from efficiency.messages import Note, Remark
 from efficiency.settings import in_words
 
 BEFORE, AFTER, DIFFERENCE = "before", "after", "difference"
 LEVEL = 0.05
-_USUAL = 0.1
 # Ticks and numbers of moves are said to differ from this factor on.
 _NOTABLE = 1.2
 # A mean deficit this many times the median is that of a few thin windows.
@@ -33,24 +31,15 @@ _SKEWED = 1.5
 
 @dataclass(frozen=True)
 class Compared:
-    """One measure. Two periods of enough windows also have a ``rank`` among the history's dates.
-
-    ``halves`` are the values in the later period's halves, which tell a step from a spike.
-    """
+    """One measure. ``halves`` are the values in the later period's, which tell step from spike."""
 
     sizes: tuple[Size, ...]
     difference: Size | None = None
-    rank: tuple[int, int] | None = None
     halves: tuple[float, ...] = ()
 
     @property
     def differs(self) -> bool:
         return self.difference is not None and self.difference.p_value < LEVEL
-
-    @property
-    def is_usual(self) -> bool:
-        """Whether other dates of the history often show as large a change."""
-        return self.rank is not None and self.rank[0] - 1 > _USUAL * self.rank[1]
 
 
 @dataclass(frozen=True)
@@ -65,8 +54,15 @@ class Comparison:
     remarks: tuple[Remark, ...] = field(default=(), repr=False)
 
 
-def compare_groups(groups: Sequence[Group], fee: float = 0.0, at: date | None = None) -> Comparison:
+def compare_groups(
+    groups: Sequence[Group], fee: float = 0.0, at: date | None = None, one_trader: bool = False
+) -> Comparison:
+    """``one_trader`` says that the trader went on learning from the first period to the second."""
     measures = {name: _compared(each, groups, fee, at) for name, each in MEASURES.items()}
+    for name in GAINS if one_trader else ():
+        sizes = measures[name].sizes
+        if all(size.known for size in sizes):
+            measures[name] = Compared(sizes, Size(reason=Note("one_trader")))
     return Comparison(tuple(groups), measures, at, fee, remarks=tuple(_unequal(groups, at)))
 
 
@@ -77,9 +73,10 @@ def _compared(measure: Measure, groups: Sequence[Group], fee: float, at: date | 
         return Compared(sizes)
     (first, second), apart = found, difference(*sizes)
     if isinstance(first, Ratio) and isinstance(second, Ratio):
-        if at and (ranked := rank_among_dates(first, second))[1] >= FEWEST_DATES:
-            return Compared(sizes, apart, ranked, second.halves())
-        if not at and first.labels == second.labels and not measure.is_share:
+        if at:
+            apart = allow_for_learning(apart, first, second) if measure.name in GAINS else apart
+            return Compared(sizes, allow_for_spells(apart, first, second), second.halves())
+        if first.labels == second.labels and not measure.is_share:
             apart = paired_difference(first, second)
     return Compared(sizes, apart)
 
@@ -109,20 +106,9 @@ def _unequal(groups: Sequence[Group], at: date | None) -> Iterator[Note]:
             if max(values) > _NOTABLE * min(values):
                 yield each(code, values)
     for group, own in zip(groups, judged, strict=True):
-        yield from _cautions(group, [w.deficit for w in own if not math.isnan(w.deficit)])
-
-
-def _cautions(group: Group, deficits: Sequence[float]) -> Iterator[Note]:
-    if deficits and fmean(deficits) > _SKEWED * (middle := median(deficits)) > 0:
-        yield Note("skewed_deficit", {"group": group.name, "median": middle})
-    windows = [window for stock in group.forecasts for window in stock.windows]
-    bases = [window.spread.basis for window in windows if window.spread.basis]
-    # Without trades, as in the first studies, the bars that were loaded are not known.
-    minutes = max((w.trades.spread_minutes for w in windows if w.trades), default=group.bar_minutes)
-    if bases and 2 * bases.count(SpreadBasis.FLOOR) >= len(bases):
-        yield Note("spread_is_floor", {"group": group.name})
-    elif SpreadBasis.ESTIMATED in bases and minutes > 1:
-        yield Note("spread_of_long_bars")
+        deficits = [window.deficit for window in own if not math.isnan(window.deficit)]
+        if deficits and fmean(deficits) > _SKEWED * (middle := median(deficits)) > 0:
+            yield Note("skewed_deficit", {"group": group.name, "median": middle})
 
 
 def comparison_table(found: Comparison, in_words: Callable[[Note], str]) -> pd.DataFrame:
@@ -131,15 +117,14 @@ def comparison_table(found: Comparison, in_words: Callable[[Note], str]) -> pd.D
     for name, compared in found.measures.items():
         tested = MEASURES[name].efficient_at_0
         cells = [
-            (group.name, size, size.p_value if tested else math.nan, math.nan)
+            (group.name, size, size.p_value if tested else math.nan)
             for group, size in zip(found.groups, compared.sizes, strict=True)
         ]
         if apart := compared.difference:
-            rank = compared.rank[0] / compared.rank[1] if compared.rank else math.nan
-            cells.append((DIFFERENCE, apart, apart.p_value, rank))
+            cells.append((DIFFERENCE, apart, apart.p_value))
         rows += [
-            (name, group, s.value, s.low, s.high, p, rank, s.reason and in_words(s.reason))
-            for group, s, p, rank in cells
+            (name, group, s.value, s.low, s.high, p, s.reason and in_words(s.reason))
+            for group, s, p in cells
         ]
-    columns = ["measure", "group", "value", "low", "high", "p", "p_other_dates", "reason"]
+    columns = ["measure", "group", "value", "low", "high", "p", "reason"]
     return pd.DataFrame(rows, columns=columns).astype({"reason": "str"})

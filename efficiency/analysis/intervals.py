@@ -9,6 +9,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,18 +19,25 @@ from efficiency.runtime.arrays import Floats
 
 # With fewer windows their folds are the observations, so spells that outlast a fold go unseen.
 _FEWEST_WINDOWS = 6
-FEWEST_DATES = 10
+# Passing spells: how much of one is left after a window, and their share of the variance.
+_SPELLS = ((0.0, 0.0), *product((0.3, 0.5, 0.7, 0.8, 0.9, 0.95), (0.5, 0.75, 1.0)))
+# Spells are plausible if their log-likelihood is within so much of the best.
+_PLAUSIBLE = 1.0
 
 
 @dataclass(frozen=True)
 class Size:
-    """A value with its standard error and degrees of freedom. ``reason`` says why one is NaN."""
+    """A value with its standard error and degrees of freedom. ``reason`` says why one is NaN.
+
+    ``slack`` is how far below and above it the truth may lie besides: for want of quotes, say.
+    """
 
     value: float = math.nan
     error: float = math.nan
     freedom: float = math.nan
     reason: Note | None = None
     bounds: tuple[float, float] = (-math.inf, math.inf)
+    slack: tuple[float, float] = (0.0, 0.0)
 
     @property
     def known(self) -> bool:
@@ -37,18 +45,18 @@ class Size:
 
     @property
     def reach(self) -> float:
-        """Half of the 95% interval."""
+        """Half of the 95% interval, without the slack."""
         from scipy.special import stdtrit
 
         return float(stdtrit(self.freedom, 0.975)) * self.error
 
     @property
     def low(self) -> float:
-        return float(np.maximum(self.value - self.reach, self.bounds[0]))
+        return float(np.maximum(self.value - self.slack[0] - self.reach, self.bounds[0]))
 
     @property
     def high(self) -> float:
-        return float(np.minimum(self.value + self.reach, self.bounds[1]))
+        return float(np.minimum(self.value + self.slack[1] + self.reach, self.bounds[1]))
 
     @property
     def p_value(self) -> float:
@@ -57,10 +65,8 @@ class Size:
 
         if not self.error > 0:
             return math.nan
-        return float(2 * stdtr(self.freedom, -abs(self.value) / self.error))
-
-    def less(self, amount: float) -> "Size":
-        return replace(self, value=self.value - amount)
+        nearest = max(self.value - self.slack[0], -self.value - self.slack[1], 0)
+        return float(2 * stdtr(self.freedom, -nearest / self.error))
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +80,7 @@ class Ratio:
     top: Floats
     bottom: Floats
     memory: float = 0.0
+    slack: tuple[float, float] = (0.0, 0.0)
 
     @classmethod
     def of(cls, cells: Iterable[tuple[str, ArrayLike, ArrayLike]]) -> "Ratio":
@@ -108,7 +115,7 @@ class Ratio:
         return tuple(Ratio((), top, bottom).value for top, bottom in parts)
 
     def size(self) -> Size:
-        return _size(self.value, self.errors, self.weights, self.memory)
+        return replace(_size(self.value, self.errors, self.weights, self.memory), slack=self.slack)
 
 
 def _size(value: float, errors: Floats, weights: Floats, memory: float) -> Size:
@@ -147,30 +154,60 @@ def difference(first: Size, second: Size) -> Size:
     if not total > 0:
         return Size(value, reason=first.reason or second.reason)
     freedom = total**2 / float(np.sum(variances**2 / [first.freedom, second.freedom]))
-    return Size(value, math.sqrt(total), freedom)
+    return Size(value, math.sqrt(total), freedom, slack=_slack_between(first, second))
 
 
 def paired_difference(first: Ratio, second: Ratio) -> Size:
     """Of the same windows, whose common ups and downs then cancel."""
     weights = (first.weights + second.weights) / 2
-    return _size(second.value - first.value, second.errors - first.errors, weights, first.memory)
+    apart = _size(second.value - first.value, second.errors - first.errors, weights, first.memory)
+    return replace(apart, slack=_slack_between(first, second))
 
 
-def rank_among_dates(before: Ratio, after: Ratio) -> tuple[int, int]:
-    """How many dates of the history give a difference at least as large, and how many there are.
+def _slack_between(first: Size | Ratio, second: Size | Ratio) -> tuple[float, float]:
+    return second.slack[0] + first.slack[1], second.slack[1] + first.slack[0]
 
-    Each date starts a stretch as long as ``after``, which is held against all other windows, with
-    the history closed to a circle. So spells make every date's difference larger alike, and where
-    nothing changed, the given date is as likely to have any rank. It is counted too.
+
+def allow_for_learning(change: Size, before: Ratio, after: Ratio) -> Size:
+    """A trader gains more in the longer period. So cover the change between equal starts too."""
+    count = min(len(before.labels), len(after.labels))
+    first, second = (Ratio((), r.top[:count], r.bottom[:count]).value for r in (before, after))
+    learnt = change.value - float(np.nan_to_num(second - first))
+    below, above = change.slack
+    return replace(change, slack=(below + max(learnt, 0), above + max(-learnt, 0)))
+
+
+def allow_for_spells(change: Size, before: Ratio, after: Ratio) -> Size:
+    """The ``difference`` of two periods, widened to cover what any plausible spells make of it."""
+    if len(before.labels) == len(after.labels) == 1:
+        return Size(change.value, reason=Note("one_window"))
+    errors = [len(each.labels) * each.errors.sum(axis=1) for each in (before, after)]
+    if not (change.error > 0 and any(each.any() for each in errors)):
+        return change
+    fits = [_fit_spells(change.value, errors, *spells) for spells in _SPELLS]
+    best = max(fit for fit, _ in fits)
+    sizes = [Size(change.value, change.error, change.freedom)]
+    sizes += [size for fit, size in fits if fit >= best - _PLAUSIBLE]
+    weakest = replace(max(sizes, key=lambda size: size.p_value), value=change.value)
+    below = weakest.low - min(size.low for size in sizes)
+    above = max(size.high for size in sizes) - weakest.high
+    return replace(weakest, slack=(change.slack[0] + below, change.slack[1] + above))
+
+
+def _fit_spells(
+    change: float, errors: list[Floats], memory: float, share: float
+) -> tuple[float, Size]:
+    """The restricted log-likelihood of an AR(1) process plus noise, and the change it leaves.
+
+    The two periods' levels are fitted to their windows' errors by generalised least squares.
     """
-    sums = np.hstack([np.sum([each.top, each.bottom], axis=2) for each in (before, after)])
-    count, length = sums.shape[1], len(after.labels)
-    running = np.cumsum(np.c_[np.zeros(2), sums, sums], axis=1)
-    inside = running[:, length : length + count] - running[:, :count]
-    outside = sums.sum(axis=1, keepdims=True) - inside
-    usable = (inside[1] > 0) & (outside[1] > 0)
-    inside, outside = inside[:, usable], outside[:, usable]
-    gaps = np.abs(inside[0] / inside[1] - outside[0] / outside[1])
-    # Equal gaps may differ in their last digits.
-    as_large = gaps >= abs(after.value - before.value) - 1e-9
-    return int(as_large.sum()), int(usable.sum())
+    from scipy.linalg import solve_triangular, toeplitz
+
+    later = np.repeat([0, 1], [each.size for each in errors])
+    root = np.linalg.cholesky(toeplitz(np.r_[1, share * memory ** np.arange(1, later.size)]))
+    columns = np.c_[np.ones(later.size), later, np.concatenate(errors)]
+    fitted = np.linalg.qr(solve_triangular(root, columns, lower=True)).R
+    pivots, freedom = np.abs(fitted.diagonal()), later.size - 2
+    likelihood = -np.log(root.diagonal()).sum() - np.log(pivots) @ [1, 1, freedom]
+    shift, error = fitted[1, 2] / fitted[1, 1], pivots[2] / pivots[1] / math.sqrt(freedom)
+    return float(likelihood), Size(change + float(shift), float(error), freedom)

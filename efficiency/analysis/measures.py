@@ -12,9 +12,11 @@ from efficiency.analysis.pooled_trades import gains
 from efficiency.analysis.results import StockResult, TwinWindow, WindowResult
 from efficiency.forecasting.bounce import FADE
 from efficiency.forecasting.response import Signal
+from efficiency.forecasting.spread import Spread, SpreadBasis, pool_spreads
 from efficiency.messages import Note
 from efficiency.settings import MONTHS_IN, Settings
 
+GAINS = ("gross_gain", "net_gain")
 _DAYS_IN_A_MONTH = 21
 
 
@@ -46,6 +48,11 @@ class Group:
     @property
     def simulated(self) -> bool:
         return any(stock.simulated for stock in self.stocks)
+
+    @property
+    def spread(self) -> Spread:
+        spreads = [window.spread for stock in self.forecasts for window in stock.windows]
+        return pool_spreads(spreads, [1] * len(spreads))
 
     def where(self, kept: Callable[[str, Span], bool]) -> "Group":
         """With the windows whose label and months pass, and the stocks that have any."""
@@ -115,7 +122,9 @@ def _spread(group: Group, fee: float) -> Ratio | Note:
         return found
     # A day's estimate leans on earlier days. Means of n days are as alike as days ⅔ n apart.
     days = _DAYS_IN_A_MONTH * MONTHS_IN.get(group.settings.window, 5 / _DAYS_IN_A_MONTH)
-    return replace(found, memory=FADE ** (2 / 3 * days))
+    spread = group.spread
+    wider = 0.0 if spread.basis is SpreadBasis.QUOTED else spread.ceiling - spread.value
+    return replace(found, memory=FADE ** (2 / 3 * days), slack=(0.0, wider))
 
 
 MEASURES = {

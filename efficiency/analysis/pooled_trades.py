@@ -19,8 +19,6 @@ FEWEST_TRADES = 30
 # Daily prices, which have no spread, offer one moment a day.
 _FEWEST_DAYS, _FEWEST_CLOSES = 15, 500
 _MOST_YEARS = 12
-# A spread from ten-minute closes is up to so many times that from the same stocks' minutes.
-_TOO_WIDE = 3.5
 
 
 class Pays(Enum):
@@ -28,8 +26,8 @@ class Pays(Enum):
     NO = auto()
     NO_MOMENT = auto()
     TOO_CLOSE = auto()
-    # It beats one tick, and the prices do not show how much wider the spread was.
-    ABOVE_FLOOR = auto()
+    # It beats the narrowest spread that the prices allow, but not the widest.
+    NEEDS_QUOTES = auto()
     NEEDS_COST = auto()
     UNKNOWN = auto()
 
@@ -38,11 +36,12 @@ class Pays(Enum):
 class PooledTrades:
     """In basis points a trade. ``net`` is after the spread and the ``fee``.
 
+    Without quotes its value is after the narrowest spread, and its interval allows for the widest.
+
     measured: false for indices, and in a study of an earlier release.
     days: the most on which one stock's trader was ready.
     spread: its mean over the trades, or with too few of those over the windows.
     from_best_days: the share of the gross gain that each stock's ``BEST_DAYS`` gave.
-    spread_minutes: the length of the longest bars that gave a spread.
     """
 
     measured: bool
@@ -53,15 +52,6 @@ class PooledTrades:
     spread: Spread
     fee: float
     from_best_days: float
-    spread_minutes: int = 1
-
-    @property
-    def from_long_bars(self) -> bool:
-        return self.spread.basis is SpreadBasis.ESTIMATED and self.spread_minutes > 1
-
-    @property
-    def least_spread(self) -> float:
-        return self.spread.value / (_TOO_WIDE if self.from_long_bars else 1)
 
     @property
     def pays(self) -> Pays:
@@ -71,14 +61,10 @@ class PooledTrades:
             return Pays.NO_MOMENT if patient else Pays.UNKNOWN
         if not net.known:
             return Pays.NO if self.gross.high < 0 else Pays.NEEDS_COST
-        if not spread.basis:
-            spread = Spread(0.0, 0.0)
-        lowest = replace(spread, value=self.least_spread) if spread.basis else spread
-        beaten = lowest.beaten_by(net.low + spread.value, net.high + spread.value)
-        if beaten is not None:
-            return Pays.YES if beaten else Pays.NO
-        on_floor = spread.basis is SpreadBasis.FLOOR and net.low > 0
-        return Pays.ABOVE_FLOOR if on_floor else Pays.TOO_CLOSE
+        if net.low > 0 or net.high < 0:
+            return Pays.YES if net.low > 0 else Pays.NO
+        unquoted = spread.basis in (SpreadBasis.ESTIMATED, SpreadBasis.FLOOR)
+        return Pays.NEEDS_QUOTES if unquoted and net.value > net.reach else Pays.TOO_CLOSE
 
 
 def gains(stocks: Sequence[StockForecast], fee: float | None = None) -> Ratio | Note:
@@ -94,7 +80,12 @@ def gains(stocks: Sequence[StockForecast], fee: float | None = None) -> Ratio | 
     if not (fee or any(each.spread.basis for _, each in made)):
         return Note("no_cost")
     costs = Ratio.of((label, each.cost, each.count) for label, each in made).top
-    return Ratio(gross.labels, gross.top - costs - fee * gross.bottom, gross.bottom)
+    spread = pool_spreads([each.spread for _, each in made], [each.trades for _, each in made])
+    dearer = spread.ceiling - spread.value if spread.basis else 0.0
+    # Older studies hold estimates from long bars, which are several times too wide.
+    long_bars = any(each.spread_minutes > 1 for _, each in made)
+    cheaper = spread.value if long_bars and spread.basis is SpreadBasis.ESTIMATED else 0.0
+    return replace(gross, top=gross.top - costs - fee * gross.bottom, slack=(dearer, cheaper))
 
 
 def pool_trades(stocks: Sequence[StockForecast], fee: float = 0.0) -> PooledTrades:
@@ -118,7 +109,6 @@ def pool_trades(stocks: Sequence[StockForecast], fee: float = 0.0) -> PooledTrad
         net=net,
         spread=pool_spreads(spreads, weights),
         fee=fee,
-        spread_minutes=max((each.spread_minutes for each in made), default=1),
         from_best_days=float(sum(own[-BEST_DAYS:].sum() for own in best)) / total
         if total > 0
         else math.nan,

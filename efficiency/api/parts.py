@@ -14,6 +14,7 @@ from efficiency.engine.inputs import Inputs, listed, plan_units
 from efficiency.engine.stages import Pipeline
 from efficiency.engine.tasks import Engine, Outcome
 from efficiency.errors import NotEnoughDataError, NotInStudyError, PriceDataError
+from efficiency.filters.ties import untied_ranks
 from efficiency.present.notes import all_in_words
 from efficiency.settings import FilterSettings, Settings
 from efficiency.verdicts.entropy_test import Entropies, EntropyTest, judge_entropies
@@ -88,8 +89,8 @@ def entropy_test(
 
     The values are cut at their own quantiles into 3 symbols and into 4. With each alphabet, the
     entropy of their blocks is held against the value that 99% of random series exceed. The null is
-    that the values are independent and alike, so clustered volatility rejects it too, and so do
-    many ties.
+    that the values are independent and alike, so clustered volatility rejects it too. Equal values
+    are put in a random order first, which the seed fixes, so that the symbols are equally common.
 
     Parameters
     ----------
@@ -117,7 +118,7 @@ def entropy_test(
     present = series[~np.isnan(series)]
     if not (present.size and np.ptp(present)):
         raise NotEnoughDataError("The test needs values that differ from one another.")
-    entropies = Entropies.of(series, draws, seed)
+    entropies = Entropies.of(untied_ranks(series, seed), draws, seed)
     if not entropies.tests:
         raise NotEnoughDataError(f"These {present.size:,} values have too few in a row for a test.")
     found = judge_entropies(entropies)

@@ -2,15 +2,18 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import date
+from functools import partial
+from itertools import product
 
 import numpy as np
 import pandas as pd
 
 from efficiency.analysis.comparison import LEVEL, compare_groups
 from efficiency.analysis.forecasts import forecast_stock
-from efficiency.analysis.intervals import Ratio, difference, rank_among_dates
-from efficiency.analysis.measures import MEASURES, Group
+from efficiency.analysis.intervals import Ratio, allow_for_spells, difference
+from efficiency.analysis.measures import GAINS, MEASURES, Group
 from efficiency.analysis.one_stock import analyze_stock
 from efficiency.data.hours import TradingHours
 from efficiency.data.prices import Prices
@@ -22,6 +25,7 @@ from efficiency.experiments.size_validation import SWINGS, Check, check_market, 
 from efficiency.experiments.validation import MONTHS_PER_STOCK
 from efficiency.forecasting.market_sum import Basis, Contribution, MarketSum
 from efficiency.runtime.arrays import Floats
+from efficiency.runtime.plurals import counted
 from efficiency.runtime.threads import Progress, map_in_order
 from efficiency.settings import Period, Settings
 
@@ -32,20 +36,21 @@ _FEW_WINDOWS = 6
 # Short days and weeks as windows, so that hundreds of markets of 50 stocks can be run.
 _HOURS = TradingHours("custom", 600, 130)
 _SETTINGS = Settings(window=Period.WEEK, arma=(0, 1))
-# The trader and the filters settle in these weeks, which are left out.
+# The trader and the filters settle in these weeks, which the intervals leave out.
 _FIRST_WEEKS = 8
-_CHECKED = ("flagged", "deficit", "late_share", "carry_on", "net_gain", "spread")
+_WEEKS = _FIRST_WEEKS + WINDOWS
+_CHECKED = ("flagged", "deficit", "late_share", "carry_on", *GAINS, "spread")
 # The windows before and after a date.
 _SPLITS = ((6, 6), (30, 30), (48, 12))
 # How much of a spell is left after one window, and the share of the variance that spells make up.
-_SPELLS = ((0.0, 0.0), (0.5, 0.5), (0.5, 1.0), (0.8, 0.5), (0.8, 1.0))
-_RUNS_WITH_SPELLS = 2000
+_SPELLS = ((0.0, 0.0), (0.5, 0.5), (0.5, 1.0), (0.8, 0.5), (0.8, 1.0), (0.9, 0.5))
+_RUNS_WITH_SPELLS = 1000
 
 
-def simulate_group(stocks: int, seed: Sequence[int], ticks: int = 1) -> Group:
+def simulate_stocks(stocks: int, seed: Sequence[int], ticks: int = 1) -> list[Prices]:
     """Stocks with a common move, GARCH, ticks, bounce and stale prices. Every other one is late."""
     random = np.random.default_rng(seed)
-    days = np.busday_offset([date(2020, 1, 6)], np.arange(5 * (_FIRST_WEEKS + WINDOWS)))
+    days = np.busday_offset([date(2020, 1, 6)], np.arange(5 * _WEEKS))
     times = (
         days.astype("datetime64[m]")[:, None] + _HOURS.opens + np.arange(_HOURS.length)
     ).ravel()
@@ -61,13 +66,20 @@ def simulate_group(stocks: int, seed: Sequence[int], ticks: int = 1) -> Group:
         close = quote(random, price, np.array([times.size]), np.array([0.02]), float(ticks), stale)
         return Prices(f"SIM-{number}", times, close, 1, _HOURS, simulated=True)
 
-    prices, basis = [*map(stock, range(stocks))], Basis(1, weekends=False, utc=False)
+    return [*map(stock, range(stocks))]
+
+
+def _measured(stocks: Sequence[Prices], start: int, weeks: int) -> Group:
+    """Those weeks, as if there were no others."""
+    kept = slice(5 * _HOURS.length * start, 5 * _HOURS.length * (start + weeks))
+    prices = [replace(each, times=each.times[kept], close=each.close[kept]) for each in stocks]
+    basis = Basis(1, weekends=False, utc=False)
     market = MarketSum(basis)
     for each in prices:
         market = market.plus(Contribution.of(basis.moves(each), basis))
     results = tuple(analyze_stock(each, _SETTINGS, paper_only=True) for each in prices)
     forecasts = tuple(forecast_stock(each, market, _SETTINGS.window) for each in prices)
-    return _part(Group("simulated", _SETTINGS, 1, results, forecasts), _FIRST_WEEKS, WINDOWS)
+    return Group("simulated", _SETTINGS, 1, results, forecasts)
 
 
 def _part(group: Group, start: int, count: int) -> Group:
@@ -80,42 +92,50 @@ def _ratios(group: Group) -> dict[str, Ratio]:
     return {name: each for name, each in found.items() if isinstance(each, Ratio)}
 
 
-def _run(
-    stocks: int, seed: Sequence[int], ticks: int
-) -> tuple[dict[int, list[dict[str, Ratio]]], dict[tuple[int, int], dict[str, float]]]:
-    """The sums of the whole and of its stretches, and the p-values of each split."""
-    whole = simulate_group(stocks, seed, ticks)
-    sums = {
-        count: [_ratios(_part(whole, start, count)) for start in range(0, WINDOWS, count)]
-        for count in (_FEW_WINDOWS, WINDOWS)
-    }
-    p_values = {}
-    for before, after in _SPLITS:
-        groups = _part(whole, 0, before), _part(whole, before, after)
-        found = compare_groups(groups, at=date.min).measures
-        p_values[before, after] = {n: d.p_value for n in _CHECKED if (d := found[n].difference)}
-    return sums, p_values
+def _market_name(stocks: int, ticks: int) -> str:
+    return f"{stocks} stocks with a spread of {counted(ticks, 'tick')}"
 
 
 def check_intervals(
     stocks: int, runs: int, seed: int, jobs: int | None, ticks: int = 1
 ) -> Iterator[Check]:
     """The truth is the value over all runs together."""
-    found = list(
-        map_in_order(lambda run: _run(stocks, [seed, stocks, run], ticks), range(runs), jobs)
-    )
-    market = f"{stocks} stocks" + f" with a spread of {ticks} ticks" * (ticks > 1)
-    for name in _CHECKED:
-        for count in (_FEW_WINDOWS, WINDOWS):
-            ratios = [each[name] for sums, _ in found for each in sums[count] if name in each]
-            truth = sum(r.top.sum() for r in ratios) / (sum(r.bottom.sum() for r in ratios) or 1)
-            sizes = [size for size in map(MEASURES[name].size, ratios) if size.error >= 0]
-            holds = [size.low <= truth <= size.high for size in sizes]
-            yield Check.of_rate("interval_holds", f"{name}; {market}, {count} windows", 0.95, holds)
-        for split in _SPLITS:
-            p_values = [p for _, own in found if not math.isnan(p := own[split][name])]
-            case = "{}; {}, {} and {} windows".format(name, market, *split)
-            yield Check.of_rate("false_change", case, LEVEL, [p < LEVEL for p in p_values])
+
+    def sums(run: int) -> dict[int, list[dict[str, Ratio]]]:
+        whole = _measured(simulate_stocks(stocks, [seed, stocks, run], ticks), 0, _WEEKS)
+        return {
+            count: [_ratios(_part(whole, at, count)) for at in range(_FIRST_WEEKS, _WEEKS, count)]
+            for count in (_FEW_WINDOWS, WINDOWS)
+        }
+
+    found = list(map_in_order(sums, range(runs), jobs))
+    for name, count in product(_CHECKED, found[0]):
+        ratios = [each[name] for own in found for each in own[count] if name in each]
+        truth = sum(r.top.sum() for r in ratios) / (sum(r.bottom.sum() for r in ratios) or 1)
+        sizes = [size for size in map(MEASURES[name].size, ratios) if size.error >= 0]
+        case = f"{name}; {_market_name(stocks, ticks)}, {count} windows"
+        yield Check.of_rate("interval_holds", case, 0.95, [s.low <= truth <= s.high for s in sizes])
+
+
+def check_changes(
+    stocks: int, runs: int, seed: int, jobs: int | None, ticks: int = 1
+) -> Iterator[Check]:
+    """From prices each period is measured alone. A study was measured as one."""
+
+    def p_values(run: int) -> dict[str, float]:
+        prices = simulate_stocks(stocks, [seed, stocks, run], ticks)
+        found: dict[str, float] = {}
+        study = _measured(prices, 0, WINDOWS)
+        periods = {"prices": partial(_measured, prices), "a study": partial(_part, study)}
+        for (before, after), source in product(_SPLITS, periods):
+            groups = periods[source](0, before), periods[source](before, after)
+            compared = compare_groups(groups, at=date.min, one_trader=source == "a study").measures
+            case = f"{_market_name(stocks, ticks)}, {before} and {after} windows of {source}"
+            found |= {f"{n}; {case}": d.p_value for n in _CHECKED if (d := compared[n].difference)}
+        return found
+
+    for case, own in pd.DataFrame(map_in_order(p_values, range(runs), jobs)).items():
+        yield Check.of_rate("false_change", str(case), LEVEL, (own.dropna() < LEVEL).tolist())
 
 
 def check_spells(seed: int, runs: int = _RUNS_WITH_SPELLS) -> Iterator[Check]:
@@ -123,20 +143,23 @@ def check_spells(seed: int, runs: int = _RUNS_WITH_SPELLS) -> Iterator[Check]:
     from scipy.signal import lfilter
 
     random, settling = np.random.default_rng(seed), 50
-    before, after = _SPLITS[-1]
     for memory, share in _SPELLS:
         pushes, noise = random.standard_normal((2, runs, settling + WINDOWS))
         spells = lfilter([math.sqrt(1 - memory**2)], [1, -memory], pushes)
         values = (math.sqrt(share) * spells + math.sqrt(1 - share) * noise)[:, settling:]
-        pairs = [(_mean(each[:before]), _mean(each[before:])) for each in values]
-        case = f"spells that keep {memory:.0%} make {share:.0%} of the variance"
-        holds = [(size := late.size()).low <= 0 <= size.high for _, late in pairs]
-        yield Check.of_rate("interval_holds", f"{case}; {after} windows", 0.95, holds)
-        case += f"; {before} and {after} windows"
-        changes = [difference(a.size(), b.size()).p_value < LEVEL for a, b in pairs]
-        yield Check.of_rate("false_change", case, LEVEL, changes)
-        ranks = [rank_among_dates(*pair) for pair in pairs]
-        yield Check.of_rate("unusual_date", case, LEVEL, [a / b <= LEVEL for a, b in ranks])
+        spelled = f"spells that keep {memory:.0%} make {share:.0%} of the variance"
+        holds = [(size := _mean(each[:12]).size()).low <= 0 <= size.high for each in values]
+        yield Check.of_rate("interval_holds", f"{spelled}; 12 windows", 0.95, holds)
+        for (before, after), step in product(_SPLITS, [0] if share else [0, 1, 2]):
+            found = [_changes(each[:before], each[before:][:after] + step) for each in values]
+            case = f"a step of {step} σ" if step else spelled
+            check, truth = ("found_change", 1) if step else ("false_change", LEVEL)
+            yield Check.of_rate(check, f"{case}; {before} and {after} windows", truth, found)
+
+
+def _changes(earlier: Floats, later: Floats) -> bool:
+    before, after = _mean(earlier), _mean(later)
+    return allow_for_spells(difference(before.size(), after.size()), before, after).p_value < LEVEL
 
 
 def _mean(values: Floats) -> Ratio:
@@ -154,6 +177,7 @@ def validate_sizes(
         *(check_market(*market, runs, (seed, place), jobs) for place, market in enumerate(MARKETS)),
         *(check_swing(name, runs, (seed, place), jobs) for place, name in enumerate(SWINGS)),
         *(check_intervals(stocks, 4 * runs, seed, jobs, ticks) for stocks, ticks in GROUPS),
+        *(check_changes(stocks, 4 * runs, seed, jobs, ticks) for stocks, ticks in GROUPS),
         check_spells(seed),
     ]
     rows: list[Check] = []

@@ -94,7 +94,10 @@ def check_swing(name: str, runs: int, seed: tuple[int, ...], jobs: int | None) -
     def forecast(number: int) -> StockForecast:
         own_seed = int(np.random.SeedSequence([*seed, number]).generate_state(1)[0])
         swing = simulate_swing(model, MONTHS_PER_STOCK, own_seed, strength, fade)
-        return forecast_first([swing], Settings())
+        # Closes alone cannot tell a swing from a spread. Rounding to the tick costs one.
+        quotes = np.full(swing.prices.close.size, max(model.bounce, 1) * model.tick * model.sigma)
+        quoted = replace(swing, prices=replace(swing.prices, quoted_spread=quotes))
+        return forecast_first([quoted], Settings())
 
     stocks = list(map_in_order(forecast, range(runs), jobs))
     yield Check.of_size("net_gain", name, np.nan, pool_trades(_in_a_row(stocks)).net, runs)

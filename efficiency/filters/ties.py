@@ -1,4 +1,4 @@
-"""Breaking the ties that rounding makes between daily returns.
+"""Breaking the ties that rounding makes between daily returns, or any other values.
 
 Equal returns all get one symbol, so the symbols are not equally common and the entropy falls with
 no pattern at all. Spreading them over the error that rounding may have made undoes that.
@@ -21,6 +21,13 @@ def break_ties(returns: Floats, ticks: Floats, sigma: Floats, grid: Grid) -> Flo
     """Zeros, and all returns where the tick is coarse, moved by up to a tick either way."""
     tied = (returns == 0) | (ticks > _COARSE * sigma)
     return returns + tied * _noise(grid) * np.maximum(ticks, _FINEST)
+
+
+def untied_ranks(values: Floats, seed: int) -> Floats:
+    """Each value's rank, with equal ones in a random order. NaN stays NaN."""
+    # A stream of its own, since the values may have been drawn with the same seed.
+    lots = np.random.default_rng([seed, _STEP]).random(values.size)
+    return np.where(np.isnan(values), np.nan, np.lexsort((lots, values)).argsort())
 
 
 def _noise(grid: Grid) -> Floats:

@@ -1,6 +1,8 @@
 """Each day's spread from closes alone: Roll's (1984) bounce, judged from that day and earlier ones.
 
 The bounce is minus the covariance of neighbouring moves, and a quarter of the spread's square.
+Trades that stay on one side hide most of it. So the ceiling comes from neighbouring stretches of
+``_STRETCH`` trades, which outlast such runs.
 """
 
 import math
@@ -23,6 +25,9 @@ _STRAY = 0.5
 # A day this many times as volatile as usual counts for less in what is usual.
 _TURBULENT = 2.0
 _MOST_STALE = 0.5
+_STRETCH = 8
+# A change of side can be rare and large, so for the ceiling moves are cut this many times as far.
+_FAR = 4.0
 
 
 def bounce_spreads(finest: Moves) -> tuple[Floats, Floats, Floats]:
@@ -35,7 +40,7 @@ def bounce_spreads(finest: Moves) -> tuple[Floats, Floats, Floats]:
     tick = _relative_ticks(grid)
     _follow(
         kernel_input(grid.price),
-        kernel_input(finest.returns),
+        kernel_input(finest.surprises),
         kernel_input(finest.opens_run, bool),
         kernel_input(grid.day_edges, "int64"),
         kernel_input(tick),
@@ -70,6 +75,22 @@ def _reversal(moves: Floats, lag: int, cut: float) -> tuple[float, float]:
         count, total, squares = count + 1, total - product, squares + product * product
     if count < 2:
         return 0.0, 0.0
+    return total / count, squares / count / count
+
+
+@kernel
+def _slow_reversal(moves: Floats, cut: float) -> tuple[float, float]:
+    """Minus the covariance of neighbouring stretches, and its variance."""
+    count, total, squares, opened = 0, 0.0, 0.0, -1
+    for t in range(moves.size):
+        if math.isnan(moves[t]):
+            opened = t
+            continue
+        earlier = 0.0
+        for lag in range(1, min(2 * _STRETCH, t - opened)):
+            earlier += min(lag, 2 * _STRETCH - lag) * min(max(moves[t - lag], -cut), cut)
+        product = earlier * min(max(moves[t], -cut), cut)
+        count, total, squares = count + 1, total - product, squares + product * product
     return total / count, squares / count / count
 
 
@@ -124,9 +145,9 @@ def _follow(
 ) -> None:
     moves, changes = np.empty(price.size), np.empty(price.size)
     bars, changed, opening = 0, 0, True
-    # Fading sums over days, weighted by their changes: of 1, of 1/σ, of the reversals one and two
-    # bars apart as shares of σ², and of the share of zeros. ``doubt`` is the reversals' variance.
-    weights = calm = shares = later_shares = zeros = doubt = 0.0
+    # Fading sums over days, weighted by their changes: of 1, of 1/σ, of the share of zeros, and of
+    # the reversals of one bar, two and a stretch as shares of σ². The doubts are their variances.
+    weights = calm = zeros = shares = later_shares = slow_shares = doubt = slow_doubt = 0.0
     for day in range(bounce.size):
         for t in range(day_edges[day], day_edges[day + 1]):
             opening = opening or opens_run[t]
@@ -151,6 +172,9 @@ def _follow(
         later_shares = FADE * later_shares + weight * _reversal(moves[:bars], 2, cut)[0] / square
         zeros = FADE * zeros + weight * still
         doubt = FADE * FADE * doubt + (weight * error / square) * (weight * error / square)
+        slow, slow_variance = _slow_reversal(moves[:bars], _FAR * cut)
+        slow_shares = FADE * slow_shares + weight * slow / square
+        slow_doubt = FADE * FADE * slow_doubt + weight * weight * slow_variance / (square * square)
         bars = changed = 0
 
         # The spread is expected to grow as the root of volatility, and at most in step with it.
@@ -158,9 +182,6 @@ def _follow(
         stray = (_STRAY * usual) * (_STRAY * usual)
         trust = stray / (stray + variance) if stray else 0.0
         found = max(usual + trust * (max(own, 0.0) - usual), own - 3 * error)
-        margin = math.sqrt(doubt)
-        # Momentum hides bounce. Where it shows two bars apart, the root of that is hidden at one.
-        momentum = math.sqrt(max(-later_shares - 2 * margin, 0.0) * weights)
-        widest = max(found, usual * rise) + (2 * margin + momentum) * rise * sigma / calm
-        bounce[day] = found / _share_shown(shares, later_shares - margin, zeros / weights)
-        highest[day] = widest / _share_shown(shares, later_shares + margin, zeros / weights)
+        bounce[day] = found / _share_shown(shares, later_shares - math.sqrt(doubt), zeros / weights)
+        widest = max(slow_shares, shares, 0.0) + 2 * math.sqrt(slow_doubt)
+        highest[day] = widest * rise * sigma / calm

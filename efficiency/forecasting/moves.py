@@ -19,8 +19,8 @@ from efficiency.runtime.compiled import kernel, kernel_input
 UNIT = 4096
 CLIP = 5.0
 _WEIGHT = 0.02
-# Fewer days than this say too little about a drift.
-_FIRST_DAYS = 250
+# Fewer moves than this say too little about their size.
+_FIRST_MOVES = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,16 +46,30 @@ class Moves:
     def traded(self) -> Bools:
         return ~np.isnan(self.grid.price)
 
-    def surprises(self, moves: Floats) -> Floats:
-        """Of days, less their mean so far: a steady rise is a reward for risk, and no pattern."""
-        if self.grid.cadence.intraday:
-            return moves
-        return moves - (np.cumsum(moves) - moves) / np.maximum(np.arange(moves.size), _FIRST_DAYS)
+    def less_drift(self, moves: Floats) -> Floats:
+        """Each move less the mean of the year's earlier ones. A zero stays one.
+
+        A steady rise is interest or a reward for risk, and no pattern. Of independent moves such
+        recursive residuals are uncorrelated, which those from a whole or a fading mean are not.
+        """
+        years, net = self.grid.days.astype("datetime64[Y]"), np.zeros(moves.size)
+        opens_year = np.zeros(moves.size, bool)
+        opens_year[self.grid.day_edges[np.unique(years, return_index=True)[1]]] = True
+        _less_drift(kernel_input(moves), opens_year, net)
+        return net
+
+    @cached_property
+    def surprises(self) -> Floats:
+        return self.less_drift(self.returns)
+
+    @cached_property
+    def scaled_surprises(self) -> Floats:
+        return (self.surprises / np.where(self.usual, self.usual, np.inf)).clip(-CLIP, CLIP)
 
     @cached_property
     def level(self) -> Floats:
-        """The last log price, up to a constant that holds within a run."""
-        return np.cumsum(self.returns)
+        """The last log price net of drift, up to a constant that holds within a run."""
+        return np.cumsum(self.surprises)
 
     @cached_property
     def next_changes(self) -> Ints:
@@ -74,6 +88,24 @@ class Moves:
 def _next(marked: Bools) -> Ints:
     """For each step the first later one that is marked, or else the number of steps."""
     return np.r_[np.flatnonzero(marked), marked.size][np.cumsum(marked)]
+
+
+@kernel
+def _less_drift(moves: Floats, opens_year: Bools, net: Floats) -> None:
+    count, drift, weights, size = 0, 0.0, 0.0, 0.0
+    for t in range(moves.size):
+        if opens_year[t]:
+            weights = 0.0
+        if not moves[t]:
+            continue
+        count += 1
+        if count > _FIRST_MOVES:
+            # Wild days say less about a drift, and a crash must not pass for one.
+            surprise, weight = moves[t] - drift, 1 / (size * size)
+            net[t] = surprise if weights else 0.0
+            weights += weight
+            drift += weight / weights * min(max(surprise, -CLIP * size), CLIP * size)
+        size += max(_WEIGHT, 1 / count) * (abs(moves[t]) - size)
 
 
 @kernel

@@ -1,7 +1,8 @@
 """What a price does after a move: how much of it comes at once, and how much later.
 
 This is Hou and Moskowitz's price delay (2005) as a share of the move. "At once" lasts until the
-stock's next change of price, so that a stale price cannot pass for a late one.
+stock's next change of price, so that a stale price cannot pass for a late one. Nor can a daily
+close that is struck hours before the others', or dated a day off. All moves are net of drift.
 """
 
 import math
@@ -11,7 +12,7 @@ from enum import StrEnum
 import numpy as np
 
 from efficiency.forecasting.folds import FOLDS, by_fold
-from efficiency.forecasting.moves import UNIT, Moves
+from efficiency.forecasting.moves import Moves
 from efficiency.runtime.arrays import Bools, Floats, Ints, Times
 from efficiency.runtime.compiled import kernel, kernel_input
 
@@ -92,11 +93,11 @@ def daily_responses(stock: Moves, others: Floats) -> dict[Signal, Floats]:
         else np.arange(traded.size)
     )
     struck = {Signal.MARKET: changed, Signal.OWN: own}
-    signals = {Signal.MARKET: others, Signal.OWN: stock.scaled / UNIT}
+    signals = {Signal.MARKET: stock.less_drift(others), Signal.OWN: stock.scaled_surprises}
     found = {signal: np.zeros((stock.grid.days.size, 1 + len(HORIZONS))) for signal in Signal}
     for signal, sums in found.items():
         _respond(
-            kernel_input(stock.surprises(signals[signal])),
+            kernel_input(signals[signal]),
             kernel_input(stock.level),
             kernel_input(stock.usual),
             kernel_input(struck[signal], np.int64),

@@ -25,7 +25,7 @@ _WIDEST_QUOTE = 5
 
 
 class SpreadBasis(StrEnum):
-    """``FLOOR`` is one tick, where the prices show no wider spread. The true one may be wider."""
+    """What a spread's value is. ``FLOOR`` is one tick, where the prices prove no more."""
 
     QUOTED = "quoted"
     ESTIMATED = "estimated"
@@ -36,7 +36,8 @@ class SpreadBasis(StrEnum):
 class Spread:
     """In basis points, and NaN for too few changes of price.
 
-    ``ceiling`` is the widest that the prices allow, at two standard errors, or the quotes' mean.
+    Without quotes it is a range, from ``value`` to the widest that the prices allow, its
+    ``ceiling``. With quotes these are their median and their mean.
     """
 
     value: float = math.nan
@@ -45,7 +46,7 @@ class Spread:
 
     def beaten_by(self, low: float, high: float) -> bool | None:
         """Whether a gain with this interval pays it. None when that cannot be told."""
-        if low > self.ceiling and self.basis is not SpreadBasis.FLOOR:
+        if low > self.ceiling:
             return True
         return False if high < self.value else None
 
@@ -93,6 +94,9 @@ def daily_spreads(finest: Moves, prices: Prices | None = None) -> DailySpreads:
     if not finest.grid.cadence.has_spread:
         return no_spreads(finest.grid.days)
     estimate, widest, tick = bounce_spreads(finest)
+    if finest.grid.bar_minutes > 1:
+        # Longer bars take swings of the price for a bounce, which then proves no spread.
+        estimate, widest = np.minimum(estimate, tick), np.maximum(estimate, widest)
     median, mean = _quotes_by_day(finest.grid, prices)
     quoted = ~np.isnan(median)
     value = np.where(quoted, median, np.maximum(estimate, tick))

@@ -3,7 +3,8 @@
 A ridge regression, solved each morning from the earlier days, forecasts the move over the bars
 after the next change of price. The trader enters at that change if the forecast clearly exceeds
 yesterday's spread, and holds one position at a time. On daily prices, which show no spread, the
-trader holds from a close to the next, if the forecast exceeds ``DAILY_HURDLE``.
+trader holds from a close to the next, if the forecast exceeds ``DAILY_HURDLE``. Forecasts and gains
+are net of drift.
 """
 
 import math
@@ -14,7 +15,7 @@ import numpy as np
 
 from efficiency.filters.returns import BASIS_POINTS
 from efficiency.forecasting.folds import by_fold, rounded
-from efficiency.forecasting.moves import UNIT, Moves
+from efficiency.forecasting.moves import Moves
 from efficiency.forecasting.spread import DailySpreads, Spread
 from efficiency.runtime.arrays import Bools, Floats, Ints
 from efficiency.runtime.compiled import kernel, kernel_input
@@ -150,11 +151,14 @@ def daily_trades(stock: Moves, others: Floats, trading: Ints, spreads: DailySpre
     entries, hurdles = np.arange(steps), np.full(spreads.days.size, DAILY_HURDLE)
     if cadence.has_spread:
         entries, hurdles = stock.next_changes, _MARGIN * np.r_[np.nan, spreads.value[:-1]]
+    else:
+        # A close does not say when it was struck, so the others' of the same date may be later.
+        others = np.zeros(steps)
     due = stock.next_trades[np.minimum(entries + HABITS[cadence].hold, steps) - 1]
     results = np.zeros((spreads.days.size, 3))
     _trade(
-        kernel_input(stock.surprises(stock.scaled / UNIT)),
-        kernel_input(stock.surprises(others / np.sqrt(np.maximum(trading, 1)))),
+        kernel_input(stock.scaled_surprises),
+        kernel_input(stock.less_drift(others / np.sqrt(np.maximum(trading, 1)))),
         kernel_input(stock.level),
         kernel_input(stock.usual),
         kernel_input(entries, np.int64),

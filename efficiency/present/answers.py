@@ -10,9 +10,9 @@ from efficiency.analysis.patterns import Patterns
 from efficiency.analysis.pooled_response import Responses
 from efficiency.analysis.pooled_trades import Pays, PooledTrades
 from efficiency.forecasting.response import Signal
-from efficiency.forecasting.spread import SpreadBasis
 from efficiency.present import size_sentences as said
 from efficiency.present.charts.sizes import size_columns
+from efficiency.present.payoff import spread_size
 from efficiency.present.sentences import percent
 from efficiency.runtime.plurals import counted
 from efficiency.settings import Period, cadence_of
@@ -121,16 +121,9 @@ def _of_stake(*basis_points: float) -> str:
 
 
 def _cost(found: PooledTrades) -> str:
-    spread = found.spread
-    if not spread.basis:
+    if not found.spread.basis:
         return _of_stake(found.fee)
-    least, most = found.least_spread + found.fee, spread.ceiling + found.fee
-    if spread.basis is SpreadBasis.FLOOR:
-        doubt = ", and perhaps much more" * (found.pays is Pays.ABOVE_FLOOR)
-        return f"at least {_of_stake(least)}{doubt}"
-    if found.pays is Pays.TOO_CLOSE:
-        return _of_stake(least, most)
-    return "about " * (spread.basis is not SpreadBasis.QUOTED) + _of_stake(spread.value + found.fee)
+    return spread_size(found.spread, lambda spread: _of_stake(spread + found.fee))
 
 
 def _interval(size: Size) -> str:

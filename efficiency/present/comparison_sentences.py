@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from datetime import date
 from typing import NamedTuple
 
-from efficiency.analysis.comparison import LEVEL, Compared, Comparison
+from efficiency.analysis.comparison import LEVEL, Comparison
 from efficiency.analysis.intervals import Size
 from efficiency.messages import Note
 from efficiency.present.caveats import caveats, is_caveat
@@ -43,8 +43,8 @@ WORDS = {
     "late_share": Words("Late share", "", "how much of a market move arrives late"),
     "carry_on": Words("Carry-on", "", "how far a stock's own move goes on"),
     "gross_gain": Words("Gross gain", "bp", "what a trader who waits gains on a trade"),
-    "net_gain": Words("Net gain", "bp", "what a trader who waits keeps of a trade"),
-    "spread": Words("Spread", "bp", "the gap between buyers' and sellers' prices, on a usual day"),
+    "net_gain": Words("Net gain", "bp", "what a trader who waits keeps of a trade, at most"),
+    "spread": Words("Spread", "bp", "the gap between bid and ask, and a range without quotes"),
 }
 _LEADING = {
     "late_share": "the share of a market move that arrives late",
@@ -74,8 +74,7 @@ def headline(found: Comparison) -> str:
         if not compared.differs:
             return f"No clear change from {when}: {what} went {course}"
         rose = compared.sizes[1].value > compared.sizes[0].value
-        usual = ", though other dates show as much" * compared.is_usual
-        return f"From {when}, {what} {'rose' if rose else 'fell'} {course}{usual}"
+        return f"From {when}, {what} {'rose' if rose else 'fell'} {course}"
     places = listed([f"{a} for {g.name}" for a, g in zip(amounts, found.groups, strict=True)])
     if compared.difference and not compared.differs:
         return f"No clear difference: {what} is {places}"
@@ -83,7 +82,7 @@ def headline(found: Comparison) -> str:
 
 
 def finding(found: Comparison) -> str:
-    """The size, its interval and how unusual it is, whether it lasted, and the limits."""
+    """The size and its interval, whether it lasted, and the limits."""
     return f"{', '.join([headline(found), *_how_sure(found)])}. {_course(found)}{limits(found)}"
 
 
@@ -112,16 +111,7 @@ def _how_sure(found: Comparison) -> list[str]:
     sure = "95% interval " * (apart.error >= 0) + words.interval(apart, words.gap)
     sure += f", {p_value_text(apart.p_value)}" if apart.error > 0 else ""
     kind = "change" if found.at else "difference"
-    return [f"a {kind} of {size} ({sure}){_rank(found.measures[name])}"]
-
-
-def _rank(compared: Compared) -> str:
-    if compared.rank is None:
-        return ""
-    others, dates = (each - 1 for each in compared.rank)
-    if not others:
-        return f", larger than at any of the {dates} other dates of this history"
-    return f", matched at {others} of the {dates} other dates of this history"
+    return [f"a {kind} of {size} ({sure})"]
 
 
 def limits(found: Comparison) -> str:
@@ -184,6 +174,9 @@ def unknowns(found: Comparison) -> list[str]:
         for reason, names in whose.items():
             of = f" ({listed(names)})" * (len(names) < len(found.groups))
             by_reason.setdefault((of, reason), []).append(WORDS[name].label.lower())
+        if (apart := compared.difference) and apart.reason and not whose:
+            key = " (whether they differ)", why_not(apart)
+            by_reason.setdefault(key, []).append(WORDS[name].label.lower())
     return [f"Cannot tell: {listed(labels)}{of}. {why}" for (of, why), labels in by_reason.items()]
 
 

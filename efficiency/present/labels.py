@@ -38,8 +38,8 @@ _HEADINGS = {
     "spread": ("Spread (bp)", "The gap between buyers' and sellers' prices."),
     "spread_basis": (
         "Spread is",
-        "Quoted in the file, estimated from the trades, or a floor of one tick: the true spread "
-        "may then be wider.",
+        "Quoted in the file, estimated from the trades, or a floor of one tick. Without quotes "
+        "the true spread may be as wide as its ceiling.",
     ),
     **{
         f"{name}_{wait}": (f"{label}, wait {wait}", meaning)
@@ -57,9 +57,8 @@ _HEADINGS = {
     "carry_on": ("Carry-on", "The share by which a stock's own move goes on in ten bars."),
     "carry_on_se": ("Carry-on, error", "Its standard error."),
     "gross_gain": ("Gross gain (bp)", "Of the trader who waits for a good moment, on a trade."),
-    "net_gain": ("Net gain (bp)", "After the spread of the day, and the fee."),
+    "net_gain": ("Net gain (bp)", "After the fee, and the least that the day's spread can be."),
     "p": ("p-value", "How often luck alone would put it so far from 0."),
-    "p_other_dates": ("Other dates", "The share of all dates with a change at least as large."),
     **{
         f"vr{steps}{end}": (f"Variance ratio {steps}{end.replace('_', ', ')}", meaning)
         for steps in HORIZONS

@@ -163,9 +163,6 @@ UNEQUAL: dict[str, str | Callable[..., str]] = {
         "nothing.",
     ),
     "skewed_deficit": "A few windows lift the mean deficit ({group}): its median is {median:.1f}.",
-    "spread_is_floor": "Most spreads ({group}) are one tick, and may truly be wider.",
-    "spread_of_long_bars": "From closes several minutes apart, the spread comes out two or three "
-    "times too wide, and so the net gain too low.",
     "window_cut": "The date cuts {window} in two, so it is left out.",
     "filtered_as_one": "A study's periods were filtered together, and the paper's filters look "
     "ahead: that touches the deficit and the share flagged. From prices, each is filtered alone.",
@@ -223,6 +220,8 @@ _WORDS: dict[str, str | Callable[..., str]] = {
     "no_deficit": "There are too few moves in a row.",
     "no_spread": "The prices show no spread.",
     "one_window": "One window gives no interval.",
+    "one_trader": "A study's trader enters the later period with all that it learnt in the earlier "
+    "one, so its gains would rise with no change in the market. Compare the prices instead.",
     # The classic tests.
     "variance_ratio_null": "Within {steps} steps, moves neither go on nor reverse on the whole.",
     "ljung_box_null": "A return is uncorrelated with each of the {lags} before it.",

@@ -1,7 +1,7 @@
 """Whether bets would pay the spread, and words for it that say how the spread is known."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from enum import StrEnum
 
 from efficiency.analysis.pooled_bets import Pooled
@@ -39,29 +39,25 @@ def bets_finding(own: Sequence[Pooled]) -> str:
         Outcome.EVEN_LATE: f"even a late bet {gain}",
         Outcome.AT_ONCE: f"a bet then {gain}",
     }.get(found, f"a bet {gain} at best")
-    return f"{found}: {said}, and costs {spread_size(own[0].spread, found is Outcome.CLOSE)}"
+    return f"{found}: {said}, and costs {spread_size(own[0].spread)}"
 
 
 def spread_name(spread: Spread) -> str:
-    """The first studies have no basis, and estimated every spread."""
-    if spread.basis is SpreadBasis.FLOOR:
-        return "a spread"
-    return f"the {spread.basis or SpreadBasis.ESTIMATED} spread"
+    return "the quoted spread" if spread.basis is SpreadBasis.QUOTED else "a spread"
 
 
-def spread_size(spread: Spread, in_doubt: bool = False) -> str:
-    """In basis points. ``in_doubt`` gives the range that the prices allow, where there is one."""
-    value, ceiling = f"{spread.value:.1f}", f"{spread.ceiling:.1f}"
-    if spread.basis is SpreadBasis.FLOOR:
-        return f"at least {value}"
-    if in_doubt and value != ceiling:
-        return f"{value} to {ceiling}"
-    return value if spread.basis is SpreadBasis.QUOTED else f"about {value}"
+def _basis_points(value: float) -> str:
+    return f"{value:.2g}" if 0.001 < value < 0.1 else f"{value:.1f}"
+
+
+def spread_size(spread: Spread, write: Callable[[float], str] = _basis_points) -> str:
+    """In basis points, unless ``write`` has another unit. Without quotes it is a range."""
+    ends = [spread.value] if spread.basis is SpreadBasis.QUOTED else [spread.value, spread.ceiling]
+    return " to ".join(dict.fromkeys(map(write, ends)))
 
 
 def spread_origin(spread: Spread) -> str:
-    if spread.basis is SpreadBasis.FLOOR:
-        return "The prices show no spread beyond one tick, but the true one may be wider."
     if spread.basis is SpreadBasis.QUOTED:
-        return "It is taken from the quotes."
-    return "It is estimated from the prices alone."
+        return "The spread is taken from the quotes."
+    least = "one tick" if spread.basis is SpreadBasis.FLOOR else "the bounce that shows"
+    return f"Without quotes the spread is a range, from {least} to the most that prices could hide."

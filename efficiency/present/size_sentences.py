@@ -11,9 +11,8 @@ from efficiency.analysis.pooled_trades import Pays, PooledTrades
 from efficiency.forecasting.response import HORIZONS, Signal
 from efficiency.forecasting.spread import SpreadBasis
 from efficiency.forecasting.trader import BEST_DAYS
-from efficiency.messages import Note
 from efficiency.present.notes import in_words
-from efficiency.present.payoff import spread_size
+from efficiency.present.payoff import spread_name, spread_size
 from efficiency.present.sentences import NUMBERS
 from efficiency.runtime.plurals import counted
 from efficiency.settings import DAY, cadence_of
@@ -26,7 +25,7 @@ PAYS = {
     Pays.NO: "No",
     Pays.NO_MOMENT: "No",
     Pays.TOO_CLOSE: "Too close to call",
-    Pays.ABOVE_FLOOR: "Cannot tell",
+    Pays.NEEDS_QUOTES: "Only quotes can tell",
     Pays.NEEDS_COST: "That depends on the fee",
     Pays.UNKNOWN: "Cannot tell",
 }
@@ -104,11 +103,8 @@ def cost_of(found: PooledTrades) -> str:
     spread, fee = found.spread, f"a fee of {found.fee:g}"
     if not spread.basis:
         return fee
-    which = "the quoted" if spread.basis is SpreadBasis.QUOTED else "a"
-    size = spread_size(spread)
-    if found.from_long_bars and found.pays is Pays.TOO_CLOSE:
-        size = f"{number(found.least_spread)} to {number(spread.value)}"
-    return f"{which} spread of {size}" + f" and {fee}" * bool(found.fee)
+    cost = f"{spread_name(spread)} of {spread_size(spread)}"
+    return f"{cost} and {fee}" if found.fee else cost
 
 
 def hardly_trades(found: PooledTrades) -> str:
@@ -134,9 +130,11 @@ def trader_details(found: PooledTrades) -> str:
     if not gross.known:
         return ""
     trades, fees = counted(found.trades, "trade"), ", before fees" * (not found.fee)
+    left = f"{number(net.value)} bp each (95% interval {number_interval(net)})"
+    if spread.basis and spread.basis is not SpreadBasis.QUOTED and net.error >= 0:
+        left = f"{number_interval(net)} bp each, allowing for luck and the spread's range"
     said = [
-        f"Over {trades} that leaves {number(net.value)} bp each (95% interval "
-        f"{number_interval(net)}){fees}."
+        f"Over {trades} that leaves {left}{fees}."
         if net.known
         else f"It made {trades}. {why_not(net)}"
     ]
@@ -146,10 +144,4 @@ def trader_details(found: PooledTrades) -> str:
     if not math.isnan(best := found.from_best_days):
         part = share(best) if best < 1 else "more than all"
         said.append(f"Each ticker's {NUMBERS[BEST_DAYS]} best days gave {part} of it.")
-    if spread.basis is SpreadBasis.FLOOR:
-        said.append("Against a spread of just one tick, it cannot be said to pay.")
-    elif found.from_long_bars:
-        said.append(in_words(Note("spread_of_long_bars")))
-    elif found.pays is Pays.TOO_CLOSE and net.low > 0:
-        said.append(f"But the spread may have been as wide as {number(spread.ceiling)} bp.")
     return " ".join(said)

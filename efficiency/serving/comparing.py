@@ -107,7 +107,7 @@ def compare_periods(
         replace(_with_windows(replace(group, name=choice.name), f"{words} {at}"), name=name)
         for name, words, group in ((BEFORE, "before", before), (AFTER, "from", after))
     ]
-    return _completed(compare_groups(groups, fee, at), found, notes)
+    return _completed(compare_groups(groups, fee, at, one_trader=len(found) == 1), found, notes)
 
 
 def _named_apart(choices: Sequence[Choice]) -> list[Choice]:

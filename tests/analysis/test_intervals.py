@@ -1,14 +1,25 @@
 """Intervals against SciPy's where they must agree, and against simulated truths."""
 
 import math
+from itertools import product
 
 import numpy as np
 import pytest
 from scipy import stats
+from scipy.linalg import toeplitz
+from scipy.signal import lfilter
+from statsmodels.api import GLS
 
-from efficiency.analysis.intervals import Ratio, difference, paired_difference, rank_among_dates
+from efficiency.analysis.intervals import (
+    Ratio,
+    Size,
+    allow_for_learning,
+    allow_for_spells,
+    difference,
+    paired_difference,
+)
 from efficiency.analysis.measures import MEASURES
-from efficiency.experiments.interval_validation import check_intervals, check_spells
+from efficiency.experiments.interval_validation import check_intervals
 
 
 def mean_of(values):
@@ -60,24 +71,65 @@ def test_coverage_with_unequal_weights(windows, folds):
     assert 0.92 < np.mean(held) < 0.98
 
 
-def test_the_rank_among_dates_is_a_literal_one():
-    values = np.random.default_rng(0).normal(size=30)
-    gaps = [
-        abs(each[22:].mean() - each[:22].mean()) for each in (np.roll(values, n) for n in range(30))
+def change(values, at):
+    before, after = mean_of(values[:at]), mean_of(values[at:])
+    return allow_for_spells(difference(before.size(), after.size()), before, after)
+
+
+def test_a_change_covers_the_plausible_intervals_of_statsmodels():
+    values = np.convolve(np.random.default_rng(0).normal(size=33), np.ones(4), "valid")
+    later, fits = np.arange(30) >= 20, []
+    design = np.c_[np.ones(30), later]
+    for memory, share in product((0, 0.3, 0.5, 0.7, 0.8, 0.9, 0.95), (0.5, 0.75, 1)):
+        alike = share * toeplitz(memory ** np.arange(30)) + (1 - share) * np.eye(30)
+        fit = GLS(values, design, alike).fit()
+        determinant = np.linalg.det(alike) / np.linalg.det(fit.normalized_cov_params)
+        likelihood = -(28 * np.log(fit.scale) + np.log(determinant)) / 2
+        fits.append((likelihood, *fit.conf_int()[1]))
+    plain, found = (
+        difference(mean_of(values[:20]).size(), mean_of(values[20:]).size()),
+        change(values, 20),
+    )
+    ends = [
+        plain.low,
+        plain.high,
+        *(end for f in fits if f[0] >= max(fits)[0] - 1 for end in f[1:]),
     ]
-    expected = sum(gap >= gaps[0] for gap in gaps)
-    assert 1 < expected < 30
-    assert rank_among_dates(mean_of(values[:22]), mean_of(values[22:])) == (expected, 30)
-    assert rank_among_dates(mean_of(values[:22]), mean_of(values[22:] + 9)) == (1, 30)
+    assert (found.low, found.high) == pytest.approx(
+        (min(ends), max(ends))
+    ) and found.low < plain.low
+
+
+def test_p_is_below_5_percent_just_when_the_interval_excludes_0():
+    random = np.random.default_rng(0)
+    sizes = [change(random.normal(size=30) + (np.arange(30) > 19) * 1.5, 20) for _ in range(40)]
+    sizes += [Size(value, 0.3, 9, slack=(1, 2)) for value in np.arange(-4, 4, 0.1)]
+    clear = [size.p_value < 0.05 for size in sizes]
+    assert clear == [size.low > 0 or size.high < 0 for size in sizes] and 5 < sum(clear[:40]) < 35
+
+
+def test_one_window_on_each_side_cannot_tell_a_change_from_a_spell():
+    before, after = (Ratio.of([("2020", each, [1] * 4)]) for each in (FIRST, SECOND))
+    found = allow_for_spells(difference(before.size(), after.size()), before, after)
+    assert found.value == 9.5 and math.isnan(found.p_value) and found.reason.code == "one_window"
 
 
 @pytest.mark.slow
-def test_spells_fool_the_p_value_but_hardly_the_rank():
-    rows = list(check_spells(0, 500))
-    changes, ranks = (
-        [r.value for r in rows if r.check == c] for c in ("false_change", "unusual_date")
-    )
-    assert changes[0] <= 0.08 < changes[-1] and max(ranks) < 0.1
+def test_spells_are_seldom_taken_for_a_change_and_a_step_is_found():
+    pushes, noise = np.random.default_rng(0).normal(size=(2, 300, 110))
+    spells = lfilter([0.6], [1, -0.8], pushes)[:, 50:] + noise[:, 50:] / 2
+    assert np.mean([change(each, 48).p_value < 0.05 for each in spells]) <= 0.06
+    steps = noise[:50, 50:] + 2 * (np.arange(60) >= 48)
+    assert np.mean([change(each, 48).p_value < 0.05 for each in steps]) > 0.85
+
+
+def test_a_trader_who_had_longer_to_learn_is_no_change():
+    learning = 1 - 0.7 ** np.arange(48) + np.random.default_rng(0).normal(0, 0.01, 48)
+    for step in (0, 2):
+        before, after = mean_of(learning), mean_of(learning[:6] + step)
+        found = allow_for_learning(difference(before.size(), after.size()), before, after)
+        assert found.value < step - 0.3 and found.low < step < found.high
+        assert (found.p_value < 0.05) == bool(step)
 
 
 @pytest.mark.slow
@@ -85,7 +137,7 @@ def test_coverage_on_simulated_prices():
     rows = [row for row in check_intervals(3, 16, 0, 1) if row.case.endswith(", 6 windows")]
     # This market's spread is on its floor, where the estimate has no scatter.
     rows = [row for row in rows if not row.case.startswith("spread")]
-    assert len(rows) == 5 and all(row.high >= 0.95 or row.value >= 0.9 for row in rows)
+    assert len(rows) == 6 and all(row.high >= 0.95 or row.value >= 0.9 for row in rows)
     assert all(row.low <= 0.98 for row in rows)
 
 

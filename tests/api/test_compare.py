@@ -26,7 +26,7 @@ def test_a_planted_lag_is_the_difference_between_two_markets():
     lagging, prompt = group(lag=0.8, months=6)[:2], group(months=6, seed=1)[:2]
     found = compare({"prompt": prompt, "late": lagging}, settings=FIXED, twins=1)
     table = found.table()
-    assert list(table)[:6] == ["measure", "group", "value", "low", "high", "p"]
+    assert list(table) == ["measure", "group", "value", "low", "high", "p", "reason"]
     assert list(table.group[:3]) == ["prompt", "late", "difference"]
     first, second, apart = cells(found).loc["late_share"].itertuples()
     assert first.low < 0 < first.high and apart.value == second.value - first.value
@@ -63,7 +63,8 @@ def test_a_study_leaves_out_the_window_that_the_date_cuts():
     assert [each.months for each in cut.groups] == [("2018-07", "2022-01"), ("2022-03", "2023-01")]
     assert whole.groups[1].months[0] == "2022-02"
     assert "cuts 2022-02 in two" in " ".join(cut.notes) and "cuts" not in " ".join(whole.notes)
-    assert cells(cut).p_other_dates["late_share", "difference"] == 1 / 54
+    gains = cells(cut).loc["gross_gain"]
+    assert gains.value.isna().tolist() == [False, False, True] and "learnt" in gains.reason.iloc[2]
     assert "the share of a market move that arrives late rose" in cut.finding
     assert compare(SHIPPED[MOSCOW], at="2020-01").finding.startswith("No clear change")
 

@@ -21,7 +21,9 @@ def rough():
 
 
 @pytest.mark.parametrize("settings", [Settings(), Settings(alpha=0.1, bar_minutes=2)])
-def test_the_two_parts_together_are_the_analysis(rough, settings):
+def test_without_ties_the_two_parts_together_are_the_analysis(rough, settings):
+    blur = np.random.default_rng(0).normal(1, 1e-5, rough.close.size)
+    rough = replace(rough, close=rough.close * blur)
     bars, table = efficiency.residuals(rough, settings), efficiency.analyze(rough, settings).table()
     months = bars.groupby(bars["time"].dt.strftime("%Y-%m"))["residual"]
     for (month, values), row in zip(months, table.itertuples(), strict=True):
@@ -61,6 +63,24 @@ def test_any_series_is_tested_at_its_level_and_a_pattern_is_found():
     assert sum(efficiency.entropy_test(each).verdict == "inefficient" for each in noise) < 17
     found = efficiency.entropy_test((noise[0, 1:] + 0.5 * noise[0, :-1]).tolist())
     assert found.verdict == "inefficient" and found.p_value < 1e-6
+
+
+@pytest.mark.parametrize(
+    "draw",
+    [
+        lambda random, size: random.integers(0, 2, size),
+        lambda random, size: random.integers(1, 7, size),
+        lambda random, size: random.normal(size=size).round(),
+    ],
+    ids=["coin", "die", "rounded"],
+)
+def test_ties_are_no_pattern_and_hide_none(draw):
+    runs = [draw(np.random.default_rng(seed), 5000) for seed in range(100)]
+    # 7 or more of 100 would come once in 250 runs.
+    assert sum(efficiency.entropy_test(each).verdict == "inefficient" for each in runs) < 7
+    sticky = np.where(np.random.default_rng(1).random(5000) < 0.3, np.roll(runs[0], 1), runs[0])
+    found = efficiency.entropy_test(sticky)
+    assert found.p_value < 1e-4 and found.rate == efficiency.entropy_test(sticky).rate
 
 
 @pytest.mark.parametrize(

@@ -4,8 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from efficiency.data.prices import Prices
 from efficiency.data.simulated import MarketModel
 from efficiency.data.simulated.lagging import late_share, simulate_group
+from efficiency.settings import DAY
 
 
 def group(lag=0.0, months=2, seed=0, common_share=0.5, **frictions):
@@ -27,3 +29,12 @@ def only(prices, kept):
 
 def restamped(prices, minutes, **changes):
     return replace(prices, times=prices.times + np.timedelta64(minutes, "m"), **changes)
+
+
+def daily(returns, ticker="SIM", early=0):
+    days = np.datetime64("1850-01-01") - early + np.arange(len(returns))
+    return Prices(ticker, days, 100 * np.exp(np.cumsum(returns)), DAY)
+
+
+def rising(prices, a_bar):
+    return replace(prices, close=prices.close * np.exp(a_bar * np.arange(prices.close.size)))

@@ -8,15 +8,27 @@ import pytest
 
 from efficiency import Settings, forecast
 from efficiency.analysis.pooled_response import Responses, over_time, telling_response
-from efficiency.data.prices import Prices
 from efficiency.data.simulated import MarketModel
 from efficiency.data.simulated.swinging import simulate_swing
 from efficiency.experiments.lag_validation import FORMS
 from efficiency.experiments.size_validation import true_late_share
 from efficiency.forecasting.market_sum import Basis
 from efficiency.forecasting.response import HORIZONS, Signal, daily_responses
-from efficiency.settings import DAY
-from tests.forecasting.groups import group, only
+from tests.forecasting.groups import daily, group, only, rising
+
+
+def literal_surprises(moves):
+    """Of one year."""
+    changes = moves[moves != 0]
+    sizes = [abs(changes[0])]
+    for count, change in enumerate(changes[1:], 2):
+        sizes.append(sizes[-1] + max(0.02, 1 / count) * (abs(change) - sizes[-1]))
+    drift, kept, net = 0, [], np.zeros(moves.size)
+    for place, size in zip(np.flatnonzero(moves)[10:], sizes[9:], strict=False):
+        net[place] = moves[place] - drift if kept else 0
+        kept.append((np.clip(moves[place], drift - 5 * size, drift + 5 * size), size**-2))
+        drift = np.average([move for move, _ in kept], weights=[weight for _, weight in kept])
+    return net
 
 
 def literal(moves, signal, one_more_trade):
@@ -25,18 +37,17 @@ def literal(moves, signal, one_more_trade):
     sums = np.zeros((len(edges) - 1, 1 + len(HORIZONS)))
     for day in range(len(sums)):
         today = price[edges[day] : edges[day + 1]]
-        level, traded = np.log(today.ffill().to_numpy()), today.notna().to_numpy()
+        filled, traded = today.ffill().to_numpy(), today.notna().to_numpy()
+        level = np.cumsum(literal_surprises(moves.returns)[edges[day] : edges[day + 1]])
         for t in range(1, len(level)):
             later = range(t + 1, len(level))
-            e = next((u for u in later if abs(level[u] - level[u - 1]) > 0), None)
+            e = next((u for u in later if abs(filled[u] - filled[u - 1]) > 0), None)
             if e and one_more_trade:
                 e = next((u for u in later if u > e and traded[u]), None)
             m, usual = signal[edges[day] + t], moves.usual[edges[day] + t]
             if not (e and usual):
                 continue
-            # Until the day's first trade, the price is that trade's.
-            before = level[t - 1] if traded[:t].any() else level[traded.argmax()]
-            sums[day, 0] += m * np.clip((level[e] - before) / usual, -15, 15)
+            sums[day, 0] += m * np.clip((level[e] - level[t - 1]) / usual, -15, 15)
             for column, h in enumerate(HORIZONS, 1):
                 move, clip = level[min(e + h, len(level) - 1)] - level[e], 5 + 5 * math.sqrt(h)
                 sums[day, column] += m * np.clip(move / usual, -clip, clip)
@@ -48,10 +59,9 @@ def test_the_sums_are_those_of_a_literal_loop():
     moves = Basis(1, False, True).moves(only(prices, slice(1000)))
     others = np.random.default_rng(0).standard_normal(moves.returns.size)
     found = daily_responses(moves, others)
-    np.testing.assert_allclose(found[Signal.MARKET], literal(moves, others, False), atol=1e-6)
-    np.testing.assert_allclose(
-        found[Signal.OWN], literal(moves, moves.scaled / 4096, True), atol=1e-6
-    )
+    own = (literal_surprises(moves.returns) / np.maximum(moves.usual, 1e-300)).clip(-5, 5)
+    expected = literal(moves, literal_surprises(others), False), literal(moves, own, True)
+    np.testing.assert_allclose([found[each] for each in Signal], expected, atol=1e-6)
     assert np.abs(found[Signal.OWN]).min() > 0
 
 
@@ -121,11 +131,31 @@ def test_days_carry_on_from_the_next_day_but_not_by_their_drift(memory, drift, t
     from scipy.signal import lfilter
 
     moves = lfilter([1], [1, -memory], np.random.default_rng(0).standard_normal(60_000)) + drift
-    days = np.datetime64("1850-01-01") + np.arange(moves.size)
-    prices = Prices("SIM", days, 100 * np.exp(np.cumsum(moves) / 1000), DAY)
-    size = Responses.of(forecast(prices).stocks, Signal.OWN).share()
+    size = Responses.of(forecast(daily(moves / 1000)).stocks, Signal.OWN).share()
     # Narrow enough to tell 0 from either: that drift, left in, would give 0.22.
     assert size.low < truth < size.high and size.reach < 0.1
+
+
+def test_steady_interest_is_no_pattern_even_in_two_years():
+    found = []
+    for seed in range(40):
+        common, *own = np.random.default_rng(seed).normal(1e-4, 1e-4, (3, 730))
+        stocks = forecast([daily(common + own[n], f"S{n}") for n in range(2)]).stocks
+        found.append([Responses.of(stocks, signal).share().value for signal in Signal])
+    assert np.abs(np.nanmedian(found, axis=0)).max() < 0.06
+
+
+def test_a_drift_of_minutes_is_no_pattern():
+    stocks = forecast([rising(each, 3e-5) for each in group(months=3, sigma=0.0001)]).stocks
+    assert all(abs(Responses.of(stocks, signal).share().value) < 0.05 for signal in Signal)
+
+
+@pytest.mark.parametrize("share_early", [0.4, 1])
+def test_a_daily_close_that_is_struck_or_dated_early_is_not_late(share_early):
+    news, *own = np.random.default_rng(0).normal(0, 0.001, (4, 20_000))
+    seen = [news, news, (1 - share_early) * news + share_early * np.roll(news, 1)]
+    stocks = forecast([daily(seen[n] + own[n] / 2, f"S{n}") for n in range(3)]).stocks
+    assert abs(Responses.of(stocks[2:], Signal.MARKET).share().value) < 0.06
 
 
 @pytest.mark.slow

@@ -137,13 +137,22 @@ def test_trades_are_charged_their_own_days():
     assert (charged.mean().value, charged.mean().basis) == (pytest.approx(3), QUOTED)
 
 
-def test_nothing_pays_against_a_floor():
-    verdicts = {
-        basis: [Spread(2, 3, basis).beaten_by(*gain) for gain in ((0, 1), (1, 4), (50, 60))]
-        for basis in (QUOTED, ESTIMATED, FLOOR, None)
-    }
-    assert verdicts.pop(FLOOR) == [False, None, None]
-    assert list(verdicts.values()) == [[False, None, True]] * 3
+@pytest.mark.parametrize("market", [{}, {"same_side": 0.8, "spread": 3}], ids=str)
+def test_the_ceiling_is_near_the_formula_on_the_last_forty_days(market):
+    prices = stock(months=6, **market)[0]
+    days = np.diff(np.log(prices.close).reshape(-1, 520))[-40:]
+    lags = range(1, 16)
+    bounce = -sum(min(k, 16 - k) * (days[:, k:] * days[:, :-k]).sum(axis=1) for k in lags) / 519
+    rolls = -(days[:, 1:] * days[:, :-1]).mean()
+    expected = 2e4 * np.sqrt(max(bounce.mean(), rolls) + 2 * bounce.std() / np.sqrt(40))
+    assert days_of(prices).ceiling[-20:].mean() == pytest.approx(expected, rel=0.15)
+
+
+def test_from_long_bars_the_range_starts_at_one_tick_and_holds_the_truth():
+    prices, truth = stock(spread=3, bar=10)
+    for found in months_of(prices).values():
+        assert found.basis is FLOOR and found.value == pytest.approx(truth.mean() / 20, rel=0.2)
+        assert found.ceiling > truth.max()
 
 
 @pytest.mark.parametrize(
@@ -179,6 +188,7 @@ def test_february_2022_is_among_moscows_wider_months(real_data, ticker):
     (prices,) = read_prices(real_data / "moex-2018-2023" / f"{ticker}.parquet").prices
     months = months_of(prices)
     assert months["2022-02"].basis is ESTIMATED
+    assert months["2022-02"].ceiling > 1.5 * months["2022-01"].ceiling
     assert months["2022-02"].value > np.median([each.value for each in months.values()])
 
 

@@ -15,9 +15,8 @@ from efficiency.forecasting import trader
 from efficiency.forecasting.market_sum import Basis
 from efficiency.forecasting.spread import SpreadBasis, daily_spreads
 from efficiency.settings import DAY, Settings
-from tests.forecasting.groups import group, only
-
-SWING = simulate_swing(MarketModel(), 12).prices
+from tests.forecasting.groups import daily, group, only, rising
+from tests.forecasting.spread_markets import stock
 
 
 def by_day(prices, others=None):
@@ -30,24 +29,30 @@ def quoted(prices, basis_points):
     return replace(prices, quoted_spread=np.broadcast_to(basis_points / 1e4, prices.close.shape))
 
 
+CLOSES = simulate_swing(MarketModel(), 12).prices
+SWING = quoted(CLOSES, np.float64(4))
+
+
 def test_the_trades_are_those_of_a_literal_loop():
-    prices = quoted(only(SWING, slice(10 * 520)), np.float64(2))
+    prices = quoted(only(CLOSES, slice(10 * 520)), np.float64(2))
     moves = Basis(1, False, True).moves(prices)
     others = np.random.default_rng(0).standard_normal(moves.returns.size)
     rows, targets, expected = [], [], []
+    signals = moves.scaled_surprises, moves.less_drift(others)
     for day in np.arange(moves.returns.size).reshape(10, 520):
         x, y = np.reshape(rows, (-1, 6)), np.array(targets)
         fading = (1 - 1 / 40_000) ** np.arange(len(y))[::-1]
         weights = np.linalg.solve((x.T * fading) @ x + 2000 * np.eye(6), (x.T * fading) @ y)
-        level, free, gains = np.log(prices.close[day]), 0, []
+        level, free, gains = np.cumsum(moves.surprises[day]), 0, []
+        price = prices.close[day]
         for t in range(520):
-            entry = next((u for u in range(t + 1, 519) if level[u] != level[u - 1]), None)
+            entry = next((u for u in range(t + 1, 519) if price[u] != price[u - 1]), None)
             if not (entry and (usual := moves.usual[day[t]])):
                 continue
             inputs = [
                 np.sqrt(1 - fade**2) * (fade ** np.arange(t + 1)[::-1]) @ series[day[: t + 1]]
                 for fade in (0, 0.6, 0.9)
-                for series in (moves.scaled / 4096, others)
+                for series in signals
             ]
             move, guess = level[min(entry + 15, 519)] - level[entry], weights @ inputs * usual
             if len(y) >= 2000 and t >= free and abs(guess) > 1.25 * 2e-4:
@@ -60,7 +65,7 @@ def test_the_trades_are_those_of_a_literal_loop():
 
 
 def test_later_prices_change_no_earlier_trade():
-    whole, early = by_day(SWING), by_day(only(SWING, slice(30 * 520 + 200)))
+    whole, early = by_day(CLOSES), by_day(only(CLOSES, slice(30 * 520 + 200)))
     assert early[:30, 0].sum() > 300 and np.array_equal(early[:30], whole[:30])
     stocks = group(lag=0.6, months=3)
     cut = [only(each, each.times < np.datetime64("2020-03")) for each in stocks]
@@ -72,10 +77,38 @@ def test_later_prices_change_no_earlier_trade():
 def test_it_nets_two_basis_points_on_the_swing():
     found = pool_trades(forecast(SWING).stocks)
     assert found.net.value >= 2 and found.pays is Pays.YES and found.from_best_days < 0.1
+    assert pool_trades(forecast(CLOSES).stocks).pays is Pays.NEEDS_QUOTES
+
+
+@pytest.mark.parametrize(("same_side", "spread"), [(0.8, 3), (0.8, 10), (0.95, 10)])
+def test_trades_that_stay_on_one_side_do_not_pay(same_side, spread):
+    prices, truth = stock(months=6, same_side=same_side, spread=spread)
+    found = pool_trades(forecast(prices).stocks)
+    assert found.spread.value < found.gross.value < truth.mean()
+    assert found.pays in (Pays.NEEDS_QUOTES, Pays.TOO_CLOSE) and found.net.p_value > 0.05
+
+
+def test_a_drift_is_no_gain():
+    random = np.random.default_rng(0)
+    days = daily(random.normal(0.003, 0.01, 5000) * random.choice([1, 2], 5000))
+    minutes = rising(simulate_prices(MarketModel(sigma=0.0002), 3).prices, 4e-5)
+    for prices in (days, minutes):
+        found = pool_trades(forecast(prices).stocks)
+        assert found.days > 50 and not found.gross.low > 0
+
+
+def test_a_stock_that_is_dated_a_day_early_changes_no_daily_trade():
+    common, *own = np.random.default_rng(0).normal(0, 0.02, (4, 2000))
+    tables = [
+        forecast([daily(common + own[n], f"S{n}", early * (n == 0)) for n in range(3)]).table()
+        for early in (0, 1)
+    ]
+    right, early = (each[each.ticker != "S0"][["trades", "gross_gain"]] for each in tables)
+    assert right.trades.sum() > 100 and right.to_csv(index=False) == early.to_csv(index=False)
 
 
 def test_it_decides_by_yesterdays_spread_and_pays_todays():
-    prices = only(SWING, SWING.times < np.datetime64("2020-02"))
+    prices = only(CLOSES, CLOSES.times < np.datetime64("2020-02"))
     last_day = prices.times >= np.datetime64("2020-01-31")
     calm, wide = (quoted(prices, np.where(last_day, spread, 2.0)) for spread in (2, 50))
     (cheap,), (dear,) = (forecast(each).table().itertuples() for each in (calm, wide))
@@ -110,12 +143,11 @@ def test_frictions_do_not_pay(frictions):
     assert found.pays in (Pays.NO, Pays.NO_MOMENT, Pays.TOO_CLOSE) and not found.net.low > 0
 
 
-def test_a_spread_counts_as_too_wide_only_if_the_bars_came_long():
-    made_longer = forecast(SWING, Settings(bar_minutes=5)).stocks
-    came_long = replace(only(SWING, slice(4, None, 5)), bar_minutes=5)
+def test_a_spread_starts_at_one_tick_only_if_the_bars_came_long():
+    made_longer = forecast(CLOSES, Settings(bar_minutes=5)).stocks
+    came_long = replace(only(CLOSES, slice(4, None, 5)), bar_minutes=5)
     assert pool_trades(made_longer).spread.basis is SpreadBasis.ESTIMATED
-    assert not pool_trades(made_longer).from_long_bars
-    assert pool_trades(forecast(came_long).stocks).spread_minutes == 5
+    assert pool_trades(forecast(came_long).stocks).spread.basis is SpreadBasis.FLOOR
 
 
 def test_a_week_cannot_tell():

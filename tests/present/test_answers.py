@@ -16,7 +16,7 @@ from efficiency.forecasting.spread import Spread, SpreadBasis
 from efficiency.messages import Note
 from efficiency.present import answers
 from efficiency.present.payoff import outcome
-from efficiency.present.size_sentences import response_finding, trader_finding
+from efficiency.present.size_sentences import response_finding
 from efficiency.serving.study.finding import MOSCOW, SHIPPED
 from efficiency.settings import DAY, Period
 
@@ -31,8 +31,9 @@ def bets(hit=0.5, gains=(0, 0, 0, 0), spread=(2, 3)):
 
 def trades(gain, spread=(2, 3, "estimated"), fee=0):
     """With an interval of ±0.2."""
-    gross, (*bounds, basis) = Size(gain, 0.102, 1000), spread
-    net, cost = gross.less(spread[0] + fee), Spread(*bounds, SpreadBasis(basis))
+    least, most, basis = spread
+    gross, cost = Size(gain, 0.102, 1000), Spread(least, most, SpreadBasis(basis))
+    net = Size(gain - least - fee, 0.102, 1000, slack=(most - least, 0))
     return PooledTrades(True, 1000, 250, gross, net, cost, fee, 0.3)
 
 
@@ -55,7 +56,7 @@ def test_would_betting_on_every_move_pay(own, figure):
     [
         (trades(1.7), "No"),
         (trades(1.9), "Too close to call"),
-        (trades(2.5), "Too close to call"),  # The spread may be 3.
+        (trades(2.5), "Only quotes can tell"),  # The spread may be 3.
         (trades(3.3), "Before fees, yes"),
         (trades(4.3, fee=1), "Yes"),
         (trades(3.3, fee=2), "No"),
@@ -126,27 +127,10 @@ def test_daily_prices_pay_only_below_a_fee_and_an_index_only_in_theory():
     assert answers.payoff(daily(5), index=True).figure == "Perhaps only in theory"
 
 
-def test_a_spread_from_long_bars_is_too_wide_to_say_no():
-    def answer(gain, bar_minutes):
-        cost = Spread(28.0, 30.0, SpreadBasis.ESTIMATED)
-        sizes = Size(gain, 0.5, 1000), Size(gain - 28, 0.5, 1000)
-        return answers.payoff(PooledTrades(True, 1000, 250, *sizes, cost, 0, 0.3, bar_minutes))
-
-    assert answer(15, 1).figure == answer(3, 10).figure == "No"
-    assert answer(15, 10).figure == "Too close to call"
-    assert answer(15, 10).sentence.endswith("against costs of 0.08% to 0.30%.")
-
-
 def test_no_years_cost_lies_off_the_traders_chart():
     figure = efficiency.forecast(SHIPPED["crypto-2013-2019"]).plot("trader")
     costs = [cost for cost in figure.data[1].y if cost is not None]
-    assert len(costs) == 2 * len(figure.data[0].y) and max(costs) < figure.layout.yaxis.range[1]
-
-
-def test_a_close_call_shows_the_costs_that_make_it_close():
-    sizes, cost = (Size(15, 0.5, 1000), Size(-13, 0.5, 1000)), Spread(28, 30, SpreadBasis.ESTIMATED)
-    said = trader_finding(PooledTrades(True, 1000, 250, *sizes, cost, 0, 0.3, spread_minutes=10))
-    assert said.startswith("Too close to call") and said.endswith("a spread of 8.0 to 28.0")
+    assert len(costs) == 5 * len(figure.data[0].y) and max(costs) < figure.layout.yaxis.range[1]
 
 
 @pytest.mark.parametrize("signal", Signal)

@@ -12,10 +12,10 @@ from efficiency.verdicts.strategy import StrategyResult
 @pytest.mark.parametrize(
     ("own_cost", "spread", "tick", "ending"),
     [
-        (None, Spread(7.55, 9), 3, "not cover the estimated spread of 7.5 bp"),
-        (None, Spread(0.0481, 2.13), 0.0481, "tell from the estimated spread of 0.048 to 2.1 bp"),
+        (None, Spread(7.55, 9), 3, "not cover a spread of 7.5 to 9.0 bp"),
+        (None, Spread(0.0481, 2.13), 0.0481, "may not cover a spread of 0.048 to 2.1 bp"),
         (None, Spread(math.nan, math.nan), 123, "not cover a tick of 120 bp"),
-        (1.05, Spread(2, 3), 1, "tell from your cost of 1.05 bp"),
+        (1.05, Spread(2, 3), 1, "may not cover your cost of 1.05 bp"),
     ],
 )
 def test_the_cost_in_the_title(own_cost, spread, tick, ending):

@@ -1,44 +1,47 @@
-"""Words about a spread say how it is known, and nothing pays against a floor."""
-
-from dataclasses import replace
+"""A spread is one figure with quotes and one range without, wherever it stands."""
 
 import pytest
 
-from efficiency.forecasting.spread import Spread, SpreadBasis
+import efficiency
+from efficiency.forecasting.spread import SpreadBasis
 from efficiency.present import answers
-from efficiency.present.charts.forecast import gain_chart
 from efficiency.present.charts.month import payoff_chart
-from efficiency.present.payoff import outcome
+from efficiency.present.size_sentences import trader_finding
+from efficiency.serving.study.finding import MOSCOW, SHIPPED
 from efficiency.verdicts.strategy import StrategyResult
-from tests.present.test_answers import bets, trades
+from tests.present.test_answers import trades
 
 QUOTED, ESTIMATED, FLOOR = SpreadBasis
 
 
+@pytest.mark.parametrize("basis", SpreadBasis)
 @pytest.mark.parametrize(
-    ("basis", "gain", "answer", "cost", "on_stock_page"),
+    ("gain", "answer", "on_stock_page"),
     [
-        (QUOTED, 9, "Before fees, yes", "1.3", "would beat the quoted spread of 1.3 bp"),
-        (ESTIMATED, 9, "Before fees, yes", "about 1.3", "beat the estimated spread of 1.3 bp"),
-        (ESTIMATED, 1.3, "Too close to call", "about 1.3", "the estimated spread of 1.3 bp"),
-        (FLOOR, 9, "Cannot tell", "at least 1.3", "may not cover a spread of at least 1.3 bp"),
-        (FLOOR, 0, "No", "at least 1.3", "would not cover a spread of at least 1.3 bp"),
+        (12, "Before fees, yes", "would beat"),
+        (6, "Only quotes can tell", "may or may not cover"),
+        (3, "No", "would not cover"),
     ],
 )
-def test_all_places_agree(basis, gain, answer, cost, on_stock_page):
-    own = bets(gains=[gain] * 4, spread=(1.3, 1.31, basis))
-    first_screen, title = (
-        answers.payoff(trades(gain, (1.3, 1.31, basis))),
-        gain_chart(own, True).title,
-    )
-    assert first_screen.figure.startswith(answer) and "0.013%" in first_screen.sentence
-    assert ("at least" in first_screen.sentence) == (basis is FLOOR)
-    assert title.startswith(f"{answer}:") and title.endswith(f"costs {cost}")
+def test_all_places_agree(basis, gain, answer, on_stock_page):
+    found = trades(gain, (4, 9, basis))
+    cost, of_stake = "a spread of 4.0 to 9.0", "0.04% to 0.09%"
+    if basis is QUOTED:
+        cost, of_stake = "the quoted spread of 4.0", "0.04%"
+        answer = answer.replace("Only quotes can tell", "Too close to call")
+    first_screen = answers.payoff(found)
+    assert first_screen.figure == answer and first_screen.sentence.endswith(f"of {of_stake}.")
+    assert trader_finding(found).endswith(cost)
     strategy = StrategyResult(trades=1000, successes=520, gain=gain, gain_error=0.1)
-    assert payoff_chart(strategy, None, None, own[0].spread, 1, True).title.endswith(on_stock_page)
+    title = payoff_chart(strategy, None, None, found.spread, 1, True).title
+    assert title.endswith(f"{on_stock_page} {cost} bp")
 
 
-def test_no_late_bet_pays_beside_a_floor():
-    own = bets(gains=[9] * 4, spread=(1, 2, ESTIMATED))
-    own[0] = replace(own[0], spread=Spread(1, 2, FLOOR))
-    assert outcome(own)[0] == "Cannot tell"
+def test_compare_shows_the_range_of_the_windows():
+    windows = [w for stock in efficiency.forecast(SHIPPED[MOSCOW]).stocks for w in stock.windows]
+    least = sum(window.spread.value for window in windows) / len(windows)
+    most = sum(window.spread.ceiling for window in windows) / len(windows)
+    found = efficiency.compare(SHIPPED[MOSCOW], twins=0)
+    assert found.plot().data[-1].text == (f"{least:.1f} to {most:.1f}",)
+    size = found.table().set_index("measure").loc["spread"]
+    assert size.low < least and most < size.high

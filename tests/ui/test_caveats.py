@@ -95,7 +95,7 @@ def test_a_quoted_spread_is_called_so(real_data, tmp_path, hosting):
     (tmp_path / "AAA.csv.gz").symlink_to(real_data.parent / "traps" / "wide_quotes.csv.gz")
     hosting(data=tmp_path)
     assert "the quoted spread" in str([each.help for each in follow_link("overview").markdown])
-    assert "the quoted spread of 20 bp" in titles(follow_link("stock"))
+    assert "the quoted spread of 20.5 bp" in titles(follow_link("stock"))
     assert "hardly a moment worth the quoted spread of 20" in prose(follow_link("forecast"))
 
 

@@ -51,4 +51,4 @@ def test_the_overview_says_when_one_figure_hides_two_and_leads_to_the_comparison
     assert "% since" not in prose(follow_link("overview"))
     app = follow_link("overview", study="us-market-1926-2024")
     assert "29% before 1975, and 3% since" in prose(app)
-    assert "fell from 29% to 3%" in titles(press(app, "What changed after May 1975?"))
+    assert "No clear change from May 1975" in titles(press(app, "What changed after May 1975?"))

@@ -50,8 +50,7 @@ def test_choosing_tickers_changes_no_lag_and_the_cost_is_the_spread(market, tick
     row = table.loc["SIM-OWL", "2020-01"]
     app = open_page("stock", sim_lag="1", tickers=tickers, stock="SIM-OWL", month="2020-01")
     assert f"(p\N{NBSP}=\N{NBSP}{row.lag_p:.2g})" in prose(app)
-    shown = re.search(r"spread of (?:at least )?([\d.]+)( to [\d.]+)? bp", titles(app))
-    assert shown[1] == f"{row.spread:.2g}"
+    assert f"spread of {row.spread:.1f} to " in titles(app)
 
 
 @pytest.mark.parametrize("cost", ["0", "2"])

@@ -11,6 +11,7 @@ from efficiency.present.charts import sizes, style
 from efficiency.present.charts.style import Chart, Spec
 from efficiency.present.comparison_sentences import WORDS
 from efficiency.present.notes import in_words
+from efficiency.present.payoff import spread_size
 from efficiency.present.sentences import p_value_text
 from efficiency.serving.catalog import credited_names
 
@@ -63,6 +64,8 @@ def _points(found: Comparison, name: str, axis: str, legend: bool) -> Iterator[S
         ):
             color, shape = (style.CHANCE, "circle-open") if of_twins else style.series_look(place)
             amount = words.amount(size.value) if size.known else "?"
+            if measure == "spread" and size.known:
+                amount = spread_size(group.spread)
             if of_twins and not size.known:
                 continue
             yield {

@@ -8,12 +8,12 @@ import pandas as pd
 
 from efficiency.entropy.monte_carlo import NullDraws
 from efficiency.entropy.symbols import SYMBOLS_BY_RANK
-from efficiency.forecasting.spread import Spread, SpreadBasis
+from efficiency.forecasting.spread import Spread
 from efficiency.present import sentences
 from efficiency.present.charts import style
 from efficiency.present.charts.style import Chart, Spec
 from efficiency.present.page_tables import block_rows
-from efficiency.present.payoff import spread_name, spread_origin
+from efficiency.present.payoff import spread_name, spread_origin, spread_size
 from efficiency.verdicts.entropy_test import EntropyTest
 from efficiency.verdicts.strategy import StrategyResult
 
@@ -207,8 +207,8 @@ def payoff_chart(
         name, to_beat = "a tick", Spread(tick, math.inf)
     cost = to_beat.value
     amount = _two_digits(cost) if own_cost is None else f"{cost:g}"
-    if at_least := to_beat.basis is SpreadBasis.FLOOR:
-        amount = f"at least {amount}"
+    if to_beat is spread:
+        amount = spread_size(spread)
     cost_line = style.level_line("x", cost, f"{name.capitalize()}: {amount} bp", style.SECOND)
     cost_line["line"]["dash"] = "solid"
     drawn = style.figure(
@@ -229,18 +229,18 @@ def payoff_chart(
         shapes=[style.level_line("x", tick, f"One tick: {_two_digits(tick)} bp"), cost_line],
     )
     pays = to_beat.beaten_by(*filtered.gain_interval)
-    doubt = "may or may not cover" if at_least else "would be hard to tell from"
-    outcome = {True: "would beat", False: "would not cover", None: doubt}[pays]
-    ceiling = _two_digits(to_beat.ceiling)
-    if pays is None and not at_least and cost < to_beat.ceiling < math.inf and ceiling != amount:
-        amount += f" to {ceiling}"
+    outcome = {True: "would beat", False: "would not cover", None: "may or may not cover"}[pays]
     return Chart(
         f"Would it pay? {filtered.gain:+z.2f} bp a trade {outcome} {name} of {amount} bp",
         "The mean gain per bet. A basis point (bp) is 0.01% of the price."
-        + f" {spread_origin(spread)}" * at_least,
+        + (f" {spread_origin(spread)}" if to_beat is spread else ""),
         drawn,
         lambda: _strategy_table(filtered, raw).assign(
-            tick=tick, own_cost=own_cost, spread=spread.value, spread_basis=spread.basis
+            tick=tick,
+            own_cost=own_cost,
+            spread=spread.value,
+            spread_ceiling=spread.ceiling,
+            spread_basis=spread.basis,
         ),
     )
 

@@ -255,17 +255,18 @@ def trader_chart(stocks: Sequence[StockForecast], fee: float, simulated: bool) -
         **style.hover([_trades_hover(name, each) for name, each in parts.items()]),
     }
     paid = [each.gross.value - each.net.value for each in found]
+    dearest = [cost + each.net.slack[0] for cost, each in zip(paid, found, strict=True)]
     costs: Spec = {
         "type": "scatter",
         "mode": "lines",
         "name": "Cost a trade",
-        "x": [x for place in places for x in (place - 0.38, place + 0.38, None)],
-        "y": [y for cost in paid for y in (cost, cost, None)],
-        "line": {"color": style.PAPER_ALARM, "width": 4},
+        "x": [place + side for place in places for side in (-0.38, 0.38, 0.38, -0.38, -0.38, 0)],
+        "y": [y for a, b in zip(paid, dearest, strict=True) for y in (a, a, b, b, a, None)],
+        "line": {"color": style.PAPER_ALARM, "width": 2},
         "hoverinfo": "skip",
     }
     # Every gain and cost shows, but one thin year's whiskers must not flatten the rest.
-    top = 1.2 * pd.Series([*gains["y"], *paid, whole.gross.high, 0]).max()
+    top = 1.2 * pd.Series([*gains["y"], *dearest, whole.gross.high, 0]).max()
     bottom = 1.5 * pd.Series([*gains["y"], whole.gross.low, -top / 10]).min()
     drawn = style.figure(
         [gains, costs] if whole.net.known else [gains],
@@ -292,6 +293,7 @@ def trader_chart(stocks: Sequence[StockForecast], fee: float, simulated: bool) -
             **size_columns(gross, "gross_gain"),
             **size_columns([each.net for each in found], "net_gain"),
             spread=[each.spread.value for each in found],
+            spread_ceiling=[each.spread.ceiling for each in found],
             spread_basis=[each.spread.basis for each in found],
             from_best_days=[each.from_best_days for each in found],
         ),
