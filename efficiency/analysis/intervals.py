@@ -71,15 +71,11 @@ class Size:
 
 @dataclass(frozen=True, eq=False)
 class Ratio:
-    """Both sums have a row for each of the rising ``labels``, and a column for each fold.
-
-    ``memory`` is a correlation of neighbouring windows' errors that is known beforehand.
-    """
+    """Both sums have a row for each of the rising ``labels``, and a column for each fold."""
 
     labels: tuple[str, ...]
     top: Floats
     bottom: Floats
-    memory: float = 0.0
     slack: tuple[float, float] = (0.0, 0.0)
 
     @classmethod
@@ -115,10 +111,10 @@ class Ratio:
         return tuple(Ratio((), top, bottom).value for top, bottom in parts)
 
     def size(self) -> Size:
-        return replace(_size(self.value, self.errors, self.weights, self.memory), slack=self.slack)
+        return replace(_size(self.value, self.errors, self.weights), slack=self.slack)
 
 
-def _size(value: float, errors: Floats, weights: Floats, memory: float) -> Size:
+def _size(value: float, errors: Floats, weights: Floats) -> Size:
     from scipy.fft import dct
 
     by_fold = errors.shape[1] > 1 and np.count_nonzero(weights.any(axis=1)) < _FEWEST_WINDOWS
@@ -132,19 +128,8 @@ def _size(value: float, errors: Floats, weights: Floats, memory: float) -> Size:
         return Size(value, math.sqrt(np.sum(errors**2)), max(effective - 1, 1))
     cosines = min(math.ceil(count ** (2 / 3) - 1e-9), count - 1)
     slowest = dct(errors, norm="ortho")[1 : 1 + cosines]
-    variance = (count - 1) * float(np.mean(slowest**2 * _unseen(memory, count, cosines)))
+    variance = (count - 1) * float(np.mean(slowest**2))
     return Size(value, math.sqrt(variance), min(cosines, max(effective - 1, 1)))
-
-
-def _unseen(memory: float, count: int, cosines: int) -> Floats:
-    """How many times more the mean of an AR(1) process varies than each of its slowest cosines."""
-    from scipy.fft import dctn
-    from scipy.linalg import toeplitz
-
-    if not memory:
-        return np.ones(cosines)
-    variances = dctn(toeplitz(memory ** np.arange(count)), norm="ortho").diagonal()
-    return variances[0] / variances[1 : 1 + cosines]
 
 
 def difference(first: Size, second: Size) -> Size:
@@ -160,7 +145,7 @@ def difference(first: Size, second: Size) -> Size:
 def paired_difference(first: Ratio, second: Ratio) -> Size:
     """Of the same windows, whose common ups and downs then cancel."""
     weights = (first.weights + second.weights) / 2
-    apart = _size(second.value - first.value, second.errors - first.errors, weights, first.memory)
+    apart = _size(second.value - first.value, second.errors - first.errors, weights)
     return replace(apart, slack=_slack_between(first, second))
 
 

@@ -10,14 +10,12 @@ from efficiency.analysis.months import Span
 from efficiency.analysis.pooled_response import Responses
 from efficiency.analysis.pooled_trades import gains
 from efficiency.analysis.results import StockResult, TwinWindow, WindowResult
-from efficiency.forecasting.bounce import FADE
 from efficiency.forecasting.response import Signal
 from efficiency.forecasting.spread import Spread, SpreadBasis, pool_spreads
 from efficiency.messages import Note
-from efficiency.settings import MONTHS_IN, Settings
+from efficiency.settings import Settings
 
 GAINS = ("gross_gain", "net_gain")
-_DAYS_IN_A_MONTH = 21
 
 
 @dataclass(frozen=True)
@@ -120,11 +118,9 @@ def _spread(group: Group, fee: float) -> Ratio | Note:
     spreads = ((w.label, w.spread.value) for stock in group.forecasts for w in stock.windows)
     if not isinstance(found := group.unforecast or _mean(spreads, "no_spread"), Ratio):
         return found
-    # A day's estimate leans on earlier days. Means of n days are as alike as days ⅔ n apart.
-    days = _DAYS_IN_A_MONTH * MONTHS_IN.get(group.settings.window, 5 / _DAYS_IN_A_MONTH)
     spread = group.spread
     wider = 0.0 if spread.basis is SpreadBasis.QUOTED else spread.ceiling - spread.value
-    return replace(found, memory=FADE ** (2 / 3 * days), slack=(0.0, wider))
+    return replace(found, slack=(0.0, wider))
 
 
 MEASURES = {

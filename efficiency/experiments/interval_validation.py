@@ -25,7 +25,6 @@ from efficiency.experiments.size_validation import SWINGS, Check, check_market, 
 from efficiency.experiments.validation import MONTHS_PER_STOCK
 from efficiency.forecasting.market_sum import Basis, Contribution, MarketSum
 from efficiency.runtime.arrays import Floats
-from efficiency.runtime.plurals import counted
 from efficiency.runtime.threads import Progress, map_in_order
 from efficiency.settings import Period, Settings
 
@@ -92,10 +91,6 @@ def _ratios(group: Group) -> dict[str, Ratio]:
     return {name: each for name, each in found.items() if isinstance(each, Ratio)}
 
 
-def _market_name(stocks: int, ticks: int) -> str:
-    return f"{stocks} stocks with a spread of {counted(ticks, 'tick')}"
-
-
 def check_intervals(
     stocks: int, runs: int, seed: int, jobs: int | None, ticks: int = 1
 ) -> Iterator[Check]:
@@ -113,24 +108,22 @@ def check_intervals(
         ratios = [each[name] for own in found for each in own[count] if name in each]
         truth = sum(r.top.sum() for r in ratios) / (sum(r.bottom.sum() for r in ratios) or 1)
         sizes = [size for size in map(MEASURES[name].size, ratios) if size.error >= 0]
-        case = f"{name}; {_market_name(stocks, ticks)}, {count} windows"
+        case = f"{name}; {stocks} stocks, a {ticks}-tick spread, {count} windows"
         yield Check.of_rate("interval_holds", case, 0.95, [s.low <= truth <= s.high for s in sizes])
 
 
-def check_changes(
-    stocks: int, runs: int, seed: int, jobs: int | None, ticks: int = 1
-) -> Iterator[Check]:
+def check_changes(runs: int, seed: int, jobs: int | None) -> Iterator[Check]:
     """From prices each period is measured alone. A study was measured as one."""
 
     def p_values(run: int) -> dict[str, float]:
-        prices = simulate_stocks(stocks, [seed, stocks, run], ticks)
+        prices = simulate_stocks(10, [seed, run], ticks=2)
         found: dict[str, float] = {}
         study = _measured(prices, 0, WINDOWS)
         periods = {"prices": partial(_measured, prices), "a study": partial(_part, study)}
         for (before, after), source in product(_SPLITS, periods):
             groups = periods[source](0, before), periods[source](before, after)
             compared = compare_groups(groups, at=date.min, one_trader=source == "a study").measures
-            case = f"{_market_name(stocks, ticks)}, {before} and {after} windows of {source}"
+            case = f"{before} and {after} windows of {source}"
             found |= {f"{n}; {case}": d.p_value for n in _CHECKED if (d := compared[n].difference)}
         return found
 
@@ -177,7 +170,7 @@ def validate_sizes(
         *(check_market(*market, runs, (seed, place), jobs) for place, market in enumerate(MARKETS)),
         *(check_swing(name, runs, (seed, place), jobs) for place, name in enumerate(SWINGS)),
         *(check_intervals(stocks, 4 * runs, seed, jobs, ticks) for stocks, ticks in GROUPS),
-        *(check_changes(stocks, 4 * runs, seed, jobs, ticks) for stocks, ticks in GROUPS),
+        check_changes(4 * runs, seed, jobs),
         check_spells(seed),
     ]
     rows: list[Check] = []

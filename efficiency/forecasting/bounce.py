@@ -2,7 +2,7 @@
 
 The bounce is minus the covariance of neighbouring moves, and a quarter of the spread's square.
 Trades that stay on one side hide most of it. So the ceiling comes from neighbouring stretches of
-``_STRETCH`` trades, which outlast such runs.
+eight trades, which outlast such runs.
 """
 
 import math
@@ -17,7 +17,7 @@ from efficiency.runtime.compiled import kernel, kernel_input
 
 # A day with fewer changes of price is measured together with the next.
 _FEWEST_CHANGES = 20
-FADE = 0.95
+_FADE = 0.95
 # Moves are cut at this multiple of the size that nine in ten of the day's changes stay within.
 _CUT = 2.0
 # How far a day's bounce strays from the usual one, as a share of it.
@@ -25,7 +25,9 @@ _STRAY = 0.5
 # A day this many times as volatile as usual counts for less in what is usual.
 _TURBULENT = 2.0
 _MOST_STALE = 0.5
-_STRETCH = 8
+# The weights of earlier moves, the last first, in the covariance of moves or stretches.
+_NEXT, _NEXT_BUT_ONE = np.array([1.0]), np.array([0.0, 1.0])
+_STRETCHES = 8 - np.abs(np.arange(-7.0, 8))
 # A change of side can be rare and large, so for the ceiling moves are cut this many times as far.
 _FAR = 4.0
 
@@ -63,34 +65,21 @@ def _relative_ticks(grid: Grid) -> Floats:
 
 
 @kernel
-def _reversal(moves: Floats, lag: int, cut: float) -> tuple[float, float]:
-    """Minus the mean product of moves ``lag`` apart, and the variance of that mean."""
-    count, total, squares = 0, 0.0, 0.0
-    for t in range(lag, moves.size):
-        earlier, later = moves[t - lag], moves[t]
+def _reversal(moves: Floats, weights: Floats, cut: float) -> tuple[float, float]:
+    """Minus the mean product of a move and the weighted earlier ones, and its variance."""
+    count, total, squares, opened = 0, 0.0, 0.0, -1
+    for t in range(moves.size):
+        opened = t if math.isnan(moves[t]) else opened
         # Two outsize moves in a row are a bad print, or a panic.
-        if math.isnan(earlier + moves[t - 1] + later) or min(abs(earlier), abs(later)) > cut:
+        if t - opened < 2 or min(abs(moves[t - 1]), abs(moves[t])) > cut:
             continue
-        product = min(max(earlier, -cut), cut) * min(max(later, -cut), cut)
+        earlier = 0.0
+        for lag in range(min(weights.size, t - opened - 1)):
+            earlier += weights[lag] * min(max(moves[t - 1 - lag], -cut), cut)
+        product = earlier * min(max(moves[t], -cut), cut)
         count, total, squares = count + 1, total - product, squares + product * product
     if count < 2:
         return 0.0, 0.0
-    return total / count, squares / count / count
-
-
-@kernel
-def _slow_reversal(moves: Floats, cut: float) -> tuple[float, float]:
-    """Minus the covariance of neighbouring stretches, and its variance."""
-    count, total, squares, opened = 0, 0.0, 0.0, -1
-    for t in range(moves.size):
-        if math.isnan(moves[t]):
-            opened = t
-            continue
-        earlier = 0.0
-        for lag in range(1, min(2 * _STRETCH, t - opened)):
-            earlier += min(lag, 2 * _STRETCH - lag) * min(max(moves[t - lag], -cut), cut)
-        product = earlier * min(max(moves[t], -cut), cut)
-        count, total, squares = count + 1, total - product, squares + product * product
     return total / count, squares / count / count
 
 
@@ -162,19 +151,22 @@ def _follow(
                 bounce[day], highest[day] = bounce[day - 1], highest[day - 1]
             continue
         cut, square, still = _size(moves[:bars], changes[:changed], tick[day])
-        own, variance = _reversal(moves[:bars], 1, cut)
+        own, variance = _reversal(moves[:bars], _NEXT, cut)
         sigma, error = math.sqrt(square), math.sqrt(variance)
         weight = changed * (min(_TURBULENT * weights / calm / sigma, 1.0) if calm else 1.0)
-        weights = FADE * weights + weight
-        calm = FADE * calm + weight / sigma
+        weights = _FADE * weights + weight
+        calm = _FADE * calm + weight / sigma
         # A day that plainly trends says only that its bounce is hidden.
-        shares = FADE * shares + weight * max(own, -2 * error) / square
-        later_shares = FADE * later_shares + weight * _reversal(moves[:bars], 2, cut)[0] / square
-        zeros = FADE * zeros + weight * still
-        doubt = FADE * FADE * doubt + (weight * error / square) * (weight * error / square)
-        slow, slow_variance = _slow_reversal(moves[:bars], _FAR * cut)
-        slow_shares = FADE * slow_shares + weight * slow / square
-        slow_doubt = FADE * FADE * slow_doubt + weight * weight * slow_variance / (square * square)
+        shares = _FADE * shares + weight * max(own, -2 * error) / square
+        later = _reversal(moves[:bars], _NEXT_BUT_ONE, cut)[0]
+        later_shares = _FADE * later_shares + weight * later / square
+        zeros = _FADE * zeros + weight * still
+        doubt = _FADE * _FADE * doubt + (weight * error / square) * (weight * error / square)
+        slow, slow_variance = _reversal(moves[:bars], _STRETCHES, _FAR * cut)
+        slow_shares = _FADE * slow_shares + weight * slow / square
+        slow_doubt = _FADE * _FADE * slow_doubt + weight * weight * slow_variance / (
+            square * square
+        )
         bars = changed = 0
 
         # The spread is expected to grow as the root of volatility, and at most in step with it.

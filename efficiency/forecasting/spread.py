@@ -92,7 +92,9 @@ def daily_spreads(finest: Moves, prices: Prices | None = None) -> DailySpreads:
     ``finest`` has the stock's own bars: longer ones would hide both the bounce and the tick.
     """
     if not finest.grid.cadence.has_spread:
-        return no_spreads(finest.grid.days)
+        days = finest.grid.days
+        unknown, none = np.full(days.size, np.nan), np.zeros(days.size, bool)
+        return DailySpreads(days, unknown, unknown, none, none)
     estimate, widest, tick = bounce_spreads(finest)
     if finest.grid.bar_minutes > 1:
         # Longer bars take swings of the price for a bounce, which then proves no spread.
@@ -108,11 +110,6 @@ def daily_spreads(finest: Moves, prices: Prices | None = None) -> DailySpreads:
         frozen(quoted),
         frozen(~quoted & (estimate <= tick)),
     )
-
-
-def no_spreads(days: Times) -> DailySpreads:
-    unknown, none = np.full(days.size, np.nan), np.zeros(days.size, bool)
-    return DailySpreads(days, unknown, unknown, none, none)
 
 
 def estimate_spreads(
