@@ -146,6 +146,16 @@ def test_filled_holidays_of_no_known_exchange_go_with_few_real_days(fill, freq):
     assert prices.times.size > 0.98 * len(TRADED)
 
 
+def test_weekends_on_a_spline():
+    assert_read(WALK.asfreq("D").interpolate("cubic").round(2).to_csv(), WALK)
+
+
+def test_a_coin_with_quiet_weekends_stays_whole():
+    moves = np.log(COIN).diff().fillna(0) * np.where(COIN.index.day_of_week < 5, 1, 0.25)
+    series = (5000 * np.exp(moves.cumsum())).round(2)
+    assert_read(series.to_csv(), series)
+
+
 def test_days_at_a_price_limit_are_not_interpolated():
     moves = np.where(np.arange(len(TRADED)) % 50 < 4, np.log(1.1), np.log(TRADED).diff().fillna(0))
     series = pd.Series(10 * np.exp(np.cumsum(moves - 0.005)), TRADED.index, name="close").round(2)
@@ -198,6 +208,30 @@ def test_a_stock_that_trends_is_no_average_of_its_neighbour():
     moves = np.log(walk(seed=3)).diff().fillna(0).rolling(2, min_periods=1).mean()
     loaded = prices_from_frame(pd.DataFrame({"ACME": WALK, "BOLT": 80 * np.exp(moves.cumsum())}))
     assert [prices.ticker for prices in loaded.prices] == ["ACME", "BOLT"]
+
+
+def test_a_lone_column_that_is_no_price_is_refused():
+    assert "is an average" in refusal(load(WALK.rolling(9).mean().rename("SMA").to_csv()))
+    table = pd.DataFrame({"Kennung": 12345, "Volume": 100 * WALK})
+    assert "--price-column" in refusal(load(table.to_csv()))
+
+
+def test_a_long_table_whose_price_has_an_unknown_name():
+    table = pd.DataFrame({"ACME": WALK, "BOLT": 9 * walk(seed=1)}).rename_axis(columns="Ticker")
+    acme, _ = load(table.stack().rename("Rate").to_csv()).prices
+    assert_bars(acme, WALK.to_frame())
+
+
+def test_a_stock_whose_first_prices_are_words():
+    late = WALK[60:] * 3
+    loaded = load(pd.DataFrame({"ACME": WALK, "BOLT": late}).to_csv(na_rep="ND"))
+    assert [prices.close.size for prices in loaded.prices] == [len(WALK), len(late)]
+
+
+def test_a_full_stop_after_a_ticker_and_serial_dates():
+    serials = (WALK.index - pd.Timestamp("1899-12-30")).days
+    table = pd.DataFrame({"ref_date": serials, "ticker": "ACME", "price": WALK})
+    assert_read(table.to_csv(index=False).replace("ACME", "ACME.", 1), WALK)
 
 
 @pytest.mark.parametrize("name", ["VWAP", "Avg. Price", "Price (average)", "MA20", "WAP"])

@@ -9,21 +9,23 @@ from functools import lru_cache
 class Role(Enum):
     START = """begin start opentime starttime timestart timeopen begintime windowstart barstart
         periodstart timeperiodstart начало времяначала времяоткрытия"""
-    DATE = """datetime timestamp date tradedate dateandtime dtyyyymmdd yyyymmdd day dt ts unix
-        unixtime unixtimestamp epoch tsevent датаивремя датавремя дата датасделки дататоргов datum
-        data fecha zeitstempel 日期 日付 일자 날짜"""
+    DATE = """datetime timestamp date tradedate dateandtime dtyyyymmdd yyyymmdd day dt ts
+        unix unixtime unixtimestamp epoch tsevent датаивремя датавремя дата датасделки
+        дататоргов datum refdate datadate dlycaldt navdate data fecha zeitstempel 日期 日付 일자
+        날짜"""
     TIME = """time tradetime gmttime utctime localtime timeutc hhmmss minute время времясделки
         zeit uhrzeit heure hora czas 时间 時間 時刻 시간 체결시간"""
     END = "end closetime endtime timeend timeclose barend конец окончание времязакрытия"
-    PRICE = """close closeprice closingprice priceclose closing closelast pxlast last lastprice
-        closepx lastpx ltp lasttrade lasttradeprice lasttradedprice tradeclose trdprc1 最新价 종가
-        закрытие ценазакрытия закр ценазакр ценапоследнейсделки ценапосл последняя schluss
-        schlusskurs clôture dernier cierre último fechamento chiusura zamknięcie 收盘 收盘价 終値
-        현재가 price tradeprice tradepx цена ценасделки kurs preis prix cours precio preço zuletzt
-        prc dlyprc dlyclose priceorbidaskaverage prccd priceclosedaily netassetvalue nav navpershare
-        navperunit unitprice unitvalue 单位净值 基準価額 стоимостьпая settle settleprice settlement
-        settlementprice adjusted mid midclose closemid midprice bid bidclose closebid bidprice ask
-        askclose closeask askprice"""
+    PRICE = """close closeprice closingprice priceclose closing closelast pxlast last
+        lastprice closepx lastpx ltp lasttrade lasttradeprice lasttradedprice tradeclose
+        trdprc1 最新价 종가 закрытие ценазакрытия закр ценазакр ценапоследнейсделки ценапосл
+        последняя schluss schlusskurs clôture dernier cierre último fechamento chiusura
+        zamknięcie 收盘 收盘价 終値 현재가 price tradeprice tradepx цена ценасделки kurs preis prix
+        cours precio preço zuletzt prc dlyprc dlyclose priceorbidaskaverage prccd
+        priceclosedaily netassetvalue nav navpershare fundnetassetval navperunit unitprice
+        unitvalue 单位净值 基準価額 стоимостьпая settle settleprice settlement settlementprice
+        adjusted mid midclose closemid midprice bid bidclose closebid bidprice ask askclose
+        closeask askprice"""
     OPEN_HIGH_LOW = """open high low openprice highprice lowprice priceopen pricehigh pricelow
         openpx highpx lowpx openprc high1 low1 开盘价 最高价 最低价 시가 고가 저가
         max min открытие максимум минимум откр макс мин ценаоткрытия eröffnung hoch tief ouverture
@@ -60,8 +62,13 @@ _AVERAGE = re.compile(
     r"[vt]?wap|moving|rolling|(?:[sewh]?ma|ewma?|hlc?|ohlc)[ _(-]*\d|\d+[ _-]*d?(?:ay )?[se]?ma\b|"
     r"средн|durchschnitt|均价)"
 )
-_NO_PRICE = re.compile("ma?r?ke?tcap|^mcap|shrout|outstanding|^csho|^permco")
-_FIELD = r"adj(?:usted)?[ _.]*close|adjusted|close|last|price|open|high|low|volume|vol"
+_NO_PRICE = re.compile(
+    "ma?r?ke?tcap|^mcap|shrout|outstanding|^csho|^permco|^volatility\\d*$|^rsi\\d|^macd|cumulative"
+)
+_FIELD = (
+    r"adj(?:usted)?[ _.]*(?:close|price)|(?:close|price)[ _.]*adj(?:usted)?|adjusted"
+    r"|close|last|price|open|high|low|volume|vol"
+)
 _QUALIFIERS = r"\b(prev|previous|prior|best|trade|traded|price)\b"
 _FIELD_AND_TICKER = [
     re.compile(rf"\W*(?P<field>{_FIELD})(?:[^\w^]|_)+(?P<ticker>[\w^].*?)['\")\]]*", re.IGNORECASE),

@@ -14,7 +14,7 @@ PADDING = " \t\r\n\u00a0\u200b\ufeff\"'"
 _GUARD = '="'
 CURRENCIES = "$€£¥₽"
 # Both Python and Arrow read this pattern. A spreadsheet's errors begin with # and may say more.
-_BLANK = r"|-+|[—.?]|n\.?/?a\.?|nan|nat|null|none|<na>|\\n|#(n/?a|н/д|nv)( .*)?|#.*[!?]"
+_BLANK = r"|-+|[—.?]|n\.?/?a\.?|nan|nat|null|none|<na>|\\n|#(n/?a|н/д|nv)( .*)?|#.*[!?]|err:\d+"
 
 _NUMBER = re.compile(
     rf"[{CURRENCIES}]? ?[-+]?(\d{{1,3}}([ ',.’]\d{{3}})+([.,]\d*)?|\d+[.,]?\d*|[.,]\d+)"

@@ -108,12 +108,11 @@ def _has_close(names: list[str], rest: list[int]) -> bool:
 
 def _no_prices(table: Table, names: list[str], rest: list[int]) -> list[int]:
     """Among the columns whose names say nothing. If nothing else is left, the table is refused."""
-    cells = table.sample
-    numeric = [c for c in rest if names[c] and (mostly(cells[c]) or _is_empty(cells[c]))]
+    numeric = [c for c in rest if names[c] and (mostly(table.sample[c]) or _is_empty(table, c))]
     unknown = [column for column in numeric if role_of(names[column]) is None]
-    averages = [column for column in numeric if is_average(names[column])]
-    found = no_prices(table, unknown) if len(unknown) > 1 else []
-    others = [c for c in numeric if role_of(names[c]) is Role.PRICE or c in set(unknown) - {*found}]
+    averages, found = no_prices(table, unknown) if unknown else ([], [])
+    averages += [column for column in numeric if is_average(names[column])]
+    others = set(unknown + named(names, Role.PRICE)) - {*averages, *found}
     if averages and not others:
         raise PriceDataError(
             f"Column {quoted(names[averages[0]])} is an average, whose moves run on even in a "
@@ -211,7 +210,7 @@ def _series(
         found = price_and_volume(table, [c for c in numeric if c > max(stamp)] or before, onward)
     elif len(named(names, Role.OPEN_HIGH_LOW)) <= 1:
         priced = [column for column in free if looks_like_price(table, column)]
-        empty = [c for c in rest if names[c] and _is_empty(table.sample[c])]
+        empty = [c for c in rest if names[c] and _is_empty(table, c)]
         jumpy = [column for column in free if column not in priced + empty]
         if len(priced) == 1 and empty and not jumpy and ticker is None and volume is None:
             later = [c for c in empty if not role_of(names[c]) and table.numbers([c]).any()]
@@ -221,7 +220,9 @@ def _series(
         found = next(filter(None, (close_among_four(table, four, onward) for four in fours)), None)
         if not found and ticker is None and volume is None and _are_tickers(table, priced, jumpy):
             return _wide(names, sorted(priced + empty))
-        lone = priced or free or [column for column in numeric if plain(names[column]) == "value"]
+        # The prices of a long table leap from stock to stock.
+        lone = priced or (free if ticker is not None else [])
+        lone = lone or [column for column in numeric if plain(names[column]) == "value"]
         if not found and len(lone) == 1 and role_of(names[lone[0]]) is not Role.OPEN_HIGH_LOW:
             found = Series(lone[0])
     if found is None:
@@ -258,8 +259,11 @@ def _are_sides(table: Table, series: list[Series]) -> bool:
     return len(words) > 1 and move_together(table.numbers(words))
 
 
-def _is_empty(cells: list[str]) -> bool:
-    return all(is_blank(cell) or not cell.strip("0.,") for cell in cells)
+def _is_empty(table: Table, column: int) -> bool:
+    """In the first rows. One word throughout, such as ND, counts if numbers follow."""
+    cells = {cell for cell in table.sample[column] if not is_blank(cell) and cell.strip("0.,")}
+    is_word = len(cells) == 1 and not (role_of(table.names[column]) or mostly([*cells]))
+    return not cells or (is_word and bool(table.numbers([column]).any()))
 
 
 def _tickers(series: list[Series]) -> str:

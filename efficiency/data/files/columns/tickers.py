@@ -62,7 +62,8 @@ def clean_ticker(text: str) -> str:
 
 
 def ticker_key(ticker: str) -> str:
-    """sber, Sber and SBER are one stock, but TpC is a preferred share and TPC is not."""
+    """sber, Sber and SBER. are one stock, but TpC is a preferred share and TPC is not."""
+    ticker = ticker.rstrip(".") or ticker
     return ticker.upper() if ticker.islower() or ticker == ticker.capitalize() else ticker
 
 

@@ -45,7 +45,7 @@ def drop_filled_days(piece: Piece) -> None:
 
 
 def _are_fills(close: Floats, off: Bools) -> bool:
-    """Whether nearly all those rows repeat the last price or lie between their neighbours.
+    """Whether nearly all those rows repeat, lie between their neighbours, or follow a spline.
 
     The rows three further on show how often real prices do.
     """
@@ -54,9 +54,12 @@ def _are_fills(close: Floats, off: Bools) -> bool:
     if not 0 < (count := int(off.sum())) < off.size / 2:
         return False
     later = np.roll(off, 3)
+    kinks = np.abs(np.convolve(np.log(close), [1, -4, 6, -4, 1])[2:-2])  # a cubic has none
+    smooth = kinks < np.quantile(kinks[later], 0.4)
     for hits, real in (
         (_repeats(close)[off], _repeats(close)[later]),
         (_between(close, off), _between(close, later)),
+        (smooth[off], smooth[later]),
     ):
         # Neighbouring rows go together, so only each stretch of them counts as a try.
         tries = int(np.sum(off & ~np.roll(off, 1)))
