@@ -21,6 +21,8 @@ CLIP = 5.0
 _WEIGHT = 0.02
 # Fewer moves than this say too little about their size.
 _FIRST_MOVES = 10
+# A drift of this share of a move is interest. Rates change, so it is measured anew each year.
+_INTEREST, _MOVES_TO_TELL = 0.4, 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +49,7 @@ class Moves:
         return ~np.isnan(self.grid.price)
 
     def less_drift(self, moves: Floats) -> Floats:
-        """Each move less the mean of the year's earlier ones. A zero stays one.
+        """Each move less the mean of the earlier ones. A zero stays one.
 
         A steady rise is interest or a reward for risk, and no pattern. Of independent moves such
         recursive residuals are uncorrelated, which those from a whole or a fading mean are not.
@@ -92,10 +94,11 @@ def _next(marked: Bools) -> Ints:
 
 @kernel
 def _less_drift(moves: Floats, opens_year: Bools, net: Floats) -> None:
-    count, drift, weights, size = 0, 0.0, 0.0, 0.0
+    count, drift, weights, size, interest = 0, 0.0, 0.0, 0.0, False
     for t in range(moves.size):
-        if opens_year[t]:
-            weights = 0.0
+        if opens_year[t] and count > _MOVES_TO_TELL:
+            interest = interest or abs(drift) > _INTEREST * size
+            weights = 0.0 if interest else weights
         if not moves[t]:
             continue
         count += 1

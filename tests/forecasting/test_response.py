@@ -18,7 +18,6 @@ from tests.forecasting.groups import daily, group, only, rising
 
 
 def literal_surprises(moves):
-    """Of one year."""
     changes = moves[moves != 0]
     sizes = [abs(changes[0])]
     for count, change in enumerate(changes[1:], 2):
@@ -143,6 +142,12 @@ def test_steady_interest_is_no_pattern_even_in_two_years():
         stocks = forecast([daily(common + own[n], f"S{n}") for n in range(2)]).stocks
         found.append([Responses.of(stocks, signal).share().value for signal in Signal])
     assert np.abs(np.nanmedian(found, axis=0)).max() < 0.06
+
+
+def test_interest_whose_rate_changes_from_year_to_year_is_no_pattern():
+    years = (np.datetime64("1850-01-01") + np.arange(7300)).astype("datetime64[Y]").astype(int)
+    returns = np.random.default_rng(0).normal(np.array([2, 1, 3])[years % 3], 1.5) / 1e4
+    assert abs(Responses.of(forecast(daily(returns)).stocks, Signal.OWN).share().value) < 0.1
 
 
 def test_a_drift_of_minutes_is_no_pattern():

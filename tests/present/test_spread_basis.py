@@ -42,6 +42,6 @@ def test_compare_shows_the_range_of_the_windows():
     least = sum(window.spread.value for window in windows) / len(windows)
     most = sum(window.spread.ceiling for window in windows) / len(windows)
     found = efficiency.compare(SHIPPED[MOSCOW], twins=0)
-    assert found.plot().data[-1].text == (f"{least:.1f} to {most:.1f}",)
+    assert found.plot().data[-1].text == (f"{least:.1f} to<br>{most:.1f}",)
     size = found.table().set_index("measure").loc["spread"]
     assert size.low < least and most < size.high

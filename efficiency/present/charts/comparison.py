@@ -76,7 +76,11 @@ def _points(found: Comparison, name: str, axis: str, legend: bool) -> Iterator[S
                 "showlegend": legend and not of_twins,
                 **{"xaxis": f"x{axis}", "yaxis": f"y{axis}"},
                 **{"x": [place + _TWINS_ASIDE * of_twins], "y": [size.value]},
-                **{"text": [amount], "textposition": "top left", "cliponaxis": False},
+                **{
+                    "text": [amount.replace(" to ", " to<br>")],
+                    "textposition": "top left",
+                    "cliponaxis": False,
+                },
                 "marker": {"color": color, "symbol": shape, "size": 8 if of_twins else 10},
                 "error_y": sizes.whiskers([size], color),
                 **style.hover(

@@ -282,8 +282,8 @@ def trader_chart(stocks: Sequence[StockForecast], fee: float, simulated: bool) -
     return Chart(
         said.trader_finding(whole),
         f"{said.trader_details(whole)} The trader sees only the past, and waits for a forecast "
-        f"that is large enough. {terms} A basis point (bp) is 1 in every 10,000 at stake. Whiskers "
-        "are 95% intervals, and may run off the chart."
+        f"that is large enough. {terms} Gains are net of drift. A basis point (bp) is 1 in every "
+        "10,000 at stake. Whiskers are 95% intervals, and may run off the chart."
         + " A gap means too few trades."
         * (not all(each.known for each in gross)),
         drawn,
