@@ -78,7 +78,7 @@ def measure(seeds, months=3, **market):
         month = daily.days.astype("datetime64[M]").astype(str)
         for label, found in window_spreads(daily, finest, Period.MONTH).items():
             true, floor = np.median(truth[month == label]), found.basis is SpreadBasis.FLOOR
-            windows.append((found.value / true, floor, floor or found.ceiling >= true))
+            windows.append((found.value / true, floor, found.ceiling >= true))
         days += list(daily.value / truth)
         wild += list((daily.value / truth)[np.isin(np.arange(truth.size) % 22, [10, 11, 12])])
     ratio, floor, safe = np.array(windows).T
@@ -86,7 +86,7 @@ def measure(seeds, months=3, **market):
         "month": ratio.mean(),
         "scatter": ratio.std(),
         "floor": floor.mean(),
-        "floor or under the ceiling": safe.mean(),
+        "under the ceiling": safe.mean(),
         "day's scatter": np.nanstd(days),
         "crash day": np.median(wild) if market.get("crash") else np.nan,
     }

@@ -49,7 +49,7 @@ def test_months_get_the_simulated_spread(name):
     found = measure(range(4), **MARKETS[name])
     assert found["month"] == pytest.approx(1, abs=0.06)
     assert found["scatter"] < 0.1
-    assert found["floor or under the ceiling"] > 0.9
+    assert found["under the ceiling"] > 0.9
 
 
 def test_most_of_the_bounce_that_stale_prices_hide_is_restored():
@@ -57,8 +57,8 @@ def test_most_of_the_bounce_that_stale_prices_hide_is_restored():
     assert 0.8 < measure(range(4), stale=0.4)["month"] < 1.05
 
 
-def test_strong_momentum_gives_a_floor_or_a_ceiling_that_covers_the_spread():
-    assert measure(range(8), momentum=0.3)["floor or under the ceiling"] > 0.9
+def test_strong_momentum_gives_a_ceiling_that_covers_the_spread():
+    assert measure(range(8), momentum=0.3)["under the ceiling"] > 0.9
 
 
 @pytest.mark.parametrize("wider", [3, 10])
