@@ -1,6 +1,6 @@
 """The public results, which show as tables in a notebook and plot the pages' own figures."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from html import escape
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -15,10 +15,11 @@ from efficiency.analysis.pooled_trades import pool_trades
 from efficiency.analysis.registry import PAPER
 from efficiency.analysis.tables import degree_table, forecast_table, window_table
 from efficiency.errors import NotEnoughDataError, Problem, SettingsError
+from efficiency.paper.stocks import PAPER_STOCKS
 from efficiency.present import comparison_sentences
 from efficiency.present.notes import all_in_words, explain, in_words
 from efficiency.present.size_sentences import response_finding, trader_finding
-from efficiency.serving.companies import NAMES
+from efficiency.serving.companies import company_names
 
 if TYPE_CHECKING:
     import plotly.graph_objects as go
@@ -72,7 +73,8 @@ class Analysis(market.Analysis):
 
         panel, period = build_panel(self.stocks), self.settings.window
         if ticker is None:
-            return _figure(verdict_map(panel, PAPER.name, period, names=NAMES), self.credit)
+            names = _names(panel.tickers)
+            return _figure(verdict_map(panel, PAPER.name, period, names=names), self.credit)
         if ticker not in panel.tickers:
             raise SettingsError(f"There is no {ticker!r} here, only {', '.join(panel.tickers)}.")
         return _figure(timeline(panel.of(ticker), PAPER.name, period), self.credit)
@@ -161,7 +163,8 @@ class Tree(trees.Tree):
         """The Clusters page's tree, cut where its groups are most clearly apart."""
         from efficiency.present.charts.clusters import tree_chart
 
-        drawn = tree_chart(self, self.best_count(), {}, self.distances.simulated, NAMES)
+        names = _names(self.distances.tickers)
+        drawn = tree_chart(self, self.best_count(), {}, self.distances.simulated, names)
         return _figure(drawn, self.distances.credit)
 
     def _repr_html_(self) -> str:
@@ -186,6 +189,11 @@ def build_tree(distances: distances.Distances) -> Tree:
         for each of ``branches``, the share of trees from resampled days that have it too.
     """
     return shown_as(Tree, trees.build_tree(distances))
+
+
+def _names(tickers: Iterable[str]) -> dict[str, str]:
+    """Results do not keep their market, but several of the paper's stocks point to Moscow."""
+    return company_names(in_moscow=len(PAPER_STOCKS.keys() & tickers) > 1)
 
 
 def _figure(chart: "Chart", credit: str) -> "go.Figure":

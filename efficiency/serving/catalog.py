@@ -33,7 +33,7 @@ from efficiency.experiments.twins import MOST_TWINS_SHOWN
 from efficiency.messages import Note, Remark
 from efficiency.runtime.memory_cache import Cache
 from efficiency.runtime.threads import Progress, map_in_order
-from efficiency.serving.companies import NAMES
+from efficiency.serving.companies import company_names
 from efficiency.serving.sectors import find_sectors
 from efficiency.settings import Settings, in_words
 
@@ -269,10 +269,11 @@ def _real_catalog(source: str, listings: Sequence[_Listing], *places: Path | Upl
     stocks = {stock.ticker: stock for each in listings for stock in each.stocks}
     sectors, problems = find_sectors(places, stocks)
     problems += [problem for each in listings for problem in each.problems]
+    known = {t: company_names(stock.layout[1].zone == MOEX.zone) for t, stock in stocks.items()}
     return Catalog(
         source,
         stocks=stocks,
-        names={ticker: name for ticker, name in NAMES.items() if ticker in stocks},
+        names={ticker: names[ticker] for ticker, names in known.items() if ticker in names},
         sectors=sectors,
         inspections={one.report.ticker: one for each in listings for one in each.inspections},
         problems=tuple(dict.fromkeys(problems)),

@@ -2,7 +2,7 @@
 
 from efficiency.paper.stocks import PAPER_STOCKS
 
-NAMES = {ticker: company.name for ticker, company in PAPER_STOCKS.items()} | {
+_OF_MOSCOW = {ticker: company.name for ticker, company in PAPER_STOCKS.items()} | {
     "ALRS": "Alrosa",
     "DSKY": "Detsky Mir",
     "IRAO": "Inter RAO",
@@ -19,18 +19,6 @@ NAMES = {ticker: company.name for ticker, company in PAPER_STOCKS.items()} | {
     "TATNP": "Tatneft preferred",
     "TGKA": "TGC-1",
     "TRMK": "TMK",
-    "AAPL": "Apple",
-    "ABBV": "AbbVie",
-    "AMD": "Advanced Micro Devices",
-    "AMZN": "Amazon",
-    "GS": "Goldman Sachs",
-    "HAL": "Halliburton",
-    "JNJ": "Johnson & Johnson",
-    "MCD": "McDonald's",
-    "NVDA": "Nvidia",
-    "OXY": "Occidental Petroleum",
-    "TSLA": "Tesla",
-    "V": "Visa",
     "ABIO": "Artgen",
     "AGRO": "Rusagro",
     "AKRN": "Acron",
@@ -70,6 +58,20 @@ NAMES = {ticker: company.name for ticker, company in PAPER_STOCKS.items()} | {
     "TTLK": "Tattelecom",
     "UPRO": "Unipro",
     "VSMO": "VSMPO-AVISMA",
+}
+_OF_OTHERS = {
+    "AAPL": "Apple",
+    "ABBV": "AbbVie",
+    "AMD": "Advanced Micro Devices",
+    "AMZN": "Amazon",
+    "GS": "Goldman Sachs",
+    "HAL": "Halliburton",
+    "JNJ": "Johnson & Johnson",
+    "MCD": "McDonald's",
+    "NVDA": "Nvidia",
+    "OXY": "Occidental Petroleum",
+    "TSLA": "Tesla",
+    "V": "Visa",
     "BAC": "Bank of America",
     "BBY": "Best Buy",
     "CVX": "Chevron",
@@ -97,3 +99,9 @@ NAMES = {ticker: company.name for ticker, company in PAPER_STOCKS.items()} | {
     "EURUSD": "Euro in dollars",
     "US-MARKET": "All US stocks",
 }
+NAMES = _OF_MOSCOW | _OF_OTHERS
+
+
+def company_names(in_moscow: bool) -> dict[str, str]:
+    """Moscow's tickers, such as UPRO, mean other companies elsewhere."""
+    return _OF_MOSCOW if in_moscow else _OF_OTHERS

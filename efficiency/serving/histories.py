@@ -18,7 +18,7 @@ from efficiency.data.providers.registry import histories_of
 from efficiency.engine.stages import Stock
 from efficiency.errors import EfficiencyError, PriceDataError, Problem
 from efficiency.serving.catalog import About, Catalog
-from efficiency.serving.companies import NAMES
+from efficiency.serving.companies import company_names
 from efficiency.serving.server_engine import ServerEngine
 
 _MOSCOW_SUFFIX = ".ME"
@@ -69,8 +69,7 @@ def history_catalog(
             )
         except EfficiencyError as error:
             problems.append(Problem(ticker, str(error)))
-    # The names that ship are of Moscow's tickers, some of which mean other companies elsewhere.
-    known = NAMES if source is moex.DAILY else {}
+    known = company_names(source is moex.DAILY)
     names = {t: name for t, entry in entries.items() if (name := entry.company or known.get(t))}
     shown = [f"{names[t]} ({t})" if t in names else t for t in entries]
     title = ", ".join(shown) if len(shown) <= _NAMES_IN_A_TITLE else ""

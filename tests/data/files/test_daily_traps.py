@@ -204,6 +204,35 @@ def test_columns_that_are_no_prices(other):
     assert [prices.ticker for prices in loaded.prices] == ["ACME", "EMA", "MA"]
 
 
+RATIOS = ["PE", "P/E", "EPS", "MV", "RSI", "Yield", "DY", "Beta"]
+
+
+def with_ratios(prices, names):
+    return pd.DataFrame(prices | {n: walk(seed=len(n), level=1, sigma=0.01) for n in names})
+
+
+@pytest.mark.parametrize("close", ["Close", "CLOSE", "PRC", "NAV", "ACME Close"])
+@pytest.mark.parametrize("names", [RATIOS, ["PE"], ["MV", "DY", "P/E"]])
+def test_ratios_beside_a_close_are_no_stocks(close, names):
+    assert_read(with_ratios({close: WALK}, names).to_csv(), WALK)
+
+
+@pytest.mark.parametrize("name", RATIOS)
+def test_a_ratio_beside_a_ticker_is_left_out_or_asked_about(name):
+    table = with_ratios({"ACME": WALK}, [name])
+    if name in ("P/E", "Yield"):
+        assert_read(table.to_csv(), WALK)
+    else:
+        assert "may be a stock, or a figure" in refusal(load(table.to_csv()))
+        assert len(load(table.add_prefix("Close_").to_csv()).prices) == 2
+
+
+def test_a_ratios_name_is_a_ticker_where_the_table_tells():
+    for names in (["ALFA", "BETA"], ["AA", "BB", "CC", "DY"]):
+        table = pd.DataFrame({name: walk(seed=seed) for seed, name in enumerate(names)})
+        assert [prices.ticker for prices in load(table.to_csv()).prices] == names
+
+
 def test_a_stock_that_trends_is_no_average_of_its_neighbour():
     moves = np.log(walk(seed=3)).diff().fillna(0).rolling(2, min_periods=1).mean()
     loaded = prices_from_frame(pd.DataFrame({"ACME": WALK, "BOLT": 80 * np.exp(moves.cumsum())}))
@@ -263,6 +292,15 @@ def test_crsps_factor_undoes_a_split():
     sign = np.where(np.arange(len(WALK)) % 9, 1, -1)
     table = pd.DataFrame({"PERMNO": 10001, "PRC": sign * WALK * factor, "CFACPR": factor})
     prices, _ = only(load(table.to_csv()))
+    assert prices.adjusted and prices.close == pytest.approx(WALK.to_numpy())
+
+
+@pytest.mark.parametrize("is_adjusted", [False, True])
+def test_tushares_factor_multiplies_the_close_once(is_adjusted):
+    factor = np.where(np.arange(len(WALK)) < 300, 1, 1.25)
+    close = WALK if is_adjusted else WALK / factor
+    table = pd.DataFrame({"ts_code": "000001.SZ", "close": close, "adj_factor": factor})
+    prices, _ = only(load(table[::-1].to_csv()))
     assert prices.adjusted and prices.close == pytest.approx(WALK.to_numpy())
 
 

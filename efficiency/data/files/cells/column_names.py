@@ -65,6 +65,7 @@ _AVERAGE = re.compile(
 _NO_PRICE = re.compile(
     "ma?r?ke?tcap|^mcap|shrout|outstanding|^csho|^permco|^volatility\\d*$|^rsi\\d|^macd|cumulative"
 )
+_RATIO = re.compile("(?:p[ebs]|pbv|[ed]ps|mv|rsi|dy|ro[ae]|(?:div.*)?yield)(?:ratio|ttm)?")
 _FIELD = (
     r"adj(?:usted)?[ _.]*(?:close|price)|(?:close|price)[ _.]*adj(?:usted)?|adjusted"
     r"|close|last|price|open|high|low|volume|vol"
@@ -93,6 +94,8 @@ def _meaning(name: str) -> tuple[Role | None, int]:
     word = plain(name)
     if is_average(name) or _NO_PRICE.search(word):
         return Role.OTHER, 0
+    if is_multiplier(name):
+        return Role.SPLIT_FACTOR, 0
     if _ADJUSTED.fullmatch(word):
         return _MEANINGS["adjusted"]
     return _MEANINGS.get(word, (None, 0))
@@ -119,6 +122,16 @@ def is_adjusted(name: str) -> bool:
 def is_signed(name: str) -> bool:
     """CRSP marks the middle of the quotes, on a day without trades, with a minus sign."""
     return plain(name) in ("prc", "dlyprc", "priceorbidaskaverage")
+
+
+def is_multiplier(name: str) -> bool:
+    """Tushare's factor multiplies the price. J-Quants' AdjFactor holds for one day, and is none."""
+    return name.lower() in ("adj_factor", "复权因子")
+
+
+def is_ratio(name: str) -> bool:
+    """Whether the name is that of a figure about a stock, such as its P/E or its yield."""
+    return _RATIO.fullmatch(plain(name)) is not None
 
 
 def is_average(name: str) -> bool:

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from efficiency.data.files.cells.column_names import is_signed
+from efficiency.data.files.cells.column_names import is_multiplier, is_signed
 from efficiency.data.files.cells.numbers import parse_numbers
 from efficiency.data.files.columns.series import Series
 from efficiency.data.files.table.base import Body, Table
@@ -18,6 +18,7 @@ from efficiency.runtime.arrays import Floats, Ints
 
 _STAMPS_A_DATE = 3  # markets of several zones may share a table
 _NEARLY_ALL = 0.98
+_JUMP = 0.15
 
 
 def with_adjusted(
@@ -40,10 +41,22 @@ def with_adjusted(
                 one = replace(one, factor=None)
                 said = f"{what} lacks many prices, so the plain close was taken"
             elif one.adjusted is None:
-                close = close / np.where(other > 0, other, np.nan)
-                said = f"{what} divides the price"
+                factor = np.where(other > 0, other, np.nan)
+                multiplies = is_multiplier(table.names[column])
+                adjusted = close * factor if multiplies else close / factor
+                if stamps.size == wall.size and _adds_jumps(close, adjusted):
+                    said = f"{what} is in the price already"
+                else:
+                    close = adjusted
+                    said = f"{what} {'multiplies' if multiplies else 'divides'} the price"
             else:
                 one, close = replace(one, price=column), other
                 said = f"{what} was taken for the price"
             notes.append(assumed(said, "price_column"))
         yield one, close, notes
+
+
+def _adds_jumps(close: Floats, adjusted: Floats) -> bool:
+    """Whether the factor makes one stock's moves larger, as it does when applied twice."""
+    before, after = np.diff(np.log(np.array([close, adjusted])[:, adjusted > 0]))
+    return bool(np.sum(after**2 - before**2) > _JUMP**2)

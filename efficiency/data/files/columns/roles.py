@@ -12,6 +12,7 @@ from efficiency.data.files.cells.column_names import (
     is_adjusted,
     is_average,
     is_quote,
+    is_ratio,
     named,
     plain,
     role_of,
@@ -43,6 +44,7 @@ from efficiency.errors import AmbiguousDataError, PriceDataError
 from efficiency.messages import Message, Option
 from efficiency.runtime.grouping import grouped
 
+_HIGHEST_BETA = 5
 _WORDED = re.compile(r"[A-Z][a-z]+[ _][Pp]rice")
 _NO_TICKER = re.compile(r"usdt?|eur|rub|gbp|jpy|cny|inr|adj|raw|px|prc|bid|ask|\d", re.IGNORECASE)
 
@@ -174,7 +176,7 @@ def _series(
             "column, and remove columns that belong to no ticker."
         )
     if ticker is None and several_stocks.are_symbols(table, rest):
-        return _wide(table.names, rest)
+        return _wide(table, rest)
     prices = [column for column in named(names, Role.PRICE) if column in rest]
     pairs = several_stocks.bracketed_tickers(names, prices) if ticker is None else {}
     pairs = pairs or {c: pair for c in rest if not prices and (pair := field_and_ticker(names[c]))}
@@ -215,11 +217,11 @@ def _series(
         if len(priced) == 1 and empty and not jumpy and ticker is None and volume is None:
             later = [c for c in empty if not role_of(names[c]) and table.numbers([c]).any()]
             if later:  # stocks that were listed after the first rows
-                return _wide(names, sorted(priced + later))
+                return _wide(table, sorted(priced + later))
         fours = [priced[first : first + 4] + jumpy for first in range(min(len(priced) - 3, 4))]
         found = next(filter(None, (close_among_four(table, four, onward) for four in fours)), None)
         if not found and ticker is None and volume is None and _are_tickers(table, priced, jumpy):
-            return _wide(names, sorted(priced + empty))
+            return _wide(table, sorted(priced + empty))
         # The prices of a long table leap from stock to stock.
         lone = priced or (free if ticker is not None else [])
         lone = lone or [column for column in numeric if plain(names[column]) == "value"]
@@ -239,11 +241,30 @@ def _series(
     )
 
 
-def _wide(names: list[str], columns: list[int]) -> tuple[list[Series], str]:
-    series = [Series(column, None, names[column]) for column in columns]
+def _wide(table: Table, columns: list[int]) -> tuple[list[Series], str | None]:
+    """A stock for each column. Among many tickers, a short name such as DY is one too."""
+    names = table.names
+    ratios = [c for c in columns if len(columns) > 1 and _may_be_ratio(table, c)]
+    others = [column for column in columns if column not in ratios]
+    if ratios and [role_of(names[column]) for column in others] == [Role.PRICE]:
+        return [Series(others[0])], None
+    short = [c for c in ratios if names[c].isalpha() and len(names[c]) <= 4]
+    if 4 * len(short) > len(others + short) or not others:
+        raise AmbiguousDataError(
+            f"Column {quoted(names[(short or ratios)[0]])} may be a stock, or a figure about one. "
+            "Remove such figures, head each stock's column as in Close_AAPL, or name the one "
+            + Message("price with ", Option("price_column"), ".")
+        )
+    series = [Series(column, None, names[column]) for column in sorted(others + short)]
     if len(series) == 1:
         return series, f"Column {_tickers(series)} was read as the prices of that name."
     return series, f"Each of the columns {_tickers(series)} was read as a stock's prices."
+
+
+def _may_be_ratio(table: Table, column: int) -> bool:
+    if plain(table.names[column]) == "beta":
+        return bool((table.numbers([column]) < _HIGHEST_BETA).all())
+    return is_ratio(table.names[column])
 
 
 def _are_tickers(table: Table, priced: list[int], jumpy: list[int]) -> bool:

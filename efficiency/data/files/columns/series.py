@@ -9,7 +9,7 @@ class Series:
 
     ``bar`` is the open, high, low and close, in any order, and ``quotes`` the bid and the ask.
     ``adjusted`` is the close adjusted for dividends and splits, which daily rows take instead.
-    Without one, they are divided by the running ``factor`` of splits.
+    Without one, they are adjusted by the running ``factor`` of splits.
     """
 
     price: int
