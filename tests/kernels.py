@@ -1,5 +1,6 @@
 """Compiles the kernels before pytest's workers start, since each would compile them all."""
 
+import re
 import subprocess
 import sys
 from importlib.metadata import version
@@ -16,10 +17,9 @@ _HALVES = (
 
 
 def state():
-    """Changes whenever Numba would take its machine code to be stale."""
-    files = sorted(
-        path for path in ROOT.glob("efficiency/**/*.py") if b"@kernel" in path.read_bytes()
-    )
+    """Changes with any file that has kernels."""
+    sources = sorted(ROOT.glob("efficiency/**/*.py"))
+    files = [path for path in sources if re.search(rb"@\w*kernel|@intrinsic", path.read_bytes())]
     return [sys.version, version("numba"), *(path.stat().st_mtime_ns for path in files)]
 
 

@@ -1,9 +1,12 @@
 """The one way in which loops are compiled. Numba is not imported before a kernel runs."""
 
-import importlib
+import hashlib
+import importlib.util
+import pickle
 import threading
 from collections.abc import Callable
 from functools import update_wrapper
+from pathlib import Path
 from types import CodeType, FunctionType
 from typing import Any, TypeVar, cast
 
@@ -15,11 +18,16 @@ _MAKING = threading.RLock()
 
 
 class _Deferred:
-    """Stands in for an object of Numba's, which is made once, on first use."""
+    """Stands in for an object of Numba's, which is made once, on first use.
+
+    Once it is made, ``digest`` covers all that goes into its machine code.
+    """
 
     __qualname__: str
 
-    def __init__(self, make: Callable[[], Any]) -> None:
+    def __init__(self, make: Callable[[], Any], source_file: str) -> None:
+        # Read now, since the file may be edited between its import and the first use.
+        self.digest = hashlib.sha256(Path(source_file).read_bytes())
         self._make = make
         self._made: Any = None
 
@@ -43,15 +51,6 @@ def _names_in(code: CodeType) -> set[str]:
     return set(code.co_names).union(*inner)
 
 
-def _as_numba_sees_it(function: Any) -> Callable[..., Any]:
-    """A copy of the function, among whose globals the stand-ins have given way."""
-    scope, code = dict(function.__globals__), function.__code__
-    for name in _names_in(code):
-        if isinstance(scope.get(name), _Deferred):
-            scope[name] = scope[name].made()
-    return FunctionType(code, scope, None, function.__defaults__, function.__closure__)
-
-
 def kernel_with(**options: Any) -> Callable[[_Function], _Function]:
     """Like ``kernel``, with further options for ``numba.njit``."""
 
@@ -59,16 +58,27 @@ def kernel_with(**options: Any) -> Callable[[_Function], _Function]:
         def make() -> Any:
             from efficiency.runtime.machine_code import dispatcher_of
 
-            return dispatcher_of(_as_numba_sees_it(function), options)
+            # Numba builds the kernels and constants that it finds among the globals into the code.
+            scope, code = dict(function.__globals__), function.__code__
+            for name in sorted(_names_in(code)):
+                if isinstance(used := scope.get(name), _Deferred):
+                    scope[name] = used.made()
+                    deferred.digest.update(used.digest.digest())
+                elif isinstance(used, int | float | tuple | np.generic | np.ndarray):
+                    deferred.digest.update(pickle.dumps(used))
+            copy = FunctionType(code, scope, None, function.__defaults__, function.__closure__)
+            return dispatcher_of(copy, options, deferred.digest.digest())
 
-        return cast(_Function, update_wrapper(_Deferred(make), function))
+        deferred = _Deferred(make, function.__code__.co_filename)
+        return cast(_Function, update_wrapper(deferred, function))
 
     return compile_on_first_call
 
 
 def for_kernels(module: str, name: str) -> Any:
     """What kernels may call from a module that imports Numba, without importing it yet."""
-    return _Deferred(lambda: getattr(importlib.import_module(module), name))
+    spec: Any = importlib.util.find_spec(module)
+    return _Deferred(lambda: getattr(importlib.import_module(module), name), spec.origin)
 
 
 def kernel(function: _Function) -> _Function:
