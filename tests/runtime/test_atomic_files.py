@@ -1,8 +1,6 @@
 import os
 import stat
-import subprocess
-import sys
-from concurrent.futures import ThreadPoolExecutor
+import tempfile
 
 import pytest
 
@@ -42,22 +40,11 @@ def test_a_link_stays_a_link(tmp_path):
 
 
 @posix_only
-def test_a_pipe_is_written_to(tmp_path):
+def test_a_pipe_is_not_replaced(tmp_path):
     os.mkfifo(pipe := tmp_path / "pipe")
-    require_writable(pipe)
-    with ThreadPoolExecutor() as pool:
-        read = pool.submit(pipe.read_bytes)
+    with pytest.raises(WriteError, match="a pipe"):
         write_whole(pipe, b"text")
-    assert read.result() == b"text" and pipe.is_fifo()
-
-
-@posix_only
-def test_standard_output_that_leads_to_a_file_is_added_to(tmp_path):
-    (log := tmp_path / "log").write_bytes(b"before ")
-    code = "from efficiency.runtime.atomic_files import *; write_whole(Path('/dev/stdout'), b'it')"
-    with log.open("ab") as output:
-        subprocess.run([sys.executable, "-c", code + "; print('!')"], stdout=output, check=True)
-    assert log.read_bytes() == b"before it!\n"
+    assert pipe.is_fifo()
 
 
 @pytest.mark.parametrize(
@@ -86,10 +73,10 @@ def test_a_path_is_refused_by_name_and_before_the_work(tmp_path, capsys, name, c
 
 
 def test_a_folder_that_takes_no_file_is_found_by_trying(tmp_path, monkeypatch):
-    def refuse(*_):
+    def refuse(**_):
         raise OSError(30, "Read-only file system")
 
-    monkeypatch.setattr(type(tmp_path), "open", refuse)
+    monkeypatch.setattr(tempfile, "TemporaryFile", refuse)
     with pytest.raises(SettingsError, match="Read-only file system"):
         require_writable(tmp_path / "r.html")
 

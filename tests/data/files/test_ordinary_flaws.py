@@ -172,6 +172,7 @@ def test_zstandard_is_read_in_several_frames_and_in_archives():
 
 def test_zstandard_that_is_cut_short_or_too_large_is_refused(monkeypatch):
     assert "damaged or cut short" in refusal(load(zstd(plain(A).encode())[:-99]))
+    assert "damaged or cut short" in refusal(load(zstd(b"a")[:4] + b"\xff" * 99))
     monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", 2**20)
     assert "larger than the limit" in refusal(load(zstd(plain(A).encode() * 40)))
 

@@ -19,7 +19,6 @@ from efficiency.data.files.table.encodings import GUESSED_PAGES, to_utf8
 from efficiency.data.files.table.headers import Header, find_header, looks_like_prices
 from efficiency.data.files.wording import NEEDS_BARS, assumed, quoted
 from efficiency.errors import PriceDataError
-from efficiency.runtime.large_text import count_bytes, substitute
 
 # A comma may be a decimal mark and a space may be anything, so they come last.
 SEPARATORS = "\t;|, "
@@ -105,14 +104,15 @@ def _read_body(
     columns: list[int],
 ) -> Body:
     content, encoding = to_utf8(read(None), given_encoding)
-    if separator == " " and any(run in content for run in (b"  ", b"\n ", b" \n", b" \r")):
-        content = substitute(rb"(?m)^ +| +(?= |\r?$)", b"", content)
-    elif separator == " ":
+    if separator == " ":
+        while b"  " in content:
+            content = content.replace(b"  ", b" ")
+        content = content.replace(b"\n ", b"\n").replace(b" \n", b"\n").replace(b" \r", b"\r")
         content = content.strip(b" ")
     start = 0
     for _ in range(header.start):
         start = content.index(b"\n", start) + 1
-    lines = count_bytes(content, b"\n", start) + (not content.endswith(b"\n"))
+    lines = content.count(b"\n", start) + (not content.endswith(b"\n"))
     limits.check_rows(lines, len(columns))
     table, skipped = _parse(content, start, separator, header, columns)
 

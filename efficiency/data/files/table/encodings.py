@@ -1,14 +1,12 @@
 """Text in any usual encoding, as UTF-8 with plain line ends."""
 
 import codecs
+import io
 import re
-
-import numpy as np
 
 from efficiency.data.files import limits
 from efficiency.data.files.cells.column_names import role_of
 from efficiency.errors import PriceDataError
-from efficiency.runtime.large_text import as_utf8, count_bytes, substitute
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -23,20 +21,29 @@ _LOOK = 2**16
 
 def to_utf8(content: bytes, encoding: str | None) -> tuple[bytes, str]:
     """The text, and the encoding that it had. Bytes that make no sense become U+FFFD."""
-    is_ascii = not content or np.frombuffer(content, np.uint8).max() < 128
-    encoding = encoding or _find_encoding(content, is_ascii)
-    if encoding != "utf-8" or not is_ascii:
-        try:
-            content = as_utf8(content, encoding, limits.check_size)
-        except UnicodeError as error:
-            raise PriceDataError(f"The file is not {encoding} text ({error}).") from None
+    encoding = encoding or _find_encoding(content)
+    if encoding != "utf-8" or not content.isascii():
+        content = _recoded(content, encoding)
     content = content.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
-    if b"\r" in content and count_bytes(content, b"\r") != count_bytes(content, b"\r\n"):
-        content = substitute(rb"(?<!\r)\r++\n", b"\n", content).replace(b"\r", b"\n")
+    if b"\r" in content and content.count(b"\r") != content.count(b"\r\n"):
+        content = content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return content, encoding
 
 
-def _find_encoding(content: bytes, is_ascii: bool) -> str:
+def _recoded(content: bytes, encoding: str) -> bytes:
+    """Piece by piece, since Python's own text may take four bytes for each character."""
+    text, recoded = io.TextIOWrapper(io.BytesIO(content), encoding, "replace", ""), io.BytesIO()
+    try:
+        while piece := text.read(_LOOK):
+            recoded.write(piece.encode("utf-8", "replace"))
+            limits.check_size(recoded.tell())
+    except UnicodeError as error:
+        raise PriceDataError(f"The file is not {encoding} text ({error}).") from None
+    return recoded.getvalue()
+
+
+def _find_encoding(content: bytes) -> str:
+    """A table has too few words for chardet, which takes Russian capitals for Chinese."""
     for mark, encoding in _MARKS.items():
         if content.startswith(mark):
             return encoding
@@ -44,7 +51,7 @@ def _find_encoding(content: bytes, is_ascii: bool) -> str:
     for parity, encoding in enumerate(("utf-16-be", "utf-16-le")):
         if start[parity::2].count(0) > len(start) / 4 > start[1 - parity :: 2].count(0):
             return encoding
-    if is_ascii or not (first := re.search(rb"[\x80-\xff]", content)):
+    if content.isascii() or not (first := re.search(rb"[\x80-\xff]", content)):
         return "utf-8"
     look = content[max(first.start() - 100, 0) : first.start() + _LOOK]
     text = codecs.getincrementaldecoder("utf-8")("replace").decode(look)

@@ -4,6 +4,7 @@ import bz2
 import gzip
 import io
 import lzma
+import sys
 import tarfile
 import zipfile
 import zlib
@@ -14,17 +15,21 @@ from typing import IO, Any, cast
 
 from efficiency.data.files import limits
 from efficiency.data.files.unpack.sources import InputFile, is_hidden
-from efficiency.data.files.unpack.zstandard import ZstandardFile
 from efficiency.data.files.wording import naming_damage
 from efficiency.errors import PriceDataError
+
+if sys.version_info >= (3, 14):
+    from compression import zstd
+else:
+    from backports import zstd
 
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _COMPRESSIONS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     b"\x1f\x8b": gzip.open,
     b"BZh": bz2.open,
     b"\xfd7zXZ\x00": lzma.open,
-    b"\x28\xb5\x2f\xfd": ZstandardFile,
-    b"\x50\x2a\x4d\x18": ZstandardFile,  # a frame to be skipped, as pzstd begins with
+    b"\x28\xb5\x2f\xfd": zstd.open,
+    b"\x50\x2a\x4d\x18": zstd.open,  # a frame to be skipped, as pzstd begins with
 }
 _DAMAGE = (
     EOFError,
@@ -35,6 +40,7 @@ _DAMAGE = (
     UnicodeDecodeError,
     zipfile.BadZipFile,
     zlib.error,
+    zstd.ZstdError,
 )
 _DEEPEST_NESTING = 3
 _CHUNK_BYTES = 2**22
