@@ -21,7 +21,7 @@ def check(page, expected):
         assert expected.finding.partition(", a ")[0] in driver.text(driver.settle(page))
         button = page.locator(".st-key-csv_comparison button").first
         shown, table = pd.read_csv(driver.download(page, button)), expected.table()
-        pd.testing.assert_frame_equal(shown.iloc[:, :7], table.iloc[:, :7])
+        pd.testing.assert_frame_equal(shown.loc[:, :"p"], table.loc[:, :"p"])
         page.reload()
 
 
