@@ -6,6 +6,7 @@ import sys
 
 NAMES = (
     "pipeline",
+    "verdict",
     "windows",
     "order_search",
     "scale",

@@ -50,11 +50,7 @@ def main() -> None:
     filtered = filter_stock(decade, Settings())
     last_year = filtered.standardized[list(filtered.grid.spans(Period.YEAR).values())[-1]]
     search = median_seconds(lambda: choose_order(last_year))
-    paper, both, fixed, fixed_both = (
-        median_seconds(lambda: analyze_stock(decade, settings, direction))  # noqa: B023
-        for settings in (Settings(), Settings(arma=(0, 1)))
-        for direction in (False, True)
-    )
+    paper = median_seconds(lambda: analyze_stock(decade, Settings(), paper_only=True))
     seconds, entropies = baseline(year)
     ours = [window.tests[1].entropy for window in analyze_stock(year, Settings()).windows]
     total, per_year = sum(seconds.values()), (paper + search) / YEARS
@@ -64,10 +60,6 @@ def main() -> None:
     print(f"Product: {1000 * per_year:.0f} ms per stock-year, {total / per_year:,.0f} times faster")
     print(
         f"Largest difference of their entropies: {np.abs(np.subtract(ours, entropies)).max():.1e}"
-    )
-    print(
-        f"With the direction test: {both / paper:.2f} times as long, "
-        f"and {fixed_both / fixed:.2f} times at a fixed MA(1)"
     )
 
 

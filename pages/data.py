@@ -39,7 +39,7 @@ with right:
     if HOSTING.downloads:
         downloads.form()
     else:
-        st.info("Downloads are turned off on this server.")
+        st.caption("Downloads are turned off on this server.")
 
 st.header(
     f"{show.plain(view.markets[view.market])}: {counted(len(catalog.stocks), 'ticker')}",

@@ -1,10 +1,8 @@
-"""What follows a move, would it pay, who follows whom, and can the next move be guessed?"""
+"""What follows a move, would it pay, and who follows whom?"""
 
 import streamlit as st
 
 from efficiency.analysis.tables import forecast_table, with_fdr
-from efficiency.errors import NotEnoughDataError
-from efficiency.present.notes import explain
 from efficiency.present.page_tables import lead_table
 from efficiency.present.sentences import span_code, span_name
 from efficiency.ui import router
@@ -21,11 +19,6 @@ found, period = content.sizes_of(view), view.period
 several = not (view.one_series and view.catalog.scope)
 show.warnings(found.warnings)
 show.notes(found.notes)
-if not (found.has_bets or found.responses):
-    raise NotEnoughDataError(
-        "There is nothing to show. It takes a stock that can be traded, with enough days and "
-        "changes of price to learn from. Choose other stocks or months."
-    )
 
 st.header("1. What happens after a move?", anchor=False)
 charts = dict(found.responses)
@@ -41,7 +34,7 @@ st.header("2. Would it pay?", anchor=False)
 if isinstance(found.payoff, str):
     st.markdown(show.plain(found.payoff))
 else:
-    show.chart(found.payoff, "trader" if found.has_trades else "gain-by-wait")
+    show.chart(found.payoff, "trader")
 if found.has_trades:
     controls.choose_fee()
 
@@ -59,9 +52,9 @@ def who_follows() -> None:
 
 
 def every_window() -> None:
-    rows = forecast_table(view.forecast().stocks, explain, view.fee)
+    rows = forecast_table(view.forecast().stocks, view.fee)
     if fdr:
-        rows = with_fdr(rows, view.panel(view.analysis().stocks, fdr, in_market=True), fdr)
+        rows = with_fdr(rows, view.panel(view.analysis().stocks, fdr), fdr)
     show.table(rows, "forecast")
 
 
@@ -77,13 +70,10 @@ if several:
         controls.discount_luck()
         controls.reveal_truth(view, lag=True)
 
-if found.has_bets:
-    st.header(f"{3 + several}. Can the next move be guessed?", anchor=False)
-    later(lambda: show.chart(content.hits(view), "hits-by-wait"))
-
-numbers = show.folded(f"The numbers: every {period}" + ", and every pair" * several, "forecast")
+pairs = several and view.settings.cadence.intraday
+numbers = show.folded(f"The numbers: every {period}" + ", and every pair" * pairs, "forecast")
 if numbers.open:
     with numbers:
         every_window()
-        if several:
+        if pairs:
             later(every_pair)

@@ -20,7 +20,7 @@ with st.container(width=820):
         "look like throws of a die. **Entropy** measures how true that is."
     )
     stock, window = controls.stock_and_window(view)
-    controls.require_verdict(view, window)
+    controls.require_entropies(view, window)
     simulated = view.simulated
     test, other = sorted(window.tests, key=lambda each: each.rate)
     show.name_files(view.subject(stock.ticker, window.label))
@@ -49,20 +49,18 @@ with st.container(width=820):
         title="5. Compare with pure chance",
         subtitle="Entropy sums up all the counts: it is about 1 for pure chance, and less when "
         "some words are favourites. Divided by the dashed line's value it is the efficiency rate, "
-        "and below 1 the paper's test says “inefficient”. It tries "
+        "and below 1 the paper's test raises an alarm. It tries "
         f"{sentences.NUMBERS[other.alphabet]} symbols too, and the lower rate decides.",
     )
     show.chart(judging, "5-entropy")
 
-    controls.verdict_cards(view, stock, view.panel([stock], fdr=False).at(window.label), fdr=False)
+    controls.verdict_cards(view, stock, view.panel([stock], fdr=False).at(window.label))
     st.markdown(
-        "**Why more than one test?** Prices move in steps, and often not at all. That leaves "
-        "traces which the paper's test can take for patterns, so the Stock page holds its alarms "
-        "against efficient twins: simulated look-alikes that nobody could predict. The direction "
-        "test asks only whether past moves tell *up from down*, and is built not to be fooled by "
-        "those traces."
-        + " The lag test asks whether the *others'* moves do."
-        * (not view.one_series)
+        "**Why is that not the verdict?** Prices move in steps, and often not at all. That leaves "
+        "traces which the paper's test takes for patterns, even in twins: simulated look-alikes "
+        "that nobody could predict. So the verdict tries guesses of the next move that such traces "
+        "cannot help, such as “it goes on” or “it follows the others”, and asks whether the best "
+        "of them beats luck."
     )
     navigation.link("lab", "Fool the paper's test yourself, in the Lab")
 

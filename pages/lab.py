@@ -53,12 +53,12 @@ show.name_files(SUBJECT)
 with show.progress("Simulating a year", show.FIRST_START) as progress:
     progress(0, 1)
     experiment = setup.run()
-panel = build_panel([experiment.result], forecasts=[experiment.forecast])
+panel = build_panel([experiment.result])
 
 
 def every_month() -> pd.DataFrame:
     verdicts = window_table([experiment.result], explain)
-    return verdicts.merge(forecast_table([experiment.forecast], explain), on=["ticker", "month"])
+    return verdicts.merge(forecast_table([experiment.forecast]))
 
 
 st.title(sentences.experiment(panel, setup.model.planted > 0, setup.lag > 0), anchor=False)
@@ -81,7 +81,7 @@ with knobs:
     )
     st.caption("Of the sidebar, only α and the first three advanced settings apply here.")
 with results:
-    drawn = timeline(panel, sentences.BOTH, Period.MONTH)
+    drawn = timeline(panel, Period.MONTH)
     show.chart(replace(drawn, rows=every_month), "lab-timeline")
     show.chart(lab.sigma_chart(experiment), "lab-volatility")
 

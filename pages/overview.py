@@ -4,7 +4,7 @@ from functools import cache, partial
 
 import streamlit as st
 
-from efficiency.analysis.registry import LAG, PAPER
+from efficiency.analysis.registry import LAG
 from efficiency.ui import router
 from efficiency.ui.blocks import comparing, controls, first_screen, overview_folds
 from efficiency.ui.content import overview as content
@@ -24,12 +24,12 @@ answers = st.container(key="answers")
 shown, fdr = state.get(params.TEST_SHOWN), state.get(params.FDR)
 verdicts = content.verdicts(view, shown, fdr, view.truth_known and state.get(params.REVEAL))
 # These take long on prices, and must not hold up the map.
-pattern = cache(partial(content.pattern, view, judged=verdicts is not None))
 sizes = cache(partial(content.sizes, view))
 
 
 def curves() -> None:
-    both = {"response": sizes().chart, "over-time": pattern().chart}
+    rates = content.rates(view) if verdicts and verdicts.has_rates else None
+    both = {"response": sizes().chart, "over-time": rates}
     charts = {name: chart for name, chart in both.items() if chart}
     for column, name in zip(st.columns(len(charts) or 1, gap="large"), charts, strict=False):
         with column:
@@ -38,9 +38,7 @@ def curves() -> None:
 
 def draw_map(found: content.Verdicts) -> None:
     show.chart(found.chart, "map", on_click=controls.open_stock)
-    if shown == PAPER.name:
-        later(lambda: st.markdown(pattern().beside_the_map))
-    elif found.limits:
+    if found.limits:
         st.caption(show.plain(found.limits))
     with st.container(horizontal=True, vertical_alignment="center"):
         controls.choose_test(view)
@@ -50,7 +48,7 @@ def draw_map(found: content.Verdicts) -> None:
 
 
 first_screen.three_answers(
-    answers, lambda: pattern().answer, lambda: sizes().speed, lambda: sizes().payoff
+    answers, partial(content.pattern, view), lambda: sizes().speed, lambda: sizes().payoff
 )
 if verdicts:
     with st.container(key="curves"):
@@ -58,7 +56,7 @@ if verdicts:
     comparing.lead_here(view)
     draw_map(verdicts)
     overview_folds.doubts(view)
-    if verdicts.stocks > 1:
+    if verdicts.stocks > 1 and verdicts.has_rates:
         overview_folds.by_stock(view)
 else:
     later(curves)

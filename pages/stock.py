@@ -2,18 +2,18 @@
 
 import streamlit as st
 
-from efficiency.analysis.registry import reads_market
+from efficiency.analysis.registry import DIRECTION, LAG, OVERALL
 from efficiency.analysis.tables import window_table, with_fdr
 from efficiency.experiments.twins import MOST_TWINS_SHOWN
 from efficiency.present import sentences
 from efficiency.present.caveats import other_notes
 from efficiency.present.charts import month
-from efficiency.present.charts.classic import variance_ratio_chart
 from efficiency.present.charts.companies import in_full
+from efficiency.present.charts.correlation import autocorrelation_chart, variance_ratio_chart
 from efficiency.present.charts.timeline import timeline
-from efficiency.present.classic_sentences import classic_tally, random_walk_table
 from efficiency.present.notes import explain
 from efficiency.present.page_tables import block_table, classic_table
+from efficiency.present.verdict_sentences import verdict_answer
 from efficiency.ui import router
 from efficiency.ui.blocks import controls, yardsticks
 from efficiency.ui.drawing import show
@@ -22,7 +22,6 @@ from efficiency.ui.link import params, state, widgets
 from efficiency.ui.view import null_draws
 
 MOST_COMPARED = 5
-OPINIONS = "Second opinions: the classic tests"
 
 view = router.enter()
 stock, window = controls.stock_and_window(view)
@@ -33,40 +32,28 @@ if compared:
     state.keep(params.COMPARE, compared)
 shown = [stock, *(view.analysis(compared).stocks if compared else ())]
 which, fdr = state.get(params.TEST_SHOWN), state.get(params.FDR)
-panel = view.panel(shown, fdr, reads_market(which))
+panel = view.panel(shown, fdr)
 own = panel.of(stock.ticker)
 show.name_files(view.subject(stock.ticker, sentences.span_code(view.months)))
 of_window = view.subject(stock.ticker, window.label)
 
-
-def classics_over_time() -> None:
-    if any(each.classics for each in stock.windows):
-        drawn = variance_ratio_chart(stock, view.settings)
-        show.chart(drawn, "variance-ratio", on_click=controls.select)
-        st.markdown(classic_tally([stock], view.settings))
-
-
-def classics_of_window() -> None:
-    if window.classics:
-        show.heading(
-            f"The classic tests of a random walk in {sentences.window_name(window.label)}",
-            "On the plain returns, allowing for calm and wild times. A p-value below 0.01 rejects.",
-        )
-        rows = random_walk_table(window.classics, cadence)
-        show.table(rows, "classic-tests", {"ratio": "%.3f", "statistic": "%.2f"}, of_window)
-
+answer = verdict_answer([stock], view.settings)
+st.subheader(show.plain(f"Is there a pattern in {stock.ticker}? {answer.figure}"), anchor=False)
+st.markdown(show.plain(answer.sentence))
+st.caption(show.plain(answer.detail))
+test = {DIRECTION.name: DIRECTION, LAG.name: LAG}.get(which, OVERALL)
+show.chart(autocorrelation_chart(own, test, period), "autocorrelation", on_click=controls.select)
+with st.container(horizontal=True, vertical_alignment="center"):
+    controls.choose_test(view, paper=False)
 
 twinned = view.with_twins([stock], MOST_TWINS_SHOWN)[0] if state.get(params.PLACEBO) else stock
 chart, closes = st.container(), {}
 with show.or_why_not():
     closes = {s.ticker: view.answers.closes(s.ticker, view.months) for s in shown if s.windows}
-drawn = timeline(
-    panel, which, period, closes, window.label, twinned.twins, view.catalog.about.events
-)
+drawn = timeline(panel, period, closes, window.label, twinned.twins, view.catalog.about.events)
 with chart:
     show.chart(drawn, "timeline", on_click=controls.select)
 with st.container(horizontal=True, vertical_alignment="center"):
-    controls.choose_test(view)
     widgets.toggle(
         "Placebo",
         widgets.to(params.PLACEBO),
@@ -84,9 +71,6 @@ with st.container(horizontal=True, vertical_alignment="center"):
             width=280,
         )
 later(lambda: yardsticks.stock_twins(view, stock))
-# Where trades bounce, the classic tests see little else, so they are folded away.
-if not cadence.has_spread:
-    classics_over_time()
 numbers = show.folded(f"Every {period} in numbers: rates, commonest blocks and strategy", "months")
 if numbers.open:
     with numbers:
@@ -96,17 +80,16 @@ if numbers.open:
 
 company = in_full(stock.ticker, view.catalog.names)
 st.header(show.plain(f"{company} in {sentences.window_name(window.label)}"), anchor=False)
-controls.verdict_cards(view, stock, own.at(window.label), fdr)
+controls.verdict_cards(view, stock, own.at(window.label))
 if not cadence.has_spread:
     st.caption(sentences.how_little(view.settings))
-    classics_of_window()
-controls.require_verdict(view, window)
+controls.require_entropies(view, window)
 tests = list(zip(window.tests, null_draws(window.tests, period), strict=True))
 for draw, name in ((month.chance_chart, "entropy"), (month.blocks_chart, "blocks")):
-    for column, (test, draws) in zip(st.columns(2, gap="large"), tests, strict=True):
+    for column, (entropy, draws) in zip(st.columns(2, gap="large"), tests, strict=True):
         with column:
             show.chart(
-                draw(test, draws, simulated), f"{name}-{test.alphabet}-symbols", of=of_window
+                draw(entropy, draws, simulated), f"{name}-{entropy.alphabet}-symbols", of=of_window
             )
 
 if window.filtered:
@@ -149,13 +132,14 @@ if window.filtered:
 else:
     st.caption("The simple strategy has no bets here.")
 
-if cadence.has_spread and (opinions := show.folded(OPINIONS, "opinions")).open:
+if window.classics and (opinions := show.folded("The classic statistics", "opinions")).open:
     with opinions:
-        classics_over_time()
-        classics_of_window()
-        st.caption(
-            "And on the cleaned moves. These tests see straight-line links only, which is what the "
-            "ARMA step takes out."
+        (twinned,) = view.with_twins([stock], MOST_TWINS_SHOWN)
+        show.chart(variance_ratio_chart(twinned, view.settings), "variance-ratio")
+        show.heading(
+            f"In {sentences.window_name(window.label)}",
+            "On the plain returns, beside the mean of the simulated twins.",
         )
-        found = classic_table(view.answers.classic_results(stock.ticker, window.label))
-        show.table(found, "second-opinions", {"statistic": "%.2f"}, of_window)
+        of_twins = twinned.twins_classics.get(window.label, {})
+        found = classic_table(window.classics, of_twins, cadence.bar)
+        show.table(found, "classic-statistics", {"value": "%.2f", "twins": "%.2f"}, of_window)

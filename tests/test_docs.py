@@ -8,8 +8,11 @@ from pathlib import Path
 import pytest
 
 import efficiency
+from efficiency.analysis.intervals import Size
+from efficiency.analysis.pooled_trades import pool_trades
 from efficiency.analysis.tables import window_table
 from efficiency.cli import COMMANDS, main
+from efficiency.present.payoff import spread_size
 from efficiency.serving.study.finding import MOSCOW, SHIPPED
 from efficiency.ui.link import params
 
@@ -88,20 +91,24 @@ def test_the_readmes_findings_are_the_studies():
     points = "{} points {}".format(*with_interval(100 * late.loc["difference"], ".0f"))
     assert f"from {late.value['before']:.0%} to {late.value['after']:.0%}, by {points}" in readme
 
-    carry_on = measured(SHIPPED["us-market-1926-2024"], at="1975-01").loc["carry_on"]
-    for group, when in (("before", "before 1975"), ("after", "since")):
-        assert "by {} {} {}".format(*with_interval(carry_on.loc[group], ".0%"), when) in readme
+    analysis = efficiency.analyze(SHIPPED[MOSCOW], twins=5)
+    table = analysis.table()
+    by_year = (table.verdict == "inefficient").groupby(table.month.str[:4]).mean()
+    assert f"{by_year['2021']:.0%} of their months of 2021, and in {by_year['2022']:.0%}" in readme
+    shares = analysis.degree(), analysis.twins_degree()
+    assert "flags {:.0%} of those Moscow stocks' months, and {:.0%} of".format(*shares) in readme
+    trades = pool_trades(efficiency.forecast(SHIPPED[MOSCOW]).stocks)
+    gain, cost = with_interval(trades.gross, ".1f"), spread_size(trades.spread)
+    assert "{} basis points a trade {}, against a spread of {}".format(*gain, cost) in readme
 
-    whole = {name: measured(path).droplevel("group") for name, path in SHIPPED.items()}
-    moscow = whole[MOSCOW]
-    assert f"flags {moscow.value['flagged']:.0%} of those Moscow stocks' months" in readme
-    assert f"and {moscow.value['twins_flagged']:.0%} of those of simulated twins" in readme
-    assert (
-        "{} basis points a trade {}".format(*with_interval(moscow.loc["net_gain"], ".1f")) in readme
-    )
-    intraday = [each.value for each in whole.values() if each.value["spread"] > 0]
-    tenths = [round(10 * each["twins_flagged"] / each["flagged"]) for each in intraday]
-    assert f"from {min(tenths)} to {max(tenths)} in 10" in readme
+    path = SHIPPED["us-market-1926-2024"]
+    years = efficiency.analyze(path).table().query("verdict == 'inefficient'").month
+    assert f"in {len(years)} of 99 years, and in none since {years.max()}" in readme
+    for months, when in (((None, "1974-12"), "before 1975"), (("2015-01", None), "from 2015 on")):
+        span = efficiency.analyze(path).between(*months).verdicts().iloc[0]
+        size = Size(span.autocorrelation, span.autocorrelation_se, 1000)
+        assert "{} {} {}".format(*with_interval(size, ".2f"), when) in readme
+    assert measured(path, at="1975-01").p["carry_on", "difference"] > 0.05
 
 
 @pytest.mark.parametrize("name", [MOSCOW, "moscow-2014-2025", "moscow-smaller-2020-2023"])

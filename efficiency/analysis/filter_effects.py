@@ -10,9 +10,7 @@ from efficiency.filters.returns import log_returns
 from efficiency.filters.volatility import Fate, filter_volatility
 from efficiency.runtime.arrays import Floats, Ints, Times
 from efficiency.settings import Period, VolatilitySettings
-from efficiency.verdicts.classic import CLASSIC_TESTS
 from efficiency.verdicts.entropy_test import judge_values
-from efficiency.verdicts.result import TestResult
 
 LAGS = 15
 _STEPS_OF_A_STRETCH = 520
@@ -71,10 +69,8 @@ def zeros_by_window(filtered: Filtered, period: Period) -> dict[str, Zeros]:
 def entropy_by_step(filtered: Filtered, steps: slice) -> dict[str, tuple[float, ...]]:
     """Both alphabets' efficiency rates of one window after each filter; NaN with too few blocks."""
     prepared, window = filtered.prepared, filtered.window("", steps)
-    price = filtered.grid.price.copy()
-    price[prepared.outlier_steps] = prepared.outlier_prices
     stages = {
-        "raw": log_returns(price)[steps],
+        "raw": log_returns(prepared.recorded.price)[steps],
         "cleaned": window.returns,
         "deseasonalized": window.returns / prepared.pattern.factor[filtered.grid.slot[steps]],
         "standardized": window.standardized,
@@ -93,21 +89,6 @@ def entropy_by_step(filtered: Filtered, steps: slice) -> dict[str, tuple[float, 
             for alphabet in ALPHABETS
         )
         for name, values in stages.items()
-    }
-
-
-# By the stage of the returns, and the test's name.
-ClassicResults = dict[tuple[str, str], TestResult]
-
-
-def classic_results(filtered: Filtered, steps: slice) -> ClassicResults:
-    """Of one window, before and after the ARMA step."""
-    window = filtered.window("", steps)
-    stages = {"standardized": window.standardized, "residuals": window.residuals}
-    return {
-        (stage, name): test(values)
-        for stage, values in stages.items()
-        for name, test in CLASSIC_TESTS.items()
     }
 
 

@@ -1,22 +1,20 @@
-"""Each stock's lag test, spread, bets, responses and trades, window by window."""
+"""Each stock's lag behind the others, spread, responses and trades, window by window."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
 
 from efficiency.analysis.months import touching
-from efficiency.analysis.registry import run_tests, tests_of
 from efficiency.data.grid import Grid, build_grid
 from efficiency.data.indices import may_be_index, seems_index
 from efficiency.data.prices import Prices
 from efficiency.errors import Problem
 from efficiency.forecasting.clock_shift import clock_notes
-from efficiency.forecasting.forecaster import NO_BETS, WAITS, Bets, daily_scores, sum_up
-from efficiency.forecasting.lag import MarketWindow, clock_offset
+from efficiency.forecasting.lag import early_clocks, trade_returns
 from efficiency.forecasting.market_sum import MarketSum
-from efficiency.forecasting.moves import UNIT, Moves, finest_moves, scaled_moves
+from efficiency.forecasting.moves import Moves, finest_moves, scaled_moves
 from efficiency.forecasting.response import Response, Signal, daily_responses, window_response
 from efficiency.forecasting.spread import (
     DailySpreads,
@@ -26,29 +24,37 @@ from efficiency.forecasting.spread import (
     window_spreads,
 )
 from efficiency.forecasting.trader import Trades, daily_trades, window_trades
-from efficiency.messages import Note, Remark
+from efficiency.messages import Note, Remark, codes_of
 from efficiency.runtime.arrays import Floats, Ints
 from efficiency.settings import Period, WindowSettings
-from efficiency.verdicts.result import TestResult, Verdict
+from efficiency.verdicts.guesses import Scores
+from efficiency.verdicts.predictability import judge_others
+from efficiency.verdicts.result import TestResult
+
+_ON_OTHERS = {"partly_same", "several_markets", "copy_left_out"}
+_ON_OTHERS |= {"clock_shifted", "common_bar", "wall_clocks"}
 
 
 @dataclass(frozen=True)
 class WindowForecast:
-    """``results`` are the tests', by name, and ``bets`` has one entry for each of ``WAITS``.
+    """``lag`` is the verdict from the other stocks' moves alone, which had the ``others`` scores.
 
-    Twins, indices and the first studies have no ``responses`` and no ``trades``.
+    Twins and indices have no ``responses`` and no ``trades``. Studies keep no scores here, and
+    those of earlier releases have ``retired`` columns.
     """
 
     label: str
     months: tuple[str, str]
-    results: Mapping[str, TestResult]
-    spread: Spread
-    bets: tuple[Bets, ...]
+    lag: TestResult
+    spread: Spread = field(default_factory=Spread)
     responses: Mapping[Signal, Response] = field(default_factory=dict)
     trades: Trades | None = None
+    others: Scores | Note | None = field(default=None, compare=False, repr=False)
+    retired: Mapping[str, float] = field(default_factory=dict)
 
-    def after(self, wait: int) -> Bets:
-        return self.bets[WAITS.index(wait)]
+    @classmethod
+    def of(cls, label: str, months: tuple[str, str], others: Scores | Note) -> "WindowForecast":
+        return cls(label, months, judge_others(others), others=others)
 
 
 @dataclass(frozen=True)
@@ -60,8 +66,14 @@ class StockForecast:
     twins: tuple["StockForecast", ...] = field(default=(), repr=False)
 
     @property
-    def bets(self) -> int:
-        return sum(window.after(0).bets for window in self.windows)
+    def judged(self) -> bool:
+        """Whether any window has a verdict on its lag."""
+        return any(window.lag.rejected is not None for window in self.windows)
+
+    @property
+    def others(self) -> dict[str, Scores | Note]:
+        """The scores of the other stocks' moves, by the window's label."""
+        return {window.label: window.others for window in self.windows if window.others}
 
     def between(self, first_month: str | None, last_month: str | None) -> "StockForecast":
         """Only the windows that touch these months. No number changes."""
@@ -87,46 +99,52 @@ class Forecast:
         return replace(self, stocks=tuple(s.between(first_month, last_month) for s in self.stocks))
 
 
+def on_others(notes: Iterable[Remark]) -> tuple[Remark, ...]:
+    """The notes that say whom a stock is held against, and so bear on its verdict."""
+    return tuple(note for note in notes if codes_of(note) & _ON_OTHERS)
+
+
+def _lags(stock: Moves, others: Floats, period: Period) -> tuple[WindowForecast, ...]:
+    """Hold a stock's moves against the others' at each of its steps, and measure nothing else."""
+    scores = {label: window.against(others) for label, window in trade_returns(stock, period)}
+    windows = stock.grid.windows(period)
+    return tuple(WindowForecast.of(label, months, scores[label]) for label, months, _ in windows)
+
+
 def forecast_stock(
-    prices: Prices, market: MarketSum, period: Period, twin: Prices | None = None
+    prices: Prices, market: MarketSum, period: Period, sizes: bool = True
 ) -> StockForecast:
-    """Of a stock that is in ``market``. The prices of a ``twin`` stand in for its own."""
+    """Measure a stock that is in ``market``. Without ``sizes``, only its lag is tested."""
     basis = market.basis
     stock = basis.moves(prices)
     grid, (others, trading) = stock.grid, market.others(stock)
-    if twin is not None:
-        stock = scaled_moves(_laid_on(grid, basis.grid(twin)), basis.utc)
-    own = twin or prices
-    # Minutes that are made into days count as days: the trader takes no notice of their spread.
-    as_loaded = own.bar_minutes == basis.bar_minutes or not grid.cadence.has_spread
-    finest = stock if as_loaded else finest_moves(own, basis.weekends)
-    by_day = daily_spreads(finest, own)
-    spreads = window_spreads(by_day, finest, period)
-    # The bets wait for changes of price within a day.
-    scores = daily_scores(stock, others, trading) if grid.cadence.intraday else None
-    sizes = None if twin else _sizes(stock, others, trading, by_day, finest.grid.bar_minutes)
-
-    def beside_others(steps: slice) -> MarketWindow:
-        moves = stock.scaled[steps] / UNIT, others[steps], stock.opens_run[steps]
-        return MarketWindow(*moves, int(trading[steps].max()), basis.bar_minutes)
-
-    windows = tuple(
-        WindowForecast(
-            label=label,
-            months=months,
-            results=run_tests(beside_others(steps)),
-            spread=spreads.get(label, Spread()),
-            bets=NO_BETS if scores is None else sum_up(scores[days]),
-            **(sizes(days) if sizes else {}),
+    notes = clock_notes(prices.ticker, stock.minutes, stock.scaled, market.moves)
+    if may_be_index(prices):
+        notes += (Note("may_be_index", {"ticker": prices.ticker}),)
+    windows = _lags(stock, others, period)
+    if sizes:
+        # Minutes that are made into days count as days: the trader takes no notice of their spread.
+        as_loaded = prices.bar_minutes == basis.bar_minutes or not grid.cadence.has_spread
+        finest = stock if as_loaded else finest_moves(prices, basis.weekends)
+        by_day = daily_spreads(finest, prices)
+        spreads = window_spreads(by_day, finest, period)
+        sizes_of = _sizes(stock, others, trading, by_day, finest.grid.bar_minutes)
+        edges = (
+            np.searchsorted(grid.day_edges, [s.start, s.stop]) for s in grid.spans(period).values()
         )
-        for label, months, steps in stock.grid.windows(period)
-        for days in [slice(*np.searchsorted(grid.day_edges, [steps.start, steps.stop]))]
-    )
-    notes: tuple[Note, ...] = ()
-    if twin is None:
-        notes = clock_notes(prices.ticker, stock.minutes, stock.scaled, market.moves)
-        notes += (Note("may_be_index", {"ticker": prices.ticker}),) * may_be_index(prices)
-    return StockForecast(prices.ticker, own.simulated, windows, notes)
+        windows = tuple(
+            replace(window, spread=spreads.get(window.label, Spread()), **sizes_of(slice(*days)))
+            for window, days in zip(windows, edges, strict=True)
+        )
+    return StockForecast(prices.ticker, prices.simulated, windows, notes)
+
+
+def forecast_twin(prices: Prices, twin: Prices, market: MarketSum, period: Period) -> StockForecast:
+    """Test a twin's lag behind the others of the stock that it stands in for."""
+    basis = market.basis
+    stock = basis.moves(prices)
+    moves = scaled_moves(_laid_on(stock.grid, basis.grid(twin)), basis.utc)
+    return StockForecast(prices.ticker, True, _lags(moves, market.others(stock)[0], period))
 
 
 def _sizes(
@@ -143,15 +161,10 @@ def _sizes(
 
 
 def forecast_index(prices: Prices, settings: WindowSettings) -> StockForecast:
-    """An index cannot be traded, so it gets no verdict, no spread and no bet."""
-    withheld = TestResult(Verdict.UNTESTED, reason=Note("index"))
-    results = {test.name: withheld for test in tests_of(MarketWindow)}
-    grid = build_grid(prices, settings.bar_minutes, settings.weekends)
-    windows = tuple(
-        WindowForecast(label, months, results, Spread(), NO_BETS)
-        for label, months, _ in grid.windows(settings.window)
-    )
-    return StockForecast(prices.ticker, prices.simulated, windows)
+    """An index cannot be traded, so it gets no verdict, no spread and no trade."""
+    windows = build_grid(prices, settings.bar_minutes, settings.weekends).windows(settings.window)
+    withheld = (WindowForecast.of(label, months, Note("index")) for label, months, _ in windows)
+    return StockForecast(prices.ticker, prices.simulated, tuple(withheld))
 
 
 def spreads_of(prices: Prices, settings: WindowSettings) -> dict[str, Spread]:
@@ -169,23 +182,12 @@ def _laid_on(grid: Grid, twin: Grid) -> Grid:
 
 
 def heed_clocks(stocks: Sequence[StockForecast]) -> tuple[StockForecast, ...]:
-    """Withhold the rejections that one early clock could have faked. Give it a whole market.
-
-    The wait absorbs a clock that is one bar early. From two bars on, every other stock seems late.
-    """
-    early = {
-        window.label: Note("other_clock_differs", {"ticker": stock.ticker, "bars": offset})
-        for stock in stocks
-        for window in stock.windows
-        if (offset := min(map(clock_offset, window.results.values()), default=0)) < -1
-    }
+    """Leave the others out of the windows in which one clock is early. Give it a whole market."""
+    early = early_clocks({stock.ticker: stock.others for stock in stocks})
 
     def heed(window: WindowForecast) -> WindowForecast:
-        withheld = {
-            name: replace(result, verdict=Verdict.UNTESTED, reason=early[window.label])
-            for name, result in window.results.items()
-            if result.rejected and window.label in early
-        }
-        return replace(window, results={**window.results, **withheld})
+        if window.label not in early or not isinstance(window.others, Scores):
+            return window
+        return replace(window, lag=judge_others(early[window.label]), others=early[window.label])
 
     return tuple(replace(stock, windows=tuple(map(heed, stock.windows))) for stock in stocks)

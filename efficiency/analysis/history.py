@@ -1,34 +1,18 @@
 """The chosen stocks window by window: what each test flags, and the median efficiency rate."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from statistics import fmean, median
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from efficiency.analysis.over_time import (
-    Change,
-    Series,
-    likeliest_steps,
-    median_value,
-    share_flagged,
-)
 from efficiency.analysis.panel import Panel
 from efficiency.analysis.results import TwinWindow, WindowResult
 from efficiency.runtime.arrays import Floats
+from efficiency.runtime.grouping import grouped
 
-RATE = "rate"
 _RATE_UNIT = 0.002
-
-
-@dataclass(frozen=True)
-class History:
-    """``shares`` are named as their tests. ``steps`` has each series' likeliest, luck or not."""
-
-    shares: tuple[Series, ...]
-    rate: Series
-    steps: tuple[Change, ...]
 
 
 def stretch_rates(rates: ArrayLike) -> Floats:
@@ -36,37 +20,26 @@ def stretch_rates(rates: ArrayLike) -> Floats:
     return np.arcsinh((np.asarray(rates, dtype=np.float64) - 1) / _RATE_UNIT)
 
 
-def median_rate(windows: Iterable[WindowResult | TwinWindow]) -> Series:
-    found = median_value(RATE, ((window.label, window.rate) for window in windows))
-    # Unstretched, a jump among a few very low rates would outweigh the step that the chart shows.
-    return replace(found, scale=stretch_rates)
+def median_rates(windows: Iterable[WindowResult | TwinWindow]) -> dict[str, float]:
+    """The median efficiency rate of the windows of each label that have one, in order of time."""
+    by_label = grouped((window for window in windows if window.rates), lambda window: window.label)
+    return {label: median(min(w.rates) for w in by_label[label]) for label in sorted(by_label)}
 
 
-def market_history(panel: Panel) -> History:
-    shares = tuple(
-        share_flagged(
-            test.name,
-            ((c.window.label, bool(c.rejected(test))) for c in panel.cells if c.tested(test)),
-        )
-        for test in panel.tests
-    )
-    rate = median_rate(cell.window for cell in panel.cells)
-    return History(shares, rate, tuple(likeliest_steps([*shares, rate])))
-
-
-def _column(name: str) -> str:
-    return "median_rate" if name == RATE else f"{name}_share"
-
-
-def history_table(history: History) -> pd.DataFrame:
+def history_table(panel: Panel) -> pd.DataFrame:
+    """A row per window, with the number of stocks that stands behind each figure."""
     columns = {}
-    for each in (*history.shares, history.rate):
-        columns[_column(each.name)] = pd.Series(each.values, each.labels, float)
-        columns[f"{each.name}_stocks"] = pd.Series(each.stocks, each.labels, "Int64")
+    for test in panel.tests:
+        judged = (cell for cell in panel.cells if cell.rejected(test) is not None)
+        by_label = grouped(judged, lambda cell: cell.window.label).items()
+        flags = {label: [bool(cell.rejected(test)) for cell in own] for label, own in by_label}
+        shares = {label: fmean(own) for label, own in flags.items()}
+        columns[f"{test.name}_share"] = pd.Series(shares, dtype=float)
+        counts = {label: len(own) for label, own in flags.items()}
+        columns[f"{test.name}_stocks"] = pd.Series(counts, dtype="Int64")
+    rates = median_rates(cell.window for cell in panel.cells)
+    columns |= {
+        "median_rate": pd.Series(rates, dtype=float),
+        "rate_stocks": columns["paper_stocks"],
+    }
     return pd.DataFrame(columns).sort_index().reset_index(names="month")
-
-
-def change_table(history: History) -> pd.DataFrame:
-    """The step that explains the most is first."""
-    rows = [(_column(s.name), s.label, s.before, s.after, s.p_value) for s in history.steps]
-    return pd.DataFrame(rows, columns=["series", "month", "before", "after", "p"])

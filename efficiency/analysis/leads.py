@@ -1,28 +1,26 @@
-"""Who leads whom: the lag test for each pair, over any months, with luck discounted."""
+"""Who follows whom: the verdict on one stock from another's moves alone, over any months."""
 
-import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from itertools import permutations
-
-import numpy as np
 
 from efficiency.analysis.months import Span, touching
 from efficiency.analysis.panel import FALSE_DISCOVERY_RATE, adjusted_p_values
-from efficiency.forecasting.lag import Evidence, add_evidence, weigh, why_untested
-from efficiency.forecasting.market_sum import known_at
+from efficiency.forecasting.clock_shift import clock_offset
+from efficiency.forecasting.lag import offset_of, trade_returns
+from efficiency.forecasting.market_sum import Contribution, known_at
 from efficiency.forecasting.moves import UNIT, Moves
 from efficiency.messages import Note
-from efficiency.runtime.threads import PairMap, map_in_batches
+from efficiency.runtime.threads import stop_if_abandoned
 from efficiency.settings import Period
-from efficiency.verdicts.result import TestResult, Verdict, verdict_of
+from efficiency.verdicts.guesses import Scores
+from efficiency.verdicts.predictability import joined_scores, judge_others
+from efficiency.verdicts.result import TestResult, verdict_of
 
 
 @dataclass(frozen=True)
 class PairWindow:
-    label: str
     months: tuple[str, str]
-    evidence: Evidence
+    scores: Scores | Note
 
 
 @dataclass(frozen=True)
@@ -43,57 +41,41 @@ class Lead:
     result: TestResult
 
 
-def for_pairs(moves: Moves) -> Moves:
-    """Without the prices and returns: pairs hold all stocks at once, and read neither."""
-    blank = np.broadcast_to(np.nan, moves.returns.shape)
-    return replace(moves, returns=blank, usual=blank, grid=replace(moves.grid, price=blank))
-
-
-def weigh_pairs(
-    stocks: Mapping[str, Moves], period: Period, map_pairs: PairMap = map_in_batches
-) -> Iterator[Pair]:
-    """Every pair, both ways round. A pair's numbers do not depend on the other stocks."""
-    windows = {ticker: moves.grid.windows(period) for ticker, moves in stocks.items()}
-
-    def weigh_pair(tickers: tuple[str, ...]) -> Pair:
-        leader, follower = (stocks[ticker] for ticker in tickers)
-        own = follower.scaled / UNIT
-        other = known_at(follower, leader.minutes, leader.scaled) / UNIT
+def pairs_of(
+    ticker: str, stock: Moves, leaders: Mapping[str, Contribution], period: Period
+) -> tuple[Pair, ...]:
+    """One stock as the follower of each other. A pair's numbers depend on no third stock."""
+    months = {label: months for label, months, _ in stock.grid.windows(period)}
+    windows, pairs = dict(trade_returns(stock, period)), []
+    for name, leader in leaders.items():
+        if name == ticker:
+            continue
+        stop_if_abandoned()
+        moves = known_at(stock, leader.minutes, leader.scaled) / UNIT
+        # A weak link shows a wrong clock only over the whole history.
+        offset = clock_offset(stock.scaled, moves)
+        wrong = Note("clocks_differ", {"bars": offset}) if offset else None
         found = (
-            PairWindow(label, months, weigh(own[steps], other[steps], follower.opens_run[steps]))
-            for label, months, steps in windows[tickers[1]]
+            PairWindow(months[label], wrong or w.against(moves)) for label, w in windows.items()
         )
-        return Pair(tickers[0], tickers[1], tuple(found))
-
-    return map_pairs(weigh_pair, list(permutations(stocks, 2)))
+        pairs.append(Pair(name, ticker, tuple(found)))
+    return tuple(pairs)
 
 
 def find_leads(pairs: Iterable[Pair], months: Span) -> tuple[Lead, ...]:
-    """A verdict on each pair, by Benjamini and Hochberg's rule over all that can be judged.
-
-    Give each pair both ways round. Two stocks can each follow the other.
-    """
-    pooled, offsets = {}, {}
+    """A verdict on each pair, by Benjamini and Hochberg's rule over all that can be judged."""
+    results = {}
     for pair in pairs:
-        parts = [window.evidence for window in touching(pair.windows, *months)]
-        key = pair.leader, pair.follower
-        pooled[key] = add_evidence(parts)
+        parts = [window.scores for window in touching(pair.windows, *months)]
         # A clock may be wrong in some months only.
-        offsets[key] = next(filter(None, (each.offset for each in (pooled[key], *parts))), 0)
-    offsets = {key: offset or -offsets.get(key[::-1], 0) for key, offset in offsets.items()}
-    judged = [key for key, each in pooled.items() if not why_untested(each, offsets[key])]
-    q_values = adjusted_p_values([pooled[key].p_value for key in judged]).tolist()
-    q_value_of = dict(zip(judged, q_values, strict=True))
-    return tuple(
-        Lead(*key, _result(evidence, q_value_of.get(key, math.nan), offsets[key]))
-        for key, evidence in pooled.items()
-    )
-
-
-def _result(evidence: Evidence, q_value: float, offset: int) -> TestResult:
-    if reason := why_untested(evidence, offset):
-        verdict = Verdict.UNTESTED
-    else:
-        verdict = verdict_of(lags := q_value < FALSE_DISCOVERY_RATE)
+        scores = next(filter(offset_of, parts), None) or joined_scores(
+            parts or [Note("no_other_stock")]
+        )
+        results[pair.leader, pair.follower] = judge_others(scores)
+    tested = {key: result for key, result in results.items() if result.rejected is not None}
+    q_values = adjusted_p_values([result.p_value for result in tested.values()]).tolist()
+    for (key, result), q_value in zip(tested.items(), q_values, strict=True):
+        lags = q_value < FALSE_DISCOVERY_RATE
         reason = Note("follows_leader" if lags else "no_lead")
-    return TestResult(verdict, evidence.z, q_value, evidence.changes, reason)
+        results[key] = replace(result, verdict=verdict_of(lags), p_value=q_value, reason=reason)
+    return tuple(Lead(*key, result) for key, result in results.items())

@@ -1,7 +1,9 @@
 """From one stock's residuals to a verdict on each of its windows."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
+
+import numpy as np
 
 from efficiency.analysis.daily_notes import daily_notes
 from efficiency.analysis.registry import run_tests
@@ -11,30 +13,43 @@ from efficiency.entropy.deficit import entropy_deficit
 from efficiency.filters.pipeline import Filtered, Prepared, filter_prepared, filter_stock
 from efficiency.filters.returns import BASIS_POINTS, JUMP_THRESHOLD
 from efficiency.filters.window import Window
+from efficiency.forecasting.lag import window_evidence
+from efficiency.forecasting.market_sum import MarketSum
 from efficiency.messages import Note
 from efficiency.runtime.threads import stop_if_abandoned
 from efficiency.settings import Period, Settings
 from efficiency.verdicts.classic import Classics
 from efficiency.verdicts.entropy_test import Entropies
-from efficiency.verdicts.result import Verdict
+from efficiency.verdicts.guesses import Scores
+from efficiency.verdicts.predictability import Evidence
 from efficiency.verdicts.strategy import run_strategy
 
 _JUMPS_NAMED = 5
+_OF_AN_INDEX = Evidence(Note("index"), Note("index"))
 
 
 def analyze_stock(prices: Prices, settings: Settings, paper_only: bool = False) -> StockResult:
-    """The whole method for one stock. ``paper_only`` leaves out the other tests."""
+    """The whole method for one stock. ``paper_only`` leaves out all but the paper's test."""
     return judge_stock(filter_stock(prices, settings), settings, paper_only)
 
 
-def judge_stock(filtered: Filtered, settings: Settings, paper_only: bool = False) -> StockResult:
+def judge_stock(
+    filtered: Filtered,
+    settings: Settings,
+    paper_only: bool = False,
+    market: MarketSum | None = None,
+) -> StockResult:
+    """Judge each window, on the others' moves too if a ``market`` on the same bars is given."""
     prepared, grid = filtered.prepared, filtered.grid
+    evidence = {}
+    if prepared.is_index and not paper_only:
+        evidence = dict.fromkeys(grid.spans(settings.window), _OF_AN_INDEX)
+    elif not paper_only:
+        evidence = window_evidence(prepared.recorded, settings.window, market)
     windows = []
     for label, months, steps in grid.windows(settings.window):
         stop_if_abandoned()
-        windows.append(_judge(filtered.window(label, steps), months, settings, paper_only))
-    if prepared.is_index:
-        windows = [_withheld_from_index(window) for window in windows]
+        windows.append(_judge(filtered.window(label, steps), months, settings, evidence.get(label)))
     return StockResult(
         ticker=prepared.ticker,
         simulated=prepared.simulated,
@@ -49,41 +64,58 @@ def judge_stock(filtered: Filtered, settings: Settings, paper_only: bool = False
     )
 
 
-def rates_alone(prepared: Prepared, settings: Settings) -> Twin:
-    """Each window's efficiency rates and deficit, which is all that a yardstick needs."""
+def with_others(stock: StockResult, others: Mapping[str, Scores | Note]) -> StockResult:
+    """The same stock, judged on the other stocks' moves too. Those are by the window's label."""
+
+    def judged(window: WindowResult) -> WindowResult:
+        if not window.evidence or window.label not in others:
+            return window
+        evidence = Evidence(window.evidence.own, others[window.label])
+        return replace(window, evidence=evidence, results={**window.results, **run_tests(evidence)})
+
+    return replace(stock, windows=tuple(map(judged, stock.windows)))
+
+
+def classic_figures(prepared: Prepared, period: Period) -> dict[str, tuple[float, ...]]:
+    """The classic statistics of each window that has any, as short as a study stores them."""
+    spans = prepared.grid.spans(period).items()
+    found = {label: Classics.of(prepared.returns[steps]) for label, steps in spans}
+    return {
+        label: tuple(np.array(each.figures, np.float32).tolist())
+        for label, each in found.items()
+        if each
+    }
+
+
+def rates_alone(
+    prepared: Prepared, settings: Settings, classics: Mapping[str, tuple[float, ...]] | None = None
+) -> Twin:
+    """Each window's efficiency rates and deficit, with the ``classics`` given for it."""
     residuals, windows = filter_prepared(prepared, settings).residuals, []
     for label, months, steps in prepared.grid.windows(settings.window):
         stop_if_abandoned()
         rates = Entropies.of(residuals[steps], settings.draws, settings.seed).rates
-        windows.append(TwinWindow(label, months, rates, entropy_deficit(residuals[steps])))
+        deficit, figures = entropy_deficit(residuals[steps]), (classics or {}).get(label, ())
+        windows.append(TwinWindow(label, months, rates, deficit, figures))
     return tuple(windows)
 
 
 def _judge(
-    window: Window, months: tuple[str, str], settings: Settings, paper_only: bool
+    window: Window, months: tuple[str, str], settings: Settings, evidence: Evidence | None
 ) -> WindowResult:
     entropies = Entropies.of(window.residuals, settings.draws, settings.seed)
     return WindowResult(
         label=window.label,
         months=months,
         entropies=entropies,
-        results=run_tests(entropies) | ({} if paper_only else run_tests(window)),
+        results=run_tests(entropies) | (run_tests(evidence) if evidence else {}),
         filtered=run_strategy(window.residuals, window.returns),
         raw=run_strategy(window.returns, window.returns),
         tick=float(window.tick.mean()) * BASIS_POINTS,
         deficit=entropy_deficit(window.residuals),
-        classics=None if paper_only else Classics.of(window.returns),
+        classics=Classics.of(window.returns) if evidence else None,
+        evidence=evidence,
     )
-
-
-def _withheld_from_index(window: WindowResult) -> WindowResult:
-    """Only the paper's test comes after the ARMA step, which takes out what stale members add."""
-    reason, results = Note("index"), dict(window.results)
-    for name in results.keys() - run_tests(window.entropies).keys():
-        results[name] = replace(
-            results[name], verdict=Verdict.UNTESTED, reason=reason, borderline=False
-        )
-    return replace(window, results=results)
 
 
 def _notes(filtered: Filtered, period: Period) -> tuple[Note, ...]:

@@ -1,33 +1,21 @@
 """Every test's verdict on many stocks and windows, and what chance alone would give."""
 
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from enum import Enum, auto
 
 import numpy as np
 
-from efficiency.analysis.forecasts import StockForecast
-from efficiency.analysis.registry import DIRECTION, PAPER, TESTS, HypothesisTest
+from efficiency.analysis.registry import OVERALL, PAPER, TESTS, HypothesisTest
 from efficiency.analysis.results import StockResult, WindowResult
 from efficiency.data.simulated import Spell
 from efficiency.runtime.arrays import Floats
-from efficiency.verdicts.result import TestResult, Verdict
+from efficiency.verdicts.result import TestResult
 
 FALSE_DISCOVERY_RATE = 0.05
 # Of a count of rejections, or of the strongest among them, that luck is not to explain.
 _BEYOND_LUCK = 0.01
-
-
-class Agreement(Enum):
-    """Which of the paper's test and the direction test reject."""
-
-    BOTH = auto()
-    PAPER_ONLY = auto()
-    DIRECTION_ONLY = auto()
-    NEITHER = auto()
-    UNKNOWN = auto()
 
 
 @dataclass(frozen=True)
@@ -36,26 +24,16 @@ class Cell:
 
     ticker: str
     window: WindowResult
-    results: Mapping[str, TestResult]
     discounted: frozenset[str] = frozenset()
+
+    @property
+    def results(self) -> Mapping[str, TestResult]:
+        return self.window.results
 
     def rejected(self, test: HypothesisTest) -> bool | None:
         """None when the test gave no verdict, or was not run."""
         result = self.results.get(test.name)
         return result.rejected and test.name not in self.discounted if result else None
-
-    def tested(self, test: HypothesisTest) -> bool:
-        """Whether the test could have rejected."""
-        return test.name in self.results and self.results[test.name].verdict != Verdict.UNTESTED
-
-    @property
-    def agreement(self) -> Agreement:
-        paper, direction = self.rejected(PAPER), self.rejected(DIRECTION)
-        if paper is None or direction is None:
-            return Agreement.UNKNOWN
-        if paper:
-            return Agreement.BOTH if direction else Agreement.PAPER_ONLY
-        return Agreement.DIRECTION_ONLY if direction else Agreement.NEITHER
 
     def planted(self, spells: Sequence[Spell]) -> bool:
         first, last = self.window.months
@@ -67,40 +45,30 @@ class Cell:
 
 @dataclass(frozen=True)
 class Tally:
-    """One test's counts over many windows, with the lowest p-value of its rejections.
-
-    ``judged`` windows have a verdict. ``tested`` ones could have been rejected, which includes
-    those too noisy to be cleared. Shares are of the latter: the former would flatter a test that
-    withholds only its acquittals.
-    """
+    """One test's counts over many windows, with the lowest p-value of its rejections."""
 
     rejected: int
     judged: int
-    tested: int
     level: float
     lowest_p: float = 1.0
 
     @property
     def share(self) -> float:
-        return self.rejected / self.tested if self.tested else math.nan
+        return self.rejected / self.judged if self.judged else math.nan
 
     @property
     def by_chance(self) -> float:
-        return self.level * self.tested
-
-    @property
-    def too_many_for_luck(self) -> bool:
-        from scipy.special import bdtrc
-
-        return bool(
-            self.rejected and bdtrc(self.rejected - 1, self.tested, self.level) < _BEYOND_LUCK
-        )
+        return self.level * self.judged
 
     @property
     def beyond_luck(self) -> bool:
         """Too many rejections for independent windows, or one too strong among so many."""
-        too_strong = bool(self.rejected) and self.lowest_p * self.tested < _BEYOND_LUCK
-        return too_strong or self.too_many_for_luck
+        from scipy.special import bdtrc
+
+        if not self.rejected:
+            return False
+        too_many = bdtrc(self.rejected - 1, self.judged, self.level) < _BEYOND_LUCK
+        return bool(too_many or self.lowest_p * self.judged < _BEYOND_LUCK)
 
 
 @dataclass(frozen=True)
@@ -111,18 +79,13 @@ class Panel:
     def tally(self, test: HypothesisTest) -> Tally:
         flags = [cell.rejected(test) for cell in self.cells]
         p_values = [c.results[test.name].p_value for c in self.cells if c.rejected(test)]
-        tested = sum(cell.tested(test) for cell in self.cells)
         judged = len(flags) - flags.count(None)
-        return Tally(len(p_values), judged, tested, test.level, min(p_values, default=1.0))
+        return Tally(len(p_values), judged, test.level, min(p_values, default=1.0))
 
     @property
     def tests(self) -> list[HypothesisTest]:
         """Those that were run on any window."""
         return [t for t in TESTS.values() if any(t.name in cell.results for cell in self.cells)]
-
-    @property
-    def agreement(self) -> Counter[Agreement]:
-        return Counter(cell.agreement for cell in self.cells)
 
     @property
     def tickers(self) -> list[str]:
@@ -153,23 +116,16 @@ class Panel:
         cells = tuple(
             cell
             for cell in self.cells
-            if cell.agreement is Agreement.PAPER_ONLY
-            and sum(bool(result.rejected) for result in cell.results.values()) == 1
+            if cell.rejected(PAPER)
+            and cell.results[OVERALL.name].rejected is False
             and lowest.get(cell.ticker, {}).get(cell.window.label, 1) <= (cell.window.rate or 0)
         )
         return replace(self, cells=cells)
 
 
-def build_panel(
-    stocks: Sequence[StockResult], fdr: bool = False, forecasts: Sequence[StockForecast] = ()
-) -> Panel:
+def build_panel(stocks: Sequence[StockResult], fdr: bool = False) -> Panel:
     """With ``fdr``, a rejection stays only if it survives a false discovery rate of 5% as well."""
-    in_market = {(s.ticker, each.label): each.results for s in forecasts for each in s.windows}
-    cells = [
-        Cell(stock.ticker, each, {**each.results, **in_market.get((stock.ticker, each.label), {})})
-        for stock in stocks
-        for each in stock.windows
-    ]
+    cells = [Cell(stock.ticker, window) for stock in stocks for window in stock.windows]
     if fdr:
         cells = _corrected(cells)
     return Panel(tuple(cells), any(stock.simulated for stock in stocks))

@@ -5,11 +5,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from efficiency.entropy import bound
-from efficiency.filters.window import Window
-from efficiency.forecasting import lag
-from efficiency.forecasting.lag import MarketWindow
-from efficiency.verdicts import direction
 from efficiency.verdicts.entropy_test import Entropies, judge_entropies
+from efficiency.verdicts.predictability import (
+    LEVEL,
+    Evidence,
+    judge,
+    judge_others,
+    judge_own_past,
+)
 from efficiency.verdicts.result import TestResult
 
 
@@ -17,73 +20,75 @@ from efficiency.verdicts.result import TestResult
 class HypothesisTest:
     """A test of one window, with the words that pages and tables use for it.
 
-    name: in links, columns and studies, so it never changes.
-    null, alternative: each as a clause in plain words.
-    finds: what a rejection is evidence of, as in "the test finds a lag".
+    name: in links and studies, so it never changes.
+    column, p_column: those of its verdict and of its p-value in tables.
+    alternative: what a rejection says, as a clause in plain words.
+    finding: a title, with a place for the count of windows that it rejects.
     level: how often it may reject a true null.
-    takes: the type of ``run``'s argument. A ``Window`` has one stock's returns and residuals, and
-        a ``MarketWindow`` its moves beside the other stocks'.
+    takes: the type of ``run``'s argument.
     verdicts: the words for a rejection, for none, and for a window that it cannot judge.
     """
 
     name: str
     label: str
-    null: str
+    column: str
+    p_column: str
     alternative: str
-    finds: str
-    level: float
-    takes: type
+    finding: str
     run: Callable[[Any], TestResult]
-    verdicts: tuple[str, str, str] = ("rejected", "no_evidence", "cannot_tell")
+    verdicts: tuple[str, str, str]
+    level: float = LEVEL
+    takes: type = Evidence
 
     def verdict(self, result: TestResult) -> str:
         return self.verdicts[(True, False, None).index(result.rejected)]
 
 
-PAPER = HypothesisTest(
-    name="paper",
-    label="Paper's test",
-    null="the cleaned moves are as random as chance",
-    alternative="the efficiency rate is below 1: less random than chance allows",
-    finds="a pattern",
-    level=2 * bound.LEVEL,  # Either of two alphabets can reject.
-    takes=Entropies,
-    run=judge_entropies,
-    verdicts=("inefficient", "efficient", "not_enough_data"),
+OVERALL = HypothesisTest(
+    name="overall",
+    label="Verdict",
+    column="verdict",
+    p_column="p_value",
+    alternative="past prices helped to foretell the next move",
+    finding="The next move could be foretold in {}",
+    run=judge,
+    verdicts=("inefficient", "no_evidence", "not_enough_data"),
 )
 DIRECTION = HypothesisTest(
     name="direction",
-    label="Direction test",
-    null="past moves do not tell up from down",
-    alternative="past moves helped to tell whether the next was up or down",
-    finds="predictable moves",
-    level=direction.LEVEL,
-    takes=Window,
-    run=direction.judge_direction,
+    label="Own past",
+    column="direction",
+    p_column="direction_p",
+    alternative="the price's own past helped to foretell its next move",
+    finding="A price's own past foretold its next move in {}",
+    run=judge_own_past,
     verdicts=("predictable", "no_evidence", "cannot_tell"),
 )
 LAG = HypothesisTest(
     name="lag",
-    label="Lag test",
-    null="the other stocks' moves tell nothing of this one's later moves",
+    label="Others' past",
+    column="lag",
+    p_column="lag_p",
     alternative="the price made the others' moves after they did",
-    finds="a lag",
-    level=lag.LEVEL,
-    takes=MarketWindow,
-    run=lag.judge_lag,
+    finding="A price followed the others late in {}",
+    run=lambda evidence: judge_others(evidence.others),
     verdicts=("lags", "no_evidence", "cannot_tell"),
 )
-TESTS = {test.name: test for test in (PAPER, DIRECTION, LAG)}
+PAPER = HypothesisTest(
+    name="paper",
+    label="Paper's test",
+    column="paper_verdict",
+    p_column="paper_p",
+    alternative="the efficiency rate is below 1, which ticks and stale prices can cause too",
+    finding="The paper's test flags {}",
+    run=judge_entropies,
+    verdicts=("inefficient", "efficient", "not_enough_data"),
+    level=2 * bound.LEVEL,  # Either of two alphabets can reject.
+    takes=Entropies,
+)
+TESTS = {test.name: test for test in (OVERALL, DIRECTION, LAG, PAPER)}
 
 
-def tests_of(*kinds: type) -> list[HypothesisTest]:
-    return [test for test in TESTS.values() if test.takes in kinds]
-
-
-def reads_market(name: str) -> bool:
-    return name in TESTS and TESTS[name].takes is MarketWindow
-
-
-def run_tests(sample: Entropies | Window | MarketWindow) -> dict[str, TestResult]:
+def run_tests(sample: Entropies | Evidence) -> dict[str, TestResult]:
     """The result of every test that takes such a sample, by the test's name."""
-    return {test.name: test.run(sample) for test in tests_of(type(sample))}
+    return {name: test.run(sample) for name, test in TESTS.items() if type(sample) is test.takes}

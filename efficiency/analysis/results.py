@@ -4,13 +4,18 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from efficiency.analysis.months import touching
 from efficiency.entropy.symbols import ALPHABETS
 from efficiency.errors import SettingsError
 from efficiency.filters.yearly import YearModel
-from efficiency.messages import Remark
-from efficiency.verdicts.classic import Classics
+from efficiency.messages import Note, Remark
+from efficiency.runtime.grouping import grouped
+from efficiency.verdicts.classic import FIGURES, Classics
 from efficiency.verdicts.entropy_test import Entropies, EntropyTest
+from efficiency.verdicts.guesses import Scores
+from efficiency.verdicts.predictability import Evidence
 from efficiency.verdicts.result import TestResult
 from efficiency.verdicts.strategy import StrategyResult
 
@@ -21,7 +26,8 @@ class WindowResult:
 
     ``months`` are the first and last month with a trading day in it. ``results`` are the tests',
     by name. ``tick`` is one tick in basis points of the price. ``deficit`` is in thousandths of a
-    bit a move, and NaN for too few moves.
+    bit a move, and NaN for too few moves. ``evidence`` is what the verdict read, which studies of
+    earlier releases lack. They have ``retired`` columns instead.
     """
 
     label: str
@@ -33,6 +39,8 @@ class WindowResult:
     tick: float
     deficit: float = math.nan
     classics: Classics | None = None
+    evidence: Evidence | None = field(default=None, compare=False, repr=False)
+    retired: Mapping[str, float] = field(default_factory=dict)
 
     @property
     def tests(self) -> tuple[EntropyTest, ...]:
@@ -50,12 +58,16 @@ class WindowResult:
 
 @dataclass(frozen=True)
 class TwinWindow:
-    """One window of an efficient twin, with both alphabets' efficiency rates or with none."""
+    """One window of an efficient twin, with both alphabets' efficiency rates or with none.
+
+    ``classics`` are the classic statistics' ``FIGURES``, or none.
+    """
 
     label: str
     months: tuple[str, str]
     rates: tuple[float, ...]
     deficit: float = math.nan
+    classics: tuple[float, ...] = ()
 
     @property
     def rate(self) -> float | None:
@@ -92,10 +104,24 @@ class StockResult:
         return replace(self, windows=touching(self.windows, first_month, last_month), twins=twins)
 
     @property
+    def others(self) -> dict[str, Scores | Note]:
+        """The scores of the other stocks' moves, by the window's label."""
+        return {window.label: window.evidence.others for window in self.windows if window.evidence}
+
+    @property
     def twin_windows(self) -> list[TwinWindow]:
         """The twins' verdicts on the windows in which the stock itself has one."""
         judged = {window.label for window in self.windows if window.tests}
         return [w for twin in self.twins for w in twin if w.rates and w.label in judged]
+
+    @property
+    def twins_classics(self) -> dict[str, dict[str, float]]:
+        """The twins' mean of each classic statistic, by the window's label."""
+        known = (window for twin in self.twins for window in twin if window.classics)
+        return {
+            label: dict(zip(FIGURES, np.mean([w.classics for w in own], 0).tolist(), strict=True))
+            for label, own in grouped(known, lambda window: window.label).items()
+        }
 
     @property
     def lowest_twin_rates(self) -> dict[str, float]:
@@ -105,7 +131,7 @@ class StockResult:
 
 
 def degree(windows: Iterable[WindowResult | TwinWindow], alphabet: int | None = None) -> float:
-    """The share of judged windows that are inefficient; NaN when none is judged."""
+    """The share of judged windows that the paper's test flags; NaN when none is judged."""
     if alphabet not in (None, 3, 4):
         raise SettingsError(f"The alphabet has 3 or 4 symbols, not {alphabet!r}.")
     judged = [rates for window in windows if (rates := window.rates)]

@@ -7,20 +7,21 @@ from typing import Any
 
 import pandas as pd
 
-from efficiency.analysis.classic_columns import CLASSIC_COLUMNS, classic_cells
 from efficiency.analysis.distances import Distances
 from efficiency.analysis.forecasts import StockForecast, WindowForecast
 from efficiency.analysis.panel import Cell, Panel
-from efficiency.analysis.registry import PAPER, TESTS, HypothesisTest
+from efficiency.analysis.registry import DIRECTION, LAG, OVERALL, PAPER, TESTS
 from efficiency.analysis.results import StockResult, WindowResult, degree
+from efficiency.analysis.spans import SpanVerdicts
 from efficiency.entropy.symbols import ALPHABETS
-from efficiency.forecasting.forecaster import WAITS
 from efficiency.forecasting.response import Signal
 from efficiency.runtime.grouping import grouped
+from efficiency.verdicts.classic import FIGURES, HORIZONS, Classics
+from efficiency.verdicts.predictability import Autocorrelation
 from efficiency.verdicts.result import TestResult
 
 # Puts the reason for a test's result into words.
-Explain = Callable[[HypothesisTest, TestResult], str]
+Explain = Callable[[TestResult], str]
 _Row = dict[str, Any]
 
 # Ends the name of a column that has another's verdicts or shares, with luck discounted.
@@ -35,9 +36,25 @@ _ENTROPY_COLUMNS = {
 }
 _STRATEGY_COLUMNS = {"trades": "Int64", "success_low": float, "success_high": float, "gain": float}
 _TWIN_COLUMNS = {"twins": "Int64", "twins_inefficient": "Int64", "twins_lowest_rate": float}
-# What follows a test's name in its columns. Those of the first tests have fixed places below, and
-# a further test's come last.
-_RESULT_COLUMNS = {"_statistic": float, "_p": float, "": "str", "_reason": "str"}
+_TWIN_LAG_COLUMNS = {"twins": "Int64", "twins_lags": "Int64"}
+_VERDICT_COLUMNS = {
+    "verdict": "str",
+    "p_value": float,
+    "guess": "str",
+    "autocorrelation": float,
+    "autocorrelation_se": float,
+    "reason": "str",
+}
+CLASSIC_COLUMNS: dict[str, Any] = {
+    **{f"vr{steps}{end}": float for steps in HORIZONS for end in ("", "_z")},
+    "vr_joint_p": float,
+    "portmanteau": float,
+    "portmanteau_lags": "Int64",
+    "portmanteau_p": float,
+    "runs_z": float,
+    "runs_p": float,
+}
+TWIN_CLASSIC_COLUMNS = {f"twins_{name}": float for name in FIGURES}
 _DIRECTION_COLUMNS = {"direction_p": float, "direction": "str", "direction_reason": "str"}
 _WINDOW_COLUMNS: dict[str, Any] = {
     "ticker": "str",
@@ -67,59 +84,73 @@ _FORECAST_COLUMNS: dict[str, Any] = {
     "lag_p": float,
     "lag": "str",
     "spread": float,
-    **{
-        f"{name}_{wait}": kind
-        for wait in WAITS
-        for name, kind in (("bets", int), ("hit", float), ("gain", float))
-    },
+    "spread_ceiling": float,
     "spread_basis": "str",
     **{f"{signal}{end}": float for signal in Signal for end in ("", "_se")},
     "trades": "Int64",
     "gross_gain": float,
     "net_gain": float,
 }
-_TWIN_BET_COLUMNS = {f"twins_{name}_{wait}": float for wait in WAITS for name in ("hit", "gain")}
 
 
-def window_table(stocks: Sequence[StockResult], explain: Explain | None = None) -> pd.DataFrame:
-    """A row per ticker and window. A test has its columns when it was run."""
+def window_table(stocks: Sequence[StockResult], explain: Explain) -> pd.DataFrame:
+    """A row per ticker and window. Where only the paper's test was run, ``verdict`` is that."""
     windows = [(stock, window) for stock in stocks for window in stock.windows]
-    rows = [_window_row(*each) | _result_cells(each[1].results, explain) for each in windows]
-    columns = dict(_WINDOW_COLUMNS)
-    if rows and "direction" not in rows[0]:
-        columns = {name: kind for name, kind in columns.items() if name not in _DIRECTION_COLUMNS}
+    rows = [_window_row(stock, w) | _verdict_cells(w, explain) for stock, w in windows]
+    paper_only = bool(windows) and OVERALL.name not in windows[0][1].results
     twinned = any(stock.twins for stock in stocks)
-    columns |= (_TWIN_COLUMNS if twinned else {}) | {"deficit": float}
+    columns = _WINDOW_COLUMNS | (_TWIN_COLUMNS if twinned else {}) | {"deficit": float}
     if twinned:
         columns["twins_deficit"] = float
         of_twins = (row for stock in stocks for row in _twin_rows(stock))
         rows = [row | more for row, more in zip(rows, of_twins, strict=True)]
-    if "direction" in columns:
-        columns |= CLASSIC_COLUMNS
-    return _table(rows, columns)
+    if paper_only:
+        columns = {name: kind for name, kind in columns.items() if name not in _DIRECTION_COLUMNS}
+        return _table(rows, columns | {PAPER.column: "str"})
+    columns |= CLASSIC_COLUMNS | (TWIN_CLASSIC_COLUMNS if twinned else {})
+    columns |= _VERDICT_COLUMNS | {LAG.p_column: float, LAG.column: "str", PAPER.column: "str"}
+    return _table(rows, columns | {name: float for _, w in windows for name in w.retired})
 
 
-def forecast_table(
-    stocks: Sequence[StockForecast], explain: Explain | None = None, fee: float = 0.0
-) -> pd.DataFrame:
-    """A row per ticker and window. ``fee`` is taken off the net gain."""
+def span_table(found: SpanVerdicts, explain: Explain) -> pd.DataFrame:
+    """A row per ticker for all its windows together, and one for the latest of them."""
     rows = [
-        {"ticker": stock.ticker}
-        | _forecast_row(window, explain, fee)
-        | _twin_bets([w for twin in stock.twins for w in twin.windows if w.label == window.label])
-        for stock in stocks
-        for window in stock.windows
+        {"ticker": each.ticker, "part": part, "from": each.months[0], "to": each.months[1]}
+        | _verdict_row(each.result, each.autocorrelation, explain)
+        for part, verdicts in vars(found).items()
+        for each in verdicts
     ]
+    return _table(rows, dict.fromkeys(("ticker", "part", "from", "to"), "str") | _VERDICT_COLUMNS)
+
+
+def forecast_table(stocks: Sequence[StockForecast], fee: float = 0.0) -> pd.DataFrame:
+    """A row per ticker and window. ``fee`` is taken off the net gain."""
+    rows: list[_Row] = []
+    retired: dict[str, Any] = {}
+    for stock in stocks:
+        twins = grouped((w for twin in stock.twins for w in twin.windows), lambda w: w.label)
+        for window in stock.windows:
+            own = twins.get(window.label, [])
+            flags = [each.lag.rejected for each in own if each.lag.rejected is not None]
+            old = {f"twins_{n}": value for each in own for n, value in each.retired.items()}
+            retired |= dict.fromkeys([*window.retired, *old], float)
+            of_twins = {"twins": len(flags), "twins_lags": sum(flags), **old}
+            rows.append({"ticker": stock.ticker} | _forecast_row(window, fee) | of_twins)
     twinned = any(stock.twins for stock in stocks)
-    return _table(rows, _FORECAST_COLUMNS | (_TWIN_BET_COLUMNS if twinned else {}))
+    return _table(rows, _FORECAST_COLUMNS | (_TWIN_LAG_COLUMNS if twinned else {}) | retired)
 
 
-def _forecast_row(window: WindowForecast, explain: Explain | None, fee: float) -> _Row:
-    row = {"month": window.label, **_result_cells(window.results, explain)}
-    row["lag_z"] = row.get("lag_statistic")
-    row["spread"], row["spread_basis"] = window.spread.value, window.spread.basis
-    for bets in window.bets:
-        row |= {f"{name}_{bets.wait}": getattr(bets, name) for name in ("bets", "hit", "gain")}
+def _forecast_row(window: WindowForecast, fee: float) -> _Row:
+    row: _Row = {
+        "month": window.label,
+        "lag_z": window.lag.statistic,
+        "lag_p": window.lag.p_value,
+        "lag": LAG.verdict(window.lag),
+        "spread": window.spread.value,
+        "spread_ceiling": window.spread.ceiling,
+        "spread_basis": window.spread.basis,
+        **window.retired,
+    }
     for signal, response in window.responses.items():
         row |= {f"{signal}": response.share, f"{signal}_se": response.error}
     if made := window.trades:
@@ -131,44 +162,49 @@ def _forecast_row(window: WindowForecast, explain: Explain | None, fee: float) -
     return row
 
 
-def _twin_bets(windows: Sequence[WindowForecast]) -> _Row:
-    row = {}
-    for wait in WAITS:
-        made = [window.after(wait) for window in windows]
-        if bets := sum(each.bets for each in made):
-            row[f"twins_hit_{wait}"] = sum(each.hits for each in made) / bets
-            row[f"twins_gain_{wait}"] = sum(each.total_gain for each in made) / bets
-    return row
+def _verdict_cells(window: WindowResult, explain: Explain) -> _Row:
+    results = window.results
+    if OVERALL.name not in results:
+        return {"verdict": PAPER.verdict(results[PAPER.name])}
+    size = window.evidence.autocorrelation if window.evidence else Autocorrelation()
+    cells = _verdict_row(results[OVERALL.name], size, explain)
+    for test in (DIRECTION, LAG):
+        result = results[test.name]
+        cells |= {test.column: test.verdict(result), test.p_column: result.p_value}
+    return cells | {"direction_reason": explain(results[DIRECTION.name])}
 
 
-def _result_cells(results: Mapping[str, TestResult], explain: Explain | None) -> _Row:
-    cells: _Row = {}
-    for name in results.keys() & TESTS.keys() - {PAPER.name}:
-        test, result = TESTS[name], results[name]
-        cells[f"{name}_statistic"], cells[f"{name}_p"] = result.statistic, result.p_value
-        cells[name], cells[f"{name}_reason"] = (
-            test.verdict(result),
-            explain and explain(test, result),
-        )
-    return cells
+def _verdict_row(result: TestResult, size: Autocorrelation, explain: Explain) -> _Row:
+    guess = result.reason.values.get("guess") if result.reason else None
+    values = OVERALL.verdict(result), result.p_value, guess, size.value, size.error, explain(result)
+    return dict(zip(_VERDICT_COLUMNS, values, strict=True))
 
 
-def _table(rows: Sequence[_Row], placed: Mapping[str, Any]) -> pd.DataFrame:
-    further = [name for name in TESTS if name not in placed and rows and name in rows[0]]
-    columns = {
-        **placed,
-        **{t + end: kind for t in further for end, kind in _RESULT_COLUMNS.items()},
-    }
+def _classic_cells(found: Classics | None) -> _Row:
+    if found is None:
+        return {}
+    values = (
+        *(value for both in zip(found.ratios, found.z_scores, strict=True) for value in both),
+        *(found.joint_p, found.portmanteau, found.lags, found.portmanteau_p),
+        *(found.runs_z, found.runs_p),
+    )
+    return dict(zip(CLASSIC_COLUMNS, values, strict=True))
+
+
+def _table(rows: Sequence[_Row], columns: Mapping[str, Any]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=list(columns)).astype(columns)
 
 
 def _twin_rows(stock: StockResult) -> Iterator[_Row]:
     twins = grouped(stock.twin_windows, lambda window: window.label)
-    for own in (twins.get(window.label, []) for window in stock.windows):
+    classics = stock.twins_classics
+    for window in stock.windows:
+        own = twins.get(window.label, [])
         rates = [each.rate or 0 for each in own]
         deficits = [each.deficit for each in own if not math.isnan(each.deficit)]
         values = (len(own), sum(rate < 1 for rate in rates), min(rates, default=None))
         row: _Row = dict(zip(_TWIN_COLUMNS, values, strict=True))
+        row |= {f"twins_{name}": mean for name, mean in classics.get(window.label, {}).items()}
         yield row | {"twins_deficit": fmean(deficits) if deficits else None}
 
 
@@ -177,14 +213,15 @@ def _window_row(stock: StockResult, window: WindowResult) -> dict[str, Any]:
     row: dict[str, Any] = {
         "ticker": stock.ticker,
         "month": window.label,
-        "verdict": PAPER.verdict(paper),
+        PAPER.column: PAPER.verdict(paper),
         "borderline": paper.borderline,
         "tick": window.tick,
         "alpha": stock.alpha,
         "arma": next("({},{})".format(*each.order) for each in stock.models if each.year == year),
         "simulated": stock.simulated,
         "deficit": window.deficit,
-        **classic_cells(window.classics),
+        **_classic_cells(window.classics),
+        **window.retired,
     }
     for test in window.tests:
         row |= {f"{name}{test.alphabet}": getattr(test, name) for name in _ENTROPY_COLUMNS}
@@ -212,10 +249,6 @@ def degree_table(stocks: Sequence[StockResult]) -> pd.DataFrame:
     return table
 
 
-def verdict_column(test: HypothesisTest) -> str:
-    return "verdict" if test is PAPER else test.name
-
-
 def panel_table(panel: Panel) -> pd.DataFrame:
     """A row per ticker and window, with its rates and what each test found."""
     tests, rows = panel.tests, []
@@ -225,8 +258,8 @@ def panel_table(panel: Panel) -> pd.DataFrame:
         row |= {f"rate{each.alphabet}": each.rate for each in cell.window.tests}
         for test in tests:
             result = cell.results.get(test.name)
-            row[verdict_column(test)] = test.verdict(result) if result else None
-            row[f"{test.name}_p"] = result.p_value if result else None
+            row[test.column] = test.verdict(result) if result else None
+            row[test.p_column] = result.p_value if result else None
         rows.append(row | {"simulated": panel.simulated})
     return with_fdr(pd.DataFrame(rows), panel, any(cell.discounted for cell in panel.cells))
 
@@ -245,7 +278,7 @@ def with_fdr(table: pd.DataFrame, panel: Panel, fdr: bool) -> pd.DataFrame:
             [bool(cell and test.name in cell.discounted) for cell in own], "could_be_luck"
         )
         for test in TESTS.values()
-        if (name := verdict_column(test)) in table
+        if (name := test.column) in table
     }
     return table.assign(**added)
 

@@ -29,12 +29,13 @@ def analyze(
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> notebook.Analysis:
-    """Filter every stock's prices, and test each window against pure chance.
+    """Judge whether each window's moves could be foretold, and give the paper's test beside that.
 
     Parameters
     ----------
     source
-        A file, a folder, loaded prices, a list of those, or one saved study.
+        A file, a folder, loaded prices, a list of those, or one saved study. Its stocks are each
+        other's "others".
     settings
         By default the paper's, or a study's own.
     options
@@ -42,7 +43,7 @@ def analyze(
     first_month, last_month
         As YYYY-MM. They only choose what is returned: each stock's whole history is filtered.
     direction
-        False gives the paper's test alone.
+        False gives the paper's test alone, whose result ``verdict`` then is.
     twins
         How many efficient twins of each stock to simulate and judge as well.
     jobs
@@ -56,8 +57,9 @@ def analyze(
     -------
     Analysis
         Its ``table()`` has a row for each ticker and window, with entropies per symbol (1 is pure
-        chance), and ticks and gains in basis points. A file or stock that fails is named in its
-        ``problems``. If none succeeds, an ``EfficiencyError`` is raised.
+        chance), and ticks and gains in basis points. Its ``verdicts()`` judge each ticker's whole
+        span. A file or stock that fails is named in its ``problems``. If none succeeds, an
+        ``EfficiencyError`` is raised.
     """
     check_months(*(months := (first_month, last_month)))
     check_twins(twins)
@@ -82,7 +84,7 @@ def _stored(study: Study, settings: Settings | None, direction: bool, twins: int
     stocks = answers.with_twins(found.stocks, twins)
     for place, stock in enumerate(() if direction else stocks):
         windows = (
-            replace(w, results={PAPER.name: w.results[PAPER.name]}, classics=None)
+            replace(w, results={PAPER.name: w.results[PAPER.name]}, classics=None, evidence=None)
             for w in stock.windows
         )
         stocks[place] = replace(stock, windows=tuple(windows))

@@ -1,4 +1,4 @@
-"""``efficiency.forecast``: what follows a move, what can be guessed, and whether it would pay."""
+"""``efficiency.forecast``: what follows a move, who follows whom, and whether it would pay."""
 
 from dataclasses import replace
 
@@ -29,7 +29,7 @@ def forecast(
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> notebook.Forecast:
-    """Hold each stock against the others of its market: its lag, response, bets and trades.
+    """Hold each stock against the others of its market: its lag, response and trades.
 
     Parameters
     ----------
@@ -41,12 +41,12 @@ def forecast(
         What a trade costs beyond the spread, in basis points for buying and selling together. It
         is taken off the net gain, and changes no trade.
     twins
-        On how many efficient twins of each stock the bets are made as well. A study has one.
+        How many efficient twins of each stock to test for a lag as well. A study has one.
 
     Returns
     -------
     Forecast
-        Its ``table()`` has a row for each ticker and window, with hits, the late share and the
+        Its ``table()`` has a row for each ticker and window, with the late share and the
         carry-on as fractions, and spreads and gains in basis points. ``problems`` and ``notes``
         say what was left out or assumed.
     """
@@ -70,7 +70,7 @@ def forecast(
 
 def _stored(study: Study, settings: Settings | None, twins: int) -> Forecast:
     if twins > 1:
-        raise NotInStudyError(f"A study has the bets on 1 twin of each stock, not on {twins}.")
+        raise NotInStudyError(f"A study has the lags of 1 twin of each stock, not of {twins}.")
     own = study.scope.settings
     asked = replace(
         own, **vars((settings or own).only(SurrogateSettings if twins else WindowSettings))

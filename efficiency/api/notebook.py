@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import pandas as pd
 
 from efficiency.analysis import comparison, distances, forecasts, market, trees
-from efficiency.analysis.history import History, change_table, history_table, market_history
+from efficiency.analysis.history import history_table
 from efficiency.analysis.panel import build_panel
-from efficiency.analysis.pooled_bets import pool_bets
 from efficiency.analysis.pooled_response import telling_response
 from efficiency.analysis.pooled_trades import pool_trades
-from efficiency.analysis.registry import PAPER
-from efficiency.analysis.tables import degree_table, forecast_table, window_table
+from efficiency.analysis.registry import OVERALL, PAPER
+from efficiency.analysis.spans import span_verdicts
+from efficiency.analysis.tables import degree_table, forecast_table, span_table, window_table
 from efficiency.errors import NotEnoughDataError, Problem, SettingsError
 from efficiency.paper.stocks import PAPER_STOCKS
 from efficiency.present import comparison_sentences
@@ -40,27 +40,23 @@ class Analysis(market.Analysis):
         """A row per ticker and window, as `efficiency analyze` prints it."""
         return window_table(self.stocks, explain)
 
+    def verdicts(self) -> pd.DataFrame:
+        """A row per ticker for its whole span, and one for the latest part of that.
+
+        The p-values are adjusted for the false discovery rate over the tickers.
+        """
+        return span_table(span_verdicts(self.stocks, self.settings.cadence), explain)
+
     def degrees(self) -> pd.DataFrame:
-        """A row per ticker: the share of inefficient windows and the lowest rates (Table 4)."""
+        """A row per ticker: the paper's degree of inefficiency and lowest rates (its Table 4)."""
         return degree_table(self.stocks)
 
     def over_time(self, forecast: "Forecast | None" = None) -> pd.DataFrame:
         """A row per window: the share of stocks that each test flags, and the median rate.
 
-        A ``forecast`` of the same stocks adds the lag test, as the Overview has it.
+        A ``forecast`` adds nothing: the analysis has held each stock against the others already.
         """
-        return history_table(self._history(forecast))
-
-    def changes(self, forecast: "Forecast | None" = None) -> pd.DataFrame:
-        """A row for each series of ``over_time``: its likeliest lasting step, and the p-value.
-
-        That allows for the search over windows and series. A series without a row is too short, or
-        never changes.
-        """
-        return change_table(self._history(forecast))
-
-    def _history(self, forecast: "Forecast | None") -> History:
-        return market_history(build_panel(self.stocks, False, forecast.stocks if forecast else ()))
+        return history_table(build_panel(self.stocks))
 
     def all_notes(self) -> list[str]:
         """Everything that reading and filtering assumed or removed."""
@@ -73,11 +69,11 @@ class Analysis(market.Analysis):
 
         panel, period = build_panel(self.stocks), self.settings.window
         if ticker is None:
-            names = _names(panel.tickers)
-            return _figure(verdict_map(panel, PAPER.name, period, names=names), self.credit)
+            shown, names = OVERALL if OVERALL in panel.tests else PAPER, _names(panel.tickers)
+            return _figure(verdict_map(panel, shown.name, period, names=names), self.credit)
         if ticker not in panel.tickers:
             raise SettingsError(f"There is no {ticker!r} here, only {', '.join(panel.tickers)}.")
-        return _figure(timeline(panel.of(ticker), PAPER.name, period), self.credit)
+        return _figure(timeline(panel.of(ticker), period), self.credit)
 
     def _repr_html_(self) -> str:
         simulated = any(stock.simulated for stock in self.stocks)
@@ -87,21 +83,13 @@ class Analysis(market.Analysis):
 class Forecast(forecasts.Forecast):
     def table(self) -> pd.DataFrame:
         """A row per ticker and window, as `efficiency forecast` prints it."""
-        return forecast_table(self.stocks, explain, self.fee)
+        return forecast_table(self.stocks, self.fee)
 
     def plot(self, what: str | None = None) -> "go.Figure":
-        """The gain of the "bets" against the spread, the "response" curve, or the "trader".
+        """The "response" curve, which is the default, or the "trader"."""
+        from efficiency.present.charts import sizes
 
-        By default the bets, or for daily prices, which have none, the response.
-        """
-        from efficiency.present.charts import forecast, sizes
-
-        what = what or ("bets" if self.settings.cadence.intraday else "response")
-        if what == "bets":
-            if not (pooled := pool_bets(self.stocks))[0].bets:
-                raise NotEnoughDataError("There is no bet: it takes days of intraday prices.")
-            chart = forecast.gain_chart(pooled, self._simulated)
-        elif what == "response":
+        if what in (None, "response"):
             if not (found := telling_response(self.stocks)).share().known:
                 raise NotEnoughDataError(f"{response_finding(found)}.")
             chart = sizes.response_chart({sizes.OWN: found}, self._simulated)
@@ -110,7 +98,7 @@ class Forecast(forecasts.Forecast):
                 raise NotEnoughDataError(f"{trader_finding(trades)}.")
             chart = sizes.trader_chart(self.stocks, self.fee, self._simulated)
         else:
-            raise SettingsError(f'A forecast plots "bets", "response" or "trader", not {what!r}.')
+            raise SettingsError(f'A forecast plots "response" or "trader", not {what!r}.')
         return _figure(chart, self.credit)
 
     @property

@@ -2,24 +2,32 @@
 
 import argparse
 
-from efficiency.analysis.classic_columns import CLASSIC_COLUMNS
 from efficiency.analysis.panel import build_panel
+from efficiency.analysis.registry import PAPER
+from efficiency.analysis.tables import CLASSIC_COLUMNS, TWIN_CLASSIC_COLUMNS
 from efficiency.api.analyze import analyze
 from efficiency.cli.method_flags import add_method_options, method_arguments
 from efficiency.cli.output import add_format_option, note, report_problems, write_table
 from efficiency.cli.terminal import progress_bar
 from efficiency.experiments.twins import MOST_TWINS, MOST_TWINS_SHOWN
-from efficiency.present.classic_sentences import classic_tally
-from efficiency.present.sentences import headline, how_little
+from efficiency.present.sentences import how_little, tally
 from efficiency.present.twin_sentences import beside_twins
+from efficiency.present.verdict_sentences import headline
+
+# The other columns are for programs, and would not fit a terminal.
+_FOR_THE_EYE = (
+    *("ticker", "month", "verdict", "p_value", "guess", "autocorrelation", "autocorrelation_se"),
+    *("paper_verdict", "rate3", "rate4", "deficit"),
+    *("twins", "twins_inefficient", "twins_lowest_rate", "twins_deficit"),
+)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_method_options(parser)
     add_format_option(parser)
     tests = parser.add_mutually_exclusive_group().add_argument
-    tests("--paper-only", action="store_true", help="leave out the direction and classic tests")
-    tests("--classic", action="store_true", help="show only the verdict and the classic tests")
+    tests("--paper-only", action="store_true", help="give the paper's test alone, as the verdict")
+    tests("--classic", action="store_true", help="show only the verdict and classic figures")
     add_twins_option(parser, default=0)
     add_scheduler_option(parser)
 
@@ -46,19 +54,21 @@ def run(args: argparse.Namespace) -> int:
         )
     table = analysis.table()
     if args.classic:
-        table = table.filter(["ticker", "month", "verdict", *CLASSIC_COLUMNS])
+        table = table.filter(
+            ["ticker", "month", "verdict", *CLASSIC_COLUMNS, *TWIN_CLASSIC_COLUMNS]
+        )
+    elif args.format in ("table", "latex") and args.paper_only:
+        table = table.loc[:, :"success_raw"].join(table.filter(regex="twins|deficit"))
     elif args.format in ("table", "latex"):
-        # The later columns are for programs, and would not fit a terminal.
-        first = table.loc[:, : "success_raw" if args.paper_only else "direction"]
-        table = first.join(table.filter(regex="twins|deficit"))
+        table = table.filter(_FOR_THE_EYE)
     write_table(table, args.format)
-    for text in analysis.all_notes():
-        note(text)
-    note(headline(build_panel(analysis.stocks), analysis.settings.window))
-    if not args.paper_only and (args.classic or not analysis.settings.cadence.has_spread):
-        note(classic_tally(analysis.stocks, analysis.settings))
-    if caution := how_little(analysis.settings):
-        note(caution)
+    stocks, settings = analysis.stocks, analysis.settings
+    lines = [*analysis.all_notes(), *(() if args.paper_only else headline(stocks, settings))]
     if args.twins:
-        note(beside_twins(analysis.stocks, analysis.settings.window))
+        lines.append(beside_twins(stocks, settings.window))
+    else:
+        flagged = tally(build_panel(stocks), PAPER.name, settings.window)
+        lines.append(f"{flagged}. Ticks and stale prices set it off too: see --twins.")
+    for text in filter(None, [*lines, how_little(settings)]):
+        note(text)
     return report_problems(analysis.problems)

@@ -13,15 +13,15 @@ from efficiency.experiments.validation import MONTHS_PER_STOCK, validate
 # For each flag: what it runs, what that measures, and how to read its table.
 _USUAL = (
     validate,
-    "the paper's test and the direction test",
+    "the paper's test and the verdict on one stock",
     "Figures are shares of months. Where nothing is planted the market is efficient, and every "
     "alarm is false.",
 )
 _INSTEAD = {
     "lag": (
         validate_lag,
-        "the lag test",
-        "Hits are shares of bets, and the rest shares of months. Where none of the common move is "
+        "the verdict on a stock among others",
+        "Figures are shares of months, or of two-year spans. Where none of the common move is "
         "late the market is efficient, and every alarm is false.",
     ),
     "daily": (

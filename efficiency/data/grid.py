@@ -57,7 +57,15 @@ class Grid:
         A date is the same day in every zone.
         """
         minutes = self.times.view(np.int64)
-        return self.hours.in_utc(minutes) if self.cadence.intraday else minutes
+        if not self.cadence.intraday:
+            return minutes
+        ends = minutes[np.r_[self.day_edges[:-1], self.day_edges[1:] - 1]]
+        if (in_utc := self.hours.in_utc(ends)) is None:
+            return None
+        opening, closing = np.split(in_utc - ends, 2)
+        if (opening != closing).any():  # The clocks changed during a day's trading.
+            return self.hours.in_utc(minutes)
+        return minutes + np.repeat(opening, np.diff(self.day_edges))
 
     def spans(self, period: Period) -> dict[str, slice]:
         """The steps of each period that has a trading day, by its label.

@@ -3,15 +3,17 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import chain
 
 from efficiency.analysis.forecasts import (
     Forecast,
     StockForecast,
     forecast_index,
     forecast_stock,
+    forecast_twin,
     heed_clocks,
 )
-from efficiency.analysis.leads import Lead, Pair, find_leads, for_pairs, weigh_pairs
+from efficiency.analysis.leads import Lead, Pair, find_leads, pairs_of
 from efficiency.analysis.months import Span
 from efficiency.data.common_bar import fit_to_bars
 from efficiency.engine.stages import Pipeline, Stock
@@ -20,17 +22,16 @@ from efficiency.errors import Problem
 from efficiency.experiments.twins import twin_prices
 from efficiency.forecasting.market_sum import Basis, Contribution, MarketSum, common_basis
 from efficiency.forecasting.markets import Market, Member, find_markets
-from efficiency.forecasting.moves import Moves
 from efficiency.messages import Note
 from efficiency.runtime.threads import Progress
-from efficiency.settings import GridSettings, SurrogateSettings, WindowSettings
+from efficiency.settings import GridSettings, SurrogateSettings, WindowSettings, cadence_of
 
 # More windows of pairs than this would push everyone's other results out of the cache.
 _PAIR_WINDOWS_KEPT = 10_000
 
 
 @dataclass(frozen=True, eq=False)
-class _Markets:
+class Markets:
     """A stock that is in none of ``sums`` is one of the ``indices``, a copy, or has failed."""
 
     sums: dict[Market, MarketSum]
@@ -50,15 +51,13 @@ def forecast(
     progress: Progress | None = None,
 ) -> Forecast:
     """Every stock is read twice, so that memory does not grow with their number."""
-    markets = engine.of_market(_sum_markets, units, settings, progress=_half(progress, 0))
-    found = engine.each(
-        _forecast, units, settings, markets, progress=_half(progress, 1), keep=False
-    )
+    markets = engine.of_market(sum_markets, units, settings, progress=half(progress, 0))
+    found = engine.each(_forecast, units, settings, markets, progress=half(progress, 1), keep=False)
     return _gathered(settings, markets, found)
 
 
 def _gathered(
-    settings: WindowSettings, markets: _Markets, found: Outcome[StockForecast | None]
+    settings: WindowSettings, markets: Markets, found: Outcome[StockForecast | None]
 ) -> Forecast:
     stocks = {ticker: stock for ticker, stock in sorted(found.values.items()) if stock}
     for market in markets.sums:
@@ -72,7 +71,7 @@ def _gathered(
 
 
 def _forecast(
-    pipeline: Pipeline, settings: WindowSettings, markets: _Markets
+    pipeline: Pipeline, settings: WindowSettings, markets: Markets
 ) -> StockForecast | None:
     """None for a copy of another stock, and for one that has failed already."""
     stock = pipeline.stock
@@ -88,34 +87,34 @@ def with_twins(
     count: int,
     progress: Progress | None = None,
 ) -> Forecast:
-    """That forecast, in which each stock with a bet has ``count`` twins."""
-    markets = _sum_markets(engine, units, settings, _half(progress, 0))
+    """That forecast, in which each stock with a verdict on its lag has ``count`` twins."""
+    markets = sum_markets(engine, units, settings, half(progress, 0))
     return _gathered(
         settings,
         markets,
         engine.each(
-            _twinned, units, settings, markets, count, progress=_half(progress, 1), keep=False
+            _twinned, units, settings, markets, count, progress=half(progress, 1), keep=False
         ),
     )
 
 
 def _twinned(
-    pipeline: Pipeline, settings: SurrogateSettings, markets: _Markets, count: int
+    pipeline: Pipeline, settings: SurrogateSettings, markets: Markets, count: int
 ) -> StockForecast | None:
     found = _forecast(pipeline, settings, markets)
-    if not (found and found.bets):
+    if not (found and found.judged):
         return found
     twins = tuple(_twin_forecast(pipeline, settings, markets, index) for index in range(count))
     return replace(found, twins=twins)
 
 
-def _half(progress: Progress | None, passes_done: int) -> Progress | None:
+def half(progress: Progress | None, passes_done: int) -> Progress | None:
     return progress and (lambda done, total: progress(passes_done * total + done, 2 * total))
 
 
-def _sum_markets(
+def sum_markets(
     engine: Engine, units: Sequence[Unit], settings: GridSettings, progress: Progress | None
-) -> _Markets:
+) -> Markets:
     """Stocks with like bars and clocks are added up as they come, guessing that they are a market.
 
     Only where the guess proves wrong is another pass needed.
@@ -151,7 +150,7 @@ def _sum_markets(
             if home := homes.get(member.ticker):
                 sums[home] = sums[home].plus(part)
     indices = frozenset(member.ticker for member in members if member.is_index)
-    return _Markets(
+    return Markets(
         {market: sums[market] for market in markets}, indices, bars, tuple(notes), tuple(problems)
     )
 
@@ -173,8 +172,8 @@ def twin_forecasts(
     tickers: Sequence[str],
     progress: Progress | None = None,
 ) -> list[StockForecast]:
-    """A twin of each of ``tickers``, forecast from its own moves and the real stock's others."""
-    markets = engine.of_market(_sum_markets, stocks, settings, progress=progress)
+    """A twin of each of ``tickers``, held against the real stock's others."""
+    markets = engine.of_market(sum_markets, stocks, settings, progress=progress)
     by_ticker = {stock.ticker: stock for stock in stocks}
     jobs = [(by_ticker[ticker], ()) for ticker in tickers if markets.of(ticker)]
     task = partial(_twin_forecast, markets=markets)
@@ -182,12 +181,12 @@ def twin_forecasts(
 
 
 def _twin_forecast(
-    pipeline: Pipeline, settings: SurrogateSettings, markets: _Markets, index: int = 0
+    pipeline: Pipeline, settings: SurrogateSettings, markets: Markets, index: int = 0
 ) -> StockForecast:
     twin = twin_prices(*pipeline.twin_model(settings), index, settings.seed)
     market = markets.of(pipeline.stock.ticker)
     assert market is not None
-    return forecast_stock(pipeline.stock.load(), market, settings.window, twin)
+    return forecast_twin(pipeline.stock.load(), twin, market, settings.window)
 
 
 def leads(
@@ -197,10 +196,12 @@ def leads(
     months: Span,
     progress: Progress | None = None,
 ) -> tuple[Lead, ...]:
-    """Of all pairs within a market, with an FDR correction over each market's pairs."""
+    """Of all pairs within an intraday market, with an FDR correction over each market's pairs."""
     found: list[Lead] = []
     usable = engine.of_market(forecast, stocks, settings, progress=progress).stocks
-    for market in engine.of_market(_sum_markets, stocks, settings).sums:
+    for market in engine.of_market(sum_markets, stocks, settings).sums:
+        if not cadence_of(market.basis.bar_minutes).intraday:
+            continue
         windows = {
             each.ticker: len(each.windows) for each in usable if each.ticker in market.tickers
         }
@@ -231,9 +232,13 @@ def _weigh(
     basis: Basis,
     progress: Progress | None,
 ) -> Iterator[Pair]:
-    moves = engine.each(_slim_moves, stocks, settings, basis, progress=progress, keep=False).values
-    return weigh_pairs(moves, settings.window, engine.map_pairs)
+    leaders = engine.each(_moves, stocks, settings, basis, progress=progress, keep=False).values
+
+    def pairs(stock: Stock) -> tuple[Pair, ...]:
+        return pairs_of(stock.ticker, basis.moves(stock.load()), leaders, settings.window)
+
+    return chain.from_iterable(engine.map(pairs, [s for s in stocks if s.ticker in leaders]))
 
 
-def _slim_moves(pipeline: Pipeline, settings: GridSettings, basis: Basis) -> Moves:
-    return for_pairs(basis.moves(pipeline.stock.load()))
+def _moves(pipeline: Pipeline, settings: GridSettings, basis: Basis) -> Contribution:
+    return Contribution.of(basis.moves(pipeline.stock.load()), basis)

@@ -4,15 +4,19 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from efficiency.analysis.distances import Distances, Measure, Residuals, distance_matrix
+from efficiency.analysis.forecasts import forecast_stock, on_others
 from efficiency.analysis.market import Analysis, copies_among
-from efficiency.analysis.one_stock import judge_stock
+from efficiency.analysis.one_stock import judge_stock, with_others
 from efficiency.analysis.results import StockResult, Twin
 from efficiency.data.common_bar import common_bar, fit_to_bars
+from efficiency.engine import forecasts
 from efficiency.engine.stages import Pipeline
 from efficiency.engine.tasks import Engine, Outcome, Unit, tickers_of
 from efficiency.experiments.twins import judge_twin
+from efficiency.forecasting.lag import early_clocks
 from efficiency.runtime.threads import Progress
 from efficiency.settings import FilterSettings, Settings, cadence_of
+from efficiency.verdicts.guesses import Scores
 
 # The first and the last month, where None leaves an end open.
 Months = tuple[str | None, str | None]
@@ -25,28 +29,58 @@ def analyze(
     paper_only: bool = False,
     twins: int = 0,
     progress: Progress | None = None,
+    alone: bool = False,
 ) -> Analysis:
-    """Files tell their bars only once read, so minutes beside days are judged a second time."""
-    found = engine.each(_judge, units, settings, paper_only, twins, progress=progress)
+    """Judge every stock, on the others' moves too unless each is to be judged ``alone``.
+
+    The others are added up in a first pass, so that memory does not grow with their number.
+    """
+    markets = None
+    if not (alone or paper_only) and sum(len(tickers_of(unit)) for unit in units) > 1:
+        markets = forecasts.sum_markets(engine, units, settings, forecasts.half(progress, 0))
+        progress = forecasts.half(progress, 1)
+    asked = units, settings, paper_only, twins, markets
+    found = engine.each(_judge, *asked, progress=progress, keep=markets is None)
     bars = {ticker: bar for ticker, (bar, _) in found.values.items()}
     used, notes = fit_to_bars(settings, bars)
+    # Files tell their bars only once read, so minutes beside days are judged a second time.
     if others := {ticker for ticker, bar in bars.items() if cadence_of(bar) != used.cadence}:
         again = [unit for unit in units if others.intersection(tickers_of(unit))]
-        found.values |= engine.each(_judge, again, used, paper_only, twins).values
-    stocks = tuple(stock for _, stock in found.values.values())
-    remarks = (*found.notes, *notes, *copies_among(stocks))
-    return Analysis(used, stocks, tuple(found.problems), remarks)
+        found.values |= engine.each(_judge, again, used, paper_only, twins, None).values
+    stocks = {ticker: stock for ticker, (_, stock) in found.values.items()}
+    remarks = (*found.notes, *notes, *copies_among([*stocks.values()]))
+    if markets and used.cadence.intraday:
+        remarks += on_others(markets.notes)
+        for market in markets.sums:
+            scores = {t: stocks[t].others for t in market.tickers & stocks.keys()}
+            early = early_clocks(scores)
+            for ticker, own in scores.items():
+                fooled = {
+                    label: early[label] for label in early if isinstance(own.get(label), Scores)
+                }
+                stocks[ticker] = with_others(stocks[ticker], fooled)
+    return Analysis(used, tuple(stocks.values()), tuple(found.problems), remarks)
 
 
 def _judge(
-    pipeline: Pipeline, settings: Settings, paper_only: bool, twins: int
+    pipeline: Pipeline,
+    settings: Settings,
+    paper_only: bool,
+    twins: int,
+    markets: forecasts.Markets | None,
 ) -> tuple[int, StockResult]:
     """With the length of its bars."""
-    result = judge_stock(pipeline.filtered(settings), settings, paper_only)
+    filtered, stock = pipeline.filtered(settings), pipeline.stock
+    bar, market = filtered.grid.bar_minutes, markets.of(stock.ticker) if markets else None
+    if market and market.basis.bar_minutes != bar:
+        # Another stock has longer bars, so only the others' part is judged on those.
+        lag = forecast_stock(stock.load(), market, settings.window, sizes=False)
+        result = with_others(judge_stock(filtered, settings), lag.others)
+    else:
+        result = judge_stock(filtered, settings, paper_only, market)
     # A price that never changes has no twin.
-    indices = range(twins * result.moves)
-    judged = tuple(twin(pipeline, settings, index) for index in indices)
-    return pipeline.prepared(settings).grid.bar_minutes, replace(result, twins=judged)
+    judged = tuple(twin(pipeline, settings, index) for index in range(twins * result.moves))
+    return bar, replace(result, twins=judged)
 
 
 def twin(pipeline: Pipeline, settings: Settings, index: int) -> Twin:

@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from efficiency.analysis.one_stock import analyze_stock
-from efficiency.analysis.registry import DIRECTION, PAPER
+from efficiency.analysis.registry import OVERALL, PAPER
 from efficiency.analysis.results import WindowResult
 from efficiency.data.simulated.daily import DailyModel, daily_prices
 from efficiency.data.simulated.model import require_whole
 from efficiency.runtime.threads import Progress, map_in_order
 from efficiency.settings import DAYS, Period, Settings
-from efficiency.verdicts.classic import LEVEL
+from efficiency.verdicts.predictability import LEVEL
 
 YEARS_PER_STOCK = 20
 
@@ -58,7 +58,8 @@ def measure_market(
 def _alarms(window: WindowResult) -> dict[str, bool]:
     found = window.classics
     return {
-        **{test.name: bool(window.results[test.name].rejected) for test in (PAPER, DIRECTION)},
+        "inefficient": bool(window.results[OVERALL.name].rejected),
+        "paper": bool(window.results[PAPER.name].rejected),
         "variance_ratio": bool(found and found.joint_p < LEVEL),
         "portmanteau": bool(found and found.portmanteau_p < LEVEL),
         "runs": bool(found and found.runs_p < LEVEL),

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from efficiency.analysis.forecasts import StockForecast
-from efficiency.analysis.one_stock import judge_stock
+from efficiency.analysis.one_stock import judge_stock, with_others
 from efficiency.analysis.results import StockResult
 from efficiency.data.hours import MOEX
 from efficiency.data.simulated import MarketModel
@@ -44,10 +44,11 @@ def run_experiment(model: MarketModel, seed: int, settings: Settings, lag: float
     estimated = filtered.window("", slice(None)).scale[np.searchsorted(filtered.grid.times, times)]
     # The second day: by then the estimate has forgotten how it started.
     day = slice(MOEX.length, 2 * MOEX.length)
+    forecast = forecast_first(group, settings)
     return Experiment(
         model=model,
-        result=judge_stock(filtered, settings),
-        forecast=forecast_first(group, settings),
+        result=with_others(judge_stock(filtered, settings), forecast.others),
+        forecast=forecast,
         times=times[day].copy(),
         true_sigma=simulated.sigma[day].copy(),
         estimated_sigma=estimated[day].copy(),

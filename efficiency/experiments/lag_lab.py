@@ -19,11 +19,15 @@ def lagging_group(
     return simulate_group(model, companions, late_share(lag), months, seed, "SIM-LAB")
 
 
-def forecast_first(group: Sequence[SimulatedPrices], settings: Settings) -> StockForecast:
-    """The lag test, spread and bets of a group's first stock."""
+def market_of(group: Sequence[SimulatedPrices], settings: Settings) -> MarketSum:
     stock = group[0].prices
     basis = common_basis({stock.ticker: (stock.bar_minutes, stock.hours)}, settings)
     market = MarketSum(basis)
     for each in group:
         market = market.plus(Contribution.of(basis.moves(each.prices), basis))
-    return forecast_stock(stock, market, settings.window)
+    return market
+
+
+def forecast_first(group: Sequence[SimulatedPrices], settings: Settings) -> StockForecast:
+    """The lag, spread, responses and trades of a group's first stock."""
+    return forecast_stock(group[0].prices, market_of(group, settings), settings.window)

@@ -1,13 +1,15 @@
-"""How often the lag test is right, in simulated markets whose truth is known."""
+"""How often the verdict on a stock among others is right, in simulated markets."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from statistics import fmean
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from efficiency.analysis.forecasts import StockForecast
-from efficiency.analysis.registry import LAG
-from efficiency.data.simulated import MarketModel
+from efficiency.analysis.registry import LAG, OVERALL, run_tests
+from efficiency.data.grid import build_grid
+from efficiency.data.simulated import MarketModel, SimulatedPrices
 from efficiency.data.simulated.lagging import (
     COMMON_SHARE,
     Delay,
@@ -16,12 +18,13 @@ from efficiency.data.simulated.lagging import (
     simulate_group,
 )
 from efficiency.data.simulated.model import require_whole
-from efficiency.experiments.lag_lab import forecast_first
+from efficiency.experiments.lag_lab import forecast_first, market_of
 from efficiency.experiments.validation import EFFICIENT, MONTHS_PER_STOCK
-from efficiency.forecasting.forecaster import WAITS
+from efficiency.forecasting.lag import window_evidence
 from efficiency.runtime.arrays import Floats
 from efficiency.runtime.threads import Progress, map_in_order
 from efficiency.settings import Settings
+from efficiency.verdicts.predictability import Evidence
 
 _SHARE = 0.4
 _PLAIN = "tick 0.15σ"
@@ -65,34 +68,39 @@ def first_stocks(
     seed: tuple[int, ...] = (0,),
     jobs: int | None = None,
     common_share: float = COMMON_SHARE,
-) -> list[StockForecast]:
-    """Of so many simulated groups, each of the stock and four efficient companions."""
+    measure: Callable[[Sequence[SimulatedPrices], Settings], Any] = forecast_first,
+) -> list[Any]:
+    """Measure so many simulated groups, each of the stock and four efficient companions."""
     # Two companions share the stock's frictions. Two are liquid, and so seem to move before it.
     companions = (model, model, MarketModel(), MarketModel())
 
-    def judge(number: int) -> StockForecast:
+    def judge(number: int) -> Any:
         own_seed = int(np.random.SeedSequence([*seed, number]).generate_state(1)[0])
         group = simulate_group(
             model, companions, delay, MONTHS_PER_STOCK, own_seed, common_share=common_share
         )
-        return forecast_first(group, Settings())
+        return measure(group, Settings())
 
     return list(map_in_order(judge, range(groups), jobs))
 
 
-def measure_lag(stocks: Sequence[StockForecast]) -> Mapping[str, float]:
+def evidence_of_first(group: Sequence[SimulatedPrices], settings: Settings) -> list[Evidence]:
+    """What the verdict reads of each month of a group's first stock."""
+    grid, market = build_grid(group[0].prices), market_of(group, settings)
+    return [*window_evidence(grid, settings.window, market).values()]
+
+
+def measure_lag(stocks: Sequence[Sequence[Evidence]]) -> Mapping[str, float]:
     """Shares of all months, so that withholding a verdict cannot flatter a detection rate."""
-    windows = [each for stock in stocks for each in stock.windows]
-    flags = [window.results[LAG.name].rejected for window in windows]
-    bets = {wait: [window.after(wait) for window in windows] for wait in WAITS}
+    results = [run_tests(month) for stock in stocks for month in stock]
+    flags = [each[LAG.name].rejected for each in results]
+    spans = [run_tests(Evidence.joined(stock))[OVERALL.name] for stock in stocks]
     return {
         "months": len(flags),
         "lags": flags.count(True) / len(flags),
         "cannot_tell": flags.count(None) / len(flags),
-        **{
-            f"hit_{wait}": sum(each.hits for each in made) / sum(each.bets for each in made)
-            for wait, made in bets.items()
-        },
+        "inefficient": fmean(bool(each[OVERALL.name].rejected) for each in results),
+        "spans_inefficient": fmean(bool(each.rejected) for each in spans),
     }
 
 
@@ -104,7 +112,8 @@ def validate_lag(
     require_whole("The seed", seed, 0)
     groups, rows = -(-months // MONTHS_PER_STOCK), []
     for place, (name, form) in enumerate(MARKETS):
-        rates = measure_lag(first_stocks(EFFICIENT[name], FORMS[form], groups, (seed, place), jobs))
+        asked = EFFICIENT[name], FORMS[form], groups, (seed, place), jobs
+        rates = measure_lag(first_stocks(*asked, measure=evidence_of_first))
         rows.append({"market": name, "late": form, **rates})
         if progress:
             progress(len(rows), len(MARKETS))

@@ -1,4 +1,4 @@
-"""Rules to plant in a simulated stock, both on the direction test's list of guesses and off it."""
+"""Rules to plant in a simulated stock, both on the verdict's list of guesses and off it."""
 
 import math
 from dataclasses import replace
@@ -15,7 +15,7 @@ from efficiency.runtime.compiled import kernel, kernel_input
 
 
 class Rule(StrEnum):
-    """What gives a planted minute its sign. Only the first three are among the test's guesses."""
+    """What gives a planted minute its sign. Not all are among the verdict's guesses."""
 
     PRODUCT_OF_TWO = "product of the last 2 signs"
     PRODUCT_OF_THREE = "product of the last 3 signs"

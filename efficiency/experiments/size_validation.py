@@ -71,7 +71,7 @@ def true_late_share(delay: Delay) -> float:
 def check_market(
     name: str, form: str, runs: int, seed: tuple[int, ...], jobs: int | None
 ) -> Iterator[Check]:
-    """One of the lag test's markets."""
+    """Check the sizes in one of the markets of ``validate --lag``."""
     stocks, case = (
         first_stocks(EFFICIENT[name], FORMS[form], runs, seed, jobs),
         f"{name}; late: {form}",

@@ -14,7 +14,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from efficiency.analysis.one_stock import rates_alone
+from efficiency.analysis.one_stock import classic_figures, rates_alone
 from efficiency.analysis.results import StockResult, Twin
 from efficiency.data.prices import Prices
 from efficiency.data.simulated.model import require_whole
@@ -84,7 +84,8 @@ def enough_twins(stocks: Sequence[StockResult]) -> int:
 
 
 def judge_twin(finest: Prepared, traits: Traits, index: int, settings: Settings) -> Twin:
-    return rates_alone(prepare_twin(finest, traits, index, settings), settings)
+    twin = prepare_twin(finest, traits, index, settings)
+    return rates_alone(twin, settings, classic_figures(twin, settings.window))
 
 
 def prepare_twin(finest: Prepared, traits: Traits, index: int, settings: Settings) -> Prepared:

@@ -62,6 +62,13 @@ class Prepared:
         ratios = np.repeat(self.day_tick_ratios, np.diff(self.grid.day_edges))
         return frozen(self.tick[steps] * ratios[steps])
 
+    @property
+    def recorded(self) -> Grid:
+        """The grid with its outliers put back."""
+        price = self.grid.price.copy()
+        price[self.outlier_steps] = self.outlier_prices
+        return replace(self.grid, price=price)
+
     def deseasonalized(self) -> tuple[Floats, Floats]:
         """Returns and ticks over ξ: what the volatility filter takes."""
         factor = self.pattern.factor[self.grid.slot]

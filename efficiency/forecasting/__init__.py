@@ -1,4 +1,4 @@
-"""Who follows the market late, what can be guessed from the past, and what a bet would cost.
+"""Who follows the market late, by how much, and what a trade on that would cost.
 
 Prices are taken as recorded, because the paper's filters look ahead.
 """

@@ -1,11 +1,12 @@
-"""Whether a stock's clock is off by half an hour or more, as a wrong time zone leaves it."""
+"""Whether a stock's clock is off: by a few bars, or by hours as a wrong time zone leaves it."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from efficiency.forecasting.market_sum import SparseSum
 from efficiency.messages import Note
-from efficiency.runtime.arrays import Ints
+from efficiency.runtime.arrays import Floats, Ints
+from efficiency.runtime.compiled import kernel, kernel_input
 
 # In minutes, and none first.
 _SHIFTS = np.array([0, *range(30, 180, 30), *range(180, 15 * 60, 60), 330, 570])
@@ -13,6 +14,9 @@ _SHIFTS = np.r_[_SHIFTS, -_SHIFTS[1:]]
 # With so many moves, a correlation of signs of 0.15 stands out.
 _MOVES_TRIED = 2000
 _CLEAR_ERRORS = 6
+# In bars. Beyond it, the verdict's guesses have all but forgotten the others' moves.
+_REACH = 40
+_CLEAR_LINK = 5
 
 
 def clock_notes(
@@ -32,3 +36,24 @@ def clock_notes(
     z = products.sum(axis=1) / np.sqrt(np.maximum(np.count_nonzero(products, axis=1), 1))
     shift = int(_SHIFTS[z.argmax()]) if z.max() > _CLEAR_ERRORS else 0
     return (Note("clock_shifted", {"ticker": ticker, "minutes": shift}),) if shift else ()
+
+
+def clock_offset(own: NDArray[np.int16], others: Floats) -> int:
+    """The bars by which ``own`` trails, if the link there is clearly stronger than in the same bar.
+
+    It is negative for a clock that is ahead, and 0 where the clocks seem to agree.
+    """
+    padded, links = np.pad(others, _REACH), np.zeros(2 * _REACH + 1)
+    _add_links(kernel_input(own), kernel_input(padded), links)
+    best = int(links.argmax())
+    error = np.sqrt(np.sum(np.square(own * padded[best : best + own.size])))
+    return _REACH - best if links[best] - max(links[_REACH], 0) > _CLEAR_LINK * error else 0
+
+
+@kernel
+def _add_links(own: Floats, padded: Floats, links: Floats) -> None:
+    for t in range(own.size):
+        if own[t]:
+            move, nearby = own[t], padded[t : t + links.size]
+            for shift in range(links.size):
+                links[shift] += move * nearby[shift]

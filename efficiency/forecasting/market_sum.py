@@ -46,6 +46,21 @@ def common_basis(stocks: Mapping[str, tuple[int, TradingHours]], settings: GridS
     return Basis(bar, settings.weekends, all(known), notes)
 
 
+@kernel
+def _merge(first: Ints, second: Ints, first_places: Ints, second_places: Ints) -> int:
+    """Find each value's place in the union of two rising series, and give its length."""
+    i, j, place = 0, 0, 0
+    while i < first.size or j < second.size:
+        in_first = j == second.size or (i < first.size and first[i] <= second[j])
+        in_second = i == first.size or (j < second.size and second[j] <= first[i])
+        if in_first:
+            first_places[i], i = place, i + 1
+        if in_second:
+            second_places[j], j = place, j + 1
+        place += 1
+    return place
+
+
 @dataclass(frozen=True, eq=False)
 class SparseSum:
     """For each of the rising ``minutes`` in which any stock has a value: their sum and number."""
@@ -56,11 +71,11 @@ class SparseSum:
 
     def plus(self, added: Ints, values: NDArray[np.signedinteger]) -> "SparseSum":
         """With one more stock. The order in which stocks are added changes nothing."""
-        # Merging two sorted runs is what a stable sort does quickest.
-        merged = np.sort(np.r_[self.minutes, added], kind="stable")
-        minutes = merged[np.diff(merged, prepend=merged[:1] - 1) != 0]
+        old, new = np.empty(self.minutes.size, np.int64), np.empty(added.size, np.int64)
+        size = _merge(kernel_input(self.minutes, np.int64), kernel_input(added, np.int64), old, new)
+        minutes = np.empty(size, np.int64)
+        minutes[old], minutes[new] = self.minutes, added
         total, count = np.zeros((2, minutes.size), np.int32)
-        old, new = np.searchsorted(minutes, self.minutes), np.searchsorted(minutes, added)
         total[old], count[old] = self.total, self.count
         total[new] += values
         count[new] += 1

@@ -1,29 +1,22 @@
 """The first screen's three answers, each one figure and one sentence in everyday words."""
 
-import math
 from typing import NamedTuple
 
 import pandas as pd
 
 from efficiency.analysis.intervals import Size
-from efficiency.analysis.patterns import Patterns
 from efficiency.analysis.pooled_response import Responses
 from efficiency.analysis.pooled_trades import Pays, PooledTrades
+from efficiency.analysis.spans import SpanVerdicts
 from efficiency.forecasting.response import Signal
 from efficiency.present import size_sentences as said
 from efficiency.present.charts.sizes import size_columns
 from efficiency.present.payoff import spread_size
-from efficiency.present.sentences import percent
 from efficiency.runtime.plurals import counted
-from efficiency.settings import Period, cadence_of
+from efficiency.settings import cadence_of
 
 QUESTIONS = "Is there a pattern?", "How fast do prices take in a move?", "Would it pay?"
-_TWINS = "simulated look-alikes that nobody could predict"
 _TRADER = "A trader who picks good moments"
-# Pure chance's entropy in the deficit's unit: two bits a move, in thousandths.
-_CHANCE = 2000
-# A pattern is called faint if it takes less than this share of the entropy.
-_FAINT = 0.02
 
 
 class Answer(NamedTuple):
@@ -36,31 +29,6 @@ class Answer(NamedTuple):
 
 def cannot_tell(why: object) -> Answer:
     return Answer("Cannot tell", str(why))
-
-
-def pattern(found: Patterns, period: Period) -> Answer:
-    if math.isnan(found.flagged):
-        return cannot_tell(f"No {period} has enough moves for the paper's test.")
-    if not (excess := found.excess).known:
-        false = found.twins_flagged
-        beside = "" if math.isnan(false) else f", against {percent(false)} for {_TWINS}"
-        return Answer(
-            f"In {percent(found.flagged)} of {period}s",
-            f"The paper's test finds one that often{beside}.",
-        )
-    own, twins = (
-        f"{min(1 - size.value / _CHANCE, 1):.2%}" for size in (found.deficit, found.twins_deficit)
-    )
-    detail = (
-        "The paper's entropy of the cleaned moves, as a share of pure chance's. The look-alikes "
-        "are efficient twins, with the same ticks, spreads and pauses. The deficit beyond theirs "
-        f"is {said.number(excess.value)} thousandths of a bit a move ({_interval(excess)})."
-    )
-    if excess.low > 0:
-        figure = "Yes, a faint one" if found.deficit.value < _FAINT * _CHANCE else "Yes"
-        return Answer(figure, f"Moves are {own} random, against {twins} for {_TWINS}.", detail)
-    figure = "None stands out" if excess.error >= 0 else "Too soon to tell"
-    return Answer(figure, f"Moves are {own} random, and those of {_TWINS} are {twins}.", detail)
 
 
 def speed(found: Responses, index: bool = False) -> Answer:
@@ -126,21 +94,14 @@ def _cost(found: PooledTrades) -> str:
     return spread_size(found.spread, lambda spread: _of_stake(spread + found.fee))
 
 
-def _interval(size: Size) -> str:
-    return "95% interval " * (size.error >= 0) + said.number_interval(size)
-
-
 def answer_table(
-    found: Patterns, response: Responses | None = None, trades: PooledTrades | None = None
+    spans: SpanVerdicts, response: Responses | None = None, trades: PooledTrades | None = None
 ) -> pd.DataFrame:
     """The figures behind all three, with their 95% intervals."""
-    sizes = {
-        "flagged": Size(found.flagged),
-        "twins_flagged": Size(found.twins_flagged),
-        "deficit": found.deficit,
-        "twins_deficit": found.twins_deficit,
-        "excess_deficit": found.excess,
-    }
+    sizes = {}
+    for each in spans.whole:
+        value, error, blocks = each.autocorrelation
+        sizes[f"autocorrelation of {each.ticker}"] = Size(value, error, blocks - 1)
     if response:
         sizes[response.signal.value] = response.share()
     if trades:

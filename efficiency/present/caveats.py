@@ -12,6 +12,7 @@ from efficiency.present.reading_labels import merged_notes
 _COPIES = {"same_prices", "copy_left_out"}
 _INDICES = {"index", "may_be_index"}
 _CODES = {"partly_same", "several_markets", "clock_shifted", "older_study", *_INDICES, *_COPIES}
+_CODES |= {"judged_alone"}
 _CODES |= {"interpolated", "interpolated_dropped", "made_into_days"}
 _CODES |= {"likely_splits", "short_history", "sticky_days"}
 

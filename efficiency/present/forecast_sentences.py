@@ -1,17 +1,15 @@
-"""The lag test and the forecaster in plain sentences."""
+"""Who follows the others late, and whether a trade on it would pay, in plain sentences."""
 
 from collections import Counter
 from collections.abc import Sequence
 
 from efficiency.analysis.forecasts import Forecast, StockForecast
 from efficiency.analysis.panel import Panel
-from efficiency.analysis.pooled_bets import pool_bets
 from efficiency.analysis.pooled_trades import pool_trades
 from efficiency.analysis.registry import LAG
 from efficiency.data.simulated import Spell
-from efficiency.forecasting.lag import clock_offset
+from efficiency.forecasting.lag import offset_of
 from efficiency.present.notes import explain
-from efficiency.present.payoff import bets_finding
 from efficiency.present.sentences import by_chance, unit
 from efficiency.present.size_sentences import size_lines, trader_details, trader_finding
 from efficiency.runtime.plurals import counted
@@ -25,7 +23,6 @@ def closing_note(found: Forecast) -> list[str]:
         *clock_warnings(stocks, period),
         *size_lines(stocks),
         lag_count(stocks, period),
-        *guesses(found),
         would_it_pay(found),
     ]
     return [line for line in lines if line]
@@ -34,18 +31,18 @@ def closing_note(found: Forecast) -> list[str]:
 def clock_warnings(stocks: Sequence[StockForecast], period: Period) -> list[str]:
     return [
         f"{stock.ticker} moves with the other stocks more a bar or so apart than in the same bar, "
-        f"in {counted(count, period)}. Check its time stamps: a wrong clock can fake a lag, and "
-        "flatters the forecaster."
+        f"in {counted(count, period)}. Check its time stamps: a wrong clock can fake a lag, so the "
+        "verdict leaves the others out there."
         for stock in stocks
-        if (count := sum(any(map(clock_offset, w.results.values())) for w in stock.windows))
+        if (count := sum(bool(offset_of(w.lag.reason)) for w in stock.windows))
     ]
 
 
 def lag_count(stocks: Sequence[StockForecast], period: Period) -> str:
-    windows = [window.results[LAG.name] for stock in stocks for window in stock.windows]
+    windows = [window.lag for stock in stocks for window in stock.windows]
     flags = [result.rejected for result in windows if result.rejected is not None]
     if not flags:
-        return f"The lag test cannot tell in any {period}. In the last: {explain(LAG, windows[-1])}"
+        return f"No {period} can be tested for a lag. In the last: {explain(windows[-1])}"
     by_luck = LAG.level * len(flags)
     unjudged = len(windows) - len(flags)
     return (
@@ -57,29 +54,8 @@ def lag_count(stocks: Sequence[StockForecast], period: Period) -> str:
     )
 
 
-def guesses(found: Forecast) -> list[str]:
-    at_once, after_one, *_ = pool_bets(found.stocks)
-    if not found.settings.cadence.intraday:
-        return []
-    if not after_one.bets:
-        return ["The forecaster made no bet after a wait: it needs days of a price that is traded."]
-    hit, twins = after_one.hit, pool_bets(twin for stock in found.stocks for twin in stock.twins)
-    frictions = "Ticks and the bounce between bid and ask lift both above 50% in efficient markets"
-    if twins[1].bets:
-        frictions += (
-            f", and to {twins[0].hit.value:.1%} and {twins[1].hit.value:.1%} in simulated twins"
-        )
-    return [
-        f"The forecaster guessed {at_once.hit.value:.1%} of next moves, and {hit.value:.1%} after "
-        f"a wait of one change (95% interval {hit.low:.1%} to {hit.high:.1%}). {frictions}."
-    ]
-
-
 def would_it_pay(found: Forecast) -> str:
-    """By the trader. A study of an earlier release has only the bets on every move."""
-    trades, bets = pool_trades(found.stocks, found.fee), pool_bets(found.stocks)
-    if not trades.measured and bets[0].bets:
-        return f"Would betting on every move pay? {bets_finding(bets)}."
+    trades = pool_trades(found.stocks, found.fee)
     return f"Would it pay? {trader_finding(trades)}. {trader_details(trades)}".strip()
 
 
@@ -115,20 +91,20 @@ def lag_against_truth(panel: Panel, lags: Sequence[Spell], period: Period) -> st
     alarms = counted(prompt.tally(LAG).rejected, "false alarm")
     false = f"{alarms} in {counted(len(prompt.cells), noun)}"
     if not planted.cells:
-        return f"No lag was planted here, so the lag test raises {false}."
+        return f"No lag was planted here, so this test raises {false}."
     return (
-        f"A lag was planted in {counted(len(planted.cells), noun)}, and the lag test finds "
+        f"A lag was planted in {counted(len(planted.cells), noun)}, and this test finds "
         f"{planted.tally(LAG).rejected:,}. Elsewhere it raises {false}."
     )
 
 
 def lag_limits(panel: Panel) -> str:
-    """What a finding of the lag test is not, or why there is none."""
+    """What a finding of a lag is not, or why there is none."""
     if not (count := panel.tally(LAG)).judged:
         results = (cell.results.get(LAG.name) for cell in panel.cells)
-        return next((f"In the first: {explain(LAG, each)}" for each in results if each), "")
+        return next((explain(each) for each in results if each), "")
     return (
-        f"By luck alone the lag test would flag {by_chance(count)}. It holds each ticker "
-        "against all that were loaded of its market, whichever are shown. They are not the whole "
-        "exchange, and prices do not show why one lags."
+        f"Luck alone would flag {by_chance(count)}. Each ticker is held against all of this source "
+        "that share its market, whichever are shown. They are not the whole exchange, and prices "
+        "do not show why one lags."
     )

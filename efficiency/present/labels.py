@@ -7,24 +7,29 @@ from typing import Any
 import pandas as pd
 
 from efficiency.analysis.registry import TESTS
-from efficiency.analysis.tables import FDR, verdict_column
-from efficiency.forecasting.forecaster import WAITS
+from efficiency.analysis.tables import FDR
 from efficiency.present.notes import rate_text
 from efficiency.verdicts.classic import HORIZONS
 
 _HEADINGS = {
-    "degree": ("Inefficient", "The share of windows that the paper's test flags."),
+    "degree": ("Flagged", "The share of windows that the paper's test flags."),
     "months": ("Judged", "The number of windows with enough data."),
     "k": ("Block length", "How many moves make a block."),
     "blocks": ("Blocks", "How many complete blocks were counted."),
     "entropy": ("Entropy", "1 when all blocks are equally common."),
     "bound": ("Bound", "The entropy that 99% of random series exceed."),
-    "rate": ("Efficiency rate", "Entropy over its bound: below 1 is inefficient."),
+    "rate": ("Efficiency rate", "Entropy over its bound: the paper's test flags it below 1."),
     "lowest_rate": ("Lowest rate", "The lowest efficiency rate of any window."),
     "top_block": ("Commonest block", "3 symbols: 1 fall, 0 flat, 2 rise. 4: from 0 up to 3."),
     "success_filtered": ("Right, filtered", "The strategy's share of wins on filtered returns."),
     "success_raw": ("Right, original", "The strategy's share of wins on original returns."),
-    "direction_p": ("Direction p-value", "Below 0.01 the direction test says predictable."),
+    "guess": ("Best guess", "The kind of guess from past prices that did best."),
+    "autocorrelation": ("Autocorrelation", "The share of a move that carries into the next."),
+    "autocorrelation_se": ("Autocorrelation, error", "Its standard error."),
+    "paper_verdict": ("Paper's test", "Ticks and stale prices set it off too."),
+    "direction": ("Own past", "The verdict from the price's own past alone."),
+    "direction_p": ("Own past, p-value", None),
+    "lag": ("Others' past", "The verdict from the other tickers' moves alone."),
     "p_value": ("p-value", "How often luck alone would give a result as extreme."),
     "size": ("Minutes", "Minutes with a price."),
     "bar_minutes": ("Minutes per bar", None),
@@ -33,23 +38,15 @@ _HEADINGS = {
     "AR": ("AR", "The weights of the last P moves."),
     "MA": ("MA", "The weights of the last Q surprises."),
     "lag_z": ("Lag z", "How many standard errors the sign of a lag is above none."),
-    "lag_p": ("Lag p-value", "Below 0.01 the lag test says that the stock lags."),
+    "lag_p": ("Others' past, p-value", "Below 0.01 the price follows the others late."),
     "q_value": ("p-value, luck discounted", "Below 0.05 the follower lags the leader."),
     "spread": ("Spread (bp)", "The gap between buyers' and sellers' prices."),
+    "spread_ceiling": ("Spread, at most (bp)", "The widest that the prices allow."),
     "spread_basis": (
         "Spread is",
         "Quoted in the file, estimated from the trades, or a floor of one tick. Without quotes "
         "the true spread may be as wide as its ceiling.",
     ),
-    **{
-        f"{name}_{wait}": (f"{label}, wait {wait}", meaning)
-        for wait in WAITS
-        for name, label, meaning in (
-            ("bets", "Bets", None),
-            ("hit", "Right", "The share of directions that the forecaster guessed."),
-            ("gain", "Gain (bp)", "The mean move in the direction of a bet."),
-        )
-    },
     "deficit": ("Deficit", "Entropy missing from pure chance's, in thousandths of a bit a move."),
     "twins_deficit": ("Twins' deficit", "The same for simulated efficient twins."),
     "late_share": ("Late share", "The share of a market move that arrives in the ten bars after."),
@@ -66,7 +63,7 @@ _HEADINGS = {
     },
     "vr_joint_p": ("Variance ratios, p-value", "Chow and Denning's test of all horizons at once."),
     "portmanteau_p": ("Portmanteau p-value", "Escanciano and Lobato's test of correlation."),
-    "runs_p": ("Runs p-value", "Below 0.01, rises and falls are not in random order."),
+    "runs_p": ("Runs p-value", "Wald and Wolfowitz's test of the order of rises and falls."),
     "alpha": ("α", None),
     "arma": ("ARMA order", None),
 }
@@ -77,7 +74,7 @@ _RATE = re.compile(r"(.*_)?rate[34]?")
 
 
 def column_headings(names: Iterable[str]) -> dict[str, dict[str, Any]]:
-    """The label and help of each column: ``degree3_quoted`` is "Inefficient (3), quoted"."""
+    """The label and help of each column: ``degree3_quoted`` is "Flagged (3), quoted"."""
     headings = {}
     for name in names:
         parts = _COLUMN.fullmatch(name)
@@ -97,7 +94,7 @@ def readable(rows: pd.DataFrame) -> pd.DataFrame:
 
     A column with luck discounted moves next to the plain one, and a spread's basis next to it.
     """
-    verdicts = {verdict_column(test) for test in TESTS.values()}
+    verdicts = {test.column for test in TESTS.values()}
     shown = rows.copy()
     for name in rows.columns:
         if name.removesuffix(FDR) in verdicts:

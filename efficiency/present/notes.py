@@ -3,16 +3,15 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
-from efficiency.analysis.registry import TESTS, HypothesisTest
 from efficiency.analysis.results import StockResult
 from efficiency.data.files.reports import Dropped
 from efficiency.entropy.symbols import ALPHABETS
 from efficiency.messages import Message, Note, Option, Remark
 from efficiency.runtime.plurals import counted
 from efficiency.settings import DAY
-from efficiency.verdicts.result import TestResult, Verdict
+from efficiency.verdicts.result import TestResult
 
-# Why a bar is lost, the stage that returns have reached, how an ARMA order is chosen, and tests.
+# Why a bar is lost, the stage that returns have reached, and how an ARMA order is chosen.
 _NAMES = {
     "loaded": "Loaded",
     "outside_hours": "Outside trading hours",
@@ -34,15 +33,16 @@ _NAMES = {
     "untied": "Ties broken",
     "previous_year": "last year's BIC",
     "first_year": "first year",
-    "variance_ratio": "Variance ratio",
-    "ljung_box": "Ljung-Box",
-    "runs": "Runs",
 }
-_TOLD = (
-    "Whether the price rose or fell next could be told from {}, more often than luck, ticks, "
-    "its own pauses or bid-ask bounce explain."
-)
-_MISSED = "so a rule that acts on one move in five could easily have been missed."
+# What each family of the verdict's guesses goes by.
+GUESSES = {
+    "last move": "the last move",
+    "trend": "the recent trend",
+    "echo": "a move two to five steps back",
+    "even": "a combination of the last few directions",
+    "odd": "a combination of the last few directions",
+    "others": "the others' earlier moves",
+}
 _CLOCKS = (
     "{} move together more {} apart than in the same bar. The files' clocks may differ, which can "
     "fake a lag: check their time stamps."
@@ -72,16 +72,9 @@ def all_in_words(notes: Iterable[Remark], stocks: Iterable[StockResult] = ()) ->
     return [*map(in_words, notes), *of_stocks]
 
 
-def explain(test: HypothesisTest, result: TestResult, longer_window: bool = True) -> str:
-    """Why a test gave that result. ``longer_window`` says that one can be chosen."""
-    if result.reason:
-        said = in_words(result.reason)
-    elif result.rejected is None:
-        said = "The test cannot tell."
-    else:
-        said = f"It may be that {test.null}." if not result.rejected else f"{test.alternative}."
-    advice = longer_window and result.verdict is Verdict.UNDERPOWERED
-    return said[:1].upper() + said[1:] + " A longer window may help." * advice
+def explain(result: TestResult) -> str:
+    """Why a test gave that result."""
+    return in_words(result.reason) if result.reason else ""
 
 
 def rate_text(rate: float) -> str:
@@ -95,24 +88,22 @@ def listed(items: Sequence[object]) -> str:
     return f"{', '.join(others)} and {last}" if others else last
 
 
-def _signs(backs: Sequence[int]) -> str:
-    if len(backs) > 1:
-        return f"the directions of the moves {listed(backs)} steps earlier in combination"
-    return "the direction of the " + (
-        "last move" if backs[0] == 1 else f"move {backs[0]} steps earlier"
-    )
+def _foretold(guess: str, most: float | None = None, **turning: float) -> str:
+    said = f"The next move could be foretold by {GUESSES[guess]}, beyond what luck gives."
+    return f"{said} {_turns_back(**turning)}" if turning else said
 
 
-def _no_direction(turns_back: bool, weak: bool) -> str:
+def _not_foretold(guess: str, most: float | None = None, **turning: float) -> str:
+    said = "No guess from past prices did clearly better than luck."
+    if turning:
+        return f"{said} {_turns_back(**turning)}"
+    return said if most is None else f"{said} The data allow an autocorrelation of up to {most:g}."
+
+
+def _turns_back(reversal: float, spread: float) -> str:
     return (
-        "No pattern in the latest moves told the next one's direction better than luck. "
-        + (
-            "The price did tend to turn back on its last move. That is not counted, because ticks "
-            "and bid-ask bounce do it too."
-            if turns_back
-            else "Merely turning back never counts."
-        )
-        + " Clear moves were few, so even a strong pattern could have been missed." * bool(weak)
+        f"The price clearly turns back (autocorrelation −{-reversal:g}), which is not counted: a "
+        f"spread of {spread:g} bp would explain it."
     )
 
 
@@ -126,11 +117,17 @@ def _moves(count: int, days: Sequence[str], percents: Sequence[int]) -> str:
     return f"{count:,} ({'the largest: ' * (count > len(days))}{named})"
 
 
-def _older_study(tests: Sequence[str], spreads: bool, sizes: bool) -> str:
-    lacks = [f"the {TESTS[name].label.lower()}" for name in tests]
-    lacks += ["the deficit", "the response", "the trader", "the robust classic tests"] * sizes
-    lacks += ["the basis of its spreads, which a crash or a bad print could throw off"] * spreads
-    return f"This study is from an earlier release, and lacks {listed(lacks)}."
+def _older_study(version: int) -> str:
+    lacks = ["a verdict over the whole span", "the autocorrelation"]
+    if version == 2:
+        lacks += ["today's allowances for drift and for a hidden spread, which can fake a gain"]
+    if version == 1:
+        lacks += ["the deficit", "the response", "the trader", "the robust classic statistics"]
+        lacks += ["the basis of its spreads, which a crash or a bad print could throw off"]
+    return (
+        "This study is from an earlier release. Its verdict comes from that release's direction "
+        f"and lag tests, and it lacks {listed(lacks)}."
+    )
 
 
 def _by_group(what: str, write: Callable[[Any], str], effect: str = "") -> Callable[..., str]:
@@ -179,32 +176,22 @@ _WORDS: dict[str, str | Callable[..., str]] = {
     "efficiency_rates": lambda rates: "Efficiency rate: {}.".format(
         ", ".join(f"{rate_text(r)} with {n} symbols" for r, n in zip(rates, ALPHABETS, strict=True))
     ),
-    # The direction test.
+    # The verdict.
+    "foretold": _foretold,
+    "not_foretold": _not_foretold,
     "too_few_moves": "The test needs {needed} changes of price, and there were {moves}.",
-    "told_by_signs": lambda backs: _TOLD.format(_signs(backs)),
-    "told_by_large_move": _TOLD.format("the direction of a large last move"),
-    "told_by_size": _TOLD.format("the size of the last move"),
-    "told_by_trend": _TOLD.format("the trend of the last {moves} moves"),
-    "no_direction": _no_direction,
-    "too_few_runs": "There were only {runs:,} runs of three changes of price, " + _MISSED,
-    "blurred_by_bounce": "The price often turned back on its last move, as bid-ask bounce makes it "
-    "do. That blurs directions, " + _MISSED,
-    # The lag test.
-    "too_few_stocks": lambda needed, stocks: (
-        f"The test needs {needed} other stocks that trade at the same time, and there "
-        f"{'was' if stocks == 1 else 'were'} {stocks}."
-    ),
-    "too_few_changes": "The test needs {needed} changes of price that follow a move of the others, "
-    "and there were {changes}.",
+    "closes_at_any_hour": "Daily closes do not say at what hour they were struck, so a market that "
+    "closes earlier would seem to follow. The others are left out.",
+    "not_run": "The test was not run.",
+    "judged_alone": "This source is too large to read whole here, so each ticker is judged on its "
+    "own past alone.",
     "clocks_differ": lambda bars: _CLOCKS.format("It and the others", counted(abs(bars), "bar")),
     "other_clock_differs": lambda ticker, bars: _CLOCKS.format(
         f"{ticker} and the other stocks", counted(abs(bars), "bar")
     ),
     "follows_market": "After the others moved, it went the same way later, beyond what luck gives.",
-    "no_lag": lambda minutes: (
-        "The others' moves told no more about its later ones than luck would. A delay of "
-        f"{'a day' if minutes == DAY else counted(minutes, 'minute')} or less would not show."
-    ),
+    "not_following": "The others' moves told no more about its later ones than luck would. A delay "
+    "of one bar or less would not show.",
     "follows_leader": "After the leader moved, the follower went the same way later.",
     "no_lead": "The leader's moves told no more about the follower's later ones than luck would.",
     # The sizes.
@@ -222,15 +209,6 @@ _WORDS: dict[str, str | Callable[..., str]] = {
     "one_window": "One window gives no interval.",
     "one_trader": "A study's trader enters the later period with all that it learnt in the earlier "
     "one, so its gains would rise with no change in the market. Compare the prices instead.",
-    # The classic tests.
-    "variance_ratio_null": "Within {steps} steps, moves neither go on nor reverse on the whole.",
-    "ljung_box_null": "A return is uncorrelated with each of the {lags} before it.",
-    "runs_null": "Rises and falls follow one another in random order.",
-    "too_few_pairs": "The test needs {needed} pairs of neighbouring moves, and there are {pairs}.",
-    "too_few_returns": "{returns} returns are too few for the test's reach.",
-    "equal_returns": "The test needs returns that differ from one another.",
-    "moves_too_far_apart": "The test needs moves less than {steps} steps apart.",
-    "one_sign_only": "The test needs both rises and falls.",
     # The filters.
     "outside_hours": "Bars outside the trading hours {hours}, left out: {bars:,}.",
     "weekends": lambda bars: Message(
@@ -259,9 +237,9 @@ _WORDS: dict[str, str | Callable[..., str]] = {
         "adjusted, one may be a split."
     ),
     "short_history": lambda needed, days, window, ticker="It": (
-        f"{ticker} has too short a history. A verdict needs {needed} daily prices within one "
-        f"calendar {window}, and there are {days} at most. Several years are better, or else "
-        "intraday prices."
+        f"{ticker} has too short a history. The paper's test needs {needed} daily prices within "
+        f"one calendar {window}, the verdict nearly as many, and there are {days} at most. Several "
+        "years are better, or else intraday prices."
     ),
     "sticky_days": lambda share, count, window, ticker="It": (
         f"{ticker} stood still on more than {share:.0%} of the days of {counted(count, window)}. "
@@ -270,7 +248,7 @@ _WORDS: dict[str, str | Callable[..., str]] = {
     # Stocks together.
     "index": lambda ticker="It": (
         f"{ticker} seems to be an index, which nobody can trade, and whose members' stale prices "
-        "fake a trend and a lag. So it gets the paper's test alone, and no spread or bet."
+        "fake a trend and a lag. So it gets the paper's test, but no verdict, spread or trade."
     ),
     "may_be_index": lambda ticker="It": (
         f"{ticker} moves as an index does, whose members' stale prices can fake a trend that "

@@ -1,20 +1,21 @@
 """The tables that only pages show."""
 
+import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import astuple
 from typing import Any
 
 import pandas as pd
 
-from efficiency.analysis.filter_effects import ClassicResults, Loss
+from efficiency.analysis.filter_effects import Loss
 from efficiency.analysis.leads import Lead
-from efficiency.analysis.pooled_bets import Pooled
 from efficiency.analysis.registry import LAG
 from efficiency.analysis.results import StockResult
 from efficiency.analysis.trees import Tree
 from efficiency.engine.stages import Stock
 from efficiency.present.notes import in_words, name_of
 from efficiency.present.sentences import block_in_words
+from efficiency.runtime.plurals import counted
+from efficiency.verdicts.classic import FIGURES, HORIZONS, Classics
 from efficiency.verdicts.entropy_test import EntropyTest
 
 
@@ -42,20 +43,16 @@ def tick_table(ticks: Mapping[str, float]) -> pd.DataFrame:
     return pd.DataFrame(ticks.items(), columns=["month", "tick"])
 
 
-def classic_table(results: ClassicResults) -> pd.DataFrame:
-    verdicts = {True: "rejected", False: "not rejected", None: "cannot tell"}
-    rows = [
+def classic_table(found: Classics, twins: Mapping[str, float], bar: str) -> pd.DataFrame:
+    """One window's classic statistics, beside the mean of its twins'."""
+    names = [f"Variance ratio, {counted(steps, bar)}" for steps in HORIZONS]
+    return pd.DataFrame(
         {
-            "test": name_of(name),
-            "returns": f"{'after' if stage == 'residuals' else 'before'} ARMA",
-            "result": verdicts[result.rejected],
-            "p_value": result.p_value,
-            "statistic": result.statistic,
-            "claim": in_words(result.reason or ""),
+            "statistic": [*names, "Portmanteau", "Runs, z"],
+            "value": found.figures,
+            "twins": [twins.get(name, math.nan) for name in FIGURES],
         }
-        for (stage, name), result in results.items()
-    ]
-    return pd.DataFrame(rows)
+    )
 
 
 def span_table(
@@ -105,18 +102,6 @@ def block_table(stocks: Iterable[StockResult]) -> pd.DataFrame:
         for test in window.tests
         for row in block_rows(test)
     )
-
-
-def bet_table(**pooled: Sequence[Pooled]) -> pd.DataFrame:
-    """A row for each wait, of each of those that bet."""
-    rows = [
-        (whose, p.wait, p.bets, *astuple(p.hit), *astuple(p.gain), *astuple(p.spread))
-        for whose, waits in pooled.items()
-        for p in waits
-    ]
-    figures = [name + end for name in ("hit", "gain") for end in ("", "_low", "_high")]
-    spread = ["spread", "spread_ceiling", "spread_basis"]
-    return pd.DataFrame(rows, columns=["of", "wait", "bets", *figures, *spread])
 
 
 def branch_table(tree: Tree) -> pd.DataFrame:

@@ -1,45 +1,8 @@
-"""Whether bets would pay the spread, and words for it that say how the spread is known."""
+"""Words for a spread, which say how it is known."""
 
-import math
-from collections.abc import Callable, Sequence
-from enum import StrEnum
+from collections.abc import Callable
 
-from efficiency.analysis.pooled_bets import Pooled
 from efficiency.forecasting.spread import Spread, SpreadBasis
-
-
-class Outcome(StrEnum):
-    NO = "No"
-    EVEN_LATE = "Before fees, yes"
-    AT_ONCE = "Only with no wait"
-    CLOSE = "Too close to call"
-    UNKNOWN = "Cannot tell"
-
-
-def outcome(own: Sequence[Pooled]) -> tuple[Outcome, Pooled]:
-    """With the bet that decides it. ``own`` has one entry for each wait, and some bets."""
-    played, spread = [each for each in own if each.bets], own[0].spread
-    best = max(played, key=lambda each: each.gain.value)
-    if all(each.pays is False for each in played):
-        return Outcome.NO, best
-    if math.isnan(spread.value) or spread.basis is SpreadBasis.FLOOR:
-        return Outcome.UNKNOWN, best
-    if paying := next((each for each in played if each.wait and each.pays), None):
-        return Outcome.EVEN_LATE, paying
-    return (Outcome.AT_ONCE, own[0]) if own[0].pays else (Outcome.CLOSE, best)
-
-
-def bets_finding(own: Sequence[Pooled]) -> str:
-    if math.isnan(own[0].spread.value):
-        return "Cannot tell: the price changes too seldom to estimate its spread"
-    found, bet = outcome(own)
-    gain = f"gains {bet.gain.value:z.1f} bp"
-    said = {
-        Outcome.NO: f"on average a bet {gain} at best",
-        Outcome.EVEN_LATE: f"even a late bet {gain}",
-        Outcome.AT_ONCE: f"a bet then {gain}",
-    }.get(found, f"a bet {gain} at best")
-    return f"{found}: {said}, and costs {spread_size(own[0].spread)}"
 
 
 def spread_name(spread: Spread) -> str:

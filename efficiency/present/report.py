@@ -17,11 +17,18 @@ from efficiency.analysis.distances import Distances, Measure
 from efficiency.analysis.forecasts import Forecast
 from efficiency.analysis.market import Analysis
 from efficiency.analysis.months import Span
-from efficiency.analysis.panel import FALSE_DISCOVERY_RATE, build_panel
+from efficiency.analysis.panel import FALSE_DISCOVERY_RATE, Panel, build_panel
 from efficiency.analysis.pooled_response import telling_response
 from efficiency.analysis.pooled_trades import pool_trades
-from efficiency.analysis.registry import DIRECTION, LAG, PAPER
-from efficiency.analysis.tables import degree_table, forecast_table, window_table, with_fdr
+from efficiency.analysis.registry import LAG, OVERALL, PAPER
+from efficiency.analysis.spans import span_verdicts
+from efficiency.analysis.tables import (
+    degree_table,
+    forecast_table,
+    span_table,
+    window_table,
+    with_fdr,
+)
 from efficiency.analysis.trees import build_tree
 from efficiency.errors import EfficiencyError
 from efficiency.messages import Remark
@@ -31,29 +38,23 @@ from efficiency.present import notes as wording
 from efficiency.present.caveats import caveats, is_caveat, other_notes
 from efficiency.present.charts import clusters, market, sizes, style
 from efficiency.present.charts import comparison as comparison_charts
-from efficiency.present.charts.classic import variance_ratio_chart
+from efficiency.present.charts.correlation import autocorrelation_chart, variance_ratio_chart
 from efficiency.present.charts.forecast import lag_chart
 from efficiency.present.charts.history import history_chart
 from efficiency.present.charts.style import Chart
 from efficiency.present.charts.timeline import timeline
-from efficiency.present.classic_sentences import caution, classic_tally
 from efficiency.present.export import csv_text, file_stem
-from efficiency.present.forecast_sentences import clock_warnings, guesses, lag_limits, would_it_pay
+from efficiency.present.forecast_sentences import clock_warnings, lag_limits, would_it_pay
 from efficiency.present.labels import column_headings, readable
 from efficiency.present.notes import all_in_words, explain
 from efficiency.present.page_tables import block_table
 from efficiency.present.reading_labels import merged_notes, without_flags
 from efficiency.present.size_sentences import size_lines
 from efficiency.present.twin_sentences import beside_twins
+from efficiency.present.verdict_sentences import headline
 from efficiency.serving.catalog import About
 from efficiency.settings import in_words
 
-_LIMITS = (
-    "Ticks and stale prices set the paper's test off too, so its share of alarms means something "
-    "only beside that of efficient twins. It is no evidence that a price could be foretold.",
-    "The direction test looks at the last few moves only. “No evidence” is no proof of efficiency.",
-    "The paper's filters look ahead, and count no cost: predictable is not profitable.",
-)
 _SETTINGS = {
     "alpha": "Volatility speed",
     "estimator": "Volatility from",
@@ -132,36 +133,27 @@ def _findings(
     panel, period = build_panel(analysis.stocks, choices.fdr), settings.window
     if about := ": ".join(filter(None, [choices.about.title, choices.about.description])):
         yield _tag("p", about)
-    yield _tag("h1", sentences.headline(panel, period))
+    answer, detail = headline(analysis.stocks, settings)
+    yield _tag("h1", answer) + _tag("p", detail)
     yield _list(_new_notes(filter(is_caveat, analysis.notes), analysis, said))
     if analysis.problems:
         yield _tag("h2", "Left out") + _list(analysis.problems)
-    if not panel.tally(PAPER).judged:
+    if not any(panel.tally(test).judged for test in panel.tests):
         return
-    if any(stock.twins for stock in analysis.stocks):
-        yield _tag("p", beside_twins(analysis.stocks, period))
-    yield _tag("p", f"{sentences.how_sure(panel, period)} {sentences.how_little(settings)}")
-    yield _tag("p", f"{classic_tally(analysis.stocks, settings)} {caution(settings.cadence)}")
-    yield market.verdict_map(panel, PAPER.name, period)
-    if panel.tally(DIRECTION).judged:
-        yield market.verdict_map(panel, sentences.BOTH, period)
-    yield market.degree_chart(panel, period)
-    yield market.lowest_rate_chart(analysis.stocks, period)
-    yield _tag("p", sentences.degrees(analysis, panel if choices.fdr else None))
-    yield from _table(with_fdr(degree_table(analysis.stocks), panel, choices.fdr), "degrees")
+    yield market.verdict_map(panel, OVERALL.name, period)
+    if (spans := span_verdicts(analysis.stocks, settings.cadence)).whole:
+        yield from _table(span_table(spans, explain).drop(columns="reason"), "spans")
     yield _Download(
         with_fdr(window_table(analysis.stocks, explain), panel, choices.fdr),
         "verdicts",
         f"Download every {period}'s numbers as CSV",
     )
-    yield _Download(block_table(analysis.stocks), "blocks", "Download the commonest blocks as CSV")
     yield _tag("h2", "What follows a move, and would it pay?")
     try:
         found = forecast()
     except EfficiencyError as error:
         yield _tag("p", error)
     else:
-        panel = build_panel(analysis.stocks, choices.fdr, found.stocks)
         yield from _sizes(found, panel.simulated)
         if panel.tally(LAG).judged:
             yield lag_chart(panel, (), period)
@@ -170,21 +162,36 @@ def _findings(
             [
                 *_new_notes(found.notes, analysis, said),
                 *clock_warnings(found.stocks, period),
-                *guesses(found),
             ]
         )
         yield _Download(
-            with_fdr(forecast_table(found.stocks, explain, found.fee), panel, choices.fdr),
+            with_fdr(forecast_table(found.stocks, found.fee), panel, choices.fdr),
             "forecast",
-            "Download the lags, responses, bets and trades as CSV",
+            "Download the lags, responses and trades as CSV",
         )
-    yield history_chart(analysis.stocks, period, choices.about.events)
-    yield _tag("h2", "Limits") + _list(_LIMITS)
+    if panel.tally(PAPER).judged:
+        yield from _papers_test(analysis, panel, choices)
+    yield _tag("h2", "Limits") + _list(sentences.limits(settings))
     yield _tag("h2", "Each stock over time")
     for stock in (each for each in analysis.stocks if each.windows):
-        yield timeline(panel.of(stock.ticker), sentences.BOTH, period, events=choices.about.events)
+        yield autocorrelation_chart(panel.of(stock.ticker), OVERALL, period)
+        yield timeline(panel.of(stock.ticker), period, events=choices.about.events)
         if not settings.cadence.has_spread and any(window.classics for window in stock.windows):
             yield variance_ratio_chart(stock, settings)
+
+
+def _papers_test(analysis: Analysis, panel: Panel, choices: ReportChoices) -> Iterator[_Section]:
+    stocks, period = analysis.stocks, analysis.settings.window
+    yield _tag("h2", "The paper's test: are the cleaned moves as random as chance?")
+    if any(stock.twins for stock in stocks):
+        yield _tag("p", beside_twins(stocks, period))
+    yield history_chart(stocks, period, choices.about.events)
+    yield market.verdict_map(panel, PAPER.name, period)
+    yield market.degree_chart(panel, period)
+    yield market.lowest_rate_chart(stocks, period)
+    yield _tag("p", sentences.degrees(analysis, panel if choices.fdr else None))
+    yield from _table(with_fdr(degree_table(stocks), panel, choices.fdr), "degrees")
+    yield _Download(block_table(stocks), "blocks", "Download the commonest blocks as CSV")
 
 
 def _new_notes(notes: Iterable[Remark], analysis: Analysis, said: set[Hashable]) -> list[str]:

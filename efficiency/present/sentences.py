@@ -12,15 +12,15 @@ from efficiency.analysis.alpha_curve import SENSIBLE
 from efficiency.analysis.distances import Distances, Measure
 from efficiency.analysis.market import Analysis
 from efficiency.analysis.months import Span
-from efficiency.analysis.panel import Agreement, Cell, Panel, Tally
-from efficiency.analysis.registry import DIRECTION, PAPER, TESTS, HypothesisTest
+from efficiency.analysis.panel import Cell, Panel, Tally
+from efficiency.analysis.registry import OVERALL, PAPER, TESTS, HypothesisTest
 from efficiency.data.simulated import Spell
 from efficiency.runtime.plurals import counted
 from efficiency.serving.catalog import StudyScope
 from efficiency.settings import Period, Settings, in_words
 
 NUMBERS = ["no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten"]
-# In place of a test's name: where the paper's test and the direction test agree.
+# In place of a test's name: the verdict and the paper's test on one map.
 BOTH = "both"
 MOVE_WORDS = {
     3: {"1": "fall", "0": "flat", "2": "rise"},
@@ -80,61 +80,30 @@ def unit(panel: Panel, period: Period) -> str:
     return f"stock-{period}" if len(panel.tickers) > 1 else period
 
 
-def headline(panel: Panel, period: Period) -> str:
-    """The finding in one sentence: the paper's verdict first, then the direction test's."""
-    paper, direction = panel.tally(PAPER), panel.tally(DIRECTION)
-    if not paper.judged:
-        return f"No {period} has enough data for a verdict."
-    market = "this simulated market" if panel.simulated else "these prices"
-    share = f"{percent(paper.share)} of {unit(panel, period)}s"
-    first = f"In {market}, {share} show a pattern by the paper's test"
-    if not direction.judged:
-        return f"{first}."
-    return f"{first}, and {percent(direction.share)} by a stricter one."
-
-
-def how_sure(panel: Panel, period: Period) -> str:
-    """How many of the direction test's alarms chance could explain."""
-    direction = panel.tally(DIRECTION)
-    if not direction.judged:
-        return f"The stricter direction test cannot judge these {period}s."
-    found = f"{direction.rejected:,} of {counted(direction.tested, unit(panel, period))}"
-    unclear = direction.tested - direction.judged
-    if direction.too_many_for_luck:
-        conclusion = "so some of these patterns are very likely real"
-    elif direction.beyond_luck:
-        conclusion = "and the strongest is far beyond luck, so it is very likely real"
-    else:
-        conclusion = "so it sees no clear sign of a pattern beyond the zigzag of trades"
-    return (
-        f"The stricter direction test, which frictions do not fool, flags {found} where luck "
-        f"alone would flag {by_chance(direction)}, {conclusion}."
-    ) + f" In {unclear:,} of them the prices are too few or too noisy for it to tell." * bool(
-        unclear
-    )
-
-
 def how_little(settings: Settings) -> str:
     """What a window of days can show. It is empty for minutes."""
     if settings.cadence.intraday:
         return ""
     if settings.window is Period.YEAR:
         return (
-            "A year has only some 250 days, so all but strong patterns go unseen: one “efficient” "
-            "year says little."
+            "A year has only some 250 days, so all but strong patterns go unseen in it. The whole "
+            "span says more."
         )
     return (
         "Over a decade the paper's test also sees that volatility rises more after falls, which "
-        "foretells no direction: hold it against the classic tests."
+        "foretells no direction."
     )
 
 
-def limits(panel: Panel, settings: Settings) -> list[str]:
-    period = settings.window
+def limits(settings: Settings) -> list[str]:
+    """What the verdict and the paper's test do not say."""
     return [
+        "“No evidence” is no proof of efficiency. The verdict never counts a price that turns "
+        "back, since the bounce between buyers and sellers does that too.",
+        "A pattern need not pay, and an index's out-of-date members count as one.",
+        "The paper's test asks whether cleaned moves are as random as chance. Ticks and stale "
+        "prices set it off too, so it is no evidence that a price could be foretold.",
         *filter(None, [how_little(settings)]),
-        "A pattern is no proof that the next move can be foretold: ticks and stale prices set the "
-        f"paper's test off too. {how_sure(panel, period)}",
         "These prices speak for no others, and do not show why a market changes.",
     ]
 
@@ -144,24 +113,22 @@ def degrees(analysis: Analysis, discounted: Panel | None = None) -> str:
     if math.isnan(either):
         return "The market has no degree of inefficiency, for want of data."
     return (
-        f"The market's degree of inefficiency is {either:.3f}: {three:.3f} with 3 symbols alone, "
+        f"The paper's degree of inefficiency is {either:.3f}: {three:.3f} with 3 symbols alone, "
         f"and {four:.3f} with 4."
     ) + (f" With luck discounted it is {discounted.tally(PAPER).share:.3f}." if discounted else "")
 
 
-def against_truth(
-    panel: Panel, spells: Sequence[Spell], lags: Sequence[Spell], period: Period
-) -> str:
-    """Both tests' hits and false alarms, in a simulated market."""
-    planted, efficient = panel.inside(spells), panel.outside([*spells, *lags])
+def against_truth(panel: Panel, planted: Sequence[Spell], period: Period) -> str:
+    """The hits and false alarms of the verdict and of the paper's test, in a simulated market."""
+    inside, outside = panel.inside(planted), panel.outside(planted)
     found, false = (
-        [each.tally(test).rejected for test in (PAPER, DIRECTION)] for each in (planted, efficient)
+        [each.tally(test).rejected for test in (OVERALL, PAPER)] for each in (inside, outside)
     )
     return (
-        f"A pattern was planted in {counted(len(planted.cells), unit(panel, period))}: the paper's "
-        f"test finds {found[0]:,}, and the direction test {found[1]:,}. In "
-        f"{len(efficient.cells):,} others nothing can be foretold: there the paper's test raises "
-        f"{counted(false[0], 'false alarm')}, and the direction test {false[1]:,}."
+        f"A pattern was planted in {counted(len(inside.cells), unit(panel, period))}: the verdict "
+        f"finds {found[0]:,}, and the paper's test {found[1]:,}. In {len(outside.cells):,} others "
+        f"nothing can be foretold: there the verdict raises {counted(false[0], 'false alarm')}, "
+        f"and the paper's test {false[1]:,}."
     )
 
 
@@ -169,21 +136,16 @@ def experiment(panel: Panel, planted: bool, lagging: bool) -> str:
     """The Lab's headline. A test is credited only with the months that it could judge."""
     truths = ["has a pattern"] * planted + ["follows others late"] * lagging
     said = []
-    for test in panel.tests:
-        count, name = panel.tally(test), test.label.lower()
-        if not (count.rejected or count.judged):
-            said.append(f"the {name} cannot tell")
-        elif said:
-            said.append(f"the {name} {'in ' * bool(truths)}{count.rejected} of {count.judged}")
+    for name, test in (("The verdict", OVERALL), ("the paper's test", PAPER)):
+        count = panel.tally(test)
+        if not count.judged:
+            said.append(f"{name} cannot tell")
+        elif truths:
+            said.append(f"{name} fires in {count.rejected} of {counted(count.judged, 'month')}")
         else:
-            does = (
-                f"fires in {count.rejected} of"
-                if truths
-                else f"raises {counted(count.rejected, 'false alarm')} in"
-            )
-            said.append(f"the {name} {does} {counted(count.judged, 'month')}")
-    tests = f"{', '.join(said[:-1])}, and {said[-1]}"
-    return f"This simulated stock {' and '.join(truths) or 'is efficient'}. T{tests[1:]}."
+            alarms = counted(count.rejected, "false alarm")
+            said.append(f"{name} raises {alarms} in {counted(count.judged, 'month')}")
+    return f"This simulated stock {' and '.join(truths) or 'is efficient'}. {', and '.join(said)}."
 
 
 def by_chance(count: Tally) -> str:
@@ -191,35 +153,31 @@ def by_chance(count: Tally) -> str:
 
 
 def tally(panel: Panel, shown: str, period: Period, subject: str = "", noun: str = "") -> str:
-    """A chart's title: how many windows the test that is ``shown`` flags, or ``BOTH`` do."""
+    """A chart's title: how many windows the test that is ``shown`` flags, or ``BOTH`` differ on."""
     whose, noun = f" of {subject}" if subject else "", noun or unit(panel, period)
     if shown == BOTH:
-        kinds = panel.agreement
-        if not (compared := len(panel.cells) - kinds[Agreement.UNKNOWN]):
-            return f"No {noun}{whose} has a verdict of both the paper's test and the direction test"
-        differing = kinds[Agreement.PAPER_ONLY] + kinds[Agreement.DIRECTION_ONLY]
-        found = f"{differing:,} of {counted(compared, noun)}{whose}"
-        return f"The paper's test and the direction test disagree on {found}"
-    test = TESTS[shown]
-    count, name = panel.tally(test), test.label.lower()
-    if test not in panel.tests:
-        return f"There are no results of the {name} here"
-    if not count.judged:
-        return f"The {name} cannot tell in any {noun}{whose}"
-    said = f"The {name} finds {test.finds} in {count.rejected:,} of {counted(count.tested, noun)}"
-    unclear = count.tested - count.judged
-    return said + whose + f", and cannot tell in {unclear:,}" * bool(unclear)
+        flags = [(cell.rejected(OVERALL), cell.rejected(PAPER)) for cell in panel.cells]
+        differ = [ours != papers for ours, papers in flags if None not in (ours, papers)]
+        if not differ:
+            return f"No {noun}{whose} has both a verdict and the paper's test"
+        found = f"{sum(differ):,} of {counted(len(differ), noun)}{whose}"
+        return f"The verdict and the paper's test differ on {found}"
+    if not (count := panel.tally(TESTS[shown])).judged:
+        return f"No {noun}{whose} could be judged this way"
+    return TESTS[shown].finding.format(
+        f"{count.rejected:,} of {counted(count.judged, noun)}{whose}"
+    )
 
 
 def verdict(cell: Cell, test: HypothesisTest) -> str:
-    if (result := cell.results.get(test.name)) is None:
-        return "not run"
-    doubt = (
-        ", but could be luck"
-        if test.name in cell.discounted
-        else ", borderline" * result.borderline
-    )
-    return test.verdict(result).replace("_", " ") + doubt
+    """The paper's result goes by words of its own, so that it cannot pass for the verdict."""
+    result = cell.results[test.name]
+    said = test.verdict(result).replace("_", " ")
+    if test is PAPER and result.rejected is not None:
+        said = "flagged" if result.rejected else "not flagged"
+    if test.name in cell.discounted:
+        return f"{said}, but could be luck"
+    return f"{said}, borderline" if result.borderline else said
 
 
 def across_alphas(holds: int) -> str:

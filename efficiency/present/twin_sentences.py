@@ -48,15 +48,6 @@ def beside_twins(stocks: Sequence[StockResult], period: Period) -> str:
     )
 
 
-def beside_the_map(stocks: Sequence[StockResult], period: Period) -> str:
-    if (shares := twin_shares(stocks)) is None:
-        return too_few(period)
-    return (
-        f"The test flags {percent(shares.own)} of these {period}s, and {percent(shares.twins)} of "
-        "the look-alikes', where every alarm is false. The first answer goes by size, not by count."
-    )
-
-
 def beside_own_twins(stock: StockResult, period: Period) -> str:
     """One stock's share beside its twins', and how often it is less efficient than all of them."""
     if not stock.twin_windows:

@@ -7,11 +7,12 @@ from typing import Any, TypeVar
 from efficiency.analysis import filter_effects
 from efficiency.analysis.alpha_curve import ALPHAS, Flags, flags_at
 from efficiency.analysis.distances import Distances, Measure
-from efficiency.analysis.filter_effects import ClassicResults, FilterTotals, SigmaStretch
-from efficiency.analysis.forecasts import Forecast, StockForecast, spreads_of
+from efficiency.analysis.filter_effects import FilterTotals, SigmaStretch
+from efficiency.analysis.forecasts import Forecast, StockForecast, on_others, spreads_of
 from efficiency.analysis.leads import Lead
 from efficiency.analysis.market import Analysis
 from efficiency.analysis.months import Span
+from efficiency.analysis.one_stock import with_others
 from efficiency.analysis.results import StockResult
 from efficiency.analysis.story import Story, telling_stretch
 from efficiency.data.grid import daily_closes
@@ -44,9 +45,29 @@ class Computed:
     engine: Engine
     settings: Settings
 
-    def analyze(self, tickers: Sequence[str], progress: Progress | None = None) -> Analysis:
-        return verdicts.analyze(
-            self.engine, self._stocks(tickers), self.settings, progress=progress
+    def analyze(
+        self, tickers: Sequence[str], progress: Progress | None = None, alone: bool = False
+    ) -> Analysis:
+        # The others' part depends on no α, so it comes from the forecast, which is kept on its own.
+        stocks, settings = self._stocks(tickers), self.settings
+        found = verdicts.analyze(self.engine, stocks, settings, progress=progress, alone=True)
+        if alone or len(self._all) < 2 or not found.settings.cadence.intraday:
+            return found
+        forecast, market = self.forecast(progress), tuple(self._all)
+        lags = {stock.ticker: stock for stock in forecast.stocks}
+
+        def in_market(stock: StockResult) -> StockResult:
+            if (lag := lags.get(stock.ticker)) is None:
+                return stock
+            key = with_others, stock.ticker, market, settings
+            return self.engine.remember(key, lambda: with_others(stock, lag.others))
+
+        failed = {each.subject: each for each in forecast.problems if each.subject in tickers}
+        return replace(
+            found,
+            stocks=tuple(in_market(stock) for stock in found.stocks if stock.ticker not in failed),
+            problems=tuple(dict.fromkeys([*found.problems, *failed.values()])),
+            notes=(*found.notes, *on_others(forecast.notes)),
         )
 
     def with_twins(
@@ -79,9 +100,6 @@ class Computed:
 
     def entropy_steps(self, ticker: str, label: str) -> Mapping[str, tuple[float, ...]]:
         return self._one(_of_window, ticker, label, filter_effects.entropy_by_step)
-
-    def classic_results(self, ticker: str, label: str) -> ClassicResults:
-        return self._one(_of_window, ticker, label, filter_effects.classic_results)
 
     def forecast(self, progress: Progress | None = None) -> Forecast:
         return self.engine.of_market(

@@ -5,7 +5,7 @@ from typing import Protocol
 
 from efficiency.analysis.alpha_curve import Flags
 from efficiency.analysis.distances import Distances, Measure
-from efficiency.analysis.filter_effects import ClassicResults, FilterTotals, SigmaStretch
+from efficiency.analysis.filter_effects import FilterTotals, SigmaStretch
 from efficiency.analysis.forecasts import Forecast, StockForecast
 from efficiency.analysis.leads import Lead
 from efficiency.analysis.market import Analysis
@@ -26,7 +26,10 @@ class Answers(Protocol):
     What a source cannot give raises an ``EfficiencyError`` whose message says why.
     """
 
-    def analyze(self, tickers: Sequence[str], progress: Progress | None = None) -> Analysis: ...
+    def analyze(
+        self, tickers: Sequence[str], progress: Progress | None = None, alone: bool = False
+    ) -> Analysis:
+        """Each is held against all stocks of the source. With ``alone``, prices spare that work."""
 
     def with_twins(
         self, results: Sequence[StockResult], count: int, progress: Progress | None = None
@@ -45,8 +48,6 @@ class Answers(Protocol):
     def filter_totals(self, ticker: str) -> FilterTotals: ...
 
     def entropy_steps(self, ticker: str, label: str) -> Mapping[str, tuple[float, ...]]: ...
-
-    def classic_results(self, ticker: str, label: str) -> ClassicResults: ...
 
     def forecast(self, progress: Progress | None = None) -> Forecast:
         """Of every stock, since each is held against all the others."""

@@ -7,12 +7,11 @@ from typing import Any
 
 from efficiency.analysis.alpha_curve import AlphaCurve, alpha_curve
 from efficiency.analysis.distances import Distances, Measure
-from efficiency.analysis.forecasts import Forecast, StockForecast
+from efficiency.analysis.forecasts import Forecast
 from efficiency.analysis.leads import Lead
 from efficiency.analysis.market import Analysis
 from efficiency.analysis.months import Span
 from efficiency.analysis.panel import Panel, build_panel
-from efficiency.analysis.pooled_bets import Pooled, pool_bets
 from efficiency.analysis.pooled_trades import PooledTrades, pool_trades
 from efficiency.analysis.results import StockResult
 from efficiency.analysis.trees import Tree, build_tree
@@ -21,14 +20,14 @@ from efficiency.entropy.monte_carlo import NullDraws, draw_null, draws_to_show
 from efficiency.errors import NotEnoughDataError, Problem, StudyError
 from efficiency.experiments.twins import enough_twins
 from efficiency.filters.volatility import AlphaFit
-from efficiency.messages import Remark, codes_of
+from efficiency.messages import Note, Remark, codes_of
 from efficiency.present.caveats import caveats
 from efficiency.present.sentences import span_code, span_name
 from efficiency.runtime.plurals import counted
 from efficiency.runtime.threads import Progress
 from efficiency.serving.catalog import Catalog, SourceName
 from efficiency.serving.source import Answers, Source
-from efficiency.settings import Period, Settings, SurrogateSettings
+from efficiency.settings import Period, Settings
 from efficiency.ui.drawing import show
 from efficiency.ui.host import limits
 from efficiency.ui.host.server import ENGINE
@@ -176,33 +175,37 @@ class View:
         """Judge the chosen months, and name on the page the stocks that cannot be analysed."""
         self.require_stocks()
         with self.progress("Analysing stocks", show.FIRST_START) as progress:
-            chosen = self.answers.analyze(tickers or self.tickers, progress).between(*self.months)
+            chosen = self.analyze(tickers or self.tickers, progress)
         self.name_left_out(chosen.problems)
         unjudged = filter(_unjudged, chosen.stocks)
         self.say(_warn_once, {s.ticker: _why_unjudged(s, self.longer_window) for s in unjudged})
         self.warn_of(chosen.notes, tickers or self.tickers, chosen.stocks)
         return chosen
 
-    def panel(self, stocks: Sequence[StockResult], fdr: bool, in_market: bool = False) -> Panel:
-        """Of these stocks. The FDR correction is over all that are chosen, as on the Overview.
+    def analyze(self, tickers: Sequence[str], progress: Progress | None = None) -> Analysis:
+        """Judge the chosen months, each stock against all of the source where a host allows it."""
+        alone = bool(limits.too_large_to_read_whole(self.catalog, self.period))
+        found = self.answers.analyze(tickers, progress, alone).between(*self.months)
+        if alone and self.settings.cadence.intraday:
+            return replace(found, notes=(*found.notes, Note("judged_alone")))
+        return found
 
-        ``in_market`` adds the tests that read every stock of the source, which take longer.
-        """
-        forecasts = self.forecast([s.ticker for s in stocks]).stocks if in_market else ()
+    def panel(self, stocks: Sequence[StockResult], fdr: bool) -> Panel:
+        """Of these stocks. The FDR correction is over all that are chosen, as on the Overview."""
         if not fdr:
-            return build_panel(stocks, forecasts=forecasts)
+            return build_panel(stocks)
         with self.progress("Analysing the other stocks") as progress:
-            market = self.answers.analyze(self.tickers, progress).between(*self.months)
-        return build_panel(market.stocks, fdr, forecasts).of(*(stock.ticker for stock in stocks))
+            market = self.analyze(self.tickers, progress)
+        return build_panel(market.stocks, fdr).of(*(stock.ticker for stock in stocks))
 
     def of_all_stocks(self) -> Answers:
         """For questions that read every stock of the source, whichever are chosen."""
         self.require_stocks()
-        limits.require_whole_source(self.catalog, self.period, "The lag test and the forecaster")
+        limits.require_whole_source(self.catalog, self.period, "Lags, responses and trades")
         return self.answers
 
     def forecast(self, on_show: Sequence[str] = ()) -> Forecast:
-        """The lags, spreads and bets of the chosen stocks and months.
+        """The lags, spreads, responses and trades of the chosen stocks and months.
 
         It warns of what concerns them, or only those of them that are ``on_show``.
         """
@@ -215,26 +218,8 @@ class View:
         found = {stock.ticker: stock.between(*self.months) for stock in whole.stocks}
         return replace(whole, stocks=tuple(found[t] for t in self.tickers if t in found))
 
-    def bets(self) -> tuple[Pooled, ...]:
-        """The forecaster's bets over the chosen stocks and months, for each wait."""
-        return self._pooled("own", self.forecast().stocks)
-
     def trades(self) -> PooledTrades:
         return pool_trades(self.forecast().stocks, self.fee)
-
-    def twin_bets(self) -> tuple[Pooled, ...]:
-        betting = [stock.ticker for stock in self.forecast().stocks if stock.bets]
-        with self.progress("Simulating efficient twins") as progress:
-            twins = self.of_all_stocks().twin_forecasts(betting, progress)
-        return self._pooled("twins", [twin.between(*self.months) for twin in twins])
-
-    def _pooled(self, whose: str, stocks: Sequence[StockForecast]) -> tuple[Pooled, ...]:
-        source, settings = (
-            tuple(self.catalog.stocks.values()),
-            self.settings.only(SurrogateSettings),
-        )
-        key = (pool_bets, whose, source, settings, self.tickers, self.months)
-        return ENGINE.remember(key, lambda: pool_bets(stocks))
 
     @property
     def pair_span(self) -> Span:
@@ -298,7 +283,9 @@ def _warn_once(messages: Mapping[str, object]) -> None:
 def _unjudged(stock: StockResult) -> bool:
     """Unless a note says why already."""
     explained = any("short_history" in codes_of(note) for note in stock.notes)
-    return not explained and not any(window.tests for window in stock.windows)
+    return not explained and all(
+        result.rejected is None for window in stock.windows for result in window.results.values()
+    )
 
 
 def _why_unjudged(stock: StockResult, advice: str) -> str:

@@ -1,103 +1,39 @@
-"""The classic tests of one window, made to respect gaps.
+"""The classic statistics of one window's plain returns, made to respect gaps.
 
 A gap is NaN. Closing the gaps would pair returns that were never neighbours, and filling them would
-add returns that never happened. So each test uses only the pairs that are really the stated number
-of steps apart. Without gaps, each gives its textbook value.
-
-Ljung-Box needs standardised returns: it raises false alarms when the volatility moves. The others
-allow for that, and ``Classics`` has them on the plain returns, as the literature does.
+add returns that never happened. So each statistic uses only the pairs that are really the stated
+number of steps apart. Without gaps, each has its textbook value.
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import wraps
-from numbers import Integral
-from typing import ParamSpec
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from efficiency.errors import PriceDataError, SettingsError
-from efficiency.messages import Note
 from efficiency.runtime.arrays import Bools, Floats
 from efficiency.runtime.compiled import kernel, kernel_input
-from efficiency.verdicts.result import TestResult, Verdict, verdict_of
-
-_Arguments = ParamSpec("_Arguments")
 
 # With fewer pairs, the normal and chi-squared laws behind the p-values are not to be trusted.
 PAIRS_AT_LEAST = 50
-LEVEL = 0.01
 HORIZONS = (2, 5, 10, 20)
+# The names of ``Classics.figures``, which twins keep too.
+FIGURES = (*(f"vr{steps}" for steps in HORIZONS), "portmanteau", "runs_z")
 # Escanciano and Lobato's constant, and the most lags that their rule may choose.
 _SWITCH, _MOST_LAGS = 2.4, 10
 
 
-class _UntestableError(Exception):
-    """Its one argument is the ``Note`` that says why."""
-
-
-def _or_untested(test: Callable[_Arguments, TestResult]) -> Callable[_Arguments, TestResult]:
-    @wraps(test)
-    def run(*arguments: _Arguments.args, **named: _Arguments.kwargs) -> TestResult:
-        try:
-            return test(*arguments, **named)
-        except _UntestableError as error:
-            return TestResult(Verdict.UNTESTED, reason=error.args[0])
-
-    return run
-
-
-@_or_untested
-def variance_ratio(values: ArrayLike, steps: int = 5) -> TestResult:
-    """Lo and MacKinlay's (1988) test with overlapping sums, robust to heteroskedasticity.
-
-    The statistic is standard normal under the null: below zero when moves tend to reverse within
-    ``steps``, and above zero when they go on.
-    """
-    centred, present = _centre(values)
-    _check_reach("steps", steps, 2, present)
-    ratio, error = _ratio(centred, present, _products(centred, steps - 1)[1], steps)
-    statistic, null = (ratio - 1) / error, Note("variance_ratio_null", {"steps": steps})
-    return judged(statistic, _two_sided(statistic), int(present.sum()), null)
-
-
-@_or_untested
-def ljung_box(values: ArrayLike, lags: int = 10) -> TestResult:
-    """Q = n (n + 2) Σ ρ(j)² / m(j), where m(j) counts the pairs that are j steps apart.
-
-    A lag with too few pairs is left out, and costs a degree of freedom.
-    """
-    from scipy.special import chdtrc
-
-    centred, present = _centre(values)
-    _check_reach("lags", lags, 1, present)
-    count = int(present.sum())
-    total = np.sum(centred * centred)
-    terms = [
-        (_lagged(centred, lag) / total) ** 2 / pairs
-        for lag in range(1, lags + 1)
-        if (pairs := _lagged(present, lag)) >= PAIRS_AT_LEAST
-    ]
-    statistic = float(count * (count + 2) * sum(terms))
-    null = Note("ljung_box_null", {"lags": lags})
-    return judged(statistic, float(chdtrc(len(terms), statistic)), count, null)
-
-
-@_or_untested
-def runs(values: ArrayLike) -> TestResult:
-    """Wald and Wolfowitz's test on signs. A zero has no sign, so it counts as a gap.
+def runs_z(returns: Floats) -> float:
+    """Wald and Wolfowitz's statistic, above 0 when signs change often. A zero counts as a gap.
 
     It counts the changes of sign between neighbours, against their exact mean and variance when the
-    signs are shuffled among the same places. The statistic is above zero when signs change often.
+    signs are shuffled among the same places. It is NaN for too few rises, falls or neighbours.
     """
-    signs = np.sign(np.nan_to_num(_as_returns(values)))
+    signs = np.sign(np.nan_to_num(returns))
     signed = signs != 0
     pairs = _neighbours(signed)
     ups, downs = int(np.sum(signs > 0)), int(np.sum(signs < 0))
-    if min(ups, downs) < 2:
-        raise _UntestableError(Note("one_sign_only"))
+    if min(ups, downs) < 2 or pairs < PAIRS_AT_LEAST:
+        return math.nan
     count = ups + downs
     touching = int(np.sum(signed[2:] & signed[1:-1] & signed[:-2]))
     # The chance of a change in one pair, and in both of two pairs that share no return.
@@ -110,21 +46,12 @@ def runs(values: ArrayLike) -> TestResult:
         + (pairs * (pairs - 1) - 2 * touching) * (both - one * one)
     )
     changes = int(np.sum(signs[1:] * signs[:-1] < 0))
-    statistic = (changes - pairs * one) / math.sqrt(variance)
-    return judged(statistic, _two_sided(statistic), count, Note("runs_null"))
-
-
-# By the names that saved studies hold.
-CLASSIC_TESTS: dict[str, Callable[[ArrayLike], TestResult]] = {
-    "variance_ratio": variance_ratio,
-    "ljung_box": ljung_box,
-    "runs": runs,
-}
+    return (changes - pairs * one) / math.sqrt(variance)
 
 
 @dataclass(frozen=True)
 class Classics:
-    """The tests of a random walk that hold when volatility clusters.
+    """The statistics of a random walk that hold when volatility clusters.
 
     ``ratios`` are the variance ratios at ``HORIZONS``, and ``errors`` their robust standard errors.
     ``portmanteau`` is Escanciano and Lobato's (2009) statistic, over the ``lags`` that their rule
@@ -138,34 +65,33 @@ class Classics:
     runs_z: float
 
     @classmethod
-    def of(cls, returns: ArrayLike) -> "Classics | None":
+    def of(cls, returns: Floats) -> "Classics | None":
         """None when too few moves are neighbours."""
-        try:
-            centred, present = _centre(returns)
-            sums, squares = _products(centred, HORIZONS[-1] - 1)
-            found = [_ratio(centred, present, squares, steps) for steps in HORIZONS]
-        except _UntestableError:
+        present = ~np.isnan(returns)
+        if _neighbours(present) < PAIRS_AT_LEAST or np.ptp(returns[present]) == 0:
             return None
-        ratios, errors = zip(*found, strict=True)
+        # With 0 in the gaps, these drop out of every product.
+        centred = np.where(present, returns - returns[present].mean(), 0.0)
+        sums, squares = _products(centred, HORIZONS[-1] - 1)
+        if not squares[0]:
+            return None
+        arrays = kernel_input(centred), kernel_input(present, bool), kernel_input(squares)
+        ratios, variances = zip(*(_moments(*arrays, steps) for steps in HORIZONS), strict=True)
         portmanteau = _portmanteau(sums[:_MOST_LAGS], squares[:_MOST_LAGS], int(present.sum()))
-        return cls(ratios, errors, *portmanteau, runs(returns).statistic)
+        return cls(ratios, tuple(map(math.sqrt, variances)), *portmanteau, runs_z(returns))
+
+    @property
+    def figures(self) -> tuple[float, ...]:
+        return *self.ratios, self.portmanteau, self.runs_z
 
     @property
     def z_scores(self) -> tuple[float, ...]:
         return tuple((r - 1) / error for r, error in zip(self.ratios, self.errors, strict=True))
 
     @property
-    def p_values(self) -> tuple[float, ...]:
-        return tuple(map(_two_sided, self.z_scores))
-
-    @property
-    def largest_z(self) -> float:
-        return max(map(abs, self.z_scores))
-
-    @property
     def joint_p(self) -> float:
         """Chow and Denning's (1993) test of all horizons at once, by the largest |z|."""
-        lowest = _two_sided(self.largest_z)
+        lowest = _two_sided(max(map(abs, self.z_scores)))
         # 1 − (1 − p)^m, in a form that keeps the digits of a tiny p.
         return lowest * sum((1 - lowest) ** power for power in range(len(HORIZONS)))
 
@@ -216,14 +142,6 @@ def _moments(centred: Floats, present: Bools, squares: Floats, steps: int) -> tu
     return long_total / expected / (total / (count - 1)), variance / (total * total)
 
 
-def _ratio(centred: Floats, present: Bools, squares: Floats, steps: int) -> tuple[float, float]:
-    arrays = kernel_input(centred), kernel_input(present, bool), kernel_input(squares)
-    ratio, variance = _moments(*arrays, int(steps))
-    if variance == 0:
-        raise _UntestableError(Note("moves_too_far_apart", {"steps": steps}))
-    return ratio, math.sqrt(variance)
-
-
 def _portmanteau(sums: Floats, squares: Floats, count: int) -> tuple[float, int]:
     """The penalty for a lag is BIC's, or AIC's once any single correlation is large."""
     lags = np.arange(1, sums.size + 1)
@@ -234,45 +152,8 @@ def _portmanteau(sums: Floats, squares: Floats, count: int) -> tuple[float, int]
     return float(statistics[best]), best + 1
 
 
-def judged(statistic: float, p_value: float, count: int, reason: Note) -> TestResult:
-    """The reason of a test that could be run is its null hypothesis."""
-    verdict = Verdict.UNTESTED if math.isnan(p_value) else verdict_of(p_value < LEVEL)
-    return TestResult(verdict, statistic, p_value, count, reason)
-
-
-def _as_returns(values: ArrayLike) -> Floats:
-    returns = np.asarray(values, dtype=np.float64)
-    if returns.ndim != 1 or np.isinf(returns).any():
-        raise PriceDataError("Returns must be one series of finite numbers, with NaN for gaps.")
-    return returns
-
-
-def _centre(values: ArrayLike) -> tuple[Floats, Bools]:
-    """Returns less their mean, with 0 in the gaps so that these drop out of every product."""
-    returns = _as_returns(values)
-    present = ~np.isnan(returns)
-    _neighbours(present)
-    if np.ptp(returns[present]) == 0:
-        raise _UntestableError(Note("equal_returns"))
-    return np.where(present, returns - returns[present].mean(), 0.0), present
-
-
 def _neighbours(present: Bools) -> int:
-    pairs = int(_lagged(present, 1))
-    if pairs < PAIRS_AT_LEAST:
-        raise _UntestableError(Note("too_few_pairs", {"needed": PAIRS_AT_LEAST, "pairs": pairs}))
-    return pairs
-
-
-def _check_reach(name: str, reach: int, least: int, present: Bools) -> None:
-    if not (isinstance(reach, Integral) and reach >= least):
-        raise SettingsError(f"{name} must be a whole number from {least} up, not {reach!r}.")
-    if 2 * reach > present.sum():
-        raise _UntestableError(Note("too_few_returns", {"returns": int(present.sum())}))
-
-
-def _lagged(values: Floats | Bools, lag: int) -> float:
-    return float(np.sum(values[lag:] * values[:-lag]))
+    return int(np.count_nonzero(present[1:] & present[:-1]))
 
 
 def _two_sided(statistic: float) -> float:

@@ -12,8 +12,6 @@ class Verdict(StrEnum):
 
     REJECTED = "rejected"
     NOT_REJECTED = "not_rejected"
-    # It could have been rejected, but the data are too noisy for its survival to mean anything.
-    UNDERPOWERED = "underpowered"
     UNTESTED = "untested"
 
 

@@ -24,13 +24,17 @@ def test_the_curve_equals_an_analysis_at_each_alpha_and_is_computed_once(tables,
     flags = source.at(Settings()).flags_by_alpha(tickers)
     curve = alpha_curve((each, ["2020-02", "2020-03"]) for each in flags)
     later = {alpha: table.query("month > '2020-01'") for alpha, table in tables.items()}
-    assert curve.shares == {a: (t["verdict"] == "inefficient").mean() for a, t in later.items()}
+    assert curve.shares == {
+        a: (t["paper_verdict"] == "inefficient").mean() for a, t in later.items()
+    }
     assert len(set(curve.shares.values())) > 1
 
     monkeypatch.delattr(price_source, "flags_at")
     assert source.at(Settings(alpha=0.123)).flags_by_alpha(tickers) == flags
     for ticker, each in zip(tickers, flags, strict=True):
-        own = {a: t.query(f"ticker == '{ticker}'")["verdict"].iloc[0] for a, t in tables.items()}
+        own = {
+            a: t.query(f"ticker == '{ticker}'")["paper_verdict"].iloc[0] for a, t in tables.items()
+        }
         one = alpha_curve([(each, ["2020-01"])])
         assert one.agreeing(own[0.05] == "inefficient") == sum(
             own[alpha] == own[0.05] for alpha in SENSIBLE

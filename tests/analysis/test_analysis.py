@@ -12,7 +12,7 @@ import efficiency
 from efficiency import Settings
 from efficiency.analysis.filter_effects import autocorrelation, entropy_by_step
 from efficiency.analysis.panel import adjusted_p_values, build_panel
-from efficiency.analysis.registry import DIRECTION, PAPER
+from efficiency.analysis.registry import DIRECTION, OVERALL, PAPER
 from efficiency.data.grid import daily_closes
 from efficiency.data.prices import Prices
 from efficiency.data.simulated import MarketModel, simulate_prices
@@ -47,7 +47,7 @@ def test_the_table_follows_the_papers_definitions(analysis):
     assert table.simulated.all()
     np.testing.assert_allclose(table.rate4, table.entropy4 / table.bound4)
     flagged = (table.rate3 < 1) | (table.rate4 < 1)
-    assert flagged.tolist() == (table.verdict == "inefficient").tolist()
+    assert flagged.tolist() == (table.paper_verdict == "inefficient").tolist()
     assert analysis.degree() == flagged.mean()
     assert analysis.degree(3) == (table.rate3 < 1).mean()
     degrees = analysis.degrees().set_index("ticker")
@@ -184,25 +184,15 @@ def test_diagnostics_agree_with_the_result_and_with_other_libraries(market, anal
     )
 
 
-@pytest.mark.parametrize(
-    ("planted", "months", "conclusion"),
-    [(0, 2, "no clear sign"), (0.2, 1, "strongest is far beyond"), (0.2, 6, "some of these")],
-)
-def test_how_sure_the_finding_is(planted, months, conclusion):
-    stocks = [
-        simulate_prices(MarketModel(planted=planted), months, ticker="A").prices,
-        simulate_prices(MarketModel(), 6, seed=1, ticker="B").prices,
-    ]
-    assert conclusion in sentences.how_sure(build_panel(efficiency.analyze(stocks).stocks), "month")
+def test_discounting_luck_keeps_the_alarms_that_survive_benjamini_and_hochberg():
+    analysis = efficiency.analyze(simulate_prices(MarketModel(planted=0.03), 24).prices)
+    p_values = analysis.table()["p_value"]
+    kept = ((false_discovery_control(p_values) <= 0.05) & (p_values < 0.01)).sum()
+    assert 0 < build_panel(analysis.stocks, fdr=True).tally(OVERALL).rejected == kept < 24
 
 
-def test_months_too_noisy_to_clear_still_count_as_tries():
-    stock = simulate_prices(MarketModel(tick=0.5, bounce=3, planted=0.2), 24).prices
-    analysis = efficiency.analyze(stock)
-    count = build_panel(analysis.stocks).tally(DIRECTION)
-    assert 0 < count.rejected == count.judged < 12
-    assert (count.share, count.by_chance) == pytest.approx((count.rejected / 24, 0.24))
-    kept = (false_discovery_control(analysis.table()["direction_p"]) <= 0.05).sum()
-    assert build_panel(analysis.stocks, fdr=True).tally(DIRECTION).rejected == min(
-        kept, count.rejected
-    )
+def test_with_the_papers_test_alone_the_verdict_is_the_papers():
+    prices = simulate_prices(MarketModel(tick=2), 2).prices
+    both, alone = (efficiency.analyze(prices, direction=each).table() for each in (True, False))
+    assert (set(both.verdict), set(both.paper_verdict)) == ({"no_evidence"}, {"inefficient"})
+    assert alone.verdict.equals(both.paper_verdict) and "p_value" not in alone

@@ -104,7 +104,7 @@ def test_a_price_of_a_few_ticks_has_no_splits():
 @pytest.mark.parametrize(("days", "judged"), [(1, False), (65, False), (66, True)])
 def test_too_short_a_history_says_what_is_needed(days, judged):
     found = efficiency.analyze(replace(STOCK, times=STOCK.times[:days], close=STOCK.close[:days]))
-    assert (found.table()["verdict"][0] != "not_enough_data") == judged
+    assert (found.table()["paper_verdict"][0] != "not_enough_data") == judged
     assert ("needs 66 daily prices" in said(found)) != judged
 
 
@@ -196,7 +196,7 @@ def test_the_century_of_the_us_market(real_data, monkeypatch):
     path = real_data / "daily" / "US-MARKET.csv.gz"
     found = efficiency.analyze(path, first_month="1930-01", last_month="2019-12")
     years = found.table()
-    flagged = (years["verdict"] == "inefficient").groupby(years["month"].str[:3]).sum()
+    flagged = (years["paper_verdict"] == "inefficient").groupby(years["month"].str[:3]).sum()
     assert flagged.tolist() == [0, 6, 6, 8, 5, 3, 1, 2, 0]
     assert "members' stale prices" in said(found)
 

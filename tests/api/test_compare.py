@@ -144,8 +144,6 @@ def test_the_market_over_time_in_python():
     assert table.lag_share["2022-03":].mean() == pytest.approx(
         (lags[lags.month >= "2022-03"].lag == "lags").mean(), abs=0.02
     )
-    step = analysis.changes(forecast).iloc[0]
-    assert (step.series, step.month) == ("lag_share", "2022-02") and 0 < step.p < 0.2
 
 
 def test_forecast_takes_twins_from_prices_and_from_a_study(price_folder, study_file):
@@ -153,4 +151,4 @@ def test_forecast_takes_twins_from_prices_and_from_a_study(price_folder, study_f
         efficiency.forecast(each, twins=1).table() for each in (price_folder, study_file)
     )
     pd.testing.assert_frame_equal(found, stored, check_exact=True)
-    assert found.twins_hit_0.between(0.4, 0.7).all() and not found.twins_hit_0.equals(found.hit_0)
+    assert set(found.twins) == {1} and found.twins_lags.sum() <= 1

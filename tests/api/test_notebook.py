@@ -6,7 +6,6 @@ from dataclasses import replace
 import pytest
 
 import efficiency
-from efficiency.analysis.pooled_bets import pool_bets
 from efficiency.serving.study.finding import MOSCOW, SHIPPED
 from tests.ui.app import charts, follow_link
 
@@ -21,13 +20,11 @@ def spec(figure):
 def test_the_figures_are_those_of_the_pages():
     link = {"source": "study", "study": MOSCOW}
     analysis = efficiency.analyze(STUDY)
-    timeline = charts(follow_link("stock", stock="RUAL", **link))[0]
+    timeline = charts(follow_link("stock", stock="RUAL", **link))[1]
     assert spec(analysis.plot("RUAL"))["data"] == timeline["data"]
     forecast, on_page = efficiency.forecast(STUDY), charts(follow_link("forecast", **link))
     for what in ("response", "trader"):
         assert spec(forecast.plot(what))["data"] in [each["data"] for each in on_page]
-    gains = [each.gain.value for each in pool_bets(forecast.stocks)]
-    assert forecast.plot().data[0].y == pytest.approx(gains, rel=1e-12)
 
     # The page puts its rows in the order of their sectors.
     tiles = {

@@ -28,7 +28,11 @@ def test_without_ties_the_two_parts_together_are_the_analysis(rough, settings):
     months = bars.groupby(bars["time"].dt.strftime("%Y-%m"))["residual"]
     for (month, values), row in zip(months, table.itertuples(), strict=True):
         found = efficiency.entropy_test(values)
-        assert (month, found.verdict, found.borderline) == (row.month, row.verdict, row.borderline)
+        assert (month, found.verdict, found.borderline) == (
+            row.month,
+            row.paper_verdict,
+            row.borderline,
+        )
         assert found.table()["entropy"].tolist() == [row.entropy3, row.entropy4]
         assert (found.rate, found.observations) == (min(row.rate3, row.rate4), values.count())
 

@@ -53,7 +53,7 @@ def test_an_upload_is_analysed_and_a_bad_file_is_named(visit, server, price_fold
     assert "Your uploads: 2 tickers" in driver.text(page)
     assert "letter.txt: No row has both a date and a price" in driver.text(page)
     flagged = (efficiency.analyze(files).table()["verdict"] == "inefficient").sum()
-    assert f"a pattern in {flagged} of 6 tiles" in go(page, "Overview")
+    assert f"foretold in {flagged} of 6 tiles" in go(page, "Overview")
     page.get_by_role("button", name="Share").first.click()
     assert "A link cannot carry" in page.get_by_test_id("stPopoverBody").inner_text()
 
@@ -63,7 +63,7 @@ def test_a_daily_file_gets_a_verdict_and_a_place_among_the_markets(visit, server
     page = upload(visit(f"{server.url}/data"), file)
     verdicts = efficiency.analyze(file).table()["verdict"]
     flagged = (verdicts == "inefficient").sum()
-    assert f"a pattern in {flagged} of 16 years" in go(page, "Overview")
+    assert f"foretold in {flagged} of 16 years" in go(page, "Overview")
     assert len(driver.traces(page, "over-time")[0]["y"]) == 16
     go(page, "Compare")
     names = [trace["name"] for trace in driver.traces(page, "markets")]

@@ -12,12 +12,12 @@ GUIDE = (Path(__file__).parents[2] / "docs" / "guide.md").read_text("utf-8")
 STEPS = re.findall(r"^\| \d \| (.*?) \| .* \|$", GUIDE, re.MULTILINE)
 # What the page must show for the words of each step to be said of it.
 SHOWN = [
-    ["Moscow", "Yes, a faint one", "The other 14%", "Too close to call", "Exchange closes"],
+    ["Moscow", "Yes, in ", "The other 14%", "Too close to call", "Exchange closes"],
     ["Can past prices tell you the next move?", "Count the words", "Compare with pure chance"],
     ["A simulated market", "planted", "false alarm"],
     ["New York", "HAL and OXY", "ABBV and JNJ"],
     ["How inefficient, and compared with what?"],
-    ["(AAPL)", *QUESTIONS, "% random", "within 10 days"],
+    ["(AAPL)", *QUESTIONS, "of a move", "within 10 days"],
 ]
 _CLICKABLE = "a, button, [data-testid=stTopNavSection], [data-testid=stCheckbox] label"
 

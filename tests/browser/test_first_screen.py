@@ -39,7 +39,7 @@ def words(text):
 def test_a_study_opens_with_three_short_answers_on_a_phone(visit, server, study):
     page = visit(f"{server.url}/?study={study}", width=WIDTH, height=HEIGHT)
     seen = page.get_by_test_id("stMain").evaluate(_SEEN)
-    assert "Simulated look-alikes" in seen and len(words(seen)) <= 450
+    assert "Simulated twins" in seen and len(words(seen)) <= 450
     assert seen.count("Prices: ") == 1
     assert not re.search(r"\b1 stock\b|stock-(month|quarter|year)", seen)
     assert all(event.label in seen for event in load_manifest(SHIPPED[study]).about.events)

@@ -9,7 +9,7 @@ import efficiency
 from tests.browser import driver
 
 MARKET = "source=simulated&sim_stocks=4&sim_months=6"
-CHARTS = {"": 3, "how": 5, "stock": 7, "forecast": 6, "filters": 8, "clusters": 4, "lab": 4}
+CHARTS = {"": 3, "how": 5, "stock": 8, "forecast": 5, "filters": 8, "clusters": 4, "lab": 4}
 CHARTS |= {"compare": 2, "paper": 1, "data": 0}
 _STICKING_OUT = """() => [...document.querySelectorAll(
         '.stMain :is(h1, h2, h3, p, button, .js-plotly-plot, [data-testid=stDataFrame])')]
@@ -63,7 +63,7 @@ def test_a_deep_link_on_a_fresh_server_shows_the_librarys_numbers(visit):
 def test_the_shared_link_restores_the_view_on_another_server(visit, server):
     page = visit(f"{server.url}/stock?{MARKET}")
     driver.choose(page, "stock", "SIM-OWL")
-    driver.settle(page).get_by_role("radio", name="Together").click()
+    driver.settle(page).get_by_role("radio", name="Own past").click()
     driver.slider(driver.settle(page), "alpha").press("ArrowRight")
     before = driver.text(driver.settle(page))
     page.get_by_role("button", name="Share").first.click()
@@ -139,8 +139,8 @@ def test_a_planted_lag_shows_and_a_click_opens_its_card(visit, server):
     assert driver.parameters(driver.settle(page))["sim_lag"] == "1"
     driver.click_point(page, "lag-map", ["SIM-OWL", "2020-05"])
     page.wait_for_url("**/stock?*")
-    card = driver.settle(page).locator("p", has_text="The lag test").locator("strong")
-    assert card.first.inner_text() == "Lags"
+    card = driver.settle(page).locator("p", has_text="The verdict").locator("strong")
+    assert card.first.inner_text() == "Inefficient"
 
 
 def test_a_chart_saves_as_an_image(visit, server):
@@ -151,7 +151,7 @@ def test_a_chart_saves_as_an_image(visit, server):
 
 def test_the_report_opens_offline(visit, server, tmp_path):
     page = visit(f"{server.url}/?{MARKET}")
-    flagged = (library_table()["verdict"] == "inefficient").mean()
+    flagged = (library_table()["verdict"] == "inefficient").sum()
     page.get_by_role("button", name="Share").first.click()
     saved = driver.download(page, page.get_by_role("button", name="Download the report").first)
     (tmp_path / "report.html").write_bytes(saved.read_bytes())
@@ -161,6 +161,7 @@ def test_the_report_opens_offline(visit, server, tmp_path):
     report.on("request", lambda request: requests.append(request.url))
     report.on("pageerror", lambda error: faults.append(error))
     report.goto((tmp_path / "report.html").as_uri())
-    assert f"{flagged:.0%} of stock-months" in report.locator("h1").inner_text()
-    assert report.locator(".js-plotly-plot .cartesianlayer").count() == 8 + 4 + 2
+    assert "Past prices helped to foretell" in report.locator("h1").inner_text()
+    assert f"could be foretold in {flagged} of" in report.locator("h3").first.inner_text()
+    assert report.locator(".js-plotly-plot .cartesianlayer").count() == 8 + 2 * 4 + 2
     assert (requests, faults) == ([report.url], [])

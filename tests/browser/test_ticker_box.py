@@ -34,7 +34,7 @@ def test_a_typed_ticker_reaches_its_result_and_the_link_survives_a_reload(visit)
         page.wait_for_url("**source=yahoo*")
         said, link = result(), page.url
         _, verdict, sentence, *_ = filter(None, said.splitlines())
-        assert verdict != "Cannot tell" and re.search(r"\d% random.*\.", sentence)
+        assert verdict != "Cannot tell" and re.search(r"[Pp]ast prices.*\.", sentence)
         assert driver.parameters(page)["tickers"] == "^FAKE"
         assert {each.path.split("/")[1] for each in provider.requests} <= YAHOO_HOSTS
 

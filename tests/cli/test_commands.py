@@ -29,7 +29,7 @@ def cli(capsys):
 def test_analyze_prints_the_librarys_numbers_and_keeps_notes_off_standard_output(price_folder):
     done = run_cli("analyze", price_folder, "--alpha", 0.1, "--arma", "1,1", "--format", "csv")
     assert done.returncode == 0
-    assert "by the paper's test" in done.stderr
+    assert "The paper's test flags" in done.stderr and "Past prices helped" in done.stderr
     table = pd.read_csv(io.StringIO(done.stdout), dtype={"top_block3": str})
     assert list(table.columns[:19]) == [*COLUMNS.split(), "direction_p", "direction"]
     market = efficiency.simulated_market(seed=7, stocks=4, months=3)

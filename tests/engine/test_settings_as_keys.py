@@ -54,7 +54,6 @@ def every_answer(source, settings):
         "best": asked.best_alphas([first]),
         "totals": asked.filter_totals(first),
         "steps": asked.entropy_steps(first, label),
-        "classic": asked.classic_results(first, label),
         "forecast": [stock.windows for stock in asked.forecast().stocks],
         "twin forecasts": asked.twin_forecasts([first])[0].windows,
         "spread": asked.spread(first, label),

@@ -11,9 +11,7 @@ from efficiency.cli import main
 from efficiency.experiments import lag_validation
 from tests.forecasting.groups import group, only
 
-COLUMNS = ["ticker", "month", "lag_z", "lag_p", "lag", "spread"] + [
-    f"{name}_{wait}" for wait in (0, 1, 2, 5) for name in ("bets", "hit", "gain")
-]
+COLUMNS = ["ticker", "month", "lag_z", "lag_p", "lag", "spread", "spread_ceiling"]
 SIZES = [
     "late_share",
     "late_share_se",
@@ -44,7 +42,7 @@ def test_mixed_bars_are_compared_on_the_common_one():
     expected = forecast(stocks, Settings(bar_minutes=5))
     # A spread comes from a stock's own finest bars, so only the coarse stock's differs.
     assert found.stocks[1:] == expected.stocks[1:]
-    by_spread = ["spread", *SIZES[-3:]]
+    by_spread = ["spread", "spread_ceiling", *SIZES[-3:]]
     assert found.table().drop(columns=by_spread).equals(expected.table().drop(columns=by_spread))
 
 
@@ -63,8 +61,8 @@ def test_a_stock_that_fails_is_named_and_changes_no_other():
 def test_a_price_that_never_changes_gives_no_figure():
     first, *others = group(months=1)
     row = forecast([replace(first, close=first.close * 0 + 5), *others]).table().iloc[0]
-    assert (row.lag, row.bets_0) == ("cannot_tell", 0)
-    assert row[["lag_z", "spread", "hit_0", "gain_0"]].isna().all()
+    assert row.lag == "cannot_tell"
+    assert row[["lag_z", "spread", "late_share"]].isna().all()
 
 
 @pytest.mark.slow
@@ -74,4 +72,4 @@ def test_validate_measures_false_alarms_and_power(monkeypatch, capsys):
     assert main(["validate", "--lag", "--months", "24", "--format", "csv"]) == 0
     efficient, lagging = pd.read_csv(io.StringIO(capsys.readouterr().out)).itertuples()
     assert efficient.lags < 0.1 and lagging.lags >= 0.9
-    assert efficient.hit_2 == pytest.approx(0.5, abs=0.005)
+    assert efficient.inefficient < 0.1 and lagging.inefficient >= 0.88

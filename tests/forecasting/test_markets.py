@@ -8,7 +8,7 @@ import pytest
 
 import efficiency
 from efficiency.analysis.distances import Measure
-from efficiency.analysis.pooled_bets import pool_bets
+from efficiency.analysis.pooled_trades import Pays, pool_trades
 from efficiency.data.hours import ROUND_THE_CLOCK, US, TradingHours
 from efficiency.data.indices import seems_index
 from efficiency.engine import forecasts, verdicts
@@ -98,7 +98,7 @@ def test_an_index_gets_no_verdict_that_stale_members_fake_and_no_spread(traps):
     stocks = efficiency.forecast(sorted(folder.glob("[ABC]*"))).table().set_index("ticker")
     pd.testing.assert_frame_equal(table.drop("IDX"), stocks, check_exact=True)
     index = table.loc["IDX"]
-    assert (index["lag"], index["bets_0"]) == ("cannot_tell", 0) and np.isnan(index["spread"])
+    assert index["lag"] == "cannot_tell" and np.isnan(index["spread"])
     assert forecast_notes([folder]) == [Note("index", {"ticker": "IDX"})]
     directions = efficiency.analyze(folder).table().set_index("ticker")["direction"]
     assert directions.to_dict() == dict.fromkeys(stocks.index, "no_evidence") | {
@@ -184,10 +184,10 @@ def test_quotes_are_the_spread_and_nothing_pays_against_a_floor(traps):
     (row,) = efficiency.forecast(traps / "wide_quotes.csv.gz").table().itertuples()
     assert (row.spread, row.spread_basis) == (pytest.approx(20.5, abs=0.1), "quoted")
     (quoted,) = efficiency.read_prices(traps / "wide_quotes.csv.gz").prices
-    assert pool_bets(efficiency.forecast(quoted).stocks)[1].pays is False
-    bids_alone = pool_bets(efficiency.forecast(replace(quoted, quoted_spread=None)).stocks)[1]
-    assert bids_alone.gain.low > bids_alone.spread.value
-    assert (bids_alone.spread.basis, bids_alone.pays) == ("floor", None)
+    assert pool_trades(efficiency.forecast(quoted).stocks).pays is not Pays.YES
+    bids_alone = efficiency.forecast(replace(quoted, quoted_spread=None))
+    assert set(bids_alone.table().spread_basis) == {"floor"}
+    assert pool_trades(bids_alone.stocks).pays is not Pays.YES
 
 
 @pytest.mark.parametrize("kind", ["parquet", "csv"])

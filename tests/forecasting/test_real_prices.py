@@ -1,21 +1,31 @@
-"""Against a separate implementation, and against quoted spreads."""
+"""Against real stocks' twins, and against quoted spreads."""
 
 import pandas as pd
 import pytest
 
-from efficiency import forecast
+from efficiency import Settings, forecast, read_prices
+from efficiency.data.grid import build_grid
+from efficiency.experiments.twins import estimate_traits, twin_prices
+from efficiency.filters.pipeline import prepare
+from efficiency.forecasting.lag import window_evidence
+from efficiency.verdicts.predictability import Evidence, judge
 
 
 @pytest.mark.slow
-def test_moscow_agrees_with_a_separate_implementation(real_data):
-    table = forecast(real_data / "moex-2018-2023").table()
-    both = table.merge(pd.read_csv(real_data / "cross-check-lag.csv"))
-    assert len(both) == len(table) == 275
-    assert both.lag_z.corr(both.z) > 0.98
-    assert (both.lag_z - both.z).mean() == pytest.approx(0, abs=0.1)
-    hits = table.groupby(table.month.str[:4])[["hit_0", "hit_1", "hit_2"]].mean()
-    assert (hits.loc["2021"] >= [0.562, 0.512, 0.506]).all()
-    assert (hits.loc["2022"] >= [0.574, 0.525, 0.513]).all()
+def test_moscows_twins_are_not_flagged(real_data):
+    """Each twin takes its stock's place among the real others."""
+    stocks, settings, flags = read_prices(real_data / "moex-2018-2023").prices, Settings(), []
+    lags = {each.ticker: each.twins for each in forecast(stocks, twins=2).stocks}
+    for prices in stocks:
+        prepared = prepare(prices)
+        traits = estimate_traits(prepared)
+        for index, lag in enumerate(lags[prices.ticker]):
+            own = window_evidence(
+                build_grid(twin_prices(prepared, traits, index)), settings.window, None
+            )
+            flags += [judge(Evidence(own[m].own, lag.others[m])).rejected for m in own]
+    assert (len(flags), flags.count(None)) == (550, 0)
+    assert flags.count(True) <= 0.015 * 550
 
 
 def test_the_spread_is_near_the_quoted_one(real_data):

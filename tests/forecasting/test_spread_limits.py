@@ -7,7 +7,6 @@ import pytest
 
 import efficiency
 from efficiency import Settings
-from efficiency.analysis.pooled_bets import pool_bets
 from efficiency.data.simulated import MarketModel, simulate_prices
 
 
@@ -30,12 +29,3 @@ def test_the_ceiling_covers_a_spread_too_small_to_show():
     found = [each for seed in range(3) for each in spreads(simulate_prices(model, 24, seed).prices)]
     assert sum(each.value < true / 2 for each in found) > 3
     assert all(each.ceiling > true for each in found)
-
-
-@pytest.mark.slow
-def test_no_month_of_a_liquid_us_stock_is_said_to_pay_after_a_wait(real_data):
-    found = efficiency.forecast(real_data / "us-2019-2020")
-    months = [s.between(w.label, w.label) for s in found.stocks for w in s.windows]
-    late = [pooled for month in months for pooled in pool_bets([month])[1:]]
-    assert any(each.gain.low > each.spread.value for each in late)
-    assert not any(each.pays for each in late)

@@ -7,26 +7,14 @@ import pytest
 
 import efficiency
 from efficiency.analysis.intervals import Size
-from efficiency.analysis.patterns import Patterns, patterns
-from efficiency.analysis.pooled_bets import Estimate, Pooled
 from efficiency.analysis.pooled_trades import PooledTrades, pool_trades
-from efficiency.forecasting.forecaster import WAITS
 from efficiency.forecasting.response import Signal
 from efficiency.forecasting.spread import Spread, SpreadBasis
 from efficiency.messages import Note
 from efficiency.present import answers
-from efficiency.present.payoff import outcome
 from efficiency.present.size_sentences import response_finding
-from efficiency.serving.study.finding import MOSCOW, SHIPPED
-from efficiency.settings import DAY, Period
-
-
-def bets(hit=0.5, gains=(0, 0, 0, 0), spread=(2, 3)):
-    hits = Estimate(hit, hit - 0.005, hit + 0.005)
-    return [
-        Pooled(wait, 1000, hits, Estimate(gain, gain - 0.2, gain + 0.2), Spread(*spread))
-        for wait, gain in zip(WAITS, gains, strict=True)
-    ]
+from efficiency.serving.study.finding import SHIPPED
+from efficiency.settings import DAY
 
 
 def trades(gain, spread=(2, 3, "estimated"), fee=0):
@@ -35,20 +23,6 @@ def trades(gain, spread=(2, 3, "estimated"), fee=0):
     gross, cost = Size(gain, 0.102, 1000), Spread(least, most, SpreadBasis(basis))
     net = Size(gain - least - fee, 0.102, 1000, slack=(most - least, 0))
     return PooledTrades(True, 1000, 250, gross, net, cost, fee, 0.3)
-
-
-@pytest.mark.parametrize(
-    ("own", "figure"),
-    [
-        (bets(gains=(1, 1.5, 0, 0)), "No"),
-        (bets(gains=(2.5, 0, 0, 0)), "Too close to call"),
-        (bets(gains=(4, 0, 0, 0)), "Only with no wait"),
-        (bets(gains=(4, 3.5, 0, 0)), "Before fees, yes"),
-        (bets(gains=(9, 9, 9, 9), spread=(math.nan, math.nan)), "Cannot tell"),
-    ],
-)
-def test_would_betting_on_every_move_pay(own, figure):
-    assert outcome(own)[0] == figure
 
 
 @pytest.mark.parametrize(
@@ -70,31 +44,6 @@ def test_would_it_pay(found, figure):
 
 def exactly(value, reach=0.01):
     return Size(value, reach / 1.96, 10_000)
-
-
-@pytest.mark.parametrize(
-    ("excess", "deficit", "figure"),
-    [
-        (exactly(2, 1), 10, "Yes, a faint one"),
-        (exactly(92, 1), 100, "Yes"),
-        (exactly(2, 3), 10, "None stands out"),
-        (exactly(-2, 1), 6, "None stands out"),
-        (Size(2), 10, "Too soon to tell"),
-        (Size(), math.nan, "In 90% of months"),
-    ],
-)
-def test_a_pattern_is_claimed_only_beyond_the_twins(excess, deficit, figure):
-    found = answers.pattern(Patterns(0.9, 0.5, Size(deficit), Size(8), excess), Period.MONTH)
-    assert found.figure == figure and len(found.sentence.split()) <= 25
-    assert ("99.60%" if excess.known else "50%") in found.sentence
-
-
-def test_the_pattern_is_the_tables_deficit_less_the_twins():
-    analysis = efficiency.analyze(SHIPPED[MOSCOW], twins=5)
-    found, table = patterns(analysis.stocks), analysis.table()
-    assert found.deficit.value == pytest.approx(table["deficit"].mean())
-    excess = (table["deficit"] - table["twins_deficit"]).mean()
-    assert found.excess.value == pytest.approx(excess, abs=0.01)
 
 
 @pytest.mark.parametrize(

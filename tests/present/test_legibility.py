@@ -72,6 +72,6 @@ def contrast(color, page):
 @pytest.mark.parametrize("theme", ["light", "dark"])
 def test_every_alarm_stands_out_more_than_no_alarm(theme):
     page = tomllib.loads(CONFIG.read_text("utf-8"))["theme"][theme]["backgroundColor"]
-    alarms = (*style.PAPER_ALARM_SHADES, style.DIRECTION_ALARM, style.LAG_ALARM)
+    alarms = (*style.PAPER_ALARM_SHADES, style.ALARM)
     assert min(contrast(color, page) for color in alarms) > contrast(style.NO_ALARM, page)
     assert contrast(style.PAPER_ALARM_SHADES[-1], page) > 4

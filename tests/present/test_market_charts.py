@@ -44,10 +44,13 @@ def every_case(stocks):
         product(cases, Verdict, Verdict)
     ):
         results = run_tests(entropies) | {
+            "overall": TestResult(direction),
             "direction": TestResult(direction),
             "lag": TestResult(lag),
         }
-        cells.append(Cell(f"S{row}", replace(window, entropies=entropies), results, discounted))
+        cells.append(
+            Cell(f"S{row}", replace(window, entropies=entropies, results=results), discounted)
+        )
     return Panel(tuple(cells), True)
 
 
@@ -71,7 +74,10 @@ def test_each_window_has_one_tile_of_at_most_four_kinds(every_case, shown):
 @pytest.mark.parametrize("shown", TESTS)
 def test_a_tile_shows_the_selected_test_alone(every_case, shown):
     rows = tiles(every_case, shown)
-    cells = (replace(each, results={shown: each.results[shown]}) for each in every_case.cells)
+    cells = (
+        replace(each, window=replace(each.window, results={shown: each.results[shown]}))
+        for each in every_case.cells
+    )
     alone = replace(every_case, cells=tuple(cells))
     assert rows == tiles(alone, shown)
     for alarm, ((name, height),) in zip(every_case.cells, rows, strict=True):
@@ -81,7 +87,7 @@ def test_a_tile_shows_the_selected_test_alone(every_case, shown):
 
 def test_an_alarm_put_down_to_luck_is_not_called_efficient(every_case):
     quiet = [each for each in every_case.cells if each.rejected(PAPER) is False]
-    for below, name in ((True, "Efficient, or could be luck"), (False, "Efficient")):
+    for below, name in ((True, "Not flagged, or could be luck"), (False, "Not flagged")):
         alarm = next(each for each in quiet if (each.window.rate < 1) == below)
         assert tiles(Panel((alarm,), True), "paper")[0][0][0] == name
 
@@ -89,7 +95,12 @@ def test_an_alarm_put_down_to_luck_is_not_called_efficient(every_case):
 def test_company_names_show_on_rows_and_on_hover_and_stay_text(prices, stocks):
     panel = Panel(
         tuple(
-            Cell(s.ticker, s.windows[0], dict.fromkeys(TESTS, TestResult(Verdict.REJECTED, 9, 0)))
+            Cell(
+                s.ticker,
+                replace(
+                    s.windows[0], results=dict.fromkeys(TESTS, TestResult(Verdict.REJECTED, 9, 0))
+                ),
+            )
             for s in stocks
         ),
         True,

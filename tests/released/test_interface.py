@@ -7,6 +7,7 @@ import argparse
 import inspect
 import io
 import json
+import re
 from pathlib import Path
 
 import pandas as pd
@@ -24,6 +25,9 @@ RELEASES = {
     release: json.loads(Path(__file__).with_name(name).read_text("utf-8"))
     for release, name in FILES.items()
 }
+# Columns and defaults that have changed, each with its upgrade step in CHANGELOG.md.
+RETIRED_COLUMNS = re.compile(r"(twins_)?(bets|hit|gain)_\d")
+NEW_DEFAULTS = {"verdict"}
 COMMANDS = dict.fromkeys(command for pin in RELEASES.values() for command in pin["columns"])
 
 
@@ -61,7 +65,7 @@ def test_a_command_keeps_its_flags_and_their_choices(command, flags):
 
 @pytest.mark.slow_after(9)
 @pytest.mark.parametrize("command", COMMANDS)
-def test_new_columns_come_only_at_the_end(command, price_folder, capsys, monkeypatch):
+def test_a_table_keeps_its_columns(command, price_folder, capsys, monkeypatch):
     monkeypatch.chdir(price_folder)
     for module in (validation, lag_validation):
         monkeypatch.setattr(module, "MARKETS", module.MARKETS[:1])
@@ -72,7 +76,8 @@ def test_new_columns_come_only_at_the_end(command, price_folder, capsys, monkeyp
     found = list(pd.read_csv(io.StringIO(capsys.readouterr().out)))
     for pin in RELEASES.values():
         if columns := pin["columns"].get(command, "").split():
-            assert found[: len(columns)] == columns
+            kept = [name for name in columns if not RETIRED_COLUMNS.fullmatch(name)]
+            assert [name for name in found if name in kept] == kept
 
 
 @pytest.mark.parametrize("release", RELEASES)
@@ -91,7 +96,10 @@ def test_a_parameter_keeps_its_choices_or_its_range(name, values):
         assert (params.write_query(found, found), notes) == ({name: text}, [])
 
 
-@pytest.mark.parametrize(("name", "text"), pinned("link defaults"))
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [each for each in pinned("link defaults") if each.values[0] not in NEW_DEFAULTS],
+)
 def test_a_parameter_left_out_means_what_it_meant(name, text):
     assert params.read_query({name: text}) == ({name: params.ALL[name].default}, [])
 

@@ -1,6 +1,7 @@
 """A study that a release has written opens, whole, in every later one. Never make it again.
 
-``version-1-numbers`` holds what bab3269 read from it. Its prices are invented.
+``version-1-numbers`` holds what bab3269 read from its file, and ``version-2-numbers`` what 3b451da
+did. Their prices are invented.
 """
 
 import io
@@ -22,13 +23,16 @@ from tests.ui.app import charts, follow_link
 
 STUDY = Path(__file__).with_name("version-1.study")
 NUMBERS = {
-    path.stem.replace("-", " "): path for path in STUDY.parent.glob("version-1-numbers/*.csv")
+    path.stem.replace("-", " "): path.name for path in STUDY.parent.glob("version-1-numbers/*.csv")
 }
+# The paper's verdict has moved to a column of its own.
+MOVED = {"verdict": "paper_verdict"}
+CLASSIC_TESTS = {"variance_ratio": "Variance ratio", "ljung_box": "Ljung-Box", "runs": "Runs"}
 MONTH = "2020-01"
 
 
 def test_it_gives_the_numbers_that_its_prices_gave():
-    then = pd.read_csv(STUDY.with_name("version-1-verdicts.csv"))
+    then = pd.read_csv(STUDY.with_name("version-1-verdicts.csv")).rename(columns=MOVED)
     now = pd.read_csv(io.StringIO(efficiency.analyze(STUDY, twins=1).table().to_csv(index=False)))
     pd.testing.assert_frame_equal(now[then.columns], then)
     assert len(efficiency.forecast(STUDY).table()) == len(efficiency.distances(STUDY).table()) == 3
@@ -53,9 +57,14 @@ def details(stored, tickers):
             own | {"step": name_of(step), "rate3": three, "rate4": four}
             for step, (three, four) in stored.entropy_steps(stock.ticker, MONTH).items()
         ]
+        retired = stock.windows[0].retired
         tables["classic"] += [
-            own | {"test": name_of(test), "statistic": result.statistic} | judged(result)
-            for (_, test), result in stored.classic_results(stock.ticker, MONTH).items()
+            own
+            | {"test": name, "statistic": retired[column], "z": retired[column]}
+            | {"p_value": retired[f"{column}_p"], "rejected": retired[f"{column}_p"] < 0.01}
+            for stage in ("standardized", "residuals")
+            for test, name in CLASSIC_TESTS.items()
+            for column in [f"{test}_{stage}"]
         ]
     return tables
 
@@ -71,10 +80,10 @@ def judged(result, p_value="p_value"):
 
 def lags(stocks, twin):
     return [
-        {"twin": twin, "ticker": stock.ticker, **judged(window.results["lag"])}
+        {"twin": twin, "ticker": stock.ticker, **judged(window.lag)}
         | {"spread": window.spread.value, "ceiling": window.spread.ceiling}
         | {
-            f"{name}_{wait}": getattr(window.after(wait), name)
+            f"{name}_{wait}": window.retired[f"{name}_{wait}"]
             for wait in (0, 1, 2, 5)
             for name in ("bets", "hit", "gain")
         }
@@ -83,19 +92,24 @@ def lags(stocks, twin):
     ]
 
 
+@pytest.fixture(scope="module", params=["version-1", "version-2"])
+def path(request):
+    return STUDY.with_stem(request.param)
+
+
 @pytest.fixture(scope="module")
-def tables():
-    study = load_study(STUDY)
+def tables(path):
+    study = load_study(path)
     alphas, tickers = study.scope.alphas, list(study.catalog.stocks)
     stored = study.at(study.scope.settings)
     by_alpha = {a: details(study.at(efficiency.Settings(alpha=a)), tickers) for a in alphas}
     return {
-        **public_tables(STUDY, alphas, added=in_words(study.catalog.lacks)),
+        **public_tables(path, alphas, added=in_words(study.catalog.lacks)),
         **stacked(by_alpha),
         "lags": lags(stored.forecast().stocks, False) + lags(stored.twin_forecasts(tickers), True),
         "leads": [
             {"leader": lead.leader, "follower": lead.follower} | judged(lead.result, "q_value")
-            for lead in stored.leads((MONTH, MONTH))
+            for lead in stored.leads(study.scope.spans[0])
         ],
         "best alphas": [
             {"alpha": fit.alpha, "error": fit.error, "errors": sum(fit.errors)}
@@ -104,10 +118,10 @@ def tables():
     }
 
 
-def test_one_note_says_what_it_lacks():
-    lacks = load_study(STUDY).catalog.lacks
+def test_one_note_says_what_it_lacks(path):
+    lacks = load_study(path).catalog.lacks
     assert lacks.code == "older_study"
-    assert efficiency.analyze(STUDY).all_notes().count(in_words(lacks)) == 1
+    assert efficiency.analyze(path).all_notes().count(in_words(lacks)) == 1
 
 
 def test_every_table_is_pinned(tables):
@@ -115,18 +129,27 @@ def test_every_table_is_pinned(tables):
 
 
 @pytest.mark.parametrize("name", sorted(NUMBERS))
-def test_it_gives_every_number_and_sentence_that_its_release_gave(name, tables):
-    then = pd.read_csv(NUMBERS[name])
+def test_it_gives_every_number_and_sentence_that_its_release_gave(name, path, tables):
+    then = pd.read_csv(path.with_name(f"{path.stem}-numbers") / NUMBERS[name]).rename(columns=MOVED)
+    if name == "classic":
+        then = then.drop(columns="reason")  # It only stated each test's null.
     now = pd.read_csv(io.StringIO(pd.DataFrame(tables[name]).to_csv(index=False)))
-    pd.testing.assert_frame_equal(now[then.columns], then, rtol=1e-12, atol=0)
+    pd.testing.assert_frame_equal(now[then.columns], then, rtol=1e-12, atol=0, check_dtype=False)
+
+
+def test_its_verdict_comes_from_its_direction_and_lag_tests(path):
+    table = efficiency.analyze(path).table()
+    either = (table.direction == "predictable") | (table.lag == "lags")
+    assert table.verdict.tolist() == np.where(either, "inefficient", "no_evidence").tolist()
+    assert table.lag.equals(efficiency.forecast(path).table().lag)
 
 
 @pytest.mark.parametrize("name", PAGES)
-def test_every_page_opens_it(name, monkeypatch, errors_shown):
-    monkeypatch.setitem(vars(server.HOSTING), "data", STUDY)
+def test_every_page_opens_it(name, path, monkeypatch, errors_shown):
+    monkeypatch.setitem(vars(server.HOSTING), "data", path)
     app = follow_link(name)
-    assert app.selectbox(key="widget_source").value == "study:version-1"
+    assert app.selectbox(key="widget_source").value == f"study:{path.stem}"
     assert set(map(type, errors_shown)) <= {NotInStudyError}  # It holds no prices.
-    lacks = show.plain(in_words(load_study(STUDY).catalog.lacks))
+    lacks = show.plain(in_words(load_study(path).catalog.lacks))
     assert [each.value for each in (*app.error, *app.warning)] in ([], [lacks])
     assert bool(charts(app)) == (name != "data")

@@ -65,7 +65,7 @@ def test_a_change_redoes_only_the_stages_after_it(monkeypatch):
         monkeypatch.setattr(module, name, counting(name, getattr(module, name)))
     engine, stocks = ServerEngine(100, 1), list(simulated_catalog(0, 2, 2).stocks.values())
     for settings in (Settings(), Settings(), Settings(alpha=0.1), Settings(window="week")):
-        verdicts.analyze(engine, stocks, settings)
+        verdicts.analyze(engine, stocks, settings, alone=True)
     verdicts.distances(engine, stocks, Settings(), ("2020-02", "2020-02"), Measure.KL, False)
     assert calls == {"prepare": 2, "filter_prepared": 4, "judge_stock": 6}
 

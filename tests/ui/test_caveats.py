@@ -41,19 +41,17 @@ def trap(real_data, hosting):
 def test_the_cause_is_named_once(trap, page, name, stock, cause):
     trap(name)
     app = follow_link(page, stock=stock)
-    # The filters read one stock, so neither a copy nor a clock changes what they show.
-    times = int(page != "filters" or stock == "IDX")
-    assert messages(app).count(cause) == times
+    assert messages(app).count(cause) == 1
     if page in FOLDS and stock != "AAA.B":
         unfold(app, FOLDS[page])
-        assert (messages(app) + prose(app)).count(cause) == times
+        assert (messages(app) + prose(app)).count(cause) == 1
 
 
-def test_the_cards_of_an_index_repeat_no_note_and_give_no_p_value(trap):
+def test_the_card_of_an_index_repeats_no_note_and_gives_no_p_value(trap):
     trap("index_among_stocks")
     app = follow_link("how", stock="IDX")
     cards = [[each.value for each in column.caption] for column in app.main.columns[-2:]]
-    assert cards == [["The note above says why."]] * 2
+    assert cards[0] == ["The note above says why."]
 
 
 def test_a_note_is_shown_for_the_stocks_that_it_names_or_else_for_all():

@@ -29,7 +29,7 @@ STUDY = {"source": "study", "study": MOSCOW}
 
 def test_leaders_are_named_only_when_they_are_of_the_months_chosen():
     def leaders(app):
-        return charts(app)[-2]["layout"].get("annotations", [])
+        return charts(app)[-1]["layout"].get("annotations", [])
 
     app = follow_link("forecast", **STUDY, **{"from": "2021-01", "to": "2022-01"})
     assert leaders(app) == [] and "No clear lag" in titles(app)
@@ -37,10 +37,9 @@ def test_leaders_are_named_only_when_they_are_of_the_months_chosen():
     assert leaders(follow_link("forecast", **STUDY))
 
 
-def test_the_lab_credits_no_test_with_months_that_it_did_not_judge():
+def test_the_labs_frictions_fool_the_papers_test_and_not_the_verdict():
     shown = titles(open_page("lab", lab_tick="1", lab_bounce="3"))
-    assert "the direction test cannot tell" in shown
-    assert "No month of SIM-LAB has a verdict of both" in shown
+    assert "The verdict raises 0 false alarms in 12 months, and the paper's test raises 12" in shown
 
 
 def test_the_labs_settings_work_beside_a_study_and_leave_it_alone():
@@ -68,15 +67,13 @@ def test_a_doubtful_alarm_is_the_papers_alone_and_has_a_twin_as_low():
     link = link_of(press(unfold(follow_link("overview", **STUDY), "doubts"), "A doubtful alarm"))
     place = f"ticker == '{link['stock']}' and month == '{link['month']}'"
     (row,) = efficiency.analyze(SHIPPED[MOSCOW], twins=5).table().query(place).itertuples()
-    (lag,) = efficiency.forecast(SHIPPED[MOSCOW]).table().query(place)["lag"]
-    assert (row.verdict, row.direction, lag) == ("inefficient", "no_evidence", "no_evidence")
+    assert (row.paper_verdict, row.verdict) == ("inefficient", "no_evidence")
     assert row.twins_lowest_rate <= min(row.rate3, row.rate4)
 
 
-def test_past_a_limit_no_alarm_is_called_false_and_the_refusal_is_given_once(hosting):
+def test_past_a_limit_the_refusal_is_given_once(hosting):
     hosting(max_bars=70_000)
     app = unfold(open_page("overview", tickers="SIM-OAK"), "doubts")
-    assert [each.label for each in app.button if "alarm" in each.label] == []
     assert [each.value for each in app.caption if "read all stocks" in each.value] == []
     assert answers(app)[1][0] == "Cannot tell" and "read all stocks" in answers(app)[1][1]
 

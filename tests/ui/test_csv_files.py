@@ -56,7 +56,7 @@ def test_prices_from_files_and_their_single_moves_are_in_no_file(
     assert without_a_file(app, files) == withheld
     if page == "stock":
         assert set(files.table("timeline").select_dtypes("number")) == {
-            *("rate3", "rate4", "paper_p", "direction_p")
+            *("rate3", "rate4", "paper_p", "p_value", "direction_p", "lag_p")
         }
 
 
@@ -74,14 +74,13 @@ def test_the_frequent_blocks_come_with_their_count_share_and_share_by_chance(pri
 
 def test_the_three_answers_come_as_figures(prices):
     with offered() as files:
-        app = unfold(open_page("overview"), "numbers")
+        unfold(open_page("overview"), "numbers")
     values = files.table("answers").set_index("figure")["value"]
-    analysis, stocks = efficiency.analyze(prices, twins=5), efficiency.forecast(prices).stocks
-    assert values["flagged"] == pytest.approx(analysis.degree())
-    assert values["twins_flagged"] == pytest.approx(analysis.twins_degree())
+    stocks, spans = efficiency.forecast(prices).stocks, efficiency.analyze(prices).verdicts()
+    for row in spans.query("part == 'whole'").itertuples():
+        assert values[f"autocorrelation of {row.ticker}"] == pytest.approx(row.autocorrelation)
     assert values["late_share"] == pytest.approx(Responses.of(stocks, Signal.MARKET).share().value)
     assert values["gross_gain"] == pytest.approx(pool_trades(stocks).gross.value, nan_ok=True)
-    assert f"are {1 - values['deficit'] / 2000:.2%} random" in prose(app)
 
 
 def test_a_files_name_says_its_market_and_the_span_that_it_covers():
@@ -104,12 +103,13 @@ def test_discounting_luck_adds_columns_and_changes_none():
     table = files.table("verdicts")
     kept, flagged = ((table[name] == "inefficient").sum() for name in ("verdict_fdr", "verdict"))
     assert kept == flagged - (table["verdict_fdr"] == "could_be_luck").sum() < flagged
-    assert f"finds a pattern in {kept} of" in titles(app)
+    assert f"could be foretold in {kept} of" in titles(app)
+    kept = (table["paper_verdict_fdr"] == "inefficient").sum()
     degrees = files.table("degrees")
     assert (degrees["degree_fdr"] * degrees["months"]).sum() == pytest.approx(kept)
     assert f"With luck discounted it is {kept / degrees['months'].sum():.3f}" in prose(app)
 
-    shown = app.dataframe[1].value
+    shown = app.dataframe[2].value
     assert shown.columns.get_loc("verdict_fdr") == shown.columns.get_loc("verdict") + 1
 
 

@@ -29,7 +29,6 @@ def test_no_page_speaks_of_minutes(name, folder, hosting):
     layouts = json.dumps([chart["layout"] for chart in charts(app)])
     words = " ".join([titles(app), prose(app), messages(app), layouts])
     assert not re.findall(r".{,40}(?:minute|Morning|stock-month|\d\d:\d\d<br>).{,20}", words)
-    assert ("classic tests of a random walk in 199" in titles(app)) == (name == "stock")
 
 
 @pytest.mark.slow
@@ -57,9 +56,10 @@ def test_one_series_offers_nothing_that_takes_several(folder, hosting, tmp_path)
     shutil.copy(min(folder.iterdir()), tmp_path)
     hosting(data=tmp_path)
     app = follow_link("stock", source="folder")
-    assert not app.main.multiselect and "lag test" not in prose(app)
-    assert control(app, "verdict").options == ["Paper's test", "Direction", "Together"]
-    assert "Lag" in control(follow_link("stock", verdict="lag"), "verdict").options
+    assert not app.main.multiselect
+    offered = control(follow_link("overview", source="folder"), "verdict").options
+    assert offered == ["Verdict", "Paper's test", "Both"]
+    assert "Others' past" in control(follow_link("stock", verdict="lag"), "verdict").options
     app = follow_link("clusters", source="folder")
     assert messages(app) == "" and not charts(app)
     assert charts(press(app, "See the trees of New York in 2019 and 2020"))

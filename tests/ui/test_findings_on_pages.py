@@ -6,11 +6,10 @@ import pytest
 import streamlit
 
 import efficiency
-from efficiency.analysis.pooled_bets import pool_bets
 from efficiency.analysis.pooled_response import Responses
 from efficiency.analysis.pooled_trades import pool_trades
 from efficiency.forecasting.response import Signal
-from efficiency.present.sentences import percent
+from efficiency.present.sentences import p_value_text, percent
 from efficiency.serving.price_source import Computed
 from tests.support import write_finam
 from tests.ui.app import charts, messages, open_page, prose, titles
@@ -24,17 +23,12 @@ def market():
 
 def test_the_forecast_page_gives_the_librarys_numbers_and_finds_the_laggard(market):
     app = open_page("forecast", sim_lag="1", reveal="1")
-    at_once, _, after_two, _ = pool_bets(efficiency.forecast(market.prices).stocks)
-    assert f" {at_once.hit.value:.1%} of the time" in titles(app)
-    assert f"changes of price, {after_two.hit.value:.1%}" in titles(app)
     trades = pool_trades(efficiency.forecast(market.prices).stocks)
     assert f"gains {trades.gross.value:.1f} bp a trade" in titles(app)
     late = Responses.of(efficiency.forecast(market.prices).stocks, Signal.MARKET).share()
     assert charts(app)[0]["data"][1]["y"][0] == pytest.approx(1 - late.value)
     assert "SIM-OWL follows the others late in 2 of 12 stock-months" in titles(app)
-    assert "planted in 2 stock-months, and the lag test finds 2" in app.success[0].value
-    twins, _ = charts(app)[-1]["data"]
-    assert twins["y"][2] == pytest.approx(0.5, abs=0.01)
+    assert "planted in 2 stock-months, and this test finds 2" in app.success[0].value
 
 
 def test_without_a_lag_the_page_claims_none_and_offers_to_plant_one():
@@ -48,8 +42,9 @@ def test_without_a_lag_the_page_claims_none_and_offers_to_plant_one():
 def test_choosing_tickers_changes_no_lag_and_the_cost_is_the_spread(market, tickers):
     table = efficiency.forecast(market.prices).table().set_index(["ticker", "month"])
     row = table.loc["SIM-OWL", "2020-01"]
+    p_value = efficiency.analyze(market.prices).table().query("ticker == 'SIM-OWL'").p_value.iloc[0]
     app = open_page("stock", sim_lag="1", tickers=tickers, stock="SIM-OWL", month="2020-01")
-    assert f"(p\N{NBSP}=\N{NBSP}{row.lag_p:.2g})" in prose(app)
+    assert p_value_text(p_value).replace(" ", "\N{NBSP}") in prose(app)
     assert f"spread of {row.spread:.1f} to " in titles(app)
 
 
@@ -60,19 +55,22 @@ def test_a_cost_in_the_link_rules(cost):
 
 @pytest.mark.slow
 def test_the_lab_plants_a_lag():
-    assert "the lag test in 12" in titles(open_page("lab", lab_lag="60"))
+    assert "The verdict fires in 12" in titles(open_page("lab", lab_lag="60"))
     assert "This simulated stock is efficient" in titles(open_page("lab"))
 
 
 def test_the_overview_holds_the_market_against_its_twins_and_other_alphas(market):
     app, analysis = open_page("overview", sim_lag="1"), efficiency.analyze(market.prices, twins=5)
     own, twins = percent(analysis.degree()), percent(analysis.twins_degree())
-    assert f"flags {own} of these months, and {twins} of the look-alikes" in prose(app)
+    assert f"flags {own} of months, and {twins} for twins" in titles(app)
     curve = charts(unfold(app, "doubts"))[-1]
     assert curve["data"][0]["y"][curve["data"][0]["x"].index(0.05)] == analysis.degree()
     assert [shape["name"][:4] for shape in curve["layout"]["shapes"]] == ["Usua", "In u", "Best"]
     stock = prose(open_page("stock"))
-    assert "usual values of α, from 0.02" in stock and "chosen is the least efficient of" in stock
+    assert (
+        "usual values of α, from 0.02" in stock
+        and "chosen has the lowest efficiency rate of" in stock
+    )
 
 
 @pytest.mark.parametrize("name", ["stock", "filters"])
@@ -87,7 +85,8 @@ def test_no_other_alpha_is_tried_before_the_page_and_its_link_are_done(name, mon
 def test_a_source_past_the_limit_gets_no_lag_test_but_keeps_its_pages(hosting):
     hosting(max_bars=70_000)
     assert "read all stocks of the source" in messages(open_page("forecast", tickers="SIM-OAK"))
-    assert "Cannot tell" in prose(open_page("overview", tickers="SIM-OAK"))
+    overview = open_page("overview", tickers="SIM-OAK")
+    assert "Cannot tell" in prose(overview) and "on its own past alone" in messages(overview)
 
 
 @pytest.mark.slow
@@ -98,4 +97,4 @@ def test_saved_simulated_prices_are_not_called_real(market, tmp_path, hosting):
     assert {chart["layout"]["title"]["text"] for chart in charts(app)} == {"Your prices"}
     # The word itself is the fault, however the sentence around it is put.
     assert not re.search(r"\breal\b", f"{titles(app)} {charts(app)}", re.IGNORECASE)
-    assert "needs 2 other stocks" in prose(app)
+    assert "It takes two stocks" in prose(app)

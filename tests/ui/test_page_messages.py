@@ -12,7 +12,7 @@ from efficiency.serving.study.finding import SHIPPED
 from efficiency.ui.link import params
 from efficiency.ui.router import PAGES
 from tests.support import write_finam
-from tests.ui.app import charts, control, link_of, messages, open_page, titles
+from tests.ui.app import charts, control, link_of, messages, open_page, prose, titles
 
 
 @pytest.fixture
@@ -169,7 +169,7 @@ def test_downloads_are_capped(hosting):
 def test_uploads_and_downloads_can_be_turned_off(hosting):
     hosting(uploads=False, downloads=False)
     app = open_page("data", source="upload")
-    assert "Uploads are turned off" in messages(app) and "Downloads are turned off" in messages(app)
+    assert "Uploads are turned off" in messages(app) and "Downloads are turned off" in prose(app)
     assert control(app, "source").options[len(SHIPPED) :] == ["Simulated market"]
 
 

@@ -10,13 +10,10 @@ import pytest
 import efficiency
 from efficiency.analysis.pooled_response import telling_response
 from efficiency.analysis.pooled_trades import pool_trades
-from efficiency.analysis.registry import DIRECTION
 from efficiency.present.charts import style
-from efficiency.present.notes import explain
 from efficiency.serving.study.finding import MOSCOW, NEW_YORK, SHIPPED
 from efficiency.ui.markets import studies
 from efficiency.ui.router import PAGES
-from efficiency.verdicts.result import Verdict
 from tests.serving.study.editing import with_manifest
 from tests.ui.app import answers, charts, control, follow_link, messages, prose, titles
 from tests.ui.files import unfold
@@ -103,11 +100,14 @@ def test_every_page_of_every_study(study):
 
 def test_the_first_screen_gives_the_librarys_numbers():
     app = follow_link("overview", source="study", alpha="0.02")
-    table = efficiency.analyze(SHIPPED[MOSCOW], efficiency.Settings(alpha=0.02), twins=5).table()
+    analysis = efficiency.analyze(SHIPPED[MOSCOW], efficiency.Settings(alpha=0.02), twins=5)
     stocks = efficiency.forecast(SHIPPED[MOSCOW]).stocks
     pattern, speed, pay = answers(app)
-    for column in ("deficit", "twins_deficit"):
-        assert f"{1 - table[column].mean() / 2000:.2%}" in pattern[1]
+    whole = analysis.verdicts().query("part == 'whole'")
+    assert pattern[0] == f"Yes, in {(whole.verdict == 'inefficient').sum()} of 5"
+    assert f"flags {analysis.degree():.0%} of months, and {analysis.twins_degree():.0%}" in titles(
+        app
+    )
     assert speed[0] == f"{1 - telling_response(stocks).share().value:.0%} at once"
     assert (
         pay[0] == "Too close to call" and f"{pool_trades(stocks).gross.high / 100:.2f}%" in pay[1]
@@ -142,16 +142,10 @@ def test_its_text_stays_text(study_file, tmp_path, hosting):
 
 @pytest.mark.slow
 def test_a_study_advises_no_longer_window_since_its_own_is_fixed():
-    ticker, month, result = next(
-        (stock.ticker, window.label, window.results[DIRECTION.name])
-        for stock in efficiency.analyze(SHIPPED[MOSCOW]).stocks
-        for window in stock.windows
-        if window.tests and window.results[DIRECTION.name].verdict is Verdict.UNDERPOWERED
-    )
-    advised, bare = (explain(DIRECTION, result, advise) for advise in (True, False))
-    app = follow_link("stock", source="study", stock=ticker, month=month)
-    said = prose(app) + messages(app)
-    assert bare in said and advised.removeprefix(bare).strip() not in said
+    table = efficiency.analyze(SHIPPED["crypto-2013-2019"]).table()
+    row = table[table.verdict == "not_enough_data"].iloc[0]
+    said = prose(follow_link("stock", study="crypto-2013-2019", stock=row.ticker, month=row.month))
+    assert row.reason in said and "longer window" not in said
 
 
 def test_visitors_share_one_copy_of_a_study_until_the_last_has_left(study_file, tmp_path):
@@ -166,5 +160,5 @@ def test_visitors_share_one_copy_of_a_study_until_the_last_has_left(study_file, 
 
 def test_a_study_of_one_series_has_no_empty_part_on_its_forecast_page():
     app = follow_link("forecast", study="eurusd-2008-2024")
-    assert "3. Can the next move" in titles(app) and "lag" not in titles(app)
+    assert "2. Would it pay" in titles(app) and "3." not in titles(app)
     assert "Cannot tell" not in prose(app)

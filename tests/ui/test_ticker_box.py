@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from efficiency import read_prices
 from efficiency.cli import main
 from efficiency.data.providers import history_download
 from efficiency.data.providers.bars import Bars
@@ -101,6 +102,8 @@ def test_each_history_keeps_its_exchanges_zone(provider):
         np.testing.assert_array_equal(stock.load().plain_close, stored.plain)
         np.testing.assert_array_equal(stock.load().close, stored.close)
         assert stock.load().adjusted
+        (read,) = read_prices(Store().root / "yahoo" / f"1d_{ticker}.parquet").prices
+        assert read.digest == stock.load().digest
     zones = {ticker: stock.load().hours.zone for ticker, stock in stocks.items()}
     assert zones == {"FAKE": "America/New_York", "0000.T": "Asia/Tokyo"}
 

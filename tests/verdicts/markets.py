@@ -3,7 +3,8 @@
 import numba
 import numpy as np
 
-from efficiency.filters.window import Window
+from efficiency.messages import Note
+from efficiency.verdicts.predictability import Evidence, own_past, sample_of
 
 MONTH = 11_000
 
@@ -99,8 +100,5 @@ def returns_of(
     return returns
 
 
-def window_of(returns):
-    unused = np.full(len(returns), np.nan)
-    return Window(
-        "2020-01", unused, np.asarray(returns, dtype=float), unused, unused, unused, unused
-    )
+def evidence_of(returns):
+    return Evidence(own_past(sample_of(returns[~np.isnan(returns)])), Note("no_other_stock"))

@@ -7,13 +7,14 @@ from scipy import stats
 from statsmodels.sandbox.stats.runs import runstest_1samp
 from statsmodels.stats.diagnostic import acorr_ljungbox
 
-from efficiency.errors import PriceDataError, SettingsError
 from efficiency.verdicts import classic
-from efficiency.verdicts.classic import HORIZONS, Classics, ljung_box, runs, variance_ratio
+from efficiency.verdicts.classic import HORIZONS, Classics, runs_z
 
 
-def classic_results(values):
-    return variance_ratio(values), ljung_box(values), runs(values)
+def p_values_of(returns):
+    """Of the variance ratio over five steps, and of the runs."""
+    found = Classics.of(returns)
+    return 2 * stats.norm.sf(abs(found.z_scores[1])), found.runs_p
 
 
 def moving_average(seed, weight, size=1500):
@@ -25,26 +26,10 @@ SERIES = [moving_average(1, 0), moving_average(2, -0.1), moving_average(3, 0.08,
 
 
 @pytest.mark.parametrize("returns", SERIES)
-@pytest.mark.parametrize("steps", [2, 5, 16])
-def test_variance_ratio_matches_arch(returns, steps):
-    theirs = VarianceRatio(np.append(0, returns.cumsum()), lags=steps, robust=True)
-    ours = variance_ratio(returns, steps)
-    assert (ours.statistic, ours.p_value) == pytest.approx((theirs.stat, theirs.pvalue))
-
-
-@pytest.mark.parametrize("returns", SERIES)
-@pytest.mark.parametrize("lags", [1, 10])
-def test_ljung_box_matches_statsmodels(returns, lags):
-    theirs = acorr_ljungbox(returns, lags=[lags]).iloc[0]
-    ours = ljung_box(returns, lags)
-    assert (ours.statistic, ours.p_value) == pytest.approx((theirs.lb_stat, theirs.lb_pvalue))
-
-
-@pytest.mark.parametrize("returns", SERIES)
 def test_runs_match_statsmodels(returns):
-    ours = runs(returns)
+    ours = Classics.of(returns)
     theirs = runstest_1samp(returns, cutoff=0, correction=False)
-    assert (ours.statistic, ours.p_value) == pytest.approx(tuple(theirs))
+    assert (ours.runs_z, ours.runs_p) == pytest.approx(tuple(theirs))
 
 
 @pytest.mark.parametrize("returns", SERIES)
@@ -89,9 +74,15 @@ def test_for_moves_of_one_size_the_portmanteau_is_box_and_pierces():
     assert ours.portmanteau == pytest.approx(theirs.bp_stat, rel=0.005)
 
 
-@pytest.mark.parametrize("returns", [SERIES[0][:50], np.zeros(300), np.full(300, np.nan)])
+LONE_MOVES = ([1] + [0] * 9 + [-1] + [0] * 9) * 20
+
+
+@pytest.mark.parametrize(
+    "returns",
+    [[], SERIES[0][:50], [0.1] * 300, [np.nan] * 300, [1, np.nan, -1, np.nan] * 200, LONE_MOVES],
+)
 def test_too_few_moves_give_no_classic_tests(returns):
-    assert Classics.of(returns) is None
+    assert Classics.of(np.array(returns, float)) is None
 
 
 def test_runs_with_gaps_are_standardised_over_all_shuffles(monkeypatch):
@@ -103,7 +94,7 @@ def test_runs_with_gaps_are_standardised_over_all_shuffles(monkeypatch):
         returns[6] = 0
         returns[places] = -1
         returns[list(ups)] = 1
-        statistics.append(runs(returns).statistic)
+        statistics.append(runs_z(returns))
     assert (np.mean(statistics), np.var(statistics)) == pytest.approx((0, 1))
 
 
@@ -123,9 +114,9 @@ def test_size_with_gaps(gaps):
     for _ in range(1500):
         returns = 0.1 + random.standard_normal(3000)
         returns[GAPS[gaps](random, 3000)] = np.nan
-        p_values.append([result.p_value for result in classic_results(returns)])
+        p_values.append(p_values_of(returns))
     # Three standard errors of 1,500 draws.
-    assert np.mean(np.array(p_values) < 0.05, axis=0) == pytest.approx([0.05] * 3, abs=0.017)
+    assert np.mean(np.array(p_values) < 0.05, axis=0) == pytest.approx([0.05] * 2, abs=0.017)
 
 
 def test_variance_ratio_and_runs_keep_their_size_when_volatility_moves():
@@ -134,7 +125,7 @@ def test_variance_ratio_and_runs_keep_their_size_when_volatility_moves():
     for _ in range(1500):
         returns = random.standard_normal(3000) * np.repeat(random.lognormal(0, 0.5, 60), 50)
         returns[random.random(3000) < 0.3] = np.nan
-        p_values.append([variance_ratio(returns).p_value, runs(returns).p_value])
+        p_values.append(p_values_of(returns))
     assert np.mean(np.array(p_values) < 0.05, axis=0) == pytest.approx([0.05] * 2, abs=0.017)
 
 
@@ -142,10 +133,9 @@ def test_variance_ratio_and_runs_keep_their_size_when_volatility_moves():
 def test_a_pattern_is_found_through_gaps(weight):
     returns = moving_average(4, weight, 10_000)
     returns[np.random.default_rng(5).random(10_000) < 0.4] = np.nan
-    ratio, box, signs = classic_results(returns)
-    assert max(ratio.p_value, box.p_value, signs.p_value) < 1e-4
-    assert np.sign(ratio.statistic) == np.sign(weight) == -np.sign(signs.statistic)
-    assert ratio.observations == box.observations == np.isfinite(returns).sum()
+    found = Classics.of(returns)
+    assert max(found.joint_p, found.portmanteau_p, found.runs_p) < 1e-4
+    assert np.sign(found.z_scores[1]) == np.sign(weight) == -np.sign(found.runs_z)
 
 
 def test_returns_on_two_sides_of_a_long_gap_are_not_neighbours():
@@ -153,27 +143,5 @@ def test_returns_on_two_sides_of_a_long_gap_are_not_neighbours():
     returns[1:, 0] = returns[:-1, 2]
     returns[:, 3:] = np.nan
     returns = returns.ravel()
-    assert min(result.p_value for result in classic_results(returns)) > 0.05
-    assert max(result.p_value for result in classic_results(returns[~np.isnan(returns)])) < 1e-6
-
-
-@pytest.mark.parametrize("test", [variance_ratio, ljung_box, runs])
-@pytest.mark.parametrize(
-    "returns",
-    [[], [np.nan] * 500, [0.0] * 500, [0.1] * 500, [1, -1] * 10, [1, np.nan, -1, np.nan] * 200],
-)
-def test_too_little_data(test, returns):
-    assert test(returns).rejected is None
-
-
-def test_lone_moves_among_zeros():
-    result = variance_ratio(([1] + [0] * 9 + [-1] + [0] * 9) * 20)
-    assert (result.rejected, result.reason.code) == (None, "moves_too_far_apart")
-
-
-def test_bad_arguments():
-    with pytest.raises(PriceDataError):
-        classic_results([np.inf, *SERIES[0]])
-    with pytest.raises(SettingsError):
-        variance_ratio(SERIES[0], 1)
-    assert ljung_box(SERIES[0], 1000).reason.code == "too_few_returns"
+    assert min(p_values_of(returns)) > 0.05
+    assert max(p_values_of(returns[~np.isnan(returns)])) < 1e-6

@@ -7,86 +7,115 @@ from statistics import NormalDist, fmean
 
 import numpy as np
 import pytest
+from scipy import stats
 from scipy.special import digamma
 
 from efficiency.verdicts.classic import Classics
-from efficiency.verdicts.direction import _TRIED, _z_and_p_values, judge_direction
-from efficiency.verdicts.direction_patterns import facts_of, stretch_scores
 from efficiency.verdicts.entropy_test import judge_values
-from tests.verdicts.markets import returns_of, window_of
+from efficiency.verdicts.guesses import Sample
+from efficiency.verdicts.predictability import Evidence, judge, own_past
+from tests.verdicts.markets import returns_of
 
 normal_cdf = NormalDist().cdf
 
 
-def literal_tries(returns):
-    """The z of each try, by "The direction test" in docs/method.md."""
-    r = dict(enumerate((float(each) for each in returns if not math.isnan(each)), start=1))
-    n = len(r)
-    signs = {t: math.copysign(1, r[t]) for t in r if r[t]}
-    mean_sign = fmean(signs.values())
-    # A Counter gives 0 for zero returns, and before the first.
-    s = Counter({t: sign - mean_sign for t, sign in signs.items()})
-    b = {t: abs(r[t]) > 2 * sum(abs(r.get(t - j, 0)) for j in range(30)) / 30 for t in r}
-    mean_b = fmean(b.values())
+def literal_blocks(r, m):
+    """Each family's guesses times the move by block, by "The verdict" in docs/method.md."""
+    n, moves = len(r), np.flatnonzero(r)
+    u, y = np.full(n, np.nan), np.zeros(n)
+    for t in range(moves[0] + 1, n):
+        sizes = np.abs(r[moves[moves < t]])
+        u[t] = np.average(sizes, weights=0.94 ** np.arange(len(sizes))[::-1])
+        y[t] = np.clip(r[t] / u[t], -5, 5)
+    s = np.where(r == 0, 0, np.sign(r) - np.sign(r[moves]).mean())
+    clean = (s[1:] @ s[:-1] / (s @ s)) ** 2 * math.sqrt(n) < 0.25
 
-    def product(*backs):
-        return lambda t: math.prod(s[t - back] for back in backs)
+    def fading(x, phi, t):
+        return x[: t + 1] @ phi ** np.arange(t + 1)[::-1]
 
-    def products(size):
-        return [product(*backs) for backs in combinations((1, 2, 3, 4), size)]
+    def products(size, on=True):
+        lags = combinations(range(1, 6), size)
+        return [lambda t, own=own: on * math.prod(s[t - lag] for lag in own) for own in lags]
 
-    table = [
-        ([product(1), lambda t: b[t - 1] * s[t - 1]], 0, None),
-        ([product(back) for back in range(2, 11)], 0.5, 1),
-        (products(2) + products(4), 0.02, 0.02),
-        (products(3), 0.6, 0.6),
-        ([lambda t: b[t - 1] - mean_b], 0.5, 0.5),
-        ([lambda t: sum(s[t - j] for j in range(2, 12)) / 10], 0.05, 0.5),
-        ([lambda t: sum(s[t - j] for j in range(2, 62)) / 60], 0.01, 0.15),
-    ]
-    length = min(max((n - 10) // 80, 4), 32)
-    stretches = [range(first, min(first + length, n + 1)) for first in range(11, n + 1, length)]
+    def others(t, phi):
+        c = moves[moves < t][-1]
+        return fading(m - m.mean(), phi, c - 1) * phi ** (t - 1 - c)
 
-    def scores(guess):
-        return np.array([sum(guess(t) * s[t] for t in stretch) for stretch in stretches])
+    families = {
+        "last move": [lambda t: y[t - 1]],
+        "trend": [lambda t, phi=phi: fading(y, phi, t - 1) for phi in (0.6, 0.9, 0.98)],
+        "echo": [lambda t, lag=lag: clean * y[t - lag] for lag in (2, 3, 4, 5)],
+        "even": products(2) + products(4),
+        "odd": products(3, clean),
+        "others": [lambda t, phi=phi: others(t, phi) for phi in (0.6, 0.9)],
+        "itself": [lambda t: y[t]],
+    }
+    steps = range(moves[9] + 1, n)
+    regressors, length = np.c_[np.ones(len(steps)), 1 / u[steps]], round(len(steps) ** (1 / 3))
 
-    def standardized(x):
-        return x.sum() / math.sqrt((x**2).sum())
+    def residuals(values):
+        return values - regressors @ np.linalg.lstsq(regressors, values)[0]
 
-    y = scores(product(1))
-    return [
-        min(standardized(side * x), standardized(side * x + a * y))
-        for guesses, followed, opposed in table
-        for x in map(scores, guesses)
-        for side, a in ((1, followed), (-1, opposed))
-        if a is not None
-    ]
+    def blocks(guess):
+        scores = residuals(np.array([*map(guess, steps)], float)) * residuals(y[steps])
+        return np.add.reduceat(scores, length * np.arange(len(steps) // length))
 
-
-MONTHS = [
-    {"count": 200, "drift": 0.3},
-    {"count": 1500, "tick": 0.2, "spread": 5},
-    {"count": 1500, "spread": 10, "planted": 0.4},
-    {"count": 1500, "planted": 0.4, "rule": "reversal at lag 2"},
-    {"tick": 0.5, "stale": 0.3, "untraded": 0.2},
-    {"spread": 10, "planted": 0.1, "rule": "majority of three"},
-]
+    return {name: [*map(blocks, guesses)] for name, guesses in families.items()}
 
 
-@pytest.mark.slow_after(4)
-@pytest.mark.parametrize(("seed", "market"), list(enumerate(MONTHS)), ids=str)
-def test_the_direction_test_is_the_manuals(seed, market):
-    # Whole numbers of ticks can be exactly twice their mean, where the last bit would decide.
-    returns = np.log1p(returns_of(seed, **market) / 1000)
-    tries, result = literal_tries(returns), judge_direction(window_of(returns))
-    p_value = 1 - normal_cdf(max(tries)) ** 48
-    assert len(tries) == 48
-    assert result.statistic == pytest.approx(max(tries), rel=1e-9)
-    assert result.p_value == pytest.approx(p_value, abs=1e-12)
-    assert bool(result.rejected) == (p_value < 0.01)
-    # The largest z shows only one try's allowance.
-    z, _ = _z_and_p_values(stretch_scores(facts_of(returns[~np.isnan(returns)])))
-    assert sorted(tries) == pytest.approx(sorted(z[_TRIED]), abs=1e-9)
+def literal_verdict(blocks):
+    def t_of(x):
+        return stats.ttest_1samp(x, 0).statistic if x.any() else 0.0
+
+    bounce, tries = max(-t_of(blocks["last move"][0]), 0), []
+    for name, sides, weight, allowance in (
+        ("last move", [1], 8, 0),
+        ("trend", [1], 3, 0),
+        ("echo", [1], 1, 1),
+        ("even", [1, -1], 4, 0.02),
+        ("odd", [1, -1], 1, 1),
+        ("others", [1], 3, 0),
+    ):
+        share = weight / 20 / len(sides) / len(blocks[name])
+        tries += [
+            (stats.t.sf(side * t_of(x) - allowance * bounce, len(x) - 1) / share, name)
+            for x in blocks[name]
+            for side in sides
+        ]
+    return min(tries)
+
+
+WINDOWS = {
+    "last move": {"planted": 0.4, "rule": "momentum", "drift": 0.3},
+    "trend": {"planted": 0.5, "rule": "majority of three", "tick": 0.5},
+    "even": {"planted": 0.5, "spread": 10},
+    "odd": {"planted": 0.3, "rule": "product of three"},
+    "others": {"tick": 1, "stale": 0.2},
+}
+
+
+def window_and_others(seed, family):
+    returns = returns_of(seed, 700, **WINDOWS[family])[1:]
+    noise = np.random.default_rng(seed).standard_normal(returns.size)
+    return returns, 0.3 + noise + (family == "others") * np.roll(returns, -2)
+
+
+@pytest.mark.slow_after(3)
+@pytest.mark.parametrize("family", WINDOWS)
+def test_the_verdict_is_the_manuals_in_a_window_and_over_a_span(family):
+    windows = [window_and_others(seed, family) for seed in (0, 1)]
+    found = [Evidence(own_past(Sample(r)), Sample(r).others_scores(m)) for r, m in windows]
+    first, second = (literal_blocks(*each) for each in windows)
+    joined = {n: [*map(np.hstack, zip(first[n], second[n], strict=True))] for n in first}
+    for evidence, blocks in ((found[0], first), (Evidence.joined(found), joined)):
+        result, (p_value, winner) = judge(evidence), literal_verdict(blocks)
+        assert result.p_value == pytest.approx(min(p_value, 1), rel=1e-4)
+        assert result.reason.values["guess"] == winner
+        lagged, square = blocks["last move"][0], blocks["itself"][0]
+        value = lagged.sum() / square.sum()
+        error = math.sqrt(len(square)) * np.std(lagged - value * square, ddof=1) / square.sum()
+        assert evidence.autocorrelation[:2] == pytest.approx((value, error), rel=1e-4)
+    assert (result.rejected, winner) == (True, family)
 
 
 @pytest.mark.parametrize("alphabet", [3, 4])

@@ -70,7 +70,7 @@ def alpha_chart(
     span = " to ".join(dict.fromkeys(map(percent, (min(sensible), max(sensible)))))
     whose = f"{subject}'s" if subject else "all"
     return Chart(
-        f"At the usual values of α, {span} of {whose} {unit}s are inefficient",
+        f"At the usual values of α, the paper's test flags {span} of {whose} {unit}s",
         "The share that the paper's test flags at each α, in the months chosen. Too slow or too "
         "quick an α leaves patterns in the size of moves, and small wiggles are luck. The best α "
         "is the one that forecasts volatility best over the whole history."

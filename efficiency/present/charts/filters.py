@@ -19,7 +19,6 @@ from efficiency.filters.volatility import AlphaFit
 from efficiency.present import sentences
 from efficiency.present.charts import style
 from efficiency.present.charts.style import Chart, Spec
-from efficiency.present.classic_sentences import caution
 from efficiency.present.notes import name_of, rate_text
 from efficiency.present.page_tables import loss_table
 from efficiency.runtime.arrays import Times
@@ -313,11 +312,13 @@ def autocorrelation_chart(
     title = f"ARMA takes the link between neighbouring moves from {first:+z.3f} to {second:+z.3f}"
     if not after:
         title = f"The link between one {cadence.bar}'s move and the next is {first:+z.3f}"
-    cause = ", as when trades bounce between the bid and the ask."
+    cause = (
+        "trades bounce between the bid and the ask" if cadence.has_spread else "ticks are coarse"
+    )
     return Chart(
         "Too few neighbouring moves to measure their link" if np.isnan(first + second) else title,
         "Autocorrelation over the whole history. Above zero a move tends to go on, and below zero "
-        "to be undone" + (cause if cadence.has_spread else f". {caution(cadence)}"),
+        f"to be undone, as when {cause}.",
         drawn,
         style.columns(
             bars_apart=lags, before=before.values, after=last.values, range_of_chance=last.band

@@ -1,19 +1,17 @@
 """The efficiency rate over time, beside the twins'."""
 
-from bisect import bisect_left
-from collections.abc import Sequence
-from statistics import fmean
+from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from efficiency.analysis.history import median_rate
-from efficiency.analysis.over_time import SHORTEST_SIDE, Change, Series, likeliest_steps
-from efficiency.analysis.results import StockResult
+from efficiency.analysis.history import median_rates, stretch_rates
+from efficiency.analysis.results import StockResult, degree
 from efficiency.present.charts import style
 from efficiency.present.charts.events import marked
 from efficiency.present.charts.style import Chart, Spec
 from efficiency.present.notes import rate_text
-from efficiency.present.sentences import window_name
+from efficiency.present.sentences import percent, window_name
+from efficiency.present.twin_sentences import twin_shares
 from efficiency.serving.catalog import Event
 from efficiency.settings import Period
 
@@ -22,16 +20,16 @@ def history_chart(
     stocks: Sequence[StockResult], period: Period, events: Sequence[Event] = ()
 ) -> Chart:
     """For stocks of which one at least has a verdict. Their twins are drawn if they have any."""
-    own = median_rate(window for stock in stocks for window in stock.windows)
-    twins = median_rate(window for stock in stocks for window in stock.twin_windows)
+    own = median_rates(window for stock in stocks for window in stock.windows)
+    twins = median_rates(window for stock in stocks for window in stock.twin_windows)
     labels = sorted({window.label for stock in stocks for window in stock.windows})
     traces = [_line(own, labels, "These prices", style.DATA, "solid")]
-    if twins.labels:
-        traces.append(_line(twins, labels, "Simulated look-alikes", style.CHANCE, "dot"))
+    if twins:
+        traces.append(_line(twins, labels, "Simulated twins", style.CHANCE, "dot"))
     layout = {
         "showlegend": True,
         "xaxis": style.time_axis(labels),
-        "yaxis": style.rate_axis([*own.values, *twins.values], 5),
+        "yaxis": style.rate_axis([*own.values(), *twins.values()], 5),
         "shapes": [style.level_line("y", 0)],
     }
     simulated = any(stock.simulated for stock in stocks)
@@ -40,46 +38,29 @@ def history_chart(
 
     def rows() -> pd.DataFrame:
         named = {"median_rate": own, "twins_median_rate": twins}
-        columns = {name: pd.Series(each.values, each.labels, float) for name, each in named.items()}
+        columns = {name: pd.Series(each, dtype=float) for name, each in named.items()}
         return pd.DataFrame(columns).reset_index(names="month")
 
     return Chart(
-        _finding(own, twins, period),
-        f"The {which}efficiency rate. Below 1 raises an alarm. Stretched near 1.",
+        _finding(stocks, period),
+        f"Its {which}efficiency rate, stretched near 1. Below 1 raises its alarm, which is no "
+        "evidence that a move could be foretold.",
         drawn,
         rows,
     )
 
 
-def _finding(rate: Series, twins: Series, period: Period) -> str:
-    if len(rate.labels) < 2 * SHORTEST_SIDE:
-        return f"Over time: too few {period}s to look for a change"
-    for step in likeliest_steps([rate]):
-        if step.beyond_luck:
-            way = "higher" if step.after > step.before else "lower"
-            return (
-                f"The efficiency rate is {way} from about {window_name(step.label)}: "
-                f"{rate_text(step.after)}, against {rate_text(step.before)} before"
-            ) + ". So is the look-alikes'" * _share_it(twins, step)
-    _, lowest = min(zip(rate.values, rate.labels, strict=True))
-    return f"The efficiency rate is lowest in {window_name(lowest)}"
+def _finding(stocks: Sequence[StockResult], period: Period) -> str:
+    own = degree(window for stock in stocks for window in stock.windows)
+    said = f"The paper's test flags {percent(own)} of {period}s"
+    if shares := twin_shares(stocks):
+        return f"{said}, and {percent(shares.twins)} for twins that nobody could predict"
+    return said
 
 
-def _share_it(twins: Series, step: Change) -> bool:
-    """Whether they make most of that step too, as when the tick changes."""
-    at = bisect_left(twins.labels, step.label)
-    before, after = twins.values[:at], twins.values[at:]
-    return (
-        bool(before and after) and (fmean(after) - fmean(before)) / (step.after - step.before) > 0.5
-    )
-
-
-def _line(series: Series, labels: list[str], name: str, color: str, dash: str) -> Spec:
-    heights = dict(zip(series.labels, series.heights, strict=True))
-    words = {
-        label: f"{name}, {window_name(label)}: {rate_text(value)}"
-        for label, value in zip(series.labels, series.values, strict=True)
-    }
+def _line(rates: Mapping[str, float], labels: list[str], name: str, color: str, dash: str) -> Spec:
+    heights = dict(zip(rates, stretch_rates([*rates.values()]).tolist(), strict=True))
+    words = {label: f"{name}, {window_name(label)}: {rate_text(rates[label])}" for label in rates}
     return {
         "type": "scatter",
         "mode": "lines+markers",

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from efficiency.analysis.history import stretch_rates
-from efficiency.analysis.panel import Agreement, Cell, Panel
-from efficiency.analysis.registry import DIRECTION, LAG, PAPER, TESTS
+from efficiency.analysis.panel import Cell, Panel
+from efficiency.analysis.registry import LAG, OVERALL, PAPER, TESTS
 from efficiency.analysis.results import StockResult
 from efficiency.analysis.tables import degree_table, panel_table
 from efficiency.data.simulated import Spell
@@ -15,7 +15,7 @@ from efficiency.present import sentences
 from efficiency.present.charts import companies, style
 from efficiency.present.charts.companies import NO_NAMES, Names
 from efficiency.present.charts.style import Chart, Spec
-from efficiency.present.notes import rate_text
+from efficiency.present.notes import GUESSES, rate_text
 from efficiency.present.sentences import BOTH
 from efficiency.runtime.plurals import counted
 from efficiency.settings import Period
@@ -34,52 +34,53 @@ _TALL, _FLAT, _SLIVER = 0.84, 0.36, 0.08
 _FAR_BELOW = 0.995
 _PALE, _MEDIUM, _DEEP = style.PAPER_ALARM_SHADES
 _UNJUDGED = _Tile("No verdict", style.CHANCE, _SLIVER)
-_EFFICIENT = _Tile("Efficient", style.NO_ALARM, _FLAT)
-_INEFFICIENT = _Tile("Inefficient", _MEDIUM, _TALL)
-_VERY_INEFFICIENT = _Tile(f"Strongly: rate below {_FAR_BELOW}", _DEEP, _TALL)
+_NOT_FLAGGED = _Tile("Not flagged", style.NO_ALARM, _FLAT)
+_FLAGGED = _Tile("Flagged", _MEDIUM, _TALL)
+_FAR = _Tile(f"Strongly: rate below {_FAR_BELOW}", _DEEP, _TALL)
 _NO_EVIDENCE = _Tile("No evidence", style.NO_ALARM, _FLAT)
-_ONE_TEST = _Tile("One test only", _PALE, _TALL, "x")
-_BY_AGREEMENT = {
-    Agreement.NEITHER: _Tile("Neither test", style.NO_ALARM, _FLAT),
-    Agreement.PAPER_ONLY: _ONE_TEST,
-    Agreement.DIRECTION_ONLY: _ONE_TEST,
-    Agreement.BOTH: _Tile("Both tests", style.look_of(DIRECTION.name).color, _TALL),
-    Agreement.UNKNOWN: _Tile("Cannot compare", style.CHANCE, _SLIVER),
-}
+_PAPER_ONLY = _Tile("Paper's test only", _PALE, _TALL, "x")
 
 
 def _kinds(shown: str) -> tuple[_Tile, ...]:
     """In the legend's order. A map with more than four kinds cannot be read at a glance."""
     if shown == BOTH:
-        return tuple(dict.fromkeys(_BY_AGREEMENT.values()))
+        return *_kinds(OVERALL.name), _PAPER_ONLY
     if shown == PAPER.name:
-        return _EFFICIENT, _INEFFICIENT, _VERY_INEFFICIENT, _UNJUDGED
+        return _NOT_FLAGGED, _FLAGGED, _FAR, _UNJUDGED
     flagged = _Tile(TESTS[shown].verdicts[0].capitalize(), style.look_of(shown).color, _TALL)
     return _NO_EVIDENCE, flagged, _UNJUDGED
 
 
 def _tile(cell: Cell, shown: str, kinds: Sequence[_Tile]) -> _Tile:
     if shown == BOTH:
-        return _BY_AGREEMENT[cell.agreement]
+        paper_only = cell.rejected(PAPER) and cell.rejected(OVERALL) is False
+        return _PAPER_ONLY if paper_only else _tile(cell, OVERALL.name, kinds)
     if (flagged := cell.rejected(TESTS[shown])) is None:
         return _UNJUDGED
-    if flagged and _VERY_INEFFICIENT in kinds and (cell.window.rate or 0) < _FAR_BELOW:
-        return _VERY_INEFFICIENT
+    if flagged and _FAR in kinds and (cell.window.rate or 0) < _FAR_BELOW:
+        return _FAR
     return kinds[flagged]
 
 
 def _legend(kind: _Tile, members: Sequence[Cell]) -> str:
     """An alarm that was put down to luck is drawn flat, and is not thereby efficient."""
-    discounted = kind is _EFFICIENT and any((cell.window.rate or 0) < 1 for cell in members)
-    return "Efficient, or could be luck" if discounted else str(kind.name)
+    discounted = kind is _NOT_FLAGGED and any((cell.window.rate or 0) < 1 for cell in members)
+    return "Not flagged, or could be luck" if discounted else str(kind.name)
 
 
 def describe(cell: Cell, names: Names = NO_NAMES) -> str:
     """What hovering over a window shows."""
     stock = style.text(companies.in_full(cell.ticker, names))
     lines = [f"<b>{stock}, {sentences.window_name(cell.window.label)}</b>"]
-    for test in (test for test in TESTS.values() if test.name in cell.results):
+    for test in (test for test in (OVERALL, PAPER) if test.name in cell.results):
         lines.append(f"{test.label}: {sentences.verdict(cell, test)}")
+        reason = cell.results[test.name].reason
+        if (
+            cell.rejected(test)
+            and reason
+            and (guess := GUESSES.get(reason.values.get("guess", "")))
+        ):
+            lines[-1] += f", by {guess}"
         if test is PAPER and cell.window.rate is not None:
             lines[-1] += f" (rate {rate_text(cell.window.rate)})"
     return "<br>".join(lines)
@@ -141,7 +142,7 @@ def verdict_map(
         ),
         **_leader_notes(leaders or {}, row),
     )
-    meaning = "Cross-hatched tiles are flagged by one test and not by the other"
+    meaning = "Cross-hatched tiles are flagged by the paper's test, but not by the verdict"
     meaning = meaning if shown == BOTH else f"In tall tiles, {TESTS[shown].alternative}"
     several = len(row) > 1
     subtitle = f"One tile per {'ticker and ' * several}{period}. {meaning}."
@@ -184,9 +185,10 @@ def _spell_outlines(spells: Sequence[Spell], row: dict[str, int], name: str) -> 
 
 
 def degree_chart(panel: Panel, period: Period, names: Names = NO_NAMES) -> Chart:
-    """The paper's Table 4, with the other tests beside it."""
+    """The paper's Table 4, with the verdict beside it."""
+    tests = PAPER, OVERALL
     of_stock = {ticker: panel.of(ticker) for ticker in panel.tickers}
-    counts = {ticker: [*map(own.tally, panel.tests)] for ticker, own in of_stock.items()}
+    counts = {ticker: [*map(own.tally, tests)] for ticker, own in of_stock.items()}
     order = sorted((t for t in counts if counts[t][0].judged), key=lambda t: -counts[t][0].share)
     traces: list[Spec] = [
         {
@@ -195,18 +197,18 @@ def degree_chart(panel: Panel, period: Period, names: Names = NO_NAMES) -> Chart
             "name": test.label,
             "y": list(range(len(order))),
             "x": [counts[ticker][index].share for ticker in order],
-            "width": 0.3 / index if index else 0.8,
+            "width": 0.3 if index else 0.8,
             "marker": {"color": style.look_of(test.name).color},
             **style.hover(
                 [
                     f"{style.text(companies.in_full(ticker, names))}: "
                     f"{counts[ticker][index].rejected} of "
-                    f"{counted(counts[ticker][index].tested, period)}"
+                    f"{counted(counts[ticker][index].judged, period)}"
                     for ticker in order
                 ]
             ),
         }
-        for index, test in enumerate(panel.tests)
+        for index, test in enumerate(tests)
     ]
     drawn = style.figure(
         traces,
@@ -219,18 +221,18 @@ def degree_chart(panel: Panel, period: Period, names: Names = NO_NAMES) -> Chart
     top = counts[order[0]][0]
     leaders = [ticker for ticker in order if counts[ticker][0].share == top.share]
     first = companies.in_full(order[0], names)
-    who = f"{first} is" if len(leaders) == 1 else f"{len(leaders)} stocks are"
-    title = f"{who} inefficient in {sentences.percent(top.share)} of {period}s"
+    who = first if len(leaders) == 1 else f"{len(leaders)} stocks"
+    title = f"The paper's test flags {who} in {sentences.percent(top.share)} of {period}s"
     return Chart(
-        title if top.rejected else f"No stock has an inefficient {period}",
+        title if top.rejected else f"The paper's test flags no {period}",
         f"The degree of inefficiency: the share of a stock's {period}s that a test flags.",
         drawn,
         style.columns(
             ticker=order,
             **{
                 f"{test.name}_{name}": [getattr(counts[ticker][index], name) for ticker in order]
-                for index, test in enumerate(panel.tests)
-                for name in ("rejected", "tested", "share")
+                for index, test in enumerate(tests)
+                for name in ("rejected", "judged", "share")
             },
         ),
     )

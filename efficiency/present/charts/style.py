@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from efficiency.analysis.history import stretch_rates
 from efficiency.analysis.months import window_span
-from efficiency.analysis.registry import TESTS
+from efficiency.analysis.registry import PAPER
 from efficiency.present.charts.saving import Figure
 
 Spec = dict[str, Any]
@@ -26,8 +26,7 @@ SHADE = "rgba(138,146,158,0.16)"
 NO_ALARM = "rgba(125,155,185,0.45)"
 PAPER_ALARM = "#E8821E"
 PAPER_ALARM_SHADES = ("#F6C177", "#EE9432", "#E8380D")
-DIRECTION_ALARM = "#7B45C9"
-LAG_ALARM = "#D12B62"
+ALARM = "#7B45C9"
 TRUTH = "#3FA33F"
 # For stocks and sectors. None is an alarm's colour, and each comes with a shape of its own.
 SERIES = (DATA, SECOND, "#D45FA0", "#B89B12", "#4FB8E6", "#9A6B45", "#6FAF2F", "#6C7686")
@@ -72,23 +71,12 @@ class Look(NamedTuple):
     """Of a test's alarms. ``text_color`` is the nearest of the names that Markdown has."""
 
     color: str
-    marker: str
-    dash: str
     text_color: str
 
 
-_TEST_LOOKS = (
-    Look(PAPER_ALARM, "circle", "solid", "orange"),
-    Look(DIRECTION_ALARM, "triangle-up", "dot", "violet"),
-    Look(LAG_ALARM, "square", "solid", "red"),
-    Look("#B89B12", "diamond", "dash", "yellow"),
-    Look("#0B7A8C", "x", "dashdot", "blue"),
-)
-
-
 def look_of(test: str) -> Look:
-    """A test's look follows from its place in the list of tests."""
-    return _TEST_LOOKS[list(TESTS).index(test) % len(_TEST_LOOKS)]
+    """The verdict has one look, whichever of its guesses are tried."""
+    return Look(PAPER_ALARM, "orange") if test == PAPER.name else Look(ALARM, "violet")
 
 
 def series_look(place: int) -> tuple[str, str]:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from efficiency.analysis.history import stretch_rates
 from efficiency.analysis.panel import Cell, Panel
-from efficiency.analysis.registry import TESTS
+from efficiency.analysis.registry import OVERALL, PAPER
 from efficiency.analysis.results import Twin
 from efficiency.analysis.tables import panel_table
 from efficiency.entropy.symbols import ALPHABETS
@@ -27,7 +27,6 @@ _WIDE = 20
 
 def timeline(
     panel: Panel,
-    shown: str,
     period: Period,
     closes: Mapping[str, tuple[Times, Floats]] | None = None,
     chosen: str | None = None,
@@ -49,7 +48,7 @@ def timeline(
                 line["marker"]["symbol"] = [shape + "-open" * each for each in hollow]
                 line |= {"name": style.label(ticker), "showlegend": alphabet == 4}
             traces.append(line)
-    traces += _flags(own, shown)
+    traces += _flags(own)
 
     labels = [cell.window.label for cell in panel.cells]
     rates = [rate for cell in panel.cells for rate in cell.window.rates]
@@ -74,14 +73,14 @@ def timeline(
         traces, style.source_line(panel.simulated), 480 if closes else 380, **marked(layout, events)
     )
     subtitle = (
-        "The paper's test, with moves sorted into 3 or 4 sizes (symbols). Below 1, a line is less "
-        "random than chance allows, and raises an alarm. Hollow markers are borderline."
+        "Moves are sorted into 3 or 4 sizes (symbols). Below 1, a line is less random than chance "
+        "allows, as ticks and stale prices can make it too. Hollow markers are borderline."
     )
     if len(tickers) > 1:
         subtitle += " Solid lines use 4 symbols, dotted ones 3."
     if twins:
         subtitle += " Grey lines are the lower of each twin's two rates."
-    title = sentences.tally(own, shown, period, tickers[0])
+    title = sentences.tally(own, PAPER.name, period, tickers[0])
     return Chart(title, subtitle, drawn, lambda: _rows(panel, twins))
 
 
@@ -123,21 +122,20 @@ def _rates(cells: Sequence[Cell], alphabet: int) -> Spec:
     }
 
 
-def _flags(panel: Panel, shown: str) -> list[Spec]:
-    """A ribbon above the plot, with a band for each test that is shown."""
-    tests = panel.tests if shown == sentences.BOTH else [TESTS[shown]]
-    tests = [test for test in tests if panel.tally(test).judged]
+def _flags(panel: Panel) -> list[Spec]:
+    """A ribbon above the plot, with a band for the verdict and one for the paper's test."""
+    tests = {OVERALL: "Could be foretold", PAPER: "Paper's alarm"}
     flagged_by = {test: [cell for cell in panel.cells if cell.rejected(test)] for test in tests}
     return [
         {
             "type": "bar",
             "yaxis": "y3",
-            "name": test.label.replace(" test", " alarm"),
+            "name": tests[test],
             "x": [style.window_middle(cell.window.label) for cell in flagged],
             "width": [round(0.9 * style.window_width(cell.window.label)) for cell in flagged],
             "offsetgroup": "flags",
-            "base": 1 - (place + 1) / max(len(tests), 2),
-            "y": [0.9 / max(len(tests), 2)] * len(flagged),
+            "base": 1 - (place + 1) / len(tests),
+            "y": [0.9 / len(tests)] * len(flagged),
             "marker": {"color": style.look_of(test.name).color},
             "unselected": {"marker": {"opacity": 1}},
             "customdata": [[cell.ticker, cell.window.label] for cell in flagged],

@@ -5,12 +5,14 @@ from collections.abc import Mapping
 from itertools import product
 from typing import Any
 
+from efficiency.analysis.registry import DIRECTION, LAG, OVERALL
 from efficiency.serving.study.cells import require
 from efficiency.serving.study.format import KEYS, TREES
 from efficiency.serving.study.manifest import Manifest, alpha_key
 from efficiency.serving.study.table import Table
 
 _Keys = set[tuple[Any, ...]]
+_VERDICTS = OVERALL.name, DIRECTION.name, LAG.name
 
 
 def check_rows(manifest: Manifest, tables: Mapping[str, Table]) -> None:
@@ -44,16 +46,21 @@ def check_rows(manifest: Manifest, tables: Mapping[str, Table]) -> None:
     trees = product(scope.spans, TREES, alphas)
     expect("distances", {(*span, *tree, alpha) for span, tree, alpha in trees})
 
+    names = {name for *_, twin, name in keys["tests"] if not twin} | set(_VERDICTS)
+    twinned = {ticker for ticker, _, twin, _ in keys["tests"] if twin}
+    of_twins = {(*window, True, LAG.name) for window in windows if window[0] in twinned}
+    expect("tests", {(*window, False, name) for window in windows for name in names} | of_twins)
+    expect("evidence", windows if manifest.version > 2 else set())
+
     # A stock or its twin is forecast in all the stock's windows, or in none.
     forecast = {(ticker, twin) for ticker, _, alpha, twin, _ in keys["sizes"] if not alpha}
     require(all((ticker, False) in forecast for ticker, _ in forecast), "a forecast is missing")
+    require(twinned == {ticker for ticker, twin in forecast if twin}, "a twin's lag is missing")
     once = {(*each, "", twin) for each in windows for twin in (0, 1) if (each[0], twin) in forecast}
     by_alpha = {(*key, False) for key in at_each_alpha}
-    for table in ("tests", "sizes"):
-        kinds = {(name, bool(alpha)) for _, _, alpha, _, name in keys[table]}
-        expect(
-            table, {(*k, name) for name, varies in kinds for k in (by_alpha if varies else once)}
-        )
+    kinds = {(name, bool(alpha)) for _, _, alpha, _, name in keys["sizes"]}
+    expect("sizes", {(*k, name) for name, varies in kinds for k in (by_alpha if varies else once)})
+    require(keys["retired"] <= once | by_alpha, "a row of retired does not belong there")
 
     pairs = Counter(key[2:] for key in keys["leads"])
     both_ways = all(pair[::-1] in pairs for pair in pairs if pair[0] in manifest.digests)

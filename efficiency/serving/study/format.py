@@ -1,6 +1,7 @@
 """The tables of today's format, and what each column may hold. No cell is ever null.
 
 ``tests`` and ``sizes`` are long tables, in which a new test or size is only more rows.
+``retired`` holds the columns that only earlier releases measured.
 """
 
 import math
@@ -8,9 +9,10 @@ from dataclasses import dataclass, replace
 
 from efficiency.entropy.symbols import ALPHABETS
 from efficiency.settings import DAY
+from efficiency.verdicts.classic import FIGURES
 from efficiency.verdicts.result import Verdict
 
-VERSION = 2
+VERSION = 3
 MONTH = r"[12]\d{3}-(0[1-9]|1[0-2])"
 STRATEGIES = ("filtered", "raw")
 _MINUTES_OF_A_YEAR = 366 * 24 * 60
@@ -62,13 +64,9 @@ RESULT = {
     "reason": TEXT,
     "borderline": FLAG,
 }
-# ``alpha`` is empty for what does not depend on it.
-_WHOSE = {
-    "ticker": NAME,
-    "twin": FLAG,
-    "window": WINDOW["window"],
-    "alpha": words(r"best|[\d.e-]*"),
-}
+_WHOSE = {"ticker": NAME, "twin": FLAG, "window": WINDOW["window"]}
+# It is empty for what does not depend on α.
+_ANY_ALPHA = {"alpha": words(r"best|[\d.e-]*")}
 # Each tree's measure, and whether it has the paper's block length for each pair.
 TREES = (("comovement", False), ("kl", False), ("kl", True))
 Schema = dict[str, dict[str, Column]]
@@ -158,11 +156,6 @@ TABLES: Schema = {
         "returns": COUNT,
         "steps": NAME.listed(50, 2),
         **{f"step_rates{size}": _ROUGH.listed(50, 2) for size in ALPHABETS},
-        "classic_tests": NAME.listed(50),
-        "classic_stages": NAME.listed(50),
-        "classic_statistics": _ROUGH.listed(50),
-        "classic_p_values": _ROUGH.listed(50),
-        "classic_reasons": TEXT.listed(50),
     },
     "twins": {
         "ticker": NAME,
@@ -171,9 +164,24 @@ TABLES: Schema = {
         **_ALPHA,
         **{f"rate{size}": Column("float64", 0, 20) for size in ALPHABETS},
         "deficit": _DEFICIT,
+        "classics": _ROUGH.listed(len(FIGURES)),
     },
     "tests": {**_WHOSE, "test": _CODE, **RESULT},
-    "sizes": {**_WHOSE, **SPAN, "size": _CODE, "values": NUMBER.listed(1000)},
+    # Each list has the number of blocks, and then the sums and the squares, or is empty.
+    "evidence": {
+        "ticker": NAME,
+        "window": WINDOW["window"],
+        **dict.fromkeys(("own", "moments", "others"), _ROUGH.listed(1000)),
+        "steps": COUNT,
+        "variance": SIZE,
+    },
+    "retired": {
+        **_WHOSE,
+        **_ANY_ALPHA,
+        "columns": _CODE.listed(100),
+        "values": _UNBOUNDED.listed(100),
+    },
+    "sizes": {**_WHOSE, **_ANY_ALPHA, **SPAN, "size": _CODE, "values": NUMBER.listed(1000)},
     "leads": {**SPAN, "leader": NAME, "follower": NAME, **RESULT},
     "distances": {
         **SPAN,
@@ -205,7 +213,9 @@ KEYS = {
     "windows": ("ticker", "window", "alpha"),
     "details": ("ticker", "window", "alpha"),
     "twins": ("ticker", "window", "alpha", "twin"),
-    "tests": ("ticker", "window", "alpha", "twin", "test"),
+    "tests": ("ticker", "window", "twin", "test"),
+    "evidence": ("ticker", "window"),
+    "retired": ("ticker", "window", "alpha", "twin"),
     "sizes": ("ticker", "window", "alpha", "twin", "size"),
     "leads": ("first_month", "last_month", "leader", "follower"),
     "distances": ("first_month", "last_month", "measure", "per_pair_k", "alpha"),

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping, Sequence
 from itertools import islice
-from typing import Any
 
 import numpy as np
 
@@ -12,7 +11,6 @@ from efficiency.analysis.forecasts import WindowForecast
 from efficiency.analysis.leads import Lead
 from efficiency.errors import EfficiencyError, Problem
 from efficiency.forecasting.folds import FOLDS
-from efficiency.forecasting.forecaster import WAITS, Bets
 from efficiency.forecasting.response import HORIZONS, Response, Signal
 from efficiency.forecasting.spread import Spread, SpreadBasis
 from efficiency.forecasting.trader import BEST_DAYS, Trades
@@ -30,10 +28,6 @@ from efficiency.serving.study.format import TABLES
 from efficiency.serving.study.table import Row
 from efficiency.verdicts.result import TestResult
 
-# Sizes with a value for each of ``WAITS``, and the type of each.
-_BETS: dict[str, Any] = dict.fromkeys(("bets", "hits", "days"), int) | dict.fromkeys(
-    ("total_gain", "hits_variance", "gain_variance"), float
-)
 # A spread's values are itself, its ceiling, and its basis as a place here or NaN.
 _BASES = (SpreadBasis.QUOTED, SpreadBasis.ESTIMATED, SpreadBasis.FLOOR)
 
@@ -45,26 +39,21 @@ def result_rows(label: str, results: Mapping[str, TestResult]) -> list[Row]:
 def size_rows(window: WindowForecast) -> list[Row]:
     """A size that was not measured has no values."""
     sizes: dict[str, Sequence[float]] = {"spread": _spread_values(window.spread)}
-    sizes |= {name: [getattr(bets, name) for bets in window.bets] for name in _BETS}
     sizes |= {signal: _response_values(window.responses.get(signal)) for signal in Signal}
     sizes["trades"] = _trades_values(window.trades)
     place = place_row(window.label, window.months)
     return [place | {"size": name, "values": values} for name, values in sizes.items()]
 
 
-def read_forecast(rows: Sequence[Row], results: Mapping[str, TestResult]) -> WindowForecast:
+def read_forecast(
+    rows: Sequence[Row], lag: TestResult, retired: Mapping[str, float]
+) -> WindowForecast:
     """From one window's rows of ``sizes``. Those of a later release are passed over."""
     sizes = {row["size"]: row["values"] for row in rows}
-    bets = tuple(
-        Bets(wait, **{name: kind(sizes[name][place]) for name, kind in _BETS.items()})
-        for place, wait in enumerate(WAITS)
-    )
-    least = min(min(each.hits, each.days, each.hits_variance, each.gain_variance) for each in bets)
-    require(least >= 0 and all(each.hits <= each.bets for each in bets), "the bets are wrong")
     responses = {each: _read_response(sizes[each]) for each in Signal if sizes.get(each)}
     trades = _read_trades(sizes["trades"]) if sizes.get("trades") else None
     spread = _read_spread(*sizes["spread"])
-    return WindowForecast(*read_place(rows[0]), results, spread, bets, responses, trades)
+    return WindowForecast(*read_place(rows[0]), lag, spread, responses, trades, retired=retired)
 
 
 def _spread_values(spread: Spread) -> tuple[float, ...]:

@@ -11,10 +11,10 @@ import pyarrow as pa
 
 from efficiency.analysis.alpha_curve import ALPHAS
 from efficiency.analysis.distances import Distances, Measure, Residuals
-from efficiency.analysis.filter_effects import classic_results, entropy_by_step, filter_totals
+from efficiency.analysis.filter_effects import entropy_by_step, filter_totals
 from efficiency.analysis.months import Span, touching, years_within
-from efficiency.analysis.one_stock import judge_stock, rates_alone
-from efficiency.analysis.registry import PAPER
+from efficiency.analysis.one_stock import classic_figures, judge_stock, rates_alone
+from efficiency.analysis.registry import LAG, PAPER
 from efficiency.analysis.results import StockResult
 from efficiency.data.common_bar import common_bar
 from efficiency.engine import verdicts
@@ -31,6 +31,7 @@ from efficiency.serving.price_source import PriceSource
 from efficiency.serving.study import format, market_rows, stock_rows
 from efficiency.serving.study.archive import MOST_MEGABYTES, pack
 from efficiency.serving.study.cells import span_row, write_note
+from efficiency.serving.study.evidence_rows import evidence_row
 from efficiency.serving.study.manifest import Manifest, alpha_key, check_about
 from efficiency.serving.study.room import require_room, require_short_names
 from efficiency.serving.study.study import open_study
@@ -110,6 +111,7 @@ class _Draft:
 
     def steps(self) -> list[Callable[[], None]]:
         return [
+            self._add_verdicts,
             self._add_forecasts,
             *(
                 partial(self._add_alpha, replace(self._settings, alpha=a))
@@ -157,6 +159,17 @@ class _Draft:
     def _add_notes(self, kind: str, notes: Iterable[Remark]) -> None:
         self._add("messages", ({"text": write_note(note)} for note in notes), kind=kind, subject="")
 
+    def _add_verdicts(self) -> None:
+        """And the classic statistics, which depend on no α either."""
+        for stock in self._results:
+            windows, keys = stock.windows, {"ticker": stock.ticker, "twin": False}
+            tests = (row for w in windows for row in market_rows.result_rows(w.label, w.results))
+            self._add("tests", (row for row in tests if row["test"] != PAPER.name), **keys)
+            sums = (evidence_row(w.evidence) | {"window": w.label} for w in windows if w.evidence)
+            self._add("evidence", sums, **keys)
+            for alpha in map(alpha_key, self.scope.alphas):
+                self._add("sizes", map(stock_rows.classics_row, windows), alpha=alpha, **keys)
+
     def _add_forecasts(self) -> None:
         tickers = [stock.ticker for stock in self._stocks]
         try:
@@ -165,12 +178,13 @@ class _Draft:
             self._add_problems("forecast_error", [Problem("", str(error))])
             return
         own = [stock for stock in found.stocks if stock.ticker in tickers]
-        twins = self._answers.twin_forecasts([stock.ticker for stock in own if stock.bets])
+        twins = self._answers.twin_forecasts([stock.ticker for stock in own if stock.judged])
         for twin, stock in (*((False, each) for each in own), *((True, each) for each in twins)):
             windows = touching(stock.windows, *self._span)
             keys = {"ticker": stock.ticker, "twin": twin, "alpha": ""}
-            tests = (row for w in windows for row in market_rows.result_rows(w.label, w.results))
-            self._add("tests", tests, **keys)
+            if twin:
+                lags = (market_rows.result_rows(w.label, {LAG.name: w.lag})[0] for w in windows)
+                self._add("tests", lags, **keys)
             self._add("sizes", (row for w in windows for row in market_rows.size_rows(w)), **keys)
         for span in self.scope.spans:
             leads = (lead for lead in self._answers.leads(span) if lead.follower in tickers)
@@ -223,25 +237,15 @@ def _stock_rows(
 ) -> tuple[_Rows, list[Residuals]]:
     """One stock's rows at one α by table, and its residuals in each span."""
     filtered = filter_prepared(pipeline.prepared(settings), settings)
-    result, grid = judge_stock(filtered, settings).between(*spans[0]), filtered.grid
+    result = judge_stock(filtered, settings, paper_only=True).between(*spans[0])
+    grid = filtered.grid
     totals, steps = filter_totals(filtered, settings.window), grid.spans(settings.window)
     tables = {
         "filters": [stock_rows.filters_row(result, totals)],
         "models": [*map(stock_rows.model_row, result.models)],
         "windows": [*map(stock_rows.window_row, result.windows)],
-        "sizes": [*map(stock_rows.classics_row, result.windows)],
-        "tests": [
-            row
-            for window in result.windows
-            for row in market_rows.result_rows(window.label, window.results)
-            if row["test"] != PAPER.name
-        ],
         "details": [
-            stock_rows.details_row(
-                totals.zeros[label],
-                entropy_by_step(filtered, steps[label]),
-                classic_results(filtered, steps[label]),
-            )
+            stock_rows.details_row(totals.zeros[label], entropy_by_step(filtered, steps[label]))
             for label in (window.label for window in result.windows)
         ],
     }
@@ -265,9 +269,10 @@ def _twin_rows(
 ) -> pa.Table:
     twin = prepare_twin(*pipeline.twin_model(settings), index, settings)
     keys = {"ticker": pipeline.stock.ticker, "twin": index}
+    classics = classic_figures(twin, settings.window)
     rows = [
         stock_rows.twin_row(window) | keys | {"alpha": alpha_key(alpha)}
         for alpha in alphas
-        for window in touching(rates_alone(twin, replace(settings, alpha=alpha)), *span)
+        for window in touching(rates_alone(twin, replace(settings, alpha=alpha), classics), *span)
     ]
     return to_arrow(format.TABLES["twins"], rows)

@@ -13,8 +13,8 @@ from efficiency.serving.study.format import MOST_STOCKS, NAME, TABLES, TREES
 from efficiency.serving.study.table import BYTES_PER_VALUE
 
 # The values that a row usually has beyond one a column, because of its lists.
-_LISTED = {"windows": 20, "details": 37, "filters": 58, "sizes": 7}
-_SIZES_OF_A_WINDOW = 10
+_LISTED = {"windows": 20, "details": 12, "filters": 58, "sizes": 14, "twins": 5, "evidence": 76}
+_SIZES_OF_A_WINDOW = 4
 
 
 def require_short_names(catalog: Catalog, tickers: Sequence[str]) -> None:
@@ -40,7 +40,7 @@ def require_room(
 def estimated_bytes(results: Sequence[StockResult], leaders: int, scope: StudyScope) -> int:
     """About what the study will take in memory. ``leaders`` counts all stocks of its source."""
     windows, alphas = sum(len(stock.windows) for stock in results), len(scope.alphas)
-    tests = len(results[0].windows[0].results) - 1  # The paper's has no row.
+    tests = len(results[0].windows[0].results)  # The paper's has no row, and a twin has one.
     classics = sum(bool(window.classics) for stock in results for window in stock.windows)
     rows = {
         "filters": len(results) * alphas,
@@ -48,7 +48,8 @@ def estimated_bytes(results: Sequence[StockResult], leaders: int, scope: StudySc
         "windows": windows * alphas,
         "details": windows * alphas,
         "twins": windows * alphas * scope.twins,
-        "tests": windows * (alphas * tests + 2),
+        "tests": windows * tests,
+        "evidence": windows,
         "sizes": windows * 2 * _SIZES_OF_A_WINDOW + classics * alphas,
         "leads": len(results) * (leaders - 1) * len(scope.spans),
     }

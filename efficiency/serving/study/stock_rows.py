@@ -7,7 +7,6 @@ import numpy as np
 
 from efficiency.analysis.filter_effects import (
     Autocorrelation,
-    ClassicResults,
     FilterTotals,
     Loss,
     Seasonality,
@@ -33,9 +32,9 @@ from efficiency.serving.study.cells import (
 )
 from efficiency.serving.study.format import STRATEGIES
 from efficiency.serving.study.table import Row
-from efficiency.verdicts import classic
-from efficiency.verdicts.classic import HORIZONS, Classics
+from efficiency.verdicts.classic import FIGURES, HORIZONS, Classics
 from efficiency.verdicts.entropy_test import Entropies, EntropyTest
+from efficiency.verdicts.predictability import Evidence
 from efficiency.verdicts.result import TestResult
 from efficiency.verdicts.strategy import StrategyResult
 
@@ -96,12 +95,16 @@ def _read_classic_values(values: Sequence[float]) -> Classics | None:
     ratios, errors = figures[: len(HORIZONS)], figures[len(HORIZONS) :]
     whole = len(errors) == len(HORIZONS) and all(error > 1e-30 for error in errors)
     known = all(each >= 0 for each in (*ratios, portmanteau)) and 1 <= lags <= 100
-    require(whole and known, "the classic tests are wrong")
+    require(whole and known, "the classic statistics are wrong")
     return Classics(tuple(ratios), tuple(errors), portmanteau, int(lags), runs_z)
 
 
 def read_window(
-    row: Row, results: Mapping[str, TestResult], classics: Sequence[float] = ()
+    row: Row,
+    results: Mapping[str, TestResult],
+    evidence: Evidence | None,
+    classics: Sequence[float],
+    retired: Mapping[str, float],
 ) -> WindowResult:
     """The paper's verdict is not stored, since it follows from the entropies."""
     entropies = Entropies(*(_read_test(row, alphabet) for alphabet in ALPHABETS))
@@ -117,6 +120,8 @@ def read_window(
         tick,
         deficit,
         _read_classic_values(classics),
+        evidence,
+        retired,
     )
 
 
@@ -139,14 +144,17 @@ def _read_strategy(row: Row, on: str) -> StrategyResult | None:
 
 def twin_row(window: TwinWindow) -> Row:
     rates = window.rates or (_NAN, _NAN)
-    cells = {"rate3": rates[0], "rate4": rates[1], "deficit": window.deficit}
+    cells: Row = {"rate3": rates[0], "rate4": rates[1], "deficit": window.deficit}
+    cells |= {"classics": window.classics}
     return place_row(window.label, window.months) | cells
 
 
 def read_twin_window(row: Row) -> TwinWindow:
     rates = row["rate3"], row["rate4"]
     deficit = round(row["deficit"], DECIMALS)
-    return TwinWindow(*read_place(row), () if math.isnan(sum(rates)) else rates, deficit)
+    require(len(row["classics"]) in (0, len(FIGURES)), "a twin's classic statistics are wrong")
+    known = () if math.isnan(sum(rates)) else rates
+    return TwinWindow(*read_place(row), known, deficit, row["classics"])
 
 
 def model_row(model: YearModel) -> Row:
@@ -224,32 +232,15 @@ def read_totals(stock: Row, filters: Row, details: Sequence[Row]) -> FilterTotal
     )
 
 
-def details_row(
-    zeros: Zeros, steps: Mapping[str, tuple[float, ...]], classics: ClassicResults
-) -> Row:
+def details_row(zeros: Zeros, steps: Mapping[str, tuple[float, ...]]) -> Row:
     return {
         **_cells(zeros, _ZEROS),
         "steps": [*steps],
         "step_rates3": [three for three, _ in steps.values()],
         "step_rates4": [four for _, four in steps.values()],
-        "classic_stages": [stage for stage, _ in classics],
-        "classic_tests": [name for _, name in classics],
-        "classic_statistics": [result.statistic for result in classics.values()],
-        "classic_p_values": [result.p_value for result in classics.values()],
-        "classic_reasons": [write_note(result.reason) for result in classics.values()],
     }
 
 
 def read_steps(details: Row) -> dict[str, tuple[float, ...]]:
     rates = zip(details["step_rates3"], details["step_rates4"], strict=True)
     return dict(zip(details["steps"], rates, strict=True))
-
-
-def read_classics(details: Row) -> ClassicResults:
-    columns = ("stages", "tests", "statistics", "p_values", "reasons")
-    return {
-        (stage, name): classic.judged(statistic, p_value, 0, read_note(reason))
-        for stage, name, statistic, p_value, reason in zip(
-            *(details[f"classic_{column}"] for column in columns), strict=True
-        )
-    }

@@ -9,26 +9,29 @@ import numpy as np
 
 from efficiency.analysis.alpha_curve import ALPHAS, Flags
 from efficiency.analysis.distances import Distances, Measure
-from efficiency.analysis.filter_effects import ClassicResults, FilterTotals
-from efficiency.analysis.forecasts import Forecast, StockForecast
+from efficiency.analysis.filter_effects import FilterTotals
+from efficiency.analysis.forecasts import Forecast, StockForecast, on_others
 from efficiency.analysis.leads import Lead
 from efficiency.analysis.market import Analysis, copies_among
 from efficiency.analysis.months import Span
+from efficiency.analysis.registry import LAG
 from efficiency.analysis.results import StockResult, Twin
 from efficiency.analysis.story import Story, simulated_stretch
 from efficiency.errors import NotEnoughDataError, NotInStudyError, Problem
 from efficiency.filters.volatility import AlphaFit
 from efficiency.forecasting.spread import Spread
-from efficiency.messages import Note
+from efficiency.messages import Note, Remark
 from efficiency.runtime.grouping import grouped
 from efficiency.runtime.plurals import counted
 from efficiency.runtime.threads import Progress
 from efficiency.serving.study import market_rows, stock_rows
 from efficiency.serving.study.archive import refusing_damage
 from efficiency.serving.study.cells import read_note, read_result, span_row
+from efficiency.serving.study.evidence_rows import read_evidence
 from efficiency.serving.study.manifest import Manifest, alpha_key
 from efficiency.serving.study.table import Row, Table
 from efficiency.settings import Settings
+from efficiency.verdicts.predictability import Evidence
 from efficiency.verdicts.result import TestResult
 
 _Value = TypeVar("_Value")
@@ -44,14 +47,25 @@ class Stored:
     settings: Settings
     remember: Callable[[Hashable, Callable[[], Any]], Any]
 
-    def analyze(self, tickers: Sequence[str], progress: Progress | None = None) -> Analysis:
+    def analyze(
+        self, tickers: Sequence[str], progress: Progress | None = None, alone: bool = False
+    ) -> Analysis:
+        def verdicts(ticker: str) -> dict[str, tuple[dict[str, TestResult], Evidence | None]]:
+            sums = {row["window"]: row for row in self._rows("evidence", ticker)}
+            return {
+                label: (results, read_evidence(sums[label], results) if sums else None)
+                for (_, label), results in self._results(ticker=ticker, twin=False).items()
+            }
+
         def result(ticker: str) -> StockResult:
-            results = self._results(ticker=ticker, alpha=alpha_key(self.settings.alpha))
+            judged = self._found(verdicts, ticker, by_alpha=False)
             sizes = self._rows("sizes", ticker, size=stock_rows.CLASSICS)
             classics = defaultdict(tuple, {row["window"]: row["values"] for row in sizes})
+            retired = self._retired(ticker=ticker, alpha=alpha_key(self.settings.alpha))
             windows = [
-                stock_rows.read_window(row, results[ticker, row["window"]], classics[row["window"]])
+                stock_rows.read_window(row, *judged[label], classics[label], retired[ticker, label])
                 for row in self._rows("windows", ticker)
+                for label in [row["window"]]
             ]
             return stock_rows.read_stock(
                 self._row("stocks", ticker),
@@ -62,7 +76,10 @@ class Stored:
             )
 
         stocks = tuple(self._found(result, ticker) for ticker in tickers)
-        return Analysis(self.settings, stocks, notes=tuple(copies_among(stocks)))
+        notes: tuple[Remark, ...] = tuple(copies_among(stocks))
+        if self.tables["evidence"].length and self.settings.cadence.intraday:
+            notes += on_others(self._forecast_notes())
+        return Analysis(self.settings, stocks, notes=notes)
 
     def with_twins(
         self, results: Sequence[StockResult], count: int, progress: Progress | None = None
@@ -113,22 +130,16 @@ class Stored:
         with refusing_damage("its tables"):
             return stock_rows.read_steps(self._row("details", ticker, window=label))
 
-    def classic_results(self, ticker: str, label: str) -> ClassicResults:
-        with refusing_damage("its tables"):
-            return stock_rows.read_classics(self._row("details", ticker, window=label))
-
     def forecast(self, progress: Progress | None = None) -> Forecast:
         messages = self.tables["messages"]
         for row in messages.rows(kind="forecast_error"):
             raise NotEnoughDataError(row["text"])
         failed = messages.rows(kind="forecast_problem")
-        with refusing_damage("its tables"):
-            notes = tuple(read_note(row["text"]) for row in messages.rows(kind="forecast_note"))
         return Forecast(
             self.settings,
             self._forecasts(twin=False),
             tuple(Problem(row["subject"], row["text"]) for row in failed),
-            notes,
+            self._forecast_notes(),
         )
 
     def twin_forecasts(
@@ -202,17 +213,31 @@ class Stored:
             results[row["ticker"], row["window"]][row["test"]] = read_result(row)
         return results
 
+    def _retired(self, **where: Any) -> dict[tuple[str, str], dict[str, float]]:
+        """The columns that only an earlier release measured, by ticker and window."""
+        found: dict[tuple[str, str], dict[str, float]] = defaultdict(dict)
+        for row in self.tables["retired"].rows(**where):
+            found[row["ticker"], row["window"]] = dict(
+                zip(row["columns"], row["values"], strict=True)
+            )
+        return found
+
+    def _forecast_notes(self) -> tuple[Note, ...]:
+        rows = self.tables["messages"].rows(kind="forecast_note")
+        with refusing_damage("its tables"):
+            return tuple(read_note(row["text"]) for row in rows)
+
     def _forecasts(self, twin: bool) -> tuple[StockForecast, ...]:
         def forecasts(twin: bool) -> tuple[StockForecast, ...]:
             stocks = self.tables["stocks"].rows(("ticker", "simulated"))
             simulated = {row["ticker"]: twin or row["simulated"] for row in stocks}
-            rows, results = (
-                self.tables["sizes"].rows(twin=twin, alpha=""),
-                self._results(twin=twin, alpha=""),
-            )
+            rows = self.tables["sizes"].rows(twin=twin, alpha="")
+            results = self._results(twin=twin, test=LAG.name)
+            retired = self._retired(twin=twin, alpha="")
             windows = defaultdict(list)
             for place, own in grouped(rows, lambda row: (row["ticker"], row["window"])).items():
-                windows[place[0]].append(market_rows.read_forecast(own, results[place]))
+                lag = results[place][LAG.name]
+                windows[place[0]].append(market_rows.read_forecast(own, lag, retired[place]))
             return tuple(StockForecast(t, simulated[t], tuple(own)) for t, own in windows.items())
 
         return self._found(forecasts, twin, by_alpha=False)

@@ -5,13 +5,10 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
 from typing import Any, NoReturn
 
-from efficiency.analysis.registry import tests_of
 from efficiency.data.common_bar import fit_to_bars
 from efficiency.data.hours import MOEX
 from efficiency.engine.stages import Stock
 from efficiency.errors import NotInStudyError, Problem
-from efficiency.filters.window import Window
-from efficiency.forecasting.lag import MarketWindow
 from efficiency.messages import Note
 from efficiency.serving.catalog import Catalog, SourceName, StudyScope
 from efficiency.serving.study.archive import MOST_MEGABYTES, refusing_damage, unpack
@@ -84,21 +81,16 @@ def _catalog(manifest: Manifest, tables: dict[str, Table], digest: str) -> Catal
         sectors={row["ticker"]: row["sector"] for row in stocks if row["sector"]},
         problems=tuple(Problem(r["subject"], r["text"]) for r in messages.rows(kind="problem")),
         remarks=tuple(read_note(row["text"]) for row in messages.rows(kind="note")),
-        lacks=_lacks(manifest, tables),
+        lacks=_lacks(manifest),
         simulated=any(row["simulated"] for row in stocks),
         about=manifest.about,
         scope=manifest.scope,
     )
 
 
-def _lacks(manifest: Manifest, tables: dict[str, Table]) -> Note | None:
+def _lacks(manifest: Manifest) -> Note | None:
     """What this release would measure, and the one that made the study did not."""
-    stored, forecast = set(tables["tests"].column("test")), "" in tables["sizes"].column("alpha")
-    run = tests_of(Window, MarketWindow) if forecast else tests_of(Window)
-    tests = [test.name for test in run if test.name not in stored]
-    first = manifest.version == 1
-    lacks = {"tests": tests, "spreads": first and bool(forecast), "sizes": first}
-    return Note("older_study", lacks) if any(lacks.values()) else None
+    return Note("older_study", {"version": manifest.version}) if manifest.version < 3 else None
 
 
 def _no_prices() -> NoReturn:

@@ -66,6 +66,9 @@ class Table:
         return [tuple(self.column(name, cell).tolist()) for cell in cells]
 
 
+Tables = dict[str, Table]
+
+
 def _schema(columns: Columns) -> pa.Schema:
     def kind(column: Column) -> pa.DataType:
         single = pa.type_for_alias(column.kind)

@@ -1,12 +1,11 @@
 """Controls and blocks that several pages share."""
 
 import math
-from functools import partial
 
 import streamlit as st
 
 from efficiency.analysis.panel import Cell
-from efficiency.analysis.registry import PAPER, TESTS, HypothesisTest, reads_market
+from efficiency.analysis.registry import DIRECTION, LAG, OVERALL, PAPER, TESTS, HypothesisTest
 from efficiency.analysis.results import StockResult, WindowResult
 from efficiency.errors import NotEnoughDataError
 from efficiency.present import sentences
@@ -23,17 +22,18 @@ from efficiency.ui.view import View
 _NEAR_MISS = 0.05
 
 
-def _tests(view: View) -> list[HypothesisTest]:
-    return [test for test in TESTS.values() if not (view.one_series and reads_market(test.name))]
-
-
-def choose_test(view: View) -> None:
+def choose_test(view: View, paper: bool = True) -> None:
+    """Offer the verdict, its two halves where it has both, and the ``paper``'s test."""
+    tie, offered = widgets.to(params.TEST_SHOWN), [OVERALL.name]
+    if view.settings.cadence.intraday and not view.one_series:
+        offered += [DIRECTION.name, LAG.name]
+    if paper:
+        offered += [PAPER.name, sentences.BOTH]
     # Short, so that all fit across a phone.
-    tie = widgets.to(params.TEST_SHOWN)
-    offered = (test for test in TESTS.values() if test in _tests(view) or test.name == tie.shown)
-    names = {test.name: test.label.removesuffix(" test") for test in offered}
-    names |= {PAPER.name: PAPER.label, sentences.BOTH: "Together"}
-    widgets.buttons(st.segmented_control, "Verdict", names, tie, label_visibility="collapsed")
+    labels = {name: test.label for name, test in TESTS.items()} | {sentences.BOTH: "Both"}
+    names = {name: label for name, label in labels.items() if name in (*offered, tie.shown)}
+    if len(names) > 1:
+        widgets.buttons(st.segmented_control, "Verdict", names, tie, label_visibility="collapsed")
     discount_luck()
 
 
@@ -59,7 +59,7 @@ def choose_fee() -> None:
 
 
 def reveal_truth(view: View, lag: bool) -> None:
-    """For the simulated market. ``lag`` says that the lag test is on show."""
+    """For the simulated market. ``lag`` says that the verdict from the others is on show."""
     if not view.truth_known:
         return
     widgets.toggle(
@@ -98,7 +98,7 @@ def chosen_stock(view: View) -> str:
 
 
 def stock_and_window(view: View) -> tuple[StockResult, WindowResult]:
-    """Two pickers. Only this stock is analysed, so a new α shows here without waiting for all."""
+    """Two pickers. Only this stock is filtered, so a new α shows here without waiting for all."""
     ticker = chosen_stock(view)
     pickers = st.columns(1, width=320) if view.one_series else st.columns(2, width=640)
     if not view.one_series:
@@ -122,34 +122,26 @@ def stock_and_window(view: View) -> tuple[StockResult, WindowResult]:
             view.period.capitalize(),
             {each: sentences.window_name(each) for each in windows},
             widgets.to(params.MONTH),
-            help=f"The {view.period} to look into. It starts at the least efficient one.",
+            help=f"The {view.period} to look into. It starts at the lowest efficiency rate.",
         )
     if label == lowest and len(windows) > 1 and windows[label].rate is not None:
-        st.caption(f"The {view.period} chosen is the least efficient of {len(windows)}.")
+        st.caption(f"The {view.period} chosen has the lowest efficiency rate of {len(windows)}.")
     return stocks[0], windows[label]
 
 
-def require_verdict(view: View, window: WindowResult) -> None:
+def require_entropies(view: View, window: WindowResult) -> None:
     if not window.tests:
         raise NotEnoughDataError(
-            f"There are too few price moves in a row for a verdict on "
+            f"There are too few price moves in a row for the paper's test of "
             f"{sentences.window_name(window.label)}. Choose another.{view.longer_window}"
         )
 
 
-def verdict_cards(view: View, stock: StockResult, cell: Cell, fdr: bool) -> None:
-    """One for each test. Those that ``cell`` lacks read every stock, and come later."""
-
-    def in_market(test: HypothesisTest) -> None:
-        _card(view, view.panel([stock], fdr, in_market=True).at(cell.window.label), test)
-
-    tests = _tests(view)
-    for test, column in zip(tests, st.columns(len(tests), border=True), strict=True):
+def verdict_cards(view: View, stock: StockResult, cell: Cell) -> None:
+    """One window's verdict, and the paper's test beside it."""
+    for test, column in zip((OVERALL, PAPER), st.columns(2, border=True), strict=True):
         with column:
-            if test.name in cell.results:
-                _card(view, cell, test)
-            else:
-                later(partial(in_market, test))
+            _card(view, cell, test)
             if test is PAPER and cell.window.tests:
                 later(lambda: yardsticks.firmness(view, stock, cell.window))
 
@@ -161,16 +153,16 @@ def _card(view: View, cell: Cell, test: HypothesisTest) -> None:
             f":{style.look_of(test.name).text_color}[:material/notifications_active: {verdict}]"
         )
     st.markdown(f"The {test.label.lower()}  \n{verdict}")
-    result = cell.results.get(test.name)
-    if result and result.reason and is_caveat(result.reason):
-        st.caption("The note above says why.")
-    elif result:
-        said = show.plain(explain(test, result, longer_window=bool(view.longer_window)))
-        # The paper's verdict comes from its critical values, and its p-value is only approximate.
-        if test is PAPER:
-            said += " A day more of data could flip it." * result.borderline
-        elif cell.tested(test):
-            p_value = sentences.p_value_text(result.p_value).replace(" ", "\N{NBSP}")
-            near = result.p_value < _NEAR_MISS and not result.rejected
-            said += f" ({p_value}" + f", and an alarm takes {test.level:g}" * near + ")"
-        st.caption(said)
+    result = cell.results[test.name]
+    said = show.plain(explain(result))
+    if result.reason and is_caveat(result.reason):
+        said = "The note above says why."
+    elif result.rejected is None:
+        said += view.longer_window
+    elif test is not PAPER:  # The paper's p-value is only approximate.
+        p_value = sentences.p_value_text(result.p_value).replace(" ", "\N{NBSP}")
+        near = result.p_value < _NEAR_MISS and not result.rejected
+        said += f" ({p_value}, and an alarm takes {test.level:g})" if near else f" ({p_value})"
+    elif result.borderline:
+        said += " A day more of data could flip it."
+    st.caption(said)

@@ -8,9 +8,9 @@ from typing import Any
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from efficiency.analysis.patterns import patterns
 from efficiency.analysis.pooled_response import telling_response
 from efficiency.analysis.results import StockResult
+from efficiency.analysis.spans import span_verdicts
 from efficiency.errors import EfficiencyError
 from efficiency.paper.stocks import CITATION
 from efficiency.present import answers
@@ -23,7 +23,7 @@ from efficiency.ui.view import View
 
 def introduce(view: View) -> None:
     st.markdown(
-        "In an efficient market, past prices foretell nothing. The test is from "
+        "In an efficient market, past prices foretell nothing. This builds on "
         "*Efficiency of the Moscow Stock Exchange before 2022* (“the paper”).",
         help=f"{CITATION}. It cleans prices of known habits, and asks whether what is left is as "
         "random as chance.",
@@ -57,5 +57,5 @@ def offer_figures(view: View, stocks: Sequence[StockResult]) -> None:
     sizes: Sequence[Any] = ()
     with suppress(EfficiencyError):  # The answers say why.
         sizes = telling_response(view.forecast().stocks), view.trades()
-    figures = partial(answers.answer_table, patterns(view.with_twins(stocks)), *sizes)
+    figures = partial(answers.answer_table, span_verdicts(stocks, view.settings.cadence), *sizes)
     show.download(figures, "answers", "Download the three answers as CSV")

@@ -6,15 +6,14 @@ import streamlit as st
 
 from efficiency.analysis.market import Analysis
 from efficiency.analysis.panel import Panel
-from efficiency.analysis.registry import reads_market
-from efficiency.analysis.tables import degree_table, window_table, with_fdr
-from efficiency.errors import EfficiencyError
+from efficiency.analysis.spans import span_verdicts
+from efficiency.analysis.tables import degree_table, span_table, window_table, with_fdr
 from efficiency.present import sentences
 from efficiency.present.caveats import other_notes
 from efficiency.present.charts import market
-from efficiency.present.classic_sentences import classic_tally
 from efficiency.present.notes import explain
 from efficiency.present.page_tables import block_table
+from efficiency.present.verdict_sentences import single_windows
 from efficiency.ui.blocks import controls, first_screen, yardsticks
 from efficiency.ui.drawing import show
 from efficiency.ui.drawing.later import later
@@ -27,11 +26,9 @@ def doubts(view: View) -> None:
         return
     with fold:
         analysis, panel = _results(view)
-        lines = sentences.limits(panel, view.settings)
-        if not view.settings.cadence.has_spread:
-            lines.append(classic_tally(analysis.stocks, view.settings))
+        lines = [single_windows(panel, view.period), *sentences.limits(view.settings)]
         st.markdown("\n".join(f"- {line}" for line in lines))
-        later(partial(_doubtful_alarm, view, analysis), width="content")
+        later(partial(_doubtful_alarm, view, analysis, panel), width="content")
         later(lambda: yardsticks.alpha_curve(view, analysis.stocks))
 
 
@@ -53,6 +50,8 @@ def numbers(view: View) -> None:
     with fold:
         (analysis, panel), fdr = _results(view), state.get(params.FDR)
         later(lambda: first_screen.offer_figures(view, analysis.stocks))
+        if (spans := span_verdicts(analysis.stocks, view.settings.cadence)).whole:
+            show.table(span_table(spans, explain), "spans")
         st.caption(sentences.degrees(analysis, panel if fdr else None))
         show.table(with_fdr(degree_table(analysis.stocks), panel, fdr), "degrees")
         show.table(with_fdr(window_table(analysis.stocks, explain), panel, fdr), "verdicts")
@@ -64,16 +63,12 @@ def numbers(view: View) -> None:
 
 
 def _results(view: View) -> tuple[Analysis, Panel]:
-    analysis, in_market = view.analysis(), reads_market(state.get(params.TEST_SHOWN))
-    return analysis, view.panel(analysis.stocks, state.get(params.FDR), in_market)
+    analysis = view.analysis()
+    return analysis, view.panel(analysis.stocks, state.get(params.FDR))
 
 
-def _doubtful_alarm(view: View, analysis: Analysis) -> None:
-    try:
-        with_lag = view.panel(analysis.stocks, state.get(params.FDR), in_market=True)
-    except EfficiencyError:
-        return  # Without the lag test no alarm is known to stand alone.
-    unplanted = with_lag.outside([*view.catalog.spells, *view.catalog.lags])
+def _doubtful_alarm(view: View, analysis: Analysis, panel: Panel) -> None:
+    unplanted = panel.outside([*view.catalog.spells, *view.catalog.lags])
     if cell := unplanted.doubtful(view.with_twins(analysis.stocks)).least_efficient():
         st.button(
             "A false alarm" if view.truth_known else "A doubtful alarm",

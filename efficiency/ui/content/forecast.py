@@ -1,4 +1,4 @@
-"""The Forecast page's content: what comes first, and two parts that take longer on prices."""
+"""The Forecast page's content: what comes first, and the pairs, which take longer on prices."""
 
 from typing import NamedTuple
 
@@ -20,11 +20,10 @@ class Sizes(NamedTuple):
 
     warnings: list[str]
     notes: list[Remark]
-    has_bets: bool
     responses: dict[str, Chart]
-    beside_the_curve: str = ""
-    has_trades: bool = False
-    payoff: Chart | str = ""
+    beside_the_curve: str
+    has_trades: bool
+    payoff: Chart | str
 
 
 class Followers(NamedTuple):
@@ -39,7 +38,7 @@ class Followers(NamedTuple):
 def sizes_of(view: View) -> Sizes:
     found, simulated = view.forecast(), view.simulated
     view.name_left_out(found.problems)
-    bets, trades, response = view.bets(), view.trades(), telling_response(found.stocks)
+    trades, response = view.trades(), telling_response(found.stocks)
     charts = {}
     if response.share().known:
         charts["response"] = sizes.response_chart({sizes.OWN: response}, simulated)
@@ -50,27 +49,21 @@ def sizes_of(view: View) -> Sizes:
             by_stock = sizes.response_by_stock(found.stocks, response.signal, simulated)
             charts["response-by-stock"] = by_stock
     warnings = [*forecast_sentences.clock_warnings(found.stocks, view.period)]
-    first = warnings, [note for note in found.notes if not is_caveat(note)], bool(bets[0].bets)
-    if not (bets[0].bets or charts):
-        return Sizes(*first, charts)
+    first = warnings, [note for note in found.notes if not is_caveat(note)]
     payoff: Chart | str
     if trades.gross.known:
         payoff = sizes.trader_chart(found.stocks, view.fee, simulated)
-    elif trades.measured or not bets[0].bets:
-        payoff = f"{size_sentences.trader_finding(trades)}."
     else:
-        payoff = forecast.gain_chart(bets, simulated)
+        payoff = f"{size_sentences.trader_finding(trades)}."
     beside = size_sentences.beside_the_curve(found.stocks, response)
     return Sizes(*first, charts, beside, trades.gross.known, payoff)
 
 
 @kept
 def followers(view: View, fdr: bool, reveal: bool) -> Followers:
-    panel = view.panel(view.analysis().stocks, fdr, in_market=True)
+    panel = view.panel(view.analysis().stocks, fdr)
     if not panel.tally(LAG).judged:
-        return Followers(
-            None, f"The lag test cannot tell in any {view.period}. {lag_limits(panel)}", ""
-        )
+        return Followers(None, f"Cannot tell. {lag_limits(panel)}", "")
     truth, has_pairs = view.catalog.lags if reveal else (), view.pair_span == view.months
     leads = view.leads() if has_pairs else ()
     no_leaders = (
@@ -82,8 +75,3 @@ def followers(view: View, fdr: bool, reveal: bool) -> Followers:
         lag_limits(panel) + no_leaders * (not has_pairs),
         lag_against_truth(panel, truth, view.period) if reveal else "",
     )
-
-
-@kept
-def hits(view: View) -> Chart:
-    return forecast.hit_chart(view.bets(), view.twin_bets(), view.simulated)

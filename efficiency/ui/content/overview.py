@@ -1,11 +1,11 @@
-"""The Overview's content, in the three parts that prices take different times for."""
+"""The Overview's content, in the parts that prices take different times for."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
-from efficiency.analysis.patterns import patterns
 from efficiency.analysis.pooled_response import telling_response
-from efficiency.analysis.registry import LAG, PAPER, reads_market
+from efficiency.analysis.registry import DIRECTION, LAG, PAPER
 from efficiency.errors import EfficiencyError
 from efficiency.present import answers, sentences
 from efficiency.present.answers import Answer
@@ -15,7 +15,7 @@ from efficiency.present.charts.history import history_chart
 from efficiency.present.charts.sizes import brief_response_chart
 from efficiency.present.charts.style import Chart
 from efficiency.present.forecast_sentences import lag_against_truth, lag_limits
-from efficiency.present.twin_sentences import beside_the_map
+from efficiency.present.verdict_sentences import verdict_answer
 from efficiency.ui.kept import kept
 from efficiency.ui.view import View
 
@@ -25,12 +25,7 @@ class Verdicts(NamedTuple):
     stocks: int
     limits: str
     against_truth: str
-
-
-class Pattern(NamedTuple):
-    answer: Answer
-    chart: Chart | None = None
-    beside_the_map: str = ""
+    has_rates: bool
 
 
 class Sizes(NamedTuple):
@@ -41,33 +36,37 @@ class Sizes(NamedTuple):
 
 @kept
 def verdicts(view: View, shown: str, fdr: bool, reveal: bool) -> Verdicts | None:
-    """The map of that test, unless the paper's has judged nothing."""
-    panel = view.panel(view.analysis().stocks, fdr, reads_market(shown))
-    if not panel.tally(PAPER).judged:
+    """The map of that test, unless nothing could be judged."""
+    panel = view.panel(view.analysis().stocks, fdr)
+    if not any(panel.tally(test).judged for test in panel.tests):
         return None
     period, spells, lags = view.period, view.catalog.spells, view.catalog.lags
     of_lag, truth = shown == LAG.name, ""
+    planted = (
+        {LAG.name: lags, DIRECTION.name: spells}.get(shown, (*spells, *lags)) if reveal else ()
+    )
     if reveal and of_lag:
         truth = lag_against_truth(panel, lags, period)
     elif reveal:
-        truth = sentences.against_truth(panel, spells, lags, period)
-    planted = (lags if of_lag else spells) if reveal else ()
+        truth = sentences.against_truth(panel, (*spells, *lags), period)
     drawn = market.verdict_map(panel, shown, period, planted, names=view.catalog.names)
     drawn = replace(drawn, subtitle=f"{drawn.subtitle} Click one.")
-    return Verdicts(drawn, len(panel.tickers), lag_limits(panel) if of_lag else "", truth)
+    limits, has_rates = lag_limits(panel) if of_lag else "", bool(panel.tally(PAPER).judged)
+    return Verdicts(drawn, len(panel.tickers), limits, truth, has_rates)
 
 
 @kept
-def pattern(view: View, judged: bool) -> Pattern:
-    try:
-        twinned = view.with_twins(view.analysis().stocks)
-    except EfficiencyError as error:
-        return Pattern(answers.cannot_tell(error))
-    answer = answers.pattern(patterns(twinned), view.period)
-    if not judged:
-        return Pattern(answer)
-    drawn = history_chart(twinned, view.period, view.catalog.about.events)
-    return Pattern(answer, drawn, beside_the_map(twinned, view.period))
+def pattern(view: View) -> Answer:
+    return verdict_answer(view.analysis().stocks, view.settings)
+
+
+@kept
+def rates(view: View) -> Chart:
+    """The paper's efficiency rate over time, beside the twins' where those can be had."""
+    stocks = view.analysis().stocks
+    with suppress(EfficiencyError):
+        stocks = tuple(view.with_twins(stocks))
+    return history_chart(stocks, view.period, view.catalog.about.events)
 
 
 @kept

@@ -118,7 +118,7 @@ def _report(
 ) -> str:
     # It takes some tens of MB while it is put together, and nothing while it waits.
     with ENGINE.whole_market:
-        analysis = view.answers.analyze(view.tickers).between(*view.months)
+        analysis = view.analyze(view.tickers)
         count = view.usual_twins(view.catalog, analysis.stocks)
         twinned = replace(analysis, stocks=tuple(view.answers.with_twins(analysis.stocks, count)))
         return render_report(

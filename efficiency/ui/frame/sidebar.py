@@ -95,7 +95,8 @@ def _tickers(catalog: Catalog, sectors: dict[str, str]) -> tuple[str, ...]:
         everything,
         widgets.to(params.TICKERS, *params.GROUPS.values(), shown=shown),
         placeholder="Choose tickers",
-        help="Each one's results are the same whichever others are shown.",
+        help="Each is held against all tickers of its study, folder or upload, or of a download's "
+        "link.",
     )
     return chosen
 

@@ -40,10 +40,15 @@ def within_limit(catalog: Catalog, chosen: tuple[str, ...], period: Period) -> t
     return tuple(stock.ticker for stock in stocks[:fitting])
 
 
+def too_large_to_read_whole(catalog: Catalog, period: Period) -> str:
+    """Which limit all stocks of the source pass together, if any."""
+    stocks = [] if catalog.scope else list(catalog.stocks.values())
+    return _too_long(stocks) or _fitting(stocks, period)[1]
+
+
 def require_whole_source(catalog: Catalog, period: Period, who: str) -> None:
     """For work that reads every stock, whichever are chosen. ``who`` names it, in the plural."""
-    stocks = [] if catalog.scope else list(catalog.stocks.values())
-    if reason := _too_long(stocks) or _fitting(stocks, period)[1]:
+    if reason := too_large_to_read_whole(catalog, period):
         raise LimitError(
             f"{who} read all stocks of the source. {reason} Use a smaller source, or {_ELSEWHERE}."
         )

@@ -10,7 +10,7 @@ from typing import Any, Generic, Literal, TypeVar
 from urllib.parse import unquote
 
 from efficiency.analysis.pooled_trades import HIGHEST_FEE
-from efficiency.analysis.registry import PAPER, TESTS
+from efficiency.analysis.registry import OVERALL, TESTS
 from efficiency.data.files import ReadOptions
 from efficiency.data.hours import CUSTOM
 from efficiency.data.simulated import VolatilityModel
@@ -149,7 +149,7 @@ BAR_MINUTES = Param(
 WEEKENDS = _switch("weekends")
 WINDOW = _choice("window", Period.MONTH)
 
-TEST_SHOWN = Param("verdict", PAPER.name, _test_name)
+TEST_SHOWN = Param("verdict", OVERALL.name, _test_name)
 FDR = _switch("fdr")
 REVEAL = _switch("reveal")
 STOCK: Param[str | None] = Param("stock", None, str)

@@ -4,6 +4,7 @@ import io
 import zipfile
 from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -41,7 +42,9 @@ def test_a_new_column_takes_one_step_and_every_earlier_version_opens(study_file,
             "stocks": replace(stocks, values=stocks.values | {"lots": np.ones(stocks.length)})
         }
 
-    monkeypatch.setitem(upgrades.EARLIER, format.VERSION, upgrades.Version(without, step))
+    monkeypatch.setitem(
+        upgrades.EARLIER, format.VERSION, SimpleNamespace(schema=without, step=step)
+    )
     monkeypatch.setitem(format.TABLES, "stocks", format.TABLES["stocks"] | {"lots": format.SIZE})
     monkeypatch.setattr(format, "VERSION", format.VERSION + 1)
     for path, table in zip((VERSION_1, study_file), before, strict=True):
@@ -76,7 +79,9 @@ CHANGES = {
 
 
 @pytest.mark.parametrize("change", CHANGES)
-@pytest.mark.parametrize("name", [name for name in format.TABLES if name != "messages"])
+@pytest.mark.parametrize(
+    "name", [name for name in format.TABLES if name not in ("messages", "retired")]
+)
 def test_a_doubled_or_missing_row_is_refused(study_file, name, change):
     with pytest.raises(StudyError, match="damaged in its tables"):
         open_study(rewritten(study_file, name, CHANGES[change]))
@@ -108,7 +113,7 @@ def test_zipped_again_inside_a_folder_it_is_the_same_study(study_file, tmp_path)
 
 
 def test_it_holds_codes_so_that_new_words_reach_it(study_file, monkeypatch):
-    monkeypatch.setitem(notes._WORDS, "no_direction", "Reworded.")
+    monkeypatch.setitem(notes._WORDS, "not_foretold", "Reworded.")
     table = efficiency.analyze(study_file).table()
     assert set(table["direction_reason"][table["direction"] == "no_evidence"]) == {"Reworded."}
 

@@ -78,6 +78,7 @@ class Piece:
     interval_seconds: int | None = None
     moved: Bools | None = None
     spread: Floats | None = None
+    plain: Floats | None = None  # the close without the adjustment for dividends
     dates_only: bool = False
     adjusted: bool = False
 
@@ -102,6 +103,7 @@ class Piece:
         self.volume = None if self.volume is None else self.volume[rows]
         self.moved = None if self.moved is None else self.moved[rows]
         self.spread = None if self.spread is None else self.spread[rows]
+        self.plain = None if self.plain is None else self.plain[rows]
 
     def drop(self, rows: Bools, reason: Dropped) -> None:
         if count := int(rows.sum()):
@@ -128,7 +130,9 @@ def read_pieces(
 
     A piece's ticker is empty where the table names none.
     """
-    wanted = [*columns.times, columns.ticker]
+    # The download store writes it beside adjusted closes.
+    plain = table.names.index("unadjusted") if "unadjusted" in table.names else None
+    wanted = [*columns.times, columns.ticker, plain]
     for series in columns.series:
         wanted += [series.price, series.adjusted, series.factor, series.volume, *series.quotes]
     body = table.read([column for column in dict.fromkeys(wanted) if column is not None])
@@ -179,6 +183,8 @@ def read_pieces(
             dates_only=stamps.dates_only,
             adjusted=is_adjusted(table.names[series.price]) or series.factor is not None,
         )
+        if plain is not None and len(columns.series) == 1:
+            whole.plain, whole.adjusted = parse_numbers(body.columns[plain], decimal), True
         if series.bar and whole.volume is not None and (whole.volume == 0).any():
             values = [parse_numbers(bars().columns[column], decimal) for column in series.bar]
             whole.moved = reduce(np.fmax, values) > reduce(np.fmin, values)

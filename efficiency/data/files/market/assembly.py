@@ -117,6 +117,9 @@ def build_stock(pieces: list[Piece], problems: list[Problem]) -> tuple[Prices, T
     prices = Prices(
         ticker, times, bars.close, bar, hours, False, bars.spread, has_volume, adjusted=adjusted
     )
+    if daily and len(pieces) == 1 and (plain := pieces[0].plain) is not None and (plain > 0).all():
+        rows = np.searchsorted(starts[pieces[0]], bars.minutes, "right") - 1
+        prices = replace(prices, plain_close=plain[rows])
     return prices, report
 
 
