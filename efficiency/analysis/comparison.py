@@ -25,6 +25,8 @@ BEFORE, AFTER, DIFFERENCE = "before", "after", "difference"
 LEVEL = 0.05
 # Ticks and numbers of moves are said to differ from this factor on.
 _NOTABLE = 1.2
+# In basis points, a tenth of a usual day's move. Up to it, a tick hardly touches any size.
+_FINE_DAILY_TICK = 10
 # A mean deficit this many times the median is that of a few thin windows.
 _SKEWED = 1.5
 
@@ -102,9 +104,11 @@ def _unequal(groups: Sequence[Group], at: date | None) -> Iterator[Note]:
     if all(judged):
         ticks = [median(window.tick for window in own) for own in judged]
         moves = [median(window.tests[-1].blocks for window in own) for own in judged]
-        for code, values in (("ticks_differ", ticks), ("moves_differ", moves)):
-            if max(values) > _NOTABLE * min(values):
-                yield each(code, values)
+        matter = groups[0].settings.cadence.intraday or max(ticks) > _FINE_DAILY_TICK
+        if matter and max(ticks) > _NOTABLE * min(ticks):
+            yield each("ticks_differ", ticks)
+        if max(moves) > _NOTABLE * min(moves):
+            yield each("moves_differ", moves)
     for group, own in zip(groups, judged, strict=True):
         deficits = [window.deficit for window in own if not math.isnan(window.deficit)]
         if deficits and fmean(deficits) > _SKEWED * (middle := median(deficits)) > 0:

@@ -93,7 +93,7 @@ _FORECAST_COLUMNS: dict[str, Any] = {
 }
 
 
-def window_table(stocks: Sequence[StockResult], explain: Explain) -> pd.DataFrame:
+def window_table(stocks: Sequence[StockResult], explain: Explain = lambda _: "") -> pd.DataFrame:
     """A row per ticker and window. Where only the paper's test was run, ``verdict`` is that."""
     windows = [(stock, window) for stock in stocks for window in stock.windows]
     rows = [_window_row(stock, w) | _verdict_cells(w, explain) for stock, w in windows]

@@ -59,7 +59,8 @@ def analyze(
                     label: early[label] for label in early if isinstance(own.get(label), Scores)
                 }
                 stocks[ticker] = with_others(stocks[ticker], fooled)
-    return Analysis(used, tuple(stocks.values()), tuple(found.problems), remarks)
+    problems = dict.fromkeys([*found.problems, *(markets.problems if markets else ())])
+    return Analysis(used, tuple(stocks.values()), tuple(problems), remarks)
 
 
 def _judge(

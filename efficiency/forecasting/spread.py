@@ -159,8 +159,9 @@ def _mean(
         basis = SpreadBasis.FLOOR
     elif 2 * weights[known & quoted].sum() > total:
         basis = SpreadBasis.QUOTED
+    # An exact sum, so that the order of the stocks changes no digit.
     mean, highest = (
-        float((each[known] * weights[known]).sum() / total) for each in (value, ceiling)
+        math.fsum(each[known] * weights[known]) / float(total) for each in (value, ceiling)
     )
     return Spread(mean, highest, basis if stated else None)
 

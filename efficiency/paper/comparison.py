@@ -60,9 +60,7 @@ def degrees_table(stocks: Sequence[StockResult]) -> pd.DataFrame:
 
 def blocks_table(table: pd.DataFrame, stocks: Sequence[StockResult]) -> pd.DataFrame:
     """Table 5 or 6."""
-    return beside(
-        table, window_table(stocks, lambda _: "")[list(table.columns)], ["ticker", "month"]
-    )
+    return beside(table, window_table(stocks)[list(table.columns)], ["ticker", "month"])
 
 
 def study_in_words(study: pd.DataFrame) -> list[str]:

@@ -162,6 +162,8 @@ class View:
             )
         if self.catalog.source is SourceName.STUDY and not self.catalog.stocks:
             raise StudyError(self.catalog.problems[0].message)
+        if self.catalog.problems and not self.catalog.stocks:
+            raise NotEnoughDataError("None of these prices could be read. The Data page says why.")
         if not self.catalog.stocks:
             raise NotEnoughDataError("There are no prices here yet. Add some on the Data page.")
         if not self.tickers:

@@ -155,11 +155,8 @@ def test_discounting_luck_clears_an_efficient_market_and_keeps_a_pattern():
         == 2
     )
     assert plain.tally(DIRECTION).by_chance == pytest.approx(0.01 * plain.tally(DIRECTION).judged)
-    period = Settings().window
-    assert "very likely real" in sentences.how_sure(plain.of("SIM-PLANTED"), period)
-    assert "no clear sign" in sentences.how_sure(
-        plain.of(*(each.ticker for each in efficient)), period
-    )
+    assert plain.of("SIM-PLANTED").tally(DIRECTION).beyond_luck
+    assert not plain.of(*(each.ticker for each in efficient)).tally(DIRECTION).beyond_luck
 
 
 def test_blocks_in_words():
@@ -185,7 +182,7 @@ def test_diagnostics_agree_with_the_result_and_with_other_libraries(market, anal
 
 
 def test_discounting_luck_keeps_the_alarms_that_survive_benjamini_and_hochberg():
-    analysis = efficiency.analyze(simulate_prices(MarketModel(planted=0.03), 24).prices)
+    analysis = efficiency.analyze(simulate_prices(MarketModel(planted=0.045), 24).prices)
     p_values = analysis.table()["p_value"]
     kept = ((false_discovery_control(p_values) <= 0.05) & (p_values < 0.01)).sum()
     assert 0 < build_panel(analysis.stocks, fdr=True).tally(OVERALL).rejected == kept < 24

@@ -11,6 +11,7 @@ import pytest
 import efficiency
 from efficiency import EfficiencyError, Settings, compare
 from efficiency.cli import main
+from efficiency.data.simulated.daily import DailyModel, daily_prices
 from efficiency.serving.study.finding import MOSCOW, NEW_YORK, SHIPPED
 from tests.forecasting.groups import group, only
 
@@ -152,3 +153,10 @@ def test_forecast_takes_twins_from_prices_and_from_a_study(price_folder, study_f
     )
     pd.testing.assert_frame_equal(found, stored, check_exact=True)
     assert set(found.twins) == {1} and found.twins_lags.sum() <= 1
+
+
+@pytest.mark.parametrize(("tick", "warned"), [(0.01, False), (0.5, True)])
+def test_only_a_coarse_daily_tick_is_said_to_differ(tick, warned):
+    fine, other = (daily_prices(DailyModel(tick=each), 3) for each in (tick / 5, tick))
+    notes = efficiency.compare(fine, other, twins=0).notes
+    assert ("tick differs" in " ".join(notes)) == warned

@@ -58,7 +58,7 @@ def test_a_stock_listed_twice_counts_once(traps):
     pd.testing.assert_frame_equal(table, efficiency.forecast(once).table(), check_exact=True)
     assert set(table["lag"]) == {"no_evidence"}
     assert forecast_notes([folder]) == [Note("copy_left_out", {"ticker": "AAA.B", "kept": "AAA-B"})]
-    assert "AAA-B and AAA.B have the same prices" in efficiency.analyze(folder).notes[-1]
+    assert "AAA-B and AAA.B have the same prices" in " ".join(efficiency.analyze(folder).notes)
 
 
 @pytest.mark.slow_after(1)

@@ -60,7 +60,7 @@ def test_the_cluster_gives_the_local_results_and_names_a_stock_that_fails(
     assert remote.stdout.count("\n") == 13
     assert "efficiency: NIGHT" in remote.stderr
     done = cluster[1].run(lambda dask_worker: dask_worker.state.executed_count)
-    assert sum(done.values()) == 1 + 5  # The task itself, and a job for each file.
+    assert sum(done.values()) == 2 * (1 + 5)  # In each pass, the task and a job for each file.
 
 
 @pytest.mark.slow

@@ -16,7 +16,6 @@ from tests.ui.app import (
     messages,
     open_page,
     press,
-    prose,
     titles,
 )
 
@@ -104,7 +103,7 @@ def test_a_study_opens_as_it_was_published_also_after_a_reload(published, hostin
     control(app, "source").select("study:mine").run()
     for shown in (app, follow_link("overview"), follow_link("overview", **link_of(app))):
         assert (control(shown, "alpha_kept").value, link_of(shown)["alpha"]) == (alpha, str(alpha))
-        assert f"flags {percent(efficiency.analyze(path).degree())} of these" in prose(shown)
+        assert f"flags {percent(efficiency.analyze(path).degree())} of months" in titles(shown)
         assert messages(shown) == ""
     for name in PAGES:
         assert link_of(go(app, name))["alpha"] == str(alpha)

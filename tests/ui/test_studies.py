@@ -82,7 +82,7 @@ def test_the_pages_say_what_they_said_of_the_prices(name, prices_and_their_study
     assert len(found - stored) == (name == "filters")  # the picture of single moves
 
 
-TRUE_OF_THEM = r"^RRC stood still|^US\\-MARKET moves as an index"
+TRUE_OF_THEM = r"^RRC stood still|^US\\-MARKET moves as an index|^(BTC|LTC)USD moves with"
 
 
 @pytest.mark.slow

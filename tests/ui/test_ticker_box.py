@@ -219,7 +219,8 @@ def test_a_link_repairs_a_damaged_history_and_asks_once_for_an_unknown_one(provi
     assert "has no ticker NOSUCH" in messages(follow_link("data", **link))
     HistoryStore(Store(), HISTORIES["yahoo"]).path("FAKE").write_bytes(b"damaged")
     provider.fail(503, where="/chart/")
-    assert "file is damaged" in messages(follow_link("data", **link))
+    said = messages(follow_link("overview", **link))
+    assert "file is damaged" in said and "no prices here yet" not in said
     provider.faults.clear()
     provider.requests.clear()
     app = follow_link("data", **link)

@@ -78,7 +78,7 @@ def describe(cell: Cell, names: Names = NO_NAMES) -> str:
         if (
             cell.rejected(test)
             and reason
-            and (guess := GUESSES.get(reason.values.get("guess", "")))
+            and (guess := GUESSES.get(str(reason.values.get("guess"))))
         ):
             lines[-1] += f", by {guess}"
         if test is PAPER and cell.window.rate is not None:

@@ -13,7 +13,7 @@ from efficiency.serving.study.format import MOST_STOCKS, NAME, TABLES, TREES
 from efficiency.serving.study.table import BYTES_PER_VALUE
 
 # The values that a row usually has beyond one a column, because of its lists.
-_LISTED = {"windows": 20, "details": 12, "filters": 58, "sizes": 14, "twins": 5, "evidence": 76}
+_LISTED = {"windows": 20, "details": 12, "filters": 58, "sizes": 10, "twins": 5, "evidence": 76}
 _SIZES_OF_A_WINDOW = 4
 
 

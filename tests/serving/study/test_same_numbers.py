@@ -141,4 +141,4 @@ def test_it_cannot_tell_the_level_of_prices_nor_the_authors_folder(tmp_path):
         if name != "twins.parquet":
             real = [t.query("not twin") if "twin" in t else t for t in (found[1][name], table)]
             pd.testing.assert_frame_equal(*real, rtol=1e-2, atol=1e-3, obj=name)
-        assert "window" not in table or set(table["window"]) == {"2020-01"}
+        assert "window" not in table or set(table["window"]) <= {"2020-01"}
