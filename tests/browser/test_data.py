@@ -123,7 +123,7 @@ def test_a_download_fills_the_store_and_an_unknown_ticker_is_named(visit, server
     page.get_by_text("FAKEA: 2 months ready.").wait_for()
     assert "NOSUCH" in page.get_by_test_id("stAlertContentError").inner_text()
     assert "FAKEA, November 2021 to December 2021" in go(driver.settle(page), "Overview")
-    assert re.search(r"a pattern in \d of 2 months", driver.text(visit(page.url)))
+    assert re.search(r"foretold in \d of 2 months", driver.text(visit(page.url)))
 
 
 @pytest.mark.parametrize("start", ["efficiency app", "streamlit run"])
@@ -153,7 +153,7 @@ def test_without_a_network_the_app_says_so_and_stays_usable(visit):
     ("folder", "expected"),
     [
         ("moex-2015", {"clusters": "AFLT joins last", "paper": "with the results here"}),
-        ("moex-long", {"": r"a pattern in \d+ of 42 months", "clusters": "a single series"}),
+        ("moex-long", {"": r"foretold in \d+ of 42 months", "clusters": "a single series"}),
     ],
 )
 def test_every_page_on_real_prices(visit, real_data, folder, expected):

@@ -69,7 +69,7 @@ def test_the_overview_holds_the_market_against_its_twins_and_other_alphas(market
     stock = prose(open_page("stock"))
     assert (
         "usual values of α, from 0.02" in stock
-        and "chosen has the lowest efficiency rate of" in stock
+        and "this one has the lowest efficiency rate" in stock
     )
 
 

@@ -125,7 +125,7 @@ def stock_and_window(view: View) -> tuple[StockResult, WindowResult]:
             help=f"The {view.period} to look into. It starts at the lowest efficiency rate.",
         )
     if label == lowest and len(windows) > 1 and windows[label].rate is not None:
-        st.caption(f"The {view.period} chosen has the lowest efficiency rate of {len(windows)}.")
+        st.caption(f"Of {len(windows)} {view.period}s, this one has the lowest efficiency rate.")
     return stocks[0], windows[label]
 
 
