@@ -66,7 +66,7 @@ DIRECTION = HypothesisTest(
 )
 LAG = HypothesisTest(
     name="lag",
-    label="Others' past",
+    label="Others",
     column="lag",
     p_column="lag_p",
     alternative="the price made the others' moves after they did",

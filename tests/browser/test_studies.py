@@ -44,7 +44,7 @@ def test_the_first_screen_needs_no_network_and_compiles_nothing(browser, tmp_pat
         assert (outside, driver.errors(page), [*tmp_path.rglob("*.nb?")]) == ([], [], [])
         assert {"source": "study", "study": MOSCOW}.items() <= driver.parameters(page).items()
         parts = ("Efficiency of the Moscow", *QUESTIONS, "arrives late", "Exchange closes")
-        parts += ("240 of 275", "Sberbank")
+        parts += ("50 of 275", "Sberbank")
         for part in parts:
             said = said[said.index(part) :]
         assert page.locator(".st-key-answers").bounding_box()["y"] < 450

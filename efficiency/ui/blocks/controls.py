@@ -30,7 +30,8 @@ def choose_test(view: View, paper: bool = True) -> None:
     if paper:
         offered += [PAPER.name, sentences.BOTH]
     # Short, so that all fit across a phone.
-    labels = {name: test.label for name, test in TESTS.items()} | {sentences.BOTH: "Both"}
+    labels = {name: test.label for name, test in TESTS.items()}
+    labels |= {PAPER.name: "Paper", sentences.BOTH: "Both"}
     names = {name: label for name, label in labels.items() if name in (*offered, tie.shown)}
     if len(names) > 1:
         widgets.buttons(st.segmented_control, "Verdict", names, tie, label_visibility="collapsed")
