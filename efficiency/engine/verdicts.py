@@ -9,8 +9,9 @@ from efficiency.analysis.market import Analysis, copies_among
 from efficiency.analysis.one_stock import judge_stock, with_others
 from efficiency.analysis.results import StockResult, Twin
 from efficiency.data.common_bar import common_bar, fit_to_bars
+from efficiency.data.files import Batch
 from efficiency.engine import forecasts
-from efficiency.engine.stages import Pipeline
+from efficiency.engine.stages import Pipeline, Stock
 from efficiency.engine.tasks import Engine, Outcome, Unit, tickers_of
 from efficiency.experiments.twins import judge_twin
 from efficiency.forecasting.lag import early_clocks
@@ -36,7 +37,7 @@ def analyze(
     The others are added up in a first pass, so that memory does not grow with their number.
     """
     markets = None
-    if not (alone or paper_only) and sum(len(tickers_of(unit)) for unit in units) > 1:
+    if not (alone or paper_only) and _may_have_others(units):
         markets = forecasts.sum_markets(engine, units, settings, forecasts.half(progress, 0))
         progress = forecasts.half(progress, 1)
     asked = units, settings, paper_only, twins, markets
@@ -61,6 +62,15 @@ def analyze(
                 stocks[ticker] = with_others(stocks[ticker], fooled)
     problems = dict.fromkeys([*found.problems, *(markets.problems if markets else ())])
     return Analysis(used, tuple(stocks.values()), tuple(problems), remarks)
+
+
+def _may_have_others(units: Sequence[Unit]) -> bool:
+    """Days have none, and one daily file makes days of all. A look at the first spares a pass."""
+    if len(units) < 2:
+        return any(len(tickers_of(unit)) > 1 for unit in units)
+    first = units[0]
+    stocks = map(Stock.of, first.load().prices) if isinstance(first, Batch) else [first]
+    return all(cadence_of(stock.layout[0]).intraday for stock in stocks)
 
 
 def _judge(
