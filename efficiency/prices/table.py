@@ -23,6 +23,8 @@ class Prices:
     ``has_volume`` is False where the source's volumes are all 0 or empty, as an index's are, and
     None where it gives none. ``adjusted`` says that ``close`` is known to allow for splits. Where
     it is adjusted for dividends, which hides the tick, ``plain_close`` may give it without them.
+    ``turnover`` is the money traded in each bar, where the source has volumes. Minutes that were
+    made from trades, quotes or seconds keep each second's last price as ``by_second``.
 
     Daily closes are ``Prices(ticker, dates, close, ONE_DAY, daily_hours(zone))``, each stamped with
     the midnight that starts its date on the exchange. Any other hours become ``daily_hours()``.
@@ -39,6 +41,8 @@ class Prices:
     has_volume: bool | None = None
     plain_close: Floats | None = field(default=None, repr=False)
     adjusted: bool = False
+    turnover: Floats | None = field(default=None, repr=False)
+    by_second: "Prices | None" = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         times = np.array(self.times, dtype="datetime64[s]")

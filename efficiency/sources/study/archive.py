@@ -10,6 +10,7 @@ from typing import IO
 
 import pyarrow as pa
 
+from efficiency.analysis.columns import frame
 from efficiency.core.atomic_files import require_writable
 from efficiency.core.errors import SettingsError, StudyError
 from efficiency.core.memory_cache import MEGABYTE
@@ -80,6 +81,11 @@ def unpack(content: bytes, megabytes: int) -> tuple[Manifest, dict[str, pa.Table
         with refusing_damage("its tables"):
             tables = upgrades.upgrade(tables, manifest)
     for name, columns in format.TABLES.items():
+        # Until the shipped studies are made again.
+        for lacking in sorted(columns.keys() - set(tables[name].column_names)):
+            one = {lacking: columns[lacking]}
+            blank = format.to_arrow(frame([{}] * len(tables[name]), one), one)
+            tables[name] = tables[name].append_column(lacking, blank[lacking])
         with refusing_damage(f"{name}.parquet"):
             format.check_columns(tables[name], columns)
         if manifest.version == format.VERSION:
