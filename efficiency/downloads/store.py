@@ -29,7 +29,7 @@ from efficiency.core.errors import StoreError
 from efficiency.core.memory_cache import MEGABYTE
 from efficiency.downloads.feed import BARS, WHOLE, Feed, History, bar_frame
 from efficiency.downloads.months import MONTH, check_month, month_range
-from efficiency.prices.table import Prices
+from efficiency.prices.table import Prices, money_traded
 
 FORMAT_VERSION = 1
 VERSION_KEY, _ABOUT_KEY = b"efficiency.format_version", b"efficiency.history"
@@ -117,7 +117,9 @@ class Store:
             raise StoreError(f"No month of {ticker} from {self.feed.provider.label} is stored.")
         bars = pd.concat(month.bars for month in months if month)
         times, close = bars.index.to_numpy(), bars["close"].to_numpy()
-        return Prices(ticker, times, close, BARS[self.feed.bars], self.feed.provider.hours)
+        money = money_traded(close, bars["volume"].to_numpy())
+        bar, hours = BARS[self.feed.bars], self.feed.provider.hours
+        return Prices(ticker, times, close, bar, hours, turnover=money if money.any() else None)
 
     def content(self, ticker: str, part: str = WHOLE) -> bytes | None:
         with _naming_failures("read"), contextlib.suppress(FileNotFoundError):

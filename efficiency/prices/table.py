@@ -6,11 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from efficiency.core.arrays import Floats, Times, frozen
+from efficiency.core.arrays import Amounts, Floats, Times, frozen
 from efficiency.core.errors import PriceDataError
 from efficiency.core.settings import ONE_DAY, ONE_MINUTE, SECONDS_PER_DAY, Bar, Cadence
 from efficiency.prices.hours import DAILY, MOEX, TradingHours, daily_hours
 from efficiency.prices.periods import bar_starts
+
+_MOST_MONEY = 1e30  # so that sums stay finite
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,8 +25,9 @@ class Prices:
     ``has_volume`` is False where the source's volumes are all 0 or empty, as an index's are, and
     None where it gives none. ``adjusted`` says that ``close`` is known to allow for splits. Where
     it is adjusted for dividends, which hides the tick, ``plain_close`` may give it without them.
-    ``turnover`` is the money traded in each bar, where the source has volumes. Minutes that were
-    made from trades, quotes or seconds keep each second's last price as ``by_second``.
+    ``turnover`` is the money traded in each bar, where the source has volumes, and NaN where
+    unknown. Minutes that were made from trades, quotes or seconds keep each second's last price as
+    ``by_second``, whose bars are those of the files where these last several seconds.
 
     Daily closes are ``Prices(ticker, dates, close, ONE_DAY, daily_hours(zone))``, each stamped with
     the midnight that starts its date on the exchange. Any other hours become ``daily_hours()``.
@@ -41,7 +44,7 @@ class Prices:
     has_volume: bool | None = None
     plain_close: Floats | None = field(default=None, repr=False)
     adjusted: bool = False
-    turnover: Floats | None = field(default=None, repr=False)
+    turnover: Amounts | None = field(default=None, repr=False)
     by_second: "Prices | None" = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
@@ -65,6 +68,11 @@ class Prices:
             if spread.shape != close.shape or (np.isinf(spread) | (spread < 0)).any():
                 raise PriceDataError(f"{self.ticker} needs a spread of 0 or more for each price.")
             object.__setattr__(self, "quoted_spread", frozen(spread))
+        if self.turnover is not None:
+            turnover = np.array(self.turnover, dtype=np.float32)
+            if turnover.shape != close.shape or (np.isinf(turnover) | (turnover < 0)).any():
+                raise PriceDataError(f"{self.ticker} needs a turnover of 0 or more for each price.")
+            object.__setattr__(self, "turnover", frozen(turnover))
         if self.plain_close is not None:
             plain = Prices(self.ticker, times, self.plain_close).close
             object.__setattr__(self, "plain_close", plain)
@@ -97,3 +105,11 @@ class Prices:
         if self.adjusted:
             content.update(b"adjusted")
         return content.hexdigest()
+
+
+def money_traded(close: Floats | float, volume: Floats) -> Amounts:
+    """Multiply prices by volumes, whose sign may tell a sale. What is absurdly large is unknown."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        money = np.abs(np.multiply(close, volume, dtype=np.float32))
+    money[money > _MOST_MONEY] = np.nan
+    return money

@@ -20,9 +20,10 @@ from efficiency.reader import activity, cleaning, daily
 from efficiency.reader.bar_length import with_shortest_bars
 from efficiency.reader.cells import without_noise
 from efficiency.reader.markets import notes_on_hours, put_on_market_clock, written_alike
-from efficiency.reader.raw_prices import RawPrices
+from efficiency.reader.raw_prices import RawPrices, summed_up_to
 from efficiency.reader.reports import Dropped, FileReport, TickerReport, listed, problem, quoted
-from efficiency.reader.stamps import DAY, SECOND
+from efficiency.reader.seconds import find_seconds
+from efficiency.reader.stamps import DAY, MINUTE, SECOND
 
 _ANOTHER_STOCK = 0.005  # two records of one minute never differ by this much, time after time
 _ENOUGH_CLASHES = 10
@@ -38,9 +39,8 @@ def build_stock(
     raws: list[RawPrices], problems: list[Problem]
 ) -> tuple[Prices, TickerReport] | None:
     """Files that cannot be used are added to ``problems``. None means that none was left."""
-    raws = _in_order(raws, problems)
     ends = {raw: _ends(raw) for raw in raws}  # before filler and repeats go
-    raws = with_shortest_bars(raws, problems) if raws else []
+    raws = with_shortest_bars(raws, problems)
     if is_daily := any(raw.daily for raw in raws):
         hours = daily.home_hours(raws)
         for raw in raws:
@@ -57,9 +57,9 @@ def build_stock(
     notes: list[str] = []
     if not is_daily:
         hours = put_on_market_clock(filled, notes)
-    dropped = sum((raw.dropped for raw in raws), Counter[Dropped]())
+    dropped = Counter[Dropped]()
     try:
-        bars = _minute_bars(filled, hours, dropped, notes)
+        bars, seconds = _bars(filled, hours, dropped, notes)
     except _UnusableError as error:
         problems += error.args
         return None
@@ -68,6 +68,7 @@ def build_stock(
         notes += daily.notes_on_gaps(_minutes(bars))
     else:
         bars, bar, hours = _in_slots(bars, filled, hours, dropped, notes)
+    dropped = sum((raw.dropped for raw in raws), dropped)
     ticker = min(raw.ticker for raw in raws)
     _, first, first_close = min((ends[raw][0] for raw in raws), key=itemgetter(0))
     _, last, last_close = max((ends[raw][1] for raw in raws), key=itemgetter(0))
@@ -88,21 +89,29 @@ def build_stock(
         notes=(*_notes_of_files(raws), *dict.fromkeys(notes)),
     )
     has_plain = is_daily and len(raws) == 1 and "plain" in bars and (bars["plain"] > 0).all()
-    prices = Prices(
-        ticker,
-        bars["start"].to_numpy().view("datetime64[s]"),
-        bars["close"].to_numpy(),
-        bar,
-        hours,
-        quoted_spread=bars.get("spread"),
-        has_volume=has_volume,
-        plain_close=bars["plain"].to_numpy() if has_plain else None,
-        adjusted=all(raw.adjusted for raw in raws),
-    )
-    return prices, report
+    adjusted = all(raw.adjusted for raw in raws)
+
+    def prices(bars: pd.DataFrame, bar: Bar, by_second: Prices | None = None) -> Prices:
+        return Prices(
+            ticker,
+            bars["start"].to_numpy().view("datetime64[s]"),
+            bars["close"].to_numpy(),
+            bar,
+            hours,
+            quoted_spread=bars.get("spread"),
+            has_volume=has_volume,
+            plain_close=bars["plain"].to_numpy() if has_plain else None,
+            adjusted=adjusted,
+            turnover=None if has_volume is False else bars.get("turnover"),
+            by_second=by_second,
+        )
+
+    finest = None if seconds is None else prices(seconds, Bar(report.interval_seconds or 1))
+    return prices(bars, bar, finest), report
 
 
-def _in_order(raws: list[RawPrices], problems: list[Problem]) -> list[RawPrices]:
+def in_order(raws: list[RawPrices], problems: list[Problem]) -> list[RawPrices]:
+    """The tables of any stocks, made ready for ``build_stock``."""
     kept = []
     for raw in raws:
         try:
@@ -115,6 +124,8 @@ def _in_order(raws: list[RawPrices], problems: list[Problem]) -> list[RawPrices]
         if not (raw.wall % DAY).any():
             daily.drop_odd_lots(raw)
         kept.append(raw)
+    for file in grouped(kept, lambda raw: raw.file).values():
+        find_seconds(file)
     return kept
 
 
@@ -130,24 +141,40 @@ def _drop_false_rows(kind: list[RawPrices], is_daily: bool) -> None:
         cleaning.drop_interpolated(kind)
 
 
-def _minute_bars(
+def _bars(
     raws: list[RawPrices], hours: TradingHours, dropped: Counter[Dropped], notes: list[str]
-) -> pd.DataFrame:
-    """All tables as one of ``start`` in seconds, ``close``, and any ``spread`` and ``plain``.
+) -> tuple[pd.DataFrame, pd.DataFrame | None]:
+    """All tables as one by the minute, and as one by the second if they are all that fine.
 
-    Here, and no earlier, trades and bars of seconds become minutes.
+    Each has ``start`` in seconds, ``close``, and any ``spread``, ``turnover`` and ``plain``.
     """
     nothing = _UnusableError(problem(raws[0].file, "", "No row is left within a trading day."))
     if not (raws := [raw for raw in raws if raw.wall.size]):
         raise nothing
+    fine = [raw for raw in raws if (raw.interval_seconds or 0) < 60]
+    for raw in fine:
+        raw.keep_last(SECOND, Dropped.SAME_MINUTE)
     for raw in raws:
         raw.close, noisy = without_noise(raw.close)
         if noisy:
             raw.notes.append("Single-precision noise was rounded off the prices.")
-    bars = _merged(raws, 60, dropped, notes)
+    seconds = None
+    if len(fine) == len(raws):
+        seconds = _last_rows(_stacked(raws, 1)[0])
+    elif fine:
+        notes.append("Some files have only whole minutes, so the others' seconds were not kept.")
+    for raw in fine:
+        raw.keep_last(MINUTE, Dropped.SAME_MINUTE)
+    bars = _merged(raws, dropped, notes)
+    if seconds is not None:
+        ends = np.searchsorted(seconds["start"], bars["start"] + 60)
+        if "turnover" in seconds:  # a file may end within a minute
+            bars["turnover"] = summed_up_to(ends - 1, seconds["turnover"].to_numpy())
     if (late := _after_early_close(_minutes(bars), hours)).any():
         dropped[Dropped.HALF_DAY] += int(late.sum())
         bars = bars[~late]
+        if seconds is not None:
+            seconds = seconds[~late.repeat(np.diff(ends, prepend=0))]
     if bars.empty:
         raise nothing
     top = bars["close"].to_numpy()[:10_000]
@@ -156,7 +183,7 @@ def _minute_bars(
             "Prices often jump by a fifth or more between bars. "
             "Check --price-column and --ticker-column."
         )
-    return bars
+    return bars, seconds
 
 
 def _minutes(bars: pd.DataFrame) -> Ints:
@@ -185,7 +212,8 @@ def _in_slots(
         is_asked_for = any(raw.options.bar_minutes for raw in raws)
         rows, minutes = one_bar_a_slot(minutes, hours, bar, restamp=is_asked_for)
         dropped[Dropped.SAME_BAR] += len(bars) - rows.size
-        bars = bars.iloc[rows].assign(start=60 * minutes)
+        sums = {name: summed_up_to(rows, bars[name].to_numpy()) for name in {"turnover"} & {*bars}}
+        bars = bars.iloc[rows].assign(start=60 * minutes, **sums)
     notes += notes_on_hours(minutes, hours, bar)
     return bars, Bar.of_minutes(bar), hours
 
@@ -218,25 +246,34 @@ def _notes_of_files(raws: list[RawPrices]) -> list[str]:
     ]
 
 
-def _merged(
-    raws: list[RawPrices], seconds: int, dropped: Counter[Dropped], notes: list[str]
-) -> pd.DataFrame:
-    """The last row of each stretch of so many ``seconds``.
+def _stacked(raws: list[RawPrices], seconds: int) -> tuple[pd.DataFrame, list[RawPrices]]:
+    """All rows by the ``start`` of their stretch of so many ``seconds``, and the tables' order.
 
-    Between files, the one that runs later wins, because a file's last bar may be unfinished.
+    Between files, the one that runs later comes last, because a file's last bar may be unfinished.
     """
     raws = sorted(raws, key=lambda raw: raw.wall[-1] // (seconds * SECOND))
     columns = {"start": np.concatenate([raw.wall for raw in raws]) // (seconds * SECOND) * seconds}
-    for name in ("close", "spread", "plain"):
+    for name in ("close", "spread", "turnover", "plain"):
         own = {raw: getattr(raw, name) for raw in raws}
         if any(each is not None and not np.isnan(each).all() for each in own.values()):
             filled = [raw.close * np.nan if each is None else each for raw, each in own.items()]
             columns[name] = np.concatenate(filled)
     bars = pd.DataFrame(columns, copy=False)
     if (np.diff(bars["start"]) > 0).all():
-        return bars
+        return bars, raws
     bars["table"] = np.arange(len(raws), dtype=np.int32).repeat([raw.close.size for raw in raws])
-    bars = bars.sort_values("start", kind="stable", ignore_index=True)
+    return bars.sort_values("start", kind="stable", ignore_index=True), raws
+
+
+def _last_rows(bars: pd.DataFrame) -> pd.DataFrame:
+    return bars[np.r_[np.diff(bars["start"]) != 0, True]] if "table" in bars else bars
+
+
+def _merged(raws: list[RawPrices], dropped: Counter[Dropped], notes: list[str]) -> pd.DataFrame:
+    """The last row of each minute, unless the rows that share one are of different stocks."""
+    bars, raws = _stacked(raws, 60)
+    if "table" not in bars:
+        return bars
     start, close, table = (bars[name].to_numpy() for name in ("start", "close", "table"))
     earlier = np.flatnonzero(np.diff(start) == 0)
     is_trades = np.array([(raw.interval_seconds or 0) < 60 for raw in raws])
@@ -254,7 +291,7 @@ def _merged(
         _check_overlaps(bars[np.r_[(np.diff(start) != 0) | (np.diff(table) != 0), True]], raws)
     if differing := int((gaps > _SAME_PRICE).sum()):
         notes.append(f"{counted(differing, 'repeated stamp')} differed in price; the later won.")
-    return bars[np.r_[np.diff(start) != 0, True]]
+    return _last_rows(bars)
 
 
 def _check_overlaps(bars: pd.DataFrame, raws: list[RawPrices]) -> None:

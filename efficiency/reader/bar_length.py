@@ -102,9 +102,10 @@ def _too_far_apart(ticker: str, seconds: int, steady: bool) -> str:
 def _guess(raw: RawPrices) -> tuple[int, bool]:
     """The length of the bars to be made, and whether that is certain."""
     asked = 60 * (raw.options.bar_minutes or 0)
-    if not (_snap_to_minutes(raw) or _snap_polls(raw)):
-        raw.interval_seconds = _step_below_a_minute(raw)
-        raw.stamp = (raw.stamp or Stamp.START) if raw.interval_seconds else None
+    if raw.interval_seconds or not (_snap_to_minutes(raw) or _snap_polls(raw)):
+        raw.stamp = raw.stamp if raw.interval_seconds else None
+        if raw.stamp is Stamp.END:
+            raw.wall = (raw.wall + SECOND // 2) // SECOND * SECOND
         span = Bar(asked) if asked > 60 else "minute"
         raw.notes.append(f"The last price of each {span} was taken for its close.")
         return asked or 60, True
@@ -142,16 +143,6 @@ def _snap_polls(raw: RawPrices) -> bool:
     raw.wall = minutes * MINUTE
     raw.notes.append("The stamps are some seconds off whole minutes, and were put on them.")
     return True
-
-
-def _step_below_a_minute(raw: RawPrices) -> int | None:
-    """The length of bars shorter than a minute, or None for single trades."""
-    steps = np.diff(raw.moments)
-    if steps.size < _ENOUGH_STEPS or not steps.all():
-        return None
-    step = int(np.median(steps))
-    regular = step % SECOND == 0 and np.mean(steps == step) > 0.8
-    return step // SECOND if regular and step < MINUTE else None
 
 
 def _step_of_whole_minutes(raw: RawPrices) -> tuple[int, bool]:

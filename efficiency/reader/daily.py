@@ -54,7 +54,7 @@ def put_on_dates(raw: RawPrices) -> None:
             raw.notes.append("The rows are days, so their times of day were ignored.")
     raw.wall = raw.wall // DAY * DAY
     if raw.options.bar_minutes == MINUTES_PER_DAY:
-        raw.drop(np.r_[np.diff(raw.wall) == 0, False], Dropped.SAME_BAR)
+        raw.keep_last(DAY, Dropped.SAME_BAR)
     raw.offsets = raw.zone = raw.stamp = None
 
 

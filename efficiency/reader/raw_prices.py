@@ -11,10 +11,11 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from efficiency.core.arrays import Bools, Floats, Ints
+from efficiency.core.arrays import Amounts, Bools, Floats, Ints
 from efficiency.core.errors import AmbiguousDataError, PriceDataError
 from efficiency.core.plurals import counted
 from efficiency.core.settings import SECONDS_PER_DAY
+from efficiency.prices.table import money_traded
 from efficiency.reader import limits
 from efficiency.reader.cells import (
     AmbiguousCellError,
@@ -33,6 +34,7 @@ from efficiency.reader.column_names import (
     is_adjusted,
     is_multiplier,
     is_signed,
+    money_column,
     named,
     relative_spread,
     role_of,
@@ -55,6 +57,7 @@ _Rows = Ints | Bools | slice
 _STAMPS_A_DATE = 3  # markets of several zones may share a table
 _NEARLY_ALL = 0.98
 _JUMP = 0.15
+_NEAR = 0.1  # as a bar's mean price is to its close
 
 
 @dataclass(eq=False)
@@ -66,6 +69,7 @@ class RawPrices:
     stated_seconds: the length that a column of the table states.
     moved: the rows whose own open, high, low and close are not all equal, if a volume is zero.
     spread: the quoted one.
+    turnover: the money traded.
     plain: the close without the adjustment for dividends.
     """
 
@@ -87,6 +91,7 @@ class RawPrices:
     interval_seconds: int | None = None
     moved: Bools | None = None
     spread: Floats | None = None
+    turnover: Amounts | None = None
     plain: Floats | None = None
     dates_only: bool = False
     adjusted: bool = False
@@ -116,6 +121,21 @@ class RawPrices:
             self.dropped[reason] += count
             self.select(~rows)
 
+    def keep_last(self, span: int, reason: Dropped) -> None:
+        """Of each ``span`` of microseconds, which takes over the turnover of its other rows."""
+        bar = self.wall // span
+        rows = np.flatnonzero(np.r_[bar[1:] != bar[:-1], True])
+        if count := bar.size - rows.size:
+            self.dropped[reason] += count
+            turnover = None if self.turnover is None else summed_up_to(rows, self.turnover)
+            self.select(rows)
+            self.turnover = turnover
+
+
+def summed_up_to(rows: Ints, turnover: Amounts) -> Amounts:
+    """The sums that end at these rising rows, of which the last is the last of all."""
+    return np.add.reduceat(turnover, np.r_[0, rows[:-1] + 1])
+
 
 def ticker_codes(column: pa.Array) -> tuple[list[str], NDArray[np.int16]]:
     """The tickers of a column, and each row's place among them. A blank cell gives ""."""
@@ -138,7 +158,10 @@ def read_raw_prices(
     """
     # The download store writes it beside adjusted closes.
     plain = table.names.index("unadjusted") if "unadjusted" in table.names else None
-    wanted = [*columns.times, columns.ticker, plain]
+    first, *others = columns.series
+    money = None if others else money_column(table.names, first.volume is not None)
+    money = None if money in first.columns else money
+    wanted = [*columns.times, columns.ticker, plain, money]
     for series in columns.series:
         wanted += [series.price, series.adjusted, series.factor, series.volume, *series.quotes]
     table.read([column for column in wanted if column is not None])
@@ -167,7 +190,8 @@ def read_raw_prices(
     )
     raws: list[RawPrices] = []
     left_out: list[str] = []
-    for series, close, choice in _with_adjusted(table, columns.series, stamps.wall, decimal):
+    chosen = _with_adjusted(table, columns.series, stamps.wall, decimal)
+    for as_traded, (series, close, choice) in zip(columns.series, chosen, strict=True):
         volume = None if series.volume is None else table.label(series.volume)
         whole = RawPrices(
             clean_ticker(series.ticker or ""),
@@ -188,6 +212,7 @@ def read_raw_prices(
         )
         if plain is not None and len(columns.series) == 1:
             whole.plain, whole.adjusted = parse_numbers(table[plain], decimal), True
+        whole.turnover = _turnover(whole, table, as_traded, money, decimal)
         if series.bar and whole.volume is not None and (whole.volume == 0).any():
             table.read([column for one in columns.series for column in one.bar])
             values = [parse_numbers(table[column], decimal) for column in series.bar]
@@ -226,6 +251,23 @@ def _volumes(column: pa.Array, decimal: str) -> Floats | None:
     if (volumes > 0).any():
         return volumes
     return None if _without_number(column, volumes, np.isnan(volumes))[1].any() else volumes
+
+
+def _turnover(
+    raw: RawPrices, table: Table, series: Series, money: int | None, decimal: str
+) -> Amounts | None:
+    """A column of money counts unless the volumes, which may be in lots, speak against it."""
+    own = None if money is None else money_traded(1.0, parse_volumes(table[money], decimal))
+    if raw.volume is None or "tick" in str(raw.layout.volume_column).lower():  # counts of quotes
+        return own if raw.volume is None else None
+    traded = raw.close if raw.plain is None else raw.plain
+    if series.adjusted is not None or series.factor is not None:
+        traded = parse_numbers(table[series.price], decimal)
+    product = money_traded(traded, raw.volume)
+    if own is None or not (both := (own > 0) & (product > 0)).any():
+        return product
+    low, high = np.quantile(np.log(own[both]) - np.log(product[both]), [0.25, 0.75])
+    return own if low > -_NEAR and high - low < _NEAR else product
 
 
 def _period(table: Table) -> int | None:

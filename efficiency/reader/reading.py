@@ -11,7 +11,7 @@ from efficiency.core.errors import LimitError, PriceDataError, Problem
 from efficiency.core.grouping import grouped
 from efficiency.core.threads import map_in_order
 from efficiency.reader import limits
-from efficiency.reader.assembly import build_stock
+from efficiency.reader.assembly import build_stock, in_order
 from efficiency.reader.column_names import Role, field_and_ticker, role_of
 from efficiency.reader.files import Files, Sources, Upload, list_files, path_of
 from efficiency.reader.opening import FileReader, file_opener
@@ -95,7 +95,7 @@ def _name_of(data: object) -> str | None:
 
 
 def _assemble(raws: list[RawPrices], problems: list[Problem], notes: list[str]) -> Loaded:
-    by_ticker = grouped(raws, lambda raw: ticker_key(raw.ticker))
+    by_ticker = grouped(in_order(raws, problems), lambda raw: ticker_key(raw.ticker))
     raws.clear()  # so that each stock's rows are freed once its prices are made
     built = [build_stock(by_ticker.pop(key), problems) for key in list(by_ticker)]
     stocks = sorted(filter(None, built), key=lambda stock: stock[0].ticker)

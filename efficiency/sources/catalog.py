@@ -1,5 +1,6 @@
 """What each source of prices has to offer, without holding the prices themselves."""
 
+import zlib
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -234,10 +235,17 @@ def _listed(loaded: Loaded, load: Callable[[], Loaded] | None = None) -> _Listin
     """With ``load``, the stocks do not hold on to their prices."""
     stocks = []
     for prices in loaded.prices:
-        stock = Stock.of(prices, (prices.digest, prices.hours, prices.has_volume))
+        stock = Stock.of(prices, _content(prices))
         picked = load and replace(stock, load=partial(_pick, load, prices.ticker, prices.digest))
         stocks.append(picked or stock)
     return _Listing(tuple(stocks), inspect_loaded(loaded), loaded.problems, loaded.notes)
+
+
+def _content(prices: Prices) -> Hashable:
+    """All that tells two readings apart, of which the digest leaves some out."""
+    turnover = None if prices.turnover is None else zlib.crc32(prices.turnover.data)
+    seconds = prices.by_second and prices.by_second.digest
+    return prices.digest, prices.hours, prices.has_volume, turnover, seconds
 
 
 def _pick(load: Callable[[], Loaded], ticker: str, digest: str) -> Prices:

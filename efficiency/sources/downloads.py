@@ -122,10 +122,12 @@ def _read_history(store: Store, ticker: str) -> tuple[Loaded, str]:
         history = store.feed.on_working_days(history)  # An older file has days off too.
         bars = history.bars[history.bars.index.isin(prices.times)]
         times = bars.index.to_numpy()
+        rows = prices.times.searchsorted(times)
         prices = replace(
             prices,
             times=times,
-            close=prices.close[prices.times.searchsorted(times)],
+            close=prices.close[rows],
+            turnover=None if prices.turnover is None else prices.turnover[rows],
             hours=daily_hours(history.zone),
             plain_close=bars["unadjusted"].to_numpy() if "unadjusted" in bars else None,
             adjusted=True,  # for splits, by every provider: a fall by a third is a crash
