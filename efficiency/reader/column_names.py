@@ -60,20 +60,9 @@ class Role(Enum):
 
 TIME_ROLES = (Role.START, Role.DATE, Role.TIME, Role.END)
 
-_MONEY = [
-    "quotevolume",
-    "quoteassetvolume",
-    "quoteqty",
-    "volumeto",
-    "dollarvolume",
-    "tradedvalue",
-    "valuetraded",
-    "оборот",
-    "成交额",
-    "売買代金",
-    "거래대금",
-]
-_MAYBE_MONEY = ["turnover", "value", "amount"]  # or a rate, a price, a number of coins
+_MONEY = """quotevolume quoteassetvolume quoteqty volumeto dollarvolume tradedvalue valuetraded
+    оборот 成交额 売買代金 거래대금"""
+_MAYBE_MONEY = "turnover value amount"  # or a rate, a price, a number of coins
 # Single letters are tickers too, so they count only in a header that has all of o, h, l and c.
 _LETTERS = {"t": "timestamp", "o": "open", "h": "high", "l": "low", "c": "close", "v": "volume"}
 _UNIT_OR_NUMBERING = re.compile(
@@ -140,8 +129,8 @@ def named(names: list[str], role: Role) -> list[int]:
 def money_column(names: list[str], has_volume: bool) -> int | None:
     """The column of money traded. A doubtful name needs a volume to be checked against."""
     words = [*map(plain, names)]
-    known = _MONEY + (_MAYBE_MONEY if has_volume else [])
-    return next((words.index(word) for word in known if word in words), None)
+    known = f"{_MONEY} {_MAYBE_MONEY}" if has_volume else _MONEY
+    return next((words.index(word) for word in map(plain, known.split()) if word in words), None)
 
 
 def is_quote(name: str) -> bool:

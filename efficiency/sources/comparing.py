@@ -186,7 +186,10 @@ def _cut(stock: Stock, at: date, later: bool) -> Prices:
     quotes = None if quotes is None else quotes[kept]
     plain = None if prices.plain_close is None else prices.plain_close[kept]
     times, close = prices.times[kept], prices.close[kept]
-    return replace(prices, times=times, close=close, quoted_spread=quotes, plain_close=plain)
+    money = None if prices.turnover is None else prices.turnover[kept]
+    return replace(
+        prices, times=times, close=close, quoted_spread=quotes, plain_close=plain, turnover=money
+    )
 
 
 def measure_group(choice: Choice, twins: Twins, progress: Progress | None) -> Group:

@@ -84,10 +84,11 @@ def test_bars_of_seconds_are_stamped_with_their_start(seconds, stamp):
 def test_a_thin_stock_takes_the_stamps_of_its_table():
     times = pd.date_range("2021-03-11 09:30:00", "2021-03-11 15:59:59", freq="s", name="time")
     busy = BUSY[: times.size].set_axis(times)
-    both = pd.concat({"BUSY": busy, "THIN": busy[7::53]}, names=["ticker"]).reset_index("ticker")
+    thin = busy.sample(300, random_state=0).sort_index()
+    both = pd.concat({"BUSY": busy, "THIN": thin}, names=["ticker"]).reset_index("ticker")
     first, second = prices_from_frame(both.shift(1, "s")).prices
     assert_made_of(first.by_second, busy, "1s")
-    assert_made_of(second.by_second, busy[7::53], "1s")
+    assert_made_of(second.by_second, thin, "1s")
 
 
 def test_seconds_lose_the_rows_that_minutes_do():
