@@ -90,7 +90,8 @@ _BLOCKS = Column("int64", 0, 366 * 24 * 60)
 
 SPAN = {"first_month": words(MONTH), "last_month": words(MONTH)}
 # A window of any length has its label under "month", and its first and last month of trading.
-LABEL = {"ticker": NAME, "month": words(rf"{MONTH}|[12]\d{{3}}(-Q[1-4]|-W\d\d|s)?")}
+_END = rf"{MONTH}(-\d\d)?|[12]\d{{3}}"
+LABEL = {"ticker": NAME, "month": words(rf"({_END})( to ({_END}))?|[12]\d{{3}}(-Q[1-4]|-W\d\d|s)")}
 WINDOW = LABEL | SPAN
 
 

@@ -6,13 +6,15 @@ from datetime import date, timedelta
 import numpy as np
 import pandas as pd
 
-from efficiency.core.settings import MONTHS_IN, Period
+from efficiency.core.settings import Period
+from efficiency.prices.periods import period_starts, period_stops
 from efficiency.prices.simulated import Spell
 
 # A first and a last month, as YYYY-MM.
 Span = tuple[str, str]
 # The same, where None leaves an end open.
 Months = tuple[str | None, str | None]
+_A_DAY = np.timedelta64(1, "D")
 
 
 def touches(windows: pd.DataFrame, first_month: str | None, last_month: str | None) -> pd.Series:
@@ -23,11 +25,10 @@ def touches(windows: pd.DataFrame, first_month: str | None, last_month: str | No
 
 def whole_windows(months: Span, period: Period, within: Span) -> Span:
     """Widen these months to the windows that they touch, which are judged whole. Weeks are not."""
-    length = MONTHS_IN.get(period, 1)
-    first, last = (
-        (12 * int(month[:4]) + int(month[5:]) - 1) // length * length for month in months
-    )
-    start, end = (f"{n // 12:04}-{n % 12 + 1:02}" for n in (first, last + length - 1))
+    if period.days:
+        return max(months[0], within[0]), min(months[1], within[1])
+    starts = period_starts(np.array(months, "datetime64[D]"), period)
+    start, end = str(starts[0])[:7], str(period_stops(starts, period)[1] - _A_DAY)[:7]
     return max(start, within[0]), min(end, within[1])
 
 
@@ -52,6 +53,11 @@ def years_within(span: Span) -> list[Span]:
 
 def window_span(window: str) -> tuple[date, date]:
     """The first day of a window, and the day after its last."""
+    if " to " in window:
+        opening, closing = map(window_span, window.split(" to "))
+        return opening[0], closing[1]
+    if window.count("-") == 2:
+        return (day := date.fromisoformat(window)), day + timedelta(days=1)
     if window.endswith("s"):
         return date(int(window[:-1]), 1, 1), date(int(window[:-1]) + 10, 1, 1)
     year, _, part = window.partition("-")
@@ -71,6 +77,6 @@ def with_dates(table: pd.DataFrame) -> pd.DataFrame:
     spans = [window_span(label) for label in table["month"]]
     starts, stops = np.array(spans, "datetime64[D]").reshape(-1, 2).T
     table, place = table.copy(), table.columns.get_loc("month") + 1
-    table.insert(place, "end", stops - np.timedelta64(1, "D"))
+    table.insert(place, "end", stops - _A_DAY)
     table.insert(place, "start", starts)
     return table

@@ -7,7 +7,7 @@ from typing import Any
 from efficiency.api.sources import study_path
 from efficiency.cli.reading_flags import add_read_options, read_options
 from efficiency.core.errors import SettingsError
-from efficiency.core.settings import DAY, Estimator, Period, Settings, offered_bar, parse_arma
+from efficiency.core.settings import DAY, Estimator, Settings, offered_bar, parse_arma
 from efficiency.sources.study.finding import load_manifest
 
 
@@ -18,8 +18,8 @@ def add_window_options(parser: argparse.ArgumentParser) -> None:
     longer = f"make bars of N minutes from shorter ones; {DAY} makes days"
     add("--bar-minutes", type=int, metavar="N", help=longer)
     add("--weekends", action="store_true", help="keep the prices of days off")
-    judged = "what is judged (default: month, and for daily prices year)"
-    add("--window", choices=[*map(str, Period)], help=judged)
+    judged = "what is judged: 1d, 2w, 3mo, 5y... (default: month, and for daily prices year)"
+    add("--window", metavar="LENGTH", help=judged)
     add("--from", dest="first_month", metavar="YYYY-MM", help="the first month to show")
     add("--to", dest="last_month", metavar="YYYY-MM", help="the last month to show")
     _add_jobs(parser)

@@ -7,6 +7,8 @@ from numbers import Integral, Real
 from typing import Any, Literal, TypeVar
 
 from efficiency.core.errors import SettingsError
+from efficiency.core.period import CALENDAR
+from efficiency.core.period import Period as Period
 from efficiency.core.plurals import counted
 
 ARMA_TERMS_AT_MOST = 5
@@ -27,25 +29,12 @@ class Estimator(StrEnum):
     SIG2 = "sig2"  # squared returns (Eq. 2)
 
 
-class Period(StrEnum):
-    """The length of the windows that are judged one by one."""
-
-    WEEK = "week"
-    MONTH = "month"
-    QUARTER = "quarter"
-    YEAR = "year"
-    DECADE = "decade"
-
-
-MONTHS_IN = {Period.MONTH: 1, Period.QUARTER: 3, Period.YEAR: 12, Period.DECADE: 120}
-
-
 @dataclass(frozen=True, kw_only=True)
 class Cadence:
     """All that the length of a bar decides. Code asks this, and never the length itself.
 
     unit, bar: the words for the time that moves are counted in, and for one step.
-    windows: those that can be judged, the shortest first.
+    windows: the usual ones, the shortest first.
     intraday: there are bad ticks to remove, a time of day, and jumps that are no ordinary moves.
     has_spread: the bounce between bid and ask shows, so a spread can be estimated.
     breaks_ties: equal returns are jittered by their rounding before they become symbols.
@@ -61,9 +50,10 @@ class Cadence:
     arma: tuple[int, int] | None
 
     def window(self, asked: Period) -> Period:
-        """Return the window that was asked for, or the nearest that can be judged."""
-        place = list(Period).index
-        return min(self.windows, key=lambda each: abs(place(each) - place(asked)))
+        """Return the window that was asked for, or for one of the calendar's the nearest usual."""
+        if asked not in CALENDAR:
+            return asked
+        return min(self.windows, key=lambda each: abs(math.log(each.mean_days / asked.mean_days)))
 
 
 MINUTES = Cadence(
@@ -218,7 +208,7 @@ class Settings(FilterSettings, SurrogateSettings):
     weekends
         True keeps the weekend prices of a market that has working days.
     window
-        What is judged: "week", "month", "quarter" or "year". Days take a "year" or a "decade".
+        The length that is judged, such as "1d", "2w", "month" or "5y". For days, a "year".
     draws
         Fresh Monte Carlo draws for each critical value, or None for the shipped table.
     seed
@@ -231,7 +221,7 @@ class Settings(FilterSettings, SurrogateSettings):
         if self.alpha != "best" and not (isinstance(self.alpha, Real) and 0 < self.alpha < 1):
             raise SettingsError(f"alpha must lie between 0 and 1 or be 'best', not {self.alpha!r}.")
         object.__setattr__(self, "estimator", choice(Estimator, self.estimator, "estimator"))
-        object.__setattr__(self, "window", choice(Period, self.window, "window"))
+        object.__setattr__(self, "window", Period(self.window))
         if self.arma is not None:
             object.__setattr__(self, "arma", _arma_order(self.arma))
         # Weekly and monthly prices bring their own length, which ``fit_to_bars`` enters here.

@@ -67,7 +67,7 @@ def subject_name(tickers: Sequence[str], months: Span | None, period: Period) ->
     said = [tickers[0] if len(tickers) == 1 else counted(len(tickers), "ticker")]
     if months:
         said.append(span_name(months))
-    if period is not Period.MONTH:
+    if period != Period.MONTH:
         said.append(f"by {period}")
     return ", ".join(said)
 
@@ -77,7 +77,9 @@ def unit(results: Results) -> str:
     period = results.settings.window
     if results.windows["ticker"].nunique() < 2:
         return period
-    return "ten-year sample" if period is Period.DECADE else f"{period}ly sample"
+    adjectives = {Period.DAY: "daily", Period.DECADE: "ten-year"}
+    own = period.removesuffix(" period") if period.endswith(" period") else f"{period}ly"
+    return f"{adjectives.get(period, own)} sample"
 
 
 def share_of(count: int, among: int, noun: str) -> str:

@@ -121,6 +121,6 @@ def _subject(results: Results) -> str:
     windows, period = results.windows, results.settings.window
     tickers = windows["ticker"].unique().tolist() or results.tickers
     months = results.months if len(windows) else None
-    if months and period is Period.WEEK:  # A week can reach into a month by a single day.
+    if months and period == Period.WEEK:  # A week can reach into a month by a single day.
         months = windows["month"].min(), windows["month"].max()
     return subject_name(tickers, months, period) + (" (simulated)" if results.simulated else "")

@@ -25,7 +25,7 @@ def fit_to_bars(settings: _Settings, bars: Mapping[str, Bar]) -> tuple[_Settings
         settings = replace(settings, bar_minutes=bar.minutes)
     cadence = settings.cadence
     if (window := cadence.window(settings.window)) != settings.window:
-        values = {"unit": cadence.unit, "asked": settings.window.value, "used": window.value}
+        values = {"unit": cadence.unit, "asked": str(settings.window), "used": str(window)}
         notes += (Note("other_window", values),)
     return replace(settings, window=window), notes
 

@@ -9,7 +9,7 @@ from efficiency.core.arrays import Bools, Floats, Ints, Times, frozen
 from efficiency.core.errors import NotEnoughDataError, SettingsError
 from efficiency.core.settings import SECONDS_PER_DAY, Bar, Cadence, Period
 from efficiency.prices.hours import TradingHours
-from efficiency.prices.periods import bar_starts, period_label, period_starts
+from efficiency.prices.periods import bar_starts, period_labels, period_starts
 from efficiency.prices.slots import place_bars
 from efficiency.prices.table import Prices
 
@@ -78,10 +78,8 @@ class Grid:
         starts = period_starts(self.days, period)
         first_days = np.flatnonzero(np.r_[True, starts[1:] != starts[:-1]])
         edges = [*self.day_edges[first_days].tolist(), len(self.price)]
-        return {
-            period_label(starts[day], period): slice(edges[index], edges[index + 1])
-            for index, day in enumerate(first_days)
-        }
+        labels = period_labels(starts[first_days], period)
+        return dict(zip(labels, map(slice, edges, edges[1:]), strict=True))
 
     def windows(self, period: Period) -> list[tuple[str, tuple[str, str], slice]]:
         """List each window's label, its first and last month, and its steps."""

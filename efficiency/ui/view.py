@@ -101,7 +101,7 @@ class View:
     @property
     def longer_window(self) -> str:
         """Advice to end a message with, if the visitor can follow it."""
-        if self.catalog.scope or self.period is self.settings.cadence.windows[-1]:
+        if self.catalog.scope or self.period.months >= self.settings.cadence.windows[-1].months:
             return ""
         return " A longer window, under Advanced settings, may help."
 

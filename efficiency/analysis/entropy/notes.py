@@ -56,9 +56,9 @@ def _daily_notes(prepared: Prepared, period: Period) -> Iterator[Note]:
         yield Note("large_moves_kept", _largest(prepared, kept))
     windows = [returns[steps] for steps in grid.spans(period).values()]
     if (most := max(each.size for each in windows)) < FEWEST_DAYS:
-        yield Note("short_history", {"needed": FEWEST_DAYS, "days": most, "window": period.value})
+        yield Note("short_history", {"needed": FEWEST_DAYS, "days": most, "window": str(period)})
     elif sticky := sum(_MOST_ZEROS < (each == 0).mean() < 1 for each in windows):
-        yield Note("sticky_days", {"share": _MOST_ZEROS, "count": sticky, "window": period.value})
+        yield Note("sticky_days", {"share": _MOST_ZEROS, "count": sticky, "window": str(period)})
 
 
 def _largest(prepared: Prepared, steps: Ints) -> dict[str, object]:

@@ -179,7 +179,7 @@ def swinging(market: str) -> Case:
 def daily(market: str, correlation: float = 0.0, window: Period = Period.YEAR) -> Case:
     """One stock's daily prices, with that correlation between neighbouring returns."""
     model = replace(EFFICIENT_DAYS[market], correlation=correlation)
-    labels = {"market": market, "correlation": correlation, "window": window.value}
+    labels = {"market": market, "correlation": correlation, "window": str(window)}
     return Case(labels, lambda seed: [daily_prices(model, YEARS_PER_STOCK, seed)], window)
 
 
@@ -196,7 +196,7 @@ CASES = {
     ],
     "swing": [*map(swinging, _SWINGS)],
     **{
-        window.value: [
+        str(window): [
             *(daily(market, window=window) for market in EFFICIENT_DAYS),
             *(daily("asymmetric GARCH", each, window) for each in (0.05, 0.1, 0.2, 0.3)),
         ]

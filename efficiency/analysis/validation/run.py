@@ -125,7 +125,7 @@ class Check(NamedTuple):
 CHECKS = {
     "alone": [Check("alone", ~Parts.MARKET, _alarms)],
     "lag": [Check("lag", Parts.OWN_PAST | Parts.MARKET, _lags)],
-    "daily": [Check(window.value, ~Parts.MARKET, _daily_alarms) for window in DAYS.windows],
+    "daily": [Check(str(window), ~Parts.MARKET, _daily_alarms) for window in DAYS.windows],
     "sizes": [Check("lag", Parts.MARKET, _sizes), Check("swing", Parts.MARKET, _gains)],
 }
 

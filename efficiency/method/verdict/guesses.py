@@ -20,6 +20,7 @@ from efficiency.core.compiled import kernel, kernel_input, kernel_with
 
 FEWEST_MOVES = 60
 _MOVES_TO_START = 10
+FEWEST_STEPS = FEWEST_MOVES - _MOVES_TO_START
 _SCALE_FADE, _CLIP = 0.94, 5.0
 _TREND_FADES, _OTHERS_FADES = (0.6, 0.9, 0.98), (0.6, 0.9)
 _LAGS = (1, 2, 3, 4, 5)
@@ -61,7 +62,8 @@ class Scores:
     """Each guess times the move, added up by block: the sum over the blocks, and of their squares.
 
     That is all a t-test needs, and the scores of several windows add up to those of their span.
-    ``values`` are the number of blocks, the sums, and the squares.
+    ``values`` are the number of blocks, the sums, and the squares: of one window, or in a column
+    for each of many.
     """
 
     values: NDArray[np.floating]
@@ -83,17 +85,17 @@ class Scores:
 
     @property
     def sums(self) -> NDArray[np.floating]:
-        return self.values[1 : 1 + self.values.size // 2]
+        return self.values[1 : 1 + len(self.values) // 2]
 
     @property
     def squares(self) -> NDArray[np.floating]:
-        return self.values[1 + self.values.size // 2 :]
+        return self.values[1 + len(self.values) // 2 :]
 
     @property
     def variances(self) -> Floats:
         """The variance of each of ``sums``, from the scatter between blocks."""
-        sums = self.sums.astype(float)
-        scatter = (self.squares - sums * sums / self.blocks) * self.blocks / (self.blocks - 1)
+        sums, blocks = self.sums.astype(float), self.values[0].astype(float)
+        scatter = (self.squares - sums * sums / blocks) * blocks / (blocks - 1)
         # The floor keeps a score of nothing but rounding error from looking like evidence.
         return np.maximum(scatter, 1e-6)
 

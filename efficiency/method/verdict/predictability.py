@@ -5,7 +5,7 @@ no harm. The tests are joined by a weighted Bonferroni rule. Nothing is fitted o
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, TypeVar
 
@@ -14,9 +14,23 @@ import numpy as np
 from efficiency.core.arrays import Floats
 from efficiency.core.messages import Note
 from efficiency.method.filters.returns import BASIS_POINTS
-from efficiency.method.verdict.guesses import FEWEST_MOVES, OTHERS, OWN_PAST, Family, Sample, Scores
+from efficiency.method.verdict.guesses import (
+    FEWEST_MOVES,
+    FEWEST_STEPS,
+    OTHERS,
+    OWN_PAST,
+    Family,
+    Sample,
+    Scores,
+)
 
 LEVEL = 0.01
+# How many values each kind of a window's ``Scores`` has.
+WIDTHS = {
+    "own_scores": 1 + 2 * sum(family.guesses for family in OWN_PAST),
+    "own_moments": 1 + 2 * 3,
+    "others_scores": 1 + 2 * sum(family.guesses for family in OTHERS),
+}
 
 
 @dataclass(frozen=True)
@@ -67,12 +81,17 @@ class OwnPast:
 
     @property
     def autocorrelation(self) -> Autocorrelation:
-        square, lagged, _ = self.moments.sums.tolist()
-        if square < 1e-6:
-            return Autocorrelation()  # All moves are equal.
-        value, (of_square, of_lagged, of_both) = lagged / square, self.moments.variances.tolist()
-        variance = of_lagged - value * (of_both - of_square - of_lagged) + value**2 * of_square
-        return Autocorrelation(value, math.sqrt(max(variance, 0)) / square, self.moments.blocks)
+        value, error = map(float, _autocorrelations(self.moments))
+        return Autocorrelation(value, error, 0 if math.isnan(value) else self.moments.blocks)
+
+
+def _autocorrelations(moments: Scores) -> tuple[Floats, Floats]:
+    """The values and their standard errors, which are NaN where all moves are equal."""
+    square, lagged, _ = moments.sums.astype(float)
+    square = np.where(square < 1e-6, np.nan, square)
+    value, (of_square, of_lagged, of_both) = lagged / square, moments.variances
+    variance = of_lagged - value * (of_both - of_square - of_lagged) + value**2 * of_square
+    return value, np.sqrt(np.maximum(variance, 0)) / square
 
 
 _Part = TypeVar("_Part", OwnPast, Scores)
@@ -122,23 +141,52 @@ def judge_others(others: Scores | Note) -> TestResult:
     return TestResult(p_value < LEVEL, reason, statistic, p_value, others.blocks)
 
 
-def _best_guess(parts: Iterable[tuple[Scores, Sequence[Family]]]) -> tuple[str, float, float]:
-    """Its family, its t-statistic, and the p-value that allows for all the tries."""
+def judge_many(steps: Floats, sums: Floats) -> tuple[Floats, Floats, Floats]:
+    """The verdict's p-value, and the autocorrelation with half its interval, of many windows.
+
+    Each has a row of ``sums``, with the values of ``WIDTHS`` side by side, and 0 for none.
+    """
+    from scipy.special import stdtrit
+
+    enough = np.where((steps >= FEWEST_STEPS)[:, None], sums, np.nan)
+    own, moments, others = np.split(enough.T, np.cumsum([*WIDTHS.values()])[:-1])
+    heard = others[0] > 1
+    _, _, of_own = _tries(Scores(own), OWN_PAST)
+    _, _, of_others = _tries(Scores(np.where(heard, others, np.nan)), OTHERS)
+    least = np.fmin(of_own.min(axis=0), of_others.min(axis=0))
+    p_values = np.minimum(least * (_weight(OWN_PAST) + heard * _weight(OTHERS)), 1)
+    value, error = _autocorrelations(Scores(moments))
+    return p_values, value, stdtrit(moments[0] - 1, 0.975) * error
+
+
+def _weight(families: Sequence[Family]) -> float:
+    return sum(family.weight for family in families)
+
+
+def _tries(scores: Scores, families: Sequence[Family]) -> tuple[list[str], Floats, Floats]:
+    """Each family's name, its best t-statistic, and that one's tail over its weight."""
     from scipy.special import stdtr
 
-    tries, total = [], 0.0
-    for scores, families in parts:
-        statistics = scores.t_statistics.tolist()
-        bounce = max(-statistics[0], 0.0)
-        for family in families:
-            own, statistics = statistics[: family.guesses], statistics[family.guesses :]
-            best = max(map(abs, own)) if family.two_sided else max(own)
-            best -= family.allowance * bounce
-            weight = family.weight / family.guesses / (2 if family.two_sided else 1)
-            tries.append((float(stdtr(scores.blocks - 1, -best)) / weight, family.name, best))
-            total += family.weight
-    p_value, name, statistic = min(tries)
-    return name, statistic, min(p_value * total, 1.0)
+    statistics, bests, tails = scores.t_statistics, [], []
+    bounce = np.maximum(-statistics[0], 0.0)
+    for family in families:
+        own, statistics = statistics[: family.guesses], statistics[family.guesses :]
+        best = (np.abs(own) if family.two_sided else own).max(axis=0) - family.allowance * bounce
+        weight = family.weight / family.guesses / (2 if family.two_sided else 1)
+        bests.append(best)
+        tails.append(stdtr(scores.values[0].astype(float) - 1, -best) / weight)
+    return [family.name for family in families], np.array(bests), np.array(tails)
+
+
+def _best_guess(parts: Sequence[tuple[Scores, Sequence[Family]]]) -> tuple[str, float, float]:
+    """Its family, its t-statistic, and the p-value that allows for all the tries."""
+    tail, name, statistic = min(
+        (tail, name, best)
+        for part in parts
+        for name, best, tail in zip(*_tries(*part), strict=True)
+    )
+    total = sum(_weight(families) for _, families in parts)
+    return name, float(statistic), min(float(tail) * total, 1.0)
 
 
 def _size(own: OwnPast) -> dict[str, float]:

@@ -155,7 +155,7 @@ def how_little(settings: Settings) -> str:
     """What a window of days can show. It is empty for minutes."""
     if settings.cadence.intraday:
         return ""
-    if settings.window is Period.YEAR:
+    if settings.window == Period.YEAR:
         return (
             "A year has only some 250 days, so all but strong patterns go unseen in it. The whole "
             "span says more."

@@ -17,7 +17,7 @@ from efficiency.analysis.hypotheses import DIRECTION, LAG, OVERALL
 from efficiency.analysis.months import window_span
 from efficiency.method.entropy.symbols import ALPHABETS
 from efficiency.method.verdict.classic import HORIZONS
-from efficiency.method.verdict.guesses import OTHERS, OWN_PAST
+from efficiency.method.verdict.predictability import WIDTHS
 from efficiency.sources.study.format import TREES, lengths
 from efficiency.sources.study.manifest import Manifest, alpha_key
 
@@ -44,11 +44,6 @@ _PARALLEL = (
     ("seasonality", "seconds", "factor"),
     ("best_alphas", "tried_alphas", "tried_errors"),
 )
-_SCORES = {
-    "own_scores": sum(family.guesses for family in OWN_PAST),
-    "own_moments": 3,
-    "others_scores": sum(family.guesses for family in OTHERS),
-}
 
 
 def require(true: Any, what: str) -> None:
@@ -137,9 +132,9 @@ def _check_verdicts(verdicts: pa.Table) -> None:
         require(~np.isnan(numbers(test.p_column)[rejects]), "a p-value is missing")
     own = numbers("variance") >= 0
     require(numbers("direction_n")[own] > 0, "the verdict's sums are wrong")
-    for name, guesses in _SCORES.items():
+    for name, width in WIDTHS.items():
         present = lengths(verdicts[name]) > 0 if name == "others_scores" else own
-        sums(name, np.where(present, 1 + 2 * guesses, 0))
+        sums(name, np.where(present, width, 0))
         require([cell[0] >= 2 for cell in numbers(name)[present]], f"the sums of {name} are wrong")
     for signal in Signal:
         measured = numbers("response_seconds") > 0

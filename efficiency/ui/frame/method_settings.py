@@ -158,9 +158,10 @@ def choose_the_rest(view: View, in_lab: bool) -> None:
         "working Saturdays always count, and so do all days of a round-the-clock market.",
         disabled=fixed or of_days,
     )
+    windows = {*cadence.windows, view.period}
     widgets.select(
         "Judge each",
-        {period: period.value for period in cadence.windows},
+        {each: str(each) for each in sorted(windows, key=lambda each: each.mean_days)},
         binding("window", params.MONTH),
         help="Longer windows find fainter patterns, and say less about when they came.",
         disabled=fixed,

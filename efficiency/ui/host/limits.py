@@ -9,12 +9,11 @@ import numpy as np
 
 from efficiency.analysis.engine.stages import Stock
 from efficiency.core.errors import LimitError
-from efficiency.core.settings import MONTHS_IN, Period
+from efficiency.core.settings import Period
 from efficiency.sources.catalog import Catalog
 from efficiency.ui.drawing import show
 from efficiency.ui.host.server import HOSTING
 
-_WINDOWS_A_MONTH = {Period.WEEK: 4.35} | {period: 1 / n for period, n in MONTHS_IN.items()}
 _ELSEWHERE = "run the app on your own computer"
 
 
@@ -50,7 +49,7 @@ def require_whole_source(catalog: Catalog, period: Period, who: str) -> None:
 def _fitting(stocks: Sequence[Stock], period: Period) -> tuple[int, str]:
     """How many of the first stocks fit together, and if not all, which limit stops the next."""
     months = [np.ptp(np.array(stock.months, "datetime64[M]").view(np.int64)) for stock in stocks]
-    windows = [math.ceil((each + 1) * _WINDOWS_A_MONTH[period]) for each in months]
+    windows = [math.ceil((each + 1) / period.mean_months) for each in months]
     fitting, reason = len(stocks), ""
     for most, things, counts in (
         (HOSTING.max_bars, "bars", [stock.bars for stock in stocks]),

@@ -145,7 +145,7 @@ STALENESS = _switch("staleness", default=True)
 ARMA = Param("arma", _PAPER.arma, parse_arma, lambda order: "{},{}".format(*order))
 BAR_MINUTES = Param("bars", _PAPER.bar_minutes, lambda text: offered_bar(int(text)))
 WEEKENDS = _switch("weekends")
-WINDOW = _choice("window", Period.MONTH)
+WINDOW = Param("window", Period.MONTH, Period, lambda period: period.code)
 
 TEST_SHOWN = Param("verdict", OVERALL.name, _test_name)
 FDR = _switch("fdr")
