@@ -12,7 +12,7 @@ from efficiency.core.errors import SettingsError
         {"alpha": "0.1"},
         {"arma": (3, 3)},
         {"arma": 1},
-        {"window": "day"},
+        {"window": "hour"},
         {"bar_minutes": 61},
         {"draws": 5},
         {"seed": -1},
