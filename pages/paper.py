@@ -7,6 +7,7 @@ import streamlit as st
 
 from efficiency.analysis.paper import quoted
 from efficiency.analysis.paper.stocks import CITATION, PAPER_STOCKS
+from efficiency.core.settings import ONE_MINUTE
 from efficiency.present import paper
 from efficiency.present.entropy.sentences import beside_twins
 from efficiency.present.sentences import span_code, span_name
@@ -32,8 +33,8 @@ st.markdown(
 shared = [ticker for ticker in view.tickers if ticker in PAPER_STOCKS]
 whole = view.analysis(shared) if shared else None
 own = whole and quoted.in_paper_years(whole)
-minutes = {t: view.catalog.stocks[t].layout[0].minutes for t in (whole.tickers if whole else ())}
-unlike = paper.differences(view.settings, minutes.values()) if own else []
+bars = view.catalog.bar_lengths(whole.tickers if whole else ())
+unlike = paper.differences(view.settings, bars.values()) if own else []
 show.name_files(view.subject(span_code(own.months)) if own else QUOTED)
 if own:
     span = span_name(own.months)
@@ -143,7 +144,7 @@ def simulations() -> None:
 
 def stocks() -> None:
     # A count of longer bars is no count of minutes.
-    by_minute = [t for t, bar in minutes.items() if (view.settings.bar_minutes or bar) == 1]
+    by_minute = [t for t, bar in bars.items() if (view.settings.bars or bar) == ONE_MINUTE]
     quote(
         "Table 1: the stocks",
         "Minutes with a price, and outliers removed, in the paper's ten years."

@@ -82,7 +82,7 @@ def analyze(
         bars = {ticker: bar for ticker, bar in bars.items() if ticker in chosen}
     used, changes = fit_to_bars(settings, bars)
     # Files tell their bars only once read, so minutes beside days are judged a second time.
-    if finer := {ticker for ticker, bar in bars.items() if bar != (used.bar or bar)}:
+    if finer := {ticker for ticker, bar in bars.items() if bar != (used.bars or bar)}:
         again = [unit for unit in units if finer.intersection(tickers_of(unit))]
         redone = engine.each(_analyze_stock, again, used, *asked)
         found.values = {t: own for t, own in found.values.items() if t not in finer} | redone.values
@@ -182,7 +182,7 @@ def _analyze_stock(
     elif wanted and markets and any(len(row["others_scores"]) for row in windows):
         for index in range(twins):
             twin_rows += pipeline.kept(_twin_lags, settings, markets, index)
-    return _Rows(settings.bar or pipeline.stock.layout[0], stock, windows, twin_rows, notes)
+    return _Rows(settings.bars or pipeline.stock.layout[0], stock, windows, twin_rows, notes)
 
 
 def _without_alpha(

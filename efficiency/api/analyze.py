@@ -92,7 +92,7 @@ def forecast(
     source, options, first_month, last_month, jobs, scheduler, progress
         As for ``analyze``. Files are read twice, so that memory does not grow with their number.
     settings
-        Only ``bar_minutes``, ``weekends`` and ``window`` matter, and the ``seed`` of twins.
+        Only ``bars``, ``weekends`` and ``window`` matter, and the ``seed`` of twins.
     fee
         What a trade costs beyond the spread, in basis points for buying and selling together. It
         is taken off the net gain, and changes no trade.

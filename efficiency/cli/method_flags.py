@@ -7,16 +7,17 @@ from typing import Any
 from efficiency.api.sources import study_path
 from efficiency.cli.reading_flags import add_read_options, read_options
 from efficiency.core.errors import SettingsError
-from efficiency.core.settings import DAY, Estimator, Period, Settings, offered_bar, parse_arma
+from efficiency.core.settings import DAY, Estimator, Period, Settings, parse_arma
 from efficiency.sources.study.finding import load_manifest
 
 
 def add_window_options(parser: argparse.ArgumentParser) -> None:
     """Files, bars, windows and months: all that a command needs if it runs no filter."""
     add_read_options(parser)
-    add = parser.add_argument_group("bars and windows").add_argument
-    longer = f"make bars of N minutes from shorter ones; {DAY} makes days"
-    add("--bar-minutes", type=int, metavar="N", help=longer)
+    group = parser.add_argument_group("bars and windows")
+    add, either = group.add_argument, group.add_mutually_exclusive_group().add_argument
+    either("--bars", metavar="LENGTH", help="1s, 5min, 1h, 1d, 1w, 1mo... (default: as loaded)")
+    either("--bar-minutes", type=int, metavar="N", help=f"the same in minutes; {DAY} makes days")
     add("--weekends", action="store_true", help="keep the prices of days off")
     judged = "what is judged (default: month, and for daily prices year)"
     add("--window", choices=[*map(str, Period)], help=judged)
@@ -61,8 +62,8 @@ def method_arguments(args: argparse.Namespace) -> dict[str, Any]:
     groups = [[path] for path in args.paths] if args.command == "compare" else [args.paths]
     study = next(filter(None, map(study_path, groups)), None)
     defaults = load_manifest(study).scope.settings if study else Settings()
-    bar = offered_bar(args.bar_minutes)
-    flags = _given(bar_minutes=bar, window=args.window, weekends=args.weekends or None)
+    flags = _given(bars=args.bars, bar_minutes=args.bar_minutes)
+    flags |= _given(window=args.window, weekends=args.weekends or None)
     return {
         "settings": replace(defaults, **flags, **(_method(args) if "alpha" in args else {})),
         "options": read_options(args),

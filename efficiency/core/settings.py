@@ -1,16 +1,18 @@
 """What a user can choose about the analysis."""
 
 import math
-from dataclasses import dataclass, fields, replace
+import re
+from dataclasses import InitVar, dataclass, fields, replace
 from enum import StrEnum
 from numbers import Integral, Real
+from types import EllipsisType
 from typing import Any, Literal, TypeVar
 
 from efficiency.core.errors import SettingsError
 from efficiency.core.plurals import counted
 
 ARMA_TERMS_AT_MOST = 5
-# The values of ``bar_minutes`` for the longest bar within a day, and for daily closes.
+# What the reader's ``bar_minutes`` is for the longest bar within a day, and for daily closes.
 LONGEST_BAR_MINUTES, DAY = 60, 1440
 _Choice = TypeVar("_Choice", bound=StrEnum)
 _Stage = TypeVar("_Stage", bound="GridSettings")
@@ -94,6 +96,15 @@ MONTHS = replace(WEEKS, unit="month", bar="month")
 SECONDS_PER_DAY = 86_400
 # Bars that follow the calendar. A month's seconds only name it and rank it.
 _CLOSES = {SECONDS_PER_DAY: DAYS, 7 * SECONDS_PER_DAY: WEEKS, 30 * SECONDS_PER_DAY: MONTHS}
+# The seconds in each unit of a bar, and its spellings: first the code, and then the word.
+_UNITS = {
+    1: ("s", "second", "sec"),
+    60: ("min", "minute", "m"),
+    3600: ("h", "hour", "hr", "hourly"),
+    SECONDS_PER_DAY: ("d", "day", "daily"),
+    7 * SECONDS_PER_DAY: ("w", "week", "wk", "weekly"),
+    30 * SECONDS_PER_DAY: ("mo", "month", "mon", "monthly"),
+}
 
 
 @dataclass(frozen=True, order=True)
@@ -113,6 +124,42 @@ class Bar:
     def of_minutes(cls, minutes: float) -> "Bar":
         return cls(round(60 * minutes))
 
+    @classmethod
+    def parse(cls, text: str) -> "Bar":
+        """Read a length such as 1s, "5 min", 1h, 1day, 1w or 1mo."""
+        typed = text.strip() if isinstance(text, str) else ""
+        if typed == "1M":
+            raise SettingsError("'1M' is a month to some and a minute to others: give 1mo or 1min.")
+        found = re.fullmatch(r"([0-9]{0,6})[\s-]*([a-z]+?)s?", typed.lower())
+        for unit, spellings in _UNITS.items():
+            # "500ms" is no plural of minutes.
+            if found and found[2] in spellings and not found[0].endswith("ms"):
+                seconds = unit * int(found[1] or 1)
+                if seconds == unit or 0 < seconds <= SECONDS_PER_DAY:
+                    return cls(seconds)
+        raise SettingsError(
+            "Bars last whole seconds, minutes or hours within a day (1s, 5min, 1h), or 1d, 1w or "
+            f"1mo, not {text!r}."
+        )
+
+    @property
+    def code(self) -> str:
+        """The short spelling, as flags and links have it."""
+        unit = self._unit
+        return f"{self.seconds // unit}{_UNITS[unit][0]}"
+
+    @property
+    def _unit(self) -> int:
+        return max(unit for unit in _UNITS if self.seconds % unit == 0)
+
+    @property
+    def plural(self) -> str:
+        """Such bars in words: "5-minute bars" or "weekly closes"."""
+        spellings = _UNITS[self._unit]
+        if not self.cadence.intraday:
+            return f"{spellings[-1]} closes"
+        return f"{self.seconds // self._unit}-{spellings[1]} bars"
+
     @property
     def cadence(self) -> Cadence:
         return _CLOSES.get(self.seconds, SECONDS if self.seconds % 60 else MINUTES)
@@ -130,16 +177,11 @@ class Bar:
         return self.seconds // 60
 
     def __str__(self) -> str:
-        count = self.seconds // self.resolution if self.cadence.intraday else 1
-        return counted(count, self.cadence.unit)
+        return counted(self.seconds // self._unit, _UNITS[self._unit][1])
 
 
 ONE_SECOND, ONE_MINUTE = Bar(1), Bar(60)
 ONE_DAY, ONE_WEEK, ONE_MONTH = map(Bar, _CLOSES)
-
-
-def cadence_of(bar_minutes: int | None) -> Cadence:
-    return Bar.of_minutes(bar_minutes or 1).cadence
 
 
 # Each stage of the analysis takes one of these classes, which is also its key in a cache. A stage
@@ -150,18 +192,20 @@ def cadence_of(bar_minutes: int | None) -> Cadence:
 class GridSettings:
     """The settings that decide which bars there are."""
 
-    bar_minutes: int | None = None
+    bars: Bar | None = None
     weekends: bool = False
 
     @property
-    def bar(self) -> Bar | None:
-        """The bar that is asked for, or None for bars as loaded."""
-        return Bar.of_minutes(self.bar_minutes) if self.bar_minutes else None
+    def bar_minutes(self) -> float | None:
+        """The length of the bars in minutes, which is a whole number from a minute up."""
+        if self.bars is None:
+            return None
+        return self.bars.seconds / 60 if self.cadence is SECONDS else self.bars.minutes
 
     @property
     def cadence(self) -> Cadence:
         """The cadence of the bars, which is right once ``fit_to_bars`` has seen the prices."""
-        return cadence_of(self.bar_minutes)
+        return (self.bars or ONE_MINUTE).cadence
 
     def only(self, stage: type[_Stage]) -> _Stage:
         """Keep only the settings that a stage depends on."""
@@ -213,8 +257,11 @@ class Settings(FilterSettings, SurrogateSettings):
         False gives the plain EWMA, which removes no zero return.
     arma
         A fixed order (P, Q), or None for the previous year's choice by BIC, and for days none.
+    bars
+        The length of the bars to judge, from "1s" over "5min" and "1d" to "1mo", or None for
+        those loaded. Trades and quotes are loaded as minutes.
     bar_minutes
-        The length of longer bars to make from the loaded ones (1440 for days), or None.
+        The same as a number of minutes (1440 for days). It takes the place of ``bars``.
     weekends
         True keeps the weekend prices of a market that has working days.
     window
@@ -226,47 +273,46 @@ class Settings(FilterSettings, SurrogateSettings):
     """
 
     draws: int | None = None
+    bar_minutes: InitVar[float | EllipsisType | None] = ...
 
-    def __post_init__(self) -> None:
+    def __post_init__(self, bar_minutes: float | EllipsisType | None) -> None:
         if self.alpha != "best" and not (isinstance(self.alpha, Real) and 0 < self.alpha < 1):
             raise SettingsError(f"alpha must lie between 0 and 1 or be 'best', not {self.alpha!r}.")
         object.__setattr__(self, "estimator", choice(Estimator, self.estimator, "estimator"))
         object.__setattr__(self, "window", choice(Period, self.window, "window"))
         if self.arma is not None:
             object.__setattr__(self, "arma", _arma_order(self.arma))
-        # Weekly and monthly prices bring their own length, which ``fit_to_bars`` enters here.
-        if not any(
-            _is_whole(self.bar_minutes, b.minutes, b.minutes) for b in (ONE_WEEK, ONE_MONTH)
-        ):
-            offered_bar(self.bar_minutes)
+        if bar_minutes is not ...:
+            object.__setattr__(self, "bars", _in_minutes(bar_minutes))
+        elif not isinstance(self.bars, Bar | None):
+            object.__setattr__(self, "bars", Bar.parse(self.bars))
         if self.draws is not None and not _is_whole(self.draws, 100, 1_000_000):
             raise SettingsError(f"draws must be from 100 to 1,000,000, not {self.draws!r}.")
         require_whole("The seed", self.seed, 0)
 
 
-def offered_bar(minutes: int | None) -> int | None:
-    """Return a length of bar that a flag or a link may ask for, and refuse any other."""
-    if (
-        minutes is None
-        or _is_whole(minutes, 1, LONGEST_BAR_MINUTES)
-        or _is_whole(minutes, DAY, DAY)
-    ):
-        return minutes
-    raise SettingsError(f"Bars last 1 to 60 whole minutes, or {DAY} (a day), not {minutes!r}.")
+# Left a field, ``replace`` would hand the old minutes on, and they would overrule new ``bars``.
+del Settings.__dataclass_fields__["bar_minutes"], Settings.bar_minutes
+
+
+def _in_minutes(minutes: Any) -> Bar | None:
+    if minutes is None:
+        return None
+    if _is_whole(minutes, 1, DAY) or minutes in (ONE_WEEK.minutes, ONE_MONTH.minutes):
+        return Bar.of_minutes(minutes)
+    raise SettingsError(f"Bars last whole minutes, from 1 to {DAY} (a day), not {minutes!r}.")
 
 
 def in_words(settings: Settings, name: str) -> str:
     """Describe one setting in a phrase, such as "quarters as windows"."""
     s = settings
-    closes = "daily closes" if s.cadence is DAYS else f"{s.cadence.unit}ly closes"
-    bars = f"{s.bar_minutes}-minute bars" if s.cadence.intraday else closes
     own_order = "no ARMA" if s.cadence.arma else "ARMA orders chosen by BIC"
     return {
         "alpha": "each stock's best α" if s.alpha == "best" else f"α = {s.alpha}",
         "estimator": f"volatility by {s.estimator.capitalize()}",
         "staleness": f"stale zeros {'removed' if s.staleness else 'kept'}",
         "arma": "ARMA({},{})".format(*s.arma) if s.arma else own_order,
-        "bar_minutes": bars if s.bar_minutes else "bars as loaded",
+        "bars": s.bars.plural if s.bars else "bars as loaded",
         "window": f"{s.window}s as windows",
         "draws": f"bounds from {s.draws:,} draws" if s.draws else "precomputed bounds",
         "seed": f"the seed {s.seed}",

@@ -88,11 +88,11 @@ def _paragraph(said: list[str], results: Iterable[Results], digests: Sequence[st
 
 def _data(results: Results) -> str:
     settings, windows, tickers = results.settings, results.windows, results.tickers
-    bars = in_words(settings, "bar_minutes") if settings.bar else "intraday bars"
+    bars = settings.bars.plural if settings.bars else "intraday bars"
     seconds = set(windows.get("response_seconds", ())) - {0}
     # Tickers are judged on their own bars, and held against each other on the longest.
     finest = set(windows.get("spread_seconds", ())) - {0}
-    if not settings.bar and len(seconds | finest) == 1:
+    if not settings.bars and len(seconds | finest) == 1:
         bars = f"bars of {Bar(int(*seconds | finest))}"
     named = f" ({notes.listed(tickers)})" if len(tickers) <= _NAMED else ""
     source = "The prices are simulated" if results.simulated else results.credit.rstrip(".")

@@ -5,7 +5,7 @@ from typing import Any
 
 from efficiency.core.messages import Note
 from efficiency.core.plurals import counted
-from efficiency.core.settings import DAY, Bar
+from efficiency.core.settings import Bar
 from efficiency.method.entropy.symbols import ALPHABETS
 from efficiency.reader.reports import WARNINGS, Dropped
 
@@ -288,9 +288,9 @@ _WORDS: dict[str, str | Callable[..., str]] = {
     "part_of_a_tree": "These distances were measured among all {stocks} tickers of the study. "
     "Choose them all to see which branches are firm.",
     "bars": lambda ticker, minutes, hours: (
-        f"{ticker}: Bars of {counted(minutes, 'minute')}, in the hours {hours}."
-        if minutes != DAY
-        else f"{ticker}: Daily closes."
+        f"{ticker}: Bars of {bar}, in the hours {hours}."
+        if (bar := Bar.of_minutes(minutes)).cadence.intraday
+        else f"{ticker}: {bar.plural.capitalize()}."
     ),
     "dropped": lambda ticker, rows, why: (
         f"{ticker}: Dropped {counted(rows, 'row')}: {Dropped[str(why).upper()]}."

@@ -7,7 +7,7 @@ import pandas as pd
 
 from efficiency.analysis.paper import quoted
 from efficiency.analysis.paper.study import COLUMNS
-from efficiency.core.settings import Settings, in_words
+from efficiency.core.settings import ONE_MINUTE, Bar, Settings, in_words
 from efficiency.present.charts import style
 from efficiency.present.charts.style import Chart, Spec
 
@@ -72,10 +72,10 @@ def quoted_degrees_chart(
     )
 
 
-def differences(settings: Settings, loaded_minutes: Collection[int]) -> list[tuple[str, str]]:
+def differences(settings: Settings, loaded: Collection[Bar]) -> list[tuple[str, str]]:
     """What is used here, and what the paper uses instead. Loaded bars can be longer already."""
-    paper = Settings(bar_minutes=1)
-    used = replace(settings, bar_minutes=max(settings.bar_minutes or 1, *loaded_minutes))
+    paper = Settings(bars=ONE_MINUTE)
+    used = replace(settings, bars=settings.bars or max(loaded))
     unlike = (name for name, value in vars(used).items() if value != getattr(paper, name))
     return [(in_words(used, name), in_words(paper, name)) for name in unlike]
 

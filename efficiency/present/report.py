@@ -51,7 +51,7 @@ _SETTINGS = {
     "estimator": "Volatility from",
     "staleness": "Stale zeros",
     "arma": "ARMA order",
-    "bar_minutes": "Bar length",
+    "bars": "Bar length",
     "window": "What is judged",
     "draws": "What chance allows",
 }

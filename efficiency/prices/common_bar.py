@@ -20,9 +20,9 @@ def fit_to_bars(settings: _Settings, bars: Mapping[str, Bar]) -> tuple[_Settings
     The longest closes set the pace of the market, which ``cadence`` of the new settings then tells.
     """
     notes: tuple[Note, ...] = ()
-    if settings.bar is None and not all(bar.cadence.intraday for bar in bars.values()):
+    if settings.bars is None and not all(bar.cadence.intraday for bar in bars.values()):
         bar, notes = common_bar(bars)
-        settings = replace(settings, bar_minutes=bar.minutes)
+        settings = replace(settings, bars=bar)
     cadence = settings.cadence
     if (window := cadence.window(settings.window)) != settings.window:
         values = {"unit": cadence.unit, "asked": settings.window.value, "used": window.value}

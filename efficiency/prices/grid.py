@@ -126,6 +126,7 @@ def can_make(longer: Bar, shorter: Bar) -> bool:
 
 def build_grid(prices: Prices, bar: Bar | None = None, weekends: bool = False) -> Grid:
     """Lay prices on the grid. A longer bar takes the last price of the shorter ones in it."""
+    prices = prices.source_of(bar)
     bar, hours = bar or prices.bar, prices.hours
     if not can_make(bar, prices.bar):
         own = "daily prices" if prices.daily else f"bars of {prices.bar}"

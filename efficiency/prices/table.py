@@ -1,14 +1,15 @@
 """One stock's bars: what every source gives, and what the analysis starts from."""
 
 import hashlib
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
-from efficiency.core.arrays import Floats, Times, frozen
+from efficiency.core.arrays import Bools, Floats, Times, frozen
 from efficiency.core.errors import PriceDataError
-from efficiency.core.settings import ONE_DAY, ONE_MINUTE, SECONDS_PER_DAY, Bar, Cadence
+from efficiency.core.settings import ONE_DAY, ONE_MINUTE, SECONDS, SECONDS_PER_DAY, Bar, Cadence
 from efficiency.prices.hours import DAILY, MOEX, TradingHours, daily_hours
 from efficiency.prices.periods import bar_starts
 
@@ -68,6 +69,9 @@ class Prices:
         if self.plain_close is not None:
             plain = Prices(self.ticker, times, self.plain_close).close
             object.__setattr__(self, "plain_close", plain)
+        if (fine := self.by_second) and (fine.ticker, fine.hours) != (self.ticker, self.hours):
+            fine = replace(fine, ticker=self.ticker, hours=self.hours)
+            object.__setattr__(self, "by_second", fine)
         object.__setattr__(self, "times", frozen(times))
         object.__setattr__(self, "close", frozen(close))
 
@@ -78,6 +82,16 @@ class Prices:
     @property
     def cadence(self) -> Cadence:
         return self.bar.cadence
+
+    def source_of(self, bar: Bar | None) -> "Prices":
+        """The prices that such bars are made from: the seconds only if minutes cannot serve."""
+        return self.by_second if self.by_second and bar and bar.cadence is SECONDS else self
+
+    def where(self, keep: Callable[[Times], Bools]) -> "Prices":
+        """Keep the bars whose times pass, with all that belongs to them."""
+        kept = keep(self.times)
+        columns = {n: each[kept] for n, each in vars(self).items() if isinstance(each, np.ndarray)}
+        return replace(self, **columns, by_second=self.by_second and self.by_second.where(keep))
 
     @cached_property
     def digest(self) -> str:
@@ -96,4 +110,6 @@ class Prices:
             content.update(self.plain_close.data)
         if self.adjusted:
             content.update(b"adjusted")
+        if self.by_second:
+            content.update(self.by_second.digest.encode())
         return content.hexdigest()

@@ -20,10 +20,10 @@ from efficiency.analysis.compare.measures import Group
 from efficiency.analysis.engine.stages import Stock
 from efficiency.analysis.months import Months, with_dates
 from efficiency.analysis.results import Results
-from efficiency.core.arrays import Bools
+from efficiency.core.arrays import Bools, Times
 from efficiency.core.errors import NotEnoughDataError, SettingsError
 from efficiency.core.messages import Note
-from efficiency.core.settings import Bar, Settings, in_words
+from efficiency.core.settings import Bar, Settings
 from efficiency.core.threads import Progress
 from efficiency.prices.common_bar import common_bar, fit_to_bars
 from efficiency.prices.table import Prices
@@ -48,7 +48,7 @@ class Choice:
     @property
     def bars(self) -> dict[str, Bar]:
         stocks = self.source.catalog.stocks
-        return {t: self.settings.bar or stocks[t].layout[0] for t in self.tickers}
+        return {t: self.settings.bars or stocks[t].layout[0] for t in self.tickers}
 
 
 def parse_date(text: str | date) -> date:
@@ -136,21 +136,18 @@ def _on_one_bar(choices: Sequence[Choice]) -> tuple[list[Choice], tuple[Note, ..
         if set(choice.bars.values()) != {bar}:
             if choice.source.catalog.scope:
                 raise _unequal_bars(choice, own, bar)
-            settings = replace(settings, bar_minutes=bar.minutes)
+            settings = replace(settings, bars=bar)
         fitted.append(replace(choice, settings=fit_to_bars(settings, choice.bars)[0]))
     return fitted, notes
 
 
 def _unequal_bars(study: Choice, own: dict[str, Bar], bar: Bar) -> SettingsError:
-    def bars(length: Bar) -> str:
-        return in_words(Settings(bar_minutes=length.minutes), "bar_minutes")
-
-    lengths = [f"{name} has {bars(length)}" for name, length in own.items()]
+    lengths = [f"{name} has {length.plural}" for name, length in own.items()]
     if len(set(study.bars.values())) > 1:
         lengths = [f"the tickers of {study.name} have bars of several lengths"]
     return SettingsError(
         f"These cannot be compared: {', and '.join(lengths)}. Every size depends on the length of "
-        f"a bar, and a saved study has no prices from which to make {bars(bar)}. Give the prices "
+        f"a bar, and a saved study has no prices from which to make {bar.plural}. Give the prices "
         f"of {study.name} instead, or publish them again with such bars."
     )
 
@@ -163,7 +160,7 @@ def _period(choice: Choice, source: PriceSource, at: date, later: bool) -> Choic
         months = (max(first, month), last) if later else (first, min(last, month))
         # Only in the month of the date itself does it take the prices to tell.
         if months[0] < months[1] or (
-            months[0] == months[1] and _side(stock.load(), at, later).any()
+            months[0] == months[1] and _side(stock.load().times, at, later).any()
         ):
             content, load = (stock.content, at, later), partial(_cut, stock, at, later)
             stocks[ticker] = replace(stock, content=content, months=months, load=load)
@@ -176,17 +173,12 @@ def _period(choice: Choice, source: PriceSource, at: date, later: bool) -> Choic
     return replace(choice, source=part, tickers=tickers)
 
 
-def _side(prices: Prices, at: date, later: bool) -> Bools:
-    return (prices.times >= np.datetime64(at)) == later
+def _side(times: Times, at: date, later: bool) -> Bools:
+    return (times >= np.datetime64(at)) == later
 
 
 def _cut(stock: Stock, at: date, later: bool) -> Prices:
-    prices = stock.load()
-    kept, quotes = _side(prices, at, later), prices.quoted_spread
-    quotes = None if quotes is None else quotes[kept]
-    plain = None if prices.plain_close is None else prices.plain_close[kept]
-    times, close = prices.times[kept], prices.close[kept]
-    return replace(prices, times=times, close=close, quoted_spread=quotes, plain_close=plain)
+    return stock.load().where(lambda times: _side(times, at, later))
 
 
 def measure_group(choice: Choice, twins: Twins, progress: Progress | None) -> Group:

@@ -30,7 +30,9 @@ MA1 = efficiency.Settings(arma=(0, 1))
 def noise(ticker, length, seed, start=0, offset=None, bar_minutes=1):
     values = np.random.default_rng(seed).normal(size=length)
     offsets = None if offset is None else np.full(length, offset, np.int16)
-    return Residuals(ticker, start + np.arange(length), values, offsets, bar_minutes)
+    return Residuals(
+        ticker, start + np.arange(length), values, offsets, Bar.of_minutes(bar_minutes)
+    )
 
 
 @given(st.integers(0, 999))

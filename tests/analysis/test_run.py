@@ -149,7 +149,7 @@ def test_beside_days_minutes_are_measured_as_if_days_were_asked_for(parts):
 
 def test_a_stock_that_cannot_be_made_into_days_keeps_no_rows_of_minutes(monkeypatch):
     def fails_on_days(filtered, settings):
-        if settings.bar and filtered.prepared.ticker == "SIM":
+        if settings.bars and filtered.prepared.ticker == "SIM":
             raise MemoryError
         return paper_rows(filtered, settings)
 

@@ -20,7 +20,7 @@ from efficiency.analysis.clusters.support import (
 from efficiency.core.arrays import Bools, Floats, Ints, Minutes, frozen
 from efficiency.core.errors import NotEnoughDataError, Problem, SettingsError
 from efficiency.core.messages import Note
-from efficiency.core.settings import cadence_of
+from efficiency.core.settings import ONE_DAY, ONE_MINUTE, SECONDS, Bar
 from efficiency.core.threads import PairMap, Progress, map_in_batches
 from efficiency.method.entropy.blocks import SHORTEST_BLOCK, block_length, count_blocks
 from efficiency.method.entropy.pairs import (
@@ -59,7 +59,7 @@ class Residuals:
     times: Minutes
     values: Floats
     offsets: NDArray[np.int16] | None
-    bar_minutes: int
+    bar: Bar
     simulated: bool = False
 
     @classmethod
@@ -73,7 +73,7 @@ class Residuals:
             in_utc = instants[steps] // 60
             times, offsets = in_utc, (times - in_utc).astype(np.int16)
         values, simulated = filtered.residuals[steps], filtered.prepared.simulated
-        return cls(ticker, times.astype(np.int32), values, offsets, grid.bar.minutes, simulated)
+        return cls(ticker, times.astype(np.int32), values, offsets, grid.bar, simulated)
 
     def part(self, steps: slice) -> "Residuals":
         """It shares this one's arrays."""
@@ -121,9 +121,11 @@ def distance_matrix(
     progress: Progress | None = None,
 ) -> Distances:
     """``per_pair_k`` is the paper's rule for KL, which mostly measures sample size."""
-    if len({stock.bar_minutes for stock in stocks}) > 1:
+    if len({stock.bar for stock in stocks}) > 1:
         raise SettingsError("These stocks have bars of different lengths. Choose one bar length.")
-    cadence = cadence_of(stocks[0].bar_minutes if stocks else None)
+    cadence = (stocks[0].bar if stocks else ONE_MINUTE).cadence
+    if cadence is SECONDS:
+        raise SettingsError("Distances need bars of whole minutes, or longer ones.")
     together = 1 if cadence.intraday else _DAYS_DRAWN_TOGETHER
     midnights = _midnights(stocks, together)
     weights = draw_days(len(midnights) - 1)
@@ -248,7 +250,7 @@ def _hardly_overlap(stocks: Sequence[Residuals]) -> Bools:
     present = np.zeros((len(stocks), days.size), np.float32)
     for row, own in zip(present, own_days, strict=True):
         row[np.searchsorted(days, own)] = 1
-    a_day = MINUTES_PER_DAY / min((stock.bar_minutes for stock in stocks), default=1)
+    a_day = ONE_DAY.seconds / min((stock.bar.seconds for stock in stocks), default=1)
     too_few = a_day * (present @ present.T) < ALPHABET ** (SHORTEST_BLOCK + 1)
     return np.asarray(too_few & ~np.eye(len(stocks), dtype=bool))
 
@@ -265,7 +267,7 @@ def _comparable(
         stock, other = stocks[index], stocks[kept[int(unknown[index, kept].argmax())]]
         reason = f"It has too few usable {unit}s to compare with the others."
         if measure is Measure.COMOVEMENT and _never_together(stock, other):
-            one_unit = stock.bar_minutes in (1, MINUTES_PER_DAY)
+            one_unit = stock.bar == ONE_MINUTE or not stock.bar.cadence.intraday
             shared = unit if one_unit else "bar that starts in the same minute"
             reason = f"{stock.ticker} and {other.ticker} share no {shared}."
             never_together.append(reason)

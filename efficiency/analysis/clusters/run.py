@@ -7,7 +7,7 @@ from efficiency.analysis.clusters.distances import Distances, Measure, Residuals
 from efficiency.analysis.engine.stages import Pipeline
 from efficiency.analysis.engine.tasks import Engine, Outcome, Unit
 from efficiency.analysis.months import Months
-from efficiency.core.settings import Bar, FilterSettings
+from efficiency.core.settings import FilterSettings
 from efficiency.core.threads import Progress
 from efficiency.prices.common_bar import common_bar
 
@@ -21,13 +21,11 @@ def residual_series(
 ) -> Outcome[Residuals]:
     """All on one length of bar. Only when their own differ are the stocks filtered once more."""
     first = engine.each(_residuals, units, settings, months, progress=progress)
-    bar, notes = common_bar(
-        {ticker: Bar.of_minutes(each.bar_minutes) for ticker, each in first.values.items()}
-    )
+    bar, notes = common_bar({ticker: each.bar for ticker, each in first.values.items()})
     if not notes:
         return first
     usable, first.values = set(first.values), {}
-    again = engine.each(_residuals, units, replace(settings, bar_minutes=bar.minutes), months)
+    again = engine.each(_residuals, units, replace(settings, bars=bar), months)
     return Outcome(
         {ticker: each for ticker, each in again.values.items() if ticker in usable},
         [*first.problems, *(problem for problem in again.problems if problem.subject in usable)],

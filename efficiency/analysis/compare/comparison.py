@@ -97,7 +97,7 @@ def _unequal(groups: Sequence[Group], at: date | None) -> Iterator[Note]:
         yield Note("stocks_differ", {"some": some})
     elif len(set(map(len, tickers))) > 1:
         yield each("stock_counts_differ", [*map(len, tickers)])
-    for name in (name for name in vars(results[0].settings) if name != "bar_minutes"):
+    for name in (name for name in vars(results[0].settings) if name != "bars"):
         if len({getattr(own.settings, name) for own in results}) > 1:
             yield each("settings_differ", [in_words(own.settings, name) for own in results])
 

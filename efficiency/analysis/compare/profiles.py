@@ -8,7 +8,7 @@ from efficiency.analysis.forecast.pooled_response import market_or_own_response
 from efficiency.analysis.forecast.response import Signal
 from efficiency.analysis.intervals import Estimate
 from efficiency.analysis.months import Span
-from efficiency.core.settings import cadence_of
+from efficiency.core.settings import Bar
 
 OF_THE_PAPER = ("deficit", "twins_deficit", "flagged", "twins_flagged")
 
@@ -35,7 +35,7 @@ class Profile:
 
 def months_a_point(bar_minutes: int) -> int:
     """A year of days has an error of 30 points or more."""
-    return 12 if cadence_of(bar_minutes).intraday else 120
+    return 12 if Bar.of_minutes(bar_minutes).cadence.intraday else 120
 
 
 def profile_of(group: Group, key: str = "") -> Profile:

@@ -8,7 +8,7 @@ from inspect import signature
 from typing import Any, TypeVar
 
 from efficiency.core.memory_cache import MEGABYTE, Cache
-from efficiency.core.settings import ONE_MINUTE, Bar, FilterSettings, GridSettings
+from efficiency.core.settings import ONE_MINUTE, SECONDS, Bar, FilterSettings, GridSettings
 from efficiency.method.filters.pipeline import Filtered, Prepared, filter_prepared, prepare
 from efficiency.method.twins import Traits, estimate_traits
 from efficiency.prices.hours import MOEX, TradingHours
@@ -21,7 +21,8 @@ _Value = TypeVar("_Value")
 class Stock:
     """A stock that can be loaded. Equal ``content`` must mean equal prices.
 
-    ``layout`` is the length of its bars, and its hours.
+    ``layout`` is the length of its bars, and its hours. ``by_second`` is the bar of the seconds
+    that its minutes were made from, if they were.
     """
 
     ticker: str
@@ -30,6 +31,7 @@ class Stock:
     bars: int = field(compare=False)
     load: Callable[[], Prices] = field(compare=False, repr=False)
     layout: tuple[Bar, TradingHours] = field(default=(ONE_MINUTE, MOEX), compare=False)
+    by_second: Bar | None = field(default=None, compare=False)
 
     @classmethod
     def of(cls, prices: Prices, content: Hashable = None) -> "Stock":
@@ -41,7 +43,13 @@ class Stock:
             prices.close.size,
             partial(_itself, prices),
             (prices.bar, prices.hours),
+            prices.by_second.bar if prices.by_second else None,
         )
+
+    def source_of(self, bar: Bar | None) -> Bar:
+        """The length of the bars that such bars are made from."""
+        in_seconds = bar and bar.cadence is SECONDS
+        return self.by_second if self.by_second and in_seconds else self.layout[0]
 
 
 def _itself(prices: Prices) -> Prices:
@@ -87,7 +95,7 @@ class Pipeline:
         return self.caches.results.get(key, lambda: task(self, own, *arguments))
 
     def prepared(self, settings: GridSettings) -> Prepared:
-        own = settings_for(prepare, settings)
+        own = replace(settings_for(prepare, settings), bars=settings.bars or self.stock.layout[0])
         return self.caches.prepared.get((self.stock, own), lambda: prepare(self.prices, own))
 
     def filtered(self, settings: FilterSettings) -> Filtered:
@@ -102,6 +110,6 @@ class Pipeline:
 
     def twin_model(self, settings: GridSettings) -> tuple[Prepared, Traits]:
         """Twins copy the finest bars, whichever are judged."""
-        own = replace(settings.only(GridSettings), bar_minutes=None)
+        own = replace(settings.only(GridSettings), bars=self.stock.source_of(settings.bars))
         finest, key = self.prepared(own), (estimate_traits, self.stock, own)
         return finest, self.caches.results.get(key, lambda: estimate_traits(finest))

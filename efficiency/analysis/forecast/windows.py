@@ -35,9 +35,10 @@ def market_rows(
     rows = _lag_rows(prices.ticker, stock, others, period)
 
     # Minutes that are made into days count as days: the trader takes no notice of their spread.
-    as_loaded = prices.bar == basis.bar or not grid.cadence.has_spread
-    finest = stock if as_loaded else finest_moves(prices, basis.weekends)
-    by_day = daily_spreads(finest, prices)
+    source = prices.source_of(basis.bar)
+    as_loaded = source.bar == basis.bar or not grid.cadence.has_spread
+    finest = stock if as_loaded else finest_moves(source, basis.weekends)
+    by_day = daily_spreads(finest, source)
     spreads = window_spreads(by_day, finest, period)
     responses = daily_responses(stock, others)
     trades = daily_trades(stock, others, trading, by_day.on(grid.days))
@@ -54,7 +55,7 @@ def market_rows(
 
 def index_rows(prices: Prices, settings: WindowSettings) -> list[Row]:
     """An index cannot be traded, so its windows get no verdict, no spread and no trade."""
-    windows = build_grid(prices, settings.bar, settings.weekends).windows(settings.window)
+    windows = build_grid(prices, settings.bars, settings.weekends).windows(settings.window)
     withheld = lag_cells(Note("index")) | {"in_market": True}
     return [window_row(prices.ticker, label, months) | withheld for label, months, _ in windows]
 

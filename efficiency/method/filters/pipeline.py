@@ -102,8 +102,9 @@ class Filtered:
 
 def prepare(prices: Prices, settings: GridSettings = _AS_LOADED) -> Prepared:
     """Lay prices on the grid, remove outliers and splits, and estimate ticks and seasonality."""
-    grid = build_grid(prices, settings.bar, settings.weekends)
-    ticks = _ticks(prices, grid, settings.weekends)
+    grid = build_grid(prices, settings.bars, settings.weekends)
+    source = prices.source_of(settings.bars)
+    ticks = _ticks(source, grid, settings.weekends)
     flagged = _outliers(grid, ticks.by_day)
     outlier_prices = grid.price[flagged]
     grid = replace(grid, price=frozen(np.where(flagged, np.nan, grid.price)))
@@ -124,7 +125,7 @@ def prepare(prices: Prices, settings: GridSettings = _AS_LOADED) -> Prepared:
         day_tick_ratios=frozen(np.nan_to_num(ticks.by_day / ticks.rounding_by_day, nan=1)),
         ticks=ticks.by_month,
         seasonality=intraday_seasonality(returns, grid),
-        rows=prices.close.size,
+        rows=source.close.size,
         outlier_steps=frozen(np.flatnonzero(flagged)),
         outlier_prices=frozen(outlier_prices),
         split_steps=frozen(splits),

@@ -35,7 +35,7 @@ class Basis:
 
 def common_basis(stocks: Mapping[str, tuple[Bar, TradingHours]], settings: GridSettings) -> Basis:
     """Choose the bars and the clock for stocks with these bars and hours of their own."""
-    bar, notes = common_bar({ticker: settings.bar or own for ticker, (own, _) in stocks.items()})
+    bar, notes = common_bar({ticker: settings.bars or own for ticker, (own, _) in stocks.items()})
     if not bar.cadence.intraday:
         return Basis(bar, settings.weekends, True, notes)  # A date is the same in every zone.
     known = [hours.in_utc(np.zeros(1, np.int64)) is not None for _, hours in stocks.values()]

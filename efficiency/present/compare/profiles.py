@@ -13,7 +13,7 @@ from efficiency.analysis.forecast.response import Signal
 from efficiency.analysis.intervals import Estimate
 from efficiency.analysis.months import Span, window_span
 from efficiency.core.grouping import grouped
-from efficiency.core.settings import Settings, in_words
+from efficiency.core.settings import Bar
 from efficiency.present.charts import style
 from efficiency.present.charts.style import Chart, Spec
 from efficiency.present.estimates import points, share, size_columns, why_not, with_interval
@@ -144,7 +144,7 @@ def _frame(
     }
     layout["shapes"].append(style.level_line(f"y{axis}", 0) | {"xref": f"x{axis} domain"})
     what = "One series: momentum" if first.signal is Signal.OWN else "Late share"
-    heading = f"{what} on {in_words(Settings(bar_minutes=first.bar_minutes), 'bar_minutes')}"
+    heading = f"{what} on {Bar.of_minutes(first.bar_minutes).plural}"
     if months_a_point(first.bar_minutes) > 12:
         heading += ", by decade"
     names = [

@@ -76,7 +76,7 @@ def _event(day: date | str, label: str) -> Event:
 
 
 def to_json(manifest: Manifest) -> bytes:
-    fields = {
+    fields: dict[str, Any] = {
         "format": _FORMAT,
         "version": manifest.version,
         "made_with": __version__,
@@ -84,6 +84,8 @@ def to_json(manifest: Manifest) -> bytes:
         **asdict(manifest.scope),
         "digests": dict(manifest.digests),
     }
+    if bar := manifest.scope.settings.bars:
+        fields["settings"]["bars"] = bar.code
     if events := manifest.about.events:
         fields["events"] = [[str(day), label] for day, label in events]
     # Settings may hold NumPy's numbers.

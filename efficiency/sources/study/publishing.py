@@ -163,12 +163,14 @@ def _description(catalog: Catalog, found: Results, problems: Sequence[Problem]) 
                 "name": catalog.names.get(ticker, ""),
                 "sector": catalog.sectors.get(ticker, ""),
                 "simulated": found.of([ticker]).simulated,
-                "bar_seconds": (found.settings.bar or bar).seconds,
+                "bar_seconds": (found.settings.bars or bar).seconds,
                 "first_month": windows["first_month"].min(),
                 "last_month": windows["last_month"].max(),
             }
         )
-        notes.append(Note("bars", {**whose, "minutes": bar.minutes, "hours": hours.with_pauses()}))
+        notes.append(
+            Note("bars", {**whose, "minutes": bar.seconds / 60, "hours": hours.with_pauses()})
+        )
         if inspection := catalog.inspections.get(ticker):
             notes += [
                 Note("dropped", {**whose, "rows": count, "why": why.name.lower()})
@@ -211,7 +213,7 @@ def _at_alpha(
     rows = []
     for span, residuals in zip(scope.spans, zip(*series, strict=True), strict=True):
         own = Outcome({each.ticker: each for each in residuals})
-        if len({each.bar_minutes for each in residuals}) > 1:
+        if len({each.bar for each in residuals}) > 1:
             own = residual_series(engine, stocks, settings, span)
         for measure, per_pair_k in TREES:
             row: Row = {"measure": measure, "per_pair_k": per_pair_k, "at": at}

@@ -57,8 +57,8 @@ class Study:
     def at(self, settings: Settings) -> "Stored":
         settings = self.fit(settings)[0]
         # Asking for the bars that were loaded is the same as asking for none.
-        if {settings.bar} == set(self.catalog.bar_lengths().values()):
-            settings = replace(settings, bar_minutes=self.scope.settings.bar_minutes)
+        if {settings.bars} == set(self.catalog.bar_lengths().values()):
+            settings = replace(settings, bars=self.scope.settings.bars)
         if missing := self.scope.lacks(settings):
             raise NotInStudyError(" ".join(missing.values()))
         return Stored(self, settings)

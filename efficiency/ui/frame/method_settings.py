@@ -2,30 +2,32 @@
 
 import math
 import statistics
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any, Literal
 
 import streamlit as st
 
+from efficiency.analysis.engine.stages import Stock
 from efficiency.core.plurals import counted
-from efficiency.core.settings import DAY, ONE_DAY, Bar, Estimator, Settings
+from efficiency.core.settings import ONE_DAY, Bar, Estimator, Settings
 from efficiency.method.filters.arma.model import ORDERS
 from efficiency.present.notes import in_words
 from efficiency.prices.common_bar import fit_to_bars
-from efficiency.sources.catalog import StudyScope
+from efficiency.prices.grid import can_make
+from efficiency.sources.catalog import Catalog, StudyScope
 from efficiency.ui.host.server import turn
 from efficiency.ui.link import params, state, widgets
 from efficiency.ui.markets import lab
 from efficiency.ui.view import View
 
-_BAR_LENGTHS = (1, 2, 3, 5, 10, 15, 20, 30, 60)
+_BARS = "1s 2s 5s 10s 15s 30s 1min 2min 3min 5min 10min 15min 20min 30min 1h 2h 1d 1w 1mo"
 _ESTIMATORS = {Estimator.SIG1: "Absolute returns (Sig1)", Estimator.SIG2: "Squared returns (Sig2)"}
 _PARAMS: dict[str, params.Param[Any]] = {
     "alpha": params.ALPHA,
     **lab.SETTINGS,
-    "bar_minutes": params.BAR_MINUTES,
+    "bars": params.BARS,
     "window": params.WINDOW,
     "weekends": params.WEEKENDS,
 }
@@ -33,9 +35,10 @@ _ALPHA_LABEL = "Volatility speed α"
 _ALPHA_MEANING = "How quickly the estimate of volatility follows new moves. The paper uses 0.05."
 
 
-def settings(scope: StudyScope | None, bars: Mapping[str, Bar], in_lab: bool) -> Settings:
-    """``bars`` has the length of each chosen stock's bars."""
-    _drop_what_does_not_fit(scope, bars)
+def settings(catalog: Catalog, tickers: Sequence[str], in_lab: bool) -> Settings:
+    scope, bars = catalog.scope, catalog.bar_lengths(tickers)
+    if bars and not scope:
+        _drop_what_does_not_fit([catalog.stocks[ticker] for ticker in tickers], bars)
     asked = {name: state.get(param) for name, param in _PARAMS.items() if state.given(param)}
     chosen = replace(scope.settings if scope else Settings(), **asked)
     if scope:
@@ -57,16 +60,20 @@ def settings(scope: StudyScope | None, bars: Mapping[str, Bar], in_lab: bool) ->
     return chosen
 
 
-def _drop_what_does_not_fit(scope: StudyScope | None, bars: Mapping[str, Bar]) -> None:
+def _drop_what_does_not_fit(stocks: Sequence[Stock], bars: Mapping[str, Bar]) -> None:
     """Choices for minutes must not follow to a market of days, nor the other way round."""
-    if scope or not bars:
-        return
-    if ONE_DAY in bars.values() and state.get(params.BAR_MINUTES) != DAY:
-        state.drop(params.BAR_MINUTES, "Shorter bars cannot be made from daily prices.")
-    asked = Settings(bar_minutes=state.get(params.BAR_MINUTES), window=state.get(params.WINDOW))
+    if (bar := state.get(params.BARS)) and (unfit := _cannot_make(bar, stocks)):
+        state.drop(params.BARS, f"Bars of {bar} cannot be made from {unfit.plural}.")
+    asked = Settings(bars=state.get(params.BARS), window=state.get(params.WINDOW))
     for note in fit_to_bars(asked, bars)[1]:
         if note.code == "other_window":
             state.drop(params.WINDOW, in_words(note))
+
+
+def _cannot_make(bar: Bar, stocks: Sequence[Stock]) -> Bar | None:
+    """The first of the stocks' own bars that cannot make this one."""
+    sources = (stock.source_of(bar) for stock in stocks)
+    return next((own for own in sources if not can_make(bar, own)), None)
 
 
 def _nearest_in_study(alpha: float | Literal["best"], scope: StudyScope) -> float | Literal["best"]:
@@ -142,14 +149,15 @@ def choose_the_rest(view: View, in_lab: bool) -> None:
         help="The size of the model that removes simple links between neighbouring moves.",
         disabled=fixed and not in_lab,
     )
-    lengths = sorted({*_BAR_LENGTHS, view.settings.bar_minutes or 1} - {DAY})
-    of_days = ONE_DAY in view.catalog.bar_lengths(view.tickers).values()
+    offered = (bar for bar in map(Bar.parse, _BARS.split()) if not _cannot_make(bar, view.stocks()))
+    lengths = sorted({*offered, *filter(None, [view.settings.bars])})
+    of_days = any(bar >= ONE_DAY for bar in view.catalog.bar_lengths(view.tickers).values())
     widgets.select(
         "Bar length",
-        {None: "As loaded", **{each: counted(each, "minute") for each in lengths}, DAY: "1 day"},
-        binding("bar_minutes"),
+        {None: "As loaded", **{each: str(each) for each in lengths}},
+        binding("bars"),
         help="Longer bars suffer less from sticky prices, and leave fewer moves to test.",
-        disabled=fixed or of_days,
+        disabled=fixed,
     )
     widgets.toggle(
         "Keep weekends",

@@ -41,7 +41,7 @@ def choose(page: str) -> View:
         chosen = _tickers(catalog, sectors)
         months = _months(catalog)
     bars = catalog.bar_lengths(chosen)
-    settings = method_settings.settings(catalog.scope, bars, in_lab)
+    settings = method_settings.settings(catalog, chosen, in_lab)
     tickers = limits.within_limit(catalog, chosen, settings.window)
     if ONE_DAY in bars.values() and not in_lab:
         show.warnings([in_words(note) for note in common_bar(bars)[1]])

@@ -12,7 +12,7 @@ from urllib.parse import unquote
 from efficiency.analysis.forecast.pooled_trades import HIGHEST_FEE
 from efficiency.analysis.hypotheses import OVERALL, TESTS
 from efficiency.core.errors import EfficiencyError
-from efficiency.core.settings import Estimator, Period, Settings, offered_bar, parse_arma
+from efficiency.core.settings import Bar, Estimator, Period, Settings, parse_arma
 from efficiency.present.verdict.sentences import BOTH
 from efficiency.prices.hours import CUSTOM
 from efficiency.prices.simulated import VolatilityModel
@@ -64,6 +64,11 @@ def _choice(name: str, default: _Enum) -> Param[_Enum]:
 def _alpha(text: str) -> float | Literal["best"]:
     """Any that a study can be published at. Prices take only those within the limits."""
     return Settings(alpha="best" if text == "best" else float(text)).alpha
+
+
+def _bar(text: str) -> Bar:
+    """A bare number counts minutes."""
+    return Bar.parse(f"{text}min" if text.isdecimal() else text)
 
 
 def _test_name(text: str) -> str:
@@ -143,7 +148,7 @@ ALPHA = Param("alpha", _PAPER.alpha, _alpha, limits=(0.001, 0.5))
 ESTIMATOR = _choice("estimator", Estimator.SIG1)
 STALENESS = _switch("staleness", default=True)
 ARMA = Param("arma", _PAPER.arma, parse_arma, lambda order: "{},{}".format(*order))
-BAR_MINUTES = Param("bars", _PAPER.bar_minutes, lambda text: offered_bar(int(text)))
+BARS: Param[Bar | None] = Param("bars", None, _bar, lambda bar: bar.code)
 WEEKENDS = _switch("weekends")
 WINDOW = _choice("window", Period.MONTH)
 

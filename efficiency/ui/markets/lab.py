@@ -55,5 +55,5 @@ def chosen(of_market: Settings) -> Setup:
         bounce=state.get(params.LAB_BOUNCE),
         planted=state.get(params.LAB_PATTERN) / 100,
     )
-    used = replace(settings(of_market), bar_minutes=None, window=Period.MONTH)
+    used = replace(settings(of_market), bars=None, window=Period.MONTH)
     return Setup(model, state.get(params.LAB_SEED), used, state.get(params.LAB_LAG) / 100)

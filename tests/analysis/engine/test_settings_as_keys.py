@@ -23,7 +23,7 @@ OTHER = {
     "estimator": "sig2",
     "staleness": False,
     "arma": (1, 1),
-    "bar_minutes": 2,
+    "bars": "2min",
     "weekends": True,
     "window": "week",
     "draws": 100,

@@ -3,7 +3,7 @@ import pytest
 
 from efficiency.analysis.paper import quoted
 from efficiency.analysis.paper.stocks import PAPER_STOCKS
-from efficiency.core.settings import Settings
+from efficiency.core.settings import Bar, Settings
 from efficiency.present import paper
 
 
@@ -75,4 +75,4 @@ def test_a_stock_of_the_paper_is_in_one_cluster_at_most(tree):
     ],
 )
 def test_differences_from_the_paper_count_the_loaded_bars(settings, loaded, expected):
-    assert paper.differences(settings, loaded) == expected
+    assert paper.differences(settings, [*map(Bar.of_minutes, loaded)]) == expected
