@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -90,7 +91,9 @@ class Prices:
     def where(self, keep: Callable[[Times], Bools]) -> "Prices":
         """Keep the bars whose times pass, with all that belongs to them."""
         kept = keep(self.times)
-        columns = {n: each[kept] for n, each in vars(self).items() if isinstance(each, np.ndarray)}
+        columns: dict[str, Any] = {
+            name: each[kept] for name, each in vars(self).items() if isinstance(each, np.ndarray)
+        }
         return replace(self, **columns, by_second=self.by_second and self.by_second.where(keep))
 
     @cached_property

@@ -81,7 +81,7 @@ def test_impossible_bars_name_their_cause():
         Prices("T", ["2021-03-01", "2021-03-05"], [1, 2], ONE_WEEK)
     with pytest.raises(SettingsError, match="1 week, 1 month, from which no common bar"):
         common_bar({"A": ONE_WEEK, "B": ONE_MONTH})
-    with pytest.raises(PriceDataError, match="whole minutes, not of 1 second"):
+    with pytest.raises(SettingsError, match="Distances need bars of whole minutes"):
         efficiency.distances([by_second(noise(seed), f"S{seed}") for seed in range(3)])
 
 
@@ -137,3 +137,19 @@ def test_days_made_into_longer_closes_are_judged_like_those_in_a_study_too(bar, 
     assert made["p_value"].tolist() == given["p_value"].tolist()
     path = efficiency.publish([days], tmp_path / "longer.study", settings, twins=1).path
     pd.testing.assert_frame_equal(efficiency.analyze(path).table(), made)
+
+
+@pytest.mark.parametrize("bars", ["1s", "5s", "90s"])
+def test_minutes_that_keep_their_seconds_are_judged_like_those_seconds(bars):
+    fine = [by_second(noise(0) + noise(seed), f"S{seed}") for seed in (1, 2)]
+    minutes = [
+        Prices(each.ticker, each.times[::60], each.close[59::60], hours=HALF_HOUR, simulated=True)
+        for each in fine
+    ]
+    both = [replace(own, by_second=each) for own, each in zip(minutes, fine, strict=True)]
+    for stocks, settings in ((fine, Settings(bars=bars)), (minutes, Settings())):
+        found, expected = (efficiency.analyze(each, settings, twins=1) for each in (both, stocks))
+        pd.testing.assert_frame_equal(found.table(), expected.table())
+    assert both[0].digest != minutes[0].digest
+    later = both[0].where(lambda times: times >= WEEK[3, 0])
+    assert (later.close.size, later.by_second.close.size) == (60, 3600)

@@ -16,7 +16,7 @@ def test_the_common_bar_is_the_shortest_that_all_can_make(short, long, common):
     bar, (note,) = common_bar({"FINE": Bar.of_minutes(short), "COARSE": Bar.of_minutes(long)})
     assert bar.minutes == common
     assert note == Note("common_bar", {"minutes": common, "tickers": ["COARSE"], "own": long})
-    assert f"bars of {common} minutes" in in_words(note) and "COARSE" in in_words(note)
+    assert f"bars of {Bar.of_minutes(common)}," in in_words(note) and "COARSE" in in_words(note)
 
 
 def test_the_note_names_only_a_few_of_many():
