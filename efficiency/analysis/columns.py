@@ -138,6 +138,7 @@ PAPER_COLUMNS = {
     **{name: each for size in ALPHABETS for name, each in _entropy(size).items()},
     **{name: each for on in STRATEGIES for name, each in _strategy(on).items()},
 }
+LIQUIDITY_COLUMNS = {"volatility": POSITIVE, "unmoved_share": SHARE, "turnover": POSITIVE}
 OWN_PAST_COLUMNS = {
     **_test(OVERALL),
     **_test(DIRECTION),
@@ -151,6 +152,7 @@ OWN_PAST_COLUMNS = {
     "portmanteau": POSITIVE,
     "portmanteau_lags": Column("int64", 0, 100),
     "runs_z": NUMBER,
+    **LIQUIDITY_COLUMNS,
 }
 MARKET_COLUMNS = {
     # False for a copy of another stock, and where the market was not read.

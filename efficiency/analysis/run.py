@@ -196,7 +196,7 @@ def _without_alpha(
         rows = index_rows(prices, settings)
     if own_past:
         by_label = {row["month"]: row for row in rows}
-        rows = verdict_rows(pipeline.prepared(settings), settings.window, by_label)
+        rows = verdict_rows(prices, pipeline.prepared(settings), settings.window, by_label)
     stock = {"ticker": prices.ticker, "simulated": prices.simulated, "digest": prices.digest}
     return stock, rows, notes
 

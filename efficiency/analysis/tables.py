@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from efficiency.analysis.clusters.distances import Distances
-from efficiency.analysis.columns import RETIRED, STRATEGIES
+from efficiency.analysis.columns import LIQUIDITY_COLUMNS, RETIRED, STRATEGIES
 from efficiency.analysis.entropy.rates import median_rates
 from efficiency.analysis.forecast.pooled_trades import totals
 from efficiency.analysis.forecast.response import Signal
@@ -70,7 +70,7 @@ def _own_past(windows: pd.DataFrame, explain: Explain) -> pd.DataFrame:
         **classic_tests(windows), portmanteau_lags=_counts(windows["portmanteau_lags"])
     )
     reasons = pd.array([*map(explain, windows[DIRECTION.note_column])], "str")
-    own = classics[[DIRECTION.column, DIRECTION.p_column, *CLASSIC_COLUMNS]]
+    own = classics[[DIRECTION.column, DIRECTION.p_column, *CLASSIC_COLUMNS, *LIQUIDITY_COLUMNS]]
     return own.assign(direction_reason=reasons)
 
 

@@ -11,6 +11,7 @@ from efficiency.analysis import columns
 from efficiency.analysis.columns import Row, frame
 from efficiency.analysis.hypotheses import DIRECTION, LAG, OVERALL, adjusted_p_values
 from efficiency.analysis.intervals import Estimate
+from efficiency.analysis.liquidity import liquidity_rows
 from efficiency.analysis.months import window_row
 from efficiency.analysis.results import Results, stacked
 from efficiency.core.grouping import grouped
@@ -29,6 +30,7 @@ from efficiency.method.verdict.predictability import (
     judge_others,
     own_past,
 )
+from efficiency.prices.table import Prices
 
 _SPAN_COLUMNS = {"ticker": columns.NAME, "part": columns.NAME, **columns.SPAN} | {
     name: columns.OWN_PAST_COLUMNS[name]
@@ -42,10 +44,13 @@ def lag_cells(others: Scores | Note) -> Row:
     return LAG.cells(judge_others(others)) | {"others_scores": scores}
 
 
-def verdict_rows(prepared: Prepared, period: Period, market: Mapping[str, Row]) -> list[Row]:
+def verdict_rows(
+    prices: Prices, prepared: Prepared, period: Period, market: Mapping[str, Row]
+) -> list[Row]:
     """Judge a stock's unfiltered prices. ``market`` has the rows that hold it against others."""
     grid, rows = prepared.grid, []
-    samples = dict(trade_returns(scaled_moves(prepared.recorded, utc=False), period))
+    moves = scaled_moves(prepared.recorded, utc=False)
+    samples, liquidity = dict(trade_returns(moves, period)), liquidity_rows(prices, moves, period)
     alone = Note("no_other_stock" if grid.cadence.intraday else "closes_at_any_hour")
     for label, months, steps in grid.windows(period):
         own = Note("index") if prepared.is_index else own_past(samples[label].sample)
@@ -56,6 +61,7 @@ def verdict_rows(prepared: Prepared, period: Period, market: Mapping[str, Row]) 
             | DIRECTION.cells(judge(own))
             | OVERALL.cells(judge(own, _others(row)))
             | _own_cells(own)
+            | liquidity[label]
             | classic_statistics(prepared.returns[steps])
         )
     return rows

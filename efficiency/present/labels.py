@@ -47,6 +47,9 @@ _HEADINGS = {
         "Quoted in the file, estimated from the trades, or a floor of one tick. Without quotes "
         "the true spread may be as wide as its ceiling.",
     ),
+    "volatility": ("Volatility (bp)", "The root mean square of a bar's move."),
+    "unmoved_share": ("Bars without a move", "The share without a trade or a change of price."),
+    "turnover": ("Turnover", "The money traded in a mean day."),
     "deficit": ("Missing entropy", "Against pure chance, in thousandths of a bit a move."),
     "twins_deficit": ("Twins' missing entropy", "The same for simulated efficient twins."),
     "late_share": ("Late share", "The share of a market move that arrives in the ten bars after."),

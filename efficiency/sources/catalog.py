@@ -234,7 +234,8 @@ def _listed(loaded: Loaded, load: Callable[[], Loaded] | None = None) -> _Listin
     """With ``load``, the stocks do not hold on to their prices."""
     stocks = []
     for prices in loaded.prices:
-        stock = Stock.of(prices, (prices.digest, prices.hours, prices.has_volume))
+        money = None if prices.turnover is None else hash(prices.turnover.tobytes())
+        stock = Stock.of(prices, (prices.digest, prices.hours, prices.has_volume, money))
         picked = load and replace(stock, load=partial(_pick, load, prices.ticker, prices.digest))
         stocks.append(picked or stock)
     return _Listing(tuple(stocks), inspect_loaded(loaded), loaded.problems, loaded.notes)

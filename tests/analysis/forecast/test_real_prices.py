@@ -24,7 +24,9 @@ def test_moscows_twins_are_not_flagged(real_data):
         for index in range(2):
             twin = twin_prices(prepared, traits, index)
             lags = twin_lag_rows(prices, twin, markets.of(prices.ticker), settings.window)
-            rows = verdict_rows(prepare(twin), settings.window, {row["month"]: row for row in lags})
+            rows = verdict_rows(
+                twin, prepare(twin), settings.window, {row["month"]: row for row in lags}
+            )
             verdicts += [row["verdict"] for row in rows]
     assert (len(verdicts), verdicts.count("not_enough_data")) == (550, 0)
     assert verdicts.count("inefficient") <= 0.015 * 550
