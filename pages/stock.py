@@ -16,6 +16,7 @@ from efficiency.present.entropy.strategy import payoff_chart, success_chart
 from efficiency.present.entropy.timeline import timeline
 from efficiency.present.entropy.window import block_table, blocks_chart, chance_chart
 from efficiency.present.notes import in_words
+from efficiency.present.rolling import rolling_chart
 from efficiency.present.sentences import span_code, window_name
 from efficiency.present.verdict import correlation
 from efficiency.present.verdict.sentences import how_little, verdict_answer
@@ -78,6 +79,12 @@ with st.container(horizontal=True, vertical_alignment="center"):
             width=280,
         )
 show.later(lambda: st.info(show.plain(beside_own_twins(twinned())), icon=":material/science:"))
+if step := state.get(params.STEP):
+    with show.or_why_not():
+        rolled = view.rolled(ticker, step, MOST_TWINS_SHOWN if state.get(params.PLACEBO) else 0)
+        for size in ("autocorrelation", "rate"):
+            show.chart(rolling_chart(rolled, size), f"rolling-{size}")
+
 numbers = show.folded(
     f"Every {period} in numbers: rates, commonest patterns and strategy", "months"
 )

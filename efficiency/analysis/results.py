@@ -12,7 +12,7 @@ from efficiency.analysis.hypotheses import with_fdr
 from efficiency.analysis.months import Span, touches
 from efficiency.core.errors import Problem, SettingsError
 from efficiency.core.messages import Note
-from efficiency.core.settings import Settings
+from efficiency.core.settings import Period, Settings
 
 KEYS = ["ticker", "month"]
 NO_PRICES = Note("no_prices")
@@ -25,6 +25,23 @@ class Parts(Flag):
     OWN_PAST = auto()
     MARKET = auto()
     ALL = PAPER | OWN_PAST | MARKET
+
+
+@dataclass(frozen=True, eq=False)
+class Rolled:
+    """A row for each ticker and rolled window. They overlap, so they are only ever shown."""
+
+    window: Period
+    step: Period
+    rows: pd.DataFrame
+
+    def between(self, first_month: str | None, last_month: str | None) -> Self:
+        first, last = (self.rows[end].dt.strftime("%Y-%m") for end in ("start", "end"))
+        months = pd.DataFrame({"first_month": first, "last_month": last})
+        return replace(self, rows=self.rows[touches(months, first_month, last_month)])
+
+    def of(self, tickers: Sequence[str]) -> Self:
+        return replace(self, rows=rows_of(self.rows, tickers))
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +61,7 @@ class Results:
     problems: tuple[Problem, ...] = ()
     notes: tuple[Note, ...] = field(default=(), repr=False)
     credit: str = field(default="", repr=False)
+    rolled: Rolled | None = field(default=None, repr=False)
 
     @property
     def tickers(self) -> list[str]:
@@ -74,14 +92,16 @@ class Results:
         windows, twins = (
             t[touches(t, first_month, last_month)] for t in (self.windows, self.twins)
         )
-        return replace(self, windows=windows, twins=twins)
+        rolled = self.rolled and self.rolled.between(first_month, last_month)
+        return replace(self, windows=windows, twins=twins, rolled=rolled)
 
     def of(self, tickers: Sequence[str]) -> Self:
         """Keep these stocks, in this order."""
         stocks, windows, twins = (
             rows_of(t, tickers) for t in (self.stocks, self.windows, self.twins)
         )
-        return replace(self, stocks=stocks, windows=windows, twins=twins)
+        rolled = self.rolled and self.rolled.of(tickers)
+        return replace(self, stocks=stocks, windows=windows, twins=twins, rolled=rolled)
 
     def with_fdr(self, fdr: bool = True) -> Self:
         """Correct each test for the false discovery rate over all these windows."""

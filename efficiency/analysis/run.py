@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+import pandas as pd
+
 from efficiency.analysis import columns
 from efficiency.analysis.columns import Row, frame
 from efficiency.analysis.engine.markets import Markets, sum_markets
@@ -17,12 +19,13 @@ from efficiency.analysis.entropy.windows import (
     with_paper_verdict,
 )
 from efficiency.analysis.forecast.windows import index_rows, market_rows, twin_lag_rows
-from efficiency.analysis.results import Parts, Results
+from efficiency.analysis.results import Parts, Results, Rolled, stacked
+from efficiency.analysis.rolling import roll_stock, without_wrong_clocks
 from efficiency.analysis.verdict import heed_clocks, lag_cells, verdict_rows
 from efficiency.core.errors import EfficiencyError, PriceDataError
 from efficiency.core.grouping import grouped
 from efficiency.core.messages import Note
-from efficiency.core.settings import Bar, Settings, SurrogateSettings, WindowSettings
+from efficiency.core.settings import Bar, Period, Settings, SurrogateSettings, WindowSettings
 from efficiency.core.threads import Progress
 from efficiency.method.twins import prepare_twin, twin_prices
 from efficiency.prices.common_bar import fit_to_bars
@@ -44,6 +47,7 @@ class _Rows(NamedTuple):
     windows: list[Row]
     twins: list[Row]
     notes: tuple[Note, ...]
+    rolled: pd.DataFrame | None
 
 
 def analyze(
@@ -55,12 +59,13 @@ def analyze(
     chosen: Sequence[str] | None = None,
     progress: Progress | None = None,
     others: Sequence[Unit] = (),
+    step: Period | None = None,
 ) -> Results:
     """Measure those parts of the ``chosen`` stocks, by default of all, with so many twins each.
 
     A first pass adds up each market, so that memory does not grow with the number of stocks. If no
     stock can be analysed, the error names each one's problem. ``others`` only add their moves to
-    the markets: they are not measured, so their clocks go unchecked.
+    the markets: they are not measured, so their clocks go unchecked. A ``step`` adds ``rolled``.
     """
     markets = None
     if Parts.MARKET in parts:
@@ -70,7 +75,7 @@ def analyze(
     elif chosen is not None:
         units = [unit for unit in units if any(ticker in chosen for ticker in tickers_of(unit))]
 
-    asked = parts, twins, markets, chosen
+    asked = parts, twins, markets, chosen, step
     found = engine.each(_analyze_stock, units, settings, *asked, progress=progress)
     if markets:
         # What failed in the first pass is in no market, and would pass for a copy.
@@ -88,7 +93,7 @@ def analyze(
         found.values = {t: own for t, own in found.values.items() if t not in finer} | redone.values
         found.problems = [*dict.fromkeys([*found.problems, *redone.problems])]
     found.notes += changes
-    whole = _gathered(found, used, parts, markets, chosen)
+    whole = _gathered(found, used, parts, markets, chosen, step)
     return completed(whole, parts)
 
 
@@ -117,6 +122,7 @@ def _gathered(
     parts: Parts,
     markets: Markets | None,
     chosen: Sequence[str] | None,
+    step: Period | None,
 ) -> Results:
     each = dict(sorted(found.values.items()))
     problems, notes = found.problems, [*found.notes]
@@ -136,6 +142,11 @@ def _gathered(
     for part in parts:
         filled |= _COLUMNS[part]
     of_twins = columns.TWIN_COLUMNS if Parts.PAPER in parts else columns.TWIN_LAG_COLUMNS
+    tables = (
+        without_wrong_clocks(own.rolled, own.windows)
+        for own in each.values()
+        if own.rolled is not None
+    )
     return Results(
         settings,
         frame((own.stock for own in each.values() if own.windows), columns.STOCK_COLUMNS),
@@ -143,6 +154,7 @@ def _gathered(
         frame((row for own in each.values() for row in own.twins), of_twins),
         tuple(problems),
         tuple(notes),
+        rolled=Rolled(settings.window, step, stacked(tables)) if step else None,
     )
 
 
@@ -164,13 +176,16 @@ def _analyze_stock(
     twins: int,
     markets: Markets | None,
     chosen: Sequence[str] | None,
+    step: Period | None,
 ) -> _Rows:
     """Measure one stock. One that is not chosen matters only because its clock may be off."""
-    ticker, twin_rows = pipeline.stock.ticker, list[Row]()
+    ticker, twin_rows, rolled = pipeline.stock.ticker, list[Row](), None
+    wanted = chosen is None or ticker in chosen
+    if wanted and step:  # First, so that a step that does not fit is refused at once.
+        rolled = pipeline.kept(roll_stock, settings, step, parts, twins, markets)
     stock, windows, notes = pipeline.kept(
         _without_alpha, settings, Parts.OWN_PAST in parts, markets
     )
-    wanted = chosen is None or ticker in chosen
     if wanted and Parts.PAPER in parts:
         stock, paper = pipeline.kept(paper_part, settings)
         # A copy of another stock has no rows of the market's.
@@ -182,7 +197,9 @@ def _analyze_stock(
     elif wanted and markets and any(len(row["others_scores"]) for row in windows):
         for index in range(twins):
             twin_rows += pipeline.kept(_twin_lags, settings, markets, index)
-    return _Rows(settings.bars or pipeline.stock.layout[0], stock, windows, twin_rows, notes)
+    return _Rows(
+        settings.bars or pipeline.stock.layout[0], stock, windows, twin_rows, notes, rolled
+    )
 
 
 def _without_alpha(

@@ -12,7 +12,7 @@ from efficiency.analysis.forecast.pooled_trades import totals
 from efficiency.analysis.forecast.response import Signal
 from efficiency.analysis.hypotheses import DIRECTION, FDR, LAG, OVERALL, PAPER, tests_in
 from efficiency.analysis.months import with_dates
-from efficiency.analysis.results import KEYS, Results, degree
+from efficiency.analysis.results import KEYS, Results, Rolled, degree
 from efficiency.analysis.verdict import span_verdicts
 from efficiency.core.messages import Note
 from efficiency.method.entropy.symbols import ALPHABETS
@@ -55,6 +55,14 @@ def window_table(results: Results, explain: Explain, fee: float = 0.0) -> pd.Dat
         parts.append(_twins(results, table))
     retired = windows.filter(regex=f"^{RETIRED}").rename(columns=lambda n: n.removeprefix(RETIRED))
     return pd.concat([*parts, retired, windows.filter(regex=f"{FDR}$")], axis=1)
+
+
+def rolled_table(rolled: Rolled) -> pd.DataFrame:
+    """A row per ticker and rolled window. With the paper's test alone, ``verdict`` is that."""
+    table = rolled.rows.reset_index(drop=True)
+    if OVERALL.column not in table:
+        table.insert(table.columns.get_loc(PAPER.column), OVERALL.column, table[PAPER.column])
+    return table
 
 
 def _verdicts(rows: pd.DataFrame, explain: Explain) -> pd.DataFrame:

@@ -7,12 +7,15 @@ from efficiency.analysis.engine.inputs import Inputs, listed, plan_units
 from efficiency.analysis.engine.tasks import Engine
 from efficiency.analysis.months import Months
 from efficiency.analysis.results import Parts, Results
+from efficiency.analysis.rolling import rolled_study
 from efficiency.api import notebook
 from efficiency.api.sources import check_fee, check_months, cluster_at, name_of, study_in
-from efficiency.core.errors import NotEnoughDataError, PriceDataError
+from efficiency.core.errors import NotEnoughDataError, PriceDataError, SettingsError
+from efficiency.core.period import Period, check_step
 from efficiency.core.settings import Settings, SurrogateSettings, WindowSettings
 from efficiency.core.threads import Progress
 from efficiency.method.twins import check_twins
+from efficiency.present.rolling import too_short
 from efficiency.reader import ReadOptions
 from efficiency.sources.study.study import Study
 
@@ -24,6 +27,7 @@ def analyze(
     options: ReadOptions | None = None,
     first_month: str | None = None,
     last_month: str | None = None,
+    step: str | None = None,
     direction: bool = True,
     fdr: bool = False,
     twins: int = 0,
@@ -44,6 +48,10 @@ def analyze(
         Corrections to how files and pandas objects are read.
     first_month, last_month
         As YYYY-MM. They only choose what is returned: each stock's whole history is filtered.
+    step
+        A length such as "1mo" or "1y", by which the window rolls. ``table()``, ``latex()`` and the
+        plots of the autocorrelation and the rate then have each full rolled window. All else stays
+        with windows that do not overlap. A study rolls multiples of its window, without the rate.
     direction
         False gives the paper's test alone, whose result ``verdict`` then is.
     fdr
@@ -68,8 +76,24 @@ def analyze(
     """
     parts, months = Parts.ALL if direction else Parts.PAPER, (first_month, last_month)
     how = options, jobs, scheduler, progress
-    results, name = _results(source, settings, parts, twins, months, *how)
+    rolling = None if step is None else _step(step, settings, fdr)
+    results, name = _results(source, settings, parts, twins, months, *how, rolling)
+    if results.rolled and results.rolled.rows.empty:
+        raise NotEnoughDataError(too_short(results, results.rolled))
     return notebook.Analysis(results.with_fdr(fdr), name)
+
+
+def _step(text: str, settings: Settings | None, fdr: bool) -> Period:
+    step = Period(text)
+    # The default of a month may yet become a year, once the bars are known.
+    if settings and settings.window != Period.MONTH:
+        check_step(step, settings.window)
+    if fdr:
+        raise SettingsError(
+            "The false discovery rate counts each window as a test of its own, but rolled windows "
+            "overlap. Give it without a step."
+        )
+    return step
 
 
 def forecast(
@@ -122,12 +146,13 @@ def _results(
     jobs: int | None,
     scheduler: str | None,
     progress: Progress | None,
+    step: Period | None = None,
 ) -> tuple[Results, str]:
     """The results of those months, with what reading had to say first, and the source's name."""
     check_months(*months)
     check_twins(twins)
     if study := study_in(items := listed(source, options), options):
-        found = _stored(study, settings, parts, twins)
+        found = _stored(study, settings, parts, twins, step)
         problems, notes = study.catalog.problems, study.catalog.notes()
     else:
         units, known = plan_units(items, options, jobs)
@@ -136,7 +161,8 @@ def _results(
             raise PriceDataError("\n".join(map(str, problems)))
         engine = Engine(jobs, cluster=cluster_at(scheduler))
         try:
-            found = run.analyze(engine, units, settings or Settings(), parts, twins, None, progress)
+            asked = settings or Settings(), parts, twins
+            found = run.analyze(engine, units, *asked, progress=progress, step=step)
         except PriceDataError as error:
             raise PriceDataError("\n".join(map(str, [*problems, error]))) from None
     found = found.between(*months)
@@ -147,12 +173,18 @@ def _results(
     return replace(found, problems=every_problem, notes=(*notes, *found.notes)), name
 
 
-def _stored(study: Study, settings: Settings | None, parts: Parts, twins: int) -> Results:
+def _stored(
+    study: Study, settings: Settings | None, parts: Parts, twins: int, step: Period | None
+) -> Results:
     own = study.scope.settings
     if settings and Parts.PAPER not in parts:
         settings = replace(
             own, **vars(settings.only(SurrogateSettings if twins else WindowSettings))
         )
     asked, notes = study.fit(settings or own)
-    found = study.at(asked).analyze([*study.catalog.stocks], parts, twins)
+    stored = study.at(replace(asked, window=own.window) if step else asked)
+    found = stored.analyze([*study.catalog.stocks], parts, twins)
+    if step:
+        check_step(step, asked.window)
+        found = rolled_study(found, asked.window, step)
     return replace(found, notes=(*notes, *found.notes))

@@ -15,7 +15,7 @@ from efficiency.method.twins import check_twins
 from efficiency.present.methods import source_digest
 from efficiency.reader import ReadOptions
 from efficiency.sources.catalog import Catalog
-from efficiency.sources.comparing import Choice, compare_markets, compare_periods, parse_date
+from efficiency.sources.comparing import Choice, compare_markets, compare_periods, parse_dates
 from efficiency.sources.source import Source
 from efficiency.sources.study.finding import load_study
 from efficiency.sources.study.study import Study
@@ -24,7 +24,7 @@ from efficiency.sources.study.study import Study
 def compare(
     *groups: Inputs | Mapping[str, Inputs],
     settings: Settings | None = None,
-    at: str | date | None = None,
+    at: str | date | Sequence[str | date] | None = None,
     same_months: bool = False,
     fee: float = 0.0,
     twins: int | None = None,
@@ -47,6 +47,7 @@ def compare(
         and for what is changed here.
     at
         A day as YYYY-MM-DD, or a month as YYYY-MM, which cuts one group into "before" and "after".
+        A list of them cuts it into more periods, and each is held against the next.
     same_months
         True keeps only the months that all groups span.
     fee
@@ -60,15 +61,16 @@ def compare(
     -------
     Comparison
         Its ``table()`` has a row for each measure and group, and with two groups one for the
-        "difference", the second less the first. ``notes`` say what still differs between them.
+        "difference", the second less the first. Several dates each have a "change at" row, whose
+        p-value allows for their number. ``notes`` say what still differs between the groups.
     """
     check_months(first_month, last_month)
     check_fee(fee)
     check_twins(twins or 0)
-    day, named = None if at is None else parse_date(at), _named(groups, options)
+    dates, named = [] if at is None else parse_dates(at), _named(groups, options)
     if not named:
         raise SettingsError("Give at least one group: a file, a folder or a study.")
-    if day and (len(named) > 1 or same_months):
+    if dates and (len(named) > 1 or same_months):
         raise SettingsError(
             "A date cuts one market in two. Give one group, and not the same months."
         )
@@ -97,8 +99,8 @@ def compare(
     def count(catalog: Catalog, results: Results) -> int:
         return catalog.usual_twins if twins is None else twins
 
-    if day:
-        found = compare_periods(choices[0], day, count, float(fee), progress)
+    if dates:
+        found = compare_periods(choices[0], dates, count, float(fee), progress)
     else:
         found = compare_markets(choices, count, same_months, float(fee), progress)
     return notebook.Comparison(**vars(found), digests=tuple(map(_digest, sources)))

@@ -14,7 +14,13 @@ from efficiency.analysis.forecast.pooled_trades import pool_trades
 from efficiency.analysis.hypotheses import LAG, OVERALL, PAPER
 from efficiency.analysis.paper.stocks import PAPER_STOCKS
 from efficiency.analysis.results import Results
-from efficiency.analysis.tables import degree_table, history_table, span_table, window_table
+from efficiency.analysis.tables import (
+    degree_table,
+    history_table,
+    rolled_table,
+    span_table,
+    window_table,
+)
 from efficiency.core.errors import NotEnoughDataError, Problem, SettingsError
 from efficiency.core.plurals import counted
 from efficiency.core.settings import Settings
@@ -31,6 +37,7 @@ from efficiency.present.forecast.lag import clock_warnings
 from efficiency.present.methods import comparison_methods, methods
 from efficiency.present.notes import UNEQUAL, all_in_words, in_words, listed
 from efficiency.present.over_time import size_figure, sizes_in
+from efficiency.present.rolling import ROLLED_SIZES, overlap, rolling_chart, too_short
 from efficiency.present.summary import Summary, summarize
 from efficiency.present.tables import shown_comparison, shown_distances, shown_windows
 from efficiency.present.verdict.map import verdict_map
@@ -91,7 +98,10 @@ class _Windows(_Printed):
         results = self.results
         own = [(ticker, note) for ticker, note in results.stock_notes if is_caveat(note)]
         clocks = clock_warnings(results) if LAG.column in results.windows else ()
-        return tuple(dict.fromkeys([*all_in_words(filter(is_caveat, results.notes), own), *clocks]))
+        said = [*all_in_words(filter(is_caveat, results.notes), own), *clocks]
+        if results.rolled:
+            said += filter(None, [too_short(results, results.rolled)])
+        return tuple(dict.fromkeys(said))
 
     def summary(self) -> Summary:
         """Whether the market looks efficient, in plain words. Its ``table()`` has the figures."""
@@ -99,6 +109,8 @@ class _Windows(_Printed):
 
     def table(self) -> pd.DataFrame:
         """A row per ticker and window, with every column."""
+        if rolled := self.results.rolled:
+            return rolled_table(rolled)
         return window_table(self.results, in_words, self.fee)
 
     def latex(self) -> str:
@@ -152,7 +164,8 @@ class _Windows(_Printed):
     _opening, _rows = summary, table
 
     def _qualifications(self) -> list[str]:
-        return _beside([self.results], self.problems, self.warnings, self.results.tickers)
+        said = _beside([self.results], self.problems, self.warnings, self.results.tickers)
+        return [*said, overlap(rolled)] if (rolled := self.results.rolled) else said
 
 
 def _figure_of(results: Results, what: str, fee: float, plain: bool) -> Figure:
@@ -165,6 +178,8 @@ def _figure_of(results: Results, what: str, fee: float, plain: bool) -> Figure:
         if not (trades := pool_trades(results.windows, fee)).gross.known:
             raise NotEnoughDataError(f"{trader.trader_finding(trades)}.")
         return trader.trader_chart(results, fee).figure
+    if results.rolled and what in ROLLED_SIZES and (measured or what != "autocorrelation"):
+        return rolling_chart(results, what, plain).figure
     if what not in (sizes := sizes_in(results)):
         usual = [*sizes.filter(_USUAL_SIZES), *(("response", "trader") if measured else ())]
         raise SettingsError(

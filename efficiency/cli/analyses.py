@@ -58,8 +58,8 @@ def configure(parser: argparse.ArgumentParser, command: str) -> None:
         told = "what a trade costs beyond the spread, in basis points (default: 0)"
         add("--fee", type=float, default=0.0, metavar="BP", help=told)
     if command in ("compare", "report"):
-        told = "compare one market before this date and from it on"
-        add("--at", metavar="YYYY-MM[-DD]", help=told)
+        told = "compare one market before this date and from it on; can be repeated"
+        add("--at", action="append", metavar="YYYY-MM[-DD]", help=told)
         add("--same-months", action="store_true", help="keep only the months that all groups span")
 
     match command:
@@ -126,7 +126,9 @@ def _finish(
 
 
 def _analyze(args: argparse.Namespace) -> int:
-    asked = {"direction": not args.paper_only, "fdr": args.fdr}
+    asked = {"direction": not args.paper_only, "fdr": args.fdr, "step": args.step}
+    if args.classic and args.step:
+        raise SettingsError("The classic tests are not rolled. Give --classic without --step.")
     found = _call("Analysing stocks", efficiency.analyze, args, args.paths, **asked)
     results, summary = found.results, found.summary()
     shown = shown_windows(results, summary.subject, args.classic)
@@ -136,7 +138,7 @@ def _analyze(args: argparse.Namespace) -> int:
 
 
 def _counts(results: Results, fdr: bool) -> str:
-    """How many of the table's rows each test flags, and what the paper's is worth."""
+    """How many windows each test flags, and what the paper's is worth."""
     verdict = [f"{tally(results, OVERALL.name)}."] if OVERALL.tally(results.windows).judged else []
     paper = [f"{tally(results, PAPER.name)}."]
     if not PAPER.tally(results.windows).judged:
@@ -147,7 +149,8 @@ def _counts(results: Results, fdr: bool) -> str:
         paper.append(beside_twins(results))
     else:
         paper = [beside_twins(results)]
-    return " ".join([*verdict, *paper])
+    apart = ["These counts are of windows that do not overlap."] if results.rolled else []
+    return " ".join([*verdict, *paper, *apart])
 
 
 def _forecast(args: argparse.Namespace) -> int:

@@ -21,6 +21,7 @@ def add_window_options(parser: argparse.ArgumentParser) -> None:
     add("--weekends", action="store_true", help="keep the prices of days off")
     judged = "what is judged: 1d, 2w, 3mo, 5y... (default: month, and for daily prices year)"
     add("--window", metavar="LENGTH", help=judged)
+    add("--step", metavar="LENGTH", help="roll the window by so much (analyze only)")
     add("--from", dest="first_month", metavar="YYYY-MM", help="the first month to show")
     add("--to", dest="last_month", metavar="YYYY-MM", help="the last month to show")
     _add_jobs(parser)
@@ -59,6 +60,11 @@ def method_arguments(args: argparse.Namespace) -> dict[str, Any]:
     A flag that is not given is the paper's setting for prices, and a saved study's own. Among the
     groups of a comparison, that is the first study's.
     """
+    if args.step is not None and args.command != "analyze":
+        raise SettingsError(
+            f"{args.command} counts each window as evidence of its own, but rolled windows "
+            "overlap. Only analyze takes --step."
+        )
     groups = [[path] for path in args.paths] if args.command == "compare" else [args.paths]
     study = next(filter(None, map(study_path, groups)), None)
     defaults = load_manifest(study).scope.settings if study else Settings()

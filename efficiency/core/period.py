@@ -5,7 +5,7 @@ from typing import ClassVar, Self
 
 from efficiency.core.errors import SettingsError
 
-_LONGEST_YEARS = 100
+LONGEST_YEARS = 100
 _DAYS_A_MONTH = 365.25 / 12
 # Each unit's code, and its months and days.
 _UNITS = {
@@ -67,15 +67,23 @@ class Period(str):
         return self.months or self.days / _DAYS_A_MONTH
 
 
+def check_step(step: Period, window: Period) -> None:
+    if step.mean_days > window.mean_days:
+        raise SettingsError(
+            f"A step of {step.duration} is longer than the window of {window.duration}, so prices "
+            "would be skipped. Give a shorter step or a longer window."
+        )
+
+
 def _months_and_days(text: str) -> tuple[int, int]:
     found = _LENGTH.fullmatch(text.strip().lower()) if isinstance(text, str) else None
     if found and found[2] in _SPELLINGS:
         count = _NUMBERS.index(found[1]) + 1 if found[1] in _NUMBERS else int(found[1] or 1)
         _, months, days = _UNITS[_SPELLINGS[found[2]]]
-        if 0 < count * (months + days / _DAYS_A_MONTH) <= 12 * _LONGEST_YEARS:
+        if 0 < count * (months + days / _DAYS_A_MONTH) <= 12 * LONGEST_YEARS:
             return count * months, count * days
     raise SettingsError(
-        f"A window or a step lasts whole days, weeks, months or years, up to {_LONGEST_YEARS} "
+        f"A window or a step lasts whole days, weeks, months or years, up to {LONGEST_YEARS} "
         f"years: 1d, 2w, 3mo or 5y, or week, month, quarter, year or decade. Not {text!r:.40}."
     )
 

@@ -45,6 +45,11 @@ def source_digest(digests: Iterable[str]) -> str:
 def methods(results: Results, fee: float = 0.0) -> str:
     said = [f"We analysed {_data(results)}", *_tests(results), *_entropy(results)]
     said += [*_sizes(results, fee), *_twins(results)]
+    if rolled := results.rolled:
+        said.append(
+            f"Windows of {rolled.window.duration} were also rolled by {rolled.step.duration}. "
+            "Their verdicts join the block sums that end within them, and enter no count."
+        )
     if results.windows.columns.str.endswith(FDR).any():
         said.append(
             f"Over all windows, each test's false discovery rate was held at "
@@ -64,9 +69,12 @@ def comparison_methods(found: Comparison, digests: Sequence[str]) -> str:
     said += _shared(each)
     if found.at:
         said.append(
-            f"The periods meet on {found.at}. The interval of a change also covers what passing "
-            "spells, fitted as an AR(1) process with noise, could make of it."
+            f"The periods meet on {notes.listed([*map(str, found.dates)])}. The interval of a "
+            "change also covers what passing spells, fitted as an AR(1) process with noise, could "
+            "make of it."
         )
+    if found.changes:
+        said.append("The changes' p-values were multiplied by the number of dates (Bonferroni).")
     return _paragraph(said, groups.values(), digests)
 
 

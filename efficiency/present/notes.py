@@ -235,7 +235,7 @@ _WORDS: dict[str, str | Callable[..., str]] = {
     ),
     "short_history": lambda needed, days, window, ticker="It": (
         f"{ticker} has too short a history. The paper's test needs {needed} daily prices within "
-        f"one calendar {window}, the verdict nearly as many, and there are {days} at most. Several "
+        f"one {window}, the verdict nearly as many, and there are {days} at most. Several "
         "years are better, or else intraday prices."
     ),
     "sticky_days": lambda share, count, window, ticker="It": (

@@ -36,7 +36,11 @@ def cannot_tell(why: object) -> Answer:
 
 
 def window_name(label: str) -> str:
-    """Name 2015-03 "March 2015", and a week by its Monday. Other windows keep their label."""
+    """Name 2015-03 "March 2015", and a week by its Monday. Years and quarters stay as they are."""
+    if " to " in label:
+        return " to ".join(window_name(end).removeprefix("the day ") for end in label.split(" to "))
+    if label.count("-") == 2:
+        return f"the day {int(label[8:])} {window_name(label[:7])}"
     if label.endswith("s"):
         return f"the {label}"
     year, _, month = label.partition("-")

@@ -1,12 +1,13 @@
 """The main columns of results, as text under readable headers, for a terminal or a paper."""
 
+import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
 import pandas as pd
 
 from efficiency.analysis.clusters.distances import Distances
-from efficiency.analysis.compare.comparison import DIFFERENCE, Comparison
+from efficiency.analysis.compare.comparison import Comparison
 from efficiency.analysis.compare.measures import MEASURES
 from efficiency.analysis.forecast.response import Signal
 from efficiency.analysis.hypotheses import (
@@ -18,7 +19,7 @@ from efficiency.analysis.hypotheses import (
     HypothesisTest,
 )
 from efficiency.analysis.intervals import Estimate
-from efficiency.analysis.results import Results
+from efficiency.analysis.results import Results, Rolled
 from efficiency.analysis.tables import window_table
 from efficiency.analysis.verdict import autocorrelations
 from efficiency.core.plurals import counted
@@ -29,6 +30,7 @@ from efficiency.present.compare.sentences import WORDS
 from efficiency.present.estimates import interval, share
 from efficiency.present.forecast.response import QUANTITIES
 from efficiency.present.notes import in_words, rate_text
+from efficiency.present.rolling import overlap
 from efficiency.present.sentences import number, span_name
 
 COUNT = "N"
@@ -66,6 +68,8 @@ class Shown(NamedTuple):
 
 def shown_windows(results: Results, subject: str, classic: bool = False) -> Shown:
     """A row per ticker and window, for the parts that were run, or of the ``classic`` tests."""
+    if results.rolled:
+        return _shown_rolled(results.rolled, subject, _credit([results]))
     table, windows = window_table(results, in_words), results.windows.reset_index(drop=True)
     rows = table.join(windows[windows.columns.difference(table.columns)])
     if OVERALL.column in windows:
@@ -94,13 +98,36 @@ def shown_windows(results: Results, subject: str, classic: bool = False) -> Show
     )
 
 
+def _shown_rolled(rolled: Rolled, subject: str, credit: str) -> Shown:
+    rows, legend = rolled.rows, overlap(rolled)
+    columns: _Columns = {"Ticker": rows["ticker"]}
+    columns |= {end.capitalize(): rows[end].dt.strftime("%Y-%m-%d") for end in ("start", "end")}
+    if OVERALL.column in rows:
+        sizes = rows["autocorrelation"], rows["autocorrelation_high"] - rows["autocorrelation"]
+        columns |= {"Verdict": _words(rows, OVERALL), "p-value": _p_values(rows[OVERALL.p_column])}
+        columns["Autocorrelation"] = [*map(_with_margin, *sizes)]
+        legend += " The ± gives a 95% interval."
+    if PAPER.column in rows:
+        columns |= {"Paper's test": _words(rows, PAPER), "Efficiency rate": _rates(rows["rate"])}
+    else:
+        legend += " A saved study holds no prices, so it cannot roll the efficiency rate."
+    if "twins_rate" in rows:
+        columns["Twins' rate"] = _rates(rows["twins_rate"])
+    cells = pd.DataFrame({name: [*each] for name, each in columns.items()})
+    about = f"{subject}: {counted(len(rows), 'rolled window')}."
+    return Shown(cells, about, legend, credit, keys=3)
+
+
+def _with_margin(value: float, margin: float) -> str:
+    return f"{number(value, 3)} ± {margin:.3f}" if margin >= 0 else ""
+
+
 def _verdicts(rows: pd.DataFrame) -> tuple[_Columns, str]:
     columns: _Columns = {
         "Verdict": _words(rows, OVERALL),
         "p-value": _p_values(rows[OVERALL.p_column]),
         "Autocorrelation": [
-            f"{number(size.value, 3)} ± {size.margin_of_error:.3f}" if size.error >= 0 else ""
-            for size in autocorrelations(rows)
+            _with_margin(size.value, size.margin_of_error) for size in autocorrelations(rows)
         ],
         "Paper's test": _words(rows, PAPER),
         "Paper's p-value": _p_values(rows[PAPER.p_column]),
@@ -179,18 +206,15 @@ def shown_comparison(found: Comparison) -> Shown:
         words, tested = WORDS[name], MEASURES[name].efficient_at_0
         label = f"{words.label} ({words.unit})" if words.unit else words.label
         sizes = [
-            (group.name, words.quantity, size, "")
+            (group.name, words.quantity, size, "", size.p_value if tested else math.nan)
             for group, size in zip(found.groups, compared.sizes, strict=True)
         ]
-        if compared.difference:
-            sizes.append(
-                (DIFFERENCE, words.gap, compared.difference, "" if words.unit else " points")
-            )
-        for group, quantity, size, unit in sizes:
+        points = "" if words.unit else " points"
+        sizes += [(row, words.gap, size, points, p) for row, size, p in found.differences(name)]
+        for group, quantity, size, unit, p_value in sizes:
             if (size := quantity.told(size)).known:
                 figures = quantity.write(size.value) + unit, interval(size, quantity.write)
-                p_value = _p_values([size.p_value])[0] if tested or group == DIFFERENCE else ""
-                rows.append([label, group, counts.get(group, ""), *figures, p_value])
+                rows.append([label, group, counts.get(group, ""), *figures, *_p_values([p_value])])
                 meanings[name] = f"{words.label}: {words.meaning}."
     headers = ["Measure", "Group", COUNT, "Value", "95% interval", "p-value"]
     extents = (
@@ -201,6 +225,8 @@ def shown_comparison(found: Comparison) -> Shown:
     legend = " ".join([*meanings.values(), "A p-value is of a true value of 0."])
     if len(found.groups) == 2:
         legend += " The difference is the second group less the first, before rounding."
+    elif found.changes:
+        legend += " A change is a period less the one before, and its p-value allows for all dates."
     credit = _credit(group.results for group in found.groups)
     return Shown(pd.DataFrame(rows, columns=headers), about, legend, credit, "a group's windows")
 

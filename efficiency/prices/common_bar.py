@@ -7,8 +7,16 @@ from typing import TypeVar
 
 from efficiency.core.errors import SettingsError
 from efficiency.core.messages import Note
-from efficiency.core.settings import LONGEST_BAR_MINUTES, ONE_DAY, ONE_MINUTE, Bar, WindowSettings
+from efficiency.core.settings import (
+    LONGEST_BAR_MINUTES,
+    ONE_DAY,
+    ONE_MINUTE,
+    SECONDS_PER_DAY,
+    Bar,
+    WindowSettings,
+)
 from efficiency.prices.grid import can_make
+from efficiency.prices.periods import require_room
 
 _TICKERS_NAMED = 5
 _Settings = TypeVar("_Settings", bound=WindowSettings)
@@ -23,7 +31,8 @@ def fit_to_bars(settings: _Settings, bars: Mapping[str, Bar]) -> tuple[_Settings
     if settings.bars is None and not all(bar.cadence.intraday for bar in bars.values()):
         bar, notes = common_bar(bars)
         settings = replace(settings, bars=bar)
-    cadence = settings.cadence
+    cadence, shortest = settings.cadence, settings.bars or min(bars.values(), default=ONE_MINUTE)
+    require_room(settings.window, shortest, SECONDS_PER_DAY / shortest.seconds)
     if (window := cadence.window(settings.window)) != settings.window:
         values = {"unit": cadence.unit, "asked": str(settings.window), "used": str(window)}
         notes += (Note("other_window", values),)

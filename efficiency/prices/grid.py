@@ -7,13 +7,26 @@ from numpy.typing import NDArray
 
 from efficiency.core.arrays import Bools, Floats, Ints, Times, frozen
 from efficiency.core.errors import NotEnoughDataError, SettingsError
+from efficiency.core.period import check_step
 from efficiency.core.settings import SECONDS_PER_DAY, Bar, Cadence, Period
 from efficiency.prices.hours import TradingHours
-from efficiency.prices.periods import bar_starts, period_labels, period_starts
+from efficiency.prices.periods import (
+    bar_starts,
+    period_labels,
+    period_starts,
+    period_stops,
+    require_room,
+    rolled_starts,
+)
 from efficiency.prices.slots import place_bars
 from efficiency.prices.table import Prices
 
+MOST_ROLLED = 5000
 _CLOSURE_SECONDS = 2 * 3600
+_LONGEST_HOLIDAY = 10
+_WORKDAYS = np.arange(7) < 5
+# The paper's bounds are in a table up to a leap year of minutes, and take minutes to draw beyond.
+_MOST_BARS_BEYOND_A_YEAR = 366 * 24 * 60
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,11 +88,49 @@ class Grid:
         Days are cut no finer than into years, and weeks into decades, for ticks and twins too.
         """
         period = self.cadence.window(period)
+        require_room(period, self.bar, self._bars_a_day(period))
         starts = period_starts(self.days, period)
         first_days = np.flatnonzero(np.r_[True, starts[1:] != starts[:-1]])
         edges = [*self.day_edges[first_days].tolist(), len(self.price)]
+        if period.mean_months > 12 and (most := max(np.diff(edges))) > _MOST_BARS_BEYOND_A_YEAR:
+            raise SettingsError(
+                f"A window of {period.duration} holds {most:,} bars of {self.bar}, and one of over "
+                f"a year may hold {_MOST_BARS_BEYOND_A_YEAR:,}. Give longer bars or a shorter one."
+            )
         labels = period_labels(starts[first_days], period)
         return dict(zip(labels, map(slice, edges, edges[1:]), strict=True))
+
+    @property
+    def _weekdays(self) -> list[bool]:
+        """Which days of the week, from Monday, the market is open on."""
+        return (
+            (np.bincount((self.days.view(np.int64) + 3) % 7, minlength=7) > 0) | _WORKDAYS
+        ).tolist()
+
+    def _bars_a_day(self, period: Period) -> float:
+        """The most that a calendar day of such a period has, on average."""
+        if self.bar.seconds > SECONDS_PER_DAY:
+            return SECONDS_PER_DAY / self.bar.seconds
+        return self.slots_per_day * (1 if period.mean_days < 7 else sum(self._weekdays) / 7)
+
+    def rolled(self, window: Period, step: Period) -> Times:
+        """Find the first day of each full window that starts with a step, and has new prices."""
+        check_step(step, window)
+        # Holidays at either end leave a window full, and so does the time within one close.
+        spare = min(int(window.mean_days) // 20, _LONGEST_HOLIDAY)
+        spare += max(self.bar.seconds // SECONDS_PER_DAY - 1, 0)
+        ends = self.days[[0, -1]]
+        before, after = np.busday_offset(ends, [-1, 1], weekmask=self._weekdays)
+        first, stop = before + np.timedelta64(1 - spare, "D"), after + np.timedelta64(spare, "D")
+        starts = rolled_starts(first, stop, window, step)
+        days = np.searchsorted(self.days, [starts, period_stops(starts, window)])
+        starts = starts[(days[0] < days[1]) & np.diff(days, append=-1).any(axis=0)]
+        if starts.size > MOST_ROLLED:
+            raise SettingsError(
+                f"A step of {step.duration} gives {starts.size:,} windows, and a ticker may have "
+                f"{MOST_ROLLED:,}. Give a longer step."
+            )
+        return starts
 
     def windows(self, period: Period) -> list[tuple[str, tuple[str, str], slice]]:
         """List each window's label, its first and last month, and its steps."""

@@ -6,9 +6,14 @@ from datetime import date
 import numpy as np
 
 from efficiency.core.arrays import Times
+from efficiency.core.errors import SettingsError
+from efficiency.core.period import CALENDAR
+from efficiency.core.plurals import counted
 from efficiency.core.settings import ONE_DAY, Bar, Period
 
 _A_DAY = np.timedelta64(1, "D")
+# The verdict needs so many moves.
+FEWEST_BARS = 60
 
 
 def period_starts(days: Times, period: Period) -> Times:
@@ -34,6 +39,15 @@ def rolled_starts(first: np.datetime64, stop: np.datetime64, window: Period, ste
     days = np.arange(first, stop, dtype="datetime64[D]")
     starts = days[period_starts(days, step) == days]
     return starts[period_stops(starts, window) <= stop]
+
+
+def require_room(window: Period, bar: Bar, bars_a_day: float) -> None:
+    """Refuse a window that could never be judged. Those of ``CALENDAR`` say so window by window."""
+    if window not in CALENDAR and (most := int(window.mean_days * bars_a_day)) <= FEWEST_BARS:
+        raise SettingsError(
+            f"A window of {window.duration} holds up to {counted(most, 'bar')} of {bar}, and a "
+            f"verdict needs more than {FEWEST_BARS}. Give a longer window, or shorter bars."
+        )
 
 
 def period_labels(starts: Times, period: Period) -> list[str]:

@@ -1,10 +1,12 @@
-"""From sources to groups on equal terms: of several markets, or of one before and after a date."""
+"""From sources to groups on equal terms: of several markets, or of one between dates."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, timedelta
 from functools import partial
+from itertools import pairwise
+from typing import NamedTuple, cast
 
 import numpy as np
 import pandas as pd
@@ -15,6 +17,7 @@ from efficiency.analysis.compare.comparison import (
     DIFFERENCE,
     Comparison,
     compare_groups,
+    compare_neighbours,
 )
 from efficiency.analysis.compare.measures import Group
 from efficiency.analysis.engine.stages import Stock
@@ -33,6 +36,23 @@ from efficiency.sources.source import Source
 
 # How many twins of each stock, from the source's catalog and the stocks' own results.
 Twins = Callable[[Catalog, Results], int]
+MOST_DATES = 20
+
+
+class _Between(NamedTuple):
+    """The time from one date up to another, where None leaves an end open."""
+
+    first: date | None
+    stop: date | None
+
+    def holds(self, times: Times) -> Bools:
+        first, stop = np.datetime64(self.first or date.min), np.datetime64(self.stop or date.max)
+        return (times >= first) & (times < stop)
+
+    def __str__(self) -> str:
+        if not (self.first and self.stop):
+            return f"from {self.first}" if self.first else f"before {self.stop}"
+        return f"from {self.first} to {self.stop - timedelta(days=1)}"
 
 
 @dataclass(frozen=True)
@@ -64,6 +84,15 @@ def parse_date(text: str | date) -> date:
         ) from None
 
 
+def parse_dates(given: str | date | Iterable[str | date]) -> list[date]:
+    """One date or several, in the order of time and each once."""
+    several = isinstance(given, Iterable) and not isinstance(given, str)
+    dates = sorted({*map(parse_date, cast(Iterable[str | date], given if several else [given]))})
+    if not 0 < len(dates) <= MOST_DATES:
+        raise SettingsError(f"Give from 1 to {MOST_DATES} dates, not {len(dates):,}.")
+    return dates
+
+
 def compare_markets(
     choices: Sequence[Choice],
     twins: Twins,
@@ -91,27 +120,34 @@ def compare_markets(
 
 
 def compare_periods(
-    choice: Choice, at: date, twins: Twins, fee: float = 0.0, progress: Progress | None = None
+    choice: Choice,
+    at: date | Sequence[date],
+    twins: Twins,
+    fee: float = 0.0,
+    progress: Progress | None = None,
 ) -> Comparison:
-    """Prices are cut at the date and each period filtered alone, since the filters look ahead."""
+    """Prices are cut at each date and each period filtered alone, since the filters look ahead."""
     (choice,), notes = _on_one_bar([choice])
+    dates = parse_dates(at)
+    periods = [_Between(*ends) for ends in pairwise([None, *dates, None])]
     if isinstance(source := choice.source, PriceSource):
-        parts = [_period(choice, source, at, later) for later in (False, True)]
+        parts = [_period(choice, source, period) for period in periods]
         found = [measure_group(part, twins, progress) for part in parts]
         sides = [(group, group.results.windows) for group in found]
     else:
         found = [measure_group(choice, twins, progress)]
         windows = found[0].results.windows
-        dates = with_dates(windows[["month"]])
-        before, after = dates["end"] < pd.Timestamp(at), dates["start"] >= pd.Timestamp(at)
-        sides = [(found[0], windows[before]), (found[0], windows[after])]
-        cut = sorted(set(windows.loc[~before & ~after, "month"]))
+        starts, ends = with_dates(windows[["month"]])[["start", "end"]].to_numpy().T
+        within = [period.holds(starts) & period.holds(ends) for period in periods]
+        sides = [(found[0], windows[each]) for each in within]
+        cut = sorted(set(windows.loc[~np.any(within, axis=0), "month"]))
         notes += (*(Note("window_cut", {"window": each}) for each in cut), Note("filtered_as_one"))
+    names = [BEFORE, AFTER] if len(dates) == 1 else [*map(str, periods)]
     groups = [
-        replace(_within(*side, f"{words} {at}"), name=name)
-        for side, name, words in zip(sides, (BEFORE, AFTER), ("before", "from"), strict=True)
+        replace(_within(*side, str(period)), name=name)
+        for side, name, period in zip(sides, names, periods, strict=True)
     ]
-    return _completed(compare_groups(groups, fee, at, one_trader=len(found) == 1), found, notes)
+    return _completed(compare_neighbours(groups, fee, dates, len(found) == 1), found, notes)
 
 
 def _named_apart(choices: Sequence[Choice]) -> list[Choice]:
@@ -152,33 +188,27 @@ def _unequal_bars(study: Choice, own: dict[str, Bar], bar: Bar) -> SettingsError
     )
 
 
-def _period(choice: Choice, source: PriceSource, at: date, later: bool) -> Choice:
-    """Its stocks are those that have prices on that side of the date."""
-    month, stocks = f"{at:%Y-%m}", {}
+def _period(choice: Choice, source: PriceSource, period: _Between) -> Choice:
+    """Its stocks are those that have prices in that period."""
+    earliest, latest = str(period.first or date.min)[:7], str(period.stop or date.max)[:7]
+    stocks = {}
     for ticker, stock in source.catalog.stocks.items():
         first, last = stock.months
-        months = (max(first, month), last) if later else (first, min(last, month))
-        # Only in the month of the date itself does it take the prices to tell.
-        if months[0] < months[1] or (
-            months[0] == months[1] and _side(stock.load().times, at, later).any()
-        ):
-            content, load = (stock.content, at, later), partial(_cut, stock, at, later)
+        months = max(first, earliest), min(last, latest)
+        # Only in the month of a date, or between two dates, does it take the prices to tell.
+        sure = months[0] < months[1] and not all(period)
+        if sure or (months[0] <= months[1] and period.holds(stock.load().times).any()):
+            content, load = (stock.content, period), partial(_cut, stock, period)
             stocks[ticker] = replace(stock, content=content, months=months, load=load)
     part = replace(source, catalog=replace(source.catalog, stocks=stocks))
     tickers = tuple(ticker for ticker in choice.tickers if ticker in stocks)
     if not tickers:
-        raise NotEnoughDataError(
-            f"{choice.name} has no prices {'from' if later else 'before'} {at}."
-        )
+        raise NotEnoughDataError(f"{choice.name} has no prices {period}.")
     return replace(choice, source=part, tickers=tickers)
 
 
-def _side(times: Times, at: date, later: bool) -> Bools:
-    return (times >= np.datetime64(at)) == later
-
-
-def _cut(stock: Stock, at: date, later: bool) -> Prices:
-    return stock.load().where(lambda times: _side(times, at, later))
+def _cut(stock: Stock, period: _Between) -> Prices:
+    return stock.load().where(period.holds)
 
 
 def measure_group(choice: Choice, twins: Twins, progress: Progress | None) -> Group:

@@ -21,7 +21,7 @@ from efficiency.analysis.forecast.leads import leads
 from efficiency.analysis.months import Span
 from efficiency.analysis.results import Parts, Results, stacked
 from efficiency.core.arrays import Floats, Times
-from efficiency.core.settings import GridSettings, Settings
+from efficiency.core.settings import GridSettings, Period, Settings
 from efficiency.core.threads import Progress
 from efficiency.prices.grid import daily_closes
 from efficiency.sources.catalog import Catalog
@@ -53,6 +53,13 @@ class Computed:
     ) -> Results:
         asked = self._all, self.settings, parts, twins, tuple(tickers)
         found = self.engine.of_market(run.analyze, *asked, progress=progress)
+        return replace(found, credit=self.catalog.credit)
+
+    def rolled(
+        self, ticker: str, window: Period, step: Period, parts: Parts, twins: int
+    ) -> Results:
+        settings = replace(self.settings, window=window)
+        found = run.analyze(self.engine, self._all, settings, parts, twins, [ticker], step=step)
         return replace(found, credit=self.catalog.credit)
 
     def detail(

@@ -11,7 +11,7 @@ from efficiency.analysis.filters.story import Story
 from efficiency.analysis.months import Span
 from efficiency.analysis.results import Parts, Results
 from efficiency.core.arrays import Floats, Times
-from efficiency.core.settings import Settings
+from efficiency.core.settings import Period, Settings
 from efficiency.core.threads import Progress
 from efficiency.sources.catalog import Catalog
 
@@ -30,6 +30,11 @@ class Answers(Protocol):
         progress: Progress | None = None,
     ) -> Results:
         """These stocks' results. The market's part holds each against all stocks of the source."""
+
+    def rolled(
+        self, ticker: str, window: Period, step: Period, parts: Parts, twins: int
+    ) -> Results:
+        """One stock's results with ``rolled`` windows, which a study joins from its own."""
 
     def detail(
         self, name: str, tickers: Sequence[str], progress: Progress | None = None

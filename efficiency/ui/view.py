@@ -178,12 +178,28 @@ class View:
     ) -> Results:
         """Judge the chosen months, each stock against all of the source where a host allows it."""
         self.require_stocks()
-        alone = bool(limits.too_large_to_read_whole(self.catalog, self.period))
-        parts = ~Parts.MARKET if alone else Parts.ALL
+        parts = self._parts
         found = self.answers.analyze(tickers, parts, twins, progress).between(*self.months)
-        if alone and self.settings.cadence.intraday:
+        if Parts.MARKET not in parts and self.settings.cadence.intraday:
             return replace(found, notes=(*found.notes, Note("judged_alone")))
         return found
+
+    @property
+    def _parts(self) -> Parts:
+        alone = limits.too_large_to_read_whole(self.catalog, self.period)
+        return ~Parts.MARKET if alone else Parts.ALL
+
+    @property
+    def rolled_window(self) -> Period:
+        """The length that a step rolls, which on a study is several of its own windows."""
+        chosen = self.catalog.scope and state.given(params.WINDOW)
+        return state.get(params.WINDOW) if chosen else self.period
+
+    def rolled(self, ticker: str, step: Period, twins: int) -> Results:
+        """One stock's results in the chosen months, with its rolled windows."""
+        window, twins = self.rolled_window, min(twins, self.catalog.usual_twins)
+        limits.require_rolling(self.catalog.stocks[ticker], window, step, twins)
+        return self.answers.rolled(ticker, window, step, self._parts, twins).between(*self.months)
 
     def of_all_stocks(self) -> Answers:
         """For questions that read every stock of the source, whichever are chosen."""

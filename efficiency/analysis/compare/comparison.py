@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
+from itertools import pairwise
 
 import pandas as pd
 
@@ -32,20 +33,32 @@ _SKEWED = 1.5
 
 @dataclass(frozen=True)
 class Compared:
-    """One measure. ``halves`` are the sizes in the later period's, which tell step from spike."""
+    """One measure. ``halves`` are the sizes in the later period's, which tell step from spike.
+
+    ``tries`` counts the dates that were tested, of which this is one.
+    """
 
     sizes: tuple[Estimate, ...]
     difference: Estimate | None = None
     halves: tuple[Estimate, ...] = ()
+    tries: int = 1
+
+    @property
+    def p_value(self) -> float:
+        """That of the difference, by Bonferroni's rule."""
+        return min(self.tries * self.difference.p_value, 1) if self.difference else math.nan
 
     @property
     def differs(self) -> bool:
-        return self.difference is not None and self.difference.p_value < LEVEL
+        return self.p_value < LEVEL
 
 
 @dataclass(frozen=True)
 class Comparison:
-    """With ``at``, the groups are the periods before that day and from it on."""
+    """With ``at``, the groups are periods, of which the first two meet on that day.
+
+    Where there are more than two, ``changes`` compares each with the next.
+    """
 
     groups: tuple[Group, ...]
     measures: Mapping[str, Compared] = field(repr=False)
@@ -53,6 +66,18 @@ class Comparison:
     fee: float = 0.0
     problems: tuple[Problem, ...] = ()
     remarks: tuple[Note, ...] = field(default=(), repr=False)
+    changes: tuple["Comparison", ...] = field(default=(), repr=False)
+
+    @property
+    def dates(self) -> list[date]:
+        """The days on which its periods meet."""
+        return [each.at for each in self.changes or [self] if each.at]
+
+    def differences(self, measure: str) -> list[tuple[str, Estimate, float]]:
+        """Each one's name, size and p-value: of two groups, or between neighbouring periods."""
+        pairs = {f"change at {each.at}": each for each in self.changes} or {DIFFERENCE: self}
+        found = ((name, each.measures[measure]) for name, each in pairs.items())
+        return [(name, own.difference, own.p_value) for name, own in found if own.difference]
 
 
 def compare_groups(
@@ -65,6 +90,22 @@ def compare_groups(
         if all(size.known for size in sizes):
             measures[name] = Compared(sizes, Estimate(reason=Note("one_trader")))
     return Comparison(tuple(groups), measures, at, fee, remarks=tuple(_unequal(groups, at)))
+
+
+def compare_neighbours(
+    periods: Sequence[Group], fee: float, dates: Sequence[date], one_trader: bool
+) -> Comparison:
+    """Compare each period with the next, at the date between them."""
+    pairs = zip(pairwise(periods), dates, strict=True)
+    changes = [compare_groups(pair, fee, at, one_trader) for pair, at in pairs]
+    if len(changes) == 1:
+        return changes[0]
+
+    def among_all(change: Comparison) -> Comparison:
+        measures = {n: replace(each, tries=len(dates)) for n, each in change.measures.items()}
+        return replace(change, measures=measures)
+
+    return replace(compare_groups(periods, fee, dates[0]), changes=tuple(map(among_all, changes)))
 
 
 def _compared(measure: Measure, groups: Sequence[Group], fee: float, at: date | None) -> Compared:
@@ -93,7 +134,7 @@ def _unequal(groups: Sequence[Group], at: date | None) -> Iterator[Note]:
     if not at and len(set(spans := [own.months for own in results])) > 1:
         yield each("months_differ", spans)
     tickers = [set(own.tickers) for own in results]
-    if at and (some := sorted(tickers[0] ^ tickers[1])):
+    if at and (some := sorted(set.union(*tickers) - set.intersection(*tickers))):
         yield Note("stocks_differ", {"some": some})
     elif len(set(map(len, tickers))) > 1:
         yield each("stock_counts_differ", [*map(len, tickers)])
@@ -125,8 +166,7 @@ def comparison_table(found: Comparison, in_words: Callable[[Note], str]) -> pd.D
             (group.name, size, size.p_value if tested else math.nan)
             for group, size in zip(found.groups, compared.sizes, strict=True)
         ]
-        if apart := compared.difference:
-            cells.append((DIFFERENCE, apart, apart.p_value))
+        cells += found.differences(name)
         rows += [
             (name, group, s.value, s.low, s.high, p, s.reason and in_words(s.reason))
             for group, s, p in cells

@@ -135,6 +135,6 @@ def draw_null(alphabet: int, k: int, blocks: int, draws: int, seed: int = 0) -> 
 
 def draws_to_show(blocks: int, period: Period) -> int:
     """Choose enough draws for a histogram, at no more than 1.5 times a month's shuffling."""
-    months = math.ceil(period.mean_months) if blocks > _SHORT else 1
+    months = min(math.ceil(period.mean_months), 12) if blocks > _SHORT else 1
     of_a_month = _SHOWN if blocks < months * _LONG_MONTH else _SHOWN_OF_LONG_MONTHS
     return min(of_a_month, 3 * of_a_month // (2 * months))

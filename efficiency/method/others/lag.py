@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from efficiency.core.arrays import Floats, Ints
+from efficiency.core.arrays import Floats, Ints, Times
 from efficiency.core.messages import Note
 from efficiency.core.settings import Period
 from efficiency.method.others.clock_shift import clock_offset
@@ -28,8 +28,19 @@ class TradeReturns:
     ends: Ints
     sample: Sample | Note
 
+    @property
+    def block_days(self) -> Times:
+        """The day on which each of the sample's blocks ends."""
+        assert isinstance(self.sample, Sample)
+        grid, steps = self.stock.grid, self.ends[self.sample.block_ends]
+        return grid.days[np.searchsorted(grid.day_edges, steps, "right") - 1]
+
     def against(self, others: Floats | None) -> Scores | Note:
         """Score the guesses from other stocks' scaled moves, given at each step of the grid."""
+        blocks = self.blocks_against(others)
+        return blocks if isinstance(blocks, Note) else Scores.of(blocks)
+
+    def blocks_against(self, others: Floats | None) -> list[Floats] | Note:
         if not self.stock.grid.cadence.intraday:
             return Note("closes_at_any_hour")
         if others is None or not (moves := others[self.steps]).any():
@@ -39,7 +50,7 @@ class TradeReturns:
         if offset := clock_offset(self.stock.scaled[self.steps], moves):
             return Note("clocks_differ", {"bars": offset})
         level, first = np.cumsum(moves), self.steps.start
-        return self.sample.others_scores(level[self.ends - first] - level[self.starts - first])
+        return self.sample.others_blocks(level[self.ends - first] - level[self.starts - first])
 
 
 def trade_returns(stock: Moves, period: Period) -> Iterator[tuple[str, TradeReturns]]:

@@ -14,7 +14,7 @@ from efficiency.method.entropy.blocks import (
     count_blocks,
     most_frequent,
 )
-from efficiency.method.entropy.bound import null_distribution
+from efficiency.method.entropy.bound import LEVEL, null_distribution
 from efficiency.method.entropy.symbols import ALPHABETS, symbolize
 
 TOP_BLOCKS = 6
@@ -90,6 +90,18 @@ def judge_entropies(found: Mapping[str, Any]) -> dict[str, Any]:
         "paper_p": np.minimum(len(ALPHABETS) * np.minimum(*p_values), 1),
         "borderline": np.abs(np.minimum(*margins)) < 1,
     }
+
+
+def highest_by_chance(found: Mapping[str, Any]) -> Floats:
+    """The efficiency rate that pure chance exceeds as seldom as it falls below 1."""
+    from scipy.special import ndtri
+
+    z, rates = ndtri(1 - LEVEL), []
+    for n in ALPHABETS:
+        mean, sd, skew = (found[f"chance_{name}{n}"] for name in ("mean", "sd", "skew"))
+        # Cornish and Fisher's quantile.
+        rates.append((mean + sd * (z + (z * z - 1) * skew / 6)) / found[f"bound{n}"])
+    return np.asarray(np.min(rates, axis=0))
 
 
 def _gamma_tail(z: Any, skew: Any) -> Any:

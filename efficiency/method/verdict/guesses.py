@@ -15,12 +15,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from efficiency.core.arrays import Floats
+from efficiency.core.arrays import Floats, Ints
 from efficiency.core.compiled import kernel, kernel_input, kernel_with
 
 FEWEST_MOVES = 60
 _MOVES_TO_START = 10
-FEWEST_STEPS = FEWEST_MOVES - _MOVES_TO_START
+# Those of a window with the fewest moves.
+FEWEST_BLOCKS = 12
 _SCALE_FADE, _CLIP = 0.94, 5.0
 _TREND_FADES, _OTHERS_FADES = (0.6, 0.9, 0.98), (0.6, 0.9)
 _LAGS = (1, 2, 3, 4, 5)
@@ -127,23 +128,29 @@ class Sample:
         self._target = kernel_input(target)
         self.variance = float(np.var(self._scaled[self._start :] * usual[self._start :]))
 
-    def own_scores(self) -> Scores:
-        """The scores of the guesses ``OWN_PAST``."""
-        return Scores.of([*map(self._by_block, self._own_guesses())])
+    @property
+    def block_ends(self) -> Ints:
+        """The place of each block's last return."""
+        whole = np.arange(1, self.steps // self._block) * self._block
+        return np.r_[whole, self.steps] + self._start - 1
 
-    def others_scores(self, others: Floats) -> Scores:
-        """The scores of the guesses ``OTHERS``, from the other stocks' move over each return."""
+    def own_blocks(self) -> list[Floats]:
+        """The sum in each block, for each of the guesses ``OWN_PAST``."""
+        return [*map(self._by_block, self._own_guesses())]
+
+    def others_blocks(self, others: Floats) -> list[Floats]:
+        """The same for the guesses ``OTHERS``, from the other stocks' move over each return."""
         centred, returns = kernel_input(others - others.mean()), kernel_input(self._returns)
         guesses = (_known_at_last_change(centred, returns, fade) for fade in _OTHERS_FADES)
-        return Scores.of([self._by_block(guess[self._start :]) for guess in guesses])
+        return [self._by_block(guess[self._start :]) for guess in guesses]
 
-    def moments(self) -> Scores:
+    def moment_blocks(self) -> list[Floats]:
         """The sums of a move's square, of that times the move before it, and of both together.
 
         The last gives the covariance of the first two, which their ratio's error needs.
         """
         square, lagged = (self._by_block(self._earlier(self._scaled, lag)) for lag in (0, 1))
-        return Scores.of([square, lagged, square + lagged])
+        return [square, lagged, square + lagged]
 
     def _own_guesses(self) -> Iterator[Floats]:
         signs = np.sign(self._returns)

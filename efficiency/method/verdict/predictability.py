@@ -15,8 +15,8 @@ from efficiency.core.arrays import Floats
 from efficiency.core.messages import Note
 from efficiency.method.filters.returns import BASIS_POINTS
 from efficiency.method.verdict.guesses import (
+    FEWEST_BLOCKS,
     FEWEST_MOVES,
-    FEWEST_STEPS,
     OTHERS,
     OWN_PAST,
     Family,
@@ -102,7 +102,8 @@ def own_past(sample: Sample | Note) -> OwnPast | Note:
     if isinstance(sample, Note):
         return sample
     variance = float(np.float32(sample.variance))
-    return OwnPast(sample.own_scores(), sample.moments(), sample.steps, variance)
+    scores, moments = Scores.of(sample.own_blocks()), Scores.of(sample.moment_blocks())
+    return OwnPast(scores, moments, sample.steps, variance)
 
 
 def sample_of(returns: Floats) -> Sample | Note:
@@ -141,22 +142,32 @@ def judge_others(others: Scores | Note) -> TestResult:
     return TestResult(p_value < LEVEL, reason, statistic, p_value, others.blocks)
 
 
-def judge_many(steps: Floats, sums: Floats) -> tuple[Floats, Floats, Floats]:
-    """The verdict's p-value, and the autocorrelation with half its interval, of many windows.
+class Verdicts(NamedTuple):
+    """Of many windows, with NaN for too few data. ``margins`` are half of the 95% intervals."""
 
-    Each has a row of ``sums``, with the values of ``WIDTHS`` side by side, and 0 for none.
-    """
+    p_values: Floats
+    own_p_values: Floats
+    autocorrelations: Floats
+    errors: Floats
+    margins: Floats
+
+
+def judge_many(*kinds: Scores) -> Verdicts:
+    """Do as ``judge`` does, to each kind of ``WIDTHS`` with a column for each window."""
     from scipy.special import stdtrit
 
-    enough = np.where((steps >= FEWEST_STEPS)[:, None], sums, np.nan)
-    own, moments, others = np.split(enough.T, np.cumsum([*WIDTHS.values()])[:-1])
-    heard = others[0] > 1
-    _, _, of_own = _tries(Scores(own), OWN_PAST)
-    _, _, of_others = _tries(Scores(np.where(heard, others, np.nan)), OTHERS)
-    least = np.fmin(of_own.min(axis=0), of_others.min(axis=0))
-    p_values = np.minimum(least * (_weight(OWN_PAST) + heard * _weight(OTHERS)), 1)
-    value, error = _autocorrelations(Scores(moments))
-    return p_values, value, stdtrit(moments[0] - 1, 0.975) * error
+    own, moments, others = (
+        Scores(np.where(each.values[0] >= FEWEST_BLOCKS, each.values, np.nan)) for each in kinds
+    )
+    of_own, of_others = (
+        _tries(*part)[2].min(axis=0) for part in ((own, OWN_PAST), (others, OTHERS))
+    )
+    alone = of_own * _weight(OWN_PAST)
+    both = np.minimum(of_own, of_others) * _weight(OWN_PAST + OTHERS)
+    p_values, own_p_values = np.minimum([np.where(np.isnan(both), alone, both), alone], 1)
+    values, errors = _autocorrelations(moments)
+    margins = stdtrit(moments.values[0] - 1, 0.975) * errors
+    return Verdicts(p_values, own_p_values, values, errors, margins)
 
 
 def _weight(families: Sequence[Family]) -> float:

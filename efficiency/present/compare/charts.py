@@ -137,7 +137,7 @@ def response_charts(found: Comparison) -> dict[str, Chart]:
     groups = {g.name: Responses.of(g.results.windows, Signal(str(lead))) for g in found.groups}
     charts = {"response": response_chart(groups, False)}
     if found.at:
-        charts["over-time"] = response_over_time([*groups.values()], False, found.at)
+        charts["over-time"] = response_over_time([*groups.values()], False, found.dates)
     for chart in charts.values():
         chart.figure.layout.title.text = _source(found)
     return charts

@@ -91,6 +91,15 @@ def headline(found: Comparison) -> str:
         return "Cannot tell: the data are too few for any measure"
     compared, what = found.measures[name], _LEADING[name]
     amounts = [*map(WORDS[name].quantity.text, compared.sizes)]
+    if found.changes:
+        clear = [
+            f"{'rose' if _apart(each, name).value > 0 else 'fell'} from {day_name(at)}"
+            for each, at in zip(found.changes, found.dates, strict=True)
+            if _differs(each, name)
+        ]
+        if not clear:
+            return f"No clear change in {what}, at {counted(len(found.dates), 'date')}"
+        return f"{what[0].upper()}{what[1:]} {listed(clear)}"
     if found.at:
         when, course = day_name(found.at), "from {} to {}".format(*amounts)
         if not _differs(found, name):
@@ -112,7 +121,23 @@ def certainty(found: Comparison) -> str:
     """What ``finding`` has beyond the headline."""
     if (name := leading(found)) is None:
         return limits(found)
+    if found.changes:
+        return _each_change(found, name) + limits(found)
     return _how_sure(found, name) + _course(found, name) + limits(found)
+
+
+def _each_change(found: Comparison, name: str) -> str:
+    """Each period's size, and each date's change."""
+    amounts = map(WORDS[name].quantity.text, found.measures[name].sizes)
+    periods = [f"{each} {group.name}" for each, group in zip(amounts, found.groups, strict=True)]
+    said = [f"It was {listed(periods)}. "]
+    for change, at in zip(found.changes, found.dates, strict=True):
+        sure = _how_sure(change, name) if _apart(change, name).known else "The change is unknown. "
+        said.append(f"From {day_name(at)}, t{sure[1:]}")
+    tested = counted(len(found.dates), "date")
+    return (
+        "".join(said) + f"The p-values allow for having tested {tested}, and the intervals do not. "
+    )
 
 
 def _course(found: Comparison, name: str) -> str:
@@ -128,7 +153,7 @@ def _how_sure(found: Comparison, name: str) -> str:
     if not (apart := _apart(found, name)).known:
         return "In brackets are 95% intervals. "
     words, kind = WORDS[name], "change" if found.at else "difference"
-    unit, p_value = words.unit or "points", p_value_text(apart.p_value)
+    unit, p_value = words.unit or "points", p_value_text(found.measures[name].p_value)
     if words.adds_up(*(size.value for size in found.measures[name].sizes)):
         return f"The {kind} is {words.gap.text(apart, NAMED)} {unit}, with {p_value}. "
     # A third rounded figure would look like a slip beside the headline's two.
@@ -149,11 +174,11 @@ def limits(found: Comparison) -> str:
 
 def other_findings(found: Comparison) -> str:
     """Which of the remaining measures differ, and which do not clearly."""
-    lead = leading(found)
+    lead, pairs = leading(found), found.changes or [found]
     rest = {
-        WORDS[name].label.lower(): _differs(found, name)
+        WORDS[name].label.lower(): any(_differs(pair, name) for pair in pairs)
         for name in found.measures
-        if name != lead and _apart(found, name).error > 0
+        if name != lead and any(_apart(pair, name).error > 0 for pair in pairs)
     }
     if not rest:
         return ""
@@ -182,8 +207,9 @@ def unknowns(found: Comparison) -> list[str]:
         for reason, names in whose.items():
             of = f" ({listed(names)})" if len(names) < len(found.groups) else ""
             by_reason.setdefault((of, reason), []).append(WORDS[name].label.lower())
-        if (apart := _apart(found, name)).reason:
-            key = " (whether they differ)", why_not(apart)
+        gaps = (_apart(pair, name) for pair in found.changes or [found])
+        for why in dict.fromkeys(why_not(apart) for apart in gaps if apart.reason):
+            key = " (whether they differ)", why
             by_reason.setdefault(key, []).append(WORDS[name].label.lower())
     return [f"Cannot tell: {listed(labels)}{of}. {why}" for (of, why), labels in by_reason.items()]
 

@@ -207,14 +207,18 @@ def response_by_stock(results: Results, signal: Signal) -> Chart:
 def response_over_time(
     periods: Sequence[Responses],
     simulated: bool,
-    at: date | None = None,
+    dates: Sequence[date] = (),
     events: Sequence[Event] = (),
 ) -> Chart:
-    """The share through one history, or through two periods that meet at the date ``at``."""
+    """The share through one history, or through periods that meet at those ``dates``."""
     signal, parts = periods[0].signal, over_time(periods)
     traces = [_stretches(own, place) for place, own in enumerate(parts)]
     spans, sizes = zip(*(each for own in parts for each in own), strict=True)
-    marks = [style.level_line("x", str(at), "The date", style.PAPER_ALARM)] if at else []
+    name = "The dates" if len(dates) > 1 else "The date"
+    marks = [
+        style.level_line("x", str(at), name, style.PAPER_ALARM, showlegend=at == dates[0])
+        for at in dates
+    ]
     layout = {
         "showlegend": True,
         "xaxis": style.time_axis([month for span in spans for month in span]),

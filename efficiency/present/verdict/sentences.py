@@ -14,7 +14,7 @@ from efficiency.analysis.results import NO_PRICES, Results
 from efficiency.analysis.verdict import autocorrelations, span_verdicts
 from efficiency.core.messages import Note
 from efficiency.core.plurals import counted
-from efficiency.core.settings import Period, Settings
+from efficiency.core.settings import Settings
 from efficiency.present.caveats import is_caveat
 from efficiency.present.estimates import CORRELATION, NAMED
 from efficiency.present.notes import GUESSES, in_words, listed
@@ -33,6 +33,7 @@ from efficiency.prices.simulated import Spell
 BOTH = "both"
 _HELPED = "Past prices helped to foretell the next move"
 _MOST_NAMED = 6
+_FEW_MONTHS = 36
 # Those who are used to this level would take a lower p-value for an alarm.
 _NEAR_MISS = 0.05
 
@@ -155,14 +156,15 @@ def how_little(settings: Settings) -> str:
     """What a window of days can show. It is empty for minutes."""
     if settings.cadence.intraday:
         return ""
-    if settings.window == Period.YEAR:
+    if (window := settings.window).mean_months < _FEW_MONTHS:
+        days = round(250 * window.mean_months / 12, -1)
         return (
-            "A year has only some 250 days, so all but strong patterns go unseen in it. The whole "
-            "span says more."
+            f"A window of {window.duration} has only some {days:.0f} days, so all but strong "
+            "patterns go unseen in it. The whole span says more."
         )
     return (
-        "Over a decade the paper's test also sees that volatility rises more after falls, which "
-        "foretells no direction."
+        f"Over {window.duration} the paper's test also sees that volatility rises more after "
+        "falls, which foretells no direction."
     )
 
 

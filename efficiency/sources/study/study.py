@@ -17,11 +17,12 @@ from efficiency.analysis.entropy.rates import ALPHAS
 from efficiency.analysis.filters.story import Story, simulated_stretch
 from efficiency.analysis.months import Span
 from efficiency.analysis.results import KEYS, Parts, Results, rows_of
+from efficiency.analysis.rolling import rolled_study
 from efficiency.analysis.run import completed
 from efficiency.core.errors import NotEnoughDataError, NotInStudyError, Problem
 from efficiency.core.messages import Note
 from efficiency.core.plurals import counted
-from efficiency.core.settings import Bar, Settings
+from efficiency.core.settings import Bar, Period, Settings
 from efficiency.core.threads import Progress
 from efficiency.prices.common_bar import fit_to_bars
 from efficiency.prices.hours import MOEX
@@ -153,6 +154,11 @@ class Stored:
         credit = self.study.catalog.credit
         found = Results(self.settings, stocks, windows, of_twins, problems, notes, credit)
         return completed(found.of(tickers), parts)
+
+    def rolled(
+        self, ticker: str, window: Period, step: Period, parts: Parts, twins: int
+    ) -> Results:
+        return rolled_study(self.analyze([ticker], parts), window, step)
 
     def detail(
         self, name: str, tickers: Sequence[str], progress: Progress | None = None

@@ -2,14 +2,16 @@
 
 import math
 import statistics
-from collections.abc import Mapping, Sequence
-from contextlib import nullcontext
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 from typing import Any, Literal
 
 import streamlit as st
 
 from efficiency.analysis.engine.stages import Stock
+from efficiency.core.errors import SettingsError
+from efficiency.core.period import CALENDAR, LONGEST_YEARS, Period, check_step
 from efficiency.core.plurals import counted
 from efficiency.core.settings import ONE_DAY, Bar, Estimator, Settings
 from efficiency.method.filters.arma.model import ORDERS
@@ -23,6 +25,9 @@ from efficiency.ui.markets import lab
 from efficiency.ui.view import View
 
 _BARS = "1s 2s 5s 10s 15s 30s 1min 2min 3min 5min 10min 15min 20min 30min 1h 2h 1d 1w 1mo"
+_MORE_INTRADAY, _MORE_OF_CLOSES = "1d 2w 6mo", "6mo 2y 3y 5y 20y"
+_JOINED = (2, 3, 5, 6, 10, 12)
+_ROLLING_MEANING = "The Ticker page then draws windows that overlap. No count or finding changes."
 _ESTIMATORS = {Estimator.SIG1: "Absolute returns (Sig1)", Estimator.SIG2: "Squared returns (Sig2)"}
 _PARAMS: dict[str, params.Param[Any]] = {
     "alpha": params.ALPHA,
@@ -40,6 +45,8 @@ def settings(catalog: Catalog, tickers: Sequence[str], in_lab: bool) -> Settings
     if bars and not scope:
         _drop_what_does_not_fit([catalog.stocks[ticker] for ticker in tickers], bars)
     asked = {name: state.get(param) for name, param in _PARAMS.items() if state.given(param)}
+    if scope and state.get(params.STEP):
+        asked.pop("window", None)  # It is the rolled one, and the study's own stay as they are.
     chosen = replace(scope.settings if scope else Settings(), **asked)
     if scope:
         for name, why in scope.lacks(chosen).items():
@@ -53,6 +60,9 @@ def settings(catalog: Catalog, tickers: Sequence[str], in_lab: bool) -> Settings
         if chosen.alpha == "best" or not low <= chosen.alpha <= high:
             state.drop(params.ALPHA, params.fallback_note(params.ALPHA, str(chosen.alpha)))
             chosen = replace(chosen, alpha=own)
+    _drop_long_step(
+        state.get(params.WINDOW) if scope and state.given(params.WINDOW) else chosen.window
+    )
     state.keep(params.ALPHA, chosen.alpha)
     # Every link spells out α. A market's own is no choice, and must not follow to the next market.
     if chosen.alpha == own:
@@ -65,9 +75,21 @@ def _drop_what_does_not_fit(stocks: Sequence[Stock], bars: Mapping[str, Bar]) ->
     if (bar := state.get(params.BARS)) and (unfit := _cannot_make(bar, stocks)):
         state.drop(params.BARS, f"Bars of {bar} cannot be made from {unfit.plural}.")
     asked = Settings(bars=state.get(params.BARS), window=state.get(params.WINDOW))
-    for note in fit_to_bars(asked, bars)[1]:
-        if note.code == "other_window":
-            state.drop(params.WINDOW, in_words(note))
+    try:
+        unfit_window = [
+            in_words(n) for n in fit_to_bars(asked, bars)[1] if n.code == "other_window"
+        ]
+    except SettingsError as error:
+        unfit_window = [str(error)]
+    for why in unfit_window:
+        state.drop(params.WINDOW, why)
+
+
+def _drop_long_step(window: Period) -> None:
+    try:
+        check_step(state.get(params.STEP) or window, window)
+    except SettingsError as error:
+        state.drop(params.STEP, str(error))
 
 
 def _cannot_make(bar: Bar, stocks: Sequence[Stock]) -> Bar | None:
@@ -166,11 +188,61 @@ def choose_the_rest(view: View, in_lab: bool) -> None:
         "working Saturdays always count, and so do all days of a round-the-clock market.",
         disabled=fixed or of_days,
     )
-    windows = {*cadence.windows, view.period}
+    more = _MORE_INTRADAY if cadence.intraday else _MORE_OF_CLOSES
+    windows = [*cadence.windows, *map(Period, more.split()), view.period]
     widgets.select(
         "Judge each",
-        {each: str(each) for each in sorted(windows, key=lambda each: each.mean_days)},
+        {each: str(each) for each in _by_length(windows) if _has_room(view, each)},
         binding("window", params.MONTH),
         help="Longer windows find fainter patterns, and say less about when they came.",
         disabled=fixed,
+    )
+    (_choose_rolled_window if fixed else _choose_step)(view)
+
+
+def _by_length(periods: Iterable[Period | None]) -> list[Period]:
+    return sorted(set(filter(None, periods)), key=lambda each: each.mean_days)
+
+
+def _has_room(view: View, window: Period) -> bool:
+    with suppress(SettingsError):
+        fit_to_bars(replace(view.settings, window=window), view.catalog.bar_lengths(view.tickers))
+        return True
+    return False
+
+
+def _choose_step(view: View) -> None:
+    shorter = (each for each in (Period.DAY, *CALENDAR) if each.mean_days < view.period.mean_days)
+    steps = _by_length([*shorter, state.get(params.STEP)])
+    widgets.select(
+        "Roll the window by",
+        {None: "Do not roll", **{each: each.duration for each in steps}},
+        widgets.to(params.STEP),
+        help=_ROLLING_MEANING,
+    )
+
+
+def _choose_rolled_window(view: View) -> None:
+    """A study can only join its own windows, so the choice is how many."""
+    own, shown = view.period, view.rolled_window if state.get(params.STEP) else None
+
+    def changed(window: Period | None) -> None:
+        state.reset(params.WINDOW, params.STEP)
+        if window:
+            state.put(params.WINDOW, window)
+            state.put(params.STEP, own)
+
+    lengths = (
+        f"{n * own.months}mo" if own.months else f"{n * own.days}d"
+        for n in _JOINED
+        if n * own.mean_months <= 12 * LONGEST_YEARS
+    )
+    widgets.select(
+        "Roll a window of",
+        {
+            None: "Do not roll",
+            **{p: p.duration for p in _by_length([*map(Period, lengths), shown])},
+        },
+        widgets.WidgetBinding("rolled", shown, changed),
+        help=_ROLLING_MEANING,
     )

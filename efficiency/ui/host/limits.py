@@ -14,6 +14,8 @@ from efficiency.sources.catalog import Catalog
 from efficiency.ui.drawing import show
 from efficiency.ui.host.server import HOSTING
 
+# Reading a bar for so many windows takes about as long as analysing it once.
+_READS_A_BAR = 10
 _ELSEWHERE = "run the app on your own computer"
 
 
@@ -46,10 +48,28 @@ def require_whole_source(catalog: Catalog, period: Period, who: str) -> None:
         )
 
 
+def require_rolling(stock: Stock, window: Period, step: Period, twins: int) -> None:
+    """Each bar is read once for every rolled window that holds it, in the twins too."""
+    windows = math.ceil(_months(stock) / step.mean_months)
+    reads = math.ceil(stock.bars * (1 + twins) * min(window.mean_days / step.mean_days, windows))
+    for most, things, count in (
+        (HOSTING.max_windows, "windows", windows),
+        (_READS_A_BAR * HOSTING.max_bars, "bars in all their windows", reads),
+    ):
+        if count > most:
+            raise LimitError(
+                f"This server rolls up to {most:,} {things}, not {count:,}. Choose a longer step, "
+                f"or {_ELSEWHERE}."
+            )
+
+
+def _months(stock: Stock) -> int:
+    return int(np.ptp(np.array(stock.months, "datetime64[M]").view(np.int64))) + 1
+
+
 def _fitting(stocks: Sequence[Stock], period: Period) -> tuple[int, str]:
     """How many of the first stocks fit together, and if not all, which limit stops the next."""
-    months = [np.ptp(np.array(stock.months, "datetime64[M]").view(np.int64)) for stock in stocks]
-    windows = [math.ceil((each + 1) / period.mean_months) for each in months]
+    windows = [math.ceil(_months(stock) / period.mean_months) for stock in stocks]
     fitting, reason = len(stocks), ""
     for most, things, counts in (
         (HOSTING.max_bars, "bars", [stock.bars for stock in stocks]),

@@ -151,6 +151,7 @@ ARMA = Param("arma", _PAPER.arma, parse_arma, lambda order: "{},{}".format(*orde
 BARS: Param[Bar | None] = Param("bars", None, _bar, lambda bar: bar.code)
 WEEKENDS = _switch("weekends")
 WINDOW = Param("window", Period.MONTH, Period, lambda period: period.code)
+STEP: Param[Period | None] = Param("step", None, Period, lambda period: period.code)
 
 TEST_SHOWN = Param("verdict", OVERALL.name, _test_name)
 FDR = _switch("fdr")

@@ -12,7 +12,7 @@ from scipy.special import digamma
 
 from efficiency.method.verdict.classic import classic_statistics, classic_tests
 from efficiency.method.verdict.entropy_test import measure_entropies
-from efficiency.method.verdict.guesses import Sample
+from efficiency.method.verdict.guesses import Sample, Scores
 from efficiency.method.verdict.predictability import joined, judge, own_past
 from tests.method.verdict.markets import returns_of
 
@@ -105,7 +105,7 @@ def window_and_others(seed, family):
 def test_the_verdict_is_the_manuals_in_a_window_and_over_a_span(family):
     windows = [window_and_others(seed, family) for seed in (0, 1)]
     pasts = [own_past(Sample(r)) for r, _ in windows]
-    others = [Sample(r).others_scores(m) for r, m in windows]
+    others = [Scores.of(Sample(r).others_blocks(m)) for r, m in windows]
     first, second = (literal_blocks(*each) for each in windows)
     both = {n: [*map(np.hstack, zip(first[n], second[n], strict=True))] for n in first}
     for count, blocks in ((1, first), (2, both)):
