@@ -11,6 +11,7 @@ from efficiency.analysis.months import window_span
 from efficiency.analysis.results import Parts
 from efficiency.analysis.rolling import rolled_windows, without_wrong_clocks
 from efficiency.analysis.run import analyze_prices
+from efficiency.analysis.validation.coverage import simulate_stocks
 from efficiency.analysis.verdict import autocorrelations, span_verdicts
 from efficiency.cli import main
 from efficiency.core.errors import EfficiencyError, SettingsError
@@ -20,6 +21,7 @@ from efficiency.method.entropy.bound import draw_null, null_distribution
 from efficiency.method.verdict.entropy_test import highest_by_chance
 from efficiency.method.verdict.guesses import FEWEST_BLOCKS, FEWEST_MOVES, Sample
 from efficiency.present.sentences import window_name
+from efficiency.present.verdict.sentences import single_windows
 from efficiency.prices.periods import FEWEST_BARS, period_labels, period_starts
 from efficiency.prices.simulated import simulated_market
 from efficiency.prices.simulated.daily import DailyModel, daily_prices
@@ -123,8 +125,8 @@ def test_a_rolled_window_agrees_with_the_same_days_alone(days, by_month):
 
 
 def test_rolled_minutes_hear_the_other_tickers():
-    prices = simulated_market(0, 4, 3, lag=True).prices
-    found = efficiency.analyze(prices, step="1mo", twins=1, jobs=1)
+    prices = simulate_stocks(6, [0])
+    found = efficiency.analyze(prices, Settings(window="1w"), step="1w", twins=1, jobs=1)
     plain, rolled = found.results.windows, found.table()
     assert [*rolled["verdict"]] == [*plain["verdict"]]
     for name in ("p_value", "direction_p"):
@@ -205,5 +207,5 @@ def test_a_study_of_any_window_opens_and_is_named_rightly(days, tmp_path):
     path = efficiency.publish(days, tmp_path / "days.study", FIVE_YEARS, twins=1).path
     found = efficiency.analyze(path)
     assert [*found.table()["month"]] == [f"{year} to {year + 4}" for year in range(1990, 2010, 5)]
-    assert "of 4 five-year periods" in found.plot().layout.title.text + str(found.summary())
+    assert "of 4 five-year periods" in single_windows(found.results)
     assert window_name("2015-02-09 to 2015-02-22") == "9 February 2015 to 22 February 2015"
