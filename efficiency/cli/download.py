@@ -19,6 +19,7 @@ from efficiency.core.errors import (
     StoreError,
     UnknownTickerError,
 )
+from efficiency.core.settings import ONE_SECOND, Bar
 from efficiency.downloads.client import RateLimitError
 from efficiency.downloads.feed import BARS
 from efficiency.downloads.job import Outcome, by_ticker, download
@@ -41,8 +42,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     examples = ", or ".join(each.example_tickers[0] for each in providers().values())
     add("tickers", nargs="*", metavar="TICKER", help=f"such as {examples}")
     recent = "; ".join(f"{bars}: {feed.reach}" for bars, feed in feeds_of("yahoo").items())
-    add("--bars", choices=list(BARS), help=f"default: 1d, or 1m with --from. From yahoo, {recent}")
-    add("--from", dest="first", metavar="YYYY-MM", help="the first month of an exchange's minutes")
+    lengths = f"default: 1d, or 1m with --from. From binance also 1s. From yahoo, {recent}"
+    add("--bars", type=_bars_named, choices=list(BARS), help=lengths)
+    add("--from", dest="first", metavar="YYYY-MM", help="the first month of minutes or seconds")
     add("--to", dest="last", metavar="YYYY-MM", help="the last month (default: the last finished)")
     add(
         "--paper",
@@ -52,6 +54,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--refresh", action="store_true", help="fetch stored prices again, as after a split")
     add("--dry-run", action="store_true", help="give the estimate, and fetch nothing")
     add_format_option(parser)
+
+
+def _bars_named(text: str) -> str:
+    """Take any spelling that the other commands take."""
+    with suppress(SettingsError):
+        return {bar: name for name, bar in BARS.items()}.get(Bar.parse(text), text)
+    return text
 
 
 def run(options: argparse.Namespace) -> int:
@@ -82,7 +91,8 @@ def run(options: argparse.Namespace) -> int:
 
 def _plan(options: argparse.Namespace) -> Plan:
     name, first, last = options.provider, options.first or "", options.last or ""
-    feeds, tickers = feeds_of(name), " ".join(options.tickers).replace(",", " ").split()
+    feeds = feeds_of(name, with_seconds=True)
+    tickers = " ".join(options.tickers).replace(",", " ").split()
     monthly = [bars for bars, feed in feeds.items() if feed.by_month]
     wants_months = monthly and (first or last or options.paper)
     if (bars := options.bars or (monthly[0] if wants_months else "1d")) not in feeds:
@@ -118,4 +128,6 @@ def _analyze_line(store: Store, tickers: list[str]) -> str:
     words = ["efficiency", "analyze", *map(str, paths)]
     if store.feed.by_month:
         words += ["--hours", store.feed.provider.hours.name]
+    if BARS[store.feed.bars] == ONE_SECOND:
+        words += ["--bars", ONE_SECOND.code]
     return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)

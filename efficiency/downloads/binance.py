@@ -1,4 +1,4 @@
-"""Binance's spot prices: minutes from its monthly archives, and days from its market data API."""
+"""Binance's spot prices: minutes and seconds from its monthly archives, and days from its API."""
 
 import hashlib
 import io
@@ -8,6 +8,7 @@ import zipfile
 import zlib
 from contextlib import closing, suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -20,9 +21,13 @@ from efficiency.downloads.months import shift_month
 from efficiency.downloads.provider import Provider
 from efficiency.prices.hours import ROUND_THE_CLOCK
 
-# A real month is about 2 MB packed and 8 MB unpacked.
-ARCHIVE_BYTES_AT_MOST = 16_000_000
-UNPACKED_BYTES_AT_MOST = 32_000_000
+# By interval. A real month of minutes is about 2 MB packed and 8 MB unpacked, and one of seconds
+# has sixty times the rows.
+ARCHIVE_BYTES_AT_MOST = {"1m": 16_000_000, "1s": 250_000_000}
+UNPACKED_BYTES_AT_MOST = {"1m": 32_000_000, "1s": 700_000_000}
+# No row of candles is shorter, which bounds what the rows of an archive take in memory.
+_BYTES_A_ROW = 100
+_BYTES_AT_ONCE = 4_000_000
 _CHECKSUM_BYTES_AT_MOST = 4096
 # Stamps went from milliseconds to microseconds in 2025. This lies far between the two.
 _SMALLEST_MICROSECONDS = 10**14
@@ -32,24 +37,25 @@ _MINUTE = np.timedelta64(1, "m")
 _LONGEST_PAUSE, _LONGEST_PAUSE_AT_AN_END = 1439 * _MINUTE, 60 * _MINUTE
 
 
-def _month(client: Client, ticker: str, month: str) -> History | None:
+def _month(bars: str, client: Client, ticker: str, month: str) -> History | None:
     def verified(archive: bytes | None) -> bytes | None:
         if archive is None:
             return None
-        if hashlib.sha256(archive).hexdigest() != _checksum(client, ticker, month):
+        if hashlib.sha256(archive).hexdigest() != _checksum(client, path):
             raise BadReply("sent an archive whose checksum is wrong or missing")
         return archive
 
-    if (archive := client.get(_path(ticker, month), verified, ARCHIVE_BYTES_AT_MOST)) is None:
+    path = _path(bars, ticker, month)
+    if (archive := client.get(path, verified, ARCHIVE_BYTES_AT_MOST[bars])) is None:
         return None
-    if (bars := parse_archive(archive)).empty:
+    if (candles := parse_archive(archive, bars)).empty:
         return None
-    if (bars.index.to_numpy("datetime64[M]") != np.datetime64(month)).any():
+    if (candles.index.to_numpy("datetime64[M]") != np.datetime64(month)).any():
         raise DownloadError("Binance's archive holds other dates than its name says.")
     notes, lacking = [], []
     # A bar without a trade shows as well as any that its time was published.
-    for gap, side in find_gaps(month, bars.index.to_numpy()):
-        if side and _is_last_towards(client, ticker, month, side):
+    for gap, side in find_gaps(month, candles.index.to_numpy()):
+        if side and _is_last_towards(client, bars, ticker, month, side):
             notes.append(f"Its archives {'begin' if side < 0 else 'end'} here, without {gap}.")
         else:
             lacking.append(gap)
@@ -58,7 +64,7 @@ def _month(client: Client, ticker: str, month: str) -> History | None:
             f"The archive lacks {', '.join(lacking)}. Binance sometimes publishes a month cut "
             "short, so the next download asks again."
         )
-    return History(bars, "UTC", notes=tuple(notes), is_short=bool(lacking))
+    return History(candles, "UTC", notes=tuple(notes), is_short=bool(lacking))
 
 
 def find_gaps(month: str, begin: Times) -> list[tuple[str, int]]:
@@ -75,13 +81,13 @@ def find_gaps(month: str, begin: Times) -> list[tuple[str, int]]:
     return gaps
 
 
-def _is_last_towards(client: Client, ticker: str, month: str, side: int) -> bool:
+def _is_last_towards(client: Client, bars: str, ticker: str, month: str, side: int) -> bool:
     """Whether the symbol has no archive for the month before (-1) or after (1)."""
     neighbour = shift_month(month, side)
     # The latest month may be absent only because it is not out yet: it comes on a first Monday.
     if neighbour < PROVIDER.last_finished_month():
         with suppress(DownloadError):  # Without an answer, the next download asks again.
-            return _checksum(client, ticker, neighbour) is None
+            return _checksum(client, _path(bars, ticker, neighbour)) is None
     return False
 
 
@@ -101,7 +107,7 @@ def _explain(client: Client, ticker: str, absent: tuple[str, ...], has_none: boo
     return hints
 
 
-def _checksum(client: Client, ticker: str, month: str) -> str | None:
+def _checksum(client: Client, path: str) -> str | None:
     def parse(body: bytes | None) -> str | None:
         if body is None:
             return None
@@ -109,34 +115,40 @@ def _checksum(client: Client, ticker: str, month: str) -> str | None:
             raise BadReply("sent something other than a checksum, such as an error page")
         return digits[1].decode().lower()
 
-    return client.get(f"{_path(ticker, month)}.CHECKSUM", parse, _CHECKSUM_BYTES_AT_MOST)
+    return client.get(f"{path}.CHECKSUM", parse, _CHECKSUM_BYTES_AT_MOST)
 
 
-def _path(ticker: str, month: str) -> str:
-    return f"/data/spot/monthly/klines/{ticker}/1m/{ticker}-1m-{month}.zip"
+def _path(bars: str, ticker: str, month: str) -> str:
+    return f"/data/spot/monthly/klines/{ticker}/{bars}/{ticker}-{bars}-{month}.zip"
 
 
-def parse_archive(archive: bytes) -> pd.DataFrame:
-    """Nothing is unpacked to disk, so the names inside the archive do not matter."""
+def parse_archive(archive: bytes, bars: str = "1m") -> pd.DataFrame:
+    """Read it as it unpacks. Nothing goes to disk, so the names inside do not matter."""
+    most, parts = UNPACKED_BYTES_AT_MOST[bars], list[pd.DataFrame]()
+    too_large = DownloadError("Binance's archive unpacks to more than a month can hold.")
     try:
         with zipfile.ZipFile(io.BytesIO(archive)) as packed:
             (member,) = (entry for entry in packed.infolist() if entry.filename.endswith(".csv"))
-            # Only deflate is unpacked piece by piece, which is what lets the limit hold.
+            # Only deflate is unpacked piece by piece, and no further than the size that it states.
             if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
                 raise ValueError("an unusual compression")
+            if member.file_size > most:
+                raise too_large
             with packed.open(member) as file:
-                text = file.read(UNPACKED_BYTES_AT_MOST + 1)
-        if len(text) > UNPACKED_BYTES_AT_MOST:
-            raise DownloadError("Binance's archive unpacks to more than a month can hold.")
-        table = pd.read_csv(
-            io.BytesIO(text),
-            header=None,
-            skiprows=0 if text[:1].isdigit() else 1,
-            usecols=[0, 4, 5],
-            dtype={0: np.int64, 4: np.float64, 5: np.float64},
-        )
+                while text := file.read(_BYTES_AT_ONCE) + file.readline(_BYTES_AT_ONCE):
+                    parts.append(_candles(text, has_header=not (parts or text[:1].isdigit())))
+                    if sum(map(len, parts)) > most // _BYTES_A_ROW:
+                        raise too_large
+        return pd.concat(parts)
     except (zipfile.BadZipFile, zlib.error, ValueError, OverflowError, RuntimeError) as error:
         raise DownloadError("Binance's archive is not one table of candles.") from error
+
+
+def _candles(text: bytes, has_header: bool) -> pd.DataFrame:
+    types = {0: np.int64, 4: np.float64, 5: np.float64}
+    table = pd.read_csv(
+        io.BytesIO(text), header=None, skiprows=int(has_header), usecols=[*types], dtype=types
+    )
     stamps = table[0].to_numpy()
     seconds = stamps // np.where(stamps >= _SMALLEST_MICROSECONDS, 10**6, 10**3)
     return bar_frame(seconds, table[4].to_numpy(), table[5].to_numpy())
@@ -183,7 +195,7 @@ PROVIDER = Provider(
 MINUTES = Feed(
     name="binance",
     provider=PROVIDER,
-    fetch=_month,
+    fetch=partial(_month, "1m"),
     bars="1m",
     kind="minutes",
     reach="by month",
@@ -191,6 +203,15 @@ MINUTES = Feed(
     requests_per_part=2,
     cuts_months_short=True,
     explain=_explain,
+)
+SECONDS = replace(
+    MINUTES,
+    name="binance-seconds",
+    fetch=partial(_month, "1s"),
+    bars="1s",
+    kind="seconds",
+    seconds_per_request=20,
+    parallel=1,  # A month takes some 500 MB of memory.
 )
 # The archives would take two requests for each month. The operator's address stands for both hosts.
 DAILY = Feed(

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 _Result = TypeVar("_Result")
 PARALLEL = 4
+# A large reply may take as long as it keeps up this pace.
+_SLOWEST_BYTES_A_SECOND = 50_000
 # In seconds, between the starts of any two requests. Moscow Exchange resets much faster clients.
 PAUSE = 0.2
 FIRST_WAIT = 0.5  # before the second attempt; it doubles with each further one
@@ -125,7 +127,7 @@ class Client:
                     self.wait(0)
                     if len(body) > limit:
                         raise BadReply(f"sent more than the {limit:,} bytes that it may")
-                    if time.monotonic() > deadline:
+                    if time.monotonic() > deadline + len(body) / _SLOWEST_BYTES_A_SECOND:
                         raise requests.Timeout
                 return bytes(body)
         except requests.RequestException as error:

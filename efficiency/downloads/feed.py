@@ -15,12 +15,12 @@ import pandas as pd
 
 from efficiency.core.arrays import Bools, Times
 from efficiency.core.plurals import counted
-from efficiency.core.settings import ONE_DAY, ONE_MINUTE, Bar
-from efficiency.downloads.client import Client
+from efficiency.core.settings import ONE_DAY, Bar
+from efficiency.downloads.client import PARALLEL, Client
 from efficiency.downloads.provider import Provider
 
 # By the names that the command takes.
-BARS = {"1d": ONE_DAY, "1h": Bar.of_minutes(60), "5m": Bar.of_minutes(5), "1m": ONE_MINUTE}
+BARS = {name: Bar.parse(name) for name in ("1d", "1h", "5m", "1m", "1s")}
 # A part is what is fetched and stored at once: a month as YYYY-MM, or the whole history.
 WHOLE = ""
 # Free feeds lag, and a market that never closes ends its day at midnight.
@@ -58,6 +58,7 @@ class Feed:
     kind, reach, adjustment: what the prices are, how far back they go, and what was done to them.
     first_month: that of a feed whose parts are months. Other feeds give whole histories.
     requests_per_part, seconds_per_request: assumed, for a download's estimate.
+    parallel: how many months are fetched at once.
     cuts_months_short: whether a stored month is asked for again until it is known to be whole.
     days_off: which days had only a thin session on a day off, and are left out.
     explain: gives hints on a ticker's absent months, told whether the store has none at all.
@@ -74,6 +75,7 @@ class Feed:
     first_month: str = ""
     requests_per_part: int = 1
     seconds_per_request: float = 1.0
+    parallel: int = PARALLEL
     cuts_months_short: bool = False
     days_off: Callable[[Times], Bools] = lambda days: np.zeros(days.size, dtype=bool)
     explain: Callable[[Client, str, tuple[str, ...], bool], list[str]] = lambda *_: []

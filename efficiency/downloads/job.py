@@ -16,7 +16,6 @@ from efficiency.core.errors import (
 from efficiency.core.threads import Progress
 from efficiency.downloads.certificates import CertificateError
 from efficiency.downloads.client import (
-    PARALLEL,
     PROMPT,
     Client,
     OutOfOrderError,
@@ -61,7 +60,7 @@ def download(plan: Plan, progress: Progress = lambda done, total: None) -> list[
     client = Client(feed.provider, Patience() if feed.by_month else PROMPT)
     jobs = [_Job(plan, ticker, client) for ticker in plan.parts]
     # Its threads are daemons, unlike an executor's: a silent provider must not hold up an exit.
-    pool = ThreadPool(1 + PARALLEL)
+    pool = ThreadPool(1 + feed.parallel)
 
     def run() -> list[Outcome]:
         outcomes: list[Outcome] = []

@@ -7,7 +7,7 @@ from functools import cached_property
 
 from efficiency.core.errors import LimitError, NoDataInRangeError, SettingsError
 from efficiency.core.plurals import counted
-from efficiency.downloads.client import PARALLEL, PAUSE
+from efficiency.downloads.client import PAUSE
 from efficiency.downloads.feed import WHOLE, Feed
 from efficiency.downloads.months import check_month, month_range, shift_month
 from efficiency.downloads.store import Store
@@ -49,7 +49,7 @@ class Plan:
         if not self.to_fetch:
             return "Every month asked for is in the store already."
         # Only the months of one ticker are fetched at once.
-        threads = min(math.ceil(self.to_fetch / len(self.parts)), PARALLEL)
+        threads = min(math.ceil(self.to_fetch / len(self.parts)), feed.parallel)
         requests = self.to_fetch * feed.requests_per_part
         seconds = requests * max(feed.seconds_per_request / threads, PAUSE)
         return (

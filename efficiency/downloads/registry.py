@@ -11,6 +11,7 @@ def providers() -> dict[str, Provider]:
     return {feed.provider.name: feed.provider for feed in FEEDS.values()}
 
 
-def feeds_of(provider: str) -> dict[str, Feed]:
-    """A provider's feeds by their bars."""
-    return {feed.bars: feed for feed in FEEDS.values() if feed.provider.name == provider}
+def feeds_of(provider: str, with_seconds: bool = False) -> dict[str, Feed]:
+    """A provider's feeds by their bars. A month of seconds is too large to fetch for a visitor."""
+    feeds = [*FEEDS.values(), binance.SECONDS] if with_seconds else FEEDS.values()
+    return {feed.bars: feed for feed in feeds if feed.provider.name == provider}

@@ -173,6 +173,8 @@ class Store:
     def command(self, ticker: str, first: str, last: str) -> str:
         """The command that fetches those parts."""
         which = f"--from {first} --to {last}" if first else f"--bars {self.feed.bars}"
+        if first and self.feed.bars != "1m":
+            which += f" --bars {self.feed.bars}"
         return f'efficiency download {self.feed.provider.name} "{ticker}" {which}'
 
     def require_room(self) -> None:

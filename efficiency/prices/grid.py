@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from efficiency.core.arrays import Bools, Floats, Ints, Times, frozen
 from efficiency.core.errors import NotEnoughDataError, SettingsError
-from efficiency.core.settings import SECONDS_PER_DAY, Bar, Cadence, Period
+from efficiency.core.settings import ONE_DAY, SECONDS_PER_DAY, Bar, Cadence, Period
 from efficiency.prices.hours import TradingHours
 from efficiency.prices.periods import bar_starts, period_labels, period_starts
 from efficiency.prices.slots import place_bars
@@ -23,7 +23,8 @@ class Grid:
     The night is no step, and neither is lunch or a pause of over two hours. Day ``i`` has the steps
     ``day_edges[i]:day_edges[i + 1]``. ``slot`` counts bars from the opening, and ``slot_starts``
     has the second after midnight at which each starts.
-    ``weekend_rows`` lay within the hours of a day off, and were left out.
+    ``weekend_rows`` lay within the hours of a day off, and were left out. Weeks and months keep
+    the daily closes that they were made from as ``by_day``.
     """
 
     price: Floats
@@ -36,6 +37,7 @@ class Grid:
     rows_in_hours: int
     weekend_rows: int
     adjusted: bool = False
+    by_day: "Grid | None" = None
 
     @property
     def cadence(self) -> Cadence:
@@ -132,6 +134,11 @@ def build_grid(prices: Prices, bar: Bar | None = None, weekends: bool = False) -
     if bar != prices.bar and not bar.cadence.intraday:
         return _closes_only(build_grid(prices, None, weekends), bar)
     places = place_bars(prices, bar.seconds // prices.bar.seconds)
+    if bar != prices.bar and places.starts.size < 2:
+        raise SettingsError(
+            f"The trading hours {hours} hold a single bar of {bar}, and so no move within a day. "
+            "Choose shorter bars, or 1d."
+        )
     inside = places.slot >= 0
     if not inside.any():
         raise NotEnoughDataError(f"No price lies within the trading hours {hours}.")
@@ -198,6 +205,7 @@ def _closes_only(grid: Grid, bar: Bar) -> Grid:
         days=frozen(days),
         day_edges=frozen(np.arange(days.size + 1)),
         bar=bar,
+        by_day=None if bar == ONE_DAY else _closes_only(grid, ONE_DAY),
     )
 
 

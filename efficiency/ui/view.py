@@ -111,7 +111,7 @@ class View:
 
     @property
     def bars(self) -> int:
-        return sum(stock.bars for stock in self.stocks())
+        return sum(stock.source_of(self.settings.bars)[1] for stock in self.stocks())
 
     @property
     def computed(self) -> dict[str, Span]:
@@ -178,7 +178,7 @@ class View:
     ) -> Results:
         """Judge the chosen months, each stock against all of the source where a host allows it."""
         self.require_stocks()
-        alone = bool(limits.too_large_to_read_whole(self.catalog, self.period))
+        alone = bool(limits.too_large_to_read_whole(self.catalog, self.settings))
         parts = ~Parts.MARKET if alone else Parts.ALL
         found = self.answers.analyze(tickers, parts, twins, progress).between(*self.months)
         if alone and self.settings.cadence.intraday:
@@ -188,7 +188,7 @@ class View:
     def of_all_stocks(self) -> Answers:
         """For questions that read every stock of the source, whichever are chosen."""
         self.require_stocks()
-        limits.require_whole_source(self.catalog, self.period, "Lags, responses and trades")
+        limits.require_whole_source(self.catalog, self.settings, "Lags, responses and trades")
         return self.answers
 
     def forecast(self, tickers: Sequence[str] = ()) -> Results:

@@ -20,7 +20,7 @@ from efficiency.analysis.clusters.support import (
 from efficiency.core.arrays import Bools, Floats, Ints, Minutes, frozen
 from efficiency.core.errors import NotEnoughDataError, Problem, SettingsError
 from efficiency.core.messages import Note
-from efficiency.core.settings import ONE_DAY, ONE_MINUTE, SECONDS, Bar
+from efficiency.core.settings import ONE_DAY, ONE_MINUTE, SECONDS, Bar, Cadence
 from efficiency.core.threads import PairMap, Progress, map_in_batches
 from efficiency.method.entropy.blocks import SHORTEST_BLOCK, block_length, count_blocks
 from efficiency.method.entropy.pairs import (
@@ -113,6 +113,14 @@ class Distances:
         return pd.DataFrame(self.matrix, index=pd.Index(tickers, name="ticker"), columns=tickers)
 
 
+def require_minutes(cadence: Cadence) -> None:
+    if cadence is SECONDS:
+        raise SettingsError(
+            "Distances need bars of whole minutes, or longer ones: two tickers seldom trade in the "
+            "same second, so seconds would show how often they trade, and not how alike they move."
+        )
+
+
 def distance_matrix(
     stocks: Sequence[Residuals],
     measure: Measure,
@@ -124,8 +132,7 @@ def distance_matrix(
     if len({stock.bar for stock in stocks}) > 1:
         raise SettingsError("These stocks have bars of different lengths. Choose one bar length.")
     cadence = (stocks[0].bar if stocks else ONE_MINUTE).cadence
-    if cadence is SECONDS:
-        raise SettingsError("Distances need bars of whole minutes, or longer ones.")
+    require_minutes(cadence)
     together = 1 if cadence.intraday else _DAYS_DRAWN_TOGETHER
     midnights = _midnights(stocks, together)
     weights = draw_days(len(midnights) - 1)

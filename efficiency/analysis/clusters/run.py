@@ -3,7 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from efficiency.analysis.clusters.distances import Distances, Measure, Residuals, distance_matrix
+from efficiency.analysis.clusters.distances import (
+    Distances,
+    Measure,
+    Residuals,
+    distance_matrix,
+    require_minutes,
+)
 from efficiency.analysis.engine.stages import Pipeline
 from efficiency.analysis.engine.tasks import Engine, Outcome, Unit
 from efficiency.analysis.months import Months
@@ -20,6 +26,7 @@ def residual_series(
     progress: Progress | None = None,
 ) -> Outcome[Residuals]:
     """All on one length of bar. Only when their own differ are the stocks filtered once more."""
+    require_minutes(settings.cadence)
     first = engine.each(_residuals, units, settings, months, progress=progress)
     bar, notes = common_bar({ticker: each.bar for ticker, each in first.values.items()})
     if not notes:

@@ -7,8 +7,17 @@ from functools import cached_property, partial
 from inspect import signature
 from typing import Any, TypeVar
 
+import numpy as np
+
 from efficiency.core.memory_cache import MEGABYTE, Cache
-from efficiency.core.settings import ONE_MINUTE, SECONDS, Bar, FilterSettings, GridSettings
+from efficiency.core.settings import (
+    ONE_MINUTE,
+    SECONDS,
+    SECONDS_PER_DAY,
+    Bar,
+    FilterSettings,
+    GridSettings,
+)
 from efficiency.method.filters.pipeline import Filtered, Prepared, filter_prepared, prepare
 from efficiency.method.twins import Traits, estimate_traits
 from efficiency.prices.hours import MOEX, TradingHours
@@ -21,8 +30,8 @@ _Value = TypeVar("_Value")
 class Stock:
     """A stock that can be loaded. Equal ``content`` must mean equal prices.
 
-    ``layout`` is the length of its bars, and its hours. ``by_second`` is the bar of the seconds
-    that its minutes were made from, if they were.
+    ``layout`` is the length of its bars, and its hours. ``by_second`` is the length and the
+    number of the bars that its minutes were made from, if they were.
     """
 
     ticker: str
@@ -31,7 +40,7 @@ class Stock:
     bars: int = field(compare=False)
     load: Callable[[], Prices] = field(compare=False, repr=False)
     layout: tuple[Bar, TradingHours] = field(default=(ONE_MINUTE, MOEX), compare=False)
-    by_second: Bar | None = field(default=None, compare=False)
+    by_second: tuple[Bar, int] | None = field(default=None, compare=False)
 
     @classmethod
     def of(cls, prices: Prices, content: Hashable = None) -> "Stock":
@@ -40,16 +49,25 @@ class Stock:
             prices.ticker,
             content or prices,
             (str(prices.times[0])[:7], str(prices.times[-1])[:7]),
-            prices.close.size,
+            _count_bars(prices),
             partial(_itself, prices),
             (prices.bar, prices.hours),
-            prices.by_second.bar if prices.by_second else None,
+            (fine.bar, _count_bars(fine)) if (fine := prices.by_second) else None,
         )
 
-    def source_of(self, bar: Bar | None) -> Bar:
-        """The length of the bars that such bars are made from."""
+    def source_of(self, bar: Bar | None) -> tuple[Bar, int]:
+        """The length and the number of the bars that such bars are made from."""
         in_seconds = bar and bar.cadence is SECONDS
-        return self.by_second if self.by_second and in_seconds else self.layout[0]
+        return self.by_second if self.by_second and in_seconds else (self.layout[0], self.bars)
+
+
+def _count_bars(prices: Prices) -> int:
+    """Most seconds have no trade, and take memory all the same. So count those of whole days."""
+    if prices.cadence is not SECONDS:
+        return prices.close.size
+    opened = (prices.times.view(np.int64) - 60 * prices.hours.opens) // SECONDS_PER_DAY
+    days = 1 + int(np.count_nonzero(np.diff(opened)))
+    return max(prices.close.size, days * 60 * prices.hours.length // prices.bar.seconds)
 
 
 def _itself(prices: Prices) -> Prices:
@@ -110,6 +128,6 @@ class Pipeline:
 
     def twin_model(self, settings: GridSettings) -> tuple[Prepared, Traits]:
         """Twins copy the finest bars, whichever are judged."""
-        own = replace(settings.only(GridSettings), bars=self.stock.source_of(settings.bars))
+        own = replace(settings.only(GridSettings), bars=self.stock.source_of(settings.bars)[0])
         finest, key = self.prepared(own), (estimate_traits, self.stock, own)
         return finest, self.caches.results.get(key, lambda: estimate_traits(finest))

@@ -132,9 +132,11 @@ def _models(pipeline: Pipeline, settings: FilterSettings) -> list[Row]:
 
 
 def _seasonality(pipeline: Pipeline, settings: GridSettings) -> list[Row]:
-    """The factor ξ of the bar that starts at each of these seconds of the day."""
+    """The factor ξ from each of these seconds of the day on. A minute's bars share one."""
     prepared = pipeline.prepared(settings)
-    return [{"seconds": prepared.grid.slot_starts, "factor": prepared.seasonality.factor}]
+    starts = prepared.grid.slot_starts
+    firsts = np.unique(starts // 60, return_index=True)[1]
+    return [{"seconds": starts[firsts], "factor": prepared.seasonality.factor[firsts]}]
 
 
 def _best_alphas(pipeline: Pipeline, settings: VolatilitySettings) -> list[Row]:
@@ -188,9 +190,7 @@ def sigma_stretch(filtered: Filtered, steps: slice, settings: VolatilitySettings
     for other in (alpha / 5, min(alpha * 5, (1 + alpha) / 2)):
         found = filter_volatility(returns, ticks, other, settings.estimator, settings.staleness)
         sigmas[other] = found.sigma[shown].copy()
-    return SigmaStretch(
-        filtered.grid.times[shown].astype("datetime64[m]"), returns[shown].copy(), sigmas
-    )
+    return SigmaStretch(filtered.grid.times[shown].copy(), returns[shown].copy(), sigmas)
 
 
 def _present(values: Floats) -> int:

@@ -47,7 +47,7 @@ def telling_stretch(filtered: Filtered, window: slice, k: int) -> Story:
     return Story(
         filtered.prepared.ticker,
         filtered.prepared.simulated,
-        grid.times[steps].astype("datetime64[m]"),
+        grid.times[steps].copy(),
         grid.price[steps].copy(),
         filtered.residuals[steps].copy(),
         _cuts(filtered.residuals[window]),

@@ -169,7 +169,7 @@ def _ticks(prices: Prices, grid: Grid, weekends: bool) -> Ticks:
     if grid.bar != prices.bar:
         # Longer bars show fewer of the prices, and so wider steps between them.
         finest = build_grid(prices, None, weekends)
-        ticks, days = find_ticks(finest), np.searchsorted(finest.days, grid.days)
+        ticks, days = _ticks(prices, finest, weekends), np.searchsorted(finest.days, grid.days)
         return Ticks(
             frozen(ticks.by_day[days]), frozen(ticks.rounding_by_day[days]), ticks.by_month
         )

@@ -8,6 +8,7 @@ import numpy as np
 
 from efficiency.core import portable
 from efficiency.core.arrays import Floats, Ints
+from efficiency.core.settings import ONE_DAY
 from efficiency.prices.grid import Grid
 
 JUMP_THRESHOLD = 0.2
@@ -60,18 +61,22 @@ def likely_splits(grid: Grid) -> Ints:
 
     What trades seven days a week is a coin or a currency, which crashes but does not split.
     """
+    if days := grid.by_day:  # A month's own move would hide the ratio.
+        return np.unique(np.searchsorted(grid.days, days.days[likely_splits(days)]))
     returns = log_returns(grid.price)
     steps = large_moves(returns)
-    if np.is_busday(grid.days).mean() < _FEWEST_WEEKDAYS:
+    if grid.bar == ONE_DAY and np.is_busday(grid.days).mean() < _FEWEST_WEEKDAYS:
         return steps[:0]
-    return steps[np.array([_is_split(returns, step, grid.adjusted) for step in steps], dtype=bool)]
+    return steps[np.array([_is_split(returns, step, grid) for step in steps], dtype=bool)]
 
 
-def _is_split(returns: Floats, step: int, adjusted: bool) -> bool:
+def _is_split(returns: Floats, step: int, grid: Grid) -> bool:
     size, start = abs(returns[step]), max(step - _DAYS_AROUND, 0)
     around = np.abs(np.delete(returns[start : step + _DAYS_AROUND + 1], step - start))
     moves = around[around > 0] if (around > 0).any() else np.zeros(1)
-    if np.abs(size - _LARGE_RATIOS).min() <= _LOOSE:
+    is_large = np.abs(size - _LARGE_RATIOS).min() <= _LOOSE
+    # In a week or a month, a real price can treble.
+    if is_large and grid.bar == ONE_DAY:
         return bool(size > _TIMES_THE_USUAL * np.median(moves))
-    fits = not adjusted and np.abs(size - _SMALL_RATIOS).min() <= _CLOSE
+    fits = is_large or (not grid.adjusted and np.abs(size - _SMALL_RATIOS).min() <= _CLOSE)
     return bool(fits and size > _TIMES_THE_LARGEST * moves.max())

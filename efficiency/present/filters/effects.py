@@ -12,7 +12,7 @@ from efficiency.analysis.columns import Row
 from efficiency.analysis.filters.effects import SigmaStretch
 from efficiency.analysis.months import with_dates
 from efficiency.core.arrays import Floats, Times
-from efficiency.core.settings import MINUTES, Cadence
+from efficiency.core.settings import MINUTES, SECONDS, Cadence
 from efficiency.method.entropy.symbols import ALPHABETS
 from efficiency.method.filters.returns import BASIS_POINTS
 from efficiency.present.charts import style, traces
@@ -127,7 +127,8 @@ def intraday_chart(seasonality: Row, simulated: bool) -> Chart:
 def steps_axis(times: Times, cadence: Cadence = MINUTES) -> Spec:
     """An axis of steps that are labelled with their time, so that nights take no room."""
     marks = np.unique(np.linspace(0.06, 0.94, 4) * (len(times) - 1) // 1).astype(int).tolist()
-    form = "%H:%M<br>%d %b" if cadence.intraday else "%d %b<br>%Y"
+    clock = "%H:%M:%S" if cadence is SECONDS else "%H:%M"
+    form = f"{clock}<br>%d %b" if cadence.intraday else "%d %b<br>%Y"
     names = [f"{times[mark].item():{form}}" for mark in marks]
     return {"tickvals": marks, "ticktext": names, "tickangle": 0}
 

@@ -72,7 +72,7 @@ def _drop_what_does_not_fit(stocks: Sequence[Stock], bars: Mapping[str, Bar]) ->
 
 def _cannot_make(bar: Bar, stocks: Sequence[Stock]) -> Bar | None:
     """The first of the stocks' own bars that cannot make this one."""
-    sources = (stock.source_of(bar) for stock in stocks)
+    sources = (stock.source_of(bar)[0] for stock in stocks)
     return next((own for own in sources if not can_make(bar, own)), None)
 
 

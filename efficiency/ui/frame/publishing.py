@@ -50,7 +50,7 @@ def _dialog(view: View, prices: PriceSource) -> None:
 
 
 def _make(view: View, prices: PriceSource, request: Request) -> None:
-    limits.require_whole_source(view.catalog, view.period, "Studies")
+    limits.require_whole_source(view.catalog, view.settings, "Studies")
     with turn(), show.progress("Trying every α and every twin") as progress:
         source = PriceSource(replace(prices.catalog, sectors=view.sectors), prices.engine)
         content, problems = make_study(source, view.tickers, request, progress)

@@ -42,7 +42,7 @@ def choose(page: str) -> View:
         months = _months(catalog)
     bars = catalog.bar_lengths(chosen)
     settings = method_settings.settings(catalog, chosen, in_lab)
-    tickers = limits.within_limit(catalog, chosen, settings.window)
+    tickers = limits.within_limit(catalog, chosen, settings)
     if ONE_DAY in bars.values() and not in_lab:
         show.warnings([in_words(note) for note in common_bar(bars)[1]])
     months = _widened(months, catalog, settings.window)

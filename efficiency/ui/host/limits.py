@@ -2,14 +2,15 @@
 
 import math
 from bisect import bisect
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from itertools import accumulate
 
 import numpy as np
 
 from efficiency.analysis.engine.stages import Stock
 from efficiency.core.errors import LimitError
-from efficiency.core.settings import Period
+from efficiency.core.settings import Period, Settings
 from efficiency.sources.catalog import Catalog
 from efficiency.ui.drawing import show
 from efficiency.ui.host.server import HOSTING
@@ -17,33 +18,39 @@ from efficiency.ui.host.server import HOSTING
 _ELSEWHERE = "run the app on your own computer"
 
 
-def within_limit(catalog: Catalog, chosen: tuple[str, ...], period: Period) -> tuple[str, ...]:
+def within_limit(catalog: Catalog, chosen: tuple[str, ...], settings: Settings) -> tuple[str, ...]:
     """As many of the chosen stocks as fit, with a message if that is not all."""
     if catalog.scope:
         return chosen
-    stocks = [catalog.stocks[ticker] for ticker in chosen]
+    stocks = _counted(catalog, chosen, settings)
     if too_long := _too_long(stocks):
         show.warnings([f"{too_long} Such tickers are left out. To see them, {_ELSEWHERE}."])
         stocks = [stock for stock in stocks if stock.bars <= HOSTING.stock_bars]
-    fitting, too_many = _fitting(stocks, period)
+    fitting, too_many = _fitting(stocks, settings.window)
     if too_many:
         shown = f"Only the first {fitting} of {len(stocks)} are shown"
         show.warnings([f"{too_many} {shown}: choose others in the sidebar, or {_ELSEWHERE}."])
     return tuple(stock.ticker for stock in stocks[:fitting])
 
 
-def too_large_to_read_whole(catalog: Catalog, period: Period) -> str:
+def too_large_to_read_whole(catalog: Catalog, settings: Settings) -> str:
     """Which limit all stocks of the source pass together, if any."""
-    stocks = [] if catalog.scope else list(catalog.stocks.values())
-    return _too_long(stocks) or _fitting(stocks, period)[1]
+    stocks = [] if catalog.scope else _counted(catalog, catalog.stocks, settings)
+    return _too_long(stocks) or _fitting(stocks, settings.window)[1]
 
 
-def require_whole_source(catalog: Catalog, period: Period, who: str) -> None:
+def require_whole_source(catalog: Catalog, settings: Settings, who: str) -> None:
     """For work that reads every stock, whichever are chosen. ``who`` names it, in the plural."""
-    if reason := too_large_to_read_whole(catalog, period):
+    if reason := too_large_to_read_whole(catalog, settings):
         raise LimitError(
             f"{who} read all tickers of the source. {reason} Use a smaller source, or {_ELSEWHERE}."
         )
+
+
+def _counted(catalog: Catalog, tickers: Iterable[str], settings: Settings) -> list[Stock]:
+    """Those stocks, with the count of their seconds where the view is made from those."""
+    stocks = (catalog.stocks[ticker] for ticker in tickers)
+    return [replace(stock, bars=stock.source_of(settings.bars)[1]) for stock in stocks]
 
 
 def _fitting(stocks: Sequence[Stock], period: Period) -> tuple[int, str]:
