@@ -39,7 +39,7 @@ if cadence.intraday:
         show.chart(filters.intraday_chart(rhythm, simulated), "daily-rhythm")
 else:
     st.caption(
-        "Daily closes have no bad ticks or time of day to remove. Equal moves would pass for a "
+        "Closes have no bad ticks or time of day to remove. Equal moves would pass for a "
         "pattern, so those that rounding made are spread at random by up to a tick."
     )
     right = st.container()

@@ -56,7 +56,7 @@ def every_pair() -> None:
 st.header("3. Who follows whom, and when?", anchor=False)
 if not view.settings.cadence.intraday:
     st.markdown(
-        "Daily prices cannot answer this. They do not say at what hour each close was struck, so "
+        "Closing prices cannot answer this. They do not say at what hour each close was struck, so "
         "a ticker that closes earlier would only seem to follow. It takes prices within the day."
     )
 elif not several:

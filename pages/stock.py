@@ -107,7 +107,7 @@ if window["trades_filtered"]:
         show.chart(success_chart(window, simulated), "strategy", of=of_window)
     with right:
         if (cost := state.get(params.COST)) is None and not cadence.has_spread:
-            show.heading("Would it pay?", "Daily closes show no spread. Give your own cost.")
+            show.heading("Would it pay?", "Closes show no spread. Give your own cost.")
         else:
             show.chart(payoff_chart(window, cost, simulated), "payoff", of=of_window)
         with st.container(horizontal=True, vertical_alignment="bottom"):

@@ -11,10 +11,10 @@ from pathlib import Path
 import numpy as np
 
 from efficiency.method import entropy
-from efficiency.method.entropy.bound import TABLE_FILE, draw_null, summarize
+from efficiency.method.entropy.bound import LONGEST_BLOCKS, TABLE_FILE, draw_null, summarize
 
 SEED = 2022
-BLOCK_LENGTHS = {3: range(2, 11), 4: range(2, 9)}
+BLOCK_LENGTHS = {alphabet: range(2, longest + 1) for alphabet, longest in LONGEST_BLOCKS.items()}
 LONGEST_WINDOW = 366 * 1440
 SIZES_PER_LENGTH = 9
 SYMBOLS_PER_SIZE = 1_000_000_000

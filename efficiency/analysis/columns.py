@@ -85,8 +85,6 @@ POSITIVE, SHARE = Column("float64", 0), Column("float64", 0, 1)
 _UNBOUNDED = Column("float64", -math.inf, math.inf)
 _ROUGH = Column("float32")
 _DEFICIT = Column("float32", -2000, 2100, decimals=DEFICIT_DECIMALS)
-# The Stock page draws so many blocks at random, so they are bounded by a year's minutes.
-_BLOCKS = Column("int64", 0, 366 * 24 * 60)
 
 SPAN = {"first_month": words(MONTH), "last_month": words(MONTH)}
 # A window of any length has its label under "month", and its first and last month of trading.
@@ -103,14 +101,14 @@ def _test(test: HypothesisTest) -> dict[str, Column]:
 def _entropy(alphabet: int) -> dict[str, Column]:
     columns = {
         "k": Column("int64", 0, 12),
-        "blocks": _BLOCKS,
+        "blocks": COUNT,
         "entropy": Column("float64", 0, 2),
         "bound": Column("float64", 0.1, 2),
         "chance_mean": Column("float64", 0, 2),
         "chance_sd": Column("float64", 1e-12, 1),
         "chance_skew": Column("float64", -100, 100),
         "top_blocks": words(f"[0-{alphabet - 1}]{{2,12}}").listed(20),
-        "top_counts": _BLOCKS.listed(20),
+        "top_counts": COUNT.listed(20),
     }
     return {f"{name}{alphabet}": column for name, column in columns.items()}
 

@@ -80,6 +80,7 @@ DAYS = Cadence(
 
 
 SECONDS = replace(MINUTES, unit="second")
+HOURS = replace(MINUTES, unit="hour", windows=(Period.QUARTER, Period.YEAR))
 WEEKS = replace(DAYS, unit="week", bar="week", windows=(Period.DECADE,))
 MONTHS = replace(WEEKS, unit="month", bar="month")
 
@@ -152,7 +153,8 @@ class Bar:
 
     @property
     def cadence(self) -> Cadence:
-        return _CLOSES.get(self.seconds, SECONDS if self.seconds % 60 else MINUTES)
+        whole = HOURS if self.seconds > 3600 else MINUTES
+        return _CLOSES.get(self.seconds, SECONDS if self.seconds % 60 else whole)
 
     @property
     def resolution(self) -> int:

@@ -170,7 +170,7 @@ _WORDS: dict[str, str | Callable[..., str]] = {
     "foretold": _foretold,
     "not_foretold": _not_foretold,
     "too_few_moves": "The test needs {needed} changes of price, and there were {moves}.",
-    "closes_at_any_hour": "Daily closes do not say at what hour they were struck, so a market that "
+    "closes_at_any_hour": "Closes do not say at what hour they were struck, so a market that "
     "closes earlier would seem to follow. So no ticker is tested for following another.",
     "not_run": "The test was not run.",
     "judged_alone": "This source is too large to read whole here, so each ticker is judged on its "
@@ -201,7 +201,7 @@ _WORDS: dict[str, str | Callable[..., str]] = {
     "too_few_days": "It takes {needed} days with moves, and there were {days}.",
     "too_few_trades": "It takes {needed} trades to judge, and a trader who picks good moments "
     "made {trades}.",
-    "no_cost": "Daily closes show no spread, so it takes a fee to say what a trade costs.",
+    "no_cost": "Closes show no spread, so it takes a fee to say what a trade costs.",
     "no_twins": "No twins were simulated, or none could be judged.",
     "no_deficit": "There are too few moves in a row.",
     "no_spread": "The prices show no spread.",
@@ -238,8 +238,9 @@ _WORDS: dict[str, str | Callable[..., str]] = {
         f"one calendar {window}, the verdict nearly as many, and there are {days} at most. Several "
         "years are better, or else intraday prices."
     ),
+    "few_closes": "The paper's test needs {needed} {unit}s in a {window}, and has {days} at most.",
     "sticky_days": lambda share, count, window, ticker="It": (
-        f"{ticker} stood still on more than {share:.0%} of the days of {counted(count, window)}. "
+        f"{ticker} stood still on more than {share:.0%} of the closes of {counted(count, window)}. "
         "Rounding alone can then set the tests off."
     ),
     # Stocks together.
@@ -274,7 +275,7 @@ _WORDS: dict[str, str | Callable[..., str]] = {
     ),
     "other_window": lambda unit, asked, used: (
         f"Prices by the {unit} are judged by the {used}: a {asked} has too "
-        f"{'many' if unit == 'minute' else 'few'} of them."
+        f"{'many' if asked == 'decade' else 'few'} of them."
     ),
     "wall_clocks": "Not every ticker's time zone is known, so all are compared by their wall "
     "clocks. If those differ, name the zone (--market-zone).",

@@ -19,7 +19,7 @@ from efficiency.core.errors import NotEnoughDataError, Problem, StudyError
 from efficiency.core.messages import Note
 from efficiency.core.settings import Period, Settings
 from efficiency.core.threads import Progress
-from efficiency.method.entropy.bound import NullDraws, draw_null, draws_to_show
+from efficiency.method.entropy.bound import NullDraws, draws_to_show, scaled_null
 from efficiency.method.entropy.symbols import ALPHABETS
 from efficiency.present.caveats import caveats
 from efficiency.present.sentences import span_code, subject_name
@@ -252,7 +252,7 @@ def null_draws(window: Row, period: Period) -> list[NullDraws]:
 
     def draw(test: tuple[int, int, int]) -> NullDraws:
         sizes = *test, draws_to_show(test[-1], period)
-        return ENGINE.remember((draw_null, sizes), lambda: draw_null(*sizes))
+        return ENGINE.remember((scaled_null, sizes), lambda: scaled_null(*sizes))
 
     return [*ENGINE.map(draw, tests)]
 

@@ -31,7 +31,7 @@ PAGE_ROWS = 500
 CANDLE_COLUMNS = ["open", "close", "high", "low", "value", "volume", "begin", "end"]
 SHARES = r"/iss/engines/stock/markets/shares/securities/([^/]+)"
 CANDLES = r"/iss/engines/stock/markets/(shares|index)/securities/([^/]+)/candles\.json"
-ARCHIVE = r"/data/spot/monthly/klines/([^/]+)/1m/\1-1m-(\d{4}-\d\d)\.zip(\.CHECKSUM)?"
+ARCHIVE = r"/data/spot/monthly/klines/([^/]+)/(1[ms])/\1-\2-(\d{4}-\d\d)\.zip(\.CHECKSUM)?"
 
 
 @dataclass(frozen=True)
@@ -92,6 +92,11 @@ def coin_minutes(ticker, month, days=31):
     return _walk(ticker, month, (_days(month, days)[:, None] + clock).ravel())
 
 
+def coin_seconds(ticker, month, days=31):
+    clock = np.arange(86_400).astype("timedelta64[s]")
+    return _walk(ticker, month, (_days(month, days)[:, None] + clock).ravel())
+
+
 def zipped(name, text):
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w") as archive:
@@ -100,16 +105,17 @@ def zipped(name, text):
 
 
 @functools.lru_cache(16)
-def coin_archive(ticker, month, days=31):
-    stamps, close, volume = coin_minutes(ticker, month, days)
-    unit, minute = ("us", 60_000_000) if month >= "2025" else ("ms", 60_000)
+def coin_archive(ticker, month, days=31, bars="1m"):
+    stamps, close, volume = (coin_minutes if bars == "1m" else coin_seconds)(ticker, month, days)
+    unit, second = ("us", 10**6) if month >= "2025" else ("ms", 1000)
+    length = second * (60 if bars == "1m" else 1)
     opens = stamps.astype(f"datetime64[{unit}]").astype(np.int64).tolist()
     lines = (
         f"{start},{price + 0.01:.8f},{price + 0.02:.8f},{price - 0.02:.8f},{price:.8f},{size:.8f},"
-        f"{start + minute - 1},{price * size:.8f},7,0.00000000,0.00000000,0\n"
+        f"{start + length - 1},{price * size:.8f},7,0.00000000,0.00000000,0\n"
         for start, price, size in zip(opens, close.tolist(), volume.tolist(), strict=True)
     )
-    return zipped(f"{ticker}-1m-{month}.csv", "".join(lines))
+    return zipped(f"{ticker}-{bars}-{month}.csv", "".join(lines))
 
 
 @dataclass(frozen=True)
@@ -193,7 +199,7 @@ class Provider:
         if request.path == "/iss/history/engines/stock/markets/shares/securities/changeover.json":
             return _table("changeover", ["action_date", "old_secid", "new_secid"], self.renamings)
         if match := re.fullmatch(ARCHIVE, request.path):
-            return self._archive(match[1], match[2], bool(match[3]))
+            return self._archive(match[1], match[2], match[3], bool(match[4]))
         return None
 
     def _candles(self, ticker, query, fault):
@@ -227,12 +233,12 @@ class Provider:
             ]
         return _table("borders", ["begin", "end", "interval"], rows)
 
-    def _archive(self, ticker, month, checksum):
+    def _archive(self, ticker, bars, month, checksum):
         archive = self.archives.get((ticker, month))
         if archive is None and month in self.coins.get(ticker, Listing(())).months:
-            archive = coin_archive(ticker, month, self.coins[ticker].days)
+            archive = coin_archive(ticker, month, self.coins[ticker].days, bars)
         if archive is not None and checksum:
-            return f"{hashlib.sha256(archive).hexdigest()}  {ticker}-1m-{month}.zip\n".encode()
+            return f"{hashlib.sha256(archive).hexdigest()}  {ticker}-{bars}-{month}.zip\n".encode()
         return archive
 
 

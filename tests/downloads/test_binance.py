@@ -1,15 +1,20 @@
 import gzip
+import json
+import shlex
 
 import numpy as np
 import pytest
 
+from efficiency.cli import main
 from efficiency.core.errors import NetworkError, NoDataInRangeError, UnknownTickerError
+from efficiency.downloads import binance
 from efficiency.downloads.binance import UNPACKED_BYTES_AT_MOST, parse_archive
 from efficiency.downloads.months import shift_month
 from efficiency.downloads.registry import FEEDS
+from efficiency.downloads.store import Store
 from efficiency.prices.hours import ROUND_THE_CLOCK
 from tests.downloads.helpers import fetch, months_of, stored
-from tests.downloads.provider import Listing, coin_archive, coin_minutes, zipped
+from tests.downloads.provider import Listing, coin_archive, coin_minutes, coin_seconds, zipped
 
 
 def test_milliseconds_and_microseconds_give_the_minutes_with_a_trade(provider, store):
@@ -49,7 +54,8 @@ def test_an_unverified_month_is_not_stored_and_the_others_are(provider, store, k
         (lambda: zipped("a.txt", "1"), "not one table"),
         (lambda: zipped("a.csv", "1,2\n"), "not one table"),
         (lambda: zipped("a.csv", ""), "not one table"),
-        (lambda: zipped("a.csv", "1" * (UNPACKED_BYTES_AT_MOST + 1)), "unpacks to more"),
+        (lambda: zipped("a.csv", "1" * (UNPACKED_BYTES_AT_MOST["1m"] + 1)), "unpacks to more"),
+        (lambda: zipped("a.csv", "1,1,1,1,1,1\n" * 400_000), "unpacks to more"),
         (lambda: coin_archive("TINYUSDT", "2024-11", 1), "other dates"),
     ],
 )
@@ -85,3 +91,22 @@ def test_a_real_month_with_a_header(real_data):
     assert set(bars.index.strftime("%Y-%m")) == {"2024-10"}
     assert bars.close.tolist() == [float(row[header.index("close")]) for row in rows]
     assert bars.volume.tolist() == [float(row[header.index("volume")]) for row in rows]
+
+
+@pytest.mark.slow
+def test_seconds_are_stored_beside_minutes_and_judged_by_the_second(provider, store, capsys):
+    provider.coins["SECUSDT"] = Listing(("2025-01",), days=1)
+    fetch("binance", "SECUSDT", "2025-01")
+    minutes = stored("binance").load("SECUSDT")
+    months = ["--from", "2025-01", "--to", "2025-01"]
+    assert main(["download", "binance", "SECUSDT", "--bars", "1 sec", *months]) == 0
+    stamps, close, volume = coin_seconds("SECUSDT", "2025-01", 1)
+    seconds = Store(binance.SECONDS).load("SECUSDT")
+    assert np.array_equal(seconds.times, stamps[volume > 0])
+    assert np.array_equal(seconds.close, close[volume > 0])
+    assert stored("binance").load("SECUSDT").digest == minutes.digest
+
+    advised = capsys.readouterr().err.partition("stored prices: efficiency")[2]
+    assert main([*shlex.split(advised), "--format", "json"]) == 0
+    (window,) = json.loads(capsys.readouterr().out)
+    assert window["blocks3"] > 10 * minutes.close.size

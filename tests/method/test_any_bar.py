@@ -9,6 +9,8 @@ import pytest
 from scipy.signal import lfilter
 
 import efficiency
+from efficiency.analysis.engine.stages import Stock
+from efficiency.analysis.hypotheses import OVERALL
 from efficiency.core.errors import PriceDataError, SettingsError
 from efficiency.core.settings import ONE_DAY, ONE_MONTH, ONE_SECOND, ONE_WEEK, Bar, Settings
 from efficiency.method.filters.pipeline import prepare
@@ -17,6 +19,7 @@ from efficiency.prices.common_bar import common_bar
 from efficiency.prices.grid import build_grid
 from efficiency.prices.hours import ROUND_THE_CLOCK, US, parse_hours
 from efficiency.prices.table import Prices
+from tests.method.verdict import other_bars
 
 HALF_HOUR = replace(parse_hours("10:00-10:30"), zone="UTC")
 WEEK = np.datetime64("2021-03-01T10:00:00") + (86_400 * np.arange(5)[:, None] + np.arange(1800))
@@ -153,3 +156,55 @@ def test_minutes_that_keep_their_seconds_are_judged_like_those_seconds(bars):
     assert both[0].digest != minutes[0].digest
     later = both[0].where(lambda times: times >= WEEK[3, 0])
     assert (later.close.size, later.by_second.close.size) == (60, 3600)
+
+
+@pytest.mark.parametrize("bar", [ONE_WEEK, ONE_MONTH])
+def test_a_split_is_found_on_the_days_that_longer_closes_are_made_from(bar):
+    dates, moves = pd.bdate_range("2001", periods=600), noise(0, 600) / 2
+    moves[300] = np.log(0.5) / 0.02
+    moves[301:304] = 3  # The rest of that week hides the ratio.
+    moves[411:413] = np.log(0.82) / 0.02  # A fall by a third, over two days.
+    prepared = prepare(closes(ONE_DAY, dates, moves), Settings(bars=bar))
+    (step,) = prepared.split_steps
+    assert prepared.grid.days[step - 1] < dates[300] <= prepared.grid.days[step]
+
+
+@pytest.mark.parametrize("rule", ["MS", "BME"])
+@pytest.mark.parametrize(("stir", "splits"), [(1, [50]), (25, [])])
+def test_a_month_that_trebles_among_wild_ones_is_no_split(rule, stir, splits):
+    moves = noise(0, 100)
+    moves[49:51] = stir, np.log(3) / 0.02
+    prices = closes(ONE_MONTH, pd.date_range("2001", periods=100, freq=rule), moves)
+    assert prepare(prices).split_steps.tolist() == splits
+
+
+def test_long_bars_within_a_day_need_two_in_a_day_and_a_quarter():
+    (stock,) = efficiency.simulated_market(stocks=1, months=3).prices
+    assert efficiency.analyze(stock, Settings(bars="2h")).table()["month"].tolist() == ["2020-Q1"]
+    with pytest.raises(PriceDataError, match="hold a single bar of 12 hours"):
+        efficiency.analyze(stock, Settings(bars="12h"))
+
+
+def test_seconds_without_a_trade_count_against_a_limit():
+    thin = by_second(noise(0)).where(lambda times: times.view(np.int64) % 60 == 0)
+    stock = Stock.of(replace(thin, bar=Bar(60), by_second=thin))
+    assert stock.source_of(Bar(5)) == (ONE_SECOND, WEEK.size)
+    assert stock.source_of(Bar(300)) == (Bar(60), 150)
+
+
+@pytest.mark.slow
+def test_the_verdict_keeps_its_level_on_seconds():
+    alarms = [
+        alarm
+        for model in other_bars.SECONDS.values()
+        for alarm in other_bars.alarms_by_second(model, 4, hours="10:00-10:30")[0]
+    ]
+    # At a level of 1%, more than 6 of 180 come twice in 1,000 runs.
+    assert alarms.count(True) <= 6 and alarms.count(False) >= 160
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("bar", [ONE_WEEK, ONE_MONTH])
+def test_the_verdict_keeps_its_level_on_weeks_and_months(bar):
+    found = pd.concat(other_bars.decades(model, bar, 3) for model in other_bars.CLOSES.values())
+    assert OVERALL.judges(found).sum() == 180 and OVERALL.rejects(found).sum() <= 6

@@ -10,7 +10,7 @@ from tests.ui.app import control, follow_link, open_page, prose, titles
 
 def test_forecast_says_why_daily_prices_have_no_followers():
     app = follow_link("forecast", study="us-market-1926-2024")
-    assert "3. Who follows whom" in titles(app) and "Daily prices cannot answer" in prose(app)
+    assert "3. Who follows whom" in titles(app) and "Closing prices cannot answer" in prose(app)
 
 
 @pytest.mark.parametrize(

@@ -6,11 +6,11 @@ import numpy as np
 
 from efficiency.core.arrays import Ints
 from efficiency.core.messages import Note
-from efficiency.core.settings import Period
+from efficiency.core.settings import DAYS, Period
 from efficiency.method.entropy.blocks import SHORTEST_BLOCK
 from efficiency.method.entropy.symbols import ALPHABETS
 from efficiency.method.filters.pipeline import Filtered, Prepared
-from efficiency.method.filters.returns import JUMP_THRESHOLD, large_moves
+from efficiency.method.filters.returns import JUMP_THRESHOLD, large_moves, log_returns
 
 # Enough blocks of the larger alphabet, the rest of the last block, and a price to start from.
 FEWEST_DAYS = max(ALPHABETS) ** (SHORTEST_BLOCK + 1) + SHORTEST_BLOCK
@@ -52,11 +52,19 @@ def _daily_notes(prepared: Prepared, period: Period) -> Iterator[Note]:
     period = grid.cadence.window(period)
     if prepared.split_steps.size:
         yield Note("likely_splits", _largest(prepared, prepared.split_steps))
-    if (kept := large_moves(returns)).size:
+    kept = large_moves(returns)
+    if days := grid.by_day:  # Over weeks, a move that no single day made is no split.
+        sudden = days.days[large_moves(log_returns(days.price))]
+        kept = np.intersect1d(kept, np.searchsorted(grid.days, sudden))
+    if kept.size:
         yield Note("large_moves_kept", _largest(prepared, kept))
     windows = [returns[steps] for steps in grid.spans(period).values()]
     if (most := max(each.size for each in windows)) < FEWEST_DAYS:
-        yield Note("short_history", {"needed": FEWEST_DAYS, "days": most, "window": str(period)})
+        short = {"needed": FEWEST_DAYS, "days": most, "window": str(period)}
+        if grid.cadence is DAYS:
+            yield Note("short_history", short)
+        else:
+            yield Note("few_closes", short | {"unit": grid.cadence.unit})
     elif sticky := sum(_MOST_ZEROS < (each == 0).mean() < 1 for each in windows):
         yield Note("sticky_days", {"share": _MOST_ZEROS, "count": sticky, "window": str(period)})
 

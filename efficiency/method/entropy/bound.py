@@ -23,6 +23,8 @@ LEVEL = 0.01
 TABLE_FILE = "bound_table.json"
 
 PAPER_DRAWS = 10_000
+# The table's reach. Drawing for the longer blocks of a month of seconds would take many minutes.
+LONGEST_BLOCKS, _MOST_SHUFFLED = {3: 10, 4: 8}, 366 * 1440
 _RANDOM_NUMBERS_AT_ONCE = 1 << 18
 _SHOWN, _SHOWN_OF_LONG_MONTHS, _LONG_MONTH = 1000, 300, 15_000
 # Up to a decade of days, all draws take less time than those of a month of minutes.
@@ -49,7 +51,6 @@ def null_distribution(
     alphabet: int, k: int, blocks: int, draws: int | None = None, seed: int = 0
 ) -> NullDistribution:
     """Look the null distribution up in the shipped table, or simulate it if ``draws`` is given."""
-    # The table reaches a leap year of minutes.
     curves = _table().get(f"{alphabet},{k}")
     if draws is not None or curves is None or blocks < curves["from"]:
         return _drawn(alphabet, k, blocks, draws or PAPER_DRAWS, seed)
@@ -133,8 +134,20 @@ def draw_null(alphabet: int, k: int, blocks: int, draws: int, seed: int = 0) -> 
     return NullDraws(frozen(entropy), frozen(top_count))
 
 
+def scaled_null(alphabet: int, k: int, blocks: int, draws: int) -> NullDraws:
+    """Draws for a picture. Beyond a year of minutes, they are scaled up from shuffles that long."""
+    drawn = draw_null(alphabet, k, shuffled := min(blocks, _MOST_SHUFFLED), draws)
+    if (times := blocks / shuffled) == 1:
+        return drawn
+    # A count to the power 2/3 is close to normal, with a spread that grows as the mean's 1/6.
+    usual = (shuffled / alphabet**k) ** (2 / 3)
+    top = usual * times ** (2 / 3) + (drawn.top_count ** (2 / 3) - usual) * times ** (1 / 6)
+    return NullDraws(1 - (1 - drawn.entropy) / times, np.rint(top**1.5).astype(np.int64))
+
+
 def draws_to_show(blocks: int, period: Period) -> int:
     """Choose enough draws for a histogram, at no more than 1.5 times a month's shuffling."""
     months = math.ceil(period.mean_months) if blocks > _SHORT else 1
+    months = max(months, min(blocks, _MOST_SHUFFLED) // (31 * 1440))  # Of seconds, as if minutes.
     of_a_month = _SHOWN if blocks < months * _LONG_MONTH else _SHOWN_OF_LONG_MONTHS
     return min(of_a_month, 3 * of_a_month // (2 * months))

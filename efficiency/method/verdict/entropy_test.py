@@ -14,7 +14,7 @@ from efficiency.method.entropy.blocks import (
     count_blocks,
     most_frequent,
 )
-from efficiency.method.entropy.bound import null_distribution
+from efficiency.method.entropy.bound import LONGEST_BLOCKS, null_distribution
 from efficiency.method.entropy.symbols import ALPHABETS, symbolize
 
 TOP_BLOCKS = 6
@@ -27,7 +27,7 @@ def measure_symbols(
 
     There is nothing when the blocks are too few.
     """
-    k = block_length(symbols, alphabet)
+    k = min(block_length(symbols, alphabet), LONGEST_BLOCKS[alphabet])
     if k < SHORTEST_BLOCK:
         return {}
     counts = count_blocks(symbols, alphabet, k)

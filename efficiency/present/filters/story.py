@@ -17,7 +17,7 @@ _ARROWS = {
 
 
 def price_chart(run: Story) -> Chart:
-    prices = "prices" if run.cadence.intraday else "daily closes"
+    prices = "prices" if run.cadence.intraday else "closes"
     line = traces.scatter(y=run.price.tolist(), line={"color": style.DATA}, hoverinfo="y")
     return Chart(
         "1. Start with the price",

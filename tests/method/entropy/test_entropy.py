@@ -16,7 +16,7 @@ from efficiency.method.entropy.blocks import (
     count_blocks,
     most_frequent,
 )
-from efficiency.method.entropy.bound import draw_null, draws_to_show, null_distribution
+from efficiency.method.entropy.bound import draw_null, draws_to_show, null_distribution, scaled_null
 from efficiency.method.entropy.symbols import pair_symbols, symbolize
 from efficiency.method.verdict.entropy_test import efficiency_rate, judge_entropies, measure_symbols
 
@@ -207,3 +207,15 @@ def test_too_few_blocks_give_no_test():
     assert measured(values, 4)["k"] == 2
     assert measured(values[:-1], 4) == {}
     assert measured(np.full(500, np.nan), 3) == {}
+
+
+@pytest.mark.slow
+def test_a_month_of_seconds_is_held_against_the_table(monkeypatch):
+    monkeypatch.delattr("efficiency.method.entropy.bound._drawn")
+    found = measure_symbols((np.arange(1_100_000) % 4).astype(np.int8), 4)
+    assert found["k"] == 8
+    drawn, scaled = (draw(4, 8, found["blocks"], 30) for draw in (draw_null, scaled_null))
+    for each in (drawn, scaled):
+        null = found["chance_mean"], found["chance_sd"]
+        assert stats.kstest(each.entropy, "norm", null).pvalue > 0.01
+    assert scaled.top_count.mean() == pytest.approx(drawn.top_count.mean(), rel=0.05)
