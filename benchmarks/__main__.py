@@ -18,7 +18,7 @@ QUOTED = (
     "visitors",
     "memory",
 )
-NAMES = (*QUOTED, "windows", "scale", "daily")
+NAMES = (*QUOTED, "windows", "scale", "daily", "speed")
 
 
 def main() -> None:
