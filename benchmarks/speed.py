@@ -9,6 +9,7 @@ import sys
 import tempfile
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 
@@ -31,7 +32,9 @@ def trades(count: int) -> pa.Table:
     """In order of time, to the millisecond. The stocks share a market, and bounce by a cent."""
     rng = np.random.default_rng(0)
     days = pd.bdate_range("2021-03-01", periods=max(count // TRADES_A_DAY, 1)).to_numpy("M8[ms]")
-    day, clock = np.divmod(np.sort(rng.integers(0, days.size * SECONDS * 1000, count)), SECONDS * 1000)
+    day, clock = np.divmod(
+        np.sort(rng.integers(0, days.size * SECONDS * 1000, count)), SECONDS * 1000
+    )
     stock, second = rng.integers(0, STOCKS, count), day * SECONDS + clock // 1000
     walks = rng.normal(0, 5e-5, (STOCKS + 1, days.size * SECONDS)).cumsum(axis=1)
     cents = np.round(10_000 * np.exp(walks[stock, second] + walks[-1, second]))
@@ -74,9 +77,13 @@ def catching_up(path: Path) -> None:
 
 def _measured(work: Callable[[Path], None], path: Path, small: Path) -> tuple[float, float, float]:
     work(small)  # imports, and may compile
-    seconds = [timed(lambda each=each: work(each))[0] for each in (small, path)]
+    seconds = [timed(partial(work, each))[0] for each in (small, path)]
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return seconds[1], seconds[1] / seconds[0], peak / (2**30 if sys.platform == "darwin" else 2**20)
+    return (
+        seconds[1],
+        seconds[1] / seconds[0],
+        peak / (2**30 if sys.platform == "darwin" else 2**20),
+    )
 
 
 def main() -> None:

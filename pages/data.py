@@ -14,8 +14,8 @@ from efficiency.ui.host.server import HOSTING
 from efficiency.ui.link import navigation, widgets
 from efficiency.ui.markets import sources
 
-SUMMARY = ["ticker", "rows", "dropped", "bar_minutes", "first", "last", "hours", "stamp", "tick"]
-OF_DAYS = ["ticker", "rows", "dropped", "first", "last"]
+OF_CLOSES = ["ticker", "rows", "dropped", "bar", "first", "last"]
+SUMMARY = [*OF_CLOSES, "finest_bar", "hours", "stamp", "tick"]
 
 view = router.enter()
 catalog = view.catalog
@@ -65,8 +65,8 @@ files = [problem.subject for problem in catalog.problems]
 if catalog.inspections:
     counts = {"rows": "localized", "dropped": "localized"}
     summary = summary_table(catalog.inspections.values())
-    daily = all(each.daily for each in catalog.inspections.values())
-    show.table(summary, "files-summary", counts, column_order=OF_DAYS if daily else SUMMARY)
+    closes = all(each.of_closes for each in catalog.inspections.values())
+    show.table(summary, "files-summary", counts, column_order=OF_CLOSES if closes else SUMMARY)
     ticker = widgets.pick(
         "How the files were understood",
         "inspected",

@@ -42,10 +42,10 @@ def run(args: argparse.Namespace) -> int:
 
 def _described(inspection: Inspection) -> str:
     months = [f"{month.month}\u00a0{month.share:.0%}" for month in inspection.coverage]
-    if inspection.daily:
+    if inspection.of_closes:
         months = [f"{year}:\u00a0{days}" for year, days in inspection.days_by_year().items()]
     facts = inspection.facts() | {
-        "days" if inspection.daily else "coverage": [
+        f"{inspection.bar.cadence.unit}s" if inspection.of_closes else "coverage": [
             ", ".join(months) or "no bar within the hours"
         ],
         "notes": list(inspection.report.notes),

@@ -2,6 +2,7 @@
 
 import argparse
 from dataclasses import fields
+from typing import Any
 
 from efficiency.prices.hours import parse_hours
 from efficiency.reader import DateOrder, ReadOptions, Stamp, ZeroVolume
@@ -39,17 +40,15 @@ def add_read_options(parser: argparse.ArgumentParser) -> None:
     add("--sheet", help="the sheet of a workbook")
     for role, content in _COLUMN_ROLES.items():
         add(f"--{role}-column", metavar="COLUMN", help=f"name or number of the column of {content}")
-    add("--interval", type=int, metavar="MINUTES", help="the length of the files' bars; 1440: days")
+    add("--interval", metavar="LENGTH", help="of the files' bars, such as 5s, 10min, 1d or 1w")
     add("--ticker", help="the name for files of one stock")
     add("--zero-volume", choices=[*map(str, ZeroVolume)], help="for rows whose volume is 0")
 
 
 def read_options(args: argparse.Namespace) -> ReadOptions:
-    # A command's own --bar-minutes asks for longer bars, which is why this one is --interval.
-    converted = {
+    converted: dict[str, Any] = {
         "hours": parse_hours(args.hours),
         "separator": _SEPARATOR_NAMES.get(args.separator, args.separator),
-        "bar_minutes": args.interval,
     }
     given = vars(args) | converted
     return ReadOptions(**{field.name: given[field.name] for field in fields(ReadOptions)})

@@ -15,7 +15,7 @@ from efficiency.sources.inspection import Inspection
 
 
 def coverage_chart(inspection: Inspection) -> Chart:
-    if inspection.daily:
+    if inspection.of_closes:
         return _days_chart(inspection)
     months = inspection.coverage
     hover = [f"{one.month}: {counted(one.days, 'day')}, {one.share:.0%} traded" for one in months]
@@ -30,11 +30,12 @@ def coverage_chart(inspection: Inspection) -> Chart:
 
 def _days_chart(inspection: Inspection) -> Chart:
     days, report = inspection.days_by_year(), inspection.report
+    unit = inspection.bar.cadence.unit
     return Chart(
-        f"{report.ticker} has prices on {counted(report.bars, 'day')}",
-        "Days with a price in each year.",
-        _bars(days, [f"{year}: {counted(count, 'day')}" for year, count in days.items()]),
-        style.columns(year=list(days), days=list(days.values())),
+        f"{report.ticker} has prices for {counted(report.bars, unit)}",
+        f"{unit.capitalize()}s with a price in each year.",
+        _bars(days, [f"{year}: {counted(count, unit)}" for year, count in days.items()]),
+        style.columns(year=list(days), **{f"{unit}s": list(days.values())}),
     )
 
 

@@ -32,6 +32,8 @@ _HEADINGS = {
     "lag": ("Other tickers", "The verdict from the other tickers' moves alone."),
     "p_value": ("p-value", "How often luck alone would give a result as extreme."),
     "size": ("Minutes", "Minutes with a price."),
+    "bar": ("Bars", None),
+    "finest_bar": ("Finest bars", "The shortest that can be made from these files."),
     "bar_minutes": ("Minutes per bar", None),
     "stamp": ("Stamped at", "Whether a row's time is the start or the end of its bar."),
     "order": ("Chosen by", "A first year has no year before it, and takes MA(1)."),

@@ -9,7 +9,7 @@ OPTIONS = {
     "hours": "Trading hours",
     "zone": "Time zone of the stamps",
     "market_zone": "Time zone of the market",
-    "bar_minutes": "Minutes per bar",
+    "interval": "Length of the bars",
     "ticker": "Ticker",
     "zero_volume": "Rows of zero volume",
     "decimal": "Decimal mark",
@@ -22,10 +22,7 @@ OPTIONS = {
     },
 }
 DATE_ORDERS = {"dmy": "Day first", "mdy": "Month first", "ymd": "Year first"}
-_CONTROLS = {
-    "--interval" if name == "bar_minutes" else "--" + name.replace("_", "-"): label
-    for name, label in OPTIONS.items()
-}
+_CONTROLS = {"--" + name.replace("_", "-"): label for name, label in OPTIONS.items()}
 _CONTROLS |= {f"--date-order {order}": label for order, label in DATE_ORDERS.items()}
 # Users' text is in quotation marks or before a colon, and is left alone.
 _FLAG = re.compile(

@@ -20,6 +20,7 @@ from efficiency.reader import activity, cleaning, daily
 from efficiency.reader.bar_length import with_shortest_bars
 from efficiency.reader.cells import without_noise
 from efficiency.reader.markets import notes_on_hours, put_on_market_clock, written_alike
+from efficiency.reader.quotes import without_quotes
 from efficiency.reader.raw_prices import RawPrices, summed_up_to
 from efficiency.reader.reports import Dropped, FileReport, TickerReport, listed, problem, quoted
 from efficiency.reader.seconds import find_seconds
@@ -41,7 +42,8 @@ def build_stock(
     """Files that cannot be used are added to ``problems``. None means that none was left."""
     ends = {raw: _ends(raw) for raw in raws}  # before filler and repeats go
     raws = with_shortest_bars(raws, problems)
-    if is_daily := any(raw.daily for raw in raws):
+    closes = next((Bar(raw.interval_seconds or 0) for raw in raws if raw.of_closes), None)
+    if closes:
         hours = daily.home_hours(raws)
         for raw in raws:
             daily.put_on_dates(raw)
@@ -49,29 +51,31 @@ def build_stock(
     traded = (bool((np.abs(one.volume) > 0).any()) for one in raws if one.volume is not None)
     has_volume = max(traded, default=None)
     for kind in written_alike(raws):
-        _drop_false_rows(kind, is_daily)
+        _drop_false_rows(kind, closes)
     if not (filled := [raw for raw in raws if raw.wall.size]):
         message = "Every row has zero volume. Keep them with --zero-volume keep."
         problems += [problem(raw.file, raw.member, message) for raw in raws]
         return None
     notes: list[str] = []
-    if not is_daily:
+    if not closes:
         hours = put_on_market_clock(filled, notes)
+    filled = without_quotes(filled, problems)
+    used = [raw for raw in raws if raw in filled or not raw.of_quotes]
     dropped = Counter[Dropped]()
     try:
         bars, seconds = _bars(filled, hours, dropped, notes)
     except _UnusableError as error:
         problems += error.args
         return None
-    if is_daily:
-        bar = ONE_DAY
-        notes += daily.notes_on_gaps(_minutes(bars))
+    if closes:
+        bar = closes
+        notes += daily.notes_on_gaps(_minutes(bars), bar)
     else:
         bars, bar, hours = _in_slots(bars, filled, hours, dropped, notes)
     dropped = sum((raw.dropped for raw in raws), dropped)
     ticker = min(raw.ticker for raw in raws)
-    _, first, first_close = min((ends[raw][0] for raw in raws), key=itemgetter(0))
-    _, last, last_close = max((ends[raw][1] for raw in raws), key=itemgetter(0))
+    _, first, first_close = min((ends[raw][0] for raw in used), key=itemgetter(0))
+    _, last, last_close = max((ends[raw][1] for raw in used), key=itemgetter(0))
     reasons = tuple((reason, dropped[reason]) for reason in Dropped if dropped[reason])
     notes += [f"Dropped {counted(count, 'row')}: {reason}." for reason, count in reasons]
     report = TickerReport(
@@ -80,7 +84,7 @@ def build_stock(
         rows=sum(raw.rows for raw in raws),
         bars=len(bars),
         dropped=reasons,
-        interval_seconds=max(filter(None, (raw.interval_seconds for raw in raws)), default=None),
+        interval_seconds=max(filter(None, (raw.interval_seconds for raw in used)), default=None),
         hours=hours,
         first=first,
         last=last,
@@ -88,8 +92,8 @@ def build_stock(
         last_close=last_close,
         notes=(*_notes_of_files(raws), *dict.fromkeys(notes)),
     )
-    has_plain = is_daily and len(raws) == 1 and "plain" in bars and (bars["plain"] > 0).all()
-    adjusted = all(raw.adjusted for raw in raws)
+    has_plain = closes and len(raws) == 1 and "plain" in bars and (bars["plain"] > 0).all()
+    adjusted = all(raw.adjusted for raw in used)
 
     def prices(bars: pd.DataFrame, bar: Bar, by_second: Prices | None = None) -> Prices:
         return Prices(
@@ -106,7 +110,11 @@ def build_stock(
             by_second=by_second,
         )
 
-    finest = None if seconds is None else prices(seconds, Bar(report.interval_seconds or 1))
+    finest = (
+        None
+        if seconds is None
+        else prices(seconds, Bar(max(report.interval_seconds or 1, _seconds_asked(filled))))
+    )
     return prices(bars, bar, finest), report
 
 
@@ -129,15 +137,15 @@ def in_order(raws: list[RawPrices], problems: list[Problem]) -> list[RawPrices]:
     return kept
 
 
-def _drop_false_rows(kind: list[RawPrices], is_daily: bool) -> None:
+def _drop_false_rows(kind: list[RawPrices], closes: Bar | None) -> None:
     has_trades = any(one.volume is not None and (one.volume > 0).any() for one in kind)
     for raw in kind:
-        if is_daily:
+        if closes == ONE_DAY:
             daily.drop_filled_days(raw)
         cleaning.drop_filler(raw, has_trades)
-        if is_daily:
+        if closes:
             daily.drop_bad_closes(raw)
-    if not is_daily:
+    if not closes:
         cleaning.drop_interpolated(kind)
 
 
@@ -151,20 +159,21 @@ def _bars(
     nothing = _UnusableError(problem(raws[0].file, "", "No row is left within a trading day."))
     if not (raws := [raw for raw in raws if raw.wall.size]):
         raise nothing
-    fine = [raw for raw in raws if (raw.interval_seconds or 0) < 60]
+    fine = [raw for raw in raws if raw.is_fine]
+    step = _seconds_asked(raws)
     for raw in fine:
-        raw.keep_last(SECOND, Dropped.SAME_MINUTE)
+        raw.keep_last(raw.wall // (step * SECOND), Dropped.SAME_MINUTE)
     for raw in raws:
         raw.close, noisy = without_noise(raw.close)
         if noisy:
             raw.notes.append("Single-precision noise was rounded off the prices.")
     seconds = None
     if len(fine) == len(raws):
-        seconds = _last_rows(_stacked(raws, 1)[0])
+        seconds = _last_rows(_stacked(raws, step)[0])
     elif fine:
         notes.append("Some files have only whole minutes, so the others' seconds were not kept.")
     for raw in fine:
-        raw.keep_last(MINUTE, Dropped.SAME_MINUTE)
+        raw.keep_last(raw.wall // MINUTE, Dropped.SAME_MINUTE)
     bars = _merged(raws, dropped, notes)
     if seconds is not None:
         ends = np.searchsorted(seconds["start"], bars["start"] + 60)
@@ -186,6 +195,11 @@ def _bars(
     return bars, seconds
 
 
+def _seconds_asked(raws: list[RawPrices]) -> int:
+    asked = (raw.options.interval.seconds for raw in raws if raw.options.interval)
+    return max((seconds for seconds in asked if seconds < 60), default=1)
+
+
 def _minutes(bars: pd.DataFrame) -> Ints:
     return np.asarray(bars["start"]) // 60
 
@@ -202,15 +216,15 @@ def _in_slots(
     notes: list[str],
 ) -> tuple[pd.DataFrame, Bar, TradingHours]:
     """The bars within a day, their length, and the hours with their breaks."""
-    bar = max(raw.options.bar_minutes or raw.bar_minutes for raw in raws)
+    asked = {raw: raw.options.interval.seconds // 60 for raw in raws if raw.options.interval}
+    bar = max(asked.get(raw) or raw.bar_minutes for raw in raws)
     minutes = _minutes(bars)
     if not hours.pauses and hours.name not in NAMED_HOURS:
         hours = replace(hours, pauses=activity.pauses(minutes, hours, raws[0].bar_minutes))
         if hours.pauses:
             notes.append(f"The hours have daily breaks: {hours.with_pauses()}.")
     if bar > 1:
-        is_asked_for = any(raw.options.bar_minutes for raw in raws)
-        rows, minutes = one_bar_a_slot(minutes, hours, bar, restamp=is_asked_for)
+        rows, minutes = one_bar_a_slot(minutes, hours, bar, restamp=any(asked.values()))
         dropped[Dropped.SAME_BAR] += len(bars) - rows.size
         sums = {name: summed_up_to(rows, bars[name].to_numpy()) for name in {"turnover"} & {*bars}}
         bars = bars.iloc[rows].assign(start=60 * minutes, **sums)
@@ -276,7 +290,7 @@ def _merged(raws: list[RawPrices], dropped: Counter[Dropped], notes: list[str]) 
         return bars
     start, close, table = (bars[name].to_numpy() for name in ("start", "close", "table"))
     earlier = np.flatnonzero(np.diff(start) == 0)
-    is_trades = np.array([(raw.interval_seconds or 0) < 60 for raw in raws])
+    is_trades = np.array([raw.is_fine for raw in raws])
     repeats = earlier[~is_trades[table[earlier]]]
     dropped[Dropped.SAME_MINUTE] += earlier.size - repeats.size
     dropped[Dropped.REPEATED] += repeats.size
@@ -310,7 +324,7 @@ def _check_overlaps(bars: pd.DataFrame, raws: list[RawPrices]) -> None:
 def _clash(two: pd.DataFrame, raws: list[RawPrices]) -> _UnusableError:
     one, other = (raws[table] for table in two["table"])
     start = np.datetime64(int(two["start"].iloc[0]), "s")
-    when = np.datetime_as_string(start, "D" if one.daily else "m")
+    when = np.datetime_as_string(start, "D" if one.of_closes else "m")
     seen = " and ".join(f"{close:.10g}" for close in two["close"]) + f" at {when}"
     if one is other:
         message = (
@@ -324,7 +338,7 @@ def _clash(two: pd.DataFrame, raws: list[RawPrices]) -> _UnusableError:
             f"their prices disagree, such as {seen}. Neither was used. Remove one, or rename its "
             "stock."
         )
-        if one.daily:
+        if one.of_closes:
             message += " Each dividend changes all earlier adjusted prices."
     return _UnusableError(problem(other.file, other.member, message))
 

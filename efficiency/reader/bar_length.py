@@ -4,8 +4,8 @@ import numpy as np
 
 from efficiency.core.arrays import Ints
 from efficiency.core.errors import Problem
-from efficiency.core.settings import LONGEST_BAR_MINUTES, SECONDS_PER_DAY, Bar
-from efficiency.prices.hours import MINUTES_PER_DAY
+from efficiency.core.settings import LONGEST_BAR_MINUTES, ONE_DAY, Bar
+from efficiency.reader.dates import regular_bar
 from efficiency.reader.options import Stamp
 from efficiency.reader.raw_prices import RawPrices
 from efficiency.reader.reports import NEEDS_BARS, problem
@@ -14,7 +14,7 @@ from efficiency.reader.stamps import DAY, MINUTE, SECOND
 _OVERNIGHT = 12 * 3600
 _LONGEST_BAR = 60 * LONGEST_BAR_MINUTES
 _ENOUGH_STEPS, _ENOUGH_DAYS = 20, 4
-_WEEKLY = 5  # days: a holiday shortens a week's step
+_WEEKLY, _LONGEST_MONTH = 5, 35  # days: a holiday shortens a week's step
 
 
 def with_shortest_bars(raws: list[RawPrices], problems: list[Problem]) -> list[RawPrices]:
@@ -22,24 +22,26 @@ def with_shortest_bars(raws: list[RawPrices], problems: list[Problem]) -> list[R
     spacings = dict(zip(raws, _spacings(raws), strict=True))
     guesses = {raw: _guess(raw) for raw in raws if not spacings[raw]}
     certain = [seconds for seconds, sure in guesses.values() if sure and seconds <= _LONGEST_BAR]
-    shortest = min(certain or [each for each, _ in guesses.values()], default=SECONDS_PER_DAY)
+    closes = [each.seconds for each in spacings.values() if isinstance(each, Bar)]
+    shortest = min(certain or [each for each, _ in guesses.values()] or closes, default=0)
     kept = []
     for raw, spacing in spacings.items():
-        seconds, sure = (spacing, True) if spacing else guesses[raw]
-        seconds = seconds if sure else shortest
-        if seconds > (SECONDS_PER_DAY if spacing else _LONGEST_BAR):
-            message = _too_far_apart(raw.ticker, seconds, steady=bool(spacing))
+        seconds, sure = guesses.get(raw, (0, True))
+        seconds = spacing.seconds if isinstance(spacing, Bar) else seconds if sure else shortest
+        if isinstance(spacing, int):
+            message = _irregular(raw.ticker, spacing)
+        elif not spacing and seconds > _LONGEST_BAR:
+            message = _too_far_apart(raw.ticker, seconds)
         elif spacing and _shares_dates(raw):
             message = (
                 "Many rows share a date, and differ in price. Keep one row for each date, or "
                 "name the column of their times of day with --time-column, or that of their "
                 "stocks with --ticker-column."
             )
-        elif shortest < seconds and shortest <= _LONGEST_BAR:
-            own = "Its prices are daily" if spacing else f"Its bars last {Bar(seconds)}"
+        elif (finest := shortest if shortest <= _LONGEST_BAR else min(closes)) < seconds:
             message = (
-                f"{own}, while other files of {raw.ticker} have bars of {Bar(shortest)}. "
-                "Only the shortest were used."
+                f"It has {Bar(seconds).plural}, while other files of {raw.ticker} have "
+                f"{Bar(finest).plural}. Only the shortest were used."
             )
         else:
             if spacing or raw.interval_seconds == 60:
@@ -50,22 +52,27 @@ def with_shortest_bars(raws: list[RawPrices], problems: list[Problem]) -> list[R
     return kept
 
 
-def _spacings(raws: list[RawPrices]) -> list[int | None]:
-    """The seconds between each table's rows if it has one a day or fewer, and otherwise None."""
+def _spacings(raws: list[RawPrices]) -> list[Bar | int | None]:
+    """Of each table with a row a day or fewer: its bar, or else the usual days between its rows."""
     # A file for each day shows its spacing only beside the others.
-    if all(raw.wall.size <= _ENOUGH_DAYS for raw in raws) and not raws[0].options.bar_minutes:
+    if all(raw.wall.size <= _ENOUGH_DAYS for raw in raws) and not raws[0].options.interval:
         wall = np.unique(np.concatenate([raw.wall for raw in raws]))
         if together := _spacing(wall, dates_only=False):
             return [together] * len(raws)
-    return [
-        SECONDS_PER_DAY
-        if raw.options.bar_minutes == MINUTES_PER_DAY
+    found = [
+        asked
+        if (asked := raw.options.interval) and not asked.cadence.intraday
         else _spacing(raw.wall, raw.dates_only)
         for raw in raws
     ]
+    # A table of a row or two shows none, and goes with the stock's other closes.
+    shown = {each for raw, each in zip(raws, found, strict=True) if raw.wall.size > 2}
+    if len(shown) == 1 and isinstance(usual := shown.pop(), Bar):
+        return [each and usual for each in found]
+    return found
 
 
-def _spacing(wall: Ints, dates_only: bool) -> int | None:
+def _spacing(wall: Ints, dates_only: bool) -> Bar | int | None:
     if not dates_only and wall.size > 4 * (np.ptp(wall) // DAY + 1):
         return None  # spares minutes the work below
     dates, clocks = np.divmod(np.unique(wall), DAY)
@@ -78,7 +85,7 @@ def _spacing(wall: Ints, dates_only: bool) -> int | None:
         is_steady = np.mean(np.diff(clocks // MINUTE) == 0) >= 0.7
         if not (is_steady or (usual == 1 and steps.size >= _ENOUGH_DAYS)):
             return None
-    return SECONDS_PER_DAY * (usual if usual >= _WEEKLY else 1)
+    return ONE_DAY if usual < _WEEKLY else regular_bar(np.unique(dates)) or usual
 
 
 def _shares_dates(raw: RawPrices) -> bool:
@@ -87,28 +94,36 @@ def _shares_dates(raw: RawPrices) -> bool:
     return bool(clashes.sum() > max(2, 0.2 * clashes.size))
 
 
-def _too_far_apart(ticker: str, seconds: int, steady: bool) -> str:
-    if steady:
-        days = seconds // SECONDS_PER_DAY
-        apart = {1: "a week", 4: "a month"}.get(round(days / 7), f"{days} days")
+def _irregular(ticker: str, days: int) -> str:
+    if days > _LONGEST_MONTH:
+        apart = "a quarter" if round(days / 30) == 3 else f"{days} days"
         return f"The rows of {ticker} are {apart} apart. {NEEDS_BARS} Export it again by day."
+    return (
+        f"The rows of {ticker} are about {days} days apart, but not one in each week or month. "
+        f"{NEEDS_BARS} To take each month's last price for its close, give --interval 1mo."
+    )
+
+
+def _too_far_apart(ticker: str, seconds: int) -> str:
     apart = "a day or more" if seconds > _OVERNIGHT else f"{seconds // 60} minutes"
     return (
         f"The rows of {ticker} are {apart} apart. {NEEDS_BARS} To take each date's last "
-        f"price for its close, give --interval {MINUTES_PER_DAY}."
+        "price for its close, give --interval 1d."
     )
 
 
 def _guess(raw: RawPrices) -> tuple[int, bool]:
     """The length of the bars to be made, and whether that is certain."""
-    asked = 60 * (raw.options.bar_minutes or 0)
+    asked = 60 * (raw.options.interval.seconds // 60 if raw.options.interval else 0)
     if raw.interval_seconds or not (_snap_to_minutes(raw) or _snap_polls(raw)):
         raw.stamp = raw.stamp if raw.interval_seconds else None
-        if raw.stamp is Stamp.END:
-            raw.wall = (raw.wall + SECOND // 2) // SECOND * SECOND
+        if raw.interval_seconds and raw.stamp is Stamp.END:
+            raw.wall = ((raw.wall + SECOND // 2) // SECOND - raw.interval_seconds) * SECOND
         span = Bar(asked) if asked > 60 else "minute"
         raw.notes.append(f"The last price of each {span} was taken for its close.")
         return asked or 60, True
+    if raw.options.interval and not asked:
+        raw.notes.append("The stamps are whole minutes, so --interval gave no seconds.")
     raw.interval_seconds = 60
     seconds, sure = _step_of_whole_minutes(raw)
     return (asked, True) if asked and not (sure and seconds >= _OVERNIGHT) else (seconds, sure)

@@ -8,6 +8,7 @@ import numpy as np
 from efficiency.core.arrays import Bools, Floats, Ints
 from efficiency.core.errors import PriceDataError
 from efficiency.core.plurals import counted
+from efficiency.reader.dates import regular_bar
 from efficiency.reader.options import ZeroVolume
 from efficiency.reader.raw_prices import RawPrices
 from efficiency.reader.reports import WARNINGS, Dropped, assumed
@@ -73,7 +74,7 @@ def drop_stray_dates(raw: RawPrices) -> None:
 def iso(raw: RawPrices, row: int) -> str:
     """A row's stamp as the file has it."""
     moment = datetime(1970, 1, 1) + timedelta(microseconds=int(raw.wall[row]))
-    if raw.daily:
+    if raw.of_closes:
         return moment.date().isoformat()
     if raw.offsets is not None:
         moment = moment.replace(tzinfo=timezone(timedelta(seconds=int(raw.offsets[row]))))
@@ -92,7 +93,7 @@ def drop_filler(raw: RawPrices, has_trades: bool) -> None:
         alive = idle.mean() > 0.5 and moved[idle].mean() > 0.3
         # The odd filler repeats a price that the file lacks, such as an auction's.
         moved &= moved[idle].sum() > max(2, idle.sum() / 2)
-        if raw.daily:  # a holiday or a suspension repeats the last close
+        if raw.of_closes:  # a holiday or a suspension repeats the last close
             moved = moves[:-1]
         elif raw.moved is not None:
             moved |= raw.moved
@@ -113,6 +114,8 @@ def mend_swapped_dates(raw: RawPrices) -> None:
     day = raw.wall // DAY
     firsts = np.flatnonzero(np.diff(day, prepend=day[0] - 1))
     written, close = day[firsts], raw.close[firsts]
+    if written.size > 12 and regular_bar(np.unique(written)):
+        return
     swapped, is_sure = _swapped(written)
     if np.unique(np.sign(np.diff(swapped))).size == 1 and _steps_back(written) >= 2:
         raw.wall = raw.wall + DAY * np.repeat(swapped - written, np.diff([*firsts, day.size]))

@@ -36,7 +36,7 @@ class Role(Enum):
         cours precio preço zuletzt prc dlyprc dlyclose priceorbidaskaverage prccd
         priceclosedaily netassetvalue nav navpershare fundnetassetval navperunit unitprice
         unitvalue 单位净值 基準価額 стоимостьпая settle settleprice settlement settlementprice
-        adjusted mid midclose closemid midprice bid bidclose closebid bidprice ask askclose
+        adjusted bid bidclose closebid bidprice mid midclose closemid midprice ask askclose
         closeask askprice"""
     OPEN_HIGH_LOW = """open high low openprice highprice lowprice priceopen pricehigh pricelow
         openpx highpx lowpx openprc high1 low1 开盘价 最高价 最低价 시가 고가 저가

@@ -19,6 +19,7 @@ from efficiency.reader.column_names import (
     is_average,
     is_quote,
     is_ratio,
+    is_signed,
     named,
     plain,
     role_of,
@@ -50,6 +51,10 @@ from efficiency.reader.table import Table, given_column, mostly, the_columns
 from efficiency.reader.time_columns import direction_of_time, time_columns
 
 _HIGHEST_BETA = 5
+_ONE_SIDE = (
+    "One side is best judged alone: a mid-price seems to carry on when its sides move one after "
+    "the other"
+)
 _WORDED = re.compile(r"[A-Z][a-z]+[ _][Pp]rice")
 _NO_TICKER = re.compile(r"usdt?|eur|rub|gbp|jpy|cny|inr|adj|raw|px|prc|bid|ask|\d", re.IGNORECASE)
 _FIELD = re.compile("open|high|low|bid|ask|offer|mid|wap|avg|average|adj")
@@ -194,20 +199,23 @@ def _series(
     others = (Role.VOLUME, Role.PERIOD, Role.OTHER, Role.SPLIT_FACTOR, *TIME_ROLES)
     free = [column for column in numeric if names[column] and role_of(names[column]) not in others]
     onward = direction_of_time(table, stamp)
-    found = None
+    found, sides = None, bid_and_ask(names, numeric)
+    if sides and not pairs and looks_like_price(table, sides[0]):
+        price = price if price is not None and is_signed(names[price]) else sides[0]
     if not prices and (close := close_in_range(table, names, free, onward)) is not None:
         found = Series(close, bar=(*named(names, Role.OPEN_HIGH_LOW), close))
     elif price is not None:
-        free = [c for c in free if not (role_of(names[c]) or is_quote(names[c]))]
+        free = [c for c in free if not (role_of(names[c]) or is_quote(names[c]) or c in sides)]
         free = [c for c in free if looks_like_price(table, c)]
         trades = [c for c in free if move_together(table.numbers([c, price]))]
         found = Series(trades[0]) if len(trades) == 1 else close_among_four(table, trades, onward)
         if not trades:
             # The volume of a single quote is empty or zero although the quote is real.
             is_bars = named(names, Role.OPEN_HIGH_LOW) or "close" in plain(names[price])
-            return [Series(price, volume if is_bars else None)], assumed(
-                f"Quotes in {quoted(names[price])} stand for prices", "price_column"
-            )
+            said = f"Quotes in {quoted(names[price])} stand for prices"
+            if sides or "mid" in plain(names[price]):
+                said += f". {_ONE_SIDE}"
+            return [Series(price, volume if is_bars else None)], assumed(said, "price_column")
     elif ticker is None and (series := _paired(pairs)):
         if len(series) == 1 and _NO_TICKER.fullmatch(str(series[0].ticker)):
             found = replace(series[0], ticker=None)

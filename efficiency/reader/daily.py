@@ -1,4 +1,4 @@
-"""Rows that are days: putting them on dates, and dropping those that are no day's close."""
+"""Rows that are days, weeks or months: their dates, and dropping those that are no close."""
 
 from dataclasses import replace
 from functools import partial
@@ -8,16 +8,25 @@ import numpy as np
 
 from efficiency.core.arrays import Bools, Floats, Ints, Times
 from efficiency.core.plurals import counted
+from efficiency.core.settings import ONE_DAY, ONE_MONTH, ONE_WEEK, Bar
 from efficiency.prices import calendars
 from efficiency.prices.hours import MINUTES_PER_DAY, TradingHours, daily_hours
+from efficiency.prices.periods import bar_starts
 from efficiency.reader.cleaning import rounding_unit
+from efficiency.reader.column_names import plain
+from efficiency.reader.options import Stamp
 from efficiency.reader.raw_prices import RawPrices
-from efficiency.reader.reports import Dropped
+from efficiency.reader.reports import Dropped, assumed
 from efficiency.reader.stamps import DAY, HOUR, MINUTE, on_clock
 
-_LONG_GAP = 21
+_LONG_GAP, _LONG_GAP_OF_MONTHS = 21, 42
 _FRIDAY, _SUNDAY = 4, 6
 _WEEKENDS = ((5, 6), (4, 5))  # with Monday as 0
+_FROM_SUNDAY = {"Change %", "<TICKVOL>"}  # columns of Investing.com and of MetaTrader
+_AVERAGES = (
+    "The prices were taken for closes. If each is an average over its week or month, as FRED's "
+    "often are, its moves carry on even in a random walk: export the end of each period."
+)
 _LUCK = 1e-4
 _MOST_HOLIDAYS = 0.1
 _DAYS_AROUND = 10
@@ -41,24 +50,49 @@ def home_hours(raws: list[RawPrices]) -> TradingHours:
 def put_on_dates(raw: RawPrices) -> None:
     """The date is the one written, unless the stamps show that it is another zone's."""
     source = raw.zone if raw.offsets is None else "UTC"
+    bar = Bar(raw.interval_seconds or 0)
     if (raw.wall % DAY).any():
         if source and (zone := raw.options.market_zone):
             # An hour's change of the clock is no reason to lose a day.
             moved = on_clock(raw.moments, source, zone)
             raw.wall = np.where(np.abs(moved - raw.wall) <= DAY, moved, raw.wall)
             raw.notes.append(f"The dates are those in {zone}.")
-        elif (eves := _on_the_eve(raw)).any():
+        elif (eves := _on_the_eve(raw, bar)).any():
             raw.wall = raw.wall + DAY * eves
             raw.notes.append("The stamps fall on the eve of each trading day, and were moved on.")
         else:
-            raw.notes.append("The rows are days, so their times of day were ignored.")
+            raw.notes.append(
+                f"The rows are {bar.cadence.unit}s, so their times of day were ignored."
+            )
     raw.wall = raw.wall // DAY * DAY
-    if raw.options.bar_minutes == MINUTES_PER_DAY:
-        raw.keep_last(DAY, Dropped.SAME_BAR)
+    if bar != ONE_DAY:
+        _put_in_periods(raw, bar)
+    if raw.options.interval or bar != ONE_DAY:
+        raw.keep_last(bar_starts(_dates(raw), bar).view(np.int64), Dropped.SAME_BAR)
     raw.offsets = raw.zone = raw.stamp = None
 
 
-def _on_the_eve(raw: RawPrices) -> Bools:
+def _dates(raw: RawPrices) -> Times:
+    return (raw.wall // DAY).astype("datetime64[D]")
+
+
+def _put_in_periods(raw: RawPrices, bar: Bar) -> None:
+    """Weeks run from Monday to Sunday, so a Sunday that starts one moves on into it."""
+    dates = _dates(raw)
+    on_sundays = bar == ONE_WEEK and np.mean((raw.wall // DAY + 3) % 7 == _SUNDAY) > 0.5
+    if on_sundays and not raw.stamp:
+        raw.stamp = Stamp.START if _FROM_SUNDAY & {*raw.layout.columns} else Stamp.END
+        raw.notes.append(assumed(f"Each Sunday was taken for the {raw.stamp} of its week", "stamp"))
+    if on_sundays and raw.stamp is Stamp.START:
+        raw.wall = raw.wall + DAY
+    elif raw.stamp is Stamp.END and np.mean(bar_starts(dates, bar) == dates) > 0.9:
+        raw.wall = raw.wall - DAY  # the midnight at which it ends
+    name = str(raw.layout.price_column)
+    if not raw.options.interval and raw.volume is None and "clos" not in plain(name):
+        raw.notes.append(_AVERAGES)
+
+
+def _on_the_eve(raw: RawPrices, bar: Bar) -> Bools:
     """In UTC, a day east of Greenwich starts on the date before: its week on a Sunday."""
     dates, clocks = np.divmod(raw.wall, DAY)
     in_utc = raw.zone == "UTC" or (raw.offsets is not None and not raw.offsets.any())
@@ -66,17 +100,22 @@ def _on_the_eve(raw: RawPrices) -> Bools:
     weekdays = (dates[late] + 3) % 7
     from_sunday = np.sum(weekdays == _SUNDAY) > 10 * np.sum(weekdays == _FRIDAY) + 1
     in_summer_only = set(np.unique(clocks)) == {0, 23 * HOUR}
+    if bar == ONE_MONTH:  # a true close falls on no weekend
+        morrows = (dates + 1).astype("datetime64[D]")
+        on_eves = (bar_starts(morrows, bar) == morrows)[late].all()
+        return np.asarray(late & (in_utc and on_eves and (weekdays > _FRIDAY).any()))
     return np.asarray(late & (from_sunday or in_summer_only))
 
 
-def notes_on_gaps(minutes: Ints) -> list[str]:
+def notes_on_gaps(minutes: Ints, bar: Bar) -> list[str]:
     """A long history may begin with one price a month."""
     steps = np.diff(minutes) // MINUTES_PER_DAY
-    if not (count := int((steps > _LONG_GAP).sum())):
+    longest, words = (_LONG_GAP_OF_MONTHS, "six") if bar == ONE_MONTH else (_LONG_GAP, "three")
+    if not (count := int((steps > longest).sum())):
         return []
     last = minutes[int(steps.argmax())].astype("datetime64[m]").astype("datetime64[D]")
     return [
-        f"The dates have {counted(count, 'gap')} of over three weeks. "
+        f"The dates have {counted(count, 'gap')} of over {words} weeks. "
         f"The longest, of {steps.max():,} days, follows {last}."
     ]
 
@@ -93,7 +132,7 @@ def drop_odd_lots(raw: RawPrices) -> None:
 
 def drop_filled_days(raw: RawPrices) -> None:
     """Weekends and holidays whose prices were carried or interpolated from the days around."""
-    days = (raw.wall // DAY).astype("datetime64[D]")
+    days = _dates(raw)
     weekday = (raw.wall // DAY + 3) % 7
     weekends = [np.isin(weekday, weekend) for weekend in _WEEKENDS]
     new_years = np.flatnonzero(np.diff(days.astype("datetime64[Y]"))) + 1

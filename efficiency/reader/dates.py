@@ -3,10 +3,13 @@
 import re
 from datetime import date
 from functools import lru_cache
+from itertools import compress
 
 import numpy as np
 
-from efficiency.core.arrays import Floats, Ints
+from efficiency.core.arrays import Bools, Floats, Ints
+from efficiency.core.settings import ONE_MONTH, ONE_WEEK, Bar
+from efficiency.prices.periods import bar_starts
 from efficiency.reader.cells import AmbiguousCellError
 from efficiency.reader.options import DateOrder
 from efficiency.reader.reports import assumed, quoted
@@ -25,6 +28,11 @@ _SEPARATED = re.compile(r"(\d{1,4})[-/. 年]+(\d{1,2})[-/. 月]+(\d{1,4})[.,日]
 _WORD = r"([^\W\d]{3,9})"
 _DAY_FIRST = re.compile(rf"(\d{{1,4}})[-/. ]*{_WORD}[-/., ]*(\d{{1,4}})(?: ?г\.?)?,?")
 _MONTH_FIRST = re.compile(rf"{_WORD}[-/. ]*(\d{{1,2}})(?:st|nd|rd|th)?[-/., ]+(\d{{2,4}}),?")
+_YEAR = r"(?P<year>(?:1[789]|2[01])\d\d)"
+_MONTH_ALONE = [
+    re.compile(rf"{_YEAR}(?:[-/ m:]|(?=\d\d$))(?P<month>[01]?\d|[^\W\d]{{3,9}})"),
+    re.compile(rf"(?P<month>[01]?\d(?=[-/])|[^\W\d]{{3,9}})[-/., ]*{_YEAR}"),
+]
 _GROUPED_DIGITS = re.compile(r"\d{1,3}([ ,.']\d{3})+", re.ASCII)
 _WHOLE_NUMBER = re.compile(r"(\d+)[.,]0+")
 _RANGE_IN_NAME = re.compile(r"(?<!\d)(\d{6})[_-](\d{6})(?!\d)")
@@ -67,6 +75,33 @@ def is_date(text: str) -> bool:
     return any(day == day for day in readings(text))
 
 
+def month_of(text: str) -> float:
+    """The first day of a month that is written as 2015-03, 201503 or Mar 2015, or else NaN."""
+    for pattern in _MONTH_ALONE:
+        if match := pattern.fullmatch(bare_digits(text[:40].lower())):
+            month = match["month"]
+            number = month if month.isdecimal() else _MONTHS.get(month[:3], 0)
+            return _day(match["year"], number, "1", earliest=1700)
+    return np.nan
+
+
+def is_month(text: str) -> bool:
+    return not np.isnan(month_of(text))
+
+
+def regular_bar(days: Ints) -> Bar | None:
+    """The week or the month, if these rising days keep its beat, with one in each.
+
+    A holiday shifts a date, and a download may end with a second row for the running one.
+    """
+    steps = np.diff(days)
+    for bar, shortest, longest in ((ONE_WEEK, 7, 7), (ONE_MONTH, 27, 35)):
+        if np.sum((shortest <= steps) & (steps <= longest)) > 0.5 * steps.size:
+            starts = bar_starts(days.astype("datetime64[D]"), bar)
+            return bar if np.sum(starts[1:] == starts[:-1]) <= max(1, 0.05 * steps.size) else None
+    return None
+
+
 def parse_dates(
     texts: list[str], places: Ints, order: DateOrder | None, name: str
 ) -> tuple[Floats, DateOrder | None, str | None]:
@@ -75,6 +110,8 @@ def parse_dates(
     ``texts`` are distinct and in order of appearance; ``places`` gives each row's.
     """
     table = np.array([readings(text) for text in texts]).reshape(-1, 3)
+    if (months := _as_months(texts, np.isfinite(table).any(axis=1))) is not None:
+        return months, None, None
     days = dict(zip(DateOrder, table.T, strict=True))
     if all(np.array_equal(days[YMD], other, equal_nan=True) for other in days.values()):
         return days[YMD], None, None
@@ -106,6 +143,15 @@ def parse_dates(
             f"{chosen}. Mend the file, or keep one kind with --date-order.",
         )
     return days[chosen], chosen, note
+
+
+def _as_months(texts: list[str], is_day: Bools) -> Floats | None:
+    """201203 is also a day of 2020, but days do not stop at the twelfth month after month."""
+    if not all(is_month(text) for text in compress(texts, is_day)):
+        return None
+    months = np.array([*map(month_of, texts)])
+    count = np.isfinite(months).sum()
+    return months if count > min(is_day.sum(), 12) else None
 
 
 def _day(year: str, month: str | int, day: str, earliest: int = 1899) -> float:
@@ -143,6 +189,9 @@ def _plausible_orders(
     orders: list[DateOrder], days: dict[DateOrder, Floats], example: str
 ) -> list[DateOrder]:
     """Sessions follow one another within days, and each spelling has its customary orders."""
+    # Read the other way, the firsts of over twelve months are the first days of each January.
+    if regular := [order for order in orders if _runs_regularly(days[order])]:
+        return regular
     customary: tuple[DateOrder, ...]
     if "/" in example:
         customary = (DMY, MDY)
@@ -159,6 +208,11 @@ def _plausible_orders(
     if (MDY in customary or daily == [MDY]) and YMD not in daily:
         return [order for order in orders if order is not YMD]
     return daily
+
+
+def _runs_regularly(days: Floats) -> bool:
+    dated = days[np.isfinite(days)].astype(np.int64)
+    return dated.size > 12 and bool(regular_bar(dated) or regular_bar(dated[::-1]))
 
 
 def _runs_daily(days: Floats) -> bool:

@@ -7,6 +7,7 @@ from itertools import pairwise
 from efficiency.core.errors import PriceDataError
 from efficiency.reader.cells import is_number
 from efficiency.reader.column_names import TIME_ROLES, Role, plain, role_of, spelled_out
+from efficiency.reader.dates import is_month
 from efficiency.reader.stamps import Form, common_form, form_of
 
 _LOOKED_AT = 12
@@ -18,7 +19,7 @@ def looks_like_prices(rows: list[list[str]]) -> bool:
     """Whether rows split this way have a stamp in one field and a number in another."""
     filled = [row for row in rows if any(row)]
     for row in filled[:: max(len(filled) // _LOOKED_AT, 1)][::-1]:
-        stamp = next((column for column, cell in enumerate(row) if form_of(cell)), None)
+        stamp = next((column for column, cell in enumerate(row) if _is_stamp(cell)), None)
         if stamp is not None and any(map(is_number, row[:stamp] + row[stamp + 1 :])):
             widths = Counter(len(other) > 1 for other in filled[-_LOOKED_AT:])
             return widths[True] >= min(widths[False], 3)
@@ -61,12 +62,16 @@ def find_header(
     return start, names, tickers and (tickers + [""] * width)[:width], titles
 
 
+def _is_stamp(cell: str) -> bool:
+    return form_of(cell) is not None or is_month(cell)
+
+
 def _stamp_column(rows: list[list[str]]) -> int:
     votes: Counter[int] = Counter()
     for row in rows[:: max(len(rows) // _LOOKED_AT, 1)] + rows[-3:]:
         for column, cell in enumerate(row):
-            if form := form_of(cell):
-                votes[column] += 1 if form is Form.SERIAL else 3 if is_number(cell) else 4
+            if _is_stamp(cell):
+                votes[column] += 1 if form_of(cell) is Form.SERIAL else 3 if is_number(cell) else 4
     return max(sorted(votes), key=votes.__getitem__, default=0)
 
 
@@ -76,7 +81,7 @@ def _is_dated(row: list[str], key: int) -> bool:
         return False
     if not row[key]:  # of stocks side by side, another may have begun
         return any(form_of(a) is Form.DATE_AND_TIME and is_number(b) for a, b in pairwise(row))
-    return form_of(row[key]) is not None or (
+    return _is_stamp(row[key]) or (
         sum(map(str.isdigit, row[key])) >= 5 and any(map(is_number, row))
     )
 

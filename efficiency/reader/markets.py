@@ -76,7 +76,7 @@ def put_on_market_clock(raws: list[RawPrices], notes: list[str]) -> TradingHours
         day = market.own_hours or market.hours
         _find_stamps(kind, day)
         for raw in kind:
-            if raw.stamp is Stamp.END:
+            if raw.stamp is Stamp.END and not raw.is_fine:
                 raw.wall = _starts_of_ends(raw, day)
     assert first is not None
     return first
@@ -143,8 +143,8 @@ class _Sample:
 
     def __init__(self, raws: list[RawPrices]) -> None:
         model = raws[0]
-        self.bar, self.stamp = model.bar_minutes, model.stamp
-        self.of_trades = model.interval_seconds is None
+        self.bar, self.of_trades = model.bar_minutes, model.is_fine
+        self.stamp = Stamp.START if model.is_fine and model.stamp else model.stamp
         self.has_offsets = model.offsets is not None
         self.named_zone = model.zone
         self.zone = "UTC" if self.has_offsets else model.zone

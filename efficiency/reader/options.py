@@ -1,13 +1,12 @@
 """What a user can correct about the way a file is read."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, fields, replace
+from dataclasses import InitVar, dataclass, fields, replace
 from enum import StrEnum
-from numbers import Integral
 from zoneinfo import ZoneInfo
 
 from efficiency.core.errors import SettingsError
-from efficiency.core.settings import DAY, LONGEST_BAR_MINUTES
+from efficiency.core.settings import LONGEST_BAR_MINUTES, SECONDS, Bar
 from efficiency.prices.hours import TradingHours, parse_hours
 
 
@@ -48,7 +47,9 @@ class ReadOptions:
     sheet: of a workbook.
     date_column, time_column, price_column, volume_column, ticker_column: a column's name, or its
         number from 1. A column with both date and time is the time column.
-    bar_minutes: the length of the file's bars. 1440 takes the last price of each date.
+    interval: the length of the file's bars, such as "5s", "10min" or "1w", or a number of minutes.
+        Finer rows give the last price of each such bar.
+    bar_minutes: another name for ``interval``.
     ticker: the name for a file of one stock.
     zero_volume: "drop" such rows as filler, or "keep" them.
     """
@@ -67,11 +68,14 @@ class ReadOptions:
     price_column: str | None = None
     volume_column: str | None = None
     ticker_column: str | None = None
-    bar_minutes: int | None = None
+    interval: Bar | None = None
     ticker: str | None = None
     zero_volume: ZeroVolume | None = None
+    bar_minutes: InitVar[int | None] = None
 
-    def __post_init__(self) -> None:
+    def __post_init__(self, bar_minutes: int | None) -> None:
+        if (length := self.interval if bar_minutes is None else bar_minutes) is not None:
+            object.__setattr__(self, "interval", _interval(length))
         if isinstance(self.hours, str):
             object.__setattr__(self, "hours", parse_hours(self.hours))
         if not isinstance(self.hours, TradingHours | None):
@@ -94,14 +98,6 @@ class ReadOptions:
             raise SettingsError(
                 f"The separator is a tab, a space or one of , ; | ~ ^, not {self.separator!r}."
             )
-        if self.bar_minutes is not None and not (
-            isinstance(self.bar_minutes, Integral)
-            and (1 <= self.bar_minutes <= LONGEST_BAR_MINUTES or self.bar_minutes == DAY)
-        ):
-            raise SettingsError(
-                f"Bars last 1 to {LONGEST_BAR_MINUTES} whole minutes, or {DAY} for a day, "
-                f"not {self.bar_minutes!r}."
-            )
 
     def overridden_by(self, other: "ReadOptions | None") -> "ReadOptions":
         """These options, with every field that ``other`` sets."""
@@ -119,6 +115,21 @@ _TEXTS = [
     for field in fields(ReadOptions)
     if field.name.endswith(("column", "zone")) or field.name in ("ticker", "sheet", "encoding")
 ]
+
+
+def _interval(given: object) -> Bar:
+    if isinstance(given, Bar):
+        bar = given
+    else:
+        text = str(given).strip()
+        bar = Bar.parse(f"{text}min" if text.isdecimal() else text)
+    fits = 60 % bar.seconds == 0 if bar.cadence is SECONDS else bar.minutes <= LONGEST_BAR_MINUTES
+    if bar.cadence.intraday and not fits:
+        raise SettingsError(
+            f"A file's bars last an even part of a minute, 1 to {LONGEST_BAR_MINUTES} whole "
+            f"minutes, or 1d, 1w or 1mo, not {bar}."
+        )
+    return bar
 
 
 def _check_known(name: str | None, look_up: Callable[[str], object], kind: str, some: str) -> None:

@@ -8,6 +8,7 @@ from functools import reduce
 from pathlib import PurePath
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
 
@@ -33,6 +34,7 @@ from efficiency.reader.column_names import (
     Role,
     is_adjusted,
     is_multiplier,
+    is_quote,
     is_signed,
     money_column,
     named,
@@ -68,7 +70,8 @@ class RawPrices:
     interval_seconds: the length of the bars once it is known, and None for single trades.
     stated_seconds: the length that a column of the table states.
     moved: the rows whose own open, high, low and close are not all equal, if a volume is zero.
-    spread: the quoted one.
+    of_quotes: the prices are quotes, and no trades.
+    spread, crossed: the quoted spread, and the rows whose ask is below their bid.
     turnover: the money traded.
     plain: the close without the adjustment for dividends.
     """
@@ -90,7 +93,9 @@ class RawPrices:
     member: str = ""
     interval_seconds: int | None = None
     moved: Bools | None = None
+    of_quotes: bool = False
     spread: Floats | None = None
+    crossed: Bools | None = None
     turnover: Amounts | None = None
     plain: Floats | None = None
     dates_only: bool = False
@@ -108,8 +113,14 @@ class RawPrices:
         return max((self.interval_seconds or 0) // 60, 1)
 
     @property
-    def daily(self) -> bool:
-        return self.interval_seconds == SECONDS_PER_DAY
+    def is_fine(self) -> bool:
+        """Whether the rows are trades, quotes or bars of seconds."""
+        return (self.interval_seconds or 0) < 60
+
+    @property
+    def of_closes(self) -> bool:
+        """Whether the rows are days, weeks or months."""
+        return (self.interval_seconds or 0) >= SECONDS_PER_DAY
 
     def select(self, rows: _Rows) -> None:
         for name, values in vars(self).items():
@@ -121,9 +132,8 @@ class RawPrices:
             self.dropped[reason] += count
             self.select(~rows)
 
-    def keep_last(self, span: int, reason: Dropped) -> None:
-        """Of each ``span`` of microseconds, which takes over the turnover of its other rows."""
-        bar = self.wall // span
+    def keep_last(self, bar: Ints, reason: Dropped) -> None:
+        """Of the rows that share a ``bar``, the last stays and takes over their turnover."""
         rows = np.flatnonzero(np.r_[bar[1:] != bar[:-1], True])
         if count := bar.size - rows.size:
             self.dropped[reason] += count
@@ -217,9 +227,13 @@ def read_raw_prices(
             table.read([column for one in columns.series for column in one.bar])
             values = [parse_numbers(table[column], decimal) for column in series.bar]
             whole.moved = reduce(np.fmax, values) > reduce(np.fmin, values)
+        name = table.names[series.price]
+        is_side = series.price in series.quotes or (role_of(name) is Role.PRICE and is_quote(name))
+        whole.of_quotes = is_side and not is_signed(name)
         if series.quotes:
-            sides = (parse_numbers(table[column], decimal) for column in series.quotes)
-            whole.spread = relative_spread(*sides)
+            bids, asks = (parse_numbers(table[column], decimal) for column in series.quotes)
+            whole.spread = relative_spread(bids, asks)
+            whole.crossed = None if whole.spread is None else (asks < bids) | (bids <= 0)
             verdict = "hold no usable quotes" if whole.spread is None else "give the quoted spread"
             bid, ask = (quoted(table.label(column)) for column in series.quotes)
             whole.notes = [*whole.notes, f"Columns {bid} and {ask} {verdict}."]
@@ -303,16 +317,29 @@ def _by_ticker(
         raw = replace(whole, ticker=ticker, dropped=Counter(), notes=notes.copy())
         raw.select(rows)
         raw.rows = int(is_row[rows].sum())
-        if not good[rows].all():
-            raw.select(good[rows])
+        if not (own := good[rows]).all():
+            if raw.spread is not None and np.isnan(raw.spread[own]).all():
+                raw.spread = pd.Series(raw.spread).ffill().to_numpy()  # from rows of their own
+            raw.select(own)
         lost = int(unreadable[rows].sum())
         raw.dropped[Dropped.UNREADABLE] = lost
         raw.dropped[Dropped.NO_PRICE] = raw.rows - raw.wall.size - lost
+        _drop_crossed(raw)
         if raw.wall.size and ticker not in signed:
             raws.append(raw)
         elif raw.rows and ticker:
             left_out.append(ticker)
     return raws
+
+
+def _drop_crossed(raw: RawPrices) -> None:
+    """A trade keeps its price, whatever was quoted beside it."""
+    crossed, raw.crossed = raw.crossed, None
+    if crossed is not None and raw.of_quotes:
+        raw.drop(crossed, Dropped.CROSSED)
+    elif crossed is not None and crossed.any():
+        count = counted(int(crossed.sum()), "crossed or zero quote")
+        raw.notes.append(f"The spread leaves out {count}.")
 
 
 def _signed(groups: list[tuple[str, _Rows]], close: Floats) -> set[str]:

@@ -7,7 +7,7 @@ from pathlib import Path, PurePath
 
 import pandas as pd
 
-from efficiency.core.errors import LimitError, PriceDataError, Problem
+from efficiency.core.errors import PriceDataError, Problem
 from efficiency.core.grouping import grouped
 from efficiency.core.threads import map_in_order
 from efficiency.reader import limits
@@ -125,15 +125,10 @@ class Batch:
         raws: list[RawPrices] = []
         problems: list[Problem] = []
         notes: list[str] = []
-        rows, most = 0, limits.MAX_ROWS_AT_ONCE
+        count = limits.RowCount(file for _, file in self.files if isinstance(file, Path))
         for name, file in self.files:
-            if rows > most:
-                raise LimitError(
-                    f"The files have more than {most:,} rows, which is the limit for one reading. "
-                    "Read fewer at a time; `efficiency analyze` does so by itself."
-                )
             read = open_file(name, file, self.options.overridden_by(corrections.get(name)))
-            rows += sum(raw.rows for raw in read.raws)
+            count.add(sum(raw.rows for raw in read.raws), file if isinstance(file, Path) else None)
             raws += read.raws
             read.raws.clear()
             problems += read.problems

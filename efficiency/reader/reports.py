@@ -21,7 +21,9 @@ WARNINGS = {
     "interpolated_dropped": f"{_ON_LINES} Every price between two moves of one size counts as "
     "missing, whichever way they go, so that neither trends nor reversals are favoured.",
 }
-NEEDS_BARS = "The method needs daily prices, bars of 1 to 60 minutes, or single trades."
+NEEDS_BARS = (
+    "The method needs trades, quotes, bars of up to an hour, or daily, weekly or monthly closes."
+)
 
 
 class Dropped(StrEnum):
@@ -29,6 +31,8 @@ class Dropped(StrEnum):
 
     NO_PRICE = "no positive price"
     UNREADABLE = "unreadable time or price"
+    CROSSED = "ask below the bid, or zero"
+    QUOTE = "quote beside trades"
     STRAY_DATE = "stray date"
     CLOCK_CHANGE = "time repeated or skipped by a clock change"
     ZERO_VOLUME = "zero volume"
@@ -67,7 +71,7 @@ class FileReport:
     name: the key of ``per_file``.
     layout: of an archive, that of its first table.
     zone: of the stamps as written, or None when it is unknown.
-    stamp, interval_seconds: None for single trades. Days have no stamp.
+    stamp, interval_seconds: None for single trades. Days, weeks and months have no stamp.
     """
 
     name: str

@@ -20,10 +20,12 @@ def find_seconds(raws: list[RawPrices]) -> None:
     Its stocks are judged together: read a second apart, one would seem to follow another.
     """
     steps = {raw: _step(raw.moments[:_JUDGED_ROWS]) for raw in raws}
-    if not (sure := [raw for raw in raws if steps[raw]]):
+    asked = raws[0].options.interval
+    stated = asked.seconds * SECOND if asked else 0
+    step = min(filter(None, steps.values()), default=stated)
+    if not 0 < step < MINUTE:
         return
-    step = min(filter(None, steps.values()))
-    ends = _are_ends([raw.wall for raw in sure], step)
+    ends = _are_ends([raw.wall for raw in raws if steps[raw]] or [raw.wall for raw in raws], step)
     for raw in raws:
         if not (steps[raw] or _is_on_beat(raw.moments, step)):
             continue

@@ -152,11 +152,14 @@ def parse_stamps(columns: list[pa.Array], order: DateOrder | None, name: str) ->
     if pa.types.is_duration(clock_column.type):
         clock_column = clock_column.cast(pa.duration("us"), safe=False).cast(pa.int64())
         clock_column = clock_column.cast(pa.time64("us"))
+    clock_column, fractions = _without_fractions(clock_column)
     text, places = distinct(clock_column)
     clocks = parse_clock_column(text)
     days = _parse_moments(column, order, name)
     midnights = np.where(days.wall == NO_TIME, NO_TIME, days.wall // DAY * DAY)
-    return _at_times(replace(days, wall=midnights, offsets=None, zone=None), clocks, places)
+    return _at_times(
+        replace(days, wall=midnights, offsets=None, zone=None), clocks, places, fractions
+    )
 
 
 def on_clock(times: Ints, source: str | None, target: str | None) -> Ints:
@@ -187,15 +190,49 @@ def _parse_moments(column: pa.Array, order: DateOrder | None, name: str) -> Stam
         sample, form = with_century, Form.PACKED
     if form in (Form.EPOCH, Form.SERIAL):
         return _from_numbers(parse_volumes(column, "."), form)
+    if form is Form.DATE_AND_TIME and (stamps := _from_iso(column)):
+        return stamps
     clocks = None
     if form in (Form.DATE_AND_TIME, Form.PACKED):
         column, clock_text = _split(as_text(column), sample, form)
+        clock_text, fractions = _without_fractions(clock_text)
         text, clock_places = distinct(clock_text)
         clocks = parse_clocks(text)
     text, places = distinct(column)
     dates, order, note = parse_dates(text.to_pylist(), places, order, name)
     days = Stamps(_microseconds(dates, DAY)[places], date_order=order, note=note, dates_only=True)
-    return days if clocks is None else _at_times(days, clocks, clock_places)
+    return days if clocks is None else _at_times(days, clocks, clock_places, fractions)
+
+
+def _from_iso(column: pa.Array) -> Stamps | None:
+    """Arrow is several times quicker, where every cell is in its one spelling and has no offset."""
+    with suppress(pa.ArrowInvalid):
+        column[:_SAMPLE].cast(pa.timestamp("ns"))  # it takes long to fail on a whole column
+        wall = _from_timestamps(column.cast(pa.timestamp("ns"))).wall
+        if wall.min() != NO_TIME and (wall[:_SAMPLE] % DAY).any():
+            return Stamps(wall)
+    return None
+
+
+def _without_fractions(clocks: pa.Array) -> tuple[pa.Array, Ints | int]:
+    """Times such as 09:30:00.123Z to the second, which repeat, and their microseconds."""
+    if not (pa.types.is_string(clocks.type) or pa.types.is_large_string(clocks.type)):
+        return clocks, 0
+    if not matches(as_text(clocks[:_SAMPLE]), r"\d\d:\d\d:\d\d\.\d.*").any():
+        return clocks, 0
+    text = as_text(clocks)
+    rest = pc.utf8_slice_codeunits(text, 8)
+    zones = pc.ascii_ltrim(rest, ".0123456789")
+    length = pc.max(pc.binary_length(zones)).as_py()
+    digits = pc.utf8_slice_codeunits(rest, 0, -length) if length else rest
+    is_whole = pc.equal(digits, "")
+    is_cut_right = pc.equal(pc.binary_join_element_wise(digits, zones, ""), rest)
+    with suppress(pa.ArrowInvalid):
+        if pc.all(pc.and_(is_cut_right, pc.or_(is_whole, pc.starts_with(digits, ".")))).as_py():
+            fractions = _microseconds(_number("0", digits), SECOND)
+            whole = pc.binary_join_element_wise(pc.utf8_slice_codeunits(text, 0, 8), zones, "")
+            return whole, np.minimum(fractions, SECOND - 1)
+    return clocks, 0
 
 
 def _number_text(column: pa.Array) -> pa.Array:
@@ -224,7 +261,7 @@ def _split(text: pa.Array, sample: list[str], form: Form) -> tuple[pa.Array, pa.
     return dates, clocks
 
 
-def _at_times(days: Stamps, clocks: Clocks, places: Ints) -> Stamps:
+def _at_times(days: Stamps, clocks: Clocks, places: Ints, fractions: Ints | int) -> Stamps:
     times = _microseconds(clocks.seconds, SECOND)
     has_offset = np.isfinite(clocks.offsets)
     offsets = None
@@ -236,6 +273,7 @@ def _at_times(days: Stamps, clocks: Clocks, places: Ints) -> Stamps:
     wall = times[places]
     missing = (wall == NO_TIME) | (days.wall == NO_TIME)
     wall += days.wall
+    wall += fractions
     wall[missing] = NO_TIME
     note = " ".join(filter(None, [days.note, clocks.note])) or None
     days = replace(days, dates_only=not (clocks.seconds > 0).any())

@@ -27,7 +27,8 @@ from efficiency.reader.table import SAMPLE_ROWS, Table
 # A comma may be a decimal mark and a space may be anything, so they come last.
 SEPARATORS = "\t;|, "
 _OTHER_COMMA = re.compile(r"(?<!\d),|,(?!\d{3}\b)")  # one that cannot mark thousands
-_MONTH = r"(?m)^\W?(?:\d{4}[-/M][01]?\d|(?:[A-Z][a-z]{2,8}[- ]|[01]?\d/)\d{2,4})\W?[,;\t]"
+_SHORT_MONTH = r"(?m)^\W?(?:[A-Z][a-z]{2,8}[- ]|[01]?\d/)\d\d\W?[,;\t]"
+_QUARTER = r"(?m)^\W?(?:\d{4}(?:\W?[Qq][1-4])?|[Qq][1-4]\W?\d{4})\W?[,;\t]"
 _LOOKS = ((2**14, SAMPLE_ROWS), (2**20, 5000))  # bytes and lines: a glance, then a long look
 _MOST_BROKEN_LINES = 10_000
 _WORTH_THREADS_BYTES = 2**22
@@ -98,8 +99,10 @@ def _why_no_prices(text: str) -> str:
         return "The file is not text, a workbook, Parquet or Feather, nor a gzip or zip of one."
     if len(re.findall(r"(?m)^\W?\d\d?:\d\d", start)) > start.count("\n") / 2:
         return "The file has times but no dates. Add the date to them, as in 2024-04-01 09:30:00."
-    if len(re.findall(_MONTH, start)) > start.count("\n") / 2:
-        return f"The rows are months. {NEEDS_BARS}"
+    if len(re.findall(_SHORT_MONTH, start)) > start.count("\n") / 2:
+        return "A date such as Mar-15 may be a day or a month. Write its year in full."
+    if len(re.findall(_QUARTER, start)) > start.count("\n") / 2:
+        return f"The rows seem to be quarters or years. {NEEDS_BARS}"
     if len(re.findall(rf"(?m)[,;\t|]{FRACTION}\r?$", start)) > start.count("\n") / 2:
         return IN_FRACTIONS
     if re.match(r"<(!doctype|html|\?xml)", start, re.IGNORECASE):
@@ -110,6 +113,14 @@ def _why_no_prices(text: str) -> str:
 def _load(
     read: Read, encoding: str | None, separator: str, table: Table, columns: list[int]
 ) -> list[pa.Array]:
+    # The text is let go of first, and then the chunks of each column that has been joined.
+    chunked = _parsed(read, encoding, separator, table, columns)
+    return [chunked.pop(0).combine_chunks() for _ in columns]
+
+
+def _parsed(
+    read: Read, encoding: str | None, separator: str, table: Table, columns: list[int]
+) -> list[pa.ChunkedArray]:
     content, encoding = to_utf8(read(None), encoding)
     if table.layout.form == "text":
         table.layout = replace(table.layout, encoding=encoding)
@@ -130,7 +141,7 @@ def _load(
         skipped.append((above + row.number, row.text[:100]))
         return "skip" if len(skipped) <= _MOST_BROKEN_LINES else "error"
 
-    def parse(carefully: bool) -> list[pa.Array]:
+    def parse(carefully: bool) -> list[pa.ChunkedArray]:
         parsed = arrow_csv.read_csv(
             pa.BufferReader(pa.py_buffer(content)[start:]),
             # Only a single thread knows the numbers of the lines that it skips.
@@ -151,7 +162,7 @@ def _load(
             ),
         )
         table.skipped, table.swallowed = skipped, lines - parsed.num_rows - len(skipped)
-        return [parsed[name].combine_chunks() for name in wanted]
+        return list(parsed.columns)
 
     if len(content) > _WORTH_THREADS_BYTES:
         with suppress(pa.ArrowInvalid):

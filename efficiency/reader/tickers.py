@@ -23,8 +23,9 @@ _DATE = r"""(?:
 )"""
 # What tells one stock's files apart. A bare number stays: stock_1 and stock_2 are two stocks.
 _DETAIL = rf"""(?:
-    {_DATE} | \d+_?(?:m|min|mins|minute|minutes|h|hour|s|sec|d|day) | [mh](?:1|5|10|15|30)
-    | (?:part|page)_?\d+ | \(\d+\) | copy | intraday | minutes? | ticks | candles | klines
+    {_DATE} | \d+_?(?:m|min|mins|minute|minutes|h|hour|s|sec|secs|d|day|w|wk|mo)
+    | (?:part|page)_?\d+ | \(\d+\) | copy | intraday | minutes? | seconds | ticks | candles | klines
+    | [mh](?:1|5|10|15|30) | trades | aggtrades | quotes
     | candlestick | sample | daily | weekly | monthly | d1 | historical[-_ ]data | sheet\d
 )"""
 _TRAILING_DETAIL = re.compile(rf"[-_ ,.]+{_DETAIL}(?=$|[-_ ,.])", re.IGNORECASE | re.VERBOSE)

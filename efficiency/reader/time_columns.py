@@ -10,7 +10,7 @@ from efficiency.core.arrays import Ints
 from efficiency.core.errors import PriceDataError
 from efficiency.reader.cells import AmbiguousCellError
 from efficiency.reader.column_names import TIME_ROLES, Role, named, plain, role_of
-from efficiency.reader.dates import bare_digits
+from efficiency.reader.dates import bare_digits, is_month
 from efficiency.reader.options import DateOrder, ReadOptions
 from efficiency.reader.price_signs import is_counter
 from efficiency.reader.stamps import CLOCK, DAY, NO_TIME, Form, common_form, parse_stamps
@@ -71,6 +71,10 @@ def _date_column(table: Table, ranked: list[int], unknown: list[int]) -> int:
         elif form and doubtful and mostly(table.sample[column]) and column in unknown:
             break
         elif form:
+            return column
+    # Months come after days, as they may be those in which futures expire.
+    for column, cells in enumerate(table.sample):
+        if sum(map(is_month, cells)) > 0.7 * len(cells) and (len(set(cells)) > 2 or not doubtful):
             return column
     if doubtful:
         return max(doubtful, key=lambda column: _likeness_to_epochs(table, column))

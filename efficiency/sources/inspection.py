@@ -11,7 +11,7 @@ import pandas as pd
 from efficiency.core.arrays import Ints, Times
 from efficiency.core.grouping import grouped
 from efficiency.core.plurals import counted
-from efficiency.core.settings import DAY
+from efficiency.core.settings import ONE_DAY, SECONDS_PER_DAY, Bar
 from efficiency.method.filters.tick import tick_size
 from efficiency.prices.calendars import early_closes
 from efficiency.prices.grid import on_days_off
@@ -29,6 +29,7 @@ class MonthCoverage:
     """``share`` is ``bars`` over all the bars that ``days`` would have, each up to its close.
 
     Of daily prices, it is over the month's weekdays, or all its days where weekends trade too.
+    Weekly and monthly closes count as ``days``, over the month's whole weeks or over 1.
     """
 
     month: str
@@ -42,18 +43,22 @@ class Inspection:
     """``tick`` and ``coverage`` are of the bars within the trading hours of working days.
 
     The tick is NaN when the price never moves. Months without a bar are listed, with zeros.
+    ``finest`` is the length of the seconds that lie beside the bars, if any, and else ``bar``.
     """
 
     report: TickerReport
-    bar_minutes: int
+    bar: Bar
     bars_outside_hours: int
     bars_on_days_off: int
     tick: float
     coverage: tuple[MonthCoverage, ...]
+    finest: Bar
+    finest_bars: int
 
     @property
-    def daily(self) -> bool:
-        return self.bar_minutes == DAY
+    def of_closes(self) -> bool:
+        """Whether the bars are days, weeks or months."""
+        return not self.bar.cadence.intraday
 
     def record(self) -> dict[str, Any]:
         """Plain values for JSON."""
@@ -67,7 +72,9 @@ class Inspection:
             "first_close": report.first_close,
             "last_close": report.last_close,
             "bars": report.bars,
-            "bar_minutes": self.bar_minutes,
+            "bar": self.bar.code,
+            "finest_bar": self.finest.code,
+            "bar_minutes": self.bar.minutes,
             "bars_outside_hours": self.bars_outside_hours,
             "dropped": {reason.name.lower(): count for reason, count in report.dropped},
             "market": report.hours.name,
@@ -94,13 +101,15 @@ class Inspection:
             "last": [f"{report.last} at {report.last_close:.10g}"],
             "rows": [f"{report.rows:,} read, {report.rows - report.bars:,} dropped"],
         }
-        if self.daily:
-            return facts | {"bars": [counted(report.bars, "day")]}
+        if self.of_closes:
+            return facts | {"bars": [counted(report.bars, self.bar.cadence.unit)]}
+        finer = f"{self.finest_bars:,} of {self.finest} lie beside them, for shorter bars"
         return facts | {
             "bars": [
-                f"{report.bars:,} of {self.bar_minutes} min, "
+                f"{report.bars:,} of {self.bar.minutes} min, "
                 f"{self.bars_outside_hours:,} of them outside the hours"
-                + (f" and {self.bars_on_days_off:,} on days off" if self.bars_on_days_off else "")
+                + (f" and {self.bars_on_days_off:,} on days off" if self.bars_on_days_off else ""),
+                *([finer] if self.finest != self.bar else []),
             ],
             "hours": [f"{hours.with_pauses()} {clock} ({hours.name})"],
             "tick": ["none: no move" if math.isnan(self.tick) else f"{self.tick:g}"],
@@ -124,9 +133,10 @@ def inspect_loaded(loaded: Loaded) -> tuple[Inspection, ...]:
 
 
 def inspect_stock(prices: Prices, report: TickerReport) -> Inspection:
-    if prices.daily:
-        tick = tick_size(prices.close, daily=True)
-        return Inspection(report, DAY, 0, 0, tick, _days_by_month(prices.times))
+    bar, finest = prices.bar, prices.by_second or prices
+    if not bar.cadence.intraday:
+        tick, closes = tick_size(prices.close, daily=True), _days_by_month(prices.times, bar)
+        return Inspection(report, bar, 0, 0, tick, closes, bar, report.bars)
     places = place_bars(prices)
     inside = places.slot >= 0
     kept = inside.copy()
@@ -144,22 +154,25 @@ def inspect_stock(prices: Prices, report: TickerReport) -> Inspection:
         coverage.append(MonthCoverage(str(month), daily.size, int(daily.sum()), share))
     return Inspection(
         report,
-        prices.bar.minutes,
+        bar,
         int((~inside).sum()),
         int((inside & ~kept).sum()),
         tick_size(prices.close[kept]),
         tuple(coverage),
+        finest.bar,
+        finest.close.size,
     )
 
 
-def _days_by_month(times: Times) -> tuple[MonthCoverage, ...]:
+def _days_by_month(times: Times, bar: Bar) -> tuple[MonthCoverage, ...]:
     dates = times.astype("datetime64[D]")
     first, last = dates[[0, -1]].astype("datetime64[M]")
     months = np.arange(first, last + np.timedelta64(2, "M"), np.timedelta64(1, "M"))
     edges = months.astype("datetime64[D]")
     week = "1111111" if np.is_busday(dates).mean() < 0.75 else "1111100"
     days = np.diff(np.searchsorted(dates, edges))
-    shares = np.minimum(days / np.busday_count(edges[:-1], edges[1:], week), 1)
+    most = np.busday_count(edges[:-1], edges[1:], week if bar == ONE_DAY else "1111111")
+    shares = np.minimum(days / np.maximum(most * SECONDS_PER_DAY // bar.seconds, 1), 1)
     counts = days.tolist()
     return tuple(map(MonthCoverage, months.astype(str).tolist(), counts, counts, shares.tolist()))
 
@@ -215,8 +228,8 @@ def _file_line(file: FileReport) -> str:
         layout.volume_column and f"volume in {layout.volume_column}",
         layout.ticker_column and f"ticker in {layout.ticker_column}",
     ]
-    if file.interval_seconds != 60 * DAY:
+    if (file.interval_seconds or 0) < SECONDS_PER_DAY:
         parts.append(f"zone {file.zone or 'unknown'}")
-        parts.append(f"bar {file.stamp}s" if file.stamp else "single trades")
+        parts.append(f"bar {file.stamp}s" if file.stamp else "single trades or quotes")
     line = f"{file.name}: {', '.join(part for part in parts if part)}"
     return "".join(filter(str.isprintable, line))

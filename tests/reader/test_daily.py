@@ -220,7 +220,7 @@ def test_a_file_for_each_day(clock):
 
     assert_days(read_prices(archive(DAYS[:12])), DAYS[:12])
     weeks = read_prices(archive(DAYS[:60:5]))
-    assert not weeks.prices and "a week apart" in weeks.problems[0].message
+    assert str(only(weeks)[0].bar) == "1 week"
 
 
 @pytest.mark.parametrize(
@@ -261,31 +261,14 @@ def test_day_and_month_are_not_guessed(spelling):
     assert_days(load(text, date_order="dmy"), DAYS[:7])
 
 
-def test_the_firsts_of_months_do_not_pass_for_days_of_january():
-    text = written(days(freq="MS"), "{t:%d.%m.%Y},{c}", "date,close")
+def test_the_firsts_of_one_years_months_do_not_pass_for_days_of_january():
+    text = written(days("2021-01-01", 12, "MS"), "{t:%d/%m/%Y},{c}", "date,close")
     assert "--date-order dmy" in refusal(load(text))
-
-
-@pytest.mark.parametrize(
-    ("freq", "spelling", "cause"),
-    [
-        ("W-FRI", ISO, "a week apart"),
-        ("W-MON", "{s}", "a week apart"),
-        ("BME", ISO + " 16:00", "a month apart"),
-        ("QS", ISO, "91 days apart"),
-        ("MS", "{t:%Y-%m}", "are months"),
-        ("MS", "{t:%b %Y}", "are months"),
-        ("12h", "{t}", "720 minutes apart"),
-    ],
-)
-def test_other_spacings_are_told_what_is_needed(freq, spelling, cause):
-    message = refusal(load(written(days(freq=freq), spelling + ",{c}", "date,close")))
-    assert cause in message and "needs daily prices" in message
 
 
 def test_bars_of_four_hours_become_days_on_request():
     frame = days(freq="4h")
-    assert "“Minutes per bar” 1440" in without_flags(refusal(load(plain(frame))))
+    assert "“Length of the bars” 1d" in without_flags(refusal(load(plain(frame))))
     assert_days(load(plain(frame), bar_minutes=1440), frame.resample("D").last())
 
 
@@ -302,7 +285,7 @@ def test_days_are_not_merged_with_minutes(count):
     ):
         loaded = read_prices(sources, ReadOptions(ticker="SIM"))
         assert_bars(loaded.prices[0], bars())
-        assert "Its prices are daily" in loaded.problems[0].message
+        assert "It has daily closes" in loaded.problems[0].message
 
 
 def test_overlapping_histories_join_and_gaps_are_named():

@@ -39,4 +39,4 @@ def test_notes_keep_their_options_behind_the_names_of_files_and_tickers():
 
 def test_apostrophes_hide_no_flag():
     said = "--zone.csv: A date's last price, {} 1440, is the file's ' --stamp'."
-    assert without_flags(said.format("--interval")) == said.format("“Minutes per bar”")
+    assert without_flags(said.format("--interval")) == said.format("“Length of the bars”")

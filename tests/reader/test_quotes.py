@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from efficiency.reader import prices_from_frame, read_prices
+from efficiency.reader import Dropped, prices_from_frame, read_prices
 from tests.reader.samples import assert_bars, bars, load, only, plain, upload
 
 BARS = bars("09:30-16:00")
@@ -35,6 +35,59 @@ def test_a_bid_and_an_ask_beside_trades_give_the_spread(names):
 def test_quotes_are_found_without_trades_or_names(columns, header):
     prices, _ = only(load(QUOTED[columns].to_csv(header=header)))
     assert_bars(prices, BARS)
+    assert_spread(prices)
+
+
+@pytest.mark.parametrize("names", ["bid ask", "bid_px_00 ask_px_00", "BestBid BestOffer"])
+def test_without_trades_the_bid_is_judged_and_crossed_quotes_go(names):
+    table = QUOTED[["bid", "ask"]].copy()
+    table.iloc[5, 1], table.iloc[6, 1], table.iloc[7, 0] = 1.0, 0.0, 0.0
+    table = table.set_axis(names.split(), axis=1).assign(mid=table.mean(axis=1))
+    prices, report = only(load(table.to_csv()))
+    assert_bars(prices, BARS.drop(BARS.index[5:8]))
+    assert_spread(prices, SPREAD.drop(BARS.index[5:8]))
+    assert dict(report.dropped) == {Dropped.NO_PRICE: 1, Dropped.CROSSED: 2}
+    assert any("a mid-price seems to carry on" in note for note in report.notes)
+
+
+TRADES = BARS[["close", "volume"]].assign(close=QUOTED.ask).shift(41_250, "ms")
+QUOTES = QUOTED[["bid", "ask"]].shift(30_500, "ms")
+
+
+def beside(quotes):
+    files = {"SIM_trades.csv": TRADES, "SIM_quotes.csv": quotes}
+    return read_prices([upload(table.to_csv(), name) for name, table in files.items()])
+
+
+def test_a_file_of_quotes_gives_its_spread_to_a_file_of_trades():
+    later = QUOTES.assign(ask=QUOTES.ask + 1).shift(17, "s")
+    prices, report = only(beside(pd.concat([QUOTES, later]).sort_index()))
+    assert_bars(prices, BARS.assign(close=QUOTED.ask))
+    assert_spread(prices)
+    assert_spread(prices.by_second)
+    assert (prices.ticker, dict(report.dropped)) == ("SIM", {Dropped.QUOTE: 2 * len(BARS)})
+
+
+@pytest.mark.parametrize(
+    ("quotes", "cause"),
+    [
+        (QUOTES.shift(14, "D"), "of other times"),
+        (2 * QUOTES, "prices disagree"),
+        (QUOTES[["bid"]], "lacks a bid or an ask"),
+    ],
+)
+def test_quotes_that_do_not_fit_the_trades_are_named(quotes, cause):
+    loaded = beside(quotes)
+    assert_bars(loaded.prices[0], BARS.assign(close=QUOTED.ask))
+    assert loaded.prices[0].quoted_spread is None
+    assert [(one.subject, cause in one.message) for one in loaded.problems] == [
+        ("SIM_quotes.csv", True)
+    ]
+
+
+def test_quotes_in_rows_of_their_own_give_the_spread():
+    prices, _ = only(load(pd.concat([TRADES, QUOTES]).sort_index().to_csv()))
+    assert_bars(prices, BARS.assign(close=QUOTED.ask))
     assert_spread(prices)
 
 

@@ -23,20 +23,18 @@ def test_every_export_matches_the_manifest(real_data):
         name = entry["file"]
         options = ReadOptions(date_order="dmy") if name == AMBIGUOUS else None
         loaded = read_prices(real_data / "formats" / name, options)
-        if (entry["bar_interval_seconds"] or 0) > 86400:
-            assert "a month apart" in refusal(loaded), name
-            continue
+        seconds = entry["bar_interval_seconds"] and min(entry["bar_interval_seconds"], 30 * 86400)
         _, report = only(loaded)
         ends = [(entry[f"{e}_timestamp_iso"], entry[f"{e}_close"]) for e in ("first", "last")]
-        if entry["bar_interval_seconds"] == 86400:
+        if (seconds or 0) >= 86400:
             ends = [(stamp[:10], close) for stamp, close in ends]
         assert [(report.first, report.first_close), (report.last, report.last_close)] == sorted(
             ends
         ), name
         assert report.rows == entry["data_rows"], name
-        assert report.interval_seconds == entry["bar_interval_seconds"], name
+        assert report.interval_seconds == seconds, name
         stamp, zone = entry["bar_stamp"].split()[0], entry["zone"].split()[0]
-        if stamp in ("start", "end"):
+        if stamp in ("start", "end") and (seconds or 0) < 86400:
             assert report.files[0].stamp == stamp, name
         if zone == "UTC" or "/" in zone:
             assert report.files[0].zone == zone, name

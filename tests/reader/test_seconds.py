@@ -4,10 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from efficiency.core.errors import PriceDataError
+from efficiency.core.errors import LimitError, PriceDataError
 from efficiency.core.settings import ONE_MINUTE, Bar
 from efficiency.prices.table import Prices
-from efficiency.reader import prices_from_frame, read_prices
+from efficiency.reader import limits, prices_from_frame, read_prices
+from efficiency.sources.inspection import inspect_loaded
 from tests.reader.samples import bars, load, only, upload, zipped
 
 
@@ -49,6 +50,54 @@ def test_trades_give_minutes_and_seconds(order):
     assert_made_of(prices.by_second, TRADES, "1s")
     assert prices.by_second.hours == prices.hours
     assert prices.hours.name == "us"
+
+
+@pytest.mark.parametrize(
+    "spell",
+    [
+        lambda t: t.isoformat(),  # which leaves out a fraction of zero
+        lambda t: f"{t:%Y-%m-%dT%H:%M:%S.%f}999-05:00",
+        lambda t: f"{t:%d.%m.%Y %H:%M:%S.%f}"[:-3],
+        lambda t: f"{t:%Y%m%d},{t:%H:%M:%S.%f}",
+        lambda t: f"{t:%Y%m%d},{t.hour}:{t:%M:%S.%f}",
+    ],
+)
+def test_fractions_of_a_second_put_trades_in_order(spell):
+    rows = trades(1500, "2021-02-25")
+    rows = pd.concat([rows, rows.shift(30, "ms") + 1]).sort_index()
+    rows = rows[~rows.index.duplicated()]
+    mixed = rows.sample(frac=1, random_state=0)
+    lines = [f"{spell(time)},{price},{size}" for time, price, size in mixed.itertuples()]
+    header = "date,time" if lines[0].count(",") == 3 else "time"
+    prices, _ = only(load("\n".join([f"{header},price,size", *lines])))
+    assert_made_of(prices.by_second, rows, "1s")
+
+
+def test_an_interval_of_seconds_is_the_finest_bar():
+    prices, _ = only(load(TRADES.to_csv(), interval="15s"))
+    assert_made_of(prices, TRADES, "1min")
+    assert_made_of(prices.by_second, TRADES, "15s")
+
+
+def test_ends_of_seconds_give_a_markets_own_hours():
+    times = pd.date_range("2021-03-11 09:15:05", "2021-03-11 15:30:00", freq="5s", name="time")
+    prices, _ = only(prices_from_frame(BUSY[: times.size].set_axis(times)))
+    assert str(prices.hours) == "09:15-15:30"
+
+
+def test_inspect_says_that_seconds_are_there():
+    (inspection,) = inspect_loaded(load(TRADES.to_csv()))
+    assert inspection.record()["finest_bar"] == "1s"
+    assert f"{len(by(TRADES, '1s')):,} of 1 second" in inspection.facts()["bars"][1]
+
+
+def test_far_too_many_rows_are_refused_at_the_first_file(tmp_path, monkeypatch):
+    text = TRADES[:500].to_csv()
+    (tmp_path / "A.csv").write_text(text)
+    (tmp_path / "B.csv").write_text("?" * 20 * len(text))  # read, it would give no row
+    monkeypatch.setattr(limits, "MAX_ROWS_AT_ONCE", 5000)
+    with pytest.raises(LimitError, match="5,000 rows"):
+        read_prices(tmp_path)
 
 
 def test_longer_bars_and_days_sum_the_turnover():

@@ -26,7 +26,7 @@ _FIELDS: dict[str, tuple[str, dict[str, str] | None]] = {
     "hours": ("moex, us, 24h, an exchange's code such as XSHG, or times like 09:00-17:30.", None),
     "zone": ("Such as UTC or Europe/Moscow.", None),
     "market_zone": ("For hours of your own, such as Europe/Berlin.", None),
-    "bar_minutes": ("The length of the file's bars, from 1 to 60, or 1440 for days.", None),
+    "interval": ("Of the file's own bars, such as 5s, 10min, 1d, 1w or 1mo.", None),
     "ticker": ("The name for a file of one ticker.", None),
     "zero_volume": (
         "Some programs fill minutes without a trade with a made-up price.",

@@ -107,9 +107,6 @@ def _write_json(value: Any) -> str:
 
 def options_from_texts(texts: Mapping[str, str]) -> ReadOptions:
     given: dict[str, Any] = {name: text for name, text in texts.items() if text}
-    if "bar_minutes" in given:
-        minutes = given["bar_minutes"]
-        given["bar_minutes"] = int(minutes) if minutes.isdecimal() else minutes
     return ReadOptions(**given)
 
 
