@@ -23,7 +23,7 @@ def folder(tmp_path):
         "more.zip": zipped({"D.csv": plain(bars(first="2021-05-03")), "E.csv": plain(bars())}),
         "wide.csv": pd.DataFrame({"F": bars()["close"], "G": bars(level=50)["close"]}).to_csv(),
         "broken.csv": "nothing here",
-        "weekly.csv": "date,close\n" + "".join(f"2021-03-{d:02},1.5\n" for d in range(1, 30, 7)),
+        "seldom.csv": "date,close\n" + "".join(f"2021-{m:02}-28,1.5\n" for m in (3, 6, 9, 12)),
         "README.md": "About",
         "sectors.csv": "ticker,sector\nA,Oil\n",
         ".hidden/H.csv": plain(bars()),
@@ -40,12 +40,12 @@ def test_batches_give_what_one_reading_gives(folder, monkeypatch):
     plan = plan_reading(".")
     monkeypatch.chdir(folder.parent)
     parts = [pickle.loads(pickle.dumps(batch)).load() for batch in plan.batches]
-    assert ["".join(batch.tickers) for batch in plan.batches] == ["A", "BCDE", "FG", "weekly"]
+    assert ["".join(batch.tickers) for batch in plan.batches] == ["A", "BCDE", "FG", "seldom"]
     assert all(path.is_absolute() for batch in plan.batches for _, path in batch.files)
     assert [one.digest for part in parts for one in part.prices] == [p.digest for p in whole.prices]
     assert tuple(report for part in parts for report in part.reports) == whole.reports
     assert (*plan.problems, *(one for part in parts for one in part.problems)) == whole.problems
-    assert [problem.subject for problem in whole.problems] == ["broken.csv", "weekly.csv"]
+    assert [problem.subject for problem in whole.problems] == ["broken.csv", "seldom.csv"]
     assert plan.notes == whole.notes and "sectors.csv" in plan.notes[0]
 
 

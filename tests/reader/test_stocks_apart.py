@@ -193,7 +193,7 @@ def test_a_wide_table_may_have_the_names_of_companies():
 
 @pytest.mark.parametrize(
     ("row", "header"),
-    [("{t},{c},{h}", "ZEIT,GELD,BRIEF"), ("{t},{h},{l},{c},{v}", "ZEIT,HGH,LW,GELD,MENGE")],
+    [("{t},{c},{h}", "ZEIT,GELD,WARE"), ("{t},{h},{l},{c},{v}", "ZEIT,HGH,LW,GELD,MENGE")],
 )
 def test_capitals_at_one_price_are_asked_about(row, header):
     text = written(A, row, header)
