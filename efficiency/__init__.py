@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from efficiency.api.notebook import build_tree
     from efficiency.api.parts import entropy_test, residuals
     from efficiency.api.publish import publish
+    from efficiency.api.robustness import robustness
     from efficiency.core.errors import EfficiencyError
     from efficiency.core.settings import Settings
     from efficiency.method.filters.volatility import OnlineVolatility
@@ -36,6 +37,7 @@ __all__ = [
     "publish",
     "read_prices",
     "residuals",
+    "robustness",
     "simulated_market",
 ]
 
@@ -55,6 +57,7 @@ _MODULE_OF = {
     "publish": "api.publish",
     "read_prices": "reader",
     "residuals": "api.parts",
+    "robustness": "api.robustness",
     "simulated_market": "prices.simulated",
 }
 

@@ -1,6 +1,7 @@
 """Three answers about a market, what follows a move, its course over time, and a map."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import streamlit as st
@@ -21,6 +22,7 @@ from efficiency.present.verdict.sentences import limits, single_windows
 from efficiency.ui import router
 from efficiency.ui.blocks import controls, market_choice, ticker_box, uploader
 from efficiency.ui.content import overview as content
+from efficiency.ui.content import robustness
 from efficiency.ui.content.rivals import BEFORE, turning_point
 from efficiency.ui.drawing import show
 from efficiency.ui.link import navigation, params, state
@@ -97,6 +99,12 @@ def doubts(results: Results) -> None:
     show.later(partial(controls.alpha_curve, view, results))
 
 
+def other_lengths() -> None:
+    drawn = robustness.grid(view)
+    st.markdown(show.plain(drawn.title))
+    show.chart(replace(drawn, title="The three tests, by bar and window"), "bars-and-windows")
+
+
 def by_stock(results: Results) -> None:
     left, right = st.columns(2, gap="large")
     with left:
@@ -147,6 +155,9 @@ if verdicts:
         with st.container(horizontal=True, vertical_alignment="center"):
             controls.choose_test(view)
     fold("How sure is this?", doubts, "doubts")
+    if (lengths := show.folded("Does it hold with other bars and windows?", "lengths")).open:
+        with lengths:
+            show.later(other_lengths)
     if verdicts.stocks > 1 and verdicts.has_rates:
         fold("One by one: the paper's Table 4 and Figure 1", by_stock, "stocks")
 else:

@@ -195,6 +195,19 @@ TWIN_COLUMNS = {
 TWIN_LAG_COLUMNS = {**WINDOW, "twin": COUNT, **_test(LAG)}
 LEAD_COLUMNS = {"leader": NAME, "follower": NAME, **_test(LAG)}
 
+# Of a ticker at one length of bar and of window. The p-value and the size are of its whole span.
+GRID_TESTS = [f"{whose}{test}" for test in ("verdict", "paper", "vr") for whose in ("", "twins_")]
+GRID_COUNTS = [f"{test}_{count}" for test in GRID_TESTS for count in ("judged", "flagged")]
+GRID_COLUMNS = {
+    "ticker": NAME,
+    **dict.fromkeys(("bar", "window"), words("[0-9a-z]+")),
+    "p_value": SHARE,
+    "autocorrelation": NUMBER,
+    "autocorrelation_se": POSITIVE,
+    **dict.fromkeys(("blocks", *GRID_COUNTS), COUNT),
+    **dict.fromkeys(("vr5_sum", "twins_vr5_sum"), POSITIVE),
+}
+
 # What the filters did to a stock: in all, in each year and in each window.
 FILTER_COLUMNS = {
     "ticker": NAME,

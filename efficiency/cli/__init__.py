@@ -17,6 +17,7 @@ COMMANDS = {
     "analyze": "judge each stock and month",
     "forecast": "find what follows a move, what can be guessed, and whether it would pay",
     "compare": "say how inefficient: two markets, or one before and after a date",
+    "robustness": "say whether the finding depends on the lengths of bars and windows",
     "distances": "give the distances between stocks",
     "inspect": "show how price files are understood",
     "download": "fill the local store from a provider",

@@ -20,6 +20,8 @@ from efficiency.analysis.filters.story import Story, telling_stretch
 from efficiency.analysis.forecast.leads import leads
 from efficiency.analysis.months import Span
 from efficiency.analysis.results import Parts, Results, stacked
+from efficiency.analysis.robustness.lengths import Lengths
+from efficiency.analysis.robustness.run import Tried, try_lengths
 from efficiency.core.arrays import Floats, Times
 from efficiency.core.settings import GridSettings, Settings
 from efficiency.core.threads import Progress
@@ -69,6 +71,13 @@ class Computed:
         settings = replace(self.settings, alpha=ALPHAS[0])
         asked = self._stocks(tickers), settings, _rates_by_alpha
         return stacked(self.engine.values(_kept, *asked, progress=progress))
+
+    def robustness(
+        self, tickers: Sequence[str], lengths: Lengths, progress: Progress | None = None
+    ) -> Tried:
+        asked = self._all, self.settings, tuple(tickers), lengths
+        found = self.engine.of_market(try_lengths, *asked, progress=progress)
+        return replace(found, credit=self.catalog.credit, simulated=self.catalog.simulated)
 
     def covering(self, months: Span) -> Span:
         return months

@@ -10,6 +10,8 @@ from efficiency.analysis.filters.effects import SigmaStretch
 from efficiency.analysis.filters.story import Story
 from efficiency.analysis.months import Span
 from efficiency.analysis.results import Parts, Results
+from efficiency.analysis.robustness.lengths import Lengths
+from efficiency.analysis.robustness.run import Tried
 from efficiency.core.arrays import Floats, Times
 from efficiency.core.settings import Settings
 from efficiency.core.threads import Progress
@@ -40,6 +42,11 @@ class Answers(Protocol):
         self, tickers: Sequence[str], progress: Progress | None = None
     ) -> pd.DataFrame:
         """The ``rate`` for each ``ticker``, ``month`` and ``alpha`` of ``ALPHAS``."""
+
+    def robustness(
+        self, tickers: Sequence[str], lengths: Lengths, progress: Progress | None = None
+    ) -> Tried:
+        """These stocks' counts at each length of bar and of window."""
 
     def covering(self, months: Span) -> Span:
         """The shortest span that holds these months, of those that pairs are compared over."""

@@ -66,7 +66,10 @@ def unpack(content: bytes, megabytes: int) -> tuple[Manifest, dict[str, pa.Table
     with _opened(io.BytesIO(content)) as archive:
         manifest = _manifest(archive, folder := _folder(archive))
         for name in upgrades.TABLES.get(manifest.version, format.TABLES):
-            with refusing_damage(member := f"{name}.parquet"):
+            member = f"{name}.parquet"
+            if name in format.OPTIONAL and folder + member not in archive.namelist():
+                continue
+            with refusing_damage(member):
                 parquet = _member(archive, folder + member, room)
                 if (
                     parquet is None
@@ -81,6 +84,8 @@ def unpack(content: bytes, megabytes: int) -> tuple[Manifest, dict[str, pa.Table
         with refusing_damage("its tables"):
             tables = upgrades.upgrade(tables, manifest)
     for name, columns in format.TABLES.items():
+        if name not in tables:
+            tables[name] = format.to_arrow(frame([], columns), columns)
         # Until the shipped studies are made again.
         for lacking in sorted(columns.keys() - set(tables[name].column_names)):
             one = {lacking: columns[lacking]}

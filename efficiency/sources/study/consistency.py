@@ -9,12 +9,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from efficiency.analysis.columns import STRATEGIES
+from efficiency.analysis.columns import GRID_TESTS, STRATEGIES
 from efficiency.analysis.forecast.folds import FOLDS
 from efficiency.analysis.forecast.pooled_response import BARS
 from efficiency.analysis.forecast.response import Signal
 from efficiency.analysis.hypotheses import DIRECTION, LAG, OVERALL
 from efficiency.analysis.months import window_span
+from efficiency.analysis.robustness.lengths import Lengths
 from efficiency.method.entropy.symbols import ALPHABETS
 from efficiency.method.verdict.classic import HORIZONS
 from efficiency.method.verdict.predictability import WIDTHS
@@ -29,6 +30,7 @@ KEYS = {
     "twins": ("ticker", "month", "at", "twin"),
     "twin_lags": ("ticker", "month"),
     "leads": ("first_month", "last_month", "leader", "follower"),
+    "grid": ("ticker", "bar", "window"),
     "filters": ("ticker", "at"),
     "steps": ("ticker", "month", "at"),
     "models": ("ticker", "year", "at"),
@@ -60,6 +62,7 @@ def check_rows(manifest: Manifest, tables: Mapping[str, pa.Table]) -> None:
         )
     _check_windows(tables["windows"])
     _check_verdicts(tables["verdicts"])
+    _check_grid(tables["grid"])
 
 
 def _check_keys(manifest: Manifest, tables: Mapping[str, pa.Table]) -> None:
@@ -143,3 +146,14 @@ def _check_verdicts(verdicts: pa.Table) -> None:
     for name in ("trades_by_fold", "gross_by_fold", "cost_by_fold"):
         sums(name, np.where(numbers("spread_seconds") > 0, FOLDS, 0))
     require([numbers(f"vr{n}_se") != 0 for n in HORIZONS], "the classic statistics are wrong")
+
+
+def _check_grid(grid: pa.Table) -> None:
+    tickers, bars, windows = (set(grid[name].to_pylist()) for name in KEYS["grid"])
+    lengths = Lengths.parse(bars, windows)
+    codes = {each.code for each in lengths.bars}, {each.code for each in lengths.windows}
+    whole = len(grid) == len(tickers) * len(bars) * len(windows)
+    require(whole and codes == (bars, windows), "a row of grid is missing or wrong")
+    for test in GRID_TESTS:
+        flagged, judged = (grid[f"{test}_{count}"].to_numpy() for count in ("flagged", "judged"))
+        require(flagged <= judged, "more windows are flagged than judged")

@@ -73,10 +73,13 @@ TABLES: dict[str, Columns] = {
         "left_out": NAME.listed(MOST_STOCKS),
         "why_left_out": TEXT.listed(MOST_STOCKS),
     },
+    "grid": columns.GRID_COLUMNS,
     "notes": {"of_market": FLAG, "note": NOTE},
     # Only an earlier release could fail ``in_market`` alone.
     "problems": {"in_market": FLAG, "subject": NAME, "message": TEXT},
 }
+# A study opens without these, which are then empty.
+OPTIONAL = ("grid",)
 
 
 def write_note(note: Note) -> str:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import compress
 from typing import Literal
@@ -21,6 +22,7 @@ from efficiency.analysis.filters.effects import DETAILS, detail_rows
 from efficiency.analysis.forecast.leads import leads
 from efficiency.analysis.months import Span, touches, years_within
 from efficiency.analysis.results import Parts, Results
+from efficiency.analysis.robustness.lengths import Lengths
 from efficiency.analysis.run import paper_part
 from efficiency.core.errors import EfficiencyError, NotEnoughDataError, Problem, SettingsError
 from efficiency.core.memory_cache import MEGABYTE
@@ -96,6 +98,7 @@ def make_study(
     steps = [
         _description(catalog, found, problems),
         _without_alpha(source, found, scope),
+        _grid(source, present, scope),
         *(_at_alpha(engine, stocks, scope, alpha) for alpha in scope.alphas),
         *(_twins(engine, stocks, found, scope, index) for index in range(scope.twins)),
     ]
@@ -201,6 +204,13 @@ def _without_alpha(source: PriceSource, found: Results, scope: StudyScope) -> It
     )
     pairs = leads(source.engine, [*source.catalog.stocks.values()], scope.settings, scope.spans)
     yield "leads", pairs[pairs["follower"].isin(tickers)]
+
+
+def _grid(source: PriceSource, tickers: Sequence[str], scope: StudyScope) -> Iterator[_Part]:
+    # Tickers whose bars make no common one have no grid.
+    with suppress(SettingsError):
+        lengths = Lengths(months=scope.spans[0])
+        yield "grid", source.at(scope.settings).robustness(tickers, lengths).rows
 
 
 def _at_alpha(

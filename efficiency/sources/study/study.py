@@ -17,6 +17,8 @@ from efficiency.analysis.entropy.rates import ALPHAS
 from efficiency.analysis.filters.story import Story, simulated_stretch
 from efficiency.analysis.months import Span
 from efficiency.analysis.results import KEYS, Parts, Results, rows_of
+from efficiency.analysis.robustness.lengths import Lengths
+from efficiency.analysis.robustness.run import Tried
 from efficiency.analysis.run import completed
 from efficiency.core.errors import NotEnoughDataError, NotInStudyError, Problem
 from efficiency.core.messages import Note
@@ -169,6 +171,25 @@ class Stored:
         alphas = found["at"].map({alpha_key(alpha): alpha for alpha in ALPHAS})
         rates = np.minimum(found["entropy3"] / found["bound3"], found["entropy4"] / found["bound4"])
         return found[KEYS].assign(alpha=alphas, rate=rates).dropna(subset="alpha")
+
+    def robustness(
+        self, tickers: Sequence[str], lengths: Lengths, progress: Progress | None = None
+    ) -> Tried:
+        scope, catalog = self.study.scope, self.study.catalog
+        if (rows := rows_of(self._table("grid"), tickers)).empty:
+            raise NotInStudyError(
+                "This study was saved without its results for other bars and windows. Publish it "
+                "again from its prices, or open those."
+            )
+        if lengths != Lengths() or self.settings.alpha != scope.settings.alpha:
+            raise NotInStudyError(
+                "A saved study has the usual bars and windows only: over all its months, with one "
+                f"twin, and at α = {scope.settings.alpha}. Others need the prices."
+            )
+        spans = [catalog.stocks[ticker].months for ticker in tickers]
+        span = min(each[0] for each in spans), max(each[1] for each in spans)
+        notes = tuple(self._table("notes", of_market=True)["note"])
+        return Tried(rows, span, self.settings, catalog.simulated, catalog.credit, (), notes)
 
     def covering(self, months: Span) -> Span:
         whole, *years = self.study.scope.spans

@@ -37,6 +37,8 @@ def upgrade(old: Mapping[str, pa.Table], manifest: Manifest) -> dict[str, pa.Tab
     frames["stocks"]["digest"] = frames["stocks"]["ticker"].map(dict(manifest.digests))
     tables = {}
     for name, columns in format.TABLES.items():
+        if name in format.OPTIONAL:
+            continue
         own = frames[name]
         blanks = {n: [each.blank] * len(own) for n, each in columns.items() if n not in own}
         retired = {n: NUMBER for n in own if n.startswith(RETIRED)}

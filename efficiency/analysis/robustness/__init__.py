@@ -1,0 +1,1 @@
+"""The tests over a grid of bars and windows."""

@@ -1,0 +1,21 @@
+"""The Overview's grid of bars and windows."""
+
+from efficiency.analysis.robustness.lengths import Lengths
+from efficiency.present.charts.style import Chart
+from efficiency.present.robustness import grid_chart
+from efficiency.ui.caching import cached_for_studies
+from efficiency.ui.host import limits
+from efficiency.ui.view import View
+
+
+@cached_for_studies
+def grid(view: View) -> Chart:
+    """A study has it for all its months and its own α only, which the chart names."""
+    if scope := view.catalog.scope:
+        return grid_chart(view.source.at(scope.settings).robustness(view.tickers, Lengths()))
+    lengths = Lengths(months=view.months).fitted(view.stocks(), view.settings.bars)
+    limits.require_whole_source(view.catalog, lengths.windows[0], "Other bars and windows")
+    with view.progress("Trying other bars") as progress:
+        found = view.answers.robustness(view.tickers, lengths, progress)
+    view.name_left_out(found.problems)
+    return grid_chart(found)
