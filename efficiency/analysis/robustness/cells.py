@@ -26,7 +26,8 @@ def cell_table(rows: pd.DataFrame) -> pd.DataFrame:
     lowest = np.minimum(rows["p_value"], bdtrc(flagged - 1, judged, LEVEL))
     # A small grid must not be more lenient than the verdict itself.
     tries = max(2 * lowest.count(), FAMILY_LEVEL / LEVEL)
-    cells = dict([*rows.assign(adjusted=(lowest * tries).clip(upper=1)).groupby(["bar", "window"])])
+    rows = rows.assign(lowest=lowest, adjusted=(lowest * tries).clip(upper=1))
+    cells = dict([*rows.groupby(["bar", "window"])])
     order = Lengths.parse(rows["bar"].unique(), rows["window"].unique())
     keys = [(bar.code, window.code) for bar in order.bars for window in order.windows]
     return pd.DataFrame({"bar": key[0], "window": key[1]} | _cell(cells[key]) for key in keys)
@@ -39,8 +40,8 @@ def _cell(rows: pd.DataFrame) -> Row:
     elif seen:
         pattern = SEEN
     else:
-        # What ``analyze`` would have found, had these lengths been the only ones tried.
-        pattern = COULD_BE_LUCK if (adjusted_p_values(rows["p_value"]) < LEVEL).any() else NOT_SEEN
+        # It would have been a finding, had these lengths been the only ones tried.
+        pattern = COULD_BE_LUCK if (adjusted_p_values(rows["lowest"]) < LEVEL).any() else NOT_SEEN
     size = _autocorrelation(rows[rows["autocorrelation_se"].notna() & (rows["blocks"] > 1)])
     sums = rows.sum(numeric_only=True)
     return {

@@ -1,6 +1,6 @@
 """Each stock and its twins through the three tests, at every length of bar and of window."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import NamedTuple
@@ -204,9 +204,9 @@ def _counted(series: Sequence[Mapping[str, _Window]], early: set[str]) -> Row:
     return row
 
 
-def _sums(windows: Iterable[Mapping[str, float]], whose: str) -> Row:
-    table = pd.DataFrame([*windows], columns=["verdict", "paper", "vr", "vr5"], dtype=float)
-    row: Row = {f"{whose}vr5_sum": table.pop("vr5").sum()}
-    for test, flags in table.items():
-        row |= {f"{whose}{test}_judged": flags.count(), f"{whose}{test}_flagged": int(flags.sum())}
+def _sums(windows: Collection[Mapping[str, float]], whose: str) -> Row:
+    row: Row = {f"{whose}vr5_sum": sum(each.get("vr5", 0) for each in windows)}
+    for test in ("verdict", "paper", "vr"):
+        flags = [bool(each[test]) for each in windows if test in each]
+        row |= {f"{whose}{test}_judged": len(flags), f"{whose}{test}_flagged": sum(flags)}
     return row
