@@ -186,7 +186,7 @@ class View:
 
     @property
     def _parts(self) -> Parts:
-        alone = limits.too_large_to_read_whole(self.catalog, self.period)
+        alone = limits.too_large_to_read_whole(self.catalog, self.settings)
         return ~Parts.MARKET if alone else Parts.ALL
 
     @property
