@@ -28,7 +28,7 @@ from efficiency.ui.host.hosting import FEWEST_MEGABYTES
 from tests.browser import driver
 
 CROWD, ROUNDS, VIEWS_A_ROUND = 50, 5, 10
-PAGES = {"Overview": "", "Forecast": "forecast", "Compare": "compare"}
+PAGES = {"Overview": "", "Forecast": "forecast", "Compare": "compare", "World": "world"}
 STUDIES = [f"source=study&study={name}" for name in SHIPPED]
 
 

@@ -10,10 +10,12 @@ from efficiency.core.atomic_files import write_whole
 from efficiency.core.settings import Period, Settings
 from efficiency.method.twins import MOST_TWINS_SHOWN
 from efficiency.sources.catalog import About
-from efficiency.sources.study.finding import MOSCOW, NEW_YORK, SHIPPED
+from efficiency.sources.price_source import PriceSource
+from efficiency.sources.study.finding import MOSCOW, NEW_YORK, SHIPPED, WORLD
 from efficiency.sources.study.manifest import read_events
 from efficiency.sources.study.profiles import write_profiles
 from efficiency.sources.study.publishing import Request, make_study
+from scripts import world
 
 # Model-labelled, for the prices that come without.
 SECTORS = Path(__file__).with_name("sectors.csv")
@@ -28,6 +30,7 @@ class Recipe(NamedTuple):
     # With five twins, or with each year's trees, some files would pass 3 MB.
     twins: int = MOST_TWINS_SHOWN
     by_year: bool = True
+    aside: tuple[str, ...] = ()
 
 
 RECIPES = {
@@ -97,6 +100,16 @@ RECIPES = {
         "The skfolio package",
         twins=3,
     ),
+    WORLD: Recipe(
+        "world",
+        "The world's indices",
+        "Daily closes of 45 countries. They close at different hours, so each is judged alone.",
+        "Stooq, by way of Naunn/Analysis-of-Stock-Indices; funds by way of "
+        "dsturdy/Factor_Attribution",
+        Settings(window=Period.DECADE),
+        by_year=False,
+        aside=world.FUNDS,
+    ),
 }
 
 
@@ -121,20 +134,33 @@ EVENTS = {
 }
 
 
+def source_of(name: str, data: Path) -> PriceSource:
+    prices = data / RECIPES[name].prices
+    if name == WORLD:
+        return world.source(prices)
+    return price_source([prices, SECTORS], None, None, None)
+
+
 def make(name: str, data: Path, path: Path) -> None:
-    recipe = RECIPES[name]
-    source = price_source([data / recipe.prices, SECTORS], None, None, None)
+    recipe, source = RECIPES[name], source_of(name, data)
     about = About(
         recipe.title, recipe.description, recipe.credit, read_events(EVENTS.get(name, {}))
     )
     request = Request(
-        about, recipe.settings, ("0000-01", "9999-12"), recipe.twins, by_year=recipe.by_year
+        about,
+        recipe.settings,
+        ("0000-01", "9999-12"),
+        recipe.twins,
+        by_year=recipe.by_year,
+        aside=recipe.aside,
     )
     with progress_bar(recipe.title) as progress:
         content, left_out = make_study(source, [*source.catalog.stocks], request, progress)
     if problems := (*source.catalog.problems, *left_out):
         raise SystemExit("\n".join(map(str, problems)))
     write_whole(path, content)
+    if name == WORLD:
+        write_whole(path.with_suffix(".csv"), world.spans(source).to_csv(index=False).encode())
 
 
 if __name__ == "__main__":

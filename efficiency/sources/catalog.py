@@ -81,12 +81,16 @@ class About:
 
 @dataclass(frozen=True)
 class StudyScope:
-    """The only choices for which a saved study has results. ``settings`` has its first α."""
+    """The only choices for which a saved study has results. ``settings`` has its first α.
+
+    ``aside`` are tickers that it holds but its catalog does not list, so that no summary has them.
+    """
 
     settings: Settings
     alphas: tuple[float | Literal["best"], ...]
     twins: int
     spans: tuple[Span, ...]
+    aside: tuple[str, ...] = ()
 
     def lacks(self, asked: Settings) -> dict[str, str]:
         """For each of those settings that there are no results for, what there is instead."""

@@ -31,11 +31,14 @@ _Value = TypeVar("_Value")
 
 @dataclass(frozen=True)
 class PriceSource:
+    """``apart`` makes each ticker a market of its own, for closes struck at different hours."""
+
     catalog: Catalog
     engine: Engine
+    apart: bool = False
 
     def at(self, settings: Settings) -> "Computed":
-        return Computed(self.catalog, self.engine, settings)
+        return Computed(self.catalog, self.engine, settings, self.apart)
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,7 @@ class Computed:
     catalog: Catalog
     engine: Engine
     settings: Settings
+    apart: bool = False
 
     def analyze(
         self,
@@ -51,9 +55,14 @@ class Computed:
         twins: int = 0,
         progress: Progress | None = None,
     ) -> Results:
-        asked = self._all, self.settings, parts, twins, tuple(tickers)
-        found = self.engine.of_market(run.analyze, *asked, progress=progress)
-        return replace(found, credit=self.catalog.credit)
+        def among(market: list[Stock], *chosen: str) -> Results:
+            asked = market, self.settings, parts, twins, chosen
+            found = self.engine.of_market(run.analyze, *asked, progress=progress)
+            return replace(found, credit=self.catalog.credit)
+
+        if self.apart:
+            return Results.joined([among(self._stocks([each]), each) for each in tickers])
+        return among(self._all, *tickers)
 
     def detail(
         self, name: str, tickers: Sequence[str], progress: Progress | None = None

@@ -19,7 +19,8 @@ from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from tests.downloads.provider import environment_for
 from tests.support import free_port, wait_until
 
-PAGES = ["", "how", "stock", "forecast", "compare", "filters", "clusters", "lab", "paper", "data"]
+PAGES = ["", "stock", "forecast", "compare", "world", "clusters", "data"]
+PAGES += ["how", "filters", "lab", "paper"]
 PATIENCE_MS = 120_000
 _QUIET = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"]
 _QUIET += ["--disable-component-update", "--disable-sync", "--no-proxy-server"]

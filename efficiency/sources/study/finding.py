@@ -17,6 +17,7 @@ from efficiency.sources.study.manifest import Manifest
 from efficiency.sources.study.study import Study, open_study
 
 MOSCOW, NEW_YORK = "moscow-2018-2023", "new-york-2019-2020"
+WORLD = "world-1980-2023"
 # Each place's studies, with the few words that tell them apart. Links name them, so a name is never
 # changed. The first is where the dashboard opens.
 PLACES = {
@@ -33,6 +34,7 @@ PLACES = {
     },
     "Crypto": {"crypto-2013-2019": "Seven coins"},
     "Euro": {"eurusd-2008-2024": "In dollars"},
+    "World": {WORLD: "Indices"},
 }
 SHIPPED = {
     name: Path(__file__).parents[2] / "studies" / f"{name}{SUFFIX}"

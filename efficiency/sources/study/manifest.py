@@ -126,4 +126,6 @@ def _scope(fields: Mapping[str, Any]) -> StudyScope:
         months = all(re.fullmatch(MONTH, month, re.ASCII) for month in (first, last))
         if not (months and spans[0][0] <= first <= last <= spans[0][1]):
             raise ValueError("a span is wrong")
-    return StudyScope(settings, tuple(alphas), twins, tuple(map(tuple, spans)))
+    if (aside := fields.get("aside", ())) and not {*aside} < {*fields["digests"]}:
+        raise ValueError("the tickers that it sets aside are wrong")
+    return StudyScope(settings, tuple(alphas), twins, tuple(map(tuple, spans)), tuple(aside))

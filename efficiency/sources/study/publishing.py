@@ -48,6 +48,7 @@ from efficiency.sources.study.trees import distances_row
 
 # Some rows of a table, after its name.
 _Part = tuple[str, pd.DataFrame]
+_NO_TREES = "These markets close at different hours, so none is held against another."
 # The values that a row usually has beyond one a column, because of its lists.
 _LISTED = {"windows": 20, "steps": 12, "verdicts": 150}
 
@@ -66,6 +67,7 @@ class Request:
     twins: int = MOST_TWINS_SHOWN
     megabytes: int = MOST_MEGABYTES
     by_year: bool | None = None
+    aside: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         check_about(self.about)
@@ -96,7 +98,7 @@ def make_study(
     steps = [
         _description(catalog, found, problems),
         _without_alpha(source, found, scope),
-        *(_at_alpha(engine, stocks, scope, alpha) for alpha in scope.alphas),
+        *(_at_alpha(source, stocks, scope, alpha) for alpha in scope.alphas),
         *(_twins(engine, stocks, found, scope, index) for index in range(scope.twins)),
     ]
     parts = {name: [to_arrow(frame([], own), own)] for name, own in TABLES.items()}
@@ -131,7 +133,7 @@ def _scope(found: Results, request: Request) -> StudyScope:
     spans = dict.fromkeys([span, *(years_within(span) if by_year else ())])
     own = found.settings.alpha
     alphas = (*ALPHAS, own) if own == "best" else tuple(sorted({*ALPHAS, float(own)}))
-    return StudyScope(found.settings, alphas, request.twins, tuple(spans))
+    return StudyScope(found.settings, alphas, request.twins, tuple(spans), request.aside)
 
 
 def estimated_bytes(found: Results, leaders: int, scope: StudyScope) -> int:
@@ -204,9 +206,9 @@ def _without_alpha(source: PriceSource, found: Results, scope: StudyScope) -> It
 
 
 def _at_alpha(
-    engine: Engine, stocks: Sequence[Stock], scope: StudyScope, alpha: float | Literal["best"]
+    source: PriceSource, stocks: Sequence[Stock], scope: StudyScope, alpha: float | Literal["best"]
 ) -> Iterator[_Part]:
-    settings, at = replace(scope.settings, alpha=alpha), alpha_key(alpha)
+    engine, settings, at = source.engine, replace(scope.settings, alpha=alpha), alpha_key(alpha)
     tables, series = zip(*engine.values(_stock_tables, stocks, settings, scope.spans), strict=True)
     for name in tables[0]:
         yield name, frame((row | {"at": at} for own in tables for row in own[name]), TABLES[name])
@@ -218,6 +220,8 @@ def _at_alpha(
         for measure, per_pair_k in TREES:
             row: Row = {"measure": measure, "per_pair_k": per_pair_k, "at": at}
             try:
+                if source.apart:
+                    raise NotEnoughDataError(_NO_TREES)
                 row |= distances_row(compare_pairs(engine, own, Measure(measure), per_pair_k))
             except EfficiencyError as error:
                 row["error"] = str(error)

@@ -83,7 +83,7 @@ def _look_up(tables: Mapping[str, pa.Table], name: str, **where: Any) -> pd.Data
 
 def _catalog(manifest: Manifest, tables: Mapping[str, pa.Table], digest: str) -> Catalog:
     rows, (first, last) = tables["catalog"].to_pylist(), manifest.scope.spans[0]
-    stocks = {}
+    stocks, rows = {}, [row for row in rows if row["ticker"] not in manifest.scope.aside]
     for row in rows:
         span = max(row["first_month"], first), min(row["last_month"], last)
         require(span[0] <= span[1], "a stock has no months")

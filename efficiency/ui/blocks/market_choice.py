@@ -6,7 +6,7 @@ from typing import NamedTuple
 import streamlit as st
 
 from efficiency.sources.catalog import SourceName
-from efficiency.sources.study.finding import PLACES
+from efficiency.sources.study.finding import PLACES, WORLD
 from efficiency.ui.drawing import show
 from efficiency.ui.host.server import HOSTING
 from efficiency.ui.link import navigation, widgets
@@ -70,3 +70,5 @@ def _open(key: str) -> None:
         navigation.go_to("data")
     else:
         sources.switch_to(key)
+    if key == sources.market(SourceName.STUDY, WORLD):
+        navigation.go_to("world")

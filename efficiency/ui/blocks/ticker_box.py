@@ -135,4 +135,5 @@ def _open(feed: Feed, tickers: Sequence[str]) -> None:
     state.put(params.TICKERS, tuple(tickers))
     state.put(params.FIRST, min(months, default=None))
     state.put(params.LAST, max(months, default=None))
-    navigation.go_to("overview")
+    if state.page() != "world":
+        navigation.go_to("overview")

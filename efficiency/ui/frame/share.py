@@ -22,7 +22,7 @@ from efficiency.ui.link import navigation, params, state
 from efficiency.ui.markets import lab, sources
 from efficiency.ui.view import View
 
-_PAGES_WITH_THEIR_OWN_DATA = ("lab", "paper", "data")
+_PAGES_WITH_THEIR_OWN_DATA = ("world", "lab", "paper", "data")
 # The page gives the credit once. A saved picture is drawn outside of it, and so keeps its own.
 _CREDIT_ONCE = (
     f'<style>.stMain .gtitle[data-unformatted*="{CREDIT_LABEL}"] {{ display: none; }}</style>'

@@ -36,6 +36,7 @@ PAGES = {
     "compare": Entry(
         _FINDINGS, "Compare", "compare_arrows", "Against another market, or another time."
     ),
+    "world": Entry(_FINDINGS, "World", "public", "The indices of 45 countries, on one map."),
     "clusters": Entry(_FINDINGS, "Clusters", "account_tree", "Which tickers behave alike."),
     "how": Entry(_METHOD, "How it works", "lightbulb", "The method in five pictures."),
     "filters": Entry(_METHOD, "Filters", "filter_alt", "What each cleaning step does to prices."),

@@ -169,6 +169,8 @@ AT: Param[date | None] = Param("at", None, parse_date)
 AGAINST: Param[str | None] = Param("against", None, str)
 GROUP: Param[str | None] = Param("group", None, str)
 SAME_MONTHS = _switch("same_months")
+COUNTRY: Param[str | None] = Param("country", None, str.upper)
+DECADE: Param[str | None] = Param("decade", None, str)
 DEPEND_ON_PRICES: tuple[Param[Any], ...] = (TICKERS, FIRST, LAST, *GROUPS.values(), AT)
 LOOKED_INTO: tuple[Param[Any], ...] = (STOCK, MONTH, COMPARE)
 # Each market has its own of these, and Back does not undo them.

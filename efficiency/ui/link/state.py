@@ -60,6 +60,11 @@ def begin(page: str) -> None:
     visit.pinned = {}
 
 
+def page() -> str | None:
+    """The name of the page on show, which is empty for the first."""
+    return _visit().page
+
+
 def enter(market: str) -> None:
     """From here on, what belongs to a market is this one's. A link gives it only the first time."""
     visit = _visit()

@@ -55,7 +55,7 @@ def moscow_tickers() -> set[str]:
 
 def _tickers(path: Path) -> list[str]:
     manifest = _manifest(path, version_of(path))
-    return [*manifest.digests] if manifest else []
+    return [t for t in manifest.digests if t not in manifest.scope.aside] if manifest else []
 
 
 def opens(path: Path) -> bool:

@@ -1,0 +1,94 @@
+"""The world's indices on one map, a country in detail, and a visitor's ticker among them."""
+
+import streamlit as st
+
+from efficiency.analysis.world import COUNTRIES, DECADES, NOW
+from efficiency.present import world as charts
+from efficiency.present.notes import listed
+from efficiency.sources.catalog import SourceName
+from efficiency.sources.study.finding import MOSCOW
+from efficiency.sources.study.world import shipped_world
+from efficiency.ui import router
+from efficiency.ui.blocks import ticker_box, uploader
+from efficiency.ui.content import world as content
+from efficiency.ui.drawing import show
+from efficiency.ui.link import navigation, params, state, widgets
+from efficiency.ui.markets import sources
+
+RUSSIA = "RUS"
+
+view = router.enter()
+world, results = shipped_world()
+show.name_files(["world"])
+
+own_by_decade = content.own_findings(view)
+usual = NOW if NOW in own_by_decade else max(own_by_decade, default=NOW)
+decade = state.one_of(params.DECADE, DECADES, usual)
+code = state.one_of(params.COUNTRY, COUNTRIES, RUSSIA)
+own, drawn = own_by_decade.get(decade, {}), content.country(code, decade)
+
+
+def open_country(clicked: str, _: str) -> None:
+    if clicked in COUNTRIES:
+        state.put(params.COUNTRY, clicked)
+
+
+def open_moscow() -> None:
+    sources.switch_to(sources.market(SourceName.STUDY, MOSCOW))
+    navigation.go_to("overview")
+
+
+def draw_own() -> None:
+    tickers, most = content.own_tickers(view), len(charts.OWN_PLACES)
+    if own:
+        whose = view.catalog.credit or "Your prices"
+        show.chart(charts.own_chart(world, decade, own, content.credit()), "among")
+        st.caption(show.plain(f"{listed([*own])}. {whose}."))
+    if missing := [ticker for ticker in tickers[:most] if ticker not in own]:
+        days = f"the {decade}" if own_by_decade else "1980 to April 2023, when the countries end"
+        st.info(show.plain(f"{listed(missing)}: there are too few daily moves in {days}."))
+    if len(tickers) > most:
+        st.caption(f"These are the first {most} of the tickers that are chosen in the sidebar.")
+
+
+title, size = charts.headline(world)
+st.title(title, anchor=False)
+st.markdown(size)
+
+left, right = st.columns([3, 2], gap="large")
+with left:
+    widgets.steps("Decade", DECADES, widgets.to(params.DECADE, shown=decade))
+    tiles = charts.world_map(world, decade, code, own, content.credit()) if own else drawn.map
+    show.chart(tiles, "world", on_click=open_country, of=["world", decade])
+with right:
+    names = {each: country.name for each, country in COUNTRIES.items()}
+    widgets.select("Country", names, widgets.to(params.COUNTRY, shown=code))
+    show.chart(drawn.course, "course", of=[names[code]])
+    if code == RUSSIA:
+        st.button("See Moscow by the minute", icon=":material/east:", on_click=open_moscow)
+    if code in charts.ODD_MOVES:
+        st.caption(
+            f"{charts.ODD_MOVES[code]} They are kept, but count as five usual moves at most."
+        )
+
+left, right = st.columns([3, 2], gap="large")
+with left:
+    if drawn.funds:
+        show.chart(drawn.funds, "funds", of=["world", decade])
+    else:
+        st.caption(f"An index cannot be bought, and no fund here goes back to the {decade}.")
+with right:
+    show.chart(drawn.rates, "rates", of=[names[code]])
+
+st.header("And your ticker?", anchor=False, help="It takes daily prices, typed or uploaded.")
+with (own_prices := st.container(gap="xsmall", width=350)):
+    ticker_box.draw()
+uploader.drop_zone(own_prices, view.market)
+draw_own()
+
+st.caption(
+    show.plain(
+        "Each country is judged on its own past, since they close at different hours. Luck alone "
+        f"flags 1 in 100. {results.credit}. Countries, funds and places are model-labelled."
+    )
+)
