@@ -67,9 +67,7 @@ with right:
     if code == RUSSIA:
         st.button("See Moscow by the minute", icon=":material/east:", on_click=open_moscow)
     if code in charts.ODD_MOVES:
-        st.caption(
-            f"{charts.ODD_MOVES[code]} They are kept, but count as five usual moves at most."
-        )
+        st.caption(f"{charts.ODD_MOVES[code]} No move counts as more than five usual ones.")
 
 left, right = st.columns([3, 2], gap="large")
 with left:

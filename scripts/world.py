@@ -22,6 +22,8 @@ def source(folder: Path) -> PriceSource:
     # In other studies, MOEX is the exchange's own stock.
     table["ticker"] = table["ticker"].replace("MOEX", "IMOEX")
     wanted = table["ticker"].isin(names) & table["date"].between(str(FIRST_DAY), str(LAST_DAY))
+    # In 1989 Brazil's index runs from 0.001 to 0.006, so its moves are all rounding.
+    wanted &= (table["ticker"] != "BVP") | (table["date"] >= "1990")
     loaded = prices_from_frame(table[wanted])
     # An index does not split, so Shanghai's doubling in May 1992 is a move.
     loaded = replace(loaded, prices=tuple(replace(each, adjusted=True) for each in loaded.prices))

@@ -69,7 +69,6 @@ class World:
     @classmethod
     def of(cls, windows: pd.DataFrame, spans: pd.DataFrame) -> "World":
         """Gather a study's decades, and the rows that ``other_spans`` gave."""
-        windows = windows[windows["direction_n"] >= FEWEST_DAYS]
         cells = windows.itertuples(), autocorrelations(windows), OVERALL.rejects(windows)
         stored = {
             (row.ticker, row.month): Finding((row.first_month, row.last_month), size, bool(flagged))

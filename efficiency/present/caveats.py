@@ -14,6 +14,10 @@ _CODES = {"partly_same", "several_markets", "clock_shifted", "older_study", *_CO
 _CODES |= {"judged_alone", "index", "may_be_index"}
 _CODES |= {"interpolated", "interpolated_kept", "interpolated_dropped", "made_into_days"}
 _CODES |= {"likely_splits", "short_history", "sticky_days"}
+_MOST_NAMED = 3
+_MANY_INDICES = (
+    "{} of these {} move as an index does, whose members' stale prices can fake a trend."
+)
 
 
 def is_caveat(note: Note) -> bool:
@@ -23,8 +27,12 @@ def is_caveat(note: Note) -> bool:
 def caveats(results: Results, more: Iterable[Note] = ()) -> dict[Hashable, str]:
     """Those that concern these stocks, by their cause: two notes of one cause are one."""
     found: dict[Hashable, str] = {}
-    for note in filter(is_caveat, _all_notes(results, more)):
+    notes = [*filter(is_caveat, _all_notes(results, more))]
+    indices = {_named(note) for note in notes if note.code == "may_be_index"}
+    for note in notes:
         text = in_words(note)
+        if note.code == "may_be_index" and len(indices) > _MOST_NAMED:
+            text = _MANY_INDICES.format(len(indices), len(results.tickers))
         found.setdefault(_named(note) if note.code in _COPIES else text, text)
     return found
 

@@ -35,7 +35,7 @@ _LOOKS = {
 ODD_MOVES = {
     "ARG": "Argentina's moves of over 25% seem real: they fall in the hyperinflation around 1990, "
     "and on the day after the primaries of 2019.",
-    "BRA": "Most of Brazil's moves of over 25% are flaws of the data: until 1990 the index has one "
+    "BRA": "Many of Brazil's moves of over 25% are flaws of the data: in 1990 the index has one "
     "or two digits, and some closes of 1992 are stray.",
     "UKR": "Most of Ukraine's moves of over 25% seem to be stray closes, above all in 2001. They "
     "make its 2000s look lower than they were.",
@@ -168,15 +168,16 @@ def course_chart(world: World, code: str, credit: str) -> Chart:
         for flagged, (label, color, shape) in _LOOKS.items()
         if (alike := [each for each in decades.values() if each.flagged == flagged])
     ]
-    axes = {"xaxis": {"range": [1980, 2024], "showgrid": False}, "yaxis": {"tickformat": ".1~f"}}
-    shapes = [style.level_line("y", 0)]
+    layout = {"xaxis": {"range": [1980, 2024], "showgrid": False}, "showlegend": True}
     said = f"no evidence of a pattern in any of its {len(decades)} decades"
     if flagged_in := [decade for decade, each in decades.items() if each.flagged]:
         said = f"could be foretold in the {listed(flagged_in)}"
     return Chart(
         f"{name}: {said}",
         f"The autocorrelation of its index, {COUNTRIES[code].ticker}, with a 95% band.",
-        style.figure([band, line, *marks], credit, 360, showlegend=True, shapes=shapes, **axes),
+        style.figure(
+            [band, line, *marks], credit, 360, shapes=[style.level_line("y", 0)], **layout
+        ),
         lambda: _rows([(name, each) for each in (*decades.values(), *rolled)]),
     )
 
@@ -190,10 +191,11 @@ def funds_chart(world: World, decade: str, code: str, credit: str) -> Chart:
         sizes = (_SIZE.text(each.size) for each in own.values())
         said = "{}'s index had {}, and its fund {}.".format(country.name, *sizes)
     return _among(
-        f"Funds show less of it: in {_decade_name(decade)}, {_flagged(indices)} of {len(indices)} "
+        f"In {_decade_name(decade)}, {_flagged(indices)} of {len(indices)} "
         f"indices could be foretold, and {_flagged(funds)} of their funds",
-        f"{said} An index cannot be bought, and its members' stale prices can fake a trend. Funds "
-        "trade in New York, over the same days, but add a currency and other hours.",
+        f"{said} An index cannot be bought, and its members' stale prices can fake a trend. "
+        "Funds are judged on the same days, but trade in New York, which adds a currency, other "
+        "hours and their own bounce.",
         {"Indices": indices, "Funds": funds},
         own,
         credit,
@@ -249,7 +251,7 @@ def _among(
     figure = style.figure(
         [*drawn, whiskers | {"showlegend": False}],
         credit,
-        130 + 50 * len(labels),
+        140 + 60 * len(labels),
         showlegend=True,
         xaxis={"title": {"text": "Autocorrelation"}, "showgrid": False},
         yaxis=style.rows_axis(labels),

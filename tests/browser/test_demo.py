@@ -14,9 +14,9 @@ SHOWN = [
     ["Moscow", "Yes, in ", "The other 14%", "Too close to call", "Exchange closes"],
     ["Can past prices tell you the next move?", "Count the words", "Compare with pure chance"],
     ["A simulated market", "planted", "by mistake"],
-    ["New York", "HAL and OXY", "ABBV and JNJ"],
-    ["How inefficient, and compared with what?"],
-    ["(AAPL)", *QUESTIONS, "of a move", "within 10 days"],
+    ["In 34 of 35 countries", "14 of 33 indices could be foretold, and 3 of their funds"],
+    ["AAPL had an autocorrelation of", "in 2015 to 2019", "of 45 countries lie above"],
+    ["(AAPL)", *QUESTIONS],
 ]
 _CLICKABLE = "a, button, [data-testid=stTopNavSection], [data-testid=stCheckbox] label"
 
@@ -25,7 +25,7 @@ def test_the_demo_can_be_followed_word_for_word(visit, server, provider):
     provider.quoted["AAPL"] = Quoted(first="2015-01-01")
     page = visit(server.url)
     for step, shown in zip(STEPS, SHOWN, strict=True):
-        assert provider.requests == []
+        assert provider.requests == [] or step == STEPS[-1]
         for name, typed in re.findall(r"\*\*(.+?)\*\*|such as `(.+?)`", step):
             if typed:
                 page.get_by_role("textbox", name="Ticker").fill(typed)

@@ -15,7 +15,7 @@ from tests.browser.test_navigation import go
 PHONE, DESK = {"width": 390, "height": 844}, {"width": 1440, "height": 900}
 SIMULATED = "source=simulated&sim_stocks=4&sim_months=6"
 CHARTS = {"overview": 3, "how": 5, "stock": 8, "forecast": 5, "filters": 8, "clusters": 4}
-CHARTS |= {"lab": 4, "compare": 2, "paper": 1, "data": 0}
+CHARTS |= {"lab": 4, "compare": 2, "world": 4, "paper": 1, "data": 0}
 # Of the real prices' folders, what some pages must say.
 REAL = {
     "moex-2015": {"clusters": "AFLT joins last", "paper": "with the results here"},
@@ -31,7 +31,7 @@ TOURS = [
     ("moex-long", PHONE, "light", OF_A_MARKET),
     *((study, PHONE, "light", ["overview"]) for study in SHIPPED),
 ]
-MENU = ["Overview", "Ticker", "Forecast", "Compare", "Clusters", "Method", "Data"]
+MENU = ["Overview", "Ticker", "Forecast", "Compare", "World", "Clusters", "Method", "Data"]
 ICON = resources.files("efficiency.ui.frame").joinpath("icon.svg").read_text("utf-8")
 GLOSSARY = re.compile(
     r"(?i)\b(entropy|blocks?|rate|ticks?|stale|bounce|spread|twins?|bp|basis|deficit|carry-on|α)\b"
@@ -108,7 +108,7 @@ def check_page(page, name, market, screen):
         assert driver.parameters(page)["sim_stocks"] == "4"
         assert page.locator(".js-plotly-plot").count() == CHARTS[name]
         for source_line in page.locator(".js-plotly-plot .gtitle").all_text_contents():
-            assert "simulated" in source_line.lower() or "Quoted" in source_line
+            assert re.search("Stooq" if name == "world" else "[Ss]imulated|Quoted", source_line)
     if market in SHIPPED and name == "overview" and screen is PHONE:
         check_three_short_answers(page, market)
 

@@ -56,7 +56,7 @@ def test_every_chart_passes_plotlys_validation(name, query):
 
 
 NO_VERDICT = {"bars": "60", "window": "week", "placebo": "1"}
-OF_NO_CHOSEN_STOCK = ("lab", "paper", "data")
+OF_NO_CHOSEN_STOCK = ("world", "lab", "paper", "data")
 
 
 @pytest.mark.slow_after(2)

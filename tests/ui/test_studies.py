@@ -82,6 +82,7 @@ def test_the_pages_say_what_they_said_of_the_prices(name, prices_and_their_study
 
 
 TRUE_OF_THEM = r"^RRC stood still|^US\\-MARKET moves as an index|^(BTC|LTC)USD moves with"
+TRUE_OF_THEM += r"|^\d+ of these 45 move as an index"
 
 
 @pytest.mark.slow

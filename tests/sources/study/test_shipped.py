@@ -10,12 +10,14 @@ import pytest
 
 import efficiency
 from efficiency.analysis.clusters.distances import Measure
+from efficiency.analysis.tables import window_table
+from efficiency.present.notes import in_words
 from efficiency.prices.common_bar import fit_to_bars
 from efficiency.sources.catalog import About
 from efficiency.sources.study import profiles
-from efficiency.sources.study.finding import SHIPPED, load_study
+from efficiency.sources.study.finding import SHIPPED, WORLD, load_study
 from efficiency.sources.study.manifest import read_events
-from scripts.make_studies import EVENTS, RECIPES, make
+from scripts.make_studies import EVENTS, RECIPES, make, source_of
 from tests.analysis.forecast.test_markets import coded
 
 
@@ -58,7 +60,7 @@ def test_one_is_made_again_whole(real_data, tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", [name for name in SHIPPED if name != "moscow-2015"])
+@pytest.mark.parametrize("name", sorted({*SHIPPED} - {"moscow-2015", WORLD}))
 def test_the_others_have_todays_verdicts(name, real_data):
     found = efficiency.analyze(real_data / RECIPES[name].prices, RECIPES[name].settings)
     stored = efficiency.analyze(SHIPPED[name])
@@ -70,6 +72,16 @@ def test_the_others_have_todays_verdicts(name, real_data):
             tree = load_study(SHIPPED[name]).at(found.settings)
             asked = found.results.tickers, found.results.months, Measure.COMOVEMENT, False
             assert coded(tree.distances(*asked).notes) == []
+
+
+@pytest.mark.slow
+def test_the_world_has_todays_verdicts(real_data):
+    study, tickers = load_study(SHIPPED[WORLD]), ["BVP", "EWZ", "IMOEX", "SHC"]
+    stored, found = (
+        window_table(each.at(study.scope.settings).analyze(tickers), in_words)
+        for each in (study, source_of(WORLD, real_data))
+    )
+    pd.testing.assert_frame_equal(stored, found, rtol=1e-5, atol=1e-7)
 
 
 @pytest.mark.slow_after(1)
