@@ -4,6 +4,7 @@ import streamlit as st
 
 from efficiency.analysis.world import COUNTRIES, DECADES, NOW
 from efficiency.present import world as charts
+from efficiency.present.charts.style import source_line
 from efficiency.present.notes import listed
 from efficiency.sources.catalog import SourceName
 from efficiency.sources.study.finding import MOSCOW
@@ -21,7 +22,9 @@ view = router.enter()
 world, results = shipped_world()
 show.name_files(["world"])
 
-own_by_decade = content.own_findings(view)
+own_by_decade = {}
+with show.or_why_not():
+    own_by_decade = content.own_findings(view)
 usual = NOW if NOW in own_by_decade else max(own_by_decade, default=NOW)
 decade = state.one_of(params.DECADE, DECADES, usual)
 code = state.one_of(params.COUNTRY, COUNTRIES, RUSSIA)
@@ -40,8 +43,10 @@ def open_moscow() -> None:
 
 def draw_own() -> None:
     tickers, most = content.own_tickers(view), len(charts.OWN_PLACES)
+    if not tickers:
+        st.caption("It takes daily prices, typed or uploaded. Other bars and studies get no tile.")
     if own:
-        whose = view.catalog.credit or "Your prices"
+        whose = view.catalog.credit or source_line(view.simulated)
         show.chart(charts.own_chart(world, decade, own, content.credit()), "among")
         st.caption(show.plain(f"{listed([*own])}. {whose}."))
     if missing := [ticker for ticker in tickers[:most] if ticker not in own]:
@@ -78,7 +83,7 @@ with left:
 with right:
     show.chart(drawn.rates, "rates", of=[names[code]])
 
-st.header("And your ticker?", anchor=False, help="It takes daily prices, typed or uploaded.")
+st.header("And your ticker?", anchor=False)
 with (own_prices := st.container(gap="xsmall", width=350)):
     ticker_box.draw()
 uploader.drop_zone(own_prices, view.market)

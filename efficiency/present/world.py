@@ -64,9 +64,9 @@ def headline(world: World) -> tuple[str, str]:
     return (
         f"In {len(falls)} of {len(changes)} countries, a day's move carried on less in the {NOW} "
         f"than in the {THEN}",
-        "The share of a move that carries into the next day is the autocorrelation, and an "
-        f"efficient market's is near 0. Their average went from {_SIZE.text(then, NAMED)} to "
-        f"{_SIZE.text(now)}. In {sum(each.high < 0 for each in falls)} the fall is beyond chance.",
+        "The part that carries into the next day, the autocorrelation, went on average from "
+        f"{_SIZE.text(then, NAMED)} to {_SIZE.text(now)}. An efficient market has about 0. In "
+        f"{sum(each.high < 0 for each in falls)} countries the fall is beyond chance.",
     )
 
 
@@ -187,9 +187,9 @@ def funds_chart(world: World, decade: str, code: str, credit: str) -> Chart:
     indices, funds, country = world.matched[decade], world.funds[decade], COUNTRIES[code]
     own, said = {}, f"{country.name} has no fund here for these years."
     if code in funds:
-        own = {country.ticker: indices[code], country.fund: funds[code]}
-        sizes = (_SIZE.text(each.size) for each in own.values())
-        said = "{}'s index had {}, and its fund {}.".format(country.name, *sizes)
+        own = {f"{code} index": indices[code], f"{code} fund": funds[code]}
+        of_index, of_fund = (_SIZE.text(each.size) for each in own.values())
+        said = f"{country.name}'s index had {of_index}, and its fund {country.fund} {of_fund}."
     return _among(
         f"In {_decade_name(decade)}, {_flagged(indices)} of {len(indices)} "
         f"indices could be foretold, and {_flagged(funds)} of their funds",
