@@ -15,7 +15,7 @@ from efficiency.sources.study.finding import MOSCOW, NEW_YORK, SHIPPED, WORLD
 from efficiency.sources.study.manifest import read_events
 from efficiency.sources.study.profiles import write_profiles
 from efficiency.sources.study.publishing import Request, make_study
-from scripts import world
+from scripts import world_indices
 
 # Model-labelled, for the prices that come without.
 SECTORS = Path(__file__).with_name("sectors.csv")
@@ -108,7 +108,7 @@ RECIPES = {
         "dsturdy/Factor_Attribution",
         Settings(window=Period.DECADE),
         by_year=False,
-        aside=world.FUNDS,
+        aside=world_indices.FUNDS,
     ),
 }
 
@@ -137,7 +137,7 @@ EVENTS = {
 def source_of(name: str, data: Path) -> PriceSource:
     prices = data / RECIPES[name].prices
     if name == WORLD:
-        return world.source(prices)
+        return world_indices.source(prices)
     return price_source([prices, SECTORS], None, None, None)
 
 
@@ -160,7 +160,9 @@ def make(name: str, data: Path, path: Path) -> None:
         raise SystemExit("\n".join(map(str, problems)))
     write_whole(path, content)
     if name == WORLD:
-        write_whole(path.with_suffix(".csv"), world.spans(source).to_csv(index=False).encode())
+        write_whole(
+            path.with_suffix(".csv"), world_indices.spans(source).to_csv(index=False).encode()
+        )
 
 
 if __name__ == "__main__":
