@@ -13,7 +13,7 @@ from efficiency.method.filters.pipeline import prepare
 from efficiency.present import world as charts
 from efficiency.sources.study.finding import SHIPPED, WORLD
 from efficiency.sources.study.world import shipped_world
-from scripts import world as recipe
+from scripts import world_indices as recipe
 
 CODES = {country.ticker: code for code, country in COUNTRIES.items()} | {"MOEX": "RUS"}
 
