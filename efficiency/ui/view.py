@@ -19,7 +19,7 @@ from efficiency.core.errors import NotEnoughDataError, Problem, StudyError
 from efficiency.core.messages import Note
 from efficiency.core.settings import Period, Settings
 from efficiency.core.threads import Progress
-from efficiency.method.entropy.bound import NullDraws, draw_null, draws_to_show
+from efficiency.method.entropy.bound import NullDraws, draws_to_show, scaled_null
 from efficiency.method.entropy.symbols import ALPHABETS
 from efficiency.present.caveats import caveats
 from efficiency.present.sentences import span_code, subject_name
@@ -111,7 +111,7 @@ class View:
 
     @property
     def bars(self) -> int:
-        return sum(stock.bars for stock in self.stocks())
+        return sum(stock.source_of(self.settings.bars)[1] for stock in self.stocks())
 
     @property
     def computed(self) -> dict[str, Span]:
@@ -186,7 +186,7 @@ class View:
 
     @property
     def _parts(self) -> Parts:
-        alone = limits.too_large_to_read_whole(self.catalog, self.period)
+        alone = limits.too_large_to_read_whole(self.catalog, self.settings)
         return ~Parts.MARKET if alone else Parts.ALL
 
     @property
@@ -204,7 +204,7 @@ class View:
     def of_all_stocks(self) -> Answers:
         """For questions that read every stock of the source, whichever are chosen."""
         self.require_stocks()
-        limits.require_whole_source(self.catalog, self.period, "Lags, responses and trades")
+        limits.require_whole_source(self.catalog, self.settings, "Lags, responses and trades")
         return self.answers
 
     def forecast(self, tickers: Sequence[str] = ()) -> Results:
@@ -268,7 +268,7 @@ def null_draws(window: Row, period: Period) -> list[NullDraws]:
 
     def draw(test: tuple[int, int, int]) -> NullDraws:
         sizes = *test, draws_to_show(test[-1], period)
-        return ENGINE.remember((draw_null, sizes), lambda: draw_null(*sizes))
+        return ENGINE.remember((scaled_null, sizes), lambda: scaled_null(*sizes))
 
     return [*ENGINE.map(draw, tests)]
 
