@@ -114,7 +114,9 @@ def robustness(
         prices, settings = price_source(items, options, jobs, scheduler), settings or Settings()
         catalog = prices.catalog
         if settings.bars is None and not lengths.bars:
-            finest = {ticker: each.source_of(ONE_SECOND) for ticker, each in catalog.stocks.items()}
+            finest = {
+                ticker: each.source_of(ONE_SECOND)[0] for ticker, each in catalog.stocks.items()
+            }
             settings = replace(settings, bars=common_bar(finest)[0])
         found = prices.at(settings).robustness(sorted(catalog.stocks), lengths, progress)
     problems = (*catalog.problems, *found.problems)

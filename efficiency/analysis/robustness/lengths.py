@@ -87,12 +87,12 @@ def _usual_windows(bar: Bar, seconds_a_day: int, span: float) -> tuple[Period, .
 
 
 def _can_make(bar: Bar, stocks: Sequence[Stock]) -> bool:
-    return all(can_make(bar, stock.source_of(bar)) for stock in stocks)
+    return all(can_make(bar, stock.source_of(bar)[0]) for stock in stocks)
 
 
 def _check(bar: Bar, window: Period, stocks: Sequence[Stock]) -> None:
     if other := next((stock for stock in stocks if not _can_make(bar, [stock])), None):
-        own = other.source_of(bar).plural
+        own = other.source_of(bar)[0].plural
         raise SettingsError(f"Bars of {bar} cannot be made from the {own} of {other.ticker}.")
     if bar.cadence.intraday and window.mean_days > (most := bar.cadence.windows[-1]).mean_days:
         raise SettingsError(
