@@ -1,8 +1,11 @@
 """Each stock and its twins through the three tests, at every length of bar and of window."""
 
+from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cache, partial
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -15,19 +18,20 @@ from efficiency.analysis.engine.tasks import Engine
 from efficiency.analysis.months import Span
 from efficiency.analysis.robustness.lengths import Lengths
 from efficiency.core.arrays import Floats
-from efficiency.core.errors import PriceDataError, Problem
+from efficiency.core.errors import PriceDataError, Problem, SettingsError
 from efficiency.core.messages import Note
-from efficiency.core.settings import ONE_MONTH, Period, Settings
+from efficiency.core.settings import ONE_MONTH, Bar, Period, Settings
 from efficiency.core.threads import Progress, stop_if_abandoned
 from efficiency.method.entropy.symbols import ALPHABETS
-from efficiency.method.filters.pipeline import Filtered, filter_prepared
+from efficiency.method.filters.pipeline import Filtered, filter_prepared, prepare
 from efficiency.method.others.lag import TradeReturns, offset_of, trade_returns
-from efficiency.method.others.moves import Moves, scaled_moves
-from efficiency.method.twins import prepare_twin
+from efficiency.method.others.moves import scaled_moves
+from efficiency.method.twins import twin_prices
 from efficiency.method.verdict.classic import classic_statistics, classic_tests
 from efficiency.method.verdict.entropy_test import measure_entropies
 from efficiency.method.verdict.guesses import Scores
 from efficiency.method.verdict.predictability import LEVEL, OwnPast, joined, judge, own_past
+from efficiency.prices.grid import Grid
 from efficiency.prices.table import Prices
 
 
@@ -52,10 +56,6 @@ class _Window(NamedTuple):
     figures: dict[str, float]
 
 
-# By the length of the windows: for the stock and then each twin, its windows by their labels.
-_Read = dict[Period, list[dict[str, _Window]]]
-
-
 def try_lengths(
     engine: Engine,
     stocks: Sequence[Stock],
@@ -68,30 +68,29 @@ def try_lengths(
     lengths = lengths.fitted([each for each in stocks if each.ticker in chosen], settings.bars)
     span = str(lengths.months[0]), str(lengths.months[1])
     stocks = [_within(s, span) for s in stocks if s.months[0] <= span[1] and span[0] <= s.months[1]]
-    own = [each for each in stocks if each.ticker in chosen]
-    rows, problems, notes = list[Row](), list[Problem](), list[Note]()
-    for done, bar in enumerate(lengths.bars):
-        if progress:
-            progress(done, len(lengths.bars))
-        at_bar, markets = replace(settings, bars=bar), None
-        if bar.cadence.intraday:
-            markets = sum_markets(engine, stocks, at_bar, None)
-            notes += markets.notes
-        found = engine.each(_read, stocks if markets else own, at_bar, markets, chosen, lengths)
-        problems += [each for each in found.problems if each.subject in chosen]
-        for window in lengths.windows:
-            read = {ticker: each[window] for ticker, each in found.values.items()}
-            early, cell = _early_clocks(read, markets), {"bar": bar.code, "window": window.code}
-            rows += (
-                cell | {"ticker": ticker} | _counted(read[ticker], early.get(ticker, set()))
-                for ticker in chosen
-                if ticker in read
-            )
-    failed = {problem.subject: problem for problem in problems}
-    if not (rows := [row for row in rows if row["ticker"] not in failed]):
-        raise PriceDataError("\n".join(map(str, failed.values())) or "No prices were given.")
-    table, left_out = frame(rows, GRID_COLUMNS), tuple(failed.values())
-    return Tried(table, span, settings, problems=left_out, remarks=tuple(notes))
+    markets = {
+        bar: sum_markets(engine, stocks, replace(settings, bars=bar), None)
+        for bar in lengths.bars
+        if bar.cadence.intraday
+    }
+    stocks = [each for each in stocks if markets or each.ticker in chosen]
+    found = engine.each(_read, stocks, settings, markets, chosen, lengths, progress=progress)
+    problems, rows = tuple(each for each in found.problems if each.subject in chosen), list[Row]()
+    for bar, window in product(lengths.bars, lengths.windows):
+        read = {ticker: each.get((bar, window), []) for ticker, each in found.values.items()}
+        early, cell = (
+            _early_clocks(read, markets.get(bar)),
+            {"bar": bar.code, "window": window.code},
+        )
+        rows += (
+            cell | {"ticker": ticker} | _counted(read[ticker], early.get(ticker, set()))
+            for ticker in chosen
+            if ticker in read
+        )
+    if not rows:
+        raise PriceDataError("\n".join(map(str, problems)) or "No prices were given.")
+    notes = tuple(note for each in markets.values() for note in each.notes)
+    return Tried(frame(rows, GRID_COLUMNS), span, settings, problems=problems, remarks=notes)
 
 
 def _within(stock: Stock, span: Span) -> Stock:
@@ -111,39 +110,53 @@ def _cut(stock: Stock, first: np.datetime64, last: np.datetime64) -> Prices:
 def _read(
     pipeline: Pipeline,
     settings: Settings,
-    markets: Markets | None,
+    markets: Mapping[Bar, Markets],
     chosen: Sequence[str],
     lengths: Lengths,
-) -> _Read:
-    """Filter once for all windows. A stock that is not chosen matters only for its clock."""
-    prepared, ticker = pipeline.prepared(settings), pipeline.stock.ticker
-    market = markets.of(ticker) if markets else None
-    utc = bool(market and market.basis.utc)
-    stock = scaled_moves(prepared.recorded, utc)
-    others = market.others(stock)[0] if market else None
-    # The grid would put another length in the place of one that holds too few of these bars.
-    windows = [each for each in lengths.windows if settings.cadence.window(each) == each]
-    read: _Read = {window: [] for window in lengths.windows}
+) -> dict[tuple[Bar, Period], list[dict[str, _Window]]]:
+    """For the stock and then each twin, its windows by their labels. Each is filtered once a bar.
 
-    def add(moves: Moves, filtered: Filtered | None) -> None:
-        # A twin lacks its stock's outliers, so it can have fewer steps.
-        steps = np.searchsorted(stock.seconds, moves.seconds)
-        beside = None if others is None else others.take(steps, mode="clip")
-        for window in windows:
-            each = trade_returns(moves, window)
-            read[window].append(
-                {n: _window(own, beside, filtered, prepared.is_index, settings) for n, own in each}
-            )
+    A stock that is not chosen matters only for its clock.
+    """
+    ticker, read = pipeline.stock.ticker, defaultdict(list)
 
-    filtered = pipeline.filtered(settings) if ticker in chosen and windows else None
-    add(stock, filtered)
-    # The twin of prices within the day meets them every month, so its months are the stock's own.
-    copies = settings.bars == ONE_MONTH and pipeline.stock.layout[0].cadence.intraday
-    if filtered and filtered.volatility.started and not copies:
-        for index in range(lengths.twins):
-            twin = prepare_twin(*pipeline.twin_model(settings), index, settings)
-            add(scaled_moves(twin.recorded, utc), filter_prepared(twin, settings))
+    @cache
+    def twin(source: Bar, index: int) -> Prices:
+        model = pipeline.twin_model(replace(settings, bars=source))
+        return twin_prices(*model, index, settings.seed)
+
+    for bar in lengths.bars if ticker in chosen else markets:
+        at_bar, source = replace(settings, bars=bar), pipeline.stock.source_of(bar)[0]
+        prepared, market = pipeline.prepared(at_bar), bar in markets and markets[bar].of(ticker)
+        if not (windows := [each for each in lengths.windows if _fits(each, prepared.grid)]):
+            continue
+        utc = bool(market and market.basis.utc)
+        stock = scaled_moves(prepared.recorded, utc)
+        others = market.others(stock)[0] if market else None
+        filtered = pipeline.filtered(at_bar) if ticker in chosen else None
+        # The twin of prices within the day meets them every month, so its months are their own.
+        copies = bar == ONE_MONTH and source.cadence.intraday
+        twins = lengths.twins if filtered and filtered.volatility.started and not copies else 0
+        moves, beside = stock, others
+        for index in range(-1, twins):
+            if index >= 0:
+                filtered = filter_prepared(prepare(twin(source, index), at_bar), at_bar)
+                moves = scaled_moves(filtered.prepared.recorded, utc)
+                # A twin lacks its stock's outliers, so it can have fewer steps.
+                steps = np.searchsorted(stock.seconds, moves.seconds)
+                beside = None if others is None else others.take(steps, mode="clip")
+            asked = beside, filtered, prepared.is_index, settings
+            for window in windows:
+                each = trade_returns(moves, window)
+                read[bar, window].append({label: _window(own, *asked) for label, own in each})
     return read
+
+
+def _fits(window: Period, grid: Grid) -> bool:
+    """A window that holds too few of these bars is refused, or another is put in its place."""
+    with suppress(SettingsError):
+        return grid.cadence.window(window) == window and bool(grid.spans(window))
+    return False
 
 
 def _window(

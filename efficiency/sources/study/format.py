@@ -78,7 +78,7 @@ TABLES: dict[str, Columns] = {
     # Only an earlier release could fail ``in_market`` alone.
     "problems": {"in_market": FLAG, "subject": NAME, "message": TEXT},
 }
-# A study opens without these, which are then empty.
+# Until the shipped studies are made again.
 OPTIONAL = ("grid",)
 
 

@@ -24,7 +24,13 @@ from efficiency.analysis.months import Span, touches, years_within
 from efficiency.analysis.results import Parts, Results
 from efficiency.analysis.robustness.lengths import Lengths
 from efficiency.analysis.run import paper_part
-from efficiency.core.errors import EfficiencyError, NotEnoughDataError, Problem, SettingsError
+from efficiency.core.errors import (
+    EfficiencyError,
+    NotEnoughDataError,
+    PriceDataError,
+    Problem,
+    SettingsError,
+)
 from efficiency.core.memory_cache import MEGABYTE
 from efficiency.core.messages import Note
 from efficiency.core.plurals import counted
@@ -210,7 +216,7 @@ def _without_alpha(source: PriceSource, found: Results, scope: StudyScope) -> It
 
 def _grid(source: PriceSource, tickers: Sequence[str], scope: StudyScope) -> Iterator[_Part]:
     # Tickers whose bars make no common one have no grid.
-    with suppress(SettingsError):
+    with suppress(SettingsError, PriceDataError):
         lengths = Lengths(months=scope.spans[0])
         yield "grid", source.at(scope.settings).robustness(tickers, lengths).rows
 

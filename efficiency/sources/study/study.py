@@ -195,7 +195,9 @@ class Stored:
         spans = [catalog.stocks[ticker].months for ticker in tickers]
         span = min(each[0] for each in spans), max(each[1] for each in spans)
         notes = tuple(self._table("notes", of_market=True)["note"])
-        return Tried(rows, span, self.settings, catalog.simulated, catalog.credit, (), notes)
+        lacking = sorted({*tickers} - {*rows["ticker"]})
+        failed = tuple(Problem(each, "It could not be read at every length.") for each in lacking)
+        return Tried(rows, span, self.settings, catalog.simulated, catalog.credit, failed, notes)
 
     def covering(self, months: Span) -> Span:
         whole, *years = self.study.scope.spans

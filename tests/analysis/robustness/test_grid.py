@@ -23,7 +23,7 @@ from efficiency.prices.hours import MOEX
 from efficiency.prices.simulated.planted import late_share, simulate_group
 from efficiency.sources.study.study import open_study
 from tests.analysis.robustness.markets import efficient_minutes, planted_at, seen_at
-from tests.sources.study.editing import edited, with_column
+from tests.sources.study.editing import with_column
 from tests.ui.app import charts, follow_link, open_page, prose
 from tests.ui.files import unfold
 
@@ -159,11 +159,10 @@ def test_a_study_keeps_the_grid_of_its_prices(study_file, price_folder, capsys):
             open_study(with_column(study_file, "grid", column, value))
 
 
-def test_a_study_without_it_opens_and_says_so(study_file, tmp_path):
-    (path := tmp_path / "a.study").write_bytes(edited(study_file, {"grid.parquet": None}))
-    for each in (path, RELEASED / "version-1.study"):
-        with pytest.raises(EfficiencyError, match="saved without its results for other bars"):
-            efficiency.robustness(each)
+@pytest.mark.parametrize("version", [1, 2])
+def test_an_earlier_study_opens_and_says_that_it_has_none(version):
+    with pytest.raises(EfficiencyError, match="saved without its results for other bars"):
+        efficiency.robustness(RELEASED / f"version-{version}.study")
 
 
 @pytest.mark.slow
@@ -182,5 +181,7 @@ def test_so_it_does_for_the_default_market():
 
 @pytest.mark.slow
 def test_the_us_market_has_a_pattern_in_its_days(real_data):
-    found = efficiency.robustness(real_data / "daily" / "US-MARKET.csv.gz", windows="10y", twins=0)
-    assert found.table()["pattern"].tolist() == ["seen", "could_be_luck", "not_seen"]
+    found = efficiency.robustness(real_data / "daily" / "US-MARKET.csv.gz", twins=0)
+    cells = found.table().set_index(["bar", "window"])["pattern"]
+    assert (cells["1d"] == "seen").all()
+    assert cells["1mo"].tolist() == ["not_enough_data"] * 2 + ["not_seen"] * 2

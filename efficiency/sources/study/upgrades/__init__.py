@@ -1,6 +1,6 @@
 """Each earlier version of the format, and the step up from it.
 
-A step takes a version's tables, and gives the next one's. Columns that no step fills are blank, so
+A step takes a version's tables, and gives the next one's. What no step fills is blank or empty, so
 a new quantity needs only a higher ``VERSION``. The result is checked as today's files are.
 """
 
@@ -8,7 +8,7 @@ from collections.abc import Mapping
 
 import pyarrow as pa
 
-from efficiency.analysis.columns import NUMBER, RETIRED
+from efficiency.analysis.columns import NUMBER, RETIRED, frame
 from efficiency.sources.study import format
 from efficiency.sources.study.manifest import Manifest
 from efficiency.sources.study.upgrades import version_1, version_2
@@ -37,9 +37,7 @@ def upgrade(old: Mapping[str, pa.Table], manifest: Manifest) -> dict[str, pa.Tab
     frames["stocks"]["digest"] = frames["stocks"]["ticker"].map(dict(manifest.digests))
     tables = {}
     for name, columns in format.TABLES.items():
-        if name in format.OPTIONAL:
-            continue
-        own = frames[name]
+        own = frames[name] if name in frames else frame([], columns)
         blanks = {n: [each.blank] * len(own) for n, each in columns.items() if n not in own}
         retired = {n: NUMBER for n in own if n.startswith(RETIRED)}
         tables[name] = format.to_arrow(own.assign(**blanks), {**columns, **retired})
