@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from datetime import date, timedelta
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,10 +18,14 @@ Months = tuple[str | None, str | None]
 _A_DAY = np.timedelta64(1, "D")
 
 
+def overlap(own: tuple[Any, Any], months: Months) -> Any:
+    """Whether a span, or each in two columns, touches these months. None leaves an end open."""
+    return (own[1] >= (months[0] or "0000")) & (own[0] <= (months[1] or "9999-99"))
+
+
 def touches(windows: pd.DataFrame, first_month: str | None, last_month: str | None) -> pd.Series:
-    """Whether each window touches these months (YYYY-MM). None leaves an end open."""
-    first, last = first_month or "0000", last_month or "9999-99"
-    return (windows["last_month"] >= first) & (windows["first_month"] <= last)
+    """Whether each window touches these months (YYYY-MM)."""
+    return overlap((windows["first_month"], windows["last_month"]), (first_month, last_month))
 
 
 def whole_windows(months: Span, period: Period, within: Span) -> Span:

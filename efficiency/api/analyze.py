@@ -8,7 +8,14 @@ from efficiency.analysis.engine.tasks import Engine
 from efficiency.analysis.months import Months
 from efficiency.analysis.results import Parts, Results
 from efficiency.api import notebook
-from efficiency.api.sources import check_fee, check_months, cluster_at, name_of, study_in
+from efficiency.api.sources import (
+    check_fee,
+    check_months,
+    cluster_at,
+    name_of,
+    nothing_usable,
+    study_in,
+)
 from efficiency.core.errors import NotEnoughDataError, PriceDataError
 from efficiency.core.settings import Settings, SurrogateSettings, WindowSettings
 from efficiency.core.threads import Progress
@@ -133,12 +140,12 @@ def _results(
         units, known = plan_units(items, options, jobs)
         problems, notes = tuple(known.problems), tuple(known.notes)
         if problems and not units:
-            raise PriceDataError("\n".join(map(str, problems)))
+            raise nothing_usable(problems)
         engine = Engine(jobs, cluster=cluster_at(scheduler))
         try:
             found = run.analyze(engine, units, settings or Settings(), parts, twins, None, progress)
         except PriceDataError as error:
-            raise PriceDataError("\n".join(map(str, [*problems, error]))) from None
+            raise nothing_usable([*problems, error]) from None
     found = found.between(*months)
     if found.windows.empty:
         raise NotEnoughDataError("No stock has prices in the months chosen.")

@@ -10,7 +10,6 @@ from plotly.graph_objects import Figure
 from efficiency.analysis.clusters import distances, trees
 from efficiency.analysis.compare import comparison
 from efficiency.analysis.forecast.pooled_response import market_or_own_response
-from efficiency.analysis.forecast.pooled_trades import pool_trades
 from efficiency.analysis.hypotheses import LAG, OVERALL, PAPER
 from efficiency.analysis.paper.stocks import PAPER_STOCKS
 from efficiency.analysis.results import Results
@@ -162,9 +161,9 @@ def _figure_of(results: Results, what: str, fee: float, plain: bool) -> Figure:
             raise NotEnoughDataError(f"{response.response_finding(found)}.")
         return response.response_chart({response.OWN: found}, results.simulated).figure
     if what == "trader" and measured:
-        if not (trades := pool_trades(results.windows, fee)).gross.known:
-            raise NotEnoughDataError(f"{trader.trader_finding(trades)}.")
-        return trader.trader_chart(results, fee).figure
+        if isinstance(chart := trader.trader_chart(results, fee), str):
+            raise NotEnoughDataError(chart)
+        return chart.figure
     if what not in (sizes := sizes_in(results)):
         usual = [*sizes.filter(_USUAL_SIZES), *(("response", "trader") if measured else ())]
         raise SettingsError(

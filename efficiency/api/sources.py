@@ -41,7 +41,7 @@ def cluster_at(scheduler: str | None) -> Map | None:
     return None if scheduler is None else partial(map_on_cluster, scheduler)
 
 
-def nothing_usable(problems: Sequence[Problem]) -> PriceDataError:
+def nothing_usable(problems: Sequence[Problem | PriceDataError]) -> PriceDataError:
     return PriceDataError("\n".join(map(str, problems)) or "No prices were given.")
 
 

@@ -25,11 +25,14 @@ from efficiency.core.errors import SettingsError
 from efficiency.core.memory_cache import MEGABYTE
 from efficiency.method.twins import MOST_TWINS, MOST_TWINS_SHOWN
 from efficiency.present.brief_notes import COLUMNS, brief_notes, wrapped
+from efficiency.present.caveats import is_caveat
 from efficiency.present.compare.sentences import unknowns
 from efficiency.present.entropy.sentences import beside_twins
 from efficiency.present.export import latex_text
 from efficiency.present.forecast.lag import lag_count
+from efficiency.present.notes import all_in_words
 from efficiency.present.report import ReportChoices, render_report
+from efficiency.present.sentences import unit
 from efficiency.present.tables import COUNT, Shown, shown_comparison, shown_distances, shown_windows
 from efficiency.present.verdict.sentences import how_little, tally
 from efficiency.sources.sectors import find_sectors
@@ -147,7 +150,8 @@ def _counts(results: Results, fdr: bool) -> str:
         paper.append(beside_twins(results))
     else:
         paper = [beside_twins(results)]
-    return " ".join([*verdict, *paper])
+    case = f"A case is one ticker in one {results.settings.window}."
+    return " ".join([*verdict, *paper, *([case] if paper and unit(results) == "case" else [])])
 
 
 def _forecast(args: argparse.Namespace) -> int:
@@ -155,7 +159,8 @@ def _forecast(args: argparse.Namespace) -> int:
     results, summary = found.results, found.summary()
     shown = shown_windows(results, summary.subject)
     _write(args, f"{summary}\n\n{lag_count(results)}", found.table(), shown)
-    return _finish(args, found, found.notes, results.tickers)
+    notes = all_in_words(each for each in results.notes if not is_caveat(each))
+    return _finish(args, found, notes, results.tickers)
 
 
 def _compare(args: argparse.Namespace) -> int:

@@ -13,6 +13,7 @@ from efficiency.present.notes import rate_text
 
 _HEADINGS = {
     "degree": ("Flagged", "The share of periods that the paper's test flags."),
+    "degree_twins": ("Twins flagged", "The same share among simulated efficient twins."),
     "months": ("Judged", "The number of periods with enough data."),
     "k": ("Pattern length", "How many moves make a pattern."),
     "blocks": ("Patterns counted", "How many complete runs of moves were counted."),
@@ -50,8 +51,11 @@ _HEADINGS = {
     "volatility": ("Volatility (bp)", "The root mean square of a bar's move."),
     "unmoved_share": ("Bars without a move", "The share without a trade or a change of price."),
     "turnover": ("Turnover", "The money traded in a mean day."),
-    "deficit": ("Missing entropy", "Against pure chance, in thousandths of a bit a move."),
-    "twins_deficit": ("Twins' missing entropy", "The same for simulated efficient twins."),
+    "deficit": (
+        "Pattern strength",
+        "Entropy short of pure chance, in thousandths of a bit a move.",
+    ),
+    "twins_deficit": ("Twins' pattern strength", "The same for simulated efficient twins."),
     "late_share": ("Late share", "The share of a market move that arrives in the ten bars after."),
     "late_share_se": ("Late share, error", "Its standard error."),
     "carry_on": ("Momentum", "The share by which a price's own move goes on in ten bars."),

@@ -41,10 +41,7 @@ GUESSES = {
     "odd": "a combination of the last few directions",
     "others": "other tickers' earlier moves",
 }
-_TURNS_BACK = (
-    "The price clearly turns back, which is not counted: a spread of about {spread:g} bp would "
-    "explain it."
-)
+_TURNS_BACK = "The price clearly turns back, which is not counted, since a spread can do that."
 _CLOCKS = (
     "{} move together more {} apart than in the same bar. The files' clocks may differ, which can "
     "fake a lag: check their time stamps."
@@ -86,13 +83,13 @@ def listed(items: Sequence[object]) -> str:
 
 def _foretold(guess: str, **size: float) -> str:
     said = f"The next move could be foretold by {GUESSES[guess]}, beyond what luck gives."
-    return f"{said} {_TURNS_BACK.format(**size)}" if "reversal" in size else said
+    return f"{said} {_TURNS_BACK}" if "reversal" in size else said
 
 
 def _not_foretold(guess: str, most: float | None = None, **turning: float) -> str:
     said = "No guess from past prices did clearly better than luck."
     if turning:
-        return f"{said} {_TURNS_BACK.format(**turning)}"
+        return f"{said} {_TURNS_BACK}"
     return said if most is None else f"{said} The data allow an autocorrelation of up to {most:g}."
 
 
@@ -111,7 +108,7 @@ def _older_study(version: int) -> str:
     if version == 2:
         lacks += ["today's allowances for drift and for a hidden spread, which can fake a gain"]
     if version == 1:
-        lacks += ["the missing entropy", "the response", "the trader", "robust classic statistics"]
+        lacks += ["the pattern strength", "the response", "the trader", "robust classic statistics"]
         lacks += ["the basis of its spreads, which a crash or a bad print could throw off"]
     return (
         "This study is from an earlier release. Its verdict comes from that release's direction "
@@ -140,7 +137,7 @@ UNEQUAL: dict[str, str | Callable[..., str]] = {
     "ticks_differ": _by_group(
         "The usual tick differs",
         "{:.2g} bp".format,
-        "Ticks move the missing entropy more than anything else, so read it beside the twins'.",
+        "Ticks move the pattern strength more than anything else, so read it beside the twins'.",
     ),
     "moves_differ": _by_group(
         "The number of moves in a usual period differs",
@@ -148,7 +145,7 @@ UNEQUAL: dict[str, str | Callable[..., str]] = {
         "With more of them the same pattern is flagged more often, so the share flagged ranks "
         "nothing.",
     ),
-    "skewed_deficit": "A few periods lift the missing entropy ({group}): its median is "
+    "skewed_deficit": "A few periods lift the pattern strength ({group}): its median is "
     "{median:.1f}.",
     "window_cut": "The date cuts {window} in two, so it is left out.",
     "filtered_as_one": "A study's periods were filtered together, and the paper's filters look "
@@ -171,7 +168,7 @@ _WORDS: dict[str, str | Callable[..., str]] = {
     "not_foretold": _not_foretold,
     "too_few_moves": "The test needs {needed} changes of price, and there were {moves}.",
     "closes_at_any_hour": "Daily closes do not say at what hour they were struck, so a market that "
-    "closes earlier would seem to follow. So no ticker is tested for following another.",
+    "closes earlier would seem to follow.",
     "not_run": "The test was not run.",
     "judged_alone": "This source is too large to read whole here, so each ticker is judged on its "
     "own past alone.",

@@ -16,7 +16,6 @@ from efficiency.analysis.clusters.distances import Distances, Measure
 from efficiency.analysis.clusters.trees import build_tree
 from efficiency.analysis.compare.comparison import Comparison, comparison_table
 from efficiency.analysis.forecast.pooled_response import market_or_own_response
-from efficiency.analysis.forecast.pooled_trades import pool_trades
 from efficiency.analysis.hypotheses import FALSE_DISCOVERY_RATE, LAG, OVERALL, PAPER, TESTS
 from efficiency.analysis.months import Span
 from efficiency.analysis.paper.stocks import CITATION
@@ -41,6 +40,7 @@ from efficiency.present.labels import column_headings, readable
 from efficiency.present.notes import all_in_words
 from efficiency.present.reading_labels import merged_notes, without_flags
 from efficiency.present.summary import summarize
+from efficiency.present.tables import COUNT, shown_comparison
 from efficiency.present.verdict.correlation import autocorrelation_chart, variance_ratio_chart
 from efficiency.present.verdict.map import verdict_map
 from efficiency.present.verdict.sentences import limits
@@ -90,6 +90,7 @@ def render_report(
         *_findings(results, choices),
         *(_comparison(compare) if compare else ()),
         *(_clusters(results, distances, choices) if distances and len(results.stocks) > 1 else ()),
+        *_each_ticker(results.with_fdr(choices.fdr), choices),
         *_provenance(results, choices),
     )
     credit, whose = results.credit, style.source_line(results.simulated)
@@ -134,7 +135,8 @@ def _findings(results: Results, choices: ReportChoices) -> Iterator[_Section]:
     yield verdict_map(results, OVERALL.name)
     yield _tag("p", pattern.detail)
     if len(spans := span_table(results, wording.in_words)):
-        yield from _table(spans.drop(columns="reason"), "spans")
+        shown = spans[["ticker", "from", "to", OVERALL.column, OVERALL.p_column]]
+        yield from _table(spans.drop(columns="reason"), "spans", shown)
     every_window = window_table(results, wording.in_words, choices.fee)
     yield _Download(every_window, "verdicts", f"Download every {settings.window}'s numbers as CSV")
 
@@ -144,13 +146,24 @@ def _findings(results: Results, choices: ReportChoices) -> Iterator[_Section]:
         yield from _papers_test(results, choices)
 
     yield _tag("h2", "Limits") + _list(limits(settings))
+
+
+def _each_ticker(results: Results, choices: ReportChoices) -> Iterator[_Section]:
+    if not any(test.tally(results.windows).judged for test in TESTS.values()):
+        return
     yield _tag("h2", "Each ticker over time")
-    for ticker in windows["ticker"].unique():
+    explained = set()
+    for ticker in results.windows["ticker"].unique():
         own = results.of([ticker])
-        yield autocorrelation_chart(own, OVERALL)
-        yield timeline(replace(own, twins=own.twins[:0]), events=choices.about.events)
-        if not settings.cadence.has_spread and own.windows["vr2"].notna().any():
-            yield variance_ratio_chart(own)
+        charts = [
+            autocorrelation_chart(own, OVERALL),
+            timeline(replace(own, twins=own.twins[:0]), events=choices.about.events),
+        ]
+        if not own.settings.cadence.has_spread and own.windows["vr2"].notna().any():
+            charts.append(variance_ratio_chart(own))
+        for chart in charts:
+            yield replace(chart, subtitle="") if chart.subtitle in explained else chart
+            explained.add(chart.subtitle)
 
 
 def _sizes(results: Results, choices: ReportChoices) -> Iterator[_Section]:
@@ -159,25 +172,26 @@ def _sizes(results: Results, choices: ReportChoices) -> Iterator[_Section]:
     if response.told_share(drawn := market_or_own_response(windows)).known:
         yield response.response_chart({response.OWN: drawn}, results.simulated)
     yield _tag("p", response.beside_the_curve(windows, drawn))
-    if (trades := pool_trades(windows, fee)).gross.known:
-        yield trader.trader_chart(results, fee)
-    else:
-        yield _tag("p", f"{trader.trader_finding(trades)}.")
-    if LAG.tally(windows).judged:
-        yield lag.lag_chart(results)
-    yield _tag("p", lag.lag_limits(results)) + _list(lag.clock_warnings(results))
+    payoff = trader.trader_chart(results, fee)
+    yield payoff if isinstance(payoff, Chart) else _tag("p", f"Would it pay? {payoff}")
+    if len(results.tickers) > 1 or LAG.tally(windows).judged:
+        yield _tag("h2", "Who follows whom?")
+        if LAG.tally(windows).judged:
+            yield lag.lag_chart(results)
+        yield _tag("p", lag.lag_limits(results)) + _list(lag.clock_warnings(results))
 
 
 def _papers_test(results: Results, choices: ReportChoices) -> Iterator[_Section]:
     yield _tag("h2", "The paper's test: are the cleaned moves as random as chance?")
     if len(results.twins):
         yield _tag("p", beside_twins(results))
-    yield history_chart(results, choices.about.events)
+    yield replace(history_chart(results, choices.about.events), title="The paper's test over time")
     yield verdict_map(results, PAPER.name)
-    yield degree_chart(results)
-    yield lowest_rate_chart(results)
+    if len(results.tickers) > 1:
+        yield from (degree_chart(results), lowest_rate_chart(results))
     yield _tag("p", degrees(results))
-    yield from _table(degree_table(results), "degrees")
+    rows = degree_table(results)
+    yield from _table(rows, "degrees", rows.filter(regex="^(ticker|months|degree(_.*)?)$"))
     yield _Download(block_table(results), "blocks", "Download the commonest patterns as CSV")
 
 
@@ -194,7 +208,8 @@ def _comparison(compare: Callable[[], Comparison]) -> Iterator[_Section]:
     yield _tag("p", f"{comparison_charts.legend_of(found)} {said.other_findings(found)}")
     yield from comparison_charts.response_charts(found).values()
     yield _list(said.what_else_differs(found))
-    yield from _table(comparison_table(found, wording.in_words), "sizes")
+    shown = shown_comparison(found).rows.drop(columns=COUNT)
+    yield from _table(comparison_table(found, wording.in_words), "sizes", shown)
 
 
 def _clusters(
@@ -257,12 +272,14 @@ def _chart(chart: Chart) -> str:
     return f"<figure>{_tag('h3', chart.title)}{_tag('figcaption', chart.subtitle)}{plot}</figure>"
 
 
-def _table(rows: pd.DataFrame, name: str) -> Iterator[_Section]:
-    headings = {name: heading["label"] for name, heading in column_headings(rows.columns).items()}
-    shown = readable(rows).rename(columns=headings).map(_yes_or_no)
+def _table(rows: pd.DataFrame, name: str, shown: pd.DataFrame | None = None) -> Iterator[_Section]:
+    """``shown`` is as much of the rows as fits a phone, and the download has them whole."""
+    shown = rows if shown is None else shown
+    headings = {name: heading["label"] for name, heading in column_headings(shown.columns).items()}
+    shown = readable(shown).rename(columns=headings).map(_yes_or_no)
     cells = shown.to_html(index=False, border=0, na_rep="–", float_format="{:.4f}".format)
-    yield f'<div class="table">{cells}</div>'
-    yield _Download(rows, name)
+    yield f'<div class="table {name}">{cells}</div>'
+    yield _Download(rows, name, "Download the whole table as CSV")
 
 
 def _yes_or_no(cell: object) -> object:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from datetime import date
 from typing import NamedTuple
 
-from efficiency.analysis.hypotheses import FDR, HypothesisTest
+from efficiency.analysis.hypotheses import FDR, HypothesisTest, Tally
 from efficiency.analysis.months import Span
 from efficiency.analysis.results import Results
 from efficiency.core.plurals import counted
@@ -74,12 +74,13 @@ def subject_name(tickers: Sequence[str], months: Span | None, period: Period) ->
 
 def unit(results: Results) -> str:
     """What one window of one of these tickers is called."""
-    period = results.settings.window
-    if results.windows["ticker"].nunique() < 2:
-        return period
-    adjectives = {Period.DAY: "daily", Period.DECADE: "ten-year"}
-    own = period.removesuffix(" period") if period.endswith(" period") else f"{period}ly"
-    return f"{adjectives.get(period, own)} sample"
+    return "case" if results.windows["ticker"].nunique() > 1 else str(results.settings.window)
+
+
+def flagged_of(count: Tally, results: Results) -> str:
+    """A test's count where no map shows what a case is."""
+    each = f" (one per ticker and {results.settings.window})" if unit(results) == "case" else ""
+    return f"{count.rejected:,} of {counted(count.judged, unit(results))}{each}"
 
 
 def share_of(count: int, among: int, noun: str) -> str:
@@ -98,7 +99,7 @@ def beside_luck(test: HypothesisTest, results: Results) -> str:
     """The windows that a test flags, as the map counts them, beside what luck gives."""
     windows = results.windows
     shown = test.tally(windows)
-    said = f"{shown.rejected:,} of {counted(shown.judged, unit(results))}"
+    said = flagged_of(shown, results)
     if test.column + FDR in windows:
         before = test.tally(windows.drop(columns=test.column + FDR)).rejected
         said += f" after allowing for luck, and {before:,} before"

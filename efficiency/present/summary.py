@@ -14,10 +14,11 @@ from efficiency.analysis.intervals import Estimate
 from efficiency.analysis.results import Results
 from efficiency.analysis.verdict import autocorrelations, span_verdicts
 from efficiency.core.settings import Period
-from efficiency.present.answers import QUESTIONS, payoff, speed
+from efficiency.present.answers import QUESTIONS, speed
 from efficiency.present.caveats import has_index
 from efficiency.present.estimates import CORRELATION, NUMBER, size_columns, why_not
 from efficiency.present.forecast.response import told_share
+from efficiency.present.forecast.trader import payoff
 from efficiency.present.notes import listed
 from efficiency.present.sentences import CANNOT_TELL, Answer, cannot_tell, subject_name
 from efficiency.present.verdict.sentences import verdict_answer

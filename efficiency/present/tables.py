@@ -25,11 +25,12 @@ from efficiency.core.plurals import counted
 from efficiency.method.entropy.symbols import ALPHABETS
 from efficiency.method.verdict.classic import HORIZONS
 from efficiency.present.clusters import MEASURE_NAMES
-from efficiency.present.compare.sentences import WORDS
+from efficiency.present.compare.sentences import WORDS, gap
 from efficiency.present.estimates import interval, share
 from efficiency.present.forecast.response import QUANTITIES
 from efficiency.present.notes import in_words, rate_text
 from efficiency.present.sentences import number, span_name
+from efficiency.present.verdict.sentences import PAPER_WORDS
 
 COUNT = "N"
 _UNJUDGED = "cannot tell"
@@ -102,7 +103,7 @@ def _verdicts(rows: pd.DataFrame) -> tuple[_Columns, str]:
             f"{number(size.value, 3)} ± {size.margin_of_error:.3f}" if size.error >= 0 else ""
             for size in autocorrelations(rows)
         ],
-        "Paper's test": _words(rows, PAPER),
+        "Paper's test": _words(rows, PAPER).replace(PAPER_WORDS),
         "Paper's p-value": _p_values(rows[PAPER.p_column]),
         "Efficiency rate": _rates(rows["rate"]),
     }
@@ -121,14 +122,14 @@ def _paper(rows: pd.DataFrame) -> tuple[_Columns, str]:
         "Paper's test": _words(rows, PAPER),
         "p-value": _p_values(rows[PAPER.p_column]),
         **{f"Efficiency rate ({n})": _rates(rows[f"rate{n}"]) for n in ALPHABETS},
-        "Missing entropy": _written(rows["deficit"], "{:z.1f}"),
+        "Pattern strength": _written(rows["deficit"], "{:z.1f}"),
     }
     if "twins" in rows:
-        columns["Twins' missing entropy"] = _written(rows["twins_deficit"], "{:z.1f}")
+        columns["Twins' pattern strength"] = _written(rows["twins_deficit"], "{:z.1f}")
         columns["Twins flagged"] = _of_twins(rows, "twins_inefficient")
     return columns, (
-        "The paper's test flags an efficiency rate below 1, with 3 symbols or with 4. Missing "
-        "entropy is in thousandths of a bit a move."
+        "The paper's test flags an efficiency rate below 1, with 3 symbols or with 4. Pattern "
+        "strength is the entropy short of pure chance, in thousandths of a bit a move."
     )
 
 
@@ -182,10 +183,7 @@ def shown_comparison(found: Comparison) -> Shown:
             (group.name, words.quantity, size, "")
             for group, size in zip(found.groups, compared.sizes, strict=True)
         ]
-        if compared.difference:
-            sizes.append(
-                (DIFFERENCE, words.gap, compared.difference, "" if words.unit else " points")
-            )
+        sizes.append((DIFFERENCE, words.gap, gap(found, name), "" if words.unit else " points"))
         for group, quantity, size, unit in sizes:
             if (size := quantity.told(size)).known:
                 figures = quantity.write(size.value) + unit, interval(size, quantity.write)

@@ -28,7 +28,7 @@ def test_an_upload_is_analysed_and_a_bad_file_is_named(visit, server, price_fold
     assert "Your uploads: 2 tickers" in driver.text(page)
     assert "letter.txt: No row has both a date and a price" in driver.text(page)
     flagged = (efficiency.analyze(files).table()["verdict"] == "inefficient").sum()
-    assert f"foretold in {flagged} of 6 tiles" in go(page, "Overview")
+    assert f"foretold in {flagged} of 6 cases" in go(page, "Overview")
     page.get_by_role("button", name="Share").first.click()
     assert "A link cannot carry" in page.get_by_test_id("stPopoverBody").inner_text()
 

@@ -17,6 +17,7 @@ from efficiency.core.messages import Note
 from efficiency.core.settings import ONE_DAY, ONE_MINUTE, Bar
 from efficiency.present import answers
 from efficiency.present.forecast.response import response_finding, response_over_time
+from efficiency.present.forecast.trader import payoff
 from efficiency.sources.study.finding import SHIPPED
 
 
@@ -41,8 +42,8 @@ def trades(gain, spread=(2, 3, "estimated"), fee=0):
     ],
 )
 def test_would_it_pay(found, figure):
-    assert answers.payoff(found).figure == figure
-    assert len(answers.payoff(found).sentence.split()) <= 25
+    assert payoff(found).figure == figure
+    assert len(payoff(found).sentence.split()) <= 25
 
 
 def exactly(value, reach=0.01):
@@ -97,12 +98,12 @@ def test_daily_prices_pay_only_below_a_fee_and_an_index_only_in_theory():
     def daily(gain):
         return PooledTrades(900, 900, exactly(gain, 2), Estimate(), Spread(math.nan, 0), 0, 0.1)
 
-    assert answers.payoff(daily(5)).figure == "It depends on the fee"
-    assert "0.05% (0.03% to 0.07%) a trade" in answers.payoff(daily(5)).sentence
-    assert answers.payoff(daily(1)).figure == "No clear gain"
-    assert "fee" not in " ".join(answers.payoff(daily(-1)))
-    assert answers.payoff(daily(-5)).figure == "No"
-    assert answers.payoff(daily(5), index=True).figure == "Perhaps only in theory"
+    assert payoff(daily(5)).figure == "It depends on the fee"
+    assert "0.05% (0.03% to 0.07%) a trade" in payoff(daily(5)).sentence
+    assert payoff(daily(1)).figure == "No clear gain"
+    assert "fee" not in " ".join(payoff(daily(-1)))
+    assert payoff(daily(-5)).figure == "No"
+    assert payoff(daily(5), index=True).figure == "Perhaps only in theory"
 
 
 def test_no_years_cost_lies_off_the_traders_chart():

@@ -6,9 +6,8 @@ import pytest
 
 import efficiency
 from efficiency.analysis.forecast.spread import Spread, SpreadBasis
-from efficiency.present import answers
 from efficiency.present.entropy.strategy import payoff_chart
-from efficiency.present.forecast.trader import trader_finding
+from efficiency.present.forecast.trader import payoff
 from efficiency.sources.study.finding import MOSCOW, SHIPPED
 from tests.present.test_answers import trades
 
@@ -37,9 +36,9 @@ def test_all_places_agree(basis, gain, answer, on_stock_page):
     if basis is QUOTED:
         cost, of_stake = "the quoted spread of 4.0", "0.04%"
         answer = answer.replace("It depends on the costs", "Too close to call")
-    first_screen = answers.payoff(found)
+    first_screen = payoff(found)
     assert first_screen.figure == answer and first_screen.sentence.endswith(f"of {of_stake}.")
-    assert trader_finding(found).endswith(cost)
+    assert f"pays {cost}." in first_screen.detail
     assert stock_page_title(gain, found.spread).endswith(f"{on_stock_page} {cost} bp")
 
 

@@ -218,8 +218,11 @@ def test_the_overview_names_the_year_that_it_computed():
 @pytest.mark.slow
 def test_with_luck_allowed_for_the_map_and_its_neighbours_agree():
     app = unfold(follow_link("overview", study=US_STOCKS, fdr="1"), "doubts")
-    assert "0 of 658 tiles, after allowing for luck" in titles(app)
-    assert "0 of 658 yearly samples after allowing for luck, and 7 before" in prose(app)
+    assert "0 of 658 cases, after allowing for luck" in titles(app)
+    assert (
+        "0 of 658 cases (one per ticker and year) after allowing for luck, and 7 before"
+        in prose(app)
+    )
     papers = [title for title in titles(app).split(" | ") if "paper's test flags" in title]
     assert len(papers) == 2 and all("before allowing for luck" in title for title in papers)
 

@@ -91,11 +91,9 @@ def test_how_it_works_draws_the_alphabet_that_decided():
 
 
 def test_the_windows_of_several_stocks_are_not_counted_as_months():
-    assert "of 275 tiles" in titles(follow_link("overview", **STUDY))
+    assert "of 275 cases" in titles(follow_link("overview", **STUDY))
     assert "of 55 months" in titles(follow_link("overview", **STUDY, tickers="SBER"))
-    assert "of these monthly samples" in prose(
-        follow_link("paper", source="study", study="moscow-2015")
-    )
+    assert "of these cases" in prose(follow_link("paper", source="study", study="moscow-2015"))
 
 
 def test_every_chart_of_the_filters_says_what_it_covers():

@@ -32,8 +32,8 @@ def test_the_forecast_page_gives_the_librarys_numbers_and_finds_the_laggard(anal
     assert f"makes {trades.gross.value:.1f} (95% interval " in titles(app)
     late = Responses.of(analysis.results.windows, Signal.MARKET).share()
     assert charts(app)[0]["data"][1]["y"][0] == pytest.approx(1 - late.value)
-    assert "SIM-OWL follows other tickers late in 2 of 12 monthly samples" in titles(app)
-    assert "planted in 2 monthly samples, and this test finds 2" in app.success[0].value
+    assert "SIM-OWL follows other tickers late in 2 of 12 cases" in titles(app)
+    assert "planted in 2 cases, and this test finds 2" in app.success[0].value
 
 
 def test_without_a_lag_the_page_claims_none_and_offers_to_plant_one():

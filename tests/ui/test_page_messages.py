@@ -91,7 +91,7 @@ def test_awkward_stocks_are_named_and_the_others_still_show(awkward_folder):
     assert "letter.txt: No row has both a date and a price" in messages(app)
     assert "The price of FLAT never changes" in messages(app)
     assert "SHORT has too few price moves" in messages(app)
-    assert "of 4 tiles" in titles(app)
+    assert "of 4 cases" in titles(app)
     trees = charts(follow_link("clusters"))
     assert sorted(trees[0]["layout"]["yaxis"]["ticktext"]) == ["GOOD", "OTHER"]
 
@@ -154,7 +154,7 @@ def test_what_one_link_can_ask_for_is_capped(hosting):
     hosting(max_bars=70_000)
     app = open_page("overview")
     assert "Only the first 2 of 4 are shown" in messages(app)
-    assert "of 6 tiles" in titles(app)
+    assert "of 6 cases" in titles(app)
 
 
 def test_downloads_are_capped(hosting):

@@ -5,6 +5,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from efficiency.analysis.hypotheses import OVERALL, PAPER
+from efficiency.analysis.intervals import Estimate, Ratio
 from efficiency.analysis.results import KEYS, Results
 from efficiency.core.arrays import Floats
 
@@ -46,3 +47,13 @@ def alpha_curve(rates: pd.DataFrame, windows: pd.DataFrame) -> pd.DataFrame:
     own = rates.merge(windows[["ticker", "month"]]).dropna(subset="rate")
     flags = (own["rate"] < 1).groupby(own["alpha"])
     return flags.agg(flagged="sum", judged="size", share="mean")
+
+
+def twins_against_prices(results: Results) -> Estimate:
+    """The share of the twins' windows that the paper's test flags, over that of the prices'."""
+    own, twins = (
+        (judged["rate"] < 1).groupby(judged["month"]).sum() / len(judged)
+        for judged in (results.windows.dropna(subset="rate"), results.judged_twins())
+    )
+    own, twins = own.align(twins, fill_value=0)
+    return Ratio.of(own.index, twins, own).estimate()

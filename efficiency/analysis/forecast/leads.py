@@ -11,7 +11,7 @@ from efficiency.analysis.engine.markets import sum_markets
 from efficiency.analysis.engine.stages import Pipeline, Stock
 from efficiency.analysis.engine.tasks import Engine, Unexpected
 from efficiency.analysis.hypotheses import FALSE_DISCOVERY_RATE, LAG, adjusted_p_values
-from efficiency.analysis.months import Span
+from efficiency.analysis.months import Span, overlap
 from efficiency.core.errors import EfficiencyError, Problem
 from efficiency.core.messages import Note
 from efficiency.core.settings import GridSettings, Period, WindowSettings
@@ -101,7 +101,7 @@ def _pairs_of(
 
 
 def _judge_pair(windows: Sequence[tuple[Span, Scores | Note]], span: Span) -> TestResult:
-    parts = [scores for (first, last), scores in windows if last >= span[0] and first <= span[1]]
+    parts = [scores for months, scores in windows if overlap(months, span)]
     # A clock may be wrong in some months only.
     wrong = next(filter(offset_of, parts), None)
     return judge_others(wrong or joined(parts or [Note("no_other_stock")]))

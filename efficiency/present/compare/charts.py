@@ -48,7 +48,7 @@ def comparison_chart(found: Comparison) -> Chart:
 
 
 def _panels(found: Comparison) -> list[str]:
-    return [name for name in _PANELS if any(size.known for size in found.measures[name].sizes)]
+    return [name for name in _PANELS if any(size.known for size in said.told_sizes(found, name))]
 
 
 def _source(found: Comparison) -> str:
@@ -66,8 +66,8 @@ def _source(found: Comparison) -> str:
 def _amounts(found: Comparison, name: str) -> list[str]:
     """Each group's figure, if its interval says anything. A spread without quotes is a range."""
     texts = []
-    for group, size in zip(found.groups, found.measures[name].sizes, strict=True):
-        if not WORDS[name].quantity.told(size).known:
+    for group, size in zip(found.groups, said.told_sizes(found, name), strict=True):
+        if not size.known:
             texts.append("?")
         elif name == "spread":
             texts.append(spread_size(pool_spreads(group.results.windows)))
@@ -80,7 +80,7 @@ def _points(found: Comparison, name: str, axis: str, legend: bool) -> Iterator[S
     for measure in filter(WORDS.__contains__, (name, f"twins_{name}")):
         words, of_twins = WORDS[measure], measure != name
         for place, (group, size) in enumerate(
-            zip(found.groups, found.measures[measure].sizes, strict=True)
+            zip(found.groups, said.told_sizes(found, measure), strict=True)
         ):
             color, shape = (style.CHANCE, "circle-open") if of_twins else style.series_look(place)
             if of_twins and not size.known:
@@ -99,7 +99,7 @@ def _points(found: Comparison, name: str, axis: str, legend: bool) -> Iterator[S
 def _frame(
     layout: Spec, found: Comparison, name: str, axis: str, cell: tuple[int, int], rows: int
 ) -> None:
-    (row, column), words, compared = cell, WORDS[name], found.measures[name]
+    (row, column), words = cell, WORDS[name]
     across = [(column + 0.27) / _COLUMNS, (column + 1) / _COLUMNS]
     top = 1 - row / rows
     layout[f"xaxis{axis}"] = {
@@ -116,7 +116,7 @@ def _frame(
         **({} if words.unit else {"tickformat": ".0%"}),
     }
     below = [words.unit] if words.unit else []
-    if (apart := compared.difference) and apart.error > 0:
+    if (apart := said.gap(found, name)).error > 0:
         below.append(style.text(p_value_text(apart.p_value)))
     title = f'<b>{words.label}</b><br><span style="font-size:11px">{", ".join(below)}</span>'
     layout["annotations"].append(style.panel_heading(title, column / _COLUMNS, top))

@@ -42,8 +42,10 @@ _OF_WINDOWS = replace(SHARE, possible=(0, 1))
 WORDS = {
     "flagged": Words("Flagged", "", "the periods that the paper's test flags", _OF_WINDOWS),
     "twins_flagged": Words("Twins flagged", "", "the same for simulated twins", _OF_WINDOWS),
-    "deficit": Words("Missing entropy", "millibits", "how strong the paper's pattern is"),
-    "twins_deficit": Words("Twins' missing entropy", "millibits", "the same for the twins"),
+    "deficit": Words(
+        "Pattern strength", "millibits", "how far the paper's cleaned moves are from chance"
+    ),
+    "twins_deficit": Words("Twins' pattern strength", "millibits", "the same for the twins"),
     "late_share": Words("Late share", "", "how much of a market move arrives late", SHARE),
     "carry_on": Words("Momentum", "", "how far a price's own move goes on", GROWTH),
     "gross_gain": Words("Gross gain", "bp", "what a trader who waits gains on a trade"),
@@ -66,23 +68,23 @@ def day_name(day: date) -> str:
 
 def leading(found: Comparison) -> str | None:
     """The same measure leads whatever the result, so that none is picked for its p-value."""
-    return next((name for name in _LEADING if all(s.known for s in _told(found, name))), None)
+    return next((name for name in _LEADING if all(s.known for s in told_sizes(found, name))), None)
 
 
-def _told(found: Comparison, name: str) -> list[Estimate]:
+def told_sizes(found: Comparison, name: str) -> list[Estimate]:
     return [*map(WORDS[name].quantity.told, found.measures[name].sizes)]
 
 
-def _apart(found: Comparison, name: str) -> Estimate:
+def gap(found: Comparison, name: str) -> Estimate:
     """The difference of two groups, or a blank if it or either size says nothing."""
     apart = found.measures[name].difference
-    if apart is None or not all(size.known for size in _told(found, name)):
+    if apart is None or not all(size.known for size in told_sizes(found, name)):
         return Estimate()
     return WORDS[name].gap.told(apart)
 
 
 def _differs(found: Comparison, name: str) -> bool:
-    return _apart(found, name).known and found.measures[name].differs
+    return gap(found, name).known and found.measures[name].differs
 
 
 def headline(found: Comparison) -> str:
@@ -125,7 +127,7 @@ def _course(found: Comparison, name: str) -> str:
 
 
 def _how_sure(found: Comparison, name: str) -> str:
-    if not (apart := _apart(found, name)).known:
+    if not (apart := gap(found, name)).known:
         return "In brackets are 95% intervals. "
     words, kind = WORDS[name], "change" if found.at else "difference"
     unit, p_value = words.unit or "points", p_value_text(apart.p_value)
@@ -153,7 +155,7 @@ def other_findings(found: Comparison) -> str:
     rest = {
         WORDS[name].label.lower(): _differs(found, name)
         for name in found.measures
-        if name != lead and _apart(found, name).error > 0
+        if name != lead and gap(found, name).error > 0
     }
     if not rest:
         return ""
@@ -176,13 +178,13 @@ def unknowns(found: Comparison) -> list[str]:
     by_reason: dict[tuple[str, str], list[str]] = {}
     for name in found.measures:
         whose: dict[str, list[str]] = {}
-        for group, size in zip(found.groups, _told(found, name), strict=True):
+        for group, size in zip(found.groups, told_sizes(found, name), strict=True):
             if not size.known:
                 whose.setdefault(why_not(size), []).append(group.name)
         for reason, names in whose.items():
             of = f" ({listed(names)})" if len(names) < len(found.groups) else ""
             by_reason.setdefault((of, reason), []).append(WORDS[name].label.lower())
-        if (apart := _apart(found, name)).reason:
+        if (apart := gap(found, name)).reason:
             key = " (whether they differ)", why_not(apart)
             by_reason.setdefault(key, []).append(WORDS[name].label.lower())
     return [f"Cannot tell: {listed(labels)}{of}. {why}" for (of, why), labels in by_reason.items()]

@@ -48,7 +48,7 @@ def degree_chart(results: Results, names: Names = NO_NAMES) -> Chart:
     top = shares[order[0]]
     tied = [*shares.values()].count(top)
     who = in_full(order[0], names) if tied == 1 else f"{tied} tickers"
-    flagged = f"{who} in {percent(top)} of {period}s" if top else f"no {period}"
+    flagged = f"{who} most often: in {percent(top)} of {period}s" if top else f"no {period}"
     return Chart(
         f"The paper's test flags {flagged}",
         f"The share of a ticker's {period}s that a test flags.",
@@ -96,7 +96,7 @@ def _named(tickers: list[str], names: Names) -> list[str]:
 
 def _ranking(tickers: list[str], names: Names, **axis: object) -> Spec:
     """The height and the axis of a chart with a row for each of these tickers."""
-    height = 110 + companies.rows_height(tickers, names, 22 if len(tickers) <= 20 else 17)
+    height = 150 + companies.rows_height(tickers, names, 22 if len(tickers) <= 20 else 17)
     return {"height": height, "yaxis": companies.rows_axis(tickers, names, **axis)}
 
 

@@ -5,10 +5,11 @@ from itertools import groupby
 
 import pandas as pd
 
-from efficiency.analysis.entropy.rates import SENSIBLE, lowest_twin_rates
+from efficiency.analysis.entropy.rates import SENSIBLE, lowest_twin_rates, twins_against_prices
 from efficiency.analysis.hypotheses import FDR, PAPER
 from efficiency.analysis.results import Results
 from efficiency.core.plurals import counted
+from efficiency.present.estimates import NAMED, Quantity, share
 from efficiency.present.sentences import NUMBERS, before_luck, percent, unit
 
 MOVE_WORDS = {
@@ -17,6 +18,7 @@ MOVE_WORDS = {
 }
 # With fewer alarms or twins' windows than this, the ratio of two shares is mostly luck.
 _FEWEST_FOR_A_RATIO = 20
+_AS_MANY = Quantity(share, 1, (0, math.inf))
 _TOO_FEW = "Too few {}s have a verdict to compare with efficient twins."
 
 
@@ -36,8 +38,8 @@ def degrees(results: Results) -> str:
     if math.isnan(either):
         return "The market has no degree of inefficiency, for want of data."
     said = (
-        f"The paper's degree of inefficiency is {either:.3f}: {three:.3f} with 3 symbols alone, "
-        f"and {four:.3f} with 4."
+        f"The paper's degree of inefficiency is {either:.3f}: the share that its test flags. "
+        f"With 3 symbols alone it is {three:.3f}, and with 4 it is {four:.3f}."
     )
     if PAPER.column + FDR in results.windows:
         said += f" After allowing for luck it is {PAPER.tally(results.windows).share:.3f}."
@@ -65,10 +67,10 @@ def beside_twins(results: Results) -> str:
     said = said.removesuffix(".") + f"{before_luck(results)}."
     if min((twinned.windows["rate"] < 1).sum(), len(twins)) < _FEWEST_FOR_A_RATIO:
         return said
-    tenths = round(10 * false / real)
-    part = "about as many" if tenths >= 10 else f"roughly {tenths} in 10 of these"
+    if not (part := _AS_MANY.told(twins_against_prices(twinned))).known:
+        return said
     return (
-        f"{said} So such frictions alone would give {part if tenths else 'few of these'} findings."
+        f"{said} So such frictions alone would give {_AS_MANY.text(part, NAMED)} as many findings."
     )
 
 

@@ -6,14 +6,21 @@ import pandas as pd
 from plotly.graph_objects import Figure
 
 from efficiency.analysis.columns import Row
+from efficiency.analysis.forecast.pooled_trades import FEWEST_TRADES
 from efficiency.analysis.forecast.spread import Spread
+from efficiency.analysis.intervals import Estimate
+from efficiency.core.plurals import counted
 from efficiency.method.verdict.strategy import strategy_intervals
 from efficiency.present.charts import style, traces
 from efficiency.present.charts.style import Chart, Spec
+from efficiency.present.estimates import Quantity
 from efficiency.present.forecast.trader import spread_name, spread_origin, spread_size
+from efficiency.present.sentences import CANNOT_TELL, number
 
 _ROWS = {"filtered": "Cleaned moves", "original": "Raw moves"}
 _FIGURES = [name + end for name in ("success", "gain") for end in ("", "_low", "_high")]
+_SUCCESS = Quantity("{:.1%}".format, 1, (0, 1))
+_GAIN = Quantity(lambda value: number(value, 2))
 
 
 def success_chart(window: Row, simulated: bool) -> Chart:
@@ -21,13 +28,16 @@ def success_chart(window: Row, simulated: bool) -> Chart:
     bets = _bets(window)
     texts = [*map("{:.1%} of {:,} bets".format, bets["success"], bets["trades"])]
     marks = [style.level_line("x", 50, "A coin toss")]
-    success, low, high, _, least_gain, _ = bets.loc[0, _FIGURES]
-    against = "better than" if low > 0.5 else "worse than" if high < 0.5 else "no different from"
-    catch = ", but with no clear gain" if low > 0.5 and least_gain <= 0 else ""
+    success, gain = _size(bets, "success"), _size(bets, "gain")
+    against = "not clearly better than"
+    if success.low > 0.5 or success.high < 0.5:
+        against = "better than" if success.low > 0.5 else "worse than"
+    catch = ", but with no clear gain" if success.low > 0.5 and gain.low <= 0 else ""
+    guesses = f"A simple strategy guesses {_SUCCESS.text(success)} of cleaned moves"
     return Chart(
-        f"A simple strategy guesses {success:.1%} of cleaned moves: {against} a coin toss{catch}",
+        f"{guesses}: {against} a coin toss{catch}" if success.known else _too_few(bets),
         "It learns what follows three moves in the first half, and bets in the second. Unchanged "
-        "prices and bounce can lift both shares. Lines are 95% intervals.",
+        "prices and bounce can lift both shares. Brackets and lines are 95% intervals.",
         _intervals(100 * bets[_FIGURES[:3]], texts, "%", 50, marks, simulated),
         bets.copy,
     )
@@ -36,7 +46,9 @@ def success_chart(window: Row, simulated: bool) -> Chart:
 def payoff_chart(window: Row, own_cost: float | None, simulated: bool) -> Chart:
     """The mean gain per trade, beside one tick and the user's cost, or else the spread."""
     bets, spread, tick = _bets(window), Spread.of(window), window["tick"]
-    subtitle = "The mean gain per bet. A basis point (bp) is 0.01% of the price."
+    subtitle = (
+        "The mean gain per bet, with its 95% interval. A basis point (bp) is 0.01% of the price."
+    )
     if own_cost is not None:
         name, cost, amount = "your cost", Spread(own_cost, own_cost), f"{own_cost:g}"
     elif math.isnan(spread.value):
@@ -48,13 +60,15 @@ def payoff_chart(window: Row, own_cost: float | None, simulated: bool) -> Chart:
         style.level_line("x", tick, f"One tick: {_two_digits(tick)} bp"),
         traces.solid_line(cost.value, f"{name.capitalize()}: {amount} bp"),
     ]
-    gains, texts = bets[_FIGURES[3:]], [f"{gain:+z.2f} bp" for gain in bets["gain"]]
-    pays = cost.beaten_by(*gains.iloc[0, 1:])
+    gains = [_size(bets, "gain", row) for row in bets.index]
+    texts = [_GAIN.text(gain).replace(" (", "<br>(") for gain in gains]
+    pays = cost.beaten_by(gains[0].low, gains[0].high)
     outcome = {True: "would beat", False: "would not cover", None: "may or may not cover"}[pays]
+    answer = f"{_GAIN.text(gains[0])} bp a trade {outcome} {name} of {amount} bp"
     return Chart(
-        f"Would it pay? {texts[0]} a trade {outcome} {name} of {amount} bp",
+        f"Would it pay? {answer if gains[0].known else _too_few(bets)}",
         subtitle,
-        _intervals(gains, texts, " bp", 0, marks, simulated),
+        _intervals(bets[_FIGURES[3:]], texts, " bp", 0, marks, simulated),
         bets.assign(tick=tick, own_cost=own_cost, **spread.cells()).copy,
     )
 
@@ -67,6 +81,18 @@ def _bets(window: Row) -> pd.DataFrame:
             found = {**window, **strategy_intervals(window, end)}
             rows.append([returns, trades, *(float(found[name + end]) for name in _FIGURES)])
     return pd.DataFrame(rows, columns=["returns", "trades", *_FIGURES])
+
+
+def _size(bets: pd.DataFrame, name: str, row: int = 0) -> Estimate:
+    """Blank for as few bets as would not do for the trader."""
+    if bets["trades"][row] < FEWEST_TRADES:
+        return Estimate()
+    value, low, high = (bets[name + end][row] for end in ("", "_low", "_high"))
+    return Estimate(value, error=0, df=1, slack=(value - low, high - value))
+
+
+def _too_few(bets: pd.DataFrame) -> str:
+    return f"{CANNOT_TELL}: the simple strategy made only {counted(bets['trades'][0], 'bet')}"
 
 
 def _two_digits(value: float) -> str:
@@ -101,7 +127,7 @@ def _intervals(
     return style.figure(
         [points],
         style.source_line(simulated),
-        height=230,
+        height=260,
         showlegend=True,
         xaxis={"range": span, "ticksuffix": unit, "showgrid": True, "nticks": 5, "tickangle": 0},
         yaxis=style.rows_axis(rows),

@@ -16,7 +16,7 @@ from efficiency.present.charts import style, traces
 from efficiency.present.charts.events import marked
 from efficiency.present.charts.style import Chart, Spec
 from efficiency.present.notes import rate_text
-from efficiency.present.sentences import before_luck, share_of, window_name
+from efficiency.present.sentences import before_luck, share_of, unit, window_name
 from efficiency.present.verdict.map import describe, verdict_table
 from efficiency.present.verdict.sentences import tally
 from efficiency.sources.catalog import Event
@@ -30,10 +30,10 @@ def history_chart(results: Results, events: Sequence[Event] = ()) -> Chart:
     own, twins = median_rates(results.windows), median_rates(results.judged_twins())
     labels = sorted(results.windows["month"].unique())
     lines = [_medians(own, labels, "These prices", style.DATA, "solid")]
-    title = f"The paper's test flags {_flagged(results.windows, results.settings.window)}"
+    title = f"The paper's test flags {_flagged(results.windows, unit(results))}"
     if len(twins):
         lines.append(_medians(twins, labels, "Simulated twins", style.CHANCE, "dot"))
-        false = _flagged(results.judged_twins(), results.settings.window)
+        false = _flagged(results.judged_twins(), unit(results))
         title += f", and {false} for twins that nobody could predict"
     layout = {
         "showlegend": True,
@@ -52,9 +52,9 @@ def history_chart(results: Results, events: Sequence[Event] = ()) -> Chart:
     )
 
 
-def _flagged(windows: pd.DataFrame, period: str) -> str:
+def _flagged(windows: pd.DataFrame, noun: str) -> str:
     rates = windows["rate"].dropna()
-    return share_of(int((rates < 1).sum()), len(rates), period)
+    return share_of(int((rates < 1).sum()), len(rates), noun)
 
 
 def _medians(rates: pd.Series, labels: list[str], name: str, color: str, dash: str) -> Spec:

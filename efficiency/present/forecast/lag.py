@@ -34,11 +34,9 @@ def clock_warnings(results: Results) -> list[str]:
 
 def lag_count(results: Results) -> str:
     """How many windows lag, beside what luck gives, for the command line."""
-    windows, period = results.windows, results.settings.window
-    if not (count := LAG.tally(windows)).judged:
-        last = windows[LAG.note_column].iloc[-1]
-        return f"No {period} can be tested for a lag. In the last: {in_words(last)}"
-    unjudged = len(windows) - count.judged
+    if not (count := LAG.tally(results.windows)).judged:
+        return f"Cannot tell who follows whom. {lag_limits(results)}"
+    unjudged = len(results.windows) - count.judged
     return (
         f"{LAG.finding.format(beside_luck(LAG, results))}."
         + (f" In {unjudged:,} more the test cannot tell." if unjudged else "")
@@ -89,9 +87,9 @@ def lag_limits(results: Results) -> str:
     if not LAG.tally(results.windows).judged:
         return in_words(next(iter(results.windows[LAG.note_column].dropna()), NO_PRICES))
     return (
-        f"The test flags {beside_luck(LAG, results)}. Each ticker is held against all of this "
-        "source that share its market, whichever are shown. They are not the whole exchange, and "
-        "prices do not show why one lags."
+        f"The test flags {beside_luck(LAG, results)}. Each ticker is held against all the "
+        "others of its market in this source, even those not shown. They are not the whole "
+        "exchange, and prices do not show why one lags."
     )
 
 
@@ -110,7 +108,7 @@ def lag_chart(
     drawn = verdict_map(results, LAG.name, truth, leaders, names)
     beside = (
         " On the right is the one that it follows most clearly, over all these months. Two can "
-        "follow each other, and all months together can show what no tile does."
+        "follow each other, and all months together can show what no single one does."
     )
     return replace(
         drawn,

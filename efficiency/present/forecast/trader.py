@@ -2,12 +2,11 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
+from decimal import Decimal
 
 import pandas as pd
 
 from efficiency.analysis.forecast.pooled_trades import (
-    FEWEST_TRADES,
     Pays,
     PooledTrades,
     pool_trades,
@@ -17,27 +16,28 @@ from efficiency.analysis.forecast.spread import Spread, SpreadBasis
 from efficiency.analysis.forecast.trader import BEST_DAYS
 from efficiency.analysis.results import Results
 from efficiency.core.plurals import counted
+from efficiency.present.caveats import has_index
 from efficiency.present.charts import style
 from efficiency.present.charts.style import Chart, Spec
 from efficiency.present.estimates import (
     NAMED,
     NUMBER,
+    Quantity,
     interval,
     share,
     size_columns,
     whiskers,
     why_not,
 )
-from efficiency.present.sentences import NUMBERS, number
+from efficiency.present.sentences import NUMBERS, Answer, cannot_tell, number
 
-PAYS = {
+_PAYS = {
     Pays.YES: "Yes",
     Pays.NO: "No",
     Pays.NO_CLEAR_GAIN: "No clear gain",
     Pays.TOO_CLOSE: "Too close to call",
-    Pays.NEEDS_QUOTES: "Only quotes can tell",
-    Pays.NEEDS_COST: "That depends on the fee",
-    Pays.UNKNOWN: "Cannot tell",
+    Pays.NEEDS_QUOTES: "It depends on the costs",
+    Pays.NEEDS_COST: "It depends on the fee",
 }
 _HEIGHT = 340
 
@@ -72,33 +72,52 @@ def _cost(found: PooledTrades) -> str:
     return f"{cost} and {fee}" if found.fee else cost
 
 
-def trader_finding(found: PooledTrades) -> str:
-    """Whether it would pay, with the gain and the cost, as a title."""
+def payoff(found: PooledTrades, index: bool = False) -> Answer:
+    """Whether it would pay, for the summary and the chart alike. Few know basis points."""
     pays, gross = found.pays, found.gross
     if pays is Pays.UNKNOWN:
-        if not (found.spread.basis and found.days and found.trades < FEWEST_TRADES):
-            return f"Cannot tell. {why_not(gross).rstrip('.')}"
-        worth = f"{counted(found.trades, 'moment')} worth {_cost(replace(found, fee=0))} bp"
+        return cannot_tell(why_not(NUMBER.told(gross)))
+    decimals = 2 if max(-gross.low, gross.high) >= 3 else 3
+    of_stake = Quantity(lambda each: f"{number(each / 100, decimals)}%")
+    verb = "gains" if gross.low > 0 else "loses" if gross.high < 0 else "makes"
+    gains = f"A trader who picks good moments {verb} {of_stake.amount(gross)} a trade"
+
+    def with_fee(spread: float) -> str:
+        cost = (spread + found.fee) / 100
+        # The gain's decimals, unless the cost would then pass for none.
         return (
-            f"Cannot tell: in {counted(found.days, 'day')} a trader finds {worth}, too few to judge"
+            of_stake.write(100 * cost) if round(cost, decimals) else f"{Decimal(f'{cost:.1g}'):f}%"
         )
-    cost = f", and pays {_cost(found)}" if found.net.known else ""
-    return f"{PAYS[pays]}: a trader who waits makes {NUMBER.text(gross, NAMED)} bp a trade{cost}"
+
+    figure = "Before fees, yes" if pays is Pays.YES and not found.fee else _PAYS[pays]
+    if index and pays in (Pays.YES, Pays.NEEDS_COST):
+        figure = "Perhaps only in theory"
+        rest = " at closing prices, which in an index are partly out of date"
+    elif pays is Pays.NEEDS_COST:
+        rest = ", which pays only if trading costs less"
+    elif found.net.known:
+        cost = spread_size(found.spread, with_fee) if found.spread.basis else with_fee(0)
+        rest = f", against costs of {cost}"
+    else:
+        rest = ", before any cost"
+    sign = "a simulated trader gains before costs" if gross.low > 0 else ""
+    return Answer(figure, f"{gains}{rest}.", _in_basis_points(found), sign)
 
 
-def trader_details(found: PooledTrades) -> str:
-    """What is left after costs, and how much of a clear gain a few days gave."""
+def _in_basis_points(found: PooledTrades) -> str:
+    """The gain, what is left after costs, and how much of a clear gain a few days gave."""
     gross, net, spread = found.gross, found.net, found.spread
-    if found.pays is Pays.UNKNOWN:
-        return ""
-    trades, fees = counted(found.trades, "trade"), "" if found.fee else ", before fees"
-    left = f"{NUMBER.text(net, NAMED)} bp each"
+    made = (
+        f"Over {counted(found.trades, 'trade')} it makes {NUMBER.text(gross, NAMED)} basis points "
+        "(bp) each, or hundredths of a percent"
+    )
+    left, fees = f"{NUMBER.text(net, NAMED)} bp", "" if found.fee else ", before fees"
     if spread.basis and spread.basis is not SpreadBasis.QUOTED and net.error >= 0:
-        left = f"{interval(net)} bp each, allowing for luck and the spread's range"
+        left = f"{interval(net)} bp, allowing for luck and the spread's range"
     said = [
-        f"Over {trades} that leaves {left}{fees}."
+        f"{made}, and pays {_cost(found)}. That leaves {left}{fees}."
         if net.known
-        else f"It made {trades}. {why_not(net)}"
+        else f"{made}. {why_not(net)}"
     ]
     if gross.low > 0 and not math.isnan(best := found.from_best_days):
         part = share(best) if best < 1 else "more than all"
@@ -106,12 +125,16 @@ def trader_details(found: PooledTrades) -> str:
     return " ".join(said)
 
 
-def trader_chart(results: Results, fee: float) -> Chart:
-    """The gain a trade beside its cost, for stocks whose gross gain can be told."""
+def trader_chart(results: Results, fee: float) -> Chart | str:
+    """The gain a trade beside its cost, under the summary's answer. Or why it cannot be told."""
     whole = pool_trades(results.windows, fee)
+    answer = payoff(whole, has_index(results))
+    said = f"{answer.figure}. {answer.sentence}"
+    if whole.pays is Pays.UNKNOWN:
+        return said
     parts = {"All": whole, **trades_over_time(results.windows, fee)}
     places, found = list(range(len(parts))), [*parts.values()]
-    gross = [each.gross for each in found]
+    gross = [NUMBER.told(each.gross) for each in found]
     gains: Spec = {
         "type": "bar",
         "name": "Gain a trade",
@@ -122,7 +145,7 @@ def trader_chart(results: Results, fee: float) -> Chart:
         "error_y": whiskers(gross, style.CHANCE),
         **style.hover([_trades_hover(name, each) for name, each in parts.items()]),
     }
-    paid = [each.gross.value - each.net.value for each in found]
+    paid = [gain.value - each.net.value for gain, each in zip(gross, found, strict=True)]
     dearest = [cost + each.net.slack[0] for cost, each in zip(paid, found, strict=True)]
     costs: Spec = {
         "type": "scatter",
@@ -146,14 +169,12 @@ def trader_chart(results: Results, fee: float) -> Chart:
     )
     terms = "It trades at the very close that it has just seen."
     if whole.spread.basis:
-        terms = f"Each trade pays the spread of its own day. {spread_origin(whole.spread)}"
+        terms = spread_origin(whole.spread)
     gap = "" if all(each.known for each in gross) else " A gap means too few trades."
     return Chart(
-        trader_finding(whole),
-        f"{trader_details(whole)} The trader sees only the past, and waits for a forecast "
-        f"that is large enough. {terms} A steady rise or fall of prices is left out. A basis "
-        "point (bp) is 1 in every 10,000 at stake. Whiskers are 95% intervals, and may run off "
-        f"the chart.{gap}",
+        said.removesuffix("."),
+        f"{answer.detail} The trader sees only the past, and a steady rise or fall is left out. "
+        f"{terms} Whiskers are 95% intervals, and may run off the chart.{gap}",
         drawn,
         style.columns(
             of=[*parts],
@@ -169,5 +190,4 @@ def trader_chart(results: Results, fee: float) -> Chart:
 
 
 def _trades_hover(name: str, found: PooledTrades) -> str:
-    gain = f", gaining {number(found.gross.value)} bp ({interval(found.gross)})"
-    return f"{name}: {counted(found.trades, 'trade')}" + (gain if found.gross.known else "")
+    return f"{name}: {NUMBER.text(found.gross)} bp in {counted(found.trades, 'trade')}"

@@ -130,12 +130,12 @@ def verdict_map(
         shapes=_outlines(spells, row, "Planted lag" if shown == LAG.name else "Planted pattern"),
         **_leader_notes(leaders or {}, row),
     )
-    meaning = "Cross-hatched tiles are flagged by the paper's test, but not by the verdict"
-    meaning = meaning if shown == BOTH else f"In tall tiles, {TESTS[shown].alternative}"
-    each, noun = (f"ticker and {period}", "tile") if len(row) > 1 else (period, "")
+    meaning = "Cross-hatched ones are flagged by the paper's test, but not by the verdict"
+    meaning = meaning if shown == BOTH else f"Where it is tall, {TESTS[shown].alternative}"
+    each = f"ticker and {period}" if len(row) > 1 else period
     return Chart(
-        sentences.tally(results, shown, noun=noun),
-        f"One tile per {each}. {meaning}.",
+        sentences.tally(results, shown),
+        f"One mark per {each}. {meaning}.",
         drawn,
         lambda: verdict_table(results),
     )

@@ -22,6 +22,7 @@ from efficiency.present.sentences import (
     Answer,
     beside_luck,
     cannot_tell,
+    flagged_of,
     p_value_text,
     short_span_name,
     unit,
@@ -31,6 +32,8 @@ from efficiency.prices.simulated import Spell
 
 # In place of a test's name: the verdict and the paper's test on one map.
 BOTH = "both"
+# The paper's results have words of their own, so that they cannot pass for the verdict.
+PAPER_WORDS = {"inefficient": "flagged", "efficient": "not flagged"}
 _HELPED = "Past prices helped to foretell the next move"
 _MOST_NAMED = 6
 # Those who are used to this level would take a lower p-value for an alarm.
@@ -73,7 +76,7 @@ def verdict_answer(results: Results, spans: pd.DataFrame | None = None) -> Answe
         sign = f"{'some of ' if several else ''}these prices look inefficient, but only lately"
         return Answer("Only lately", f"{said}, but not clearly over the whole span.", detail, sign)
     if count.beyond_luck:
-        found = f"{count.rejected:,} of {counted(count.judged, unit(results))}"
+        found = flagged_of(count, results)
         said = f"The whole span shows no clear pattern, but {found} did, beyond what luck gives."
         return Answer("Only at times", said, detail, f"{at_times}, but not clearly so overall")
     return Answer(
@@ -85,9 +88,9 @@ def single_windows(results: Results) -> str:
     return f"{OVERALL.finding.format(beside_luck(OVERALL, results))}."
 
 
-def tally(results: Results, shown: str, subject: str = "", noun: str = "") -> str:
+def tally(results: Results, shown: str, subject: str = "") -> str:
     """A chart's title: how many windows the test that is ``shown`` flags, or ``BOTH`` differ on."""
-    windows, noun = results.windows, noun or unit(results)
+    windows, noun = results.windows, unit(results)
     whose = f" of {subject}" if subject else ""
     if shown == BOTH:
         judged = windows[OVERALL.judges(windows) & PAPER.judges(windows)]
@@ -124,10 +127,10 @@ def is_flagged(window: Row, test: HypothesisTest) -> bool:
 
 
 def verdict(window: Row, test: HypothesisTest) -> str:
-    """One window's result. The paper's has words of its own, and cannot pass for the verdict."""
+    """One window's result."""
     said: str = window[test.column].replace("_", " ")
     if test is PAPER:
-        said = {"inefficient": "flagged", "efficient": "not flagged"}.get(said, said)
+        said = PAPER_WORDS.get(said, said)
     if window.get(test.column + FDR) == COULD_BE_LUCK:
         return f"{said}, but could be luck"
     return f"{said}, borderline" if test is PAPER and window["borderline"] else said
@@ -171,7 +174,7 @@ def limits(settings: Settings) -> list[str]:
     return [
         "“No evidence” is no proof of efficiency. The verdict never counts a price that turns "
         "back, since the bounce between buyers and sellers does that too.",
-        "A pattern need not pay, and an index's out-of-date members count as one.",
+        "A pattern need not pay. In an index, its members' out-of-date prices can pass for one.",
         "The paper's test asks whether cleaned moves are as random as chance. Ticks and stale "
         "prices set it off too, so it is no evidence that a price could be foretold.",
         *filter(None, [how_little(settings)]),
@@ -200,7 +203,7 @@ def _how(spans: pd.DataFrame) -> str:
     was = "was" if count == len(flagged) else "was most often"
     said = f"The best guess {was} from {GUESSES[family]}."
     if len(flagged) < len(spans) and len(flagged) <= _MOST_NAMED:
-        return f"That holds for {listed(flagged['ticker'].tolist())}. {said}"
+        return f"The whole span shows a pattern in {listed(flagged['ticker'].tolist())}. {said}"
     return said
 
 
@@ -215,7 +218,7 @@ def _left_open(spans: pd.DataFrame) -> str:
 
 
 def _turning_back(spans: pd.DataFrame) -> str:
-    if not (count := len(_values(spans, "spread"))):
+    if not (count := len(_values(spans, "reversal"))):
         return ""
     where = f" in {count:,} of {len(spans):,}" if len(spans) > 1 else ""
     return f"The price turns back{where}, which is not counted, since a spread can do that."

@@ -19,7 +19,7 @@ from efficiency.analysis.entropy.rates import ALPHAS
 from efficiency.analysis.entropy.windows import rate_rows
 from efficiency.analysis.filters.effects import DETAILS, detail_rows
 from efficiency.analysis.forecast.leads import leads
-from efficiency.analysis.months import Span, touches, years_within
+from efficiency.analysis.months import Span, overlap, touches, years_within
 from efficiency.analysis.results import Parts, Results
 from efficiency.analysis.run import paper_part
 from efficiency.core.errors import EfficiencyError, NotEnoughDataError, Problem, SettingsError
@@ -234,8 +234,7 @@ def _stock_tables(
     stock, windows = paper_part(own, settings)
     tables = {"stocks": [stock], "windows": windows}
     tables |= {n: detail_rows(own, settings, n) for n in DETAILS if DETAILS[n].depends_on_alpha}
-    first, last = spans[0]
-    kept = [row["last_month"] >= first and row["first_month"] <= last for row in windows]
+    kept = [overlap((row["first_month"], row["last_month"]), spans[0]) for row in windows]
     tables |= {name: [*compress(tables[name], kept)] for name in ("windows", "steps")}
     filtered = own.filtered(settings)
     whole = Residuals.of(filtered)

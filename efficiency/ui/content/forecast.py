@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 from efficiency.analysis.forecast.pooled_response import market_or_own_response
-from efficiency.analysis.forecast.pooled_trades import pool_trades
 from efficiency.analysis.hypotheses import LAG
 from efficiency.present.caveats import is_caveat
 from efficiency.present.charts.style import Chart
@@ -43,15 +42,12 @@ def sizes_of(view: View) -> Sizes:
         )
         if len(found.stocks) > 1:
             charts["response-by-stock"] = response.response_by_stock(found, drawn.signal)
-    trades = pool_trades(found.windows, view.fee)
     return Sizes(
         lag.clock_warnings(found),
         [in_words(note) for note in found.notes if not is_caveat(note)],
         charts,
         response.beside_the_curve(found.windows, drawn),
-        trader.trader_chart(found, view.fee)
-        if trades.gross.known
-        else f"{trader.trader_finding(trades)}.",
+        trader.trader_chart(found, view.fee),
     )
 
 

@@ -31,7 +31,7 @@ def test_the_command_prints_the_functions_table_for_the_months_chosen(price_fold
     assert sorted(table) == sorted([*COLUMNS, "spread_basis", *SIZES])
     chosen = whole[whole.month >= "2020-02"].reset_index(drop=True)
     pd.testing.assert_frame_equal(table, chosen, check_dtype=False)
-    assert "of 8 monthly samples" in notes and "Would it pay? " in notes and "pay? Yes" not in notes
+    assert "of 8 cases" in notes and "Would it pay? " in notes and "pay? Yes" not in notes
 
 
 def test_mixed_bars_are_compared_on_the_common_one():
