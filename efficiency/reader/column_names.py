@@ -36,7 +36,7 @@ class Role(Enum):
         cours precio preço zuletzt prc dlyprc dlyclose priceorbidaskaverage prccd
         priceclosedaily netassetvalue nav navpershare fundnetassetval navperunit unitprice
         unitvalue 单位净值 基準価額 стоимостьпая settle settleprice settlement settlementprice
-        adjusted mid midclose closemid midprice bid bidclose closebid bidprice ask askclose
+        adjusted bid bidclose closebid bidprice mid midclose closemid midprice ask askclose
         closeask askprice"""
     OPEN_HIGH_LOW = """open high low openprice highprice lowprice priceopen pricehigh pricelow
         openpx highpx lowpx openprc high1 low1 开盘价 最高价 最低价 시가 고가 저가
@@ -60,6 +60,9 @@ class Role(Enum):
 
 TIME_ROLES = (Role.START, Role.DATE, Role.TIME, Role.END)
 
+_MONEY = """quotevolume quoteassetvolume quoteqty volumeto dollarvolume tradedvalue valuetraded
+    оборот 成交额 売買代金 거래대금"""
+_MAYBE_MONEY = "turnover value amount"  # or a rate, a price, a number of coins
 # Single letters are tickers too, so they count only in a header that has all of o, h, l and c.
 _LETTERS = {"t": "timestamp", "o": "open", "h": "high", "l": "low", "c": "close", "v": "volume"}
 _UNIT_OR_NUMBERING = re.compile(
@@ -121,6 +124,13 @@ def named(names: list[str], role: Role) -> list[int]:
     """The columns of a role, best first."""
     found = [column for column, name in enumerate(names) if role_of(name) is role]
     return sorted(found, key=lambda column: _meaning(names[column])[1])
+
+
+def money_column(names: list[str], has_volume: bool) -> int | None:
+    """The column of money traded. A doubtful name needs a volume to be checked against."""
+    words = [*map(plain, names)]
+    known = f"{_MONEY} {_MAYBE_MONEY}" if has_volume else _MONEY
+    return next((words.index(word) for word in map(plain, known.split()) if word in words), None)
 
 
 def is_quote(name: str) -> bool:

@@ -8,13 +8,15 @@ from functools import reduce
 from pathlib import PurePath
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from efficiency.core.arrays import Bools, Floats, Ints
+from efficiency.core.arrays import Amounts, Bools, Floats, Ints
 from efficiency.core.errors import AmbiguousDataError, PriceDataError
 from efficiency.core.plurals import counted
 from efficiency.core.settings import SECONDS_PER_DAY
+from efficiency.prices.table import money_traded
 from efficiency.reader import limits
 from efficiency.reader.cells import (
     AmbiguousCellError,
@@ -32,7 +34,9 @@ from efficiency.reader.column_names import (
     Role,
     is_adjusted,
     is_multiplier,
+    is_quote,
     is_signed,
+    money_column,
     named,
     relative_spread,
     role_of,
@@ -55,6 +59,7 @@ _Rows = Ints | Bools | slice
 _STAMPS_A_DATE = 3  # markets of several zones may share a table
 _NEARLY_ALL = 0.98
 _JUMP = 0.15
+_NEAR = 0.1  # as a bar's mean price is to its close
 
 
 @dataclass(eq=False)
@@ -65,7 +70,9 @@ class RawPrices:
     interval_seconds: the length of the bars once it is known, and None for single trades.
     stated_seconds: the length that a column of the table states.
     moved: the rows whose own open, high, low and close are not all equal, if a volume is zero.
-    spread: the quoted one.
+    of_quotes: the prices are quotes, and no trades.
+    spread, crossed: the quoted spread, and the rows whose ask is below their bid.
+    turnover: the money traded.
     plain: the close without the adjustment for dividends.
     """
 
@@ -86,7 +93,10 @@ class RawPrices:
     member: str = ""
     interval_seconds: int | None = None
     moved: Bools | None = None
+    of_quotes: bool = False
     spread: Floats | None = None
+    crossed: Bools | None = None
+    turnover: Amounts | None = None
     plain: Floats | None = None
     dates_only: bool = False
     adjusted: bool = False
@@ -103,8 +113,14 @@ class RawPrices:
         return max((self.interval_seconds or 0) // 60, 1)
 
     @property
-    def daily(self) -> bool:
-        return self.interval_seconds == SECONDS_PER_DAY
+    def is_fine(self) -> bool:
+        """Whether the rows are trades, quotes or bars of seconds."""
+        return (self.interval_seconds or 0) < 60
+
+    @property
+    def of_closes(self) -> bool:
+        """Whether the rows are days, weeks or months."""
+        return (self.interval_seconds or 0) >= SECONDS_PER_DAY
 
     def select(self, rows: _Rows) -> None:
         for name, values in vars(self).items():
@@ -115,6 +131,20 @@ class RawPrices:
         if count := int(rows.sum()):
             self.dropped[reason] += count
             self.select(~rows)
+
+    def keep_last(self, bar: Ints, reason: Dropped) -> None:
+        """Of the rows that share a ``bar``, the last stays and takes over their turnover."""
+        rows = np.flatnonzero(np.r_[bar[1:] != bar[:-1], True])
+        if count := bar.size - rows.size:
+            self.dropped[reason] += count
+            turnover = None if self.turnover is None else summed_up_to(rows, self.turnover)
+            self.select(rows)
+            self.turnover = turnover
+
+
+def summed_up_to(rows: Ints, turnover: Amounts) -> Amounts:
+    """The sums that end at these rising rows, of which the last is the last of all."""
+    return np.add.reduceat(turnover, np.r_[0, rows[:-1] + 1])
 
 
 def ticker_codes(column: pa.Array) -> tuple[list[str], NDArray[np.int16]]:
@@ -138,7 +168,10 @@ def read_raw_prices(
     """
     # The download store writes it beside adjusted closes.
     plain = table.names.index("unadjusted") if "unadjusted" in table.names else None
-    wanted = [*columns.times, columns.ticker, plain]
+    first, *others = columns.series
+    money = None if others else money_column(table.names, first.volume is not None)
+    money = None if money in first.columns else money
+    wanted = [*columns.times, columns.ticker, plain, money]
     for series in columns.series:
         wanted += [series.price, series.adjusted, series.factor, series.volume, *series.quotes]
     table.read([column for column in wanted if column is not None])
@@ -167,7 +200,8 @@ def read_raw_prices(
     )
     raws: list[RawPrices] = []
     left_out: list[str] = []
-    for series, close, choice in _with_adjusted(table, columns.series, stamps.wall, decimal):
+    chosen = _with_adjusted(table, columns.series, stamps.wall, decimal)
+    for as_traded, (series, close, choice) in zip(columns.series, chosen, strict=True):
         volume = None if series.volume is None else table.label(series.volume)
         whole = RawPrices(
             clean_ticker(series.ticker or ""),
@@ -188,13 +222,18 @@ def read_raw_prices(
         )
         if plain is not None and len(columns.series) == 1:
             whole.plain, whole.adjusted = parse_numbers(table[plain], decimal), True
+        whole.turnover = _turnover(whole, table, as_traded, money, decimal)
         if series.bar and whole.volume is not None and (whole.volume == 0).any():
             table.read([column for one in columns.series for column in one.bar])
             values = [parse_numbers(table[column], decimal) for column in series.bar]
             whole.moved = reduce(np.fmax, values) > reduce(np.fmin, values)
+        name = table.names[series.price]
+        is_side = series.price in series.quotes or (role_of(name) is Role.PRICE and is_quote(name))
+        whole.of_quotes = is_side and not is_signed(name)
         if series.quotes:
-            sides = (parse_numbers(table[column], decimal) for column in series.quotes)
-            whole.spread = relative_spread(*sides)
+            bids, asks = (parse_numbers(table[column], decimal) for column in series.quotes)
+            whole.spread = relative_spread(bids, asks)
+            whole.crossed = None if whole.spread is None else (asks < bids) | (bids <= 0)
             verdict = "hold no usable quotes" if whole.spread is None else "give the quoted spread"
             bid, ask = (quoted(table.label(column)) for column in series.quotes)
             whole.notes = [*whole.notes, f"Columns {bid} and {ask} {verdict}."]
@@ -226,6 +265,23 @@ def _volumes(column: pa.Array, decimal: str) -> Floats | None:
     if (volumes > 0).any():
         return volumes
     return None if _without_number(column, volumes, np.isnan(volumes))[1].any() else volumes
+
+
+def _turnover(
+    raw: RawPrices, table: Table, series: Series, money: int | None, decimal: str
+) -> Amounts | None:
+    """A column of money counts unless the volumes, which may be in lots, speak against it."""
+    own = None if money is None else money_traded(1.0, parse_volumes(table[money], decimal))
+    if raw.volume is None or "tick" in str(raw.layout.volume_column).lower():  # counts of quotes
+        return own if raw.volume is None else None
+    traded = raw.close if raw.plain is None else raw.plain
+    if series.adjusted is not None or series.factor is not None:
+        traded = parse_numbers(table[series.price], decimal)
+    product = money_traded(traded, raw.volume)
+    if own is None or not (both := (own > 0) & (product > 0)).any():
+        return product
+    low, high = np.quantile(np.log(own[both]) - np.log(product[both]), [0.25, 0.75])
+    return own if low > -_NEAR and high - low < _NEAR else product
 
 
 def _period(table: Table) -> int | None:
@@ -261,16 +317,29 @@ def _by_ticker(
         raw = replace(whole, ticker=ticker, dropped=Counter(), notes=notes.copy())
         raw.select(rows)
         raw.rows = int(is_row[rows].sum())
-        if not good[rows].all():
-            raw.select(good[rows])
+        if not (own := good[rows]).all():
+            if raw.spread is not None and np.isnan(raw.spread[own]).all():
+                raw.spread = pd.Series(raw.spread).ffill().to_numpy()  # from rows of their own
+            raw.select(own)
         lost = int(unreadable[rows].sum())
         raw.dropped[Dropped.UNREADABLE] = lost
         raw.dropped[Dropped.NO_PRICE] = raw.rows - raw.wall.size - lost
+        _drop_crossed(raw)
         if raw.wall.size and ticker not in signed:
             raws.append(raw)
         elif raw.rows and ticker:
             left_out.append(ticker)
     return raws
+
+
+def _drop_crossed(raw: RawPrices) -> None:
+    """A trade keeps its price, whatever was quoted beside it."""
+    crossed, raw.crossed = raw.crossed, None
+    if crossed is not None and raw.of_quotes:
+        raw.drop(crossed, Dropped.CROSSED)
+    elif crossed is not None and crossed.any():
+        count = counted(int(crossed.sum()), "crossed or zero quote")
+        raw.notes.append(f"The spread leaves out {count}.")
 
 
 def _signed(groups: list[tuple[str, _Rows]], close: Floats) -> set[str]:
