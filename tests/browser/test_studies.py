@@ -44,7 +44,7 @@ def test_alpha_moves_along_the_grid_and_another_study_is_one_click_away(visit, s
     page.get_by_role("radio", name="United States").click()
     page.wait_for_url(f"**study={NEW_YORK}*")
     expected = efficiency.analyze(SHIPPED[NEW_YORK], efficiency.Settings(alpha=0.03))
-    assert f"flags {percent(expected.degree())} of months" in driver.text(driver.settle(page))
+    assert f"flags {percent(expected.degree())} of cases" in driver.text(driver.settle(page))
     page.get_by_role("radio", name="Your own prices").click()
     page.wait_for_url("**/data?*")
 

@@ -29,7 +29,7 @@ def analysis(market):
 def test_the_forecast_page_gives_the_librarys_numbers_and_finds_the_laggard(analysis):
     app = open_page("forecast", sim_lag="1", reveal="1")
     trades = pool_trades(analysis.results.windows)
-    assert f"makes {trades.gross.value:.1f} (95% interval " in titles(app)
+    assert f"makes {trades.gross.value:.1f} (95% interval " in prose(app)
     late = Responses.of(analysis.results.windows, Signal.MARKET).share()
     assert charts(app)[0]["data"][1]["y"][0] == pytest.approx(1 - late.value)
     assert "SIM-OWL follows other tickers late in 2 of 12 cases" in titles(app)
@@ -65,7 +65,7 @@ def test_the_lab_plants_a_lag():
 def test_the_overview_holds_the_market_against_its_twins_and_other_alphas(analysis):
     app = open_page("overview", sim_lag="1")
     own, twins = percent(analysis.degree()), percent(analysis.twins_degree())
-    assert f"flags {own} of months, and {twins} of months for twins" in titles(app)
+    assert f"flags {own} of cases, and {twins} of cases for twins" in titles(app)
     curve = charts(unfold(app, "doubts"))[-1]
     assert curve["data"][0]["y"][curve["data"][0]["x"].index(0.05)] == analysis.degree()
     assert [shape["name"][:4] for shape in curve["layout"]["shapes"]] == ["Usua", "In u", "Best"]

@@ -105,7 +105,7 @@ def test_the_first_screen_gives_the_librarys_numbers():
     pattern, speed, pay = answers(app)
     whole = analysis.verdicts().query("part == 'whole'")
     assert pattern[0] == f"Yes, in {(whole.verdict == 'inefficient').sum()} of 5"
-    assert f"flags {analysis.degree():.0%} of months, and {analysis.twins_degree():.0%}" in titles(
+    assert f"flags {analysis.degree():.0%} of cases, and {analysis.twins_degree():.0%}" in titles(
         app
     )
     assert speed[0] == f"About {1 - market_or_own_response(windows).share().value:.0%} at once"

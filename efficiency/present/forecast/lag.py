@@ -87,8 +87,8 @@ def lag_limits(results: Results) -> str:
     if not LAG.tally(results.windows).judged:
         return in_words(next(iter(results.windows[LAG.note_column].dropna()), NO_PRICES))
     return (
-        f"The test flags {beside_luck(LAG, results)}. Each ticker is held against all the "
-        "others of its market in this source, even those not shown. They are not the whole "
+        f"The test flags {beside_luck(LAG, results)}. Each ticker is held against every "
+        "other of its market in this source, even those not shown. They are not the whole "
         "exchange, and prices do not show why one lags."
     )
 
