@@ -26,12 +26,13 @@ from efficiency.core.plurals import counted
 from efficiency.method.entropy.symbols import ALPHABETS
 from efficiency.method.verdict.classic import HORIZONS
 from efficiency.present.clusters import MEASURE_NAMES
-from efficiency.present.compare.sentences import WORDS
+from efficiency.present.compare.sentences import WORDS, gap
 from efficiency.present.estimates import interval, share
 from efficiency.present.forecast.response import QUANTITIES
 from efficiency.present.notes import in_words, rate_text
 from efficiency.present.rolling import overlap
 from efficiency.present.sentences import number, span_name
+from efficiency.present.verdict.sentences import PAPER_WORDS
 
 COUNT = "N"
 _UNJUDGED = "cannot tell"
@@ -129,7 +130,7 @@ def _verdicts(rows: pd.DataFrame) -> tuple[_Columns, str]:
         "Autocorrelation": [
             _with_margin(size.value, size.margin_of_error) for size in autocorrelations(rows)
         ],
-        "Paper's test": _words(rows, PAPER),
+        "Paper's test": _words(rows, PAPER).replace(PAPER_WORDS),
         "Paper's p-value": _p_values(rows[PAPER.p_column]),
         "Efficiency rate": _rates(rows["rate"]),
     }
@@ -148,14 +149,14 @@ def _paper(rows: pd.DataFrame) -> tuple[_Columns, str]:
         "Paper's test": _words(rows, PAPER),
         "p-value": _p_values(rows[PAPER.p_column]),
         **{f"Efficiency rate ({n})": _rates(rows[f"rate{n}"]) for n in ALPHABETS},
-        "Missing entropy": _written(rows["deficit"], "{:z.1f}"),
+        "Pattern strength": _written(rows["deficit"], "{:z.1f}"),
     }
     if "twins" in rows:
-        columns["Twins' missing entropy"] = _written(rows["twins_deficit"], "{:z.1f}")
+        columns["Twins' pattern strength"] = _written(rows["twins_deficit"], "{:z.1f}")
         columns["Twins flagged"] = _of_twins(rows, "twins_inefficient")
     return columns, (
-        "The paper's test flags an efficiency rate below 1, with 3 symbols or with 4. Missing "
-        "entropy is in thousandths of a bit a move."
+        "The paper's test flags an efficiency rate below 1, with 3 symbols or with 4. Pattern "
+        "strength is the entropy short of pure chance, in thousandths of a bit a move."
     )
 
 
@@ -210,7 +211,10 @@ def shown_comparison(found: Comparison) -> Shown:
             for group, size in zip(found.groups, compared.sizes, strict=True)
         ]
         points = "" if words.unit else " points"
-        sizes += [(row, words.gap, size, points, p) for row, size, p in found.differences(name)]
+        sizes += [
+            (row, words.gap, gap(pair, name), points, pair.measures[name].p_value)
+            for row, pair in found.pairs.items()
+        ]
         for group, quantity, size, unit, p_value in sizes:
             if (size := quantity.told(size)).known:
                 figures = quantity.write(size.value) + unit, interval(size, quantity.write)

@@ -196,7 +196,7 @@ def deficits_chart(profiles: Sequence[Profile], alpha: float) -> Chart:
         showlegend=True,
         annotations=labels,
         xaxis={
-            "title": {"text": "Missing entropy, in millibits a move"},
+            "title": {"text": "Pattern strength, in millibits a move"},
             "rangemode": "tozero",
             "showgrid": False,
         },
