@@ -13,6 +13,7 @@ from efficiency.analysis.forecast.pooled_response import market_or_own_response
 from efficiency.analysis.hypotheses import LAG, OVERALL, PAPER
 from efficiency.analysis.paper.stocks import PAPER_STOCKS
 from efficiency.analysis.results import Results
+from efficiency.analysis.robustness.run import Tried
 from efficiency.analysis.tables import (
     degree_table,
     history_table,
@@ -345,7 +346,7 @@ def _names(tickers: Iterable[str]) -> dict[str, str]:
 
 
 def _beside(
-    sources: Iterable[Results | distances.Distances],
+    sources: Iterable[Results | distances.Distances | Tried],
     problems: Sequence[Problem],
     warnings: Sequence[str],
     tickers: Sequence[str],

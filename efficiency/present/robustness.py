@@ -153,7 +153,12 @@ def grid_chart(tried: Tried) -> Chart:
     """A panel for each test, one below the other, with bars down and windows across."""
     cells = cell_table(tried.rows)
     bars, windows = ([*cells[name].unique()] for name in ("bar", "window"))
-    texts, shapes, headings, ticks = list[tuple[float, float, str, str]](), [], [], {}
+    texts, shapes, headings, ticks = (
+        list[tuple[float, float, str, str]](),
+        [],
+        [],
+        dict[float, str](),
+    )
     for panel, (test, (label, _)) in enumerate(_TESTS.items()):
         top = panel * (len(bars) + _HEAD) + _HEAD
         heading = {"text": f"<b>{label}</b>", "x": -0.48, "y": top - 1.15, "xanchor": "left"}

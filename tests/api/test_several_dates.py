@@ -12,7 +12,7 @@ YEARLY = {"twins": 0, "jobs": 1}
 @pytest.fixture(scope="module")
 def prices():
     """Momentum from 2000 to 2009 only."""
-    calm, moving = (daily_prices(DailyModel(correlation=each), 30) for each in (0, 0.2))
+    calm, moving = (daily_prices(DailyModel(correlation=each), 30) for each in (0, 0.35))
     returns = [pd.Series(each.close, each.times).pct_change() for each in (calm, moving)]
     inside = (returns[0].index.year >= 2000) & (returns[0].index.year < 2010)
     return (100 * (1 + returns[1].where(inside, returns[0]).fillna(0)).cumprod()).rename("X")

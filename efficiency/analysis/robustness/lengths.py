@@ -19,7 +19,7 @@ _INTRADAY_WINDOWS = tuple(map(Period, ("1d", "1w", "1mo", "3mo", "1y")))
 _WINDOWS_OF_CLOSES = tuple(map(Period, ("1y", "3y", "10y", "30y")))
 _FEWEST_BARS = 100
 # Days and weeks are tried only where they are so few, since the work grows with their number.
-_MOST_SHORT_WINDOWS = 120
+_MOST_SHORT_WINDOWS = 125
 
 
 @dataclass(frozen=True)
@@ -75,15 +75,15 @@ def _count(bar: Bar, seconds_a_day: int, days: float) -> float:
 
 
 def _usual_windows(bar: Bar, seconds_a_day: int, span: float) -> tuple[Period, ...]:
-    """From the first that holds enough bars to the first that is as long as the span."""
-    windows, longest = [], bar.cadence.windows[-1]
-    for window in _INTRADAY_WINDOWS if bar.cadence.intraday else _WINDOWS_OF_CLOSES:
-        few = window.months or span <= _MOST_SHORT_WINDOWS * window.days
-        if few and _count(bar, seconds_a_day, window.mean_days) >= _FEWEST_BARS:
-            windows.append(window)
-            if window.mean_days >= span or (bar.cadence.intraday and window == longest):
-                break
-    return tuple(windows) or (longest,)
+    """Those that hold enough bars, and that the span fills at least by half."""
+    windows = (
+        each
+        for each in (_INTRADAY_WINDOWS if bar.cadence.intraday else _WINDOWS_OF_CLOSES)
+        if _count(bar, seconds_a_day, each.mean_days) >= _FEWEST_BARS
+        and each.mean_days <= 2 * span
+        and (each.months or span <= _MOST_SHORT_WINDOWS * each.days)
+    )
+    return tuple(windows) or (bar.cadence.window(Period.MONTH),)
 
 
 def _can_make(bar: Bar, stocks: Sequence[Stock]) -> bool:

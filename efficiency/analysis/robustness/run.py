@@ -98,7 +98,7 @@ def _within(stock: Stock, span: Span) -> Stock:
     months = max(stock.months[0], span[0]), min(stock.months[1], span[1])
     if months == stock.months:
         return stock
-    load = partial(_cut, stock, *map(np.datetime64, span))
+    load = partial(_cut, stock, np.datetime64(span[0]), np.datetime64(span[1]))
     return replace(stock, content=(stock.content, span), months=months, load=load)
 
 
@@ -182,7 +182,7 @@ def _early_clocks(
     read: Mapping[str, list[dict[str, _Window]]], markets: Markets | None
 ) -> dict[str, set[str]]:
     """Each ticker's windows in which a clock of its market is early, as in ``heed_clocks``."""
-    early = {}
+    early = dict[str, set[str]]()
     for market in markets.sums if markets else ():
         stocks = (own for ticker in market.tickers for own in read.get(ticker, [])[:1])
         labels = {n for own in stocks for n, each in own.items() if offset_of(each.others) < -1}

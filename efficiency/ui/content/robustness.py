@@ -1,5 +1,7 @@
 """The Overview's grid of bars and windows."""
 
+from dataclasses import replace
+
 from efficiency.analysis.robustness.lengths import Lengths
 from efficiency.present.charts.style import Chart
 from efficiency.present.robustness import grid_chart
@@ -14,7 +16,8 @@ def grid(view: View) -> Chart:
     if scope := view.catalog.scope:
         return grid_chart(view.source.at(scope.settings).robustness(view.tickers, Lengths()))
     lengths = Lengths(months=view.months).fitted(view.stocks(), view.settings.bars)
-    limits.require_whole_source(view.catalog, lengths.windows[0], "Other bars and windows")
+    finest = replace(view.settings, bars=lengths.bars[0], window=lengths.windows[0])
+    limits.require_whole_source(view.catalog, finest, "Other bars and windows")
     with view.progress("Trying other bars") as progress:
         found = view.answers.robustness(view.tickers, lengths, progress)
     view.name_left_out(found.problems)
