@@ -1,7 +1,6 @@
 """Three answers about a market, what follows a move, its course over time, and a map."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 
 import streamlit as st
@@ -99,12 +98,6 @@ def doubts(results: Results) -> None:
     show.later(partial(controls.alpha_curve, view, results))
 
 
-def other_lengths() -> None:
-    drawn = robustness.grid(view)
-    st.markdown(show.plain(drawn.title))
-    show.chart(replace(drawn, title="The three tests, by bar and window"), "bars-and-windows")
-
-
 def by_stock(results: Results) -> None:
     left, right = st.columns(2, gap="large")
     with left:
@@ -157,7 +150,7 @@ if verdicts:
     fold("How sure is this?", doubts, "doubts")
     if (lengths := show.folded("Does it hold with other bars and windows?", "lengths")).open:
         with lengths:
-            show.later(other_lengths)
+            show.later(lambda: show.chart(robustness.grid(view), "bars-and-windows"))
     if verdicts.stocks > 1 and verdicts.has_rates:
         fold("One by one: the paper's Table 4 and Figure 1", by_stock, "stocks")
 else:

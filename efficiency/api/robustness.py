@@ -29,7 +29,7 @@ from efficiency.reader import ReadOptions
 class Robustness(_Printed, Tried):
     @property
     def finding(self) -> str:
-        """In a sentence: at which lengths a pattern is seen, and what could hide at the others."""
+        """In a sentence: at which lengths a pattern is seen."""
         return said.finding(self.table())
 
     @property
@@ -59,7 +59,7 @@ class Robustness(_Printed, Tried):
         return style.credit(said.grid_chart(self), self.credit).figure
 
     def _opening(self) -> str:
-        return self.finding
+        return f"{self.finding} {said.limits(self.table())}"
 
     _rows = table
 

@@ -12,7 +12,6 @@ from efficiency.core.plurals import counted
 from efficiency.core.settings import Bar, Period, in_words
 from efficiency.present.charts import style
 from efficiency.present.charts.style import Chart, Spec
-from efficiency.present.notes import listed
 from efficiency.present.sentences import number, p_value_text, percent, subject_name
 from efficiency.present.tables import Shown
 
@@ -27,49 +26,48 @@ _HEAD = 1.4
 
 
 def finding(cells: pd.DataFrame) -> str:
-    """Where a pattern is seen. Where none is, it says how large a one could have been missed."""
+    """Whether what is seen depends on the lengths, in one sentence."""
     judged = cells[cells["pattern"] != TOO_FEW]
     if judged.empty:
         return "The verdict can judge these prices at none of these lengths of bar and window."
     seen = judged["pattern"] == SEEN
-    shares = seen.groupby(judged["bar"], sort=False).mean()
-    tried = f"{counted(len(judged), 'choice')} with enough data"
-    always, never = shares.index[shares == 1], shares.index[shares == 0]
-    hidden = _could_hide(judged[judged["bar"].isin(never)])
-    if not seen.any():
-        said = f"No pattern is seen, allowing for luck over the {tried}{hidden}"
-        if alone := int((judged["pattern"] == COULD_BE_LUCK).sum()):
-            said += f"; {alone} of the choices would show one if taken alone"
-        return f"{said}."
-    found = f"allowing for luck over the {tried}, a pattern is seen"
-    if (tickers := judged["tickers"].max()) > 1:
-        found += f" in up to {judged['tickers_seen'].max()} of {tickers} tickers"
     if len(judged) == 1:
-        return f"There is nothing to compare: {found}."
+        found = "a" if seen.all() else "no"
+        return (
+            f"Only one choice of bar and window has enough data, and {found} pattern is seen in it."
+        )
+    choices = f"{len(judged)} choices of bar and window"
     if seen.all():
-        return f"The finding holds at every length tried: {found} with {_bars(always)}."
-    partly = shares.index.difference([*always, *never], sort=False)
-    places = (("", always), ("in some windows only ", partly), ("not ", never))
-    where = [f"{how}with {_bars(bars)}" for how, bars in places if len(bars)]
-    causes = {"bars": shares.nunique() > 1, "windows": len(partly) > 0}
+        return f"The finding holds at every length tried: a pattern is seen in all {choices}."
+    if not seen.any():
+        return f"Allowing for luck, no pattern is seen in any of {choices}."
+    shares = seen.groupby(judged["bar"], sort=False).mean()
+    causes = {"bars": shares.nunique() > 1, "windows": not shares.isin([0, 1]).all()}
     what = " and ".join(name for name, matters in causes.items() if matters)
-    told = ", and ".join(filter(None, [", ".join(where[:-1]), where[-1]]))
-    return f"What is found depends on the length of the {what}: {found} {told}{hidden}."
+    bars = shares.index[shares > 0]
+    ends = " to ".join(dict.fromkeys(str(Bar.parse(code)) for code in bars[[0, -1]]))
+    return (
+        f"The {what} matter: a pattern is seen in {seen.sum()} of {len(judged)} choices, with "
+        f"bars of {ends}."
+    )
 
 
-def _bars(codes: pd.Index) -> str:
-    return f"bars of {listed([*map(Bar.parse, codes)])}"
-
-
-def _could_hide(unseen: pd.DataFrame) -> str:
-    """From each bar's longest window, which leaves the fewest moves unread."""
-    highs = unseen.groupby("bar")["autocorrelation_high"].last().dropna()
-    if highs.empty:
-        return ""
-    if highs.max() <= 0:
-        return ", where prices turn back, which the verdict does not count"
-    most, bar = math.ceil(1000 * highs.max()) / 1000, Bar.parse(highs.idxmax())
-    return f", though at {bar} the data leave room for an autocorrelation of up to {most:g}"
+def limits(cells: pd.DataFrame) -> str:
+    """What "seen" means, and how large a pattern could hide where none is."""
+    said, tickers = "“Seen” allows for luck over all choices", cells["tickers"].max()
+    if tickers > 1:
+        said += " and tickers"
+        if most := cells["tickers_seen"].max():
+            said += f", and needs one ticker: at most {most} of {tickers} have it"
+    if alone := (cells["pattern"] == COULD_BE_LUCK).sum():
+        said += f". Taken alone, {counted(alone, 'other choice')} would show a pattern"
+    # Each bar's longest window leaves the fewest moves unread.
+    unseen = cells[~cells["bar"].isin(cells.loc[cells["pattern"] == SEEN, "bar"])]
+    if (highs := unseen.groupby("bar")["autocorrelation_high"].last()).max() > 0:
+        bar, size = Bar.parse(highs.idxmax()), math.ceil(1000 * highs.max()) / 1000
+        mean = "a mean" if tickers > 1 else "an"
+        said += f". With bars of {bar}, {mean} autocorrelation of up to {size:g} could hide"
+    return f"{said}."
 
 
 def _subject(tried: Tried) -> str:
@@ -77,13 +75,11 @@ def _subject(tried: Tried) -> str:
 
 
 def _meaning(tried: Tried) -> str:
-    alpha = in_words(tried.settings, "alpha")
     return (
         "Each test has the share of windows that it flags, and in brackets that of simulated "
-        "twins, which nobody could predict. The same pattern is flagged more often in longer "
-        "windows and with more moves, so shares are no sizes, and “not seen” is not “absent”. "
-        f"Ticks and the spread set off the variance ratio and the paper's test ({alpha}), so only "
-        "the verdict decides what is seen."
+        "twins. Longer windows flag the same pattern more often. Only the verdict decides what is "
+        "seen, and it does not count turning back. Ticks and the spread set off the variance ratio "
+        f"and the paper's test ({in_words(tried.settings, 'alpha')})."
     )
 
 
@@ -105,6 +101,7 @@ def _duration(code: str) -> str:
 
 
 def shown_cells(tried: Tried) -> Shown:
+    cells = cell_table(tried.rows)
     rows = [
         {
             "Bar": cell["bar"],
@@ -116,9 +113,10 @@ def shown_cells(tried: Tried) -> Shown:
             "Autocorrelation": _size(cell),
             **{label: _share(cell, test) for test, (label, _) in _TESTS.items()},
         }
-        for cell in cell_table(tried.rows).to_dict("records")
+        for cell in cells.to_dict("records")
     ]
-    legend = f"The autocorrelation is the tickers' mean, and ± a 95% interval. {_meaning(tried)}"
+    size = "The autocorrelation is the tickers' mean, and ± a 95% interval."
+    legend = f"{limits(cells)} {size} {_meaning(tried)}"
     credit = "Simulated prices" if tried.simulated else tried.credit
     return Shown(pd.DataFrame(rows), f"{_subject(tried)}.", legend, credit and f"{credit}.")
 
@@ -130,6 +128,7 @@ def _hover(cell: Row, test: str) -> str:
     for name, whose in ((test, "Flagged"), (f"twins_{test}", "Twins")):
         lines.append(f"{whose}: {cell[f'{name}_flagged']:,} of {cell[f'{name}_judged']:,}")
     if test == "verdict":
+        lines.append(f"Seen in {cell['tickers_seen']} of {counted(cell['tickers'], 'ticker')}")
         lines.append(f"Allowing for luck, {p_value_text(cell['p_value'])}")
         lines.append(f"Autocorrelation {_size(cell)}")
     elif test == "vr":
@@ -187,5 +186,5 @@ def grid_chart(tried: Tried) -> Chart:
         annotations=headings,
     )
     reading = "Bars go down and windows across, and a frame marks where a pattern is seen."
-    subtitle = f"{_subject(tried)}. {reading} {_meaning(tried)}"
+    subtitle = f"{_subject(tried)}. {reading} {limits(cells)} {_meaning(tried)}"
     return Chart(finding(cells), subtitle, drawn, cells.copy)

@@ -1,6 +1,7 @@
 """The grid of bars and windows: its lengths, its counts, its allowance for luck and its words."""
 
 import io
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -18,7 +19,7 @@ from efficiency.analysis.robustness.lengths import Lengths
 from efficiency.analysis.validation.cases import EFFICIENT
 from efficiency.cli import main
 from efficiency.core.settings import Bar
-from efficiency.present.robustness import finding
+from efficiency.present.robustness import finding, limits
 from efficiency.prices.hours import MOEX
 from efficiency.prices.simulated.planted import late_share, simulate_group
 from efficiency.sources.study.study import open_study
@@ -86,7 +87,7 @@ def test_months_cut_the_prices_and_a_cell_without_data_says_so(price_folder):
     assert table["pattern"].tolist()[2:] == ["not_enough_data"] * 2
     assert table["verdict_judged"].tolist() == [4, 4, 0, 0]
     assert table["autocorrelation"][0] == table["autocorrelation"][1]
-    assert "2 choices with enough data" in found.finding
+    assert "2 choices" in found.finding
     assert "too little data" in found.latex()
     assert "too little<br>data" in found.plot().data[0].text
 
@@ -116,18 +117,20 @@ def test_luck_is_allowed_for_over_cells_and_tickers():
 @pytest.mark.parametrize(
     ("p_values", "high", "words"),
     [
-        ([0, 0, 0, 0], 0.05, "holds at every length tried: .* with bars of 1 minute and 5 minutes"),
-        ([0, 0, 1, 1], 0.05, "of the bars: .* not with bars of 5 minutes, .* up to 0.05\\.$"),
-        ([0, 0, 1, 1], -0.1, "5 minutes, where prices turn back"),
-        ([1, 0, 1, 0], 0.05, "of the windows: .* in some windows only"),
-        ([1, 1, 1, 1], 0.05, "^No pattern is seen, .* 4 choices .* up to 0.05\\.$"),
-        ([0.009, 1, 1, 1], 0.05, "^No pattern .* 1 of the choices would show one"),
-        ([0, np.nan, np.nan, np.nan], 0.05, "^There is nothing to compare"),
+        ([0, 0, 0, 0], 0.05, "holds at every length tried: .* all 4 choices .* all choices\\.$"),
+        ([0, 0, 1, 1], 0.05, "^The bars matter: .* 2 of 4 .* 1 minute\\. .* 5 minutes, .* 0.05 "),
+        ([0, 0, 1, 1], -0.1, "all choices\\.$"),
+        ([1, 0, 1, 0], 0.05, "^The windows matter: .* 1 minute to 5 minutes"),
+        ([1, 0, 1, 1], 0.05, "^The bars and windows matter: .* 1 of 4"),
+        ([1, 1, 1, 1], 0.05, "no pattern is seen in any of 4 choices .* up to 0.05 could hide"),
+        ([0.009, 1, 1, 1], 0.05, "no pattern .* alone, 1 other choice would show"),
+        ([0, np.nan, np.nan, np.nan], 0.05, "^Only one choice .* a pattern is seen"),
         ([np.nan] * 4, 0.05, "can judge these prices at none"),
     ],
 )
 def test_the_sentence(p_values, high, words):
-    assert pd.Series(finding(cells(p_values, high=high))).str.contains(words).item()
+    table = cells(p_values, high=high)
+    assert re.search(words, f"{finding(table)} {limits(table)}")
 
 
 @pytest.mark.parametrize(
@@ -168,7 +171,7 @@ def test_an_earlier_study_opens_and_says_that_it_has_none(version):
 @pytest.mark.slow
 def test_the_overview_shows_it_when_asked():
     app = open_page("overview", sim_stocks="2", sim_months="1")
-    assert "choices with enough data" not in prose(app)
+    assert "pattern is seen" not in prose(app)
     found = efficiency.robustness(efficiency.simulated_market(stocks=2, months=1).prices)
     assert found.finding in prose(unfold(app, "lengths"))
     assert charts(app)[-1]["data"][0]["text"] == [*found.plot().data[0].text]
