@@ -46,10 +46,8 @@ def finding(cells: pd.DataFrame) -> str:
     what = " and ".join(name for name, matters in causes.items() if matters)
     bars = shares.index[shares > 0]
     ends = " to ".join(dict.fromkeys(str(Bar.parse(code)) for code in bars[[0, -1]]))
-    return (
-        f"The {what} matter: a pattern is seen in {seen.sum()} of {len(judged)} choices, with "
-        f"bars of {ends}."
-    )
+    where = f", only with bars of {ends}" if (shares == 0).any() else ""
+    return f"The {what} matter: a pattern is seen in {seen.sum()} of {len(judged)} choices{where}."
 
 
 def limits(cells: pd.DataFrame) -> str:

@@ -101,22 +101,22 @@ def shown_windows(results: Results, subject: str, classic: bool = False) -> Show
 
 def _shown_rolled(rolled: Rolled, subject: str, credit: str) -> Shown:
     rows, legend = rolled.rows, overlap(rolled)
-    columns: _Columns = {"Ticker": rows["ticker"]}
-    columns |= {end.capitalize(): rows[end].dt.strftime("%Y-%m-%d") for end in ("start", "end")}
+    columns: _Columns = {"Ticker": rows["ticker"], "Window": rows["month"]}
     if OVERALL.column in rows:
         sizes = rows["autocorrelation"], rows["autocorrelation_high"] - rows["autocorrelation"]
         columns |= {"Verdict": _words(rows, OVERALL), "p-value": _p_values(rows[OVERALL.p_column])}
         columns["Autocorrelation"] = [*map(_with_margin, *sizes)]
         legend += " The ± gives a 95% interval."
     if PAPER.column in rows:
-        columns |= {"Paper's test": _words(rows, PAPER), "Efficiency rate": _rates(rows["rate"])}
+        columns["Paper's test"] = _words(rows, PAPER).replace(PAPER_WORDS)
+        columns["Efficiency rate"] = _rates(rows["rate"])
     else:
         legend += " A saved study holds no prices, so it cannot roll the efficiency rate."
     if "twins_rate" in rows:
         columns["Twins' rate"] = _rates(rows["twins_rate"])
     cells = pd.DataFrame({name: [*each] for name, each in columns.items()})
     about = f"{subject}: {counted(len(rows), 'rolled window')}."
-    return Shown(cells, about, legend, credit, keys=3)
+    return Shown(cells, about, legend, credit)
 
 
 def _with_margin(value: float, margin: float) -> str:

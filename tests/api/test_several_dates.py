@@ -31,7 +31,6 @@ def test_each_change_is_between_neighbours_and_allows_for_the_other_dates(prices
             [*alone[["value", "low", "high"]]]
         )
         assert change["p"] == pytest.approx(2 * alone["p"])
-    assert "rose from January 2000 and fell from January 2010" in found.finding
     assert "allow for having tested 2 dates" in found.finding
     assert "change at 2010-01-01" in found.latex()
 
@@ -51,10 +50,10 @@ def test_dates_that_leave_a_period_empty_are_refused(prices, dates, cause):
         efficiency.compare(prices, at=dates, **YEARLY)
 
 
-def test_the_command_keeps_every_date(capsys):
-    study = str(SHIPPED["eurusd-2008-2024"])
-    assert not main(["compare", study, "--at", "2020-01", "--at", "2012-01-15", "--format", "csv"])
+def test_the_command_keeps_every_date_and_names_the_clear_change(capsys):
+    study = str(SHIPPED["moscow-2018-2023"])
+    assert not main(["compare", study, "--at", "2022-02-24", "--at", "2020-02", "--format", "csv"])
     out, err = capsys.readouterr()
-    assert "change at 2012-01-15" in out
-    assert "change at 2020-01-01" in out
-    assert "2 dates" in " ".join(err.split())
+    assert "change at 2020-02-01" in out
+    assert "change at 2022-02-24" in out
+    assert "rose from 24 February 2022." in " ".join(err.split())

@@ -25,7 +25,7 @@ from efficiency.prices.simulated.planted import late_share, simulate_group
 from efficiency.sources.study.study import open_study
 from tests.analysis.robustness.markets import efficient_minutes, planted_at, seen_at
 from tests.sources.study.editing import with_column
-from tests.ui.app import charts, follow_link, open_page, prose
+from tests.ui.app import charts, follow_link, open_page, prose, titles
 from tests.ui.files import unfold
 
 PLAIN = EFFICIENT["tick 0.15σ"]
@@ -120,7 +120,7 @@ def test_luck_is_allowed_for_over_cells_and_tickers():
         ([0, 0, 0, 0], 0.05, "holds at every length tried: .* all 4 choices .* all choices\\.$"),
         ([0, 0, 1, 1], 0.05, "^The bars matter: .* 2 of 4 .* 1 minute\\. .* 5 minutes, .* 0.05 "),
         ([0, 0, 1, 1], -0.1, "all choices\\.$"),
-        ([1, 0, 1, 0], 0.05, "^The windows matter: .* 1 minute to 5 minutes"),
+        ([1, 0, 1, 0], 0.05, "^The windows matter: .* 2 of 4 choices\\."),
         ([1, 0, 1, 1], 0.05, "^The bars and windows matter: .* 1 of 4"),
         ([1, 1, 1, 1], 0.05, "no pattern is seen in any of 4 choices .* up to 0.05 could hide"),
         ([0.009, 1, 1, 1], 0.05, "no pattern .* alone, 1 other choice would show"),
@@ -171,15 +171,15 @@ def test_an_earlier_study_opens_and_says_that_it_has_none(version):
 @pytest.mark.slow
 def test_the_overview_shows_it_when_asked():
     app = open_page("overview", sim_stocks="2", sim_months="1")
-    assert "pattern is seen" not in prose(app)
+    assert "frame marks" not in prose(app)
     found = efficiency.robustness(efficiency.simulated_market(stocks=2, months=1).prices)
-    assert found.finding in prose(unfold(app, "lengths"))
+    assert found.finding in titles(unfold(app, "lengths"))
     assert charts(app)[-1]["data"][0]["text"] == [*found.plot().data[0].text]
 
 
 @pytest.mark.slow
 def test_so_it_does_for_the_default_market():
-    assert "a pattern is seen" in prose(unfold(follow_link("overview"), "lengths"))
+    assert "a pattern is seen" in titles(unfold(follow_link("overview"), "lengths"))
 
 
 @pytest.mark.slow
