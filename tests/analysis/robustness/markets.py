@@ -13,8 +13,8 @@ from efficiency.prices.simulated.planted import late_share, simulate_group
 from efficiency.prices.simulated.stock import trade, weekday_calendar
 
 
-def efficient_minutes(model, seed, months=3):
-    return [each.prices for each in simulate_group(model, [model] * 2, late_share(0), months, seed)]
+def efficient_minutes(model, seed):
+    return [each.prices for each in simulate_group(model, [model] * 2, late_share(0), 3, seed)]
 
 
 def efficient_days(model, seed):
@@ -44,8 +44,6 @@ if __name__ == "__main__":
         for place, (name, model) in enumerate(markets.items()):
             seeds = range(place * runs, (place + 1) * runs)
             print(name, Counter(seen_at(make(model, seed)) for seed in seeds), flush=True)
-    two_years = (efficient_minutes(model, n, 24) for n, model in enumerate(EFFICIENT.values()))
-    print("two years", Counter(map(seen_at, two_years)), flush=True)
     for minutes in (1, 5, 30):
         for name in ("tick 0.15σ", "like ROSN"):
             found = (seen_at(planted_at(minutes, EFFICIENT[name], seed)) for seed in range(runs))
