@@ -90,7 +90,8 @@ _BLOCKS = Column("int64", 0, 366 * 24 * 60)
 
 SPAN = {"first_month": words(MONTH), "last_month": words(MONTH)}
 # A window of any length has its label under "month", and its first and last month of trading.
-LABEL = {"ticker": NAME, "month": words(rf"{MONTH}|[12]\d{{3}}(-Q[1-4]|-W\d\d|s)?")}
+_END = rf"{MONTH}(-\d\d)?|[12]\d{{3}}"
+LABEL = {"ticker": NAME, "month": words(rf"({_END})( to ({_END}))?|[12]\d{{3}}(-Q[1-4]|-W\d\d|s)")}
 WINDOW = LABEL | SPAN
 
 
@@ -138,6 +139,7 @@ PAPER_COLUMNS = {
     **{name: each for size in ALPHABETS for name, each in _entropy(size).items()},
     **{name: each for on in STRATEGIES for name, each in _strategy(on).items()},
 }
+LIQUIDITY_COLUMNS = {"volatility": POSITIVE, "unmoved_share": SHARE, "turnover": POSITIVE}
 OWN_PAST_COLUMNS = {
     **_test(OVERALL),
     **_test(DIRECTION),
@@ -151,6 +153,7 @@ OWN_PAST_COLUMNS = {
     "portmanteau": POSITIVE,
     "portmanteau_lags": Column("int64", 0, 100),
     "runs_z": NUMBER,
+    **LIQUIDITY_COLUMNS,
 }
 MARKET_COLUMNS = {
     # False for a copy of another stock, and where the market was not read.

@@ -1,16 +1,20 @@
 """One stock's bars: what every source gives, and what the analysis starts from."""
 
 import hashlib
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from efficiency.core.arrays import Floats, Times, frozen
+from efficiency.core.arrays import Amounts, Bools, Floats, Times, frozen
 from efficiency.core.errors import PriceDataError
-from efficiency.core.settings import ONE_DAY, ONE_MINUTE, SECONDS_PER_DAY, Bar, Cadence
+from efficiency.core.settings import ONE_DAY, ONE_MINUTE, SECONDS, SECONDS_PER_DAY, Bar, Cadence
 from efficiency.prices.hours import DAILY, MOEX, TradingHours, daily_hours
 from efficiency.prices.periods import bar_starts
+
+_MOST_MONEY = 1e30  # so that sums stay finite
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,8 +27,9 @@ class Prices:
     ``has_volume`` is False where the source's volumes are all 0 or empty, as an index's are, and
     None where it gives none. ``adjusted`` says that ``close`` is known to allow for splits. Where
     it is adjusted for dividends, which hides the tick, ``plain_close`` may give it without them.
-    ``turnover`` is the money traded in each bar, where the source has volumes. Minutes that were
-    made from trades, quotes or seconds keep each second's last price as ``by_second``.
+    ``turnover`` is the money traded in each bar, where the source has volumes, and NaN where
+    unknown. Minutes that were made from trades, quotes or seconds keep each second's last price as
+    ``by_second``, whose bars are those of the files where these last several seconds.
 
     Daily closes are ``Prices(ticker, dates, close, ONE_DAY, daily_hours(zone))``, each stamped with
     the midnight that starts its date on the exchange. Any other hours become ``daily_hours()``.
@@ -41,7 +46,7 @@ class Prices:
     has_volume: bool | None = None
     plain_close: Floats | None = field(default=None, repr=False)
     adjusted: bool = False
-    turnover: Floats | None = field(default=None, repr=False)
+    turnover: Amounts | None = field(default=None, repr=False)
     by_second: "Prices | None" = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
@@ -65,9 +70,17 @@ class Prices:
             if spread.shape != close.shape or (np.isinf(spread) | (spread < 0)).any():
                 raise PriceDataError(f"{self.ticker} needs a spread of 0 or more for each price.")
             object.__setattr__(self, "quoted_spread", frozen(spread))
+        if self.turnover is not None:
+            turnover = np.array(self.turnover, dtype=np.float32)
+            if turnover.shape != close.shape or (np.isinf(turnover) | (turnover < 0)).any():
+                raise PriceDataError(f"{self.ticker} needs a turnover of 0 or more for each price.")
+            object.__setattr__(self, "turnover", frozen(turnover))
         if self.plain_close is not None:
             plain = Prices(self.ticker, times, self.plain_close).close
             object.__setattr__(self, "plain_close", plain)
+        if (fine := self.by_second) and (fine.ticker, fine.hours) != (self.ticker, self.hours):
+            fine = replace(fine, ticker=self.ticker, hours=self.hours)
+            object.__setattr__(self, "by_second", fine)
         object.__setattr__(self, "times", frozen(times))
         object.__setattr__(self, "close", frozen(close))
 
@@ -78,6 +91,18 @@ class Prices:
     @property
     def cadence(self) -> Cadence:
         return self.bar.cadence
+
+    def source_of(self, bar: Bar | None) -> "Prices":
+        """The prices that such bars are made from: the seconds only if minutes cannot serve."""
+        return self.by_second if self.by_second and bar and bar.cadence is SECONDS else self
+
+    def where(self, keep: Callable[[Times], Bools]) -> "Prices":
+        """Keep the bars whose times pass, with all that belongs to them."""
+        kept = keep(self.times)
+        columns: dict[str, Any] = {
+            name: each[kept] for name, each in vars(self).items() if isinstance(each, np.ndarray)
+        }
+        return replace(self, **columns, by_second=self.by_second and self.by_second.where(keep))
 
     @cached_property
     def digest(self) -> str:
@@ -96,4 +121,14 @@ class Prices:
             content.update(self.plain_close.data)
         if self.adjusted:
             content.update(b"adjusted")
+        if self.by_second:
+            content.update(self.by_second.digest.encode())
         return content.hexdigest()
+
+
+def money_traded(close: Floats | float, volume: Floats) -> Amounts:
+    """Multiply prices by volumes, whose sign may tell a sale. What is absurdly large is unknown."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        money = np.abs(np.multiply(close, volume, dtype=np.float32))
+    money[money > _MOST_MONEY] = np.nan
+    return money
