@@ -126,7 +126,7 @@ def _spread(name: str) -> dict[str, Column]:
 
 
 def _response(name: str) -> dict[str, Column]:
-    sums = NUMBER.listed(100)
+    sums = NUMBER.listed(300)
     return {name: NUMBER, f"{name}_se": POSITIVE, f"{name}_days": COUNT, f"{name}_sums": sums}
 
 
@@ -163,6 +163,8 @@ MARKET_COLUMNS = {
     **_spread("spread"),
     **_response("late_share"),
     **_response("carry_on"),
+    "next_bar_sums": NUMBER.listed(100),
+    "seen": Column("float32", 0, 1, decimals=3).listed(100),
     # The bars of the responses, and those that gave the spread. Both are 0 where none is measured.
     "response_seconds": COUNT,
     "spread_seconds": COUNT,

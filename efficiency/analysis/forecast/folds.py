@@ -13,10 +13,10 @@ FOLDS = 4
 _STEPS_IN_ONE = 64
 
 
-def by_fold(days: Times, daily: Floats) -> Floats:
+def by_fold(days: Times, daily: Floats, folds: int = FOLDS) -> Floats:
     """Add up a row for each day into a row for each fold."""
-    sums = np.zeros((FOLDS, *daily.shape[1:]))
-    np.add.at(sums, days.view(np.int64) % FOLDS, daily)
+    sums = np.zeros((folds, *daily.shape[1:]))
+    np.add.at(sums, days.view(np.int64) % folds, daily)
     return rounded(sums)
 
 

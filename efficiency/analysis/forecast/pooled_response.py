@@ -1,5 +1,6 @@
 """The response to a move, pooled over stocks and windows: as a share, a curve, and over time."""
 
+from functools import cached_property
 import math
 from collections import defaultdict
 from collections.abc import Sequence
@@ -9,12 +10,14 @@ from statistics import median
 import numpy as np
 import pandas as pd
 
-from efficiency.analysis.forecast.folds import FOLDS
+from efficiency.analysis.forecast.half_life import Curve
 from efficiency.analysis.forecast.response import (
     CLEAR_ERRORS,
     FEWEST_DAYS,
-    HORIZONS,
+    FIRST_HORIZONS,
     Signal,
+    folds_of,
+    horizons_of,
 )
 from efficiency.analysis.hypotheses import LAG
 from efficiency.analysis.intervals import Estimate, Ratio, difference, estimate_of, sums_by_label
@@ -24,7 +27,10 @@ from efficiency.core.arrays import Floats
 from efficiency.core.messages import Note
 from efficiency.core.settings import ONE_MINUTE, Bar
 
-BARS = (0, *HORIZONS)
+# Ticks and runs of trades on one side give an efficient price a carry-on of up to this.
+FRICTION = 0.15
+# Below this, a delay behind the market is not worth a time, however many bars make it clear.
+_LEAST_DELAY = 0.01
 # Windows are pooled until the usual half of an interval is no wider than this.
 _READABLE = 0.10
 _MOST_STRETCHES = 36
@@ -34,66 +40,165 @@ _MONTHS_POOLED = (1, 3, 6, 12, 24, 60, 120)
 
 @dataclass(frozen=True, eq=False)
 class Responses:
-    """``sums`` has a row for each of the rising ``labels``, and in it a row for each fold."""
+    """``sums`` and ``next_bar`` have a row for each of the rising ``labels``, and in it one a fold.
+
+    seen: for each label and horizon, the column of that name times what came at once.
+    whole: what these are a part of. Its horizon and half-life hold for them, so that parts compare.
+    fewest_bars: the move is followed at least so long, which lets two groups compare.
+    """
 
     signal: Signal
     bar: Bar
     labels: tuple[str, ...]
     months: tuple[Span, ...]
     sums: Floats
+    next_bar: Floats
+    seen: Floats
     days: tuple[int, ...]
     lacking: Note | None = None
+    whole: "Responses | None" = None
+    fewest_bars: int = 0
 
     @classmethod
-    def of(cls, windows: pd.DataFrame, signal: Signal) -> "Responses":
+    def of(
+        cls, windows: pd.DataFrame, signal: Signal, whole: "Responses | None" = None
+    ) -> "Responses":
         """Add up the stocks of each window."""
         own = windows[windows[f"{signal}_days"] > 0]
-        labels, sums = sums_by_label(own["month"], own[f"{signal}_sums"])
         lacking, bars = None, own["response_seconds"].unique().tolist()
         if not windows["response_seconds"].any():
             lacking = why_unmeasured(windows)
-        elif signal is Signal.MARKET and not labels:
+        elif signal is Signal.MARKET and own.empty:
             lacking = Note("no_other_stock")
         elif len(bars) > 1:
-            lacking = Note("several_bar_lengths")
+            lacking, own = Note("several_bar_lengths"), own[:0]
+        bar = max(map(Bar, bars), default=ONE_MINUTE)
+        folds, rows = folds_of(bar), np.array([*own[f"{signal}_sums"]])
+        # A study of an earlier release followed a move for ten bars, and knows nothing of the wait.
+        width = rows.shape[1] // folds if len(own) else 1 + len(FIRST_HORIZONS)
+        next_bar, seen = np.zeros((len(own), 2 * folds)), np.ones((len(own), width - 1))
+        if signal is Signal.MARKET and len(own) and len(own["seen"].iloc[0]):
+            next_bar, seen = (np.array([*own[name]]) for name in ("next_bar_sums", "seen"))
+        rows = rows.reshape(len(own), folds * width)
+        weights = rows[:, ::width].sum(axis=1, keepdims=True).clip(0)
+        labels, sums = sums_by_label(own["month"], np.c_[rows, next_bar, weights, weights * seen])
+        sums = sums.reshape(len(labels), folds * (width + 2) + width)
+        sums, next_bar, seen = np.split(sums, [folds * width, folds * (width + 2)], axis=1)
         spans = zip(windows["first_month"].tolist(), windows["last_month"].tolist(), strict=True)
         months = dict(zip(windows["month"].tolist(), spans, strict=True))
         return cls(
             signal,
-            max(map(Bar, bars), default=ONE_MINUTE),
+            bar,
             labels,
             tuple(months[label] for label in labels),
-            sums.reshape(len(labels), FOLDS, len(BARS)),
+            sums.reshape(len(labels), folds, width),
+            next_bar.reshape(len(labels), folds, 2),
+            seen,
             tuple(own.groupby("month")[f"{signal}_days"].max().tolist()),
             lacking,
+            whole,
         )
 
-    def ratio(self) -> Ratio | Note:
-        """Of the late share or the carry-on, or why there is none."""
+    @cached_property
+    def _curve(self) -> Curve:
+        later = np.moveaxis(self.sums, -1, 0).copy()
+        at_once, later[0] = later[0].copy(), 0
+        return Curve(self.labels, (0, *horizons_of(self.bar))[: len(later)], at_once, later)
+
+    @cached_property
+    def why_not(self) -> Note | None:
+        """Why nothing can be told, or None."""
         if self.lacking:
             return self.lacking
         if sum(self.days) < FEWEST_DAYS:
             return Note("too_few_days", {"needed": FEWEST_DAYS, "days": sum(self.days)})
-        later = self.sums[..., -1]
-        whole = self.signal.whole(self.sums[..., 0], later)
+        whole = self.signal.whole(self.sums[..., 0], self.sums[..., len(FIRST_HORIZONS)])
         if whole.sum() <= CLEAR_ERRORS * math.sqrt(whole.size * whole.var(ddof=1)):
             return Note("no_common_move" if self.signal is Signal.MARKET else "no_own_move")
-        return Ratio(self.labels, later, whole)
+        return None
+
+    @cached_property
+    def _levelled_off(self) -> int | None:
+        floor = _LEAST_DELAY
+        if self.signal is Signal.OWN and self.bar.cadence.has_spread:
+            floor = FRICTION
+        return None if self.why_not else self._curve.levelled_off(floor)
+
+    @property
+    def bars(self) -> tuple[int, ...]:
+        """The horizons from 0 on: up to ten bars, or to where a clear delay has levelled off."""
+        if self.whole:
+            return self.whole.bars
+        every = self._curve.bars
+        last = max(every[self._levelled_off or len(FIRST_HORIZONS)], self.fewest_bars)
+        return tuple(each for each in every if each <= last)
+
+    @cached_property
+    def half_life(self) -> Ratio | Note:
+        """The seconds in which half of the late part arrives, or why that cannot be told."""
+        if self._levelled_off is None:
+            return self.why_not or Note("no_clear_delay")
+        return self._curve.half_life(self._levelled_off, self.bar.seconds)
+
+    @cached_property
+    def _unseen(self) -> float:
+        """What the wait for a change of price took of a delay, as a multiple of what it left.
+
+        It is the least that the half-life's interval allows, and nothing without a clear delay.
+        """
+        half_life, (weight, *seen) = (self.whole or self).half_life, self.seen.sum(axis=0)
+        if isinstance(half_life, Note) or not weight:
+            return 0.0
+        bars = half_life.estimate().high / self.bar.seconds
+        return float(weight / np.interp(math.log(bars), np.log(self._curve.bars[1:]), seen) - 1)
+
+    def _split(self, place: int) -> tuple[Floats, Floats]:
+        """What came at once, and what had followed by that horizon."""
+        curve, end = self._curve, len(self.bars) - 1
+        at_once = curve.at_once - self._unseen * curve.later[end]
+        return at_once, curve.later[place] + self._unseen * curve.later[min(place, end)]
+
+    def ratio(self) -> Ratio | Note:
+        """Of the late share or the carry-on, or why there is none."""
+        if self.why_not:
+            return self.why_not
+        at_once, later = self._split(len(self.bars) - 1)
+        return Ratio(self.labels, later, self.signal.whole(at_once, later))
 
     def share(self) -> Estimate:
         return estimate_of(self.ratio())
 
-    def curve(self) -> list[Estimate]:
-        """After each of ``BARS``, how much of the move has arrived. Empty where ``share`` is NaN.
+    def late_share(self, place: int | None = None) -> Estimate:
+        """Of all that has come by a horizon, the part that was late, for either signal."""
+        if self.why_not:
+            return Estimate(reason=self.why_not)
+        at_once, later = self._split(len(self.bars) - 1 if place is None else place)
+        return Ratio(self.labels, later, at_once + later).estimate()
 
-        The whole is what the share is taken of. So the market's curve rises to 1 from 1 less the
-        late share, and the stock's own starts at 1 and ends at 1 plus the carry-on.
-        """
-        if not isinstance(ratio := self.ratio(), Ratio):
+    def by_horizon(self) -> dict[int, Estimate]:
+        """The late share after each horizon's seconds, beyond the last of ``bars`` too."""
+        later = enumerate(self._curve.bars[1:], 1)
+        return {bars * self.bar.seconds: self.late_share(place) for place, bars in later}
+
+    def curve(self) -> list[Estimate]:
+        """After each of ``bars``, how much of the move has arrived. Empty if nothing can be told."""
+        if self.why_not:
             return []
-        at_once = self.sums[..., 0]
-        arrived = [at_once, *(at_once + self.sums[..., 1 + i] for i in range(len(HORIZONS)))]
-        return [replace(ratio, numerator=each).estimate() for each in arrived]
+        arrived = [np.add(*self._split(place)) for place in range(len(self.bars))]
+        return [Ratio(self.labels, each, arrived[-1]).estimate() for each in arrived]
+
+    def in_next_bar(self) -> Estimate:
+        """The share of a market move that arrives one bar late, which the late share leaves out.
+
+        A bar whose last trade came early looks the same, so at most this much of it is a delay.
+        """
+        at_once, after = np.moveaxis(self.next_bar, -1, 0)
+        if self.why_not or not at_once.sum() > 0:
+            return Estimate(reason=self.why_not)
+        curve, end = self._curve, len(self.bars) - 1
+        whole = curve.at_once.sum() + curve.later[end].sum()
+        share = Ratio(self.labels, after * curve.at_once.sum() / whole, at_once).estimate()
+        return replace(share, value=share.value - self._unseen * curve.later[end].sum() / whole)
 
     def pooled(self, months: int) -> list["Responses"]:
         """In stretches of the calendar of so many months."""
@@ -108,13 +213,20 @@ class Responses:
         if middle < _FEWEST_IN_A_HALF:
             return []
         parts = self._part(slice(middle)), self._part(slice(middle, None))
-        halves = [((p.months[0][0], p.months[-1][1]), p.share()) for p in parts]
+        halves = [((p.months[0][0], p.months[-1][1]), p.late_share()) for p in parts]
         apart = difference(*(size for _, size in halves))
         return halves if apart.p_value < 0.01 and abs(apart.value) >= _READABLE else []
 
     def _part(self, rows: slice) -> "Responses":
-        parts = self.labels[rows], self.months[rows], self.sums[rows], self.days[rows]
-        return Responses(self.signal, self.bar, *parts)
+        names = "labels", "months", "sums", "next_bar", "seen", "days"
+        parts = {name: getattr(self, name)[rows] for name in names}
+        return replace(self, whole=self.whole or self, **parts)
+
+
+def followed_alike(groups: Sequence[Responses]) -> list[Responses]:
+    """Follow each group's moves for as long as any needs, and all have."""
+    needed = max(each.bars[-1] for each in groups)
+    return [replace(each, fewest_bars=needed) for each in groups]
 
 
 def why_unmeasured(windows: pd.DataFrame) -> Note:
@@ -133,7 +245,7 @@ def over_time(periods: Sequence[Responses]) -> list[list[tuple[Span, Estimate]]]
         parts = [period.pooled(length) for period in periods]
         if found and sum(map(len, parts)) < 2:
             break
-        found = [[((p.months[0][0], p.months[-1][1]), p.share()) for p in own] for own in parts]
+        found = [[((p.months[0][0], p.months[-1][1]), p.late_share()) for p in own] for own in parts]
         reaches = [
             np.nan_to_num(size.margin_of_error, nan=math.inf) for own in found for _, size in own
         ]
@@ -145,4 +257,4 @@ def over_time(periods: Sequence[Responses]) -> list[list[tuple[Span, Estimate]]]
 def market_or_own_response(windows: pd.DataFrame) -> Responses:
     """The response to the market's move where that can be told, and else to the stocks' own."""
     market = Responses.of(windows, Signal.MARKET)
-    return market if isinstance(market.ratio(), Ratio) else Responses.of(windows, Signal.OWN)
+    return Responses.of(windows, Signal.OWN) if market.why_not else market

@@ -6,23 +6,26 @@ close that is struck hours before the others', or dated a day off. All moves are
 """
 
 import math
+from collections.abc import Iterable, Iterator
 from enum import StrEnum
 
 import numpy as np
 
 from efficiency.analysis.columns import Row
-from efficiency.analysis.forecast.folds import by_fold
-from efficiency.core.arrays import Bools, Floats, Ints, Times
+from efficiency.analysis.forecast.folds import FOLDS, by_fold
+from efficiency.core.arrays import Bools, Floats, Ints
 from efficiency.core.compiled import kernel, kernel_input
+from efficiency.core.settings import ONE_MINUTE, Bar
 from efficiency.method.others.moves import Moves
 
-# In bars after the stock's next change of price. The sizes are those of the last.
-HORIZONS = (1, 2, 3, 5, 7, 10)
+# In bars after the stock's next change of price. Every move is followed for the first of these.
+FIRST_HORIZONS = (1, 2, 3, 5, 7, 10)
+_LATER_HORIZONS = (15, 30, 60, 120, 180, 300, 600, 900, 1800, 3600)
+LONGEST_SECONDS = 3600
 FEWEST_DAYS = 5
 # A share is given only if the whole stands this many standard errors above 0.
 CLEAR_ERRORS = 2
 _AT_ONCE_CLIP = 15.0
-_LATER_CLIPS = tuple(5 + 5 * math.sqrt(bars) for bars in HORIZONS)
 
 
 class Signal(StrEnum):
@@ -36,69 +39,131 @@ class Signal(StrEnum):
         return at_once + later if self is Signal.MARKET else at_once
 
 
+def horizons_of(bar: Bar) -> tuple[int, ...]:
+    """Ten bars, and then up to an hour."""
+    return FIRST_HORIZONS + tuple(h for h in _LATER_HORIZONS if h * bar.seconds <= LONGEST_SECONDS)
+
+
+def folds_of(bar: Bar) -> int:
+    """Seconds seldom span many windows, so their errors must come from the days of one."""
+    return FOLDS if bar >= ONE_MINUTE else 4 * FOLDS
+
+
 @kernel
 def _respond(
     signal: Floats,
     level: Floats,
+    path: Floats,
     usual: Floats,
     struck: Ints,
     run_end: Ints,
     opens_run: Bools,
     day_edges: Ints,
+    horizons: Ints,
     sums: Floats,
+    next_bar: Floats,
 ) -> None:
+    clips = 5 + 5 * np.sqrt(horizons)
     for day in range(len(sums)):
         for t in range(day_edges[day], day_edges[day + 1]):
-            entry = struck[t]
-            if opens_run[t] or not signal[t] or not usual[t] or entry > run_end[t]:
+            entry, last = struck[t], run_end[t]
+            if opens_run[t] or not signal[t] or not usual[t] or entry > last:
                 continue
             scale = 1 / usual[t]
-            at_once = (level[entry] - level[t - 1]) * scale
-            sums[day, 0] += signal[t] * min(max(at_once, -_AT_ONCE_CLIP), _AT_ONCE_CLIP)
-            for column in range(len(HORIZONS)):
-                end, clip = min(entry + HORIZONS[column], run_end[t]), _LATER_CLIPS[column]
-                later = (level[end] - level[entry]) * scale
-                sums[day, 1 + column] += signal[t] * min(max(later, -clip), clip)
+            at_once = min(max((level[entry] - level[t - 1]) * scale, -_AT_ONCE_CLIP), _AT_ONCE_CLIP)
+            sums[day, 0] += signal[t] * at_once
+            if level[t] != level[t - 1]:
+                after = min(max((level[entry] - level[t]) * scale, -_AT_ONCE_CLIP), _AT_ONCE_CLIP)
+                next_bar[day, 0] += signal[t] * at_once
+                next_bar[day, 1] += signal[t] * after
+            for column in range(horizons.size):
+                later = (path[min(entry + horizons[column], last)] - level[entry]) * scale
+                sums[day, 1 + column] += signal[t] * min(max(later, -clips[column]), clips[column])
 
 
-def daily_responses(stock: Moves, others: Floats) -> dict[Signal, Floats]:
-    """For each signal and day: the sums of what came at once, and by each horizon after that."""
-    changed, traded = stock.next_changes, stock.next_trades
-    # One more trade lets the bounce of the stock's own move die out: without it, coarse ticks and
-    # a wide spread fake a carry-on of 60%. Of days, tomorrow's move is the very question.
-    own = (
-        np.r_[traded, traded.size][changed]
-        if stock.grid.cadence.has_spread
-        else np.arange(traded.size)
+def _path(stock: Moves) -> Floats:
+    """The level, on a straight line from each change of price to the next within a run.
+
+    The last price is older than the moment that it stands for, which would lengthen every delay.
+    """
+    is_corner = (stock.returns != 0) | stock.opens_run | np.roll(stock.opens_run, -1)
+    corners = np.flatnonzero(is_corner)
+    return np.interp(np.arange(is_corner.size), corners, stock.level[corners])
+
+
+def daily_responses(stock: Moves, signal: Signal, moves: Floats) -> tuple[Floats, Floats]:
+    """Add up, for each day, the products of the signal's ``moves`` and the stock's.
+
+    The first table has what came at once, and then what had followed by each horizon. The second is
+    of the bars in which the price changed: what came at once, and the part of it after that bar.
+    """
+    struck, traded = stock.next_changes, stock.next_trades
+    if signal is Signal.OWN:
+        # One more trade lets the bounce of the stock's own move die out: without it, coarse ticks
+        # and a wide spread fake a carry-on of 60%. Of days, tomorrow's move is the very question.
+        has_spread = stock.grid.cadence.has_spread
+        struck = np.r_[traded, traded.size][struck] if has_spread else np.arange(traded.size)
+    horizons, days = horizons_of(stock.grid.bar), stock.grid.days.size
+    sums, next_bar = np.zeros((days, 1 + len(horizons))), np.zeros((days, 2))
+    _respond(
+        kernel_input(moves),
+        kernel_input(stock.level),
+        # A close is of its moment, and to draw tomorrow's into it would hide a day's delay.
+        kernel_input(_path(stock) if stock.grid.cadence.intraday else stock.level),
+        kernel_input(stock.usual),
+        kernel_input(struck, np.int64),
+        kernel_input(stock.run_ends, np.int64),
+        kernel_input(stock.opens_run, bool),
+        kernel_input(stock.grid.day_edges, np.int64),
+        kernel_input(np.array(horizons), np.int64),
+        sums,
+        next_bar,
     )
-    struck = {Signal.MARKET: changed, Signal.OWN: own}
-    signals = {Signal.MARKET: stock.less_drift(others), Signal.OWN: stock.scaled_surprises}
-    found = {signal: np.zeros((stock.grid.days.size, 1 + len(HORIZONS))) for signal in Signal}
-    for signal, sums in found.items():
-        _respond(
-            kernel_input(signals[signal]),
-            kernel_input(stock.level),
-            kernel_input(stock.usual),
-            kernel_input(struck[signal], np.int64),
-            kernel_input(stock.run_ends, np.int64),
-            kernel_input(stock.opens_run, bool),
-            kernel_input(stock.grid.day_edges, np.int64),
-            sums,
-        )
-    return found
+    return sums, next_bar
 
 
-def window_response(signal: Signal, days: Times, daily: Floats) -> Row:
-    """One window's columns, from the ``daily_responses`` of its days.
+def window_responses(stock: Moves, others: Floats, windows: Iterable[slice]) -> Iterator[Row]:
+    """The columns of each window, which is given by its steps.
 
-    The sums are in products of usual moves: for each fold in turn, what came at once, and then what
-    had followed by each horizon. The share and its standard error are left out where the days are
-    too few, or the stock does not clearly move with the signal.
+    The sums are in products of usual moves, and have the rows of ``daily_responses`` by fold.
+    """
+    grid, market = stock.grid, stock.less_drift(others)
+    sums, next_bar = daily_responses(stock, Signal.MARKET, market)
+    own = daily_responses(stock, Signal.OWN, stock.scaled_surprises)[0]
+    daily = {"late_share_sums": sums, "next_bar_sums": next_bar, "carry_on_sums": own}
+    for steps in windows:
+        days = slice(*np.searchsorted(grid.day_edges, [steps.start, steps.stop]))
+        row: Row = {
+            name: by_fold(grid.days[days], each[days], folds_of(grid.bar)).ravel()
+            for name, each in daily.items()
+        }
+        row |= {"response_seconds": grid.bar.seconds, "seen": _seen(stock, market, steps)}
+        yield row | _share(Signal.MARKET, sums[days]) | _share(Signal.OWN, own[days])
+
+
+def _seen(stock: Moves, market: Floats, steps: slice) -> Floats:
+    """The part of a delay that outlasts the wait for a change, with each horizon as half-life."""
+    changes, horizons = stock.next_changes[steps], horizons_of(stock.grid.bar)
+    counts = changes <= stock.run_ends[steps]
+    waits = (changes - np.arange(steps.start + 1, steps.stop + 1))[counts]
+    weights = np.bincount(waits, market[steps][counts] ** 2)
+    if not weights.any():
+        return np.ones(len(horizons))
+    lengths = np.flatnonzero(weights)
+    left = 0.5 ** np.divide.outer(lengths, horizons)
+    return np.average(left, axis=0, weights=weights[lengths]).round(3)
+
+
+def _share(signal: Signal, daily: Floats) -> Row:
+    """One window's share over ten bars, since a window is too short to find a horizon in.
+
+    It is left out where the days are too few, or the stock does not clearly move with the signal.
     """
     counted = daily[daily.any(axis=1)]
-    later, whole = counted[:, -1], signal.whole(counted[:, 0], counted[:, -1])
-    count, total = len(counted), float(whole.sum())
-    row: Row = {f"{signal}_sums": by_fold(days, daily).ravel(), f"{signal}_days": count}
+    later = counted[:, len(FIRST_HORIZONS)]
+    whole, count = signal.whole(counted[:, 0], later), len(counted)
+    row: Row = {f"{signal}_days": count}
+    total = float(whole.sum())
     if count < FEWEST_DAYS or total <= CLEAR_ERRORS * math.sqrt(count * whole.var(ddof=1)):
         return row
     share = float(later.sum()) / total

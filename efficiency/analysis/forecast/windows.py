@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from efficiency.analysis.columns import Row
-from efficiency.analysis.forecast.response import Signal, daily_responses, window_response
+from efficiency.analysis.forecast.response import window_responses
 from efficiency.analysis.forecast.spread import Spread, daily_spreads, window_spreads
 from efficiency.analysis.forecast.trader import daily_trades, window_trades
 from efficiency.analysis.months import window_row
@@ -40,16 +40,15 @@ def market_rows(
     finest = stock if as_loaded else finest_moves(source, basis.weekends)
     by_day = daily_spreads(finest, source)
     spreads = window_spreads(by_day, finest, period)
-    responses = daily_responses(stock, others)
+    windows = grid.spans(period).values()
+    responses = window_responses(stock, others, windows)
     trades = daily_trades(stock, others, trading, by_day.on(grid.days))
 
-    for row, steps in zip(rows, grid.spans(period).values(), strict=True):
+    for row, steps, response in zip(rows, windows, responses, strict=True):
         days = slice(*np.searchsorted(grid.day_edges, [steps.start, steps.stop]))
-        row |= {"response_seconds": grid.bar.seconds, "spread_seconds": finest.grid.bar.seconds}
+        row |= response | {"spread_seconds": finest.grid.bar.seconds}
         row |= {"in_market": True} | spreads.get(row["month"], Spread()).cells()
         row |= window_trades(trades[days], by_day.on(grid.days[days]))
-        for signal in Signal:
-            row |= window_response(signal, grid.days[days], responses[signal][days])
     return rows, notes
 
 
