@@ -19,11 +19,16 @@ NO_PRICES = Note("no_prices")
 
 
 class Parts(Flag):
-    """The groups of columns that a run can fill, as ``columns.py`` lists them."""
+    """The groups of columns that a run can fill, as ``columns.py`` lists them.
+
+    The market's responses can be had without its lags, spreads and trades, in half the time.
+    """
 
     PAPER = auto()
     OWN_PAST = auto()
-    MARKET = auto()
+    RESPONSE = auto()
+    TRADING = auto()
+    MARKET = RESPONSE | TRADING
     ALL = PAPER | OWN_PAST | MARKET
 
 

@@ -32,7 +32,7 @@ _COLUMNS = {
     Parts.PAPER: columns.PAPER_COLUMNS,
     # The verdict says why it left the others out, even where the market was not read.
     Parts.OWN_PAST: columns.OWN_PAST_COLUMNS | columns.MARKET_COLUMNS,
-    Parts.MARKET: columns.MARKET_COLUMNS,
+    **dict.fromkeys(Parts.MARKET, columns.MARKET_COLUMNS),
 }
 
 
@@ -63,7 +63,7 @@ def analyze(
     the markets: they are not measured, so their clocks go unchecked.
     """
     markets = None
-    if Parts.MARKET in parts:
+    if parts & Parts.MARKET:
         every = [*units, *others]
         markets = engine.of_market(sum_markets, every, settings, progress=_half(progress, 0))
         progress = _half(progress, 1)
@@ -167,9 +167,7 @@ def _analyze_stock(
 ) -> _Rows:
     """Measure one stock. One that is not chosen matters only because its clock may be off."""
     ticker, twin_rows = pipeline.stock.ticker, list[Row]()
-    stock, windows, notes = pipeline.kept(
-        _without_alpha, settings, Parts.OWN_PAST in parts, markets
-    )
+    stock, windows, notes = pipeline.kept(_without_alpha, settings, parts & ~Parts.PAPER, markets)
     wanted = chosen is None or ticker in chosen
     if wanted and Parts.PAPER in parts:
         stock, paper = pipeline.kept(paper_part, settings)
@@ -179,22 +177,22 @@ def _analyze_stock(
         # A price that never changes has no twin.
         for index in range(twins if stock["moves"] else 0):
             twin_rows += pipeline.kept(_twin_rates, settings, index)
-    elif wanted and markets and any(len(row["others_scores"]) for row in windows):
+    elif wanted and twins and markets and any(len(row["others_scores"]) for row in windows):
         for index in range(twins):
             twin_rows += pipeline.kept(_twin_lags, settings, markets, index)
     return _Rows(settings.bars or pipeline.stock.layout[0], stock, windows, twin_rows, notes)
 
 
 def _without_alpha(
-    pipeline: Pipeline, settings: WindowSettings, own_past: bool, markets: Markets | None
+    pipeline: Pipeline, settings: WindowSettings, parts: Parts, markets: Markets | None
 ) -> tuple[Row, list[Row], tuple[Note, ...]]:
     """The stock's row, what depends on no α of its windows, and notes on the market's part."""
     prices, rows, notes = pipeline.prices, list[Row](), tuple[Note, ...]()
     if markets and (market := markets.of(prices.ticker)):
-        rows, notes = market_rows(prices, market, settings.window)
+        rows, notes = market_rows(prices, market, settings.window, Parts.TRADING in parts)
     elif markets and prices.ticker in markets.indices:
         rows = index_rows(prices, settings)
-    if own_past:
+    if Parts.OWN_PAST in parts:
         by_label = {row["month"]: row for row in rows}
         rows = verdict_rows(prices, pipeline.prepared(settings), settings.window, by_label)
     stock = {"ticker": prices.ticker, "simulated": prices.simulated, "digest": prices.digest}

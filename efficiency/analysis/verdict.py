@@ -105,7 +105,7 @@ def heed_clocks(market: Mapping[str, Sequence[Row]]) -> dict[str, list[Row]]:
         row["month"]: Note("other_clock_differs", {"ticker": ticker, "bars": bars})
         for ticker, rows in market.items()
         for row in rows
-        if (bars := offset_of(row[LAG.note_column])) < -1
+        if (bars := offset_of(row.get(LAG.note_column))) < -1
     }
 
     def alone(row: Row) -> Row:

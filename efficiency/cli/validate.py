@@ -29,6 +29,11 @@ _INSTEAD = {
         "Each value has its 95% interval. Net gains are in basis points a trade, and the rest are "
         "shares. The truth of a late share is that of a price without frictions.",
     ),
+    "speed": (
+        "half-lives by the second, in N/24 runs of 20 days,",
+        "A half-life is the median of the runs that found one, in seconds, with their middle 80%. "
+        "The rest are shares of runs, with their 95% intervals.",
+    ),
 }
 
 

@@ -1,10 +1,10 @@
 """The response to a move, pooled over stocks and windows: as a share, a curve, and over time."""
 
-from functools import cached_property
 import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from statistics import median
 
 import numpy as np
@@ -245,7 +245,9 @@ def over_time(periods: Sequence[Responses]) -> list[list[tuple[Span, Estimate]]]
         parts = [period.pooled(length) for period in periods]
         if found and sum(map(len, parts)) < 2:
             break
-        found = [[((p.months[0][0], p.months[-1][1]), p.late_share()) for p in own] for own in parts]
+        found = [
+            [((p.months[0][0], p.months[-1][1]), p.late_share()) for p in own] for own in parts
+        ]
         reaches = [
             np.nan_to_num(size.margin_of_error, nan=math.inf) for own in found for _, size in own
         ]

@@ -23,7 +23,7 @@ from efficiency.prices.table import Prices
 
 
 def market_rows(
-    prices: Prices, market: MarketSum, period: Period
+    prices: Prices, market: MarketSum, period: Period, with_trades: bool
 ) -> tuple[list[Row], tuple[Note, ...]]:
     """Measure a stock that is in ``market``, with notes on what may mislead."""
     basis = market.basis
@@ -32,7 +32,14 @@ def market_rows(
     notes = clock_notes(prices.ticker, stock.seconds, stock.scaled, market.moves)
     if may_be_index(prices):
         notes += (Note("may_be_index", {"ticker": prices.ticker}),)
-    rows = _lag_rows(prices.ticker, stock, others, period)
+    windows = grid.windows(period)
+    responses = window_responses(stock, others, [steps for _, _, steps in windows])
+    rows = [
+        window_row(prices.ticker, label, months) | response | {"in_market": True}
+        for (label, months, _), response in zip(windows, responses, strict=True)
+    ]
+    if not with_trades:
+        return rows, notes
 
     # Minutes that are made into days count as days: the trader takes no notice of their spread.
     source = prices.source_of(basis.bar)
@@ -40,14 +47,13 @@ def market_rows(
     finest = stock if as_loaded else finest_moves(source, basis.weekends)
     by_day = daily_spreads(finest, source)
     spreads = window_spreads(by_day, finest, period)
-    windows = grid.spans(period).values()
-    responses = window_responses(stock, others, windows)
     trades = daily_trades(stock, others, trading, by_day.on(grid.days))
 
-    for row, steps, response in zip(rows, windows, responses, strict=True):
+    lags = _lag_rows(prices.ticker, stock, others, period)
+    for row, lag, (_, _, steps) in zip(rows, lags, windows, strict=True):
         days = slice(*np.searchsorted(grid.day_edges, [steps.start, steps.stop]))
-        row |= response | {"spread_seconds": finest.grid.bar.seconds}
-        row |= {"in_market": True} | spreads.get(row["month"], Spread()).cells()
+        row |= lag | {"spread_seconds": finest.grid.bar.seconds}
+        row |= spreads.get(row["month"], Spread()).cells()
         row |= window_trades(trades[days], by_day.on(grid.days[days]))
     return rows, notes
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from efficiency.analysis.columns import Row
-from efficiency.analysis.forecast.response import HORIZONS
+from efficiency.analysis.forecast.response import FIRST_HORIZONS
 from efficiency.analysis.validation.planted_rules import Rule, prices_with_rule
 from efficiency.core.arrays import Floats
 from efficiency.core.settings import DAYS, Period
@@ -29,7 +29,7 @@ from efficiency.prices.table import Prices
 MONTHS_PER_STOCK = 24
 YEARS_PER_STOCK = 20
 _PLAIN = "tick 0.15σ"
-_SHARE = 0.4
+LATE_SHARE = 0.4
 _DAYS_FOR_THE_TRUTH = 2000
 
 # Unless a name says otherwise: GARCH, an intraday pattern, and a tick of 0.15 σ.
@@ -105,20 +105,20 @@ EFFICIENT_DAYS = {
 def _one_leader(common: Floats, companions: Sequence[Floats]) -> Floats:
     """As much arrives late as in the usual form, but it is one companion's own news."""
     news = companions[0] * (common.std() / companions[0].std())
-    return _SHARE * (news + postponed(news))
+    return LATE_SHARE * (news + postponed(news))
 
 
 def _after_large_moves(common: Floats, companions: Sequence[Floats]) -> Floats:
-    return _SHARE * postponed(common * (np.abs(common) > 2 * common.std()))
+    return LATE_SHARE * postponed(common * (np.abs(common) > 2 * common.std()))
 
 
 def _arriving(weights: Floats) -> Delay:
-    return lambda common, companions: _SHARE * postponed(common, weights)
+    return lambda common, companions: LATE_SHARE * postponed(common, weights)
 
 
 FORMS: Mapping[str, Delay] = {
     "none": late_share(0),
-    "40%": late_share(_SHARE),
+    "40%": late_share(LATE_SHARE),
     "20%": late_share(0.2),
     "10%": late_share(0.1),
     "40%, from one leader": _one_leader,
@@ -134,7 +134,7 @@ def true_late_share(delay: Delay) -> float:
     shocks = np.random.default_rng(0).standard_normal((5, _DAYS_FOR_THE_TRUTH * MOEX.length))
     common, theirs = np.sqrt(COMMON_SHARE) * shocks[0], np.sqrt(1 - COMMON_SHARE) * shocks[1:]
     signal, added = (common + theirs).sum(axis=0), delay(common, list(theirs))
-    links = [signal[: signal.size - lag] @ added[lag:] for lag in range(HORIZONS[-1] + 2)]
+    links = [signal[: signal.size - lag] @ added[lag:] for lag in range(FIRST_HORIZONS[-1] + 2)]
     links[0] += signal @ common
     return round(float(sum(links[2:]) / sum(links)), 2) + 0.0
 

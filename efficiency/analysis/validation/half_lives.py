@@ -10,12 +10,13 @@ from efficiency.analysis.forecast.response import Signal
 from efficiency.analysis.intervals import Estimate, estimate_of
 from efficiency.analysis.results import Parts
 from efficiency.analysis.run import analyze_prices
+from efficiency.analysis.validation.cases import LATE_SHARE
 from efficiency.analysis.validation.coverage import rate_row
 from efficiency.core.settings import Settings
 from efficiency.core.threads import map_in_order
 from efficiency.prices.simulated.seconds import Trading, simulate_seconds
 
-DAYS, LATE, PLANTED = 20, 0.4, (10, 40, 180)
+DAYS, PLANTED = 20, (10, 40, 180)
 # About those of four New York stocks in October 2013, and of Mumbai's large ones in 2021.
 IBM, AIG, BAC = Trading(0.27, 0.85, 4, 0.6), Trading(0.3, 2, 1, 0.6), Trading(0.6, 8, 1, 0.6)
 SPY, MUMBAI = Trading(0.8, 1, 1, 0.6), Trading(0.95, 0.5, 3, 0.6)
@@ -35,7 +36,7 @@ def half_lives(
 
     def run(number: int) -> dict[Signal, Estimate]:
         own_seed = int(np.random.SeedSequence([*seed, number]).generate_state(1)[0])
-        late = LATE if planted else 0
+        late = LATE_SHARE if planted else 0
         stocks = simulate_seconds(MARKETS[market], days, own_seed, late, planted or 1)
         windows = analyze_prices(stocks, Settings(), Parts.RESPONSE).windows
         rows = {Signal.MARKET: windows, Signal.OWN: windows[windows["ticker"] == stocks[0].ticker]}

@@ -11,18 +11,20 @@ from efficiency.analysis.forecast.pooled_response import Responses
 from efficiency.analysis.forecast.pooled_trades import Pays, pool_trades
 from efficiency.analysis.forecast.response import Signal
 from efficiency.analysis.hypotheses import DIRECTION, LAG, OVERALL, PAPER
-from efficiency.analysis.intervals import Estimate
+from efficiency.analysis.intervals import Estimate, Ratio
 from efficiency.analysis.results import Parts, Results, stacked
 from efficiency.analysis.run import analyze_prices
 from efficiency.analysis.validation.cases import (
     CASES,
     FORMS,
+    LATE_SHARE,
     MONTHS_PER_STOCK,
     YEARS_PER_STOCK,
     Case,
     true_late_share,
 )
 from efficiency.analysis.validation.coverage import coverage_checks, rate_row
+from efficiency.analysis.validation.half_lives import half_life_checks
 from efficiency.analysis.verdict import span_verdicts
 from efficiency.core.settings import DAYS, Settings, require_whole
 from efficiency.core.threads import Progress, map_in_order
@@ -82,7 +84,12 @@ def _sizes(labels: Row, runs: Runs) -> Iterator[Row]:
     for signal in Signal if efficient else [Signal.MARKET]:
         share = Responses.of(_in_a_row(runs), signal).share()
         yield _size_row(signal.value, case, truths[signal], share, len(runs))
+    if "one minute" in labels["late"]:
+        found = Responses.of(_in_a_row(runs), Signal.MARKET).in_next_bar()
+        yield _size_row("next_bar", case, LATE_SHARE, found, len(runs))
     if efficient:
+        read = [Responses.of(run.windows, each).half_life for run in runs for each in Signal]
+        yield rate_row("false_half_life", case, 0, [isinstance(each, Ratio) for each in read])
         # Whole, and each half year on its own.
         parts = [slice(None), *(slice(i, i + 6) for i in range(0, MONTHS_PER_STOCK, 6))]
         said = [_said_to_pay(run.windows[part]) for run in runs for part in parts]
@@ -126,6 +133,7 @@ CHECKS = {
     "alone": [Check("alone", ~Parts.MARKET, _alarms)],
     "lag": [Check("lag", Parts.OWN_PAST | Parts.MARKET, _lags)],
     "daily": [Check(str(window), ~Parts.MARKET, _daily_alarms) for window in DAYS.windows],
+    "speed": [],
     "sizes": [Check("lag", Parts.MARKET, _sizes), Check("swing", Parts.MARKET, _gains)],
 }
 
@@ -145,6 +153,8 @@ def validate(
     ]
     if kind == "sizes":
         steps += coverage_checks(4 * runs, seed, jobs)
+    if kind == "speed":
+        steps += half_life_checks(runs, seed, jobs)
     rows: list[Row] = []
     for done, step in enumerate(steps, 1):
         rows += step
