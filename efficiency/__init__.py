@@ -1,4 +1,4 @@
-"""Measure how efficient a market is, from the entropy of its one-minute prices.
+"""Measure how efficient a market is, from its prices by the second up to the month.
 
 The names in ``__all__`` are the public interface. The modules behind them may change.
 """
@@ -10,6 +10,7 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from efficiency.api.analyze import analyze, forecast
+    from efficiency.api.catching_up import speed
     from efficiency.api.compare import compare
     from efficiency.api.distances import distances
     from efficiency.api.notebook import build_tree
@@ -37,6 +38,7 @@ __all__ = [
     "read_prices",
     "residuals",
     "simulated_market",
+    "speed",
 ]
 
 # Imported on first use, so that `efficiency --help` does not wait for NumPy and Numba.
@@ -56,6 +58,7 @@ _MODULE_OF = {
     "read_prices": "reader",
     "residuals": "api.parts",
     "simulated_market": "prices.simulated",
+    "speed": "api.catching_up",
 }
 
 

@@ -163,7 +163,10 @@ MARKET_COLUMNS = {
     **_spread("spread"),
     **_response("late_share"),
     **_response("carry_on"),
+    # The share of trades that leave the price as it was.
+    "repeats": Column("float32", 0, 1),
     "next_bar_sums": NUMBER.listed(100),
+    # With each horizon as its half-life, the part of a delay that outlasts the wait for a change.
     "seen": Column("float32", 0, 1, decimals=3).listed(100),
     # The bars of the responses, and those that gave the spread. Both are 0 where none is measured.
     "response_seconds": COUNT,

@@ -1,11 +1,15 @@
 """A paragraph for a paper's section on methods, true to the settings and the parts used."""
 
+import pandas as pd
+from efficiency.analysis.forecast.pooled_response import market_or_own_response
+from efficiency.present.forecast.catching_up import horizon
+from efficiency.analysis.intervals import Ratio
 import hashlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from efficiency import __version__
 from efficiency.analysis.compare.comparison import Comparison
-from efficiency.analysis.forecast.response import HORIZONS, Signal
+from efficiency.analysis.forecast.response import Signal
 from efficiency.analysis.forecast.spread import SpreadBasis
 from efficiency.analysis.hypotheses import FALSE_DISCOVERY_RATE, FDR, LAG, OVERALL, PAPER
 from efficiency.analysis.results import Results
@@ -155,13 +159,26 @@ def _sizes(results: Results, fee: float) -> Iterator[str]:
     windows = results.windows
     if not any(windows.get("response_seconds", ())):
         return
-    within = f"within the next {counted(HORIZONS[-1], results.settings.cadence.bar)}"
-    if windows[f"{Signal.MARKET}_days"].any():
+    found = market_or_own_response(windows)
+    whose = "the other tickers'" if found.signal is Signal.MARKET else "a price's own"
+    yield (
+        f"The late share, a price delay in the manner of {_HOU}, is the part of the response to "
+        f"{whose} move that arrives in the {horizon(found)} after the next change of price."
+    )
+    if isinstance(found.half_life, Ratio):
         yield (
-            f"The late share, a price delay in the manner of {_HOU}, is the part of the response "
-            f"to the other tickers' move that arrives {within}."
+            "That is where the response had levelled off. The half-life is the time in which half "
+            "of that part arrives, with Fieller's interval."
         )
-    yield f"We measured how far a price's own move goes on {within}."
+    if windows["spread_seconds"].any():
+        yield _trading(windows, fee)
+    yield (
+        "The 95% intervals of pooled figures take all tickers of a window as one observation, and "
+        f"from six windows on use the cosine estimator of {_LAZARUS}."
+    )
+
+
+def _trading(windows: pd.DataFrame, fee: float) -> str:
     bases, costs = set(windows["spread_basis"]) - {""}, []
     if bases:
         origins = ["quoted"] if SpreadBasis.QUOTED in bases else []
@@ -169,13 +186,9 @@ def _sizes(results: Results, fee: float) -> Iterator[str]:
             origins.append(f"bounded by the tick and by estimates after {_ROLL}")
         costs.append(f"each day's spread ({', or else '.join(origins)})")
     costs += [f"a fee of {fee:g} basis points"] if fee else []
-    yield (
+    return (
         "A simulated trader acted on the large forecasts of a ridge regression on earlier days, "
         f"and paid {' and '.join(costs) or 'no costs'}."
-    )
-    yield (
-        "The 95% intervals of pooled figures take all tickers of a window as one observation, and "
-        f"from six windows on use the cosine estimator of {_LAZARUS}."
     )
 
 

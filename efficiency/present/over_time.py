@@ -1,5 +1,6 @@
 """Any size of the table of windows, over time."""
 
+from efficiency.present.forecast.catching_up import told_share
 import numpy as np
 import pandas as pd
 from plotly.graph_objects import Figure
@@ -15,7 +16,7 @@ from efficiency.core.errors import NotEnoughDataError
 from efficiency.present.charts import style, traces
 from efficiency.present.charts.style import Spec
 from efficiency.present.estimates import size_columns, why_not
-from efficiency.present.forecast.response import response_over_time, told_share
+from efficiency.present.forecast.response import response_over_time
 from efficiency.present.labels import column_headings
 from efficiency.present.notes import in_words
 
@@ -31,13 +32,13 @@ def sizes_in(results: Results) -> pd.DataFrame:
 
 
 def size_figure(results: Results, name: str, fee: float = 0.0, plain: bool = False) -> Figure:
-    """Responses and gains are pooled. Else each ticker has a line, or many have their median.
+    """Late shares and gains are pooled. Else each ticker has a line, or many have their median.
 
     An efficiency rate's axis is stretched near 1, unless it is to be ``plain``.
     """
     windows = results.windows.reset_index(drop=True)
-    if name in tuple(Signal):
-        found = Responses.of(windows, Signal(name))
+    if name == Signal.MARKET:
+        found = Responses.of(windows, Signal.MARKET)
         if not (size := told_share(found)).known:
             raise NotEnoughDataError(f"There is no {name} to draw. {why_not(size)}")
         return response_over_time([found], results.simulated).figure

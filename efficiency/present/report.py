@@ -1,5 +1,6 @@
 """One self-contained HTML file with the findings. It holds results, and no provider's prices."""
 
+from efficiency.present.forecast.catching_up import told_share
 import hashlib
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
@@ -156,7 +157,7 @@ def _findings(results: Results, choices: ReportChoices) -> Iterator[_Section]:
 def _sizes(results: Results, choices: ReportChoices) -> Iterator[_Section]:
     yield _tag("h2", "What follows a move, and would it pay?")
     windows, fee = results.windows, choices.fee
-    if response.told_share(drawn := market_or_own_response(windows)).known:
+    if told_share(drawn := market_or_own_response(windows)).known:
         yield response.response_chart({response.OWN: drawn}, results.simulated)
     yield _tag("p", response.beside_the_curve(windows, drawn))
     if (trades := pool_trades(windows, fee)).gross.known:

@@ -14,10 +14,10 @@ from efficiency.analysis.intervals import Estimate
 from efficiency.analysis.results import Results
 from efficiency.analysis.verdict import autocorrelations, span_verdicts
 from efficiency.core.settings import Period
-from efficiency.present.answers import QUESTIONS, payoff, speed
+from efficiency.present.answers import QUESTIONS, payoff
 from efficiency.present.caveats import has_index
 from efficiency.present.estimates import CORRELATION, NUMBER, size_columns, why_not
-from efficiency.present.forecast.response import told_share
+from efficiency.present.forecast.catching_up import speed, told_half_life, told_share
 from efficiency.present.notes import listed
 from efficiency.present.sentences import CANNOT_TELL, Answer, cannot_tell, subject_name
 from efficiency.present.verdict.sentences import verdict_answer
@@ -91,9 +91,9 @@ def summarize(results: Results, fee: float = 0.0, why_no_sizes: str = "") -> Sum
         response, trades = market_or_own_response(windows), pool_trades(windows, fee)
         index = has_index(results)
         answers |= {_SPEED: speed(response, index), _PAYOFF: payoff(trades, index)}
-        sizes[response.signal.value] = told_share(response)
+        sizes |= {"late_share": told_share(response), "half_life": told_half_life(response)}
         sizes |= {"gross_gain": NUMBER.told(trades.gross), "net_gain": NUMBER.told(trades.net)}
-    return Summary(_headline(results, answers), _subject(results), answers, sizes)
+    return Summary(_headline(results, answers), subject_of(results), answers, sizes)
 
 
 def _headline(results: Results, answers: Mapping[str, Answer]) -> str:
@@ -116,7 +116,7 @@ def _headline(results: Results, answers: Mapping[str, Answer]) -> str:
     return "No clear sign of inefficiency was found, which is no proof of efficiency."
 
 
-def _subject(results: Results) -> str:
+def subject_of(results: Results) -> str:
     """A ticker without prices in these months does not count."""
     windows, period = results.windows, results.settings.window
     tickers = windows["ticker"].unique().tolist() or results.tickers

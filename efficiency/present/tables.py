@@ -1,5 +1,7 @@
 """The main columns of results, as text under readable headers, for a terminal or a paper."""
 
+from efficiency.analysis.forecast.pooled_response import Responses
+from efficiency.present.estimates import GROWTH, SHARE
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -27,7 +29,7 @@ from efficiency.method.verdict.classic import HORIZONS
 from efficiency.present.clusters import MEASURE_NAMES
 from efficiency.present.compare.sentences import WORDS
 from efficiency.present.estimates import interval, share
-from efficiency.present.forecast.response import QUANTITIES
+from efficiency.present.forecast.catching_up import duration
 from efficiency.present.notes import in_words, rate_text
 from efficiency.present.sentences import number, span_name
 
@@ -149,7 +151,7 @@ def _market(rows: pd.DataFrame) -> tuple[_Columns, str]:
     def shares(signal: Signal) -> list[str]:
         cells = rows[[signal.value, f"{signal}_se", f"{signal}_days"]].itertuples(index=False)
         sizes = (
-            QUANTITIES[signal].told(Estimate(value, se, days - 1)) for value, se, days in cells
+            (SHARE if signal is Signal.MARKET else GROWTH).told(Estimate(value, se, days - 1)) for value, se, days in cells
         )
         return [f"{share(s.value)} ({interval(s, _points)})" if s.known else "" for s in sizes]
 
@@ -203,6 +205,23 @@ def shown_comparison(found: Comparison) -> Shown:
         legend += " The difference is the second group less the first, before rounding."
     credit = _credit(group.results for group in found.groups)
     return Shown(pd.DataFrame(rows, columns=headers), about, legend, credit, "a group's windows")
+
+
+def shown_horizons(results: Results, found: Responses) -> Shown:
+    """A row for each horizon at which the late share can be told."""
+    rows = [
+        [duration(seconds, found.bar), share(size.value), interval(size, share)]
+        for seconds, each in found.by_horizon().items()
+        if (size := SHARE.told(each)).known
+    ]
+    table = pd.DataFrame(rows, columns=["After", "Late share", "95% interval"])
+    tickers = counted(len(results.stocks), "ticker")
+    about = f"Catching up ({tickers}, {span_name(results.months)}, N = {sum(found.days):,} days)."
+    legend = (
+        "Of all that has followed a move by then, the part that came after the price first changed. "
+        "Long horizons are mostly noise."
+    )
+    return Shown(table, about, legend, _credit([results]), keys=1)
 
 
 def shown_distances(found: Distances) -> Shown:

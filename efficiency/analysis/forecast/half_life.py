@@ -16,6 +16,8 @@ from efficiency.core.arrays import Floats
 _LEVEL = 0.01
 # So many leave a sixteenth of a delay unseen.
 _HALF_LIVES_FOLLOWED = 4
+# The place of the shortest horizon at which a curve can be seen to have levelled off.
+_EARLIEST_END = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,10 +37,12 @@ class Curve:
 
         The floor is a share of what came at once.
         """
-        if not self._grows_after(0):
+        if not self._goes_on(0, 0):
             return None
-        end = len(FIRST_HORIZONS)
-        while end + 1 < len(self.bars) and (self._grows_after(end) or self._is_early(end)):
+        end = _EARLIEST_END
+        while end + 1 < len(self.bars) and (
+            self._goes_on(end, len(FIRST_HORIZONS)) or self._is_early(end)
+        ):
             end += 1
         return end if self._of_at_once(self.later[end]).low > floor else None
 
@@ -65,9 +69,17 @@ class Curve:
     def _of_at_once(self, sums: Floats) -> Estimate:
         return Ratio(self.labels, sums, self.at_once).estimate()
 
-    def _grows_after(self, place: int) -> bool:
-        growths = map(self._of_at_once, self.later[place + 1 :] - self.later[place])
-        return any(each.value > 0 and each.p_value < _LEVEL for each in growths)
+    def _goes_on(self, place: int, falls_until: int) -> bool:
+        """Whether it clearly rises after that place, or clearly falls by the place ``falls_until``.
+
+        That is asked of this sample alone, so each cell is an observation.
+        """
+        for later in range(place + 1, len(self.bars)):
+            since = self.later[later] - self.later[place]
+            change = Ratio((), since.reshape(1, -1), self.at_once.reshape(1, -1)).estimate()
+            if change.p_value < _LEVEL and (change.value > 0 or later <= falls_until):
+                return True
+        return False
 
     def _is_early(self, end: int) -> bool:
         """Whether so few half-lives have passed that a part must still be to come."""

@@ -27,8 +27,9 @@ from efficiency.core.arrays import Floats
 from efficiency.core.messages import Note
 from efficiency.core.settings import ONE_MINUTE, Bar
 
-# Ticks and runs of trades on one side give an efficient price a carry-on of up to this.
-FRICTION = 0.15
+# Runs of trades on one side give an efficient price a carry-on of up to this. Coarse ticks add up
+# to half of the share of trades that repeat the price.
+_FRICTION = 0.06
 # Below this, a delay behind the market is not worth a time, however many bars make it clear.
 _LEAST_DELAY = 0.01
 # Windows are pooled until the usual half of an interval is no wider than this.
@@ -43,6 +44,7 @@ class Responses:
     """``sums`` and ``next_bar`` have a row for each of the rising ``labels``, and in it one a fold.
 
     seen: for each label and horizon, the column of that name times what came at once.
+    friction: the carry-on that an efficient price with these ticks can have.
     whole: what these are a part of. Its horizon and half-life hold for them, so that parts compare.
     fewest_bars: the move is followed at least so long, which lets two groups compare.
     """
@@ -55,6 +57,7 @@ class Responses:
     next_bar: Floats
     seen: Floats
     days: tuple[int, ...]
+    friction: float
     lacking: Note | None = None
     whole: "Responses | None" = None
     fewest_bars: int = 0
@@ -86,6 +89,7 @@ class Responses:
         sums, next_bar, seen = np.split(sums, [folds * width, folds * (width + 2)], axis=1)
         spans = zip(windows["first_month"].tolist(), windows["last_month"].tolist(), strict=True)
         months = dict(zip(windows["month"].tolist(), spans, strict=True))
+        repeats = float(np.nan_to_num(own["repeats"].mean()))
         return cls(
             signal,
             bar,
@@ -95,9 +99,14 @@ class Responses:
             next_bar.reshape(len(labels), folds, 2),
             seen,
             tuple(own.groupby("month")[f"{signal}_days"].max().tolist()),
+            _FRICTION + repeats / 2 if bar.cadence.has_spread else 0.0,
             lacking,
             whole,
         )
+
+    @property
+    def span(self) -> Span:
+        return self.months[0][0], self.months[-1][1]
 
     @cached_property
     def _curve(self) -> Curve:
@@ -119,14 +128,12 @@ class Responses:
 
     @cached_property
     def _levelled_off(self) -> int | None:
-        floor = _LEAST_DELAY
-        if self.signal is Signal.OWN and self.bar.cadence.has_spread:
-            floor = FRICTION
+        floor = max(_LEAST_DELAY, self.friction if self.signal is Signal.OWN else 0)
         return None if self.why_not else self._curve.levelled_off(floor)
 
     @property
     def bars(self) -> tuple[int, ...]:
-        """The horizons from 0 on: up to ten bars, or to where a clear delay has levelled off."""
+        """The horizons from 0 to where a clear delay has levelled off, or else to ten bars."""
         if self.whole:
             return self.whole.bars
         every = self._curve.bars
@@ -181,7 +188,7 @@ class Responses:
         return {bars * self.bar.seconds: self.late_share(place) for place, bars in later}
 
     def curve(self) -> list[Estimate]:
-        """After each of ``bars``, how much of the move has arrived. Empty if nothing can be told."""
+        """After each of ``bars``, how much of the move has arrived, if that can be told."""
         if self.why_not:
             return []
         arrived = [np.add(*self._split(place)) for place in range(len(self.bars))]
@@ -213,7 +220,7 @@ class Responses:
         if middle < _FEWEST_IN_A_HALF:
             return []
         parts = self._part(slice(middle)), self._part(slice(middle, None))
-        halves = [((p.months[0][0], p.months[-1][1]), p.late_share()) for p in parts]
+        halves = [(part.span, part.late_share()) for part in parts]
         apart = difference(*(size for _, size in halves))
         return halves if apart.p_value < 0.01 and abs(apart.value) >= _READABLE else []
 

@@ -127,7 +127,7 @@ def window_responses(stock: Moves, others: Floats, windows: Iterable[slice]) -> 
 
     The sums are in products of usual moves, and have the rows of ``daily_responses`` by fold.
     """
-    grid, market = stock.grid, stock.less_drift(others)
+    grid, market, traded = stock.grid, stock.less_drift(others), stock.traded
     sums, next_bar = daily_responses(stock, Signal.MARKET, market)
     own = daily_responses(stock, Signal.OWN, stock.scaled_surprises)[0]
     daily = {"late_share_sums": sums, "next_bar_sums": next_bar, "carry_on_sums": own}
@@ -138,6 +138,7 @@ def window_responses(stock: Moves, others: Floats, windows: Iterable[slice]) -> 
             for name, each in daily.items()
         }
         row |= {"response_seconds": grid.bar.seconds, "seen": _seen(stock, market, steps)}
+        row["repeats"] = 1 - np.count_nonzero(stock.returns[steps]) / max(traded[steps].sum(), 1)
         yield row | _share(Signal.MARKET, sums[days]) | _share(Signal.OWN, own[days])
 
 

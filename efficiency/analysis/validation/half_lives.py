@@ -32,7 +32,7 @@ MARKETS = {
 def half_lives(
     market: str, planted: float, runs: int, seed: Sequence[int], jobs: int | None, days: int = DAYS
 ) -> list[dict[Signal, Estimate]]:
-    """What each run reads from the market's moves, and from the first stock's own. 0 plants none."""
+    """What each run reads from the market's moves, and the first stock's own. 0 plants none."""
 
     def run(number: int) -> dict[Signal, Estimate]:
         own_seed = int(np.random.SeedSequence([*seed, number]).generate_state(1)[0])

@@ -1,13 +1,15 @@
 """What follows a move: in sentences, as a curve, by stock and over time."""
 
+import math
+from efficiency.present.forecast.catching_up import beyond_the_bars, duration, horizon, response_finding, told_share
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 
 import pandas as pd
 
-from efficiency.analysis.forecast.pooled_response import BARS, Responses, over_time
-from efficiency.analysis.forecast.response import HORIZONS, Signal
+from efficiency.analysis.forecast.pooled_response import Responses, over_time
+from efficiency.analysis.forecast.response import Signal
 from efficiency.analysis.intervals import Estimate
 from efficiency.analysis.months import Span, window_span
 from efficiency.analysis.results import Results
@@ -30,10 +32,7 @@ from efficiency.present.estimates import (
 from efficiency.present.sentences import short_span_name, span_name
 from efficiency.sources.catalog import Event
 
-# Runs of trades on one side and coarse ticks give an efficient market a carry-on this large.
-FRICTION = 0.06
-NAMES = {Signal.MARKET: "Late share", Signal.OWN: "Momentum"}
-QUANTITIES = {Signal.MARKET: SHARE, Signal.OWN: GROWTH}
+NAMES = {Signal.MARKET: "Late share", Signal.OWN: "Late share of own moves"}
 OWN = "These prices"
 _HEIGHT, _BRIEF_HEIGHT = 340, 310
 _ROW_HEIGHT = 17
@@ -41,44 +40,17 @@ _MOST_ROWS = 50
 _EFFICIENT = "An efficient market"
 
 
-def _in_time_units(bars: int, bar: Bar) -> int:
-    """The length of so many bars, in the unit of their cadence."""
-    return bars * bar.seconds // bar.resolution if bar.cadence.intraday else bars
 
 
-def horizon(bar: Bar) -> str:
-    """The longest delay that a response is measured at."""
-    return counted(_in_time_units(HORIZONS[-1], bar), bar.cadence.unit)
 
 
-def told_share(found: Responses) -> Estimate:
-    """The late share or the carry-on, or a blank if its interval says nothing."""
-    return QUANTITIES[found.signal].told(found.share())
 
 
-def response_finding(found: Responses) -> str:
-    """The late share or the carry-on with its interval, as a title."""
-    size, bar = told_share(found), found.bar
-    if not size.known:
-        return f"Cannot tell what follows a move. {why_not(size).rstrip('.')}"
-    amount = QUANTITIES[found.signal].amount(size, NAMED)
-    if found.signal is Signal.MARKET:
-        if size.low > 0:
-            return f"{amount} of a market move arrives late"
-        if size.high < 0:
-            return f"Prices overshoot a market move by {amount} of it"
-        return f"No clear delay: a late share of {amount}"
-    if not (size.low > 0 or size.high < 0):
-        return f"No clear drift: a price's own move grows by {amount}"
-    how = "grows" if size.value > 0 else "is undone"
-    small = abs(size.value) < FRICTION and bar.cadence.has_spread
-    why = ", which frictions alone can do" if small else ""
-    return f"Within {horizon(bar)}, a price's own move {how} by {amount} of itself{why}"
 
 
 def beside_the_curve(windows: pd.DataFrame, drawn: Responses) -> str:
-    """Say the size that the curve does not show, or both where there is no curve."""
-    lines = []
+    """Say what the curve cannot show, and the other signal's size, or both without a curve."""
+    lines = [beyond_the_bars(drawn)] if told_share(drawn).known else []
     for signal in Signal:
         if not (size := told_share(found := Responses.of(windows, signal))).known:
             lines.append(f"Cannot tell the {NAMES[signal].lower()}. {why_not(size)}")
@@ -87,27 +59,42 @@ def beside_the_curve(windows: pd.DataFrame, drawn: Responses) -> str:
     return " ".join(lines)
 
 
+def horizon_table(found: Responses) -> pd.DataFrame:
+    """The late share at each horizon. Its columns are a public interface."""
+    rows = [(seconds, s.value, s.low, s.high) for seconds, s in found.by_horizon().items()]
+    return pd.DataFrame(rows, columns=["seconds", "late_share", "low", "high"])
+
+
+def short_time(seconds: int, bar: Bar) -> str:
+    """For an axis."""
+    if not bar.cadence.intraday:
+        return f"{seconds // bar.seconds} {bar.code[1:]}"
+    return f"{seconds} s" if seconds % 60 else f"{seconds // 60} min"
+
+
 def response_chart(
     groups: Mapping[str, Responses], simulated: bool, height: int = _HEIGHT
 ) -> Chart:
     """A curve for each group, by its name. All have one signal, and a share that can be told."""
     first = next(iter(groups.values()))
-    bar, unit = first.bar, first.bar.cadence.unit
-    times = [_in_time_units(each, bar) for each in BARS]
+    bar = first.bar
     curves = {name: found.curve() for name, found in groups.items()}
     traces = [
         trace
-        for place, (name, curve) in enumerate(curves.items())
-        for trace in _curve(name, times, curve, unit, place)
+        for place, (name, found) in enumerate(groups.items())
+        for trace in _curve(name, found, curves[name], place)
     ]
+    bars = max((found.bars for found in groups.values()), key=len)
+    # Every other horizon, or fewer, so that the labels fit a phone.
+    ticks = [0, *bars[:0 : -max(len(bars) // 4, 1)]]
     ends = [end for curve in curves.values() for s in curve for end in (s.low, s.value, s.high)]
     low, high = pd.Series(ends).min(), pd.Series(ends).max()
-    start, what = "the move", "After a price moves: how far it has gone, as a share of that move"
+    start, what = "the move", "After a price moves: how far it has gone, as a share of how far it will go"
     if first.signal is Signal.MARKET:
         start = "the price first changed"
         what = (
             "After the other tickers move: how much a price has followed so far, as a share of all "
-            f"that it follows within {horizon(bar)}"
+            f"that it follows within {horizon(first)}"
         )
     drawn = style.figure(
         traces,
@@ -115,9 +102,11 @@ def response_chart(
         height,
         showlegend=True,
         xaxis={
-            "tickvals": times,
+            "tickvals": [*map(math.log1p, ticks)],
+            "ticktext": [short_time(each * bar.seconds, bar) if each else "0" for each in ticks],
+            "tickangle": 0,
             "showgrid": False,
-            "title": {"text": f"{unit.capitalize()}s since {start}"},
+            "title": {"text": f"Time since {start} (logarithmic)"},
         },
         # A fixed span at least, so that a flat curve looks flat.
         yaxis={
@@ -128,8 +117,9 @@ def response_chart(
         shapes=[style.level_line("y", 1, _EFFICIENT)],
     )
     rows = [
-        pd.DataFrame({"of": name, f"{unit}s": times, **size_columns(curve, "arrived")})
-        for name, curve in curves.items()
+        pd.DataFrame({"of": name, "seconds": [bar.seconds * each for each in found.bars]})
+        .assign(**size_columns(curves[name], "arrived"))
+        for name, found in groups.items()
     ]
     return Chart(
         response_finding(first) if len(groups) == 1 else "What follows a move",
@@ -142,23 +132,22 @@ def response_chart(
 def brief_response_chart(found: Responses, simulated: bool) -> Chart:
     """The curve for the first screen, where an answer above it has said what is measured."""
     subtitle = "Shaded: the 95% interval."
-    halves, quantity = found.unlike_halves(), QUANTITIES[found.signal]
-    if halves and all(quantity.told(size).known for _, size in halves):
+    halves = found.unlike_halves()
+    if halves and all(SHARE.told(size).known for _, size in halves):
         (_, earlier), ((since, _), later) = halves
         when = since[:4] if since.endswith("-01") else span_name((since, since))
-        then, now = quantity.text(earlier), quantity.text(later)
+        then, now = SHARE.text(earlier), SHARE.text(later)
         subtitle = f"What came later was {then} before {when}, and {now} since. {subtitle}"
     drawn = response_chart({OWN: found}, simulated, _BRIEF_HEIGHT)
     return replace(drawn, title="How much of a move has arrived", subtitle=subtitle)
 
 
-def _curve(
-    name: str, times: list[int], curve: Sequence[Estimate], unit: str, place: int
-) -> list[Spec]:
+def _curve(name: str, found: Responses, curve: Sequence[Estimate], place: int) -> list[Spec]:
+    times = [*map(math.log1p, found.bars)]
     color, shape = style.series_look(place)
     outline = [*(size.high for size in curve), *(size.low for size in curve[::-1])]
     band = scatter("none", x=[*times, *times[::-1]], y=outline, fill="toself", fillcolor=color)
-    after = [f"After {counted(time, unit)}" for time in times]
+    after = [f"After {duration(each * found.bar.seconds, found.bar)}" for each in found.bars]
     line = scatter(
         name=style.label(name, 40),
         x=times,
@@ -170,13 +159,14 @@ def _curve(
     return [band | {"opacity": 0.2, "showlegend": False, "hoverinfo": "skip"}, line]
 
 
-def response_by_stock(results: Results, signal: Signal) -> Chart:
+def response_by_stock(results: Results, whole: Responses) -> Chart:
+    signal = whole.signal
     found = {
-        str(ticker): Responses.of(own, signal).share()
+        str(ticker): Responses.of(own, signal, whole).late_share()
         for ticker, own in results.windows.groupby("ticker", sort=False)
     }
     known = sorted(
-        (t for t in found if QUANTITIES[signal].told(found[t]).known), key=lambda t: -found[t].value
+        (t for t in found if SHARE.told(found[t]).known), key=lambda t: -found[t].value
     )
     half = _MOST_ROWS // 2
     shown = known if len(known) <= _MOST_ROWS else [*known[:half], *known[-half:]]
@@ -192,15 +182,14 @@ def response_by_stock(results: Results, signal: Signal) -> Chart:
         shapes=[style.level_line("x", 0)],
     )
     clear = sum(found[ticker].low > 0 for ticker in known)
-    what = "clearly late" if signal is Signal.MARKET else "with clear momentum"
     notes = f" Only the {half} at either end are drawn." if len(shown) < len(known) else ""
     if unknown := len(found) - len(known):
         notes += f" It cannot be told for {unknown} more."
     return Chart(
-        f"One by one: {clear} of {len(known)} {what}",
+        f"One by one: {clear} of {len(known)} clearly late",
         f"Whiskers are 95% intervals. By luck, 1 in 40 lies wholly above 0.{notes}",
         drawn,
-        style.columns(ticker=[*found], **size_columns([*found.values()], signal.value)),
+        style.columns(ticker=[*found], **size_columns([*found.values()], "late_share")),
     )
 
 
@@ -226,15 +215,14 @@ def response_over_time(
         "shapes": [style.level_line("y", 0, _EFFICIENT), *marks],
     }
     drawn = style.figure(traces, style.source_line(simulated), _HEIGHT, **marked(layout, events))
-    quantity = QUANTITIES[signal]
-    known = [each for each in zip(spans, sizes, strict=True) if quantity.told(each[1]).known]
+    known = [each for each in zip(spans, sizes, strict=True) if SHARE.told(each[1]).known]
     title = "Over time"
     if len(known) > 1:
         # The end nearer to 0, so that a thin stretch's luck is not taken for the peak.
         span, peak = max(known, key=lambda e: abs(e[1].value) - e[1].margin_of_error)
         # It was picked among many, of which 1 in 20 is clear by luck.
         title += (
-            f": clearest in {short_span_name(span)}, at {quantity.text(peak)}"
+            f": clearest in {short_span_name(span)}, at {SHARE.text(peak)}"
             if peak.p_value < 0.05 / len(sizes)
             else ": no stretch alone differs clearly from 0"
         )
@@ -243,7 +231,7 @@ def response_over_time(
         title,
         "Periods are pooled until the whiskers, which are 95% intervals, are short enough to read.",
         drawn,
-        style.columns(first_month=first, last_month=last, **size_columns(sizes, signal.value)),
+        style.columns(first_month=first, last_month=last, **size_columns(sizes, "late_share")),
     )
 
 

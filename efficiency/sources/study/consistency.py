@@ -1,5 +1,6 @@
 """Whether a study's rows fit together. Where they do not, ValueError is raised."""
 
+from efficiency.core.settings import Bar
 from collections import Counter
 from collections.abc import Mapping
 from itertools import product
@@ -11,8 +12,7 @@ import pyarrow.compute as pc
 
 from efficiency.analysis.columns import STRATEGIES
 from efficiency.analysis.forecast.folds import FOLDS
-from efficiency.analysis.forecast.pooled_response import BARS
-from efficiency.analysis.forecast.response import Signal
+from efficiency.analysis.forecast.response import FIRST_HORIZONS, Signal, folds_of, horizons_of
 from efficiency.analysis.hypotheses import DIRECTION, LAG, OVERALL
 from efficiency.analysis.months import window_span
 from efficiency.method.entropy.symbols import ALPHABETS
@@ -136,10 +136,18 @@ def _check_verdicts(verdicts: pa.Table) -> None:
         present = lengths(verdicts[name]) > 0 if name == "others_scores" else own
         sums(name, np.where(present, width, 0))
         require([cell[0] >= 2 for cell in numbers(name)[present]], f"the sums of {name} are wrong")
+    # An earlier release followed a move for ten bars, and kept nothing of the wait for a change.
+    seconds, is_newer = numbers("response_seconds"), lengths(verdicts["seen"]) > 0
+    folds, horizons = np.zeros((2, len(verdicts)), int)
+    for bar in map(Bar, np.unique(seconds[seconds > 0]).tolist()):
+        folds[seconds == bar.seconds] = folds_of(bar)
+        horizons[seconds == bar.seconds] = len(horizons_of(bar))
+    require(len(set(is_newer[seconds > 0])) < 2, "a response is wrong")
+    sums("seen", horizons * is_newer)
+    sums("next_bar_sums", 2 * folds * is_newer)
     for signal in Signal:
-        measured = numbers("response_seconds") > 0
-        sums(f"{signal}_sums", np.where(measured, FOLDS * len(BARS), 0))
-        require(numbers(f"{signal}_days")[~measured] == 0, "a response is wrong")
+        sums(f"{signal}_sums", folds * (1 + np.where(is_newer, horizons, len(FIRST_HORIZONS))))
+        require(numbers(f"{signal}_days")[seconds == 0] == 0, "a response is wrong")
     for name in ("trades_by_fold", "gross_by_fold", "cost_by_fold"):
         sums(name, np.where(numbers("spread_seconds") > 0, FOLDS, 0))
     require([numbers(f"vr{n}_se") != 0 for n in HORIZONS], "the classic statistics are wrong")

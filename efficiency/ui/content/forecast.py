@@ -1,5 +1,6 @@
 """The Forecast page's content: what comes first, and the pairs, which take longer on prices."""
 
+from efficiency.present.forecast.catching_up import told_share
 from typing import NamedTuple
 
 from efficiency.analysis.forecast.pooled_response import market_or_own_response
@@ -36,13 +37,13 @@ class Followers(NamedTuple):
 def sizes_of(view: View) -> Sizes:
     found, charts = view.forecast(), {}
     drawn = market_or_own_response(found.windows)
-    if response.told_share(drawn).known:
+    if told_share(drawn).known:
         charts["response"] = response.response_chart({response.OWN: drawn}, view.simulated)
         charts["response-over-time"] = response.response_over_time(
             [drawn], view.simulated, events=view.catalog.about.events
         )
         if len(found.stocks) > 1:
-            charts["response-by-stock"] = response.response_by_stock(found, drawn.signal)
+            charts["response-by-stock"] = response.response_by_stock(found, drawn)
     trades = pool_trades(found.windows, view.fee)
     return Sizes(
         lag.clock_warnings(found),

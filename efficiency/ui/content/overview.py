@@ -1,5 +1,6 @@
 """What the Overview shows at once."""
 
+from efficiency.present.forecast.catching_up import told_share
 from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
@@ -10,7 +11,7 @@ from efficiency.core.errors import EfficiencyError, LimitError
 from efficiency.present.charts.style import Chart
 from efficiency.present.entropy.timeline import history_chart
 from efficiency.present.forecast.lag import lag_against_truth, lag_limits
-from efficiency.present.forecast.response import brief_response_chart, told_share
+from efficiency.present.forecast.response import brief_response_chart
 from efficiency.present.summary import Summary, summarize
 from efficiency.present.verdict.map import verdict_map
 from efficiency.present.verdict.sentences import against_truth
