@@ -1,17 +1,13 @@
 """The first screen's three answers, each one figure and one sentence in everyday words."""
 
-from efficiency.analysis.forecast.pooled_response import Responses
 from efficiency.analysis.forecast.pooled_trades import Pays, PooledTrades
-from efficiency.analysis.forecast.response import Signal
 from efficiency.analysis.intervals import Estimate
-from efficiency.present.estimates import Quantity, share, why_not
+from efficiency.present.estimates import Quantity, why_not
 from efficiency.present.forecast.trader import PAYS, spread_size, trader_details, trader_finding
-from efficiency.present.sentences import Answer, cannot_tell, number
+from efficiency.present.sentences import Answer, number
 
 QUESTIONS = "Is there a pattern?", "How fast do prices take in a move?", "Would it pay?"
 _TRADER = "A trader who picks good moments"
-
-
 
 
 def payoff(found: PooledTrades, index: bool = False) -> Answer:

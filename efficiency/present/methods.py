@@ -1,22 +1,23 @@
 """A paragraph for a paper's section on methods, true to the settings and the parts used."""
 
-import pandas as pd
-from efficiency.analysis.forecast.pooled_response import market_or_own_response
-from efficiency.present.forecast.catching_up import horizon
-from efficiency.analysis.intervals import Ratio
 import hashlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
+import pandas as pd
+
 from efficiency import __version__
 from efficiency.analysis.compare.comparison import Comparison
+from efficiency.analysis.forecast.pooled_response import market_or_own_response
 from efficiency.analysis.forecast.response import Signal
 from efficiency.analysis.forecast.spread import SpreadBasis
 from efficiency.analysis.hypotheses import FALSE_DISCOVERY_RATE, FDR, LAG, OVERALL, PAPER
+from efficiency.analysis.intervals import Ratio
 from efficiency.analysis.results import Results
 from efficiency.core.plurals import counted
 from efficiency.core.settings import Bar, Estimator, in_words
 from efficiency.method.entropy import bound
 from efficiency.present import notes
+from efficiency.present.forecast.catching_up import horizon
 from efficiency.present.sentences import span_name
 
 _NAMED = 10
@@ -49,6 +50,11 @@ def source_digest(digests: Iterable[str]) -> str:
 def methods(results: Results, fee: float = 0.0) -> str:
     said = [f"We analysed {_data(results)}", *_tests(results), *_entropy(results)]
     said += [*_sizes(results, fee), *_twins(results)]
+    if rolled := results.rolled:
+        said.append(
+            f"Windows of {rolled.window.duration} were also rolled by {rolled.step.duration}. "
+            "Their verdicts join the block sums that end within them, and enter no count."
+        )
     if results.windows.columns.str.endswith(FDR).any():
         said.append(
             f"Over all windows, each test's false discovery rate was held at "
@@ -68,9 +74,12 @@ def comparison_methods(found: Comparison, digests: Sequence[str]) -> str:
     said += _shared(each)
     if found.at:
         said.append(
-            f"The periods meet on {found.at}. The interval of a change also covers what passing "
-            "spells, fitted as an AR(1) process with noise, could make of it."
+            f"The periods meet on {notes.listed([*map(str, found.dates)])}. The interval of a "
+            "change also covers what passing spells, fitted as an AR(1) process with noise, could "
+            "make of it."
         )
+    if found.changes:
+        said.append("The changes' p-values were multiplied by the number of dates (Bonferroni).")
     return _paragraph(said, groups.values(), digests)
 
 

@@ -1,6 +1,5 @@
 """Any size of the table of windows, over time."""
 
-from efficiency.present.forecast.catching_up import told_share
 import numpy as np
 import pandas as pd
 from plotly.graph_objects import Figure
@@ -16,6 +15,7 @@ from efficiency.core.errors import NotEnoughDataError
 from efficiency.present.charts import style, traces
 from efficiency.present.charts.style import Spec
 from efficiency.present.estimates import size_columns, why_not
+from efficiency.present.forecast.catching_up import told_share
 from efficiency.present.forecast.response import response_over_time
 from efficiency.present.labels import column_headings
 from efficiency.present.notes import in_words

@@ -1,6 +1,5 @@
 """One self-contained HTML file with the findings. It holds results, and no provider's prices."""
 
-from efficiency.present.forecast.catching_up import told_share
 import hashlib
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
@@ -38,6 +37,7 @@ from efficiency.present.entropy.timeline import history_chart, timeline
 from efficiency.present.entropy.window import block_table
 from efficiency.present.export import csv_text, file_stem
 from efficiency.present.forecast import lag, response, trader
+from efficiency.present.forecast.catching_up import told_share
 from efficiency.present.labels import column_headings, readable
 from efficiency.present.notes import all_in_words
 from efficiency.present.reading_labels import merged_notes, without_flags

@@ -10,8 +10,10 @@ from efficiency.analysis.filters.effects import SigmaStretch
 from efficiency.analysis.filters.story import Story
 from efficiency.analysis.months import Span
 from efficiency.analysis.results import Parts, Results
+from efficiency.analysis.robustness.lengths import Lengths
+from efficiency.analysis.robustness.run import Tried
 from efficiency.core.arrays import Floats, Times
-from efficiency.core.settings import Settings
+from efficiency.core.settings import Period, Settings
 from efficiency.core.threads import Progress
 from efficiency.sources.catalog import Catalog
 
@@ -31,6 +33,11 @@ class Answers(Protocol):
     ) -> Results:
         """These stocks' results. The market's part holds each against all stocks of the source."""
 
+    def rolled(
+        self, ticker: str, window: Period, step: Period, parts: Parts, twins: int
+    ) -> Results:
+        """One stock's results with ``rolled`` windows, which a study joins from its own."""
+
     def detail(
         self, name: str, tickers: Sequence[str], progress: Progress | None = None
     ) -> pd.DataFrame:
@@ -40,6 +47,11 @@ class Answers(Protocol):
         self, tickers: Sequence[str], progress: Progress | None = None
     ) -> pd.DataFrame:
         """The ``rate`` for each ``ticker``, ``month`` and ``alpha`` of ``ALPHAS``."""
+
+    def robustness(
+        self, tickers: Sequence[str], lengths: Lengths, progress: Progress | None = None
+    ) -> Tried:
+        """These stocks' counts at each length of bar and of window."""
 
     def covering(self, months: Span) -> Span:
         """The shortest span that holds these months, of those that pairs are compared over."""

@@ -19,7 +19,7 @@ from efficiency.core.errors import NotEnoughDataError, Problem, StudyError
 from efficiency.core.messages import Note
 from efficiency.core.settings import Period, Settings
 from efficiency.core.threads import Progress
-from efficiency.method.entropy.bound import NullDraws, draw_null, draws_to_show
+from efficiency.method.entropy.bound import NullDraws, draws_to_show, scaled_null
 from efficiency.method.entropy.symbols import ALPHABETS
 from efficiency.present.caveats import caveats
 from efficiency.present.sentences import span_code, subject_name
@@ -111,7 +111,7 @@ class View:
 
     @property
     def bars(self) -> int:
-        return sum(stock.bars for stock in self.stocks())
+        return sum(stock.source_of(self.settings.bars)[1] for stock in self.stocks())
 
     @property
     def computed(self) -> dict[str, Span]:
@@ -178,17 +178,33 @@ class View:
     ) -> Results:
         """Judge the chosen months, each stock against all of the source where a host allows it."""
         self.require_stocks()
-        alone = bool(limits.too_large_to_read_whole(self.catalog, self.period))
-        parts = ~Parts.MARKET if alone else Parts.ALL
+        parts = self._parts
         found = self.answers.analyze(tickers, parts, twins, progress).between(*self.months)
-        if alone and self.settings.cadence.intraday:
+        if Parts.MARKET not in parts and self.settings.cadence.intraday:
             return replace(found, notes=(*found.notes, Note("judged_alone")))
         return found
+
+    @property
+    def _parts(self) -> Parts:
+        alone = limits.too_large_to_read_whole(self.catalog, self.settings)
+        return ~Parts.MARKET if alone else Parts.ALL
+
+    @property
+    def rolled_window(self) -> Period:
+        """The length that a step rolls, which on a study is several of its own windows."""
+        chosen = self.catalog.scope and state.given(params.WINDOW)
+        return state.get(params.WINDOW) if chosen else self.period
+
+    def rolled(self, ticker: str, step: Period, twins: int) -> Results:
+        """One stock's results in the chosen months, with its rolled windows."""
+        window, twins = self.rolled_window, min(twins, self.catalog.usual_twins)
+        limits.require_rolling(self.catalog.stocks[ticker], window, step, twins)
+        return self.answers.rolled(ticker, window, step, self._parts, twins).between(*self.months)
 
     def of_all_stocks(self) -> Answers:
         """For questions that read every stock of the source, whichever are chosen."""
         self.require_stocks()
-        limits.require_whole_source(self.catalog, self.period, "Lags, responses and trades")
+        limits.require_whole_source(self.catalog, self.settings, "Lags, responses and trades")
         return self.answers
 
     def forecast(self, tickers: Sequence[str] = ()) -> Results:
@@ -252,7 +268,7 @@ def null_draws(window: Row, period: Period) -> list[NullDraws]:
 
     def draw(test: tuple[int, int, int]) -> NullDraws:
         sizes = *test, draws_to_show(test[-1], period)
-        return ENGINE.remember((draw_null, sizes), lambda: draw_null(*sizes))
+        return ENGINE.remember((scaled_null, sizes), lambda: scaled_null(*sizes))
 
     return [*ENGINE.map(draw, tests)]
 

@@ -1,7 +1,6 @@
 """What follows a move: in sentences, as a curve, by stock and over time."""
 
 import math
-from efficiency.present.forecast.catching_up import beyond_the_bars, duration, horizon, response_finding, told_share
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date
@@ -13,21 +12,25 @@ from efficiency.analysis.forecast.response import Signal
 from efficiency.analysis.intervals import Estimate
 from efficiency.analysis.months import Span, window_span
 from efficiency.analysis.results import Results
-from efficiency.core.plurals import counted
 from efficiency.core.settings import Bar
 from efficiency.present.charts import style
 from efficiency.present.charts.events import marked
 from efficiency.present.charts.style import Chart, Spec
 from efficiency.present.charts.traces import scatter
 from efficiency.present.estimates import (
-    GROWTH,
-    NAMED,
     SHARE,
     points,
     share,
     size_columns,
     why_not,
     with_interval,
+)
+from efficiency.present.forecast.catching_up import (
+    beyond_the_bars,
+    duration,
+    horizon,
+    response_finding,
+    told_share,
 )
 from efficiency.present.sentences import short_span_name, span_name
 from efficiency.sources.catalog import Event
@@ -38,14 +41,6 @@ _HEIGHT, _BRIEF_HEIGHT = 340, 310
 _ROW_HEIGHT = 17
 _MOST_ROWS = 50
 _EFFICIENT = "An efficient market"
-
-
-
-
-
-
-
-
 
 
 def beside_the_curve(windows: pd.DataFrame, drawn: Responses) -> str:
@@ -86,10 +81,13 @@ def response_chart(
     ]
     bars = max((found.bars for found in groups.values()), key=len)
     # Every other horizon, or fewer, so that the labels fit a phone.
-    ticks = [0, *bars[:0 : -max(len(bars) // 4, 1)]]
+    ticks = [0, *bars[: 0 : -max(len(bars) // 4, 1)]]
     ends = [end for curve in curves.values() for s in curve for end in (s.low, s.value, s.high)]
     low, high = pd.Series(ends).min(), pd.Series(ends).max()
-    start, what = "the move", "After a price moves: how far it has gone, as a share of how far it will go"
+    start, what = (
+        "the move",
+        "After a price moves: how far it has gone, as a share of how far it will go",
+    )
     if first.signal is Signal.MARKET:
         start = "the price first changed"
         what = (
@@ -117,8 +115,9 @@ def response_chart(
         shapes=[style.level_line("y", 1, _EFFICIENT)],
     )
     rows = [
-        pd.DataFrame({"of": name, "seconds": [bar.seconds * each for each in found.bars]})
-        .assign(**size_columns(curves[name], "arrived"))
+        pd.DataFrame({"of": name, "seconds": [bar.seconds * each for each in found.bars]}).assign(
+            **size_columns(curves[name], "arrived")
+        )
         for name, found in groups.items()
     ]
     return Chart(
@@ -165,9 +164,7 @@ def response_by_stock(results: Results, whole: Responses) -> Chart:
         str(ticker): Responses.of(own, signal, whole).late_share()
         for ticker, own in results.windows.groupby("ticker", sort=False)
     }
-    known = sorted(
-        (t for t in found if SHARE.told(found[t]).known), key=lambda t: -found[t].value
-    )
+    known = sorted((t for t in found if SHARE.told(found[t]).known), key=lambda t: -found[t].value)
     half = _MOST_ROWS // 2
     shown = known if len(known) <= _MOST_ROWS else [*known[:half], *known[-half:]]
     sizes, name = [found[ticker] for ticker in shown], NAMES[signal]
@@ -196,14 +193,18 @@ def response_by_stock(results: Results, whole: Responses) -> Chart:
 def response_over_time(
     periods: Sequence[Responses],
     simulated: bool,
-    at: date | None = None,
+    dates: Sequence[date] = (),
     events: Sequence[Event] = (),
 ) -> Chart:
-    """The share through one history, or through two periods that meet at the date ``at``."""
+    """The share through one history, or through periods that meet at those ``dates``."""
     signal, parts = periods[0].signal, over_time(periods)
     traces = [_stretches(own, place) for place, own in enumerate(parts)]
     spans, sizes = zip(*(each for own in parts for each in own), strict=True)
-    marks = [style.level_line("x", str(at), "The date", style.PAPER_ALARM)] if at else []
+    name = "The dates" if len(dates) > 1 else "The date"
+    marks = [
+        style.level_line("x", str(at), name, style.PAPER_ALARM, showlegend=at == dates[0])
+        for at in dates
+    ]
     layout = {
         "showlegend": True,
         "xaxis": style.time_axis([month for span in spans for month in span]),

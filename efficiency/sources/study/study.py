@@ -17,11 +17,14 @@ from efficiency.analysis.entropy.rates import ALPHAS
 from efficiency.analysis.filters.story import Story, simulated_stretch
 from efficiency.analysis.months import Span
 from efficiency.analysis.results import KEYS, Parts, Results, rows_of
+from efficiency.analysis.robustness.lengths import Lengths
+from efficiency.analysis.robustness.run import Tried
+from efficiency.analysis.rolling import rolled_study
 from efficiency.analysis.run import completed
 from efficiency.core.errors import NotEnoughDataError, NotInStudyError, Problem
 from efficiency.core.messages import Note
 from efficiency.core.plurals import counted
-from efficiency.core.settings import Bar, Settings
+from efficiency.core.settings import Bar, Period, Settings
 from efficiency.core.threads import Progress
 from efficiency.prices.common_bar import fit_to_bars
 from efficiency.prices.hours import MOEX
@@ -83,7 +86,7 @@ def _look_up(tables: Mapping[str, pa.Table], name: str, **where: Any) -> pd.Data
 
 def _catalog(manifest: Manifest, tables: Mapping[str, pa.Table], digest: str) -> Catalog:
     rows, (first, last) = tables["catalog"].to_pylist(), manifest.scope.spans[0]
-    stocks = {}
+    stocks, rows = {}, [row for row in rows if row["ticker"] not in manifest.scope.aside]
     for row in rows:
         span = max(row["first_month"], first), min(row["last_month"], last)
         require(span[0] <= span[1], "a stock has no months")
@@ -154,6 +157,11 @@ class Stored:
         found = Results(self.settings, stocks, windows, of_twins, problems, notes, credit)
         return completed(found.of(tickers), parts)
 
+    def rolled(
+        self, ticker: str, window: Period, step: Period, parts: Parts, twins: int
+    ) -> Results:
+        return rolled_study(self.analyze([ticker], parts), window, step)
+
     def detail(
         self, name: str, tickers: Sequence[str], progress: Progress | None = None
     ) -> pd.DataFrame:
@@ -169,6 +177,25 @@ class Stored:
         alphas = found["at"].map({alpha_key(alpha): alpha for alpha in ALPHAS})
         rates = np.minimum(found["entropy3"] / found["bound3"], found["entropy4"] / found["bound4"])
         return found[KEYS].assign(alpha=alphas, rate=rates).dropna(subset="alpha")
+
+    def robustness(
+        self, tickers: Sequence[str], lengths: Lengths, progress: Progress | None = None
+    ) -> Tried:
+        scope, catalog = self.study.scope, self.study.catalog
+        if (rows := rows_of(self._table("grid"), tickers)).empty:
+            raise NotInStudyError(
+                "This study was saved without its results for other bars and windows. Publish it "
+                "again from its prices, or open those."
+            )
+        if lengths != Lengths() or self.settings.alpha != scope.settings.alpha:
+            raise NotInStudyError(
+                "A saved study has the usual bars and windows only: over all its months, with one "
+                f"twin, and at α = {scope.settings.alpha}. Others need the prices."
+            )
+        spans = [catalog.stocks[ticker].months for ticker in tickers]
+        span = min(each[0] for each in spans), max(each[1] for each in spans)
+        notes = tuple(self._table("notes", of_market=True)["note"])
+        return Tried(rows, span, self.settings, catalog.simulated, catalog.credit, (), notes)
 
     def covering(self, months: Span) -> Span:
         whole, *years = self.study.scope.spans

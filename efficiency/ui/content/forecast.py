@@ -1,6 +1,5 @@
 """The Forecast page's content: what comes first, and the pairs, which take longer on prices."""
 
-from efficiency.present.forecast.catching_up import told_share
 from typing import NamedTuple
 
 from efficiency.analysis.forecast.pooled_response import market_or_own_response
@@ -9,6 +8,7 @@ from efficiency.analysis.hypotheses import LAG
 from efficiency.present.caveats import is_caveat
 from efficiency.present.charts.style import Chart
 from efficiency.present.forecast import lag, response, trader
+from efficiency.present.forecast.catching_up import told_share
 from efficiency.present.notes import in_words
 from efficiency.present.sentences import span_name
 from efficiency.ui.caching import cached_for_studies

@@ -107,9 +107,6 @@ def _write_json(value: Any) -> str:
 
 def options_from_texts(texts: Mapping[str, str]) -> ReadOptions:
     given: dict[str, Any] = {name: text for name, text in texts.items() if text}
-    if "bar_minutes" in given:
-        minutes = given["bar_minutes"]
-        given["bar_minutes"] = int(minutes) if minutes.isdecimal() else minutes
     return ReadOptions(**given)
 
 
@@ -151,6 +148,7 @@ ARMA = Param("arma", _PAPER.arma, parse_arma, lambda order: "{},{}".format(*orde
 BARS: Param[Bar | None] = Param("bars", None, _bar, lambda bar: bar.code)
 WEEKENDS = _switch("weekends")
 WINDOW = Param("window", Period.MONTH, Period, lambda period: period.code)
+STEP: Param[Period | None] = Param("step", None, Period, lambda period: period.code)
 
 TEST_SHOWN = Param("verdict", OVERALL.name, _test_name)
 FDR = _switch("fdr")
@@ -169,6 +167,8 @@ AT: Param[date | None] = Param("at", None, parse_date)
 AGAINST: Param[str | None] = Param("against", None, str)
 GROUP: Param[str | None] = Param("group", None, str)
 SAME_MONTHS = _switch("same_months")
+COUNTRY: Param[str | None] = Param("country", None, str.upper)
+DECADE: Param[str | None] = Param("decade", None, str)
 DEPEND_ON_PRICES: tuple[Param[Any], ...] = (TICKERS, FIRST, LAST, *GROUPS.values(), AT)
 LOOKED_INTO: tuple[Param[Any], ...] = (STOCK, MONTH, COMPARE)
 # Each market has its own of these, and Back does not undo them.
