@@ -12,6 +12,7 @@ from efficiency.analysis.results import Parts
 from efficiency.api.notebook import OfResults
 from efficiency.api.sources import check_months, name_of, price_source, study_in
 from efficiency.core.errors import NotEnoughDataError
+from efficiency.core.messages import Note
 from efficiency.core.settings import Settings, WindowSettings
 from efficiency.core.threads import Progress
 from efficiency.present.estimates import why_not
@@ -115,7 +116,8 @@ def speed(
     study = study_in(items := listed(source, options), options)
     loaded = study or price_source(items, options, jobs, None)
     catalog, own = loaded.catalog, study.scope.settings if study else Settings()
-    asked, notes = replace(own, **vars((settings or own).only(WindowSettings))), ()
+    asked = replace(own, **vars((settings or own).only(WindowSettings)))
+    notes: tuple[Note, ...] = ()
     if study:
         asked, notes = study.fit(asked)
     elif not asked.bars:

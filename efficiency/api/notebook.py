@@ -32,7 +32,7 @@ from efficiency.present.compare import sentences as said
 from efficiency.present.compare.charts import comparison_chart
 from efficiency.present.entropy.timeline import timeline
 from efficiency.present.export import latex_text
-from efficiency.present.forecast import response, trader
+from efficiency.present.forecast import catching_up, response, trader
 from efficiency.present.forecast.lag import clock_warnings
 from efficiency.present.methods import comparison_methods, methods
 from efficiency.present.notes import UNEQUAL, all_in_words, in_words, listed
@@ -71,12 +71,11 @@ class _Printed:
 
 
 @dataclass(frozen=True, repr=False)
-class _Windows(_Printed):
-    """A result with a row per ticker and window. ``name`` is its source's, if that has one."""
+class OfResults(_Printed):
+    """``name`` is the source's, if that has one."""
 
     results: Results
     name: str = ""
-    fee: float = 0.0
 
     @property
     def settings(self) -> Settings:
@@ -102,6 +101,26 @@ class _Windows(_Printed):
         if results.rolled:
             said += filter(None, [too_short(results, results.rolled)])
         return tuple(dict.fromkeys(said))
+
+    def _qualifications(self) -> list[str]:
+        said = _beside([self.results], self.problems, self.warnings, self.results.tickers)
+        return [*said, overlap(rolled)] if (rolled := self.results.rolled) else said
+
+    def _named(self, figure: Figure, ticker: str | None = None) -> Figure:
+        """Write on a figure whose prices it shows."""
+        results = self.results
+        few = listed(results.tickers) if len(results.tickers) <= 3 and not ticker else ""
+        source = "Simulated prices" if results.simulated else style.short_credit(results.credit)
+        said = dict.fromkeys(filter(None, [self.name or few, ticker, source]))
+        figure.layout.title.text = style.text(" · ".join(said)) or figure.layout.title.text
+        return figure
+
+
+@dataclass(frozen=True, repr=False)
+class _Windows(OfResults):
+    """A result with a row per ticker and window."""
+
+    fee: float = 0.0
 
     def summary(self) -> Summary:
         """Whether the market looks efficient, in plain words. Its ``table()`` has the figures."""
@@ -153,26 +172,16 @@ class _Windows(_Printed):
             figure = timeline(results).figure
         else:
             figure = _figure_of(results, what or "rate", self.fee, plain)
-        name = self.name or (listed(results.tickers) if len(results.tickers) <= 3 else "")
-        source = "Simulated prices" if results.simulated else style.short_credit(results.credit)
-        said = dict.fromkeys(
-            filter(None, [name if self.name or not ticker else "", ticker, source])
-        )
-        figure.layout.title.text = style.text(" · ".join(said)) or figure.layout.title.text
-        return figure
+        return self._named(figure, ticker)
 
     _opening, _rows = summary, table
-
-    def _qualifications(self) -> list[str]:
-        said = _beside([self.results], self.problems, self.warnings, self.results.tickers)
-        return [*said, overlap(rolled)] if (rolled := self.results.rolled) else said
 
 
 def _figure_of(results: Results, what: str, fee: float, plain: bool) -> Figure:
     measured = LAG.column in results.windows
     if what == "response" and measured:
-        if not response.told_share(found := market_or_own_response(results.windows)).known:
-            raise NotEnoughDataError(f"{response.response_finding(found)}.")
+        if not catching_up.told_share(found := market_or_own_response(results.windows)).known:
+            raise NotEnoughDataError(f"{catching_up.response_finding(found)}.")
         return response.response_chart({response.OWN: found}, results.simulated).figure
     if what == "trader" and measured:
         if not (trades := pool_trades(results.windows, fee)).gross.known:

@@ -16,6 +16,7 @@ COMMANDS = {
     "app": "open the dashboard",
     "analyze": "judge each stock and month",
     "forecast": "find what follows a move, what can be guessed, and whether it would pay",
+    "speed": "say how long prices take to catch up with a move",
     "compare": "say how inefficient: two markets, or one before and after a date",
     "robustness": "say whether the finding depends on the lengths of bars and windows",
     "distances": "give the distances between stocks",
@@ -26,7 +27,7 @@ COMMANDS = {
     "simulate": "run the paper's simulation study (Tables 2 and 3)",
     "validate": "measure both tests' false alarms and detections on simulated markets",
 }
-_ANALYSES = ("analyze", "forecast", "compare", "distances", "report", "publish")
+_ANALYSES = ("analyze", "forecast", "speed", "compare", "distances", "report", "publish")
 
 
 def build_parser(only: str | None = None) -> argparse.ArgumentParser:

@@ -14,7 +14,7 @@ from efficiency.analysis.hypotheses import OVERALL, PAPER
 from efficiency.analysis.results import Results
 from efficiency.analysis.tables import distance_table
 from efficiency.api.distances import comparison
-from efficiency.api.notebook import Analysis, Comparison, Distances, Forecast
+from efficiency.api.notebook import Comparison, Distances, OfResults
 from efficiency.api.sources import check_fee, study_in
 from efficiency.cli.layout import laid_out
 from efficiency.cli.method_flags import add_method_options, add_window_options, method_arguments
@@ -30,7 +30,14 @@ from efficiency.present.entropy.sentences import beside_twins
 from efficiency.present.export import latex_text
 from efficiency.present.forecast.lag import lag_count
 from efficiency.present.report import ReportChoices, render_report
-from efficiency.present.tables import COUNT, Shown, shown_comparison, shown_distances, shown_windows
+from efficiency.present.tables import (
+    COUNT,
+    Shown,
+    shown_comparison,
+    shown_distances,
+    shown_horizons,
+    shown_windows,
+)
 from efficiency.present.verdict.sentences import how_little, tally
 from efficiency.sources.sectors import find_sectors
 
@@ -40,16 +47,16 @@ _Result = TypeVar("_Result")
 def configure(parser: argparse.ArgumentParser, command: str) -> None:
     """Add the flags of that command, and the function that runs it."""
     add = parser.add_argument
-    (add_window_options if command == "forecast" else add_method_options)(parser)
+    (add_window_options if command in ("forecast", "speed") else add_method_options)(parser)
     if command not in ("report", "publish"):
         add_format_option(parser)
         add("--verbose", action="store_true", help="give every note, not one of each kind")
     if command in ("analyze", "report"):
         told = "keep only the findings that survive a false discovery rate of 5%%"
         add("--fdr", action="store_true", help=told)
-    if command not in ("report", "distances"):
+    if command not in ("report", "distances", "speed"):
         add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
-    if command != "distances":
+    if command not in ("distances", "speed"):
         twins = {"analyze": 0, "forecast": 0, "publish": MOST_TWINS_SHOWN}.get(command)
         usual = f"{MOST_TWINS_SHOWN}, or all of a study that has fewer" if twins is None else twins
         told = f"also judge N efficient twins of each stock, up to {MOST_TWINS} (default: {usual})"
@@ -68,6 +75,8 @@ def configure(parser: argparse.ArgumentParser, command: str) -> None:
             told = "give the paper's test alone, as the verdict"
             one("--paper-only", action="store_true", help=told)
             one("--classic", action="store_true", help="show the classic tests beside the verdict")
+        case "speed":
+            parser.epilog = "Here the bars are by default the finest that the files hold."
         case "compare":
             parser.epilog = "Each path is one group, named by its study's title or its folder."
         case "distances":
@@ -115,7 +124,7 @@ def _write(args: argparse.Namespace, opening: str, table: pd.DataFrame, shown: S
 
 def _finish(
     args: argparse.Namespace,
-    found: Analysis | Forecast | Comparison | Distances,
+    found: OfResults | Comparison | Distances,
     notes: Sequence[str],
     tickers: Sequence[str],
 ) -> int:
@@ -159,6 +168,12 @@ def _forecast(args: argparse.Namespace) -> int:
     shown = shown_windows(results, summary.subject)
     _write(args, f"{summary}\n\n{lag_count(results)}", found.table(), shown)
     return _finish(args, found, found.notes, results.tickers)
+
+
+def _speed(args: argparse.Namespace) -> int:
+    found = _call("Following moves", efficiency.speed, args, args.paths)
+    _write(args, found.finding, found.table(), shown_horizons(found.results, found.responses))
+    return _finish(args, found, found.notes, found.results.tickers)
 
 
 def _compare(args: argparse.Namespace) -> int:
@@ -223,6 +238,7 @@ def _report(args: argparse.Namespace) -> int:
 _RUNS = {
     "analyze": _analyze,
     "forecast": _forecast,
+    "speed": _speed,
     "compare": _compare,
     "distances": _distances,
     "report": _report,

@@ -244,8 +244,8 @@ def shown_horizons(results: Results, found: Responses) -> Shown:
     tickers = counted(len(results.stocks), "ticker")
     about = f"Catching up ({tickers}, {span_name(results.months)}, N = {sum(found.days):,} days)."
     legend = (
-        "Of all that has followed a move by then, the part that came after the price first changed. "
-        "Long horizons are mostly noise."
+        "Of all that has followed a move by then, the part that came after the price first "
+        "changed. Long horizons are mostly noise."
     )
     return Shown(table, about, legend, _credit([results]), keys=1)
 

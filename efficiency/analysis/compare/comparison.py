@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import pandas as pd
 
-from efficiency.analysis.compare.measures import GAINS, MEASURES, Group, Measure
+from efficiency.analysis.compare.measures import GAINS, MEASURES, Group, Measure, followed_alike
 from efficiency.analysis.intervals import (
     Estimate,
     Ratio,
@@ -84,6 +84,7 @@ def compare_groups(
     groups: Sequence[Group], fee: float = 0.0, at: date | None = None, one_trader: bool = False
 ) -> Comparison:
     """``one_trader`` says that the trader went on learning from the first period to the second."""
+    groups = followed_alike(groups)
     measures = {name: _compared(each, groups, fee, at) for name, each in MEASURES.items()}
     for name in GAINS if one_trader else ():
         sizes = measures[name].sizes
@@ -96,7 +97,7 @@ def compare_neighbours(
     periods: Sequence[Group], fee: float, dates: Sequence[date], one_trader: bool
 ) -> Comparison:
     """Compare each period with the next, at the date between them."""
-    pairs = zip(pairwise(periods), dates, strict=True)
+    pairs = zip(pairwise(followed_alike(periods)), dates, strict=True)
     changes = [compare_groups(pair, fee, at, one_trader) for pair, at in pairs]
     if len(changes) == 1:
         return changes[0]
@@ -109,7 +110,7 @@ def compare_neighbours(
 
 
 def _compared(measure: Measure, groups: Sequence[Group], fee: float, at: date | None) -> Compared:
-    found = [measure.ratio(group.results, fee) for group in groups]
+    found = [measure.ratio(group, fee) for group in groups]
     sizes = tuple(map(measure.estimate, found))
     if len(groups) != 2:
         return Compared(sizes)

@@ -1,8 +1,8 @@
 """The sizes by which groups of stocks and windows are compared."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
@@ -20,23 +20,35 @@ GAINS = ("gross_gain", "net_gain")
 
 @dataclass(frozen=True)
 class Group:
-    """A market, or a period of one."""
+    """A market, or a period of one. ``followed_alike`` gives it its ``responses``."""
 
     name: str
     results: Results
     bar: Bar
+    responses: Mapping[Signal, Responses] = field(default_factory=dict, repr=False)
+
+
+def followed_alike(groups: Sequence[Group]) -> list[Group]:
+    """Follow the moves of all for as long as any needs, so that their shares compare."""
+    each: list[dict[Signal, Responses]] = [{} for _ in groups]
+    for signal in Signal:
+        found = [g.responses.get(signal) or Responses.of(g.results.windows, signal) for g in groups]
+        needed = max(own.bars[-1] for own in found)
+        for responses, own in zip(each, found, strict=True):
+            responses[signal] = replace(own, fewest_bars=needed)
+    return [replace(group, responses=own) for group, own in zip(groups, each, strict=True)]
 
 
 @dataclass(frozen=True)
 class Measure:
-    """``ratio`` takes results and a fee, and gives the sums or why there are none.
+    """``ratio`` takes a group and a fee, and gives the sums or why there are none.
 
     is_share: it is a share of windows.
     efficient_at_0: its p-value against 0 means something.
     """
 
     name: str
-    ratio: Callable[[Results, float], Ratio | Note]
+    ratio: Callable[[Group, float], Ratio | Note]
     is_share: bool = False
     efficient_at_0: bool = False
     bounds: tuple[float, float] = (-math.inf, math.inf)
@@ -69,12 +81,18 @@ def _deficit(windows: pd.DataFrame, lacking: str) -> Ratio | Note:
     return _mean(judged["month"], judged["deficit"], lacking if judged.empty else "no_deficit")
 
 
-def _response(signal: Signal) -> Callable[[Results, float], Ratio | Note]:
-    return lambda results, fee: Responses.of(results.windows, signal).ratio()
+def _response(signal: Signal) -> Callable[[Group, float], Ratio | Note]:
+    return lambda group, fee: group.responses[signal].ratio()
 
 
-def _spread(results: Results, fee: float) -> Ratio | Note:
-    windows = results.windows
+def _half_life(group: Group, fee: float) -> Ratio | Note:
+    if not group.bar.cadence.intraday:
+        return Note("closes_only")
+    return group.responses[Signal.MARKET].half_life
+
+
+def _spread(group: Group, fee: float) -> Ratio | Note:
+    windows = group.results.windows
     if isinstance(found := _mean(windows["month"], windows["spread"], "no_spread"), Note):
         return found
     spread = pool_spreads(windows)
@@ -87,21 +105,22 @@ MEASURES = {
     for measure in (
         Measure(
             "flagged",
-            lambda r, _: _flagged(r.windows, "too_few_blocks"),
+            lambda g, _: _flagged(g.results.windows, "too_few_blocks"),
             is_share=True,
             bounds=(0, 1),
         ),
         Measure(
             "twins_flagged",
-            lambda r, _: _flagged(r.judged_twins(), "no_twins"),
+            lambda g, _: _flagged(g.results.judged_twins(), "no_twins"),
             is_share=True,
             bounds=(0, 1),
         ),
-        Measure("deficit", lambda r, _: _deficit(r.windows, "too_few_blocks")),
-        Measure("twins_deficit", lambda r, _: _deficit(r.judged_twins(), "no_twins")),
+        Measure("deficit", lambda g, _: _deficit(g.results.windows, "too_few_blocks")),
+        Measure("twins_deficit", lambda g, _: _deficit(g.results.judged_twins(), "no_twins")),
         *(Measure(each.value, _response(each), efficient_at_0=True) for each in Signal),
-        Measure("gross_gain", lambda r, _: gains(r.windows), efficient_at_0=True),
-        Measure("net_gain", lambda r, fee: gains(r.windows, fee), efficient_at_0=True),
+        Measure("half_life", _half_life, bounds=(0, math.inf)),
+        Measure("gross_gain", lambda g, _: gains(g.results.windows), efficient_at_0=True),
+        Measure("net_gain", lambda g, fee: gains(g.results.windows, fee), efficient_at_0=True),
         Measure("spread", _spread, bounds=(0, math.inf)),
     )
 }

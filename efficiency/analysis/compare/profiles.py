@@ -6,18 +6,31 @@ from statistics import median
 from efficiency.analysis.compare.measures import MEASURES, Group
 from efficiency.analysis.forecast.pooled_response import market_or_own_response
 from efficiency.analysis.forecast.response import Signal
-from efficiency.analysis.intervals import Estimate
+from efficiency.analysis.intervals import Estimate, estimate_of
 from efficiency.analysis.months import Span
+from efficiency.analysis.results import Results
 from efficiency.core.settings import Bar
 
 OF_THE_PAPER = ("deficit", "twins_deficit", "flagged", "twins_flagged")
 
 
 @dataclass(frozen=True)
-class Profile:
-    """``course`` has the late share by year, or the carry-on where that cannot be told.
+class Delay:
+    """How a market, or a period of one, catches up. ``arrived`` is by the seconds since."""
 
-    key: the study's name, and empty for a visitor's own prices.
+    name: str
+    months: Span
+    bar: Bar
+    signal: Signal
+    late_share: Estimate
+    half_life: Estimate
+    arrived: dict[int, Estimate]
+
+
+@dataclass(frozen=True)
+class Profile:
+    """``key`` is the study's name, and empty for a visitor's own prices.
+
     paper: the sizes ``OF_THE_PAPER``, by name.
     blocks: how many a usual window has.
     """
@@ -26,31 +39,30 @@ class Profile:
     name: str
     credit: str
     simulated: bool
-    bar_minutes: int
-    signal: Signal
-    course: tuple[tuple[Span, Estimate], ...]
+    bar: Bar
+    delays: tuple[Delay, ...]
     paper: dict[str, Estimate]
     blocks: float
 
 
-def months_a_point(bar_minutes: int) -> int:
-    """A year of days has an error of 30 points or more."""
-    return 12 if Bar.of_minutes(bar_minutes).cadence.intraday else 120
+def delay_of(name: str, results: Results) -> Delay:
+    found = market_or_own_response(results.windows)
+    curve = zip(found.bars, found.curve(), strict=False)
+    arrived = {bars * found.bar.seconds: size for bars, size in curve if bars}
+    sizes = found.late_share(), estimate_of(found.half_life)
+    return Delay(name, results.months, found.bar, found.signal, *sizes, arrived)
 
 
-def profile_of(group: Group, key: str = "") -> Profile:
-    results, months = group.results, months_a_point(group.bar.minutes)
-    response = market_or_own_response(results.windows)
-    parts = [((p.months[0][0], p.months[-1][1]), p.share()) for p in response.pooled(months)]
+def profile_of(group: Group, delays: tuple[Delay, ...], key: str = "") -> Profile:
+    results = group.results
     blocks = results.windows.dropna(subset="rate")["blocks4"].tolist()
     return Profile(
         key,
         group.name,
         results.credit,
         results.simulated,
-        group.bar.minutes,
-        response.signal,
-        tuple((span, size) for span, size in parts if size.error >= 0),
-        {name: MEASURES[name].estimate(MEASURES[name].ratio(results, 0)) for name in OF_THE_PAPER},
+        group.bar,
+        delays,
+        {name: MEASURES[name].estimate(MEASURES[name].ratio(group, 0)) for name in OF_THE_PAPER},
         float(median(blocks or [0])),
     )

@@ -230,12 +230,6 @@ class Responses:
         return replace(self, whole=self.whole or self, **parts)
 
 
-def followed_alike(groups: Sequence[Responses]) -> list[Responses]:
-    """Follow each group's moves for as long as any needs, and all have."""
-    needed = max(each.bars[-1] for each in groups)
-    return [replace(each, fewest_bars=needed) for each in groups]
-
-
 def why_unmeasured(windows: pd.DataFrame) -> Note:
     """Why none of these windows has a response or a trade."""
     if windows.empty:
@@ -252,9 +246,7 @@ def over_time(periods: Sequence[Responses]) -> list[list[tuple[Span, Estimate]]]
         parts = [period.pooled(length) for period in periods]
         if found and sum(map(len, parts)) < 2:
             break
-        found = [
-            [((p.months[0][0], p.months[-1][1]), p.late_share()) for p in own] for own in parts
-        ]
+        found = [[(part.span, part.late_share()) for part in own] for own in parts]
         reaches = [
             np.nan_to_num(size.margin_of_error, nan=math.inf) for own in found for _, size in own
         ]

@@ -50,10 +50,10 @@ def market_rows(
     trades = daily_trades(stock, others, trading, by_day.on(grid.days))
 
     lags = _lag_rows(prices.ticker, stock, others, period)
-    for row, lag, (_, _, steps) in zip(rows, lags, windows, strict=True):
+    for row, lag, (label, _, steps) in zip(rows, lags, windows, strict=True):
         days = slice(*np.searchsorted(grid.day_edges, [steps.start, steps.stop]))
         row |= lag | {"spread_seconds": finest.grid.bar.seconds}
-        row |= spreads.get(row["month"], Spread()).cells()
+        row |= spreads.get(label, Spread()).cells()
         row |= window_trades(trades[days], by_day.on(grid.days[days]))
     return rows, notes
 

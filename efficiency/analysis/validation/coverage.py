@@ -90,7 +90,8 @@ def _part(results: Results, start: int, weeks: int) -> Results:
 
 
 def _ratios(results: Results) -> dict[str, Ratio]:
-    found = {name: MEASURES[name].ratio(results, 0.0) for name in _CHECKED}
+    (group,) = followed_alike([Group("", results, ONE_MINUTE)])
+    found = {name: MEASURES[name].ratio(group, 0.0) for name in _CHECKED}
     return {name: each for name, each in found.items() if isinstance(each, Ratio)}
 
 

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 from efficiency.analysis.compare.comparison import Comparison, comparison_table
 from efficiency.analysis.compare.measures import MEASURES
-from efficiency.analysis.forecast.pooled_response import Responses
 from efficiency.analysis.forecast.response import Signal
 from efficiency.analysis.forecast.spread import pool_spreads
 from efficiency.present.charts import style
@@ -18,7 +17,7 @@ from efficiency.present.notes import in_words
 from efficiency.present.sentences import p_value_text
 from efficiency.sources.catalog import credited_names
 
-_PANELS = ("late_share", "carry_on", "net_gain", "deficit", "flagged", "spread")
+_PANELS = ("late_share", "half_life", "carry_on", "net_gain", "deficit", "flagged", "spread")
 _COLUMNS = 3
 _ROW_HEIGHT = 235
 _TWINS_ASIDE = 0.22
@@ -48,7 +47,9 @@ def comparison_chart(found: Comparison) -> Chart:
 
 
 def _panels(found: Comparison) -> list[str]:
-    return [name for name in _PANELS if any(size.known for size in found.measures[name].sizes)]
+    names = [name for name in _PANELS if any(size.known for size in found.measures[name].sizes)]
+    # Two rows are enough, and the half-life says more than a price's own moves do.
+    return [name for name in names if name != "carry_on" or "half_life" not in names]
 
 
 def _source(found: Comparison) -> str:
@@ -134,7 +135,7 @@ def response_charts(found: Comparison) -> dict[str, Chart]:
     """The groups' curves, and for two periods the share over time, by their files' names."""
     if (lead := said.leading(found)) not in tuple(Signal):
         return {}
-    groups = {g.name: Responses.of(g.results.windows, Signal(str(lead))) for g in found.groups}
+    groups = {g.name: g.responses[Signal(str(lead))] for g in found.groups}
     charts = {"response": response_chart(groups, False)}
     if found.at:
         charts["over-time"] = response_over_time([*groups.values()], False, found.dates)

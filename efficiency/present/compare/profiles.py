@@ -1,41 +1,32 @@
-"""All markets side by side: how late their prices are, and how strong the paper's pattern is."""
+"""All markets side by side: how they catch up, and how strong the paper's pattern is."""
 
+import math
 import textwrap
 from collections.abc import Sequence
-from statistics import median
 from typing import Any
 
 import pandas as pd
 from plotly.graph_objects import Figure
 
-from efficiency.analysis.compare.profiles import OF_THE_PAPER, Profile, months_a_point
-from efficiency.analysis.forecast.response import Signal
-from efficiency.analysis.intervals import Estimate
-from efficiency.analysis.months import Span, window_span
-from efficiency.core.grouping import grouped
-from efficiency.core.settings import Bar
+from efficiency.analysis.compare.profiles import OF_THE_PAPER, Delay, Profile
+from efficiency.analysis.forecast.response import LONGEST_SECONDS, Signal
 from efficiency.present.charts import style
 from efficiency.present.charts.style import Chart, Spec
-from efficiency.present.estimates import points, share, size_columns, why_not, with_interval
-from efficiency.present.forecast.response import NAMES
-from efficiency.present.sentences import short_span_name
+from efficiency.present.charts.traces import scatter
+from efficiency.present.estimates import SHARE, points, share, size_columns, why_not, with_interval
+from efficiency.present.forecast.catching_up import duration, half_life_text
+from efficiency.present.forecast.response import band
+from efficiency.present.notes import listed
 from efficiency.sources.catalog import CREDIT_LABEL, credited_names
 
-# In pixels: a panel's plot, the room for its heading and its axis, and a line of its legend.
-_PLOT, _SMALL_PLOT, _HEADING, _AXIS, _LEGEND_LINE = 200, 100, 24, 34, 19
-# Of a year, between the markets of one panel, so that their whiskers do not cover each other.
-_ASIDE = 0.09
-_GLYPHS = {"circle": "●", "square": "■", "diamond": "◆", "triangle-up": "▲", "star": "★"}
-_OWN_LOOK = (style.PAPER_ALARM, "star")
+# In pixels: the plot with its axis, and a line of its legend.
+_PLOT, _LEGEND_LINE = 340, 17
+_TIMES = {1: "1 s", 10: "10 s", 60: "1 min", 600: "10 min", 3600: "1 hour"}
 
 
-def _look(profile: Profile, place: int) -> tuple[str, str]:
-    return style.series_look(place) if profile.key else _OWN_LOOK
-
-
-def _name(profile: Profile) -> str:
-    name = style.label(profile.name, 30)
-    return f"{name} (simulated)" if profile.simulated and "imulated" not in profile.name else name
+def _name(name: str, simulated: bool) -> str:
+    name = style.label(name, 32)
+    return f"{name} (simulated)" if simulated and "imulated" not in name else name
 
 
 def _figure(profiles: Sequence[Profile], traces: list[Spec], height: int, **layout: Any) -> Figure:
@@ -51,141 +42,122 @@ def _figure(profiles: Sequence[Profile], traces: list[Spec], height: int, **layo
     return drawn
 
 
+def _is_drawn(delay: Delay) -> bool:
+    return delay.bar.seconds < LONGEST_SECONDS and SHARE.told(delay.late_share).known
+
+
 def why_absent(own: Profile) -> list[str]:
     """Why a market is missing from either chart."""
-    lines = [] if own.course else [f"{own.name} has too few days with moves for a late share."]
+    lines = [
+        f"{own.name} has no curve of catching up. "
+        + (why_not(SHARE.told(each.late_share)) or f"It has {each.bar.plural}.")
+        for each in own.delays
+        if not _is_drawn(each)
+    ]
     if not (deficit := own.paper["deficit"]).known:
         lines.append(f"{own.name} has no measure of the paper's pattern. {why_not(deficit)}")
     return lines
 
 
 def markets_chart(profiles: Sequence[Profile]) -> Chart:
-    """A panel for each length of bar. A market without a late share shows its carry-on, apart."""
-    drawn = [each for each in profiles if each.course]
-    panels = grouped(drawn, lambda each: (each.signal is Signal.OWN, each.bar_minutes))
-    heights = {
-        kind: _HEADING + _LEGEND_LINE * len(own) + (_PLOT if len(own) > 1 else _SMALL_PLOT) + _AXIS
-        for kind, own in sorted(panels.items())
-    }
-    total, below = sum(heights.values()), 0
-    traces: list[Spec] = []
-    layout: Spec = {"annotations": [], "shapes": []}
-    for number, kind in enumerate(reversed(heights)):
-        own, axis = panels[kind], str(number + 1) if number else ""
-        above = below + heights[kind]
-        plot = (below + _AXIS) / total, (above - _HEADING - _LEGEND_LINE * len(own)) / total
-        traces += [_course(each, place, len(own), axis) for place, each in enumerate(own)]
-        _frame(layout, own, axis, plot, above / total)
-        below = above
+    """A curve for each market whose bars are shorter than an hour. Clear delays are in colour."""
+    drawn = [(own, each) for own in profiles for each in own.delays if _is_drawn(each)]
+    drawn.sort(key=lambda pair: pair[1].half_life.value if pair[1].half_life.known else math.inf)
+    traces, legend = list[Spec](), []
+    for place, (own, delay) in enumerate(drawn):
+        color, shape = style.series_look(place) if own.key else (style.PAPER_ALARM, "star")
+        if own.key and not delay.half_life.known:
+            color, shape = style.CHANCE, "circle-open"
+        name = _name(delay.name, own.simulated)
+        traces += _curve(own, delay, name, color, shape)
+        legend.append(f'<span style="color:{color}"><b>{name}</b></span>: {_in_brief(delay)}')
+    above = _LEGEND_LINE * len(legend) + 16
+    times = {math.log10(seconds): text for seconds, text in _TIMES.items()}
+    lowest = min(size.low for _, each in drawn for size in each.arrived.values())
+    figure = _figure(
+        [own for own, _ in drawn],
+        traces,
+        above + _PLOT,
+        showlegend=False,
+        annotations=[style.panel_heading("<br>".join(legend), 0, 1) | {"font": {"size": 12}}],
+        shapes=[style.level_line("y", 1)],
+        xaxis={
+            "range": [-0.1, max(times) + 0.25],
+            **{"tickvals": [*times], "ticktext": [*times.values()], "tickangle": 0},
+            "title": {"text": "Time since the price first changed"},
+        },
+        yaxis={
+            "domain": [0, _PLOT / (above + _PLOT)],
+            "range": [max(lowest, 0) - 0.03, 1.08],
+            "tickformat": ".0%",
+            "title": {"text": "Share of the move that has arrived"},
+        },
+    )
+    unseen = [own.name for own in profiles if own.key and own.bar.seconds >= LONGEST_SECONDS]
     return Chart(
-        _finding(drawn),
-        "The share of a market move that reaches a price late. Below 0, prices overshoot. It is a "
-        "chart of these tickers and this measure, not of countries, and one panel does not compare "
-        "with another. One series alone has no market to follow, and shows how far its own moves "
-        "carry on. Whiskers are 95% intervals, and long ones run off. Hollow points are of less "
-        "than half their period. Click a point to open its study.",
-        _figure(drawn, traces, total, showlegend=False, **layout),
-        lambda: _course_rows(drawn),
+        _finding([each for _, each in drawn]),
+        "In an efficient market, all of a market-wide move arrives at once. A curve starts at the "
+        "length of its bars, which are too long to show anything quicker. Daily closes show none "
+        f"of this, which leaves out {listed([f'“{name}”' for name in unseen])}. It is a chart of "
+        "these tickers, not of countries. Shaded: 95% intervals. Click a point to open its study.",
+        figure,
+        lambda: pd.concat([_rows(each) for _, each in drawn], ignore_index=True),
     )
 
 
-def _finding(profiles: Sequence[Profile]) -> str:
-    late = [each for each in profiles if each.signal is Signal.MARKET]
-    mostly = [p.name for p in late if 2 * sum(s.low > 0 for _, s in p.course) > len(p.course)]
-    named = f": {'; '.join(mostly)}" if mostly else ""
-    some = f"{len(mostly)} of the {len(late)} markets with several tickers"
-    return f"{some} are clearly late in most years{named}"
+def _in_brief(delay: Delay) -> str:
+    """For the legend. The curve has the intervals."""
+    if not delay.half_life.known:
+        own = " in its own moves" if delay.signal is Signal.OWN else ""
+        return f"no clear delay{own} beyond {delay.bar}"
+    time = duration(max(delay.half_life.value, delay.bar.seconds), delay.bar)
+    return f"{share(delay.late_share.value)} late, half within {time}"
 
 
-def _year(span: Span) -> float:
-    """The middle of the span, on an axis on which a year's middle is its number."""
-    first, after = window_span(span[0])[0], window_span(span[1])[1]
-    return (first.year + after.year + (first.month + after.month - 2) / 12) / 2 - 0.5
+def _finding(delays: Sequence[Delay]) -> str:
+    """They come in the order of their half-lives."""
+    clear = [each for each in delays if each.half_life.known]
+    ends = (f"{half_life_text(d.half_life, d.bar)} in “{d.name}”" for d in (clear[0], clear[-1]))
+    return "Half of what is late arrives within {}, and within {}".format(*ends)
 
 
-def _is_short(span: Span, profile: Profile) -> bool:
-    days = (window_span(span[1])[1] - window_span(span[0])[0]).days
-    return days < 15 * months_a_point(profile.bar_minutes)
-
-
-def _course(profile: Profile, place: int, count: int, axis: str) -> Spec:
-    (color, shape), (spans, sizes) = _look(profile, place), zip(*profile.course, strict=True)
-    name, what = _name(profile), NAMES[profile.signal].lower()
-    years = [_year(span) + _ASIDE * (place - (count - 1) / 2) for span in spans]
-    shapes = [f"{shape}-open" if _is_short(span, profile) else shape for span in spans]
+def _curve(own: Profile, delay: Delay, name: str, color: str, shape: str) -> list[Spec]:
+    times, sizes = [*map(math.log10, delay.arrived)], [*delay.arrived.values()]
+    whole = f"Late share: {SHARE.text(delay.late_share)}"
+    if delay.half_life.known:
+        whole += f"<br>Half-life: {half_life_text(delay.half_life, delay.bar)}"
     hover = [
-        f"{name}<br>{short_span_name(span)}<br>{what} {with_interval(size, share)}"
-        for span, size in profile.course
+        f"{name}<br>After {duration(seconds, delay.bar)}: {with_interval(size, share)}<br>{whole}"
+        for seconds, size in delay.arrived.items()
     ]
-    trace = points(sizes, years, hover, color, symbol=shapes, joined=True)
-    trace["error_y"] |= {"width": 0, "thickness": 1}
-    opens = [[profile.key, " ".join(span)] for span in spans]
-    return trace | {"name": name, "customdata": opens, "xaxis": f"x{axis}", "yaxis": f"y{axis}"}
+    line = scatter(
+        name=name,
+        x=times,
+        y=[size.value for size in sizes],
+        line={"color": color, "width": 1 if color == style.CHANCE else 2.5},
+        marker={"symbol": shape, "size": 4 if color == style.CHANCE else 7},
+        customdata=[[own.key, " ".join(delay.months)]] * len(times),
+        **style.hover(hover),
+    )
+    return [band(times, sizes, color), line]
 
 
-def _frame(
-    layout: Spec, own: Sequence[Profile], axis: str, plot: tuple[float, float], top: float
-) -> None:
-    first, years = own[0], [_year(span) for each in own for span, _ in each.course]
-    step = next(n for n in (1, 2, 5, 10, 20, 50, 1000) if max(years) - min(years) <= 6 * n)
-    layout[f"xaxis{axis}"] = {
-        "anchor": f"y{axis}",
-        "showgrid": False,
-        "dtick": step,
-        "tickformat": "d",
-        "tickangle": 0,
-    }
-    layout[f"yaxis{axis}"] = {
-        "anchor": f"x{axis}",
-        "domain": list(plot),
-        "tickformat": ".0%",
-        "nticks": 6 if len(own) > 1 else 4,
-        "range": _reach([size for each in own for _, size in each.course]),
-    }
-    layout["shapes"].append(style.level_line(f"y{axis}", 0) | {"xref": f"x{axis} domain"})
-    what = "One series: momentum" if first.signal is Signal.OWN else "Late share"
-    heading = f"{what} on {Bar.of_minutes(first.bar_minutes).plural}"
-    if months_a_point(first.bar_minutes) > 12:
-        heading += ", by decade"
-    names = [
-        f'<span style="color:{color}">{_GLYPHS[shape]}</span> {_name(each)}'
-        for place, each in enumerate(own)
-        for color, shape in [_look(each, place)]
-    ]
-    legend = "<br>".join([f"<b>{heading}</b>", *names])
-    layout["annotations"].append(style.panel_heading(legend, 0, top))
-
-
-def _reach(sizes: Sequence[Estimate]) -> list[float]:
-    """A whisker far longer than the rest runs off, or it would flatten them."""
-    most = 2.5 * median(size.margin_of_error for size in sizes)
-    ends = [
-        -0.05,
-        0.1,
-        *(s.value + side * min(s.margin_of_error, most) for s in sizes for side in (-1, 1)),
-    ]
-    room = 0.05 * (max(ends) - min(ends))
-    return [min(ends) - room, max(ends) + room]
-
-
-def _course_rows(profiles: Sequence[Profile]) -> pd.DataFrame:
-    rows = [
-        (each.name, each.bar_minutes, each.signal.value, *span, size.value, size.low, size.high)
-        for each in profiles
-        for span, size in each.course
-    ]
-    columns = ["market", "bar_minutes", "measure", "first_month", "last_month"]
-    return pd.DataFrame(rows, columns=[*columns, "value", "low", "high"])
+def _rows(delay: Delay) -> pd.DataFrame:
+    whose = {"market": delay.name, "bars": delay.bar.code, "seconds": [*delay.arrived]}
+    columns = size_columns([*delay.arrived.values()], "arrived")
+    for name in ("late_share", "half_life"):
+        columns |= size_columns([getattr(delay, name)] * len(delay.arrived), name)
+    return pd.DataFrame(whose | columns)
 
 
 def deficits_chart(profiles: Sequence[Profile], alpha: float) -> Chart:
-    shown = sorted((p for p in profiles if p.paper["deficit"].known), key=lambda p: p.bar_minutes)
+    shown = sorted((p for p in profiles if p.paper["deficit"].known), key=lambda p: p.bar)
     traces = [
         _deficits(shown, "deficit", "The market", 0.08),
         _deficits(shown, "twins_deficit", "Its efficient twins (simulated)", 0.3),
     ]
     labels = [
-        {"text": f"{_name(each)}: {_flagged(each)}", "showarrow": False}
+        {"text": f"{_name(each.name, each.simulated)}: {_flagged(each)}", "showarrow": False}
         | {"xref": "paper", "x": 0, "xanchor": "left", "y": row - 0.24, "font": {"size": 12}}
         for row, each in enumerate(shown)
     ]
@@ -215,7 +187,7 @@ def deficits_chart(profiles: Sequence[Profile], alpha: float) -> Chart:
         drawn,
         style.columns(
             market=[each.name for each in shown],
-            bar_minutes=[each.bar_minutes for each in shown],
+            bars=[each.bar.code for each in shown],
             **columns,
         ),
     )

@@ -6,11 +6,12 @@ from datetime import date
 from typing import NamedTuple
 
 from efficiency.analysis.compare.comparison import LEVEL, Comparison
+from efficiency.analysis.forecast.response import Signal
 from efficiency.analysis.intervals import Estimate
 from efficiency.core.plurals import counted
 from efficiency.present.caveats import caveats, is_caveat
 from efficiency.present.estimates import GROWTH, NAMED, NUMBER, SHARE, Quantity, interval, why_not
-from efficiency.present.forecast.response import horizon
+from efficiency.present.forecast.catching_up import horizon
 from efficiency.present.notes import UNEQUAL, in_words, listed
 from efficiency.present.sentences import number, p_value_text, span_name, window_name
 from efficiency.sources.catalog import CREDIT_LABEL, credited_names
@@ -46,6 +47,7 @@ WORDS = {
     "twins_deficit": Words("Twins' missing entropy", "millibits", "the same for the twins"),
     "late_share": Words("Late share", "", "how much of a market move arrives late", SHARE),
     "carry_on": Words("Momentum", "", "how far a price's own move goes on", GROWTH),
+    "half_life": Words("Half-life", "seconds", "the time in which half of the late share arrives"),
     "gross_gain": Words("Gross gain", "bp", "what a trader who waits gains on a trade"),
     "net_gain": Words("Net gain", "bp", "what a trader who waits keeps of a trade, at most"),
     "spread": Words("Spread", "bp", "the gap between bid and ask, and a range without quotes"),
@@ -167,7 +169,8 @@ def limits(found: Comparison) -> str:
         labelled = "These prices are simulated. "
     tickers = {ticker for group in found.groups for ticker in group.results.tickers}
     stocks = f"these {len(tickers):,} tickers" if len(tickers) > 1 else "this ticker"
-    within = horizon(found.groups[0].bar)
+    signal = Signal.OWN if leading(found) == Signal.OWN else Signal.MARKET
+    within = horizon(found.groups[0].responses[signal])
     holds = f"This holds for {stocks} and for delays of up to {within}"
     return f"{labelled}{holds}, and prices do not show why."
 

@@ -144,8 +144,6 @@ def brief_response_chart(found: Responses, simulated: bool) -> Chart:
 def _curve(name: str, found: Responses, curve: Sequence[Estimate], place: int) -> list[Spec]:
     times = [*map(math.log1p, found.bars)]
     color, shape = style.series_look(place)
-    outline = [*(size.high for size in curve), *(size.low for size in curve[::-1])]
-    band = scatter("none", x=[*times, *times[::-1]], y=outline, fill="toself", fillcolor=color)
     after = [f"After {duration(each * found.bar.seconds, found.bar)}" for each in found.bars]
     line = scatter(
         name=style.label(name, 40),
@@ -155,7 +153,13 @@ def _curve(name: str, found: Responses, curve: Sequence[Estimate], place: int) -
         marker={"symbol": shape, "size": 7},
         **style.hover([*map(_hover, after, curve)]),
     )
-    return [band | {"opacity": 0.2, "showlegend": False, "hoverinfo": "skip"}, line]
+    return [band(times, curve, color), line]
+
+
+def band(times: Sequence[float], sizes: Sequence[Estimate], color: str) -> Spec:
+    outline = [*(size.high for size in sizes), *(size.low for size in sizes[::-1])]
+    shape = scatter("none", x=[*times, *times[::-1]], y=outline, fill="toself", fillcolor=color)
+    return shape | {"opacity": 0.2, "showlegend": False, "hoverinfo": "skip"}
 
 
 def response_by_stock(results: Results, whole: Responses) -> Chart:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 
@@ -41,7 +42,7 @@ def simulate_seconds(
     from scipy.signal import lfilter
 
     random, count = np.random.default_rng(seed), days * _A_DAY
-    dates = np.busday_offset("2020-03-02", np.arange(days)).astype("datetime64[s]")
+    dates = np.busday_offset([date(2020, 3, 2)], np.arange(days)).astype("datetime64[s]")
     times = (dates[:, None] + 60 * _HOURS.opens + np.arange(_A_DAY)).ravel()
     # Volatility is high at the open, and wanders from minute to minute.
     wandering = lfilter([0.06], [1, -0.98], random.standard_normal(count // 60))

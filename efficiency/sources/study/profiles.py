@@ -1,21 +1,27 @@
-"""The profiles of the studies that ship, kept beside them: opening all nine would take long."""
+"""The profiles of the studies that ship, kept beside them: opening them all would take long."""
 
 import json
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
-from efficiency.analysis.compare.measures import MEASURES
-from efficiency.analysis.compare.profiles import Profile, profile_of
+from efficiency.analysis.compare.profiles import Delay, Profile, delay_of, profile_of
 from efficiency.analysis.entropy.rates import ALPHAS
 from efficiency.analysis.forecast.response import Signal
 from efficiency.analysis.intervals import Estimate
-from efficiency.core.settings import Settings
+from efficiency.core.settings import Bar, Settings
 from efficiency.sources.comparing import Choice, measure_group
 from efficiency.sources.study.finding import MOSCOW, SHIPPED, load_study
 from efficiency.sources.study.manifest import alpha_key
 
 PATH = SHIPPED[MOSCOW].with_name("profiles.json")
+# One curve would describe neither of these periods.
+_PERIODS = {
+    MOSCOW: {
+        "Moscow, 2018 to 2021": (None, "2021-12"),
+        "Moscow, March to December 2022": ("2022-03", "2022-12"),
+    }
+}
 
 
 def nearest_alpha(alpha: float | str) -> float:
@@ -27,18 +33,13 @@ def nearest_alpha(alpha: float | str) -> float:
 @lru_cache(maxsize=len(ALPHAS))
 def shipped_profiles(alpha: float) -> tuple[Profile, ...]:
     def read(key: str, fields: dict[str, Any]) -> Profile:
-        blocks, paper = fields["by_alpha"][alpha_key(alpha)]
-        return Profile(
-            key,
-            fields["name"],
-            fields["credit"],
-            False,
-            fields["bar_minutes"],
-            Signal(fields["signal"]),
-            tuple(((first, last), Estimate(*size)) for first, last, size in fields["course"]),
-            {n: replace(Estimate(*size), bounds=MEASURES[n].bounds) for n, size in paper.items()},
-            blocks,
+        bar, (blocks, paper) = Bar.parse(fields["bar"]), fields["by_alpha"][alpha_key(alpha)]
+        delays = tuple(
+            Delay(name, (first, last), bar, Signal(signal), _size(late), _size(half), _sizes(curve))
+            for name, (first, last), signal, late, half, curve in fields["delays"]
         )
+        paper = {name: _size(each) for name, each in paper.items()}
+        return Profile(key, fields["name"], fields["credit"], False, bar, delays, paper, blocks)
 
     return tuple(read(*each) for each in json.loads(PATH.read_text("utf-8")).items())
 
@@ -46,22 +47,22 @@ def shipped_profiles(alpha: float) -> tuple[Profile, ...]:
 def profile_fields(key: str) -> dict[str, Any]:
     """One study's part of the file, from the study itself."""
     study = load_study(SHIPPED[key])
-
-    def at(alpha: float) -> Profile:
-        settings, catalog = replace(study.scope.settings, alpha=alpha), study.catalog
+    catalog, by_alpha = study.catalog, {}
+    for alpha in ALPHAS:
+        settings = replace(study.scope.settings, alpha=alpha)
         choice = Choice(catalog.about.title, study, settings, tuple(catalog.stocks))
-        return profile_of(measure_group(choice, lambda *_: catalog.usual_twins, None), key)
-
-    found = {alpha_key(alpha): at(alpha) for alpha in ALPHAS}
-    first = next(iter(found.values()))
-    return {
-        **{name: getattr(first, name) for name in ("name", "credit", "bar_minutes", "signal")},
-        "course": [[*span, _numbers(size)] for span, size in first.course],
-        "by_alpha": {
-            alpha: [each.blocks, {name: _numbers(size) for name, size in each.paper.items()}]
-            for alpha, each in found.items()
-        },
-    }
+        group = measure_group(choice, lambda *_: catalog.usual_twins, None)
+        found = profile_of(group, ())
+        paper = {name: _numbers(size) for name, size in found.paper.items()}
+        by_alpha[alpha_key(alpha)] = [found.blocks, paper]
+    delays = []
+    for name, months in _PERIODS.get(key, {found.name: (None, None)}).items():
+        own = delay_of(name, group.results.between(*months))
+        curve = {seconds: _numbers(size) for seconds, size in own.arrived.items()}
+        sizes = map(_numbers, (own.late_share, own.half_life))
+        delays.append([name, own.months, own.signal, *sizes, curve])
+    about = {"name": found.name, "credit": found.credit, "bar": found.bar.code}
+    return about | {"delays": delays, "by_alpha": by_alpha}
 
 
 def write_profiles() -> None:
@@ -70,4 +71,17 @@ def write_profiles() -> None:
 
 
 def _numbers(size: Estimate) -> list[float]:
-    return [float(f"{each:.5g}") for each in (size.value, size.error, size.df)]
+    """Its value and the ends of its interval, or nothing."""
+    ends = size.value, size.low, size.high
+    return [float(f"{each:.5g}") for each in ends] if size.error >= 0 else []
+
+
+def _size(numbers: list[float]) -> Estimate:
+    if not numbers:
+        return Estimate()
+    value, low, high = numbers
+    return Estimate(value, 0, 1, slack=(value - low, high - value))
+
+
+def _sizes(curve: dict[str, list[float]]) -> dict[int, Estimate]:
+    return {int(seconds): _size(each) for seconds, each in curve.items()}

@@ -5,7 +5,8 @@ from datetime import date
 from typing import NamedTuple
 
 from efficiency.analysis.compare.comparison import Comparison
-from efficiency.analysis.compare.profiles import profile_of
+from efficiency.analysis.compare.profiles import delay_of, profile_of
+from efficiency.analysis.results import Parts, Results
 from efficiency.core.errors import EfficiencyError, StudyError
 from efficiency.core.threads import Progress
 from efficiency.present.caveats import caveats
@@ -20,6 +21,7 @@ from efficiency.sources.study.profiles import nearest_alpha, shipped_profiles
 from efficiency.ui.caching import cached_for_studies
 from efficiency.ui.content.rivals import Asked, group_name, own_choice
 from efficiency.ui.drawing import show
+from efficiency.ui.host import limits
 from efficiency.ui.markets import sources
 from efficiency.ui.view import View
 
@@ -76,7 +78,7 @@ def all_markets(view: View) -> Markets:
         try:
             (own,) = _measured(view, Asked(None)).groups
             show.caveats(caveats(own.results), tuple(view.catalog.stocks))
-            markets += (profile_of(own),)
+            markets += (profile_of(own, (delay_of(own.name, _finest(view) or own.results),)),)
             # A study that lacks the sizes says so already.
             if not view.catalog.lacks:
                 show.warn_once({text: text for text in profiles.why_absent(markets[-1])})
@@ -88,6 +90,19 @@ def all_markets(view: View) -> Markets:
         said.credits(each.credit for each in markets),
         notes,
     )
+
+
+def _finest(view: View) -> Results | None:
+    """The responses by the second, where the prices have seconds and this host can follow them."""
+    if view.catalog.scope or not (bar := view.catalog.seconds_bar):
+        return None
+    settings = replace(view.settings, bars=bar)
+    if reason := limits.too_large_to_read_whole(view.catalog, settings):
+        show.warnings([f"Your curve is not by the second. {reason}"])
+        return None
+    with view.progress("Following moves by the second") as progress:
+        found = view.source.at(settings).analyze(view.tickers, Parts.RESPONSE, progress=progress)
+    return found.between(*view.months)
 
 
 @cached_for_studies
@@ -124,7 +139,7 @@ def wider_samples(view: View, at: date) -> list[Wider]:
         key = keys.get(profile.key)
         if not (key and sources.is_shipped(key)):
             continue
-        if not profile.course[0][0][0] < f"{at:%Y-%m}" < profile.course[-1][0][1]:
+        if not profile.delays[0].months[0] < f"{at:%Y-%m}" < profile.delays[-1].months[1]:
             continue
         study = sources.source_of(key, profile.name)
         scope, tickers = study.catalog.scope, tuple(study.catalog.stocks)
