@@ -20,11 +20,10 @@ from efficiency.analysis.tables import span_table
 from efficiency.api.distances import comparison
 from efficiency.core.messages import Note
 from efficiency.core.settings import Period
-from efficiency.present.answers import QUESTIONS
 from efficiency.present.entropy.timeline import history_chart
 from efficiency.present.report import ReportChoices, render_report
 from efficiency.present.sentences import Answer
-from efficiency.present.summary import summarize
+from efficiency.present.summary import QUESTIONS, summarize
 from efficiency.present.verdict.map import verdict_map
 from efficiency.prices.simulated.daily import DailyModel, daily_prices
 from efficiency.sources.study.finding import MOSCOW, SHIPPED
@@ -218,8 +217,11 @@ def test_the_overview_names_the_year_that_it_computed():
 @pytest.mark.slow
 def test_with_luck_allowed_for_the_map_and_its_neighbours_agree():
     app = unfold(follow_link("overview", study=US_STOCKS, fdr="1"), "doubts")
-    assert "0 of 658 tiles, after allowing for luck" in titles(app)
-    assert "0 of 658 yearly samples after allowing for luck, and 7 before" in prose(app)
+    assert "0 of 658 cases, after allowing for luck" in titles(app)
+    assert (
+        "0 of 658 cases (one per ticker and year) after allowing for luck, and 7 before"
+        in prose(app)
+    )
     papers = [title for title in titles(app).split(" | ") if "paper's test flags" in title]
     assert len(papers) == 2 and all("before allowing for luck" in title for title in papers)
 

@@ -73,10 +73,14 @@ class Comparison:
         """The days on which its periods meet."""
         return [each.at for each in self.changes or [self] if each.at]
 
+    @property
+    def pairs(self) -> dict[str, "Comparison"]:
+        """What has a difference, by its name: two groups, or each two neighbouring periods."""
+        return {f"change at {each.at}": each for each in self.changes} or {DIFFERENCE: self}
+
     def differences(self, measure: str) -> list[tuple[str, Estimate, float]]:
-        """Each one's name, size and p-value: of two groups, or between neighbouring periods."""
-        pairs = {f"change at {each.at}": each for each in self.changes} or {DIFFERENCE: self}
-        found = ((name, each.measures[measure]) for name, each in pairs.items())
+        """Each one's name, size and p-value."""
+        found = ((name, each.measures[measure]) for name, each in self.pairs.items())
         return [(name, own.difference, own.p_value) for name, own in found if own.difference]
 
 

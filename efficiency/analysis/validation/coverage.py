@@ -12,7 +12,7 @@ import pandas as pd
 
 from efficiency.analysis.columns import Row
 from efficiency.analysis.compare.comparison import LEVEL, compare_groups
-from efficiency.analysis.compare.measures import GAINS, MEASURES, Group
+from efficiency.analysis.compare.measures import GAINS, MEASURES, Group, followed_alike
 from efficiency.analysis.intervals import Ratio, allow_for_spells, difference
 from efficiency.analysis.results import Parts, Results
 from efficiency.analysis.run import analyze_prices

@@ -93,7 +93,7 @@ def _bars_of(key: str, name: str) -> set[Bar]:
     """Those of a shipped study are known without opening it. A damaged study has none."""
     for each in shipped_profiles(nearest_alpha(Settings().alpha)):
         if key == sources.market(SourceName.STUDY, each.key) and sources.is_shipped(key):
-            return {Bar.of_minutes(each.bar_minutes)}
+            return {each.bar}
     source = sources.source_of(key, name)
     if not (scope := source.catalog.scope):
         return set()
