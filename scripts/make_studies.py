@@ -1,6 +1,7 @@
 """Make the studies that ship: python -m scripts.make_studies FOLDER_OF_REAL_PRICES [NAME...]"""
 
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -61,6 +62,23 @@ RECIPES = {
         "New York in 2019 and 2020",
         "One-minute prices of US stocks in regular hours, through the crash of March 2020.",
         "US exchanges, by way of AhmedKhattab1993/zac_qc",
+    ),
+    "new-york-2013": Recipe(
+        "seconds/us-2013-*",
+        "New York in 2013",
+        "Each second's last trade of three large stocks and a fund, in one week of October.",
+        "AlgoSeek, by way of QuantConnect/Lean",
+        Settings(bars="1s", window="day"),
+        twins=3,
+    ),
+    "mumbai-2021": Recipe(
+        "seconds/india-2021-seconds.parquet",
+        "Mumbai in 2021",
+        "Each second's last price of ten large stocks. They are a broker's snapshots, so a part "
+        "of any delay may be the feed's own.",
+        "National Stock Exchange of India, by way of ShabbirHasan1/NSE-Data",
+        Settings(bars="1s", window="week"),
+        twins=3,
     ),
     "moscow-smaller-2020-2023": Recipe(
         "moex-smaller",
@@ -135,10 +153,13 @@ EVENTS = {
 
 
 def source_of(name: str, data: Path) -> PriceSource:
-    prices = data / RECIPES[name].prices
+    prices = sorted(data.glob(RECIPES[name].prices))
     if name == WORLD:
-        return world_indices.source(prices)
-    return price_source([prices, SECTORS], None, None, None)
+        return world_indices.source(*prices)
+    source = price_source([*prices, SECTORS], None, None, None)
+    # Mumbai's file has its index too, which nobody can trade.
+    stocks = {ticker: own for ticker, own in source.catalog.stocks.items() if ticker != "NIFTY"}
+    return replace(source, catalog=replace(source.catalog, stocks=stocks))
 
 
 def make(name: str, data: Path, path: Path) -> None:

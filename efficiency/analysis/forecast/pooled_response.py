@@ -2,9 +2,9 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from statistics import median
 
 import numpy as np
@@ -159,18 +159,28 @@ class Responses:
         bars = half_life.estimate().high / self.bar.seconds
         return float(weight / np.interp(math.log(bars), np.log(self._curve.bars[1:]), seen) - 1)
 
-    def _split(self, place: int) -> tuple[Floats, Floats]:
+    def _split(self, place: int, unseen: float) -> tuple[Floats, Floats]:
         """What came at once, and what had followed by that horizon."""
         curve, end = self._curve, len(self.bars) - 1
-        at_once = curve.at_once - self._unseen * curve.later[end]
-        return at_once, curve.later[place] + self._unseen * curve.later[min(place, end)]
+        at_once = curve.at_once - unseen * curve.later[end]
+        return at_once, curve.later[place] + unseen * curve.later[min(place, end)]
+
+    def _with_unseen(self, sums: Callable[[float], tuple[Floats, Floats]]) -> Ratio:
+        """The unseen part rests on a model, so the interval reaches to the ratio without it."""
+        found, seen = (Ratio(self.labels, *sums(each)) for each in (self._unseen, 0.0))
+        more = found.value - seen.value
+        return replace(found, slack=(max(more, 0), max(-more, 0)))
+
+    def _later(self, place: int, whole: Callable[[Floats, Floats], Floats]) -> Ratio:
+        def sums(unseen: float) -> tuple[Floats, Floats]:
+            at_once, later = self._split(place, unseen)
+            return later, whole(at_once, later)
+
+        return self._with_unseen(sums)
 
     def ratio(self) -> Ratio | Note:
         """Of the late share or the carry-on, or why there is none."""
-        if self.why_not:
-            return self.why_not
-        at_once, later = self._split(len(self.bars) - 1)
-        return Ratio(self.labels, later, self.signal.whole(at_once, later))
+        return self.why_not or self._later(len(self.bars) - 1, self.signal.whole)
 
     def share(self) -> Estimate:
         return estimate_of(self.ratio())
@@ -179,8 +189,7 @@ class Responses:
         """Of all that has come by a horizon, the part that was late, for either signal."""
         if self.why_not:
             return Estimate(reason=self.why_not)
-        at_once, later = self._split(len(self.bars) - 1 if place is None else place)
-        return Ratio(self.labels, later, at_once + later).estimate()
+        return self._later(len(self.bars) - 1 if place is None else place, np.add).estimate()
 
     def by_horizon(self) -> dict[int, Estimate]:
         """The late share after each horizon's seconds, beyond the last of ``bars`` too."""
@@ -189,10 +198,12 @@ class Responses:
 
     def curve(self) -> list[Estimate]:
         """After each of ``bars``, how much of the move has arrived, if that can be told."""
-        if self.why_not:
-            return []
-        arrived = [np.add(*self._split(place)) for place in range(len(self.bars))]
-        return [Ratio(self.labels, each, arrived[-1]).estimate() for each in arrived]
+
+        def sums(place: int, unseen: float) -> tuple[Floats, Floats]:
+            return np.add(*self._split(place, unseen)), np.add(*self._split(places[-1], unseen))
+
+        places = range(0 if self.why_not else len(self.bars))
+        return [self._with_unseen(partial(sums, place)).estimate() for place in places]
 
     def in_next_bar(self) -> Estimate:
         """The share of a market move that arrives one bar late, which the late share leaves out.

@@ -29,9 +29,11 @@ PLACES = {
     },
     "United States": {
         NEW_YORK: "New York",
+        "new-york-2013": "By the second",
         "us-stocks-1990-2022": "By day",
         "us-market-1926-2024": "Since 1926",
     },
+    "Mumbai": {"mumbai-2021": "By the second"},
     "Crypto": {"crypto-2013-2019": "Seven coins"},
     "Euro": {"eurusd-2008-2024": "In dollars"},
     "World": {WORLD: "Indices"},
