@@ -73,7 +73,7 @@ def write_profiles() -> None:
 def _numbers(size: Estimate) -> list[float]:
     """Its value and the ends of its interval, or nothing."""
     ends = size.value, size.low, size.high
-    return [float(f"{each:.5g}") for each in ends] if size.error >= 0 else []
+    return [round(each, 5) for each in ends] if size.error >= 0 else []
 
 
 def _size(numbers: list[float]) -> Estimate:
