@@ -151,11 +151,10 @@ def open_study(study: str, months: str) -> None:
 
 def draw_markets(found: content.Markets) -> None:
     show.notes(found.notes)
-    late, pattern = st.columns([3, 2], gap="large")
-    with late:
-        show.chart(found.late, "markets", open_study, ["markets"])
-    with pattern:
-        show.chart(found.pattern, "deficits", open_study, ["markets"])
+    show.chart(found.late, "markets", open_study, ["markets"])
+    if (fold := show.folded("The paper's pattern in each market", "deficits")).open:
+        with fold:
+            show.chart(found.pattern, "deficits", open_study, ["markets"])
     st.caption(show.plain(found.credit))
 
 

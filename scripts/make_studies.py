@@ -8,7 +8,7 @@ from typing import NamedTuple
 from efficiency.api.sources import price_source
 from efficiency.cli.terminal import progress_bar
 from efficiency.core.atomic_files import write_whole
-from efficiency.core.settings import Period, Settings
+from efficiency.core.settings import Bar, Period, Settings
 from efficiency.method.twins import MOST_TWINS_SHOWN
 from efficiency.sources.catalog import About
 from efficiency.sources.price_source import PriceSource
@@ -34,6 +34,7 @@ class Recipe(NamedTuple):
     aside: tuple[str, ...] = ()
 
 
+_BY_SECOND = Settings(bars=Bar(1))
 RECIPES = {
     MOSCOW: Recipe(
         "moex-2018-2023",
@@ -68,7 +69,7 @@ RECIPES = {
         "New York in 2013",
         "Each second's last trade of three large stocks and a fund, in one week of October.",
         "AlgoSeek, by way of QuantConnect/Lean",
-        Settings(bars="1s", window="day"),
+        _BY_SECOND,
         twins=3,
     ),
     "mumbai-2021": Recipe(
@@ -77,7 +78,7 @@ RECIPES = {
         "Each second's last price of ten large stocks. They are a broker's snapshots, so a part "
         "of any delay may be the feed's own.",
         "National Stock Exchange of India, by way of ShabbirHasan1/NSE-Data",
-        Settings(bars="1s", window="week"),
+        _BY_SECOND,
         twins=3,
     ),
     "moscow-smaller-2020-2023": Recipe(

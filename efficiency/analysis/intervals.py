@@ -38,6 +38,11 @@ class Estimate:
     bounds: tuple[float, float] = (-math.inf, math.inf)
     slack: tuple[float, float] = (0.0, 0.0)
 
+    @classmethod
+    def between(cls, low: float, value: float, high: float) -> "Estimate":
+        """One whose interval is already known."""
+        return cls(value, 0, 1, slack=(value - low, high - value))
+
     @property
     def known(self) -> bool:
         return not math.isnan(self.value)

@@ -6,17 +6,17 @@ stocks moving together, even in a single window, and yet a study need keep nothi
 
 import numpy as np
 
-from efficiency.core.arrays import Floats, Times
+from efficiency.core.arrays import Floats, Ints, Times
 
 FOLDS = 4
 # Far finer than any error. Numbers this short take a third of the room in a study.
 _STEPS_IN_ONE = 64
 
 
-def by_fold(days: Times, daily: Floats, folds: int = FOLDS) -> Floats:
-    """Add up a row for each day into a row for each fold."""
-    sums = np.zeros((folds, *daily.shape[1:]))
-    np.add.at(sums, days.view(np.int64) % folds, daily)
+def by_fold(days: Times | Ints, rows: Floats, folds: int = FOLDS) -> Floats:
+    """Add up a row for each day, or other numbered stretch, into a row for each fold."""
+    sums = np.zeros((folds, *rows.shape[1:]))
+    np.add.at(sums, days.view(np.int64) % folds, rows)
     return rounded(sums)
 
 

@@ -119,7 +119,7 @@ class Responses:
         """Why nothing can be told, or None."""
         if self.lacking:
             return self.lacking
-        if sum(self.days) < FEWEST_DAYS:
+        if sum(self.days) < (FEWEST_DAYS if self.bar >= ONE_MINUTE else 1):
             return Note("too_few_days", {"needed": FEWEST_DAYS, "days": sum(self.days)})
         whole = self.signal.whole(self.sums[..., 0], self.sums[..., len(FIRST_HORIZONS)])
         if whole.sum() <= CLEAR_ERRORS * math.sqrt(whole.size * whole.var(ddof=1)):

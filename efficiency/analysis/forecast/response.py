@@ -26,6 +26,9 @@ FEWEST_DAYS = 5
 # A share is given only if the whole stands this many standard errors above 0.
 CLEAR_ERRORS = 2
 _AT_ONCE_CLIP = 15.0
+# Seconds seldom span many days, so their folds are of quarter-hours. A prime number of folds gives
+# each of them every time of day in turn.
+_QUARTER_HOUR, _FOLDS_OF_SECONDS = 900, 17
 
 
 class Signal(StrEnum):
@@ -45,8 +48,17 @@ def horizons_of(bar: Bar) -> tuple[int, ...]:
 
 
 def folds_of(bar: Bar) -> int:
-    """Seconds seldom span many windows, so their errors must come from the days of one."""
-    return FOLDS if bar >= ONE_MINUTE else 4 * FOLDS
+    return FOLDS if bar >= ONE_MINUTE else _FOLDS_OF_SECONDS
+
+
+def _stretches(stock: Moves) -> tuple[Ints, Ints]:
+    """The edges and the numbers of the days, or for seconds of the quarter-hours."""
+    grid = stock.grid
+    if grid.bar >= ONE_MINUTE:
+        return grid.day_edges, grid.days.view(np.int64)
+    quarters = stock.seconds // _QUARTER_HOUR
+    edges = np.union1d(np.flatnonzero(np.diff(quarters)) + 1, grid.day_edges)
+    return edges, quarters[edges[:-1]]
 
 
 @kernel
@@ -58,27 +70,27 @@ def _respond(
     struck: Ints,
     run_end: Ints,
     opens_run: Bools,
-    day_edges: Ints,
+    edges: Ints,
     horizons: Ints,
     sums: Floats,
     next_bar: Floats,
 ) -> None:
     clips = 5 + 5 * np.sqrt(horizons)
-    for day in range(len(sums)):
-        for t in range(day_edges[day], day_edges[day + 1]):
+    for row in range(len(sums)):
+        for t in range(edges[row], edges[row + 1]):
             entry, last = struck[t], run_end[t]
             if opens_run[t] or not signal[t] or not usual[t] or entry > last:
                 continue
             scale = 1 / usual[t]
             at_once = min(max((level[entry] - level[t - 1]) * scale, -_AT_ONCE_CLIP), _AT_ONCE_CLIP)
-            sums[day, 0] += signal[t] * at_once
+            sums[row, 0] += signal[t] * at_once
             if level[t] != level[t - 1]:
                 after = min(max((level[entry] - level[t]) * scale, -_AT_ONCE_CLIP), _AT_ONCE_CLIP)
-                next_bar[day, 0] += signal[t] * at_once
-                next_bar[day, 1] += signal[t] * after
+                next_bar[row, 0] += signal[t] * at_once
+                next_bar[row, 1] += signal[t] * after
             for column in range(horizons.size):
                 later = (path[min(entry + horizons[column], last)] - level[entry]) * scale
-                sums[day, 1 + column] += signal[t] * min(max(later, -clips[column]), clips[column])
+                sums[row, 1 + column] += signal[t] * min(max(later, -clips[column]), clips[column])
 
 
 def _path(stock: Moves) -> Floats:
@@ -91,8 +103,8 @@ def _path(stock: Moves) -> Floats:
     return np.interp(np.arange(is_corner.size), corners, stock.level[corners])
 
 
-def daily_responses(stock: Moves, signal: Signal, moves: Floats) -> tuple[Floats, Floats]:
-    """Add up, for each day, the products of the signal's ``moves`` and the stock's.
+def responses(stock: Moves, signal: Signal, moves: Floats, edges: Ints) -> tuple[Floats, Floats]:
+    """Add up, between those steps, the products of the signal's ``moves`` and the stock's.
 
     The first table has what came at once, and then what had followed by each horizon. The second is
     of the bars in which the price changed: what came at once, and the part of it after that bar.
@@ -103,8 +115,8 @@ def daily_responses(stock: Moves, signal: Signal, moves: Floats) -> tuple[Floats
         # and a wide spread fake a carry-on of 60%. Of days, tomorrow's move is the very question.
         has_spread = stock.grid.cadence.has_spread
         struck = np.r_[traded, traded.size][struck] if has_spread else np.arange(traded.size)
-    horizons, days = horizons_of(stock.grid.bar), stock.grid.days.size
-    sums, next_bar = np.zeros((days, 1 + len(horizons))), np.zeros((days, 2))
+    horizons, rows = horizons_of(stock.grid.bar), edges.size - 1
+    sums, next_bar = np.zeros((rows, 1 + len(horizons))), np.zeros((rows, 2))
     _respond(
         kernel_input(moves),
         kernel_input(stock.level),
@@ -114,7 +126,7 @@ def daily_responses(stock: Moves, signal: Signal, moves: Floats) -> tuple[Floats
         kernel_input(struck, np.int64),
         kernel_input(stock.run_ends, np.int64),
         kernel_input(stock.opens_run, bool),
-        kernel_input(stock.grid.day_edges, np.int64),
+        kernel_input(edges, np.int64),
         kernel_input(np.array(horizons), np.int64),
         sums,
         next_bar,
@@ -125,21 +137,25 @@ def daily_responses(stock: Moves, signal: Signal, moves: Floats) -> tuple[Floats
 def window_responses(stock: Moves, others: Floats, windows: Iterable[slice]) -> Iterator[Row]:
     """The columns of each window, which is given by its steps.
 
-    The sums are in products of usual moves, and have the rows of ``daily_responses`` by fold.
+    The sums are in products of usual moves, and have the rows of ``responses`` by fold.
     """
     grid, market, traded = stock.grid, stock.less_drift(others), stock.traded
-    sums, next_bar = daily_responses(stock, Signal.MARKET, market)
-    own = daily_responses(stock, Signal.OWN, stock.scaled_surprises)[0]
-    daily = {"late_share_sums": sums, "next_bar_sums": next_bar, "carry_on_sums": own}
+    edges, numbers = _stretches(stock)
+    sums, next_bar = responses(stock, Signal.MARKET, market, edges)
+    own = responses(stock, Signal.OWN, stock.scaled_surprises, edges)[0]
+    named = {"late_share_sums": sums, "next_bar_sums": next_bar, "carry_on_sums": own}
     for steps in windows:
-        days = slice(*np.searchsorted(grid.day_edges, [steps.start, steps.stop]))
+        rows = slice(*np.searchsorted(edges, [steps.start, steps.stop]))
         row: Row = {
-            name: by_fold(grid.days[days], each[days], folds_of(grid.bar)).ravel()
-            for name, each in daily.items()
+            name: by_fold(numbers[rows], each[rows], folds_of(grid.bar)).ravel()
+            for name, each in named.items()
         }
         row |= {"response_seconds": grid.bar.seconds, "seen": _seen(stock, market, steps)}
         row["repeats"] = 1 - np.count_nonzero(stock.returns[steps]) / max(traded[steps].sum(), 1)
-        yield row | _share(Signal.MARKET, sums[days]) | _share(Signal.OWN, own[days])
+        days = np.flatnonzero(np.isin(edges[rows], grid.day_edges))
+        for signal, each in ((Signal.MARKET, sums), (Signal.OWN, own)):
+            row |= _share(signal, np.add.reduceat(each[rows], days))
+        yield row
 
 
 def _seen(stock: Moves, market: Floats, steps: slice) -> Floats:

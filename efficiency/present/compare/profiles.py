@@ -9,19 +9,18 @@ import pandas as pd
 from plotly.graph_objects import Figure
 
 from efficiency.analysis.compare.profiles import OF_THE_PAPER, Delay, Profile
-from efficiency.analysis.forecast.response import LONGEST_SECONDS, Signal
+from efficiency.analysis.forecast.response import LONGEST_SECONDS
+from efficiency.analysis.intervals import Estimate
 from efficiency.present.charts import style
 from efficiency.present.charts.style import Chart, Spec
 from efficiency.present.charts.traces import scatter
 from efficiency.present.estimates import SHARE, points, share, size_columns, why_not, with_interval
 from efficiency.present.forecast.catching_up import duration, half_life_text
-from efficiency.present.forecast.response import band
-from efficiency.present.notes import listed
+from efficiency.present.forecast.response import band, short_time
 from efficiency.sources.catalog import CREDIT_LABEL, credited_names
 
-# In pixels: the plot with its axis, and a line of its legend.
-_PLOT, _LEGEND_LINE = 340, 17
 _TIMES = {1: "1 s", 10: "10 s", 60: "1 min", 600: "10 min", 3600: "1 hour"}
+_DEFICIT_TICKS = (0, 1, 3, 10, 30, 100, 300)
 
 
 def _name(name: str, simulated: bool) -> str:
@@ -63,23 +62,19 @@ def markets_chart(profiles: Sequence[Profile]) -> Chart:
     """A curve for each market whose bars are shorter than an hour. Clear delays are in colour."""
     drawn = [(own, each) for own in profiles for each in own.delays if _is_drawn(each)]
     drawn.sort(key=lambda pair: pair[1].half_life.value if pair[1].half_life.known else math.inf)
-    traces, legend = list[Spec](), []
+    traces: list[Spec] = []
     for place, (own, delay) in enumerate(drawn):
         color, shape = style.series_look(place) if own.key else (style.PAPER_ALARM, "star")
         if own.key and not delay.half_life.known:
             color, shape = style.CHANCE, "circle-open"
-        name = _name(delay.name, own.simulated)
-        traces += _curve(own, delay, name, color, shape)
-        legend.append(f'<span style="color:{color}"><b>{name}</b></span>: {_in_brief(delay)}')
-    above = _LEGEND_LINE * len(legend) + 16
+        traces += _curve(own, delay, color, shape)
     times = {math.log10(seconds): text for seconds, text in _TIMES.items()}
     lowest = min(size.low for _, each in drawn for size in each.arrived.values())
     figure = _figure(
         [own for own, _ in drawn],
         traces,
-        above + _PLOT,
-        showlegend=False,
-        annotations=[style.panel_heading("<br>".join(legend), 0, 1) | {"font": {"size": 12}}],
+        400 + 20 * len(drawn),
+        showlegend=True,
         shapes=[style.level_line("y", 1)],
         xaxis={
             "range": [-0.1, max(times) + 0.25],
@@ -87,19 +82,19 @@ def markets_chart(profiles: Sequence[Profile]) -> Chart:
             "title": {"text": "Time since the price first changed"},
         },
         yaxis={
-            "domain": [0, _PLOT / (above + _PLOT)],
             "range": [max(lowest, 0) - 0.03, 1.08],
             "tickformat": ".0%",
             "title": {"text": "Share of the move that has arrived"},
         },
     )
-    unseen = [own.name for own in profiles if own.key and own.bar.seconds >= LONGEST_SECONDS]
+    unseen = sum(own.bar.seconds >= LONGEST_SECONDS for own in profiles if own.key)
     return Chart(
         _finding([each for _, each in drawn]),
-        "In an efficient market, all of a market-wide move arrives at once. A curve starts at the "
-        "length of its bars, which are too long to show anything quicker. Daily closes show none "
-        f"of this, which leaves out {listed([f'“{name}”' for name in unseen])}. It is a chart of "
-        "these tickers, not of countries. Shaded: 95% intervals. Click a point to open its study.",
+        "In an efficient market, all of a market-wide move arrives at once. A single series is "
+        "held against its own moves. Each curve starts at the length of its bars, which are too "
+        f"long to see anything quicker. Daily closes see none of it, which leaves out {unseen} "
+        "studies. Shaded: 95% intervals, for these tickers and not for their countries. Click a "
+        "point to open its study.",
         figure,
         lambda: pd.concat([_rows(each) for _, each in drawn], ignore_index=True),
     )
@@ -108,20 +103,21 @@ def markets_chart(profiles: Sequence[Profile]) -> Chart:
 def _in_brief(delay: Delay) -> str:
     """For the legend. The curve has the intervals."""
     if not delay.half_life.known:
-        own = " in its own moves" if delay.signal is Signal.OWN else ""
-        return f"no clear delay{own} beyond {delay.bar}"
-    time = duration(max(delay.half_life.value, delay.bar.seconds), delay.bar)
-    return f"{share(delay.late_share.value)} late, half within {time}"
+        return f"no clear delay over {short_time(delay.bar.seconds, delay.bar)}"
+    seconds = max(delay.half_life.value, delay.bar.seconds)
+    time = short_time(round(seconds) if seconds < 60 else 60 * round(seconds / 60), delay.bar)
+    return f"{share(delay.late_share.value)} late, half in {time}"
 
 
 def _finding(delays: Sequence[Delay]) -> str:
     """They come in the order of their half-lives."""
     clear = [each for each in delays if each.half_life.known]
-    ends = (f"{half_life_text(d.half_life, d.bar)} in “{d.name}”" for d in (clear[0], clear[-1]))
-    return "Half of what is late arrives within {}, and within {}".format(*ends)
+    ends = (f"{half_life_text(d.half_life, d.bar)} for {d.name}" for d in (clear[0], clear[-1]))
+    return "Half of a delay is over in {}, and in {}".format(*ends)
 
 
-def _curve(own: Profile, delay: Delay, name: str, color: str, shape: str) -> list[Spec]:
+def _curve(own: Profile, delay: Delay, color: str, shape: str) -> list[Spec]:
+    name = _name(delay.name, own.simulated)
     times, sizes = [*map(math.log10, delay.arrived)], [*delay.arrived.values()]
     whole = f"Late share: {SHARE.text(delay.late_share)}"
     if delay.half_life.known:
@@ -131,7 +127,7 @@ def _curve(own: Profile, delay: Delay, name: str, color: str, shape: str) -> lis
         for seconds, size in delay.arrived.items()
     ]
     line = scatter(
-        name=name,
+        name=f"<b>{name}</b>: {_in_brief(delay)}",
         x=times,
         y=[size.value for size in sizes],
         line={"color": color, "width": 1 if color == style.CHANCE else 2.5},
@@ -168,8 +164,9 @@ def deficits_chart(profiles: Sequence[Profile], alpha: float) -> Chart:
         showlegend=True,
         annotations=labels,
         xaxis={
-            "title": {"text": "Pattern strength, in millibits a move"},
+            "title": {"text": "Pattern strength, in millibits a move (stretched near 0)"},
             "rangemode": "tozero",
+            **{"tickvals": [*map(math.asinh, _DEFICIT_TICKS)], "ticktext": _DEFICIT_TICKS},
             "showgrid": False,
         },
         yaxis={"range": [len(shown) - 0.5, -0.5], "visible": False},
@@ -204,6 +201,9 @@ def _deficits(shown: Sequence[Profile], measure: str, name: str, aside: float) -
     if measure != "deficit":
         color, shape = style.CHANCE, "circle-open"
     hover = [f"{name}: {with_interval(size)}" for size in sizes]
+    # Seconds have a hundred times the pattern of days.
+    ends = ([*map(math.asinh, (size.low, size.value, size.high))] for size in sizes)
+    sizes = [Estimate.between(*each) for each in ends]
     trace = points(sizes, [row + aside for row in range(len(shown))], hover, color, "x", shape)
     trace["error_x"]["width"] = 0
     return trace | {"name": name, "customdata": [[each.key, ""] for each in shown]}

@@ -18,8 +18,8 @@ PATH = SHIPPED[MOSCOW].with_name("profiles.json")
 # One curve would describe neither of these periods.
 _PERIODS = {
     MOSCOW: {
-        "Moscow, 2018 to 2021": (None, "2021-12"),
-        "Moscow, March to December 2022": ("2022-03", "2022-12"),
+        "Moscow from 2018 to 2021": (None, "2021-12"),
+        "Moscow in 2022, from March": ("2022-03", "2022-12"),
     }
 }
 
@@ -71,16 +71,12 @@ def write_profiles() -> None:
 
 
 def _numbers(size: Estimate) -> list[float]:
-    """Its value and the ends of its interval, or nothing."""
-    ends = size.value, size.low, size.high
+    ends = size.low, size.value, size.high
     return [round(each, 5) for each in ends] if size.error >= 0 else []
 
 
 def _size(numbers: list[float]) -> Estimate:
-    if not numbers:
-        return Estimate()
-    value, low, high = numbers
-    return Estimate(value, 0, 1, slack=(value - low, high - value))
+    return Estimate.between(*numbers) if numbers else Estimate()
 
 
 def _sizes(curve: dict[str, list[float]]) -> dict[int, Estimate]:
