@@ -1,4 +1,4 @@
-"""Simulated markets for the grid: python -m tests.analysis.robustness.markets RUNS_A_MARKET"""
+"""False findings and power, by simulation: python -m tests.analysis.robustness.markets RUNS"""
 
 import sys
 from collections import Counter
@@ -38,12 +38,23 @@ def seen_at(prices, **lengths):
     return tuple(table.loc[table["pattern"] == "seen", "bar"].unique())
 
 
+def rolled_alarms(prices, window, step):
+    found = efficiency.analyze(prices, efficiency.Settings(window=window), step=step, jobs=1)
+    return Counter(found.table()["verdict"])
+
+
 if __name__ == "__main__":
     runs = int(sys.argv[1])
     for make, markets in ((efficient_minutes, EFFICIENT), (efficient_days, EFFICIENT_DAYS)):
         for place, (name, model) in enumerate(markets.items()):
             seeds = range(place * runs, (place + 1) * runs)
             print(name, Counter(seen_at(make(model, seed)) for seed in seeds), flush=True)
+    for make, markets, *lengths in (
+        (efficient_minutes, EFFICIENT, "1mo", "1w"),
+        (efficient_days, EFFICIENT_DAYS, "5y", "1y"),
+    ):
+        made = (make(model, seed) for seed, model in enumerate(3 * [*markets.values()]))
+        print(*lengths, sum((rolled_alarms(each, *lengths) for each in made), Counter()))
     for minutes in (1, 5, 30):
         for name in ("tick 0.15σ", "like ROSN"):
             found = (seen_at(planted_at(minutes, EFFICIENT[name], seed)) for seed in range(runs))
