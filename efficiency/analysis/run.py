@@ -22,7 +22,7 @@ from efficiency.analysis.forecast.windows import index_rows, market_rows, twin_l
 from efficiency.analysis.results import Parts, Results, Rolled, stacked
 from efficiency.analysis.rolling import roll_stock, without_wrong_clocks
 from efficiency.analysis.verdict import heed_clocks, lag_cells, verdict_rows
-from efficiency.core.errors import EfficiencyError, PriceDataError
+from efficiency.core.errors import EfficiencyError, nothing_usable
 from efficiency.core.grouping import grouped
 from efficiency.core.messages import Note
 from efficiency.core.settings import Bar, Period, Settings, SurrogateSettings, WindowSettings
@@ -137,7 +137,7 @@ def _gathered(
         # A passing failure of any stock must keep these results out of the caches.
         problems = [p for p in problems if p.subject in chosen or isinstance(p, Unexpected)]
     if not each:
-        raise PriceDataError("\n".join(map(str, problems)) or "No prices were given.")
+        raise nothing_usable(problems)
     filled = dict(columns.WINDOW)
     for part in parts:
         filled |= _COLUMNS[part]

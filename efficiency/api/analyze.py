@@ -14,10 +14,9 @@ from efficiency.api.sources import (
     check_months,
     cluster_at,
     name_of,
-    nothing_usable,
     study_in,
 )
-from efficiency.core.errors import NotEnoughDataError, PriceDataError, SettingsError
+from efficiency.core.errors import NotEnoughDataError, PriceDataError, SettingsError, nothing_usable
 from efficiency.core.period import Period, check_step
 from efficiency.core.settings import Settings, SurrogateSettings, WindowSettings
 from efficiency.core.threads import Progress

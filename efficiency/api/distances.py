@@ -10,8 +10,8 @@ from efficiency.analysis.clusters.run import compare_pairs, residual_series
 from efficiency.analysis.engine.inputs import Inputs, listed, plan_units
 from efficiency.analysis.engine.tasks import Engine, Outcome
 from efficiency.api import notebook
-from efficiency.api.sources import check_months, nothing_usable, study_in
-from efficiency.core.errors import NotEnoughDataError
+from efficiency.api.sources import check_months, study_in
+from efficiency.core.errors import NotEnoughDataError, nothing_usable
 from efficiency.core.settings import Settings, choice
 from efficiency.core.threads import Progress
 from efficiency.present.caveats import is_caveat
@@ -56,7 +56,7 @@ def distances(
         "notes": tuple(all_in_words(found.notes)),
         "warnings": tuple(all_in_words(filter(is_caveat, found.notes))),
     }
-    return notebook.Distances(**vars(found) | in_words)
+    return notebook.Distances(**vars(found) | in_words, months=(first_month, last_month))
 
 
 def comparison(
@@ -81,8 +81,15 @@ def comparison(
         )
         found = answers.distances([*catalog.stocks], span, measure, per_pair_k)
         problems, notes = (*catalog.problems, *found.problems), (*catalog.notes(), *found.notes)
-        credit, simulated = catalog.about.source, catalog.simulated
-        return replace(found, problems=problems, notes=notes, simulated=simulated, credit=credit)
+        return replace(
+            found,
+            problems=problems,
+            notes=notes,
+            simulated=catalog.simulated,
+            credit=catalog.about.source,
+            settings=answers.settings,
+            digests=tuple(study.manifest.digests[ticker] for ticker in found.tickers),
+        )
 
     @cache
     def series() -> Outcome[Residuals]:
@@ -96,8 +103,11 @@ def comparison(
 
     def computed(measure: Measure, per_pair_k: bool) -> Distances:
         try:
-            return compare_pairs(engine, series(), measure, per_pair_k)
+            found = compare_pairs(engine, series(), measure, per_pair_k)
         except NotEnoughDataError as error:
             raise NotEnoughDataError("\n".join(map(str, [error, *series().problems]))) from None
+        own = [series().values[ticker] for ticker in found.tickers]
+        used = replace(settings or Settings(), bars=max(each.bar for each in own))
+        return replace(found, settings=used, digests=tuple(each.digest for each in own))
 
     return stored if study else computed

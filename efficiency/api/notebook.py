@@ -11,6 +11,7 @@ from efficiency.analysis.clusters import distances, trees
 from efficiency.analysis.compare import comparison
 from efficiency.analysis.forecast.pooled_response import market_or_own_response
 from efficiency.analysis.hypotheses import LAG, OVERALL, PAPER
+from efficiency.analysis.months import Months
 from efficiency.analysis.paper.stocks import PAPER_STOCKS
 from efficiency.analysis.results import Results
 from efficiency.analysis.robustness.run import Tried
@@ -34,7 +35,7 @@ from efficiency.present.entropy.timeline import timeline
 from efficiency.present.export import latex_text
 from efficiency.present.forecast import response, trader
 from efficiency.present.forecast.lag import clock_warnings
-from efficiency.present.methods import comparison_methods, methods
+from efficiency.present.methods import comparison_methods, distance_methods, methods
 from efficiency.present.notes import UNEQUAL, all_in_words, in_words, listed
 from efficiency.present.over_time import size_figure, sizes_in
 from efficiency.present.rolling import ROLLED_SIZES, overlap, rolling_chart, too_short
@@ -279,6 +280,7 @@ class Distances(_Printed, distances.Distances):
     """``warnings`` are those of its ``notes`` that can mislead."""
 
     warnings: tuple[str, ...] = ()
+    months: Months = (None, None)
 
     @property
     def finding(self) -> str:
@@ -289,6 +291,10 @@ class Distances(_Printed, distances.Distances):
     def latex(self) -> str:
         """The matrix as a LaTeX table, with a caption."""
         return latex_text(*shown_distances(self).for_paper())
+
+    def methods(self) -> str:
+        """A paragraph to paste, with the settings, version, data's digest and references."""
+        return distance_methods(self, self.months)
 
     def plot(self) -> Figure:
         """The Clusters page's tree, with the matrix beside it."""

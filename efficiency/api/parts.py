@@ -12,8 +12,13 @@ from efficiency.analysis.engine.stages import Pipeline
 from efficiency.analysis.engine.tasks import Engine, Outcome
 from efficiency.analysis.filters.bar_table import bar_table
 from efficiency.analysis.hypotheses import PAPER
-from efficiency.api.sources import nothing_usable, study_path
-from efficiency.core.errors import NotEnoughDataError, NotInStudyError, PriceDataError
+from efficiency.api.sources import study_path
+from efficiency.core.errors import (
+    NotEnoughDataError,
+    NotInStudyError,
+    PriceDataError,
+    nothing_usable,
+)
 from efficiency.core.settings import FilterSettings, Settings
 from efficiency.method.entropy.symbols import ALPHABETS
 from efficiency.method.filters.ties import untied_ranks

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from efficiency.analysis.engine.tasks import Engine, Map
 from efficiency.analysis.forecast.pooled_trades import HIGHEST_FEE
-from efficiency.core.errors import PriceDataError, Problem, SettingsError
+from efficiency.core.errors import SettingsError, nothing_usable
 from efficiency.prices.table import Prices
 from efficiency.reader import Loaded, ReadOptions, read_prices
 from efficiency.reader.files import expanded
@@ -39,10 +39,6 @@ def cluster_at(scheduler: str | None) -> Map | None:
     from efficiency.core.dask_cluster import map_on_cluster
 
     return None if scheduler is None else partial(map_on_cluster, scheduler)
-
-
-def nothing_usable(problems: Sequence[Problem | PriceDataError]) -> PriceDataError:
-    return PriceDataError("\n".join(map(str, problems)) or "No prices were given.")
 
 
 def study_path(source: Sequence[object]) -> Path | None:

@@ -1,5 +1,6 @@
 """Every error that a user can cause. Each message names the cause and can be shown as it is."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 
@@ -68,3 +69,7 @@ class Problem:
 
     def __str__(self) -> str:
         return f"{self.subject}: {self.message}"
+
+
+def nothing_usable(problems: Iterable[Problem | PriceDataError]) -> PriceDataError:
+    return PriceDataError("\n".join(map(str, problems)) or "No prices were given.")

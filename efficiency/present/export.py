@@ -63,14 +63,12 @@ def latex_text(table: pd.DataFrame, caption: str) -> str:
     def row(cells: Iterable[str]) -> str:
         return " & ".join(cells) + r" \\"
 
-    columns = "{l" + "r" * (table.shape[1] - 1) + "}"
+    columns = "{@{}l" + "r" * (table.shape[1] - 1) + "@{}}"
     head = [r"\toprule", row(map(_latex_header, table.columns)), r"\midrule"]
     cells = dates_as_text(table).itertuples(index=False)
     body = [*(row(map(_latex_cell, each)) for each in cells), r"\bottomrule"]
-    title, small = (
-        rf"\caption{{{_latex_cell(caption)}}}",
-        r"\footnotesize\setlength{\tabcolsep}{3pt}",
-    )
+    title = rf"\caption{{{_latex_cell(caption)}}}"
+    small = rf"\scriptsize\tabcolsep={2 if table.shape[1] < 10 else 1.5}pt"
     if len(table) > _ROWS_ON_A_PAGE:
         lines = ["{" + small, r"\begin{longtable}" + columns, row([title]), *head, r"\endfirsthead"]
         lines += [*head, r"\endhead", *body, r"\end{longtable}}"]
@@ -82,7 +80,7 @@ def latex_text(table: pd.DataFrame, caption: str) -> str:
 
 def _latex_header(name: str) -> str:
     """A long one takes several lines, so that the table fits a page."""
-    parts = textwrap.wrap(name, 12, break_long_words=False, break_on_hyphens=False)
+    parts = textwrap.wrap(name, 8, break_long_words=False, break_on_hyphens=False)
     stacked = r"\\".join(map(_latex_cell, parts))
     return rf"\shortstack[r]{{{stacked}}}" if len(parts) > 1 else stacked
 

@@ -8,7 +8,7 @@ import pandas as pd
 from efficiency.analysis.entropy.rates import stretch_rates
 from efficiency.analysis.hypotheses import OVERALL, PAPER
 from efficiency.analysis.lab import Experiment
-from efficiency.analysis.paper.hidden_pattern import HiddenPattern, exact_entropy
+from efficiency.analysis.paper.hidden_pattern import EXACT_GAIN, HiddenPattern, exact_entropy
 from efficiency.core.plurals import counted
 from efficiency.method.filters.returns import BASIS_POINTS
 from efficiency.present.charts import style
@@ -36,7 +36,7 @@ def sigma_chart(experiment: Experiment) -> Chart:
     ]
     axis = {"title": {"text": "Basis points a minute"}, "rangemode": "tozero"}
     return Chart(
-        f"The volatility estimate is off by {experiment.error:.0%} on average",
+        f"Over this year, the volatility estimate was off by {experiment.error:.0%} on average",
         "One day's true size of moves, and what the filters make of it. Move α in the sidebar.",
         style.figure(traces, _SIMULATED, 300, xaxis=steps_axis(experiment.times), yaxis=axis),
         style.columns(
@@ -62,7 +62,7 @@ def hidden_series_chart(found: HiddenPattern) -> Chart:
     return Chart(
         "A pattern that hides in the small moves",
         "The series of the paper's Appendix C. Each small move depends on the last small one, "
-        f"and trading on that earns {found.gain:.3f} a step.",
+        f"and trading on that earns {EXACT_GAIN:.4f} a step in the long run.",
         style.figure(traces, _SIMULATED, 260, barmode="overlay"),
         style.columns(move=returns, follows_rule=small),
     )

@@ -57,7 +57,7 @@ _HEADINGS = {
         "Pattern strength",
         "Entropy short of pure chance, in thousandths of a bit a move.",
     ),
-    "twins_deficit": ("Twins' pattern strength", "The same for simulated efficient twins."),
+    "twins_deficit": ("Twins' strength", "The same for simulated efficient twins."),
     "late_share": ("Late share", "The share of a market move that arrives in the ten bars after."),
     "late_share_se": ("Late share, error", "Its standard error."),
     "carry_on": ("Momentum", "The share by which a price's own move goes on in ten bars."),

@@ -4,16 +4,19 @@ import hashlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from efficiency import __version__
+from efficiency.analysis.clusters.distances import Distances, Measure
+from efficiency.analysis.clusters.support import DRAWS
 from efficiency.analysis.compare.comparison import Comparison
 from efficiency.analysis.forecast.response import HORIZONS, Signal
 from efficiency.analysis.forecast.spread import SpreadBasis
 from efficiency.analysis.hypotheses import FALSE_DISCOVERY_RATE, FDR, LAG, OVERALL, PAPER
+from efficiency.analysis.months import Months
 from efficiency.analysis.results import Results
 from efficiency.core.plurals import counted
-from efficiency.core.settings import Bar, Estimator, in_words
+from efficiency.core.settings import Bar, Estimator, Settings, in_words
 from efficiency.method.entropy import bound
 from efficiency.present import notes
-from efficiency.present.sentences import span_name
+from efficiency.present.sentences import span_name, window_name
 
 _NAMED = 10
 _PAPER = "Shternshis, Mazzarisi and Marmi (2022)"
@@ -78,6 +81,24 @@ def comparison_methods(found: Comparison, digests: Sequence[str]) -> str:
     return _paragraph(said, groups.values(), digests)
 
 
+def distance_methods(found: Distances, months: Months) -> str:
+    bounds = zip(("from", "to"), months, strict=True)
+    span = "".join(f" {word} {window_name(month)}" for word, month in bounds if month)
+    lengths = sorted({*found.k[found.k > 0].tolist()})
+    what = "the Kullback-Leibler distance of their blocks of 4 symbols"
+    if found.measure is Measure.COMOVEMENT:
+        what = "the entropy of their joint signs"
+    said = [
+        f"We compared {_bars(found.settings)} of {_named(found.tickers)}{span}.{_source(found)}",
+        f"Following {_PAPER}, returns were filtered for {_filters(found.settings)}.",
+        f"Pairs were compared by {what}, with a block length of "
+        f"{' to '.join(map(str, sorted({lengths[0], lengths[-1]})))}, and joined by UPGMA.",
+    ]
+    if found.support:
+        said.append(f"A branch's support is its share of {DRAWS} resamplings of the days.")
+    return _paragraph(said, [], [source_digest(found.digests)])
+
+
 def _shared(each: Mapping[str, list[str]]) -> Iterator[str]:
     """Each sentence once, and with its groups if it does not hold for all."""
     for sentence in dict.fromkeys(sentence for own in each.values() for sentence in own):
@@ -95,21 +116,32 @@ def _paragraph(said: list[str], results: Iterable[Results], digests: Sequence[st
 
 
 def _data(results: Results) -> str:
-    settings, windows, tickers = results.settings, results.windows, results.tickers
-    bars = settings.bars.plural if settings.bars else "intraday bars"
+    settings, windows, bars = results.settings, results.windows, _bars(results.settings)
     seconds = set(windows.get("response_seconds", ())) - {0}
     # Tickers are judged on their own bars, and held against each other on the longest.
     finest = set(windows.get("spread_seconds", ())) - {0}
     if not settings.bars and len(seconds | finest) == 1:
         bars = f"bars of {Bar(int(*seconds | finest))}"
-    named = f" ({notes.listed(tickers)})" if len(tickers) <= _NAMED else ""
-    source = "The prices are simulated" if results.simulated else results.credit.rstrip(".")
     return (
-        f"{bars} of {counted(len(tickers), 'ticker')}{named}, {span_name(results.months)}, by "
+        f"{bars} of {_named(results.tickers)}, {span_name(results.months)}, by "
         f"{settings.window} (N = {counted(len(windows), 'window')})"
         + (", with the prices of days off kept." if settings.weekends else ".")
-        + (f" {source}." if source else "")
+        + _source(results)
     )
+
+
+def _bars(settings: Settings) -> str:
+    return settings.bars.plural if settings.bars else "intraday bars"
+
+
+def _named(tickers: Sequence[str]) -> str:
+    named = f" ({notes.listed(tickers)})" if len(tickers) <= _NAMED else ""
+    return counted(len(tickers), "ticker") + named
+
+
+def _source(found: Results | Distances) -> str:
+    source = "The prices are simulated" if found.simulated else found.credit.rstrip(".")
+    return f" {source}." if source else ""
 
 
 def _tests(results: Results) -> Iterator[str]:
@@ -133,10 +165,7 @@ def _tests(results: Results) -> Iterator[str]:
         )
 
 
-def _entropy(results: Results) -> Iterator[str]:
-    if PAPER.column not in results.windows:
-        return
-    settings = results.settings
+def _filters(settings: Settings) -> str:
     intraday = settings.cadence.intraday
     steps = ["outliers", "jumps", "the intraday pattern"] if intraday else ["likely splits"]
     returns = "absolute" if settings.estimator is Estimator.SIG1 else "squared"
@@ -147,10 +176,17 @@ def _entropy(results: Results) -> Iterator[str]:
         steps.append("a yearly ARMA model (first MA(1), then the previous year's best by BIC)")
     elif any(order):
         steps.append("an ARMA({},{}) model".format(*order))
+    return notes.listed(steps)
+
+
+def _entropy(results: Results) -> Iterator[str]:
+    if PAPER.column not in results.windows:
+        return
+    settings = results.settings
     shuffles = "shuffled series, from a precomputed table"
     if settings.draws:
         shuffles = f"{settings.draws:,} shuffled series (seed {settings.seed})"
-    yield f"For the entropy test of {_PAPER}, returns were filtered for {notes.listed(steps)}."
+    yield f"For the entropy test of {_PAPER}, returns were filtered for {_filters(settings)}."
     ties = ", with ties broken at random" if settings.cadence.breaks_ties else ""
     yield (
         f"They were cut at their quantiles into 3 and into 4 symbols{ties}. A window was "

@@ -55,6 +55,7 @@ _SETTINGS = {
     "window": "What is judged",
     "draws": "What chance allows",
 }
+_PARTS = {"whole": "Whole span", "latest": "Lately"}
 
 
 class _Download(NamedTuple):
@@ -135,7 +136,8 @@ def _findings(results: Results, choices: ReportChoices) -> Iterator[_Section]:
     yield verdict_map(results, OVERALL.name)
     yield _tag("p", pattern.detail)
     if len(spans := span_table(results, wording.in_words)):
-        shown = spans[["ticker", "from", "to", OVERALL.column, OVERALL.p_column]]
+        shown = readable(spans).pivot(index="ticker", columns="part", values=OVERALL.column)
+        shown = shown.filter(["whole", "latest"]).rename(columns=_PARTS).reset_index()
         yield from _table(spans.drop(columns="reason"), "spans", shown)
     every_window = window_table(results, wording.in_words, choices.fee)
     yield _Download(every_window, "verdicts", f"Download every {settings.window}'s numbers as CSV")
@@ -152,18 +154,15 @@ def _each_ticker(results: Results, choices: ReportChoices) -> Iterator[_Section]
     if not any(test.tally(results.windows).judged for test in TESTS.values()):
         return
     yield _tag("h2", "Each ticker over time")
-    explained = set()
     for ticker in results.windows["ticker"].unique():
         own = results.of([ticker])
-        charts = [
-            autocorrelation_chart(own, OVERALL),
-            timeline(replace(own, twins=own.twins[:0]), events=choices.about.events),
-        ]
+        # Drawn only when opened: a browser takes half a minute over the charts of 45 tickers.
+        yield f"<details>{_tag('summary', ticker)}<template>"
+        yield autocorrelation_chart(own, OVERALL)
+        yield timeline(replace(own, twins=own.twins[:0]), events=choices.about.events)
         if not own.settings.cadence.has_spread and own.windows["vr2"].notna().any():
-            charts.append(variance_ratio_chart(own))
-        for chart in charts:
-            yield replace(chart, subtitle="") if chart.subtitle in explained else chart
-            explained.add(chart.subtitle)
+            yield variance_ratio_chart(own)
+        yield "</template></details>"
 
 
 def _sizes(results: Results, choices: ReportChoices) -> Iterator[_Section]:
@@ -191,7 +190,8 @@ def _papers_test(results: Results, choices: ReportChoices) -> Iterator[_Section]
         yield from (degree_chart(results), lowest_rate_chart(results))
     yield _tag("p", degrees(results))
     rows = degree_table(results)
-    yield from _table(rows, "degrees", rows.filter(regex="^(ticker|months|degree(_.*)?)$"))
+    shares = rows.filter(regex="^degree(_.*)?$").map(sentences.percent, na_action="ignore")
+    yield from _table(rows, "degrees", rows[["ticker", "months"]].join(shares))
     yield _Download(block_table(results), "blocks", "Download the commonest patterns as CSV")
 
 
@@ -223,7 +223,9 @@ def _clusters(
         try:
             tree = build_tree(distances(measure))
         except EfficiencyError as error:
-            yield _tag("p", f"{name}: {error}")
+            if str(error) not in said:
+                yield _tag("p", f"{name}: {error}")
+            said.add(str(error))
             continue
         yield clusters.tree_chart(tree, tree.best_count(), choices.sectors, results.simulated)
         found = tree.distances
@@ -274,7 +276,7 @@ def _chart(chart: Chart) -> str:
 
 def _table(rows: pd.DataFrame, name: str, shown: pd.DataFrame | None = None) -> Iterator[_Section]:
     """``shown`` is as much of the rows as fits a phone, and the download has them whole."""
-    shown = rows if shown is None else shown
+    shown = rows if shown is None else shown.rename_axis(columns=None)
     headings = {name: heading["label"] for name, heading in column_headings(shown.columns).items()}
     shown = readable(shown).rename(columns=headings).map(_yes_or_no)
     cells = shown.to_html(index=False, border=0, na_rep="–", float_format="{:.4f}".format)

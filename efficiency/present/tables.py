@@ -152,7 +152,7 @@ def _paper(rows: pd.DataFrame) -> tuple[_Columns, str]:
         "Pattern strength": _written(rows["deficit"], "{:z.1f}"),
     }
     if "twins" in rows:
-        columns["Twins' pattern strength"] = _written(rows["twins_deficit"], "{:z.1f}")
+        columns["Twins' strength"] = _written(rows["twins_deficit"], "{:z.1f}")
         columns["Twins flagged"] = _of_twins(rows, "twins_inefficient")
     return columns, (
         "The paper's test flags an efficiency rate below 1, with 3 symbols or with 4. Pattern "

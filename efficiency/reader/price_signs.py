@@ -148,24 +148,36 @@ def looks_like_price(table: Table, column: int) -> bool:
 
 
 def check_not_returns(values: Floats, label: str) -> None:
-    """Returns are often negative. Ratios of prices scatter round 1, with no memory of the last.
-
-    Returns with a strong drift are negative less often, but their sizes have no memory either.
-    """
+    """Returns are often negative. Those with a strong drift are less so, but have no memory."""
     values = values[np.isfinite(values) & (values != 0)][:_ENOUGH_ROWS]
-    near_one = np.unique(values).size > 100 and (abs(values - 1) < 0.5).all()
-    are_ratios = near_one and np.diff(values).var() > 1.8 * values.var()
+    base = next((base for base in (1, 100) if _are_ratios(values / base)), None)
     # One or two negative values may be codes for a missing price.
     crosses = (
         np.unique(negative := values[values < 0]).size > 2 and 20 * negative.size > values.size
     )
     are_drifting = crosses and np.diff(abs(values)).var() > abs(values).var()
-    if are_ratios or are_drifting or is_often_negative(values):
-        sign = "they scatter round 1" if are_ratios else f"{np.mean(values < 0):.0%} are negative"
+    if base or are_drifting or is_often_negative(values):
+        sign = f"they scatter round {base}" if base else f"{np.mean(values < 0):.0%} are negative"
         raise PriceDataError(
             f"The values in column {quoted(label)} look like returns: {sign}. Name a column "
             "of prices with --price-column, or compound the returns into prices."
         )
+
+
+def _are_ratios(values: Floats) -> bool:
+    """Ratios of prices scatter round 1, with no memory of the last.
+
+    So does a pegged price, but narrowly or between a few ticks.
+    """
+    if values.size < _FEWEST_ROWS or not (abs(values - 1) < 0.5).all():
+        return False
+    usual = values.clip(*np.quantile(values, [0.05, 0.95]))  # A bad print has no memory either.
+    renewed, scatter = np.diff(usual).var() / 2, usual.std()
+    kinds = np.unique(usual).size
+    if not abs(usual.mean() - 1) < scatter:
+        return False
+    wide = scatter > 0.002 and kinds > 3
+    return bool((wide or kinds > 100) and renewed > (0.7 if wide else 0.9) * scatter**2)
 
 
 def is_counter(cells: list[str]) -> bool:

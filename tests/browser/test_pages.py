@@ -131,5 +131,8 @@ def test_the_report_opens_and_asks_for_no_other_file(visit, server, tmp_path, re
     assert "efficient" in report.locator("h1").inner_text()
     assert "Past prices helped to foretell" in report.locator("body").inner_text()
     assert f"could be foretold in {flagged} of" in " ".join(report.locator("h3").all_inner_texts())
-    assert report.locator(".js-plotly-plot .cartesianlayer").count() == 8 + 2 * 4 + 2
+    drawn = report.locator(".js-plotly-plot .cartesianlayer")
+    assert drawn.count() == 8 + 2 and report.locator("summary").count() == 4
+    report.locator("summary").first.click()
+    drawn.nth(8 + 2 + 1).wait_for(state="attached")
     assert (requests, faults) == ([report.url], [])

@@ -19,9 +19,9 @@ def test_a_whole_table():
     table = pd.DataFrame({"A long header": ["007", None], "k_3": pd.array([None, 4], "Int64")})
     assert latex_text(table, "5% of A&B").splitlines() == [
         r"\begin{table}",
-        r"\centering\footnotesize\setlength{\tabcolsep}{3pt}",
+        r"\centering\scriptsize\tabcolsep=2pt",
         r"\caption{5\% of A\&B}",
-        r"\begin{tabular}{lr}",
+        r"\begin{tabular}{@{}lr@{}}",
         r"\toprule",
         r"\shortstack[r]{A long\\header} & k\_3 \\",
         r"\midrule",

@@ -29,6 +29,15 @@ def test_it_names_the_parts_that_were_used_and_only_their_references():
     assert "a fee of 3 basis" in market and "Roll (1984)." in market and "α" not in market
 
 
+def test_distances_name_their_measure_and_their_bars():
+    days = [daily_prices(DailyModel(), 3, n, f"S{n}") for n in range(2)]
+    found = efficiency.distances(days, settings=Settings(alpha=0.1))
+    for fact in ("daily closes of 2 tickers", "α = 0.1", f"length of {found.k[0, 1]},", "Kullback"):
+        assert fact in found.methods()
+    assert "intraday" not in found.methods() and digest(found) == digest(efficiency.forecast(days))
+    assert "joint signs" in efficiency.distances(SHIPPED[MOSCOW], "comovement").methods()
+
+
 def test_days_get_no_word_of_what_only_minutes_have():
     settings = Settings(estimator="sig2", staleness=False, draws=100, seed=4)
     text = efficiency.analyze(daily_prices(DailyModel(), 2), settings).methods()
@@ -42,7 +51,7 @@ def test_prices_and_their_study_have_one_digest(price_folder, study_file):
     found = {
         digest(function(source))
         for source in (price_folder, study_file)
-        for function in (efficiency.analyze, efficiency.forecast)
+        for function in (efficiency.analyze, efficiency.forecast, efficiency.distances)
     }
     found |= {
         digest(efficiency.compare(s, at="2020-02", twins=0)) for s in (price_folder, study_file)

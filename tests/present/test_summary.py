@@ -1,4 +1,4 @@
-"""The summary never says more than is known, whatever the source, the span and the switches."""
+"""No sentence says more than is known, whatever the source, the span and the switches."""
 
 import html
 import re
@@ -8,23 +8,30 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import example, given
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import efficiency
 from efficiency.analysis.forecast.pooled_response import market_or_own_response
 from efficiency.analysis.forecast.pooled_trades import FEWEST_TRADES, pool_trades
-from efficiency.analysis.hypotheses import OVERALL
+from efficiency.analysis.hypotheses import FDR, LAG, OVERALL, PAPER
 from efficiency.analysis.months import whole_windows
-from efficiency.analysis.tables import span_table
+from efficiency.analysis.tables import span_table, window_table
 from efficiency.api.distances import comparison
 from efficiency.core.messages import Note
 from efficiency.core.settings import Period
 from efficiency.present.answers import QUESTIONS
+from efficiency.present.compare.sentences import headline, leading
+from efficiency.present.entropy.degrees import degree_chart
+from efficiency.present.entropy.sentences import beside_twins, degrees
+from efficiency.present.entropy.strategy import payoff_chart, success_chart
 from efficiency.present.entropy.timeline import history_chart
+from efficiency.present.forecast.lag import lag_chart
+from efficiency.present.forecast.trader import trader_chart
 from efficiency.present.report import ReportChoices, render_report
 from efficiency.present.sentences import Answer
 from efficiency.present.summary import summarize
+from efficiency.present.tables import shown_comparison
 from efficiency.present.verdict.map import verdict_map
 from efficiency.prices.simulated.daily import DailyModel, daily_prices
 from efficiency.sources.study.finding import MOSCOW, SHIPPED
@@ -53,9 +60,9 @@ COINAGES = re.compile(
 @cache
 def results_of(name):
     source = SHIPPED.get(name) or SIMULATED[name]()
-    return efficiency.analyze(
-        source, None if name in SHIPPED else efficiency.Settings(arma=(0, 1))
-    ).results
+    if name in SHIPPED:
+        return efficiency.analyze(source, twins=1).results
+    return efficiency.analyze(source, efficiency.Settings(arma=(0, 1))).results
 
 
 def agree(texts, values, scale):
@@ -102,24 +109,31 @@ def check_pattern(answer, results, table):
         assert answer.figure != "Only at times" or on_map in answer.sentence
 
 
+CHOICES = {
+    "name": st.sampled_from([MOSCOW, COINS, US_STOCKS, US_MARKET, "moscow-2015", *SIMULATED]),
+    "start": st.integers(0, 100),
+    "length": st.sampled_from([1, 2, 5, 20, 1000]),
+    "some": st.sampled_from([slice(None), slice(1), slice(-2, None)]),
+    "fee": st.sampled_from([0, 1, 100]),
+    "fdr": st.booleans(),
+}
+
+
+def chosen(name, start, length, some, fdr):
+    whole = results_of(name)
+    months = sorted(set(whole.windows["first_month"]))
+    months = months[start % len(months) :][:length]
+    return whole.of(whole.tickers[some]).between(months[0], months[-1]).with_fdr(fdr)
+
+
 @pytest.mark.slow
-@given(
-    name=st.sampled_from([MOSCOW, COINS, US_STOCKS, US_MARKET, "moscow-2015", *SIMULATED]),
-    start=st.integers(0, 100),
-    length=st.sampled_from([1, 2, 5, 20, 1000]),
-    some=st.sampled_from([slice(None), slice(1), slice(-2, None)]),
-    fee=st.sampled_from([0, 1, 100]),
-    fdr=st.booleans(),
-)
+@given(**CHOICES)
 @example(name=US_STOCKS, start=11, length=1, some=slice(None), fee=0, fdr=True)
 @example(name=COINS, start=0, length=5, some=slice(-2, None), fee=0, fdr=False)
 def test_every_figure_has_its_interval_and_agrees_with_its_table(
     name, start, length, some, fee, fdr
 ):
-    whole = results_of(name)
-    months = sorted(set(whole.windows["first_month"]))
-    months = months[start % len(months) :][:length]
-    results = whole.of(whole.tickers[some]).between(months[0], months[-1]).with_fdr(fdr)
+    results = chosen(name, start, length, some, fdr)
     summary = summarize(results, fee)
     table, (pattern, speed, payoff) = summary.table().set_index("figure"), summary.answers.values()
     *_, share, gross, net = table.itertuples()
@@ -138,6 +152,88 @@ def test_every_figure_has_its_interval_and_agrees_with_its_table(
     assert all(len(answer.sentence.split()) <= 25 for answer in summary.answers.values())
     assert max(map(len, str(summary).splitlines())) <= 100
     assert not COINAGES.findall(str(summary) + pattern.detail + speed.detail + payoff.detail)
+
+
+def estimates_in(text):
+    """Each figure with its interval, as three texts."""
+    number = r"(−?\d[\d,.]*)%?"
+    return re.findall(rf"{number} \((?:95% interval )?{number} to {number}\)", text)
+
+
+def check_count(chart, test, fdr):
+    rows = chart.rows()
+    verdicts = rows[test.column + (FDR if fdr else "")]
+    count = (verdicts == test.verdicts[0]).sum(), (rows[test.column] != test.verdicts[2]).sum()
+    assert "{:,} of {:,} ".format(*count) in chart.title if count[1] else " of " not in chart.title
+
+
+def check_paper(results):
+    table = window_table(results, str).query("paper_verdict != 'not_enough_data'")
+    flagged = table.paper_verdict == "inefficient"
+    assert agree(re.findall(r"\d\.\d+", degrees(results))[:1], [flagged.mean()], 1)
+    top = re.findall(PERCENT, degree_chart(results.with_fdr(False)).title)
+    assert not top or agree(top, [flagged.groupby(table.ticker).mean().max()], 100)
+    if len(twins := results.judged_twins()):
+        said, false = beside_twins(results), (twins.rate < 1).mean()
+        real = flagged[table.ticker.isin(twins.ticker)].mean()
+        assert agree(re.findall(PERCENT, said)[:2], [real, false], 100)
+        for ratio, low, _ in estimates_in(said):
+            assert agree([ratio], [false / real], 100) and "−" not in low
+
+
+def check_strategy(window):
+    charts = success_chart(window, False), payoff_chart(window, 1, False)
+    for chart, name, scale in zip(charts, ("success", "gain"), (100, 1), strict=True):
+        row = chart.rows().iloc[0]
+        if row.trades < FEWEST_TRADES:
+            assert "Cannot tell" in chart.title and not estimates_in(chart.title)
+        else:
+            (texts,) = estimates_in(chart.title)
+            assert agree(texts, row[[name, f"{name}_low", f"{name}_high"]], scale)
+
+
+@pytest.mark.slow
+@settings(max_examples=25)
+@given(**CHOICES)
+@example(name=US_MARKET, start=0, length=1000, some=slice(None), fee=0, fdr=False)
+def test_so_does_every_charts_title(name, start, length, some, fee, fdr):
+    results = chosen(name, start, length, some, fdr)
+    for test in (OVERALL, PAPER):
+        check_count(verdict_map(results, test.name), test, fdr)
+    if LAG.tally(results.windows).judged:
+        check_count(lag_chart(results), LAG, fdr)
+    if PAPER.tally(results.windows).judged:
+        check_paper(results)
+    for window in results.windows.dropna(subset="success_filtered").tail(1).to_dict("records"):
+        check_strategy(window)
+    answer, chart = summarize(results, fee).answers[PAYOFF], trader_chart(results, fee)
+    assert getattr(chart, "title", chart).startswith(f"{answer.figure}. {answer.sentence[:-1]}")
+    if answer.figure != "Cannot tell":
+        gain = chart.rows().filter(regex="^gross_gain").iloc[0]
+        assert agree(estimates_in(chart.subtitle)[0], gain, 1)
+
+
+@pytest.mark.slow
+@settings(max_examples=12)
+@given(
+    name=st.sampled_from([MOSCOW, COINS, US_STOCKS, US_MARKET]),
+    place=st.floats(0, 1),
+    fee=CHOICES["fee"],
+)
+def test_and_every_comparison(name, place, fee):
+    months = sorted(set(results_of(name).windows["first_month"]))[1:]
+    found = efficiency.compare(SHIPPED[name], at=months[round(place * (len(months) - 1))], fee=fee)
+    table, said = found.table().set_index("measure"), headline(found)
+    assert "%" not in re.sub(WITH_INTERVAL, "", said), "a figure without its interval"
+    if lead := leading(found):
+        rows = table.loc[lead].iloc[:2].itertuples()
+        for texts, row in zip(estimates_in(said), rows, strict=True):
+            assert agree(texts[:1], [row.value], 1 if lead == "deficit" else 100)
+    shown = shown_comparison(found).rows.query("Group != 'difference'")
+    for measure, ends in zip(shown.Measure, shown["95% interval"], strict=True):
+        if shares := [int(end.replace("−", "-")) for end in re.findall(PERCENT, ends)]:
+            assert shares[0] >= (0 if "lagged" in measure else -100) and np.ptp(shares) <= 90
+            assert shares[1] <= 100 or measure == "Momentum"
 
 
 @pytest.mark.parametrize(
@@ -160,7 +256,7 @@ def test_one_year_of_days_gives_no_share_of_a_move_or_of_years():
     summary = summarize(results)
     assert summary.subject == "20 tickers, January 2001 to December 2001, by year"
     assert summary.answers[SPEED].figure == "Cannot tell"
-    assert re.search(r"flags [01] of 1 year$", history_chart(results.of(["XOM"])).title)
+    assert re.search(r"flags [01] of 1 year,", history_chart(results.of(["XOM"])).title)
 
 
 def test_a_comparison_of_70_prices_gives_no_figure_without_an_interval():
@@ -188,7 +284,7 @@ def test_a_reason_is_the_true_one():
 
 
 @pytest.mark.parametrize(
-    ("name", "first", "headline"),
+    ("name", "first", "ending"),
     [
         (MOSCOW, None, "4 of these 5 tickers do not look fully efficient."),
         (US_MARKET, None, "but not clearly so lately."),
@@ -196,8 +292,8 @@ def test_a_reason_is_the_true_one():
         (US_STOCKS, None, "no pattern is clear, but a simulated trader gains before costs."),
     ],
 )
-def test_no_evidence_is_not_called_efficient(name, first, headline):
-    assert summarize(results_of(name).between(first, None)).headline.endswith(headline)
+def test_no_evidence_is_not_called_efficient(name, first, ending):
+    assert summarize(results_of(name).between(first, None)).headline.endswith(ending)
 
 
 def test_months_widen_to_whole_windows_within_the_source():

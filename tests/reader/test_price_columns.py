@@ -15,8 +15,12 @@ from tests.reader.test_traps import OHLC, A
 RATIOS = (A["close"] / A["open"]).rename("close") * np.random.default_rng(0).normal(1, 1e-5, len(A))
 
 
+WIDE = 1 + 0.02 * (RATIOS - 1) / RATIOS.std()
+GROSS = [RATIOS, 100 * RATIOS, 99 + RATIOS, WIDE.round(2), (100 * WIDE).round()]
+
+
 @pytest.mark.parametrize(
-    "returns", [np.log(RATIOS), 100 * (RATIOS - 1), RATIOS, A["close"].diff()], ids=range(4)
+    "returns", [np.log(RATIOS), 100 * (RATIOS - 1), A["close"].diff(), *GROSS], ids=range(8)
 )
 def test_returns_are_no_prices(returns):
     assert "look like returns" in refusal(load(returns.to_csv()))
@@ -38,6 +42,13 @@ def test_unknown_prices_beside_quotes_are_asked_about():
     text = written(A, "{t},{l},{h},{o},{c}", "time,bid,ask,Avaus,Päätös")
     assert "--price-column" in refusal(load(text))
     assert_bars(only(load(text, price_column="Päätös"))[0], A)
+
+
+@pytest.mark.parametrize("peg", [1, 100])
+def test_a_pegged_price_is_no_return(peg):
+    ticks = np.random.default_rng(0).integers(-3, 4, len(A))
+    pegged = A.assign(close=(peg * (1 + ticks / 1e4)).round(4))
+    assert_bars(only(load(plain(pegged)))[0], pegged)
 
 
 def test_a_price_near_one_and_a_few_negative_prices_are_no_returns():

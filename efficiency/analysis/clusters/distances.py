@@ -20,7 +20,7 @@ from efficiency.analysis.clusters.support import (
 from efficiency.core.arrays import Bools, Floats, Ints, Minutes, frozen
 from efficiency.core.errors import NotEnoughDataError, Problem, SettingsError
 from efficiency.core.messages import Note
-from efficiency.core.settings import ONE_DAY, ONE_MINUTE, SECONDS, Bar, Cadence
+from efficiency.core.settings import ONE_DAY, ONE_MINUTE, SECONDS, Bar, Cadence, Settings
 from efficiency.core.threads import PairMap, Progress, map_in_batches
 from efficiency.method.entropy.blocks import SHORTEST_BLOCK, block_length, count_blocks
 from efficiency.method.entropy.pairs import (
@@ -61,6 +61,7 @@ class Residuals:
     offsets: NDArray[np.int16] | None
     bar: Bar
     simulated: bool = False
+    digest: str = ""
 
     @classmethod
     def of(
@@ -73,7 +74,8 @@ class Residuals:
             in_utc = instants[steps] // 60
             times, offsets = in_utc, (times - in_utc).astype(np.int16)
         values, simulated = filtered.residuals[steps], filtered.prepared.simulated
-        return cls(ticker, times.astype(np.int32), values, offsets, grid.bar, simulated)
+        digest = filtered.prepared.digest
+        return cls(ticker, times.astype(np.int32), values, offsets, grid.bar, simulated, digest)
 
     def part(self, steps: slice) -> "Residuals":
         """It shares this one's arrays."""
@@ -106,6 +108,8 @@ class Distances:
     support: Support = field(default=(), repr=False)
     simulated: bool = field(default=False, repr=False)
     credit: str = field(default="", repr=False)
+    settings: Settings = field(default_factory=Settings, repr=False)
+    digests: tuple[str, ...] = field(default=(), repr=False)
 
     def table(self) -> pd.DataFrame:
         """The matrix, with tickers as the index and the columns."""

@@ -22,6 +22,8 @@ TRANSITIONS = ((1 / 6, 1 / 3, 1 / 2), (1 / 2, 1 / 6, 1 / 3), (1 / 3, 1 / 2, 1 / 
 SYMBOLS = {3: (0, 0, 0, 1, 2), 4: (1, 1, 2, 0, 3)}
 _SMALL = len(TRANSITIONS)
 _THIRD = 1 / 3
+# The mean return per step of buying after −0.3, and selling after 0.1 or 0.2.
+EXACT_GAIN = _THIRD * float(np.abs(np.dot(TRANSITIONS, RETURNS[:_SMALL])).mean())
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,13 +32,10 @@ class HiddenPattern:
 
     rates: the efficiency rates of 3 symbols, of 4, and of the 4 in random order. Those fail too, as
         they are not equally frequent: that makes H₁ = 0.946, and the pattern only makes it 0.944.
-    gain: the mean return per step of buying after −0.3, and selling after 0.1 or 0.2, until the
-        next small return. Without a pattern it would be zero.
     """
 
     returns: Floats
     rates: dict[str, float]
-    gain: float
 
 
 def exact_entropy(alphabet: int, k: int) -> float:
@@ -69,7 +68,7 @@ def hidden_pattern(length: int = MONTH_OF_MINUTES, seed: int = 0) -> HiddenPatte
         "4 symbols": _rate(four, 4),
         "4, shuffled": _rate(random.permutation(four), 4),
     }
-    return HiddenPattern(frozen(returns), rates, _gain(states, returns))
+    return HiddenPattern(frozen(returns), rates)
 
 
 def simulate_states(length: int, random: np.random.Generator) -> Ints:
@@ -88,9 +87,3 @@ def _rate(symbols: Symbols, alphabet: int) -> float:
     if not (found := measure_symbols(symbols, alphabet)):
         raise NotEnoughDataError(f"{len(symbols)} returns are too few for the entropy test.")
     return float(found["entropy"] / found["bound"])
-
-
-def _gain(states: Ints, returns: Floats) -> float:
-    last_small = np.maximum.accumulate(np.where(states < _SMALL, np.arange(len(states)), -1))
-    held = np.where(last_small < 0, 0, np.where(states[last_small] == 0, 1, -1))
-    return float(np.mean(held[:-1] * returns[1:]))

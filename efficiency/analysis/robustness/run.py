@@ -18,7 +18,7 @@ from efficiency.analysis.engine.tasks import Engine
 from efficiency.analysis.months import Span
 from efficiency.analysis.robustness.lengths import Lengths
 from efficiency.core.arrays import Floats
-from efficiency.core.errors import PriceDataError, Problem, SettingsError
+from efficiency.core.errors import Problem, SettingsError, nothing_usable
 from efficiency.core.messages import Note
 from efficiency.core.settings import ONE_MONTH, Bar, Period, Settings
 from efficiency.core.threads import Progress, stop_if_abandoned
@@ -88,7 +88,7 @@ def try_lengths(
             if ticker in read
         )
     if not rows:
-        raise PriceDataError("\n".join(map(str, problems)) or "No prices were given.")
+        raise nothing_usable(problems)
     notes = tuple(note for each in markets.values() for note in each.notes)
     return Tried(frame(rows, GRID_COLUMNS), span, settings, problems=problems, remarks=notes)
 

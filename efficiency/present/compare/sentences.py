@@ -45,7 +45,7 @@ WORDS = {
     "deficit": Words(
         "Pattern strength", "millibits", "how far the paper's cleaned moves are from chance"
     ),
-    "twins_deficit": Words("Twins' pattern strength", "millibits", "the same for the twins"),
+    "twins_deficit": Words("Twins' strength", "millibits", "the same for the twins"),
     "late_share": Words("Late share", "", "how much of a market move arrives late", SHARE),
     "carry_on": Words("Momentum", "", "how far a price's own move goes on", GROWTH),
     "gross_gain": Words("Gross gain", "bp", "what a trader who waits gains on a trade"),

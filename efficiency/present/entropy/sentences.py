@@ -61,10 +61,10 @@ def beside_twins(results: Results) -> str:
     real, false = twinned.degree(), twinned.twins_degree()
     said = (
         f"The paper's test flags {percent(real)} of these {unit(twinned)}s, and {percent(false)} "
-        "of those of efficient twins: simulated prices with the same ticks, spreads and pauses, "
-        f"which nobody could predict ({twinned.twin_count} for each ticker)."
+        f"of those of efficient twins{before_luck(results)}. Twins are simulated prices with the "
+        "same ticks, spreads and pauses, which nobody could predict "
+        f"({twinned.twin_count} for each ticker)."
     )
-    said = said.removesuffix(".") + f"{before_luck(results)}."
     if min((twinned.windows["rate"] < 1).sum(), len(twins)) < _FEWEST_FOR_A_RATIO:
         return said
     if not (part := _AS_MANY.told(twins_against_prices(twinned))).known:

@@ -25,9 +25,9 @@ def clock_warnings(results: Results) -> list[str]:
     windows, period = results.windows, results.settings.window
     notes = zip(windows["ticker"].tolist(), windows[LAG.note_column], strict=True)
     return [
-        f"{ticker} moves with the other tickers more a bar or so apart than in the same bar, "
-        f"in {counted(count, period)}. Check its time stamps: a wrong clock can fake a lag, so the "
-        "verdict leaves them out there."
+        f"{ticker} matches the other tickers better when shifted by a bar or so, in "
+        f"{counted(count, period)}. Check its time stamps: a wrong clock can fake a lag, so there "
+        "the verdict reads only its own past."
         for ticker, count in Counter(ticker for ticker, note in notes if offset_of(note)).items()
     ]
 
@@ -35,7 +35,7 @@ def clock_warnings(results: Results) -> list[str]:
 def lag_count(results: Results) -> str:
     """How many windows lag, beside what luck gives, for the command line."""
     if not (count := LAG.tally(results.windows)).judged:
-        return f"Cannot tell who follows whom. {lag_limits(results)}"
+        return lag_limits(results)
     unjudged = len(results.windows) - count.judged
     return (
         f"{LAG.finding.format(beside_luck(LAG, results))}."
@@ -85,7 +85,8 @@ def lag_against_truth(results: Results, lags: Sequence[Spell]) -> str:
 def lag_limits(results: Results) -> str:
     """What a finding of a lag is not, or why there is none."""
     if not LAG.tally(results.windows).judged:
-        return in_words(next(iter(results.windows[LAG.note_column].dropna()), NO_PRICES))
+        why = next(iter(results.windows[LAG.note_column].dropna()), NO_PRICES)
+        return f"Cannot tell who follows whom. {in_words(why)}"
     return (
         f"The test flags {beside_luck(LAG, results)}. Each ticker is held against every "
         "other of its market in this source, even those not shown. They are not the whole "

@@ -78,7 +78,8 @@ def verdict_answer(results: Results, spans: pd.DataFrame | None = None) -> Answe
         return Answer("Only lately", f"{said}, but not clearly over the whole span.", detail, sign)
     if count.beyond_luck:
         found = flagged_of(count, results)
-        said = f"The whole span shows no clear pattern, but {found} did, beyond what luck gives."
+        said = f"The whole span shows no clear pattern, but {found} did"
+        said += ", too often or too clearly for luck."
         return Answer("Only at times", said, detail, f"{at_times}, but not clearly so overall")
     return Answer(
         "No evidence", f"No guess from past prices clearly beat luck{_left_open(whole)}.", detail

@@ -56,7 +56,7 @@ def followers(view: View, fdr: bool, reveal: bool) -> Followers:
     found = view.analysis(fdr=fdr)
     limits, leads = lag.lag_limits(found), None
     if not LAG.tally(found.windows).judged:
-        return Followers(None, f"Cannot tell. {limits}", "")
+        return Followers(None, limits, "")
     if view.pair_span == view.months:
         leads = view.leads()
     else:

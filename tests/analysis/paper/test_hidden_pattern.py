@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from efficiency.analysis.paper.hidden_pattern import (
+    EXACT_GAIN,
     MONTH_OF_MINUTES,
     SYMBOLS,
     exact_entropy,
@@ -54,9 +55,11 @@ def test_uneven_symbols_explain_most_of_the_low_entropy(results):
 
 
 def test_the_papers_rule_gains(results):
-    # The next small return has the mean 1/12, −1/15 or −1/60, and one return in three is small.
-    expected = (1 / 12 + 1 / 15 + 1 / 60) / 9
-    assert np.mean([result.gain for result in results]) == pytest.approx(expected, abs=0.002)
+    gains = []
+    for result in results:
+        small = result.returns[abs(result.returns) < 0.4]
+        gains.append(np.where(small[:-1] < 0, small[1:], -small[1:]).sum() / result.returns.size)
+    assert np.mean(gains) == pytest.approx(EXACT_GAIN, abs=0.001)
 
 
 def test_the_seed_decides_the_series():
