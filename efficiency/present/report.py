@@ -36,6 +36,7 @@ from efficiency.present.entropy.timeline import history_chart, timeline
 from efficiency.present.entropy.window import block_table
 from efficiency.present.export import csv_text, file_stem
 from efficiency.present.forecast import lag, response, trader
+from efficiency.present.forecast.catching_up import told_share
 from efficiency.present.labels import column_headings, readable
 from efficiency.present.notes import all_in_words
 from efficiency.present.reading_labels import merged_notes, without_flags
@@ -168,7 +169,7 @@ def _each_ticker(results: Results, choices: ReportChoices) -> Iterator[_Section]
 def _sizes(results: Results, choices: ReportChoices) -> Iterator[_Section]:
     yield _tag("h2", "What follows a move, and would it pay?")
     windows, fee = results.windows, choices.fee
-    if response.told_share(drawn := market_or_own_response(windows)).known:
+    if told_share(drawn := market_or_own_response(windows)).known:
         yield response.response_chart({response.OWN: drawn}, results.simulated)
     yield _tag("p", response.beside_the_curve(windows, drawn))
     payoff = trader.trader_chart(results, fee)

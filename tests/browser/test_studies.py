@@ -3,8 +3,8 @@
 import pandas as pd
 
 import efficiency
-from efficiency.present.answers import QUESTIONS
 from efficiency.present.sentences import percent
+from efficiency.present.summary import QUESTIONS
 from efficiency.sources.companies import NAMES
 from efficiency.sources.study.finding import MOSCOW, NEW_YORK, SHIPPED, load_study
 from efficiency.ui.drawing import show

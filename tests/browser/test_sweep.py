@@ -6,7 +6,7 @@ from urllib.parse import urlsplit
 
 import pytest
 
-from efficiency.present.answers import QUESTIONS
+from efficiency.present.summary import QUESTIONS
 from efficiency.sources.study.finding import MOSCOW, SHIPPED, load_manifest
 from efficiency.ui.router import PAGES
 from tests.browser import driver

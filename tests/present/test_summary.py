@@ -20,7 +20,6 @@ from efficiency.analysis.tables import span_table, window_table
 from efficiency.api.distances import comparison
 from efficiency.core.messages import Note
 from efficiency.core.settings import Period
-from efficiency.present.answers import QUESTIONS
 from efficiency.present.compare.sentences import headline, leading
 from efficiency.present.entropy.degrees import degree_chart
 from efficiency.present.entropy.sentences import beside_twins, degrees
@@ -30,7 +29,7 @@ from efficiency.present.forecast.lag import lag_chart
 from efficiency.present.forecast.trader import trader_chart
 from efficiency.present.report import ReportChoices, render_report
 from efficiency.present.sentences import Answer
-from efficiency.present.summary import summarize
+from efficiency.present.summary import QUESTIONS, summarize
 from efficiency.present.tables import shown_comparison
 from efficiency.present.verdict.map import verdict_map
 from efficiency.prices.simulated.daily import DailyModel, daily_prices

@@ -9,8 +9,9 @@ from efficiency.analysis.hypotheses import DIRECTION, LAG, PAPER, TESTS
 from efficiency.core.errors import EfficiencyError, LimitError
 from efficiency.present.charts.style import Chart
 from efficiency.present.entropy.timeline import history_chart
+from efficiency.present.forecast.catching_up import told_share
 from efficiency.present.forecast.lag import lag_against_truth, lag_limits
-from efficiency.present.forecast.response import brief_response_chart, told_share
+from efficiency.present.forecast.response import brief_response_chart
 from efficiency.present.summary import Summary, summarize
 from efficiency.present.verdict.map import verdict_map
 from efficiency.present.verdict.sentences import against_truth
