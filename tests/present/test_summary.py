@@ -203,7 +203,7 @@ def test_so_does_every_charts_title(name, start, length, some, fee, fdr):
         check_count(lag_chart(results), LAG, fdr)
     if PAPER.tally(results.windows).judged:
         check_paper(results)
-    for window in results.windows.dropna(subset="success_filtered").tail(1).to_dict("records"):
+    for window in results.windows.query("trades_filtered > 0").tail(1).to_dict("records"):
         check_strategy(window)
     answer, chart = summarize(results, fee).answers[PAYOFF], trader_chart(results, fee)
     assert getattr(chart, "title", chart).startswith(f"{answer.figure}. {answer.sentence[:-1]}")

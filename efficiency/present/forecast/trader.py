@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from decimal import Decimal
 
 import pandas as pd
@@ -29,7 +30,7 @@ from efficiency.present.estimates import (
     whiskers,
     why_not,
 )
-from efficiency.present.sentences import NUMBERS, Answer, cannot_tell, number
+from efficiency.present.sentences import CANNOT_TELL, NUMBERS, Answer, number
 
 _PAYS = {
     Pays.YES: "Yes",
@@ -76,7 +77,9 @@ def payoff(found: PooledTrades, index: bool = False) -> Answer:
     """Whether it would pay, for the summary and the chart alike. Few know basis points."""
     pays, gross = found.pays, found.gross
     if pays is Pays.UNKNOWN:
-        return cannot_tell(why_not(NUMBER.told(gross)))
+        waits = f"It waits for a forecast worth {_cost(replace(found, fee=0))} bp."
+        detail = waits if found.spread.basis and found.days else ""
+        return Answer(CANNOT_TELL, why_not(NUMBER.told(gross)), detail)
     decimals = 2 if max(-gross.low, gross.high) >= 3 else 3
     of_stake = Quantity(lambda each: f"{number(each / 100, decimals)}%")
     verb = "gains" if gross.low > 0 else "loses" if gross.high < 0 else "makes"
@@ -131,7 +134,7 @@ def trader_chart(results: Results, fee: float) -> Chart | str:
     answer = payoff(whole, has_index(results))
     said = f"{answer.figure}. {answer.sentence}"
     if whole.pays is Pays.UNKNOWN:
-        return said
+        return f"{said} {answer.detail}".strip()
     parts = {"All": whole, **trades_over_time(results.windows, fee)}
     places, found = list(range(len(parts))), [*parts.values()]
     gross = [NUMBER.told(each.gross) for each in found]

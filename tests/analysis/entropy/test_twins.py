@@ -97,7 +97,7 @@ def test_the_command_gives_twins_by_month_and_for_the_market(price_folder, capsy
     assert table["twins"].tolist() == [2] * 8
     assert ((table["twins_inefficient"] > 0) == (table["twins_lowest_rate"] < 1)).all()
     share = table["twins_inefficient"].sum() / 16
-    assert f"and {share:.0%} of those of efficient twins" in err
+    assert f"and {share:.0%} of those of efficient twins" in " ".join(err.split())
     assert efficiency.analyze(price_folder, twins=2, first_month="2020-02").twins_degree() == share
     assert main(["analyze", str(price_folder), "--twins", "-1"]) == 1
 
