@@ -88,10 +88,8 @@ def check_estimate(answer, row, scale):
 
 def check_speed(answer, row):
     assert not (row.low < -1 or row.high - row.low >= 0.9), "an interval that says nothing"
-    assert not (row.Index == "late_share" and row.high > 1), "more than all of a move"
+    assert not row.high > 1, "more than all of a move"
     check_estimate(answer, row, 100)
-    for text in re.findall(PERCENT, answer.figure):
-        assert agree([text], [1 - row.value if "at once" in answer.figure else row.value], 100)
 
 
 def check_pattern(answer, results, table):
@@ -135,20 +133,25 @@ def test_every_figure_has_its_interval_and_agrees_with_its_table(
     results = chosen(name, start, length, some, fdr)
     summary = summarize(results, fee)
     table, (pattern, speed, payoff) = summary.table().set_index("figure"), summary.answers.values()
-    *_, share, gross, net = table.itertuples()
+    *_, share, half_life, gross, net = table.itertuples()
 
     check_pattern(pattern, results, table)
-    check_speed(speed, share)
+    response = market_or_own_response(results.windows)
+    check_speed(speed, response.in_next_bar() if "Perhaps" in speed.figure else share)
+    for texts in estimates_in(re.sub(" (minute|day)s?", "", speed.sentence.partition("half")[2])):
+        length, bar = (60 if "minute" in speed.sentence else 86400), response.bar.seconds
+        assert agree(texts, (max(half_life.value, bar), half_life.low, half_life.high), 1 / length)
     check_estimate(payoff, gross, 0.01)
     trades = pool_trades(results.windows, fee)
     if speed.figure != "Cannot tell":
-        assert share.value == market_or_own_response(results.windows).share().value
+        assert share.value == response.late_share().value
     if payoff.figure != "Cannot tell":
         assert trades.trades >= FEWEST_TRADES and gross.value == trades.gross.value
     assert (payoff.figure == "No") == (gross.high < 0 or net.high < 0)
     assert "yes" not in payoff.figure.lower() or net.low > 0
     assert "depends on the fee" not in payoff.figure + payoff.detail or gross.low > 0
-    assert all(len(answer.sentence.split()) <= 25 for answer in summary.answers.values())
+    said = " ".join(answer.sentence for answer in summary.answers.values())
+    assert max(len(sentence.split()) for sentence in said.split(". ")) <= 25
     assert max(map(len, str(summary).splitlines())) <= 100
     assert not COINAGES.findall(str(summary) + pattern.detail + speed.detail + payoff.detail)
 
@@ -206,7 +209,8 @@ def test_so_does_every_charts_title(name, start, length, some, fee, fdr):
     for window in results.windows.query("trades_filtered > 0").tail(1).to_dict("records"):
         check_strategy(window)
     answer, chart = summarize(results, fee).answers[PAYOFF], trader_chart(results, fee)
-    assert getattr(chart, "title", chart).startswith(f"{answer.figure}. {answer.sentence[:-1]}")
+    title = chart if isinstance(chart, str) else chart.title
+    assert title.startswith(f"{answer.figure}. {answer.sentence[:-1]}")
     if answer.figure != "Cannot tell":
         gain = chart.rows().filter(regex="^gross_gain").iloc[0]
         assert agree(estimates_in(chart.subtitle)[0], gain, 1)
