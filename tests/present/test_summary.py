@@ -173,8 +173,10 @@ def check_paper(results):
     table = window_table(results, str).query("paper_verdict != 'not_enough_data'")
     flagged = table.paper_verdict == "inefficient"
     assert agree(re.findall(r"\d\.\d+", degrees(results))[:1], [flagged.mean()], 1)
-    top = re.findall(PERCENT, degree_chart(results.with_fdr(False)).title)
-    assert not top or agree(top, [flagged.groupby(table.ticker).mean().max()], 100)
+    title = degree_chart(results).title
+    kept = table[PAPER.column + (FDR if "after allowing" in title else "")] == "inefficient"
+    top = re.findall(PERCENT, title) or ["0.0"]
+    assert agree(top, [kept.groupby(table.ticker).mean().max()], 100)
     if len(twins := results.judged_twins()):
         said, false = beside_twins(results), (twins.rate < 1).mean()
         real = flagged[table.ticker.isin(twins.ticker)].mean()

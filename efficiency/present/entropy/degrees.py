@@ -49,8 +49,9 @@ def degree_chart(results: Results, names: Names = NO_NAMES) -> Chart:
     tied = [*shares.values()].count(top)
     who = in_full(order[0], names) if tied == 1 else f"{tied} tickers"
     flagged = f"{who} most often: in {percent(top)} of {period}s" if top else f"no {period}"
+    corrected = ", after allowing for luck" if before_luck(results) else ""
     return Chart(
-        f"The paper's test flags {flagged}",
+        f"The paper's test flags {flagged}{corrected}",
         f"The share of a ticker's {period}s that a test flags.",
         style.figure(bars, style.source_line(results.simulated), **layout),
         style.columns(ticker=order, **columns),
