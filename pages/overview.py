@@ -98,6 +98,13 @@ def doubts(results: Results) -> None:
     show.later(partial(controls.alpha_curve, view, results))
 
 
+def other_lengths() -> None:
+    drawn, rows, meaning = robustness.grid(view)
+    show.chart(drawn, "bars-and-windows")
+    st.dataframe(rows, hide_index=True)
+    st.caption(show.plain(meaning))
+
+
 def by_stock(results: Results) -> None:
     left, right = st.columns(2, gap="large")
     with left:
@@ -150,7 +157,7 @@ if verdicts:
     fold("How sure is this?", doubts, "doubts")
     if (lengths := show.folded("Does it hold with other bars and windows?", "lengths")).open:
         with lengths:
-            show.later(lambda: show.chart(robustness.grid(view), "bars-and-windows"))
+            show.later(other_lengths)
     if verdicts.stocks > 1 and verdicts.has_rates:
         fold("One by one: the paper's Table 4 and Figure 1", by_stock, "stocks")
 else:

@@ -47,6 +47,11 @@ answer = verdict_answer(own)
 st.subheader(show.plain(f"Is there a pattern in {ticker}? {answer.figure}"), anchor=False)
 st.markdown(show.plain(answer.sentence))
 st.caption(show.plain(answer.detail))
+if step := state.get(params.STEP):
+    with show.or_why_not():
+        rolled = view.rolled(ticker, step, MOST_TWINS_SHOWN if state.get(params.PLACEBO) else 0)
+        for size in ("autocorrelation", "rate"):
+            show.chart(rolling_chart(rolled, size), f"rolling-{size}")
 test = {DIRECTION.name: DIRECTION, LAG.name: LAG}.get(state.get(params.TEST_SHOWN), OVERALL)
 show.chart(
     correlation.autocorrelation_chart(own, test), "autocorrelation", on_click=controls.select
@@ -79,11 +84,6 @@ with st.container(horizontal=True, vertical_alignment="center"):
             width=280,
         )
 show.later(lambda: st.info(show.plain(beside_own_twins(twinned())), icon=":material/science:"))
-if step := state.get(params.STEP):
-    with show.or_why_not():
-        rolled = view.rolled(ticker, step, MOST_TWINS_SHOWN if state.get(params.PLACEBO) else 0)
-        for size in ("autocorrelation", "rate"):
-            show.chart(rolling_chart(rolled, size), f"rolling-{size}")
 
 numbers = show.folded(
     f"Every {period} in numbers: rates, commonest patterns and strategy", "months"

@@ -68,6 +68,13 @@ def limits(cells: pd.DataFrame) -> str:
     return f"{said}."
 
 
+def sizes_meaning(cells: pd.DataFrame) -> str:
+    return (
+        f"{limits(cells)} The autocorrelation is the tickers' mean, with its 95% interval. Below 0 "
+        "prices turn back, which is not counted."
+    )
+
+
 def _subject(tried: Tried) -> str:
     return subject_name([*tried.rows["ticker"].unique()], tried.span, Period.MONTH)
 
@@ -75,9 +82,8 @@ def _subject(tried: Tried) -> str:
 def _meaning(tried: Tried) -> str:
     return (
         "Each test has the share of windows that it flags, and in brackets that of simulated "
-        "twins. Longer windows flag the same pattern more often. Only the verdict decides what is "
-        "seen, and it does not count turning back. Ticks and the spread set off the variance ratio "
-        f"and the paper's test ({in_words(tried.settings, 'alpha')})."
+        "twins. Only the verdict decides what is seen: ticks and the spread set off the variance "
+        f"ratio and the paper's test ({in_words(tried.settings, 'alpha')})."
     )
 
 
@@ -113,8 +119,7 @@ def shown_cells(tried: Tried) -> Shown:
         }
         for cell in cells.to_dict("records")
     ]
-    size = "The autocorrelation is the tickers' mean, and ± a 95% interval."
-    legend = f"{limits(cells)} {size} {_meaning(tried)}"
+    legend = f"{_meaning(tried)} {sizes_meaning(cells)}"
     credit = "Simulated prices" if tried.simulated else tried.credit
     return Shown(pd.DataFrame(rows), f"{_subject(tried)}.", legend, credit and f"{credit}.")
 
@@ -142,7 +147,7 @@ def _tile(cell: Row, test: str, x: float, y: float) -> Spec:
         "layer": "below",
         "line": {"width": 0},
         "fillcolor": _TESTS[test][1] if judged else style.CHANCE,
-        "opacity": 0.08 + 0.6 * math.sqrt(cell[f"{test}_flagged"] / max(judged, 1)),
+        "opacity": 0.08 + 0.4 * math.sqrt(cell[f"{test}_flagged"] / max(judged, 1)),
     }
 
 
@@ -183,6 +188,5 @@ def grid_chart(tried: Tried) -> Chart:
         shapes=shapes,
         annotations=headings,
     )
-    reading = "Bars go down and windows across, and a frame marks where a pattern is seen."
-    subtitle = f"{_subject(tried)}. {reading} {limits(cells)} {_meaning(tried)}"
-    return Chart(finding(cells), subtitle, drawn, cells.copy)
+    subtitle = f"{_subject(tried)}. {_meaning(tried)} A frame marks where a pattern is seen."
+    return Chart(finding(cells).removesuffix("."), subtitle, drawn, cells.copy)

@@ -58,7 +58,13 @@ def rolling_chart(results: Results, name: str, plain: bool = False) -> Chart:
     ]
     rows = rows.assign(hover=hovers, **(heights.apply(stretch_rates) if stretched else {}))
     for place, (_, own) in enumerate(rows.groupby("ticker", sort=False)):
-        drawn += _traces(own, place, band, flags=not is_rate)
+        drawn += _traces(own, place, band)
+    if not is_rate and OVERALL.column in rows and len(flagged := rows[OVERALL.rejects(rows)]):
+        marker = {"color": style.ALARM, "symbol": "diamond", "size": 5 if len(rows) > 60 else 9}
+        places = {"x": flagged["end"].dt.strftime("%Y-%m-%d").tolist(), "y": [*flagged["value"]]}
+        drawn.append(
+            traces.scatter("markers", name="Inefficient", marker=marker, hoverinfo="skip", **places)
+        )
     figure = style.figure(
         drawn,
         style.source_line(results.simulated),
@@ -95,8 +101,8 @@ def _sizes(results: Results, rolled: Rolled, name: str) -> pd.DataFrame:
     return rows.assign(value=rows[name], low=1.0, high=rows["chance_rate"])
 
 
-def _traces(rows: pd.DataFrame, place: int, band: str, flags: bool) -> list[Spec]:
-    """One ticker's band and line, its twins' line, and with ``flags`` its verdicts."""
+def _traces(rows: pd.DataFrame, place: int, band: str) -> list[Spec]:
+    """One ticker's band and line, and its twins' line."""
     color, days = style.series_look(place)[0], rows["end"].dt.strftime("%Y-%m-%d").to_numpy()
     values, known = rows["value"].to_numpy(), rows["value"].notna().to_numpy()
     # An outline for each unbroken run, since a fill would reach across a gap.
@@ -121,8 +127,4 @@ def _traces(rows: pd.DataFrame, place: int, band: str, flags: bool) -> list[Spec
         dotted = {"line": {"color": style.CHANCE, "dash": "dot"}, "hoverinfo": "skip", **once}
         twins = {"x": days.tolist(), "y": rows["twins_rate"].tolist()}
         drawn.append(traces.scatter("lines", name="Simulated twins (median)", **twins, **dotted))
-    if flags and OVERALL.column in rows and (flagged := OVERALL.rejects(rows)).any():
-        marker = {"color": style.ALARM, "symbol": "diamond", "size": 5 if len(rows) > 60 else 9}
-        places = {"x": days[flagged].tolist(), "y": values[flagged].tolist(), "hoverinfo": "skip"}
-        drawn.append(traces.scatter("markers", name="Inefficient", marker=marker, **places, **once))
     return drawn

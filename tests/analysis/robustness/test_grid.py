@@ -173,7 +173,10 @@ def test_the_overview_shows_it_when_asked():
     app = open_page("overview", sim_stocks="2", sim_months="1")
     assert "frame marks" not in prose(app)
     found = efficiency.robustness(efficiency.simulated_market(stocks=2, months=1).prices)
-    assert found.finding in titles(unfold(app, "lengths"))
+    assert found.finding[:-1] in titles(unfold(app, "lengths"))
+    assert app.dataframe[-1].value["Pattern"].eq("seen").sum() == sum(
+        found.table()["pattern"] == "seen"
+    )
     assert charts(app)[-1]["data"][0]["text"] == [*found.plot().data[0].text]
 
 
