@@ -62,12 +62,14 @@ st.markdown(size)
 
 left, right = st.columns([3, 2], gap="large")
 with left:
-    widgets.steps("Decade", DECADES, widgets.to(params.DECADE, shown=decade))
+    widgets.steps("Slide through the decades", DECADES, widgets.to(params.DECADE, shown=decade))
     tiles = charts.world_map(world, decade, code, own, content.credit()) if own else drawn.map
     show.chart(tiles, "world", on_click=open_country, of=["world", decade])
 with right:
     names = {each: country.name for each, country in COUNTRIES.items()}
-    widgets.select("Country", names, widgets.to(params.COUNTRY, shown=code))
+    widgets.select(
+        "Click a tile, or choose here", names, widgets.to(params.COUNTRY, shown=code)
+    )
     show.chart(drawn.course, "course", of=[names[code]])
     if code == RUSSIA:
         st.button("See Moscow by the minute", icon=":material/east:", on_click=open_moscow)
@@ -92,6 +94,6 @@ draw_own()
 st.caption(
     show.plain(
         "Each country is judged on its own past, since they close at different hours. Luck alone "
-        f"flags 1 in 100. {results.credit}. Countries, funds and places are model-labelled."
+        f"flags up to 1 in 100. {results.credit}. Countries, funds and places are model-labelled."
     )
 )

@@ -1,17 +1,36 @@
 """The prices of the world's study, and the spans that are kept beside it."""
 
+from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 
 import pandas as pd
+from scipy.special import stdtridf
 
-from efficiency.analysis.world import COUNTRIES, FIRST_DAY, LAST_DAY, SPAN_COLUMNS, other_spans
+from efficiency.analysis.intervals import Estimate
+from efficiency.analysis.results import Parts
+from efficiency.analysis.world import (
+    COUNTRIES,
+    DECADES,
+    FEWEST_DAYS,
+    FIRST_DAY,
+    LAST_DAY,
+    ROLLED,
+    Country,
+    Finding,
+    days_of,
+    judge_days,
+)
 from efficiency.api.sources import price_source
+from efficiency.core.settings import Period, Settings
 from efficiency.method.filters.pipeline import prepare
+from efficiency.method.verdict.predictability import LEVEL
 from efficiency.reader import prices_from_frame
 from efficiency.sources.price_source import PriceSource
 
 FUNDS = tuple(country.fund for country in COUNTRIES.values() if country.fund)
+_COLUMNS = ("country", "decade", "first_month", "last_month", "flagged", "value", "error", "df")
 
 
 def source(folder: Path) -> PriceSource:
@@ -32,10 +51,33 @@ def source(folder: Path) -> PriceSource:
 
 
 def spans(source: PriceSource) -> pd.DataFrame:
-    prepared = {ticker: prepare(stock.load()) for ticker, stock in source.catalog.stocks.items()}
+    """What a study of decades cannot give."""
     rows = [
-        row
+        (code, decade, *months, flagged, size.value, size.error, round(size.df))
         for code, country in COUNTRIES.items()
-        for row in other_spans(code, prepared[country.ticker], prepared.get(country.fund))
+        for decade, (months, size, flagged) in chain(
+            _rolled(source, country), _on_its_funds_days(source, country)
+        )
     ]
-    return pd.DataFrame(rows, columns=SPAN_COLUMNS).round(5)
+    return pd.DataFrame(rows, columns=_COLUMNS).round(5)
+
+
+def _rolled(source: PriceSource, country: Country) -> Iterator[tuple[str, Finding]]:
+    found = source.at(Settings()).rolled(country.ticker, ROLLED, Period.YEAR, Parts.OWN_PAST, 0)
+    assert found.rolled
+    for row in found.rolled.rows.to_dict("records"):
+        value, error = row["autocorrelation"], row["autocorrelation_se"]
+        df = stdtridf(0.975, (row["autocorrelation_high"] - value) / error)
+        months = f"{row['start']:%Y-%m}", f"{row['end']:%Y-%m}"
+        yield "", Finding(months, Estimate(value, error, df), row["p_value"] < LEVEL)
+
+
+def _on_its_funds_days(source: PriceSource, country: Country) -> Iterator[tuple[str, Finding]]:
+    if not country.fund:
+        return
+    index, fund = (prepare(source.catalog.stocks[t].load()) for t in (country.ticker, country.fund))
+    for decade in DECADES:
+        first, last = days_of(decade)
+        first = max(first, fund.grid.days[0])
+        if index.grid.days[0] <= first and (found := judge_days(index, first, last, FEWEST_DAYS)):
+            yield decade, found

@@ -1,10 +1,10 @@
 """The world's daily indices by decade, beside their funds and a visitor's own prices.
 
-Every span is judged as one sample. Joined years would each lose their own drift, which lowers an
-autocorrelation by about 0.015: a third of what a usual country still has.
+Decades are judged whole. Joined years would each lose their own drift, which lowers an
+autocorrelation by about 0.012: a third of what a usual country still has.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import fmean
@@ -18,6 +18,7 @@ from efficiency.analysis.intervals import Estimate, difference
 from efficiency.analysis.months import Span, window_span
 from efficiency.analysis.verdict import autocorrelations
 from efficiency.core.messages import Note
+from efficiency.core.period import Period
 from efficiency.method.filters.pipeline import Prepared
 from efficiency.method.verdict.predictability import judge, own_past, sample_of
 
@@ -27,7 +28,7 @@ DECADES = ("1980s", "1990s", "2000s", "2010s", "2020s")
 THEN, NOW = "1990s", "2010s"
 # Nearly three years. With fewer, an interval would span half of the map's colours.
 FEWEST_DAYS = 700
-ROLLED_YEARS = 5
+ROLLED = Period("5y")
 
 
 class Country(NamedTuple):
@@ -68,7 +69,7 @@ class World:
 
     @classmethod
     def of(cls, windows: pd.DataFrame, spans: pd.DataFrame) -> "World":
-        """Gather a study's decades, and the rows that ``other_spans`` gave."""
+        """Gather a study's decades, and the spans beside it. A rolled one has no decade."""
         cells = windows.itertuples(), autocorrelations(windows), OVERALL.rejects(windows)
         stored = {
             (row.ticker, row.month): Finding((row.first_month, row.last_month), size, bool(flagged))
@@ -117,24 +118,3 @@ def days_of(decade: str) -> tuple[np.datetime64, np.datetime64]:
     """The first and the last day that the countries have of it."""
     first, after = map(np.datetime64, window_span(decade))
     return first, min(after - np.timedelta64(1, "D"), LAST_DAY)
-
-
-SPAN_COLUMNS = ("country", "decade", "first_month", "last_month", "flagged", "value", "error", "df")
-
-
-def other_spans(code: str, index: Prepared, fund: Prepared | None) -> Iterator[tuple[object, ...]]:
-    """What decades cannot give: an index's rolled windows, and its days that its fund has too."""
-    start, end = index.grid.days[[0, -1]].astype("datetime64[M]").tolist()
-    years = range(start.year + (start.month > 1), end.year - ROLLED_YEARS + 1)
-    spans = [
-        ("", np.datetime64(f"{year}-01-01"), np.datetime64(f"{year + ROLLED_YEARS - 1}-12-31"))
-        for year in years
-    ]
-    for decade in DECADES:
-        first, last = days_of(decade)
-        if fund and index.grid.days[0] <= (first := max(first, fund.grid.days[0])):
-            spans.append((decade, first, last))
-    for decade, first, last in spans:
-        if found := judge_days(index, first, last, FEWEST_DAYS):
-            size = found.size
-            yield code, decade, *found.months, found.flagged, size.value, size.error, size.df

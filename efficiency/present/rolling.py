@@ -58,7 +58,7 @@ def rolling_chart(results: Results, name: str, plain: bool = False) -> Chart:
     ]
     rows = rows.assign(hover=hovers, **(heights.apply(stretch_rates) if stretched else {}))
     for place, (_, own) in enumerate(rows.groupby("ticker", sort=False)):
-        drawn += _traces(own, place, band, flags=not is_rate)
+        drawn += band_and_line(own, place, band, flags=not is_rate)
     figure = style.figure(
         drawn,
         style.source_line(results.simulated),
@@ -95,7 +95,7 @@ def _sizes(results: Results, rolled: Rolled, name: str) -> pd.DataFrame:
     return rows.assign(value=rows[name], low=1.0, high=rows["chance_rate"])
 
 
-def _traces(rows: pd.DataFrame, place: int, band: str, flags: bool) -> list[Spec]:
+def band_and_line(rows: pd.DataFrame, place: int, band: str, flags: bool) -> list[Spec]:
     """One ticker's band and line, its twins' line, and with ``flags`` its verdicts."""
     color, days = style.series_look(place)[0], rows["end"].dt.strftime("%Y-%m-%d").to_numpy()
     values, known = rows["value"].to_numpy(), rows["value"].notna().to_numpy()

@@ -7,11 +7,12 @@ from typing import NamedTuple
 import pandas as pd
 
 from efficiency.analysis.hypotheses import OVERALL
-from efficiency.analysis.world import COUNTRIES, NOW, ROLLED_YEARS, THEN, Finding, World, average
+from efficiency.analysis.world import COUNTRIES, NOW, ROLLED, THEN, Finding, World, average
 from efficiency.present.charts import style, traces
 from efficiency.present.charts.style import Chart, Spec
 from efficiency.present.estimates import NAMED, Quantity, points, size_columns
 from efficiency.present.notes import listed
+from efficiency.present.rolling import band_and_line
 from efficiency.present.sentences import number, short_span_name
 
 _SIZE = Quantity(lambda value: number(value, 2))
@@ -71,7 +72,7 @@ def headline(world: World) -> tuple[str, str]:
 
 
 def world_map(
-    world: World, decade: str, chosen: str, own: Mapping[str, Finding], credit: str
+    world: World, decade: str, chosen: str | None, own: Mapping[str, Finding], credit: str
 ) -> Chart:
     """Draw tiles as bars, which report clicks and scale with the screen."""
     found = world.indices[decade]
@@ -87,8 +88,10 @@ def world_map(
         for name, marker in shades.items()
         if (alike := [tile for tile in tiles if tile.shade == name])
     ]
-    x, y = COUNTRIES[chosen].column, COUNTRIES[chosen].row
-    frame = {"type": "rect", "x0": x - 0.5, "x1": x + 0.5, "y0": y - 0.5, "y1": y + 0.5}
+    frames = [
+        {"type": "rect", "x0": x - 0.5, "x1": x + 0.5, "y0": y - 0.5, "y1": y + 0.5}
+        for x, y in (tile.place for tile in tiles if tile.code == chosen)
+    ]
     right, bottom = (max(tile.place[axis] for tile in tiles) + 0.55 for axis in (0, 1))
     figure = style.figure(
         [*drawn, _labels(tiles)],
@@ -100,12 +103,12 @@ def world_map(
         margin={"l": 0, "r": 0, "t": 28, "b": 36},
         xaxis={"visible": False, "range": [-0.55, right]},
         yaxis={"visible": False, "range": [bottom, -0.55]},
-        shapes=[frame | {"line": {"color": style.DATA, "width": 3}}],
+        shapes=[frame | {"line": {"color": style.DATA, "width": 3}} for frame in frames],
     )
     return Chart(
         f"In {_decade_name(decade)}, {_flagged(found)} of {len(found)} indices could be foretold",
-        f"The colour is the autocorrelation. {_MARK} is the verdict that past prices foretold the "
-        "next day's move. Click a country.",
+        f"The stronger the colour, the more of a day's move carried on. {_MARK} is the verdict "
+        "that past prices helped to foretell the next day.",
         figure,
         lambda: _rows([(tile.name, tile.found) for tile in tiles if tile.found]),
     )
@@ -125,7 +128,7 @@ def _tiles(tiles: Sequence[_Tile], decade: str) -> Spec:
 
 def _labels(tiles: Sequence[_Tile]) -> Spec:
     # A label without a colour of its own takes the page's.
-    colors = {"0.1–0.2": "white", "Over 0.2": "white", _TOO_FEW: style.CHANCE}
+    colors = {"Over 0.2": "white", _TOO_FEW: style.CHANCE}
 
     def label(tile: _Tile) -> str:
         text = f"{tile.label}<br>{_MARK}" if tile.found and tile.found.flagged else tile.label
@@ -141,26 +144,16 @@ def course_chart(world: World, code: str, credit: str) -> Chart:
     """One country's rolling autocorrelation with its band, and its verdict in each decade."""
     name, rolled = COUNTRIES[code].name, world.rolled[code]
     decades = {decade: found[code] for decade, found in world.indices.items() if code in found}
-    years = [*map(_middle, rolled)]
-    band = traces.scatter(
-        "none",
-        x=years + years[::-1],
-        y=[each.size.low for each in rolled] + [each.size.high for each in reversed(rolled)],
-        **{"fill": "toself", "fillcolor": style.SHADE, "hoverinfo": "skip", "showlegend": False},
-    )
-    line = traces.scatter(
-        "lines",
-        name=f"{ROLLED_YEARS} years, rolling",
-        x=years,
-        y=[each.size.value for each in rolled],
-        line={"color": style.DATA},
-        **style.hover([_hover(name, each) for each in rolled]),
-    )
+    rows = pd.DataFrame(
+        [(_middle(x), x.size.value, x.size.low, x.size.high, _hover(name, x)) for x in rolled],
+        columns=["end", "value", "low", "high", "hover"],
+    ).assign(ticker=f"{ROLLED.duration.capitalize()}, rolling")
+    band, line = band_and_line(rows, 0, "", flags=False)
     marks = [
         traces.scatter(
             "markers",
             name=f"Decade: {label.lower()}",
-            x=[*map(_middle, alike)],
+            x=[f"{_middle(each):%Y-%m-%d}" for each in alike],
             y=[each.size.value for each in alike],
             marker={"color": color, "symbol": shape, "size": 13},
             **style.hover([_hover(name, each) for each in alike]),
@@ -168,15 +161,21 @@ def course_chart(world: World, code: str, credit: str) -> Chart:
         for flagged, (label, color, shape) in _LOOKS.items()
         if (alike := [each for each in decades.values() if each.flagged == flagged])
     ]
-    layout = {"xaxis": {"range": [1980, 2024], "showgrid": False}, "showlegend": True}
-    said = f"no evidence of a pattern in any of its {len(decades)} decades"
+    years = {"type": "date", "range": ["1980-01-01", "2024-01-01"], "showgrid": False}
+    said = f"no evidence of a pattern in the {listed([*decades])}"
     if flagged_in := [decade for decade, each in decades.items() if each.flagged]:
         said = f"could be foretold in the {listed(flagged_in)}"
     return Chart(
         f"{name}: {said}",
-        f"The autocorrelation of its index, {COUNTRIES[code].ticker}, with a 95% band.",
+        f"The autocorrelation of its index, {COUNTRIES[code].ticker}, with a 95% band. "
+        "The verdict is of whole decades.",
         style.figure(
-            [band, line, *marks], credit, 360, shapes=[style.level_line("y", 0)], **layout
+            [band | {"showlegend": False}, line | {"mode": "lines"}, *marks],
+            credit,
+            360,
+            showlegend=True,
+            xaxis=years,
+            shapes=[style.level_line("y", 0)],
         ),
         lambda: _rows([(name, each) for each in (*decades.values(), *rolled)]),
     )
@@ -228,7 +227,7 @@ def _among(
 ) -> Chart:
     """Draw a row of dots for each crowd of countries, and a row with whiskers for each ``own``."""
     dots = [
-        (row + (place % 5 - 2) * 0.14, f"{COUNTRIES[code].name} ({crowd.lower()})", found[code])
+        (row + (2 * place % 5 - 2) * 0.14, f"{COUNTRIES[code].name} ({crowd.lower()})", found[code])
         for row, (crowd, found) in enumerate(crowds.items())
         for place, code in enumerate(sorted(found, key=lambda code: found[code].size.value))
     ]
@@ -268,8 +267,9 @@ def _decade_name(decade: str) -> str:
     return "2020 to April 2023" if decade == "2020s" else f"the {decade}"
 
 
-def _middle(found: Finding) -> float:
-    return sum(int(month[:4]) + (int(month[5:]) - 0.5) / 12 for month in found.months) / 2
+def _middle(found: Finding) -> pd.Timestamp:
+    first, last = (pd.Timestamp(f"{month}-15") for month in found.months)
+    return first + (last - first) / 2
 
 
 def _hover(name: str, found: Finding | None) -> str:
