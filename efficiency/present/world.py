@@ -107,8 +107,8 @@ def world_map(
     )
     return Chart(
         f"In {_decade_name(decade)}, {_flagged(found)} of {len(found)} indices could be foretold",
-        f"The stronger the colour, the more of a day's move carried on. {_MARK} is the verdict "
-        "that past prices helped to foretell the next day.",
+        f"The colour is the autocorrelation: how much of a day's move carried on. {_MARK} is the "
+        "verdict that past prices helped to foretell the next day.",
         figure,
         lambda: _rows([(tile.name, tile.found) for tile in tiles if tile.found]),
     )
