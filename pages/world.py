@@ -41,14 +41,14 @@ def open_moscow() -> None:
     navigation.go_to("overview")
 
 
-def draw_own() -> None:
-    tickers, most = content.own_tickers(view), len(charts.OWN_PLACES)
+def draw_own(tickers: list[str]) -> None:
+    most, placed_in = len(charts.OWN_PLACES), decade if own else usual
     if not tickers:
         st.caption("It takes daily prices, typed or uploaded, but no other bars and no study.")
-    if own:
+    if placed := own_by_decade.get(placed_in):
         whose = view.catalog.credit or source_line(view.simulated)
-        show.chart(charts.own_chart(world, decade, own, content.credit()), "among")
-        st.caption(show.plain(f"{listed([*own])}. {whose}."))
+        show.chart(charts.own_chart(world, placed_in, placed, content.credit()), "among")
+        st.caption(show.plain(f"{listed([*placed])}. {whose}."))
     if missing := [ticker for ticker in tickers[:most] if ticker not in own]:
         days = f"the {decade}" if own_by_decade else "1980 to April 2023, when the countries end"
         st.info(show.plain(f"{listed(missing)}: there are too few daily moves in {days}."))
@@ -65,14 +65,13 @@ with left:
     widgets.steps("Slide through the decades", DECADES, widgets.to(params.DECADE, shown=decade))
     tiles = charts.world_map(world, decade, code, own, content.credit()) if own else drawn.map
     show.chart(tiles, "world", on_click=open_country, of=["world", decade])
-with right:
+with right, show.brought_into_view("country", code):
     names = {each: country.name for each, country in COUNTRIES.items()}
-    widgets.select(
-        "Click a tile, or choose here", names, widgets.to(params.COUNTRY, shown=code)
-    )
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        widgets.select("Click a tile, or choose", names, widgets.to(params.COUNTRY, shown=code))
+        if code == RUSSIA:
+            st.button("Moscow by the minute", icon=":material/east:", on_click=open_moscow)
     show.chart(drawn.course, "course", of=[names[code]])
-    if code == RUSSIA:
-        st.button("See Moscow by the minute", icon=":material/east:", on_click=open_moscow)
     if code in charts.ODD_MOVES:
         st.caption(f"{charts.ODD_MOVES[code]} No move counts as more than five usual ones.")
 
@@ -89,7 +88,8 @@ st.header("And your ticker?", anchor=False)
 with (own_prices := st.container(gap="xsmall", width=350)):
     ticker_box.draw()
 uploader.drop_zone(own_prices, view.market)
-draw_own()
+with show.brought_into_view("own", tuple(daily := content.own_tickers(view))):
+    draw_own(daily)
 
 st.caption(
     show.plain(

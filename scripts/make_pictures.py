@@ -48,10 +48,11 @@ def as_html(picture: Picture) -> str:
         drawn = chart.figure.to_html({"staticPlot": True}, include_plotlyjs=False, full_html=False)
         return f"<figure>{caption}{drawn}</figure>"
 
+    figures = "".join(map(figure, picture.charts))
     return (
         f"<!doctype html><style>{_STYLE}</style><script>{get_plotlyjs()}</script>"
         f"<h1>{escape(picture.title)}</h1><p>{escape(picture.subtitle)}</p>"
-        f"<main style='--charts: {len(picture.charts)}'>{''.join(map(figure, picture.charts))}</main>"
+        f"<main style='--charts: {len(picture.charts)}'>{figures}</main>"
     )
 
 

@@ -16,12 +16,14 @@ from efficiency.present.rolling import band_and_line
 from efficiency.present.sentences import number, short_span_name
 
 _SIZE = Quantity(lambda value: number(value, 2))
-# One hue that deepens, which any eye can order. It is see-through, to suit a dark page too.
+# One hue that deepens, which any eye can order, and yellow for an index that turns back. They are
+# see-through, to suit a dark page too.
 _SHADES = {
-    "Under 0.05": (0.05, "rgba(138,146,158,0.2)"),
-    "0.05–0.1": (0.1, "rgba(123,69,201,0.33)"),
-    "0.1–0.2": (0.2, "rgba(123,69,201,0.66)"),
-    "Over 0.2": (math.inf, "rgb(112,44,214)"),
+    "Below −0.05": (-0.05, "rgba(214,170,20,0.45)"),
+    "Near 0": (0.05, "rgba(138,146,158,0.15)"),
+    "0.05–0.1": (0.1, "rgba(128,72,224,0.36)"),
+    "0.1–0.2": (0.2, "rgba(128,72,224,0.68)"),
+    "Over 0.2": (math.inf, "rgb(128,72,224)"),
 }
 _TOO_FEW = "Too few days"
 _MARK = "◆"
@@ -65,8 +67,8 @@ def headline(world: World) -> tuple[str, str]:
     return (
         f"In {len(falls)} of {len(changes)} countries, a day's move carried on less in the {NOW} "
         f"than in the {THEN}",
-        "The part that carries into the next day, the autocorrelation, went on average from "
-        f"{_SIZE.text(then, NAMED)} to {_SIZE.text(now)}. An efficient market has about 0. In "
+        "The part that carries into the next day is the autocorrelation, about 0 in an efficient "
+        f"market. Its average went from {_SIZE.text(then, NAMED)} to {_SIZE.text(now)}. In "
         f"{sum(each.high < 0 for each in falls)} countries the fall is beyond chance.",
     )
 
@@ -211,7 +213,7 @@ def own_chart(world: World, decade: str, own: Mapping[str, Finding], credit: str
         f"{ticker} had an autocorrelation of {_SIZE.text(first.size, NAMED)}, in "
         f"{short_span_name(first.months)}",
         f"{verdict}. In {_decade_name(decade)}, {higher} of {len(found)} countries lie above that "
-        f"interval and {lower} below. An index usually has more than a price that can be traded.",
+        f"interval and {lower} below. Indices usually lie above prices that can be traded.",
         {"Countries": found},
         own,
         credit,

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from playwright.sync_api import expect
 
 from tests.browser import driver
 
@@ -17,7 +18,8 @@ def test_a_tile_and_a_decade_go_into_the_link_and_russia_leads_to_moscow(visit, 
     page.wait_for_url("**country=RUS*")
     said = driver.text(driver.settle(page))
     assert "In the 1990s, 30 of 35" in said and "Russia: no evidence" in said
-    page.get_by_role("button", name="See Moscow by the minute").click()
+    expect(driver.chart(page, "course")).to_be_in_viewport(ratio=0.9)
+    page.get_by_role("button", name="Moscow by the minute").click()
     page.get_by_role("heading", name="Moscow before and after 2022").wait_for()
     driver.settle(page).go_back()
     assert driver.text(driver.settle(page)) == said
@@ -36,9 +38,9 @@ def test_an_upload_is_placed_over_the_days_that_the_countries_have(visit, server
     page.locator("input[type=file]").set_input_files(tmp_path / "MINE.csv")
     page.get_by_text("MINE had an autocorrelation").wait_for()
     assert "January 2020 to April 2023" in driver.text(driver.settle(page))
+    expect(driver.chart(page, "among")).to_be_in_viewport(ratio=0.9)
     own = driver.traces(page, "among")[-1]
     assert own["x"] == [pytest.approx(0.4, abs=own["error_x"]["array"][0])]
     assert "MINE<br>◆" in str(driver.traces(page, "world")[-1]["text"])
-    assert "too few daily moves in the 2010s" in driver.text(
-        driver.nudge(page, "decade", "ArrowLeft")
-    )
+    said = driver.text(driver.nudge(page, "decade", "ArrowLeft"))
+    assert "too few daily moves in the 2010s" in said and "MINE had an autocorrelation" in said

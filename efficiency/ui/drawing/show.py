@@ -215,6 +215,15 @@ def download(
     )
 
 
+@contextmanager
+def brought_into_view(key: str, shown: Hashable) -> Iterator[None]:
+    """A part that a click may change out of sight. The page scrolls to it when ``shown`` does."""
+    with st.container(key=key):
+        yield
+        script = f"<script class='scrolls'>bringIntoView('{key}', '{hash(shown)}')</script>"
+        st.html(script, unsafe_allow_javascript=True)
+
+
 def folded(label: str, key: str) -> Any:
     """An expander whose ``open`` is true only when it is: what is hidden need not be computed."""
     return st.expander(label, key=f"folded_{key}", on_change="rerun")

@@ -10,3 +10,11 @@
   };
   document.addEventListener("touchstart", keepFromPlotly, { capture: true, passive: true });
 })();
+
+// On a small screen, what a tap has changed may lie below the fold.
+window.bringIntoView = (key, shown) => {
+  const part = document.querySelector(`.st-key-${key}`);
+  const changed = (part.dataset.shown ?? shown) !== shown;
+  part.dataset.shown = shown;
+  if (changed && part.getBoundingClientRect().top > 0.6 * innerHeight) part.scrollIntoView();
+};
