@@ -10,6 +10,7 @@ import efficiency
 from efficiency.analysis.world import COUNTRIES, DECADES, days_of, judge_days
 from efficiency.core.errors import NotEnoughDataError
 from efficiency.method.filters.pipeline import prepare
+from efficiency.method.verdict.guesses import Sample
 from efficiency.present import world as charts
 from efficiency.sources.study.finding import SHIPPED, WORLD
 from efficiency.sources.study.world import shipped_world
@@ -41,13 +42,24 @@ def test_every_index_and_decade_agrees_with_the_cross_check(world, real_data):
     apart = np.array([each.size.value for each in found]) - other["autocorrelation"]
     assert len(found) == 186 and apart.abs().median() < 0.001
     errors = apart.abs() / [each.size.error for each in found]
-    filled = other["ticker"].isin(["IPSA", "OMXR", "OMXV", "OSEAX", "PSEI", "UX"])
-    assert errors[~filled].max() < 0.5 and errors[filled].max() < 1
+    # Chile and the Philippines have filled holidays, and Portugal's gap is the drift's.
+    assert errors.max() < 1 and [*other["ticker"][errors > 0.5]] == ["IPSA", *["PSEI"] * 2, "PSI20"]
     differing = other[[each.flagged for each in found] != (other["p"] < 0.01)]
     assert differing[["ticker", "decade", "p"]].to_numpy().tolist() == [["HSI", "2010s", 0.010061]]
     by_decade = other.pivot(index="ticker", columns="decade", values="autocorrelation")
     fall = (by_decade["1990s"] - by_decade["2010s"]).dropna()
     assert charts.headline(world)[0].startswith(f"In {sum(fall > 0)} of {len(fall)} countries")
+
+
+def test_with_every_close_and_no_drift_the_cross_check_is_met_exactly(real_data):
+    closes = pd.read_csv(real_data / "world" / "indices.csv.gz")
+    returns = np.log(closes["close"]).groupby(closes["ticker"]).diff().dropna()
+    by_decade = returns.groupby([closes["ticker"], closes["date"].str[:3] + "0s"])
+    for row in pd.read_csv(real_data / "cross-check-world.csv").itertuples():
+        sample = Sample(by_decade.get_group((row.ticker, row.decade)).to_numpy())
+        moves = sample._scaled[-sample.steps :] - sample._scaled[-sample.steps :].mean()
+        found = moves[1:] @ moves[:-1] / (moves @ moves)
+        assert found == pytest.approx(row.autocorrelation, abs=1e-6)
 
 
 def test_an_index_and_its_fund_cover_the_same_months(world):
