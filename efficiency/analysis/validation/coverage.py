@@ -12,7 +12,7 @@ import pandas as pd
 
 from efficiency.analysis.columns import Row
 from efficiency.analysis.compare.comparison import LEVEL, compare_groups
-from efficiency.analysis.compare.measures import GAINS, MEASURES, Group
+from efficiency.analysis.compare.measures import GAINS, MEASURES, Group, followed_alike
 from efficiency.analysis.intervals import Ratio, allow_for_spells, difference
 from efficiency.analysis.results import Parts, Results
 from efficiency.analysis.run import analyze_prices
@@ -90,7 +90,8 @@ def _part(results: Results, start: int, weeks: int) -> Results:
 
 
 def _ratios(results: Results) -> dict[str, Ratio]:
-    found = {name: MEASURES[name].ratio(results, 0.0) for name in _CHECKED}
+    (group,) = followed_alike([Group("", results, ONE_MINUTE)])
+    found = {name: MEASURES[name].ratio(group, 0.0) for name in _CHECKED}
     return {name: each for name, each in found.items() if isinstance(each, Ratio)}
 
 
