@@ -68,7 +68,7 @@ with left:
 with right, show.brought_into_view("country", code):
     names = {each: country.name for each, country in COUNTRIES.items()}
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        widgets.select("Click a tile, or choose", names, widgets.to(params.COUNTRY, shown=code))
+        widgets.select("Click the map, or choose", names, widgets.to(params.COUNTRY, shown=code))
         if code == RUSSIA:
             st.button("Moscow by the minute", icon=":material/east:", on_click=open_moscow)
     show.chart(drawn.course, "course", of=[names[code]])

@@ -34,7 +34,7 @@ class Picture(NamedTuple):
 def world_picture() -> Picture:
     found, results = shipped_world()
     maps = [world.world_map(found, d, None, {}, short_credit(results.credit)) for d in (THEN, NOW)]
-    return Picture(world.headline(found)[0], maps[0].subtitle, maps)
+    return Picture(world.headline(found)[0], maps[-1].subtitle, maps)
 
 
 # Each is saved as docs/NAME.png.

@@ -75,7 +75,8 @@ class World:
             (row.ticker, row.month): Finding((row.first_month, row.last_month), size, bool(flagged))
             for row, size, flagged in zip(*cells, strict=True)
         }
-        world = cls(*({decade: {} for decade in DECADES} for _ in range(3)), {})
+        by_decade: list[dict[str, Findings]] = [{d: {} for d in DECADES} for _ in range(3)]
+        world = cls(by_decade[0], by_decade[1], by_decade[2], {})
         for code, decade, first, last, flagged, *size in spans.itertuples(index=False):
             found = Finding((first, last), Estimate(*size), flagged)
             if not decade:

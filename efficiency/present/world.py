@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from statistics import median
 from typing import NamedTuple
 
 import pandas as pd
 
 from efficiency.analysis.hypotheses import OVERALL
-from efficiency.analysis.world import COUNTRIES, NOW, ROLLED, THEN, Finding, World, average
+from efficiency.analysis.world import COUNTRIES, DECADES, NOW, ROLLED, THEN, Finding, World, average
 from efficiency.present.charts import style, traces
 from efficiency.present.charts.style import Chart, Spec
 from efficiency.present.estimates import NAMED, Quantity, points, size_columns
@@ -107,10 +108,12 @@ def world_map(
         yaxis={"visible": False, "range": [bottom, -0.55]},
         shapes=[frame | {"line": {"color": style.DATA, "width": 3}} for frame in frames],
     )
+    margin = median(each.size.high - each.size.value for each in found.values())
     return Chart(
         f"In {_decade_name(decade)}, {_flagged(found)} of {len(found)} indices could be foretold",
-        f"The colour is the autocorrelation: how much of a day's move carried on. {_MARK} is the "
-        "verdict that past prices helped to foretell the next day.",
+        f"The colour is the autocorrelation: how much of a day's move carried on, give or take "
+        f"about {margin:.2f}. {_MARK} is the verdict that past prices helped to foretell the next "
+        f"day.{' So few years show only strong patterns.' * (decade == DECADES[-1])}",
         figure,
         lambda: _rows([(tile.name, tile.found) for tile in tiles if tile.found]),
     )

@@ -11,7 +11,7 @@ GUIDE = (Path(__file__).parents[2] / "docs" / "guide.md").read_text("utf-8")
 STEPS = re.findall(r"^\| \d \| (.*?) \| .* \|$", GUIDE, re.MULTILINE)
 # What the page must show for the words of each step to be said of it.
 SHOWN = [
-    ["Moscow", "Yes, in ", "The other 14%", "Too close to call", "Exchange closes"],
+    ["Moscow", "Yes, in ", "25% (", "within 11 minutes", "Too close to call", "Exchange closes"],
     ["Can past prices tell you the next move?", "Count the words", "Compare with pure chance"],
     ["A simulated market", "planted", "by mistake"],
     ["In 34 of 35 countries", "14 of 33 indices could be foretold, and 3 of their funds"],
