@@ -58,7 +58,7 @@ def rolling_chart(results: Results, name: str, plain: bool = False) -> Chart:
     ]
     rows = rows.assign(hover=hovers, **(heights.apply(stretch_rates) if stretched else {}))
     for place, (_, own) in enumerate(rows.groupby("ticker", sort=False)):
-        drawn += _traces(own, place, band)
+        drawn += band_and_line(own, place, band)
     if not is_rate and OVERALL.column in rows and len(flagged := rows[OVERALL.rejects(rows)]):
         marker = {"color": style.ALARM, "symbol": "diamond", "size": 5 if len(rows) > 60 else 9}
         places = {"x": flagged["end"].dt.strftime("%Y-%m-%d").tolist(), "y": [*flagged["value"]]}
@@ -101,7 +101,7 @@ def _sizes(results: Results, rolled: Rolled, name: str) -> pd.DataFrame:
     return rows.assign(value=rows[name], low=1.0, high=rows["chance_rate"])
 
 
-def _traces(rows: pd.DataFrame, place: int, band: str) -> list[Spec]:
+def band_and_line(rows: pd.DataFrame, place: int, band: str) -> list[Spec]:
     """One ticker's band and line, and its twins' line."""
     color, days = style.series_look(place)[0], rows["end"].dt.strftime("%Y-%m-%d").to_numpy()
     values, known = rows["value"].to_numpy(), rows["value"].notna().to_numpy()
