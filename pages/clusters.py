@@ -68,12 +68,14 @@ def draw_trees() -> None:
         show.notes(show.unsaid({text: text for text in routine}))
         count = choose_cut(tree)
         left, right = st.columns([3, 2], gap="large")
+        is_pair = len(tree.order) == 2  # It has nothing to cut or to map.
         with left:
             show.chart(
                 clusters.tree_chart(tree, count, view.sectors, view.simulated, names),
                 f"tree-{measure}",
             )
-            cut_controls(tree, count)
+            if not is_pair:
+                cut_controls(tree, count)
             st.caption(clusters.noise_floor(tree.distances))
             if measure is Measure.KL:
                 widgets.toggle(
@@ -82,6 +84,8 @@ def draw_trees() -> None:
                     help="Each pair gets the longest patterns that its data allows. The distance "
                     "then mostly measures how much data there is.",
                 )
+        if is_pair:
+            continue
         with right:
             show.chart(
                 clusters.map_chart(tree, count, view.sectors, view.simulated, names),

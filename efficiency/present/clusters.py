@@ -123,7 +123,7 @@ def _two_ticks(low: float, high: float) -> Spec:
 def _tree_title(tree: Tree) -> str:
     distances, tickers = tree.distances, tree.distances.tickers
     if len(tickers) == 2:
-        unrelated = "pure noise gives" if distances.measure is Measure.KL else "unrelated ones lie"
+        unrelated = "pure noise gives" if distances.measure is Measure.KL else "unrelated ones give"
         return (
             f"{listed(tickers)} lie {distances.matrix[0, 1]:#.3g} apart, "
             f"where {unrelated} {distances.noise[0, 1]:.3g}"

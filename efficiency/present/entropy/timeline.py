@@ -43,10 +43,11 @@ def history_chart(results: Results, events: Sequence[Event] = ()) -> Chart:
     }
     rows = pd.DataFrame({"median_rate": own, "twins_median_rate": twins})
     rate = "median efficiency rate" if len(results.tickers) > 1 else "efficiency rate"
+    case = f" A case is one ticker in one {results.settings.window}."
     return Chart(
         title + before_luck(results),
         f"Its {rate}, stretched near 1. Below 1 it flags the prices, which is no evidence that "
-        "a move could be foretold.",
+        f"a move could be foretold.{case if unit(results) == 'case' else ''}",
         style.figure(lines, style.source_line(results.simulated), 340, **marked(layout, events)),
         lambda: with_dates(rows.reset_index(names="month")),
     )
