@@ -139,6 +139,8 @@ def _findings(results: Results, choices: ReportChoices) -> Iterator[_Section]:
     if len(spans := span_table(results, wording.in_words)):
         shown = readable(spans).pivot(index="ticker", columns="part", values=OVERALL.column)
         shown = shown.filter(["whole", "latest"]).rename(columns=_PARTS).reset_index()
+        if len(shown) > 1:
+            yield _tag("p", "The table allows for the luck of trying several tickers.")
         yield from _table(spans.drop(columns="reason"), "spans", shown)
     every_window = window_table(results, wording.in_words, choices.fee)
     yield _Download(every_window, "verdicts", f"Download every {settings.window}'s numbers as CSV")

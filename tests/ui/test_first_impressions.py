@@ -13,14 +13,12 @@ def test_forecast_says_why_daily_prices_have_no_followers():
     assert "3. Who follows whom" in titles(app) and "Closing prices cannot answer" in prose(app)
 
 
-@pytest.mark.parametrize(
-    ("link", "said"),
-    [({"groups_comovement": "9"}, "9 groups ("), ({"tickers": "HAL,OXY"}, "2 groups, each of a")],
-)
-def test_the_count_of_groups_is_the_sliders(link, said):
-    app = follow_link("clusters", study=NEW_YORK, **link)
-    assert f"The cut gives {said}" in titles(app)
-    assert control(app, "groups_comovement").value == int(said[0])
+def test_the_count_of_groups_is_the_sliders_and_a_pair_has_none():
+    app = follow_link("clusters", study=NEW_YORK, groups_comovement="9")
+    assert "The cut gives 9 groups (" in titles(app)
+    assert control(app, "groups_comovement").value == 9
+    pair = titles(follow_link("clusters", study=NEW_YORK, tickers="HAL,OXY"))
+    assert "apart, where" in pair and "group" not in pair
 
 
 @pytest.mark.slow

@@ -49,6 +49,8 @@ def degree_chart(results: Results, names: Names = NO_NAMES) -> Chart:
     tied = [*shares.values()].count(top)
     who = in_full(order[0], names) if tied == 1 else f"{tied} tickers"
     flagged = f"{who} most often: in {percent(top)} of {period}s" if top else f"no {period}"
+    if top and tied == len(order) > 1:
+        flagged = f"every ticker in {percent(top)} of {period}s"
     corrected = ", after allowing for luck" if before_luck(results) else ""
     return Chart(
         f"The paper's test flags {flagged}{corrected}",

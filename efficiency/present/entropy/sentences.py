@@ -67,7 +67,7 @@ def beside_twins(results: Results) -> str:
     )
     if min((twinned.windows["rate"] < 1).sum(), len(twins)) < _FEWEST_FOR_A_RATIO:
         return said
-    if not (part := _AS_MANY.told(twins_against_prices(twinned))).known:
+    if not (part := _AS_MANY.told(twins_against_prices(twinned))).error > 0:
         return said
     return (
         f"{said} So such frictions alone would give {_AS_MANY.text(part, NAMED)} as many findings."

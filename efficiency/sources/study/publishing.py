@@ -38,6 +38,7 @@ from efficiency.core.settings import ONE_DAY, Settings
 from efficiency.core.threads import Progress
 from efficiency.method.twins import MOST_TWINS, MOST_TWINS_SHOWN, prepare_twin
 from efficiency.prices.common_bar import common_bar
+from efficiency.reader.reports import Dropped
 from efficiency.sources.catalog import About, Catalog, StudyScope
 from efficiency.sources.price_source import PriceSource
 from efficiency.sources.study.archive import MOST_MEGABYTES, pack, too_large
@@ -179,13 +180,16 @@ def _description(catalog: Catalog, found: Results, problems: Sequence[Problem]) 
                 "last_month": windows["last_month"].max(),
             }
         )
+        # Trades are read as minutes, but a study of seconds uses what those leave out.
+        finest = min(bar, found.settings.bars or bar)
         notes.append(
-            Note("bars", {**whose, "minutes": bar.seconds / 60, "hours": hours.with_pauses()})
+            Note("bars", {**whose, "minutes": finest.seconds / 60, "hours": hours.with_pauses()})
         )
         if inspection := catalog.inspections.get(ticker):
             notes += [
                 Note("dropped", {**whose, "rows": count, "why": why.name.lower()})
                 for why, count in inspection.report.dropped
+                if finest == bar or why is not Dropped.SAME_MINUTE
             ]
             if any(note.code == "interpolated_kept" for note in inspection.report.remarks):
                 notes.append(Note("interpolated", whose))
