@@ -12,7 +12,7 @@ from efficiency.analysis.forecast.pooled_response import (
     market_or_own_response,
     over_time,
 )
-from efficiency.analysis.forecast.response import HORIZONS, Signal, daily_responses
+from efficiency.analysis.forecast.response import Signal, responses
 from efficiency.analysis.results import Parts
 from efficiency.analysis.run import analyze_prices
 from efficiency.analysis.validation.cases import FORMS, true_late_share
@@ -21,6 +21,8 @@ from efficiency.method.others.market_sum import Basis
 from efficiency.prices.simulated import MarketModel
 from efficiency.prices.simulated.planted import simulate_swing
 from tests.analysis.forecast.groups import daily, group, only, rising, windows_of
+
+HORIZONS = (1, 2, 3, 5, 7, 10, 15, 30, 60)
 
 
 def literal_surprises(moves):
@@ -44,9 +46,12 @@ def literal(moves, signal, one_more_trade):
         today = price[edges[day] : edges[day + 1]]
         filled, traded = today.ffill().to_numpy(), today.notna().to_numpy()
         level = np.cumsum(literal_surprises(moves.returns)[edges[day] : edges[day + 1]])
+        changes = [u for u in range(1, len(level)) if abs(filled[u] - filled[u - 1]) > 0]
+        corners = sorted({0, *changes, len(level) - 1})
+        path = np.interp(range(len(level)), corners, level[corners])
         for t in range(1, len(level)):
             later = range(t + 1, len(level))
-            e = next((u for u in later if abs(filled[u] - filled[u - 1]) > 0), None)
+            e = next((u for u in changes if u > t), None)
             if e and one_more_trade:
                 e = next((u for u in later if u > e and traded[u]), None)
             m, usual = signal[edges[day] + t], moves.usual[edges[day] + t]
@@ -54,7 +59,7 @@ def literal(moves, signal, one_more_trade):
                 continue
             sums[day, 0] += m * np.clip((level[e] - level[t - 1]) / usual, -15, 15)
             for column, h in enumerate(HORIZONS, 1):
-                move, clip = level[min(e + h, len(level) - 1)] - level[e], 5 + 5 * math.sqrt(h)
+                move, clip = path[min(e + h, len(level) - 1)] - level[e], 5 + 5 * math.sqrt(h)
                 sums[day, column] += m * np.clip(move / usual, -clip, clip)
     return sums
 
@@ -63,7 +68,8 @@ def test_the_sums_are_those_of_a_literal_loop():
     prices = group(months=1, tick=1, staleness=0.2, untraded=0.3, heavy_tails=True)[0]
     moves = Basis(ONE_MINUTE, False, True).moves(only(prices, slice(1000)))
     others = np.random.default_rng(0).standard_normal(moves.returns.size)
-    found = daily_responses(moves, others)
+    signals = {Signal.MARKET: moves.less_drift(others), Signal.OWN: moves.scaled_surprises}
+    found = {s: responses(moves, s, signals[s], moves.grid.day_edges)[0] for s in Signal}
     own = (literal_surprises(moves.returns) / np.maximum(moves.usual, 1e-300)).clip(-5, 5)
     expected = literal(moves, literal_surprises(others), False), literal(moves, own, True)
     np.testing.assert_allclose([found[each] for each in Signal], expected, atol=1e-6)
