@@ -8,15 +8,15 @@ import pytest
 
 import efficiency
 from efficiency.analysis.columns import MARKET_COLUMNS, WINDOW, frame
-from efficiency.analysis.forecast.pooled_response import BARS, Responses
+from efficiency.analysis.forecast.pooled_response import Responses
 from efficiency.analysis.forecast.pooled_trades import PooledTrades, pool_trades
 from efficiency.analysis.forecast.response import Signal
 from efficiency.analysis.forecast.spread import Spread, SpreadBasis
-from efficiency.analysis.intervals import Estimate
+from efficiency.analysis.intervals import Estimate, Ratio
 from efficiency.core.messages import Note
 from efficiency.core.settings import ONE_DAY, ONE_MINUTE, Bar
-from efficiency.present import answers
-from efficiency.present.forecast.response import response_finding, response_over_time
+from efficiency.present.forecast.catching_up import response_finding, speed
+from efficiency.present.forecast.response import response_over_time
 from efficiency.present.forecast.trader import payoff
 from efficiency.sources.study.finding import SHIPPED
 
@@ -50,48 +50,51 @@ def exactly(value, reach=0.01):
     return Estimate(value, reach / 1.96, 10_000)
 
 
+def followed(signal, bar, size, half_life=None, next_bar=Estimate()):  # noqa: B008
+    """For ten bars."""
+    time = Note("no_clear_delay")
+    if half_life:
+        time = Ratio(("a", "b", "c"), half_life * np.c_[[0.95, 1, 1.05]], np.ones((3, 1)))
+    return SimpleNamespace(
+        **{"signal": signal, "bar": bar, "bars": (0, 10), "half_life": time},
+        **{"late_share": lambda: size, "in_next_bar": lambda: next_bar},
+        friction=0.06 * bar.cadence.has_spread,
+    )
+
+
+MARKET, OWN = Signal
+
+
 @pytest.mark.parametrize(
-    ("signal", "bar", "size", "index", "figure", "words"),
+    ("found", "figure", "words"),
     [
-        (Signal.MARKET, ONE_MINUTE, exactly(0.14), False, "About 86% at once", "14% (13% to 15%)"),
-        (
-            Signal.MARKET,
-            Bar(600),
-            exactly(0.02, 0.05),
-            False,
-            "No clear delay",
-            "further 2% (−3% to 7%)",
-        ),
-        (
-            Signal.MARKET,
-            ONE_MINUTE,
-            exactly(-0.04),
-            False,
-            "At once",
-            "overshoot a market-wide move by 4% (3% to 5%)",
-        ),
-        (Signal.OWN, ONE_MINUTE, exactly(0.03), False, "At once", "mechanics of trading"),
-        (Signal.OWN, ONE_DAY, exactly(0.03), False, "About 3% more follows", "10 days."),
-        (Signal.MARKET, ONE_DAY, exactly(0.4, 3.03), False, "Cannot tell", "data are too few"),
-        (Signal.MARKET, ONE_DAY, exactly(0.5, 0.46), False, "Cannot tell", "data are too few"),
-        (Signal.MARKET, ONE_DAY, exactly(0.9, 0.3), False, "About 10% at once", "(60% to 100%)"),
-        (Signal.MARKET, ONE_DAY, exactly(1.3, 0.1), False, "Cannot tell", "cannot be"),
-        (Signal.OWN, ONE_DAY, Estimate(0.09), False, "Cannot tell", "too short"),
-        (Signal.OWN, ONE_DAY, exactly(0.2), True, "About 20% more follows", "old prices"),
-        (
-            Signal.OWN,
-            ONE_MINUTE,
-            Estimate(reason=Note("no_own_move")),
-            False,
-            "Cannot tell",
-            "too seldom",
-        ),
+        ((MARKET, Bar(1), exactly(0.4), 3), "About 3 seconds late", "40% (39% to 41%) of a"),
+        ((MARKET, ONE_MINUTE, exactly(0.14), 720), "About 12 minutes late", "half of it within 12"),
+        ((MARKET, ONE_MINUTE, exactly(0.14), 20), "About 1 minute late", "within 1 minute (0.3"),
+        ((MARKET, ONE_MINUTE, exactly(0.14)), "Within 10 minutes", "14% (13% to 15%)"),
+        ((MARKET, Bar(600), exactly(0.02, 0.05)), "No clear delay", "further 2% (−3% to 7%)"),
+        ((MARKET, ONE_MINUTE, exactly(-0.04)), "Within 1 minute", "move by 4% (3% to 5%)"),
+        ((MARKET, ONE_MINUTE, exactly(0), None, exactly(0.3)), "Perhaps 1 minute late", "to 30%"),
+        ((OWN, ONE_MINUTE, exactly(0.03)), "Within 1 minute", "trading alone can do"),
+        ((OWN, ONE_DAY, exactly(0.03)), "Within 10 days", "3% (2% to 4%) of a price's own"),
+        ((MARKET, ONE_DAY, exactly(0.4, 3.03)), "Cannot tell", "data are too few"),
+        ((MARKET, ONE_DAY, exactly(0.5, 0.46), 1e5), "Cannot tell", "data are too few"),
+        ((MARKET, ONE_DAY, exactly(0.9, 0.3)), "Within 10 days", "(60% to 100%)"),
+        ((MARKET, ONE_DAY, exactly(1.3, 0.1)), "Cannot tell", "cannot be"),
+        ((OWN, ONE_DAY, Estimate(0.09)), "Cannot tell", "too short"),
+        ((OWN, ONE_MINUTE, Estimate(reason=Note("no_own_move"))), "Cannot tell", "too seldom"),
     ],
 )
-def test_how_fast(signal, bar, size, index, figure, words):
-    found = answers.speed(SimpleNamespace(signal=signal, bar=bar, share=lambda: size), index)
-    assert found.figure == figure and words in found.sentence
-    assert len(found.sentence.split()) <= 25
+def test_how_fast(found, figure, words):
+    answer = speed(followed(*found))
+    assert answer.figure == figure and words in answer.sentence
+    assert max(len(each.split()) for each in answer.sentence.split(". ")) <= 25
+
+
+def test_an_index_may_only_seem_late():
+    found = followed(OWN, ONE_DAY, exactly(0.2))
+    assert "old prices" in speed(found, index=True).sentence
+    assert "old prices" not in speed(found).sentence
 
 
 def test_daily_prices_pay_only_below_a_fee_and_an_index_only_in_theory():
@@ -114,19 +117,19 @@ def test_no_years_cost_lies_off_the_traders_chart():
 
 @pytest.mark.parametrize("signal", Signal)
 def test_a_move_that_comes_back_has_the_interval_of_its_amount(signal):
-    found = SimpleNamespace(signal=signal, bar=ONE_DAY, share=lambda: Estimate(-0.2, 0.051, 1000))
-    said = response_finding(found)
-    assert "by 20% (95% interval 10% to 30%) of it" in said
+    said = response_finding(followed(signal, ONE_DAY, Estimate(-0.2, 0.051, 1000)))
+    assert "by 20% (95% interval 10% to 30%), and come back" in said
 
 
 @pytest.mark.parametrize(
     ("step", "ending"),
-    [(2, "no stretch alone differs clearly from 0"), (20, "at 20% (18% to 22%)")],
+    [(2, "no stretch alone differs clearly from 0"), (20, "at 17% (15% to 18%)")],
 )
 def test_a_stretch_that_is_clear_only_by_luck_is_no_headline(step, ending):
-    labels, sums = [f"2020-{month:02}" for month in range(1, 13)], np.zeros((12, 4, len(BARS)))
+    labels, sums = [f"2020-{month:02}" for month in range(1, 13)], np.zeros((12, 4, 7))
     sums[..., 0], sums[..., -1] = 100, [1, -1, 1, -1]
     sums[4, :, -1] += step
-    found = Responses(Signal.OWN, ONE_MINUTE, labels, [(m, m) for m in labels], sums, [20] * 12)
+    months, nothing = [(each, each) for each in labels], np.zeros((12, 7))
+    found = Responses(OWN, ONE_MINUTE, labels, months, sums, nothing, nothing, [20] * 12, 0.06)
     chart = response_over_time([found], True)
-    assert chart.rows()["carry_on_low"][4] > 0 and chart.title.endswith(ending)
+    assert chart.rows()["late_share_low"][4] > 0 and chart.title.endswith(ending)
