@@ -101,7 +101,7 @@ def doubts(results: Results) -> None:
 def other_lengths() -> None:
     drawn, rows, meaning = robustness.grid(view)
     show.chart(drawn, "bars-and-windows")
-    st.dataframe(rows, hide_index=True)
+    st.table(rows, hide_index=True)
     st.caption(show.plain(meaning))
 
 

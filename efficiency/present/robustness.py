@@ -38,7 +38,7 @@ def finding(cells: pd.DataFrame) -> str:
         )
     choices = f"{len(judged)} choices of bar and window"
     if seen.all():
-        return f"The finding holds at every length tried: a pattern is seen in all {choices}."
+        return f"The finding holds at every length tried: a pattern is seen in each of {choices}."
     if not seen.any():
         return f"Allowing for luck, no pattern is seen in any of {choices}."
     shares = seen.groupby(judged["bar"], sort=False).mean()
@@ -55,7 +55,7 @@ def limits(cells: pd.DataFrame) -> str:
     said, tickers = "“Seen” allows for luck over all choices", cells["tickers"].max()
     if tickers > 1:
         said += " and tickers"
-        if most := cells["tickers_seen"].max():
+        if 0 < (most := cells["tickers_seen"].max()) < tickers:
             said += f", and needs one ticker: at most {most} of {tickers} have it"
     if alone := (cells["pattern"] == COULD_BE_LUCK).sum():
         said += f". Taken alone, {counted(alone, 'other choice')} would show a pattern"

@@ -117,7 +117,11 @@ def test_luck_is_allowed_for_over_cells_and_tickers():
 @pytest.mark.parametrize(
     ("p_values", "high", "words"),
     [
-        ([0, 0, 0, 0], 0.05, "holds at every length tried: .* all 4 choices .* all choices\\.$"),
+        (
+            [0, 0, 0, 0],
+            0.05,
+            "holds at every length tried: .* each of 4 choices .* all choices\\.$",
+        ),
         ([0, 0, 1, 1], 0.05, "^The bars matter: .* 2 of 4 .* 1 minute\\. .* 5 minutes, .* 0.05 "),
         ([0, 0, 1, 1], -0.1, "all choices\\.$"),
         ([1, 0, 1, 0], 0.05, "^The windows matter: .* 2 of 4 choices\\."),
@@ -174,7 +178,7 @@ def test_the_overview_shows_it_when_asked():
     assert "frame marks" not in prose(app)
     found = efficiency.robustness(efficiency.simulated_market(stocks=2, months=1).prices)
     assert found.finding[:-1] in titles(unfold(app, "lengths"))
-    assert app.dataframe[-1].value["Pattern"].eq("seen").sum() == sum(
+    assert app.table[-1].value["Pattern"].eq("seen").sum() == sum(
         found.table()["pattern"] == "seen"
     )
     assert charts(app)[-1]["data"][0]["text"] == [*found.plot().data[0].text]
