@@ -77,7 +77,13 @@ def build_stock(
     _, first, first_close = min((ends[raw][0] for raw in used), key=itemgetter(0))
     _, last, last_close = max((ends[raw][1] for raw in used), key=itemgetter(0))
     reasons = tuple((reason, dropped[reason]) for reason in Dropped if dropped[reason])
-    notes += [f"Dropped {counted(count, 'row')}: {reason}." for reason, count in reasons]
+    for reason, count in reasons:
+        if reason is Dropped.SAME_MINUTE:  # which bars of seconds do not lose
+            left = f"{counted(len(bars), 'bar')} of {bar}"
+            left += "" if seconds is None else f", or {len(seconds):,} by the second"
+            notes.append(f"Each bar takes its last price, which leaves {left}.")
+        else:
+            notes.append(f"Dropped {counted(count, 'row')}: {reason}.")
     report = TickerReport(
         ticker=ticker,
         files=tuple(map(_file_report, grouped(raws, lambda raw: raw.file).values())),
@@ -244,6 +250,7 @@ def _file_report(raws: list[RawPrices]) -> FileReport:
         zone=zone,
         stamp=model.stamp,
         interval_seconds=model.interval_seconds,
+        of_quotes=model.of_quotes,
     )
 
 

@@ -119,8 +119,6 @@ def _guess(raw: RawPrices) -> tuple[int, bool]:
         raw.stamp = raw.stamp if raw.interval_seconds else None
         if raw.interval_seconds and raw.stamp is Stamp.END:
             raw.wall = ((raw.wall + SECOND // 2) // SECOND - raw.interval_seconds) * SECOND
-        span = Bar(asked) if asked > 60 else "minute"
-        raw.notes.append(f"The last price of each {span} was taken for its close.")
         return asked or 60, True
     if raw.options.interval and not asked:
         raw.notes.append("The stamps are whole minutes, so --interval gave no seconds.")

@@ -80,6 +80,7 @@ class FileReport:
     zone: str | None
     stamp: Stamp | None
     interval_seconds: int | None
+    of_quotes: bool
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -103,7 +103,9 @@ class Inspection:
         }
         if self.of_closes:
             return facts | {"bars": [counted(report.bars, self.bar.cadence.unit)]}
-        finer = f"{self.finest_bars:,} of {self.finest} lie beside them, for shorter bars"
+        finer = f"{self.finest_bars:,} of {self.finest}, for shorter bars"
+        if self.finest != self.bar:
+            facts["rows"][0] += " from the minutes"
         return facts | {
             "bars": [
                 f"{report.bars:,} of {self.bar.minutes} min, "
@@ -230,6 +232,9 @@ def _file_line(file: FileReport) -> str:
     ]
     if (file.interval_seconds or 0) < SECONDS_PER_DAY:
         parts.append(f"zone {file.zone or 'unknown'}")
-        parts.append(f"bar {file.stamp}s" if file.stamp else "single trades or quotes")
-    line = f"{file.name}: {', '.join(part for part in parts if part)}"
+        parts.append(file.stamp and f"bar {file.stamp}s")
+    kind = "quotes" if file.of_quotes else "trades"
+    if file.interval_seconds:
+        kind = Bar(file.interval_seconds).plural + " of quotes" * file.of_quotes
+    line = f"{file.name} has {kind}: {', '.join(part for part in parts if part)}"
     return "".join(filter(str.isprintable, line))

@@ -109,7 +109,7 @@ def test_the_verdict_on_seconds_finds_own_moves_that_carry_on_and_a_lag_behind_o
 
 @pytest.mark.parametrize(("bar", "rule"), [(ONE_WEEK, "W-FRI"), (ONE_MONTH, "BME")])
 def test_weeks_and_months_are_judged_by_the_decade(bar, rule):
-    dates = pd.date_range("1990", "2009-12-31", freq=rule)
+    dates = pd.date_range("1991", "2009-12-31", freq=rule)
     fair = closes(bar, dates, noise(0, dates.size), "FAIR")
     slow = closes(bar, dates, lfilter([1], [1, -0.7], noise(1, dates.size)), "SLOW")
     assert verdicts([fair, slow]) == {"FAIR": ["no_evidence"] * 2, "SLOW": ["inefficient"] * 2}

@@ -43,14 +43,15 @@ def stock_row(filtered: Filtered, settings: Settings) -> Row:
 def paper_rows(filtered: Filtered, settings: Settings) -> list[Row]:
     """Measure each window's entropies, and play the strategy on its residuals and its returns."""
     prepared, rows = filtered.prepared, []
-    orders = {model.year: "({},{})".format(*model.order) for model in filtered.models}
     for label, months, steps in filtered.grid.windows(settings.window):
         stop_if_abandoned()
         residuals, returns = filtered.residuals[steps], prepared.returns[steps]
+        # Weeks and months have one model a decade.
+        model = [each for each in filtered.models if each.year <= int(months[0][:4])][-1]
         row: Row = {
             **window_row(prepared.ticker, label, months),
             "alpha": filtered.volatility.alpha,
-            "arma": orders[int(months[0][:4])],
+            "arma": "({},{})".format(*model.order),
             "tick": float(prepared.quoted_tick(steps).mean()) * BASIS_POINTS,
             "deficit": entropy_deficit(residuals),
             **measure_entropies(residuals, settings.draws, settings.seed),
