@@ -44,7 +44,7 @@ def open_moscow() -> None:
 def draw_own() -> None:
     tickers, most = content.own_tickers(view), len(charts.OWN_PLACES)
     if not tickers:
-        st.caption("It takes daily prices, typed or uploaded. Other bars and studies get no tile.")
+        st.caption("It takes daily prices, typed or uploaded, but no other bars and no study.")
     if own:
         whose = view.catalog.credit or source_line(view.simulated)
         show.chart(charts.own_chart(world, decade, own, content.credit()), "among")
