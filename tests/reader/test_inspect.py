@@ -61,7 +61,7 @@ def test_every_flag_reaches_the_reader(tmp_path, capsys):
     assert main(["inspect", str(path), *flags.split()]) == 0
     out = " ".join(capsys.readouterr().out.split())
     assert out.startswith(
-        "Ж files x.txt: koi8-r, tabs, decimal comma, time in 2 + 1, dates dmy, "
+        "Ж files x.txt has 1-minute bars: koi8-r, tabs, decimal comma, time in 2 + 1, dates dmy, "
         "price in 5, volume in 6, ticker in 3, zone UTC, bar ends"
     )
     assert "09:30-16:00 America/New_York" in out and "1,040 read, 0 dropped" in out
