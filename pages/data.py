@@ -25,7 +25,7 @@ show.name_files(view.subject("whole history"))
 def upload_form() -> None:
     show.heading(
         "Upload files",
-        "Daily or intraday prices from any usual source: CSV, Excel, Parquet, gzip, zip and more. "
+        "Trades, quotes or bars from any usual source: CSV, Excel, Parquet, gzip, zip and more. "
         "Saved studies open here too. Only you see them, and they are gone when you close or "
         "reload the page.",
     )

@@ -16,7 +16,7 @@ _LOOPBACK_NAMES = ("localhost", "127.0.0.1", "::1")
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--data", type=Path, metavar="PATH", help="a folder of prices or studies, or one study"
+        "--data", type=Path, metavar="PATH", help="prices or studies: a folder, or one file"
     )
     parser.add_argument("--port", type=int, help="default: 8501, or the next free one")
     parser.add_argument("--host", default="localhost", help="0.0.0.0 serves other machines too")
@@ -35,13 +35,13 @@ def run(args: argparse.Namespace) -> int:
         FROM_THE_COMMAND_LINE["EFFICIENCY_DATA"] = str(args.data.absolute())
     if is_loopback(args.host):
         FROM_THE_COMMAND_LINE[ON_LOCALHOST] = "on"
-    folder = Hosting.from_environment().data
-    if folder and not folder.is_dir():
+    if (path := Hosting.from_environment().data) and not path.is_dir():
         from efficiency.sources.study.finding import load_study, studies_at
 
-        if not studies_at(folder):
-            raise SettingsError(f"{folder} is not a folder, nor a saved study.")
-        load_study(folder)
+        if studies_at(path):
+            load_study(path)
+        elif not path.is_file():
+            raise SettingsError(f"{path} is not a folder, nor a file.")
 
     from streamlit.web.cli import main as streamlit
 

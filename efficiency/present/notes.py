@@ -217,7 +217,7 @@ _WORDS: dict[str, str | Callable[..., str]] = {
         f"Single moves beyond about {beyond:.0%} within a day, left out: {_times(count, times)}. "
         "Such a jump is a real move or a wrong price."
     ),
-    "never_changes": "The price never changes, so there is nothing to test.",
+    "never_changes": "The price never changes between bars, so there is nothing to test.",
     "thin_slots": "Bars of the day with too few moves for an intraday pattern of their own: {thin} "
     "of {slots}.",
     "no_arma": "{year} has too few returns to fit an ARMA model, so it is not judged.",

@@ -9,7 +9,7 @@ from efficiency.analysis.hypotheses import COULD_BE_LUCK
 from efficiency.analysis.robustness.cells import SEEN, TOO_FEW, cell_table
 from efficiency.analysis.robustness.run import Tried
 from efficiency.core.plurals import counted
-from efficiency.core.settings import Bar, Period, in_words
+from efficiency.core.settings import Bar, Period, Settings, in_words
 from efficiency.present.charts import style
 from efficiency.present.charts.style import Chart, Spec
 from efficiency.present.notes import listed
@@ -73,7 +73,7 @@ def _could_hide(unseen: pd.DataFrame) -> str:
 
 
 def _subject(tried: Tried) -> str:
-    return subject_name([*tried.rows["ticker"].unique()], tried.span, Period.MONTH)
+    return subject_name([*tried.rows["ticker"].unique()], tried.span, Settings())
 
 
 def _meaning(tried: Tried) -> str:

@@ -10,7 +10,7 @@ from efficiency.analysis.hypotheses import FDR, HypothesisTest, Tally
 from efficiency.analysis.months import Span
 from efficiency.analysis.results import Results
 from efficiency.core.plurals import counted
-from efficiency.core.settings import Period
+from efficiency.core.settings import ONE_DAY, ONE_MINUTE, Period, WindowSettings
 
 NUMBERS = ["no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten"]
 CANNOT_TELL = "Cannot tell"
@@ -66,13 +66,15 @@ def span_code(months: Span) -> str:
     return " to ".join(dict.fromkeys(months)) if all(months) else ""
 
 
-def subject_name(tickers: Sequence[str], months: Span | None, period: Period) -> str:
+def subject_name(tickers: Sequence[str], months: Span | None, settings: WindowSettings) -> str:
     """Whose prices, and when. They are not called stocks, since they may be coins or an index."""
     said = [tickers[0] if len(tickers) == 1 else counted(len(tickers), "ticker")]
     if months:
         said.append(span_name(months))
-    if period != Period.MONTH:
-        said.append(f"by {period}")
+    if settings.bars and settings.bars not in (ONE_MINUTE, ONE_DAY):
+        said.append(settings.bars.plural)
+    if settings.window != Period.MONTH:
+        said.append(f"by {settings.window}")
     return ", ".join(said)
 
 

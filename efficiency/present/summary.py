@@ -124,4 +124,4 @@ def _subject(results: Results) -> str:
     months = results.months if len(windows) else None
     if months and period == Period.WEEK:  # A week can reach into a month by a single day.
         months = windows["month"].min(), windows["month"].max()
-    return subject_name(tickers, months, period) + (" (simulated)" if results.simulated else "")
+    return subject_name(tickers, months, results.settings) + " (simulated)" * results.simulated

@@ -173,7 +173,7 @@ def field_and_ticker(name: str) -> tuple[str, str] | None:
     """The parts of a name such as ``Close_AAPL``, ``AAPL.Close`` or ``('Close', 'AAPL')``."""
     for pattern in _FIELD_AND_TICKER:
         if role_of(name) is None and (match := pattern.fullmatch(name[:200])):
-            is_qualifier = re.search(_QUALIFIERS, match["ticker"].lower())
+            is_qualifier = re.search(_QUALIFIERS, match["ticker"].lower().replace("_", " "))
             return None if is_qualifier else (match["field"], match["ticker"])
     return None
 

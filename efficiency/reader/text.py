@@ -101,6 +101,8 @@ def _why_no_prices(text: str) -> str:
         return "The file has times but no dates. Add the date to them, as in 2024-04-01 09:30:00."
     if len(re.findall(_SHORT_MONTH, start)) > start.count("\n") / 2:
         return "A date such as Mar-15 may be a day or a month. Write its year in full."
+    if re.match(r"(?i)\W*year\W+month\b", start):
+        return "Years and months are in columns of their own. Join them into one, as in 2015-03."
     if len(re.findall(_QUARTER, start)) > start.count("\n") / 2:
         return f"The rows seem to be quarters or years. {NEEDS_BARS}"
     if len(re.findall(rf"(?m)[,;\t|]{FRACTION}\r?$", start)) > start.count("\n") / 2:

@@ -188,9 +188,9 @@ def loaded_catalog(source: str, loaded: Loaded, files: Sequence[Path | Upload] =
 
 
 def folder_fingerprint(folder: Path) -> Hashable:
-    """Changes when a file does."""
+    """Changes when a file does. The folder may be a single file."""
     found = []
-    for path in sorted(folder.rglob("[!.]*")):
+    for path in [folder] if folder.is_file() else sorted(folder.rglob("[!.]*")):
         try:
             status = path.stat()
         except OSError:

@@ -128,7 +128,7 @@ class View:
 
     @property
     def chosen_in_words(self) -> str:
-        return subject_name([*self.computed] or self.tickers, self.span, self.period)
+        return subject_name([*self.computed] or self.tickers, self.span, self.settings)
 
     def subject(self, *about: str) -> tuple[str, ...]:
         """What a file is of, for its name: the market, and ``about`` or else the months chosen."""
@@ -285,7 +285,9 @@ def _unjudged(results: Results, advice: str) -> dict[str, str]:
         if ticker not in present:
             reasons[ticker] = f"{ticker} has no prices in the months chosen."
         elif not moves:
-            reasons[ticker] = f"The price of {ticker} never changes, so there is nothing to test."
+            reasons[ticker] = (
+                f"The price of {ticker} never changes between bars, so nothing is tested."
+            )
         else:
             reasons[ticker] = f"{ticker} has too few price moves in a row for a verdict.{advice}"
     return reasons

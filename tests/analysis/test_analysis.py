@@ -78,7 +78,10 @@ def test_thin_and_flat_stocks_get_no_verdict_and_count_in_no_share():
         "not_enough_data",
     ]
     assert analysis.degree() == 1
-    assert "FLAT: The price never changes, so there is nothing to test." in analysis.all_notes()
+    assert (
+        "FLAT: The price never changes between bars, so there is nothing to test."
+        in analysis.all_notes()
+    )
 
 
 def test_a_stock_that_fails_is_named_and_the_rest_finish(market):

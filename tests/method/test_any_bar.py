@@ -113,6 +113,7 @@ def test_weeks_and_months_are_judged_by_the_decade(bar, rule):
     fair = closes(bar, dates, noise(0, dates.size), "FAIR")
     slow = closes(bar, dates, lfilter([1], [1, -0.7], noise(1, dates.size)), "SLOW")
     assert verdicts([fair, slow]) == {"FAIR": ["no_evidence"] * 2, "SLOW": ["inefficient"] * 2}
+    assert f"2009, {bar.cadence.unit}ly closes, by decade" in str(efficiency.analyze(fair))
 
 
 @pytest.mark.parametrize(

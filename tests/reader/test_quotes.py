@@ -38,11 +38,15 @@ def test_quotes_are_found_without_trades_or_names(columns, header):
     assert_spread(prices)
 
 
-@pytest.mark.parametrize("names", ["bid ask", "bid_px_00 ask_px_00", "BestBid BestOffer"])
-def test_without_trades_the_bid_is_judged_and_crossed_quotes_go(names):
+@pytest.mark.parametrize("mid", ["mid", "size"])
+@pytest.mark.parametrize(
+    "names",
+    ["bid ask", "bid_px_00 ask_px_00", "BestBid BestOffer", "best_bid_price best_ask_price"],
+)
+def test_without_trades_the_bid_is_judged_and_crossed_quotes_go(names, mid):
     table = QUOTED[["bid", "ask"]].copy()
     table.iloc[5, 1], table.iloc[6, 1], table.iloc[7, 0] = 1.0, 0.0, 0.0
-    table = table.set_axis(names.split(), axis=1).assign(mid=table.mean(axis=1))
+    table = table.set_axis(names.split(), axis=1).assign(**{mid: table.mean(axis=1)})
     prices, report = only(load(table.to_csv()))
     assert_bars(prices, BARS.drop(BARS.index[5:8]))
     assert_spread(prices, SPREAD.drop(BARS.index[5:8]))

@@ -97,18 +97,19 @@ def test_a_cache_too_small_for_anything_gives_the_same_numbers():
     pd.testing.assert_frame_equal(window_table(found, in_words), expected, check_exact=True)
 
 
-def test_one_edited_price_in_a_folder_is_seen(tmp_path):
+@pytest.mark.parametrize("name", ["", "a.csv"])
+def test_one_edited_price_in_a_folder_or_a_file_is_seen(tmp_path, name):
     prices = efficiency.simulated_market(stocks=2, months=1).prices[0]
     engine, seen = Engine.with_caches(100), []
     for factor in (1, 1.0005):
         close = prices.close.copy()
         close[5000] *= factor
         write_finam(replace(prices, close=close), tmp_path / "a.csv")
-        catalog = folder_catalog(tmp_path, {}, engine.caches.files)
+        catalog = folder_catalog(tmp_path / name, {}, engine.caches.files)
         asked, tickers = PriceSource(catalog, engine).at(Settings()), [prices.ticker]
         digest = asked.analyze(tickers, Parts.PAPER).stocks["digest"].item()
         likelihood = asked.detail("models", tickers)["log_likelihood"].item()
-        seen.append((folder_fingerprint(tmp_path), digest, likelihood))
+        seen.append((folder_fingerprint(tmp_path / name), digest, likelihood))
     assert all(before != after for before, after in zip(*seen, strict=True))
 
 

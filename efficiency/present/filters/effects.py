@@ -42,7 +42,7 @@ def model_table(models: pd.DataFrame) -> pd.DataFrame:
 
 
 def losses_chart(filters: Row, simulated: bool, cadence: Cadence = MINUTES) -> Chart:
-    table, unit = loss_table(filters), f"{cadence.bar}s"
+    table = loss_table(filters)
     always = map(name_of, ("loaded", "outlier" if cadence.intraday else "split"))
     shown = table[(table["lost"] != 0) | table["step"].isin([*always])]
     steps, lost, left = (cells.tolist() for _, cells in shown.items())
@@ -64,11 +64,10 @@ def losses_chart(filters: Row, simulated: bool, cadence: Cadence = MINUTES) -> C
         xaxis={"range": [0, 1.4 * left[0]], "nticks": 4},
         yaxis=style.rows_axis([*map(style.text, steps)]),
     )
-    bar = "A bar is one price of the series. " if cadence.intraday else ""
     return Chart(
-        f"{left[-1]:,} of {left[0]:,} {unit} reach the test",
-        f"{bar}{unit.capitalize()} lost at each step, over the whole history. A move after a gap "
-        f"goes because it spans several {unit}. Nothing is ever filled in.",
+        f"{left[-1]:,} of {left[0]:,} prices reach the test",
+        "Prices lost at each step, over the whole history. A move after a gap goes because it "
+        f"spans several {cadence.bar}s. Nothing is ever filled in.",
         drawn,
         table.copy,
     )
