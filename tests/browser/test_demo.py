@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from efficiency.present.answers import QUESTIONS
+from efficiency.present.summary import QUESTIONS
 from tests.browser import driver
 from tests.downloads.histories import Quoted
 

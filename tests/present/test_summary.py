@@ -20,11 +20,10 @@ from efficiency.analysis.tables import span_table
 from efficiency.api.distances import comparison
 from efficiency.core.messages import Note
 from efficiency.core.settings import Period
-from efficiency.present.answers import QUESTIONS
 from efficiency.present.entropy.timeline import history_chart
 from efficiency.present.report import ReportChoices, render_report
 from efficiency.present.sentences import Answer
-from efficiency.present.summary import summarize
+from efficiency.present.summary import QUESTIONS, summarize
 from efficiency.present.verdict.map import verdict_map
 from efficiency.prices.simulated.daily import DailyModel, daily_prices
 from efficiency.sources.study.finding import MOSCOW, SHIPPED

@@ -7,6 +7,7 @@ from efficiency.analysis.hypotheses import LAG
 from efficiency.present.caveats import is_caveat
 from efficiency.present.charts.style import Chart
 from efficiency.present.forecast import lag, response, trader
+from efficiency.present.forecast.catching_up import told_share
 from efficiency.present.notes import in_words
 from efficiency.present.sentences import span_name
 from efficiency.ui.caching import cached_for_studies
@@ -35,13 +36,13 @@ class Followers(NamedTuple):
 def sizes_of(view: View) -> Sizes:
     found, charts = view.forecast(), {}
     drawn = market_or_own_response(found.windows)
-    if response.told_share(drawn).known:
+    if told_share(drawn).known:
         charts["response"] = response.response_chart({response.OWN: drawn}, view.simulated)
         charts["response-over-time"] = response.response_over_time(
             [drawn], view.simulated, events=view.catalog.about.events
         )
         if len(found.stocks) > 1:
-            charts["response-by-stock"] = response.response_by_stock(found, drawn.signal)
+            charts["response-by-stock"] = response.response_by_stock(found, drawn)
     return Sizes(
         lag.clock_warnings(found),
         [in_words(note) for note in found.notes if not is_caveat(note)],
