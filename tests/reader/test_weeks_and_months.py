@@ -100,6 +100,11 @@ def test_other_spacings_are_refused_with_the_cause(frame, spelling, cause):
     assert cause in refusal(load(written(frame, spelling + ",{c}", "date,close")))
 
 
+def test_years_and_months_in_two_columns_are_refused_with_the_cause():
+    table = written(MONTHS, "{t:%Y},{t:%m},{c}", "Year,Month,Close")
+    assert "Join them into one" in refusal(load(table))
+
+
 def test_weeks_are_not_merged_with_days():
     loaded = read_prices([upload(plain(days()), "sim_d.csv"), upload(plain(WEEKS), "sim_w.csv")])
     assert loaded.prices[0].bar == ONE_DAY
