@@ -9,7 +9,7 @@ from efficiency.analysis.hypotheses import COULD_BE_LUCK
 from efficiency.analysis.robustness.cells import SEEN, TOO_FEW, cell_table
 from efficiency.analysis.robustness.run import Tried
 from efficiency.core.plurals import counted
-from efficiency.core.settings import Bar, Period, in_words
+from efficiency.core.settings import Bar, Period, Settings, in_words
 from efficiency.present.charts import style
 from efficiency.present.charts.style import Chart, Spec
 from efficiency.present.sentences import number, p_value_text, percent, subject_name
@@ -76,7 +76,7 @@ def sizes_meaning(cells: pd.DataFrame) -> str:
 
 
 def _subject(tried: Tried) -> str:
-    return subject_name([*tried.rows["ticker"].unique()], tried.span, Period.MONTH)
+    return subject_name([*tried.rows["ticker"].unique()], tried.span, Settings())
 
 
 def _meaning(tried: Tried) -> str:
