@@ -11,6 +11,9 @@ from plotly.offline import get_plotlyjs
 from efficiency.analysis.world import NOW, THEN
 from efficiency.present import world
 from efficiency.present.charts.style import Chart, short_credit
+from efficiency.present.compare.profiles import markets_chart
+from efficiency.sources.study.finding import MOSCOW
+from efficiency.sources.study.profiles import shipped_profiles
 from efficiency.sources.study.world import shipped_world
 from tests.browser import driver
 
@@ -37,8 +40,17 @@ def world_picture() -> Picture:
     return Picture(world.headline(found)[0], maps[-1].subtitle, maps)
 
 
+def markets_picture() -> Picture:
+    """Without the markets that would crowd it, which the Compare page has."""
+    shown = MOSCOW, "new-york-2013", "mumbai-2021", "crypto-2013-2019"
+    chart = markets_chart([each for each in shipped_profiles(0.05) if each.key in shown])
+    chart.figure.update_layout(height=440, font={"size": 15}, legend={"font": {"size": 15}})
+    subtitle = "In an efficient market, all of a move arrives at once. Shaded: 95% intervals."
+    return Picture("How long does a market take to catch up?", subtitle, [chart])
+
+
 # Each is saved as docs/NAME.png.
-PICTURES: dict[str, Callable[[], Picture]] = {"world": world_picture}
+PICTURES: dict[str, Callable[[], Picture]] = {"world": world_picture, "markets": markets_picture}
 
 
 def as_html(picture: Picture) -> str:

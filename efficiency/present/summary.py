@@ -16,7 +16,7 @@ from efficiency.analysis.verdict import autocorrelations, span_verdicts
 from efficiency.core.settings import Period
 from efficiency.present.caveats import has_index
 from efficiency.present.estimates import CORRELATION, NUMBER, size_columns, why_not
-from efficiency.present.forecast.catching_up import speed, told_half_life, told_share
+from efficiency.present.forecast.catching_up import speed, told_half_life, told_next_bar, told_share
 from efficiency.present.forecast.trader import payoff
 from efficiency.present.notes import listed
 from efficiency.present.sentences import CANNOT_TELL, Answer, cannot_tell, subject_name
@@ -93,6 +93,8 @@ def summarize(results: Results, fee: float = 0.0, why_no_sizes: str = "") -> Sum
         index = has_index(results)
         answers |= {_SPEED: speed(response, index), _PAYOFF: payoff(trades, index)}
         sizes |= {"late_share": told_share(response), "half_life": told_half_life(response)}
+        if (next_bar := told_next_bar(response)).known:
+            sizes["next_bar"] = next_bar
         sizes |= {"gross_gain": NUMBER.told(trades.gross), "net_gain": NUMBER.told(trades.net)}
     return Summary(_headline(results, answers), subject_of(results), answers, sizes)
 

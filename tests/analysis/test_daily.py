@@ -137,7 +137,7 @@ def test_minutes_beside_days_become_days_with_a_note(minutes):
     alone = efficiency.analyze(minutes, Settings(bar_minutes=DAY))
     # Only the response to the other stock's moves can differ.
     among, apart = (each.results.of([minutes.ticker]).windows for each in (found, alone))
-    own = [name for name in apart if not name.startswith("late_share")]
+    own = [name for name in apart if not name.startswith(("late_share", "next_bar", "seen"))]
     pd.testing.assert_frame_equal(among[own], apart[own], check_exact=True)
     words = f"{minutes.ticker} were made into daily closes"
     assert words in said(found)

@@ -27,7 +27,8 @@ from tests.analysis.forecast.groups import daily, group, only, restamped
 
 MA1 = Settings(arma=(0, 1))
 STOCKS = group(lag=0.5, months=1)
-SOME_PARTS = [*Parts, *(first | second for first, second in combinations(Parts, 2))]
+PARTS = [Parts.PAPER, Parts.OWN_PAST, Parts.MARKET]
+SOME_PARTS = [*PARTS, *(first | second for first, second in combinations(PARTS, 2))]
 
 
 def analyzed(stocks, parts=Parts.ALL, **more):
@@ -104,6 +105,13 @@ def test_some_parts_give_the_numbers_that_all_give(odd_market, whole, parts):
         assert shared["p_value"].equals(shared["direction_p"])
         shared = shared.drop(columns=[*MARKET_COLUMNS, *OVERALL.columns])
     assert_same(shared, whole.of(found.tickers).windows[shared.columns])
+
+
+def test_responses_alone_are_those_that_all_give(odd_market, whole):
+    found = analyzed(odd_market, Parts.RESPONSE)
+    columns = [*found.windows.filter(regex="^(late_share|carry_on|next_bar|seen)")]
+    assert len(columns) == 10
+    assert_same(found.windows[columns], whole.of(found.tickers).windows[columns])
 
 
 @pytest.mark.parametrize("parts", [Parts.ALL, Parts.MARKET, Parts.PAPER], ids=lambda p: p.name)

@@ -9,6 +9,7 @@ from scipy.signal import lfilter
 
 import efficiency
 from efficiency.analysis.clusters.distances import Measure, Residuals, distance_matrix
+from efficiency.core.settings import ONE_MINUTE
 from efficiency.method.entropy.blocks import block_codes, count_blocks
 from efficiency.method.entropy.pairs import comovement, day_effects, kl_distance, kl_slopes
 from efficiency.method.entropy.symbols import pair_symbols, symbolize
@@ -19,7 +20,7 @@ DAY = 390
 
 def stock(ticker, values):
     days, minutes = np.divmod(np.arange(len(values)), DAY)
-    return Residuals(ticker, 1440 * days + 600 + minutes, values, None, 1)
+    return Residuals(ticker, 1440 * days + 600 + minutes, values, None, ONE_MINUTE)
 
 
 def tree_of(series, measure=Measure.COMOVEMENT, per_pair_k=False):

@@ -105,7 +105,7 @@ def test_the_same_months_on_request_and_what_still_differs():
 def test_one_stock_gets_all_but_the_late_share():
     found = compare(group(lag=0, months=3, tick=0.02)[0], settings=FIXED, twins=1)
     table = found.table().set_index("measure")
-    assert list(table.index[table.value.isna()]) == ["late_share"]
+    assert list(table.index[table.value.isna()]) == ["late_share", "half_life"]
     assert "two tickers" in table.reason["late_share"] and set(table.group) == {"SIM"}
 
 

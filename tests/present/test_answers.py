@@ -72,7 +72,7 @@ MARKET, OWN = Signal
         ((MARKET, ONE_MINUTE, exactly(0.14), 720), "About 12 minutes late", "half of it within 12"),
         ((MARKET, ONE_MINUTE, exactly(0.14), 20), "About 1 minute late", "within 1 minute (0.3"),
         ((MARKET, ONE_MINUTE, exactly(0.14)), "Within 10 minutes", "14% (13% to 15%)"),
-        ((MARKET, Bar(600), exactly(0.02, 0.05)), "No clear delay", "further 2% (−3% to 7%)"),
+        ((MARKET, Bar(600), exactly(0.02, 0.05)), "No clear delay", "is 2% (−3% to 7%) of it"),
         ((MARKET, ONE_MINUTE, exactly(-0.04)), "Within 1 minute", "move by 4% (3% to 5%)"),
         ((MARKET, ONE_MINUTE, exactly(0), None, exactly(0.3)), "Perhaps 1 minute late", "to 30%"),
         ((OWN, ONE_MINUTE, exactly(0.03)), "Within 1 minute", "trading alone can do"),

@@ -15,6 +15,7 @@ import pytest
 import efficiency
 from efficiency.analysis.validation.cases import CASES
 from efficiency.cli import main
+from efficiency.core.settings import Bar
 from efficiency.ui import router
 from efficiency.ui.link import params
 from tests.downloads.provider import serve
@@ -156,7 +157,9 @@ def test_links_keep_their_pages_and_parameters():
     ranges = RELEASED["link choices"] | RELEASED["link limits"]
     for link in (LINK, *({name: str(each)} for name in ranges for each in ranges[name])):
         values, notes = params.read_query(link)
-        assert (params.write_query(values, values), notes) == (link, [])
+        # A number of minutes is written back with its unit.
+        bars = {"bars": Bar.of_minutes(int(link["bars"])).code} if "bars" in link else {}
+        assert (params.write_query(values, values), notes) == (link | bars, [])
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ import re
 import pytest
 
 import efficiency
-from efficiency.sources.study.finding import MOSCOW, NEW_YORK, SHIPPED
+from efficiency.sources.study.finding import MOSCOW, NEW_YORK, SHIPPED, WORLD
 from tests.ui.app import (
     charts,
     control,
@@ -16,39 +16,49 @@ from tests.ui.app import (
     press,
     prose,
     titles,
+    unfold,
 )
 
 
-def test_it_opens_on_every_study_with_the_values_that_compare_gives():
-    late, pattern = charts(app := follow_link("compare"))
-    courses = {trace["customdata"][0][0]: trace for trace in late["data"]}
-    assert set(courses) == set(SHIPPED)
-    year = efficiency.compare(
-        SHIPPED[NEW_YORK], first_month="2020-01", last_month="2020-12"
-    ).table()
-    (expected,) = year.loc[year["measure"] == "late_share", "value"]
-    assert courses[NEW_YORK]["y"][-1] == pytest.approx(expected, rel=1e-4)
+def curves(app):
+    """Those of the first chart by their study and months, without their bands."""
+    traces = (trace for trace in charts(app)[0]["data"] if "customdata" in trace)
+    return {tuple(trace["customdata"][0]): trace for trace in traces}
+
+
+def test_it_opens_on_every_intraday_study_with_the_values_that_speed_gives():
+    drawn = curves(app := follow_link("compare"))
+    daily = {"us-stocks-1990-2022", "us-market-1926-2024", WORLD}
+    assert {study for study, _ in drawn} == set(SHIPPED) - daily
+    found = efficiency.speed(SHIPPED[MOSCOW], first_month="2022-03", last_month="2022-12")
+    curve, late = drawn[MOSCOW, "2022-03 2022-12"], found.late_share.value
+    assert f"{late:.0%} late, half in {found.half_life.value / 60:.0f} min" in curve["name"]
+    # What came at once is 1 − late of the whole, and 1 − first of what a minute has brought.
+    first = found.table()["late_share"][0]
+    assert curve["y"][0] == pytest.approx((1 - late) / (1 - first), rel=1e-4)
+    assert 10 ** curve["x"][0] == pytest.approx(60) and "leaves out 3 studies" in prose(app)
+    pattern = charts(unfold(app, "deficits"))[1]
     assert [len(trace["x"]) for trace in pattern["data"]] == [len(SHIPPED)] * 2
-    assert prose(app).count("not of countries") == prose(app).count("Prices: ") == 1
 
 
 @pytest.mark.slow
 def test_other_prices_take_their_place_on_the_chart():
-    late, pattern = charts(open_page("compare"))
-    (own,) = (trace for trace in late["data"] if not trace["customdata"][0][0])
-    assert own["name"] == "A simulated market" and abs(own["y"][0]) < 0.1
-    assert len(pattern["data"][0]["x"]) == len(SHIPPED) + 1
+    app = open_page("compare")
+    (own,) = (trace for (study, _), trace in curves(app).items() if not study)
+    assert "A simulated market" in own["name"] and own["y"][0] == pytest.approx(1, abs=0.1)
+    assert len(charts(unfold(app, "deficits"))[1]["data"][0]["x"]) == len(SHIPPED) + 1
 
 
 def test_without_tickers_the_studies_are_still_drawn():
     app = follow_link("compare", source="upload")
-    assert len(charts(app)[0]["data"]) == len(SHIPPED) and "no prices here yet" in prose(app)
+    assert curves(app).keys() == curves(follow_link("compare")).keys()
+    assert "no prices here yet" in prose(app)
 
 
 def test_a_link_with_only_a_date_compares_the_first_study():
     app = follow_link("compare", at="2022-02-24")
     assert {"study": MOSCOW, "against": "before"}.items() <= link_of(app).items()
-    assert re.search(r"rose from 8% \(.*\) to 30% \(17% to 42%\)", titles(app))
+    assert re.search(r"rose from 18% \(.*\) to 45% \(27% to 62%\)", titles(app))
     assert not messages(app)
 
 
@@ -76,7 +86,7 @@ def test_moscows_change_stands_beside_the_wider_samples():
 
 def test_only_studies_of_the_same_bars_are_offered_and_a_misfit_is_replaced_with_a_word():
     app = follow_link("compare", study="us-market-1926-2024", against=f"study:{NEW_YORK}")
-    assert control(app, "against").options == ["Twenty US stocks by day"]
+    assert control(app, "against").options == ["Twenty US stocks by day", "The world's indices"]
     assert control(app, "compared").value == "another"
     assert "2020” has its prices at another interval" in messages(app)
 

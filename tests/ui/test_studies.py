@@ -8,7 +8,6 @@ import plotly.graph_objects as go
 import pytest
 
 import efficiency
-from efficiency.analysis.forecast.pooled_response import market_or_own_response
 from efficiency.analysis.forecast.pooled_trades import pool_trades
 from efficiency.present.charts import style
 from efficiency.sources.study.finding import MOSCOW, NEW_YORK, SHIPPED
@@ -108,7 +107,10 @@ def test_the_first_screen_gives_the_librarys_numbers():
     assert f"flags {analysis.degree():.0%} of cases, and {analysis.twins_degree():.0%}" in titles(
         app
     )
-    assert speed[0] == f"About {1 - market_or_own_response(windows).share().value:.0%} at once"
+    assert (
+        speed[0]
+        == f"About {efficiency.speed(SHIPPED[MOSCOW]).half_life.value / 60:.0f} minutes late"
+    )
     assert (
         pay[0] == "Too close to call" and f"{pool_trades(windows).gross.high / 100:.2f}%" in pay[1]
     )

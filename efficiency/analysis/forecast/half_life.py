@@ -56,6 +56,9 @@ class Curve:
         value = self._reaches_zero(past_half.sum(axis=(1, 2)))
         low = self._reaches_zero(np.array([each.high for each in band]))
         high = self._reaches_zero(np.minimum.accumulate([each.low for each in band[::-1]])[::-1])
+        # Luck can stop a curve a horizon early, and what comes after that delays the halfway point.
+        further = self._past_half(min(end + 1, len(self.bars) - 1)).sum(axis=(1, 2))
+        high += max(self._reaches_zero(further) - value, 0)
         # Nothing is known of the time within a bar.
         below, above = value - (low if low >= 1 else 0), max(high, 1) - value
         nearest = int(np.abs(np.log1p(self.bars[1:end]) - np.log1p(value)).argmin()) + 1

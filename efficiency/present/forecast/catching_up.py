@@ -79,7 +79,7 @@ def response_finding(found: Responses, label: str = NAMED) -> str:
         time = half_life_text(half_life, found.bar)
         return f"{amount} of {move} arrives late, half of it within {time}"
     if not (size.low > 0 or size.high < 0):
-        return f"A further {amount} of {move} follows {soon}, which could well be zero"
+        return f"What follows {move} {soon} is {amount} of it, which could well be zero"
     if _is_friction(found, size):
         what = "follows" if size.value > 0 else "is undone"
         return f"Only {amount} of {move} {what} {soon}, which trading alone can do"
@@ -109,9 +109,9 @@ def speed(found: Responses, index: bool = False) -> Answer:
         figure, half_life = f"Within {horizon(found)}", told_half_life(found)
         if half_life.known:
             figure = f"About {duration(max(half_life.value, bar.seconds), bar)} late"
-        why = " An index may hold old prices." if index else ""
+        why = ", perhaps as an index holds old prices" if index else ""
         is_clear = found.signal is Signal.MARKET or size.low > found.friction
-        return Answer(figure, sentence + why, detail, _LATE if is_clear else "")
+        return Answer(figure, f"{sentence[:-1]}{why}.", detail, _LATE if is_clear else "")
     if (next_bar := told_next_bar(found)).low > _MUCH_IN_NEXT_BAR:
         sentence = (
             f"Up to {SHARE.text(next_bar)} of {_move(found)} arrives {bar} late. A last trade "

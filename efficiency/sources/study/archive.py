@@ -10,7 +10,6 @@ from typing import IO
 
 import pyarrow as pa
 
-from efficiency.analysis.columns import frame
 from efficiency.core.atomic_files import require_writable
 from efficiency.core.errors import SettingsError, StudyError
 from efficiency.core.memory_cache import MEGABYTE
@@ -66,10 +65,7 @@ def unpack(content: bytes, megabytes: int) -> tuple[Manifest, dict[str, pa.Table
     with _opened(io.BytesIO(content)) as archive:
         manifest = _manifest(archive, folder := _folder(archive))
         for name in upgrades.TABLES.get(manifest.version, format.TABLES):
-            member = f"{name}.parquet"
-            if name in format.OPTIONAL and folder + member not in archive.namelist():
-                continue
-            with refusing_damage(member):
+            with refusing_damage(member := f"{name}.parquet"):
                 parquet = _member(archive, folder + member, room)
                 if (
                     parquet is None
@@ -84,13 +80,6 @@ def unpack(content: bytes, megabytes: int) -> tuple[Manifest, dict[str, pa.Table
         with refusing_damage("its tables"):
             tables = upgrades.upgrade(tables, manifest)
     for name, columns in format.TABLES.items():
-        if name not in tables:
-            tables[name] = format.to_arrow(frame([], columns), columns)
-        # Until the shipped studies are made again.
-        for lacking in sorted(columns.keys() - set(tables[name].column_names)):
-            one = {lacking: columns[lacking]}
-            blank = format.to_arrow(frame([{}] * len(tables[name]), one), one)
-            tables[name] = tables[name].append_column(lacking, blank[lacking])
         with refusing_damage(f"{name}.parquet"):
             format.check_columns(tables[name], columns)
         if manifest.version == format.VERSION:

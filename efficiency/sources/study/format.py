@@ -78,8 +78,6 @@ TABLES: dict[str, Columns] = {
     # Only an earlier release could fail ``in_market`` alone.
     "problems": {"in_market": FLAG, "subject": NAME, "message": TEXT},
 }
-# Until the shipped studies are made again.
-OPTIONAL = ("grid",)
 
 
 def write_note(note: Note) -> str:

@@ -59,7 +59,7 @@ from efficiency.sources.study.trees import distances_row
 _Part = tuple[str, pd.DataFrame]
 _NO_TREES = "These markets close at different hours, so none is held against another."
 # The values that a row usually has beyond one a column, because of its lists.
-_LISTED = {"windows": 20, "steps": 12, "verdicts": 150}
+_LISTED = {"windows": 20, "steps": 12, "verdicts": 200}
 
 
 @dataclass(frozen=True)

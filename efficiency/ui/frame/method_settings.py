@@ -171,7 +171,8 @@ def choose_the_rest(view: View, in_lab: bool) -> None:
         help="The size of the model that removes simple links between neighbouring moves.",
         disabled=fixed and not in_lab,
     )
-    offered = (bar for bar in map(Bar.parse, _BARS.split()) if not _cannot_make(bar, view.stocks()))
+    stocks = [view.catalog.stocks[ticker] for ticker in view.tickers]
+    offered = (bar for bar in map(Bar.parse, _BARS.split()) if not _cannot_make(bar, stocks))
     lengths = sorted({*offered, *filter(None, [view.settings.bars])})
     of_days = any(bar >= ONE_DAY for bar in view.catalog.bar_lengths(view.tickers).values())
     widgets.select(

@@ -62,8 +62,9 @@ def test_one_is_made_again_whole(real_data, tmp_path):
 @pytest.mark.slow
 @pytest.mark.parametrize("name", sorted({*SHIPPED} - {"moscow-2015", WORLD}))
 def test_the_others_have_todays_verdicts(name, real_data):
-    found = efficiency.analyze(real_data / RECIPES[name].prices, RECIPES[name].settings)
-    stored = efficiency.analyze(SHIPPED[name])
+    stored, recipe = efficiency.analyze(SHIPPED[name]), RECIPES[name]
+    prices = efficiency.load_prices(sorted(real_data.glob(recipe.prices))).prices
+    found = efficiency.analyze([p for p in prices if p.ticker != "NIFTY"], recipe.settings)
     assert stored.results.stocks["digest"].equals(found.results.stocks["digest"])
     pd.testing.assert_frame_equal(stored.table(), found.table(), rtol=1e-5, atol=1e-7)
     if found.settings.cadence.intraday:
