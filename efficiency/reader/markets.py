@@ -165,8 +165,15 @@ class _Sample:
             self.volumes = np.nan_to_num(volumes, posinf=0, neginf=0)
 
     def minutes(self, source: str | None, target: str | None) -> Ints:
-        times = on_clock(self.times, source, target)
-        return np.where(times == NO_TIME, self.times, times) // MINUTE
+        starts, rows = self._minute_runs
+        times = on_clock(starts, source, target)
+        return (np.where(times == NO_TIME, starts, times) // MINUTE).repeat(rows)
+
+    @cached_property
+    def _minute_runs(self) -> tuple[Ints, Ints]:
+        """Many trades share a minute, which is moved to another clock once for them all."""
+        firsts = np.flatnonzero(np.diff(self.times // MINUTE, prepend=NO_TIME // MINUTE))
+        return self.times[firsts], np.diff(firsts, append=self.times.size)
 
     def is_on(self, zone: str) -> bool:
         """Whether the stamps name that zone, or have its offsets."""

@@ -53,7 +53,7 @@ from efficiency.reader.tickers import clean_ticker, ticker_key
 # More unreadable rows than both of these mean that the table was misunderstood.
 _FEW_ROWS = 5
 _SMALL_SHARE = 0.02
-_HEADERS_CHECKED = 10_000
+_HEADERS_CHECKED = _JUDGED_ROWS = 10_000
 _UNIT = re.compile(r"(?<=\d) ?(%|[^\W\d]{1,4}\.?)$")  # as in -1,29% and 49,35M
 _Rows = Ints | Bools | slice
 _STAMPS_A_DATE = 3  # markets of several zones may share a table
@@ -304,7 +304,9 @@ def _by_ticker(
     groups = _groups(columns.ticker, whole.ticker, table, timed & (priced | (whole.close < 0)))
     signed = _signed(groups, whole.close)
     if not signed or len(signed) == len(groups):
-        check_not_returns(whole.close, str(whole.layout.price_column))
+        # Stock by stock: in order of time, the prices of several would seem to have no memory.
+        firsts = [whole.close[r[:_JUDGED_ROWS]] for _, r in groups if not isinstance(r, slice)]
+        check_not_returns(np.concatenate(firsts or [whole.close]), str(whole.layout.price_column))
     if not is_wide:
         _check_repeated_headers(table, series.price, ~timed & ~priced)
     empty, garbled = _without_number(table[series.price], whole.close, timed)

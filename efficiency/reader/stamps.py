@@ -316,7 +316,7 @@ def _check_not_seconds(days: Floats) -> None:
 def _from_timestamps(column: pa.Array) -> Stamps:
     zone = column.type.tz
     moments = column.cast(pa.timestamp("us", zone), safe=False).cast(pa.int64())
-    utc = pc.fill_null(moments, NO_TIME).to_numpy()
+    utc = (pc.fill_null(moments, NO_TIME) if moments.null_count else moments).to_numpy()
     utc = np.where((utc > -70 * 366 * DAY) & (utc < 231 * 365 * DAY), utc, NO_TIME)
     if zone is None:
         return Stamps(utc)

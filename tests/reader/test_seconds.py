@@ -217,3 +217,12 @@ def test_real_trades_give_the_seconds_that_pandas_does(real_data):
     expected = by(table, "1s").price
     np.testing.assert_array_equal(prices.by_second.close, expected[prices.by_second.times])
     assert 0 <= len(expected) - prices.by_second.close.size < 5  # after an early close
+
+
+def test_trades_of_several_stocks_near_100_do_not_pass_for_returns():
+    random = np.random.default_rng(0)
+    stock = random.integers(0, 5, 3000)
+    price = (98 + stock + random.normal(0, 0.005, stock.size).cumsum()).round(2)
+    times = pd.date_range("2021-03-01 09:30", periods=stock.size, freq="700ms")
+    table = pd.DataFrame({"ticker": np.take([*"VWXYZ"], stock), "time": times, "price": price})
+    assert [each.ticker for each in prices_from_frame(table).prices] == [*"VWXYZ"]
