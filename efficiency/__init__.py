@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from efficiency.api.notebook import build_tree
     from efficiency.api.parts import entropy_test, residuals
     from efficiency.api.publish import publish
+    from efficiency.api.rank import rank
     from efficiency.core.errors import EfficiencyError
     from efficiency.core.settings import Settings
     from efficiency.method.filters.volatility import OnlineVolatility
@@ -34,6 +35,7 @@ __all__ = [
     "forecast",
     "prices_from_frame",
     "publish",
+    "rank",
     "read_prices",
     "residuals",
     "simulated_market",
@@ -53,6 +55,7 @@ _MODULE_OF = {
     "forecast": "api.analyze",
     "prices_from_frame": "reader",
     "publish": "api.publish",
+    "rank": "api.rank",
     "read_prices": "reader",
     "residuals": "api.parts",
     "simulated_market": "prices.simulated",

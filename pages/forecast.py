@@ -1,11 +1,11 @@
-"""What follows a move, would it pay, and who follows whom?"""
+"""What follows a move, would it pay, who follows whom, and which is least efficient?"""
 
 import streamlit as st
 
 from efficiency.present.forecast.lag import forecast_table, lead_table
 from efficiency.present.sentences import span_code, span_name
 from efficiency.ui import router
-from efficiency.ui.blocks import controls
+from efficiency.ui.blocks import controls, ranking
 from efficiency.ui.content import forecast as content
 from efficiency.ui.drawing import show
 from efficiency.ui.link import params, state
@@ -19,13 +19,9 @@ show.warnings(found.warnings)
 show.notes(found.notes)
 
 st.header("1. What happens after a move?", anchor=False)
-charts = dict(found.responses)
-if charts:
-    show.chart(charts.pop("response"), "response")
-    for column, name in zip(st.columns(len(charts), gap="large"), charts, strict=True):
-        with column:
-            show.chart(charts[name], name)
-if several or not charts:
+for name, chart in found.responses.items():
+    show.chart(chart, name)
+if several or not found.responses:
     st.markdown(show.plain(found.beside_the_curve))
 
 st.header("2. Would it pay?", anchor=False)
@@ -65,6 +61,10 @@ else:
     controls.reveal_truth(view, lag=True)
     show.later(who_follows)
     controls.discount_luck()
+
+if not view.one_series:
+    st.header("4. Which is least efficient?", anchor=False)
+    ranking.draw(view)
 
 pairs = several and view.settings.cadence.intraday
 numbers = show.folded(

@@ -17,6 +17,7 @@ COMMANDS = {
     "analyze": "judge each stock and month",
     "forecast": "find what follows a move, what can be guessed, and whether it would pay",
     "compare": "say how inefficient: two markets, or one before and after a date",
+    "rank": "order the tickers by inefficiency, and say which can be told apart",
     "distances": "give the distances between stocks",
     "inspect": "show how price files are understood",
     "download": "fill the local store from a provider",

@@ -15,6 +15,7 @@ from efficiency.analysis.results import Results
 from efficiency.analysis.tables import distance_table
 from efficiency.api.distances import comparison
 from efficiency.api.notebook import Analysis, Comparison, Distances, Forecast
+from efficiency.api.rank import Ranking
 from efficiency.api.sources import check_fee, study_in
 from efficiency.cli.layout import laid_out
 from efficiency.cli.method_flags import add_method_options, add_window_options, method_arguments
@@ -115,7 +116,7 @@ def _write(args: argparse.Namespace, opening: str, table: pd.DataFrame, shown: S
 
 def _finish(
     args: argparse.Namespace,
-    found: Analysis | Forecast | Comparison | Distances,
+    found: Analysis | Forecast | Comparison | Distances | Ranking,
     notes: Sequence[str],
     tickers: Sequence[str],
 ) -> int:

@@ -90,7 +90,7 @@ def shown_windows(results: Results, subject: str, classic: bool = False) -> Show
     # Where no column has a result, the one that says so stays.
     kept = told if told.iloc[len(first) :].any() else (cells != "").any()
     return Shown(
-        cells.loc[:, kept | (cells.columns == COUNT)], about, legend, _credit([results]), counts
+        cells.loc[:, kept | (cells.columns == COUNT)], about, legend, credit_line([results]), counts
     )
 
 
@@ -201,7 +201,7 @@ def shown_comparison(found: Comparison) -> Shown:
     legend = " ".join([*meanings.values(), "A p-value is of a true value of 0."])
     if len(found.groups) == 2:
         legend += " The difference is the second group less the first, before rounding."
-    credit = _credit(group.results for group in found.groups)
+    credit = credit_line(group.results for group in found.groups)
     return Shown(pd.DataFrame(rows, columns=headers), about, legend, credit, "a group's windows")
 
 
@@ -209,10 +209,12 @@ def shown_distances(found: Distances) -> Shown:
     rows = found.table().map("{:.5f}".format).rename_axis("Ticker")
     about = f"{MEASURE_NAMES[found.measure]} of N = {counted(len(rows), 'ticker')}."
     legend = "The lower a distance, the more alike the two."
-    return Shown(rows.reset_index(allow_duplicates=True), about, legend, _credit([found]), keys=1)
+    return Shown(
+        rows.reset_index(allow_duplicates=True), about, legend, credit_line([found]), keys=1
+    )
 
 
-def _credit(results: Iterable[Results | Distances]) -> str:
+def credit_line(results: Iterable[Results | Distances]) -> str:
     lines = ("Simulated prices" if each.simulated else each.credit for each in results)
     return " ".join(f"{line.rstrip('.')}." for line in dict.fromkeys(lines) if line)
 

@@ -10,7 +10,6 @@ from efficiency.analysis.forecast.pooled_response import BARS, Responses, over_t
 from efficiency.analysis.forecast.response import HORIZONS, Signal
 from efficiency.analysis.intervals import Estimate
 from efficiency.analysis.months import Span, window_span
-from efficiency.analysis.results import Results
 from efficiency.core.plurals import counted
 from efficiency.core.settings import Bar
 from efficiency.present.charts import style
@@ -36,8 +35,6 @@ NAMES = {Signal.MARKET: "Late share", Signal.OWN: "Momentum"}
 QUANTITIES = {Signal.MARKET: SHARE, Signal.OWN: GROWTH}
 OWN = "These prices"
 _HEIGHT, _BRIEF_HEIGHT = 340, 310
-_ROW_HEIGHT = 17
-_MOST_ROWS = 50
 _EFFICIENT = "An efficient market"
 
 
@@ -168,40 +165,6 @@ def _curve(
         **style.hover([*map(_hover, after, curve)]),
     )
     return [band | {"opacity": 0.2, "showlegend": False, "hoverinfo": "skip"}, line]
-
-
-def response_by_stock(results: Results, signal: Signal) -> Chart:
-    found = {
-        str(ticker): Responses.of(own, signal).share()
-        for ticker, own in results.windows.groupby("ticker", sort=False)
-    }
-    known = sorted(
-        (t for t in found if QUANTITIES[signal].told(found[t]).known), key=lambda t: -found[t].value
-    )
-    half = _MOST_ROWS // 2
-    shown = known if len(known) <= _MOST_ROWS else [*known[:half], *known[-half:]]
-    sizes, name = [found[ticker] for ticker in shown], NAMES[signal]
-    hover = [_hover(style.text(ticker), found[ticker]) for ticker in shown]
-    drawn = style.figure(
-        [points(sizes, range(len(shown)), hover, style.DATA, "x")],
-        style.source_line(results.simulated),
-        max(_HEIGHT, 90 + _ROW_HEIGHT * len(shown)),
-        showlegend=False,
-        xaxis={"tickformat": ".0%", "title": {"text": name}, "rangemode": "tozero"},
-        yaxis=style.rows_axis([*map(style.label, shown)]),
-        shapes=[style.level_line("x", 0)],
-    )
-    clear = sum(found[ticker].low > 0 for ticker in known)
-    what = "clearly late" if signal is Signal.MARKET else "with clear momentum"
-    notes = f" Only the {half} at either end are drawn." if len(shown) < len(known) else ""
-    if unknown := len(found) - len(known):
-        notes += f" It cannot be told for {unknown} more."
-    return Chart(
-        f"One by one: {clear} of {len(known)} {what}",
-        f"Whiskers are 95% intervals. By luck, 1 in 40 lies wholly above 0.{notes}",
-        drawn,
-        style.columns(ticker=[*found], **size_columns([*found.values()], signal.value)),
-    )
 
 
 def response_over_time(

@@ -41,8 +41,6 @@ def sizes_of(view: View) -> Sizes:
         charts["response-over-time"] = response.response_over_time(
             [drawn], view.simulated, events=view.catalog.about.events
         )
-        if len(found.stocks) > 1:
-            charts["response-by-stock"] = response.response_by_stock(found, drawn.signal)
     trades = pool_trades(found.windows, view.fee)
     return Sizes(
         lag.clock_warnings(found),

@@ -11,6 +11,7 @@ from urllib.parse import unquote
 
 from efficiency.analysis.forecast.pooled_trades import HIGHEST_FEE
 from efficiency.analysis.hypotheses import OVERALL, TESTS
+from efficiency.analysis.ranking.run import check_size
 from efficiency.core.errors import EfficiencyError
 from efficiency.core.settings import Bar, Estimator, Period, Settings, parse_arma
 from efficiency.present.verdict.sentences import BOTH
@@ -166,6 +167,7 @@ GROUPS: dict[str, Param[int | None]] = {
 }
 FEE = _number("fee", 0.0, 0.0, float(HIGHEST_FEE))
 AT: Param[date | None] = Param("at", None, parse_date)
+BY: Param[str | None] = Param("by", None, check_size)
 AGAINST: Param[str | None] = Param("against", None, str)
 GROUP: Param[str | None] = Param("group", None, str)
 SAME_MONTHS = _switch("same_months")

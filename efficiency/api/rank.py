@@ -1,0 +1,121 @@
+"""``efficiency.rank``: which ticker is least efficient, and how sure that is."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+from plotly.graph_objects import Figure
+
+from efficiency.analysis.engine.inputs import Inputs
+from efficiency.analysis.ranking import run
+from efficiency.api import notebook
+from efficiency.api.analyze import analyze
+from efficiency.core.errors import NotEnoughDataError, Problem, SettingsError
+from efficiency.core.settings import Settings
+from efficiency.core.threads import Progress
+from efficiency.present import ranking as said
+from efficiency.present.charts import style
+from efficiency.present.export import latex_text
+from efficiency.present.notes import all_in_words, in_words
+from efficiency.reader import ReadOptions
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Ranking(notebook._Printed, run.Ranking):
+    """``by`` names the size."""
+
+    @property
+    def finding(self) -> str:
+        """The tiers, the first place, how well the ranking lasted, and what goes with it."""
+        lines = [f"{said.headline(self)}. {said.first_place(self)}", *said.relation_findings(self)]
+        linked = any(self.relations[name].correlation.known for name in run.TRAITS)
+        return "\n".join([*lines, said.NO_CAUSE] if linked else lines)
+
+    @property
+    def problems(self) -> tuple[Problem, ...]:
+        """The files and tickers that failed."""
+        return self.results.problems
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The notes on what can mislead, and on the tickers without a rank."""
+        return *said.ranking_notes(self), *notebook.Analysis(self.results).warnings
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The warnings, and what reading assumed."""
+        return tuple(dict.fromkeys([*self.warnings, *all_in_words(self.results.notes)]))
+
+    def table(self) -> pd.DataFrame:
+        """A row per ticker, the least efficient first."""
+        return run.rank_table(self, in_words)
+
+    def correlations(self) -> pd.DataFrame:
+        """The rank correlation between the span's halves, and of the size with each trait."""
+        return run.relation_table(self, in_words)
+
+    def latex(self) -> str:
+        """The ranking as a LaTeX table, with a caption."""
+        return latex_text(*said.shown_ranking(self).for_paper())
+
+    def plot(self, what: str | None = None) -> Figure:
+        """Draw the ranking, or the points behind one row of ``correlations()``, such as "tick"."""
+        if what not in (None, *self.relations):
+            raise SettingsError(f"There is no {what!r} here, only {', '.join(self.relations)}.")
+        if self.places.empty:
+            raise NotEnoughDataError(self.finding)
+        if what and self.relations[what].points.empty:
+            raise NotEnoughDataError(f"{said.relation_finding(self, what)}.")
+        names = notebook._names(self.results.tickers)
+        chart = said.relation_chart(self, what, names) if what else said.ranking_chart(self, names)
+        return style.credit(chart, self.results.credit).figure
+
+    def _opening(self) -> str:
+        return self.finding
+
+    _rows = table
+
+    def _qualifications(self) -> list[str]:
+        return notebook._beside([self.results], self.problems, self.warnings, self.results.tickers)
+
+
+def rank(
+    source: Inputs,
+    settings: Settings | None = None,
+    *,
+    by: str | None = None,
+    options: ReadOptions | None = None,
+    first_month: str | None = None,
+    last_month: str | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> Ranking:
+    """Order the tickers by one size of inefficiency, and say which of them can be told apart.
+
+    Parameters
+    ----------
+    source, settings, options, first_month, last_month, jobs, scheduler, progress
+        As for ``analyze``.
+    by
+        "late_share", "autocorrelation", "carry_on" or "deficit". By default it is the late share,
+        and the autocorrelation for days or where no ticker has a late share.
+
+    Returns
+    -------
+    Ranking
+        Its ``table()`` has each ticker's ``value`` from ``low`` to ``high``, its ``rank`` from
+        ``rank_low`` to ``rank_high``, its ``tier`` and its ``verdict``. Rank 1 is the least
+        efficient, and a ticker that cannot be measured has a ``reason`` in place of a rank.
+    """
+    run.check_size(by)
+    found = analyze(
+        source,
+        settings,
+        options=options,
+        first_month=first_month,
+        last_month=last_month,
+        jobs=jobs,
+        scheduler=scheduler,
+        progress=progress,
+    )
+    return Ranking(**vars(said.ranking_of(found.results, by)))
