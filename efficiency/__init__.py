@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from efficiency.api.parts import entropy_test, residuals
     from efficiency.api.publish import publish
     from efficiency.api.rank import rank
+    from efficiency.api.robustness import robustness
     from efficiency.core.errors import EfficiencyError
     from efficiency.core.settings import Settings
     from efficiency.method.filters.volatility import OnlineVolatility
@@ -38,6 +39,7 @@ __all__ = [
     "rank",
     "read_prices",
     "residuals",
+    "robustness",
     "simulated_market",
 ]
 
@@ -58,6 +60,7 @@ _MODULE_OF = {
     "rank": "api.rank",
     "read_prices": "reader",
     "residuals": "api.parts",
+    "robustness": "api.robustness",
     "simulated_market": "prices.simulated",
 }
 

@@ -20,8 +20,10 @@ from efficiency.analysis.filters.story import Story, telling_stretch
 from efficiency.analysis.forecast.leads import leads
 from efficiency.analysis.months import Span
 from efficiency.analysis.results import Parts, Results, stacked
+from efficiency.analysis.robustness.lengths import Lengths
+from efficiency.analysis.robustness.run import Tried, try_lengths
 from efficiency.core.arrays import Floats, Times
-from efficiency.core.settings import GridSettings, Settings
+from efficiency.core.settings import GridSettings, Period, Settings
 from efficiency.core.threads import Progress
 from efficiency.prices.grid import daily_closes
 from efficiency.sources.catalog import Catalog
@@ -31,11 +33,14 @@ _Value = TypeVar("_Value")
 
 @dataclass(frozen=True)
 class PriceSource:
+    """``apart`` makes each ticker a market of its own, for closes struck at different hours."""
+
     catalog: Catalog
     engine: Engine
+    apart: bool = False
 
     def at(self, settings: Settings) -> "Computed":
-        return Computed(self.catalog, self.engine, settings)
+        return Computed(self.catalog, self.engine, settings, self.apart)
 
 
 @dataclass(frozen=True)
@@ -43,6 +48,7 @@ class Computed:
     catalog: Catalog
     engine: Engine
     settings: Settings
+    apart: bool = False
 
     def analyze(
         self,
@@ -51,8 +57,20 @@ class Computed:
         twins: int = 0,
         progress: Progress | None = None,
     ) -> Results:
-        asked = self._all, self.settings, parts, twins, tuple(tickers)
-        found = self.engine.of_market(run.analyze, *asked, progress=progress)
+        def among(market: list[Stock], *chosen: str) -> Results:
+            asked = market, self.settings, parts, twins, chosen
+            found = self.engine.of_market(run.analyze, *asked, progress=progress)
+            return replace(found, credit=self.catalog.credit)
+
+        if self.apart:
+            return Results.joined([among(self._stocks([each]), each) for each in tickers])
+        return among(self._all, *tickers)
+
+    def rolled(
+        self, ticker: str, window: Period, step: Period, parts: Parts, twins: int
+    ) -> Results:
+        settings = replace(self.settings, window=window)
+        found = run.analyze(self.engine, self._all, settings, parts, twins, [ticker], step=step)
         return replace(found, credit=self.catalog.credit)
 
     def detail(
@@ -69,6 +87,13 @@ class Computed:
         settings = replace(self.settings, alpha=ALPHAS[0])
         asked = self._stocks(tickers), settings, _rates_by_alpha
         return stacked(self.engine.values(_kept, *asked, progress=progress))
+
+    def robustness(
+        self, tickers: Sequence[str], lengths: Lengths, progress: Progress | None = None
+    ) -> Tried:
+        asked = self._all, self.settings, tuple(tickers), lengths
+        found = self.engine.of_market(try_lengths, *asked, progress=progress)
+        return replace(found, credit=self.catalog.credit, simulated=self.catalog.simulated)
 
     def covering(self, months: Span) -> Span:
         return months
