@@ -1,7 +1,6 @@
 """The sizes that tickers are ranked by: each ticker's estimate, and its sums by window."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -43,9 +42,11 @@ def _of_ratio(ratio: Ratio) -> Sums:
     return Sums(ratio.estimate(), ratio.labels, np.array(cells))
 
 
-def _responses(signal: Signal, results: Results) -> Measured:
+def _late_shares(results: Results) -> Measured:
+    """All are followed for as long as the whole market's move is."""
+    whole = Responses.of(results.windows, Signal.MARKET)
     for ticker, own in results.windows.groupby("ticker", sort=False):
-        found = Responses.of(own, signal).ratio()
+        found = whole.why_not or Responses.of(own, Signal.MARKET, whole).ratio()
         yield str(ticker), found if isinstance(found, Note) else _of_ratio(found)
 
 
@@ -83,9 +84,8 @@ def _deficits(results: Results) -> Measured:
 
 AUTOCORRELATION = "autocorrelation"
 SIZES: dict[str, Callable[[Results], Measured]] = {
-    Signal.MARKET.value: partial(_responses, Signal.MARKET),
+    Signal.MARKET.value: _late_shares,
     AUTOCORRELATION: _autocorrelations,
-    Signal.OWN.value: partial(_responses, Signal.OWN),
     "deficit": _deficits,
 }
 

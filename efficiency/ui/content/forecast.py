@@ -8,6 +8,7 @@ from efficiency.analysis.hypotheses import LAG
 from efficiency.present.caveats import is_caveat
 from efficiency.present.charts.style import Chart
 from efficiency.present.forecast import lag, response, trader
+from efficiency.present.forecast.catching_up import told_share
 from efficiency.present.notes import in_words
 from efficiency.present.sentences import span_name
 from efficiency.ui.caching import cached_for_studies
@@ -36,7 +37,7 @@ class Followers(NamedTuple):
 def sizes_of(view: View) -> Sizes:
     found, charts = view.forecast(), {}
     drawn = market_or_own_response(found.windows)
-    if response.told_share(drawn).known:
+    if told_share(drawn).known:
         charts["response"] = response.response_chart({response.OWN: drawn}, view.simulated)
         charts["response-over-time"] = response.response_over_time(
             [drawn], view.simulated, events=view.catalog.about.events
