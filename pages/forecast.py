@@ -64,7 +64,7 @@ else:
 
 if not view.one_series:
     st.header("4. Which is least efficient?", anchor=False)
-    ranking.draw(view)
+    show.later(lambda: ranking.draw(view))
 
 pairs = several and view.settings.cadence.intraday
 numbers = show.folded(

@@ -136,15 +136,10 @@ def _estimate(value: float, errors: Floats, weights: Floats) -> Estimate:
     count, effective = len(errors), 1 / float(np.sum(weights**2))
     if by_fold:
         return Estimate(value, math.sqrt(np.sum(errors**2)), max(effective - 1, 1))
-    cosines = slow_cosines(count)
+    cosines = min(math.ceil(count ** (2 / 3) - 1e-9), count - 1)
     slowest = dct(errors, norm="ortho")[1 : 1 + cosines]
     variance = (count - 1) * float(np.mean(slowest**2))
     return Estimate(value, math.sqrt(variance), min(cosines, max(effective - 1, 1)))
-
-
-def slow_cosines(windows: int) -> int:
-    """How many of the slowest cosines give the variance of a sum over so many windows."""
-    return min(math.ceil(windows ** (2 / 3) - 1e-9), windows - 1)
 
 
 def difference(first: Estimate, second: Estimate) -> Estimate:

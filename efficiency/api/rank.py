@@ -7,8 +7,9 @@ from plotly.graph_objects import Figure
 
 from efficiency.analysis.engine.inputs import Inputs
 from efficiency.analysis.ranking import run
+from efficiency.analysis.results import Parts
 from efficiency.api import notebook
-from efficiency.api.analyze import analyze
+from efficiency.api.analyze import _results
 from efficiency.core.errors import NotEnoughDataError, Problem, SettingsError
 from efficiency.core.settings import Settings
 from efficiency.core.threads import Progress
@@ -26,9 +27,7 @@ class Ranking(notebook._Printed, run.Ranking):
     @property
     def finding(self) -> str:
         """The tiers, the first place, how well the ranking lasted, and what goes with it."""
-        lines = [f"{said.headline(self)}. {said.first_place(self)}", *said.relation_findings(self)]
-        linked = any(self.relations[name].correlation.known for name in run.TRAITS)
-        return "\n".join([*lines, said.NO_CAUSE] if linked else lines)
+        return "\n".join([f"{said.headline(self)}.", *said.findings(self)])
 
     @property
     def problems(self) -> tuple[Problem, ...]:
@@ -51,7 +50,8 @@ class Ranking(notebook._Printed, run.Ranking):
 
     def correlations(self) -> pd.DataFrame:
         """The rank correlation between the span's halves, and of the size with each trait."""
-        return run.relation_table(self, in_words)
+        sizes = {name: each.correlation for name, each in self.relations.items()}
+        return run.figures("with", sizes, in_words)
 
     def latex(self) -> str:
         """The ranking as a LaTeX table, with a caption."""
@@ -62,9 +62,9 @@ class Ranking(notebook._Printed, run.Ranking):
         if what not in (None, *self.relations):
             raise SettingsError(f"There is no {what!r} here, only {', '.join(self.relations)}.")
         if self.places.empty:
-            raise NotEnoughDataError(self.finding)
-        if what and self.relations[what].points.empty:
-            raise NotEnoughDataError(f"{said.relation_finding(self, what)}.")
+            raise NotEnoughDataError(" ".join(said.ranking_notes(self)))
+        if what and (why := self.relations[what].correlation.reason):
+            raise NotEnoughDataError(in_words(why))
         names = notebook._names(self.results.tickers)
         chart = said.relation_chart(self, what, names) if what else said.ranking_chart(self, names)
         return style.credit(chart, self.results.credit).figure
@@ -97,8 +97,8 @@ def rank(
     source, settings, options, first_month, last_month, jobs, scheduler, progress
         As for ``analyze``.
     by
-        "late_share", "autocorrelation", "carry_on" or "deficit". By default it is the late share,
-        and the autocorrelation for days or where no ticker has a late share.
+        "late_share", "autocorrelation" or "deficit". By default it is the late share,
+        and the autocorrelation for days or where fewer than two tickers have a late share.
 
     Returns
     -------
@@ -108,14 +108,6 @@ def rank(
         efficient, and a ticker that cannot be measured has a ``reason`` in place of a rank.
     """
     run.check_size(by)
-    found = analyze(
-        source,
-        settings,
-        options=options,
-        first_month=first_month,
-        last_month=last_month,
-        jobs=jobs,
-        scheduler=scheduler,
-        progress=progress,
-    )
-    return Ranking(**vars(said.ranking_of(found.results, by)))
+    months, how = (first_month, last_month), (options, jobs, scheduler, progress)
+    results, _ = _results(source, settings, Parts.ALL, 0, months, *how)
+    return Ranking(**vars(said.ranking_of(results, by)))

@@ -205,9 +205,10 @@ _WORDS: dict[str, str | Callable[..., str]] = {
     "no_cost": "Closes show no spread, so it takes a fee to say what a trade costs.",
     "no_twins": "No twins were simulated, or none could be judged.",
     "no_deficit": "There are too few moves in a row.",
-    "no_deficits": "No ticker has enough moves in a row, or the study is too old to hold it.",
-    "too_few_to_correlate": "It takes {needed} tickers, and it is known for {tickers}.",
-    "alike_in_all": "It is the same for all tickers.",
+    "no_deficits": "There are too few moves in a row, or the study is too old to hold it.",
+    "too_few_to_correlate": "That takes {needed} tickers that have it, and not all alike.",
+    "no_halves": "No ticker has a window in each half of the span.",
+    "not_in_source": "The source does not show that.",
     "no_spread": "The prices show no spread.",
     "one_window": "The span is too short to say how sure a figure is.",
     "one_trader": "A study's trader enters the later period with all that it learnt in the earlier "

@@ -247,7 +247,7 @@ def shown_horizons(results: Results, found: Responses) -> Shown:
         "Of all that has followed a move by then, the part that came after the price first changed. "
         "Long horizons are mostly noise."
     )
-    return Shown(table, about, legend, _credit([results]), keys=1)
+    return Shown(table, about, legend, credit_line([results]), keys=1)
 
 
 def shown_distances(found: Distances) -> Shown:

@@ -14,7 +14,7 @@ from efficiency.ui.view import View
 
 
 class _Content(NamedTuple):
-    """Where no ticker has a rank, ``chart`` is a sentence that says why."""
+    """Without two ranks, ``chart`` is a sentence that says so."""
 
     by: str
     chart: Chart | str
@@ -26,15 +26,12 @@ class _Content(NamedTuple):
 @cached_for_studies
 def _content(view: View, by: str | None) -> _Content:
     found, names = ranking.ranking_of(view.analysis(), by), view.catalog.names
-    first, notes = ranking.first_place(found, names), ranking.ranking_notes(found)
-    if len(found.places) < 2:
-        return _Content(found.by, f"{ranking.headline(found)}. {first}", [], notes, {})
     related = (name for name, each in found.relations.items() if each.correlation.known)
     return _Content(
         found.by,
-        ranking.ranking_chart(found, names),
-        [first, *ranking.relation_findings(found)],
-        notes,
+        ranking.ranking_chart(found, names) if len(found.places) > 1 else ranking.headline(found),
+        ranking.findings(found, names),
+        ranking.ranking_notes(found),
         {name: ranking.relation_chart(found, name, names) for name in related},
     )
 
@@ -44,12 +41,12 @@ def draw(view: View) -> None:
     found = _content(view, asked if asked in offered else None)
     sizes = {name: ranking.SIZE_WORDS[name].name.capitalize() for name in offered}
     widgets.select("Rank by", sizes, widgets.to(params.BY, shown=found.by), width=240)
-    if isinstance(found.chart, str):
-        st.markdown(show.plain(found.chart))
-        return show.notes(found.notes)
     left, right = st.columns(2, gap="large")
     with left:
-        show.chart(found.chart, "ranking")
+        if isinstance(found.chart, str):
+            st.markdown(show.plain(f"{found.chart}."))
+        else:
+            show.chart(found.chart, "ranking")
         show.notes(found.notes)
     with right:
         st.markdown("\n".join(f"- {show.plain(line)}" for line in found.findings))
