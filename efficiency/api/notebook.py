@@ -10,10 +10,10 @@ from plotly.graph_objects import Figure
 from efficiency.analysis.clusters import distances, trees
 from efficiency.analysis.compare import comparison
 from efficiency.analysis.forecast.pooled_response import market_or_own_response
-from efficiency.analysis.forecast.pooled_trades import pool_trades
 from efficiency.analysis.hypotheses import LAG, OVERALL, PAPER
 from efficiency.analysis.paper.stocks import PAPER_STOCKS
 from efficiency.analysis.results import Results
+from efficiency.analysis.robustness.run import Tried
 from efficiency.analysis.tables import (
     degree_table,
     history_table,
@@ -32,7 +32,7 @@ from efficiency.present.compare import sentences as said
 from efficiency.present.compare.charts import comparison_chart
 from efficiency.present.entropy.timeline import timeline
 from efficiency.present.export import latex_text
-from efficiency.present.forecast import response, trader
+from efficiency.present.forecast import catching_up, response, trader
 from efficiency.present.forecast.lag import clock_warnings
 from efficiency.present.methods import comparison_methods, methods
 from efficiency.present.notes import UNEQUAL, all_in_words, in_words, listed
@@ -71,12 +71,11 @@ class _Printed:
 
 
 @dataclass(frozen=True, repr=False)
-class _Windows(_Printed):
-    """A result with a row per ticker and window. ``name`` is its source's, if that has one."""
+class OfResults(_Printed):
+    """``name`` is the source's, if that has one."""
 
     results: Results
     name: str = ""
-    fee: float = 0.0
 
     @property
     def settings(self) -> Settings:
@@ -102,6 +101,26 @@ class _Windows(_Printed):
         if results.rolled:
             said += filter(None, [too_short(results, results.rolled)])
         return tuple(dict.fromkeys(said))
+
+    def _qualifications(self) -> list[str]:
+        said = _beside([self.results], self.problems, self.warnings, self.results.tickers)
+        return [*said, overlap(rolled)] if (rolled := self.results.rolled) else said
+
+    def _named(self, figure: Figure, ticker: str | None = None) -> Figure:
+        """Write on a figure whose prices it shows."""
+        results = self.results
+        few = listed(results.tickers) if len(results.tickers) <= 3 and not ticker else ""
+        source = "Simulated prices" if results.simulated else style.short_credit(results.credit)
+        said = dict.fromkeys(filter(None, [self.name or few, ticker, source]))
+        figure.layout.title.text = style.text(" · ".join(said)) or figure.layout.title.text
+        return figure
+
+
+@dataclass(frozen=True, repr=False)
+class _Windows(OfResults):
+    """A result with a row per ticker and window."""
+
+    fee: float = 0.0
 
     def summary(self) -> Summary:
         """Whether the market looks efficient, in plain words. Its ``table()`` has the figures."""
@@ -153,31 +172,21 @@ class _Windows(_Printed):
             figure = timeline(results).figure
         else:
             figure = _figure_of(results, what or "rate", self.fee, plain)
-        name = self.name or (listed(results.tickers) if len(results.tickers) <= 3 else "")
-        source = "Simulated prices" if results.simulated else style.short_credit(results.credit)
-        said = dict.fromkeys(
-            filter(None, [name if self.name or not ticker else "", ticker, source])
-        )
-        figure.layout.title.text = style.text(" · ".join(said)) or figure.layout.title.text
-        return figure
+        return self._named(figure, ticker)
 
     _opening, _rows = summary, table
-
-    def _qualifications(self) -> list[str]:
-        said = _beside([self.results], self.problems, self.warnings, self.results.tickers)
-        return [*said, overlap(rolled)] if (rolled := self.results.rolled) else said
 
 
 def _figure_of(results: Results, what: str, fee: float, plain: bool) -> Figure:
     measured = LAG.column in results.windows
     if what == "response" and measured:
-        if not response.told_share(found := market_or_own_response(results.windows)).known:
-            raise NotEnoughDataError(f"{response.response_finding(found)}.")
+        if not catching_up.told_share(found := market_or_own_response(results.windows)).known:
+            raise NotEnoughDataError(f"{catching_up.response_finding(found)}.")
         return response.response_chart({response.OWN: found}, results.simulated).figure
     if what == "trader" and measured:
-        if not (trades := pool_trades(results.windows, fee)).gross.known:
-            raise NotEnoughDataError(f"{trader.trader_finding(trades)}.")
-        return trader.trader_chart(results, fee).figure
+        if isinstance(chart := trader.trader_chart(results, fee), str):
+            raise NotEnoughDataError(chart)
+        return chart.figure
     if results.rolled and what in ROLLED_SIZES and (measured or what != "autocorrelation"):
         return rolling_chart(results, what, plain).figure
     if what not in (sizes := sizes_in(results)):
@@ -346,7 +355,7 @@ def _names(tickers: Iterable[str]) -> dict[str, str]:
 
 
 def _beside(
-    sources: Iterable[Results | distances.Distances],
+    sources: Iterable[Results | distances.Distances | Tried],
     problems: Sequence[Problem],
     warnings: Sequence[str],
     tickers: Sequence[str],

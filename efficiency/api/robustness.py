@@ -29,7 +29,7 @@ from efficiency.reader import ReadOptions
 class Robustness(_Printed, Tried):
     @property
     def finding(self) -> str:
-        """In a sentence: at which lengths a pattern is seen, and what could hide at the others."""
+        """In a sentence: at which lengths a pattern is seen."""
         return said.finding(self.table())
 
     @property
@@ -59,7 +59,7 @@ class Robustness(_Printed, Tried):
         return style.credit(said.grid_chart(self), self.credit).figure
 
     def _opening(self) -> str:
-        return self.finding
+        return f"{self.finding} {said.limits(self.table())}"
 
     _rows = table
 
@@ -114,7 +114,9 @@ def robustness(
         prices, settings = price_source(items, options, jobs, scheduler), settings or Settings()
         catalog = prices.catalog
         if settings.bars is None and not lengths.bars:
-            finest = {ticker: each.source_of(ONE_SECOND) for ticker, each in catalog.stocks.items()}
+            finest = {
+                ticker: each.source_of(ONE_SECOND)[0] for ticker, each in catalog.stocks.items()
+            }
             settings = replace(settings, bars=common_bar(finest)[0])
         found = prices.at(settings).robustness(sorted(catalog.stocks), lengths, progress)
     problems = (*catalog.problems, *found.problems)
