@@ -8,74 +8,67 @@ from plotly.graph_objects import Figure
 from efficiency.analysis.engine.inputs import Inputs
 from efficiency.analysis.ranking import run
 from efficiency.analysis.results import Parts
-from efficiency.api import notebook
 from efficiency.api.analyze import _results
-from efficiency.core.errors import NotEnoughDataError, Problem, SettingsError
+from efficiency.api.notebook import OfResults, _names
+from efficiency.core.errors import NotEnoughDataError, SettingsError
 from efficiency.core.settings import Settings
 from efficiency.core.threads import Progress
 from efficiency.present import ranking as said
-from efficiency.present.charts import style
 from efficiency.present.export import latex_text
-from efficiency.present.notes import all_in_words, in_words
+from efficiency.present.notes import in_words
 from efficiency.reader import ReadOptions
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Ranking(notebook._Printed, run.Ranking):
-    """``by`` names the size."""
+@dataclass(frozen=True, repr=False, kw_only=True)
+class Rank(OfResults):
+    ranking: run.Ranking
+
+    @property
+    def by(self) -> str:
+        """The size that the tickers are ranked by."""
+        return self.ranking.by
 
     @property
     def finding(self) -> str:
         """The tiers, the first place, how well the ranking lasted, and what goes with it."""
-        return "\n".join([f"{said.headline(self)}.", *said.findings(self)])
-
-    @property
-    def problems(self) -> tuple[Problem, ...]:
-        """The files and tickers that failed."""
-        return self.results.problems
+        return "\n".join([f"{said.headline(self.ranking)}.", *said.findings(self.ranking)])
 
     @property
     def warnings(self) -> tuple[str, ...]:
         """The notes on what can mislead, and on the tickers without a rank."""
-        return *said.ranking_notes(self), *notebook.Analysis(self.results).warnings
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """The warnings, and what reading assumed."""
-        return tuple(dict.fromkeys([*self.warnings, *all_in_words(self.results.notes)]))
+        return *said.ranking_notes(self.ranking), *super().warnings
 
     def table(self) -> pd.DataFrame:
         """A row per ticker, the least efficient first."""
-        return run.rank_table(self, in_words)
+        return run.rank_table(self.ranking, in_words)
 
     def correlations(self) -> pd.DataFrame:
         """The rank correlation between the span's halves, and of the size with each trait."""
-        sizes = {name: each.correlation for name, each in self.relations.items()}
+        sizes = {name: each.correlation for name, each in self.ranking.relations.items()}
         return run.figures("with", sizes, in_words)
 
     def latex(self) -> str:
         """The ranking as a LaTeX table, with a caption."""
-        return latex_text(*said.shown_ranking(self).for_paper())
+        return latex_text(*said.shown_ranking(self.ranking).for_paper())
 
     def plot(self, what: str | None = None) -> Figure:
         """Draw the ranking, or the points behind one row of ``correlations()``, such as "tick"."""
-        if what not in (None, *self.relations):
-            raise SettingsError(f"There is no {what!r} here, only {', '.join(self.relations)}.")
-        if self.places.empty:
-            raise NotEnoughDataError(" ".join(said.ranking_notes(self)))
-        if what and (why := self.relations[what].correlation.reason):
+        found, names = self.ranking, _names(self.results.tickers)
+        if what not in (None, *found.relations):
+            raise SettingsError(f"There is no {what!r} here, only {', '.join(found.relations)}.")
+        if found.places.empty:
+            raise NotEnoughDataError(" ".join(said.ranking_notes(found)))
+        if what and (why := found.relations[what].correlation.reason):
             raise NotEnoughDataError(in_words(why))
-        names = notebook._names(self.results.tickers)
-        chart = said.relation_chart(self, what, names) if what else said.ranking_chart(self, names)
-        return style.credit(chart, self.results.credit).figure
+        chart = (
+            said.relation_chart(found, what, names) if what else said.ranking_chart(found, names)
+        )
+        return self._named(chart.figure)
 
     def _opening(self) -> str:
         return self.finding
 
     _rows = table
-
-    def _qualifications(self) -> list[str]:
-        return notebook._beside([self.results], self.problems, self.warnings, self.results.tickers)
 
 
 def rank(
@@ -89,7 +82,7 @@ def rank(
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
-) -> Ranking:
+) -> Rank:
     """Order the tickers by one size of inefficiency, and say which of them can be told apart.
 
     Parameters
@@ -102,12 +95,12 @@ def rank(
 
     Returns
     -------
-    Ranking
+    Rank
         Its ``table()`` has each ticker's ``value`` from ``low`` to ``high``, its ``rank`` from
         ``rank_low`` to ``rank_high``, its ``tier`` and its ``verdict``. Rank 1 is the least
         efficient, and a ticker that cannot be measured has a ``reason`` in place of a rank.
     """
     run.check_size(by)
     months, how = (first_month, last_month), (options, jobs, scheduler, progress)
-    results, _ = _results(source, settings, Parts.ALL, 0, months, *how)
-    return Ranking(**vars(said.ranking_of(results, by)))
+    results, name = _results(source, settings, Parts.ALL, 0, months, *how)
+    return Rank(results, name, ranking=said.ranking_of(results, by))

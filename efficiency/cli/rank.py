@@ -22,5 +22,5 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     found = _call("Analysing prices", efficiency.rank, args, args.paths, by=args.by)
-    _write(args, found.finding, found.table(), shown_ranking(found))
+    _write(args, found.finding, found.table(), shown_ranking(found.ranking))
     return _finish(args, found, found.notes, found.results.tickers)

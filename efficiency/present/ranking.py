@@ -37,8 +37,8 @@ SIZE_WORDS = {
         "late share",
         SHARE,
         "the part of a market-wide move that a price takes in late",
-        "Tickers share much of their error, so two may differ though their intervals overlap. "
-        "Coarse ticks and stale prices can hide a part of a delay.",
+        "Two tickers may differ though their intervals overlap, since the market's own ups and "
+        "downs cancel between them. Coarse ticks and stale prices can hide a part of a delay.",
     ),
     AUTOCORRELATION: _Size(
         "autocorrelation",
@@ -80,7 +80,7 @@ def ranking_of(results: Results, by: str | None) -> Ranking:
 def headline(found: Ranking) -> str:
     name, count = SIZE_WORDS[found.by].name, len(found.places)
     if count < 2:
-        return f"Cannot rank by {name}, which takes two tickers that have one"
+        return f"Cannot rank by {name}: it is known for fewer than two tickers"
     if (tiers := found.places["tier"].max()) == 1:
         return f"By {name}, these {count} tickers cannot be told apart"
     return f"By {name}, {count} tickers fall into {tiers} tiers"
@@ -192,7 +192,7 @@ def ranking_chart(found: Ranking, names: Names = NO_NAMES) -> Chart:
         drawn,
         style.source_line(found.results.simulated),
         140 + companies.rows_height(tickers, names, _ROW_HEIGHT if len(shown) > 20 else 26),
-        showlegend=True,
+        showlegend=len(drawn) > 1,
         margin=style.MARGIN | {"r": 56, "t": 44},
         xaxis=_value_axis(words) | {"rangemode": "tozero"},
         yaxis=companies.rows_axis(tickers, names),

@@ -29,6 +29,7 @@ def clearly_above(cells: Floats, sizes: Sequence[Estimate]) -> Bools:
         *cells.shape[:2], math.prod(cells.shape[2:])
     )
     shared, count = (df > 0).T.astype(float), len(df)
+    below, above = np.reshape([each.slack for each in sizes], (count, 2)).T
     with np.errstate(divide="ignore", invalid="ignore"):
         total = denominator @ shared
         total[total <= 0] = np.nan
@@ -36,7 +37,8 @@ def clearly_above(cells: Floats, sizes: Sequence[Estimate]) -> Bools:
         # Few heavy cells leave few degrees of freedom, and the pair's own level takes one.
         freedom = (np.abs(denominator) @ shared) ** 2 / (denominator**2 / df.clip(1) @ shared) - 1
         apart = variance + variance.T - 2 * (error @ error.T) / (total * total.T)
-        p = stdtr(np.minimum(freedom, freedom.T), (size.T - size) / np.sqrt(apart))
+        gap = size - size.T - np.add.outer(below, above)
+        p = stdtr(np.minimum(freedom, freedom.T), -gap / np.sqrt(apart))
     positive = np.array([s.value > 0 and s.p_value / 2 * count < LEVEL for s in sizes], bool)
     return np.triu(p * count * (count - 1) < LEVEL, 1) & positive[:, None]
 
