@@ -60,10 +60,9 @@ class Rank(OfResults):
             raise NotEnoughDataError(" ".join(said.ranking_notes(found)))
         if what and (why := found.relations[what].correlation.reason):
             raise NotEnoughDataError(in_words(why))
-        chart = (
-            said.relation_chart(found, what, names) if what else said.ranking_chart(found, names)
-        )
-        return self._named(chart.figure)
+        if what:
+            return self._named(said.relation_chart(found, what, names).figure)
+        return self._named(said.ranking_chart(found, names).figure)
 
     def _opening(self) -> str:
         return self.finding

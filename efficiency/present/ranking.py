@@ -204,12 +204,10 @@ def ranking_chart(found: Ranking, names: Names = NO_NAMES) -> Chart:
 
 def relation_chart(found: Ranking, name: str, names: Names = NO_NAMES) -> Chart:
     """A point per ticker."""
-    words, known, (what, axis) = (
-        SIZE_WORDS[found.by],
-        found.relations[name].points,
-        RELATION_WORDS[name],
-    )
-    across, up, columns = {"title": {"text": axis}}, _value_axis(words), (name, found.by)
+    words, known = SIZE_WORDS[found.by], found.relations[name].points
+    what, axis = RELATION_WORDS[name]
+    across: style.Spec = {"title": {"text": axis}}
+    up, columns = _value_axis(words), (name, found.by)
     subtitle = f"A point per ticker, at its usual {what}. {_NO_CAUSE}"
     if name == HALVES:
         across, up = _value_axis(words, axis), _value_axis(words, "In the second half")

@@ -100,13 +100,14 @@ def cases(minutes, step):
     tiers = (0.0,) * 4 + (step,) * 4 + (2 * step,) * 4
     return {
         "efficient": Market(minutes, (0.0,) * 12, frictions=UNEQUAL, staggered=True),
+        "long": Market(minutes, (0.0,) * 10, windows=40, frictions=UNEQUAL),
         "equal": Market(minutes, (step,) * 12, staggered=True),
         "two": Market(minutes, (step,) * 2),
         "short": Market(minutes, (2 * step,) * 40, windows=2),
         "tiers": Market(minutes, tiers, staggered=True),
         "ladder": Market(minutes, tuple(np.linspace(0, 2 * step, 12))),
         "fading": Market(minutes, (step,) * 12, staggered=True, fading=True),
-        "frictions": Market(minutes, (step,) * 12, frictions=UNEQUAL),
+        "frictions": Market(minutes, (step,) * 10, windows=40, frictions=UNEQUAL),
         "spells": Market(minutes, (step,) * 12, spells=step / 2),
     }
 

@@ -66,8 +66,9 @@ def _autocorrelations(results: Results) -> Measured:
 
 
 def _deficits(results: Results) -> Measured:
-    for ticker, own in results.windows.groupby("ticker", sort=False)[["month", "deficit"]]:
-        ratio = Ratio.of(*(known := own.dropna()).to_numpy().T, np.ones(len(known)))
+    for ticker, own in results.windows.groupby("ticker", sort=False):
+        known = own.dropna(subset="deficit")
+        ratio = Ratio.of(known["month"], known["deficit"], np.ones(len(known)))
         yield str(ticker), _of_ratio(ratio) if len(known) else Note("no_deficits")
 
 
