@@ -5,7 +5,6 @@ can then be anything that no claim rules out (Mogstad, Romano, Shaikh and Wilhel
 are about this span: whether they last is another question.
 """
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -25,10 +24,9 @@ def clearly_above(cells: Floats, sizes: Sequence[Estimate]) -> Bools:
     """
     from scipy.special import stdtr
 
-    numerator, denominator, error, noise, df = cells.reshape(
-        *cells.shape[:2], math.prod(cells.shape[2:])
-    )
-    shared, count = (df > 0).T.astype(float), len(df)
+    _, count, windows, folds = cells.shape
+    numerator, denominator, error, noise, df = cells.reshape(5, count, windows * folds)
+    shared = (df > 0).T.astype(float)
     below, above = np.reshape([each.slack for each in sizes], (count, 2)).T
     with np.errstate(divide="ignore", invalid="ignore"):
         total = denominator @ shared
