@@ -9,7 +9,7 @@ from efficiency.analysis.hypotheses import COULD_BE_LUCK
 from efficiency.analysis.robustness.cells import SEEN, TOO_FEW, cell_table
 from efficiency.analysis.robustness.run import Tried
 from efficiency.core.plurals import counted
-from efficiency.core.settings import Bar, Period, in_words
+from efficiency.core.settings import Bar, Period, Settings, in_words
 from efficiency.present.charts import style
 from efficiency.present.charts.style import Chart, Spec
 from efficiency.present.sentences import number, p_value_text, percent, subject_name
@@ -38,7 +38,7 @@ def finding(cells: pd.DataFrame) -> str:
         )
     choices = f"{len(judged)} choices of bar and window"
     if seen.all():
-        return f"The finding holds at every length tried: a pattern is seen in all {choices}."
+        return f"The finding holds at every length tried: a pattern is seen in each of {choices}."
     if not seen.any():
         return f"Allowing for luck, no pattern is seen in any of {choices}."
     shares = seen.groupby(judged["bar"], sort=False).mean()
@@ -55,7 +55,7 @@ def limits(cells: pd.DataFrame) -> str:
     said, tickers = "“Seen” allows for luck over all choices", cells["tickers"].max()
     if tickers > 1:
         said += " and tickers"
-        if most := cells["tickers_seen"].max():
+        if 0 < (most := cells["tickers_seen"].max()) < tickers:
             said += f", and needs one ticker: at most {most} of {tickers} have it"
     if alone := (cells["pattern"] == COULD_BE_LUCK).sum():
         said += f". Taken alone, {counted(alone, 'other choice')} would show a pattern"
@@ -68,16 +68,22 @@ def limits(cells: pd.DataFrame) -> str:
     return f"{said}."
 
 
+def sizes_meaning(cells: pd.DataFrame) -> str:
+    return (
+        f"{limits(cells)} The autocorrelation is the tickers' mean, with its 95% interval. Below 0 "
+        "prices turn back, which is not counted."
+    )
+
+
 def _subject(tried: Tried) -> str:
-    return subject_name([*tried.rows["ticker"].unique()], tried.span, Period.MONTH)
+    return subject_name([*tried.rows["ticker"].unique()], tried.span, Settings())
 
 
 def _meaning(tried: Tried) -> str:
     return (
         "Each test has the share of windows that it flags, and in brackets that of simulated "
-        "twins. Longer windows flag the same pattern more often. Only the verdict decides what is "
-        "seen, and it does not count turning back. Ticks and the spread set off the variance ratio "
-        f"and the paper's test ({in_words(tried.settings, 'alpha')})."
+        "twins. Only the verdict decides what is seen: ticks and the spread set off the variance "
+        f"ratio and the paper's test ({in_words(tried.settings, 'alpha')})."
     )
 
 
@@ -113,8 +119,7 @@ def shown_cells(tried: Tried) -> Shown:
         }
         for cell in cells.to_dict("records")
     ]
-    size = "The autocorrelation is the tickers' mean, and ± a 95% interval."
-    legend = f"{limits(cells)} {size} {_meaning(tried)}"
+    legend = f"{_meaning(tried)} {sizes_meaning(cells)}"
     credit = "Simulated prices" if tried.simulated else tried.credit
     return Shown(pd.DataFrame(rows), f"{_subject(tried)}.", legend, credit and f"{credit}.")
 
@@ -142,7 +147,7 @@ def _tile(cell: Row, test: str, x: float, y: float) -> Spec:
         "layer": "below",
         "line": {"width": 0},
         "fillcolor": _TESTS[test][1] if judged else style.CHANCE,
-        "opacity": 0.08 + 0.6 * math.sqrt(cell[f"{test}_flagged"] / max(judged, 1)),
+        "opacity": 0.08 + 0.4 * math.sqrt(cell[f"{test}_flagged"] / max(judged, 1)),
     }
 
 
@@ -183,6 +188,5 @@ def grid_chart(tried: Tried) -> Chart:
         shapes=shapes,
         annotations=headings,
     )
-    reading = "Bars go down and windows across, and a frame marks where a pattern is seen."
-    subtitle = f"{_subject(tried)}. {reading} {limits(cells)} {_meaning(tried)}"
-    return Chart(finding(cells), subtitle, drawn, cells.copy)
+    subtitle = f"{_subject(tried)}. {_meaning(tried)} A frame marks where a pattern is seen."
+    return Chart(finding(cells).removesuffix("."), subtitle, drawn, cells.copy)

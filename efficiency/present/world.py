@@ -153,7 +153,7 @@ def course_chart(world: World, code: str, credit: str) -> Chart:
         [(_middle(x), x.size.value, x.size.low, x.size.high, _hover(name, x)) for x in rolled],
         columns=["end", "value", "low", "high", "hover"],
     ).assign(ticker=f"{ROLLED.duration.capitalize()}, rolling")
-    band, line = band_and_line(rows, 0, "", flags=False)
+    band, line = band_and_line(rows, 0, "")
     marks = [
         traces.scatter(
             "markers",

@@ -1,5 +1,6 @@
 """A sentence is about the months and stocks shown, and "unknown" is not "no"."""
 
+import json
 import re
 import shutil
 from pathlib import Path
@@ -29,7 +30,8 @@ STUDY = {"source": "study", "study": MOSCOW}
 
 def test_leaders_are_named_only_when_they_are_of_the_months_chosen():
     def leaders(app):
-        return charts(app)[-1]["layout"].get("annotations", [])
+        (lag_map,) = (each for each in app.get("plotly_chart") if "lag-map" in each.proto.id)
+        return json.loads(lag_map.proto.spec)["layout"].get("annotations", [])
 
     app = follow_link("forecast", **STUDY, **{"from": "2021-01", "to": "2022-01"})
     assert leaders(app) == [] and "No clear lag" in titles(app)

@@ -53,4 +53,4 @@ def draw(view: View) -> None:
         if found.relations:
             labels = {n: ranking.RELATION_WORDS[n][0].capitalize() for n in found.relations}
             name = widgets.pick("Draw it against the", "relation", labels, width=280)
-            show.chart(found.relations[name], f"ranking-and-{name}")
+            show.chart(found.relations[name], f"ranking-and-{name.replace('_', '-')}")
