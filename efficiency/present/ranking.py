@@ -155,7 +155,7 @@ def shown_ranking(found: Ranking) -> Shown:
         words.name.capitalize(): [words.quantity.text(found.sizes[t]) for t in table["ticker"]],
         "Verdict": [verdict.replace("_", " ") for verdict in table["verdict"].fillna("")],
     }
-    about = f"N = {subject_name(results.tickers, results.months, results.settings.window)}."
+    about = f"N = {subject_name(results.tickers, results.months, results.settings)}."
     return Shown(
         pd.DataFrame(cells).astype(str), about, _legend(words), credit_line([results]), keys=1
     )
