@@ -11,7 +11,6 @@ from efficiency.analysis.forecast.pooled_response import Responses, over_time
 from efficiency.analysis.forecast.response import Signal
 from efficiency.analysis.intervals import Estimate
 from efficiency.analysis.months import Span, window_span
-from efficiency.analysis.results import Results
 from efficiency.core.settings import Bar
 from efficiency.present.charts import style
 from efficiency.present.charts.events import marked
@@ -38,8 +37,6 @@ from efficiency.sources.catalog import Event
 NAMES = {Signal.MARKET: "Late share", Signal.OWN: "Late share of own moves"}
 OWN = "These prices"
 _HEIGHT, _BRIEF_HEIGHT = 340, 310
-_ROW_HEIGHT = 17
-_MOST_ROWS = 50
 _EFFICIENT = "An efficient market"
 
 
@@ -160,38 +157,6 @@ def band(times: Sequence[float], sizes: Sequence[Estimate], color: str) -> Spec:
     outline = [*(size.high for size in sizes), *(size.low for size in sizes[::-1])]
     shape = scatter("none", x=[*times, *times[::-1]], y=outline, fill="toself", fillcolor=color)
     return shape | {"opacity": 0.2, "showlegend": False, "hoverinfo": "skip"}
-
-
-def response_by_stock(results: Results, whole: Responses) -> Chart:
-    signal = whole.signal
-    found = {
-        str(ticker): Responses.of(own, signal, whole).late_share()
-        for ticker, own in results.windows.groupby("ticker", sort=False)
-    }
-    known = sorted((t for t in found if SHARE.told(found[t]).known), key=lambda t: -found[t].value)
-    half = _MOST_ROWS // 2
-    shown = known if len(known) <= _MOST_ROWS else [*known[:half], *known[-half:]]
-    sizes, name = [found[ticker] for ticker in shown], NAMES[signal]
-    hover = [_hover(style.text(ticker), found[ticker]) for ticker in shown]
-    drawn = style.figure(
-        [points(sizes, range(len(shown)), hover, style.DATA, "x")],
-        style.source_line(results.simulated),
-        max(_HEIGHT, 90 + _ROW_HEIGHT * len(shown)),
-        showlegend=False,
-        xaxis={"tickformat": ".0%", "title": {"text": name}, "rangemode": "tozero"},
-        yaxis=style.rows_axis([*map(style.label, shown)]),
-        shapes=[style.level_line("x", 0)],
-    )
-    clear = sum(found[ticker].low > 0 for ticker in known)
-    notes = f" Only the {half} at either end are drawn." if len(shown) < len(known) else ""
-    if unknown := len(found) - len(known):
-        notes += f" It cannot be told for {unknown} more."
-    return Chart(
-        f"One by one: {clear} of {len(known)} clearly late",
-        f"Whiskers are 95% intervals. By luck, 1 in 40 lies wholly above 0.{notes}",
-        drawn,
-        style.columns(ticker=[*found], **size_columns([*found.values()], "late_share")),
-    )
 
 
 def response_over_time(
