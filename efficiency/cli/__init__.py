@@ -18,6 +18,7 @@ COMMANDS = {
     "forecast": "find what follows a move, what can be guessed, and whether it would pay",
     "speed": "say how long prices take to catch up with a move",
     "compare": "say how inefficient: two markets, or one before and after a date",
+    "rank": "order the tickers by inefficiency, and say which can be told apart",
     "robustness": "say whether the finding depends on the lengths of bars and windows",
     "distances": "give the distances between stocks",
     "inspect": "show how price files are understood",

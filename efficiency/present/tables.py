@@ -71,7 +71,7 @@ class Shown(NamedTuple):
 def shown_windows(results: Results, subject: str, classic: bool = False) -> Shown:
     """A row per ticker and window, for the parts that were run, or of the ``classic`` tests."""
     if results.rolled:
-        return _shown_rolled(results.rolled, subject, _credit([results]))
+        return _shown_rolled(results.rolled, subject, credit_line([results]))
     table, windows = window_table(results, in_words), results.windows.reset_index(drop=True)
     rows = table.join(windows[windows.columns.difference(table.columns)])
     if OVERALL.column in windows:
@@ -96,7 +96,7 @@ def shown_windows(results: Results, subject: str, classic: bool = False) -> Show
     # Where no column has a result, the one that says so stays.
     kept = told if told.iloc[len(first) :].any() else (cells != "").any()
     return Shown(
-        cells.loc[:, kept | (cells.columns == COUNT)], about, legend, _credit([results]), counts
+        cells.loc[:, kept | (cells.columns == COUNT)], about, legend, credit_line([results]), counts
     )
 
 
@@ -233,7 +233,7 @@ def shown_comparison(found: Comparison) -> Shown:
         legend += " The difference is the second group less the first, before rounding."
     elif found.changes:
         legend += " A change is a period less the one before, and its p-value allows for all dates."
-    credit = _credit(group.results for group in found.groups)
+    credit = credit_line(group.results for group in found.groups)
     return Shown(pd.DataFrame(rows, columns=headers), about, legend, credit, "a group's windows")
 
 
@@ -251,17 +251,19 @@ def shown_horizons(results: Results, found: Responses) -> Shown:
         "Of all that has followed a move by then, the part that came after the price first "
         "changed. Long horizons are mostly noise."
     )
-    return Shown(table, about, legend, _credit([results]), keys=1)
+    return Shown(table, about, legend, credit_line([results]), keys=1)
 
 
 def shown_distances(found: Distances) -> Shown:
     rows = found.table().map("{:.5f}".format).rename_axis("Ticker")
     about = f"{MEASURE_NAMES[found.measure]} of N = {counted(len(rows), 'ticker')}."
     legend = "The lower a distance, the more alike the two."
-    return Shown(rows.reset_index(allow_duplicates=True), about, legend, _credit([found]), keys=1)
+    return Shown(
+        rows.reset_index(allow_duplicates=True), about, legend, credit_line([found]), keys=1
+    )
 
 
-def _credit(results: Iterable[Results | Distances]) -> str:
+def credit_line(results: Iterable[Results | Distances]) -> str:
     lines = ("Simulated prices" if each.simulated else each.credit for each in results)
     return " ".join(f"{line.rstrip('.')}." for line in dict.fromkeys(lines) if line)
 
