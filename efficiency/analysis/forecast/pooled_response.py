@@ -34,7 +34,7 @@ _FRICTION = 0.06
 _LEAST_DELAY = 0.01
 # Windows are pooled until the usual half of an interval is no wider than this.
 _READABLE = 0.10
-_MOST_STRETCHES = 36
+_FEWEST_STRETCHES, _MOST_STRETCHES = 4, 36
 _FEWEST_IN_A_HALF = 6
 _MONTHS_POOLED = (1, 3, 6, 12, 24, 60, 120)
 
@@ -255,7 +255,7 @@ def over_time(periods: Sequence[Responses]) -> list[list[tuple[Span, Estimate]]]
     found: list[list[tuple[Span, Estimate]]] = []
     for length in _MONTHS_POOLED:
         parts = [period.pooled(length) for period in periods]
-        if found and sum(map(len, parts)) < 2:
+        if found and sum(map(len, parts)) < _FEWEST_STRETCHES:
             break
         found = [[(part.span, part.late_share()) for part in own] for own in parts]
         reaches = [
