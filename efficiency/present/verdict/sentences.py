@@ -66,14 +66,14 @@ def verdict_answer(results: Results, spans: pd.DataFrame | None = None) -> Answe
         sign = f"{who} {'does' if one else 'do'} not look fully efficient"
         if lately:
             still = f" over the whole span, and in {lately:,}" if several else ", and still did"
-            said += f"{still} {_since(latest)}"
+            said += f"{still} {_since(latest, whole)}"
         elif len(latest):
-            said += f", but there is no evidence of that {_since(latest)}"
+            said += f", but there is no evidence of that {_since(latest, whole)}"
             figure = figure if several else "Yes, but no evidence lately"
             sign = f"{who} look{'s' if one else ''} inefficient overall, but not clearly so lately"
         return Answer(figure, f"{said}.", detail, sign)
     if lately:
-        said = f"{_HELPED}{_whose(lately, latest)} {_since(latest)}"
+        said = f"{_HELPED}{_whose(lately, latest)} {_since(latest, whole)}"
         sign = f"{'some of ' if several else ''}these prices look inefficient, but only lately"
         return Answer("Only lately", f"{said}, but not clearly over the whole span.", detail, sign)
     if count.beyond_luck:
@@ -194,8 +194,9 @@ def _whose(count: int, among: pd.DataFrame) -> str:
     return f" in {count:,} of {len(among):,} tickers" if len(among) > 1 else ""
 
 
-def _since(latest: pd.DataFrame) -> str:
-    first = latest["first_month"].min()
+def _since(latest: pd.DataFrame, whole: pd.DataFrame) -> str:
+    if (first := latest["first_month"].min()) == whole["first_month"].min():
+        return "in its later part"
     return f"from {window_name(first.removesuffix('-01'))} on"
 
 

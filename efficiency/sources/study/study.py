@@ -84,6 +84,11 @@ def _look_up(tables: Mapping[str, pa.Table], name: str, **where: Any) -> pd.Data
         return to_frame(table, TABLES[name])
 
 
+def _notes(tables: Mapping[str, pa.Table], scope: StudyScope, of_market: bool) -> tuple[Note, ...]:
+    every = _look_up(tables, "notes", of_market=of_market)["note"]
+    return tuple(note for note in every if note.values.get("ticker") not in scope.aside)
+
+
 def _catalog(manifest: Manifest, tables: Mapping[str, pa.Table], digest: str) -> Catalog:
     rows, (first, last) = tables["catalog"].to_pylist(), manifest.scope.spans[0]
     stocks, rows = {}, [row for row in rows if row["ticker"] not in manifest.scope.aside]
@@ -100,7 +105,7 @@ def _catalog(manifest: Manifest, tables: Mapping[str, pa.Table], digest: str) ->
         names={row["ticker"]: row["name"] for row in rows if row["name"]},
         sectors={row["ticker"]: row["sector"] for row in rows if row["sector"]},
         problems=tuple(Problem(*each) for each in problems),
-        remarks=tuple(_look_up(tables, "notes", of_market=False)["note"]),
+        remarks=_notes(tables, manifest.scope, of_market=False),
         lacks=Note("older_study", {"version": manifest.version}) if manifest.version < 3 else None,
         simulated=any(row["simulated"] for row in rows),
         about=manifest.about,
@@ -139,7 +144,7 @@ class Stored:
         windows, stocks = self._table("windows"), self._table("stocks")
         problems, notes = tuple[Problem, ...](), tuple[Note, ...]()
         if parts != Parts.PAPER:
-            notes = tuple(self._table("notes", of_market=True)["note"])
+            notes = _notes(self.study.tables, self.study.scope, of_market=True)
             windows = windows.merge(self._table("verdicts"), on=KEYS)
         if Parts.PAPER not in parts:
             failed = self._table("problems", in_market=True).itertuples(index=False)
@@ -194,7 +199,7 @@ class Stored:
             )
         spans = [catalog.stocks[ticker].months for ticker in tickers]
         span = min(each[0] for each in spans), max(each[1] for each in spans)
-        notes = tuple(self._table("notes", of_market=True)["note"])
+        notes = _notes(self.study.tables, self.study.scope, of_market=True)
         lacking = sorted({*tickers} - {*rows["ticker"]})
         failed = tuple(Problem(each, "It could not be read at every length.") for each in lacking)
         return Tried(rows, span, self.settings, catalog.simulated, catalog.credit, failed, notes)
