@@ -24,6 +24,9 @@ main { display: grid; grid-template-columns: repeat(var(--charts), 1fr); gap: 40
 figure { min-width: 0; margin: 0; }
 h1 { font-size: 24px; margin: 0 0 4px; } p { color: #566170; margin: 0 0 14px; }
 """
+_SHOWN = MOSCOW, "new-york-2013", "mumbai-2021", "crypto-2013-2019"
+# The corner of each curve's label that touches its start, in the order of their half-lives.
+_LABELS = [("left", "top")] * 2 + [("right", "bottom"), ("right", "top"), ("right", "top")]
 
 
 class Picture(NamedTuple):
@@ -42,9 +45,17 @@ def world_picture() -> Picture:
 
 def markets_picture() -> Picture:
     """Without the markets that would crowd it, which the Compare page has."""
-    shown = MOSCOW, "new-york-2013", "mumbai-2021", "crypto-2013-2019"
-    chart = markets_chart([each for each in shipped_profiles(0.05) if each.key in shown])
-    chart.figure.update_layout(height=440, font={"size": 15}, legend={"font": {"size": 15}})
+    profiles = [each for each in shipped_profiles(0.05) if each.key in _SHOWN]
+    chart = markets_chart(profiles)
+    curves = [trace for trace in chart.figure.data if trace.customdata]
+    for curve, (across, down) in zip(curves, _LABELS, strict=True):
+        chart.figure.add_annotation(
+            **{"x": curve.x[0], "y": curve.y[0], "xanchor": across, "yanchor": down},
+            **{"align": across, "showarrow": False, "borderpad": 5},
+            text=curve.name.replace("</b>: ", "</b><br>"),
+            font={"color": curve.line.color},
+        )
+    chart.figure.update_layout(height=420, font={"size": 14}, showlegend=False)
     subtitle = "In an efficient market, all of a move arrives at once. Shaded: 95% intervals."
     return Picture("How long does a market take to catch up?", subtitle, [chart])
 

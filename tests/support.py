@@ -18,7 +18,7 @@ def skip_or_fail(reason):
     pytest.skip(reason)
 
 
-def write_finam(prices, path, ticker=None):
+def write_finam(prices, path, ticker=None, volume=10):
     """Save bars as Finam exports them, stamped with the bar's end."""
     stamps = pd.DatetimeIndex(prices.times + np.timedelta64(prices.bar.minutes, "m"))
     table = {
@@ -27,7 +27,7 @@ def write_finam(prices, path, ticker=None):
         "<DATE>": stamps.year * 10000 + stamps.month * 100 + stamps.day,
         "<TIME>": stamps.hour * 10000 + stamps.minute * 100,
         "<CLOSE>": prices.close,
-        "<VOL>": 10,
+        "<VOL>": volume,
     }
     pd.DataFrame(table).to_csv(path, index=False)
     return path

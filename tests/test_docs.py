@@ -9,10 +9,11 @@ import pytest
 
 import efficiency
 from efficiency.analysis.forecast.pooled_trades import pool_trades
-from efficiency.analysis.intervals import Estimate
 from efficiency.cli import COMMANDS, main
 from efficiency.present.forecast.trader import spread_size
+from efficiency.present.world import headline
 from efficiency.sources.study.finding import MOSCOW, SHIPPED
+from efficiency.sources.study.world import shipped_world
 from efficiency.ui.link import params
 
 ROOT = Path(__file__).parents[1]
@@ -94,23 +95,18 @@ def test_the_readmes_findings_are_the_studies():
     assert f"from {late.value['before']:.0%} to {late.value['after']:.0%}, by {points}" in readme
 
     analysis = efficiency.analyze(SHIPPED[MOSCOW], twins=5)
-    table = analysis.table()
-    by_year = (table.verdict == "inefficient").groupby(table.month.str[:4]).mean()
-    assert f"{by_year['2021']:.0%} of their months of 2021, and in {by_year['2022']:.0%}" in readme
     shares = analysis.degree(), analysis.twins_degree()
     assert "flags {:.0%} of those Moscow stocks' months, and {:.0%} of".format(*shares) in readme
     trades = pool_trades(efficiency.forecast(SHIPPED[MOSCOW]).results.windows)
     gain, cost = with_interval(trades.gross, ".1f"), spread_size(trades.spread)
     assert "{} basis points a trade {}, against a spread of {}".format(*gain, cost) in readme
 
-    path = SHIPPED["us-market-1926-2024"]
-    years = efficiency.analyze(path).table().query("verdict == 'inefficient'").month
-    assert f"in {len(years)} of 99 years, and in none since {years.max()}" in readme
-    for first, last, when in ((None, "1974-12", "before 1975"), ("2015-01", None, "from 2015 on")):
-        span = efficiency.analyze(path, first_month=first, last_month=last).verdicts().iloc[0]
-        size = Estimate(span.autocorrelation, span.autocorrelation_se, 1000)
-        assert "{} {} {}".format(*with_interval(size, ".2f"), when) in readme
-    assert measured(path, at="1975-01").p["carry_on", "difference"] > 0.05
+    mumbai = efficiency.speed(SHIPPED["mumbai-2021"]).finding
+    assert re.search(r"\d+% \(.*? of it within .*?\)", mumbai)[0] in readme
+
+    said = " ".join(headline(shipped_world()[0])).replace("95% interval ", "")
+    sizes = re.findall(r"\d+ of \d+ countries|\d\.\d\d \(.*?\)", said)
+    assert len(sizes) >= 3 and all(each in readme for each in sizes)
 
 
 @pytest.mark.parametrize("name", [MOSCOW, "moscow-2014-2025", "moscow-smaller-2020-2023"])
@@ -125,6 +121,6 @@ def test_the_three_answers_on_moscow_are_the_studies(name):
 def test_the_architecture_names_files_that_exist():
     text = (ROOT / "docs" / "architecture.md").read_text("utf-8")
     named = set(re.findall(r"`([\w/]+\.py)`", text))
-    files = [path.as_posix() for path in ROOT.glob("efficiency/**/*.py")] + ["/app.py"]
+    files = [path.as_posix() for path in ROOT.glob("[es]*/**/*.py")] + ["/app.py"]
     assert len(named) > 10
     assert [name for name in named if not any(path.endswith(f"/{name}") for path in files)] == []

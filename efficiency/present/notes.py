@@ -195,6 +195,7 @@ _WORDS: dict[str, str | Callable[..., str]] = {
     "several_bar_lengths": "These markets have bars of different lengths, which do not add up.",
     "no_common_move": "These tickers do not move together clearly enough.",
     "no_clear_delay": "No delay is clear, so there is no time to give for one.",
+    "no_next_bar": "No part of a move clearly arrives one bar late.",
     "closes_only": "It is compared for prices within the day only.",
     "no_own_move": "The price changes too seldom.",
     "too_few_days": "It takes {needed} days with moves, and there were {days}.",

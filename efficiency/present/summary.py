@@ -93,8 +93,7 @@ def summarize(results: Results, fee: float = 0.0, why_no_sizes: str = "") -> Sum
         index = has_index(results)
         answers |= {_SPEED: speed(response, index), _PAYOFF: payoff(trades, index)}
         sizes |= {"late_share": told_share(response), "half_life": told_half_life(response)}
-        if (next_bar := told_next_bar(response)).known:
-            sizes["next_bar"] = next_bar
+        sizes["next_bar"] = told_next_bar(response)
         sizes |= {"gross_gain": NUMBER.told(trades.gross), "net_gain": NUMBER.told(trades.net)}
     return Summary(_headline(results, answers), subject_of(results), answers, sizes)
 

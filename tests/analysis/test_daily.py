@@ -176,7 +176,7 @@ def test_a_study_of_days_gives_what_its_prices_give(window, tmp_path, capsys):
     assert (efficiency.distances(study).matrix == efficiency.distances(folder).matrix).all()
     assert main(["analyze", str(study), "--classic"]) == 0
     printed = capsys.readouterr()
-    assert "VR 5" in printed.out and "Closes " in printed.err
+    assert "VR 5" in printed.out and "Daily closes" in printed.err
 
 
 @pytest.mark.slow

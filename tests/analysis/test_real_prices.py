@@ -1,7 +1,7 @@
 import statistics
 from collections import Counter
-from dataclasses import replace
 from decimal import Decimal
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -50,7 +50,7 @@ def test_the_crash_of_february_2022_is_no_split(real_data):
 def test_the_best_alpha_does_not_hang_on_the_first_days(moscow):
     for prices in moscow.prices:
         starts = np.searchsorted(prices.times, prepare(prices).grid.days[:4])
-        later = (replace(prices, times=prices.times[i:], close=prices.close[i:]) for i in starts)
+        later = (prices.where(partial(np.less_equal, prices.times[i])) for i in starts)
         fits = [fit_alpha(prepare(each), MA1) for each in later]
         alphas = [fit.alpha for fit in fits]
         assert max(alphas) <= 1.3 * min(alphas), prices.ticker

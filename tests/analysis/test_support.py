@@ -108,7 +108,7 @@ def test_three_strangers_over_the_fewest_days_are_firm_at_most_one_time_in_twent
     times = (1440 * np.arange(10)[:, None] + np.arange(104)).ravel()
     firm = 0
     for series in np.random.default_rng(0).normal(size=(100, 3, times.size)):
-        stocks = [Residuals("ABC"[i], times, series[i], None, 1) for i in range(3)]
+        stocks = [Residuals("ABC"[i], times, series[i], None, ONE_MINUTE) for i in range(3)]
         found = distance_matrix(stocks, Measure.COMOVEMENT)
         firm += len(efficiency.build_tree(found).firm_branches())
     assert firm <= 5

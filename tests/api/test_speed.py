@@ -38,7 +38,8 @@ def test_a_planted_delay_is_told_as_a_share_and_a_time(late):
     assert [*table["seconds"].iloc[[0, -1]]] == [1, 3600]
     # After one half-life, half of the late part has come beside the 71% that came at once.
     assert table.set_index("seconds")["late_share"][10] == pytest.approx(0.145 / 0.855, abs=0.04)
-    assert found.plot().data and "95\\% interval" in found.latex() and found.methods()
+    assert found.plot().data and "10 seconds &" in found.latex()
+    assert "half-life" in found.methods()
 
 
 @pytest.mark.slow

@@ -133,11 +133,11 @@ def test_every_figure_has_its_interval_and_agrees_with_its_table(
     results = chosen(name, start, length, some, fdr)
     summary = summarize(results, fee)
     table, (pattern, speed, payoff) = summary.table().set_index("figure"), summary.answers.values()
-    *_, share, half_life, gross, net = table.itertuples()
+    *_, share, half_life, next_bar, gross, net = table.itertuples()
 
     check_pattern(pattern, results, table)
     response = market_or_own_response(results.windows)
-    check_speed(speed, response.in_next_bar() if "Perhaps" in speed.figure else share)
+    check_speed(speed, next_bar if "Perhaps" in speed.figure else share)
     for texts in estimates_in(re.sub(" (minute|day)s?", "", speed.sentence.partition("half")[2])):
         length, bar = (60 if "minute" in speed.sentence else 86400), response.bar.seconds
         assert agree(texts, (max(half_life.value, bar), half_life.low, half_life.high), 1 / length)

@@ -72,7 +72,8 @@ def test_a_note_is_shown_for_the_stocks_that_it_names_or_else_for_all():
 
 def test_the_overviews_other_notes_are_of_the_stocks_chosen():
     app = follow_link("overview", source="study", study="new-york-2019-2020", tickers="GS,NVDA")
-    notes = unfold(app, "numbers").expander[-1].caption[-1].value
+    (fold,) = (each for each in unfold(app, "numbers").expander if each.label == "The numbers")
+    notes = fold.caption[-1].value
     assert set(re.findall(r"\b[A-Z]{2,}\b", notes)) == {"GS", "NVDA"}
 
 

@@ -16,8 +16,11 @@ from tests.ui.app import (
     press,
     prose,
     titles,
-    unfold,
 )
+from tests.ui.files import unfold
+
+# New York's week is one window, which gives no interval.
+WITH_A_PATTERN = len(SHIPPED) - 1
 
 
 def curves(app):
@@ -38,7 +41,7 @@ def test_it_opens_on_every_intraday_study_with_the_values_that_speed_gives():
     assert curve["y"][0] == pytest.approx((1 - late) / (1 - first), rel=1e-4)
     assert 10 ** curve["x"][0] == pytest.approx(60) and "leaves out 3 studies" in prose(app)
     pattern = charts(unfold(app, "deficits"))[1]
-    assert [len(trace["x"]) for trace in pattern["data"]] == [len(SHIPPED)] * 2
+    assert [len(trace["x"]) for trace in pattern["data"]] == [WITH_A_PATTERN] * 2
 
 
 @pytest.mark.slow
@@ -46,7 +49,7 @@ def test_other_prices_take_their_place_on_the_chart():
     app = open_page("compare")
     (own,) = (trace for (study, _), trace in curves(app).items() if not study)
     assert "A simulated market" in own["name"] and own["y"][0] == pytest.approx(1, abs=0.1)
-    assert len(charts(unfold(app, "deficits"))[1]["data"][0]["x"]) == len(SHIPPED) + 1
+    assert len(charts(unfold(app, "deficits"))[1]["data"][0]["x"]) == WITH_A_PATTERN + 1
 
 
 def test_without_tickers_the_studies_are_still_drawn():
@@ -65,7 +68,7 @@ def test_a_link_with_only_a_date_compares_the_first_study():
 def test_the_overview_says_when_one_figure_hides_two_and_leads_to_the_comparison():
     assert "% since" not in prose(follow_link("overview"))
     app = follow_link("overview", study="us-market-1926-2024")
-    assert re.search(r"29% \(.*\) before 1975, and 3% \(.*\) since", prose(app))
+    assert re.search(r"19% \(.*\) before 1975, and 4% \(.*\) since", prose(app))
     assert "No clear change from May 1975" in titles(press(app, "What changed after May 1975?"))
 
 

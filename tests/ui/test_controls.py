@@ -103,7 +103,7 @@ def test_a_study_opens_as_it_was_published_also_after_a_reload(published, hostin
     control(app, "source").select("study:mine").run()
     for shown in (app, follow_link("overview"), follow_link("overview", **link_of(app))):
         assert (control(shown, "alpha_kept").value, link_of(shown)["alpha"]) == (alpha, str(alpha))
-        assert f"flags {round(9 * efficiency.analyze(path).degree())} of 9 months" in titles(shown)
+        assert f"flags {round(9 * efficiency.analyze(path).degree())} of 9 cases" in titles(shown)
         assert messages(shown) == ""
     for name in PAGES:
         assert link_of(go(app, name))["alpha"] == str(alpha)

@@ -36,7 +36,7 @@ def test_a_link_for_minutes_is_told_what_days_allow(folder, hosting):
     hosting(data=folder)
     app = follow_link("how", source="folder", window="week", bars="5")
     assert "a week has too few" in messages(app) and "cannot be made" in messages(app)
-    assert control(app, "window").options == ["year", "decade"]
+    assert control(app, "window").options[:2] == ["six-month period", "year"]
     assert "in all of the 1990s" in titles(follow_link("how", source="folder", window="decade"))
 
 

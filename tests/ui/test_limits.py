@@ -63,7 +63,7 @@ def test_the_limits_on_prices_leave_a_study_whole(hosting):
         ({"stock_bars": 100}, "a.csv", TEXT, "limit of 100 rows"),
         ({"stock_bars": 100}, "a.parquet", saved("to_parquet"), "limit of 100 rows"),
         ({"stock_bars": 100}, "a.feather", saved("to_feather"), "limit of 100 rows"),
-        ({"max_bars": 100}, "a.csv", TEXT, "this server takes 100"),
+        ({"max_bars": 100}, "a.csv", TEXT, "more than 100 rows"),
         (ONE_MEGABYTE, "a.gz", gzip.compress(TEXT + b"\n" * 2**20), "limit of 1 MB"),
         ({"stock_bars": 600}, "a.csv", THIN, "600 of one ticker"),
     ],

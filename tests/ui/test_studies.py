@@ -80,7 +80,7 @@ def test_the_pages_say_what_they_said_of_the_prices(name, prices_and_their_study
     assert len(found - stored) == (name == "filters")  # the picture of single moves
 
 
-TRUE_OF_THEM = r"^RRC stood still|^US\\-MARKET moves as an index|^(BTC|LTC)USD moves with"
+TRUE_OF_THEM = r"^RRC stood still|^US\\-MARKET moves as an index|^(BTC|LTC)USD matches the"
 TRUE_OF_THEM += r"|^\d+ of these 45 move as an index"
 
 
@@ -107,10 +107,8 @@ def test_the_first_screen_gives_the_librarys_numbers():
     assert f"flags {analysis.degree():.0%} of cases, and {analysis.twins_degree():.0%}" in titles(
         app
     )
-    assert (
-        speed[0]
-        == f"About {efficiency.speed(SHIPPED[MOSCOW]).half_life.value / 60:.0f} minutes late"
-    )
+    half_life = efficiency.speed(SHIPPED[MOSCOW]).half_life.value
+    assert speed[0] == f"About {half_life / 60:.0f} minutes late"
     assert (
         pay[0] == "Too close to call" and f"{pool_trades(windows).gross.high / 100:.2f}%" in pay[1]
     )

@@ -6,6 +6,7 @@ from dataclasses import replace
 from efficiency.analysis.forecast.pooled_response import Responses
 from efficiency.analysis.forecast.response import Signal
 from efficiency.analysis.intervals import Estimate, estimate_of
+from efficiency.core.messages import Note
 from efficiency.core.plurals import counted
 from efficiency.core.settings import SECONDS, Bar
 from efficiency.present.estimates import NAMED, SHARE, why_not
@@ -59,7 +60,7 @@ def told_half_life(found: Responses) -> Estimate:
 def told_next_bar(found: Responses) -> Estimate:
     """What arrives one bar late, if that is clear. Coarse ticks hide it, so a 0 says nothing."""
     size = SHARE.told(found.in_next_bar())
-    return size if size.low > 0 else Estimate()
+    return size if size.low > 0 else Estimate(reason=size.reason or Note("no_next_bar"))
 
 
 def _move(found: Responses) -> str:
@@ -109,7 +110,7 @@ def speed(found: Responses, index: bool = False) -> Answer:
         figure, half_life = f"Within {horizon(found)}", told_half_life(found)
         if half_life.known:
             figure = f"About {duration(max(half_life.value, bar.seconds), bar)} late"
-        why = ", perhaps as an index holds old prices" if index else ""
+        why = ", perhaps through old prices" if index else ""
         is_clear = found.signal is Signal.MARKET or size.low > found.friction
         return Answer(figure, f"{sentence[:-1]}{why}.", detail, _LATE if is_clear else "")
     if (next_bar := told_next_bar(found)).low > _MUCH_IN_NEXT_BAR:

@@ -135,7 +135,7 @@ def test_three_days_cannot_tell():
 def test_windows_are_pooled_until_the_band_is_narrow():
     windows = windows_of(group(months=12, common_share=0.2))
     (found,) = over_time([Responses.of(windows[windows.ticker == "SIM"], Signal.MARKET)])
-    assert [span for span, _ in found] == [("2020-01", "2020-06"), ("2020-07", "2020-12")]
+    assert [last for (_, last), _ in found] == ["2020-03", "2020-06", "2020-09", "2020-12"]
     (found,) = over_time([Responses.of(windows, Signal.OWN)])
     assert len(found) == 12
 

@@ -154,7 +154,8 @@ def test_it_cannot_tell_the_level_of_prices_nor_the_authors_folder(tmp_path):
         (folder := tmp_path / f"secret{scale}").mkdir()
         for each in efficiency.simulated_market(stocks=3, months=1).prices:
             scaled = replace(each, close=np.round(each.close * scale, 8))
-            write_finam(scaled, folder / f"{each.ticker}.csv")
+            # The money that changed hands is kept, and here it is the same.
+            write_finam(scaled, folder / f"{each.ticker}.csv", volume=10 // scale)
         (folder / "broken.csv").write_text("123.456,789.012")
         done = efficiency.publish(folder, tmp_path / f"{scale}.study", twins=1)
         assert [problem.subject for problem in done.problems] == ["broken.csv"]
@@ -163,8 +164,6 @@ def test_it_cannot_tell_the_level_of_prices_nor_the_authors_folder(tmp_path):
         assert "secret" not in table.to_csv() and "123.456" not in table.to_csv()
         # Twins are drawn from the digest of the prices, so they are other draws.
         if not name.startswith("twin"):
-            both = [
-                each.drop(columns="digest", errors="ignore") for each in (found[1][name], table)
-            ]
+            both = [each.filter(regex="^(?!digest|twins_)") for each in (found[1][name], table)]
             pd.testing.assert_frame_equal(*both, rtol=1e-2, atol=1e-3, obj=name)
         assert "month" not in table or set(table["month"]) <= {"2020-01"}

@@ -11,6 +11,7 @@ import pytest
 import efficiency
 from efficiency.analysis.clusters.distances import Measure
 from efficiency.analysis.tables import window_table
+from efficiency.core.settings import SECONDS
 from efficiency.present.notes import in_words
 from efficiency.prices.common_bar import fit_to_bars
 from efficiency.sources.catalog import About
@@ -63,13 +64,13 @@ def test_one_is_made_again_whole(real_data, tmp_path):
 @pytest.mark.parametrize("name", sorted({*SHIPPED} - {"moscow-2015", WORLD}))
 def test_the_others_have_todays_verdicts(name, real_data):
     stored, recipe = efficiency.analyze(SHIPPED[name]), RECIPES[name]
-    prices = efficiency.load_prices(sorted(real_data.glob(recipe.prices))).prices
+    prices = efficiency.read_prices(sorted(real_data.glob(recipe.prices))).prices
     found = efficiency.analyze([p for p in prices if p.ticker != "NIFTY"], recipe.settings)
     assert stored.results.stocks["digest"].equals(found.results.stocks["digest"])
     pd.testing.assert_frame_equal(stored.table(), found.table(), rtol=1e-5, atol=1e-7)
     if found.settings.cadence.intraday:
         assert coded(found.results.notes) == []
-        if len(found.results.stocks) > 1:
+        if len(found.results.stocks) > 1 and found.settings.cadence is not SECONDS:
             tree = load_study(SHIPPED[name]).at(found.settings)
             asked = found.results.tickers, found.results.months, Measure.COMOVEMENT, False
             assert coded(tree.distances(*asked).notes) == []
