@@ -12,8 +12,7 @@ if TYPE_CHECKING:
     from efficiency.api.analyze import analyze, forecast
     from efficiency.api.catching_up import speed
     from efficiency.api.compare import compare
-    from efficiency.api.distances import distances
-    from efficiency.api.notebook import build_tree
+    from efficiency.api.distances import build_tree, distances
     from efficiency.api.parts import entropy_test, residuals
     from efficiency.api.publish import publish
     from efficiency.api.rank import rank
@@ -52,7 +51,7 @@ _MODULE_OF = {
     "ReadOptions": "reader",
     "Settings": "core.settings",
     "analyze": "api.analyze",
-    "build_tree": "api.notebook",
+    "build_tree": "api.distances",
     "compare": "api.compare",
     "distances": "api.distances",
     "entropy_test": "api.parts",

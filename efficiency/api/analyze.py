@@ -1,29 +1,18 @@
 """``efficiency.analyze`` and ``efficiency.forecast``: the whole method, or the market's part."""
 
-from dataclasses import replace
-
-from efficiency.analysis import run
-from efficiency.analysis.engine.inputs import Inputs, listed, plan_units
-from efficiency.analysis.engine.tasks import Engine
-from efficiency.analysis.months import Months
-from efficiency.analysis.results import Parts, Results
-from efficiency.analysis.rolling import rolled_study
-from efficiency.api import notebook
+from efficiency.analysis.engine.inputs import Inputs
+from efficiency.analysis.results import Parts
+from efficiency.api.running import results_of
 from efficiency.api.sources import (
     check_fee,
-    check_months,
-    cluster_at,
-    name_of,
-    study_in,
 )
-from efficiency.core.errors import NotEnoughDataError, PriceDataError, SettingsError, nothing_usable
+from efficiency.api.windows import Analysis, Windows
+from efficiency.core.errors import NotEnoughDataError, SettingsError
 from efficiency.core.period import Period, check_step
-from efficiency.core.settings import Settings, SurrogateSettings, WindowSettings
+from efficiency.core.settings import Settings
 from efficiency.core.threads import Progress
-from efficiency.method.twins import check_twins
 from efficiency.present.rolling import too_short
 from efficiency.reader import ReadOptions
-from efficiency.sources.study.study import Study
 
 
 def analyze(
@@ -40,7 +29,7 @@ def analyze(
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
-) -> notebook.Analysis:
+) -> Analysis:
     """Judge whether each window's moves could be foretold, and give the paper's test beside that.
 
     Parameters
@@ -81,12 +70,12 @@ def analyze(
         named in its ``problems``. If none succeeds, an ``EfficiencyError`` is raised.
     """
     parts, months = Parts.ALL if direction else Parts.PAPER, (first_month, last_month)
-    how = options, jobs, scheduler, progress
     rolling = None if step is None else _step(step, settings, fdr)
-    results, name = _results(source, settings, parts, twins, months, *how, rolling)
+    how = options, months, jobs, scheduler, progress
+    results, name = results_of(source, settings, parts, *how, twins, rolling)
     if results.rolled and results.rolled.rows.empty:
         raise NotEnoughDataError(too_short(results, results.rolled))
-    return notebook.Analysis(results.with_fdr(fdr), name)
+    return Analysis(results.with_fdr(fdr), name)
 
 
 def _step(text: str, settings: Settings | None, fdr: bool) -> Period:
@@ -114,7 +103,7 @@ def forecast(
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
-) -> notebook.Forecast:
+) -> Windows:
     """Hold each stock against the others of its market: its lag, response and trades.
 
     Parameters
@@ -131,66 +120,12 @@ def forecast(
 
     Returns
     -------
-    Forecast
+    Windows
         Its ``table()`` has a row for each ticker and window, with the late share and the
         carry-on as fractions, and spreads and gains in basis points. ``problems`` and ``notes``
         say what was left out or assumed.
     """
     check_fee(fee)
-    months, how = (first_month, last_month), (options, jobs, scheduler, progress)
-    results, name = _results(source, settings, Parts.MARKET, twins, months, *how)
-    return notebook.Forecast(results, name, float(fee))
-
-
-def _results(
-    source: Inputs,
-    settings: Settings | None,
-    parts: Parts,
-    twins: int,
-    months: Months,
-    options: ReadOptions | None,
-    jobs: int | None,
-    scheduler: str | None,
-    progress: Progress | None,
-    step: Period | None = None,
-) -> tuple[Results, str]:
-    """The results of those months, with what reading had to say first, and the source's name."""
-    check_months(*months)
-    check_twins(twins)
-    if study := study_in(items := listed(source, options), options):
-        found = _stored(study, settings, parts, twins, step)
-        problems, notes = study.catalog.problems, study.catalog.notes()
-    else:
-        units, known = plan_units(items, options, jobs)
-        problems, notes = tuple(known.problems), tuple(known.notes)
-        if problems and not units:
-            raise nothing_usable(problems)
-        engine = Engine(jobs, cluster=cluster_at(scheduler))
-        try:
-            asked = settings or Settings(), parts, twins
-            found = run.analyze(engine, units, *asked, progress=progress, step=step)
-        except PriceDataError as error:
-            raise nothing_usable([*problems, error]) from None
-    found = found.between(*months)
-    if found.windows.empty:
-        raise NotEnoughDataError("No stock has prices in the months chosen.")
-    every_problem = tuple(dict.fromkeys([*problems, *found.problems]))
-    name = study.catalog.about.title if study else name_of(items)
-    return replace(found, problems=every_problem, notes=(*notes, *found.notes)), name
-
-
-def _stored(
-    study: Study, settings: Settings | None, parts: Parts, twins: int, step: Period | None
-) -> Results:
-    own = study.scope.settings
-    if settings and Parts.PAPER not in parts:
-        settings = replace(
-            own, **vars(settings.only(SurrogateSettings if twins else WindowSettings))
-        )
-    asked, notes = study.fit(settings or own)
-    stored = study.at(replace(asked, window=own.window) if step else asked)
-    found = stored.analyze([*study.catalog.stocks], parts, twins)
-    if step:
-        check_step(step, asked.window)
-        found = rolled_study(found, asked.window, step)
-    return replace(found, notes=(*notes, *found.notes))
+    how = options, (first_month, last_month), jobs, scheduler, progress
+    results, name = results_of(source, settings, Parts.MARKET, *how, twins)
+    return Windows(results, name, float(fee))

@@ -1,27 +1,25 @@
 """``efficiency.speed``: how long prices take to catch up with a move."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import pandas as pd
 from plotly.graph_objects import Figure
 
-from efficiency.analysis.engine.inputs import Inputs, listed
+from efficiency.analysis.engine.inputs import Inputs
 from efficiency.analysis.forecast.pooled_response import Responses, market_or_own_response
 from efficiency.analysis.intervals import Estimate
 from efficiency.analysis.results import Parts
-from efficiency.api.notebook import OfResults
-from efficiency.api.sources import check_months, name_of, price_source, study_in
+from efficiency.api.result import OfResults
+from efficiency.api.running import results_of
 from efficiency.core.errors import NotEnoughDataError
-from efficiency.core.messages import Note
-from efficiency.core.settings import Settings, WindowSettings
+from efficiency.core.settings import Settings
 from efficiency.core.threads import Progress
 from efficiency.present.estimates import why_not
-from efficiency.present.export import latex_text
 from efficiency.present.forecast import catching_up as said
 from efficiency.present.forecast.response import horizon_table, response_chart
 from efficiency.present.methods import methods
 from efficiency.present.summary import subject_of
-from efficiency.present.tables import shown_horizons
+from efficiency.present.tables import Shown, shown_horizons
 from efficiency.reader import ReadOptions
 
 
@@ -65,9 +63,8 @@ class Speed(OfResults):
         """A row for each horizon: the late share of what has come by then, with its interval."""
         return horizon_table(self.responses)
 
-    def latex(self) -> str:
-        """The table for a paper, with a caption."""
-        return latex_text(*shown_horizons(self.results, self.responses).for_paper())
+    def shown(self) -> Shown:
+        return shown_horizons(self.results, self.responses)
 
     def methods(self) -> str:
         """A paragraph to paste, with the settings, version, data's digest and references."""
@@ -80,11 +77,6 @@ class Speed(OfResults):
         groups = {self.name or "These prices": self.responses}
         return self._named(response_chart(groups, self.results.simulated).figure)
 
-    def _opening(self) -> str:
-        return self.finding
-
-    _rows = table
-
 
 def speed(
     source: Inputs,
@@ -94,13 +86,14 @@ def speed(
     first_month: str | None = None,
     last_month: str | None = None,
     jobs: int | None = None,
+    scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Speed:
     """Follow a market-wide move in clock time, or a single series' own moves.
 
     Parameters
     ----------
-    source, options, first_month, last_month, jobs, progress
+    source, options, first_month, last_month, jobs, scheduler, progress
         As for ``analyze``. All prices are held in memory.
     settings
         Only ``bars``, ``weekends`` and ``window`` matter. The bars are by default the finest that
@@ -112,21 +105,6 @@ def speed(
         Its ``table()`` has ``seconds``, ``late_share``, ``low`` and ``high``, with shares as
         fractions. Its ``half_life`` is in seconds, or None with a ``reason``.
     """
-    check_months(first_month, last_month)
-    study = study_in(items := listed(source, options), options)
-    loaded = study or price_source(items, options, jobs, None)
-    catalog, own = loaded.catalog, study.scope.settings if study else Settings()
-    asked = replace(own, **vars((settings or own).only(WindowSettings)))
-    notes: tuple[Note, ...] = ()
-    if study:
-        asked, notes = study.fit(asked)
-    elif not asked.bars:
-        asked = replace(asked, bars=catalog.seconds_bar)
-    found = loaded.at(asked).analyze([*catalog.stocks], Parts.RESPONSE, progress=progress)
-    found = found.between(first_month, last_month)
-    if found.windows.empty:
-        raise NotEnoughDataError("No stock has prices in the months chosen.")
-    problems = tuple(dict.fromkeys([*catalog.problems, *found.problems]))
-    found = replace(found, problems=problems, notes=(*catalog.notes(), *notes, *found.notes))
-    name = catalog.about.title if study else name_of(items)
+    how = options, (first_month, last_month), jobs, scheduler, progress
+    found, name = results_of(source, settings, Parts.RESPONSE, *how)
     return Speed(found, name, responses=market_or_own_response(found.windows))

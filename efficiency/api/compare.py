@@ -1,24 +1,84 @@
 """``efficiency.compare``: how inefficient, against another market or another time."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import date
 
+import pandas as pd
+from plotly.graph_objects import Figure
+
+from efficiency.analysis.compare import comparison
 from efficiency.analysis.engine.inputs import Input, Inputs, listed
 from efficiency.analysis.results import Results
-from efficiency.api import notebook
-from efficiency.api.sources import check_fee, check_months, name_of, price_source, study_path
+from efficiency.api.result import Result, beside
+from efficiency.api.sources import (
+    check_fee,
+    check_months,
+    digest_of,
+    name_of,
+    price_source,
+    study_path,
+)
 from efficiency.core.errors import SettingsError
 from efficiency.core.settings import Settings
 from efficiency.core.threads import Progress
 from efficiency.method.twins import check_twins
-from efficiency.present.methods import source_digest
+from efficiency.present.compare import sentences as said
+from efficiency.present.compare.charts import comparison_chart
+from efficiency.present.methods import comparison_methods
+from efficiency.present.notes import UNEQUAL, all_in_words, in_words
+from efficiency.present.tables import Shown, shown_comparison
 from efficiency.reader import ReadOptions
 from efficiency.sources.catalog import Catalog
 from efficiency.sources.comparing import Choice, compare_markets, compare_periods, parse_dates
 from efficiency.sources.source import Source
 from efficiency.sources.study.finding import load_study
-from efficiency.sources.study.study import Study
+
+
+@dataclass(frozen=True, repr=False)
+class Comparison(Result, comparison.Comparison):
+    """``digests`` has one for each source."""
+
+    digests: tuple[str, ...] = ()
+
+    @property
+    def finding(self) -> str:
+        """In a sentence, with its size, its interval and its limits."""
+        return said.finding(self)
+
+    @property
+    def tickers(self) -> list[str]:
+        return [*dict.fromkeys(each for group in self.groups for each in group.results.tickers)]
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What reading assumed, what still differs between the groups, and what cannot be told."""
+        lines = (*all_in_words(self.remarks), *said.warnings(self), *said.unknowns(self))
+        return tuple(dict.fromkeys(lines))
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The notes on what can mislead, and on what differs besides efficiency."""
+        unequal = all_in_words(note for note in self.remarks if note.code in UNEQUAL)
+        return tuple(dict.fromkeys([*said.warnings(self), *unequal]))
+
+    def table(self) -> pd.DataFrame:
+        """A row per measure and group."""
+        return comparison.comparison_table(self, in_words)
+
+    def shown(self) -> Shown:
+        return shown_comparison(self)
+
+    def methods(self) -> str:
+        """A paragraph to paste, with the settings, version, data's digests and references."""
+        return comparison_methods(self, self.digests)
+
+    def plot(self) -> Figure:
+        """The Compare page's picture, with a panel for each size."""
+        return comparison_chart(self).figure
+
+    def _qualifications(self) -> list[str]:
+        return beside([g.results for g in self.groups], self.problems, self.warnings, self.tickers)
 
 
 def compare(
@@ -34,7 +94,7 @@ def compare(
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
-) -> notebook.Comparison:
+) -> Comparison:
     """Measure how inefficient each group is, on bars of one length, with 95% intervals.
 
     Parameters
@@ -103,14 +163,7 @@ def compare(
         found = compare_periods(choices[0], dates, count, float(fee), progress)
     else:
         found = compare_markets(choices, count, same_months, float(fee), progress)
-    return notebook.Comparison(**vars(found), digests=tuple(map(_digest, sources)))
-
-
-def _digest(source: Source) -> str:
-    """Of the whole source, although its periods may be filtered apart."""
-    if isinstance(source, Study):
-        return source_digest(source.manifest.digests.values())
-    return source_digest(stock.load().digest for stock in source.catalog.stocks.values())
+    return Comparison(**vars(found), digests=tuple(map(digest_of, sources)))
 
 
 def _named(

@@ -8,14 +8,15 @@ from plotly.graph_objects import Figure
 from efficiency.analysis.engine.inputs import Inputs
 from efficiency.analysis.ranking import run
 from efficiency.analysis.results import Parts
-from efficiency.api.analyze import _results
-from efficiency.api.notebook import OfResults, _names
+from efficiency.api.result import OfResults, names_of
+from efficiency.api.running import results_of
 from efficiency.core.errors import NotEnoughDataError, SettingsError
 from efficiency.core.settings import Settings
 from efficiency.core.threads import Progress
 from efficiency.present import ranking as said
-from efficiency.present.export import latex_text
+from efficiency.present.methods import methods
 from efficiency.present.notes import in_words
+from efficiency.present.tables import Shown
 from efficiency.reader import ReadOptions
 
 
@@ -47,13 +48,16 @@ class Rank(OfResults):
         sizes = {name: each.correlation for name, each in self.ranking.relations.items()}
         return run.figures("with", sizes, in_words)
 
-    def latex(self) -> str:
-        """The ranking as a LaTeX table, with a caption."""
-        return latex_text(*said.shown_ranking(self.ranking).for_paper())
+    def shown(self) -> Shown:
+        return said.shown_ranking(self.ranking)
+
+    def methods(self) -> str:
+        """A paragraph to paste, with the settings, version, data's digest and references."""
+        return methods(self.results, more=[said.ranking_method(self.ranking)])
 
     def plot(self, what: str | None = None) -> Figure:
         """Draw the ranking, or the points behind one row of ``correlations()``, such as "tick"."""
-        found, names = self.ranking, _names(self.results.tickers)
+        found, names = self.ranking, names_of(self.results.tickers)
         if what not in (None, *found.relations):
             raise SettingsError(f"There is no {what!r} here, only {', '.join(found.relations)}.")
         if found.places.empty:
@@ -63,11 +67,6 @@ class Rank(OfResults):
         if what:
             return self._named(said.relation_chart(found, what, names).figure)
         return self._named(said.ranking_chart(found, names).figure)
-
-    def _opening(self) -> str:
-        return self.finding
-
-    _rows = table
 
 
 def rank(
@@ -100,6 +99,6 @@ def rank(
         efficient, and a ticker that cannot be measured has a ``reason`` in place of a rank.
     """
     run.check_size(by)
-    months, how = (first_month, last_month), (options, jobs, scheduler, progress)
-    results, name = _results(source, settings, Parts.ALL, 0, months, *how)
+    how = options, (first_month, last_month), jobs, scheduler, progress
+    results, name = results_of(source, settings, Parts.ALL, *how)
     return Rank(results, name, ranking=said.ranking_of(results, by))

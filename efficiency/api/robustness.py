@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 import pandas as pd
 from plotly.graph_objects import Figure
 
-from efficiency.analysis.engine.inputs import Inputs, listed
+from efficiency.analysis.engine.inputs import Inputs
 from efficiency.analysis.robustness.cells import cell_table
 from efficiency.analysis.robustness.lengths import Lengths
 from efficiency.analysis.robustness.run import Tried
-from efficiency.api.notebook import _beside, _Printed
-from efficiency.api.sources import check_months, price_source, study_in
+from efficiency.api.result import Result, beside
+from efficiency.api.sources import digest_of, opened, price_source
 from efficiency.core.errors import SettingsError
 from efficiency.core.settings import ONE_SECOND, Settings
 from efficiency.core.threads import Progress
@@ -19,14 +19,17 @@ from efficiency.method.twins import check_twins
 from efficiency.present import robustness as said
 from efficiency.present.caveats import is_caveat
 from efficiency.present.charts import style
-from efficiency.present.export import latex_text
+from efficiency.present.methods import robustness_methods
 from efficiency.present.notes import all_in_words
+from efficiency.present.tables import Shown
 from efficiency.prices.common_bar import common_bar
 from efficiency.reader import ReadOptions
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Robustness(_Printed, Tried):
+class Robustness(Result, Tried):
+    digest: str = ""
+
     @property
     def finding(self) -> str:
         """In a sentence: at which lengths a pattern is seen."""
@@ -50,9 +53,12 @@ class Robustness(_Printed, Tried):
         """A row for each bar and window."""
         return cell_table(self.rows)
 
-    def latex(self) -> str:
-        """The main columns as a LaTeX table, with a caption."""
-        return latex_text(*said.shown_cells(self).for_paper())
+    def shown(self) -> Shown:
+        return said.shown_cells(self)
+
+    def methods(self) -> str:
+        """A paragraph to paste, with the settings, version, data's digest and references."""
+        return robustness_methods(self, self.digest)
 
     def plot(self) -> Figure:
         """The dashboard's figure, with a panel for each test."""
@@ -61,10 +67,8 @@ class Robustness(_Printed, Tried):
     def _opening(self) -> str:
         return f"{self.finding} {said.limits(self.table())}"
 
-    _rows = table
-
     def _qualifications(self) -> list[str]:
-        return _beside([self], self.problems, self.warnings, self.tickers)
+        return beside([self], self.problems, self.warnings, self.tickers)
 
 
 def robustness(
@@ -103,25 +107,21 @@ def robustness(
         Its ``finding`` says at which lengths a pattern is seen, allowing for all that were tried.
         Its ``table()`` has a row for each bar and window, and ``plot()`` draws it.
     """
-    check_months(first_month, last_month)
     check_twins(twins)
     lengths = Lengths.parse(_texts(bars), _texts(windows))
     lengths = replace(lengths, twins=twins, months=(first_month, last_month))
-    if study := study_in(items := listed(source, options), options):
-        catalog, answers = study.catalog, study.at(settings or study.scope.settings)
-        found = answers.robustness([*catalog.stocks], lengths)
-    else:
-        prices, settings = price_source(items, options, jobs, scheduler), settings or Settings()
-        catalog = prices.catalog
-        if settings.bars is None and not lengths.bars:
-            finest = {
-                ticker: each.source_of(ONE_SECOND)[0] for ticker, each in catalog.stocks.items()
-            }
-            settings = replace(settings, bars=common_bar(finest)[0])
-        found = prices.at(settings).robustness(sorted(catalog.stocks), lengths, progress)
+    items, study = opened(source, options, lengths.months)
+    loaded = study or price_source(items, options, jobs, scheduler)
+    catalog, settings = loaded.catalog, settings or (study.scope.settings if study else Settings())
+    if not (study or settings.bars or lengths.bars):
+        finest = {ticker: each.source_of(ONE_SECOND)[0] for ticker, each in catalog.stocks.items()}
+        settings = replace(settings, bars=common_bar(finest)[0])
+    tickers = [*catalog.stocks] if study else sorted(catalog.stocks)
+    found = loaded.at(settings).robustness(tickers, lengths, progress)
     problems = (*catalog.problems, *found.problems)
     remarks = (*catalog.notes([*catalog.stocks]), *found.remarks)
-    return Robustness(**vars(replace(found, problems=problems, remarks=remarks)))
+    found = replace(found, problems=problems, remarks=remarks)
+    return Robustness(**vars(found), digest=digest_of(loaded))
 
 
 def _texts(lengths: str | Iterable[str]) -> Iterable[str]:

@@ -7,14 +7,19 @@ from functools import partial
 from numbers import Real
 from pathlib import Path
 
+from efficiency.analysis.engine.inputs import Input, Inputs
 from efficiency.analysis.engine.tasks import Engine, Map
 from efficiency.analysis.forecast.pooled_trades import HIGHEST_FEE
+from efficiency.analysis.months import Months
 from efficiency.core.errors import SettingsError, nothing_usable
+from efficiency.present.methods import source_digest
+from efficiency.present.notes import listed
 from efficiency.prices.table import Prices
 from efficiency.reader import Loaded, ReadOptions, read_prices
 from efficiency.reader.files import expanded
 from efficiency.sources.catalog import SourceName, loaded_catalog
 from efficiency.sources.price_source import PriceSource
+from efficiency.sources.source import Source
 from efficiency.sources.study.finding import has_only_studies, load_study, studies_at
 from efficiency.sources.study.study import Study
 
@@ -51,15 +56,19 @@ def study_path(source: Sequence[object]) -> Path | None:
     return found[0] if found else None
 
 
-def study_in(source: Sequence[object], options: ReadOptions | None) -> Study | None:
-    if (path := study_path(source)) is None:
-        return None
+def opened(
+    source: Inputs, options: ReadOptions | None, months: Months = (None, None)
+) -> tuple[list[Input], Study | None]:
+    """The source's files and prices, and the study if it is one."""
+    check_months(*months)
+    if (path := study_path(items := listed(source, options))) is None:
+        return items, None
     if options not in (None, ReadOptions()):
         raise SettingsError(
             f"{path.name} is a saved study. Its prices have been read already, so it takes no "
             "options for reading."
         )
-    return load_study(path)
+    return items, load_study(path)
 
 
 def name_of(items: Sequence[object]) -> str:
@@ -70,6 +79,13 @@ def name_of(items: Sequence[object]) -> str:
         case [str() | Path() as path]:
             return Path(os.path.abspath(path)).name or str(path)  # noqa: PTH100 (links keep their name)
     return ""
+
+
+def digest_of(source: Source) -> str:
+    """Of the whole source, although its periods may be filtered apart."""
+    if isinstance(source, Study):
+        return source_digest(source.manifest.digests.values())
+    return source_digest(stock.load().digest for stock in source.catalog.stocks.values())
 
 
 def price_source(

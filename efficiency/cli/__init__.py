@@ -28,7 +28,7 @@ COMMANDS = {
     "simulate": "run the paper's simulation study (Tables 2 and 3)",
     "validate": "measure both tests' false alarms and detections on simulated markets",
 }
-_ANALYSES = ("analyze", "forecast", "speed", "compare", "distances", "report", "publish")
+_ON_THEIR_OWN = ("app", "inspect", "download", "simulate", "validate")
 
 
 def build_parser(only: str | None = None) -> argparse.ArgumentParser:
@@ -41,7 +41,7 @@ def build_parser(only: str | None = None) -> argparse.ArgumentParser:
     for name, summary in COMMANDS.items():
         # Abbreviated flags would become part of the interface, and break when one is added.
         command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
-        if name == only and name in _ANALYSES:
+        if name == only and name not in _ON_THEIR_OWN:
             importlib.import_module("efficiency.cli.analyses").configure(command, name)
         elif name == only:
             module = importlib.import_module(f"efficiency.cli.{name}")

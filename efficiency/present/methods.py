@@ -16,6 +16,8 @@ from efficiency.analysis.hypotheses import FALSE_DISCOVERY_RATE, FDR, LAG, OVERA
 from efficiency.analysis.intervals import Ratio
 from efficiency.analysis.months import Months
 from efficiency.analysis.results import Results
+from efficiency.analysis.robustness.cells import FAMILY_LEVEL, cell_table
+from efficiency.analysis.robustness.run import Tried
 from efficiency.core.plurals import counted
 from efficiency.core.settings import Bar, Estimator, Settings, in_words
 from efficiency.method.entropy import bound
@@ -50,9 +52,9 @@ def source_digest(digests: Iterable[str]) -> str:
     return hashlib.sha256("".join(f"{each}\n" for each in sorted(digests)).encode()).hexdigest()
 
 
-def methods(results: Results, fee: float = 0.0) -> str:
+def methods(results: Results, fee: float = 0.0, more: Iterable[str] = ()) -> str:
     said = [f"We analysed {_data(results)}", *_tests(results), *_entropy(results)]
-    said += [*_sizes(results, fee), *_twins(results)]
+    said += [*_sizes(results, fee), *_twins(results), *more]
     if rolled := results.rolled:
         said.append(
             f"Windows of {rolled.window.duration} were also rolled by {rolled.step.duration}. "
@@ -104,6 +106,19 @@ def distance_methods(found: Distances, months: Months) -> str:
     return _paragraph(said, [], [source_digest(found.digests)])
 
 
+def robustness_methods(tried: Tried, digest: str) -> str:
+    bars, windows = (notes.listed([*cell_table(tried.rows)[n].unique()]) for n in ("bar", "window"))
+    said = [
+        f"We analysed {_named([*tried.rows['ticker'].unique()])}, {span_name(tried.span)}, with "
+        f"bars of {bars} and windows of {windows}.{_source(tried)}",
+        "Each choice was put to a test for predictability, to the variance ratio test, and to the "
+        f"entropy test of {_PAPER} ({in_words(tried.settings, 'alpha')}).",
+        f"A pattern counted as seen where the first rejected for a ticker at {FAMILY_LEVEL:.0%}, "
+        "allowing for all tickers and choices (Bonferroni).",
+    ]
+    return _paragraph(said, [], [digest])
+
+
 def _shared(each: Mapping[str, list[str]]) -> Iterator[str]:
     """Each sentence once, and with its groups if it does not hold for all."""
     for sentence in dict.fromkeys(sentence for own in each.values() for sentence in own):
@@ -144,7 +159,7 @@ def _named(tickers: Sequence[str]) -> str:
     return counted(len(tickers), "ticker") + named
 
 
-def _source(found: Results | Distances) -> str:
+def _source(found: Results | Distances | Tried) -> str:
     source = "The prices are simulated" if found.simulated else found.credit.rstrip(".")
     return f" {source}." if source else ""
 

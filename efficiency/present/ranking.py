@@ -139,6 +139,13 @@ def ranking_notes(found: Ranking) -> list[str]:
     return notes + [f"No rank for {listed(own)}: {why}" for why, own in by_reason.items()]
 
 
+def ranking_method(found: Ranking) -> str:
+    return (
+        f"Tickers were ranked by their {SIZE_WORDS[found.by].name}. Each pair had a t-test over "
+        "the windows that it shares, at 5% for all pairs together (Bonferroni)."
+    )
+
+
 def _ranges(places: pd.DataFrame) -> list[str]:
     ends = zip(places["rank_low"], places["rank_high"], strict=True)
     return [str(low) if low == high else f"{low}–{high}" for low, high in ends]

@@ -33,6 +33,7 @@ from efficiency.present.forecast.catching_up import duration
 from efficiency.present.notes import in_words, rate_text
 from efficiency.present.rolling import overlap
 from efficiency.present.sentences import number, span_name
+from efficiency.present.summary import subject_of
 from efficiency.present.verdict.sentences import PAPER_WORDS
 
 COUNT = "N"
@@ -68,8 +69,9 @@ class Shown(NamedTuple):
         return rows, " ".join(filter(None, [*said, self.credit]))
 
 
-def shown_windows(results: Results, subject: str, classic: bool = False) -> Shown:
+def shown_windows(results: Results, classic: bool = False) -> Shown:
     """A row per ticker and window, for the parts that were run, or of the ``classic`` tests."""
+    subject = subject_of(results)
     if results.rolled:
         return _shown_rolled(results.rolled, subject, credit_line([results]))
     table, windows = window_table(results, in_words), results.windows.reset_index(drop=True)

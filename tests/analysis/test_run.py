@@ -19,7 +19,7 @@ from efficiency.analysis.forecast.pooled_trades import Pays, pool_trades
 from efficiency.analysis.hypotheses import DIRECTION, LAG, OVERALL
 from efficiency.analysis.months import with_dates
 from efficiency.analysis.results import KEYS, Parts
-from efficiency.api.notebook import Analysis
+from efficiency.api.windows import Analysis
 from efficiency.core.settings import ONE_MONTH, ONE_SECOND, ONE_WEEK, Bar
 from efficiency.prices.hours import parse_hours
 from efficiency.prices.table import Prices
