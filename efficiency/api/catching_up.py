@@ -11,12 +11,11 @@ from efficiency.analysis.intervals import Estimate
 from efficiency.analysis.results import Parts
 from efficiency.api.result import OfResults
 from efficiency.api.running import results_of
-from efficiency.core.errors import NotEnoughDataError
 from efficiency.core.settings import Settings
 from efficiency.core.threads import Progress
 from efficiency.present.estimates import why_not
 from efficiency.present.forecast import catching_up as said
-from efficiency.present.forecast.response import horizon_table, response_chart
+from efficiency.present.forecast.response import horizon_table, own_response_chart
 from efficiency.present.methods import methods
 from efficiency.present.summary import subject_of
 from efficiency.present.tables import Shown, shown_horizons
@@ -72,10 +71,7 @@ class Speed(OfResults):
 
     def plot(self) -> Figure:
         """How much of a move has arrived over time, with its band."""
-        if not self.late_share.known:
-            raise NotEnoughDataError(f"{said.response_finding(self.responses)}.")
-        groups = {self.name or "These prices": self.responses}
-        return self._named(response_chart(groups, self.results.simulated).figure)
+        return self._named(own_response_chart(self.responses, self.results.simulated).figure)
 
 
 def speed(

@@ -7,13 +7,12 @@ from functools import partial
 from numbers import Real
 from pathlib import Path
 
-from efficiency.analysis.engine.inputs import Input, Inputs
+from efficiency.analysis.engine.inputs import Input, Inputs, listed
 from efficiency.analysis.engine.tasks import Engine, Map
 from efficiency.analysis.forecast.pooled_trades import HIGHEST_FEE
 from efficiency.analysis.months import Months
 from efficiency.core.errors import SettingsError, nothing_usable
 from efficiency.present.methods import source_digest
-from efficiency.present.notes import listed
 from efficiency.prices.table import Prices
 from efficiency.reader import Loaded, ReadOptions, read_prices
 from efficiency.reader.files import expanded

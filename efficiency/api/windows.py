@@ -18,7 +18,7 @@ from efficiency.analysis.tables import (
 from efficiency.api.result import OfResults, names_of
 from efficiency.core.errors import NotEnoughDataError, SettingsError
 from efficiency.present.entropy.timeline import timeline
-from efficiency.present.forecast import catching_up, response, trader
+from efficiency.present.forecast import response, trader
 from efficiency.present.methods import methods
 from efficiency.present.notes import all_in_words, in_words, listed
 from efficiency.present.over_time import size_figure, sizes_in
@@ -93,9 +93,8 @@ class Windows(OfResults):
 def _figure_of(results: Results, what: str, fee: float, plain: bool) -> Figure:
     measured = LAG.column in results.windows
     if what == "response" and measured:
-        if not catching_up.told_share(found := market_or_own_response(results.windows)).known:
-            raise NotEnoughDataError(f"{catching_up.response_finding(found)}.")
-        return response.response_chart({response.OWN: found}, results.simulated).figure
+        found = market_or_own_response(results.windows)
+        return response.own_response_chart(found, results.simulated).figure
     if what == "trader" and measured:
         if isinstance(chart := trader.trader_chart(results, fee), str):
             raise NotEnoughDataError(chart)

@@ -11,7 +11,7 @@ import pandas as pd
 from efficiency.cli.layout import laid_out
 from efficiency.core.errors import Problem
 from efficiency.present.export import csv_text, dates_as_text, json_text, latex_text
-from efficiency.present.labels import column_headings
+from efficiency.present.labels import heading_of
 
 _KEY_COLUMNS = ("ticker", "market", "sigma", "staleness", "variant")
 
@@ -27,8 +27,7 @@ def write_table(table: pd.DataFrame, form: str, caption: str = "") -> None:
         cells = dates_as_text(table).astype(object).map(_readable)
         text = laid_out(cells, keys, width(otherwise=sys.maxsize))
     elif form == "latex":
-        labels = {name: each["label"] for name, each in column_headings(table.columns).items()}
-        text = latex_text(table.rename(columns=labels), f"{caption} N = {len(table):,} rows.")
+        text = latex_text(table.rename(columns=heading_of), f"{caption} N = {len(table):,} rows.")
     else:
         text = csv_text(table) if form == "csv" else json_text(table)
     sys.stdout.write(text)

@@ -72,7 +72,6 @@ def tree_chart(
         style.source_line(simulated),
         height=200
         + max(companies.rows_height(leaves, names, 24 if len(leaves) <= 20 else 16), 120),
-        showlegend=True,
         xaxis={"domain": [0, 0.39], "range": [floor - (top - floor) / 12, top]}
         | _two_ticks(floor, top),
         xaxis2=columns,
@@ -171,16 +170,14 @@ def _branches(tree: Tree, floor: float) -> list[Spec]:
         corners = [(height, y, told) for y in (y1, (y1 + y2) / 2, y2)]
         points[firm[stocks + step]] += [(x1, y1, ""), *corners, (x2, y2, ""), (None, None, "")]
     return [
-        {
-            "type": "scatter",
-            "mode": "lines",
-            "name": kinds[is_firm][0],
-            "showlegend": stocks > 2,
-            "x": [x for x, _, _ in drawn],
-            "y": [y for _, y, _ in drawn],
-            "line": kinds[is_firm][1],
+        scatter(
+            "lines",
+            name=kinds[is_firm][0] if stocks > 2 else "",
+            x=[x for x, _, _ in drawn],
+            y=[y for _, y, _ in drawn],
+            line=kinds[is_firm][1],
             **style.hover([told for _, _, told in drawn]),
-        }
+        )
         for is_firm, drawn in points.items()
         if drawn
     ]
@@ -250,22 +247,19 @@ def map_chart(
         np.ptp(points, axis=0).max() or 1
     )
     texts, places = _map_labels(points, tickers, names)
-    labels = {
-        "type": "scatter",
-        "mode": "markers+text",
-        "x": points[:, 0].tolist(),
-        "y": points[:, 1].tolist(),
-        "text": [text if place else "" for text, place in zip(texts, places, strict=True)],
-        "textposition": [place or "middle center" for place in places],
-        **{"marker": {"size": 11, "opacity": 0}, "textfont": {"size": 11}},
-        **{"showlegend": False, "hoverinfo": "skip", "cliponaxis": False},
-    }
+    labels = scatter(
+        "markers+text",
+        x=points[:, 0].tolist(),
+        y=points[:, 1].tolist(),
+        text=[text if place else "" for text, place in zip(texts, places, strict=True)],
+        textposition=[place or "middle center" for place in places],
+        **{"marker": {"size": 11, "opacity": 0}, "textfont": {"size": 11}, "cliponaxis": False},
+    )
     drawn = style.figure(
         [labels, *_sector_markers(tickers, points[:, 0], points[:, 1], sectors, names)],
         style.source_line(simulated),
         # The legend has a line for every two sectors on a phone, which must not shrink the map.
         height=360 + 10 * len({*map(sectors.get, tickers)}),
-        showlegend=True,
         xaxis={"visible": False, "range": [-0.78, 0.78]},
         yaxis={"visible": False, "range": [-0.62, 0.62], "scaleanchor": "x"},
     )

@@ -40,8 +40,7 @@ def _days_chart(inspection: Inspection) -> Chart:
 
 
 def _bars(counts: dict[str, int], hover: list[str]) -> go.Figure:
-    bars = traces.window_bars([*counts], [*counts.values()], 0.85, marker={"color": style.DATA})
-    bars |= style.hover(hover)
+    bars = traces.window_bars([*counts], [*counts.values()], 0.85, style.DATA, **style.hover(hover))
     return style.figure([bars], style.source_line(False), 260, xaxis=style.time_axis(list(counts)))
 
 

@@ -7,11 +7,15 @@ without its interval, and no finding from an interval that says nothing.
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
 
 from efficiency.analysis.intervals import Estimate
 from efficiency.core.messages import Note
 from efficiency.present.charts import style
 from efficiency.present.charts.style import Spec
+from efficiency.present.charts.traces import band, scatter
 from efficiency.present.notes import in_words
 from efficiency.present.sentences import number
 
@@ -95,12 +99,9 @@ def points(
     color: str,
     along: str = "y",
     symbol: str | list[str] = "circle",
-    joined: bool = False,
 ) -> Spec:
     """A marker with whiskers for each size on the axis ``along``, at ``places`` on the other."""
-    return {
-        "type": "scatter",
-        "mode": "lines+markers" if joined else "markers",
+    return scatter("markers") | {
         along: [size.value for size in sizes],
         "x" if along == "y" else "y": list(places),
         f"error_{along}": whiskers(sizes, color),
@@ -110,6 +111,17 @@ def points(
     }
 
 
-def size_columns(sizes: Sequence[Estimate], name: str) -> dict[str, list[float]]:
-    ends = {name: "value", f"{name}_low": "low", f"{name}_high": "high"}
+def curve(
+    sizes: Sequence[Estimate], places: Sequence[object], hover: list[str], color: str, **more: Any
+) -> list[Spec]:
+    """The band of the sizes' intervals, and their line."""
+    lows, values, highs = zip(*((size.low, size.value, size.high) for size in sizes), strict=True)
+    line = scatter(x=places, y=values, line={"color": color, "width": 2.5}, **style.hover(hover))
+    return [band(np.array(places), lows, highs, color), line | more]
+
+
+def size_columns(sizes: Sequence[Estimate], name: str = "") -> dict[str, list[float]]:
+    """Without a name, they are ``value``, ``low`` and ``high``."""
+    stem = name and f"{name}_"
+    ends = {name or "value": "value", f"{stem}low": "low", f"{stem}high": "high"}
     return {column: [getattr(size, end) for size in sizes] for column, end in ends.items()}

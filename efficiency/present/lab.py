@@ -10,10 +10,9 @@ from efficiency.analysis.hypotheses import OVERALL, PAPER
 from efficiency.analysis.lab import Experiment
 from efficiency.analysis.paper.hidden_pattern import EXACT_GAIN, HiddenPattern, exact_entropy
 from efficiency.core.plurals import counted
-from efficiency.method.filters.returns import BASIS_POINTS
-from efficiency.present.charts import style
+from efficiency.present.charts import style, traces
 from efficiency.present.charts.style import Chart
-from efficiency.present.filters.effects import steps_axis
+from efficiency.present.filters.effects import sigma_line, steps_axis
 from efficiency.present.notes import rate_text
 
 _SIMULATED = style.source_line(simulated=True)
@@ -21,24 +20,15 @@ _RETURNS_SHOWN = 60
 
 
 def sigma_chart(experiment: Experiment) -> Chart:
-    lines = (
-        ("True σ", experiment.true_sigma, style.TRUTH, "dot"),
-        ("Estimated σ", experiment.estimated_sigma, style.DATA, "solid"),
-    )
-    traces = [
-        {
-            "type": "scatter",
-            **{"mode": "lines", "name": name, "y": (BASIS_POINTS * sigma).round(3).tolist()},
-            "line": {"color": color, "dash": dash, "width": 2},
-            "hoverinfo": "y+name",
-        }
-        for name, sigma, color, dash in lines
+    lines = [
+        sigma_line("True σ", experiment.true_sigma, style.TRUTH, "dot", 2),
+        sigma_line("Estimated σ", experiment.estimated_sigma, style.DATA, "solid", 2),
     ]
     axis = {"title": {"text": "Basis points a minute"}, "rangemode": "tozero"}
     return Chart(
         f"Over this year, the volatility estimate was off by {experiment.error:.0%} on average",
         "One day's true size of moves, and what the filters make of it. Move α in the sidebar.",
-        style.figure(traces, _SIMULATED, 300, xaxis=steps_axis(experiment.times), yaxis=axis),
+        style.figure(lines, _SIMULATED, 300, xaxis=steps_axis(experiment.times), yaxis=axis),
         style.columns(
             time=experiment.times,
             true_sigma=experiment.true_sigma,
@@ -51,36 +41,24 @@ def hidden_series_chart(found: HiddenPattern) -> Chart:
     returns = found.returns[:_RETURNS_SHOWN]
     small = np.abs(returns) < np.abs(found.returns).max()
     kinds = (("Large: random", ~small, style.CHANCE), ("Small: follow a rule", small, style.DATA))
-    traces = [
-        {
-            "type": "bar",
-            **{"name": name, "x": np.flatnonzero(among).tolist(), "y": returns[among].tolist()},
-            **{"marker": {"color": color}, "hoverinfo": "y", "width": 0.8},
-        }
+    bars = [
+        traces.bars(color, name=name, x=np.flatnonzero(among).tolist(), y=returns[among].tolist())
+        | {"hoverinfo": "y", "width": 0.8}
         for name, among, color in kinds
     ]
     return Chart(
         "A pattern that hides in the small moves",
         "The series of the paper's Appendix C. Each small move depends on the last small one, "
         f"and trading on that earns {EXACT_GAIN:.4f} a step in the long run.",
-        style.figure(traces, _SIMULATED, 260, barmode="overlay"),
+        style.figure(bars, _SIMULATED, 260, barmode="overlay"),
         style.columns(move=returns, follows_rule=small),
     )
 
 
 def hidden_rates_chart(found: HiddenPattern) -> Chart:
     names, rates = list(found.rates), list(found.rates.values())
-    markers = {
-        "type": "scatter",
-        "mode": "markers",
-        **{"x": stretch_rates(rates).tolist(), "y": list(range(len(rates)))},
-        "hoverinfo": "skip",
-        "marker": {
-            "size": 12,
-            "color": [style.PAPER_ALARM if r < 1 else style.DATA for r in rates],
-        },
-        "showlegend": False,
-    }
+    marker = {"size": 12, "color": [style.PAPER_ALARM if r < 1 else style.DATA for r in rates]}
+    places = {"x": stretch_rates(rates).tolist(), "y": [*range(len(rates))]}
     rows = [f"{name}<br><b>{rate_text(rate)}</b>" for name, rate in found.rates.items()]
     three, four, _ = ("catch" if rate < 1 else "miss" for rate in rates)
     also = ", but flag the series without it too" if rates[-1] < 1 else ""
@@ -91,10 +69,9 @@ def hidden_rates_chart(found: HiddenPattern) -> Chart:
         "stays when shuffling destroys the pattern: most of the gap comes from these four symbols "
         "not being equally common.",
         style.figure(
-            [markers],
+            [traces.scatter("markers", marker=marker, **places)],
             _SIMULATED,
             260,
-            showlegend=True,
             xaxis=style.rate_axis(
                 rates, most_ticks=5, title={"text": "Efficiency rate (stretched near 1)"}
             ),

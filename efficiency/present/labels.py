@@ -1,8 +1,6 @@
 """Words for the pages and the report, in place of the command line's columns."""
 
 import re
-from collections.abc import Iterable
-from typing import Any
 
 import pandas as pd
 
@@ -76,26 +74,23 @@ _HEADINGS = {
     "alpha": ("α", None),
     "arma": ("ARMA order", None),
 }
-_COLUMN = re.compile(r"(.*?)([34])?(?:_(quoted|yours|fdr))?")
-_SIDES = {None: "", "quoted": ", quoted", "yours": ", here", "fdr": ", allowing for luck"}
+_COLUMN = re.compile(r"(.*?)([34])?(?:_(quoted|yours|fdr))?\Z", re.DOTALL)
+_SIDES = {"": "", "quoted": ", quoted", "yours": ", here", "fdr": ", allowing for luck"}
 _P_VALUE = re.compile(r"p|[pq]_value|.*_p")
 _RATE = re.compile(r"(.*_)?rate[34]?")
 
 
-def column_headings(names: Iterable[str]) -> dict[str, dict[str, Any]]:
-    """The label and help of each column: ``degree3_quoted`` is "Flagged (3), quoted"."""
-    headings = {}
-    for name in names:
-        parts = _COLUMN.fullmatch(name)
-        assert parts is not None
-        stem, alphabet, side = parts.groups()
-        label, meaning = _HEADINGS.get(stem, (stem[:1].upper() + stem[1:].replace("_", " "), None))
-        label += (f" ({alphabet})" if alphabet else "") + _SIDES[side]
-        headings[name] = {
-            "label": label,
-            "help": f"With {alphabet} symbols. {meaning}" if alphabet and meaning else meaning,
-        }
-    return headings
+def heading_of(name: str) -> str:
+    """A column's label: ``degree3_quoted`` is "Flagged (3), quoted"."""
+    stem, alphabet, side = _COLUMN.findall(name)[0]
+    label, _ = _HEADINGS.get(stem, (stem[:1].upper() + stem[1:].replace("_", " "), None))
+    return label + (f" ({alphabet})" if alphabet else "") + _SIDES[side]
+
+
+def meaning_of(name: str) -> str | None:
+    stem, alphabet, _ = _COLUMN.findall(name)[0]
+    _, meaning = _HEADINGS.get(stem, ("", None))
+    return f"With {alphabet} symbols. {meaning}" if alphabet and meaning else meaning
 
 
 def readable(rows: pd.DataFrame) -> pd.DataFrame:

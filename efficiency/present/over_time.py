@@ -1,7 +1,10 @@
 """Any size of the table of windows, over time."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from plotly.graph_objects import Figure
 
 from efficiency.analysis.entropy.rates import stretch_rates
@@ -11,17 +14,20 @@ from efficiency.analysis.forecast.response import Signal
 from efficiency.analysis.results import Results
 from efficiency.analysis.tables import window_table
 from efficiency.analysis.verdict import autocorrelations
+from efficiency.core.arrays import Floats
 from efficiency.core.errors import NotEnoughDataError
 from efficiency.present.charts import style, traces
 from efficiency.present.charts.style import Spec
 from efficiency.present.estimates import size_columns, why_not
 from efficiency.present.forecast.catching_up import told_share
 from efficiency.present.forecast.response import response_over_time
-from efficiency.present.labels import column_headings
+from efficiency.present.labels import heading_of
 from efficiency.present.notes import in_words
 
 _RATES = ("rate", "rate3", "rate4")
 _GAINS = ("gross_gain", "net_gain")
+ENDS = ("value", "low", "high")
+_Scale = Callable[[ArrayLike], Floats]
 _INTERVAL = "95% interval"
 
 
@@ -46,25 +52,28 @@ def size_figure(results: Results, name: str, fee: float = 0.0, plain: bool = Fal
     if rows["value"].isna().all():
         raise NotEnoughDataError(f"There is no {name} to draw: no window has one.")
     if rows["ticker"].nunique() > len(style.SERIES):
-        rows, reach = _medians(rows, "value", "Median ticker"), "middle half of the tickers"
+        rows, reach = medians(rows, ["month"]), "middle half of the tickers"
     lines = [(own, style.series_look(n)[0]) for n, (_, own) in enumerate(rows.groupby("ticker"))]
     if name in results.twins and len(results.twins):
-        twins = _medians(results.judged_twins(), name, "Simulated twins (median)")
-        lines.append((twins.drop(columns=["value_low", "value_high"]), style.CHANCE))
+        twins = medians(results.judged_twins().rename(columns={name: "value"}), ["month"])
+        lines.append(
+            (twins[["month", "value"]].assign(ticker="Simulated twins (median)"), style.CHANCE)
+        )
 
-    stretched, title = name in _RATES and not plain, column_headings([name])[name]["label"]
-    axis = style.rate_axis(pd.concat(own["value"] for own, _ in lines)) if stretched else {}
-    title += " (stretched near 1)" if stretched else ""
-    title += f"<br>Whiskers: {reach}" if reach else ""
-    return style.figure(
-        [_line(own, color, stretched) for own, color in lines],
-        style.source_line(results.simulated),
-        380,
-        showlegend=True,
-        xaxis=style.time_axis(rows["month"].tolist()),
-        yaxis=axis | {"title": {"text": title}},
-        shapes=[style.level_line("y", 0 if stretched else 1)] if name in _RATES else [],
-    )
+    scale, layout = size_axis(name, pd.concat(own["value"] for own, _ in lines), plain)
+    layout["yaxis"]["title"]["text"] += f"<br>Whiskers: {reach}" if reach else ""
+    layout["xaxis"] = style.time_axis(rows["month"].tolist())
+    drawn = [_line(own, color, scale) for own, color in lines]
+    return style.figure(drawn, style.source_line(results.simulated), 380, **layout)
+
+
+def size_axis(name: str, heights: ArrayLike, plain: bool) -> tuple[_Scale, Spec]:
+    """What puts a size on its axis, and the layout with that axis."""
+    if name in _RATES and not plain:
+        axis = style.rate_axis(heights, title={"text": f"{heading_of(name)} (stretched near 1)"})
+        return stretch_rates, {"yaxis": axis, "shapes": [style.level_line("y", 0)]}
+    level = {"shapes": [style.level_line("y", 1)]} if name in _RATES else {}
+    return np.asarray, {"yaxis": {"title": {"text": heading_of(name)}}, **level}
 
 
 def _by_ticker(results: Results, name: str) -> tuple[pd.DataFrame, str]:
@@ -72,13 +81,13 @@ def _by_ticker(results: Results, name: str) -> tuple[pd.DataFrame, str]:
     windows, sizes = results.windows.reset_index(drop=True), sizes_in(results)
     rows = windows[["ticker", "month"]].assign(value=sizes[name])
     if name == "autocorrelation":
-        return rows.assign(**size_columns(autocorrelations(windows), "value")), _INTERVAL
+        return rows.assign(**size_columns(autocorrelations(windows))), _INTERVAL
     if name == "spread":
-        ends = {"value_low": sizes[name], "value_high": sizes["spread_ceiling"]}
-        return rows.assign(**ends), "the widest that the prices allow"
+        ends = rows.assign(low=sizes[name], high=sizes["spread_ceiling"])
+        return ends, "the widest that the prices allow"
     if name in ("success_filtered", "success_raw"):
-        ends = {f"value_{end}": sizes[name.replace("_", f"_{end}_")] for end in ("low", "high")}
-        return rows.assign(**ends), _INTERVAL
+        low, high = (sizes[name.replace("_", f"_{end}_")] for end in ("low", "high"))
+        return rows.assign(low=low, high=high), _INTERVAL
     return rows, ""
 
 
@@ -88,19 +97,19 @@ def _gains(windows: pd.DataFrame, name: str, fee: float) -> tuple[pd.DataFrame, 
         str(label): pool_trades(own, fee) for label, own in windows.groupby("month")
     }
     sizes = [each.gross if name == "gross_gain" else each.net for each in pooled.values()]
-    rows = {"ticker": "All trades", "month": [*pooled], **size_columns(sizes, "value")}
+    rows = {"ticker": "All trades", "month": [*pooled], **size_columns(sizes)}
     return pd.DataFrame(rows), _INTERVAL
 
 
-def _medians(rows: pd.DataFrame, column: str, name: str) -> pd.DataFrame:
-    shares = {"value": 0.5, "value_low": 0.25, "value_high": 0.75}
-    found = {end: rows.groupby("month")[column].quantile(at) for end, at in shares.items()}
-    return pd.DataFrame(found).reset_index().assign(ticker=name)
+def medians(rows: pd.DataFrame, by: list[str]) -> pd.DataFrame:
+    """The median ``value``, within the middle half."""
+    shares = zip(ENDS, (0.5, 0.25, 0.75), strict=True)
+    found = pd.DataFrame({end: rows.groupby(by)["value"].quantile(at) for end, at in shares})
+    return found.reset_index().assign(ticker="Median ticker")
 
 
-def _line(rows: pd.DataFrame, color: str, stretched: bool) -> Spec:
-    ends = rows.filter(["value", "value_low", "value_high"])
-    values, *reach = (stretch_rates(ends) if stretched else np.asarray(ends)).T
+def _line(rows: pd.DataFrame, color: str, scale: _Scale) -> Spec:
+    values, *reach = scale(rows.filter(ENDS)).T
     name, labels = style.label(rows["ticker"].iloc[0], 40), rows["month"].tolist()
     hover = [f"{name}, {at}: {value:.5g}" for at, value in zip(labels, rows["value"], strict=True)]
     more = {"marker": {"size": 5}, **style.hover(hover)}

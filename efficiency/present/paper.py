@@ -8,8 +8,8 @@ import pandas as pd
 from efficiency.analysis.paper import quoted
 from efficiency.analysis.paper.study import COLUMNS
 from efficiency.core.settings import ONE_MINUTE, Bar, Settings, in_words
-from efficiency.present.charts import style
-from efficiency.present.charts.style import Chart, Spec
+from efficiency.present.charts import style, traces
+from efficiency.present.charts.style import Chart
 
 _VOLATILITIES = {1: "Steady", 2: "Short bursts", 3: "Long spells", 4: "Wilder spells"}
 _STALENESSES = {1: "None", 2: "10%", 3: "20%", 4: "20%, in waves"}
@@ -33,30 +33,19 @@ def quoted_degrees_chart(
 ) -> Chart:
     """``unlike``: the results here come from other bars or settings than the paper's."""
     table = table.sort_values("degree_quoted", ascending=False, kind="stable")
-    rows, own = list(range(len(table))), "degree_yours" in table
-    traces: list[Spec] = [
-        {
-            "type": "bar",
-            **{"orientation": "h", "name": style.QUOTED, "y": rows},
-            "x": table["degree_quoted"].tolist(),
-            "marker": {"color": style.PAPER_ALARM},
-            "hovertemplate": "%{x:.1%}",
-        }
-    ]
+    own, hover = "degree_yours" in table, {"hovertemplate": "%{x:.1%}"}
+    bars = traces.row_bars([*table["degree_quoted"]], style.PAPER_ALARM, name=style.QUOTED, **hover)
+    marks = [bars]
     if own:
         name = "Here" + ", simulated" * simulated + ", measured differently" * unlike
-        traces.append(
-            {
-                "type": "scatter",
-                **{"mode": "markers", "name": name, "y": rows, "hovertemplate": "%{x:.1%}"},
-                "x": table["degree_yours"].tolist(),
-                "marker": {"color": style.DATA, "size": 12, "symbol": "diamond"}
-                | {"line": {"color": "white", "width": 1}},
-            }
-        )
+        diamond = {"color": style.DATA, "size": 12, "symbol": "diamond"}
+        diamond["line"] = {"color": "white", "width": 1}
+        places = {"x": [*table["degree_yours"]], "y": bars["y"]}
+        marks.append(traces.scatter("markers", name=name, marker=diamond, **places, **hover))
     drawn = style.figure(
-        traces,
+        marks,
         style.QUOTED + ", with the results here" * own,
+        showlegend=own,
         height=110 + 21 * len(table),
         xaxis={"range": [-0.02, 1.04], "tickformat": ".0%", "dtick": 0.25, "showgrid": True},
         yaxis=style.rows_axis(table["ticker"].tolist()),

@@ -192,9 +192,8 @@ def ranking_chart(found: Ranking, names: Names = NO_NAMES) -> Chart:
         ]
         rows = [*map(tickers.index, own)]
         drawn.append(points(sizes, rows, hover, color, "x", shape) | {"name": f"Tier {tier}"})
-    look = {"x": 1, "xref": "x domain", "xanchor": "left", "showarrow": False, "font": {"size": 11}}
-    ranges = [{"text": text, "y": row} for row, text in enumerate(_ranges(shown))]
-    heading = {"text": "May rank", "y": 1, "yref": "y domain", "yanchor": "bottom"}
+    ranges = [style.row_note(text, row) for row, text in enumerate(_ranges(shown))]
+    heading = style.row_note("May rank", 1) | {"yref": "y domain", "yanchor": "bottom"}
     figure = style.figure(
         drawn,
         style.source_line(found.results.simulated),
@@ -204,7 +203,7 @@ def ranking_chart(found: Ranking, names: Names = NO_NAMES) -> Chart:
         xaxis=_value_axis(words) | {"rangemode": "tozero"},
         yaxis=companies.rows_axis(tickers, names),
         shapes=[style.level_line("x", 0)],
-        annotations=[each | look for each in (heading, *ranges)],
+        annotations=[heading, *ranges],
     )
     return Chart(headline(found), subtitle, figure, lambda: rank_table(found, in_words))
 
@@ -229,6 +228,6 @@ def relation_chart(found: Ranking, name: str, names: Names = NO_NAMES) -> Chart:
         "markers", marker={"color": style.DATA, "size": 8}, **known.to_dict("list"), **hover
     )
     source = style.source_line(found.results.simulated)
-    figure = style.figure([dots], source, 320, showlegend=False, xaxis=across, yaxis=up)
+    figure = style.figure([dots], source, 320, xaxis=across, yaxis=up)
     rows = known.set_axis(columns, axis=1).reset_index(names="ticker")
     return Chart(_relation_finding(found, name), subtitle, figure, rows.copy)

@@ -37,7 +37,7 @@ from efficiency.present.entropy.window import block_table
 from efficiency.present.export import csv_text, file_stem
 from efficiency.present.forecast import lag, response, trader
 from efficiency.present.forecast.catching_up import told_share
-from efficiency.present.labels import column_headings, readable
+from efficiency.present.labels import heading_of, readable
 from efficiency.present.notes import all_in_words
 from efficiency.present.reading_labels import merged_notes, without_flags
 from efficiency.present.summary import summarize
@@ -172,7 +172,7 @@ def _sizes(results: Results, choices: ReportChoices) -> Iterator[_Section]:
     yield _tag("h2", "What follows a move, and would it pay?")
     windows, fee = results.windows, choices.fee
     if told_share(drawn := market_or_own_response(windows)).known:
-        yield response.response_chart({response.OWN: drawn}, results.simulated)
+        yield response.own_response_chart(drawn, results.simulated)
     yield _tag("p", response.beside_the_curve(windows, drawn))
     payoff = trader.trader_chart(results, fee)
     yield payoff if isinstance(payoff, Chart) else _tag("p", f"Would it pay? {payoff}")
@@ -280,8 +280,7 @@ def _chart(chart: Chart) -> str:
 def _table(rows: pd.DataFrame, name: str, shown: pd.DataFrame | None = None) -> Iterator[_Section]:
     """``shown`` is as much of the rows as fits a phone, and the download has them whole."""
     shown = rows if shown is None else shown.rename_axis(columns=None)
-    headings = {name: heading["label"] for name, heading in column_headings(shown.columns).items()}
-    shown = readable(shown).rename(columns=headings).map(_yes_or_no)
+    shown = readable(shown).rename(columns=heading_of).map(_yes_or_no)
     cells = shown.to_html(index=False, border=0, na_rep="–", float_format="{:.4f}".format)
     yield f'<div class="table {name}">{cells}</div>'
     yield _Download(rows, name, "Download the whole table as CSV")

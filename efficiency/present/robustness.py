@@ -12,8 +12,8 @@ from efficiency.core.plurals import counted
 from efficiency.core.settings import Bar, Period, Settings, in_words
 from efficiency.present.charts import style
 from efficiency.present.charts.style import Chart, Spec
-from efficiency.present.sentences import number, p_value_text, percent, subject_name
-from efficiency.present.tables import Shown
+from efficiency.present.sentences import p_value_text, percent, subject_name
+from efficiency.present.tables import Shown, credit_line, with_margin
 
 _TESTS = {
     "verdict": ("Verdict", style.ALARM),
@@ -96,8 +96,8 @@ def _share(cell: Row, test: str, between: str = " ") -> str:
 
 
 def _size(cell: Row) -> str:
-    value, high = cell["autocorrelation"], cell["autocorrelation_high"]
-    return "" if math.isnan(high) else f"{number(value, 3)} ± {high - value:.3f}"
+    value = cell["autocorrelation"]
+    return with_margin(value, cell["autocorrelation_high"] - value)
 
 
 def _duration(code: str) -> str:
@@ -120,8 +120,7 @@ def shown_cells(tried: Tried) -> Shown:
         for cell in cells.to_dict("records")
     ]
     legend = f"{_meaning(tried)} {sizes_meaning(cells)}"
-    credit = "Simulated prices" if tried.simulated else tried.credit
-    return Shown(pd.DataFrame(rows), f"{_subject(tried)}.", legend, credit and f"{credit}.")
+    return Shown(pd.DataFrame(rows), f"{_subject(tried)}.", legend, credit_line([tried]))
 
 
 def _hover(cell: Row, test: str) -> str:
@@ -155,12 +154,8 @@ def grid_chart(tried: Tried) -> Chart:
     """A panel for each test, one below the other, with bars down and windows across."""
     cells = cell_table(tried.rows)
     bars, windows = ([*cells[name].unique()] for name in ("bar", "window"))
-    texts, shapes, headings, ticks = (
-        list[tuple[float, float, str, str]](),
-        [],
-        [],
-        dict[float, str](),
-    )
+    texts, ticks = list[tuple[float, float, str, str]](), dict[float, str]()
+    shapes, headings = [], []
     for panel, (test, (label, _)) in enumerate(_TESTS.items()):
         top = panel * (len(bars) + _HEAD) + _HEAD
         heading = {"text": f"<b>{label}</b>", "x": -0.48, "y": top - 1.15, "xanchor": "left"}

@@ -14,6 +14,7 @@ from efficiency.analysis.intervals import Estimate
 from efficiency.analysis.results import Results
 from efficiency.analysis.verdict import autocorrelations, span_verdicts
 from efficiency.core.settings import Period
+from efficiency.present.brief_notes import COLUMNS
 from efficiency.present.caveats import has_index
 from efficiency.present.estimates import CORRELATION, NUMBER, size_columns, why_not
 from efficiency.present.forecast.catching_up import speed, told_half_life, told_next_bar, told_share
@@ -23,7 +24,6 @@ from efficiency.present.sentences import CANNOT_TELL, Answer, cannot_tell, subje
 from efficiency.present.verdict.sentences import verdict_answer
 
 QUESTIONS = "Is there a pattern?", "How fast do prices take in a move?", "Would it pay?"
-_COLUMNS = 100
 _PATTERN, _SPEED, _PAYOFF = QUESTIONS
 
 
@@ -50,9 +50,8 @@ class Summary:
     def table(self) -> pd.DataFrame:
         """The figures behind the answers, with their 95% intervals."""
         sizes = [*self.sizes.values()]
-        table = pd.DataFrame({"figure": [*self.sizes], **size_columns(sizes, "value")})
-        table = table.rename(columns={"value_low": "low", "value_high": "high"})
-        return table.assign(reason=[*map(why_not, sizes)])
+        reasons = [*map(why_not, sizes)]
+        return pd.DataFrame({"figure": [*self.sizes], **size_columns(sizes), "reason": reasons})
 
     def html(self, heading: str) -> str:
         """With the headline in a tag of that name."""
@@ -70,9 +69,9 @@ class Summary:
         return self.html("h3")
 
     def __repr__(self) -> str:
-        lines = [textwrap.fill(text, _COLUMNS) for text in (self.headline, f"{self.subject}.")]
+        lines = [textwrap.fill(text, COLUMNS) for text in (self.headline, f"{self.subject}.")]
         for question, answer in self.answers.items():
-            sentence = textwrap.indent(textwrap.fill(answer.sentence, _COLUMNS - 2), "  ")
+            sentence = textwrap.indent(textwrap.fill(answer.sentence, COLUMNS - 2), "  ")
             lines += ["", f"{question} {answer.figure}.", sentence]
         return "\n".join([*lines, "", self.footnote]).strip()
 

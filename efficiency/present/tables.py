@@ -21,6 +21,7 @@ from efficiency.analysis.hypotheses import (
 )
 from efficiency.analysis.intervals import Estimate
 from efficiency.analysis.results import Results, Rolled
+from efficiency.analysis.robustness.run import Tried
 from efficiency.analysis.tables import window_table
 from efficiency.analysis.verdict import autocorrelations
 from efficiency.core.plurals import counted
@@ -108,7 +109,7 @@ def _shown_rolled(rolled: Rolled, subject: str, credit: str) -> Shown:
     if OVERALL.column in rows:
         sizes = rows["autocorrelation"], rows["autocorrelation_high"] - rows["autocorrelation"]
         columns |= {"Verdict": _words(rows, OVERALL), "p-value": _p_values(rows[OVERALL.p_column])}
-        columns["Autocorrelation"] = [*map(_with_margin, *sizes)]
+        columns["Autocorrelation"] = [*map(with_margin, *sizes)]
         legend += " The ± gives a 95% interval."
     if PAPER.column in rows:
         columns["Paper's test"] = _words(rows, PAPER).replace(PAPER_WORDS)
@@ -122,7 +123,7 @@ def _shown_rolled(rolled: Rolled, subject: str, credit: str) -> Shown:
     return Shown(cells, about, legend, credit)
 
 
-def _with_margin(value: float, margin: float) -> str:
+def with_margin(value: float, margin: float) -> str:
     return f"{number(value, 3)} ± {margin:.3f}" if margin >= 0 else ""
 
 
@@ -131,7 +132,7 @@ def _verdicts(rows: pd.DataFrame) -> tuple[_Columns, str]:
         "Verdict": _words(rows, OVERALL),
         "p-value": _p_values(rows[OVERALL.p_column]),
         "Autocorrelation": [
-            _with_margin(size.value, size.margin_of_error) for size in autocorrelations(rows)
+            with_margin(size.value, size.margin_of_error) for size in autocorrelations(rows)
         ],
         "Paper's test": _words(rows, PAPER).replace(PAPER_WORDS),
         "Paper's p-value": _p_values(rows[PAPER.p_column]),
@@ -265,7 +266,7 @@ def shown_distances(found: Distances) -> Shown:
     )
 
 
-def credit_line(results: Iterable[Results | Distances]) -> str:
+def credit_line(results: Iterable[Results | Distances | Tried]) -> str:
     lines = ("Simulated prices" if each.simulated else each.credit for each in results)
     return " ".join(f"{line.rstrip('.')}." for line in dict.fromkeys(lines) if line)
 

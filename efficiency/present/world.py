@@ -11,9 +11,8 @@ from efficiency.analysis.hypotheses import OVERALL
 from efficiency.analysis.world import COUNTRIES, DECADES, NOW, ROLLED, THEN, Finding, World, average
 from efficiency.present.charts import style, traces
 from efficiency.present.charts.style import Chart, Spec
-from efficiency.present.estimates import NAMED, Quantity, points, size_columns
+from efficiency.present.estimates import NAMED, Quantity, curve, points, size_columns
 from efficiency.present.notes import listed
-from efficiency.present.rolling import band_and_line
 from efficiency.present.sentences import number, short_span_name
 
 _SIZE = Quantity(lambda value: number(value, 2))
@@ -102,7 +101,6 @@ def world_map(
         420,
         barmode="overlay",
         barcornerradius=4,
-        showlegend=True,
         margin={"l": 0, "r": 0, "t": 28, "b": 36},
         xaxis={"visible": False, "range": [-0.55, right]},
         yaxis={"visible": False, "range": [bottom, -0.55]},
@@ -141,7 +139,7 @@ def _labels(tiles: Sequence[_Tile]) -> Spec:
         return f'<span style="color:{color}">{text}</span>' if color else text
 
     x, y = zip(*(tile.place for tile in tiles), strict=True)
-    look = {"textfont": {"size": 12, "weight": 600}, "hoverinfo": "skip", "showlegend": False}
+    look = {"textfont": {"size": 12, "weight": 600}}
     return traces.scatter("text", x=x, y=y, text=[*map(label, tiles)], **look)
 
 
@@ -149,16 +147,19 @@ def course_chart(world: World, code: str, credit: str) -> Chart:
     """One country's rolling autocorrelation with its band, and its verdict in each decade."""
     name, rolled = COUNTRIES[code].name, world.rolled[code]
     decades = {decade: found[code] for decade, found in world.indices.items() if code in found}
-    rows = pd.DataFrame(
-        [(_middle(x), x.size.value, x.size.low, x.size.high, _hover(name, x)) for x in rolled],
-        columns=["end", "value", "low", "high", "hover"],
-    ).assign(ticker=f"{ROLLED.duration.capitalize()}, rolling")
-    band, line = band_and_line(rows, 0, "")
+    course = curve(
+        [each.size for each in rolled],
+        [*map(_middle, rolled)],
+        [_hover(name, each) for each in rolled],
+        style.DATA,
+        name=f"{ROLLED.duration.capitalize()}, rolling",
+        mode="lines",
+    )
     marks = [
         traces.scatter(
             "markers",
             name=f"Decade: {label.lower()}",
-            x=[f"{_middle(each):%Y-%m-%d}" for each in alike],
+            x=[*map(_middle, alike)],
             y=[each.size.value for each in alike],
             marker={"color": color, "symbol": shape, "size": 13},
             **style.hover([_hover(name, each) for each in alike]),
@@ -175,12 +176,7 @@ def course_chart(world: World, code: str, credit: str) -> Chart:
         f"The autocorrelation of its index, {COUNTRIES[code].ticker}, with a 95% band. "
         "The verdict is of whole decades.",
         style.figure(
-            [band | {"showlegend": False}, line | {"mode": "lines"}, *marks],
-            credit,
-            360,
-            showlegend=True,
-            xaxis=years,
-            shapes=[style.level_line("y", 0)],
+            [*course, *marks], credit, 360, xaxis=years, shapes=[style.level_line("y", 0)]
         ),
         lambda: _rows([(name, each) for each in (*decades.values(), *rolled)]),
     )
@@ -253,10 +249,9 @@ def _among(
     shapes = [_LOOKS[each.flagged][2] for each in own.values()]
     whiskers = points([each.size for each in own.values()], rows, hover, style.DATA, "x", shapes)
     figure = style.figure(
-        [*drawn, whiskers | {"showlegend": False}],
+        [*drawn, whiskers],
         credit,
         140 + 60 * len(labels),
-        showlegend=True,
         xaxis={"title": {"text": "Autocorrelation"}, "showgrid": False},
         yaxis=style.rows_axis(labels),
         shapes=[style.level_line("x", 0)],
@@ -272,9 +267,9 @@ def _decade_name(decade: str) -> str:
     return "2020 to April 2023" if decade == "2020s" else f"the {decade}"
 
 
-def _middle(found: Finding) -> pd.Timestamp:
+def _middle(found: Finding) -> str:
     first, last = (pd.Timestamp(f"{month}-15") for month in found.months)
-    return first + (last - first) / 2
+    return f"{first + (last - first) / 2:%Y-%m-%d}"
 
 
 def _hover(name: str, found: Finding | None) -> str:

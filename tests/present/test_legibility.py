@@ -17,7 +17,7 @@ from efficiency.present.entropy.degrees import lowest_rate_chart
 from efficiency.present.entropy.timeline import history_chart
 from efficiency.present.export import file_stem
 from efficiency.present.filters import effects as filters
-from efficiency.present.labels import column_headings, readable
+from efficiency.present.labels import meaning_of, readable
 from efficiency.present.verdict.map import describe
 from efficiency.sources.catalog import Event
 
@@ -46,7 +46,7 @@ def test_tables_have_words_and_short_p_values_but_keep_users_text():
         ["A_B", "no evidence", "< 0.0001"],
         ["A_B", "", "0.0314"],
     ]
-    assert "floor" in column_headings(["spread_basis"])["spread_basis"]["help"]
+    assert "floor" in meaning_of("spread_basis")
 
 
 @pytest.mark.parametrize(

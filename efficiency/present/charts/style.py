@@ -3,7 +3,7 @@
 import html
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -68,16 +68,9 @@ def columns(**named: Any) -> Callable[[], pd.DataFrame]:
     return lambda: pd.DataFrame(named)
 
 
-class Look(NamedTuple):
-    """Of a test's alarms. ``text_color`` is the nearest of the names that Markdown has."""
-
-    color: str
-    text_color: str
-
-
-def look_of(test: str) -> Look:
-    """The verdict has one look, whichever of its guesses are tried."""
-    return Look(PAPER_ALARM, "orange") if test == PAPER.name else Look(ALARM, "violet")
+def alarm_color(test: str) -> str:
+    """The verdict has one, whichever of its guesses are tried."""
+    return PAPER_ALARM if test == PAPER.name else ALARM
 
 
 def series_look(place: int) -> tuple[str, str]:
@@ -106,7 +99,14 @@ def short_credit(line: str) -> str:
 
 
 def figure(traces: list[Spec], source: str, height: int, **layout: Any) -> go.Figure:
-    """The source line is part of the figure, so that it travels with a saved image."""
+    """The source line is part of the figure, so that it travels with a saved image.
+
+    A trace is in the legend if it has a name, and answers the pointer if it has a text for that.
+    """
+    for trace in traces:
+        trace.setdefault("showlegend", bool(trace.get("name")))
+        if "hovertemplate" not in trace:
+            trace.setdefault("hoverinfo", "skip")
     for name in {"xaxis", "yaxis", *(key for key in layout if key[1:5] == "axis")}:
         # Without zooming, a finger on a chart still scrolls the page.
         layout[name] = {"fixedrange": True, "automargin": True, "zeroline": False} | layout.get(
@@ -115,6 +115,7 @@ def figure(traces: list[Spec], source: str, height: int, **layout: Any) -> go.Fi
     shared = {
         "template": {},
         "height": height,
+        "showlegend": True,
         "dragmode": False,
         "hovermode": "closest",
         "margin": MARGIN,
@@ -174,6 +175,12 @@ def level_line(
         "showlegend": bool(name),
         **more,
     }
+
+
+def row_note(text: str, row: float) -> Spec:
+    """A word to the right of that row."""
+    place = {"x": 1, "xref": "x domain", "xanchor": "left", "y": row}
+    return {"text": text, **place, "showarrow": False, "font": {"size": 11}}
 
 
 def panel_heading(markup: str, left: float, top: float) -> Spec:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from efficiency.analysis.entropy.rates import stretch_rates
@@ -14,6 +15,27 @@ def scatter(mode: str = "lines+markers", **more: Any) -> Spec:
     return {"type": "scatter", "mode": mode, **more}
 
 
+def bars(color: str | list[str], **more: Any) -> Spec:
+    return {"type": "bar", "marker": {"color": color}, **more}
+
+
+def row_bars(lengths: Sequence[float], color: str | list[str], **more: Any) -> Spec:
+    """A bar in each row of the chart."""
+    return bars(color, orientation="h", x=lengths, y=[*range(len(lengths))]) | more
+
+
+def band(places: ArrayLike, lows: ArrayLike, highs: ArrayLike, color: str, **more: Any) -> Spec:
+    """An outline for each unbroken run, since a fill would reach across a gap."""
+    rows = pd.DataFrame({"x": places, "low": lows, "high": highs})
+    gaps, x, y = rows.isna().any(axis=1), list[Any](), list[Any]()
+    for _, run in rows[~gaps].groupby(gaps.cumsum()):
+        x += [*run["x"], *run["x"][::-1], None]
+        y += [*run["low"], *run["high"][::-1], None]
+    tint = "rgba({},{},{},0.2)".format(*bytes.fromhex(color[1:]))
+    line = {"color": tint, "width": 1}
+    return scatter("lines", x=x, y=y, fill="toself", fillcolor=tint, line=line, **more)
+
+
 def window_line(
     labels: Sequence[str], values: list[Any], name: str, color: str, dash: str, **more: Any
 ) -> Spec:
@@ -22,11 +44,13 @@ def window_line(
     return scatter(name=name, x=times, y=values, line=line, **more)
 
 
-def window_bars(labels: Sequence[str], heights: list[Any], width: float, **more: Any) -> Spec:
+def window_bars(
+    labels: Sequence[str], heights: list[Any], width: float, color: str, **more: Any
+) -> Spec:
     """A bar for each window, which fills that share of its ``width``."""
     times = [*map(style.window_middle, labels)]
     widths = [round(width * style.window_width(label)) for label in labels]
-    return {"type": "bar", "x": times, "y": heights, "width": widths, **more}
+    return bars(color, x=times, y=heights, width=widths, **more)
 
 
 def rates_in_rows(alphabet: int, rates: ArrayLike, mode: str, hover: list[str]) -> Spec:

@@ -37,7 +37,7 @@ def comparison_chart(found: Comparison) -> Chart:
     twins = [trace for trace in traces if trace["legendgroup"] == "twins"]
     for trace in twins[:1]:
         trace["showlegend"] = True
-    drawn = style.figure(traces, _source(found), 70 + _ROW_HEIGHT * rows, showlegend=True, **layout)
+    drawn = style.figure(traces, _source(found), 70 + _ROW_HEIGHT * rows, **layout)
     return Chart(
         said.headline(found),
         said.certainty(found),

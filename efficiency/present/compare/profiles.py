@@ -13,10 +13,17 @@ from efficiency.analysis.forecast.response import LONGEST_SECONDS
 from efficiency.analysis.intervals import Estimate
 from efficiency.present.charts import style
 from efficiency.present.charts.style import Chart, Spec
-from efficiency.present.charts.traces import scatter
-from efficiency.present.estimates import SHARE, points, share, size_columns, why_not, with_interval
+from efficiency.present.estimates import (
+    SHARE,
+    curve,
+    points,
+    share,
+    size_columns,
+    why_not,
+    with_interval,
+)
 from efficiency.present.forecast.catching_up import duration, half_life_text
-from efficiency.present.forecast.response import band, short_time
+from efficiency.present.forecast.response import short_time
 from efficiency.sources.catalog import CREDIT_LABEL, credited_names
 
 _TIMES = {1: "1 s", 10: "10 s", 60: "1 min", 600: "10 min", 3600: "1 hour"}
@@ -74,7 +81,6 @@ def markets_chart(profiles: Sequence[Profile]) -> Chart:
         [own for own, _ in drawn],
         traces,
         400 + 20 * len(drawn),
-        showlegend=True,
         shapes=[style.level_line("y", 1)],
         xaxis={
             "range": [-0.1, max(times) + 0.25],
@@ -126,16 +132,14 @@ def _curve(own: Profile, delay: Delay, color: str, shape: str) -> list[Spec]:
         f"{name}<br>After {duration(seconds, delay.bar)}: {with_interval(size, share)}<br>{whole}"
         for seconds, size in delay.arrived.items()
     ]
-    line = scatter(
-        name=f"<b>{name}</b>: {_in_brief(delay)}",
-        x=times,
-        y=[size.value for size in sizes],
-        line={"color": color, "width": 1 if color == style.CHANCE else 2.5},
-        marker={"symbol": shape, "size": 4 if color == style.CHANCE else 7},
-        customdata=[[own.key, " ".join(delay.months)]] * len(times),
-        **style.hover(hover),
-    )
-    return [band(times, sizes, color), line]
+    more: Spec = {
+        "name": f"<b>{name}</b>: {_in_brief(delay)}",
+        "marker": {"symbol": shape, "size": 7},
+    }
+    if color == style.CHANCE:
+        more |= {"line": {"color": color, "width": 1}, "marker": {"symbol": shape, "size": 4}}
+    more["customdata"] = [[own.key, " ".join(delay.months)]] * len(times)
+    return curve(sizes, times, hover, color, **more)
 
 
 def _rows(delay: Delay) -> pd.DataFrame:
@@ -161,7 +165,6 @@ def deficits_chart(profiles: Sequence[Profile], alpha: float) -> Chart:
         shown,
         traces,
         100 + 64 * len(shown),
-        showlegend=True,
         annotations=labels,
         xaxis={
             "title": {"text": "Pattern strength, in millibits a move (stretched near 0)"},

@@ -26,21 +26,13 @@ def degree_chart(results: Results, names: Names = NO_NAMES) -> Chart:
     order = sorted(shares, key=lambda ticker: -shares[ticker])
     bars, columns = [], {}
     for test, of_stock in counts.items():
-        hover = "{}: {.rejected} of {}".format
         own = [of_stock[ticker] for ticker in order]
         totals = [counted(count.judged, period) for count in own]
-        bars.append(
-            {
-                "type": "bar",
-                "orientation": "h",
-                "name": test.label,
-                "y": list(range(len(order))),
-                "x": [count.share for count in own],
-                "width": 0.8 if test is PAPER else 0.3,
-                "marker": {"color": style.look_of(test.name).color},
-                **style.hover([*map(hover, _named(order, names), own, totals)]),
-            }
+        hover = style.hover(
+            [*map("{}: {.rejected} of {}".format, _named(order, names), own, totals)]
         )
+        bar = traces.row_bars([count.share for count in own], style.alarm_color(test.name), **hover)
+        bars.append(bar | {"name": test.label, "width": 0.8 if test is PAPER else 0.3})
         for name in ("rejected", "judged", "share"):
             columns[f"{test.name}_{name}"] = [getattr(count, name) for count in own]
     axis = {"range": [0, 1.04], "tickformat": ".0%", "dtick": 0.25, "showgrid": True}
@@ -115,7 +107,6 @@ def alpha_chart(results: Results, curve: pd.DataFrame, best_alphas: pd.DataFrame
         y=curve["share"].tolist(),
         line={"color": style.PAPER_ALARM, "width": 2.5},
         marker={"size": 8},
-        showlegend=False,
         **style.hover(hover),
     )
     subtitle = (
@@ -138,7 +129,6 @@ def alpha_chart(results: Results, curve: pd.DataFrame, best_alphas: pd.DataFrame
         [line],
         style.source_line(results.simulated),
         height=320,
-        showlegend=True,
         xaxis={
             "type": "log",
             "range": [math.log10(min(shown) / 1.2), math.log10(max(shown) * 1.2)],

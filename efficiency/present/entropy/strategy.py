@@ -13,7 +13,7 @@ from efficiency.core.plurals import counted
 from efficiency.method.verdict.strategy import strategy_intervals
 from efficiency.present.charts import style, traces
 from efficiency.present.charts.style import Chart, Spec
-from efficiency.present.estimates import Quantity
+from efficiency.present.estimates import Quantity, points
 from efficiency.present.forecast.trader import spread_name, spread_origin, spread_size
 from efficiency.present.sentences import CANNOT_TELL, number
 
@@ -110,25 +110,16 @@ def _intervals(
 ) -> Figure:
     """Draw each row of values and their two ends. The texts stand beside the plot's lines."""
     values, lows, highs = figures.to_numpy().T
-    errors = {"array": (highs - values).tolist(), "arrayminus": (values - lows).tolist()}
-    points = traces.scatter(
-        "markers",
-        x=values.tolist(),
-        y=list(range(len(values))),
-        error_x=errors | {"color": style.DATA, "width": 0},
-        marker={"color": style.DATA, "size": 11},
-        showlegend=False,
-        **style.hover([*map("95% interval: {:.2f} to {:.2f}".format, lows, highs)]),
-    )
+    sizes = [*map(Estimate.between, lows, values, highs)]
+    hover = [*map("95% interval: {:.2f} to {:.2f}".format, lows, highs)]
     shown = [origin, *(mark["x0"] for mark in marks), *lows.tolist(), *highs.tolist()]
     room = (max(shown) - min(shown)) / 10 or 1
     span = [min(shown) - room, max(shown) + room]
     rows = [f"{name}<br><b>{text}</b>" for name, text in zip(_ROWS.values(), texts, strict=False)]
     return style.figure(
-        [points],
+        [points(sizes, range(len(sizes)), hover, style.DATA, "x")],
         style.source_line(simulated),
         height=260,
-        showlegend=True,
         xaxis={"range": span, "ticksuffix": unit, "showgrid": True, "nticks": 5, "tickangle": 0},
         yaxis=style.rows_axis(rows),
         shapes=marks,

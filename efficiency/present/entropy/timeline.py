@@ -36,7 +36,6 @@ def history_chart(results: Results, events: Sequence[Event] = ()) -> Chart:
         false = _flagged(results.judged_twins(), unit(results))
         title += f", and {false} for twins that nobody could predict"
     layout = {
-        "showlegend": True,
         "xaxis": style.time_axis(labels),
         "yaxis": style.rate_axis([*own, *twins], 5),
         "shapes": [style.level_line("y", 0)],
@@ -146,11 +145,11 @@ def _flags(windows: pd.DataFrame) -> list[Spec]:
             flagged["month"],
             [0.45] * len(flagged),
             0.9,
+            style.alarm_color(test.name),
             yaxis="y3",
             name=name,
             offsetgroup="flags",
             base=base,
-            marker={"color": style.look_of(test.name).color},
             **traces.clickable(flagged["ticker"], flagged["month"], describe(flagged)),
         )
         for test, name, base in ((OVERALL, "Could be foretold", 0.5), (PAPER, "Paper's test", 0))
@@ -171,7 +170,6 @@ def _twins(twins: pd.DataFrame) -> Spec:
         y=stretch_rates(rates).tolist(),
         line={"color": style.FAINT, "width": 2},
         marker={"color": style.FAINT, "size": 4},
-        hoverinfo="skip",
     )
 
 
@@ -184,7 +182,6 @@ def _prices(closes: Mapping[str, tuple[Times, Floats]]) -> list[Spec]:
             x=days.astype(str).tolist(),
             y=(prices if alone else 100 * prices / prices[:1]).tolist(),
             line={"color": style.CHANCE if alone else style.series_look(index)[0]},
-            showlegend=False,
             hovertemplate="%{x|%d %b %Y}: %{y:.6~g}<extra></extra>",
         )
         for index, (days, prices) in enumerate(closes.values())

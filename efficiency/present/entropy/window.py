@@ -35,7 +35,6 @@ def chance_chart(window: Row, alphabet: int, draws: NullDraws, simulated: bool) 
         "y": counts.tolist(),
         "width": float(edges[1] - edges[0]),
         "marker": {"color": style.CHANCE, "opacity": 0.6, "line": {"width": 0}},
-        "hoverinfo": "skip",
     }
     measured = traces.scatter(
         name=f"Measured: {entropy:.{decimals}f}",
@@ -72,16 +71,9 @@ def blocks_chart(window: Row, alphabet: int, draws: NullDraws, simulated: bool) 
     expected = window[f"blocks{alphabet}"] / alphabet**k
     # Among hundreds of blocks some must come first, so the mean count alone would flatter them.
     luckiest = float(np.quantile(draws.top_count, 0.99))
-    bars = {
-        "type": "bar",
-        "orientation": "h",
-        "y": rows,
-        "x": counts,
-        "width": 0.36,
-        "marker": {"color": [style.PAPER_ALARM if n > luckiest else style.DATA for n in counts]},
-        "showlegend": False,
-        **style.hover([*map("Pattern {}: {} times".format, blocks, counts)]),
-    }
+    colors = [style.PAPER_ALARM if n > luckiest else style.DATA for n in counts]
+    hover = style.hover([*map("Pattern {}: {} times".format, blocks, counts)])
+    bars = traces.row_bars(counts, colors, y=rows, width=0.36, **hover)
     captions = [
         {
             "text": f"<b>{count}:</b> " + "<br>".join(textwrap.wrap(each, _WORDS_PER_LINE)),
@@ -93,7 +85,7 @@ def blocks_chart(window: Row, alphabet: int, draws: NullDraws, simulated: bool) 
     outline = {"color": _ON_A_BAR, "width": 2.5}
     marks = [
         traces.scatter("markers", name=f"{name}: {at:.0f}", x=[at] * len(rows), y=rows)
-        | {"marker": {"symbol": shape, "size": size, "line": outline}, "hoverinfo": "skip"}
+        | {"marker": {"symbol": shape, "size": size, "line": outline}}
         for name, at, shape, size in (
             ("Average by chance", expected, "line-ns", 20),
             ("Most that luck reaches", luckiest, "x-thin", 10),
@@ -130,7 +122,7 @@ def _paths(blocks: list[str], alphabet: int) -> Spec:
         across += [*range(path.size), None]
         down += [*(row - scale * (path - (path.max() + path.min()) / 2)).tolist(), None]
     look: Spec = {"line": {"color": style.DATA, "width": 2}, "marker": {"size": 4}}
-    return traces.scatter(xaxis="x2", x=across, y=down, showlegend=False, hoverinfo="skip", **look)
+    return traces.scatter(xaxis="x2", x=across, y=down, **look)
 
 
 def _block_rows(window: Row, alphabet: int) -> Iterator[Row]:

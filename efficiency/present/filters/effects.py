@@ -46,18 +46,11 @@ def losses_chart(filters: Row, simulated: bool, cadence: Cadence = MINUTES) -> C
     always = map(name_of, ("loaded", "outlier" if cadence.intraday else "split"))
     shown = table[(table["lost"] != 0) | table["step"].isin([*always])]
     steps, lost, left = (cells.tolist() for _, cells in shown.items())
-    bars: Spec = {"type": "bar", "orientation": "h", "y": list(range(len(steps)))}
-    remaining = {"name": "Left", "x": left, "marker": {"color": style.DATA}}
-    removed = {
-        "name": "Lost at this step",
-        "x": lost,
-        "text": ["", *(f"−{count:,}" if count else "0" for count in lost[1:])],
-        "textposition": "outside",
-        "marker": {"color": style.CHANCE},
-        "hoverinfo": "skip",
-    }
+    remaining = traces.row_bars(left, style.DATA, hovertemplate="%{x:,} left<extra></extra>")
+    texts = ["", *(f"−{count:,}" if count else "0" for count in lost[1:])]
+    removed = traces.row_bars(lost, style.CHANCE, text=texts, textposition="outside")
     drawn = style.figure(
-        [bars | remaining | {"hovertemplate": "%{x:,} left<extra></extra>"}, bars | removed],
+        [remaining | {"name": "Left"}, removed | {"name": "Lost at this step"}],
         style.source_line(simulated),
         _HEIGHT,
         barmode="stack",
@@ -132,21 +125,20 @@ def steps_axis(times: Times, cadence: Cadence = MINUTES) -> Spec:
     return {"tickvals": marks, "ticktext": names, "tickangle": 0}
 
 
+def sigma_line(name: str, sigma: Floats, color: str, dash: str, width: float) -> Spec:
+    heights, line = (BASIS_POINTS * sigma).round(3), {"color": color, "dash": dash, "width": width}
+    return traces.scatter("lines", name=name, y=heights.tolist(), line=line, hoverinfo="y+name")
+
+
 def sigma_chart(stretch: SigmaStretch, simulated: bool, cadence: Cadence = MINUTES) -> Chart:
     alpha, start = next(iter(stretch.sigmas)), stretch.times[0].item()
     looks = [(style.DATA, "solid", 2.5), (style.SECOND, "dash", 1.5), (style.CHANCE, "solid", 1)]
     lines = [
-        traces.scatter(
-            "lines",
-            name=f"α = {each:.3g}" + (" (in use)" if each == alpha else ""),
-            y=(BASIS_POINTS * sigma).round(3).tolist(),
-            line={"color": color, "dash": dash, "width": width},
-            hoverinfo="y+name",
-        )
-        for (each, sigma), (color, dash, width) in zip(stretch.sigmas.items(), looks, strict=True)
+        sigma_line(f"α = {each:.3g}" + (" (in use)" if each == alpha else ""), sigma, *look)
+        for (each, sigma), look in zip(stretch.sigmas.items(), looks, strict=True)
     ]
     sizes, dots = np.abs(stretch.returns), {"color": style.FAINT, "size": 4}
-    moves = traces.scatter("markers", name="Size of each move", marker=dots, hoverinfo="skip")
+    moves = traces.scatter("markers", name="Size of each move", marker=dots)
     moves["y"] = (BASIS_POINTS * sizes).round(3).tolist()
     drawn = style.figure(
         [moves, *reversed(lines)],
@@ -176,7 +168,6 @@ def error_chart(fit: Row, alpha: float, simulated: bool) -> Chart:
         x=alphas.tolist(),
         y=excess.tolist(),
         line={"color": style.DATA},
-        showlegend=False,
         hovertemplate="α = %{x:.3g}: +%{y:.2f}%<extra></extra>",
     )
     star = traces.scatter("markers", name=f"Best: {best:.2g}", x=[best], y=[0], hoverinfo="name")
@@ -187,7 +178,6 @@ def error_chart(fit: Row, alpha: float, simulated: bool) -> Chart:
         [curve, star],
         style.source_line(simulated),
         _HEIGHT + 30,
-        showlegend=True,
         xaxis={"type": "log", "title": {"text": "α"}, "tickvals": [0.001, 0.01, 0.1, 0.5]},
         yaxis={
             "ticksuffix": "%",
@@ -211,7 +201,7 @@ def zeros_chart(steps: pd.DataFrame, stale: bool, simulated: bool) -> Chart:
     labels, returns = zeros["month"].tolist(), zeros["returns"].clip(lower=1)
     hatching = {"fillmode": "overlay", "fgcolor": "white"}
     bars = [
-        traces.window_bars(labels, (counts / returns).tolist(), 0.85, name=name)
+        traces.window_bars(labels, (counts / returns).tolist(), 0.85, color, name=name)
         | {"marker": {"color": color, "pattern": hatching | {"shape": hatch}}}
         | style.hover([*map("{}: {:,}".format, labels, counts)])
         for name, counts, color, hatch in (
@@ -248,8 +238,7 @@ def autocorrelation_chart(
     both = [("Before ARMA (left)", before, style.CHANCE), ("After (right)", after, style.DATA)]
     drawn = style.figure(
         [
-            {"type": "bar", "name": name, "x": lags, "y": values.tolist()}
-            | {"marker": {"color": color}, "hovertemplate": "Lag %{x}: %{y:.3f}"}
+            traces.bars(color, name=name, x=lags, y=[*values], hovertemplate="Lag %{x}: %{y:.3f}")
             for name, values, color in (both if has_arma else [("Link", before, style.DATA)])
         ],
         style.source_line(simulated),

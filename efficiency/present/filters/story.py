@@ -31,14 +31,14 @@ def cleaned_chart(run: Story, alphabet: int) -> Chart:
     habits = "Storms last, and prices stick"
     if run.cadence.intraday:
         habits = "Mornings are wild, storms last, and prices stick and bounce"
-    bars = {"type": "bar", "y": run.residuals.tolist(), "marker": {"color": style.DATA}}
+    bars = traces.bars(style.DATA, y=run.residuals.tolist(), hoverinfo="y")
     cuts = [style.level_line("y", float(cut)) for cut in run.cuts[alphabet]]
     layout = {"yaxis": {"title": {"text": "Cleaned move"}}, "shapes": cuts}
     return Chart(
         "2. Clean each move of what everyone knows",
         f"{habits}. None of that earns money, so it is taken out. The dashed lines sort what is "
         f"left into {NUMBERS[alphabet]} equally common sizes.",
-        *_drawn(run, bars | {"hoverinfo": "y"}, {"cleaned_move": run.residuals}, **layout),
+        *_drawn(run, bars, {"cleaned_move": run.residuals}, **layout),
     )
 
 
@@ -46,7 +46,7 @@ def symbols_chart(run: Story, alphabet: int, k: int) -> Chart:
     rank_at, number = run.ranks(alphabet), NUMBERS[alphabet]
     steps, ranks, words = list(rank_at), list(rank_at.values()), [*MOVE_WORDS[alphabet].values()]
     arrows = {"symbol": [_ARROWS[alphabet][rank] for rank in ranks], "size": 9, "color": style.DATA}
-    markers = traces.scatter("markers", x=steps, y=ranks, marker=arrows, hoverinfo="skip")
+    markers = traces.scatter("markers", x=steps, y=ranks, marker=arrows)
     block = {
         "type": "rect",
         **{"x0": steps[0] - 0.5, "x1": steps[0] + k - 0.5, "y0": -0.4, "y1": alphabet - 0.6},

@@ -11,13 +11,14 @@ from efficiency.analysis.forecast.pooled_response import Responses, over_time
 from efficiency.analysis.forecast.response import Signal
 from efficiency.analysis.intervals import Estimate
 from efficiency.analysis.months import Span, window_span
+from efficiency.core.errors import NotEnoughDataError
 from efficiency.core.settings import Bar
 from efficiency.present.charts import style
 from efficiency.present.charts.events import marked
 from efficiency.present.charts.style import Chart, Spec
-from efficiency.present.charts.traces import scatter
 from efficiency.present.estimates import (
     SHARE,
+    curve,
     points,
     share,
     size_columns,
@@ -79,12 +80,10 @@ def response_chart(
     bars = max((found.bars for found in groups.values()), key=len)
     # Every other horizon, or fewer, so that the labels fit a phone.
     ticks = [0, *bars[: 0 : -max(len(bars) // 4, 1)]]
-    ends = [end for curve in curves.values() for s in curve for end in (s.low, s.value, s.high)]
+    ends = [end for own in curves.values() for s in own for end in (s.low, s.value, s.high)]
     low, high = pd.Series(ends).min(), pd.Series(ends).max()
-    start, what = (
-        "the move",
-        "After a price moves: how far it has gone, as a share of how far it will go",
-    )
+    start = "the move"
+    what = "After a price moves: how far it has gone, as a share of how far it will go"
     if first.signal is Signal.MARKET:
         start = "the price first changed"
         what = (
@@ -95,7 +94,6 @@ def response_chart(
         traces,
         style.source_line(simulated),
         height,
-        showlegend=True,
         xaxis={
             "tickvals": [*map(math.log1p, ticks)],
             "ticktext": [short_time(each * bar.seconds, bar) if each else "0" for each in ticks],
@@ -125,6 +123,13 @@ def response_chart(
     )
 
 
+def own_response_chart(found: Responses, simulated: bool) -> Chart:
+    """The curve of one market, or an error that says why it has none."""
+    if not told_share(found).known:
+        raise NotEnoughDataError(f"{response_finding(found)}.")
+    return response_chart({OWN: found}, simulated)
+
+
 def brief_response_chart(found: Responses, simulated: bool) -> Chart:
     """The curve for the first screen, where an answer above it has said what is measured."""
     subtitle = "Shaded: the 95% interval."
@@ -138,25 +143,11 @@ def brief_response_chart(found: Responses, simulated: bool) -> Chart:
     return replace(drawn, title="How much of a move has arrived", subtitle=subtitle)
 
 
-def _curve(name: str, found: Responses, curve: Sequence[Estimate], place: int) -> list[Spec]:
-    times = [*map(math.log1p, found.bars)]
-    color, shape = style.series_look(place)
+def _curve(name: str, found: Responses, sizes: Sequence[Estimate], place: int) -> list[Spec]:
+    (color, shape), times = style.series_look(place), [*map(math.log1p, found.bars)]
     after = [f"After {duration(each * found.bar.seconds, found.bar)}" for each in found.bars]
-    line = scatter(
-        name=style.label(name, 40),
-        x=times,
-        y=[size.value for size in curve],
-        line={"color": color, "width": 2.5},
-        marker={"symbol": shape, "size": 7},
-        **style.hover([*map(_hover, after, curve)]),
-    )
-    return [band(times, curve, color), line]
-
-
-def band(times: Sequence[float], sizes: Sequence[Estimate], color: str) -> Spec:
-    outline = [*(size.high for size in sizes), *(size.low for size in sizes[::-1])]
-    shape = scatter("none", x=[*times, *times[::-1]], y=outline, fill="toself", fillcolor=color)
-    return shape | {"opacity": 0.2, "showlegend": False, "hoverinfo": "skip"}
+    hover, marker = [*map(_hover, after, sizes)], {"symbol": shape, "size": 7}
+    return curve(sizes, times, hover, color, name=style.label(name, 40), marker=marker)
 
 
 def response_over_time(
@@ -175,7 +166,6 @@ def response_over_time(
         for at in dates
     ]
     layout = {
-        "showlegend": True,
         "xaxis": style.time_axis([month for span in spans for month in span]),
         "yaxis": {
             "tickformat": ".0%",
@@ -210,7 +200,7 @@ def _stretches(parts: Sequence[tuple[Span, Estimate]], place: int) -> Spec:
     edges = [(window_span(first)[0], window_span(last)[1]) for (first, last), _ in parts]
     middles = [str(start + (stop - start) / 2) for start, stop in edges]
     hover = [_hover(span_name(span), size) for span, size in parts]
-    return points(sizes, middles, hover, color, symbol=shape, joined=True) | {"showlegend": False}
+    return points(sizes, middles, hover, color, symbol=shape) | {"mode": "lines+markers"}
 
 
 def _hover(name: str, size: Estimate) -> str:

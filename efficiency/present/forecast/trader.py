@@ -18,8 +18,8 @@ from efficiency.analysis.forecast.trader import BEST_DAYS
 from efficiency.analysis.results import Results
 from efficiency.core.plurals import counted
 from efficiency.present.caveats import has_index
-from efficiency.present.charts import style
-from efficiency.present.charts.style import Chart, Spec
+from efficiency.present.charts import style, traces
+from efficiency.present.charts.style import Chart
 from efficiency.present.estimates import (
     NAMED,
     NUMBER,
@@ -138,27 +138,18 @@ def trader_chart(results: Results, fee: float) -> Chart | str:
     parts = {"All": whole, **trades_over_time(results.windows, fee)}
     places, found = list(range(len(parts))), [*parts.values()]
     gross = [NUMBER.told(each.gross) for each in found]
-    gains: Spec = {
-        "type": "bar",
-        "name": "Gain a trade",
-        "x": places,
-        "y": [each.value for each in gross],
-        "width": 0.55,
-        "marker": {"color": style.DATA},
-        "error_y": whiskers(gross, style.CHANCE),
-        **style.hover([_trades_hover(name, each) for name, each in parts.items()]),
-    }
+    hover = style.hover([_trades_hover(name, each) for name, each in parts.items()])
+    gains = traces.bars(style.DATA, name="Gain a trade", x=places, width=0.55, **hover)
+    gains |= {"y": [each.value for each in gross], "error_y": whiskers(gross, style.CHANCE)}
     paid = [gain.value - each.net.value for gain, each in zip(gross, found, strict=True)]
     dearest = [cost + each.net.slack[0] for cost, each in zip(paid, found, strict=True)]
-    costs: Spec = {
-        "type": "scatter",
-        "mode": "lines",
-        "name": "Cost a trade",
-        "x": [place + side for place in places for side in (-0.38, 0.38, 0.38, -0.38, -0.38, 0)],
-        "y": [y for a, b in zip(paid, dearest, strict=True) for y in (a, a, b, b, a, None)],
-        "line": {"color": style.PAPER_ALARM, "width": 2},
-        "hoverinfo": "skip",
-    }
+    costs = traces.scatter(
+        "lines",
+        name="Cost a trade",
+        x=[place + side for place in places for side in (-0.38, 0.38, 0.38, -0.38, -0.38, 0)],
+        y=[y for a, b in zip(paid, dearest, strict=True) for y in (a, a, b, b, a, None)],
+        line={"color": style.PAPER_ALARM, "width": 2},
+    )
     # Every gain and cost shows, but one thin year's whiskers must not flatten the rest.
     top = 1.2 * pd.Series([*gains["y"], *dearest, whole.gross.high, 0]).max()
     bottom = 1.5 * pd.Series([*gains["y"], whole.gross.low, -top / 10]).min()
@@ -166,7 +157,6 @@ def trader_chart(results: Results, fee: float) -> Chart | str:
         [gains, costs] if whole.net.known else [gains],
         style.source_line(results.simulated),
         _HEIGHT,
-        showlegend=True,
         xaxis={"tickvals": places, "ticktext": [*parts], "range": [-0.6, len(parts) - 0.4]},
         yaxis={"ticksuffix": " bp", "nticks": 6, "zeroline": True, "range": [bottom, top]},
     )

@@ -35,6 +35,7 @@ _PALE, _MEDIUM, _DEEP = style.PAPER_ALARM_SHADES
 _UNJUDGED = _Tile("No verdict", style.CHANCE, _SLIVER)
 _NO_EVIDENCE = _Tile("No evidence", style.NO_ALARM, _FLAT)
 _HATCH = {"shape": "x", "fillmode": "overlay", "size": 6, "solidity": 0.25}
+_HATCH |= {"fgcolor": "white", "fgopacity": 0.9}
 
 
 def _tiles(windows: pd.DataFrame, shown: str) -> dict[_Tile, Bools]:
@@ -106,25 +107,22 @@ def verdict_map(
     rows, labels = windows["ticker"].map(row).to_numpy(), windows["month"].to_numpy()
 
     def tiles(kind: _Tile, among: Bools | slice, width: float) -> Spec:
-        marker: Spec = {"color": kind.color, "line": {"width": 0}}
-        if kind.hatched:
-            marker["pattern"] = _HATCH | {"fgcolor": "white", "fgopacity": 0.9}
         bases = (rows[among] - kind.height / 2).tolist()
-        bars = traces.window_bars(labels[among], [kind.height] * len(bases), width, base=bases)
-        return bars | {"name": kind.name, "marker": marker}
+        bars = traces.window_bars(labels[among], [kind.height] * len(bases), width, kind.color)
+        bars["marker"] |= {"line": {"width": 0}} | ({"pattern": _HATCH} if kind.hatched else {})
+        return bars | {"name": kind.name, "base": bases}
 
-    inert = {"unselected": {"marker": {"opacity": 1}}, "hoverinfo": "skip"}
+    inert = {"unselected": {"marker": {"opacity": 1}}}
     seen = [tiles(k, own, 0.9) | inert for k, own in _tiles(windows, shown).items() if own.any()]
     # Unseen bars fill each cell, so that a flat tile is as easy to tap as a tall one.
     targets = tiles(_Tile("", "rgba(0,0,0,0)", 1), slice(None), 1)
     targets |= traces.clickable(windows["ticker"].tolist(), labels, describe(windows, names))
     row_height = 44 if len(row) <= 4 else 26 if len(row) <= 20 else 19
     drawn = style.figure(
-        [*seen, targets | {"showlegend": False, "hoverlabel": {"align": "left"}}],
+        [*seen, targets | {"hoverlabel": {"align": "left"}}],
         style.source_line(results.simulated),
         height=150 + companies.rows_height(list(row), names, row_height),
         barmode="overlay",
-        showlegend=True,
         xaxis=style.time_axis(labels.tolist()),
         yaxis=companies.rows_axis(list(row), names),
         shapes=_outlines(spells, row, "Planted lag" if shown == LAG.name else "Planted pattern"),
@@ -145,9 +143,8 @@ def _leader_notes(leaders: Mapping[str, str], row: dict[str, int]) -> Spec:
     notes = {row[t]: f"after {style.label(leader)}" for t, leader in leaders.items() if t in row}
     if not notes:
         return {}
-    look = {"x": 1, "xref": "x domain", "xanchor": "left", "showarrow": False, "font": {"size": 11}}
     return {
-        "annotations": [{"text": text, "y": y, **look} for y, text in notes.items()],
+        "annotations": [style.row_note(text, y) for y, text in notes.items()],
         "margin": style.MARGIN | {"r": 8 + 6 * min(max(map(len, notes.values())), 20)},
     }
 

@@ -8,7 +8,6 @@ from efficiency.analysis.columns import Row
 from efficiency.analysis.hypotheses import DIRECTION, LAG, OVERALL, PAPER, TESTS
 from efficiency.analysis.results import Results
 from efficiency.core.errors import NotEnoughDataError
-from efficiency.present.charts import style
 from efficiency.present.entropy.degrees import alpha_chart
 from efficiency.present.entropy.sentences import across_alphas
 from efficiency.present.sentences import span_code, window_name
@@ -142,7 +141,7 @@ def verdict_cards(view: View, stock: Results, label: str) -> None:
     for test, card in zip((OVERALL, PAPER), st.columns(2, border=True), strict=True):
         verdict = f"**{show.plain(sentences.verdict(window, test).capitalize())}**"
         if sentences.is_flagged(window, test):
-            color = style.look_of(test.name).text_color
+            color = "orange" if test is PAPER else "violet"
             verdict = f":{color}[:material/notifications_active: {verdict}]"
         card.markdown(f"The {test.label.lower()}  \n{verdict}")
         card.caption(show.plain(sentences.reason(window, test, view.longer_window)))

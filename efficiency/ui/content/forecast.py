@@ -37,7 +37,7 @@ def sizes_of(view: View) -> Sizes:
     found, charts = view.forecast(), {}
     drawn = market_or_own_response(found.windows)
     if told_share(drawn).known:
-        charts["response"] = response.response_chart({response.OWN: drawn}, view.simulated)
+        charts["response"] = response.own_response_chart(drawn, view.simulated)
         charts["response-over-time"] = response.response_over_time(
             [drawn], view.simulated, events=view.catalog.about.events
         )

@@ -20,7 +20,7 @@ from efficiency.core.threads import Progress
 from efficiency.present.charts import style
 from efficiency.present.charts.style import Chart
 from efficiency.present.export import csv_text, file_stem
-from efficiency.present.labels import column_headings, readable
+from efficiency.present.labels import heading_of, meaning_of, readable
 from efficiency.present.reading_labels import merged_notes, without_flags
 
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
@@ -148,18 +148,21 @@ def table(
 ) -> None:
     """The page has words and short numbers, and the CSV the codes and every digit."""
     shown = readable(rows)
+    labels = {column: heading_of(column) for column in rows}
     columns = {
-        column: st.column_config.NumberColumn(format=formats[column], **heading)
+        column: st.column_config.NumberColumn(
+            label, help=meaning_of(column), format=formats[column]
+        )
         if formats and column in formats
         else st.column_config.Column(
-            **heading,
-            width=_width(shown[column], heading["label"]),
+            label,
+            help=meaning_of(column),
+            width=_width(shown[column], label),
             alignment="right" if is_float_dtype(rows[column]) else None,
         )
-        for column, heading in column_headings(rows.columns).items()
+        for column, label in labels.items()
     }
     st.dataframe(shown, hide_index=True, placeholder="–", column_config=columns, **options)
-    labels = {column: heading["label"] for column, heading in column_headings(shown).items()}
     for_phones(shown[options.get("column_order") or shown.columns], formats or {}, labels)
     download(lambda: rows, name, of=of)
 
