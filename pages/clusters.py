@@ -11,25 +11,18 @@ from efficiency.core.errors import NotEnoughDataError, SettingsError
 from efficiency.present import clusters, sentences
 from efficiency.present.caveats import caveats, is_caveat
 from efficiency.present.notes import in_words
-from efficiency.sources.catalog import SourceName
 from efficiency.sources.study.finding import NEW_YORK
 from efficiency.ui import router
+from efficiency.ui.blocks import controls
 from efficiency.ui.drawing import show
 from efficiency.ui.link import params, state, widgets
-from efficiency.ui.markets import sources
 
-WITH_TREES = sources.market(SourceName.STUDY, NEW_YORK)
 QUESTIONS = {
     Measure.COMOVEMENT: "Which tickers move together?",
     Measure.KL: "Which tickers show the same patterns?",
 }
 
 view = router.enter()
-
-
-def choose_cut(tree: Tree) -> int:
-    param, stocks = params.GROUPS[tree.distances.measure], len(tree.order)
-    return state.starting_at(param, range(1, stocks + 1), tree.best_count())
 
 
 def cut_controls(tree: Tree, count: int) -> None:
@@ -49,24 +42,21 @@ def draw_trees() -> None:
     span, names = sentences.span_name(view.pair_span), view.catalog.names
     show.name_files(view.subject(sentences.span_code(view.pair_span)))
     if view.pair_span != view.months:
-        st.info(
-            f"These trees cover {span}: this study has none for just the months chosen.",
-            icon=":material/info:",
-        )
+        show.info(f"These trees cover {span}: this study has none for just the months chosen.")
     for measure, question in QUESTIONS.items():
         st.header(f"{question} :gray[:small[{span}]]", anchor=False)
         try:
             tree = view.tree(measure, state.get(params.PER_PAIR_K))
         except (NotEnoughDataError, SettingsError) as error:
-            st.info(
-                show.plain(f"{clusters.MEASURE_NAMES[measure]}: {error}"), icon=":material/info:"
-            )
+            show.info(f"{clusters.MEASURE_NAMES[measure]}: {error}")
             continue
         view.name_left_out(tree.distances.problems)
         show.caveats(caveats(results, tree.distances.notes), tuple(view.catalog.stocks))
         routine = [in_words(note) for note in tree.distances.notes if not is_caveat(note)]
         show.notes(show.unsaid({text: text for text in routine}))
-        count = choose_cut(tree)
+        count = state.starting_at(
+            params.GROUPS[measure], range(1, len(tree.order) + 1), tree.best_count()
+        )
         left, right = st.columns([3, 2], gap="large")
         is_pair = len(tree.order) == 2  # It has nothing to cut or to map.
         with left:
@@ -98,8 +88,7 @@ def draw_trees() -> None:
 if view.one_series:
     st.title("Which tickers behave alike?", anchor=False)
     st.markdown("This market is a single series, and a tree takes several.")
-    label = f"See the trees of {show.plain(view.markets[WITH_TREES])}"
-    st.button(label, on_click=sources.switch_to, args=(WITH_TREES,))
+    controls.offer_market(view, "See the trees of", NEW_YORK)
 elif len(view.stocks()) < 2:
     raise NotEnoughDataError("Clusters compare tickers. Choose at least two in the sidebar.")
 else:

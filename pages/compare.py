@@ -7,7 +7,6 @@ import streamlit as st
 
 from efficiency.core.errors import SettingsError
 from efficiency.present.notes import listed
-from efficiency.sources.catalog import SourceName
 from efficiency.sources.comparing import parse_date
 from efficiency.sources.study.finding import SHIPPED
 from efficiency.ui import router
@@ -141,7 +140,7 @@ def choose() -> Asked:
 def open_study(study: str, months: str) -> None:
     """Go to that study's Overview, or the visitor's own market's, at those months if any."""
     if study in SHIPPED:
-        sources.switch_to(sources.market(SourceName.STUDY, study))
+        sources.switch_to(sources.of_study(study))
     # A browser can send anything, so they pass the same check as a link's.
     names = params.FIRST.name, params.LAST.name
     for name, month in params.read_query(dict(zip(names, months.split(), strict=False)))[0].items():
@@ -152,9 +151,8 @@ def open_study(study: str, months: str) -> None:
 def draw_markets(found: content.Markets) -> None:
     show.notes(found.notes)
     show.chart(found.late, "markets", open_study, ["markets"])
-    if (fold := show.folded("The paper's pattern in each market", "deficits")).open:
-        with fold:
-            show.chart(found.pattern, "deficits", open_study, ["markets"])
+    pattern = partial(show.chart, found.pattern, "deficits", open_study, ["markets"])
+    show.fold("The paper's pattern in each market", "deficits", pattern)
     st.caption(show.plain(found.credit))
 
 
@@ -184,17 +182,12 @@ def draw_side_by_side(found: content.SideBySide, at: date | None) -> None:
     if at:
         show.later(partial(draw_wider_samples, at))
     st.markdown(show.plain(found.other_findings))
-    if charts := found.responses:
-        for column, name in zip(st.columns(len(charts), gap="large"), charts, strict=True):
-            with column:
-                show.chart(charts[name], name)
+    show.charts(found.responses)
 
     st.subheader("What else differs", anchor=False)
-    st.markdown("\n".join(f"- {show.plain(line)}" for line in found.what_else))
-    numbers = show.folded("The numbers", "comparison")
-    if numbers.open and found.chart.rows:
-        with numbers:
-            show.table(found.chart.rows(), "sizes")
+    st.markdown(show.bullets(found.what_else))
+    if rows := found.chart.rows:
+        show.fold("The numbers", "comparison", lambda: show.table(rows(), "sizes"))
     if found.credit:
         st.caption(show.plain(found.credit))
 

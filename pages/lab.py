@@ -79,8 +79,5 @@ with results:
 
 st.header("Why two alphabets?", anchor=False)
 hidden = ENGINE.remember("appendix C", hidden_pattern)
-left, right = st.columns(2, gap="large")
-with left:
-    show.chart(lab.hidden_series_chart(hidden), "hidden-series", of=["Simulated Appendix C"])
-with right:
-    show.chart(lab.hidden_rates_chart(hidden), "hidden-rates", of=["Simulated Appendix C"])
+series, rates = lab.hidden_series_chart(hidden), lab.hidden_rates_chart(hidden)
+show.charts({"hidden-series": series, "hidden-rates": rates}, of=["Simulated Appendix C"])

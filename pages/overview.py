@@ -10,12 +10,11 @@ from efficiency.analysis.hypotheses import LAG
 from efficiency.analysis.months import in_spells
 from efficiency.analysis.paper.stocks import CITATION
 from efficiency.analysis.results import Results
-from efficiency.analysis.tables import degree_table, span_table, window_table
+from efficiency.analysis.tables import degree_table, span_table
 from efficiency.present.caveats import other_notes
 from efficiency.present.compare.sentences import day_name
 from efficiency.present.entropy.degrees import degree_chart, lowest_rate_chart
 from efficiency.present.entropy.sentences import degrees
-from efficiency.present.entropy.window import block_table
 from efficiency.present.notes import in_words
 from efficiency.present.verdict.sentences import limits, single_windows
 from efficiency.ui import router
@@ -73,11 +72,7 @@ def lead_to_compare() -> None:
 
 def curves() -> None:
     rates = content.rates(view, fdr) if verdicts and verdicts.has_rates else None
-    both = {"response": content.response(view), "over-time": rates}
-    charts = {name: chart for name, chart in both.items() if chart}
-    for column, name in zip(st.columns(len(charts) or 1, gap="large"), charts, strict=False):
-        with column:
-            show.chart(charts[name], name)
+    show.charts({"response": content.response(view), "over-time": rates})
 
 
 def offer_doubtful_alarm(results: Results) -> None:
@@ -106,11 +101,8 @@ def other_lengths() -> None:
 
 
 def by_stock(results: Results) -> None:
-    left, right = st.columns(2, gap="large")
-    with left:
-        show.chart(degree_chart(results, catalog.names), "degree-of-inefficiency")
-    with right:
-        show.chart(lowest_rate_chart(results, catalog.names), "lowest-rates")
+    shares, rates = (draw(results, catalog.names) for draw in (degree_chart, lowest_rate_chart))
+    show.charts({"degree-of-inefficiency": shares, "lowest-rates": rates})
 
 
 def numbers(results: Results) -> None:
@@ -119,15 +111,12 @@ def numbers(results: Results) -> None:
         show.table(spans, "spans")
     st.caption(degrees(results))
     show.table(degree_table(results), "degrees")
-    show.table(window_table(results, in_words, view.fee), "verdicts")
-    show.download(partial(block_table, results), "blocks", "Download the commonest patterns as CSV")
+    controls.every_window(view, results)
     show.notes(other_notes(results, catalog.notes(view.tickers)))
 
 
 def fold(label: str, draw: Callable[[Results], None], key: str) -> None:
-    if (place := show.folded(label, key)).open:
-        with place:
-            draw(view.analysis(fdr=fdr))
+    show.fold(label, key, lambda: draw(view.analysis(fdr=fdr)))
 
 
 answers.markdown(f"##### {show.plain(summary.headline)}", anchors=False)
@@ -155,9 +144,9 @@ if verdicts:
         with st.container(horizontal=True, vertical_alignment="center"):
             controls.choose_test(view)
     fold("How sure is this?", doubts, "doubts")
-    if (lengths := show.folded("Does it hold with other bars and windows?", "lengths")).open:
-        with lengths:
-            show.later(other_lengths)
+    show.fold(
+        "Does it hold with other bars and windows?", "lengths", lambda: show.later(other_lengths)
+    )
     if verdicts.stocks > 1 and verdicts.has_rates:
         fold("One by one: the paper's Table 4 and Figure 1", by_stock, "stocks")
 else:

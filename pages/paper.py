@@ -11,13 +11,11 @@ from efficiency.core.settings import ONE_MINUTE
 from efficiency.present import paper
 from efficiency.present.entropy.sentences import beside_twins
 from efficiency.present.sentences import span_code, span_name
-from efficiency.sources.catalog import SourceName
 from efficiency.ui import router
+from efficiency.ui.blocks import controls
 from efficiency.ui.drawing import show
 from efficiency.ui.link import navigation
-from efficiency.ui.markets import sources
 
-MOST_ALIKE = sources.market(SourceName.STUDY, "moscow-2015")
 QUOTED = ("Quoted", "2012 to 2021")
 
 view = router.enter()
@@ -44,13 +42,8 @@ if own:
     show.later(lambda: st.markdown(show.plain(beside_twins(twinned()))))
 else:
     lacking = "no month of its years" if shared else "none of its stocks"
-    st.info(
-        f"Only the paper's figures are shown, since {lacking} is chosen here.",
-        icon=":material/info:",
-    )
-    if view.market != MOST_ALIKE:
-        label = f"Switch to {show.plain(view.markets[MOST_ALIKE])}"
-        st.button(label, on_click=sources.switch_to, args=(MOST_ALIKE,))
+    show.info(f"Only the paper's figures are shown, since {lacking} is chosen here.")
+    controls.offer_market(view, "Switch to", "moscow-2015")
 if unlike:
     used, papers = (" and ".join(side) for side in zip(*unlike, strict=True))
     st.warning(
@@ -162,7 +155,4 @@ for label, draw in (
     ("Does the cleaning work? Tables 2 and 3", simulations),
     ("The 18 stocks: Table 1", stocks),
 ):
-    fold = show.folded(label, f"paper_{draw.__name__}")
-    if fold.open:
-        with fold:
-            draw()
+    show.fold(label, f"paper_{draw.__name__}", draw)

@@ -6,7 +6,6 @@ from functools import cache, partial
 import streamlit as st
 
 from efficiency.analysis.hypotheses import DIRECTION, LAG, OVERALL
-from efficiency.analysis.tables import window_table
 from efficiency.method.entropy.symbols import ALPHABETS
 from efficiency.method.twins import MOST_TWINS_SHOWN
 from efficiency.present.caveats import other_notes
@@ -14,8 +13,7 @@ from efficiency.present.charts.companies import in_full
 from efficiency.present.entropy.sentences import beside_own_twins
 from efficiency.present.entropy.strategy import payoff_chart, success_chart
 from efficiency.present.entropy.timeline import timeline
-from efficiency.present.entropy.window import block_table, blocks_chart, chance_chart
-from efficiency.present.notes import in_words
+from efficiency.present.entropy.window import blocks_chart, chance_chart
 from efficiency.present.rolling import rolling_chart
 from efficiency.present.sentences import span_code, window_name
 from efficiency.present.verdict import correlation
@@ -90,10 +88,7 @@ numbers = show.folded(
 )
 if numbers.open:
     with numbers:
-        show.table(window_table(shown, in_words, view.fee), "verdicts")
-        show.download(
-            lambda: block_table(shown), "blocks", "Download the commonest patterns as CSV"
-        )
+        controls.every_window(view, shown)
         show.notes(other_notes(replace(stock, notes=())))
 
 company = in_full(ticker, view.catalog.names)
@@ -104,9 +99,8 @@ if not cadence.has_spread:
 controls.require_entropies(view, window)
 tests = list(zip(ALPHABETS, null_draws(window, period), strict=True))
 for draw, name in ((chance_chart, "entropy"), (blocks_chart, "blocks")):
-    for column, (n, draws) in zip(st.columns(2, gap="large"), tests, strict=True):
-        with column:
-            show.chart(draw(window, n, draws, simulated), f"{name}-{n}-symbols", of=of_window)
+    row = {f"{name}-{n}-symbols": draw(window, n, draws, simulated) for n, draws in tests}
+    show.charts(row, of_window)
 
 if window["trades_filtered"]:
     left, right = st.columns(2, gap="large")

@@ -6,7 +6,6 @@ from efficiency.analysis.world import COUNTRIES, DECADES, NOW
 from efficiency.present import world as charts
 from efficiency.present.charts.style import source_line
 from efficiency.present.notes import listed
-from efficiency.sources.catalog import SourceName
 from efficiency.sources.study.finding import MOSCOW
 from efficiency.sources.study.world import shipped_world
 from efficiency.ui import router
@@ -37,7 +36,7 @@ def open_country(clicked: str, _: str) -> None:
 
 
 def open_moscow() -> None:
-    sources.switch_to(sources.market(SourceName.STUDY, MOSCOW))
+    sources.switch_to(sources.of_study(MOSCOW))
     navigation.go_to("overview")
 
 

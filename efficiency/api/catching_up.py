@@ -16,7 +16,6 @@ from efficiency.core.threads import Progress
 from efficiency.present.estimates import why_not
 from efficiency.present.forecast import catching_up as said
 from efficiency.present.forecast.response import horizon_table, own_response_chart
-from efficiency.present.methods import methods
 from efficiency.present.summary import subject_of
 from efficiency.present.tables import Shown, shown_horizons
 from efficiency.reader import ReadOptions
@@ -64,10 +63,6 @@ class Speed(OfResults):
 
     def shown(self) -> Shown:
         return shown_horizons(self.results, self.responses)
-
-    def methods(self) -> str:
-        """A paragraph to paste, with the settings, version, data's digest and references."""
-        return methods(self.results)
 
     def plot(self) -> Figure:
         """How much of a move has arrived over time, with its band."""

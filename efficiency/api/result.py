@@ -19,6 +19,7 @@ from efficiency.present.caveats import is_caveat
 from efficiency.present.charts import style
 from efficiency.present.export import latex_text
 from efficiency.present.forecast.lag import clock_warnings
+from efficiency.present.methods import methods
 from efficiency.present.notes import all_in_words, listed
 from efficiency.present.rolling import overlap, too_short
 from efficiency.present.summary import Summary
@@ -71,6 +72,7 @@ class OfResults(Result):
 
     results: Results
     name: str = ""
+    fee: float = 0.0
 
     @property
     def settings(self) -> Settings:
@@ -100,6 +102,10 @@ class OfResults(Result):
         if results.rolled:
             said += filter(None, [too_short(results, results.rolled)])
         return tuple(dict.fromkeys(said))
+
+    def methods(self) -> str:
+        """A paragraph to paste, with the settings, version, data's digest and references."""
+        return methods(self.results, self.fee)
 
     def _qualifications(self) -> list[str]:
         said = beside([self.results], self.problems, self.warnings, self.tickers)

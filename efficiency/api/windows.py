@@ -1,7 +1,5 @@
 """The results that have a row per ticker and window."""
 
-from dataclasses import dataclass
-
 import pandas as pd
 from plotly.graph_objects import Figure
 
@@ -19,7 +17,6 @@ from efficiency.api.result import OfResults, names_of
 from efficiency.core.errors import NotEnoughDataError, SettingsError
 from efficiency.present.entropy.timeline import timeline
 from efficiency.present.forecast import response, trader
-from efficiency.present.methods import methods
 from efficiency.present.notes import all_in_words, in_words, listed
 from efficiency.present.over_time import size_figure, sizes_in
 from efficiency.present.rolling import ROLLED_SIZES, rolling_chart
@@ -30,11 +27,8 @@ from efficiency.present.verdict.map import verdict_map
 _USUAL_SIZES = ("late_share", "autocorrelation", "spread", "net_gain", "deficit", "rate")
 
 
-@dataclass(frozen=True, repr=False)
 class Windows(OfResults):
     """All of a forecast, and the most of an analysis."""
-
-    fee: float = 0.0
 
     def summary(self) -> Summary:
         """Whether the market looks efficient, in plain words. Its ``table()`` has the figures."""
@@ -48,10 +42,6 @@ class Windows(OfResults):
 
     def shown(self) -> Shown:
         return shown_windows(self.results)
-
-    def methods(self) -> str:
-        """A paragraph to paste, with the settings, version, data's digest and references."""
-        return methods(self.results, self.fee)
 
     def plot(
         self, what: str | None = None, ticker: str | None = None, *, plain: bool = False

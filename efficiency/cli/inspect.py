@@ -4,7 +4,7 @@ import argparse
 import json
 import textwrap
 
-from efficiency.cli.output import add_format_option, note, write_table
+from efficiency.cli.output import add_format_option, note, report_problems, write_table
 from efficiency.cli.reading_flags import add_read_options, read_options
 from efficiency.reader import plan_reading
 from efficiency.sources.inspection import Inspection, inspect_loaded, summary_table
@@ -33,11 +33,9 @@ def run(args: argparse.Namespace) -> int:
         print("\n\n".join(map(_described, inspections)))
     for text in notes:
         note(text)
-    for problem in problems:
-        note(f"efficiency: {problem}")
     if not (inspections or problems):
         note("efficiency: the files hold no rows.")
-    return 0 if inspections and not problems else 1
+    return report_problems(problems) or int(not inspections)
 
 
 def _described(inspection: Inspection) -> str:

@@ -48,9 +48,9 @@ SIZE_WORDS = {
         "shows. So only a ticker clearly above 0 counts as less efficient than another.",
     ),
     DEFICIT: _Size(
-        "missing entropy",
+        "pattern strength",
         NUMBER,
-        "what the paper's test finds lacking, in thousandths of a bit a move",
+        "the entropy short of pure chance, in thousandths of a bit a move",
         "Ticks and stale prices raise it too, so a high rank need not mean a pattern.",
     ),
 }

@@ -37,10 +37,8 @@ def run() -> None:
     downloads.say_if_stopped()
     navigation.leave_if_asked()
 
-    top_row, link_notes = (
-        st.container(horizontal=True, wrap=False, vertical_alignment="center"),
-        st.empty(),
-    )
+    top_row = st.container(horizontal=True, wrap=False, vertical_alignment="center")
+    link_notes = st.empty()
     view = sidebar.choose(page.url_path)
     show.name_files(view.subject())
     with top_row:
@@ -56,7 +54,7 @@ def _draw(page: st.Page, link_place: DeltaGenerator | None, link_notes: DeltaGen
     try:
         page.run()
     except EfficiencyError as error:
-        st.info(show.plain(error), icon=":material/info:")
+        show.info(error)
     following = navigation.following(page.url_path)
     navigation.link(following, f"Next: {PAGES[following].title}")
     query, notes = state.finish()

@@ -207,17 +207,6 @@ class View:
         limits.require_whole_source(self.catalog, self.settings, "Lags, responses and trades")
         return self.answers
 
-    def forecast(self, tickers: Sequence[str] = ()) -> Results:
-        """The analysis, or an error where a host leaves out its spreads, responses and trades."""
-        self.of_all_stocks()
-        return self.analysis(tickers)
-
-    def twin_lags(self) -> pd.DataFrame:
-        """The lag test of one twin of each chosen stock, in the chosen months."""
-        with self.progress("Simulating efficient twins") as progress:
-            found = self.of_all_stocks().analyze(self.tickers, Parts.MARKET, 1, progress)
-        return found.between(*self.months).twins
-
     @property
     def pair_span(self) -> Span:
         """The months that trees and leads cover, which can be more than were chosen."""

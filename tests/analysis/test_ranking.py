@@ -129,4 +129,4 @@ def test_the_page_ranks_by_the_size_in_its_link():
     app = follow_link("forecast", source="study", study="moscow-2018-2023")
     assert "By late share, 5 tickers fall into" in titles(app)
     control(app, "by").set_value("deficit").run()
-    assert "By missing entropy" in titles(app) and link_of(app)["by"] == "deficit"
+    assert "By pattern strength" in titles(app) and link_of(app)["by"] == "deficit"

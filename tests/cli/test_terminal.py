@@ -39,4 +39,4 @@ def test_a_table_fits_the_width_and_loses_no_cell(tmp_path, capsys):
     rows = [line for line in shown.splitlines() if re.match(r"\[bold]A +2020-01 ", line)]
     assert len(rows) > 1
     assert max(map(len, rows)) <= 60
-    assert re.search(r"Analysing stocks .* left", shown)
+    assert re.search(r"Analysing prices .* left", shown)

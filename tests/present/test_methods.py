@@ -38,6 +38,15 @@ def test_distances_name_their_measure_and_their_bars():
     assert "joint signs" in efficiency.distances(SHIPPED[MOSCOW], "comovement").methods()
 
 
+def test_a_ranking_and_a_grid_name_what_was_tried():
+    study = SHIPPED["moscow-2015"]
+    ranked, grid = efficiency.rank(study, by="autocorrelation"), efficiency.robustness(study)
+    assert "ranked by their autocorrelation" in ranked.methods()
+    tried = grid.table()[["bar", "window"]].stack()
+    assert {*tried} <= {*re.findall(r"\w+", grid.methods())}
+    assert digest(ranked) == digest(grid)
+
+
 def test_days_get_no_word_of_what_only_minutes_have():
     settings = Settings(estimator="sig2", staleness=False, draws=100, seed=4)
     text = efficiency.analyze(daily_prices(DailyModel(), 2), settings).methods()

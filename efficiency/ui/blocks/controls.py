@@ -7,13 +7,17 @@ import streamlit as st
 from efficiency.analysis.columns import Row
 from efficiency.analysis.hypotheses import DIRECTION, LAG, OVERALL, PAPER, TESTS
 from efficiency.analysis.results import Results
+from efficiency.analysis.tables import window_table
 from efficiency.core.errors import NotEnoughDataError
 from efficiency.present.entropy.degrees import alpha_chart
 from efficiency.present.entropy.sentences import across_alphas
+from efficiency.present.entropy.window import block_table
+from efficiency.present.notes import in_words
 from efficiency.present.sentences import span_code, window_name
 from efficiency.present.verdict import sentences
 from efficiency.ui.drawing import show
 from efficiency.ui.link import navigation, params, state, widgets
+from efficiency.ui.markets import sources
 from efficiency.ui.view import View
 
 
@@ -148,6 +152,17 @@ def verdict_cards(view: View, stock: Results, label: str) -> None:
     if not math.isnan(rate := window["rate"]):
         with card:
             show.later(lambda: st.caption(across_alphas(view.alpha_curve(rows), rate < 1)))
+
+
+def every_window(view: View, results: Results) -> None:
+    show.table(window_table(results, in_words, view.fee), "verdicts")
+    show.download(lambda: block_table(results), "blocks", "Download the commonest patterns as CSV")
+
+
+def offer_market(view: View, lead: str, study: str) -> None:
+    """A button that opens a shipped study."""
+    if (key := sources.of_study(study)) != view.market:
+        st.button(f"{lead} {show.plain(view.markets[key])}", on_click=sources.switch_to, args=[key])
 
 
 def alpha_curve(view: View, results: Results) -> None:

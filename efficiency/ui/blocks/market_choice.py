@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import streamlit as st
 
-from efficiency.sources.catalog import SourceName
 from efficiency.sources.study.finding import PLACES, WORLD
 from efficiency.ui.drawing import show
 from efficiency.ui.host.server import HOSTING
@@ -44,7 +43,7 @@ def _places(view: View) -> list[_Place]:
     """The shipped studies in their places. Any other market is a place of its own."""
     ready, of_host = {*sources.ready(view.markets), view.market}, studies.of_host()
     shipped = {
-        sources.market(SourceName.STUDY, study): (place, name)
+        sources.of_study(study): (place, name)
         for place, own in PLACES.items()
         for study, name in own.items()
         if study not in of_host
@@ -70,5 +69,5 @@ def _open(key: str) -> None:
         navigation.go_to("data")
     else:
         sources.switch_to(key)
-    if key == sources.market(SourceName.STUDY, WORLD):
+    if key == sources.of_study(WORLD):
         navigation.go_to("world")

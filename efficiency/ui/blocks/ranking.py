@@ -49,7 +49,7 @@ def draw(view: View) -> None:
             show.chart(found.chart, "ranking")
         show.notes(found.notes)
     with right:
-        st.markdown("\n".join(f"- {show.plain(line)}" for line in found.findings))
+        st.markdown(show.bullets(found.findings))
         if found.relations:
             labels = {n: ranking.RELATION_WORDS[n][0].capitalize() for n in found.relations}
             name = widgets.pick("Draw it against the", "relation", labels, width=280)

@@ -8,7 +8,6 @@ import streamlit as st
 from efficiency.core.errors import SettingsError
 from efficiency.downloads import yahoo
 from efficiency.downloads.feed import Feed
-from efficiency.sources.catalog import SourceName
 from efficiency.sources.companies import NAMES
 from efficiency.sources.downloads import market_name, meanings
 from efficiency.ui.drawing import show
@@ -70,7 +69,7 @@ def _offer_studies() -> None:
     typed = [text] if text in study_of else split(text.upper())
     found = {study_of.get(ticker) for ticker in typed}
     if len(found) == 1 and None not in found:
-        sources.switch_to(sources.market(SourceName.STUDY, found.pop()))
+        sources.switch_to(sources.of_study(study_of[typed[0]]))
         state.put(params.TICKERS, tuple(typed))
         st.rerun()
     elif typed:

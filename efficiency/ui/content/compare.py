@@ -14,7 +14,6 @@ from efficiency.present.charts.style import Chart
 from efficiency.present.compare import charts as comparison
 from efficiency.present.compare import profiles
 from efficiency.present.compare import sentences as said
-from efficiency.sources.catalog import SourceName
 from efficiency.sources.comparing import Choice, compare_markets, compare_periods
 from efficiency.sources.study.finding import PLACES
 from efficiency.sources.study.profiles import nearest_alpha, shipped_profiles
@@ -131,7 +130,7 @@ class Wider(NamedTuple):
 @cached_for_studies
 def wider_samples(view: View, at: date) -> list[Wider]:
     """For a shipped study of Moscow, the others that have more tickers and span that date."""
-    keys = {study: sources.market(SourceName.STUDY, study) for study in PLACES["Moscow"]}
+    keys = {study: sources.of_study(study) for study in PLACES["Moscow"]}
     if not (view.shipped and view.market in keys.values()):
         return []
     own, found = _direction(compare(view, Asked(None, at))), []

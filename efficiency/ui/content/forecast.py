@@ -34,7 +34,8 @@ class Followers(NamedTuple):
 
 @cached_for_studies
 def sizes_of(view: View) -> Sizes:
-    found, charts = view.forecast(), {}
+    view.of_all_stocks()
+    found, charts = view.analysis(), {}
     drawn = market_or_own_response(found.windows)
     if told_share(drawn).known:
         charts["response"] = response.own_response_chart(drawn, view.simulated)

@@ -11,7 +11,6 @@ from efficiency.core.settings import Bar, Settings
 from efficiency.present.compare.sentences import day_name
 from efficiency.present.notes import listed
 from efficiency.prices.grid import can_make, period_starts
-from efficiency.sources.catalog import SourceName
 from efficiency.sources.comparing import Choice
 from efficiency.sources.source import Source
 from efficiency.sources.study.finding import NEW_YORK
@@ -92,7 +91,7 @@ def comparable(view: View) -> dict[str, str]:
 def _bars_of(key: str, name: str) -> set[Bar]:
     """Those of a shipped study are known without opening it. A damaged study has none."""
     for each in shipped_profiles(nearest_alpha(Settings().alpha)):
-        if key == sources.market(SourceName.STUDY, each.key) and sources.is_shipped(key):
+        if key == sources.of_study(each.key) and sources.is_shipped(key):
             return {each.bar}
     source = sources.source_of(key, name)
     if not (scope := source.catalog.scope):

@@ -74,6 +74,15 @@ def _titles(title: str, subtitle: str) -> None:
     st.caption(plain(subtitle))
 
 
+def bullets(lines: Iterable[object]) -> str:
+    """A list in Markdown, whose items stay text."""
+    return "\n".join(f"- {plain(line)}" for line in lines)
+
+
+def info(text: object) -> None:
+    st.info(plain(text), icon=":material/info:")
+
+
 def credit_charts(line: str) -> None:
     """Name whose prices they are on every chart of this run."""
     _run().credit = line
@@ -137,6 +146,14 @@ def chart(
         st.plotly_chart(figure, key=key, config=style.CONFIG | image, alt=drawn.title, **selection)
         if drawn.rows:
             download(drawn.rows, key, of=of)
+
+
+def charts(row: Mapping[str, Chart | None], of: Sequence[str] = ()) -> None:
+    """Those that there are, side by side, by their keys."""
+    present = {key: drawn for key, drawn in row.items() if drawn}
+    for column, key in zip(st.columns(len(present) or 1, gap="large"), present, strict=False):
+        with column:
+            chart(present[key], key, of=of)
 
 
 def table(
@@ -232,6 +249,12 @@ def folded(label: str, key: str) -> Any:
     return st.expander(label, key=f"folded_{key}", on_change="rerun")
 
 
+def fold(label: str, key: str, draw: Callable[[], object]) -> None:
+    if (place := folded(label, key)).open:
+        with place:
+            draw()
+
+
 def warnings(messages: Iterable[object]) -> None:
     _boxes(messages, partial(st.warning, icon=":material/warning:"))
 
@@ -243,11 +266,11 @@ def refusals(messages: Iterable[object]) -> None:
 
 
 def _boxes(messages: Iterable[object], box: Callable[[str], object]) -> None:
-    texts = [plain(message) for message in dict.fromkeys(messages)]
+    texts = [*dict.fromkeys(messages)]
     for text in texts[:_MESSAGES_SHOWN]:
-        box(text)
+        box(plain(text))
     if rest := texts[_MESSAGES_SHOWN:]:
-        st.expander(f"{len(rest)} more").markdown("\n".join(f"- {text}" for text in rest))
+        st.expander(f"{len(rest)} more").markdown(bullets(rest))
 
 
 def unsaid(messages: Mapping[Any, Any]) -> list[Any]:
@@ -285,7 +308,7 @@ def reading_problems(problems: Iterable[object]) -> None:
 
 
 def notes(texts: Iterable[str]) -> None:
-    if listed := "\n".join(f"- {plain(without_flags(text))}" for text in texts):
+    if listed := bullets(map(without_flags, texts)):
         st.caption(listed)
 
 

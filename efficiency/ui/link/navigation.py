@@ -19,7 +19,6 @@ class Entry(NamedTuple):
     title: str
     icon: str
     meaning: str
-    analyses_market: bool = True
 
 
 _FINDINGS, _METHOD, _DATA = Group
@@ -41,20 +40,10 @@ PAGES = {
     "how": Entry(_METHOD, "How it works", "lightbulb", "The method in five pictures."),
     "filters": Entry(_METHOD, "Filters", "filter_alt", "What each cleaning step does to prices."),
     "lab": Entry(
-        _METHOD,
-        "Lab",
-        "science",
-        "Build a market whose truth you know, and test the tests.",
-        analyses_market=False,
+        _METHOD, "Lab", "science", "Build a market whose truth you know, and test the tests."
     ),
     "paper": Entry(_METHOD, "Paper", "article", "The published figures, beside those found here."),
-    "data": Entry(
-        _DATA,
-        "Data",
-        "database",
-        "Where the prices come from, and how they were read.",
-        analyses_market=False,
-    ),
+    "data": Entry(_DATA, "Data", "database", "Where the prices come from, and how they were read."),
 }
 _FIRST = "overview"
 _DESTINATION = "go_to"
@@ -77,7 +66,7 @@ def address(page: str) -> str:
 
 
 def analyses_market(page: str) -> bool:
-    return PAGES[page or _FIRST].analyses_market
+    return page not in ("lab", "data")
 
 
 def following(page: str) -> str:

@@ -42,6 +42,10 @@ def market(source: str, study: str | None = None) -> str:
     return str(source) if study is None else f"{source}:{study}"
 
 
+def of_study(study: str) -> str:
+    return market(SourceName.STUDY, study)
+
+
 def _parts(key: str) -> tuple[str, str | None]:
     source, is_study, study = key.partition(":")
     return source_named(source), study if is_study else None
@@ -93,7 +97,7 @@ def offered() -> dict[str, str]:
     if HOSTING.data and not has_only_studies(HOSTING.data):
         names[market(SourceName.FOLDER)] = _NAMES[SourceName.FOLDER]
     for study, path in studies.on_server().items():
-        names[market(SourceName.STUDY, study)] = studies.title(path) or path.name
+        names[of_study(study)] = studies.title(path) or path.name
     names[market(SourceName.SIMULATED)] = _NAMES[SourceName.SIMULATED]
     for study, opened in uploads.own().studies.items():
         names[market(SourceName.UPLOAD, study)] = opened.catalog.about.title
