@@ -23,10 +23,9 @@ from efficiency.core.period import Period
 from efficiency.core.settings import Settings
 from efficiency.core.threads import stop_if_abandoned
 from efficiency.method.entropy.symbols import ALPHABETS
-from efficiency.method.filters.pipeline import Filtered, filter_prepared
+from efficiency.method.filters.pipeline import Filtered, filter_stock
 from efficiency.method.others.lag import TradeReturns, trade_returns
 from efficiency.method.others.moves import scaled_moves
-from efficiency.method.twins import prepare_twin
 from efficiency.method.verdict.entropy_test import highest_by_chance, measure_entropies
 from efficiency.method.verdict.guesses import Sample, Scores
 from efficiency.method.verdict.predictability import LEVEL, WIDTHS, judge_many
@@ -79,10 +78,7 @@ def roll_stock(
         filtered = pipeline.filtered(settings)
         cells |= _rate_cells(filtered, starts, settings)
         if twins and filtered.volatility.started:
-            model = pipeline.twin_model(settings)
-            made = (
-                filter_prepared(prepare_twin(*model, n, settings), settings) for n in range(twins)
-            )
+            made = (filter_stock(pipeline.twin(settings, n), settings) for n in range(twins))
             rates = pd.DataFrame([_rate_cells(twin, starts, settings)["rate"] for twin in made])
             cells |= {"twins_rate": rates.median(), "twins_lowest_rate": rates.min()}
     return pd.DataFrame(cells | {"simulated": prepared.simulated})

@@ -13,8 +13,8 @@ from efficiency.analysis.engine.stages import Pipeline, Stock
 from efficiency.analysis.engine.tasks import Engine, Outcome, Unexpected, Unit, tickers_of
 from efficiency.analysis.entropy.windows import (
     paper_rows,
-    rate_rows,
     stock_row,
+    twin_rows,
     with_lower_rate,
     with_paper_verdict,
 )
@@ -27,7 +27,6 @@ from efficiency.core.grouping import grouped
 from efficiency.core.messages import Note
 from efficiency.core.settings import Bar, Period, Settings, SurrogateSettings, WindowSettings
 from efficiency.core.threads import Progress
-from efficiency.method.twins import prepare_twin, twin_prices
 from efficiency.prices.common_bar import fit_to_bars
 from efficiency.prices.table import Prices
 
@@ -37,6 +36,14 @@ _COLUMNS = {
     Parts.OWN_PAST: columns.OWN_PAST_COLUMNS | columns.MARKET_COLUMNS,
     **dict.fromkeys(Parts.MARKET, columns.MARKET_COLUMNS),
 }
+
+
+class _Asked(NamedTuple):
+    parts: Parts
+    twins: int
+    markets: Markets | None
+    chosen: Sequence[str] | None
+    step: Period | None
 
 
 class _Rows(NamedTuple):
@@ -75,8 +82,8 @@ def analyze(
     elif chosen is not None:
         units = [unit for unit in units if any(ticker in chosen for ticker in tickers_of(unit))]
 
-    asked = parts, twins, markets, chosen, step
-    found = engine.each(_analyze_stock, units, settings, *asked, progress=progress)
+    asked = _Asked(parts, twins, markets, chosen, step)
+    found = engine.each(_analyze_stock, units, settings, asked, progress=progress)
     if markets:
         # What failed in the first pass is in no market, and would pass for a copy.
         failed = {each.subject for each in markets.problems if not markets.of(each.subject)}
@@ -89,24 +96,22 @@ def analyze(
     # Files tell their bars only once read, so minutes beside days are judged a second time.
     if finer := {ticker for ticker, bar in bars.items() if bar != (used.bars or bar)}:
         again = [unit for unit in units if finer.intersection(tickers_of(unit))]
-        redone = engine.each(_analyze_stock, again, used, *asked)
+        redone = engine.each(_analyze_stock, again, used, asked)
         found.values = {t: own for t, own in found.values.items() if t not in finer} | redone.values
         found.problems = [*dict.fromkeys([*found.problems, *redone.problems])]
     found.notes += changes
-    whole = _gathered(found, used, parts, markets, chosen, step)
-    return completed(whole, parts)
+    return completed(_gathered(found, used, asked), parts)
 
 
 def analyze_prices(
     prices: Sequence[Prices],
     settings: Settings,
     parts: Parts = Parts.ALL,
-    chosen: Sequence[str] | None = None,
     others: Sequence[Prices] = (),
 ) -> Results:
     """The same for prices in memory, on this thread, where a stock's failure is an error."""
     units, beside = [*map(Stock.of, prices)], [*map(Stock.of, others)]
-    found = analyze(Engine(jobs=1), units, settings, parts, chosen=chosen, others=beside)
+    found = analyze(Engine(jobs=1), units, settings, parts, others=beside)
     for problem in found.problems:
         raise EfficiencyError(str(problem))
     return found
@@ -116,14 +121,8 @@ def _half(progress: Progress | None, passes_done: int) -> Progress | None:
     return progress and (lambda done, total: progress(passes_done * total + done, 2 * total))
 
 
-def _gathered(
-    found: Outcome[_Rows],
-    settings: Settings,
-    parts: Parts,
-    markets: Markets | None,
-    chosen: Sequence[str] | None,
-    step: Period | None,
-) -> Results:
+def _gathered(found: Outcome[_Rows], settings: Settings, asked: _Asked) -> Results:
+    parts, _, markets, chosen, step = asked
     each = dict(sorted(found.values.items()))
     problems, notes = found.problems, [*found.notes]
     if markets:
@@ -169,21 +168,17 @@ def completed(found: Results, parts: Parts) -> Results:
     return replace(found, windows=windows, twins=twins, notes=(*found.notes, *copies))
 
 
-def _analyze_stock(
-    pipeline: Pipeline,
-    settings: Settings,
-    parts: Parts,
-    twins: int,
-    markets: Markets | None,
-    chosen: Sequence[str] | None,
-    step: Period | None,
-) -> _Rows:
+def _analyze_stock(pipeline: Pipeline, settings: Settings, asked: _Asked) -> _Rows:
     """Measure one stock. One that is not chosen matters only because its clock may be off."""
-    ticker, twin_rows, rolled = pipeline.stock.ticker, list[Row](), None
-    wanted = chosen is None or ticker in chosen
+    parts, twins, markets, chosen, step = asked
+    of_twins, rolled = list[Row](), None
+    wanted = chosen is None or pipeline.stock.ticker in chosen
     if wanted and step:  # First, so that a step that does not fit is refused at once.
         rolled = pipeline.kept(roll_stock, settings, step, parts, twins, markets)
-    stock, windows, notes = pipeline.kept(_without_alpha, settings, parts & ~Parts.PAPER, markets)
+    market = markets, Parts.TRADING in parts
+    stock, windows, notes = pipeline.kept(_market_part, settings, *market)
+    if Parts.OWN_PAST in parts:
+        windows = pipeline.kept(_own_part, settings, *market)
     if wanted and Parts.PAPER in parts:
         stock, paper = pipeline.kept(paper_part, settings)
         # A copy of another stock has no rows of the market's.
@@ -191,29 +186,33 @@ def _analyze_stock(
         windows = [row | more for row, more in zip(windows, paper, strict=True)]
         # A price that never changes has no twin.
         for index in range(twins if stock["moves"] else 0):
-            twin_rows += pipeline.kept(_twin_rates, settings, index)
-    elif wanted and twins and markets and any(len(row["others_scores"]) for row in windows):
+            of_twins += pipeline.kept(twin_rows, settings, index, (settings.alpha,))
+    elif wanted and markets and any(len(row.get("others_scores", ())) for row in windows):
         for index in range(twins):
-            twin_rows += pipeline.kept(_twin_lags, settings, markets, index)
-    return _Rows(
-        settings.bars or pipeline.stock.layout[0], stock, windows, twin_rows, notes, rolled
-    )
+            of_twins += pipeline.kept(_twin_lags, settings, markets, index)
+    return _Rows(settings.bars or pipeline.stock.layout[0], stock, windows, of_twins, notes, rolled)
 
 
-def _without_alpha(
-    pipeline: Pipeline, settings: WindowSettings, parts: Parts, markets: Markets | None
+def _market_part(
+    pipeline: Pipeline, settings: WindowSettings, markets: Markets | None, with_trades: bool
 ) -> tuple[Row, list[Row], tuple[Note, ...]]:
-    """The stock's row, what depends on no α of its windows, and notes on the market's part."""
+    """The stock's row, its windows against the other stocks, and notes on those."""
     prices, rows, notes = pipeline.prices, list[Row](), tuple[Note, ...]()
     if markets and (market := markets.of(prices.ticker)):
-        rows, notes = market_rows(prices, market, settings.window, Parts.TRADING in parts)
+        rows, notes = market_rows(prices, market, settings.window, with_trades)
     elif markets and prices.ticker in markets.indices:
         rows = index_rows(prices, settings)
-    if Parts.OWN_PAST in parts:
-        by_label = {row["month"]: row for row in rows}
-        rows = verdict_rows(prices, pipeline.prepared(settings), settings.window, by_label)
     stock = {"ticker": prices.ticker, "simulated": prices.simulated, "digest": prices.digest}
     return stock, rows, notes
+
+
+def _own_part(
+    pipeline: Pipeline, settings: WindowSettings, markets: Markets | None, with_trades: bool
+) -> list[Row]:
+    """The same windows with their verdicts."""
+    rows = pipeline.kept(_market_part, settings, markets, with_trades)[1]
+    by_label = {row["month"]: row for row in rows}
+    return verdict_rows(pipeline.prices, pipeline.prepared(settings), settings.window, by_label)
 
 
 def paper_part(pipeline: Pipeline, settings: Settings) -> tuple[Row, list[Row]]:
@@ -222,16 +221,10 @@ def paper_part(pipeline: Pipeline, settings: Settings) -> tuple[Row, list[Row]]:
     return stock_row(filtered, settings), paper_rows(filtered, settings)
 
 
-def _twin_rates(pipeline: Pipeline, settings: Settings, index: int) -> list[Row]:
-    twin = prepare_twin(*pipeline.twin_model(settings), index, settings)
-    whose = {"ticker": pipeline.stock.ticker, "twin": index}
-    return [row | whose for row in rate_rows(twin, settings, [settings.alpha], classics=True)]
-
-
 def _twin_lags(
     pipeline: Pipeline, settings: SurrogateSettings, markets: Markets, index: int
 ) -> list[Row]:
-    twin = twin_prices(*pipeline.twin_model(settings), index, settings.seed)
+    twin = pipeline.twin(settings, index)
     market = markets.of(pipeline.stock.ticker)
     assert market is not None
     rows = twin_lag_rows(pipeline.prices, twin, market, settings.window)

@@ -9,15 +9,15 @@ Daily prices are matched year by year, and get no bounce: it would copy a real r
 
 import math
 import zlib
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from efficiency.core import portable
 from efficiency.core.arrays import Floats
 from efficiency.core.errors import NotEnoughDataError, SettingsError
-from efficiency.core.settings import Period, Settings, require_whole
-from efficiency.method.filters.pipeline import Prepared, prepare
+from efficiency.core.settings import Period, require_whole
+from efficiency.method.filters.pipeline import Prepared
 from efficiency.method.filters.volatility import rounding_probability
 from efficiency.prices.simulated.paths import draw_mask, quote
 from efficiency.prices.table import Prices
@@ -31,39 +31,17 @@ _MOST_STALENESS = 0.98
 _NO_TICK = 1e-7
 
 
-@dataclass(frozen=True)
-class MonthTraits:
-    """One month of a stock.
+class Traits(NamedTuple):
+    """One month of a stock's finest bars, which its twins copy whatever bars are judged.
 
-    price: the median price. tick: in price units; NaN for a month at one price.
     sigma: the root mean square of the true price's log return over one bar.
     staleness: the share of traded bars that repeat the last price, rounding apart.
-    untraded: the share of bars without a trade.
     bounce: the spread in ticks; 0 when the month's reversal does not clearly show one.
     """
 
-    month: str
-    price: float
-    tick: float
     sigma: float
     staleness: float
-    untraded: float
     bounce: float
-
-    @property
-    def tick_over_sigma(self) -> float:
-        return self.tick / (self.price * self.sigma) if self.sigma else math.nan
-
-
-@dataclass(frozen=True)
-class Traits:
-    """Of a stock's finest bars, which its twins copy whatever bars are judged."""
-
-    months: tuple[MonthTraits, ...]
-
-    def typical(self, trait: str) -> float:
-        """The median of one of ``MonthTraits``' numbers over the months in which prices move."""
-        return float(np.median([getattr(month, trait) for month in self.months if month.sigma]))
 
 
 def check_twins(count: int) -> None:
@@ -72,24 +50,15 @@ def check_twins(count: int) -> None:
         raise SettingsError(f"A stock can have up to {MOST_TWINS} twins, not {count:,}.")
 
 
-def prepare_twin(finest: Prepared, traits: Traits, index: int, settings: Settings) -> Prepared:
-    return prepare(twin_prices(finest, traits, index, settings.seed), settings)
-
-
-def estimate_traits(prepared: Prepared) -> Traits:
+def estimate_traits(prepared: Prepared) -> list[Traits]:
     if not (np.abs(prepared.returns) > 0).any():
         raise NotEnoughDataError("The price never changes, so it has no twin.")
-    months = []
-    for month, steps in prepared.grid.spans(Period.MONTH).items():
-        price = prepared.grid.price[steps]
-        level, tick = float(np.nanmedian(price)), prepared.ticks[month]
-        # As a share of the price, which is much the same on both sides of a split.
-        relative_tick = float(np.median(prepared.tick[steps]))
-        match = _match if prepared.grid.cadence.has_spread else _match_without_bounce
-        sigma, staleness, bounce = match(*_traded_bars(prepared, steps), relative_tick)
-        untraded = float(np.isnan(price).mean())
-        months.append(MonthTraits(month, level, tick, sigma, staleness, untraded, bounce))
-    return Traits(tuple(months))
+    match = _match if prepared.grid.cadence.has_spread else _match_without_bounce
+    # The tick is a share of the price, which is much the same on both sides of a split.
+    return [
+        Traits(*match(*_traded_bars(prepared, steps), float(np.median(prepared.tick[steps]))))
+        for steps in prepared.grid.spans(Period.MONTH).values()
+    ]
 
 
 def _traded_bars(prepared: Prepared, steps: slice) -> tuple[Floats, Floats, Floats]:
@@ -103,7 +72,7 @@ def _traded_bars(prepared: Prepared, steps: slice) -> tuple[Floats, Floats, Floa
     return returns, span, profile / math.sqrt(np.sum(profile**2) / len(traded))
 
 
-def twin_prices(prepared: Prepared, traits: Traits, index: int, seed: int = 0) -> Prices:
+def twin_prices(prepared: Prepared, traits: list[Traits], index: int, seed: int = 0) -> Prices:
     require_whole("The twin's number", index, 0)
     grid = prepared.grid
     traded = ~np.isnan(grid.price)
@@ -119,7 +88,7 @@ def twin_prices(prepared: Prepared, traits: Traits, index: int, seed: int = 0) -
     random = np.random.default_rng([seed, index, zlib.crc32(grid.price[traded].data)])
     bridges = [
         _bridge(random, profile, month.sigma, change)
-        for month, profile, change in zip(traits.months, profiles, changes, strict=True)
+        for month, profile, change in zip(traits, profiles, changes, strict=True)
     ]
     true_price = portable.exp(real[0] + np.cumsum(np.concatenate(bridges) + jumps))
     # Ticks go by the day, since a split changes them within a month.
@@ -127,8 +96,8 @@ def twin_prices(prepared: Prepared, traits: Traits, index: int, seed: int = 0) -
     openings = np.minimum(edges[:-1], len(real) - 1)
     no_tick = _NO_TICK * portable.exp(real[openings])
     ticks = np.where(prepared.day_ticks > 0, prepared.day_ticks, no_tick)
-    bounce = np.repeat([month.bounce for month in traits.months], lengths)[openings]
-    staleness = np.repeat([month.staleness for month in traits.months], lengths)
+    bounce = np.repeat([month.bounce for month in traits], lengths)[openings]
+    staleness = np.repeat([month.staleness for month in traits], lengths)
     stale = draw_mask(random, len(real), staleness)
     close = quote(random, true_price, np.diff(edges), ticks, bounce, stale & (jumps == 0))
     times = grid.times[traded]

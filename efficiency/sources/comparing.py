@@ -4,7 +4,6 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
-from functools import partial
 from itertools import pairwise
 from typing import NamedTuple, cast
 
@@ -20,7 +19,6 @@ from efficiency.analysis.compare.comparison import (
     compare_neighbours,
 )
 from efficiency.analysis.compare.measures import Group
-from efficiency.analysis.engine.stages import Stock
 from efficiency.analysis.months import Months, with_dates
 from efficiency.analysis.results import Results
 from efficiency.core.arrays import Bools, Times
@@ -29,7 +27,6 @@ from efficiency.core.messages import Note
 from efficiency.core.settings import Bar, Settings
 from efficiency.core.threads import Progress
 from efficiency.prices.common_bar import common_bar, fit_to_bars
-from efficiency.prices.table import Prices
 from efficiency.sources.catalog import Catalog
 from efficiency.sources.price_source import PriceSource
 from efficiency.sources.source import Source
@@ -105,14 +102,10 @@ def compare_markets(
     groups = [_within(group, group.results.windows, "in the months chosen") for group in found]
     if same_months:
         spans = {group.name: group.results.months for group in groups}
-        first, last = (
-            max(span[0] for span in spans.values()),
-            min(span[1] for span in spans.values()),
-        )
+        first = max(span[0] for span in spans.values())
+        last = min(span[1] for span in spans.values())
         if first > last:
-            listed = "; ".join(
-                "{} has {} to {}".format(name, *span) for name, span in spans.items()
-            )
+            listed = "; ".join(f"{name} has {a} to {b}" for name, (a, b) in spans.items())
             raise NotEnoughDataError(f"There is no month in common: {listed}.")
         when = f"from {first} to {last}"
         groups = [_within(g, g.results.between(first, last).windows, when) for g in groups]
@@ -190,16 +183,14 @@ def _unequal_bars(study: Choice, own: dict[str, Bar], bar: Bar) -> SettingsError
 
 def _period(choice: Choice, source: PriceSource, period: _Between) -> Choice:
     """Its stocks are those that have prices in that period."""
-    earliest, latest = str(period.first or date.min)[:7], str(period.stop or date.max)[:7]
     stocks = {}
     for ticker, stock in source.catalog.stocks.items():
-        first, last = stock.months
-        months = max(first, earliest), min(last, latest)
+        cut = stock.between(period.first or date.min, period.stop or date.max)
+        first, last = cut.months
         # Only in the month of a date, or between two dates, does it take the prices to tell.
-        sure = months[0] < months[1] and not all(period)
-        if sure or (months[0] <= months[1] and period.holds(stock.load().times).any()):
-            content, load = (stock.content, period), partial(_cut, stock, period)
-            stocks[ticker] = replace(stock, content=content, months=months, load=load)
+        sure = first < last and not all(period)
+        if sure or (first <= last and period.holds(stock.load().times).any()):
+            stocks[ticker] = cut
     part = replace(source, catalog=replace(source.catalog, stocks=stocks))
     tickers = tuple(ticker for ticker in choice.tickers if ticker in stocks)
     if not tickers:
@@ -207,21 +198,14 @@ def _period(choice: Choice, source: PriceSource, period: _Between) -> Choice:
     return replace(choice, source=part, tickers=tickers)
 
 
-def _cut(stock: Stock, period: _Between) -> Prices:
-    return stock.load().where(period.holds)
-
-
 def measure_group(choice: Choice, twins: Twins, progress: Progress | None) -> Group:
     """Analyse the choice with its twins. Its results also have what reading had to say."""
     catalog, answers = choice.source.catalog, choice.source.at(choice.settings)
-    count = twins(
-        catalog, answers.analyze(choice.tickers, progress=progress).between(*choice.months)
-    )
+    alone = answers.analyze(choice.tickers, progress=progress).between(*choice.months)
+    count = twins(catalog, alone)
     found = answers.analyze(choice.tickers, twins=count, progress=progress).between(*choice.months)
-    problems, notes = (
-        (*catalog.problems, *found.problems),
-        (*catalog.notes(choice.tickers), *found.notes),
-    )
+    problems = (*catalog.problems, *found.problems)
+    notes = (*catalog.notes(choice.tickers), *found.notes)
     results = replace(found, settings=choice.settings, problems=problems, notes=notes)
     return Group(choice.name, results, common_bar(choice.bars)[0])
 
@@ -236,9 +220,6 @@ def _within(group: Group, windows: pd.DataFrame, when: str) -> Group:
 
 def _completed(comparison: Comparison, found: Sequence[Group], notes: Sequence[Note]) -> Comparison:
     problems = dict.fromkeys(problem for each in found for problem in each.results.problems)
-    remarks = (
-        *notes,
-        *comparison.remarks,
-        *(note for each in found for note in each.results.notes),
-    )
-    return replace(comparison, problems=tuple(problems), remarks=tuple(dict.fromkeys(remarks)))
+    of_groups = (note for each in found for note in each.results.notes)
+    remarks = dict.fromkeys([*notes, *comparison.remarks, *of_groups])
+    return replace(comparison, problems=tuple(problems), remarks=tuple(remarks))

@@ -74,6 +74,8 @@ def test_a_change_redoes_only_the_stages_after_it(monkeypatch):
     once = {"find_markets": 1, "prepare": 2, "estimate_traits": 2}
     assert redone() == once | by_window | {"filter_prepared": 2}
     assert redone() == {}
+    run.analyze(engine, stocks, Settings(), Parts.MARKET, twins=1)
+    assert not calls
     assert redone(alpha=0.1) == {"filter_prepared": 2, "paper_rows": 2}
     assert redone(window="week") == by_window
     calls.clear()

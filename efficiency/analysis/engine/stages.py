@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
+from datetime import date, timedelta
 from functools import cached_property, partial
 from inspect import signature
 from typing import Any, TypeVar
@@ -17,9 +18,10 @@ from efficiency.core.settings import (
     Bar,
     FilterSettings,
     GridSettings,
+    SurrogateSettings,
 )
 from efficiency.method.filters.pipeline import Filtered, Prepared, filter_prepared, prepare
-from efficiency.method.twins import Traits, estimate_traits
+from efficiency.method.twins import estimate_traits, twin_prices
 from efficiency.prices.hours import MOEX, TradingHours
 from efficiency.prices.table import Prices
 
@@ -59,6 +61,17 @@ class Stock:
         """The length and the number of the bars that such bars are made from."""
         in_seconds = bar and bar.cadence is SECONDS
         return self.by_second if self.by_second and in_seconds else (self.layout[0], self.bars)
+
+    def between(self, first: date, stop: date) -> "Stock":
+        """With the prices from one day up to another. Its ``months`` may then hold none."""
+        last = stop - timedelta(days=1)
+        months = max(self.months[0], str(first)[:7]), min(self.months[1], str(last)[:7])
+        load = partial(_cut, self, np.datetime64(first), np.datetime64(stop))
+        return replace(self, content=(self.content, first, stop), months=months, load=load)
+
+
+def _cut(stock: Stock, first: np.datetime64, stop: np.datetime64) -> Prices:
+    return stock.load().where(lambda times: (times >= first) & (times < stop))
 
 
 def _count_bars(prices: Prices) -> int:
@@ -126,8 +139,9 @@ class Pipeline:
 
         return Filtered(prepared, *self.caches.filtered.get((self.stock, own), stage))
 
-    def twin_model(self, settings: GridSettings) -> tuple[Prepared, Traits]:
+    def twin(self, settings: SurrogateSettings, index: int) -> Prices:
         """Twins copy the finest bars, whichever are judged."""
         own = replace(settings.only(GridSettings), bars=self.stock.source_of(settings.bars)[0])
         finest, key = self.prepared(own), (estimate_traits, self.stock, own)
-        return finest, self.caches.results.get(key, lambda: estimate_traits(finest))
+        traits = self.caches.results.get(key, lambda: estimate_traits(finest))
+        return twin_prices(finest, traits, index, settings.seed)

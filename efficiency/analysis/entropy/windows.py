@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from efficiency.analysis.columns import Row
+from efficiency.analysis.engine.stages import Pipeline
 from efficiency.analysis.entropy.notes import filter_notes
 from efficiency.analysis.hypotheses import PAPER
 from efficiency.analysis.months import window_row
@@ -16,7 +17,7 @@ from efficiency.core.settings import Settings
 from efficiency.core.threads import stop_if_abandoned
 from efficiency.method.entropy.blocks import entropy_deficit
 from efficiency.method.entropy.symbols import ALPHABETS
-from efficiency.method.filters.pipeline import Filtered, Prepared, filter_prepared
+from efficiency.method.filters.pipeline import Filtered, Prepared, filter_prepared, prepare
 from efficiency.method.filters.returns import BASIS_POINTS
 from efficiency.method.twins import MOST_TWINS_SHOWN
 from efficiency.method.verdict.classic import classic_statistics
@@ -92,6 +93,14 @@ def rate_rows(
             }
             rows.append(row | rates | {"at": alpha, "deficit": entropy_deficit(residuals[steps])})
     return rows
+
+
+def twin_rows(
+    pipeline: Pipeline, settings: Settings, index: int, alphas: Sequence[float | Literal["best"]]
+) -> list[Row]:
+    twin = prepare(pipeline.twin(settings, index), settings)
+    whose = {"ticker": pipeline.stock.ticker, "twin": index}
+    return [row | whose for row in rate_rows(twin, settings, alphas, classics=True)]
 
 
 def with_lower_rate(twins: pd.DataFrame) -> pd.DataFrame:

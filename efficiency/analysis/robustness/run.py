@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import cache, partial
+from functools import cache
 from itertools import product
 from typing import NamedTuple
 
@@ -15,7 +15,7 @@ from efficiency.analysis.columns import GRID_COLUMNS, Row, frame
 from efficiency.analysis.engine.markets import Markets, sum_markets
 from efficiency.analysis.engine.stages import Pipeline, Stock
 from efficiency.analysis.engine.tasks import Engine
-from efficiency.analysis.months import Span
+from efficiency.analysis.months import Span, overlap, window_span
 from efficiency.analysis.robustness.lengths import Lengths
 from efficiency.core.arrays import Floats
 from efficiency.core.errors import Problem, SettingsError, nothing_usable
@@ -23,16 +23,14 @@ from efficiency.core.messages import Note
 from efficiency.core.settings import ONE_MONTH, Bar, Period, Settings
 from efficiency.core.threads import Progress, stop_if_abandoned
 from efficiency.method.entropy.symbols import ALPHABETS
-from efficiency.method.filters.pipeline import Filtered, filter_prepared, prepare
+from efficiency.method.filters.pipeline import Filtered, filter_stock
 from efficiency.method.others.lag import TradeReturns, offset_of, trade_returns
 from efficiency.method.others.moves import scaled_moves
-from efficiency.method.twins import twin_prices
 from efficiency.method.verdict.classic import classic_statistics, classic_tests
 from efficiency.method.verdict.entropy_test import measure_entropies
 from efficiency.method.verdict.guesses import Scores
 from efficiency.method.verdict.predictability import LEVEL, OwnPast, joined, judge, own_past
 from efficiency.prices.grid import Grid
-from efficiency.prices.table import Prices
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +65,13 @@ def try_lengths(
     """Judge the ``chosen`` stocks, each against all. One that fails at any bar is left out."""
     lengths = lengths.fitted([each for each in stocks if each.ticker in chosen], settings.bars)
     span = str(lengths.months[0]), str(lengths.months[1])
-    stocks = [_within(s, span) for s in stocks if s.months[0] <= span[1] and span[0] <= s.months[1]]
+    # Prices are cut, or a longer window would read more of them than a shorter one.
+    days = window_span(span[0])[0], window_span(span[1])[1]
+    stocks = [
+        each if span[0] <= each.months[0] and each.months[1] <= span[1] else each.between(*days)
+        for each in stocks
+        if overlap(each.months, span)
+    ]
     markets = {
         bar: sum_markets(engine, stocks, replace(settings, bars=bar), None)
         for bar in lengths.bars
@@ -78,10 +82,8 @@ def try_lengths(
     problems, rows = tuple(each for each in found.problems if each.subject in chosen), list[Row]()
     for bar, window in product(lengths.bars, lengths.windows):
         read = {ticker: each.get((bar, window), []) for ticker, each in found.values.items()}
-        early, cell = (
-            _early_clocks(read, markets.get(bar)),
-            {"bar": bar.code, "window": window.code},
-        )
+        early = _early_clocks(read, markets.get(bar))
+        cell = {"bar": bar.code, "window": window.code}
         rows += (
             cell | {"ticker": ticker} | _counted(read[ticker], early.get(ticker, set()))
             for ticker in chosen
@@ -91,20 +93,6 @@ def try_lengths(
         raise nothing_usable(problems)
     notes = tuple(note for each in markets.values() for note in each.notes)
     return Tried(frame(rows, GRID_COLUMNS), span, settings, problems=problems, remarks=notes)
-
-
-def _within(stock: Stock, span: Span) -> Stock:
-    """Its prices are cut, or a longer window would read more of them than a shorter one."""
-    months = max(stock.months[0], span[0]), min(stock.months[1], span[1])
-    if months == stock.months:
-        return stock
-    load = partial(_cut, stock, np.datetime64(span[0]), np.datetime64(span[1]))
-    return replace(stock, content=(stock.content, span), months=months, load=load)
-
-
-def _cut(stock: Stock, first: np.datetime64, last: np.datetime64) -> Prices:
-    stop = last + np.timedelta64(1, "M")
-    return stock.load().where(lambda times: (times >= first) & (times < stop))
 
 
 def _read(
@@ -119,12 +107,7 @@ def _read(
     A stock that is not chosen matters only for its clock.
     """
     ticker, read = pipeline.stock.ticker, defaultdict(list)
-
-    @cache
-    def twin(source: Bar, index: int) -> Prices:
-        model = pipeline.twin_model(replace(settings, bars=source))
-        return twin_prices(*model, index, settings.seed)
-
+    twin = cache(lambda source, index: pipeline.twin(replace(settings, bars=source), index))
     for bar in lengths.bars if ticker in chosen else markets:
         at_bar, source = replace(settings, bars=bar), pipeline.stock.source_of(bar)[0]
         prepared, market = pipeline.prepared(at_bar), bar in markets and markets[bar].of(ticker)
@@ -140,7 +123,7 @@ def _read(
         moves, beside = stock, others
         for index in range(-1, twins):
             if index >= 0:
-                filtered = filter_prepared(prepare(twin(source, index), at_bar), at_bar)
+                filtered = filter_stock(twin(source, index), at_bar)
                 moves = scaled_moves(filtered.prepared.recorded, utc)
                 # A twin lacks its stock's outliers, so it can have fewer steps.
                 steps = np.searchsorted(stock.seconds, moves.seconds)

@@ -200,10 +200,8 @@ def _fault(cells: pa.ChunkedArray, column: Column) -> str:
     if column.items and (lengths(cells) > column.items).any():
         return "a list of the wrong length"
     if values.type == pa.string():
-        texts, pattern = (
-            values.unique().to_pylist(),
-            re.compile(column.pattern or "(?s).*", re.ASCII),
-        )
+        texts = values.unique().to_pylist()
+        pattern = re.compile(column.pattern or "(?s).*", re.ASCII)
         fit = all(len(text) <= column.high and pattern.fullmatch(text) for text in texts)
         return "" if fit else "a text that does not belong there"
     numbers = values.to_numpy(zero_copy_only=False)

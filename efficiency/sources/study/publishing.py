@@ -17,7 +17,7 @@ from efficiency.analysis.columns import NAME, Row, frame
 from efficiency.analysis.engine.stages import Caches, Pipeline, Stock
 from efficiency.analysis.engine.tasks import Engine, Outcome
 from efficiency.analysis.entropy.rates import ALPHAS
-from efficiency.analysis.entropy.windows import rate_rows
+from efficiency.analysis.entropy.windows import twin_rows
 from efficiency.analysis.filters.effects import DETAILS, detail_rows
 from efficiency.analysis.forecast.leads import leads
 from efficiency.analysis.months import Span, overlap, touches, years_within
@@ -36,7 +36,7 @@ from efficiency.core.messages import Note
 from efficiency.core.plurals import counted
 from efficiency.core.settings import ONE_DAY, Settings
 from efficiency.core.threads import Progress
-from efficiency.method.twins import MOST_TWINS, MOST_TWINS_SHOWN, prepare_twin
+from efficiency.method.twins import MOST_TWINS, MOST_TWINS_SHOWN
 from efficiency.prices.common_bar import common_bar
 from efficiency.reader.reports import Dropped
 from efficiency.sources.catalog import About, Catalog, StudyScope
@@ -196,10 +196,8 @@ def _description(catalog: Catalog, found: Results, problems: Sequence[Problem]) 
     yield "catalog", frame(rows, TABLES["catalog"])
     yield "notes", pd.DataFrame({"of_market": False, "note": notes})
     if unread := len(catalog.problems):
-        problems = [
-            *problems,
-            Problem(counted(unread, "file"), "Left out of the study as unreadable."),
-        ]
+        left_out = Problem(counted(unread, "file"), "Left out of the study as unreadable.")
+        problems = [*problems, left_out]
     yield "problems", frame(map(vars, problems), TABLES["problems"])
 
 
@@ -210,10 +208,8 @@ def _without_alpha(source: PriceSource, found: Results, scope: StudyScope) -> It
         yield name, answers.detail(name, tickers)
     lags = answers.analyze(tickers, Parts.MARKET, twins=1).between(*scope.spans[0])
     yield "twin_lags", lags.twins
-    yield (
-        "notes",
-        frame(({"of_market": True, "note": note} for note in lags.notes), TABLES["notes"]),
-    )
+    notes = ({"of_market": True, "note": note} for note in lags.notes)
+    yield "notes", frame(notes, TABLES["notes"])
     pairs = leads(source.engine, [*source.catalog.stocks.values()], scope.settings, scope.spans)
     yield "leads", pairs[pairs["follower"].isin(tickers)]
 
@@ -269,14 +265,6 @@ def _twins(
     engine: Engine, stocks: Sequence[Stock], found: Results, scope: StudyScope, index: int
 ) -> Iterator[_Part]:
     moving = [*compress(stocks, found.stocks["moves"])]
-    for table in engine.values(_twin_table, moving, scope.settings, index, scope.alphas):
+    for rows in engine.values(twin_rows, moving, scope.settings, index, scope.alphas):
+        table = frame((row | {"at": alpha_key(row["at"])} for row in rows), TABLES["twins"])
         yield "twins", table[touches(table, *scope.spans[0])]
-
-
-def _twin_table(
-    pipeline: Pipeline, settings: Settings, index: int, alphas: Sequence[float | Literal["best"]]
-) -> pd.DataFrame:
-    twin = prepare_twin(*pipeline.twin_model(settings), index, settings)
-    whose = {"ticker": pipeline.stock.ticker, "twin": index}
-    rows = rate_rows(twin, settings, alphas, classics=True)
-    return frame((row | whose | {"at": alpha_key(row["at"])} for row in rows), TABLES["twins"])

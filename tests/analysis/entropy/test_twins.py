@@ -14,7 +14,7 @@ from efficiency.analysis.run import analyze_prices
 from efficiency.cli import main
 from efficiency.core.settings import Settings
 from efficiency.method.filters.pipeline import prepare
-from efficiency.method.twins import estimate_traits, prepare_twin, twin_prices
+from efficiency.method.twins import estimate_traits, twin_prices
 from efficiency.prices.simulated import MarketModel, simulate_prices
 
 
@@ -32,13 +32,14 @@ def test_known_frictions_are_recovered_and_the_twin_has_them(truth):
     model = MarketModel(volatility="constant", **truth)
     prepared = prepare(simulate_prices(model, 12).prices)
     traits = estimate_traits(prepared)
-    assert traits.typical("staleness") == pytest.approx(model.staleness, abs=0.03)
-    assert traits.typical("untraded") == pytest.approx(model.untraded, abs=0.01)
-    assert traits.typical("bounce") == pytest.approx(model.bounce, abs=0.5)
-    assert traits.typical("sigma") == pytest.approx(model.sigma, rel=0.1)
+    sigma, staleness, bounce = np.median(traits, axis=0)
+    assert staleness == pytest.approx(model.staleness, abs=0.03)
+    assert bounce == pytest.approx(model.bounce, abs=0.5)
+    assert sigma == pytest.approx(model.sigma, rel=0.1)
 
     twin = prepare(twin_prices(prepared, traits, 0))
     assert twin.simulated and twin.ticks == pytest.approx(prepared.ticks)
+    assert np.isnan(twin.grid.price).mean() == pytest.approx(model.untraded, abs=0.01)
     assert np.mean(twin.returns == 0) == pytest.approx(np.mean(prepared.returns == 0), abs=0.02)
     assert np.nanstd(twin.returns) == pytest.approx(np.nanstd(prepared.returns), rel=0.05)
 
@@ -65,7 +66,7 @@ def test_twins_on_longer_bars_keep_the_stocks_tick():
     stock = simulate_prices(MarketModel(), 3).prices
     settings, finest = Settings(bar_minutes=60), prepare(stock)
     own = prepare(stock, settings)
-    twin = prepare_twin(finest, estimate_traits(finest), 0, settings)
+    twin = prepare(twin_prices(finest, estimate_traits(finest), 0), settings)
     assert twin.grid.bar.minutes == 60
     assert np.isfinite(twin.returns).sum() == pytest.approx(
         np.isfinite(own.returns).sum(), rel=1e-3
