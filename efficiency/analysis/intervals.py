@@ -100,7 +100,7 @@ class Ratio:
 
     @property
     def weights(self) -> Floats:
-        return np.abs(self.denominator) / np.abs(self.denominator).sum()
+        return np.abs(self.denominator) / (np.abs(self.denominator).sum() or 1)
 
     def halves(self) -> tuple[Estimate, ...]:
         """The estimates of the earlier and of the later windows. Nothing, if they are too few."""

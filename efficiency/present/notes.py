@@ -210,6 +210,8 @@ _WORDS: dict[str, str | Callable[..., str]] = {
     "not_in_source": "The source does not show that.",
     "no_spread": "The prices show no spread.",
     "one_window": "The span is too short to say how sure a figure is.",
+    "followed_unlike": "A study of an earlier release followed moves in another way, so its late "
+    "share and carry-on do not compare. Publish it again from its prices.",
     "one_trader": "A study's trader enters the later period with all that it learnt in the earlier "
     "one, so its gains would rise with no change in the market. Compare the prices instead.",
     # The filters.

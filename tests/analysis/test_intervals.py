@@ -131,3 +131,9 @@ def test_a_trader_who_had_longer_to_learn_is_no_change():
         found = allow_for_learning(difference(before.estimate(), after.estimate()), before, after)
         assert found.value < step - 0.3 and found.low < step < found.high
         assert (found.p_value < 0.05) == bool(step)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_half_without_any_trade_has_no_gain_and_warns_of_nothing():
+    first, second = Ratio.of([*"abcdef"], [1, 2, 3, 0, 0, 0], [1, 1, 1, 0, 0, 0]).halves()
+    assert first.value == 2 and not second.known

@@ -148,3 +148,14 @@ def test_every_page_opens_it(name, path, monkeypatch, errors_shown):
     lacks = show.plain(in_words(load_study(path).catalog.lacks))
     assert [each.value for each in (*app.error, *app.warning)] in ([], [lacks])
     assert bool(charts(app)) == (name != "data")
+
+
+def test_its_ten_bars_give_no_half_life_and_no_difference_from_todays():
+    """Moscow's older study read 2 minutes for 11, and differed clearly from its own prices."""
+    older, today = STUDY.with_name("version-2.study"), efficiency.simulated_market(0, 4, 2).prices
+    speed = efficiency.speed(older)
+    assert speed.late_share.known and speed.half_life is None and "earlier release" in speed.reason
+    found = efficiency.compare({"older": older, "today": today}, twins=0)
+    differences = set(found.table().query("group == 'difference'")["measure"])
+    assert "deficit" in differences and not differences & {"late_share", "carry_on"}
+    assert any("do not compare" in each for each in found.warnings)

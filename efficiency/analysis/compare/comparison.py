@@ -9,6 +9,7 @@ from itertools import pairwise
 import pandas as pd
 
 from efficiency.analysis.compare.measures import GAINS, MEASURES, Group, Measure, followed_alike
+from efficiency.analysis.forecast.response import Signal
 from efficiency.analysis.intervals import (
     Estimate,
     Ratio,
@@ -94,7 +95,11 @@ def compare_groups(
         sizes = measures[name].sizes
         if all(size.known for size in sizes):
             measures[name] = Compared(sizes, Estimate(reason=Note("one_trader")))
-    return Comparison(tuple(groups), measures, at, fee, remarks=tuple(_unequal(groups, at)))
+    remarks = tuple(_unequal(groups, at))
+    if len({any(each.older for each in group.responses.values()) for group in groups}) > 1:
+        measures |= {each.value: Compared(measures[each].sizes) for each in Signal}
+        remarks += (Note("followed_unlike"),)
+    return Comparison(tuple(groups), measures, at, fee, remarks=remarks)
 
 
 def compare_neighbours(

@@ -47,6 +47,7 @@ class Responses:
     friction: the carry-on that an efficient price with these ticks can have.
     whole: what these are a part of. Its horizon and half-life hold for them, so that parts compare.
     fewest_bars: the move is followed at least so long, which lets two groups compare.
+    older: an earlier release measured it, for ten bars, and knew nothing of the wait for a change.
     """
 
     signal: Signal
@@ -61,6 +62,7 @@ class Responses:
     lacking: Note | None = None
     whole: "Responses | None" = None
     fewest_bars: int = 0
+    older: bool = False
 
     @classmethod
     def of(
@@ -77,10 +79,10 @@ class Responses:
             lacking, own = Note("several_bar_lengths"), own[:0]
         bar = max(map(Bar, bars), default=ONE_MINUTE)
         folds, rows = folds_of(bar), np.array([*own[f"{signal}_sums"]])
-        # A study of an earlier release followed a move for ten bars, and knows nothing of the wait.
+        older = not all(map(len, own["seen"]))
         width = rows.shape[1] // folds if len(own) else 1 + len(FIRST_HORIZONS)
         next_bar, seen = np.zeros((len(own), 2 * folds)), np.ones((len(own), width - 1))
-        if signal is Signal.MARKET and len(own) and len(own["seen"].iloc[0]):
+        if signal is Signal.MARKET and len(own) and not older:
             next_bar, seen = (np.array([*own[name]]) for name in ("next_bar_sums", "seen"))
         rows = rows.reshape(len(own), folds * width)
         weights = rows[:, ::width].sum(axis=1, keepdims=True).clip(0)
@@ -102,6 +104,7 @@ class Responses:
             _FRICTION + repeats / 2 if bar.cadence.has_spread else 0.0,
             lacking,
             whole,
+            older=older,
         )
 
     @property
@@ -119,7 +122,9 @@ class Responses:
         """Why nothing can be told, or None."""
         if self.lacking:
             return self.lacking
-        if sum(self.days) < (FEWEST_DAYS if self.bar >= ONE_MINUTE else 1):
+        if not self.labels:
+            return Note("no_own_move")
+        if sum(self.days) < FEWEST_DAYS and self.bar >= ONE_MINUTE:
             return Note("too_few_days", {"needed": FEWEST_DAYS, "days": sum(self.days)})
         whole = self.signal.whole(self.sums[..., 0], self.sums[..., len(FIRST_HORIZONS)])
         if whole.sum() <= CLEAR_ERRORS * math.sqrt(whole.size * whole.var(ddof=1)):
@@ -129,7 +134,7 @@ class Responses:
     @cached_property
     def _levelled_off(self) -> int | None:
         floor = max(_LEAST_DELAY, self.friction if self.signal is Signal.OWN else 0)
-        return None if self.why_not else self._curve.levelled_off(floor)
+        return None if self.why_not or self.older else self._curve.levelled_off(floor)
 
     @property
     def bars(self) -> tuple[int, ...]:
@@ -144,7 +149,7 @@ class Responses:
     def half_life(self) -> Ratio | Note:
         """The seconds in which half of the late part arrives, or why that cannot be told."""
         if self._levelled_off is None:
-            return self.why_not or Note("no_clear_delay")
+            return self.why_not or Note("not_in_study" if self.older else "no_clear_delay")
         return self._curve.half_life(self._levelled_off, self.bar.seconds)
 
     @cached_property

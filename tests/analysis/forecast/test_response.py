@@ -189,3 +189,8 @@ def test_moscow_agrees_with_a_separate_implementation(real_data):
         errors = both[f"{name}_se_x"]
         assert ((both[f"{name}_y"] - both[f"{name}_x"]).abs() < errors).all()
         np.testing.assert_allclose(both[f"{name}_se_y"], errors, rtol=0.2)
+
+
+def test_a_flat_price_is_said_to_change_too_seldom():
+    found = market_or_own_response(windows_of(daily(np.zeros(500))))
+    assert found.share().reason.code == "no_own_move"
