@@ -14,9 +14,9 @@ from efficiency.sources.catalog import About
 from efficiency.sources.price_source import PriceSource
 from efficiency.sources.study.finding import MOSCOW, NEW_YORK, SHIPPED, WORLD
 from efficiency.sources.study.manifest import read_events
-from efficiency.sources.study.profiles import write_profiles
 from efficiency.sources.study.publishing import Request, make_study
 from scripts import world_indices
+from scripts.profiles import write_profiles
 
 # Model-labelled, for the prices that come without.
 SECTORS = Path(__file__).with_name("sectors.csv")

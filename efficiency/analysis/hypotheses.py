@@ -84,6 +84,11 @@ class HypothesisTest:
         values = verdict, result.p_value, result.statistic, result.observations, result.reason
         return dict(zip(self.columns, values, strict=True))
 
+    def below(self, values: Floats, bound: float) -> pd.api.extensions.ExtensionArray:
+        """The verdicts that reject where a value is below the bound. NaN is not judged."""
+        places = np.select([values < bound, values >= bound], [0, 1], 2)
+        return pd.array(np.take(self.verdicts, places), "str")
+
     def shown(self, windows: pd.DataFrame) -> pd.Series:
         """Each window's verdict, after the FDR correction if the table has had it."""
         return windows.get(self.column + FDR, windows[self.column])

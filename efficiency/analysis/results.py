@@ -9,7 +9,7 @@ from typing import Self
 import pandas as pd
 
 from efficiency.analysis.hypotheses import with_fdr
-from efficiency.analysis.months import Span, touches
+from efficiency.analysis.months import Span, overlap, touches
 from efficiency.core.errors import Problem, SettingsError
 from efficiency.core.messages import Note
 from efficiency.core.settings import Period, Settings
@@ -42,8 +42,7 @@ class Rolled:
 
     def between(self, first_month: str | None, last_month: str | None) -> Self:
         first, last = (self.rows[end].dt.strftime("%Y-%m") for end in ("start", "end"))
-        months = pd.DataFrame({"first_month": first, "last_month": last})
-        return replace(self, rows=self.rows[touches(months, first_month, last_month)])
+        return replace(self, rows=self.rows[overlap((first, last), (first_month, last_month))])
 
     def of(self, tickers: Sequence[str]) -> Self:
         return replace(self, rows=rows_of(self.rows, tickers))

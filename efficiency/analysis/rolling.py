@@ -103,16 +103,14 @@ def rolled_windows(windows: pd.DataFrame, window: Period, step: Period) -> pd.Da
                 f"A study keeps only each window's sums, which a window of {window.duration} that "
                 f"moves by {step.duration} would cut. Give multiples of its window, or the prices."
             )
-        parts = [
-            _Sums(
-                firsts,
-                np.array([cell if len(cell) else np.zeros(width) for cell in own[name]], float),
-            )
-            for name, width in WIDTHS.items()
-        ]
+        parts = [_Sums(firsts, _stored(own[name], width)) for name, width in WIDTHS.items()]
         cells = _window_cells(str(ticker), starts, window) | _verdict_cells(parts, starts, window)
         tables.append(pd.DataFrame(cells))
     return stacked(tables)
+
+
+def _stored(cells: pd.Series, width: int) -> Floats:
+    return np.array([cell if len(cell) else np.zeros(width) for cell in cells], float)
 
 
 def rolled_study(results: Results, window: Period, step: Period) -> Results:
@@ -140,20 +138,7 @@ def _verdict_cells(parts: Iterable[_Sums], starts: Times, window: Period) -> Row
     """Judge the windows that start on these days. ``parts`` are in the order of ``WIDTHS``."""
     stops = period_stops(starts, window)
     found = judge_many(*(Scores(part.between(starts, stops).T) for part in parts))
-    return {
-        OVERALL.column: _verdicts(found.p_values),
-        OVERALL.p_column: found.p_values,
-        DIRECTION.p_column: found.own_p_values,
-        "autocorrelation": found.autocorrelations,
-        "autocorrelation_se": found.errors,
-        "autocorrelation_low": found.autocorrelations - found.margins,
-        "autocorrelation_high": found.autocorrelations + found.margins,
-    }
-
-
-def _verdicts(p_values: Floats) -> pd.api.extensions.ExtensionArray:
-    places = np.select([p_values < LEVEL, p_values >= LEVEL], [0, 1], 2)
-    return pd.array(np.take(OVERALL.verdicts, places), "str")
+    return {OVERALL.column: OVERALL.below(found[OVERALL.p_column], LEVEL)} | found
 
 
 def _own_sums(windows: Iterable[TradeReturns]) -> tuple[_Sums, _Sums]:
@@ -190,9 +175,7 @@ def without_wrong_clocks(rolled: pd.DataFrame, windows: Sequence[Row]) -> pd.Dat
             first, stop = map(pd.Timestamp, window_span(row["month"]))
             apart = (rolled["end"] < first) | (rolled["start"] >= stop)
             p_values = np.where(apart, rolled[OVERALL.p_column], rolled[DIRECTION.p_column])
-            rolled = rolled.assign(
-                **{OVERALL.column: _verdicts(p_values), OVERALL.p_column: p_values}
-            )
+            rolled = rolled.assign(verdict=OVERALL.below(p_values, LEVEL), p_value=p_values)
     return rolled
 
 
@@ -205,6 +188,5 @@ def _rate_cells(filtered: Filtered, starts: Times, settings: Settings) -> Row:
         rows.append(measure_entropies(residuals[first:stop], settings.draws, settings.seed))
     found = with_paper_verdict(frame(rows, _ENTROPIES))
     kept = PAPER.column, PAPER.p_column, "rate3", "rate4", "rate"
-    return {name: found[name].to_numpy() for name in kept} | {
-        "chance_rate": highest_by_chance(found)
-    }
+    cells = {name: found[name].to_numpy() for name in kept}
+    return cells | {"chance_rate": highest_by_chance(found)}

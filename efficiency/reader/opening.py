@@ -15,6 +15,7 @@ from efficiency.core.errors import LimitError, PriceDataError, Problem
 from efficiency.core.grouping import grouped
 from efficiency.reader import limits
 from efficiency.reader.columns import Columns, find_columns
+from efficiency.reader.extraction import read_raw_prices, ticker_codes
 from efficiency.reader.files import (
     ZIP,
     Files,
@@ -26,7 +27,7 @@ from efficiency.reader.files import (
     unpack,
 )
 from efficiency.reader.options import ReadOptions
-from efficiency.reader.raw_prices import RawPrices, read_raw_prices, ticker_codes
+from efficiency.reader.raw_prices import RawPrices
 from efficiency.reader.reports import Dropped, listed, problem, quoted
 from efficiency.reader.several_stocks import split_stocks
 from efficiency.reader.table import Table, feather_table, parquet_table

@@ -9,11 +9,12 @@ import pyarrow as pa
 from efficiency.core.arrays import Ints
 from efficiency.core.errors import PriceDataError
 from efficiency.reader.cells import AmbiguousCellError
+from efficiency.reader.clocks import CLOCK
 from efficiency.reader.column_names import TIME_ROLES, Role, named, plain, role_of
 from efficiency.reader.dates import bare_digits, is_month
 from efficiency.reader.options import DateOrder, ReadOptions
 from efficiency.reader.price_signs import is_counter
-from efficiency.reader.stamps import CLOCK, DAY, NO_TIME, Form, common_form, parse_stamps
+from efficiency.reader.stamps import DAY, NO_TIME, Form, common_form, parse_stamps
 from efficiency.reader.table import Table, given_column, mostly, the_columns
 
 _TIME_OF_DAY = re.compile(rf"((1899|1900|1970)-\d\d-\d\d[ T])?(?=\d+:){CLOCK}")

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import pandas as pd
 
@@ -100,21 +101,12 @@ def _spread(group: Group, fee: float) -> Ratio | Note:
     return replace(found, slack=(0.0, wider))
 
 
+_share = partial(Measure, is_share=True, bounds=(0, 1))
 MEASURES = {
     measure.name: measure
     for measure in (
-        Measure(
-            "flagged",
-            lambda g, _: _flagged(g.results.windows, "too_few_blocks"),
-            is_share=True,
-            bounds=(0, 1),
-        ),
-        Measure(
-            "twins_flagged",
-            lambda g, _: _flagged(g.results.judged_twins(), "no_twins"),
-            is_share=True,
-            bounds=(0, 1),
-        ),
+        _share("flagged", lambda g, _: _flagged(g.results.windows, "too_few_blocks")),
+        _share("twins_flagged", lambda g, _: _flagged(g.results.judged_twins(), "no_twins")),
         Measure("deficit", lambda g, _: _deficit(g.results.windows, "too_few_blocks")),
         Measure("twins_deficit", lambda g, _: _deficit(g.results.judged_twins(), "no_twins")),
         *(Measure(each.value, _response(each), efficient_at_0=True) for each in Signal),

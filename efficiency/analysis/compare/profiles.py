@@ -53,16 +53,9 @@ def delay_of(name: str, results: Results) -> Delay:
     return Delay(name, results.months, found.bar, found.signal, *sizes, arrived)
 
 
-def profile_of(group: Group, delays: tuple[Delay, ...], key: str = "") -> Profile:
+def profile_of(group: Group, delays: tuple[Delay, ...]) -> Profile:
     results = group.results
     blocks = results.windows.dropna(subset="rate")["blocks4"].tolist()
-    return Profile(
-        key,
-        group.name,
-        results.credit,
-        results.simulated,
-        group.bar,
-        delays,
-        {name: MEASURES[name].estimate(MEASURES[name].ratio(group, 0)) for name in OF_THE_PAPER},
-        float(median(blocks or [0])),
-    )
+    paper = {name: MEASURES[name].estimate(MEASURES[name].ratio(group, 0)) for name in OF_THE_PAPER}
+    about = group.name, results.credit, results.simulated, group.bar
+    return Profile("", *about, delays, paper, float(median(blocks or [0])))

@@ -66,8 +66,7 @@ def paper_rows(filtered: Filtered, settings: Settings) -> list[Row]:
 def with_paper_verdict(windows: pd.DataFrame) -> pd.DataFrame:
     """Add the rates, ``paper_p``, ``borderline`` and the verdict, all from the entropies."""
     found = judge_entropies(windows)
-    verdict = np.select([found["rate"] < 1, found["rate"] >= 1], [0, 1], 2)
-    found[PAPER.column] = pd.array(np.take(PAPER.verdicts, verdict), "str")
+    found[PAPER.column] = PAPER.below(found["rate"], 1)
     return pd.concat([windows, pd.DataFrame(found, windows.index)], axis=1)
 
 

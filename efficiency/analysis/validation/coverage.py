@@ -42,6 +42,14 @@ _SPELLS = ((0.0, 0.0), (0.5, 0.5), (0.5, 1.0), (0.8, 0.5), (0.8, 1.0), (0.9, 0.5
 _RUNS_WITH_SPELLS = 1000
 
 
+def check_row(*cells: object) -> Row:
+    return dict(zip(("check", "case", "truth", "value", "low", "high", "runs"), cells, strict=True))
+
+
+def seeds_of(seed: Sequence[int], runs: int) -> list[int]:
+    return [int(np.random.SeedSequence([*seed, run]).generate_state(1)[0]) for run in range(runs)]
+
+
 def rate_row(check: str, case: str, truth: float, hits: Sequence[bool]) -> Row:
     """The share of hits, with Wilson's 95% interval."""
     from statsmodels.stats.proportion import proportion_confint
@@ -50,8 +58,7 @@ def rate_row(check: str, case: str, truth: float, hits: Sequence[bool]) -> Row:
     if hits:
         value = sum(hits) / len(hits)
         low, high = proportion_confint(sum(hits), len(hits), method="wilson")
-    found = {"value": value, "low": low, "high": high, "runs": len(hits)}
-    return {"check": check, "case": case, "truth": truth} | found
+    return check_row(check, case, truth, value, low, high, len(hits))
 
 
 def simulate_stocks(stocks: int, seed: Sequence[int], ticks: int = 1) -> list[Prices]:

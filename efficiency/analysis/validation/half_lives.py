@@ -11,7 +11,7 @@ from efficiency.analysis.intervals import Estimate, estimate_of
 from efficiency.analysis.results import Parts
 from efficiency.analysis.run import analyze_prices
 from efficiency.analysis.validation.cases import LATE_SHARE
-from efficiency.analysis.validation.coverage import rate_row
+from efficiency.analysis.validation.coverage import check_row, rate_row, seeds_of
 from efficiency.core.settings import Settings
 from efficiency.core.threads import map_in_order
 from efficiency.prices.simulated.seconds import Trading, simulate_seconds
@@ -34,15 +34,14 @@ def half_lives(
 ) -> list[dict[Signal, Estimate]]:
     """What each run reads from the market's moves, and the first stock's own. 0 plants none."""
 
-    def run(number: int) -> dict[Signal, Estimate]:
-        own_seed = int(np.random.SeedSequence([*seed, number]).generate_state(1)[0])
+    def run(own_seed: int) -> dict[Signal, Estimate]:
         late = LATE_SHARE if planted else 0
         stocks = simulate_seconds(MARKETS[market], days, own_seed, late, planted or 1)
         windows = analyze_prices(stocks, Settings(), Parts.RESPONSE).windows
         rows = {Signal.MARKET: windows, Signal.OWN: windows[windows["ticker"] == stocks[0].ticker]}
         return {each: estimate_of(Responses.of(rows[each], each).half_life) for each in Signal}
 
-    return list(map_in_order(run, range(runs), jobs))
+    return list(map_in_order(run, seeds_of(seed, runs), jobs))
 
 
 def _check(market: str, planted: float, runs: int, seed: int, jobs: int | None) -> Iterator[Row]:
@@ -55,8 +54,7 @@ def _check(market: str, planted: float, runs: int, seed: int, jobs: int | None) 
     case, read = f"{market}; {planted} s", [each[Signal.MARKET] for each in found]
     known = [each for each in read if each.known]
     low, value, high = np.quantile([each.value for each in known] or [np.nan], [0.1, 0.5, 0.9])
-    middle = {"value": value, "low": low, "high": high, "runs": len(known)}
-    yield {"check": "half_life", "case": case, "truth": planted} | middle
+    yield check_row("half_life", case, planted, value, low, high, len(known))
     yield rate_row("within_30%", case, 1, [abs(each.value / planted - 1) <= 0.3 for each in read])
     yield rate_row("interval_holds", case, 0.95, [s.low <= planted <= s.high for s in known])
 

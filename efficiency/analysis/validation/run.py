@@ -23,7 +23,7 @@ from efficiency.analysis.validation.cases import (
     Case,
     true_late_share,
 )
-from efficiency.analysis.validation.coverage import coverage_checks, rate_row
+from efficiency.analysis.validation.coverage import check_row, coverage_checks, rate_row, seeds_of
 from efficiency.analysis.validation.half_lives import half_life_checks
 from efficiency.analysis.verdict import span_verdicts
 from efficiency.core.settings import DAYS, Settings, require_whole
@@ -107,8 +107,7 @@ def _said_to_pay(windows: pd.DataFrame) -> bool:
 
 
 def _size_row(check: str, case: str, truth: float, size: Estimate, runs: int) -> Row:
-    found = {"value": size.value, "low": size.low, "high": size.high, "runs": runs}
-    return {"check": check, "case": case, "truth": truth} | found
+    return check_row(check, case, truth, size.value, size.low, size.high, runs)
 
 
 class Check(NamedTuple):
@@ -121,12 +120,11 @@ class Check(NamedTuple):
     def of(
         self, case: Case, runs: int, seed: Sequence[int] = (0,), jobs: int | None = None
     ) -> Iterator[Row]:
-        def run(number: int) -> Results:
-            own_seed = int(np.random.SeedSequence([*seed, number]).generate_state(1)[0])
+        def run(own_seed: int) -> Results:
             stock, *others = case.simulate(own_seed)
             return analyze_prices([stock], Settings(window=case.window), self.parts, others=others)
 
-        yield from self.rows(case.labels, list(map_in_order(run, range(runs), jobs)))
+        yield from self.rows(case.labels, list(map_in_order(run, seeds_of(seed, runs), jobs)))
 
 
 CHECKS = {
@@ -161,6 +159,6 @@ def validate(
         if progress:
             progress(done, len(steps))
     table = pd.DataFrame(rows)
-    return (
-        table.sort_values("check", kind="stable", ignore_index=True) if "check" in table else table
-    )
+    if "check" in table:
+        return table.sort_values("check", kind="stable", ignore_index=True)
+    return table

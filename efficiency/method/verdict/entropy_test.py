@@ -47,11 +47,9 @@ def measure_symbols(
     }
 
 
-def efficiency_rate(
-    values: Floats, alphabet: int, draws: int | None = None, seed: int = 0
-) -> float:
+def efficiency_rate(values: Floats, alphabet: int) -> float:
     """The entropy over its bound: below 1 is inefficient. It is NaN for too few blocks."""
-    found = measure_symbols(symbolize(values, alphabet), alphabet, draws, seed)
+    found = measure_symbols(symbolize(values, alphabet), alphabet)
     return found["entropy"] / found["bound"] if found else math.nan
 
 

@@ -142,17 +142,7 @@ def judge_others(others: Scores | Note) -> TestResult:
     return TestResult(p_value < LEVEL, reason, statistic, p_value, others.blocks)
 
 
-class Verdicts(NamedTuple):
-    """Of many windows, with NaN for too few data. ``margins`` are half of the 95% intervals."""
-
-    p_values: Floats
-    own_p_values: Floats
-    autocorrelations: Floats
-    errors: Floats
-    margins: Floats
-
-
-def judge_many(*kinds: Scores) -> Verdicts:
+def judge_many(*kinds: Scores) -> dict[str, Floats]:
     """Do as ``judge`` does, to each kind of ``WIDTHS`` with a column for each window."""
     from scipy.special import stdtrit
 
@@ -167,7 +157,9 @@ def judge_many(*kinds: Scores) -> Verdicts:
     p_values, own_p_values = np.minimum([np.where(np.isnan(both), alone, both), alone], 1)
     values, errors = _autocorrelations(moments)
     margins = stdtrit(moments.values[0] - 1, 0.975) * errors
-    return Verdicts(p_values, own_p_values, values, errors, margins)
+    sizes = {"": values, "_se": errors, "_low": values - margins, "_high": values + margins}
+    found = {f"autocorrelation{end}": each for end, each in sizes.items()}
+    return {"p_value": p_values, "direction_p": own_p_values} | found
 
 
 def _weight(families: Sequence[Family]) -> float:

@@ -122,7 +122,17 @@ def market_stock(number: int, seed: int = 0, months: int = 24, *, lag: bool = Fa
     calendar = weekday_calendar(months)
     market = _factor(seed, _MARKET, 0, calendar, _MARKET_SHARE)
     common = market + _factor(seed, _SECTOR, number % len(_SECTORS), calendar, _SECTOR_SHARE)
-    return _stock(seed, number, calendar, common, lag)
+    random = np.random.default_rng([seed, _TRADES, number])
+    shocks = draw_shocks(random, len(common))
+    shocks *= math.sqrt(1 - _MARKET_SHARE - _SECTOR_SHARE)
+    shocks += common
+    if lag and number == _LAGGARD:
+        shocks += _strengths(market_lags(months=months)[0], calendar) * postponed(common)
+    spell = _spell(seed, number, months)
+    planted = _strengths(spell, calendar) if spell else 0.0
+    return trade(
+        _model(seed, number), calendar, shocks, random, _company(number)[0], planted
+    ).prices
 
 
 def simulated_market(
@@ -144,20 +154,9 @@ def simulated_market(
     SimulatedMarket
         The ``prices``, their ``companies``, and the planted ``spells`` and ``lags``.
     """
-    spells = market_spells(seed, stocks, months)
-    calendar = weekday_calendar(months)
-    market = _factor(seed, _MARKET, 0, calendar, _MARKET_SHARE)
-    prices = {}
-    for sector in range(min(len(_SECTORS), stocks)):
-        common = market + _factor(seed, _SECTOR, sector, calendar, _SECTOR_SHARE)
-        for number in range(sector, stocks, len(_SECTORS)):
-            prices[number] = _stock(seed, number, calendar, common, lag)
-    return SimulatedMarket(
-        tuple(map(prices.__getitem__, range(stocks))),
-        market_companies(stocks),
-        spells,
-        market_lags(stocks, months) if lag else (),
-    )
+    spells, companies = market_spells(seed, stocks, months), market_companies(stocks)
+    prices = tuple(market_stock(number, seed, months, lag=lag) for number in range(stocks))
+    return SimulatedMarket(prices, companies, spells, market_lags(stocks, months) if lag else ())
 
 
 def _check(seed: int, months: int) -> None:
@@ -210,16 +209,3 @@ def _strengths(spell: Spell, calendar: Calendar) -> Floats:
     months = FIRST_MONTH + np.arange(len(calendar.lengths)).astype("timedelta64[M]")
     inside = [spell.covers(spell.ticker, str(month)) for month in months]
     return np.repeat(np.multiply(inside, spell.strength), calendar.lengths)
-
-
-def _stock(seed: int, number: int, calendar: Calendar, common: Floats, lag: bool) -> Prices:
-    random = np.random.default_rng([seed, _TRADES, number])
-    shocks = draw_shocks(random, len(common))
-    shocks *= math.sqrt(1 - _MARKET_SHARE - _SECTOR_SHARE)
-    shocks += common
-    ticker, months = _company(number)[0], len(calendar.lengths)
-    if lag and number == _LAGGARD:
-        shocks += _strengths(market_lags(months=months)[0], calendar) * postponed(common)
-    spell = _spell(seed, number, months)
-    planted = _strengths(spell, calendar) if spell else 0.0
-    return trade(_model(seed, number), calendar, shocks, random, ticker, planted).prices

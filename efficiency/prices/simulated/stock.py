@@ -7,7 +7,7 @@ import numpy as np
 
 from efficiency.core.arrays import Floats, Ints, Times, frozen
 from efficiency.core.errors import SettingsError
-from efficiency.core.settings import require_whole
+from efficiency.core.settings import choice, require_whole
 from efficiency.prices.hours import MOEX
 from efficiency.prices.simulated.paths import (
     FINEST_TICK,
@@ -67,12 +67,8 @@ class MarketModel:
     drift: float = 0.0
 
     def __post_init__(self) -> None:
-        try:
-            object.__setattr__(self, "volatility", VolatilityModel(self.volatility))
-        except ValueError:
-            raise SettingsError(
-                f"The volatility is one of {', '.join(VolatilityModel)}, not {self.volatility!r}."
-            ) from None
+        volatility = choice(VolatilityModel, self.volatility, "volatility")
+        object.__setattr__(self, "volatility", volatility)
         for name, (low, high) in _RANGES.items():
             value = getattr(self, name)
             if not (isinstance(value, Real) and low <= float(value) <= high):

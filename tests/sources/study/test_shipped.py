@@ -19,6 +19,7 @@ from efficiency.sources.study import profiles
 from efficiency.sources.study.finding import SHIPPED, WORLD, load_study
 from efficiency.sources.study.manifest import read_events
 from scripts.make_studies import EVENTS, RECIPES, make, source_of
+from scripts.profiles import profile_fields
 from tests.analysis.forecast.test_markets import coded
 
 
@@ -96,7 +97,7 @@ def test_its_profile_is_the_studys(name):
     assert list(kept) == list(SHIPPED)
     stored, found = (
         re.split(r"(-?\d+\.[\de-]+)", json.dumps(each))
-        for each in (kept[name], profiles.profile_fields(name))
+        for each in (kept[name], profile_fields(name))
     )
     assert stored[::2] == found[::2]
     np.testing.assert_allclose(
