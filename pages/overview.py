@@ -29,16 +29,15 @@ from efficiency.ui.link import navigation, params, state
 view = router.enter()
 catalog = view.catalog
 st.markdown(
-    "In an efficient market, past prices foretell nothing. This builds on "
+    "In an efficient market, past prices foretell nothing. Based on "
     "*Efficiency of the Moscow Stock Exchange before 2022* (“the paper”).",
     help=f"{CITATION}. It cleans prices of known habits, and asks whether what is left is as "
     "random as chance.",
 )
-with st.container(horizontal=True, horizontal_alignment="distribute"):
-    with st.container(gap="xsmall", width="content"):
-        market_choice.draw(view)
-    with (own_prices := st.container(gap="xsmall", width=350)):
-        ticker_box.draw()
+with st.container(gap="xsmall"):
+    beside_studies = market_choice.draw(view)
+with (own_prices := beside_studies.container(gap="xsmall", width=350)):
+    ticker_box.draw()
 uploader.drop_zone(own_prices, view.market)
 with st.container(gap=None):
     st.header(show.plain(view.title), anchor=False)
@@ -155,11 +154,11 @@ if verdicts:
         with st.container(horizontal=True, vertical_alignment="center"):
             controls.choose_test(view)
     fold("How sure is this?", doubts, "doubts")
-    if (lengths := show.folded("Does it hold with other bars and windows?", "lengths")).open:
+    if (lengths := show.folded("Other bars and windows", "lengths")).open:
         with lengths:
             show.later(other_lengths)
     if verdicts.stocks > 1 and verdicts.has_rates:
-        fold("One by one: the paper's Table 4 and Figure 1", by_stock, "stocks")
+        fold("The paper's table, by ticker", by_stock, "stocks")
 else:
     show.later(curves)
 fold("The numbers", numbers, "numbers")

@@ -58,7 +58,9 @@ class Speed(OfResults):
     def finding(self) -> str:
         """In plain words, with what these bars are too long to see."""
         answer = said.speed(self.responses)
-        opening = f"{subject_of(self.results)}: {answer.figure.lower()}."
+        # With a half-life, the sentence has the figure too.
+        figure = "" if self.half_life else f": {answer.figure.lower()}"
+        opening = f"{subject_of(self.results)}{figure}."
         return " ".join(filter(None, [opening, answer.sentence, answer.detail]))
 
     def table(self) -> pd.DataFrame:

@@ -62,7 +62,7 @@ _PARTS = {"whole": "Whole span", "latest": "Lately"}
 class _Download(NamedTuple):
     rows: pd.DataFrame
     name: str
-    label: str = "Download as CSV"
+    label: str = "Download CSV"
 
 
 _Section = str | Chart | _Download

@@ -48,7 +48,7 @@ def test_a_file_of_trades_is_followed_by_the_second_unless_asked(late, tmp_path,
     pd.concat(frames).to_parquet(path := tmp_path / "trades.parquet")
     assert main(["speed", str(path), "--format", "json"]) == 0
     printed = capsys.readouterr()
-    assert json.loads(printed.out)[0]["seconds"] == 1 and "seconds late" in printed.err
+    assert json.loads(printed.out)[0]["seconds"] == 1 and "arrives late" in printed.err
     coarse = efficiency.speed(path, Settings(bars="5s"))
     assert coarse.table()["seconds"][0] == 5
     assert coarse.half_life.value == pytest.approx(10, rel=0.3)

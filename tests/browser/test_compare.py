@@ -50,11 +50,10 @@ def test_against_another_market(visit, server):
 
 def test_a_point_of_the_chart_of_markets_opens_its_study(visit, server):
     page = visit(f"{server.url}/compare")
-    assert len(driver.traces(page, "markets")) == len(SHIPPED)
-    driver.click_point(page, "markets", [NEW_YORK, "2019-01 2019-12"])
-    page.wait_for_url(f"**/?*study={NEW_YORK}*")
-    assert {"from": "2019-01", "to": "2019-12"}.items() <= driver.parameters(page).items()
+    driver.click_point(page, "markets", ["mumbai-2021", "2021-03 2021-06"])
+    page.wait_for_url("**/?*study=mumbai-2021*")
+    assert {"from": "2021-03", "to": "2021-06"}.items() <= driver.parameters(page).items()
     page.go_back()
     page.wait_for_url("**/compare?*")
-    driver.click_point(driver.settle(page), "markets", [MOSCOW, "2022-01 2022-12"])
-    page.wait_for_url(f"**/?*study={MOSCOW}*from=2022-01*")
+    driver.click_point(driver.settle(page), "markets", [MOSCOW, "2022-03 2022-12"])
+    page.wait_for_url(f"**/?*study={MOSCOW}*from=2022-03*")

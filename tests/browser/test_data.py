@@ -5,7 +5,6 @@ import re
 import pandas as pd
 
 import efficiency
-from efficiency.sources.study.finding import SHIPPED
 from tests.browser import driver
 from tests.reader.samples import bars, written
 from tests.support import write_finam
@@ -40,9 +39,17 @@ def test_a_daily_file_gets_a_verdict_and_a_place_among_the_markets(visit, server
     flagged = (verdicts == "inefficient").sum()
     assert f"foretold in {flagged} of 16 years" in go(page, "Overview")
     assert len(driver.traces(page, "over-time")[0]["y"]) == 16
+    assert "Your uploads has no curve of catching up" in go(page, "Compare")
+    page.get_by_text("The paper's pattern in each market").click()
+    assert "Your uploads: " in driver.chart(driver.settle(page), "deficits").text_content()
+
+
+def test_a_file_of_trades_gets_its_curve_by_the_second(visit, server, real_data):
+    page = driver.upload(visit(f"{server.url}/data"), real_data / "seconds/us-2013-trades.parquet")
     go(page, "Compare")
-    names = [trace["name"] for trace in driver.traces(page, "markets")]
-    assert len(names) == len(SHIPPED) + 1 and "Your uploads" in names
+    names = [trace.get("name", "") for trace in driver.traces(page, "markets")]
+    (own,), (shipped,) = ([n for n in names if part in n] for part in ("uploads", "York in 2013"))
+    assert own.partition(":")[2] == shipped.partition(":")[2] == " 18% late, half in 1 s"
 
 
 def test_two_visitors_are_kept_apart(visit, server, tmp_path):

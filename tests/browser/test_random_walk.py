@@ -9,6 +9,7 @@ import pytest
 
 from efficiency.present.sentences import window_name
 from efficiency.ui.drawing import show
+from efficiency.ui.host.server import HOSTING
 from efficiency.ui.link import params
 from efficiency.ui.link.navigation import PAGES
 from tests.browser import driver
@@ -163,7 +164,11 @@ class Walk:
 
 
 @pytest.mark.parametrize("seed", os.environ.get("EFFICIENCY_WALKS", "1").split())
-def test_the_controls_the_page_and_the_link_agree_after_every_step(visit, server, seed):
+def test_the_controls_the_page_and_the_link_agree_after_every_step(
+    visit, server, seed, monkeypatch
+):
+    # As the server does for a visitor from its own machine.
+    monkeypatch.setitem(vars(HOSTING), "downloads", True)
     walk = Walk(visit(f"{server.url}/{START}"), seed)
     steps = [walk.alpha, walk.choice_of_data, walk.control_of_page, walk.other_page] * 6
     steps += [walk.market, walk.back, walk.reload] * 4

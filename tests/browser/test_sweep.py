@@ -15,7 +15,7 @@ from tests.browser.test_navigation import go
 PHONE, DESK = {"width": 390, "height": 844}, {"width": 1440, "height": 900}
 SIMULATED = "source=simulated&sim_stocks=4&sim_months=6"
 CHARTS = {"overview": 3, "how": 5, "stock": 8, "forecast": 5, "filters": 8, "clusters": 4}
-CHARTS |= {"lab": 4, "compare": 2, "world": 4, "paper": 1, "data": 0}
+CHARTS |= {"lab": 4, "compare": 1, "world": 4, "paper": 1, "data": 0}
 # Of the real prices' folders, what some pages must say.
 REAL = {
     "moex-2015": {"clusters": "AFLT joins last", "paper": "with the results here"},
@@ -78,7 +78,9 @@ def check_three_short_answers(page, study):
     cards = page.locator(".st-key-answers [data-testid=stColumn]").all()
     for card, asked in zip(cards, QUESTIONS, strict=True):
         question, figure, sentence = filter(str.strip, card.inner_text().splitlines())
-        assert question == asked and figure != "Cannot tell" and len(words(figure)) <= 5
+        assert question == asked and len(words(figure)) <= 5
+        # In New York's one week, the trader finds too few good moments.
+        assert (figure == "Cannot tell") == ((study, asked) == ("new-york-2013", QUESTIONS[2]))
         assert len(words(sentence)) <= 25 and len(re.findall(r"[.?!](?!\d)", sentence)) == 1
         assert not GLOSSARY.search(f"{figure} {sentence}")
 

@@ -19,7 +19,7 @@ def test_the_title_gives_the_papers_share_beside_the_twins(analysis):
     table = analysis.table()
     own, twins = (table.paper_verdict == "inefficient").mean(), table.twins_inefficient.mean() / 5
     assert history_chart(analysis.results).title.startswith(
-        f"The paper's test flags {own:.0%} of cases, and {twins:.0%} of cases for twins"
+        f"The paper's test flags {own:.0%} of cases, and {twins:.0%} for twins"
     )
 
 

@@ -65,7 +65,7 @@ def test_the_lab_plants_a_lag():
 def test_the_overview_holds_the_market_against_its_twins_and_other_alphas(analysis):
     app = open_page("overview", sim_lag="1")
     own, twins = percent(analysis.degree()), percent(analysis.twins_degree())
-    assert f"flags {own} of cases, and {twins} of cases for twins" in titles(app)
+    assert f"flags {own} of cases, and {twins} for twins" in titles(app)
     curve = charts(unfold(app, "doubts"))[-1]
     assert curve["data"][0]["y"][curve["data"][0]["x"].index(0.05)] == analysis.degree()
     assert [shape["name"][:4] for shape in curve["layout"]["shapes"]] == ["Usua", "In u", "Best"]

@@ -34,6 +34,7 @@ def history_chart(results: Results, events: Sequence[Event] = ()) -> Chart:
     if len(twins):
         lines.append(_medians(twins, labels, "Simulated twins", style.CHANCE, "dot"))
         false = _flagged(results.judged_twins(), unit(results))
+        false = false.removesuffix(f" of {unit(results)}s")
         title += f", and {false} for twins that nobody could predict"
     layout = {
         "showlegend": True,
@@ -46,8 +47,8 @@ def history_chart(results: Results, events: Sequence[Event] = ()) -> Chart:
     case = f" A case is one ticker in one {results.settings.window}."
     return Chart(
         title + before_luck(results),
-        f"Its {rate}, stretched near 1. Below 1 it flags the prices, which is no evidence that "
-        f"a move could be foretold.{case if unit(results) == 'case' else ''}",
+        f"Its {rate}, stretched near 1. Below 1 is a flag, but no evidence that moves can be "
+        f"foretold.{case if unit(results) == 'case' else ''}",
         style.figure(lines, style.source_line(results.simulated), 340, **marked(layout, events)),
         lambda: with_dates(rows.reset_index(names="month")),
     )

@@ -9,7 +9,7 @@ from efficiency.analysis.intervals import Estimate, estimate_of
 from efficiency.core.messages import Note
 from efficiency.core.plurals import counted
 from efficiency.core.settings import SECONDS, Bar
-from efficiency.present.estimates import NAMED, SHARE, why_not
+from efficiency.present.estimates import NAMED, SHARE, share, why_not
 from efficiency.present.sentences import Answer, cannot_tell, number
 
 # From this share on, what arrives one bar late is the answer, and no footnote.
@@ -109,7 +109,8 @@ def speed(found: Responses, index: bool = False) -> Answer:
     if size.low > 0 and not _is_friction(found, size):
         figure, half_life = f"Within {horizon(found)}", told_half_life(found)
         if half_life.known:
-            figure = f"About {duration(max(half_life.value, bar.seconds), bar)} late"
+            time = duration(max(half_life.value, bar.seconds), bar)
+            figure = f"{share(size.value)} comes {time} late"
         why = ", perhaps through old prices" if index else ""
         is_clear = found.signal is Signal.MARKET or size.low > found.friction
         return Answer(figure, f"{sentence[:-1]}{why}.", detail, _LATE if is_clear else "")

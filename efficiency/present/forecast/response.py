@@ -78,7 +78,7 @@ def response_chart(
     ]
     bars = max((found.bars for found in groups.values()), key=len)
     # Every other horizon, or fewer, so that the labels fit a phone.
-    ticks = [0, *bars[: 0 : -max(len(bars) // 4, 1)]]
+    ticks = [0, *bars[: 0 : -max((len(bars) + 1) // 4, 1)]]
     ends = [end for curve in curves.values() for s in curve for end in (s.low, s.value, s.high)]
     low, high = pd.Series(ends).min(), pd.Series(ends).max()
     start, what = (
@@ -135,6 +135,7 @@ def brief_response_chart(found: Responses, simulated: bool) -> Chart:
         then, now = SHARE.text(earlier), SHARE.text(later)
         subtitle = f"What came later was {then} before {when}, and {now} since. {subtitle}"
     drawn = response_chart({OWN: found}, simulated, _BRIEF_HEIGHT)
+    drawn.figure.layout.xaxis.title.text = "Time"
     return replace(drawn, title="How much of a move has arrived", subtitle=subtitle)
 
 

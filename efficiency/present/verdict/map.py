@@ -131,7 +131,7 @@ def verdict_map(
         **_leader_notes(leaders or {}, row),
     )
     meaning = "Cross-hatched ones are flagged by the paper's test, but not by the verdict"
-    meaning = meaning if shown == BOTH else f"Where it is tall, {TESTS[shown].alternative}"
+    meaning = meaning if shown == BOTH else f"Where tall, {TESTS[shown].alternative}"
     each = f"ticker and {period}" if len(row) > 1 else period
     return Chart(
         sentences.tally(results, shown),

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from efficiency.sources.catalog import SourceName
 from efficiency.sources.study.finding import PLACES, WORLD
@@ -24,7 +25,8 @@ class _Place(NamedTuple):
     keys: dict[str, str]
 
 
-def draw(view: View) -> None:
+def draw(view: View) -> DeltaGenerator:
+    """Give the row of the place's studies, which has room to spare."""
     places = _places(view)
     here = next(place for place in places if view.market in place.keys)
     shown = [*places[:_MOST_PLACES], here]
@@ -36,8 +38,10 @@ def draw(view: View) -> None:
     elif HOSTING.downloads:
         names[_OWN_PRICES] = ":material/download: Download prices"
     _buttons(st.pills, "Market", "market_pill", names, view)
+    row = st.container(horizontal=True, horizontal_alignment="distribute")
     if len(here.keys) > 1:
-        _buttons(st.segmented_control, "Study", "market_pill_study", here.keys, view)
+        _buttons(row.segmented_control, "Study", "market_pill_study", here.keys, view)
+    return row
 
 
 def _places(view: View) -> list[_Place]:

@@ -198,7 +198,7 @@ def _width(cells: pd.Series, heading: str) -> int | None:
 def download(
     rows: Callable[[], pd.DataFrame],
     name: str,
-    label: str = "Download as CSV",
+    label: str = "Download CSV",
     of: Sequence[str] = (),
 ) -> None:
     st.download_button(
