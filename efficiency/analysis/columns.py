@@ -153,12 +153,7 @@ OWN_PAST_COLUMNS = {
     "runs_z": NUMBER,
     **LIQUIDITY_COLUMNS,
 }
-MARKET_COLUMNS = {
-    # False for a copy of another stock, and where the market was not read.
-    "in_market": FLAG,
-    **_test(LAG),
-    "others_scores": _ROUGH.listed(1000),
-    **_spread("spread"),
+RESPONSE_COLUMNS = {
     **_response("late_share"),
     **_response("carry_on"),
     # The share of trades that leave the price as it was.
@@ -166,8 +161,17 @@ MARKET_COLUMNS = {
     "next_bar_sums": NUMBER.listed(100),
     # With each horizon as its half-life, the part of a delay that outlasts the wait for a change.
     "seen": Column("float32", 0, 1, decimals=3).listed(100),
-    # The bars of the responses, and those that gave the spread. Both are 0 where none is measured.
+    # The length of the bars, and 0 where none is measured.
     "response_seconds": COUNT,
+}
+MARKET_COLUMNS = {
+    # False for a copy of another stock, and where the market was not read.
+    "in_market": FLAG,
+    **_test(LAG),
+    "others_scores": _ROUGH.listed(1000),
+    **_spread("spread"),
+    **RESPONSE_COLUMNS,
+    # The length of the bars that gave the spread, and 0 where none is measured.
     "spread_seconds": COUNT,
     "trader_days": COUNT,
     "trades_by_fold": POSITIVE.listed(10),

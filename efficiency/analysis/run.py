@@ -9,7 +9,7 @@ import pandas as pd
 from efficiency.analysis import columns
 from efficiency.analysis.columns import Row, frame
 from efficiency.analysis.engine.markets import Markets, sum_markets
-from efficiency.analysis.engine.stages import Pipeline, Stock
+from efficiency.analysis.engine.stages import Pipeline, Stock, seconds_bar
 from efficiency.analysis.engine.tasks import Engine, Outcome, Unexpected, Unit, tickers_of
 from efficiency.analysis.entropy.windows import (
     paper_rows,
@@ -19,7 +19,7 @@ from efficiency.analysis.entropy.windows import (
     with_paper_verdict,
 )
 from efficiency.analysis.forecast.windows import index_rows, market_rows, twin_lag_rows
-from efficiency.analysis.results import Parts, Results, Rolled, stacked
+from efficiency.analysis.results import KEYS, Parts, Results, Rolled, stacked
 from efficiency.analysis.rolling import roll_stock, without_wrong_clocks
 from efficiency.analysis.verdict import heed_clocks, lag_cells, verdict_rows
 from efficiency.core.errors import EfficiencyError, nothing_usable
@@ -43,6 +43,7 @@ class _Rows(NamedTuple):
     """One stock's part of the tables. A table for each stock would take longer than its work."""
 
     bar: Bar
+    by_second: tuple[Bar, int] | None
     stock: Row
     windows: list[Row]
     twins: list[Row]
@@ -94,7 +95,23 @@ def analyze(
         found.problems = [*dict.fromkeys([*found.problems, *redone.problems])]
     found.notes += changes
     whole = _gathered(found, used, parts, markets, chosen, step)
+    fine = [own.by_second for own in found.values.values()]
+    if Parts.RESPONSE in parts and not used.bars and seconds_bar(fine):
+        # Within a minute a whole delay can pass unseen, so moves are followed by the second.
+        if bar := seconds_bar(fine, unasked=True):
+            by_second = replace(used, bars=bar)
+            quick = analyze(engine, units, by_second, Parts.RESPONSE, chosen=chosen, others=others)
+            whole = replace(whole, windows=_with_responses(whole.windows, quick.windows))
+        else:
+            whole = replace(whole, notes=(*whole.notes, Note("many_seconds")))
     return completed(whole, parts)
+
+
+def _with_responses(windows: pd.DataFrame, other: pd.DataFrame) -> pd.DataFrame:
+    """Take the responses from the other table, if that has the same windows."""
+    taken = [*columns.RESPONSE_COLUMNS]
+    found = windows.drop(columns=taken).merge(other[[*KEYS, *taken]], on=KEYS)
+    return found[windows.columns] if len(found) == len(windows) else windows
 
 
 def analyze_prices(
@@ -195,9 +212,8 @@ def _analyze_stock(
     elif wanted and twins and markets and any(len(row["others_scores"]) for row in windows):
         for index in range(twins):
             twin_rows += pipeline.kept(_twin_lags, settings, markets, index)
-    return _Rows(
-        settings.bars or pipeline.stock.layout[0], stock, windows, twin_rows, notes, rolled
-    )
+    bar = settings.bars or pipeline.stock.layout[0]
+    return _Rows(bar, pipeline.stock.by_second, stock, windows, twin_rows, notes, rolled)
 
 
 def _without_alpha(

@@ -131,6 +131,10 @@ def span_verdicts(results: Results) -> pd.DataFrame:
     later_half = starts.iloc[(len(starts) + 1) // 2 :]
     latest = later_half.index[later_half > str(np.datetime64(results.months[1]) - months)]
     parts = {"whole": windows, "latest": windows[windows["month"].isin(latest)]}
+    # The first days of one more window say nothing about "lately".
+    steps = windows.groupby("month")["direction_n"].sum()
+    if steps[latest].sum() < steps.median() / 2:
+        parts["latest"] = windows[:0]
     return stacked(_judged(own, part) for part, own in parts.items())
 
 

@@ -123,7 +123,7 @@ def speed(
     if study:
         asked, notes = study.fit(asked)
     elif not asked.bars:
-        asked = replace(asked, bars=catalog.seconds_bar)
+        asked = replace(asked, bars=catalog.seconds_bar())
     found = loaded.at(asked).analyze([*catalog.stocks], Parts.RESPONSE, progress=progress)
     found = found.between(first_month, last_month)
     if found.windows.empty:

@@ -13,7 +13,7 @@ from efficiency.analysis.robustness.run import Tried
 from efficiency.api.notebook import _beside, _Printed
 from efficiency.api.sources import check_months, price_source, study_in
 from efficiency.core.errors import SettingsError
-from efficiency.core.settings import ONE_SECOND, Settings
+from efficiency.core.settings import Settings
 from efficiency.core.threads import Progress
 from efficiency.method.twins import check_twins
 from efficiency.present import robustness as said
@@ -21,7 +21,6 @@ from efficiency.present.caveats import is_caveat
 from efficiency.present.charts import style
 from efficiency.present.export import latex_text
 from efficiency.present.notes import all_in_words
-from efficiency.prices.common_bar import common_bar
 from efficiency.reader import ReadOptions
 
 
@@ -113,11 +112,6 @@ def robustness(
     else:
         prices, settings = price_source(items, options, jobs, scheduler), settings or Settings()
         catalog = prices.catalog
-        if settings.bars is None and not lengths.bars:
-            finest = {
-                ticker: each.source_of(ONE_SECOND)[0] for ticker, each in catalog.stocks.items()
-            }
-            settings = replace(settings, bars=common_bar(finest)[0])
         found = prices.at(settings).robustness(sorted(catalog.stocks), lengths, progress)
     problems = (*catalog.problems, *found.problems)
     remarks = (*catalog.notes([*catalog.stocks]), *found.remarks)

@@ -11,7 +11,7 @@ from efficiency.present.reading_labels import merged_notes
 
 _COPIES = {"same_prices", "copy_left_out"}
 _CODES = {"partly_same", "several_markets", "clock_shifted", "older_study", *_COPIES}
-_CODES |= {"judged_alone", "index", "may_be_index"}
+_CODES |= {"many_seconds", "judged_alone", "index", "may_be_index"}
 _CODES |= {"interpolated", "interpolated_kept", "interpolated_dropped", "made_into_days"}
 _CODES |= {"likely_splits", "short_history", "sticky_days"}
 _MOST_NAMED = 3

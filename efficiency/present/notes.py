@@ -196,6 +196,9 @@ _WORDS: dict[str, str | Callable[..., str]] = {
     "no_common_move": "These tickers do not move together clearly enough.",
     "no_clear_delay": "No delay is clear, so there is no time to give for one.",
     "no_next_bar": "No part of a move clearly arrives one bar late.",
+    "many_seconds": "These prices have so many seconds that moves were followed by the minute, "
+    "which hides a quick delay. Choose bars of 1 second, or fewer days.",
+    "followed_unalike": "Moves were followed on bars of different lengths, which do not compare.",
     "closes_only": "It is compared for prices within the day only.",
     "no_own_move": "The price changes too seldom.",
     "too_few_days": "It takes {needed} days with moves, and there were {days}.",

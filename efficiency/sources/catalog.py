@@ -1,6 +1,5 @@
 """What each source of prices has to offer, without holding the prices themselves."""
 
-import math
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -12,7 +11,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from efficiency.analysis.engine.inputs import require_distinct
-from efficiency.analysis.engine.stages import Stock
+from efficiency.analysis.engine.stages import Stock, seconds_bar
 from efficiency.analysis.months import Span
 from efficiency.core.errors import PriceDataError, Problem
 from efficiency.core.memory_cache import Cache
@@ -138,11 +137,8 @@ class Catalog:
         """Of each stock, unless a number is asked for. So the twins' share has one value."""
         return min(MOST_TWINS_SHOWN, self.scope.twins) if self.scope else MOST_TWINS_SHOWN
 
-    @property
-    def seconds_bar(self) -> Bar | None:
-        """The shortest bar of seconds that all of its prices can be made into, if any."""
-        fine = [stock.by_second for stock in self.stocks.values()]
-        return Bar(math.lcm(*(each[0].seconds for each in fine if each))) if all(fine) else None
+    def seconds_bar(self, unasked: bool = False) -> Bar | None:
+        return seconds_bar((stock.by_second for stock in self.stocks.values()), unasked)
 
     def bar_lengths(self, tickers: Sequence[str] | None = None) -> dict[str, Bar]:
         chosen = self.stocks if tickers is None else tickers

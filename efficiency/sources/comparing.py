@@ -166,12 +166,14 @@ def _on_one_bar(choices: Sequence[Choice]) -> tuple[list[Choice], tuple[Note, ..
     own = {each.name: common_bar(each.bars)[0] for each in choices}
     mixed = [each for each in choices if len(set(each.bars.values())) > 1]
     bar, notes = common_bar(own if len(set(own.values())) > 1 or not mixed else mixed[0].bars)
+    # Moves are followed by the second only if those of all can be.
+    seconds = {choice.source.catalog.seconds_bar(unasked=True) for choice in choices}
     fitted = []
     for choice in choices:
-        settings = choice.settings
-        if set(choice.bars.values()) != {bar}:
-            if choice.source.catalog.scope:
-                raise _unequal_bars(choice, own, bar)
+        settings, is_study = choice.settings, bool(choice.source.catalog.scope)
+        if (differs := set(choice.bars.values()) != {bar}) and is_study:
+            raise _unequal_bars(choice, own, bar)
+        if differs or (len(seconds) > 1 and not is_study):
             settings = replace(settings, bars=bar)
         fitted.append(replace(choice, settings=fit_to_bars(settings, choice.bars)[0]))
     return fitted, notes

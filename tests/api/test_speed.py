@@ -8,6 +8,7 @@ import pytest
 
 import efficiency
 from efficiency import Settings
+from efficiency.analysis.engine import stages
 from efficiency.analysis.forecast.pooled_response import Responses
 from efficiency.analysis.forecast.response import Signal
 from efficiency.analysis.results import Parts
@@ -44,14 +45,40 @@ def test_a_planted_delay_is_told_as_a_share_and_a_time(late):
 
 @pytest.mark.slow
 def test_a_file_of_trades_is_followed_by_the_second_unless_asked(late, tmp_path, capsys):
-    frames = (pd.DataFrame({"ticker": p.ticker, "time": p.times, "price": p.close}) for p in late)
-    pd.concat(frames).to_parquet(path := tmp_path / "trades.parquet")
+    path = write_trades(late, tmp_path / "trades.parquet")
     assert main(["speed", str(path), "--format", "json"]) == 0
     printed = capsys.readouterr()
     assert json.loads(printed.out)[0]["seconds"] == 1 and "arrives late" in printed.err
     coarse = efficiency.speed(path, Settings(bars="5s"))
     assert coarse.table()["seconds"][0] == 5
     assert coarse.half_life.value == pytest.approx(10, rel=0.3)
+
+
+def write_trades(stocks, path):
+    frames = (pd.DataFrame({"ticker": p.ticker, "time": p.times, "price": p.close}) for p in stocks)
+    pd.concat(frames).to_parquet(path)
+    return path
+
+
+@pytest.mark.slow
+def test_the_second_answer_of_trades_is_by_the_second_wherever_it_can_be(tmp_path, monkeypatch):
+    stocks = simulate_seconds(MARKETS[REAL][3:], 5, 0, 0.5, 5)
+    path, fixed = write_trades(stocks, tmp_path / "trades.parquet"), Settings(arma=(0, 0))
+    expected = efficiency.speed(path).half_life.value
+    study = efficiency.publish(path, tmp_path / "a.study", fixed, twins=1).path
+    for source in (path, study):
+        table = efficiency.analyze(source, fixed).summary().table().set_index("figure")
+        assert table["value"]["half_life"] == expected
+
+    minutes = efficiency.simulated_market(stocks=3, months=1).prices
+    for source, told in ((path, True), (study, False)):
+        table = efficiency.compare(source, minutes, twins=0, settings=fixed).table()
+        late = table[table["measure"] == "late_share"].iloc[0]
+        assert abs(late.value) < 0.2 if told else "different lengths" in late.reason
+
+    monkeypatch.setattr(stages, "MOST_SECONDS_UNASKED", 1000)
+    assert "followed by the minute" in " ".join(efficiency.forecast(path).warnings)
+    assert efficiency.speed(path).half_life.value == expected
 
 
 def test_an_efficient_market_gets_a_reason_and_no_half_life():
@@ -99,7 +126,9 @@ def test_a_delay_of_exactly_one_bar_is_not_read_as_none():
     stock, *others = among_others("no friction", "40%, exactly one minute late").simulate(0)
     windows = analyze_prices([stock], Settings(), Parts.RESPONSE, others=others).windows
     found = Responses.of(windows, Signal.MARKET)
-    assert found.in_next_bar().value == pytest.approx(0.4, abs=0.05)
+    assert found.late_share().value == pytest.approx(0.4, abs=0.05)
+    # Thin trading looks the same, so the interval leaves 0 open.
+    assert found.late_share().low < 0.02 and found.half_life.code == "no_clear_delay"
     assert speed(found).figure == "Perhaps 1 minute late"
 
 

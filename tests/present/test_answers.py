@@ -58,6 +58,7 @@ def followed(signal, bar, size, half_life=None, next_bar=Estimate()):  # noqa: B
     return SimpleNamespace(
         **{"signal": signal, "bar": bar, "bars": (0, 10), "half_life": time},
         **{"late_share": lambda: size, "in_next_bar": lambda: next_bar},
+        one_bar_late=next_bar.known,
         friction=0.06 * bar.cadence.has_spread,
     )
 
@@ -71,15 +72,19 @@ MARKET, OWN = Signal
         ((MARKET, Bar(1), exactly(0.4), 3), "40% comes 3 seconds late", "40% (39% to 41%) of a"),
         ((MARKET, ONE_MINUTE, exactly(0.14), 720), "14% comes 12 minutes late", "it within 12"),
         ((MARKET, ONE_MINUTE, exactly(0.14), 20), "14% comes 1 minute late", "1 minute (0.3"),
-        ((MARKET, ONE_MINUTE, exactly(0.14)), "Within 10 minutes", "14% (13% to 15%)"),
+        ((MARKET, ONE_MINUTE, exactly(0.14)), "Some of it comes late", "14% (13% to 15%)"),
         ((MARKET, Bar(600), exactly(0.02, 0.05)), "No clear delay", "is 2% (−3% to 7%) of it"),
-        ((MARKET, ONE_MINUTE, exactly(-0.04)), "Within 1 minute", "move by 4% (3% to 5%)"),
+        (
+            (MARKET, ONE_MINUTE, exactly(-0.04)),
+            "No clear delay",
+            "4% (3% to 5%) of a",
+        ),
         ((MARKET, ONE_MINUTE, exactly(0), None, exactly(0.3)), "Perhaps 1 minute late", "to 30%"),
-        ((OWN, ONE_MINUTE, exactly(0.03)), "Within 1 minute", "trading alone can do"),
-        ((OWN, ONE_DAY, exactly(0.03)), "Within 10 days", "3% (2% to 4%) of a price's own"),
+        ((OWN, ONE_MINUTE, exactly(0.03)), "No clear delay", "trading alone can do"),
+        ((OWN, ONE_DAY, exactly(0.03)), "Some of it comes late", "3% (2% to 4%) of a price's own"),
         ((MARKET, ONE_DAY, exactly(0.4, 3.03)), "Cannot tell", "data are too few"),
         ((MARKET, ONE_DAY, exactly(0.5, 0.46), 1e5), "Cannot tell", "data are too few"),
-        ((MARKET, ONE_DAY, exactly(0.9, 0.3)), "Within 10 days", "(60% to 100%)"),
+        ((MARKET, ONE_DAY, exactly(0.9, 0.3)), "Some of it comes late", "(60% to 100%)"),
         ((MARKET, ONE_DAY, exactly(1.3, 0.1)), "Cannot tell", "cannot be"),
         ((OWN, ONE_DAY, Estimate(0.09)), "Cannot tell", "too short"),
         ((OWN, ONE_MINUTE, Estimate(reason=Note("no_own_move"))), "Cannot tell", "too seldom"),
@@ -118,7 +123,7 @@ def test_no_years_cost_lies_off_the_traders_chart():
 @pytest.mark.parametrize("signal", Signal)
 def test_a_move_that_comes_back_has_the_interval_of_its_amount(signal):
     said = response_finding(followed(signal, ONE_DAY, Estimate(-0.2, 0.051, 1000)))
-    assert "by 20% (95% interval 10% to 30%), and come back" in said
+    assert said.startswith("20% (95% interval 10% to 30%) of") and "is undone" in said
 
 
 @pytest.mark.parametrize(
@@ -130,6 +135,7 @@ def test_a_stretch_that_is_clear_only_by_luck_is_no_headline(step, ending):
     sums[..., 0], sums[..., -1] = 100, [1, -1, 1, -1]
     sums[4, :, -1] += step
     months, nothing = [(each, each) for each in labels], np.zeros((12, 7))
-    found = Responses(OWN, ONE_MINUTE, labels, months, sums, nothing, nothing, [20] * 12, 0.06)
+    next_bar = np.zeros((12, 4, 2))
+    found = Responses(OWN, ONE_MINUTE, labels, months, sums, next_bar, nothing, [20] * 12, 0.06)
     chart = response_over_time([found], True)
     assert chart.rows()["late_share_low"][4] > 0 and chart.title.endswith(ending)

@@ -33,6 +33,8 @@ def followed_alike(groups: Sequence[Group]) -> list[Group]:
     each: list[dict[Signal, Responses]] = [{} for _ in groups]
     for signal in Signal:
         found = [g.responses.get(signal) or Responses.of(g.results.windows, signal) for g in groups]
+        if len({own.bar for own in found if not own.why_not}) > 1:
+            found = [replace(own, lacking=Note("followed_unalike")) for own in found]
         needed = max(own.bars[-1] for own in found)
         for responses, own in zip(each, found, strict=True):
             responses[signal] = replace(own, fewest_bars=needed)

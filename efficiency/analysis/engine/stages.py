@@ -1,7 +1,7 @@
 """One stock on its way through the pipeline, with each stage kept under its own settings."""
 
 import math
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from inspect import signature
@@ -22,7 +22,9 @@ from efficiency.method.filters.pipeline import Filtered, Prepared, filter_prepar
 from efficiency.method.twins import Traits, estimate_traits
 from efficiency.prices.hours import MOEX, TradingHours
 from efficiency.prices.table import Prices
+from efficiency.reader import limits
 
+MOST_SECONDS_UNASKED = 3_000_000
 _Value = TypeVar("_Value")
 
 
@@ -59,6 +61,16 @@ class Stock:
         """The length and the number of the bars that such bars are made from."""
         in_seconds = bar and bar.cadence is SECONDS
         return self.by_second if self.by_second and in_seconds else (self.layout[0], self.bars)
+
+
+def seconds_bar(fine: Iterable[tuple[Bar, int] | None], unasked: bool = False) -> Bar | None:
+    """The shortest bar that stocks with these ``by_second`` share, if all have seconds.
+
+    Seconds take sixty times the memory of minutes, so only so many are used ``unasked``.
+    """
+    most = min(MOST_SECONDS_UNASKED, limits.MAX_ROWS_PER_FILE) if unasked else math.inf
+    lengths = [each[0].seconds if each and each[1] <= most else 0 for each in fine]
+    return Bar(math.lcm(*lengths)) if lengths and all(lengths) else None
 
 
 def _count_bars(prices: Prices) -> int:

@@ -32,6 +32,8 @@ from efficiency.core.settings import ONE_MINUTE, Bar
 _FRICTION = 0.06
 # Below this, a delay behind the market is not worth a time, however many bars make it clear.
 _LEAST_DELAY = 0.01
+# From this share on, what arrives one bar late is the answer, and no footnote.
+_MUCH_IN_NEXT_BAR = 0.1
 # Windows are pooled until the usual half of an interval is no wider than this.
 _READABLE = 0.10
 _FEWEST_STRETCHES, _MOST_STRETCHES = 4, 36
@@ -159,24 +161,40 @@ class Responses:
         bars = half_life.estimate().high / self.bar.seconds
         return float(weight / np.interp(math.log(bars), np.log(self._curve.bars[1:]), seen) - 1)
 
-    def _split(self, place: int, unseen: float) -> tuple[Floats, Floats]:
-        """What came at once, and what had followed by that horizon."""
-        curve, end = self._curve, len(self.bars) - 1
-        at_once = curve.at_once - unseen * curve.later[end]
-        return at_once, curve.later[place] + unseen * curve.later[min(place, end)]
+    @cached_property
+    def one_bar_late(self) -> bool:
+        """Whether much arrives in the next bar, and nothing clearly later. Then that counts."""
+        if self.whole:
+            return self.whole.one_bar_late
+        is_open = self.bar.cadence.intraday and isinstance(self.half_life, Note)
+        return is_open and self.in_next_bar().low > _MUCH_IN_NEXT_BAR
 
-    def _with_unseen(self, sums: Callable[[float], tuple[Floats, Floats]]) -> Ratio:
-        """The unseen part rests on a model, so the interval reaches to the ratio without it."""
-        found, seen = (Ratio(self.labels, *sums(each)) for each in (self._unseen, 0.0))
+    def _hidden(self, place: int) -> Floats:
+        """What passed for coming at once, and had followed by that horizon."""
+        curve, (at_once, after) = self._curve, np.moveaxis(self.next_bar, -1, 0)
+        if self.one_bar_late and place and at_once.sum() > 0:
+            return after * curve.at_once.sum() / at_once.sum()
+        return self._unseen * curve.later[min(place, len(self.bars) - 1)]
+
+    def _split(self, place: int, put_back: bool) -> tuple[Floats, Floats]:
+        """What came at once, and what had followed by that horizon."""
+        at_once, later = self._curve.at_once, self._curve.later[place]
+        if not put_back:
+            return at_once, later
+        return at_once - self._hidden(len(self.bars) - 1), later + self._hidden(place)
+
+    def _with_hidden(self, sums: Callable[[bool], tuple[Floats, Floats]]) -> Ratio:
+        """The hidden part is not sure, so the interval reaches to the ratio without it."""
+        found, seen = (Ratio(self.labels, *sums(put_back)) for put_back in (True, False))
         more = found.value - seen.value
         return replace(found, slack=(max(more, 0), max(-more, 0)))
 
     def _later(self, place: int, whole: Callable[[Floats, Floats], Floats]) -> Ratio:
-        def sums(unseen: float) -> tuple[Floats, Floats]:
-            at_once, later = self._split(place, unseen)
+        def sums(put_back: bool) -> tuple[Floats, Floats]:
+            at_once, later = self._split(place, put_back)
             return later, whole(at_once, later)
 
-        return self._with_unseen(sums)
+        return self._with_hidden(sums)
 
     def ratio(self) -> Ratio | Note:
         """Of the late share or the carry-on, or why there is none."""
@@ -199,14 +217,15 @@ class Responses:
     def curve(self) -> list[Estimate]:
         """After each of ``bars``, how much of the move has arrived, if that can be told."""
 
-        def sums(place: int, unseen: float) -> tuple[Floats, Floats]:
-            return np.add(*self._split(place, unseen)), np.add(*self._split(places[-1], unseen))
+        def sums(place: int, put_back: bool) -> tuple[Floats, Floats]:
+            now, last = (np.add(*self._split(each, put_back)) for each in (place, places[-1]))
+            return now, last
 
         places = range(0 if self.why_not else len(self.bars))
-        return [self._with_unseen(partial(sums, place)).estimate() for place in places]
+        return [self._with_hidden(partial(sums, place)).estimate() for place in places]
 
     def in_next_bar(self) -> Estimate:
-        """The share of a market move that arrives one bar late, which the late share leaves out.
+        """The share of a market move that arrives one bar late.
 
         A bar whose last trade came early looks the same, so at most this much of it is a delay.
         """

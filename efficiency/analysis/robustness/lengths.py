@@ -6,7 +6,7 @@ from operator import attrgetter
 
 import numpy as np
 
-from efficiency.analysis.engine.stages import Stock
+from efficiency.analysis.engine.stages import Stock, seconds_bar
 from efficiency.analysis.months import Months, Span
 from efficiency.core.errors import NotEnoughDataError, SettingsError
 from efficiency.core.settings import Bar, Period
@@ -48,6 +48,7 @@ class Lengths:
         if first > last:
             raise NotEnoughDataError("No stock has prices in the months chosen.")
         shortest = self.bars[0] if self.bars else shortest
+        shortest = shortest or seconds_bar((stock.by_second for stock in stocks), unasked=True)
         shortest = shortest or common_bar({stock.ticker: stock.layout[0] for stock in stocks})[0]
         # Tickers may differ in their hours, and the longest day holds the most bars.
         day = 60 * max(stock.layout[1].length for stock in stocks)

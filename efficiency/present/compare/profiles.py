@@ -3,6 +3,7 @@
 import math
 import textwrap
 from collections.abc import Sequence
+from itertools import count
 from typing import Any
 
 import pandas as pd
@@ -63,8 +64,9 @@ def markets_chart(profiles: Sequence[Profile]) -> Chart:
     drawn = [(own, each) for own in profiles for each in own.delays if _is_drawn(each)]
     drawn.sort(key=lambda pair: pair[1].half_life.value if pair[1].half_life.known else math.inf)
     traces: list[Spec] = []
-    for place, (own, delay) in enumerate(drawn):
-        color, shape = style.series_look(place) if own.key else (style.PAPER_ALARM, "star")
+    looks = map(style.series_look, count())
+    for own, delay in drawn:
+        color, shape = next(looks) if own.key else (style.PAPER_ALARM, "star")
         if own.key and not delay.half_life.known:
             color, shape = style.CHANCE, "circle-open"
         traces += _curve(own, delay, color, shape)

@@ -12,8 +12,6 @@ from efficiency.core.settings import SECONDS, Bar
 from efficiency.present.estimates import NAMED, SHARE, share, why_not
 from efficiency.present.sentences import Answer, cannot_tell, number
 
-# From this share on, what arrives one bar late is the answer, and no footnote.
-_MUCH_IN_NEXT_BAR = 0.1
 _LATE = "moves seem to arrive late"
 
 
@@ -79,20 +77,23 @@ def response_finding(found: Responses, label: str = NAMED) -> str:
     if (half_life := told_half_life(found)).known and size.low > 0:
         time = half_life_text(half_life, found.bar)
         return f"{amount} of {move} arrives late, half of it within {time}"
+    if found.one_bar_late:
+        amount = SHARE.text(found.in_next_bar(), label)
+        return f"Up to {amount} of {move} arrives {found.bar} late, or seems to if trades are few"
     if not (size.low > 0 or size.high < 0):
         return f"What follows {move} {soon} is {amount} of it, which could well be zero"
     if _is_friction(found, size):
         what = "follows" if size.value > 0 else "is undone"
-        return f"Only {amount} of {move} {what} {soon}, which trading alone can do"
+        return f"{amount} of {move} {what} {soon}, which trading alone can do"
     if size.value < 0:
-        return f"Prices seem to overshoot {move} by {amount}, and come back {soon}"
-    return f"{amount} of {move} arrives late, {soon}"
+        return f"{amount} of {move} is undone {soon}, which coarse price steps can do"
+    return f"{amount} of {move} follows {soon}, and more may come later"
 
 
 def beyond_the_bars(found: Responses) -> str:
     """What these bars are too long to see."""
-    said = f"These prices cannot show a delay of under {found.bar}."
-    if (size := told_next_bar(found)).known:
+    said = f"These bars cannot show a delay of under {found.bar}."
+    if (size := told_next_bar(found)).known and not found.one_bar_late:
         said += (
             f" Beyond the late share, {SHARE.text(size)} of a move arrives one bar late, or seems "
             "to because a bar's last trade came early."
@@ -107,18 +108,12 @@ def speed(found: Responses, index: bool = False) -> Answer:
     bar, sentence = found.bar, f"{response_finding(found, '')}."
     detail = f"Moves were followed for {horizon(found)}. {beyond_the_bars(found)}"
     if size.low > 0 and not _is_friction(found, size):
-        figure, half_life = f"Within {horizon(found)}", told_half_life(found)
+        figure, half_life = "Some of it comes late", told_half_life(found)
         if half_life.known:
             time = duration(max(half_life.value, bar.seconds), bar)
             figure = f"{share(size.value)} comes {time} late"
         why = ", perhaps through old prices" if index else ""
         is_clear = found.signal is Signal.MARKET or size.low > found.friction
         return Answer(figure, f"{sentence[:-1]}{why}.", detail, _LATE if is_clear else "")
-    if (next_bar := told_next_bar(found)).low > _MUCH_IN_NEXT_BAR:
-        sentence = (
-            f"Up to {SHARE.text(next_bar)} of {_move(found)} arrives {bar} late. A last trade "
-            "early in that time looks the same."
-        )
-        return Answer(f"Perhaps {bar} late", sentence, detail)
-    is_clear = size.low > 0 or size.high < 0
-    return Answer(f"Within {bar}" if is_clear else "No clear delay", sentence, detail)
+    figure = f"Perhaps {bar} late" if found.one_bar_late else "No clear delay"
+    return Answer(figure, sentence, detail)

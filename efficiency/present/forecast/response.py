@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 
+import numpy as np
 import pandas as pd
 
 from efficiency.analysis.forecast.pooled_response import Responses, over_time
@@ -53,7 +54,10 @@ def beside_the_curve(windows: pd.DataFrame, drawn: Responses) -> str:
 
 def horizon_table(found: Responses) -> pd.DataFrame:
     """The late share at each horizon. Its columns are a public interface."""
-    rows = [(seconds, s.value, s.low, s.high) for seconds, s in found.by_horizon().items()]
+    rows = [
+        (seconds, *np.clip([size.value, size.low, size.high], *SHARE.possible))
+        for seconds, size in found.by_horizon().items()
+    ]
     return pd.DataFrame(rows, columns=["seconds", "late_share", "low", "high"])
 
 

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from efficiency.analysis.compare.comparison import Comparison
 from efficiency.analysis.compare.profiles import delay_of, profile_of
-from efficiency.analysis.results import Parts, Results
 from efficiency.core.errors import EfficiencyError, StudyError
 from efficiency.core.threads import Progress
 from efficiency.present.caveats import caveats
@@ -21,7 +20,6 @@ from efficiency.sources.study.profiles import nearest_alpha, shipped_profiles
 from efficiency.ui.caching import cached_for_studies
 from efficiency.ui.content.rivals import Asked, group_name, own_choice
 from efficiency.ui.drawing import show
-from efficiency.ui.host import limits
 from efficiency.ui.markets import sources
 from efficiency.ui.view import View
 
@@ -78,7 +76,7 @@ def all_markets(view: View) -> Markets:
         try:
             (own,) = _measured(view, Asked(None)).groups
             show.caveats(caveats(own.results), tuple(view.catalog.stocks))
-            markets += (profile_of(own, (delay_of(own.name, _finest(view) or own.results),)),)
+            markets += (profile_of(own, (delay_of(own.name, own.results),)),)
             # A study that lacks the sizes says so already.
             if not view.catalog.lacks:
                 show.warn_once({text: text for text in profiles.why_absent(markets[-1])})
@@ -90,19 +88,6 @@ def all_markets(view: View) -> Markets:
         said.credits(each.credit for each in markets),
         notes,
     )
-
-
-def _finest(view: View) -> Results | None:
-    """The responses by the second, where the prices have seconds and this host can follow them."""
-    if view.catalog.scope or not (bar := view.catalog.seconds_bar):
-        return None
-    settings = replace(view.settings, bars=bar)
-    if reason := limits.too_large_to_read_whole(view.catalog, settings):
-        show.warnings([f"Your curve is not by the second. {reason}"])
-        return None
-    with view.progress("Following moves by the second") as progress:
-        found = view.source.at(settings).analyze(view.tickers, Parts.RESPONSE, progress=progress)
-    return found.between(*view.months)
 
 
 @cached_for_studies
