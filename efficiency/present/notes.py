@@ -198,7 +198,7 @@ _WORDS: dict[str, str | Callable[..., str]] = {
     "no_next_bar": "No part of a move clearly arrives one bar late.",
     "many_seconds": "These prices have so many seconds that moves were followed by the minute, "
     "which hides a quick delay. Choose bars of 1 second, or fewer days.",
-    "followed_unalike": "Moves were followed on bars of different lengths, which do not compare.",
+    "other_bars": "Moves were followed on bars of different lengths, which do not compare.",
     "closes_only": "It is compared for prices within the day only.",
     "no_own_move": "The price changes too seldom.",
     "too_few_days": "It takes {needed} days with moves, and there were {days}.",
@@ -213,6 +213,8 @@ _WORDS: dict[str, str | Callable[..., str]] = {
     "not_in_source": "The source does not show that.",
     "no_spread": "The prices show no spread.",
     "one_window": "The span is too short to say how sure a figure is.",
+    "followed_unlike": "A study of an earlier release followed moves in another way, so its late "
+    "share and carry-on do not compare. Publish it again from its prices.",
     "one_trader": "A study's trader enters the later period with all that it learnt in the earlier "
     "one, so its gains would rise with no change in the market. Compare the prices instead.",
     # The filters.

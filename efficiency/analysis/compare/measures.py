@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import pandas as pd
 
@@ -34,7 +35,7 @@ def followed_alike(groups: Sequence[Group]) -> list[Group]:
     for signal in Signal:
         found = [g.responses.get(signal) or Responses.of(g.results.windows, signal) for g in groups]
         if len({own.bar for own in found if not own.why_not}) > 1:
-            found = [replace(own, lacking=Note("followed_unalike")) for own in found]
+            found = [replace(own, lacking=Note("other_bars")) for own in found]
         needed = max(own.bars[-1] for own in found)
         for responses, own in zip(each, found, strict=True):
             responses[signal] = replace(own, fewest_bars=needed)
@@ -102,21 +103,12 @@ def _spread(group: Group, fee: float) -> Ratio | Note:
     return replace(found, slack=(0.0, wider))
 
 
+_share = partial(Measure, is_share=True, bounds=(0, 1))
 MEASURES = {
     measure.name: measure
     for measure in (
-        Measure(
-            "flagged",
-            lambda g, _: _flagged(g.results.windows, "too_few_blocks"),
-            is_share=True,
-            bounds=(0, 1),
-        ),
-        Measure(
-            "twins_flagged",
-            lambda g, _: _flagged(g.results.judged_twins(), "no_twins"),
-            is_share=True,
-            bounds=(0, 1),
-        ),
+        _share("flagged", lambda g, _: _flagged(g.results.windows, "too_few_blocks")),
+        _share("twins_flagged", lambda g, _: _flagged(g.results.judged_twins(), "no_twins")),
         Measure("deficit", lambda g, _: _deficit(g.results.windows, "too_few_blocks")),
         Measure("twins_deficit", lambda g, _: _deficit(g.results.judged_twins(), "no_twins")),
         *(Measure(each.value, _response(each), efficient_at_0=True) for each in Signal),
