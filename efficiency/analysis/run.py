@@ -9,7 +9,7 @@ import pandas as pd
 from efficiency.analysis import columns
 from efficiency.analysis.columns import Row, frame
 from efficiency.analysis.engine.markets import Markets, sum_markets
-from efficiency.analysis.engine.stages import Pipeline, Stock
+from efficiency.analysis.engine.stages import Pipeline, Stock, seconds_bar
 from efficiency.analysis.engine.tasks import Engine, Outcome, Unexpected, Unit, tickers_of
 from efficiency.analysis.entropy.windows import (
     paper_rows,
@@ -19,7 +19,7 @@ from efficiency.analysis.entropy.windows import (
     with_paper_verdict,
 )
 from efficiency.analysis.forecast.windows import index_rows, market_rows, twin_lag_rows
-from efficiency.analysis.results import Parts, Results, Rolled, stacked
+from efficiency.analysis.results import KEYS, Parts, Results, Rolled, stacked
 from efficiency.analysis.rolling import roll_stock, without_wrong_clocks
 from efficiency.analysis.verdict import heed_clocks, lag_cells, verdict_rows
 from efficiency.core.errors import EfficiencyError, nothing_usable
@@ -50,6 +50,7 @@ class _Rows(NamedTuple):
     """One stock's part of the tables. A table for each stock would take longer than its work."""
 
     bar: Bar
+    by_second: tuple[Bar, int] | None
     stock: Row
     windows: list[Row]
     twins: list[Row]
@@ -100,7 +101,24 @@ def analyze(
         found.values = {t: own for t, own in found.values.items() if t not in finer} | redone.values
         found.problems = [*dict.fromkeys([*found.problems, *redone.problems])]
     found.notes += changes
-    return completed(_gathered(found, used, asked), parts)
+    whole = _gathered(found, used, asked)
+    fine = [own.by_second for own in found.values.values()]
+    if Parts.RESPONSE in parts and not used.bars and seconds_bar(fine):
+        # Within a minute a whole delay can pass unseen, so moves are followed by the second.
+        if bar := seconds_bar(fine, unasked=True):
+            by_second = replace(used, bars=bar)
+            quick = analyze(engine, units, by_second, Parts.RESPONSE, chosen=chosen, others=others)
+            whole = replace(whole, windows=_with_responses(whole.windows, quick.windows))
+        else:
+            whole = replace(whole, notes=(*whole.notes, Note("many_seconds")))
+    return completed(whole, parts)
+
+
+def _with_responses(windows: pd.DataFrame, other: pd.DataFrame) -> pd.DataFrame:
+    """Take the responses from the other table, if that has the same windows."""
+    taken = [*columns.RESPONSE_COLUMNS]
+    found = windows.drop(columns=taken).merge(other[[*KEYS, *taken]], on=KEYS)
+    return found[windows.columns] if len(found) == len(windows) else windows
 
 
 def analyze_prices(
@@ -190,7 +208,8 @@ def _analyze_stock(pipeline: Pipeline, settings: Settings, asked: _Asked) -> _Ro
     elif wanted and markets and any(len(row.get("others_scores", ())) for row in windows):
         for index in range(twins):
             of_twins += pipeline.kept(_twin_lags, settings, markets, index)
-    return _Rows(settings.bars or pipeline.stock.layout[0], stock, windows, of_twins, notes, rolled)
+    bar = settings.bars or pipeline.stock.layout[0]
+    return _Rows(bar, pipeline.stock.by_second, stock, windows, of_twins, notes, rolled)
 
 
 def _market_part(

@@ -13,7 +13,7 @@ from efficiency.analysis.robustness.run import Tried
 from efficiency.api.result import Result, beside
 from efficiency.api.sources import digest_of, opened, price_source
 from efficiency.core.errors import SettingsError
-from efficiency.core.settings import ONE_SECOND, Settings
+from efficiency.core.settings import Settings
 from efficiency.core.threads import Progress
 from efficiency.method.twins import check_twins
 from efficiency.present import robustness as said
@@ -22,7 +22,6 @@ from efficiency.present.charts import style
 from efficiency.present.methods import robustness_methods
 from efficiency.present.notes import all_in_words
 from efficiency.present.tables import Shown
-from efficiency.prices.common_bar import common_bar
 from efficiency.reader import ReadOptions
 
 
@@ -113,9 +112,6 @@ def robustness(
     items, study = opened(source, options, lengths.months)
     loaded = study or price_source(items, options, jobs, scheduler)
     catalog, settings = loaded.catalog, settings or (study.scope.settings if study else Settings())
-    if not (study or settings.bars or lengths.bars):
-        finest = {ticker: each.source_of(ONE_SECOND)[0] for ticker, each in catalog.stocks.items()}
-        settings = replace(settings, bars=common_bar(finest)[0])
     tickers = [*catalog.stocks] if study else sorted(catalog.stocks)
     found = loaded.at(settings).robustness(tickers, lengths, progress)
     problems = (*catalog.problems, *found.problems)

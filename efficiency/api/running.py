@@ -41,7 +41,7 @@ def results_of(
         prices, asked = price_source(items, options, jobs, scheduler), settings or Settings()
         catalog = prices.catalog
         asked = Settings(**vars(asked.only(WindowSettings)))
-        answers = prices.at(replace(asked, bars=asked.bars or catalog.seconds_bar))
+        answers = prices.at(replace(asked, bars=asked.bars or catalog.seconds_bar()))
         found = answers.analyze([*catalog.stocks], parts, progress=progress)
         problems, notes = catalog.problems, catalog.notes()
     else:
