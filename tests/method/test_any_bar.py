@@ -151,7 +151,7 @@ def test_minutes_that_keep_their_seconds_are_judged_like_those_seconds(bars):
         for each in fine
     ]
     both = [replace(own, by_second=each) for own, each in zip(minutes, fine, strict=True)]
-    for stocks, settings in ((fine, Settings(bars=bars)), (minutes, Settings())):
+    for stocks, settings in ((fine, Settings(bars=bars)), (minutes, Settings(bars="1min"))):
         found, expected = (efficiency.analyze(each, settings, twins=1) for each in (both, stocks))
         pd.testing.assert_frame_equal(found.table(), expected.table())
     assert both[0].digest != minutes[0].digest

@@ -37,8 +37,9 @@ def followed_alike(groups: Sequence[Group]) -> list[Group]:
         if len({own.bar for own in found if not own.why_not}) > 1:
             found = [replace(own, lacking=Note("other_bars")) for own in found]
         needed = max(own.bars[-1] for own in found)
+        unlike = not all(own.one_bar_late for own in found)
         for responses, own in zip(each, found, strict=True):
-            responses[signal] = replace(own, fewest_bars=needed)
+            responses[signal] = replace(own, fewest_bars=needed, leaves_next_bar=unlike)
     return [replace(group, responses=own) for group, own in zip(groups, each, strict=True)]
 
 

@@ -48,7 +48,8 @@ class Responses:
     seen: for each label and horizon, the column of that name times what came at once.
     friction: the carry-on that an efficient price with these ticks can have.
     whole: what these are a part of. Its horizon and half-life hold for them, so that parts compare.
-    fewest_bars: the move is followed at least so long, which lets two groups compare.
+    fewest_bars, leaves_next_bar: the move is followed at least so long, and what comes one bar late
+        never counts. They let groups compare.
     older: an earlier release measured it, for ten bars, and knew nothing of the wait for a change.
     """
 
@@ -64,6 +65,7 @@ class Responses:
     lacking: Note | None = None
     whole: "Responses | None" = None
     fewest_bars: int = 0
+    leaves_next_bar: bool = False
     older: bool = False
 
     @classmethod
@@ -172,7 +174,7 @@ class Responses:
         if self.whole:
             return self.whole.one_bar_late
         is_open = self.bar.cadence.intraday and isinstance(self.half_life, Note)
-        return is_open and self.in_next_bar().low > _MUCH_IN_NEXT_BAR
+        return is_open and not self.leaves_next_bar and self.in_next_bar().low > _MUCH_IN_NEXT_BAR
 
     def _hidden(self, place: int) -> Floats:
         """What passed for coming at once, and had followed by that horizon."""
