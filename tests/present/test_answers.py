@@ -69,9 +69,17 @@ MARKET, OWN = Signal
 @pytest.mark.parametrize(
     ("found", "figure", "words"),
     [
-        ((MARKET, Bar(1), exactly(0.4), 3), "40% comes 3 seconds late", "40% (39% to 41%) of a"),
-        ((MARKET, ONE_MINUTE, exactly(0.14), 720), "14% comes 12 minutes late", "it within 12"),
-        ((MARKET, ONE_MINUTE, exactly(0.14), 20), "14% comes 1 minute late", "1 minute (0.3"),
+        (
+            (MARKET, Bar(1), exactly(0.4), 3),
+            "40% late, typically 3 seconds",
+            "40% (39% to 41%) of a",
+        ),
+        (
+            (MARKET, ONE_MINUTE, exactly(0.14), 720),
+            "14% late, typically 12 minutes",
+            "it within 12",
+        ),
+        ((MARKET, ONE_MINUTE, exactly(0.14), 20), "14% late, typically 1 minute", "1 minute (0.3"),
         ((MARKET, ONE_MINUTE, exactly(0.14)), "Some of it comes late", "14% (13% to 15%)"),
         ((MARKET, Bar(600), exactly(0.02, 0.05)), "No clear delay", "is 2% (−3% to 7%) of it"),
         (

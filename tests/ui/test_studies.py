@@ -108,7 +108,7 @@ def test_the_first_screen_gives_the_librarys_numbers():
         app
     )
     half_life = efficiency.speed(SHIPPED[MOSCOW]).half_life.value
-    assert speed[0].endswith(f"% comes {half_life / 60:.0f} minutes late")
+    assert speed[0].endswith(f"% late, typically {half_life / 60:.0f} minutes")
     assert (
         pay[0] == "Too close to call" and f"{pool_trades(windows).gross.high / 100:.2f}%" in pay[1]
     )

@@ -111,7 +111,7 @@ def speed(found: Responses, index: bool = False) -> Answer:
         figure, half_life = "Some of it comes late", told_half_life(found)
         if half_life.known:
             time = duration(max(half_life.value, bar.seconds), bar)
-            figure = f"{share(size.value)} comes {time} late"
+            figure = f"{share(size.value)} late, typically {time}"
         why = ", perhaps through old prices" if index else ""
         is_clear = found.signal is Signal.MARKET or size.low > found.friction
         return Answer(figure, f"{sentence[:-1]}{why}.", detail, _LATE if is_clear else "")
