@@ -1,6 +1,6 @@
 """The prices of the world's study, and the spans that are kept beside it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.special import stdtridf
 
 from efficiency.analysis.intervals import Estimate
-from efficiency.analysis.results import Parts
+from efficiency.analysis.results import Parts, Results, stacked
 from efficiency.analysis.world import (
     COUNTRIES,
     DECADES,
@@ -33,6 +33,29 @@ FUNDS = tuple(country.fund for country in COUNTRIES.values() if country.fund)
 _COLUMNS = ("country", "decade", "first_month", "last_month", "flagged", "value", "error", "df")
 
 
+class Apart(PriceSource):
+    """Each ticker is a market of its own, since their closes are struck at different hours."""
+
+    no_trees = "These markets close at different hours, so none is held against another."
+
+    def analyze(self, tickers: Sequence[str], parts: Parts = Parts.ALL, twins: int = 0) -> Results:
+        stocks = self.catalog.stocks
+        alone = [
+            PriceSource(replace(self.catalog, stocks={ticker: stocks[ticker]}), self.engine)
+            .at(self.settings)
+            .analyze([ticker], parts, twins)
+            for ticker in tickers
+        ]
+        return replace(
+            alone[0],
+            stocks=stacked(each.stocks for each in alone),
+            windows=stacked(each.windows for each in alone),
+            twins=stacked(each.twins for each in alone),
+            problems=tuple(problem for each in alone for problem in each.problems),
+            notes=tuple(note for each in alone for note in each.notes),
+        )
+
+
 def source(folder: Path) -> PriceSource:
     """The funds end with the indices. The Dow is left out: a country has one index."""
     names = {each.ticker: each.name for each in COUNTRIES.values()}
@@ -47,7 +70,7 @@ def source(folder: Path) -> PriceSource:
     # An index does not split, so Shanghai's doubling in May 1992 is a move.
     loaded = replace(loaded, prices=tuple(replace(each, adjusted=True) for each in loaded.prices))
     found = price_source([loaded], None, None, None)
-    return replace(found, catalog=replace(found.catalog, names=names), apart=True)
+    return Apart(replace(found.catalog, names=names), found.engine)
 
 
 def spans(source: PriceSource) -> pd.DataFrame:

@@ -67,18 +67,6 @@ class Results:
     credit: str = field(default="", repr=False)
     rolled: Rolled | None = field(default=None, repr=False)
 
-    @classmethod
-    def joined(cls, parts: Sequence[Self]) -> Self:
-        """Join the results of different stocks at the same settings."""
-        return replace(
-            parts[0],
-            stocks=stacked(each.stocks for each in parts),
-            windows=stacked(each.windows for each in parts),
-            twins=stacked(each.twins for each in parts),
-            problems=tuple(problem for each in parts for problem in each.problems),
-            notes=tuple(note for each in parts for note in each.notes),
-        )
-
     @property
     def tickers(self) -> list[str]:
         return self.stocks["ticker"].tolist()

@@ -26,7 +26,6 @@ from efficiency.core.errors import EfficiencyError, nothing_usable
 from efficiency.core.grouping import grouped
 from efficiency.core.messages import Note
 from efficiency.core.settings import Bar, Period, Settings, SurrogateSettings, WindowSettings
-from efficiency.core.threads import Progress
 from efficiency.prices.common_bar import fit_to_bars
 from efficiency.prices.table import Prices
 
@@ -64,7 +63,6 @@ def analyze(
     parts: Parts = Parts.ALL,
     twins: int = 0,
     chosen: Sequence[str] | None = None,
-    progress: Progress | None = None,
     others: Sequence[Unit] = (),
     step: Period | None = None,
 ) -> Results:
@@ -76,14 +74,13 @@ def analyze(
     """
     markets = None
     if parts & Parts.MARKET:
-        every = [*units, *others]
-        markets = engine.of_market(sum_markets, every, settings, progress=_half(progress, 0))
-        progress = _half(progress, 1)
+        markets = _half(engine, 0).of_market(sum_markets, [*units, *others], settings)
+        engine = _half(engine, 1)
     elif chosen is not None:
         units = [unit for unit in units if any(ticker in chosen for ticker in tickers_of(unit))]
 
     asked = _Asked(parts, twins, markets, chosen, step)
-    found = engine.each(_analyze_stock, units, settings, asked, progress=progress)
+    found = engine.each(_analyze_stock, units, settings, asked)
     if markets:
         # What failed in the first pass is in no market, and would pass for a copy.
         failed = {each.subject for each in markets.problems if not markets.of(each.subject)}
@@ -96,7 +93,7 @@ def analyze(
     # Files tell their bars only once read, so minutes beside days are judged a second time.
     if finer := {ticker for ticker, bar in bars.items() if bar != (used.bars or bar)}:
         again = [unit for unit in units if finer.intersection(tickers_of(unit))]
-        redone = engine.each(_analyze_stock, again, used, asked)
+        redone = engine.reporting(None).each(_analyze_stock, again, used, asked)
         found.values = {t: own for t, own in found.values.items() if t not in finer} | redone.values
         found.problems = [*dict.fromkeys([*found.problems, *redone.problems])]
     found.notes += changes
@@ -117,8 +114,9 @@ def analyze_prices(
     return found
 
 
-def _half(progress: Progress | None, passes_done: int) -> Progress | None:
-    return progress and (lambda done, total: progress(passes_done * total + done, 2 * total))
+def _half(engine: Engine, passes_done: int) -> Engine:
+    report = engine.progress
+    return engine.reporting(report and (lambda done, of: report(passes_done * of + done, 2 * of)))
 
 
 def _gathered(found: Outcome[_Rows], settings: Settings, asked: _Asked) -> Results:

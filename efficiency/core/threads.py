@@ -7,14 +7,12 @@ from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import closing
 from contextvars import ContextVar
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from efficiency.core.errors import SettingsError
 
 # Called with how many jobs are done, and how many there are.
 Progress = Callable[[int, int], None]
-# Like the built-in ``map``, for many short jobs.
-PairMap = Callable[[Callable[[Any], Any], Sequence[Any]], Iterator[Any]]
 _Job = TypeVar("_Job")
 _Result = TypeVar("_Result")
 # Each worker holds a stock's whole history, so a large machine's cores are not all used unasked.

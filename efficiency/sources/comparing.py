@@ -200,10 +200,10 @@ def _period(choice: Choice, source: PriceSource, period: _Between) -> Choice:
 
 def measure_group(choice: Choice, twins: Twins, progress: Progress | None) -> Group:
     """Analyse the choice with its twins. Its results also have what reading had to say."""
-    catalog, answers = choice.source.catalog, choice.source.at(choice.settings)
-    alone = answers.analyze(choice.tickers, progress=progress).between(*choice.months)
+    catalog, answers = choice.source.catalog, choice.source.at(choice.settings, progress)
+    alone = answers.analyze(choice.tickers).between(*choice.months)
     count = twins(catalog, alone)
-    found = answers.analyze(choice.tickers, twins=count, progress=progress).between(*choice.months)
+    found = answers.analyze(choice.tickers, twins=count).between(*choice.months)
     problems = (*catalog.problems, *found.problems)
     notes = (*catalog.notes(choice.tickers), *found.notes)
     results = replace(found, settings=choice.settings, problems=problems, notes=notes)

@@ -1,9 +1,9 @@
 """The source that has prices, and computes its answers on the engine."""
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import chain
-from typing import Any, TypeVar
+from typing import Any, ClassVar, Self, TypeVar
 
 import pandas as pd
 
@@ -33,38 +33,21 @@ _Value = TypeVar("_Value")
 
 @dataclass(frozen=True)
 class PriceSource:
-    """``apart`` makes each ticker a market of its own, for closes struck at different hours."""
+    """It gives its own ``Answers``, at its ``settings``."""
+
+    # Why a study of it has no trees, if its tickers are no one market.
+    no_trees: ClassVar[str] = ""
 
     catalog: Catalog
     engine: Engine
-    apart: bool = False
+    settings: Settings = field(default_factory=Settings)
 
-    def at(self, settings: Settings) -> "Computed":
-        return Computed(self.catalog, self.engine, settings, self.apart)
+    def at(self, settings: Settings, progress: Progress | None = None) -> Self:
+        return replace(self, settings=settings, engine=self.engine.reporting(progress))
 
-
-@dataclass(frozen=True)
-class Computed:
-    catalog: Catalog
-    engine: Engine
-    settings: Settings
-    apart: bool = False
-
-    def analyze(
-        self,
-        tickers: Sequence[str],
-        parts: Parts = Parts.ALL,
-        twins: int = 0,
-        progress: Progress | None = None,
-    ) -> Results:
-        def among(market: list[Stock], *chosen: str) -> Results:
-            asked = market, self.settings, parts, twins, chosen
-            found = self.engine.of_market(run.analyze, *asked, progress=progress)
-            return replace(found, credit=self.catalog.credit)
-
-        if self.apart:
-            return Results.joined([among(self._stocks([each]), each) for each in tickers])
-        return among(self._all, *tickers)
+    def analyze(self, tickers: Sequence[str], parts: Parts = Parts.ALL, twins: int = 0) -> Results:
+        asked = self._all, self.settings, parts, twins, tuple(tickers)
+        return replace(self.engine.of_market(run.analyze, *asked), credit=self.catalog.credit)
 
     def rolled(
         self, ticker: str, window: Period, step: Period, parts: Parts, twins: int
@@ -73,45 +56,34 @@ class Computed:
         found = run.analyze(self.engine, self._all, settings, parts, twins, [ticker], step=step)
         return replace(found, credit=self.catalog.credit)
 
-    def detail(
-        self, name: str, tickers: Sequence[str], progress: Progress | None = None
-    ) -> pd.DataFrame:
+    def detail(self, name: str, tickers: Sequence[str]) -> pd.DataFrame:
         asked = self._stocks(tickers), self.settings, name
-        rows = self.engine.values(effects.detail_rows, *asked, progress=progress)
+        rows = self.engine.values(effects.detail_rows, *asked)
         return frame(chain(*rows), effects.DETAILS[name].columns)
 
-    def rates_by_alpha(
-        self, tickers: Sequence[str], progress: Progress | None = None
-    ) -> pd.DataFrame:
+    def rates_by_alpha(self, tickers: Sequence[str]) -> pd.DataFrame:
         # They are the same at any α, so moving it redoes nothing.
         settings = replace(self.settings, alpha=ALPHAS[0])
         asked = self._stocks(tickers), settings, _rates_by_alpha
-        return stacked(self.engine.values(_kept, *asked, progress=progress))
+        return stacked(self.engine.values(_kept, *asked))
 
-    def robustness(
-        self, tickers: Sequence[str], lengths: Lengths, progress: Progress | None = None
-    ) -> Tried:
+    def robustness(self, tickers: Sequence[str], lengths: Lengths) -> Tried:
         asked = self._all, self.settings, tuple(tickers), lengths
-        found = self.engine.of_market(try_lengths, *asked, progress=progress)
+        found = self.engine.of_market(try_lengths, *asked)
         return replace(found, credit=self.catalog.credit, simulated=self.catalog.simulated)
 
     def covering(self, months: Span) -> Span:
         return months
 
-    def leads(self, span: Span, progress: Progress | None = None) -> pd.DataFrame:
-        found = self.engine.of_market(leads, self._all, self.settings, (span,), progress=progress)
+    def leads(self, span: Span) -> pd.DataFrame:
+        found = self.engine.of_market(leads, self._all, self.settings, (span,))
         return found[[*LEAD_COLUMNS]]
 
     def distances(
-        self,
-        tickers: Sequence[str],
-        span: Span,
-        measure: Measure,
-        per_pair_k: bool,
-        progress: Progress | None = None,
+        self, tickers: Sequence[str], span: Span, measure: Measure, per_pair_k: bool
     ) -> Distances:
         asked = self._stocks(tickers), self.settings, span, measure, per_pair_k
-        return self.engine.of_market(distances, *asked, progress=progress)
+        return self.engine.of_market(distances, *asked)
 
     def story(self, ticker: str, label: str, k: int) -> Story:
         return self._one(_of_window, ticker, label, telling_stretch, k)

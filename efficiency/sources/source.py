@@ -24,13 +24,7 @@ class Answers(Protocol):
     What a source cannot give raises an ``EfficiencyError`` whose message says why.
     """
 
-    def analyze(
-        self,
-        tickers: Sequence[str],
-        parts: Parts = Parts.ALL,
-        twins: int = 0,
-        progress: Progress | None = None,
-    ) -> Results:
+    def analyze(self, tickers: Sequence[str], parts: Parts = Parts.ALL, twins: int = 0) -> Results:
         """These stocks' results. The market's part holds each against all stocks of the source."""
 
     def rolled(
@@ -38,34 +32,23 @@ class Answers(Protocol):
     ) -> Results:
         """One stock's results with ``rolled`` windows, which a study joins from its own."""
 
-    def detail(
-        self, name: str, tickers: Sequence[str], progress: Progress | None = None
-    ) -> pd.DataFrame:
+    def detail(self, name: str, tickers: Sequence[str]) -> pd.DataFrame:
         """These stocks' rows of a table that ``filters.effects.DETAILS`` names."""
 
-    def rates_by_alpha(
-        self, tickers: Sequence[str], progress: Progress | None = None
-    ) -> pd.DataFrame:
+    def rates_by_alpha(self, tickers: Sequence[str]) -> pd.DataFrame:
         """The ``rate`` for each ``ticker``, ``month`` and ``alpha`` of ``ALPHAS``."""
 
-    def robustness(
-        self, tickers: Sequence[str], lengths: Lengths, progress: Progress | None = None
-    ) -> Tried:
+    def robustness(self, tickers: Sequence[str], lengths: Lengths) -> Tried:
         """These stocks' counts at each length of bar and of window."""
 
     def covering(self, months: Span) -> Span:
         """The shortest span that holds these months, of those that pairs are compared over."""
 
-    def leads(self, span: Span, progress: Progress | None = None) -> pd.DataFrame:
+    def leads(self, span: Span) -> pd.DataFrame:
         """The lag test of each ``follower`` on each ``leader`` alone."""
 
     def distances(
-        self,
-        tickers: Sequence[str],
-        span: Span,
-        measure: Measure,
-        per_pair_k: bool,
-        progress: Progress | None = None,
+        self, tickers: Sequence[str], span: Span, measure: Measure, per_pair_k: bool
     ) -> Distances: ...
 
     def story(self, ticker: str, label: str, k: int) -> Story:
@@ -84,4 +67,4 @@ class Source(Protocol):
     @property
     def catalog(self) -> Catalog: ...
 
-    def at(self, settings: Settings) -> Answers: ...
+    def at(self, settings: Settings, progress: Progress | None = None) -> Answers: ...

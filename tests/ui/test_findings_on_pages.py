@@ -10,7 +10,7 @@ from efficiency.analysis.forecast.pooled_response import Responses
 from efficiency.analysis.forecast.pooled_trades import pool_trades
 from efficiency.analysis.forecast.response import Signal
 from efficiency.present.sentences import p_value_text, percent
-from efficiency.sources.price_source import Computed
+from efficiency.sources.price_source import PriceSource
 from tests.support import write_finam
 from tests.ui.app import charts, follow_link, messages, open_page, prose, titles
 from tests.ui.files import unfold
@@ -78,7 +78,7 @@ def test_the_overview_holds_the_market_against_its_twins_and_other_alphas(analys
 
 @pytest.mark.parametrize("name", ["stock", "filters"])
 def test_no_other_alpha_is_tried_before_the_page_and_its_link_are_done(name, monkeypatch):
-    monkeypatch.setattr(Computed, "rates_by_alpha", lambda *_: streamlit.stop())
+    monkeypatch.setattr(PriceSource, "rates_by_alpha", lambda *_: streamlit.stop())
     app = open_page(name)
     assert len(charts(app)) >= 3
     assert "alpha" in app.query_params

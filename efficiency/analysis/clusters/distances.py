@@ -21,7 +21,7 @@ from efficiency.core.arrays import Bools, Floats, Ints, Minutes, frozen
 from efficiency.core.errors import NotEnoughDataError, Problem, SettingsError
 from efficiency.core.messages import Note
 from efficiency.core.settings import ONE_DAY, ONE_MINUTE, SECONDS, Bar, Cadence, Settings
-from efficiency.core.threads import PairMap, Progress, map_in_batches
+from efficiency.core.threads import Progress, map_in_batches
 from efficiency.method.entropy.blocks import SHORTEST_BLOCK, block_length, count_blocks
 from efficiency.method.entropy.pairs import (
     ALPHABET,
@@ -129,7 +129,7 @@ def distance_matrix(
     stocks: Sequence[Residuals],
     measure: Measure,
     per_pair_k: bool = False,
-    map_pairs: PairMap = map_in_batches,
+    jobs: int | None = None,
     progress: Progress | None = None,
 ) -> Distances:
     """``per_pair_k`` is the paper's rule for KL, which mostly measures sample size."""
@@ -150,7 +150,7 @@ def distance_matrix(
     # A pair keeps its days' effects, or what each draw makes of them if that takes less room.
     by_day = weights.shape[1] <= DRAWS
     effects = np.zeros((len(pairs), min(weights.shape[1], DRAWS)))
-    for done, each in enumerate(map_pairs(lambda both: pair(*both), pairs)):
+    for done, each in enumerate(map_in_batches(lambda both: pair(*both), pairs, jobs)):
         i, j = pairs[done]
         found[:, i, j] = found[:, j, i] = each.distance, each.k, each.noise, each.days
         if each.effects is not None:

@@ -8,7 +8,6 @@ from efficiency.analysis.engine.tasks import Engine, Unit
 from efficiency.core.errors import Problem
 from efficiency.core.messages import Note
 from efficiency.core.settings import GridSettings, WindowSettings
-from efficiency.core.threads import Progress
 from efficiency.method.others.market_sum import Basis, Contribution, MarketSum, common_basis
 from efficiency.method.others.markets import Market, Member, find_markets
 from efficiency.prices.common_bar import fit_to_bars
@@ -31,9 +30,7 @@ class Markets:
         return next((self.sums[each] for each in self.sums if ticker in each.tickers), None)
 
 
-def sum_markets(
-    engine: Engine, units: Sequence[Unit], settings: GridSettings, progress: Progress | None
-) -> Markets:
+def sum_markets(engine: Engine, units: Sequence[Unit], settings: GridSettings) -> Markets:
     """Stocks with like bars and clocks are added up as they come, guessing that they are a market.
 
     Only where the guess proves wrong is another pass needed.
@@ -42,14 +39,14 @@ def sum_markets(
     problems: list[Problem] = []
 
     def contributions(
-        bases: Mapping[str, Basis], progress: Progress | None
+        engine: Engine, bases: Mapping[str, Basis]
     ) -> Iterator[tuple[Member, Contribution]]:
-        for outcome in engine.stream(_contribution, units, settings, bases, progress=progress):
+        for outcome in engine.stream(_contribution, units, settings, bases):
             problems.extend(outcome.problems)
             yield from outcome.values.values()
 
     guesses: dict[tuple[Basis, str | None], tuple[frozenset[str], MarketSum]] = {}
-    for member, part in contributions({}, progress):
+    for member, part in contributions(engine, {}):
         members.append(member)
         if not member.is_index:
             key = part.basis, member.hours.zone
@@ -64,7 +61,7 @@ def sum_markets(
         sums = {market: MarketSum(market.basis) for market in markets}
         homes = {ticker: market for market in markets for ticker in market.tickers}
         bases = {ticker: market.basis for ticker, market in homes.items()}
-        for member, part in contributions(bases, None):
+        for member, part in contributions(engine.reporting(None), bases):
             if home := homes.get(member.ticker):
                 sums[home] = sums[home].plus(part)
     indices = frozenset(member.ticker for member in members if member.is_index)

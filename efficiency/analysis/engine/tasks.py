@@ -7,7 +7,7 @@ gets only the settings of the class that it declares.
 import logging
 from collections.abc import Callable, Generator, Hashable, Iterable, Iterator, Sequence
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, Generic, TypeVar
 
@@ -15,7 +15,7 @@ from efficiency.analysis.engine.stages import Caches, Pipeline, Stock, settings_
 from efficiency.core.errors import EfficiencyError, Problem
 from efficiency.core.messages import Note
 from efficiency.core.settings import GridSettings
-from efficiency.core.threads import Progress, map_in_batches, map_in_order, worker_count
+from efficiency.core.threads import Progress, map_in_order, worker_count
 from efficiency.reader import Batch, Loaded
 
 Value = TypeVar("Value")
@@ -60,6 +60,7 @@ class Engine:
     cluster: Map | None = None
     caches: Caches = field(default_factory=Caches)
     shared: bool = False
+    progress: Progress | None = None
 
     @classmethod
     def with_caches(
@@ -67,16 +68,19 @@ class Engine:
     ) -> "Engine":
         return cls(jobs, cluster, Caches.within(megabytes), shared=True)
 
+    def reporting(self, progress: Progress | None) -> "Engine":
+        """The same engine, telling how far each pass over the stocks has come, or silent."""
+        return replace(self, progress=progress)
+
     def each(
         self,
         task: Callable[..., Value],
         units: Sequence[Unit],
         settings: GridSettings,
         *arguments: Any,
-        progress: Progress | None = None,
     ) -> Outcome[Value]:
         """Run the task on every stock, and name those that fail."""
-        return Outcome.together(self.stream(task, units, settings, *arguments, progress=progress))
+        return Outcome.together(self.stream(task, units, settings, *arguments))
 
     def values(
         self,
@@ -84,10 +88,9 @@ class Engine:
         stocks: Sequence[Stock],
         settings: GridSettings,
         *arguments: Any,
-        progress: Progress | None = None,
     ) -> list[Value]:
         """Run the task on every stock, where a failure is an error."""
-        found = self.each(task, stocks, settings, *arguments, progress=progress)
+        found = self.each(task, stocks, settings, *arguments)
         for problem in found.problems:
             raise EfficiencyError(problem.message)
         return [*found.values.values()]
@@ -98,30 +101,20 @@ class Engine:
         units: Sequence[Unit],
         settings: GridSettings,
         *arguments: Any,
-        progress: Progress | None = None,
     ) -> Iterator[Outcome[Value]]:
         """Each unit's outcome in turn."""
         caches = self.caches if self.shared and not self.cluster else None
         # One file that holds every stock is one unit, which then gets all the threads.
         threads = worker_count(self.jobs) if len(units) == 1 and not self.cluster else 1
         work = _Work(task, settings_for(task, settings), arguments, caches, threads)
-        report = progress or (lambda done, total: None)
+        report = self.progress or (lambda done, total: None)
         if units:
             report(0, len(units))
-        with closing((self.cluster or self.map)(work, units)) as outcomes:
+        mapping = self.cluster or partial(map_in_order, jobs=self.jobs)
+        with closing(mapping(work, units)) as outcomes:
             for done, (unit, outcome) in enumerate(zip(units, outcomes, strict=True), 1):
                 report(done, len(units))
                 yield _failed(unit, outcome) if isinstance(outcome, BaseException) else outcome
-
-    def map(
-        self, function: Callable[[Any], Value], items: Sequence[Any]
-    ) -> Generator[Value, None, None]:
-        """Map on local threads."""
-        return map_in_order(function, items, self.jobs)
-
-    def map_pairs(self, function: Callable[[Any], Value], pairs: Sequence[Any]) -> Iterator[Value]:
-        """Map many short jobs on local threads, in batches."""
-        return map_in_batches(function, pairs, self.jobs)
 
     def remember(self, key: Hashable, compute: Callable[[], Value]) -> Value:
         """Keep any small result. ``key`` must hold all that it depends on."""
@@ -133,11 +126,10 @@ class Engine:
         units: Sequence[Unit],
         settings: GridSettings,
         *arguments: Hashable,
-        progress: Progress | None = None,
     ) -> Value:
         """Make a run over all these units, and keep its result."""
         own = settings_for(run, settings)
-        compute = partial(run, self, units, own, *arguments, progress=progress)
+        compute = partial(run, self, units, own, *arguments)
         found = self.remember(key := (run, tuple(units), own, arguments), compute)
         if Unexpected in map(type, getattr(found, "problems", ())):
             self.caches.results.discard(key)

@@ -15,7 +15,7 @@ from efficiency.analysis.months import Span, overlap
 from efficiency.core.errors import EfficiencyError, Problem
 from efficiency.core.messages import Note
 from efficiency.core.settings import GridSettings, Period, WindowSettings
-from efficiency.core.threads import Progress, stop_if_abandoned
+from efficiency.core.threads import map_in_order, stop_if_abandoned
 from efficiency.method.others.clock_shift import clock_offset
 from efficiency.method.others.lag import offset_of, trade_returns
 from efficiency.method.others.market_sum import Basis, Contribution, known_at
@@ -28,25 +28,21 @@ Pair = tuple[str, str, list[tuple[Span, Scores | Note]]]
 
 
 def leads(
-    engine: Engine,
-    stocks: Sequence[Stock],
-    settings: WindowSettings,
-    spans: Sequence[Span],
-    progress: Progress | None = None,
+    engine: Engine, stocks: Sequence[Stock], settings: WindowSettings, spans: Sequence[Span]
 ) -> pd.DataFrame:
     """Judge all pairs within each intraday market, over each of these spans.
 
     The p-values are adjusted for the false discovery rate over a market's pairs in a span.
     """
     rows: list[Row] = []
-    markets = engine.of_market(sum_markets, stocks, settings)
+    markets = engine.reporting(None).of_market(sum_markets, stocks, settings)
     _raise_unexpected(markets.problems)
     for market in markets.sums:
         if not market.basis.bar.cadence.intraday:
             continue
         own = [stock for stock in stocks if stock.ticker in market.tickers]
         results: dict[Span, dict[tuple[str, str], TestResult]] = {span: {} for span in spans}
-        for leader, follower, windows in _pairs(engine, own, settings, market.basis, progress):
+        for leader, follower, windows in _pairs(engine, own, settings, market.basis):
             for span in spans:
                 results[span][leader, follower] = _judge_pair(windows, span)
         rows += [row for span in spans for row in _corrected(results[span], span)]
@@ -61,20 +57,17 @@ def _raise_unexpected(problems: Iterable[Problem]) -> None:
 
 
 def _pairs(
-    engine: Engine,
-    stocks: Sequence[Stock],
-    settings: WindowSettings,
-    basis: Basis,
-    progress: Progress | None,
+    engine: Engine, stocks: Sequence[Stock], settings: WindowSettings, basis: Basis
 ) -> Iterator[Pair]:
-    moves = engine.each(_moves, stocks, settings, basis, progress=progress)
+    moves = engine.each(_moves, stocks, settings, basis)
     _raise_unexpected(moves.problems)
     leaders = moves.values
 
     def pairs(stock: Stock) -> list[Pair]:
         return _pairs_of(stock.ticker, basis.moves(stock.load()), leaders, settings.window)
 
-    return chain.from_iterable(engine.map(pairs, [s for s in stocks if s.ticker in leaders]))
+    followers = [stock for stock in stocks if stock.ticker in leaders]
+    return chain.from_iterable(map_in_order(pairs, followers, engine.jobs))
 
 
 def _moves(pipeline: Pipeline, settings: GridSettings, basis: Basis) -> Contribution:

@@ -21,7 +21,7 @@ from efficiency.core.arrays import Floats
 from efficiency.core.errors import Problem, SettingsError, nothing_usable
 from efficiency.core.messages import Note
 from efficiency.core.settings import ONE_MONTH, Bar, Period, Settings
-from efficiency.core.threads import Progress, stop_if_abandoned
+from efficiency.core.threads import stop_if_abandoned
 from efficiency.method.entropy.symbols import ALPHABETS
 from efficiency.method.filters.pipeline import Filtered, filter_stock
 from efficiency.method.others.lag import TradeReturns, offset_of, trade_returns
@@ -60,7 +60,6 @@ def try_lengths(
     settings: Settings,
     chosen: tuple[str, ...],
     lengths: Lengths,
-    progress: Progress | None = None,
 ) -> Tried:
     """Judge the ``chosen`` stocks, each against all. One that fails at any bar is left out."""
     lengths = lengths.fitted([each for each in stocks if each.ticker in chosen], settings.bars)
@@ -73,12 +72,12 @@ def try_lengths(
         if overlap(each.months, span)
     ]
     markets = {
-        bar: sum_markets(engine, stocks, replace(settings, bars=bar), None)
+        bar: sum_markets(engine.reporting(None), stocks, replace(settings, bars=bar))
         for bar in lengths.bars
         if bar.cadence.intraday
     }
     stocks = [each for each in stocks if markets or each.ticker in chosen]
-    found = engine.each(_read, stocks, settings, markets, chosen, lengths, progress=progress)
+    found = engine.each(_read, stocks, settings, markets, chosen, lengths)
     problems, rows = tuple(each for each in found.problems if each.subject in chosen), list[Row]()
     for bar, window in product(lengths.bars, lengths.windows):
         read = {ticker: each.get((bar, window), []) for ticker, each in found.values.items()}

@@ -57,7 +57,6 @@ from efficiency.sources.study.trees import distances_row
 
 # Some rows of a table, after its name.
 _Part = tuple[str, pd.DataFrame]
-_NO_TREES = "These markets close at different hours, so none is held against another."
 # The values that a row usually has beyond one a column, because of its lists.
 _LISTED = {"windows": 20, "steps": 12, "verdicts": 200}
 
@@ -236,8 +235,8 @@ def _at_alpha(
         for measure, per_pair_k in TREES:
             row: Row = {"measure": measure, "per_pair_k": per_pair_k, "at": at}
             try:
-                if source.apart:
-                    raise NotEnoughDataError(_NO_TREES)
+                if source.no_trees:
+                    raise NotEnoughDataError(source.no_trees)
                 row |= distances_row(compare_pairs(engine, own, Measure(measure), per_pair_k))
             except EfficiencyError as error:
                 row["error"] = str(error)

@@ -57,7 +57,8 @@ class Study:
     def fit(self, settings: Settings) -> tuple[Settings, tuple[Note, ...]]:
         return fit_to_bars(settings, self.catalog.bar_lengths())
 
-    def at(self, settings: Settings) -> "Stored":
+    def at(self, settings: Settings, progress: Progress | None = None) -> "Stored":
+        """Nothing takes long, so ``progress`` is never called."""
         settings = self.fit(settings)[0]
         # Asking for the bars that were loaded is the same as asking for none.
         if {settings.bars} == set(self.catalog.bar_lengths().values()):
@@ -119,18 +120,12 @@ def _no_prices() -> NoReturn:
 
 @dataclass(frozen=True)
 class Stored:
-    """A study's answers at one α. Nothing takes long, so ``progress`` is never called."""
+    """A study's answers at one α."""
 
     study: Study
     settings: Settings
 
-    def analyze(
-        self,
-        tickers: Sequence[str],
-        parts: Parts = Parts.ALL,
-        twins: int = 0,
-        progress: Progress | None = None,
-    ) -> Results:
+    def analyze(self, tickers: Sequence[str], parts: Parts = Parts.ALL, twins: int = 0) -> Results:
         kept = self.study.scope.twins if Parts.PAPER in parts else 1
         if twins > kept:
             what = "" if Parts.PAPER in parts else "the lags of "
@@ -167,14 +162,10 @@ class Stored:
     ) -> Results:
         return rolled_study(self.analyze([ticker], parts), window, step)
 
-    def detail(
-        self, name: str, tickers: Sequence[str], progress: Progress | None = None
-    ) -> pd.DataFrame:
+    def detail(self, name: str, tickers: Sequence[str]) -> pd.DataFrame:
         return rows_of(self._table(name), tickers)
 
-    def rates_by_alpha(
-        self, tickers: Sequence[str], progress: Progress | None = None
-    ) -> pd.DataFrame:
+    def rates_by_alpha(self, tickers: Sequence[str]) -> pd.DataFrame:
         read = [*KEYS, "at", "entropy3", "bound3", "entropy4", "bound4"]
         found = rows_of(
             to_frame(self.study.tables["windows"].select(read), TABLES["windows"]), tickers
@@ -183,9 +174,7 @@ class Stored:
         rates = np.minimum(found["entropy3"] / found["bound3"], found["entropy4"] / found["bound4"])
         return found[KEYS].assign(alpha=alphas, rate=rates).dropna(subset="alpha")
 
-    def robustness(
-        self, tickers: Sequence[str], lengths: Lengths, progress: Progress | None = None
-    ) -> Tried:
+    def robustness(self, tickers: Sequence[str], lengths: Lengths) -> Tried:
         scope, catalog = self.study.scope, self.study.catalog
         if (rows := rows_of(self._table("grid"), tickers)).empty:
             raise NotInStudyError(
@@ -209,16 +198,11 @@ class Stored:
         first, last = max(months[0], whole[0]), min(months[1], whole[1])
         return next((year for year in years if year[0] <= first <= last <= year[1]), whole)
 
-    def leads(self, span: Span, progress: Progress | None = None) -> pd.DataFrame:
+    def leads(self, span: Span) -> pd.DataFrame:
         return self._table("leads", **self._kept_span(span))
 
     def distances(
-        self,
-        tickers: Sequence[str],
-        span: Span,
-        measure: Measure,
-        per_pair_k: bool,
-        progress: Progress | None = None,
+        self, tickers: Sequence[str], span: Span, measure: Measure, per_pair_k: bool
     ) -> Distances:
         tree = {"measure": measure.value, "per_pair_k": per_pair_k and measure is Measure.KL}
         row = self._table("distances", **tree, **self._kept_span(span)).iloc[0]

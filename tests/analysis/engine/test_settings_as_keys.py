@@ -105,7 +105,7 @@ def test_a_failure_stops_no_other_stock_and_only_a_lasting_one_is_kept(catalog, 
             raise error("Too little.")
         return 1
 
-    def run(engine, units, settings: GridSettings, progress):
+    def run(engine, units, settings: GridSettings):
         return engine.each(task, units, settings)
 
     for _ in range(2):

@@ -17,7 +17,7 @@ from efficiency.method.twins import estimate_traits, twin_prices
 def test_moscows_twins_are_not_flagged(real_data):
     """Each twin takes its stock's place among the real others."""
     stocks, settings, verdicts = read_prices(real_data / "moex-2018-2023").prices, Settings(), []
-    markets = sum_markets(Engine(), [*map(Stock.of, stocks)], settings, None)
+    markets = sum_markets(Engine(), [*map(Stock.of, stocks)], settings)
     for prices in stocks:
         prepared = prepare(prices)
         traits = estimate_traits(prepared)
