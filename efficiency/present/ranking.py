@@ -48,9 +48,9 @@ SIZE_WORDS = {
         "shows. So only a ticker clearly above 0 counts as less efficient than another.",
     ),
     DEFICIT: _Size(
-        "missing entropy",
+        "pattern strength",
         NUMBER,
-        "what the paper's test finds lacking, in thousandths of a bit a move",
+        "the entropy short of pure chance, in thousandths of a bit a move",
         "Ticks and stale prices raise it too, so a high rank need not mean a pattern.",
     ),
 }
@@ -139,6 +139,13 @@ def ranking_notes(found: Ranking) -> list[str]:
     return notes + [f"No rank for {listed(own)}: {why}" for why, own in by_reason.items()]
 
 
+def ranking_method(found: Ranking) -> str:
+    return (
+        f"Tickers were ranked by their {SIZE_WORDS[found.by].name}. Each pair had a t-test over "
+        "the windows that it shares, at 5% for all pairs together (Bonferroni)."
+    )
+
+
 def _ranges(places: pd.DataFrame) -> list[str]:
     ends = zip(places["rank_low"], places["rank_high"], strict=True)
     return [str(low) if low == high else f"{low}–{high}" for low, high in ends]
@@ -185,9 +192,8 @@ def ranking_chart(found: Ranking, names: Names = NO_NAMES) -> Chart:
         ]
         rows = [*map(tickers.index, own)]
         drawn.append(points(sizes, rows, hover, color, "x", shape) | {"name": f"Tier {tier}"})
-    look = {"x": 1, "xref": "x domain", "xanchor": "left", "showarrow": False, "font": {"size": 11}}
-    ranges = [{"text": text, "y": row} for row, text in enumerate(_ranges(shown))]
-    heading = {"text": "May rank", "y": 1, "yref": "y domain", "yanchor": "bottom"}
+    ranges = [style.row_note(text, row) for row, text in enumerate(_ranges(shown))]
+    heading = style.row_note("May rank", 1) | {"yref": "y domain", "yanchor": "bottom"}
     figure = style.figure(
         drawn,
         style.source_line(found.results.simulated),
@@ -197,7 +203,7 @@ def ranking_chart(found: Ranking, names: Names = NO_NAMES) -> Chart:
         xaxis=_value_axis(words) | {"rangemode": "tozero"},
         yaxis=companies.rows_axis(tickers, names),
         shapes=[style.level_line("x", 0)],
-        annotations=[each | look for each in (heading, *ranges)],
+        annotations=[heading, *ranges],
     )
     return Chart(headline(found), subtitle, figure, lambda: rank_table(found, in_words))
 
@@ -222,6 +228,6 @@ def relation_chart(found: Ranking, name: str, names: Names = NO_NAMES) -> Chart:
         "markers", marker={"color": style.DATA, "size": 8}, **known.to_dict("list"), **hover
     )
     source = style.source_line(found.results.simulated)
-    figure = style.figure([dots], source, 320, showlegend=False, xaxis=across, yaxis=up)
+    figure = style.figure([dots], source, 320, xaxis=across, yaxis=up)
     rows = known.set_axis(columns, axis=1).reset_index(names="ticker")
     return Chart(_relation_finding(found, name), subtitle, figure, rows.copy)

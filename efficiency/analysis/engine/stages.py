@@ -1,7 +1,7 @@
 """One stock on its way through the pipeline, with each stage kept under its own settings."""
 
 import math
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from functools import cached_property, partial
@@ -24,7 +24,9 @@ from efficiency.method.filters.pipeline import Filtered, Prepared, filter_prepar
 from efficiency.method.twins import estimate_traits, twin_prices
 from efficiency.prices.hours import MOEX, TradingHours
 from efficiency.prices.table import Prices
+from efficiency.reader import limits
 
+MOST_SECONDS_UNASKED = 3_000_000
 _Value = TypeVar("_Value")
 
 
@@ -72,6 +74,16 @@ class Stock:
 
 def _cut(stock: Stock, first: np.datetime64, stop: np.datetime64) -> Prices:
     return stock.load().where(lambda times: (times >= first) & (times < stop))
+
+
+def seconds_bar(fine: Iterable[tuple[Bar, int] | None], unasked: bool = False) -> Bar | None:
+    """The shortest bar that stocks with these ``by_second`` share, if all have seconds.
+
+    Seconds take sixty times the memory of minutes, so only so many are used ``unasked``.
+    """
+    most = min(MOST_SECONDS_UNASKED, limits.MAX_ROWS_PER_FILE) if unasked else math.inf
+    lengths = [each[0].seconds if each and each[1] <= most else 0 for each in fine]
+    return Bar(math.lcm(*lengths)) if lengths and all(lengths) else None
 
 
 def _count_bars(prices: Prices) -> int:

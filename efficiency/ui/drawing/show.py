@@ -20,7 +20,7 @@ from efficiency.core.threads import Progress
 from efficiency.present.charts import style
 from efficiency.present.charts.style import Chart
 from efficiency.present.export import csv_text, file_stem
-from efficiency.present.labels import column_headings, readable
+from efficiency.present.labels import heading_of, meaning_of, readable
 from efficiency.present.reading_labels import merged_notes, without_flags
 
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
@@ -72,6 +72,15 @@ def heading(title: str, subtitle: str) -> None:
 def _titles(title: str, subtitle: str) -> None:
     st.subheader(plain(title), anchor=False)
     st.caption(plain(subtitle))
+
+
+def bullets(lines: Iterable[object]) -> str:
+    """A list in Markdown, whose items stay text."""
+    return "\n".join(f"- {plain(line)}" for line in lines)
+
+
+def info(text: object) -> None:
+    st.info(plain(text), icon=":material/info:")
 
 
 def credit_charts(line: str) -> None:
@@ -139,6 +148,14 @@ def chart(
             download(drawn.rows, key, of=of)
 
 
+def charts(row: Mapping[str, Chart | None], of: Sequence[str] = ()) -> None:
+    """Those that there are, side by side, by their keys."""
+    present = {key: drawn for key, drawn in row.items() if drawn}
+    for column, key in zip(st.columns(len(present) or 1, gap="large"), present, strict=False):
+        with column:
+            chart(present[key], key, of=of)
+
+
 def table(
     rows: pd.DataFrame,
     name: str,
@@ -148,18 +165,21 @@ def table(
 ) -> None:
     """The page has words and short numbers, and the CSV the codes and every digit."""
     shown = readable(rows)
+    labels = {column: heading_of(column) for column in rows}
     columns = {
-        column: st.column_config.NumberColumn(format=formats[column], **heading)
+        column: st.column_config.NumberColumn(
+            label, help=meaning_of(column), format=formats[column]
+        )
         if formats and column in formats
         else st.column_config.Column(
-            **heading,
-            width=_width(shown[column], heading["label"]),
+            label,
+            help=meaning_of(column),
+            width=_width(shown[column], label),
             alignment="right" if is_float_dtype(rows[column]) else None,
         )
-        for column, heading in column_headings(rows.columns).items()
+        for column, label in labels.items()
     }
     st.dataframe(shown, hide_index=True, placeholder="–", column_config=columns, **options)
-    labels = {column: heading["label"] for column, heading in column_headings(shown).items()}
     for_phones(shown[options.get("column_order") or shown.columns], formats or {}, labels)
     download(lambda: rows, name, of=of)
 
@@ -229,6 +249,12 @@ def folded(label: str, key: str) -> Any:
     return st.expander(label, key=f"folded_{key}", on_change="rerun")
 
 
+def fold(label: str, key: str, draw: Callable[[], object]) -> None:
+    if (place := folded(label, key)).open:
+        with place:
+            draw()
+
+
 def warnings(messages: Iterable[object]) -> None:
     _boxes(messages, partial(st.warning, icon=":material/warning:"))
 
@@ -240,11 +266,11 @@ def refusals(messages: Iterable[object]) -> None:
 
 
 def _boxes(messages: Iterable[object], box: Callable[[str], object]) -> None:
-    texts = [plain(message) for message in dict.fromkeys(messages)]
+    texts = [*dict.fromkeys(messages)]
     for text in texts[:_MESSAGES_SHOWN]:
-        box(text)
+        box(plain(text))
     if rest := texts[_MESSAGES_SHOWN:]:
-        st.expander(f"{len(rest)} more").markdown("\n".join(f"- {text}" for text in rest))
+        st.expander(f"{len(rest)} more").markdown(bullets(rest))
 
 
 def unsaid(messages: Mapping[Any, Any]) -> list[Any]:
@@ -282,7 +308,7 @@ def reading_problems(problems: Iterable[object]) -> None:
 
 
 def notes(texts: Iterable[str]) -> None:
-    if listed := "\n".join(f"- {plain(without_flags(text))}" for text in texts):
+    if listed := bullets(map(without_flags, texts)):
         st.caption(listed)
 
 
