@@ -169,7 +169,7 @@ def comparison(
     def series() -> Outcome[Residuals]:
         units, known = plan_units(items, options, jobs)
         months = first_month, last_month
-        own = residual_series(engine, units, settings or Settings(), months, progress)
+        own = residual_series(engine.reporting(progress), units, settings or Settings(), months)
         found = Outcome.together([known, own])
         if not found.values:
             raise nothing_usable(found.problems)

@@ -113,7 +113,7 @@ def robustness(
     loaded = study or price_source(items, options, jobs, scheduler)
     catalog, settings = loaded.catalog, settings or (study.scope.settings if study else Settings())
     tickers = [*catalog.stocks] if study else sorted(catalog.stocks)
-    found = loaded.at(settings).robustness(tickers, lengths, progress)
+    found = loaded.at(settings, progress).robustness(tickers, lengths)
     problems = (*catalog.problems, *found.problems)
     remarks = (*catalog.notes([*catalog.stocks]), *found.remarks)
     found = replace(found, problems=problems, remarks=remarks)

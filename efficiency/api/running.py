@@ -41,17 +41,20 @@ def results_of(
         prices, asked = price_source(items, options, jobs, scheduler), settings or Settings()
         catalog = prices.catalog
         asked = Settings(**vars(asked.only(WindowSettings)))
-        answers = prices.at(replace(asked, bars=asked.bars or catalog.seconds_bar()))
-        found = answers.analyze([*catalog.stocks], parts, progress=progress)
+        answers = prices.at(replace(asked, bars=asked.bars or catalog.seconds_bar()), progress)
+        found = answers.analyze([*catalog.stocks], parts)
         problems, notes = catalog.problems, catalog.notes()
     else:
         units, known = plan_units(items, options, jobs)
         problems, notes = tuple(known.problems), tuple(known.notes)
         if problems and not units:
             raise nothing_usable(problems)
-        engine, asked = Engine(jobs, cluster=cluster_at(scheduler)), settings or Settings()
+        engine, asked = (
+            Engine(jobs, cluster_at(scheduler), progress=progress),
+            settings or Settings(),
+        )
         try:
-            found = run.analyze(engine, units, asked, parts, twins, progress=progress, step=step)
+            found = run.analyze(engine, units, asked, parts, twins, step=step)
         except PriceDataError as error:
             raise nothing_usable([*problems, error]) from None
     found = found.between(*months)

@@ -18,7 +18,7 @@ from efficiency.analysis.results import Parts, Results
 from efficiency.core.errors import NotEnoughDataError, Problem, StudyError
 from efficiency.core.messages import Note
 from efficiency.core.settings import Period, Settings
-from efficiency.core.threads import Progress
+from efficiency.core.threads import Progress, map_in_order
 from efficiency.method.entropy.bound import NullDraws, draws_to_show, scaled_null
 from efficiency.method.entropy.symbols import ALPHABETS
 from efficiency.present.caveats import caveats
@@ -68,7 +68,10 @@ class View:
     @property
     def answers(self) -> Answers:
         """Over all of the source's months."""
-        return self.source.at(self.settings)
+        return self.reporting(None)
+
+    def reporting(self, progress: Progress | None) -> Answers:
+        return self.source.at(self.settings, progress)
 
     @property
     def title(self) -> str:
@@ -179,7 +182,7 @@ class View:
         """Judge the chosen months, each stock against all of the source where a host allows it."""
         self.require_stocks()
         parts = self._parts
-        found = self.answers.analyze(tickers, parts, twins, progress).between(*self.months)
+        found = self.reporting(progress).analyze(tickers, parts, twins).between(*self.months)
         if Parts.MARKET not in parts and self.settings.cadence.intraday:
             return replace(found, notes=(*found.notes, Note("judged_alone")))
         return found
@@ -201,11 +204,11 @@ class View:
         limits.require_rolling(self.catalog.stocks[ticker], window, step, twins)
         return self.answers.rolled(ticker, window, step, self._parts, twins).between(*self.months)
 
-    def of_all_stocks(self) -> Answers:
+    def of_all_stocks(self, progress: Progress | None = None) -> Answers:
         """For questions that read every stock of the source, whichever are chosen."""
         self.require_stocks()
         limits.require_whole_source(self.catalog, self.settings, "Lags, responses and trades")
-        return self.answers
+        return self.reporting(progress)
 
     @property
     def pair_span(self) -> Span:
@@ -215,7 +218,7 @@ class View:
     def leads(self) -> pd.DataFrame:
         """The chosen stocks as followers. Their leaders may be any of the source."""
         with self.progress("Comparing pairs of tickers") as progress:
-            found = self.of_all_stocks().leads(self.pair_span, progress)
+            found = self.of_all_stocks(progress).leads(self.pair_span)
         return found[found["follower"].isin(self.tickers)]
 
     def usual_twins(self, catalog: Catalog, results: Results) -> int:
@@ -232,19 +235,19 @@ class View:
     def alpha_curve(self, windows: pd.DataFrame) -> pd.DataFrame:
         """How many of these windows the paper's test flags at each α."""
         with self.progress("Trying other values of α") as progress:
-            rates = self.answers.rates_by_alpha(windows["ticker"].unique().tolist(), progress)
+            rates = self.reporting(progress).rates_by_alpha(windows["ticker"].unique().tolist())
         return alpha_curve(rates, windows)
 
     def best_alphas(self, tickers: Sequence[str] = ()) -> pd.DataFrame:
         """A row for each of these stocks that has a best α."""
         with self.progress("Fitting α") as progress:
-            return self.answers.detail("best_alphas", tickers or self.tickers, progress)
+            return self.reporting(progress).detail("best_alphas", tickers or self.tickers)
 
     def distances(
         self, measure: Measure, per_pair_k: bool, progress: Progress | None = None
     ) -> Distances:
         by_pair = per_pair_k and measure is Measure.KL
-        return self.answers.distances(self.tickers, self.pair_span, measure, by_pair, progress)
+        return self.reporting(progress).distances(self.tickers, self.pair_span, measure, by_pair)
 
     def tree(self, measure: Measure, per_pair_k: bool) -> Tree:
         with self.progress("Comparing pairs of tickers") as progress:
@@ -259,7 +262,7 @@ def null_draws(window: Row, period: Period) -> list[NullDraws]:
         sizes = *test, draws_to_show(test[-1], period)
         return ENGINE.remember((scaled_null, sizes), lambda: scaled_null(*sizes))
 
-    return [*ENGINE.map(draw, tests)]
+    return [*map_in_order(draw, tests, ENGINE.jobs)]
 
 
 def _unjudged(results: Results, advice: str) -> dict[str, str]:

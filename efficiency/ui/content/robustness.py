@@ -30,6 +30,6 @@ def _tried(view: View) -> Tried:
     finest = replace(view.settings, bars=lengths.bars[0], window=lengths.windows[0])
     limits.require_whole_source(view.catalog, finest, "Other bars and windows")
     with view.progress("Trying other bars") as progress:
-        found = view.answers.robustness(view.tickers, lengths, progress)
+        found = view.reporting(progress).robustness(view.tickers, lengths)
     view.name_left_out(found.problems)
     return found
