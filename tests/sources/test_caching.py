@@ -139,3 +139,18 @@ def test_a_damaged_or_unwritable_store_of_machine_code_costs_only_time(tmp_path,
     entry.write_bytes(entry.read_bytes()[:40])
     assert run() == expected
     assert entry.stat().st_size > 40
+
+
+def test_progress_runs_once_from_start_to_end_whatever_passes_a_question_takes():
+    catalog, calls = simulated_catalog(0, 3, 1), []
+    asked = PriceSource(catalog, Engine(1)).at(Settings(), lambda *call: calls.append(call))
+    tickers, span = [*catalog.stocks], ("2020-01", "2020-01")
+    for question in (
+        lambda: asked.analyze(tickers),
+        lambda: asked.leads(span),
+        lambda: asked.distances(tickers, span, Measure.KL, False),
+    ):
+        calls.clear()
+        question()
+        shares = [done / total for done, total in calls]
+        assert shares == sorted(shares) and shares[0] < shares[-1] == 1
