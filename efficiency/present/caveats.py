@@ -21,6 +21,8 @@ _MANY_INDICES = (
 
 
 def is_caveat(note: Note) -> bool:
+    if note.code == "other_window":  # A month is the default, which nobody asked for.
+        return note.values.get("asked") != "month"
     return note.code in _CODES or note.values.get("why") == "interpolated"
 
 

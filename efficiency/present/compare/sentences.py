@@ -40,6 +40,7 @@ class Words(NamedTuple):
 
 
 _OF_WINDOWS = replace(SHARE, possible=(0, 1))
+_TIME = Quantity(lambda seconds: number(seconds, 1 if seconds < 10 else 0))
 WORDS = {
     "flagged": Words("Flagged", "", "the periods that the paper's test flags", _OF_WINDOWS),
     "twins_flagged": Words("Twins flagged", "", "the same for simulated twins", _OF_WINDOWS),
@@ -49,7 +50,7 @@ WORDS = {
     "twins_deficit": Words("Twins' strength", "millibits", "the same for the twins"),
     "late_share": Words("Late share", "", "how much of a market move arrives late", SHARE),
     "carry_on": Words("Momentum", "", "how far a price's own move goes on", GROWTH),
-    "half_life": Words("Half-life", "seconds", "the time in which half of the late share arrives"),
+    "half_life": Words("Half-life", "seconds", "the time in which half of a delay is over", _TIME),
     "gross_gain": Words("Gross gain", "bp", "what a trader who waits gains on a trade"),
     "net_gain": Words("Net gain", "bp", "what a trader who waits keeps of a trade, at most"),
     "spread": Words("Spread", "bp", "the gap between bid and ask, and a range without quotes"),

@@ -71,6 +71,9 @@ def verdict_answer(results: Results, spans: pd.DataFrame | None = None) -> Answe
             said += f", but there is no evidence of that {_since(latest, whole)}"
             figure = figure if several else "Yes, but no evidence lately"
             sign = f"{who} look{'s' if one else ''} inefficient overall, but not clearly so lately"
+        elif count.rejected > flagged and count.judged == len(whole):
+            # The map of that one window judges each ticker alone.
+            said += ", after allowing for luck"
         return Answer(figure, f"{said}.", detail, sign)
     if lately:
         said = f"{_HELPED}{_whose(lately, latest)} {_since(latest, whole)}"
