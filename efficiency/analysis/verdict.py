@@ -133,7 +133,7 @@ def span_verdicts(results: Results) -> pd.DataFrame:
     parts = {"whole": windows, "latest": windows[windows["month"].isin(latest)]}
     # The first days of one more window say nothing about "lately".
     steps = windows.groupby("month")["direction_n"].sum()
-    if steps[latest].sum() < steps.median() / 2:
+    if steps[latest].sum() < steps.median() / 4:
         parts["latest"] = windows[:0]
     return stacked(_judged(own, part) for part, own in parts.items())
 

@@ -79,6 +79,11 @@ class Windows(OfResults):
 
     _opening = summary
 
+    @property
+    def finding(self) -> str:
+        """The summary's headline."""
+        return self.summary().headline
+
 
 def _figure_of(results: Results, what: str, fee: float, plain: bool) -> Figure:
     measured = LAG.column in results.windows

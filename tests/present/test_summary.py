@@ -343,3 +343,11 @@ def test_a_reader_meets_no_other_coinage_and_no_coin_or_index_is_a_stock(name):
     # The paper's title, and what the index is made of.
     said = re.sub("Stock Exchange|all US stocks|US stock market", "", f"{text} {names} {page}")
     assert [said[m.start() - 40 : m.end() + 20] for m in COINAGES.finditer(said)] == []
+
+
+def test_the_first_days_of_one_more_window_are_not_called_lately():
+    days = daily_prices(DailyModel(correlation=0.4), 2)
+    whole, stub = (efficiency.analyze(only(days, slice(count))) for count in (None, 330))
+    assert {*whole.verdicts().part} == {"whole", "latest"}
+    assert {*efficiency.analyze(only(days, slice(290))).verdicts().part} == {"whole"}
+    assert stub.finding == stub.summary().headline and "latest" in {*stub.verdicts().part}
