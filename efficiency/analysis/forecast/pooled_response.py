@@ -173,8 +173,10 @@ class Responses:
         """Whether much arrives in the next bar, and nothing clearly later. Then that counts."""
         if self.whole:
             return self.whole.one_bar_late
-        is_open = self.bar.cadence.intraday and isinstance(self.half_life, Note)
-        return is_open and not self.leaves_next_bar and self.in_next_bar().low > _MUCH_IN_NEXT_BAR
+        if self.leaves_next_bar or not self.bar.cadence.intraday or self._levelled_off:
+            return False
+        later = Ratio(self.labels, self._curve.later[len(self.bars) - 1], self._curve.at_once)
+        return self.in_next_bar().low > _MUCH_IN_NEXT_BAR and not later.estimate().low > 0
 
     def _hidden(self, place: int) -> Floats:
         """What passed for coming at once, and had followed by that horizon."""

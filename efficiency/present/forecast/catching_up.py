@@ -107,6 +107,8 @@ def speed(found: Responses, index: bool = False) -> Answer:
         return cannot_tell(why_not(size))
     bar, sentence = found.bar, f"{response_finding(found, '')}."
     detail = f"Moves were followed for {horizon(found)}. {beyond_the_bars(found)}"
+    if found.one_bar_late:
+        return Answer(f"Perhaps {bar} late", sentence, detail)
     if size.low > 0 and not _is_friction(found, size):
         figure, half_life = "Some of it comes late", told_half_life(found)
         if half_life.known:
@@ -115,5 +117,4 @@ def speed(found: Responses, index: bool = False) -> Answer:
         why = ", perhaps through old prices" if index else ""
         is_clear = found.signal is Signal.MARKET or size.low > found.friction
         return Answer(figure, f"{sentence[:-1]}{why}.", detail, _LATE if is_clear else "")
-    figure = f"Perhaps {bar} late" if found.one_bar_late else "No clear delay"
-    return Answer(figure, sentence, detail)
+    return Answer("No clear delay", sentence, detail)
