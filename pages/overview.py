@@ -59,7 +59,7 @@ summary = content.summary(view, fdr)
 def lead_to_compare() -> None:
     """Link to the market's turning point, or else to the chart of all markets."""
     if not (day := turning_point(view)):
-        return navigation.link("compare", "Compare with other markets")
+        return navigation.link("compare", "Compare markets")
 
     def go() -> None:
         state.put(params.AGAINST, BEFORE)
@@ -145,7 +145,7 @@ if verdicts:
     fold("How sure is this?", doubts, "doubts")
     show.fold("Other bars and windows", "lengths", lambda: show.later(other_lengths))
     if verdicts.stocks > 1 and verdicts.has_rates:
-        fold("The paper's table, by ticker", by_stock, "stocks")
+        fold("The paper's table", by_stock, "stocks")
 else:
     show.later(curves)
 fold("The numbers", numbers, "numbers")

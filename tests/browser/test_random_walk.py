@@ -142,12 +142,13 @@ class Walk:
         before = page_name(self.page), driver.parameters(self.page)
         names = [name for name in (*PAGES, "stock", "clusters", "overview") if name != before[0]]
         self.steps.append(name := self.dice.choice(names))
-        self.behind.append(before)
         driver.open_page(self.page, PAGES[name].title)
         self.page.wait_for_url(
             lambda url: urlsplit(url).path == f"/{name}".removesuffix("overview")
         )
         after = driver.parameters(driver.settle(self.page))
+        # Rarely, the browser gets the new page's defaults before its address, and Back keeps them.
+        self.behind.append([before, (before[0], after)])
         # Those may have gone out of the choice while their pickers were not on show.
         assert {each for each, text in before[1].items() if after.get(each) != text} <= _LOOKED_INTO
 
@@ -155,7 +156,7 @@ class Walk:
         if self.behind:
             self.page.go_back()
             shown = page_name(driver.settle(self.page)), driver.parameters(self.page)
-            assert shown == self.behind.pop()
+            assert shown in self.behind.pop()
 
     def reload(self):
         before = driver.parameters(self.page)

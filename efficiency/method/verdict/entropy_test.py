@@ -48,7 +48,7 @@ def measure_symbols(
 
 
 def efficiency_rate(values: Floats, alphabet: int) -> float:
-    """The entropy over its bound: below 1 is inefficient. It is NaN for too few blocks."""
+    """The entropy over its bound: below 1 is flagged. It is NaN for too few blocks."""
     found = measure_symbols(symbolize(values, alphabet), alphabet)
     return found["entropy"] / found["bound"] if found else math.nan
 

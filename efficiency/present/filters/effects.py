@@ -84,7 +84,7 @@ def entropy_steps_chart(window: Row, simulated: bool) -> Chart:
     return Chart(
         "Too few moves to measure the entropy at every step" if np.isnan(first + last) else title,
         f"The efficiency rate in {window_name(window['month'])}, after each step in turn. "
-        "The lower rate counts, and below 1 is inefficient. The scale is stretched near 1.",
+        "The lower rate counts, and below 1 is flagged. The scale is stretched near 1.",
         drawn,
         style.columns(step=steps, **{f"rate{n}": rates[n] for n in ALPHABETS}),
     )
