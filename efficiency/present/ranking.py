@@ -157,7 +157,7 @@ def shown_ranking(found: Ranking) -> Shown:
     cells = {
         "Ticker": table["ticker"],
         "Rank": table["rank"],
-        "Its rank": _ranges(table),
+        "Rank range": _ranges(table),
         "Tier": table["tier"],
         words.name.capitalize(): [words.quantity.text(found.sizes[t]) for t in table["ticker"]],
         "Verdict": [verdict.replace("_", " ") for verdict in table["verdict"].fillna("")],
@@ -193,7 +193,7 @@ def ranking_chart(found: Ranking, names: Names = NO_NAMES) -> Chart:
         rows = [*map(tickers.index, own)]
         drawn.append(points(sizes, rows, hover, color, "x", shape) | {"name": f"Tier {tier}"})
     ranges = [style.row_note(text, row) for row, text in enumerate(_ranges(shown))]
-    heading = style.row_note("Its rank", 1) | {"yref": "y domain", "yanchor": "bottom"}
+    heading = style.row_note("Ranks", 1) | {"yref": "y domain", "yanchor": "bottom"}
     figure = style.figure(
         drawn,
         style.source_line(found.results.simulated),
