@@ -18,6 +18,11 @@ Months = tuple[str | None, str | None]
 _A_DAY = np.timedelta64(1, "D")
 
 
+def month_count(span: Span) -> int:
+    """Both ends included."""
+    return int(np.ptp(np.array(span, "datetime64[M]").view(np.int64))) + 1
+
+
 def overlap(own: tuple[Any, Any], months: Months) -> Any:
     """Whether a span, or each in two columns, touches these months. None leaves an end open."""
     return (own[1] >= (months[0] or "0000")) & (own[0] <= (months[1] or "9999-99"))

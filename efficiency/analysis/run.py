@@ -103,8 +103,8 @@ def analyze(
     if Parts.RESPONSE in parts and not used.bars and seconds_bar(fine):
         # Within a minute a whole delay can pass unseen, so moves are followed by the second.
         if bar := seconds_bar(fine, unasked=True):
-            by_second = replace(used, bars=bar)
-            quick = analyze(engine, units, by_second, Parts.RESPONSE, chosen=chosen, others=others)
+            silent, by_second = engine.reporting(None), replace(used, bars=bar)
+            quick = analyze(silent, units, by_second, Parts.RESPONSE, chosen=chosen, others=others)
             whole = replace(whole, windows=_with_responses(whole.windows, quick.windows))
         else:
             whole = replace(whole, notes=(*whole.notes, Note("many_seconds")))

@@ -3,9 +3,7 @@
 from efficiency.analysis.engine.inputs import Inputs
 from efficiency.analysis.results import Parts
 from efficiency.api.running import results_of
-from efficiency.api.sources import (
-    check_fee,
-)
+from efficiency.api.sources import check_fee
 from efficiency.api.windows import Analysis, Windows
 from efficiency.core.errors import NotEnoughDataError, SettingsError
 from efficiency.core.period import Period, check_step

@@ -35,11 +35,7 @@ from efficiency.present.forecast.lag import lag_count
 from efficiency.present.notes import all_in_words
 from efficiency.present.report import ReportChoices, render_report
 from efficiency.present.sentences import unit
-from efficiency.present.tables import (
-    COUNT,
-    Shown,
-    shown_windows,
-)
+from efficiency.present.tables import COUNT, Shown, shown_windows
 from efficiency.present.verdict.sentences import how_little, tally
 from efficiency.sources.sectors import find_sectors
 

@@ -106,10 +106,11 @@ def compare_neighbours(
     periods: Sequence[Group], fee: float, dates: Sequence[date], one_trader: bool
 ) -> Comparison:
     """Compare each period with the next, at the date between them."""
-    pairs = zip(pairwise(followed_alike(periods)), dates, strict=True)
+    if len(dates) == 1:
+        return compare_groups(periods, fee, dates[0], one_trader)
+    periods = followed_alike(periods)
+    pairs = zip(pairwise(periods), dates, strict=True)
     changes = [compare_groups(pair, fee, at, one_trader) for pair, at in pairs]
-    if len(changes) == 1:
-        return changes[0]
 
     def among_all(change: Comparison) -> Comparison:
         measures = {n: replace(each, tries=len(dates)) for n, each in change.measures.items()}

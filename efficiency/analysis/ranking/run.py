@@ -120,8 +120,8 @@ def relation(x: pd.Series, y: pd.Series, lacking: str = "not_in_source") -> Rela
     most = 1 - 12 / (count**3 - count)
     middle = math.atanh(min(max(value, -most), most))
     reach = 1.96 * math.sqrt((1 + value**2 / 2) / (count - 3))
-    slack = max(value - math.tanh(middle - reach), 0), max(math.tanh(middle + reach) - value, 0)
-    return Relation(points, Estimate(value, 0.0, math.inf, slack=slack))
+    low, high = min(math.tanh(middle - reach), value), max(math.tanh(middle + reach), value)
+    return Relation(points, Estimate.between(low, value, high))
 
 
 def rank_table(found: Ranking, explain: Explain) -> pd.DataFrame:

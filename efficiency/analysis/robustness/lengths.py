@@ -4,10 +4,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from operator import attrgetter
 
-import numpy as np
-
 from efficiency.analysis.engine.stages import Stock, seconds_bar
-from efficiency.analysis.months import Months, Span
+from efficiency.analysis.months import Months, month_count
 from efficiency.core.errors import NotEnoughDataError, SettingsError
 from efficiency.core.settings import Bar, Period
 from efficiency.prices.common_bar import common_bar
@@ -52,7 +50,7 @@ class Lengths:
         shortest = shortest or common_bar({stock.ticker: stock.layout[0] for stock in stocks})[0]
         # Tickers may differ in their hours, and the longest day holds the most bars.
         day = 60 * max(stock.layout[1].length for stock in stocks)
-        span = _days_in((first, last))
+        span = month_count((first, last)) * Period.MONTH.mean_days
         windows = self.windows or _usual_windows(shortest, day, span)
         longest = min(windows[-1].mean_days, span)
         longer = (bar for bar in _BARS if bar.seconds >= 2 * shortest.seconds)
@@ -61,11 +59,6 @@ class Lengths:
         for bar in bars:
             _check(bar, windows[-1], stocks)
         return replace(self, bars=bars, windows=windows, months=(first, last))
-
-
-def _days_in(span: Span) -> float:
-    months = np.ptp(np.array(span, "datetime64[M]").view(np.int64)) + 1
-    return float(months) * Period.MONTH.mean_days
 
 
 def _count(bar: Bar, seconds_a_day: int, days: float) -> float:

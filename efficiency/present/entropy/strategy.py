@@ -87,8 +87,7 @@ def _size(bets: pd.DataFrame, name: str, row: int = 0) -> Estimate:
     """Blank for as few bets as would not do for the trader."""
     if bets["trades"][row] < FEWEST_TRADES:
         return Estimate()
-    value, low, high = (bets[name + end][row] for end in ("", "_low", "_high"))
-    return Estimate(value, error=0, df=1, slack=(value - low, high - value))
+    return Estimate.between(*(bets[name + end][row] for end in ("_low", "", "_high")))
 
 
 def _too_few(bets: pd.DataFrame) -> str:

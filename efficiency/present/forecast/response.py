@@ -1,4 +1,4 @@
-"""What follows a move: in sentences, as a curve, by stock and over time."""
+"""What follows a move: as a curve, as a table and over time."""
 
 import math
 from collections.abc import Mapping, Sequence

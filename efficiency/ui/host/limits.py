@@ -6,9 +6,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import accumulate
 
-import numpy as np
-
 from efficiency.analysis.engine.stages import Stock
+from efficiency.analysis.months import month_count
 from efficiency.core.errors import LimitError
 from efficiency.core.settings import Period, Settings
 from efficiency.sources.catalog import Catalog
@@ -57,7 +56,7 @@ def _counted(catalog: Catalog, tickers: Iterable[str], settings: Settings) -> li
 
 def require_rolling(stock: Stock, window: Period, step: Period, twins: int) -> None:
     """Each bar is read once for every rolled window that holds it, in the twins too."""
-    windows = math.ceil(_months(stock) / step.mean_months)
+    windows = math.ceil(month_count(stock.months) / step.mean_months)
     reads = math.ceil(stock.bars * (1 + twins) * min(window.mean_days / step.mean_days, windows))
     for most, things, count in (
         (HOSTING.max_windows, "windows", windows),
@@ -70,13 +69,9 @@ def require_rolling(stock: Stock, window: Period, step: Period, twins: int) -> N
             )
 
 
-def _months(stock: Stock) -> int:
-    return int(np.ptp(np.array(stock.months, "datetime64[M]").view(np.int64))) + 1
-
-
 def _fitting(stocks: Sequence[Stock], period: Period) -> tuple[int, str]:
     """How many of the first stocks fit together, and if not all, which limit stops the next."""
-    windows = [math.ceil(_months(stock) / period.mean_months) for stock in stocks]
+    windows = [math.ceil(month_count(stock.months) / period.mean_months) for stock in stocks]
     fitting, reason = len(stocks), ""
     for most, things, counts in (
         (HOSTING.max_bars, "bars", [stock.bars for stock in stocks]),
